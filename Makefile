@@ -1,0 +1,142 @@
+# make deps   install what is missing     make test     run every test
+# make        build build/phism           make bench    race STK
+# make demo   render build/demo.wav       make install  PREFIX=/usr/local DESTDIR=
+# make lint   format and static checks    make golden PRESET=name
+
+BUILD ?= build
+PREFIX ?= /usr/local
+CFLAGS ?= -O2 -g
+
+# `make deps test` must finish installing before it compiles, so the other goals get their own make.
+ifeq ($(filter deps,$(MAKECMDGOALS)),deps)
+LATER := $(filter-out deps,$(MAKECMDGOALS))
+.PHONY: deps $(LATER)
+deps:
+	@sh tests/deps.sh build test
+	$(if $(LATER),@$(MAKE) --no-print-directory $(LATER))
+$(LATER): deps
+	@:
+else
+
+ifeq ($(filter -j%,$(MAKEFLAGS))$(filter clean,$(MAKECMDGOALS)),)
+MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 2)
+endif
+
+# Each is asked for once, when it is first used.
+PACKAGES := sndfile libcjson sleef kissfft-float libmd
+PACKAGE_CFLAGS = $(eval PACKAGE_CFLAGS := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES))))$(PACKAGE_CFLAGS)
+PACKAGE_LIBS = $(eval PACKAGE_LIBS := $(shell pkg-config --libs $(PACKAGES)) -lm)$(PACKAGE_LIBS)
+
+# These come after CFLAGS: the same bytes on every machine depend on them.
+SAME_BYTES := -std=c11 -ffp-contract=off -fno-fast-math -fno-math-errno
+LANGUAGE = $(SAME_BYTES) -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Isrc $(PACKAGE_CFLAGS)
+WARNINGS := -Wall -Wextra -Wno-missing-field-initializers
+SOURCE_WARNINGS := $(WARNINGS) -Wconversion -Wshadow -Wstrict-prototypes
+COMPILE = $(CC) $(CPPFLAGS) $(CFLAGS) $(LANGUAGE) -MMD -MP -c -o $@ $<
+
+SOURCES := $(sort $(wildcard src/*/*.c))
+TEST_SOURCES := $(sort $(wildcard tests/*.c))
+PRESETS := $(sort $(wildcard presets/*.json))
+CLI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
+CORE_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(SOURCES))) $(BUILD)/builtin.o
+TEST_OBJECTS := $(TEST_SOURCES:%.c=$(BUILD)/%.o)
+
+ifneq ($(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
+WIDE_KERNELS := $(BUILD)/kernels_avx2.o $(BUILD)/kernels_avx512.o
+CORE_OBJECTS += $(WIDE_KERNELS)
+endif
+FLAGS_avx2 := -mavx2
+FLAGS_avx512 := -mavx512f
+
+.PHONY: all demo test test-plain test-sanitized lint format golden bench install uninstall clean FORCE
+.DELETE_ON_ERROR:
+
+all: $(BUILD)/phism
+
+$(BUILD)/phism: $(CLI_OBJECTS) $(CORE_OBJECTS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PACKAGE_LIBS)
+
+$(BUILD)/src/%.o: src/%.c
+	@mkdir -p $(@D)
+	$(COMPILE) $(SOURCE_WARNINGS)
+
+$(WIDE_KERNELS): $(BUILD)/kernels_%.o: src/dsp/kernels.c
+	@mkdir -p $(@D)
+	$(COMPILE) $(SOURCE_WARNINGS) $(FLAGS_$*) -DKERNEL_TABLE=kernels_$*
+
+# The list is a file, so that removing a preset rebuilds the table too.
+$(BUILD)/presets.list: FORCE
+	@mkdir -p $(@D)
+	@echo $(PRESETS) | cmp -s - $@ || echo $(PRESETS) > $@
+
+$(BUILD)/builtin.c: $(PRESETS) $(BUILD)/presets.list src/preset/embed.sh
+	@sh src/preset/embed.sh $(PRESETS) > $@
+
+$(BUILD)/builtin.o: $(BUILD)/builtin.c
+	$(COMPILE)
+
+demo: $(BUILD)/phism
+	$(BUILD)/phism render scores/demo.score -o $(BUILD)/demo.wav
+
+$(BUILD)/tests/%.o: tests/%.c
+	@mkdir -p $(@D)
+	$(COMPILE) $(WARNINGS)
+
+$(BUILD)/run-tests: $(TEST_OBJECTS) $(CORE_OBJECTS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PACKAGE_LIBS) $$(pkg-config --libs check)
+
+test:
+	@$(MAKE) --no-print-directory test-plain
+	@$(MAKE) --no-print-directory test-sanitized
+
+# SUITE=name runs one suite.
+test-plain: $(BUILD)/phism $(BUILD)/run-tests
+	$(BUILD)/run-tests $(BUILD) $(SUITE)
+
+SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+test-sanitized:
+	@$(MAKE) --no-print-directory test-plain BUILD=$(BUILD)/sanitized CFLAGS='-O1 -g $(SANITIZERS)'
+
+FORMATTED := $(wildcard src/*/*.[ch] tests/*.[ch] tests/bench/*.c tests/bench/*.cpp)
+TIDIED := $(addprefix tidy-,$(SOURCES) $(TEST_SOURCES) $(wildcard tests/bench/*.c))
+
+lint: $(TIDIED)
+	clang-format --dry-run --Werror $(FORMATTED)
+	$(CC) $(LANGUAGE) $(SOURCE_WARNINGS) -Werror -fsyntax-only $(SOURCES)
+	sh tests/layers.sh
+	mandoc -T lint -W warning man/*
+
+$(TIDIED): FORCE
+	@clang-tidy --quiet $(@:tidy-%=%) -- $(LANGUAGE) 2>/dev/null
+
+format:
+	clang-format -i $(FORMATTED)
+
+golden: $(BUILD)/phism
+	$(if $(PRESET),,$(error name the preset: make golden PRESET=maraca))
+	for name in $(PRESET); do \
+	    PHISM_PRESET_PATH= $(BUILD)/phism sound $$name -o $(BUILD)/golden.wav && \
+	    $(BUILD)/phism fingerprint $(BUILD)/golden.wav -o golden/$$name.json || exit; \
+	done
+
+bench: $(BUILD)/phism
+	@sh tests/deps.sh bench
+	$(CXX) -O3 -march=native -o $(BUILD)/stk-driver tests/bench/stk_driver.cpp -lstk
+	python3 tests/bench/bench.py $(BUILD) $(ROWS)
+
+SHARE = $(DESTDIR)$(PREFIX)/share
+install: $(BUILD)/phism
+	install -D $(BUILD)/phism "$(DESTDIR)$(PREFIX)/bin/phism"
+	install -Dm644 -t "$(SHARE)/man/man1" man/*.1
+	install -Dm644 -t "$(SHARE)/man/man5" man/*.5
+	install -Dm644 -t "$(SHARE)/phism/scores" scores/*
+
+uninstall:
+	rm -f "$(DESTDIR)$(PREFIX)/bin/phism" "$(SHARE)"/man/man1/phism.1 "$(SHARE)"/man/man5/phism-*.5
+	rm -rf "$(SHARE)/phism"
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(patsubst %.o,%.d,$(CLI_OBJECTS) $(CORE_OBJECTS) $(TEST_OBJECTS))
+endif

@@ -1,0 +1,22 @@
+/* The narrow peaks of a power spectrum. */
+#ifndef PHISM_ANALYSIS_LINES_H
+#define PHISM_ANALYSIS_LINES_H
+
+#include <stddef.h>
+
+enum { MOST_LINES = 16 };
+
+typedef struct {
+    double frequency_hz, level_db;
+    double prominence_db; /* over the spectrum round it */
+} Line;
+
+/* Levels under this are written as this. */
+#define SILENT_DB (-100.0)
+
+double db_of_power(double power);
+
+/* Finds the strongest, strongest first, and returns how many. */
+size_t lines_find(const double *power, size_t bins, double bin_hz, Line lines[MOST_LINES]);
+
+#endif

@@ -1,0 +1,103 @@
+#include "audio/reader.h"
+
+#include <errno.h>
+#include <math.h>
+#include <sndfile.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+struct SoundReader {
+    SNDFILE *file;
+    SoundInfo info;
+    Place asked_at;
+    Report *report;
+    Bytes bytes; /* a pipe is read whole, since libsndfile must seek in most formats */
+    int64_t position;
+};
+
+static sf_count_t length_of(void *user) {
+    return (sf_count_t)((const SoundReader *)user)->bytes.count;
+}
+
+static sf_count_t tell(void *user) {
+    return ((const SoundReader *)user)->position;
+}
+
+static sf_count_t seek(sf_count_t offset, int whence, void *user) {
+    SoundReader *reader = user;
+    int64_t from = whence == SEEK_SET ? 0 : whence == SEEK_CUR ? reader->position : length_of(user);
+    return from + offset < 0 ? -1 : (reader->position = from + offset);
+}
+
+static sf_count_t read_bytes(void *bytes, sf_count_t count, void *user) {
+    SoundReader *reader = user;
+    if (count <= 0 || reader->position >= length_of(user))
+        return 0;
+    size_t part = smaller((size_t)count, reader->bytes.count - (size_t)reader->position);
+    memcpy(bytes, reader->bytes.items + reader->position, part);
+    reader->position += (int64_t)part;
+    return (sf_count_t)part;
+}
+
+static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
+    struct stat status;
+    bool is_regular = strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode);
+    if (!is_regular && !bytes_read(path, reader->asked_at, &reader->bytes, reader->report))
+        return false;
+    SF_INFO info = {0};
+    SF_VIRTUAL_IO io = {length_of, seek, read_bytes, NULL, tell};
+    reader->file =
+        is_regular ? sf_open(path, SFM_READ, &info) : sf_open_virtual(&io, SFM_READ, &info, reader);
+    reader->info =
+        (SoundInfo){source_name(path), info.samplerate, (size_t)info.channels, info.frames};
+    if (reader->file)
+        return true;
+    if (!other || sf_error(NULL) != SF_ERR_UNRECOGNISED_FORMAT)
+        return report_error(reader->report, reader->asked_at, "cannot read %s as sound: %s",
+                            reader->info.name, sf_strerror(NULL));
+    if (is_regular) {
+        bytes_read(path, reader->asked_at, other, reader->report);
+    } else {
+        *other = reader->bytes;
+        reader->bytes = (Bytes){0};
+    }
+    return false;
+}
+
+SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info, Bytes *other,
+                               Report *report) {
+    SoundReader *reader = calloc(1, sizeof *reader);
+    if (!reader) {
+        report_no_memory(report);
+        return NULL;
+    }
+    reader->asked_at = asked_at;
+    reader->report = report;
+    if (!open_file(reader, path, other)) {
+        sound_reader_close(reader);
+        return NULL;
+    }
+    *info = reader->info;
+    return reader;
+}
+
+bool sound_reader_read(SoundReader *reader, float *samples, size_t *frames) {
+    sf_count_t got = sf_readf_float(reader->file, samples, (sf_count_t)*frames);
+    *frames = got > 0 ? (size_t)got : 0;
+    if (sf_error(reader->file))
+        return report_error(reader->report, reader->asked_at, "%s is damaged: %s",
+                            reader->info.name, sf_strerror(reader->file));
+    for (size_t i = 0; i < *frames * reader->info.channels; i++)
+        if (!isfinite(samples[i]))
+            return report_error(reader->report, reader->asked_at,
+                                "%s holds a sample that is NaN or infinite", reader->info.name);
+    return true;
+}
+
+void sound_reader_close(SoundReader *reader) {
+    if (reader->file)
+        sf_close(reader->file);
+    free(reader->bytes.items);
+    free(reader);
+}

@@ -1,0 +1,27 @@
+/* Sound files in any format that libsndfile reads, from a file or a pipe. */
+#ifndef PHISM_AUDIO_READER_H
+#define PHISM_AUDIO_READER_H
+
+#include "base/source.h"
+
+typedef struct SoundReader SoundReader;
+
+typedef struct {
+    const char *name;
+    int rate;
+    size_t channels;
+    int64_t frames; /* as the header has it, which a stream's does not know */
+} SoundInfo;
+
+/* NULL after a failure reported at `asked_at`. When `other` is not NULL, a file that is not sound
+ * is no failure: the result is NULL, and its bytes are in `other` for the caller to free. */
+SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info, Bytes *other,
+                               Report *report);
+
+/* Reads up to `*frames` interleaved frames, and sets it to how many there were: 0 at the end.
+ * A damaged file, and a sample that is not finite, are reported. */
+bool sound_reader_read(SoundReader *reader, float *samples, size_t *frames);
+
+void sound_reader_close(SoundReader *reader);
+
+#endif

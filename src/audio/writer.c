@@ -1,0 +1,190 @@
+#include "audio/writer.h"
+
+#include "audio/spool.h"
+
+#include <stdlib.h>
+
+const char *const format_names[] = {"wav", "flac", "aiff", "raw", NULL};
+
+enum { SAMPLES_AT_ONCE = 4096 };
+
+/* The most sound that fits behind a header with 32-bit sizes. AIFF's are signed. */
+static const int64_t most_wav_bytes = 0xFFFFF000, most_aiff_bytes = 0x7FFFF000;
+
+struct SoundWriter {
+    SoundSpec spec;
+    const Kernels *kernels;
+    Report *report;
+    SNDFILE *file;
+    int64_t samples_written, most_bytes;
+    float interleaved[SAMPLES_AT_ONCE];
+    float dither[2][SAMPLES_AT_ONCE];
+    int32_t integers[SAMPLES_AT_ONCE];
+    Spool spool;
+};
+
+bool format_of_path(const char *path, Format *format) {
+    static const struct {
+        const char *extension;
+        Format format;
+    } known[] = {{".wav", FORMAT_WAV},   {".wave", FORMAT_WAV},  {".rf64", FORMAT_WAV},
+                 {".flac", FORMAT_FLAC}, {".aiff", FORMAT_AIFF}, {".aif", FORMAT_AIFF},
+                 {".raw", FORMAT_RAW},   {".pcm", FORMAT_RAW}};
+    for (size_t i = 0; i < COUNT_OF(known); i++)
+        if (text_ends_with(text_of(path), known[i].extension)) {
+            *format = known[i].format;
+            return true;
+        }
+    return false;
+}
+
+static int64_t bytes_of(const SoundSpec *spec, int64_t frames) {
+    return frames * (int64_t)spec->channels * (spec->bits / 8);
+}
+
+static bool too_long_for_aiff(Report *report) {
+    return report_error(report, NOWHERE, "AIFF holds at most 2 GiB of sound; use WAV or FLAC");
+}
+
+static bool check_spec(const SoundSpec *spec, Report *report) {
+    if (spec->format == FORMAT_FLAC && spec->bits == BITS_FLOAT)
+        return report_error(report, NOWHERE, "FLAC cannot hold floats; use --bits 24, or WAV");
+    if (spec->format == FORMAT_FLAC && spec->rate > 0xFFFF && spec->rate % 10 != 0)
+        return report_error(report, NOWHERE,
+                            "FLAC cannot hold a rate of %d Hz; above 65535, use a multiple of 10",
+                            spec->rate);
+    if (spec->format == FORMAT_AIFF && spec->length_is_exact &&
+        bytes_of(spec, spec->most_frames) > most_aiff_bytes)
+        return too_long_for_aiff(report);
+    if (spec->dithers && spec->bits == BITS_FLOAT)
+        report_warning(report, NOWHERE, "floats need no dither; leave --dither out");
+    return !(report->strict && spec->dithers && spec->bits == BITS_FLOAT);
+}
+
+static bool open_file(SoundWriter *writer) {
+    static const int containers[] = {SF_FORMAT_WAV, SF_FORMAT_FLAC, SF_FORMAT_AIFF,
+                                     SF_FORMAT_RAW | SF_ENDIAN_LITTLE};
+    const SoundSpec *spec = &writer->spec;
+    bool seeks = output_can_seek(writer->spool.output);
+    bool is_rf64 =
+        spec->format == FORMAT_WAV && seeks && bytes_of(spec, spec->most_frames) > most_wav_bytes;
+    int encoding = spec->bits == 16   ? SF_FORMAT_PCM_16
+                   : spec->bits == 24 ? SF_FORMAT_PCM_24
+                                      : SF_FORMAT_FLOAT;
+    SF_INFO info = {.samplerate = spec->rate,
+                    .channels = (int)spec->channels,
+                    .format = (is_rf64 ? SF_FORMAT_RF64 : containers[spec->format]) | encoding};
+    writer->most_bytes = spec->format == FORMAT_AIFF                       ? most_aiff_bytes
+                         : spec->format == FORMAT_WAV && seeks && !is_rf64 ? most_wav_bytes
+                                                                           : INT64_MAX;
+    SF_VIRTUAL_IO io = spool_io();
+    writer->file = sf_open_virtual(&io, SFM_WRITE, &info, &writer->spool);
+    if (!writer->file)
+        return report_system(writer->report, 0, "cannot start the sound file: %s",
+                             sf_strerror(NULL));
+    /* The PEAK chunk holds the time of day. On RF64, the call that removes it would add it. */
+    if (is_rf64)
+        sf_command(writer->file, SFC_RF64_AUTO_DOWNGRADE, NULL, SF_TRUE);
+    else
+        sf_command(writer->file, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
+    return true;
+}
+
+SoundWriter *sound_writer_open(const char *path, const SoundSpec *spec, const Kernels *kernels,
+                               Report *report) {
+    if (!check_spec(spec, report))
+        return NULL;
+    SoundWriter *writer = calloc(1, sizeof *writer);
+    if (!writer) {
+        report_no_memory(report);
+        return NULL;
+    }
+    writer->spec = *spec;
+    writer->kernels = kernels;
+    writer->report = report;
+    writer->spool.output = output_open(path, report);
+    writer->spool.stream_data = spec->length_is_exact ? bytes_of(spec, spec->most_frames) : -1;
+    if (spec->format == FORMAT_WAV || spec->format == FORMAT_AIFF)
+        writer->spool.frame_bytes = (size_t)bytes_of(spec, 1);
+    if (writer->spool.output && open_file(writer))
+        return writer;
+    sound_writer_discard(writer);
+    return NULL;
+}
+
+/* The sum of two uniform noises, each one step wide, is triangular. */
+static const float *draw_dither(SoundWriter *writer, size_t count) {
+    for (size_t i = 0; i < 2; i++)
+        writer->kernels->noise(writer->dither[i], key_for(writer->spec.dither_key, i),
+                               (uint32_t)writer->samples_written, 0.5F, count);
+    writer->kernels->mix(writer->dither[0], writer->dither[1], 1, 0, count);
+    return writer->dither[0];
+}
+
+/* libsndfile's own conversion floors for WAV and rounds for FLAC, so it is given integers. */
+static bool write_samples(SoundWriter *writer, const float *samples, size_t count) {
+    const SoundSpec *spec = &writer->spec;
+    if ((writer->samples_written + (int64_t)count) * (spec->bits / 8) > writer->most_bytes)
+        return spec->format == FORMAT_AIFF
+                   ? too_long_for_aiff(writer->report)
+                   : report_error(writer->report, NOWHERE,
+                                  "the sound outgrew a plain WAV file; give it a duration");
+    sf_count_t written;
+    if (spec->bits == BITS_FLOAT) {
+        written = sf_write_float(writer->file, samples, (sf_count_t)count);
+    } else {
+        const float *dither = spec->dithers ? draw_dither(writer, count) : NULL;
+        writer->kernels->quantize(writer->integers, samples, dither, spec->bits, count);
+        written = sf_write_int(writer->file, writer->integers, (sf_count_t)count);
+    }
+    writer->samples_written += (int64_t)count;
+    if (writer->spool.has_failed)
+        return false;
+    return written == (sf_count_t)count ||
+           report_system(writer->report, 0, "cannot encode the sound: %s",
+                         sf_strerror(writer->file));
+}
+
+bool sound_writer_write(SoundWriter *writer, const float *const *channels, size_t frames) {
+    size_t width = writer->spec.channels;
+    for (size_t done = 0; done < frames;) {
+        size_t part = smaller(frames - done, SAMPLES_AT_ONCE / width);
+        for (size_t n = 0; width == 2 && n < part; n++) {
+            writer->interleaved[2 * n] = channels[0][done + n];
+            writer->interleaved[2 * n + 1] = channels[1][done + n];
+        }
+        if (!write_samples(writer, width == 2 ? writer->interleaved : channels[0] + done,
+                           part * width))
+            return false;
+        done += part;
+    }
+    return true;
+}
+
+bool sound_writer_commit(SoundWriter *writer) {
+    Spool *spool = &writer->spool;
+    int64_t length = spool->sent + (int64_t)spool->held;
+    int problem = sf_close(writer->file);
+    writer->file = NULL;
+    /* In a stream of unknown length, the byte that evens out a chunk would pass for sound. */
+    if (spool->drops_padding)
+        spool->held = length > spool->sent ? (size_t)(length - spool->sent) : 0;
+    bool ok = spool_flush(spool, true) &&
+              (!problem || report_system(writer->report, 0, "cannot finish the sound file: %s",
+                                         sf_error_number(problem)));
+    if (ok) {
+        ok = output_commit(spool->output);
+        spool->output = NULL;
+    }
+    sound_writer_discard(writer);
+    return ok;
+}
+
+void sound_writer_discard(SoundWriter *writer) {
+    writer->spool.has_failed = true; /* so that closing writes nothing */
+    if (writer->file)
+        sf_close(writer->file);
+    if (writer->spool.output)
+        output_discard(writer->spool.output);
+    free(writer);
+}

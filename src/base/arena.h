@@ -1,0 +1,23 @@
+/* Allocations that are all freed at once. */
+#ifndef PHISM_BASE_ARENA_H
+#define PHISM_BASE_ARENA_H
+
+#include "base/text.h"
+
+/* Valid when zeroed. */
+typedef struct {
+    struct ArenaBlock *newest;
+} Arena;
+
+/* Zeroed memory, or NULL. */
+void *arena_alloc(Arena *arena, size_t size);
+
+/* A terminated copy, or NULL. */
+char *arena_string(Arena *arena, Text text);
+
+/* Takes over memory from malloc. When this fails, the memory is still the caller's. */
+bool arena_adopt(Arena *arena, void *memory);
+
+void arena_free(Arena *arena);
+
+#endif

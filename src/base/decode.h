@@ -1,0 +1,13 @@
+/* The one place where bytes become text. */
+#ifndef PHISM_BASE_DECODE_H
+#define PHISM_BASE_DECODE_H
+
+#include "base/report.h"
+
+typedef ARRAY(char) Bytes;
+
+/* Turns UTF-8, UTF-16 or Windows-1252 into UTF-8 with "\n" line ends, plain spaces and straight
+ * quotes, followed by a zero byte. Refuses what is not text, naming it where it can. */
+bool decode_text(Bytes *bytes, const char *name, Report *report);
+
+#endif

@@ -1,0 +1,17 @@
+/* The program's limits, as phism(1) states them. */
+#ifndef PHISM_BASE_LIMIT_H
+#define PHISM_BASE_LIMIT_H
+
+enum {
+    LIMIT_SOURCE_BYTES = 256 * 1024 * 1024,
+    LIMIT_EVENTS = 10000000,
+    LIMIT_VOICES = 4096,
+    LIMIT_SECONDS = 24 * 60 * 60,
+    LIMIT_EXTENDS = 16,
+    LIMIT_JSON_DEPTH = 64,
+    LIMIT_LOWEST_RATE = 8000,
+    LIMIT_HIGHEST_RATE = 384000,
+    LIMIT_DECAY_SECONDS = 120,
+};
+
+#endif

@@ -1,0 +1,182 @@
+#include "base/output.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { MOST_LINKS = 40, MOST_NAMES_TRIED = 1000 };
+
+struct Output {
+    Report *report;
+    const char *label;
+    int file;
+    off_t origin; /* where our bytes start; -1 where we cannot seek */
+    uint64_t size;
+    bool replaces; /* we write a hidden file, and rename it to `target` */
+    char target[PATH_MAX];
+    char hidden[PATH_MAX]; /* empty while the file has no name */
+};
+
+static bool fail(Output *output) {
+    return report_system(output->report, errno, "cannot write %s", output->label);
+}
+
+static bool join(char result[PATH_MAX], Text folder, const char *name) {
+    errno = ENAMETOOLONG;
+    return snprintf(result, PATH_MAX, "%.*s%s", (int)folder.length, folder.start, name) < PATH_MAX;
+}
+
+/* Follows links by hand, because the last one may lead to a file that does not exist yet. */
+static bool follow_links(const char *path, char target[PATH_MAX]) {
+    if (!join(target, text_of(""), path))
+        return false;
+    for (int links = 0; links < MOST_LINKS; links++) {
+        char link[PATH_MAX], next[PATH_MAX];
+        ssize_t length = readlink(target, link, sizeof link - 1);
+        if (length < 0)
+            return true;
+        link[length] = 0;
+        if (!join(next, link[0] == '/' ? text_of("") : path_folder(text_of(target)), link))
+            return false;
+        memcpy(target, next, PATH_MAX);
+    }
+    errno = ELOOP;
+    return false;
+}
+
+/* Gives a free name beside the target to the open file, or to a new one when none is open. */
+static bool take_hidden_name(Output *output) {
+    for (int attempt = 0; attempt < MOST_NAMES_TRIED; attempt++) {
+        char name[64], open_file[64];
+        snprintf(name, sizeof name, ".phism-%ld-%d.tmp", (long)getpid(), attempt);
+        snprintf(open_file, sizeof open_file, "/proc/self/fd/%d", output->file);
+        if (!join(output->hidden, path_folder(text_of(output->target)), name))
+            break;
+        if (output->file < 0) {
+            output->file = open(output->hidden, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+            if (output->file >= 0)
+                return true;
+        } else if (linkat(AT_FDCWD, open_file, AT_FDCWD, output->hidden, AT_SYMLINK_FOLLOW) == 0) {
+            return true;
+        }
+        if (errno != EEXIST)
+            break;
+    }
+    output->hidden[0] = 0;
+    return false;
+}
+
+/* A file without a name leaves nothing behind even after SIGKILL. Not every system has them. */
+static bool open_hidden(Output *output) {
+#ifdef O_TMPFILE
+    char folder[PATH_MAX];
+    if (access("/proc/self/fd", X_OK) == 0 &&
+        join(folder, path_folder(text_of(output->target)), "."))
+        output->file = open(folder, O_WRONLY | O_TMPFILE | O_CLOEXEC, 0666);
+#endif
+    return output->file >= 0 || take_hidden_name(output);
+}
+
+static bool open_path(Output *output, const char *path) {
+    struct stat old;
+    bool exists = stat(path, &old) == 0;
+    if (exists && !S_ISREG(old.st_mode)) {
+        output->file = open(path, O_WRONLY | O_CLOEXEC);
+        return output->file >= 0;
+    }
+    output->replaces = true;
+    if ((exists && access(path, W_OK) != 0) || !follow_links(path, output->target) ||
+        !open_hidden(output))
+        return false;
+    /* Some file systems have no permissions to keep, so this may fail. */
+    if (exists)
+        (void)fchmod(output->file, old.st_mode & 0777);
+    return true;
+}
+
+Output *output_open(const char *path, Report *report) {
+    Output *output = calloc(1, sizeof *output);
+    if (!output) {
+        report_no_memory(report);
+        return NULL;
+    }
+    bool is_standard = strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
+    output->report = report;
+    output->label = is_standard ? "standard output" : path;
+    output->file = is_standard ? dup(STDOUT_FILENO) : -1;
+    if (is_standard ? output->file < 0 : !open_path(output, path)) {
+        fail(output);
+        output_discard(output);
+        return NULL;
+    }
+    struct stat status;
+    bool seeks = fstat(output->file, &status) == 0 && S_ISREG(status.st_mode) &&
+                 !(fcntl(output->file, F_GETFL) & O_APPEND);
+    output->origin = seeks ? lseek(output->file, 0, SEEK_CUR) : -1;
+    return output;
+}
+
+bool output_can_seek(const Output *output) {
+    return output->origin >= 0;
+}
+
+bool output_write(Output *output, const void *bytes, size_t count, uint64_t offset) {
+    for (const char *next = bytes; count > 0;) {
+        ssize_t written = offset == output->size
+                              ? write(output->file, next, count)
+                              : pwrite(output->file, next, smaller(count, output->size - offset),
+                                       output->origin + (off_t)offset);
+        if (written < 0)
+            return fail(output);
+        next += written;
+        count -= (size_t)written;
+        offset += (uint64_t)written;
+        if (offset > output->size)
+            output->size = offset;
+    }
+    return true;
+}
+
+/* No fsync: a sound can be rendered again, and syncing costs several times the writing. */
+bool output_commit(Output *output) {
+    bool ok = !output->replaces || output->hidden[0] || take_hidden_name(output);
+    if (ok) {
+        ok = close(output->file) == 0;
+        output->file = -1;
+    }
+    ok = ok && (!output->replaces || rename(output->hidden, output->target) == 0);
+    if (ok)
+        output->hidden[0] = 0;
+    else
+        fail(output);
+    output_discard(output);
+    return ok;
+}
+
+void output_discard(Output *output) {
+    if (output->file >= 0)
+        close(output->file);
+    if (output->hidden[0])
+        unlink(output->hidden);
+    free(output);
+}
+
+bool output_save(const char *path, Text content, Report *report) {
+    Output *output = output_open(path, report);
+    if (!output)
+        return false;
+    if (output_write(output, content.start, content.length, 0))
+        return output_commit(output);
+    output_discard(output);
+    return false;
+}
+
+bool is_same_file(const char *a, const char *b) {
+    struct stat first, second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) &&
+           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}

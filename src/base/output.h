@@ -1,0 +1,29 @@
+/* A destination for bytes. A file appears under its name only when it is complete. */
+#ifndef PHISM_BASE_OUTPUT_H
+#define PHISM_BASE_OUTPUT_H
+
+#include "base/report.h"
+
+typedef struct Output Output;
+
+/* "-" is standard output. A device or a FIFO is written in place, and a symbolic link is followed.
+ * NULL after a reported failure. */
+Output *output_open(const char *path, Report *report);
+
+/* False for a pipe or a terminal, where bytes can only be appended. */
+bool output_can_seek(const Output *output);
+
+/* Writes at `offset` from the start; where it cannot seek, that must be the end. */
+bool output_write(Output *output, const void *bytes, size_t count, uint64_t offset);
+
+/* Both end the output and free it. Without a commit, an older file stays as it was. */
+bool output_commit(Output *output);
+void output_discard(Output *output);
+
+/* Opens, writes and commits. */
+bool output_save(const char *path, Text content, Report *report);
+
+/* True when both paths lead to one regular file. */
+bool is_same_file(const char *a, const char *b);
+
+#endif

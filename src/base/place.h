@@ -1,0 +1,30 @@
+/* Text that people wrote, and places in it. */
+#ifndef PHISM_BASE_PLACE_H
+#define PHISM_BASE_PLACE_H
+
+#include "base/text.h"
+
+/* Clean UTF-8 with "\n" line ends, and a zero byte after its end. */
+typedef struct {
+    const char *name; /* a path, or a label such as "<stdin>" */
+    Text text;
+} Source;
+
+typedef struct {
+    const Source *source; /* NULL for a problem that has no place */
+    size_t offset;
+} Place;
+
+#define NOWHERE ((Place){NULL, 0})
+
+typedef struct {
+    Text text;
+    Place place;
+} Word;
+
+/* `key=value` in a text score, or a member of a JSON object. */
+typedef struct {
+    Word key, value;
+} Field;
+
+#endif

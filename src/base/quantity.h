@@ -1,0 +1,43 @@
+/* Numbers as people spell them: with units, as fractions, as notes, and as ranges. */
+#ifndef PHISM_BASE_QUANTITY_H
+#define PHISM_BASE_QUANTITY_H
+
+#include "base/text.h"
+
+typedef enum {
+    MEASURE_PLAIN,
+    MEASURE_WHOLE,
+    MEASURE_TIME,
+    MEASURE_PITCH, /* Hz, or a note's name */
+    MEASURE_HERTZ, /* a rate or a bandwidth */
+    MEASURE_DECIBELS,
+    MEASURE_SEMITONES,
+} Measure;
+
+typedef enum {
+    UNIT_BASE, /* the measure's own: seconds, Hz, dB */
+    UNIT_BEATS,
+    UNIT_FRAMES,
+    UNIT_NOTE, /* a MIDI note number */
+} Unit;
+
+/* A number has low == high. */
+typedef struct {
+    double low, high;
+    Unit unit;
+} Quantity;
+
+static inline Quantity quantity_of(double number) {
+    return (Quantity){number, number, UNIT_BASE};
+}
+
+/* Returns NULL, or a phrase that says what would be right. The result is finite. */
+const char *quantity_parse(Text text, Measure measure, Quantity *quantity);
+
+/* "s", "Hz" and so on; "" for a bare number. */
+const char *measure_unit(Measure measure);
+
+/* Digits only, up to 2^64 - 1. */
+bool whole_number_parse(Text text, uint64_t *number);
+
+#endif

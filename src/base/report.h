@@ -1,0 +1,55 @@
+/* Errors and warnings, gathered for the command line to print. */
+#ifndef PHISM_BASE_REPORT_H
+#define PHISM_BASE_REPORT_H
+
+#include "base/array.h"
+#include "base/place.h"
+
+#define PRINTF_LIKE(at) __attribute__((format(printf, at, (at) + 1)))
+
+typedef struct {
+    bool is_error;
+    char *text;
+    const char *file;    /* NULL when it has no place */
+    size_t line, column; /* from 1; the column counts characters */
+    const char *excerpt; /* the line, or the part of it round the place */
+    size_t caret;        /* the place in the excerpt, in bytes */
+    size_t order;
+} Message;
+
+/* Valid when zeroed. */
+typedef struct {
+    size_t most_kept; /* further messages are only counted; 0 keeps all */
+    bool strict;      /* warnings count as errors */
+    ARRAY(Message) messages;
+    size_t errors, dropped;
+    bool system_failed, out_of_memory;
+    struct {
+        Place place;
+        size_t line, column;
+    } last; /* lines are counted on from here, so that many messages cost one pass */
+} Report;
+
+/* The reporters of failure return false, for `return report_error(...)`. */
+PRINTF_LIKE(3) bool report_error(Report *report, Place place, const char *format, ...);
+PRINTF_LIKE(3) void report_warning(Report *report, Place place, const char *format, ...);
+
+/* A failure of the system and not of the input, followed by the text of errno value `cause`. */
+PRINTF_LIKE(3) bool report_system(Report *report, int cause, const char *format, ...);
+
+/* For a key that appears a second time. */
+bool report_twice(Report *report, Word key);
+
+static inline bool report_no_memory(Report *report) {
+    report->errors++;
+    report->system_failed = report->out_of_memory = true;
+    return false;
+}
+
+/* Puts each file's messages in the order of their lines. */
+void report_sort(Report *report);
+
+/* Frees the messages, and keeps the counts. */
+void report_clear(Report *report);
+
+#endif

@@ -1,0 +1,100 @@
+#include "base/source.h"
+
+#include "base/limit.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+const char *source_name(const char *path) {
+    return strcmp(path, "-") == 0 ? "<stdin>" : path;
+}
+
+static bool too_large(const char *name, Place asked_at, Report *report) {
+    return report_error(report, asked_at, "%s is larger than the limit of %d MiB; split it", name,
+                        LIMIT_SOURCE_BYTES >> 20);
+}
+
+static bool read_all(int file, const char *name, Place asked_at, Bytes *bytes, Report *report) {
+    struct stat status;
+    size_t expected = 1 << 16;
+    if (fstat(file, &status) == 0 && S_ISREG(status.st_mode))
+        expected = (size_t)status.st_size;
+    if (expected > LIMIT_SOURCE_BYTES)
+        return too_large(name, asked_at, report);
+    for (;;) {
+        if (!ARRAY_RESERVE(*bytes, (bytes->count > expected ? bytes->count : expected) + 1))
+            return report_no_memory(report);
+        ssize_t got = read(file, bytes->items + bytes->count, bytes->capacity - bytes->count);
+        if (got == 0)
+            return true;
+        if (got < 0 && errno == EISDIR)
+            return report_error(report, asked_at, "%s is a folder; name a file in it", name);
+        if (got < 0)
+            return report_system(report, errno, "cannot read %s", name);
+        bytes->count += (size_t)got;
+        if (bytes->count > LIMIT_SOURCE_BYTES)
+            return too_large(name, asked_at, report);
+    }
+}
+
+bool bytes_read(const char *path, Place asked_at, Bytes *bytes, Report *report) {
+    if (strcmp(path, "-") == 0)
+        return read_all(STDIN_FILENO, source_name(path), asked_at, bytes, report);
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return report_error(report, asked_at, "cannot open %s: %s", path, strerror(errno));
+    bool ok = read_all(file, path, asked_at, bytes, report);
+    close(file);
+    return ok;
+}
+
+/* Takes the bytes over, so that a large score is in memory once. */
+static const Source *adopt(Arena *arena, const char *name, Bytes *bytes, Report *report) {
+    if (!decode_text(bytes, name, report)) {
+        free(bytes->items);
+        return NULL;
+    }
+    Source *source = arena_alloc(arena, sizeof *source);
+    const char *kept_name = arena_string(arena, text_of(name));
+    if (!source || !kept_name || !arena_adopt(arena, bytes->items)) {
+        free(bytes->items);
+        report_no_memory(report);
+        return NULL;
+    }
+    *source = (Source){kept_name, {bytes->items, bytes->count}};
+    return source;
+}
+
+const Source *source_read(Arena *arena, const char *path, Place asked_at, Report *report) {
+    Bytes bytes = {0};
+    if (bytes_read(path, asked_at, &bytes, report))
+        return adopt(arena, source_name(path), &bytes, report);
+    free(bytes.items);
+    return NULL;
+}
+
+const Source *source_of_text(Arena *arena, const char *name, Text raw, Report *report) {
+    Bytes bytes = {malloc(raw.length + 1), raw.length, raw.length + 1};
+    if (!bytes.items) {
+        report_no_memory(report);
+        return NULL;
+    }
+    if (raw.length > 0)
+        memcpy(bytes.items, raw.start, raw.length);
+    return adopt(arena, name, &bytes, report);
+}
+
+char *source_relative_path(Arena *arena, Word path) {
+    Text folder = {"", 0};
+    if (path.place.source && path.text.length > 0 && path.text.start[0] != '/')
+        folder = path_folder(text_of(path.place.source->name));
+    char *joined = arena_alloc(arena, folder.length + path.text.length + 1);
+    if (joined) {
+        memcpy(joined, folder.start, folder.length);
+        memcpy(joined + folder.length, path.text.start, path.text.length);
+    }
+    return joined;
+}

@@ -1,0 +1,22 @@
+/* Reading text from files, standard input and memory. */
+#ifndef PHISM_BASE_SOURCE_H
+#define PHISM_BASE_SOURCE_H
+
+#include "base/arena.h"
+#include "base/decode.h"
+
+/* "<stdin>" for "-", else the path. */
+const char *source_name(const char *path);
+
+/* Reads a whole file, or standard input for "-", into `bytes`, whose items the caller frees.
+ * A failure is reported at `asked_at`. */
+bool bytes_read(const char *path, Place asked_at, Bytes *bytes, Report *report);
+
+/* The sources live in the arena. Each is NULL after a reported failure. */
+const Source *source_read(Arena *arena, const char *path, Place asked_at, Report *report);
+const Source *source_of_text(Arena *arena, const char *name, Text raw, Report *report);
+
+/* `path` as seen from the folder of the file that names it. NULL when memory runs out. */
+char *source_relative_path(Arena *arena, Word path);
+
+#endif

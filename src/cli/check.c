@@ -1,0 +1,46 @@
+#include "cli/messages.h"
+#include "cli/rendering.h"
+#include "score/expand.h"
+#include "score/read.h"
+
+enum { MOST_MESSAGES_A_SCORE = 100000 };
+
+static void run(Session *session) {
+    Header overrides;
+    if (!overrides_read(session, &overrides))
+        return;
+    session->report.most_kept = MOST_MESSAGES_A_SCORE;
+    for (size_t i = 0; i < session->operand_count; i++) {
+        Score score = {.library = &session->library};
+        Timeline timeline = {0};
+        score_read_file(&score, session->operands[i], &session->report);
+        if (score.source && score_is_open(&score, &session->report))
+            score_expand(&score, &overrides, &timeline, &session->report);
+        messages_print(&session->report, session->is_quiet);
+        timeline_free(&timeline);
+        score_free(&score);
+        library_free(&session->library); /* so that each score hears of a broken preset */
+    }
+}
+
+static const Option options[] = {
+    {"rate", 0, "HZ", "as if rendered at this rate"},
+    {"seed", 0, "N", "as if rendered with this seed"},
+    {"duration", 0, "TIME", "as if rendered for this long"},
+    {"strict", 0, NULL, "treat warnings as errors"},
+    {"quiet", 'q', NULL, "show no warnings"},
+    {0},
+};
+
+const Command check_command = {
+    .name = "check",
+    .operands = "SCORE...",
+    .summary = "Report every problem in scores, without rendering.",
+    .details = "Prints nothing when all is well. Only a render can find clipping.\n",
+    .examples = "  phism check piece.score\n"
+                "  phism check --strict --rate 22050 scores/*.score\n",
+    .options = options,
+    .least_operands = 1,
+    .most_operands = SIZE_MAX,
+    .run = run,
+};

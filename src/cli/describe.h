@@ -1,0 +1,14 @@
+/* A preset in full: every parameter's value, unit, range and meaning. */
+#ifndef PHISM_CLI_DESCRIBE_H
+#define PHISM_CLI_DESCRIBE_H
+
+#include "base/draft.h"
+#include "preset/preset.h"
+
+void describe_as_text(Draft *draft, const Preset *preset);
+void describe_as_json(Draft *draft, const Preset *preset);
+
+/* The members that every JSON account of a preset starts with. */
+void describe_heading(Draft *draft, const Preset *preset, const char *separator);
+
+#endif

@@ -1,0 +1,37 @@
+#include "analysis/fingerprint.h"
+#include "base/output.h"
+#include "cli/command.h"
+
+static void run(Session *session) {
+    const char *input = session->operands[0], *output = option_value(session, "output");
+    if (output && is_same_file(input, output)) {
+        usage_error(session, "%s is also the input; choose another output", output);
+        return;
+    }
+    Fingerprint print;
+    if (fingerprint_load(&print, input, &session->report)) {
+        Draft draft = {0};
+        fingerprint_write(&print, &draft);
+        draft_save(&draft, output ? output : "-", &session->report);
+    }
+    fingerprint_free(&print);
+}
+
+static const Option options[] = {
+    {"output", 'o', "FILE", "where to write (default: standard output)"},
+    {0},
+};
+
+const Command fingerprint_command = {
+    .name = "fingerprint",
+    .operands = "FILE",
+    .summary = "Write a sound's spectral fingerprint, as JSON.",
+    .details = "It holds levels by third octave and time, the length, the peak, the strongest\n"
+               "lines and a hash of the samples. `phism compare` takes it in place of the sound.\n",
+    .examples = "  phism fingerprint door.wav -o door.json\n"
+                "  phism sound maraca | phism fingerprint - -o maraca.json\n",
+    .options = options,
+    .least_operands = 1,
+    .most_operands = 1,
+    .run = run,
+};

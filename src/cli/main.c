@@ -1,0 +1,77 @@
+#include "cli/command.h"
+#include "cli/interrupt.h"
+#include "cli/messages.h"
+
+#include <signal.h>
+#include <stdlib.h>
+
+enum { MOST_MESSAGES = 20 };
+
+extern const Command render_command, sound_command, presets_command, check_command,
+    fingerprint_command, compare_command;
+
+const Command *const commands[] = {&render_command,
+                                   &sound_command,
+                                   &presets_command,
+                                   &check_command,
+                                   &fingerprint_command,
+                                   &compare_command,
+                                   NULL};
+
+static const Command *find_command(const char *name, Report *report) {
+    Hint hint = hint_for(text_of(name));
+    for (const Command *const *command = commands; *command; command++) {
+        if (strcmp(name, (*command)->name) == 0)
+            return *command;
+        hint_offer(&hint, (*command)->name);
+    }
+    report_error(report, NOWHERE, "unknown command `%s`; %s (see `phism --help`)", name,
+                 hint_sentence(&hint));
+    return NULL;
+}
+
+static bool read_environment(Session *session) {
+    static const Param cap = {"PHISM_CPU", .choices = cpu_level_names};
+    const char *name = getenv(cap.name);
+    double level = CPU_LEVEL_COUNT - 1;
+    if (name && *name &&
+        !param_read_number(&cap, (Word){text_of(name), NOWHERE}, &level, &session->report))
+        return false;
+    session->kernels = kernels_select((CpuLevel)level);
+    session->library.search_path = getenv("PHISM_PRESET_PATH");
+    return true;
+}
+
+static void dispatch(Session *session, int count, char **words) {
+    Report *report = &session->report;
+    const char *first = count > 0 ? words[0] : NULL;
+    if (!first) {
+        report_error(report, NOWHERE, "no command; try `phism sound maraca`, or `phism --help`");
+    } else if (strcmp(first, "--version") == 0) {
+        print_version(report);
+    } else if (strcmp(first, "help") == 0 && count > 1) {
+        const Command *command = find_command(words[1], report);
+        if (command)
+            print_help(command, report);
+    } else if (strcmp(first, "--help") == 0 || strcmp(first, "-h") == 0 ||
+               strcmp(first, "help") == 0) {
+        print_overview(report);
+    } else if ((session->command = find_command(first, report)) &&
+               session_parse(session, count, words) && read_environment(session)) {
+        session->command->run(session);
+    }
+}
+
+int main(int count, char **words) {
+    signal(SIGXFSZ, SIG_IGN); /* a file-size limit then fails the write, with its cause */
+    signal(SIGPIPE, SIG_DFL); /* a reader that has had enough ends us quietly */
+    Session session = {.report.most_kept = MOST_MESSAGES};
+    dispatch(&session, count - 1, words + 1);
+    messages_print(&session.report, session.is_quiet);
+    library_free(&session.library);
+    free(session.options.items);
+    interrupts_deliver();
+    if (session.report.errors > 0)
+        return session.report.system_failed ? EXIT_SYSTEM : EXIT_BAD_INPUT;
+    return session.found_difference ? EXIT_DIFFERENT : EXIT_DONE;
+}

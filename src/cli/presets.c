@@ -1,0 +1,66 @@
+#include "cli/command.h"
+#include "cli/describe.h"
+
+#include <stdlib.h>
+
+static const Preset *find(Session *session, const char *name) {
+    return library_find(&session->library, (Word){text_of(name), NOWHERE}, &session->report);
+}
+
+/* A user's broken preset is reported, and the rest are still listed. */
+static void list_all(Session *session, bool as_json, Draft *draft) {
+    Names names = {0};
+    draft->has_failed |= !library_names(&session->library, &names);
+    size_t listed = 0;
+    draft_printf(draft, "%s", as_json ? "[" : "");
+    for (size_t i = 0; i < names.count; i++) {
+        const Preset *preset = find(session, names.items[i]);
+        if (preset && as_json) {
+            draft_printf(draft, "%s\n  {", listed++ ? "," : "");
+            describe_heading(draft, preset, ", ");
+            draft_printf(draft, "}");
+        } else if (preset) {
+            int padding = 19 - (int)strlen(preset->name);
+            draft_add_safe(draft, text_of(preset->name));
+            draft_printf(draft, "%*s %-9s ", padding > 0 ? padding : 0, "",
+                         preset->instrument.model->name);
+            draft_add_safe(draft, text_of(preset->description));
+            draft_printf(draft, "\n");
+        }
+    }
+    draft_printf(draft, "%s", as_json ? "\n]\n" : "");
+    free(names.items);
+}
+
+static void run(Session *session) {
+    bool as_json = option_value(session, "json");
+    Draft draft = {0};
+    if (session->operand_count == 0) {
+        list_all(session, as_json, &draft);
+    } else {
+        const Preset *preset = find(session, session->operands[0]);
+        if (!preset)
+            return;
+        (as_json ? describe_as_json : describe_as_text)(&draft, preset);
+    }
+    draft_save(&draft, "-", &session->report);
+}
+
+static const Option options[] = {
+    {"json", 0, NULL, "print JSON"},
+    {0},
+};
+
+const Command presets_command = {
+    .name = "presets",
+    .operands = "[NAME]",
+    .summary = "List the presets, or show one with all its parameters.",
+    .details = "The list includes your own, from the folders in PHISM_PRESET_PATH. NAME may also\n"
+               "be a JSON file.\n",
+    .examples = "  phism presets\n"
+                "  phism presets maraca\n"
+                "  phism presets --json | jq -r '.[].name'\n",
+    .options = options,
+    .most_operands = 1,
+    .run = run,
+};

@@ -1,0 +1,55 @@
+#include "base/draft.h"
+#include "cli/rendering.h"
+#include "score/read.h"
+
+static bool read_inline_score(Session *session, Score *score) {
+    Draft lines = {0};
+    for (size_t i = 0; i < session->options.count; i++)
+        if (session->options.items[i].option->letter == 'e')
+            draft_printf(&lines, "%s\n", session->options.items[i].value);
+    bool ok = lines.has_failed
+                  ? report_no_memory(&session->report)
+                  : score_read_text(score, "<command line>", draft_text(&lines), &session->report);
+    draft_free(&lines);
+    return ok;
+}
+
+static void run(Session *session) {
+    const char *path = session->operand_count > 0 ? session->operands[0] : NULL;
+    bool is_inline = option_value(session, "line");
+    if (!path == !is_inline) {
+        usage_error(session, path ? "give a SCORE or -e lines, not both"
+                                  : "render needs a SCORE, `-` for standard input, or -e lines");
+        return;
+    }
+    Rendering rendering;
+    Score score = {.library = &session->library};
+    if (rendering_read(session, &rendering) &&
+        (path ? score_read_file(&score, path, &session->report)
+              : read_inline_score(session, &score)))
+        rendering_run(session, &rendering, &score, path);
+    score_free(&score);
+}
+
+static const Option options[] = {
+    {"output", 'o', "FILE", "where to write; - is standard output"},
+    {"line", 'e', "LINE", "a line of the score, in place of SCORE; repeatable"},
+    {0},
+};
+
+const Command render_command = {
+    .name = "render",
+    .operands = "SCORE",
+    .summary = "Render a score to a sound file.",
+    .details = "SCORE is text, JSON or JSON Lines; - is standard input. A line of text is\n"
+               "  TIME VOICE ACTION [PITCH] [AMOUNT] [key=value...]\n"
+               "Options override the score's header. Without -o, the sound goes to standard\n"
+               "output, or on a terminal to a file named after the score.\n",
+    .examples = "  phism render piece.score -o piece.flac\n"
+                "  phism render -e '0 maraca shake 0.6..1 repeat=8 every=0.25' -o shakes.wav\n"
+                "  echo '0 whistle breath hold=0.5' | phism render - | aplay\n",
+    .options = options,
+    .shared_options = rendering_options,
+    .most_operands = 1,
+    .run = run,
+};

@@ -1,0 +1,57 @@
+#include "base/draft.h"
+#include "base/source.h"
+#include "cli/rendering.h"
+#include "score/read.h"
+
+/* The words become one line, so that an error can point into it. */
+static const Source *join_words(Session *session, Arena *arena) {
+    Draft line = {0};
+    for (size_t i = 1; i < session->operand_count; i++) {
+        const char *word = session->operands[i], *equals = strchr(word, '=');
+        const char *space = i > 1 ? " " : "";
+        if (equals && strchr(equals, ' ') && !strchr(equals + 1, '=') && !strpbrk(word, "\"'"))
+            draft_printf(&line, "%s%.*s=\"%s\"", space, (int)(equals - word), word, equals + 1);
+        else
+            draft_printf(&line, "%s%s", space, word);
+    }
+    const Source *source = NULL;
+    if (line.has_failed)
+        report_no_memory(&session->report);
+    else
+        source = source_of_text(arena, "<command line>", draft_text(&line), &session->report);
+    draft_free(&line);
+    return source;
+}
+
+static void run(Session *session) {
+    const char *name = session->operands[0];
+    Rendering rendering;
+    Score score = {.library = &session->library};
+    const Source *line =
+        rendering_read(session, &rendering) ? join_words(session, &score.arena) : NULL;
+    if (line && score_read_gesture(&score, (Word){text_of(name), NOWHERE},
+                                   (Word){line->text, {line, 0}}, &session->report))
+        rendering_run(session, &rendering, &score, name);
+    score_free(&score);
+}
+
+static const Option options[] = {
+    {"output", 'o', "FILE", "where to write; - is standard output"},
+    {0},
+};
+
+const Command sound_command = {
+    .name = "sound",
+    .operands = "PRESET [PITCH] [key=value...]",
+    .summary = "Render a preset's own gesture: one shake, strike or blast.",
+    .details = "PRESET is a name from `phism presets`, or a JSON file. The keys are the preset's\n"
+               "parameters, and those of an event, such as amount, over and hold.\n",
+    .examples = "  phism sound maraca -o maraca.wav\n"
+                "  phism sound marimba F#3 hardness=0.9 -o bar.flac\n"
+                "  phism sound whistle hold=1.5 pea=0.5 --seed 7 | aplay\n",
+    .options = options,
+    .shared_options = rendering_options,
+    .least_operands = 1,
+    .most_operands = SIZE_MAX,
+    .run = run,
+};

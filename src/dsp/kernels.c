@@ -1,0 +1,287 @@
+/* Compiled once for each instruction set, with KERNEL_TABLE as the name of its table. */
+#include "dsp/vector.h"
+
+#ifndef KERNEL_TABLE
+#define KERNEL_TABLE kernels_baseline
+#endif
+
+/* The multipliers and shifts are those of Chris Wellons's "lowbias32" hash. Half of the key enters
+ * midway, so that two keys are not one stream at two offsets. */
+static inline Bits hash(Key key, uint64_t counter, size_t frame) {
+    Bits x = count_from((uint32_t)counter + frame) + (uint32_t)key;
+    x = (x ^ (x >> 16)) * 0x7FEB352DU ^ (uint32_t)(key >> 32);
+    x = (x ^ (x >> 15)) * 0x846CA68BU;
+    return x ^ (x >> 16);
+}
+
+static void noise(float *out, Key key, uint64_t counter, float scale, size_t frames) {
+    key = key_for(key, counter >> 32);
+    for (size_t n = 0; n < whole_tiles(frames); n += LANES)
+        store(out + n, floats_of((Integers)hash(key, counter, n)) * (scale * 0x1p-31F));
+}
+
+/* -ln u for a uniform u, from its exponent and the series of 2 artanh((m - 1) / (m + 1)). */
+static void waits(float *out, Key key, uint64_t counter, size_t count) {
+    key = key_for(key, counter >> 32);
+    for (size_t n = 0; n < whole_tiles(count); n += LANES) {
+        Bits u = (Bits)(floats_of((Integers)(hash(key, counter, n) >> 1)) + 0.5F);
+        Vector halvings = floats_of(127 + 31 - (Integers)(u >> 23));
+        Vector m = (Vector)((u & 0x7FFFFFU) | 0x3F800000U);
+        Vector z = (m - 1) / (m + 1), square = z * z;
+        Vector sum = square * (2.0F / 11) + 2.0F / 9;
+        sum = ((sum * square + 2.0F / 7) * square + 2.0F / 5) * square + 2.0F / 3;
+        store(out + n, magnitude(halvings * 0.693147181F - z * (sum * square + 2)));
+    }
+}
+
+/* Part of a tile of `in` convolved with a response that has a tile of zeros before it. Two sums
+ * halve the wait on the adder. The terms that a narrow vector leaves out are zero. */
+static inline Vector convolve(const float *in, const float *response, size_t part) {
+    const float *column = response + TILE + part;
+    Vector even = load(column) * in[0], odd = load(column - 1) * in[1];
+    UNROLLED
+    for (size_t j = 2; j < part + LANES; j += 2) {
+        even += load(column - j) * in[j];
+        odd += load(column - j - 1) * in[j + 1];
+    }
+    return even + odd;
+}
+
+static float one_pole(float *restrict out, const float *restrict in, const OnePole *restrict pole,
+                      float state, size_t frames) {
+    for (size_t n = 0; n < frames; n += TILE) {
+        Vector forced = {0};
+        UNROLLED
+        for (size_t part = 0; part < TILE; part += LANES) {
+            if (in)
+                forced = convolve(in + n, pole->powers, part);
+            store(out + n + part, forced + load(pole->powers + TILE + 1 + part) * state);
+        }
+        state = forced[LANES - 1] + pole->powers[TILE + TILE] * state;
+    }
+    return out[frames - 1];
+}
+
+__attribute__((always_inline)) static inline void
+resonate_tile(float *restrict out, const float *restrict in, Bank *restrict bank,
+              const BankTiles *restrict tiles, size_t count, size_t frames) {
+    UNROLLED
+    for (size_t part = 0; part < TILE; part += LANES) {
+        Vector sum = convolve(in, tiles->response, part);
+        for (size_t r = 0; r < count; r++)
+            sum += load(tiles->turn_re[r] + part) * bank->re[r] -
+                   load(tiles->turn_im[r] + part) * bank->im[r];
+        if (part < frames)
+            add_some(out + part, sum, frames - part);
+    }
+    float fed[2 * BANK_WIDTH];
+    for (size_t part = 0; part < 2 * count; part += LANES) {
+        Vector sums[2] = {{0}, {0}};
+        UNROLLED
+        for (size_t j = 0; j < TILE; j++)
+            if (j < frames)
+                sums[j % 2] += load(tiles->feed[frames - 1 - j] + part) * in[j];
+        store(fed + part, sums[0] + sums[1]);
+    }
+    for (size_t r = 0; r < count; r++) {
+        float c = tiles->turn_re[r][frames - 1], s = tiles->turn_im[r][frames - 1];
+        float re = bank->re[r], im = bank->im[r];
+        bank->re[r] = (c * re - s * im) + fed[2 * r];
+        bank->im[r] = (s * re + c * im) + fed[2 * r + 1];
+    }
+}
+
+static void resonate(float *restrict out, const float *restrict in, Bank *restrict bank,
+                     const BankTiles *restrict tiles, size_t frames) {
+    size_t n = 0;
+    /* With the count known, the commonest bank keeps its state in registers. */
+    if (bank->count == 1)
+        for (; n + TILE <= frames; n += TILE)
+            resonate_tile(out + n, in + n, bank, tiles, 1, TILE);
+    for (; n + TILE <= frames; n += TILE)
+        resonate_tile(out + n, in + n, bank, tiles, bank->count, TILE);
+    if (n < frames)
+        resonate_tile(out + n, in + n, bank, tiles, bank->count, frames - n);
+}
+
+static inline BankVector load_bank(const float *from) {
+    BankVector v;
+    memcpy(&v, from, sizeof v);
+    return v;
+}
+
+static void resonate_across(float *restrict out, const float *restrict in, Bank *restrict bank,
+                            float levels[BANK_WIDTH], float fade, size_t frames) {
+    enum { PARTS = BANK_WIDTH / BANK_LANES };
+    BankVector re[PARTS], im[PARTS], level[PARTS];
+    memcpy(re, bank->re, sizeof re);
+    memcpy(im, bank->im, sizeof im);
+    static const float ones[BANK_WIDTH] = {1, 1, 1, 1, 1, 1, 1, 1};
+    memcpy(level, levels ? levels : ones, sizeof level);
+    for (size_t n = 0; n < frames; n++) {
+        UNROLLED
+        for (size_t p = 0; p < PARTS; p++) {
+            size_t at = p * BANK_LANES;
+            BankVector c = load_bank(bank->pole_re + at), s = load_bank(bank->pole_im + at);
+            BankVector x = level[p] * in[n], old = re[p];
+            re[p] = (c * old - s * im[p]) + load_bank(bank->gain_re + at) * x;
+            im[p] = (s * old + c * im[p]) + load_bank(bank->gain_im + at) * x;
+            level[p] *= fade;
+        }
+        float y[BANK_WIDTH];
+        memcpy(y, re, sizeof y);
+        out[n] += ((y[0] + y[4]) + (y[2] + y[6])) + ((y[1] + y[5]) + (y[3] + y[7]));
+    }
+    memcpy(bank->re, re, sizeof re);
+    memcpy(bank->im, im, sizeof im);
+    if (levels)
+        memcpy(levels, level, sizeof level);
+}
+
+/* The sine is taken from the nearer of 0 and half a turn, to keep low pitches precise. */
+static void place_poles(Bank *bank, const float radii[BANK_WIDTH], const float turns[BANK_WIDTH]) {
+    const size_t size = sizeof(BankVector);
+    for (size_t part = 0; part < BANK_WIDTH; part += BANK_LANES) {
+        Vector radius = {0}, angle = {0};
+        memcpy(&radius, radii + part, size);
+        memcpy(&angle, turns + part, size);
+        Vector re = radius * sin_quarter(0.25F - angle);
+        Vector im = radius * sin_quarter(choose(angle < 0.25F, angle, 0.5F - angle));
+        memcpy(bank->pole_re + part, &re, size);
+        memcpy(bank->pole_im + part, &im, size);
+    }
+}
+
+/* Each tile comes straight from the state at the chunk's start, so none waits for another. */
+static void ring(float *restrict out, Ring *const *modes, size_t count, size_t frames) {
+    enum { GROUP = LANES == 16 ? 16 : 8 }; /* tiles whose sums fit in the registers */
+    for (size_t first = 0; first * TILE < frames; first += GROUP)
+        for (size_t part = 0; part < TILE; part += LANES) {
+            Vector sums[GROUP];
+            UNROLLED
+            for (size_t t = 0; t < GROUP; t++)
+                sums[t] = (Vector){0};
+            for (size_t m = 0; m < count; m++) {
+                const Ring *mode = modes[m];
+                Vector c = load(mode->fine_re + part), s = load(mode->fine_im + part);
+                Vector re = c * mode->re - s * mode->im, im = s * mode->re + c * mode->im;
+                UNROLLED
+                for (size_t t = 0; t < GROUP; t++)
+                    sums[t] += re * mode->coarse_re[first + t] - im * mode->coarse_im[first + t];
+            }
+            UNROLLED
+            for (size_t t = 0; t < GROUP; t++)
+                if ((first + t) * TILE < frames)
+                    store(out + (first + t) * TILE + part, sums[t]);
+        }
+    size_t tile = (frames - 1) / TILE, k = (frames - 1) % TILE;
+    for (size_t m = 0; m < count; m++) {
+        Ring *mode = modes[m];
+        float re = mode->fine_re[k] * mode->re - mode->fine_im[k] * mode->im;
+        float im = mode->fine_im[k] * mode->re + mode->fine_re[k] * mode->im;
+        mode->re = re * mode->coarse_re[tile] - im * mode->coarse_im[tile];
+        mode->im = re * mode->coarse_im[tile] + im * mode->coarse_re[tile];
+    }
+}
+
+static void raised_cosine(float *out, float phase, float step, float height, size_t frames) {
+    for (size_t n = 0; n < frames; n += LANES) {
+        Vector sine = cos_turns((ramp_from(n) * step + phase) * 0.5F - 0.25F);
+        add_some(out + n, sine * sine * height, frames - n);
+    }
+}
+
+static void line(float *out, float first, float step, size_t frames) {
+    for (size_t n = 0; n < frames; n += LANES)
+        add_some(out + n, ramp_from(n) * step + first, frames - n);
+}
+
+/* cos kx = 2 cos x cos (k-1)x - cos (k-2)x */
+static void tone(float *out, const ToneTile *tiles, const float *harmonics, size_t harmonic_count,
+                 size_t frames) {
+    for (size_t n = 0; n < whole_tiles(frames); n += LANES) {
+        const ToneTile *tile = &tiles[n / TILE];
+        Vector k = ramp_from(n % TILE), steps = k + 1;
+        Vector first = cos_turns(steps * (k * (tile->bend * 0.5F) + tile->step) + tile->phase);
+        Vector now = first, before = (Vector){0} + 1, sum = {0};
+        for (size_t h = 0; h < harmonic_count; h++) {
+            sum += now * harmonics[h];
+            Vector next = (first + first) * now - before;
+            before = now;
+            now = next;
+        }
+        store(out + n, sum * (steps * tile->slope + tile->level));
+    }
+}
+
+static void multiply(float *out, const float *in, size_t frames) {
+    for (size_t n = 0; n < whole_tiles(frames); n += LANES)
+        store(out + n, load(out + n) * load(in + n));
+}
+
+static void difference(float *out, const float *in, size_t delay, size_t frames) {
+    for (size_t n = 0; n < whole_tiles(frames); n += LANES)
+        store(out + n, load(in + n) - load(in + n - delay));
+}
+
+static void mix(float *out, const float *in, float gain, float slope, size_t frames) {
+    size_t n = 0;
+    if (slope == 0)
+        for (; n + LANES <= frames; n += LANES)
+            store(out + n, load(out + n) + load(in + n) * gain);
+    for (; n + LANES <= frames; n += LANES)
+        store(out + n, load(out + n) + load(in + n) * (ramp_from(n + 1) * slope + gain));
+    for (; n < frames; n++)
+        out[n] += in[n] * ((float)(int32_t)(n + 1) * slope + gain);
+}
+
+/* As integers, magnitudes keep their order, and infinity and NaN come last. */
+static float peak(const float *in, size_t count) {
+    Integers most = {0};
+    for (size_t n = 0; n < count; n += LANES) {
+        Vector v = magnitude(n + LANES <= count ? load(in + n) : load_some(in + n, count - n));
+        most = (Integers)choose((Integers)v > most, v, (Vector)most);
+    }
+    int32_t bits = 0;
+    for (size_t i = 0; i < LANES; i++)
+        bits = most[i] > bits ? most[i] : bits;
+    float result;
+    memcpy(&result, &bits, sizeof result);
+    return result;
+}
+
+static inline Bits quantized(Vector v, Vector dither, int bits) {
+    Vector top = (Vector){0} + (float)(1 << (bits - 1));
+    v = v * top + dither;
+    v = choose(v > top - 1, top - 1, choose(v < -top, -top, v));
+    return (Bits) __builtin_convertvector(nearest(v), Integers) << (32 - bits);
+}
+
+static void quantize(int32_t *out, const float *in, const float *dither, int bits, size_t count) {
+    size_t n = 0;
+    for (; n + LANES <= count; n += LANES) {
+        Bits result = quantized(load(in + n), dither ? load(dither + n) : (Vector){0}, bits);
+        memcpy(out + n, &result, sizeof result);
+    }
+    Bits rest = quantized(load_some(in + n, count - n),
+                          dither ? load_some(dither + n, count - n) : (Vector){0}, bits);
+    memcpy(out + n, &rest, (count - n) * sizeof *out);
+}
+
+const Kernels KERNEL_TABLE = {
+    .noise = noise,
+    .waits = waits,
+    .one_pole = one_pole,
+    .resonate = resonate,
+    .resonate_across = resonate_across,
+    .place_poles = place_poles,
+    .ring = ring,
+    .raised_cosine = raised_cosine,
+    .line = line,
+    .tone = tone,
+    .multiply = multiply,
+    .difference = difference,
+    .mix = mix,
+    .peak = peak,
+    .quantize = quantize,
+};

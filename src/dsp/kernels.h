@@ -1,0 +1,124 @@
+/* The vector kernels. Every instruction set does the same arithmetic in the same order, so each
+ * table gives the same bits.
+ *
+ * Unless it says "exactly", a kernel works in whole tiles: its buffers must have room for `frames`
+ * rounded up to a tile, and hold finite values there. What lies past `frames` never reaches an
+ * earlier sample or a state, so a short call gives the start of what a longer one would. */
+#ifndef PHISM_DSP_KERNELS_H
+#define PHISM_DSP_KERNELS_H
+
+#include "dsp/random.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum {
+    TILE = 16,
+    CHUNK = 256, /* the most frames that a model renders in one call */
+    BANK_WIDTH = 8,
+};
+
+/* A chunk of one signal, with room for a tile that starts at its last frame. */
+typedef float Signal[CHUNK + TILE];
+#define ALIGNED _Alignas(64)
+
+static inline size_t whole_tiles(size_t frames) {
+    return (frames + TILE - 1) / TILE * TILE;
+}
+
+/* y[n] = factor y[n-1] + x[n], unrolled over a tile. */
+typedef struct {
+    float powers[2 * TILE + 1]; /* a tile of zeros, then factor^0 to factor^TILE */
+} OnePole;
+
+/* Resonators in parallel: s[n] = pole s[n-1] + gain x[n] in complex numbers, heard as the sum of
+ * the real parts. In this form a new pole turns the state and leaves its level alone. */
+typedef struct {
+    size_t count;
+    float pole_re[BANK_WIDTH], pole_im[BANK_WIDTH];
+    float gain_re[BANK_WIDTH], gain_im[BANK_WIDTH];
+    float re[BANK_WIDTH], im[BANK_WIDTH];
+} Bank;
+
+/* A bank's poles and gains, unrolled over a tile. */
+typedef struct {
+    float response[2 * TILE];         /* a tile of zeros, then the summed impulse response */
+    float feed[TILE][2 * BANK_WIDTH]; /* gain pole^k, as re and im of each resonator in turn */
+    float turn_re[BANK_WIDTH][TILE], turn_im[BANK_WIDTH][TILE]; /* pole^(k+1) */
+} BankTiles;
+
+/* A resonator with no input, unrolled over a chunk. */
+typedef struct {
+    float fine_re[TILE], fine_im[TILE];                     /* pole^(k+1) */
+    float coarse_re[CHUNK / TILE], coarse_im[CHUNK / TILE]; /* pole^(k TILE) */
+    float re, im;
+} Ring;
+
+/* One tile of a tone. Frame k is at phase + (k + 1)(step + k bend / 2) turns, and has the level
+ * level + (k + 1) slope. */
+typedef struct {
+    float phase, step, bend, level, slope;
+} ToneTile;
+
+typedef struct {
+    /* White noise, uniform from -scale to scale. Each value depends on key and counter + n. */
+    void (*noise)(float *out, Key key, uint64_t counter, float scale, size_t frames);
+
+    /* Exponential waiting times with a mean of 1, from the same source. */
+    void (*waits)(float *out, Key key, uint64_t counter, size_t count);
+
+    /* Filters `in`, or silence when that is NULL, and returns the state after `frames`. */
+    float (*one_pole)(float *out, const float *in, const OnePole *pole, float state, size_t frames);
+
+    /* Adds a bank's response to exactly `frames` of `out`, working along time. */
+    void (*resonate)(float *out, const float *in, Bank *bank, const BankTiles *tiles,
+                     size_t frames);
+
+    /* The same, working across the resonators: slower, with nothing to prepare when a pole moves.
+     * Each resonator's input is scaled by its own entry of `levels`, which falls by `fade`;
+     * `levels` may be NULL. */
+    void (*resonate_across)(float *out, const float *in, Bank *bank, float levels[BANK_WIDTH],
+                            float fade, size_t frames);
+
+    /* Sets a bank's poles from radii and angles of 0 to half a turn. */
+    void (*place_poles)(Bank *bank, const float radii[BANK_WIDTH], const float turns[BANK_WIDTH]);
+
+    /* Writes the sum of ringing modes for up to a chunk, and moves their states on. */
+    void (*ring)(float *out, Ring *const *modes, size_t count, size_t frames);
+
+    /* Adds height (1 - cos) / 2 to exactly `frames`, at phase + n step turns. */
+    void (*raised_cosine)(float *out, float phase, float step, float height, size_t frames);
+
+    /* Adds first + n step to exactly `frames`. */
+    void (*line)(float *out, float first, float step, size_t frames);
+
+    /* Writes a sum of cosines at whole multiples of a phase. */
+    void (*tone)(float *out, const ToneTile *tiles, const float *harmonics, size_t harmonic_count,
+                 size_t frames);
+
+    /* out[n] *= in[n] */
+    void (*multiply)(float *out, const float *in, size_t frames);
+
+    /* out[n] = in[n] - in[n - delay]; `in` has that many values before its start. */
+    void (*difference)(float *out, const float *in, size_t delay, size_t frames);
+
+    /* out[n] += in[n] (gain + (n + 1) slope), for exactly `frames`. */
+    void (*mix)(float *out, const float *in, float gain, float slope, size_t frames);
+
+    /* The largest magnitude among exactly `count`; not finite if any of them is not. */
+    float (*peak)(const float *in, size_t count);
+
+    /* Rounds exactly `count` of in 2^(bits-1) + dither to the nearest, saturates them, and puts
+     * them in the top bits of `out`. `dither` may be NULL. */
+    void (*quantize)(int32_t *out, const float *in, const float *dither, int bits, size_t count);
+} Kernels;
+
+typedef enum { CPU_BASELINE, CPU_AVX2, CPU_AVX512, CPU_LEVEL_COUNT } CpuLevel;
+
+/* The levels' names, ending with NULL. */
+extern const char *const cpu_level_names[];
+
+/* The best table that this machine runs, at `cap` or below. */
+const Kernels *kernels_select(CpuLevel cap);
+
+#endif

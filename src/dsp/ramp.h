@@ -1,0 +1,34 @@
+/* A value that moves to a target, and perhaps, after a hold, back to rest. Times are in frames. */
+#ifndef PHISM_DSP_RAMP_H
+#define PHISM_DSP_RAMP_H
+
+#include <stdint.h>
+
+typedef enum { CURVE_LINEAR, CURVE_EXPONENTIAL } Curve;
+
+enum { HOLD_FOREVER = -1 };
+
+typedef struct {
+    double from, to, rest;
+    int64_t start, length, hold;
+    Curve curve;
+} Ramp;
+
+static inline Ramp ramp_at_rest(double value) {
+    return (Ramp){value, value, value, 0, 0, HOLD_FOREVER, CURVE_LINEAR};
+}
+
+/* The exponential curve moves by equal ratios. To or from zero it covers 60 dB, and where an end
+ * is negative it is linear. */
+double curve_value(Curve curve, double from, double to, double share);
+
+double ramp_value(const Ramp *ramp, int64_t now);
+
+/* The frame from which the value stays as it is, and that value. */
+int64_t ramp_end(const Ramp *ramp);
+double ramp_final_value(const Ramp *ramp);
+
+/* The first frame, from `now` on, at which the value is changing; INT64_MAX if it never does. */
+int64_t ramp_next_motion(const Ramp *ramp, int64_t now);
+
+#endif

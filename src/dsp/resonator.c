@@ -1,0 +1,91 @@
+#include "dsp/resonator.h"
+
+#include <string.h>
+
+double radius_of_bandwidth(double bandwidth_hz, double rate) {
+    return maths_exp(-PI * bandwidth_hz / rate);
+}
+
+Resonator resonator_all_pole(Phasor pole) {
+    return (Resonator){pole, {pole.im, -pole.re}};
+}
+
+Resonator resonator_band_pass(Phasor pole) {
+    Phasor gain = {pole.im, 1 - pole.re}; /* gain / (1 - pole) has no real part */
+    return (Resonator){pole, phasor_scaled(gain, 1 / sqrt(phasor_power(gain)))};
+}
+
+/* The real part of the sum of first ratio^n. */
+static double geometric_sum(Phasor first, Phasor ratio) {
+    Phasor below = {1 - ratio.re, -ratio.im};
+    return phasor_times(first, phasor_conjugate(below)).re / phasor_power(below);
+}
+
+double resonator_correlation(Resonator a, Resonator b, size_t lag) {
+    for (size_t i = 0; i < lag; i++)
+        a.gain = phasor_times(a.gain, a.pole);
+    return 0.5 * (geometric_sum(phasor_times(a.gain, b.gain), phasor_times(a.pole, b.pole)) +
+                  geometric_sum(phasor_times(a.gain, phasor_conjugate(b.gain)),
+                                phasor_times(a.pole, phasor_conjugate(b.pole))));
+}
+
+void one_pole_prepare(OnePole *pole, double factor) {
+    memset(pole, 0, sizeof *pole);
+    double power = 1;
+    for (size_t k = 0; k <= TILE; k++) {
+        pole->powers[TILE + k] = flushed((float)power);
+        power *= factor;
+    }
+}
+
+void bank_set(Bank *bank, size_t index, Resonator resonator) {
+    bank->pole_re[index] = (float)resonator.pole.re;
+    bank->pole_im[index] = (float)resonator.pole.im;
+    bank->gain_re[index] = (float)resonator.gain.re;
+    bank->gain_im[index] = (float)resonator.gain.im;
+}
+
+float bank_settle(Bank *bank) {
+    float total = 0;
+    for (size_t r = 0; r < bank->count; r++) {
+        float level = flushed(fabsf(bank->re[r]) + fabsf(bank->im[r]));
+        if (level == 0)
+            bank->re[r] = bank->im[r] = 0;
+        total += level;
+    }
+    return total;
+}
+
+void bank_prepare(BankTiles *tiles, const Bank *bank) {
+    memset(tiles->response, 0, sizeof tiles->response);
+    memset(tiles->feed, 0, sizeof tiles->feed);
+    for (size_t r = 0; r < bank->count; r++) {
+        Phasor pole = {bank->pole_re[r], bank->pole_im[r]}, turn = pole;
+        Phasor fed = {bank->gain_re[r], bank->gain_im[r]};
+        for (size_t k = 0; k < TILE; k++) {
+            tiles->response[TILE + k] += (float)fed.re;
+            tiles->feed[k][2 * r] = (float)fed.re;
+            tiles->feed[k][2 * r + 1] = (float)fed.im;
+            tiles->turn_re[r][k] = (float)turn.re;
+            tiles->turn_im[r][k] = (float)turn.im;
+            fed = phasor_times(fed, pole);
+            turn = phasor_times(turn, pole);
+        }
+    }
+}
+
+/* The powers are rounded to float only at the end. A float pole applied at every frame would put
+ * a 17 s decay at 192 kHz out by 3%. */
+void ring_prepare(Ring *ring, Phasor pole) {
+    Phasor fine = {1, 0}, coarse = {1, 0};
+    for (size_t k = 0; k < TILE; k++) {
+        fine = phasor_times(fine, pole);
+        ring->fine_re[k] = (float)fine.re;
+        ring->fine_im[k] = (float)fine.im;
+    }
+    for (size_t k = 0; k < CHUNK / TILE; k++) {
+        ring->coarse_re[k] = (float)coarse.re;
+        ring->coarse_im[k] = (float)coarse.im;
+        coarse = phasor_times(coarse, fine);
+    }
+}

@@ -1,0 +1,41 @@
+/* The way from one sounding thing into its voice's output: gain, pan and damping, with no click. */
+#ifndef PHISM_ENGINE_FADER_H
+#define PHISM_ENGINE_FADER_H
+
+#include "dsp/kernels.h"
+
+/* While anything ramps, controls move this often. */
+enum { CONTROL_FRAMES = 32 };
+
+typedef struct {
+    size_t channels;
+    double rate;
+    double gains[2], targets[2];
+    double last_sample, steps[2]; /* what a jump of the gains took out, to be put back and faded */
+    int64_t damp_age, damp_length;
+} Fader;
+
+/* The gains follow within a few milliseconds. In mono, the pan does nothing. */
+void fader_aim(Fader *fader, double amplitude, double pan);
+
+/* The gains arrive at once, so that a strike is not coloured by those of the one before. */
+void fader_jump(Fader *fader);
+
+/* Fades to nothing, for good. A later call can only make that sooner. */
+void fader_damp(Fader *fader, int64_t frames);
+
+static inline bool fader_is_damping(const Fader *fader) {
+    return fader->damp_length > 0;
+}
+
+static inline bool fader_is_closed(const Fader *fader) {
+    return fader_is_damping(fader) && fader->damp_age >= fader->damp_length;
+}
+
+/* While this is true, fader_mix takes at most CONTROL_FRAMES. */
+bool fader_is_moving(const Fader *fader);
+
+void fader_mix(Fader *fader, const Kernels *kernels, float *const out[2], const float *in,
+               size_t frames);
+
+#endif

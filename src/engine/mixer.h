@@ -1,0 +1,19 @@
+/* Sums a timeline's voices, block by block, always in the same order. */
+#ifndef PHISM_ENGINE_MIXER_H
+#define PHISM_ENGINE_MIXER_H
+
+#include "engine/timeline.h"
+
+typedef struct Mixer Mixer;
+
+/* NULL when memory runs out. The timeline must outlive it. */
+Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels);
+void mixer_destroy(Mixer *mixer);
+
+/* Writes the next frames, to one array for each channel. False when memory runs out. */
+bool mixer_render(Mixer *mixer, float *const out[2], size_t frames);
+
+/* The frame after the last sound, or INT64_MAX while there may be more. */
+int64_t mixer_end(const Mixer *mixer);
+
+#endif

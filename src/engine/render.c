@@ -1,0 +1,190 @@
+#include "engine/render.h"
+
+#include "base/maths.h"
+#include "engine/mixer.h"
+
+#include <stdlib.h>
+
+static const float audible_amplitude = 3.1622777e-5F; /* -90 dBFS */
+static const double cut_fade_seconds = 0.005;
+
+/* Quiet is held back, in case it is the end. To bound memory, no more than this is ever trimmed. */
+enum { MOST_TRIMMED_SECONDS = 120 };
+
+typedef struct {
+    const Timeline *timeline;
+    const RenderPlan *plan;
+    RenderResult *result;
+    Report *report;
+    Mixer *mixer;
+    int64_t now, expected_frames;
+    float *block[2], *beyond[2];
+    ARRAY(float) quiet[2];
+    ALIGNED float storage[4][LARGEST_BLOCK];
+} Render;
+
+static float peak_of(const Render *render, float *const channels[2], size_t frames) {
+    float peak = 0;
+    for (size_t c = 0; c < render->timeline->channels; c++) {
+        float own = render->plan->kernels->peak(channels[c], frames);
+        peak = own <= peak || isnan(peak) ? peak : own;
+    }
+    return peak;
+}
+
+static bool emit(Render *render, float *const channels[2], size_t frames) {
+    if (frames == 0)
+        return true;
+    float peak = peak_of(render, channels, frames);
+    if (!isfinite(peak))
+        return report_system(render->report, 0, "a sample is not finite: this is a fault in phism");
+    render->result->peak = peak > render->result->peak ? peak : render->result->peak;
+    for (size_t c = 0; peak > 1 && c < render->timeline->channels; c++)
+        for (size_t n = 0; n < frames; n++)
+            channels[c][n] = (float)clamp(channels[c][n], -1, 1);
+    render->result->frames += (int64_t)frames;
+    return render->plan->write(render->plan->context, (const float *const *)channels, frames);
+}
+
+static bool next_block(Render *render, float *const out[2], size_t frames) {
+    const RenderPlan *plan = render->plan;
+    double share = clamp((double)render->now / (double)render->expected_frames, 0, 1);
+    if (plan->progress && !plan->progress(plan->context, share))
+        return false;
+    render->now += (int64_t)frames;
+    return mixer_render(render->mixer, out, frames) || report_no_memory(render->report);
+}
+
+static size_t block_frames(const Render *render) {
+    return render->plan->block_frames > 0 ? render->plan->block_frames : LARGEST_BLOCK;
+}
+
+static bool render_until(Render *render, int64_t end) {
+    while (render->now < end) {
+        size_t frames = smaller(block_frames(render), (size_t)(end - render->now));
+        if (!next_block(render, render->block, frames) || !emit(render, render->block, frames))
+            return false;
+    }
+    return true;
+}
+
+static bool render_for_duration(Render *render) {
+    const Timeline *timeline = render->timeline;
+    size_t reach = (size_t)(cut_fade_seconds * timeline->rate + 0.5);
+    size_t fade = smaller(reach, (size_t)timeline->duration);
+    if (!render_until(render, timeline->duration - (int64_t)fade) ||
+        !next_block(render, render->block, fade) || !next_block(render, render->beyond, reach))
+        return false;
+    bool is_cut = peak_of(render, render->beyond, reach) >= audible_amplitude;
+    for (size_t n = 0; is_cut && n < fade; n++) {
+        float gain = (float)(0.5 + 0.5 * maths_cos_turns((double)(n + 1) / (double)fade / 2));
+        for (size_t c = 0; c < timeline->channels; c++)
+            render->block[c][n] = render->block[c][n] * gain + 0.0F; /* never -0 */
+    }
+    return emit(render, render->block, fade);
+}
+
+/* Writes the oldest of the quiet frames, and keeps the rest. */
+static bool release_quiet(Render *render, size_t kept) {
+    if (render->quiet[0].count <= kept)
+        return true;
+    size_t frames = render->quiet[0].count - kept;
+    float *channels[2] = {render->quiet[0].items, render->quiet[1].items};
+    if (!emit(render, channels, frames))
+        return false;
+    for (size_t c = 0; c < render->timeline->channels; c++) {
+        memmove(channels[c], channels[c] + frames, kept * sizeof(float));
+        render->quiet[c].count = kept;
+    }
+    return true;
+}
+
+static bool hold_quiet(Render *render, size_t first, size_t end) {
+    for (size_t c = 0; c < render->timeline->channels && first < end; c++) {
+        size_t held = render->quiet[c].count;
+        if (!ARRAY_RESERVE(render->quiet[c], held + end - first))
+            return report_no_memory(render->report);
+        memcpy(render->quiet[c].items + held, render->block[c] + first,
+               (end - first) * sizeof(float));
+        render->quiet[c].count += end - first;
+    }
+    return true;
+}
+
+static size_t audible_length(const Render *render, size_t frames) {
+    if (peak_of(render, render->block, frames) < audible_amplitude)
+        return 0;
+    const float *left = render->block[0], *right = render->block[render->timeline->channels - 1];
+    while (fabsf(left[frames - 1]) < audible_amplitude &&
+           fabsf(right[frames - 1]) < audible_amplitude)
+        frames--;
+    return frames;
+}
+
+static int64_t last_excitation(const Timeline *timeline) {
+    int64_t last = 0;
+    for (size_t i = 0; i < timeline->tracks.count; i++) {
+        const Track *track = &timeline->tracks.items[i];
+        size_t count = track_exciting_events(track);
+        if (count > 0 && track->events.items[count - 1].frame > last)
+            last = track->events.items[count - 1].frame;
+    }
+    return last;
+}
+
+static bool render_until_quiet(Render *render) {
+    const Timeline *timeline = render->timeline;
+    size_t most_trimmed = (size_t)MOST_TRIMMED_SECONDS * (size_t)timeline->rate;
+    if (!render_until(render, last_excitation(timeline) + 1))
+        return false;
+    while (mixer_end(render->mixer) > render->now) {
+        int64_t start = render->now;
+        if (!next_block(render, render->block, block_frames(render)))
+            return false;
+        int64_t left = mixer_end(render->mixer) - start;
+        size_t frames = smaller(block_frames(render), (size_t)(left > 0 ? left : 0));
+        size_t audible = audible_length(render, frames);
+        if (audible > 0 && !(release_quiet(render, 0) && emit(render, render->block, audible)))
+            return false;
+        if (!hold_quiet(render, audible, frames))
+            return false;
+        bool is_full = render->quiet[0].count > most_trimmed + most_trimmed / 8;
+        if (is_full && !release_quiet(render, most_trimmed))
+            return false;
+    }
+    return release_quiet(render, most_trimmed);
+}
+
+static void review_level(const RenderResult *result, const Timeline *timeline, Report *report) {
+    if (result->peak <= 1)
+        return;
+    double peak_db = db_of_amplitude(result->peak);
+    report_warning(report, NOWHERE,
+                   "the sound clips: its peak is %+.1f dBFS; lower the voices' gain, or use "
+                   "--gain %.1f",
+                   peak_db, floor((timeline->gain_db - peak_db) * 10 - 1) / 10);
+}
+
+bool render_timeline(const Timeline *timeline, const RenderPlan *plan, RenderResult *result,
+                     Report *report) {
+    *result = (RenderResult){0};
+    Render render = {.timeline = timeline, .plan = plan, .result = result, .report = report};
+    for (size_t c = 0; c < 2; c++) {
+        render.block[c] = render.storage[c];
+        render.beyond[c] = render.storage[2 + c];
+    }
+    render.expected_frames = timeline->duration > 0
+                                 ? timeline->duration
+                                 : timeline_last_motion(timeline) + timeline->rate;
+    render.mixer = mixer_create(timeline, plan->kernels);
+    size_t errors = report->errors;
+    bool ok = !render.mixer            ? report_no_memory(report)
+              : timeline->duration > 0 ? render_for_duration(&render)
+                                       : render_until_quiet(&render);
+    if (ok)
+        review_level(result, timeline, report);
+    mixer_destroy(render.mixer);
+    free(render.quiet[0].items);
+    free(render.quiet[1].items);
+    return ok && report->errors == errors;
+}

@@ -1,0 +1,28 @@
+/* Streams a whole timeline: finds where it ends, fades a cut, and saturates. */
+#ifndef PHISM_ENGINE_RENDER_H
+#define PHISM_ENGINE_RENDER_H
+
+#include "engine/timeline.h"
+
+enum { LARGEST_BLOCK = 4096 };
+
+typedef struct {
+    const Kernels *kernels;
+    size_t block_frames; /* up to LARGEST_BLOCK, and 0 for that; it never changes a sample */
+
+    /* Either may stop the render by returning false, once it has reported why. */
+    bool (*write)(void *context, const float *const *channels, size_t frames);
+    bool (*progress)(void *context, double share); /* optional */
+    void *context;
+} RenderPlan;
+
+typedef struct {
+    int64_t frames;
+    double peak; /* before saturation */
+} RenderResult;
+
+/* Samples past full scale get a warning. The result has at least one frame. */
+bool render_timeline(const Timeline *timeline, const RenderPlan *plan, RenderResult *result,
+                     Report *report);
+
+#endif

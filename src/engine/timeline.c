@@ -1,0 +1,78 @@
+#include "engine/timeline.h"
+
+#include <stdlib.h>
+
+/* Room for the longest decay to fall 180 dB, twice over: a shaker's energy, then its shell. */
+enum { LONGEST_TAIL_SECONDS = 6 * LIMIT_DECAY_SECONDS };
+
+void timeline_free(Timeline *timeline) {
+    for (size_t i = 0; i < timeline->tracks.count; i++) {
+        free(timeline->tracks.items[i].events.items);
+        free(timeline->tracks.items[i].settings.items);
+    }
+    free(timeline->tracks.items);
+    *timeline = (Timeline){0};
+}
+
+static int by_time(const void *left, const void *right) {
+    const Event *a = left, *b = right;
+    if (a->frame != b->frame)
+        return a->frame < b->frame ? -1 : 1;
+    return a->order < b->order ? -1 : a->order > b->order;
+}
+
+void track_sort(Track *track) {
+    const Event *events = track->events.items;
+    for (size_t i = 1; i < track->events.count; i++)
+        if (by_time(&events[i - 1], &events[i]) > 0) {
+            qsort(track->events.items, track->events.count, sizeof(Event), by_time);
+            return;
+        }
+}
+
+int64_t event_end(const Event *event) {
+    return ramp_end(&(Ramp){.start = event->frame, .length = event->over, .hold = event->hold});
+}
+
+const Setting *event_setting(const Track *track, const Event *event, size_t param) {
+    for (size_t i = 0; i < event->setting_count; i++)
+        if (track->settings.items[event->first_setting + i].param == param)
+            return &track->settings.items[event->first_setting + i];
+    return NULL;
+}
+
+bool event_excites(const Track *track, const Event *event) {
+    if (event->action == ACTION_DAMP)
+        return false;
+    if (is_gesture(event->action) && event->amount > 0)
+        return true;
+    size_t param = (size_t)track->instrument->model->flow_param;
+    if (param == 0)
+        return false;
+    const Setting *flow = event_setting(track, event, param);
+    bool starts_voice = event == track->events.items && track->values[param] > 0;
+    return starts_voice || (flow && (flow->value > 0 || event->hold != HOLD_FOREVER));
+}
+
+size_t track_exciting_events(const Track *track) {
+    size_t count = track->events.count;
+    while (count > 0 && !event_excites(track, &track->events.items[count - 1]))
+        count--;
+    return count;
+}
+
+int64_t timeline_last_motion(const Timeline *timeline) {
+    int64_t last = 0;
+    for (size_t t = 0; t < timeline->tracks.count; t++)
+        for (size_t i = 0; i < timeline->tracks.items[t].events.count; i++) {
+            int64_t end = event_end(&timeline->tracks.items[t].events.items[i]);
+            last = end > last ? end : last;
+        }
+    return last;
+}
+
+int64_t timeline_most_frames(const Timeline *timeline) {
+    if (timeline->duration > 0)
+        return timeline->duration;
+    return timeline_last_motion(timeline) + (int64_t)LONGEST_TAIL_SECONDS * timeline->rate;
+}

@@ -1,0 +1,66 @@
+/* What the engine plays: events at whole frames, with every range drawn and every unit resolved. */
+#ifndef PHISM_ENGINE_TIMELINE_H
+#define PHISM_ENGINE_TIMELINE_H
+
+#include "dsp/ramp.h"
+#include "model/model.h"
+
+typedef struct {
+    size_t param;
+    double value;
+} Setting;
+
+/* An event's pitch is its setting of PARAM_FREQUENCY. */
+typedef struct {
+    int64_t frame, over, hold;
+    double amount;
+    uint32_t origin; /* the score's statement, for messages */
+    uint32_t order;  /* settles equal frames */
+    uint32_t first_setting;
+    uint8_t setting_count;
+    uint8_t action, curve;
+} Event;
+
+/* One voice and its events, in the order of time. */
+typedef struct {
+    const char *name;
+    const Instrument *instrument;
+    Key key;
+    double values[MOST_PARAMS];
+    ARRAY(Event) events;
+    ARRAY(Setting) settings;
+} Track;
+
+typedef struct {
+    int rate;
+    size_t channels;
+    uint64_t seed;
+    double gain_db;
+    int64_t duration;    /* in frames; 0 to end with the sound */
+    ARRAY(Track) tracks; /* in the order of summing */
+} Timeline;
+
+void timeline_free(Timeline *timeline);
+
+/* Puts the events in the order of their frames, and of `order` within a frame. */
+void track_sort(Track *track);
+
+/* The frame at which it has done all that it does. */
+int64_t event_end(const Event *event);
+
+/* The event's setting of a parameter, or NULL. */
+const Setting *event_setting(const Track *track, const Event *event, size_t param);
+
+/* True for a gesture with some force, and for an event that starts a flow. */
+bool event_excites(const Track *track, const Event *event);
+
+/* How many events there are up to and with the last that excites. */
+size_t track_exciting_events(const Track *track);
+
+/* The frame at which the last gesture or ramp ends. Only decays come after it. */
+int64_t timeline_last_motion(const Timeline *timeline);
+
+/* No render of it is longer than this many frames. */
+int64_t timeline_most_frames(const Timeline *timeline);
+
+#endif

@@ -1,0 +1,21 @@
+/* Plays one track. It renders ahead in chunks that start at its own events and never pass the next
+ * one, so its samples do not depend on how the mixer asks for them. */
+#ifndef PHISM_ENGINE_VOICE_H
+#define PHISM_ENGINE_VOICE_H
+
+#include "engine/timeline.h"
+
+typedef struct Voice Voice;
+
+/* NULL when memory runs out. */
+Voice *voice_create(const Timeline *timeline, const Track *track, const Kernels *kernels);
+void voice_destroy(Voice *voice);
+
+/* Adds its sound from frame `start`, which follows on from the last call. False when memory runs
+ * out. */
+bool voice_mix(Voice *voice, float *const out[2], int64_t start, size_t frames);
+
+/* The frame after its last sound, or INT64_MAX while there may be more. */
+int64_t voice_end(const Voice *voice);
+
+#endif

@@ -1,0 +1,37 @@
+/* How a mallet colours a strike: a pulse whose length follows hardness and speed, then the
+ * one-pole brightness filter of Cook's Figure 5. */
+#ifndef PHISM_MODEL_MALLET_H
+#define PHISM_MODEL_MALLET_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct {
+    double pulse_hz, brightness_hz; /* the corners of two poles, and of one */
+    double pitch_hz;
+} Mallet;
+
+/* `contact_seconds` is the pulse's length at a hardness of 0.5 and an amount of 1. */
+Mallet mallet_for(double contact_seconds, double hardness, double brightness, double amount,
+                  double pitch_hz);
+
+/* Its gain at a frequency, over its gain at the pitch: a soft mallet is duller, not softer. */
+double mallet_gain(const Mallet *mallet, double frequency_hz);
+
+/* The mallet's force, frame by frame, with an area of 1. */
+typedef struct {
+    double pulse_pole, brightness_pole;
+    double input, stages[3];
+    int64_t frames_left;
+} Pulse;
+
+Pulse pulse_start(const Mallet *mallet, double rate);
+
+/* The sampled pulse's own gain at the angle with this cosine. Dividing it out makes a mode's level
+ * the same at every rate. */
+double pulse_gain(const Pulse *pulse, double cosine);
+
+/* Writes exactly `frames`. */
+void pulse_render(Pulse *pulse, float *out, size_t frames);
+
+#endif

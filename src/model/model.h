@@ -1,0 +1,100 @@
+/* What the engine knows of a model. A model sounds one thing: one gourd, one bar, one whistle.
+ * Pitches that ring together, ramps, gain, pan and damping are the engine's. */
+#ifndef PHISM_MODEL_MODEL_H
+#define PHISM_MODEL_MODEL_H
+
+#include "base/limit.h"
+#include "dsp/kernels.h"
+#include "model/param.h"
+
+typedef enum {
+    ACTION_SHAKE,
+    ACTION_STRIKE,
+    ACTION_SCRAPE,
+    ACTION_BREATH,
+    ACTION_SET,
+    ACTION_DAMP,
+    ACTION_COUNT
+} Action;
+
+/* Ends with NULL. */
+extern const char *const action_names[];
+
+static inline bool is_gesture(Action action) {
+    return action < ACTION_SET;
+}
+
+/* Every model's table starts with these. The engine applies those before PARAM_FREQUENCY. */
+enum { PARAM_GAIN, PARAM_PAN, PARAM_TRANSPOSE, PARAM_LEVEL, PARAM_FREQUENCY, PARAM_MODEL_FIRST };
+
+enum { LOWEST_PITCH_HZ = 8, HIGHEST_PITCH_HZ = 20000 };
+
+/* clang-format off */
+#define VOICE_PARAMS(level_meaning, frequency_fallback, frequency_meaning)                         \
+    {"gain", MEASURE_DECIBELS, -120, 60, 0, "louder or softer than the preset"},                   \
+    {"pan", MEASURE_PLAIN, -1, 1, 0, "left to right, at constant power"},                          \
+    {"transpose", MEASURE_SEMITONES, -96, 96, 0, "moves every pitch"},                             \
+    {"level", MEASURE_DECIBELS, -120, 60, -20, level_meaning, PARAM_FIXED},                        \
+    {"frequency", MEASURE_PITCH, LOWEST_PITCH_HZ, HIGHEST_PITCH_HZ, frequency_fallback,            \
+     frequency_meaning}
+/* clang-format on */
+
+typedef struct Model Model;
+
+typedef struct {
+    const Model *model;
+    Record record;
+} Instrument;
+
+typedef struct {
+    const Instrument *instrument;
+    const Kernels *kernels;
+    double rate;
+    Key key;
+    int64_t clock; /* frames since the voice's first event */
+} Setup;
+
+typedef struct {
+    Action action;
+    double amount;
+    int64_t over, hold; /* in frames; `hold` may be HOLD_FOREVER */
+    Key key;
+} Gesture;
+
+typedef enum { STILL_SOUNDING, FELL_SILENT, OUT_OF_MEMORY } Outcome;
+
+struct Model {
+    const char *name;
+    Schema schema;
+    unsigned gestures; /* a bit for each Action that it takes, besides `set` and `damp` */
+    bool is_pitched;   /* one of it for each pitch */
+    int flow_param;    /* the parameter that makes it sound with no gesture; 0 if none does */
+
+    /* Fills in the values that follow from the lists. Returns what is wrong, or NULL. Optional. */
+    const char *(*complete)(Record *record);
+
+    /* The frequency that it cannot do without, over `frequency`. Optional: 1. */
+    double (*main_ratio)(const Record *record);
+
+    /* NULL when memory runs out. `tune` comes before any other call. */
+    void *(*create)(const Setup *setup);
+    void (*destroy)(void *state);
+
+    /* Takes all the values, with `frequency` transposed, whenever one of the model's has changed.
+     * The array stays valid, and unchanged until the next call. */
+    void (*tune)(void *state, const double *values);
+
+    /* Acts at the next frame. False when memory runs out. */
+    bool (*play)(void *state, const Gesture *gesture);
+
+    /* Writes 1 to CHUNK frames, which are the start of what a longer call would have written.
+     * It has fallen silent when nothing that is left could reach the amplitude `floor`. */
+    Outcome (*render)(void *state, Signal out, size_t frames, float floor);
+};
+
+/* Ends with NULL. */
+extern const Model *const models[];
+
+bool model_takes(const Model *model, Action action);
+
+#endif

@@ -1,0 +1,75 @@
+#include "model/param.h"
+
+#include "base/maths.h"
+
+int schema_find(const Schema *schema, Text name) {
+    for (size_t i = 0; i < schema->param_count; i++)
+        if (text_is(name, schema->params[i].name))
+            return (int)i;
+    return text_is(name, "pitch") ? schema_find(schema, text_of("frequency")) : -1;
+}
+
+int schema_find_list(const Schema *schema, Text name) {
+    for (size_t i = 0; i < schema->list_count; i++)
+        if (text_is(name, schema->lists[i].name))
+            return (int)i;
+    return -1;
+}
+
+void schema_offer(const Schema *schema, Hint *hint) {
+    for (size_t i = 0; i < schema->param_count; i++)
+        hint_offer(hint, schema->params[i].name);
+}
+
+bool param_check(const Param *param, double number, Place place, Report *report) {
+    if (number >= param->least && number <= param->most)
+        return true;
+    const char *unit = measure_unit(param->measure), *space = *unit ? " " : "";
+    return report_error(report, place, "%s %.10g%s%s is out of range; use %.10g to %.10g%s%s",
+                        param->name, number, space, unit, param->least, param->most, space, unit);
+}
+
+static bool read_choice(const Param *param, Word word, Quantity *quantity, Report *report) {
+    int index = text_index(word.text, param->choices);
+    *quantity = quantity_of(index);
+    if (index >= 0)
+        return true;
+    Hint hint = hint_for(word.text);
+    hint_offer_all(&hint, param->choices);
+    return report_error(report, word.place, "unknown %s `%.*s`; %s", param->name,
+                        TEXT_ARG(word.text), hint_sentence(&hint));
+}
+
+static double in_base_unit(double number, Unit unit) {
+    return unit == UNIT_NOTE ? hz_of_note(number) : number;
+}
+
+bool param_read(const Param *param, Word word, Quantity *quantity, Report *report) {
+    if (param->choices)
+        return read_choice(param, word, quantity, report);
+    const char *problem = quantity_parse(word.text, param->measure, quantity);
+    if (problem)
+        return report_error(report, word.place, "cannot read `%.*s` as %s; %s", TEXT_ARG(word.text),
+                            param->name, problem);
+    if (quantity->unit == UNIT_BEATS || quantity->unit == UNIT_FRAMES)
+        return quantity->low >= 0 ||
+               report_error(report, word.place, "%s cannot be negative; use 0 or more",
+                            param->name);
+    return param_check(param, in_base_unit(quantity->low, quantity->unit), word.place, report) &&
+           (quantity->high == quantity->low ||
+            param_check(param, in_base_unit(quantity->high, quantity->unit), word.place, report));
+}
+
+bool param_read_number(const Param *param, Word word, double *number, Report *report) {
+    Quantity quantity;
+    if (!param_read(param, word, &quantity, report))
+        return false;
+    if (quantity.low != quantity.high)
+        return report_error(report, word.place, "%s takes no range here; give one number",
+                            param->name);
+    if (quantity.unit == UNIT_BEATS || quantity.unit == UNIT_FRAMES)
+        return report_error(report, word.place, "give %s in seconds or milliseconds here",
+                            param->name);
+    *number = in_base_unit(quantity.low, quantity.unit);
+    return true;
+}

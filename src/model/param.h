@@ -1,0 +1,74 @@
+/* The tables that describe a model's parameters. They drive parsing, validation and the listings.
+ */
+#ifndef PHISM_MODEL_PARAM_H
+#define PHISM_MODEL_PARAM_H
+
+#include "base/hint.h"
+#include "base/quantity.h"
+#include "base/report.h"
+
+enum {
+    PARAM_FIXED = 1,    /* set by a preset or a voice line, and never by an event */
+    PARAM_REQUIRED = 2, /* a list's row must give it */
+    PARAM_SCRAPE = 4,   /* means nothing on any gesture but a scrape */
+};
+
+typedef struct {
+    const char *name;
+    Measure measure;
+    double least, most;
+    double fallback; /* NaN: it follows from other values, or is simply absent */
+    const char *meaning;
+    unsigned flags;
+    const char *const *choices; /* when not NULL, the value is an index into these words */
+} Param;
+
+typedef struct Schema Schema;
+
+/* A list of rows, such as a shaker's resonances. Only a preset can give one. */
+typedef struct {
+    const char *name;
+    const Schema *row;
+    size_t least, most;
+    const char *meaning;
+    bool refines_first; /* a preset that replaces the first list does not inherit this one */
+} ListParam;
+
+enum { MOST_PARAMS = 48, MOST_LISTS = 4 };
+
+struct Schema {
+    const Param *params;
+    size_t param_count;
+    const ListParam *lists;
+    size_t list_count;
+};
+
+/* Values in the order of a schema's tables. */
+typedef struct Record Record;
+
+typedef struct {
+    const Record *rows;
+    size_t count;
+} List;
+
+struct Record {
+    double *values;
+    List lists[MOST_LISTS];
+};
+
+/* An index, or -1. `pitch` is another name for `frequency`. */
+int schema_find(const Schema *schema, Text name);
+int schema_find_list(const Schema *schema, Text name);
+
+void schema_offer(const Schema *schema, Hint *hint);
+
+/* Reads a number, range or choice. Beats and frames can be checked only once they are seconds,
+ * with param_check. */
+bool param_read(const Param *param, Word word, Quantity *quantity, Report *report);
+
+/* The same, for places that take neither ranges, beats nor frames. */
+bool param_read_number(const Param *param, Word word, double *number, Report *report);
+
+bool param_check(const Param *param, double number, Place place, Report *report);
+
+#endif

@@ -1,0 +1,226 @@
+/* Cook's PhISEM: random collisions, each a burst of noise, through a few resonances. */
+#include "model/shaker_energy.h"
+#include "model/shaker_shell.h"
+
+#include <stdlib.h>
+
+/* In the paper, an object has one chance in 1,024 at each of 22,050 samples. */
+static const double collisions_a_second_an_object = 22050.0 / 1024;
+
+/* With fewer objects, a collision stays as loud as it is here, or it would clip. */
+static const double fewest_objects_at_full_level = 16;
+
+/* Noise peaks at no more than this many times its RMS. */
+static const float noise_crest = 5;
+
+enum {
+    OBJECTS = PARAM_MODEL_FIRST,
+    DECAY,
+    COLLISION_DECAY,
+    SPREAD,
+    FLOW,
+    SPEED,
+    SPEED_END,
+    RISE,
+    CLICK,
+    ZEROS,
+    EXCITE,
+};
+
+enum { RESONANCES };
+
+static const char *const zeros_choices[] = {"none", "dc", "both", NULL};
+static const char *const excite_choices[] = {"all", "one", NULL};
+
+static const Param params[] = {
+    VOICE_PARAMS("RMS at an energy of 1", NAN, "the first resonance; the others move with it"),
+    [OBJECTS] = {"objects", MEASURE_PLAIN, 0.01, 65536, 64,
+                 "how many things collide, each 21.5 times a second"},
+    [DECAY] = {"decay", MEASURE_TIME, 0.001, LIMIT_DECAY_SECONDS, 0.313,
+               "time for the energy of a shake or strike to fall 60 dB"},
+    [COLLISION_DECAY] = {"collision_decay", MEASURE_TIME, 0.0005, 2, 0.0061,
+                         "time for the noise of one collision to fall 60 dB"},
+    [SPREAD] = {"spread", MEASURE_PLAIN, 0, 0.9, 0,
+                "how far a collision may move a resonance, as a share of its frequency"},
+    [FLOW] = {"flow", MEASURE_PLAIN, 0, 1, 0, "steady energy, which sounds without a gesture"},
+    [SPEED] = {"speed", MEASURE_HERTZ, 0.1, 4000, 40, "notches a second in a scrape", PARAM_SCRAPE},
+    [SPEED_END] = {"speed_end", MEASURE_HERTZ, 0, 4000, 0,
+                   "notches a second at a scrape's end; 0 keeps the speed", PARAM_SCRAPE},
+    [RISE] = {"rise", MEASURE_PLAIN, -100, 100, 0,
+              "octaves a second that a resonance climbs after a collision"},
+    [CLICK] = {"click", MEASURE_PLAIN, 0, 1, 0,
+               "share of a collision's energy that is a clean impulse, and not noise"},
+    [ZEROS] = {"zeros", MEASURE_WHOLE, 0, 2, 1, "zeros at 0 Hz, or there and at half the rate",
+               PARAM_FIXED, zeros_choices},
+    [EXCITE] = {"excite", MEASURE_WHOLE, 0, 1, 0,
+                "whether a collision rings all the resonances, or one with its own envelope",
+                PARAM_FIXED, excite_choices},
+};
+
+static const Param resonance_params[] = {
+    [RESONANCE_FREQUENCY] = {"frequency", MEASURE_PITCH, LOWEST_PITCH_HZ, 48000, NAN, "its centre",
+                             PARAM_REQUIRED},
+    [RESONANCE_BANDWIDTH] = {"bandwidth", MEASURE_HERTZ, 1, 20000, NAN, "its width, 3 dB down",
+                             PARAM_REQUIRED},
+    [RESONANCE_LEVEL] = {"level", MEASURE_DECIBELS, -120, 60, 0, "its power, beside the others'"},
+    [RESONANCE_SPREAD] = {"spread", MEASURE_PLAIN, 0, 1, 1,
+                          "how much of the preset's spread it takes"},
+};
+
+static const Schema resonance_schema = {resonance_params, COUNT_OF(resonance_params), NULL, 0};
+
+static const ListParam lists[] = {
+    [RESONANCES] = {"resonances", &resonance_schema, 1, MOST_RESONANCES, "filters in parallel"},
+};
+
+typedef struct {
+    Setup setup;
+    Energy energy;
+    Shell *shell;
+    bool one_at_a_time;
+    double collision_decay_seconds, collision_factor;
+    OnePole collision_decay;
+    float envelope;
+    float strength, noise_share, click_share; /* of a collision at an energy of 1 */
+    Key noise_key, sign_key;
+    uint64_t clock;
+} Shaker;
+
+enum { KEY_COLLISIONS, KEY_SHELL, KEY_NOISE, KEY_SIGNS };
+
+static double first_frequency(const Record *record) {
+    return record->lists[RESONANCES].rows[0].values[RESONANCE_FREQUENCY];
+}
+
+static const char *complete(Record *record) {
+    if (isnan(record->values[PARAM_FREQUENCY]))
+        record->values[PARAM_FREQUENCY] = first_frequency(record);
+    return NULL;
+}
+
+static double main_ratio(const Record *record) {
+    List resonances = record->lists[RESONANCES];
+    const double *loudest = resonances.rows[0].values;
+    for (size_t i = 1; i < resonances.count; i++)
+        if (resonances.rows[i].values[RESONANCE_LEVEL] > loudest[RESONANCE_LEVEL])
+            loudest = resonances.rows[i].values;
+    return loudest[RESONANCE_FREQUENCY] / first_frequency(record);
+}
+
+static void destroy(void *state) {
+    Shaker *shaker = state;
+    energy_free(&shaker->energy);
+    free(shaker->shell);
+    free(shaker);
+}
+
+static void *create(const Setup *setup) {
+    Shaker *shaker = calloc(1, sizeof *shaker);
+    if (!shaker)
+        return NULL;
+    shaker->setup = *setup;
+    shaker->noise_key = key_for(setup->key, KEY_NOISE);
+    shaker->sign_key = key_for(setup->key, KEY_SIGNS);
+    energy_start(&shaker->energy, setup->kernels, key_for(setup->key, KEY_COLLISIONS));
+    shaker->shell = shell_create(setup, setup->instrument->record.lists[RESONANCES],
+                                 key_for(setup->key, KEY_SHELL));
+    if (shaker->shell)
+        return shaker;
+    destroy(shaker);
+    return NULL;
+}
+
+/* The envelope is shot noise. With c collisions a frame, each of height 1 and falling by d, its
+ * mean is c / (1 - d) and its variance c / (1 - d^2) (Campbell's theorem). The power is the sum of
+ * the squared mean and the variance. A click carries a collision's energy, but clicks do not pile
+ * up into a mean; and resonances excited one at a time share the mean out. */
+static void set_strength(Shaker *shaker, double objects, double click) {
+    double d = shaker->collision_factor;
+    double c = (objects > fewest_objects_at_full_level ? objects : fewest_objects_at_full_level) *
+               collisions_a_second_an_object / shaker->setup.rate;
+    double mean = c / (1 - d), variance = c / (1 - d * d);
+    size_t sharers = shaker->one_at_a_time ? shell_audible_count(shaker->shell) : 1;
+    double power = (1 - click) * mean * mean / (double)(sharers > 0 ? sharers : 1) + variance;
+    shaker->strength = (float)(1 / sqrt(power));
+    shaker->noise_share = shaker->strength * (float)sqrt(1 - click);
+    shaker->click_share = shaker->strength * (float)sqrt(click / (1 - d * d));
+}
+
+static void tune(void *state, const double *values) {
+    Shaker *shaker = state;
+    Energy *energy = &shaker->energy;
+    double rate = shaker->setup.rate;
+    energy_set_decay(energy, decay_factor(values[DECAY], rate));
+    energy_set_flow(energy, values[FLOW]);
+    energy->collisions_a_frame = values[OBJECTS] * collisions_a_second_an_object / rate;
+    energy->notches_a_frame = values[SPEED] / rate;
+    energy->last_notches_a_frame = values[values[SPEED_END] > 0 ? SPEED_END : SPEED] / rate;
+    if (values[COLLISION_DECAY] != shaker->collision_decay_seconds) {
+        shaker->collision_decay_seconds = values[COLLISION_DECAY];
+        shaker->collision_factor = decay_factor(values[COLLISION_DECAY], rate);
+        one_pole_prepare(&shaker->collision_decay, shaker->collision_factor);
+    }
+    shaker->one_at_a_time = values[EXCITE] > 0;
+    ShellTuning tuning = {
+        .scale = values[PARAM_FREQUENCY] / first_frequency(&shaker->setup.instrument->record),
+        .spread = values[SPREAD],
+        .rise_octaves_a_second = values[RISE],
+        .zero_delay = (size_t)values[ZEROS],
+        .one_at_a_time = shaker->one_at_a_time,
+    };
+    shell_tune(shaker->shell, tuning, energy->collisions_a_frame);
+    set_strength(shaker, values[OBJECTS], values[CLICK]);
+}
+
+static bool play(void *state, const Gesture *gesture) {
+    Shaker *shaker = state;
+    return gesture->amount == 0 || energy_play(&shaker->energy, gesture);
+}
+
+static void add_clicks(const Shaker *shaker, Signal sound, const Signal hits, size_t frames) {
+    for (size_t n = 0; n < frames; n++)
+        if (hits[n] > 0) {
+            bool is_negative = random_unit(shaker->sign_key, shaker->clock + n) < 0.5;
+            sound[n] += (is_negative ? -hits[n] : hits[n]) * shaker->click_share;
+        }
+}
+
+static Outcome render(void *state, Signal out, size_t frames, float floor) {
+    Shaker *shaker = state;
+    const Kernels *kernels = shaker->setup.kernels;
+    ALIGNED Signal hits;
+    ALIGNED Signal sound;
+    ALIGNED Signal envelope;
+    bool any = energy_collide(&shaker->energy, hits, frames);
+    Excitation excitation = {sound, any ? hits : NULL, (float)shaker->collision_factor,
+                             shaker->click_share};
+    kernels->noise(sound, shaker->noise_key, shaker->clock, shaker->noise_share * UNIT_NOISE,
+                   frames);
+    memset(sound + whole_tiles(frames), 0, TILE * sizeof *sound);
+    if (!shaker->one_at_a_time) {
+        shaker->envelope = flushed(kernels->one_pole(
+            envelope, excitation.hits, &shaker->collision_decay, shaker->envelope, frames));
+        kernels->multiply(sound, envelope, frames);
+        if (any && shaker->click_share > 0)
+            add_clicks(shaker, sound, hits, frames);
+    }
+    shaker->clock += frames;
+    float ringing = shell_render(shaker->shell, out, &excitation, frames);
+    float to_come = (energy_left(&shaker->energy) + shaker->envelope) * noise_crest *
+                    (shaker->strength > 1 ? shaker->strength : 1);
+    return ringing + to_come < floor ? FELL_SILENT : STILL_SOUNDING;
+}
+
+const Model shaker_model = {
+    .name = "shaker",
+    .schema = {params, COUNT_OF(params), lists, COUNT_OF(lists)},
+    .gestures = 1U << ACTION_SHAKE | 1U << ACTION_STRIKE | 1U << ACTION_SCRAPE,
+    .flow_param = FLOW,
+    .complete = complete,
+    .main_ratio = main_ratio,
+    .create = create,
+    .destroy = destroy,
+    .tune = tune,
+    .play = play,
+    .render = render,
+};

@@ -1,0 +1,156 @@
+#include "model/shaker_energy.h"
+
+#include "dsp/resonator.h"
+
+#include <stdlib.h>
+
+static double next_wait(Energy *energy) {
+    size_t index = energy->waits_taken % WAITS_DRAWN_AT_ONCE;
+    if (index == 0)
+        energy->kernels->waits(energy->waits, energy->key, energy->waits_taken,
+                               WAITS_DRAWN_AT_ONCE);
+    energy->waits_taken++;
+    return energy->waits[index];
+}
+
+void energy_start(Energy *energy, const Kernels *kernels, Key key) {
+    *energy = (Energy){.kernels = kernels, .key = key, .decay_factor = -1};
+    energy->wait = next_wait(energy);
+}
+
+void energy_free(Energy *energy) {
+    free(energy->shakes.items);
+}
+
+void energy_set_decay(Energy *energy, double factor) {
+    if (factor != energy->decay_factor)
+        one_pole_prepare(&energy->decay, factor);
+    energy->decay_factor = factor;
+}
+
+void energy_set_flow(Energy *energy, double flow) {
+    double rise = flow - energy->flow;
+    energy->system = energy->system > rise ? (float)(energy->system - rise) : 0;
+    energy->flow = flow;
+}
+
+bool energy_play(Energy *energy, const Gesture *gesture) {
+    Stroke stroke = {.length = gesture->over, .amount = gesture->amount};
+    if (gesture->action == ACTION_SCRAPE) {
+        energy->scrape = stroke;
+        energy->notch_phase = 1;
+        return true;
+    }
+    if (gesture->action == ACTION_SHAKE && stroke.length > 1)
+        return ARRAY_PUSH(energy->shakes, stroke);
+    energy->system += (float)gesture->amount;
+    energy->is_struck = true;
+    return true;
+}
+
+/* A Poisson process, by its gaps: sparse collisions cost nothing between them, and dense ones may
+ * share a frame. The times are the same at every rate. */
+static bool draw_collisions(Energy *energy, Signal counts, size_t frames) {
+    double frames_a_collision = 1 / energy->collisions_a_frame, end = (double)frames;
+    double due = energy->wait;
+    bool any = due * frames_a_collision < end;
+    while (due * frames_a_collision < end) {
+        counts[(int)(due * frames_a_collision)] += 1;
+        due += next_wait(energy);
+    }
+    due -= end * energy->collisions_a_frame;
+    energy->wait = due > 0 ? due : 0;
+    return any;
+}
+
+static size_t frames_left(const Stroke *stroke, size_t frames) {
+    return smaller(frames, (size_t)(stroke->length - stroke->age));
+}
+
+/* Shaken objects do reach the wall: if chance has brought no collision round the middle of the
+ * stroke, one is added. It matters only for a handful of objects. */
+static bool ensure_collision(Stroke *shake, Signal counts, size_t frames) {
+    int64_t opens = shake->length * 35 / 100 - shake->age;
+    int64_t closes = shake->length * 75 / 100 - shake->age;
+    for (int64_t n = opens > 0 ? opens : 0; !shake->has_collided && n < (int64_t)frames; n++) {
+        if (n == closes && counts[n] == 0)
+            counts[n] = 1;
+        shake->has_collided = counts[n] > 0;
+        if (shake->has_collided)
+            return true;
+    }
+    return false;
+}
+
+static bool add_shakes(Energy *energy, Signal levels, Signal counts, size_t frames) {
+    ALIGNED Signal drive;
+    memset(drive, 0, sizeof drive);
+    bool any = false;
+    size_t kept = 0;
+    for (size_t i = 0; i < energy->shakes.count; i++) {
+        Stroke shake = energy->shakes.items[i];
+        double step = 1 / (double)shake.length;
+        size_t span = frames_left(&shake, frames);
+        energy->kernels->raised_cosine(drive, (float)(((double)shake.age + 0.5) * step),
+                                       (float)step, (float)(2 * shake.amount * step), span);
+        any |= ensure_collision(&shake, counts, span);
+        shake.age += (int64_t)span;
+        if (shake.age < shake.length)
+            energy->shakes.items[kept++] = shake;
+    }
+    energy->shakes.count = kept;
+    energy->system =
+        energy->kernels->one_pole(levels, drive, &energy->decay, energy->system, frames);
+    return any;
+}
+
+/* A falling sawtooth: the stick drops into each notch with a collision, then climbs out. */
+static bool add_scrape(Energy *energy, Signal levels, Signal counts, size_t frames) {
+    Stroke *scrape = &energy->scrape;
+    double share = clamp(((double)scrape->age + CHUNK / 2.0) / (double)scrape->length, 0, 1);
+    double step = lerp(energy->notches_a_frame, energy->last_notches_a_frame, share);
+    size_t span = frames_left(scrape, frames);
+    bool any = false;
+    for (size_t n = 0; n < span;) {
+        if (energy->notch_phase >= 1) {
+            energy->notch_phase -= 1;
+            counts[n] += 1;
+            any = true;
+        }
+        size_t run = smaller(span - n, (size_t)((1 - energy->notch_phase) / step) + 1);
+        energy->kernels->line(levels + n, (float)(scrape->amount * (1 - energy->notch_phase)),
+                              (float)(-scrape->amount * step), run);
+        energy->notch_phase += (double)run * step;
+        n += run;
+    }
+    scrape->age += (int64_t)span;
+    return any;
+}
+
+bool energy_collide(Energy *energy, Signal hits, size_t frames) {
+    const Kernels *kernels = energy->kernels;
+    ALIGNED Signal levels;
+    memset(hits, 0, sizeof(Signal));
+    bool any = draw_collisions(energy, hits, frames) || energy->is_struck;
+    if (energy->is_struck)
+        hits[0] += 1;
+    energy->is_struck = false;
+    if (energy->shakes.count > 0)
+        any |= add_shakes(energy, levels, hits, frames);
+    else
+        energy->system = kernels->one_pole(levels, NULL, &energy->decay, energy->system, frames);
+    energy->system = flushed(energy->system);
+    if (energy->scrape.age < energy->scrape.length)
+        any |= add_scrape(energy, levels, hits, frames);
+    if (any && energy->flow > 0)
+        kernels->line(levels, (float)energy->flow, 0, frames);
+    if (any)
+        kernels->multiply(hits, levels, frames);
+    return any;
+}
+
+float energy_left(const Energy *energy) {
+    bool is_driven =
+        energy->flow > 0 || energy->shakes.count > 0 || energy->scrape.age < energy->scrape.length;
+    return is_driven ? INFINITY : energy->system;
+}

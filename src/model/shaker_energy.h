@@ -1,0 +1,51 @@
+/* The energy in a shaker, and the collisions that it drives (Cook, Figure 13). */
+#ifndef PHISM_MODEL_SHAKER_ENERGY_H
+#define PHISM_MODEL_SHAKER_ENERGY_H
+
+#include "model/model.h"
+
+typedef struct {
+    int64_t age, length;
+    double amount;
+    bool has_collided;
+} Stroke;
+
+enum { WAITS_DRAWN_AT_ONCE = 64 };
+
+typedef struct {
+    const Kernels *kernels;
+    Key key;
+
+    double decay_factor, flow, collisions_a_frame;
+    double notches_a_frame, last_notches_a_frame;
+
+    OnePole decay;
+    float system;
+    bool is_struck;
+    ARRAY(Stroke) shakes;
+    Stroke scrape;
+    double notch_phase;
+
+    /* Waits are counted in expected collisions, so the rate may change in the middle of one. */
+    double wait;
+    uint64_t waits_taken;
+    float waits[WAITS_DRAWN_AT_ONCE];
+} Energy;
+
+void energy_start(Energy *energy, const Kernels *kernels, Key key);
+void energy_free(Energy *energy);
+
+void energy_set_decay(Energy *energy, double factor);
+
+/* When the flow falls, what it held dies away as a shake's energy does. */
+void energy_set_flow(Energy *energy, double flow);
+
+bool energy_play(Energy *energy, const Gesture *gesture);
+
+/* Writes, for each frame, its collisions times the energy. False when there is none. */
+bool energy_collide(Energy *energy, Signal hits, size_t frames);
+
+/* A bound on the energy from now on, if nothing more is played. */
+float energy_left(const Energy *energy);
+
+#endif

@@ -1,0 +1,18 @@
+#!/bin/sh
+# Writes the C table of builtin.h for the preset files that are its arguments.
+set -eu
+echo '#include "preset/builtin.h"'
+number=0
+for file; do
+    echo "static const unsigned char json_$((number += 1))[] = {"
+    od -An -v -tu1 "$file" | sed 's/[0-9][0-9]*/&,/g'
+    echo '};'
+done
+echo 'const BuiltinPreset builtin_presets[] = {'
+number=0
+for file; do
+    name=${file##*/}
+    echo "{\"${name%.json}\", json_$((number += 1)), sizeof json_$number},"
+done
+echo '};'
+echo "const size_t builtin_preset_count = $#;"

@@ -1,0 +1,37 @@
+/* Finding presets: by path, in the user's folders, or built in. Each is read once, when asked for.
+ */
+#ifndef PHISM_PRESET_LIBRARY_H
+#define PHISM_PRESET_LIBRARY_H
+
+#include "preset/preset.h"
+
+/* Valid when zeroed. Presets live as long as their library. */
+typedef struct {
+    const char *search_path; /* folders, with colons between; may be NULL */
+    Arena arena;
+    ARRAY(struct LibraryEntry) entries;
+} Library;
+
+void library_free(Library *library);
+
+/* True for a name with a slash, or one that ends in ".json". */
+bool is_preset_path(Text name);
+
+bool library_has(Library *library, Text name);
+
+/* A path is taken from the folder of the file that names it. The user's folders come before the
+ * built-in presets, so that a new built-in one never changes a score. NULL after a failure, which
+ * is reported the first time. */
+const Preset *library_find(Library *library, Word name, Report *report);
+
+typedef ARRAY(const char *) Names;
+
+/* Every name, once and in order. The caller frees the array, and the library the names. */
+bool library_names(Library *library, Names *names);
+
+void library_offer(Library *library, Hint *hint);
+
+/* True when a preset was read from this file. */
+bool library_has_read(const Library *library, const char *path);
+
+#endif

@@ -1,0 +1,31 @@
+/* One preset, read from its JSON. */
+#ifndef PHISM_PRESET_PRESET_H
+#define PHISM_PRESET_PRESET_H
+
+#include "base/json.h"
+#include "model/model.h"
+
+enum { PRESET_VERSION = 1 };
+
+typedef struct {
+    const char *name;
+    const char *path; /* NULL for a built-in one */
+    const char *description, *source;
+    Json gesture;  /* JSON_NULL for the model's plainest */
+    Record stated; /* as written: without the values that follow from others */
+    Instrument instrument;
+    int depth; /* how many presets lie under it, through `extends` */
+} Preset;
+
+/* The members that are not a model's. Each is JSON_NULL when absent. */
+typedef struct {
+    Json whole, version, model, extends, description, source, gesture;
+} PresetOutline;
+
+bool preset_outline(const Source *source, Arena *arena, PresetOutline *outline, Report *report);
+
+/* Fills in all but the name and the path. `parent` is what it extends, or NULL. */
+bool preset_read(const PresetOutline *outline, const Preset *parent, Arena *arena, Preset *preset,
+                 Report *report);
+
+#endif

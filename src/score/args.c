@@ -1,0 +1,171 @@
+#include "score/args.h"
+
+#include <math.h>
+
+static const Param note_param = {"note", MEASURE_PLAIN, 0, 135};
+
+bool fields_add(Fields *fields, Field field, Report *report) {
+    if (fields->count == MOST_FIELDS)
+        return report_error(report, field.key.place, "more than %d values here; remove some",
+                            MOST_FIELDS);
+    fields->items[fields->count++] = field;
+    return true;
+}
+
+bool time_read(Word word, const char *name, Quantity *time, Report *report) {
+    const char *problem = quantity_parse(word.text, MEASURE_TIME, time);
+    if (problem)
+        return report_error(report, word.place, "cannot read `%.*s` as %s; %s", TEXT_ARG(word.text),
+                            name, problem);
+    if (time->low < 0)
+        return report_error(report, word.place, "%s cannot be negative; use 0 or more", name);
+    /* Beats and frames are held to the limit once the tempo and the rate are known. */
+    return time->high <= (time->unit == UNIT_BASE ? LIMIT_SECONDS : 1e12) ||
+           report_error(report, word.place, "%s `%.*s` is past the limit of 24 hours of sound",
+                        name, TEXT_ARG(word.text));
+}
+
+int arg_key_find(const Model *model, Text name) {
+    if (text_is(name, "pitch") || text_is(name, "note"))
+        return PARAM_FREQUENCY;
+    int key = event_key_find(name);
+    return key >= 0 ? key : schema_find(&model->schema, name);
+}
+
+bool args_add(Score *score, Args *args, size_t key, Quantity quantity, Place place,
+              Report *report) {
+    size_t source = score->sources.count;
+    while (source > 0 && score->sources.items[source - 1] != place.source)
+        source--;
+    if (source == 0) {
+        if (score->sources.count > UINT16_MAX)
+            return report_error(report, place, "more than %d files in one score", UINT16_MAX);
+        if (!ARRAY_PUSH(score->sources, place.source))
+            return report_no_memory(report);
+        source = score->sources.count;
+    }
+    Arg arg = {quantity.low,           quantity.high, (uint32_t)place.offset,
+               (uint16_t)(source - 1), (uint8_t)key,  (uint8_t)quantity.unit};
+    if (args->count++ == 0)
+        args->first = (uint32_t)score->args.count;
+    return ARRAY_PUSH(score->args, arg) || (args->count--, report_no_memory(report));
+}
+
+static bool unknown_key(const Model *model, bool is_event, Word key, Report *report) {
+    if (schema_find_list(&model->schema, key.text) >= 0)
+        return report_error(report, key.place, "`%.*s` is a list; give it in a preset file",
+                            TEXT_ARG(key.text));
+    Hint hint = hint_for(key.text);
+    schema_offer(&model->schema, &hint);
+    hint_offer(&hint, "pitch");
+    if (is_event)
+        event_keys_offer(&hint);
+    return report_error(report, key.place, "unknown key `%.*s` for the %s model; %s",
+                        TEXT_ARG(key.text), model->name, hint_sentence(&hint));
+}
+
+/* Why an action cannot take a key, or NULL if it can. */
+static const char *misfit(const Model *model, Action action, size_t key) {
+    if (key < ARG_TIME) {
+        unsigned flags = model->schema.params[key].flags;
+        if (flags & PARAM_FIXED)
+            return "give it on the voice line";
+        if (action == ACTION_DAMP && key != PARAM_FREQUENCY)
+            return "change it with `set`";
+        if (action == ACTION_DAMP && !model->is_pitched)
+            return "this voice has no separate pitches, so damp all of it";
+        bool suits = !(flags & PARAM_SCRAPE) || action == ACTION_SCRAPE || action == ACTION_SET;
+        return suits ? NULL : "it belongs to `scrape`";
+    }
+    switch (key) {
+    case ARG_AMOUNT:
+        return action == ACTION_SET ? "write key=value" : NULL;
+    case ARG_OVER:
+        return action == ACTION_STRIKE ? "a strike takes no time" : NULL;
+    case ARG_HOLD:
+        return action == ACTION_BREATH || action == ACTION_SET ? NULL
+                                                               : "it belongs to `breath` and `set`";
+    case ARG_CURVE:
+        return action == ACTION_SET ? NULL : "it belongs to `set`";
+    default:
+        return NULL;
+    }
+}
+
+static bool read_pattern(Score *score, Word word, Quantity *index, Report *report) {
+    size_t valid = 0;
+    while (valid < word.text.length && strchr("Xx.", word.text.start[valid]))
+        valid++;
+    if (valid == 0 || valid < word.text.length)
+        return report_error(report, (Place){word.place.source, word.place.offset + valid},
+                            "a pattern is made of X (strong), x (soft) and . (rest)");
+    *index = quantity_of((double)score->patterns.count);
+    return ARRAY_PUSH(score->patterns, word.text) || report_no_memory(report);
+}
+
+/* A bare 60 or 440 is more likely a pitch than a mistaken amount. */
+static bool read_amount(const Param *param, Word word, Quantity *amount, Report *report) {
+    if (quantity_parse(word.text, MEASURE_PLAIN, amount) || amount->low < 8)
+        return param_read(param, word, amount, report);
+    bool may_be_note = amount->high < 128;
+    return report_error(report, word.place,
+                        "amount %.*s is out of range; use 0 to 1, or for a pitch write `%s%.*s%s`",
+                        TEXT_ARG(word.text), may_be_note ? "note=" : "", TEXT_ARG(word.text),
+                        may_be_note ? "" : "Hz");
+}
+
+static bool read_value(Score *score, const Model *model, size_t key, Field field, Quantity *value,
+                       Report *report) {
+    const Param *param = arg_param(model, key);
+    if (key == ARG_PATTERN)
+        return read_pattern(score, field.value, value, report);
+    if (key == ARG_AMOUNT)
+        return read_amount(param, field.value, value, report);
+    if (key > ARG_TIME && param->measure == MEASURE_TIME)
+        return time_read(field.value, param->name, value, report);
+    if (key == ARG_REPEAT)
+        return (!quantity_parse(field.value.text, MEASURE_WHOLE, value) && value->low >= 1) ||
+               report_error(report, field.value.place,
+                            "cannot read `%.*s` as repeat; write a whole number, 1 or more",
+                            TEXT_ARG(field.value.text));
+    if (!text_is(field.key.text, "note"))
+        return param_read(param, field.value, value, report);
+    bool is_name =
+        !quantity_parse(field.value.text, MEASURE_PITCH, value) && value->unit == UNIT_NOTE;
+    bool ok = param_read(is_name ? param : &note_param, field.value, value, report);
+    value->unit = UNIT_NOTE;
+    return ok;
+}
+
+static bool check_fit(const Model *model, const Action *action, size_t key, Field field,
+                      Report *report) {
+    if (!action)
+        return key < ARG_TIME ||
+               report_error(report, field.key.place, "a voice takes no `%.*s`; put it on an event",
+                            TEXT_ARG(field.key.text));
+    const char *remedy = misfit(model, *action, key);
+    return !remedy || report_error(report, field.key.place, "`%s` takes no `%.*s`; %s",
+                                   action_names[*action], TEXT_ARG(field.key.text), remedy);
+}
+
+bool args_read(Score *score, Args *args, const Model *model, const Action *action,
+               const Fields *fields, Report *report) {
+    uint64_t seen = 0;
+    bool ok = true;
+    for (size_t i = 0; i < fields->count; i++) {
+        Field field = fields->items[i];
+        int key = arg_key_find(model, field.key.text);
+        Quantity value;
+        if (key < 0) {
+            ok = unknown_key(model, action, field.key, report);
+        } else if (seen >> key & 1U) {
+            ok = report_twice(report, field.key);
+        } else {
+            seen |= UINT64_C(1) << key;
+            ok &= check_fit(model, action, (size_t)key, field, report) &&
+                  read_value(score, model, (size_t)key, field, &value, report) &&
+                  args_add(score, args, (size_t)key, value, field.value.place, report);
+        }
+    }
+    return ok;
+}

@@ -1,0 +1,29 @@
+/* The `key=value` fields of voices and events, checked against the model's table. */
+#ifndef PHISM_SCORE_ARGS_H
+#define PHISM_SCORE_ARGS_H
+
+#include "score/score.h"
+
+enum { MOST_FIELDS = 64 };
+
+typedef struct {
+    Field items[MOST_FIELDS];
+    size_t count;
+} Fields;
+
+bool fields_add(Fields *fields, Field field, Report *report);
+
+/* A time or a length, from 0 to the limit. */
+bool time_read(Word word, const char *name, Quantity *time, Report *report);
+
+/* The key that a field's name stands for, or -1. */
+int arg_key_find(const Model *model, Text name);
+
+/* Adds to `args`, which must be the last in the score. */
+bool args_add(Score *score, Args *args, size_t key, Quantity quantity, Place place, Report *report);
+
+/* Reads fields into `args`, as args_add does. `action` is NULL on a voice line. */
+bool args_read(Score *score, Args *args, const Model *model, const Action *action,
+               const Fields *fields, Report *report);
+
+#endif

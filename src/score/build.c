@@ -1,0 +1,135 @@
+#include "score/build.h"
+
+static uint16_t *slot_of(Score *score, Text name) {
+    for (size_t i = text_hash(name) % VOICE_SLOTS;; i = (i + 1) % VOICE_SLOTS) {
+        uint16_t *slot = &score->voice_slots[i];
+        if (*slot == 0 || text_is(name, score->voices.items[*slot - 1].name))
+            return slot;
+    }
+}
+
+bool score_add_voice(Score *score, Word name, Word preset, const Fields *fields, Report *report) {
+    uint16_t *slot = slot_of(score, name.text);
+    if (name.text.length == 0)
+        return report_error(report, name.place, "this voice has no name; give it one");
+    if (*slot)
+        return report_error(report, name.place,
+                            "duplicate voice: `%.*s` is declared twice; rename one",
+                            TEXT_ARG(name.text));
+    if (score->voices.count == LIMIT_VOICES) {
+        score->is_abandoned = true;
+        return report_error(report, name.place, "more than the limit of %d voices; use fewer",
+                            LIMIT_VOICES);
+    }
+    ScoreVoice voice = {.name = arena_string(&score->arena, name.text),
+                        .preset_name = arena_string(&score->arena, preset.text),
+                        .preset = library_find(score->library, preset, report),
+                        .place = name.place};
+    bool ok = voice.preset &&
+              args_read(score, &voice.args, voice.preset->instrument.model, NULL, fields, report);
+    if (!voice.name || !voice.preset_name || !ARRAY_PUSH(score->voices, voice))
+        return report_no_memory(report);
+    *slot = (uint16_t)score->voices.count;
+    return ok;
+}
+
+static bool unknown_voice(Score *score, Word name, Report *report) {
+    if (report->most_kept && report->messages.count >= report->most_kept && report->errors > 0)
+        return report_error(report, name.place, "unknown voice"); /* only counted */
+    Hint hint = hint_for(name.text);
+    for (size_t i = 0; i < score->voices.count; i++)
+        hint_offer(&hint, score->voices.items[i].name);
+    library_offer(score->library, &hint);
+    const char *remedy =
+        "declare it with `voice NAME PRESET`, or name a preset from `phism presets`";
+    if (hint_is_close(&hint))
+        remedy = hint_sentence(&hint);
+    return report_error(report, name.place, "unknown voice `%.*s`; %s", TEXT_ARG(name.text),
+                        remedy);
+}
+
+/* A preset's name declares a voice of that name. */
+static bool find_voice(Score *score, Word name, uint16_t *index, Report *report) {
+    const uint16_t *slot = slot_of(score, name.text);
+    if (!*slot && !library_has(score->library, name.text))
+        return unknown_voice(score, name, report);
+    if (!*slot) {
+        Fields none;
+        none.count = 0;
+        score_add_voice(score, name, name, &none, report);
+    }
+    *index = (uint16_t)(*slot - 1);
+    return *slot && score->voices.items[*index].preset;
+}
+
+static bool read_action(const ScoreVoice *voice, Word word, Action *action, Report *report) {
+    const Model *model = voice->preset->instrument.model;
+    int index = text_index(word.text, action_names);
+    *action = (Action)index;
+    if (index >= 0 && model_takes(model, *action))
+        return true;
+    Hint hint = hint_for(word.text);
+    for (Action other = 0; other < ACTION_COUNT; other++)
+        if (model_takes(model, other))
+            hint_offer(&hint, action_names[other]);
+    if (index >= 0)
+        return report_error(report, word.place, "`%s` cannot %s; use one of: %s", voice->name,
+                            action_names[index], hint.list);
+    return report_error(report, word.place, "unknown action `%.*s`; %s", TEXT_ARG(word.text),
+                        hint_sentence(&hint));
+}
+
+static bool check_meaning(const Score *score, const Statement *statement, Place action_place,
+                          Report *report) {
+    const Arg *repeat = score_arg(score, statement->args, ARG_REPEAT);
+    const Arg *pattern = score_arg(score, statement->args, ARG_PATTERN);
+    const Arg *every = score_arg(score, statement->args, ARG_EVERY);
+    const Arg *steps = pattern ? pattern : repeat && repeat->high > 1 ? repeat : NULL;
+    if (steps && !every)
+        return report_error(report, arg_place(score, steps),
+                            "this needs the time between steps; add one, such as every=0.25");
+    if (every && !repeat && !pattern)
+        return report_error(report, arg_place(score, every),
+                            "`every` has nothing to repeat; add `repeat=` or `pattern=`");
+    if (statement->action != ACTION_SET)
+        return true;
+    for (size_t i = 0; i < statement->args.count; i++)
+        if (score->args.items[statement->args.first + i].key < ARG_TIME)
+            return true;
+    return report_error(report, action_place, "`set` has nothing to set; add one, such as gain=-6");
+}
+
+static bool count_events(Score *score, const Statement *statement, Report *report) {
+    const Arg *repeat = score_arg(score, statement->args, ARG_REPEAT);
+    const Arg *pattern = score_arg(score, statement->args, ARG_PATTERN);
+    Text steps = pattern ? score->patterns.items[(size_t)pattern->low] : text_of("X");
+    /* Rests take time to step through, so a pattern of little else counts for some events. */
+    size_t hits = pattern_hits(steps), least = 1 + steps.length / 64;
+    score->event_count += (repeat ? repeat->high : 1) * (double)(hits > least ? hits : least);
+    score->is_abandoned |= score->event_count > LIMIT_EVENTS;
+    return score->event_count <= LIMIT_EVENTS ||
+           report_error(report,
+                        repeat ? arg_place(score, repeat) : statement_place(score, statement),
+                        "more than the limit of 10 million events; split the score");
+}
+
+bool score_add_event(Score *score, const EventWords *words, Report *report) {
+    Statement statement = {.is_relative =
+                               words->time.text.length > 0 && words->time.text.start[0] == '+'};
+    Quantity time = {0};
+    Action action;
+    bool ok = time_read(words->time, "time", &time, report);
+    if (!find_voice(score, words->voice, &statement.voice, report) ||
+        !read_action(&score->voices.items[statement.voice], words->action, &action, report))
+        return false;
+    statement.action = (uint8_t)action;
+    const Model *model = score->voices.items[statement.voice].preset->instrument.model;
+    size_t args_before = score->args.count;
+    ok &= args_add(score, &statement.args, ARG_TIME, time, words->time.place, report) &&
+          args_read(score, &statement.args, model, &action, &words->fields, report) &&
+          check_meaning(score, &statement, words->action.place, report) &&
+          count_events(score, &statement, report);
+    if (!ok)
+        score->args.count = args_before;
+    return ok && (ARRAY_PUSH(score->statements, statement) || report_no_memory(report));
+}

@@ -1,0 +1,266 @@
+#include "score/expand.h"
+
+#include "base/maths.h"
+#include "score/clock.h"
+#include "score/header.h"
+#include "score/review.h"
+
+#include <stdlib.h>
+
+static const double soft_step = 0.6;
+
+/* How long each action takes unless it says. */
+static const double default_seconds[ACTION_COUNT] = {
+    [ACTION_SHAKE] = 0.05, [ACTION_SCRAPE] = 0.3, [ACTION_BREATH] = 0.01, [ACTION_DAMP] = 0.03};
+
+/* Apart from the purposes that the engine draws for. */
+enum { KEY_VOICE_RANGES = 100, KEY_EVENT_RANGES };
+
+typedef struct {
+    const Score *score;
+    Timeline *timeline;
+    Report *report;
+    Clock clock;
+    uint32_t *statements_seen; /* by each voice */
+    uint32_t events_made;
+    Moment last_line;
+} Expander;
+
+/* Draws are keyed by the parameter's name, so that a new parameter changes no old one's. */
+static double draw(const Arg *arg, const Model *model, Key key) {
+    double value = arg->low;
+    if (arg->high > arg->low) {
+        const Param *param = arg_param(model, arg->key);
+        double share = random_unit(key, text_hash(text_of(param->name)));
+        bool is_whole = param->measure == MEASURE_WHOLE ||
+                        (arg->unit == UNIT_NOTE && floor(arg->low) == arg->low &&
+                         floor(arg->high) == arg->high);
+        value = is_whole ? floor(lerp(arg->low, arg->high + 1, share))
+                         : lerp(arg->low, arg->high, share);
+    }
+    return arg->unit == UNIT_NOTE ? hz_of_note(value) : value;
+}
+
+static bool draw_setting(Expander *expander, const Arg *arg, const Model *model, Key key,
+                         Moment moment, double *value) {
+    *value = draw(arg, model, key);
+    if (arg->unit != UNIT_BEATS && arg->unit != UNIT_FRAMES)
+        return true;
+    *value = length_seconds(&expander->clock, moment, *value, arg->unit);
+    return param_check(arg_param(model, arg->key), *value, arg_place(expander->score, arg),
+                       expander->report);
+}
+
+static bool add_track(Expander *expander, const ScoreVoice *voice) {
+    if (!voice->preset) /* already reported, and it has no events */
+        return ARRAY_PUSH(expander->timeline->tracks, (Track){0}) ||
+               report_no_memory(expander->report);
+    const Instrument *instrument = &voice->preset->instrument;
+    Track track = {
+        .name = voice->name,
+        .instrument = instrument,
+        .key = key_for(key_for(expander->timeline->seed, 0), text_hash(text_of(voice->name)))};
+    memcpy(track.values, instrument->record.values,
+           instrument->model->schema.param_count * sizeof(double));
+    bool ok = true;
+    for (size_t i = 0; i < voice->args.count; i++) {
+        const Arg *arg = &expander->score->args.items[voice->args.first + i];
+        ok &= draw_setting(expander, arg, instrument->model, key_for(track.key, KEY_VOICE_RANGES),
+                           (Moment){0}, &track.values[arg->key]);
+    }
+    return (ARRAY_PUSH(expander->timeline->tracks, track) || report_no_memory(expander->report)) &&
+           ok;
+}
+
+static bool take_arg(Expander *expander, Track *track, const Arg *arg, Key key, Moment moment,
+                     Event *event) {
+    const Model *model = track->instrument->model;
+    if (arg->key < ARG_TIME) {
+        Setting setting = {.param = arg->key};
+        if (!draw_setting(expander, arg, model, key, moment, &setting.value))
+            return false;
+        event->setting_count++;
+        return ARRAY_PUSH(track->settings, setting) || report_no_memory(expander->report);
+    }
+    if (arg->key == ARG_AMOUNT)
+        event->amount *= draw(arg, model, key);
+    else if (arg->key == ARG_OVER)
+        event->over = length_frames(&expander->clock, moment, draw(arg, model, key), arg->unit);
+    else if (arg->key == ARG_CURVE)
+        event->curve = (uint8_t)arg->low;
+    return true;
+}
+
+static bool past_limit(const Expander *expander, const Statement *statement) {
+    return report_error(expander->report, statement_place(expander->score, statement),
+                        "this goes past the limit of 24 hours of sound");
+}
+
+static int64_t last_frame_allowed(const Expander *expander) {
+    return (int64_t)LIMIT_SECONDS * expander->timeline->rate;
+}
+
+static bool add_event(Expander *expander, const Statement *statement, Key key, Moment moment,
+                      double strength) {
+    const Score *score = expander->score;
+    const Clock *clock = &expander->clock;
+    Track *track = &expander->timeline->tracks.items[statement->voice];
+    Event event = {
+        .frame = moment_frame(clock, moment),
+        .over = length_frames(clock, moment, default_seconds[statement->action], UNIT_BASE),
+        .hold = HOLD_FOREVER,
+        .amount = strength,
+        .origin = (uint32_t)(statement - score->statements.items),
+        .order = expander->events_made++,
+        .first_setting = (uint32_t)track->settings.count,
+        .action = statement->action,
+    };
+    for (size_t i = 1; i < statement->args.count; i++)
+        if (!take_arg(expander, track, &score->args.items[statement->args.first + i], key, moment,
+                      &event))
+            return false;
+    const Arg *hold = score_arg(score, statement->args, ARG_HOLD);
+    if (hold)
+        event.hold =
+            length_frames(clock, moment_after(clock, moment, (double)event.over, UNIT_FRAMES),
+                          draw(hold, track->instrument->model, key), hold->unit);
+    if (event_end(&event) > last_frame_allowed(expander))
+        return past_limit(expander, statement);
+    if (event.action == ACTION_DAMP) {
+        if (event.amount == 0)
+            return true;
+        event.over = (int64_t)clamp((double)event.over / event.amount, 0,
+                                    (double)last_frame_allowed(expander));
+        event.amount = 1;
+    }
+    return ARRAY_PUSH(track->events, event) || report_no_memory(expander->report);
+}
+
+/* The time from the line's start to a step. With a range, each gap is drawn by itself. */
+typedef struct {
+    const Arg *every;
+    double step, length;
+} Stepper;
+
+static double step_to(Stepper *stepper, double step, const Model *model, Key key) {
+    const Arg *every = stepper->every;
+    if (!every || every->low == every->high)
+        return every ? step * every->low : 0;
+    for (; stepper->step < step; stepper->step++)
+        stepper->length += draw(every, model, key_for(key, (uint64_t)stepper->step));
+    return stepper->length;
+}
+
+static bool expand_statement(Expander *expander, const Statement *statement) {
+    const Score *score = expander->score;
+    const Clock *clock = &expander->clock;
+    const Track *track = &expander->timeline->tracks.items[statement->voice];
+    const Model *model = track->instrument->model;
+    Key key = key_for(key_for(track->key, KEY_EVENT_RANGES),
+                      expander->statements_seen[statement->voice]++);
+    const Arg *time = &score->args.items[statement->args.first];
+    const Arg *repeat = score_arg(score, statement->args, ARG_REPEAT);
+    const Arg *pattern = score_arg(score, statement->args, ARG_PATTERN);
+    Text steps = pattern ? score->patterns.items[(size_t)pattern->low] : text_of("X");
+    Stepper stepper = {score_arg(score, statement->args, ARG_EVERY), 0, 0};
+    Unit step_unit = stepper.every ? stepper.every->unit : UNIT_BASE;
+    uint64_t count = (uint64_t)(repeat ? draw(repeat, model, key) : 1) * steps.length;
+    Moment origin = statement->is_relative ? expander->last_line : (Moment){0};
+    expander->last_line =
+        moment_after(clock, origin, draw(time, model, key_for(key, 0)), time->unit);
+
+    double least_length = stepper.every ? (double)(count - 1) * stepper.every->low : 0;
+    Moment earliest_end = moment_after(clock, moment_after(clock, origin, time->low, time->unit),
+                                       least_length, step_unit);
+    if (moment_frame(clock, earliest_end) > last_frame_allowed(expander))
+        return past_limit(expander, statement);
+    for (uint64_t step = 0; step < count; step++) {
+        char mark = steps.start[step % steps.length];
+        if (mark == '.')
+            continue;
+        Key step_key = key_for(key, step);
+        Moment start = moment_after(clock, origin, draw(time, model, step_key), time->unit);
+        Moment moment =
+            moment_after(clock, start, step_to(&stepper, (double)step, model, key), step_unit);
+        if (!add_event(expander, statement, step_key, moment, mark == 'x' ? soft_step : 1))
+            return false;
+    }
+    return true;
+}
+
+static bool has_pan(const Score *score) {
+    for (size_t i = 0; i < score->args.count; i++)
+        if (score->args.items[i].key == PARAM_PAN)
+            return true;
+    for (size_t i = 0; i < score->voices.count; i++)
+        if (score->voices.items[i].preset &&
+            score->voices.items[i].preset->instrument.record.values[PARAM_PAN] != 0)
+            return true;
+    return false;
+}
+
+static bool set_duration(Expander *expander, const Header *header) {
+    if (!header->has_duration)
+        return true;
+    int64_t frames =
+        length_frames(&expander->clock, (Moment){0}, header->duration.low, header->duration.unit);
+    expander->timeline->duration = frames;
+    if (frames < 1)
+        return report_error(expander->report, header->duration_place,
+                            "the duration is less than a frame; give a longer one");
+    return frames <= last_frame_allowed(expander) ||
+           report_error(expander->report, header->duration_place,
+                        "the duration is past the limit of 24 hours of sound");
+}
+
+static int by_name(const void *left, const void *right) {
+    const char *a = ((const Track *)left)->name, *b = ((const Track *)right)->name;
+    while (*a && lower_case(*a) == lower_case(*b))
+        a++, b++;
+    return (unsigned char)lower_case(*a) - (unsigned char)lower_case(*b);
+}
+
+/* A voice that flows from its voice line, and has no events, starts with the piece. */
+static bool finish_track(Expander *expander, Track *track) {
+    int flow = track->instrument ? track->instrument->model->flow_param : 0;
+    Event start = {.hold = HOLD_FOREVER, .origin = ORIGIN_VOICE_LINE, .action = ACTION_SET};
+    if (track->events.count == 0 && flow > 0 && track->values[flow] > 0)
+        return ARRAY_PUSH(track->events, start) || report_no_memory(expander->report);
+    track_sort(track);
+    return true;
+}
+
+static bool expand_all(Expander *expander) {
+    const Score *score = expander->score;
+    Timeline *timeline = expander->timeline;
+    Report *report = expander->report;
+    bool ok = true;
+    for (size_t i = 0; i < score->voices.count && !report->system_failed; i++)
+        ok &= add_track(expander, &score->voices.items[i]);
+    for (size_t i = 0; i < score->statements.count && !report->system_failed; i++)
+        ok &= expand_statement(expander, &score->statements.items[i]);
+    for (size_t i = 0; ok && i < timeline->tracks.count; i++)
+        ok = finish_track(expander, &timeline->tracks.items[i]);
+    if (!ok || !timeline_review(score, timeline, report) || score->has_errors)
+        return false;
+    /* Floats are summed in an order that does not depend on how the score was laid out. */
+    if (timeline->tracks.count > 1)
+        qsort(timeline->tracks.items, timeline->tracks.count, sizeof(Track), by_name);
+    return true;
+}
+
+bool score_expand(const Score *score, const Header *overrides, Timeline *timeline, Report *report) {
+    Header header = score->header;
+    header_override(&header, overrides);
+    *timeline = (Timeline){.rate = header.rate > 0 ? header.rate : DEFAULT_RATE,
+                           .channels = header.channels > 0 ? header.channels : 1U + has_pan(score),
+                           .seed = header.seed};
+    Expander expander = {.score = score, .timeline = timeline, .report = report};
+    expander.statements_seen = calloc(score->voices.count + 1, sizeof(uint32_t));
+    bool ok = (expander.statements_seen || report_no_memory(report)) &&
+              clock_start(&expander.clock, score, timeline->rate, report) &&
+              set_duration(&expander, &header) && expand_all(&expander);
+    free(expander.clock.spans.items);
+    free(expander.statements_seen);
+    return ok;
+}

@@ -1,0 +1,92 @@
+#include "score/header.h"
+
+#include "base/version.h"
+#include "score/args.h"
+
+const char *const header_keys[] = {"version", "rate", "channels", "seed", "duration", NULL};
+
+enum { VERSION, RATE, CHANNELS, SEED, DURATION };
+
+static const Param rate_param = {"rate", MEASURE_HERTZ, LIMIT_LOWEST_RATE, LIMIT_HIGHEST_RATE};
+static const Param channels_param = {"channels", MEASURE_WHOLE, 1, 2};
+static const Param tempo_param = {"tempo", MEASURE_PLAIN, 1, 10000};
+
+static bool read_rate(Header *header, Word word, Report *report) {
+    double rate;
+    if (!param_read_number(&rate_param, word, &rate, report))
+        return false;
+    header->rate = (int)(rate + 0.5);
+    return (rate - header->rate < 1e-6 && header->rate - rate < 1e-6) ||
+           report_error(report, word.place, "the rate must be a whole number of Hz, such as 48000");
+}
+
+static bool read_fixed_time(Word word, const char *name, Quantity *time, Report *report) {
+    return time_read(word, name, time, report) &&
+           (time->low == time->high ||
+            report_error(report, word.place, "%s takes no range; give one time", name));
+}
+
+static bool is_given(const Header *header, int key) {
+    const bool given[] = {header->has_version, header->rate > 0, header->channels > 0,
+                          header->has_seed, header->has_duration};
+    return given[key];
+}
+
+bool header_read(Header *header, Field field, Report *report) {
+    int key = text_index(field.key.text, header_keys);
+    Word word = field.value;
+    if (is_given(header, key))
+        return report_twice(report, field.key);
+    double channels = 0;
+    switch (key) {
+    case VERSION:
+        header->has_version = true;
+        return version_check(word, "score", SCORE_VERSION, report);
+    case RATE:
+        return read_rate(header, word, report);
+    case CHANNELS:
+        if (!param_read_number(&channels_param, word, &channels, report))
+            return false;
+        header->channels = (size_t)channels;
+        return true;
+    case SEED:
+        header->has_seed = true;
+        return whole_number_parse(word.text, &header->seed) ||
+               report_error(report, word.place,
+                            "cannot read `%.*s` as seed; write a whole number from 0 to 2^64 - 1",
+                            TEXT_ARG(word.text));
+    default:
+        header->has_duration = true;
+        header->duration_place = word.place;
+        return read_fixed_time(word, "duration", &header->duration, report);
+    }
+}
+
+bool score_read_header(Score *score, Field field, Report *report) {
+    bool ok = header_read(&score->header, field, report);
+    score->is_abandoned |= !ok && text_is(field.key.text, "version");
+    return ok;
+}
+
+void header_override(Header *header, const Header *overrides) {
+    if (overrides->rate > 0)
+        header->rate = overrides->rate;
+    if (overrides->channels > 0)
+        header->channels = overrides->channels;
+    if (overrides->has_seed) {
+        header->has_seed = true;
+        header->seed = overrides->seed;
+    }
+    if (overrides->has_duration) {
+        header->has_duration = true;
+        header->duration = overrides->duration;
+        header->duration_place = overrides->duration_place;
+    }
+}
+
+bool score_add_tempo(Score *score, Word beats_a_minute, const Word *at, Report *report) {
+    TempoChange change = {.at = {0, 0, UNIT_BEATS}, .place = beats_a_minute.place};
+    return param_read_number(&tempo_param, beats_a_minute, &change.beats_a_minute, report) &&
+           (!at || read_fixed_time(*at, "at", &change.at, report)) &&
+           (ARRAY_PUSH(score->tempos, change) || report_no_memory(report));
+}

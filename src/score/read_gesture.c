@@ -1,0 +1,126 @@
+#include "score/line.h"
+#include "score/read.h"
+
+typedef struct {
+    Score *score;
+    const Preset *preset;
+    Word voice;
+    Fields for_voice, for_events; /* from the arguments */
+    Report *report;
+} GestureReader;
+
+static bool gives(const Fields *fields, const Model *model, int key) {
+    for (size_t i = 0; i < fields->count; i++)
+        if (key >= 0 && arg_key_find(model, fields->items[i].key.text) == key)
+            return true;
+    return false;
+}
+
+/* The arguments replace what the step gives. An amount replaces only that of the first step. */
+static bool add_step(GestureReader *reader, const EventWords *step) {
+    const Model *model = reader->preset->instrument.model;
+    bool is_first = reader->score->statements.count == 0;
+    EventWords words = {step->time, reader->voice, step->action, {.count = 0}};
+    if (!words.time.text.start)
+        words.time = (Word){text_of("0"), step->action.place};
+    bool ok = true;
+    for (size_t i = 0; i < reader->for_events.count; i++)
+        if (is_first || event_key_find(reader->for_events.items[i].key.text) != ARG_AMOUNT)
+            ok &= fields_add(&words.fields, reader->for_events.items[i], reader->report);
+    Fields given = words.fields;
+    for (size_t i = 0; i < step->fields.count; i++) {
+        int key = arg_key_find(model, step->fields.items[i].key.text);
+        if (!gives(&reader->for_voice, model, key) && !gives(&given, model, key))
+            ok &= fields_add(&words.fields, step->fields.items[i], reader->report);
+    }
+    if (!is_first && !text_is(words.action.text, "set") && !gives(&words.fields, model, ARG_AMOUNT))
+        ok &= fields_add(
+            &words.fields,
+            (Field){{text_of("amount"), words.time.place}, {text_of("1"), words.time.place}},
+            reader->report);
+    return ok && score_add_event(reader->score, &words, reader->report);
+}
+
+/* An event line without its voice, and perhaps without its time. */
+static bool read_line(GestureReader *reader, Word line) {
+    Fields tokens;
+    EventWords step = {0};
+    if (!line_split(line, &tokens, reader->report))
+        return false;
+    size_t used = 0;
+    if (tokens.count > 0 && is_bare(&tokens.items[0]) &&
+        starts_like_number(tokens.items[0].value.text))
+        step.time = tokens.items[used++].value;
+    if (used == tokens.count || !is_bare(&tokens.items[used]))
+        return report_error(reader->report, line.place,
+                            "this gesture has no action; write one, such as \"strike 0.8\"");
+    step.action = tokens.items[used++].value;
+    return line_fields(&tokens, used, &step.fields, reader->report) && add_step(reader, &step);
+}
+
+static bool read_step(GestureReader *reader, Json value) {
+    Word line;
+    if (value.kind != JSON_OBJECT)
+        return json_word(value, &reader->score->arena, &line, reader->report) &&
+               read_line(reader, line);
+    EventWords step;
+    if (!read_json_event(reader->score, value, &step, reader->report))
+        return false;
+    if (!step.action.text.start || step.voice.text.start)
+        return report_error(reader->report, value.place,
+                            "a gesture has an `action`, and no `voice`");
+    return add_step(reader, &step);
+}
+
+static const char *plainest_gesture(const Model *model) {
+    return model_takes(model, ACTION_SHAKE)    ? "shake"
+           : model_takes(model, ACTION_STRIKE) ? "strike"
+                                               : "breath hold=0.5";
+}
+
+/* The later steps keep their strength beside the first. */
+static void scale_later_steps(const GestureReader *reader) {
+    Score *score = reader->score;
+    if (!gives(&reader->for_events, reader->preset->instrument.model, ARG_AMOUNT))
+        return;
+    Arg first = *score_arg(score, score->statements.items[0].args, ARG_AMOUNT);
+    for (size_t i = score->statements.items[0].args.first + score->statements.items[0].args.count;
+         i < score->args.count; i++)
+        if (score->args.items[i].key == ARG_AMOUNT) {
+            score->args.items[i].low *= first.low;
+            score->args.items[i].high *= first.high;
+        }
+}
+
+static bool read_steps(GestureReader *reader) {
+    Json gesture = reader->preset->gesture, step;
+    if (gesture.kind == JSON_NULL)
+        return read_line(reader, (Word){text_of(plainest_gesture(reader->preset->instrument.model)),
+                                        reader->voice.place});
+    if (gesture.kind != JSON_ARRAY)
+        return read_step(reader, gesture);
+    for (JsonWalk walk = json_walk(gesture); json_next(&walk, NULL, &step);)
+        if (!read_step(reader, step))
+            return false;
+    if (reader->score->statements.count == 0)
+        return report_error(reader->report, gesture.place, "this gesture is empty; add a step");
+    scale_later_steps(reader);
+    return true;
+}
+
+bool score_read_gesture(Score *score, Word preset, Word arguments, Report *report) {
+    GestureReader reader = {.score = score, .report = report};
+    reader.preset = library_find(score->library, preset, report);
+    Fields tokens, fields = {.count = 0};
+    if (!reader.preset || !line_split(arguments, &tokens, report) ||
+        !line_fields(&tokens, 0, &fields, report))
+        return false;
+    for (size_t i = 0; i < fields.count; i++) {
+        bool is_events = event_key_find(fields.items[i].key.text) >= 0;
+        Fields *share = is_events ? &reader.for_events : &reader.for_voice;
+        share->items[share->count++] = fields.items[i];
+    }
+    reader.voice = (Word){text_of(reader.preset->name), preset.place};
+    return score_add_voice(score, reader.voice, preset, &reader.for_voice, report) &&
+           read_steps(&reader);
+}

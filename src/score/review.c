@@ -1,0 +1,130 @@
+#include "score/review.h"
+
+#include "base/maths.h"
+
+typedef struct {
+    const Score *score;
+    const ScoreVoice *voice;
+    const Track *track;
+    const Timeline *timeline;
+    Report *report;
+} Review;
+
+static Place place_of(const Review *review, const Event *event) {
+    if (event->origin == ORIGIN_VOICE_LINE)
+        return review->voice->place;
+    return statement_place(review->score, &review->score->statements.items[event->origin]);
+}
+
+/* A parameter's value at an event. `lasting` follows the `set` events. */
+static double follow(const Track *track, const Event *event, size_t param, double *lasting) {
+    const Setting *setting = event_setting(track, event, param);
+    if (setting && event->action == ACTION_SET && event->hold == HOLD_FOREVER)
+        *lasting = setting->value;
+    return setting ? setting->value : *lasting;
+}
+
+static void check_pitches(const Review *review) {
+    const Track *track = review->track;
+    const Model *model = track->instrument->model;
+    double ratio = model->main_ratio ? model->main_ratio(&track->instrument->record) : 1;
+    double frequency = track->values[PARAM_FREQUENCY], transpose = track->values[PARAM_TRANSPOSE];
+    for (size_t i = 0; i < track->events.count; i++) {
+        const Event *event = &track->events.items[i];
+        double main_hz = ratio * follow(track, event, PARAM_FREQUENCY, &frequency);
+        double semitones = follow(track, event, PARAM_TRANSPOSE, &transpose);
+        main_hz *= semitones == 0 ? 1 : maths_exp2(semitones / 12);
+        bool matters =
+            event_excites(track, event) || (event->action == ACTION_SET && !model->is_pitched);
+        if (matters && main_hz >= review->timeline->rate / 2.0) {
+            report_warning(review->report, place_of(review, event),
+                           "`%s` loses its main resonance: %.0f Hz is above half the rate of %d "
+                           "Hz; raise the rate or lower the pitch",
+                           track->name, main_hz, review->timeline->rate);
+            return;
+        }
+    }
+}
+
+static bool check_breath_ends(const Review *review) {
+    const Event *blowing = NULL;
+    for (size_t i = 0; i < review->track->events.count; i++) {
+        const Event *event = &review->track->events.items[i];
+        if (event->action == ACTION_BREATH)
+            blowing = event->amount > 0 && event->hold == HOLD_FOREVER ? event : NULL;
+        else if (event->action == ACTION_DAMP)
+            blowing = NULL;
+    }
+    return !blowing || report_error(review->report, place_of(review, blowing),
+                                    "this breath never stops; add hold=, end it with `breath 0`, "
+                                    "or give the score a duration");
+}
+
+static bool check_flow_ends(const Review *review) {
+    const Track *track = review->track;
+    size_t param = (size_t)track->instrument->model->flow_param;
+    double lasting = track->values[param];
+    Place lasting_place = review->voice->place, place = lasting_place;
+    bool flows = false, is_awake = false;
+    for (size_t i = 0; param > 0 && i < track->events.count; i++) {
+        const Event *event = &track->events.items[i];
+        bool names_flow = event_setting(track, event, param);
+        double flow = follow(track, event, param, &lasting);
+        bool is_set = event->action == ACTION_SET;
+        is_awake = event->action != ACTION_DAMP &&
+                   (is_awake || is_gesture(event->action) || event_excites(track, event));
+        if (is_set && names_flow && event->hold == HOLD_FOREVER)
+            lasting_place = place_of(review, event);
+        if (!is_set || names_flow || i == 0) {
+            flows = (is_set ? lasting : flow) > 0;
+            place = !is_set && names_flow ? place_of(review, event) : lasting_place;
+        }
+    }
+    return !(flows && is_awake) ||
+           report_error(review->report, place,
+                        "this flow never stops; end it with `set flow=0`, or give the score a "
+                        "duration");
+}
+
+typedef struct {
+    size_t count;
+    int64_t frame;
+    Place place;
+} Late;
+
+static void drop_late_events(const Review *review, Track *track, Late *late) {
+    while (track->events.count > 0) {
+        const Event *event = &track->events.items[track->events.count - 1];
+        if (event->frame < review->timeline->duration)
+            break;
+        if (event_excites(track, event) && (late->count++ == 0 || event->frame <= late->frame))
+            *late = (Late){late->count, event->frame, place_of(review, event)};
+        track->events.count--;
+    }
+}
+
+bool timeline_review(const Score *score, Timeline *timeline, Report *report) {
+    size_t errors = report->errors, events = 0;
+    Late late = {0};
+    for (size_t i = 0; i < timeline->tracks.count; i++) {
+        Track *track = &timeline->tracks.items[i];
+        Review review = {score, &score->voices.items[i], track, timeline, report};
+        if (!track->instrument)
+            continue;
+        events += track->events.count;
+        if (timeline->duration > 0)
+            drop_late_events(&review, track, &late);
+        else if (check_breath_ends(&review))
+            check_flow_ends(&review);
+        check_pitches(&review);
+    }
+    if (late.count > 0)
+        report_warning(report, late.place,
+                       "from here on, %zu %s after the duration; lengthen it to hear %s",
+                       late.count, late.count == 1 ? "event comes" : "events come",
+                       late.count == 1 ? "it" : "them");
+    if (events == 0 && timeline->duration == 0 && !score->has_errors)
+        report_error(report, (Place){score->source, 0},
+                     "the score has no events; add one, such as `0 maraca shake`");
+    return report->errors == errors;
+}

@@ -1,0 +1,65 @@
+#include "score/score.h"
+
+#include <stdlib.h>
+
+static const char *const curves[] = {"linear", "exp", NULL};
+
+static const Param event_params[] = {
+    {"time", MEASURE_TIME, 0, LIMIT_SECONDS, 0, "when it acts"},
+    {"amount", MEASURE_PLAIN, 0, 1, 1, "its force"},
+    {"over", MEASURE_TIME, 0, LIMIT_SECONDS, 0, "how long it takes"},
+    {"hold", MEASURE_TIME, 0, LIMIT_SECONDS, 0, "how long it stays before it ramps back"},
+    {"curve", MEASURE_WHOLE, 0, 1, 0, "the shape of a ramp", 0, curves},
+    {"repeat", MEASURE_WHOLE, 1, 1e300, 1, "how many times it is played"},
+    {"every", MEASURE_TIME, 0, LIMIT_SECONDS, 0, "from one repeat or step to the next"},
+    {"pattern", MEASURE_PLAIN, 0, 0, 0, "X for the amount, x for 0.6 of it, . for a rest"},
+};
+
+_Static_assert(COUNT_OF(event_params) == ARG_END - ARG_TIME, "one entry for each key");
+_Static_assert(ARG_END <= 64, "keys are kept as bits");
+
+void score_free(Score *score) {
+    arena_free(&score->arena);
+    free(score->sources.items);
+    free(score->tempos.items);
+    free(score->voices.items);
+    free(score->statements.items);
+    free(score->args.items);
+    free(score->patterns.items);
+    *score = (Score){.library = score->library};
+}
+
+const Arg *score_arg(const Score *score, Args args, size_t key) {
+    for (size_t i = args.first; i < args.first + args.count; i++)
+        if (score->args.items[i].key == key)
+            return &score->args.items[i];
+    return NULL;
+}
+
+Place arg_place(const Score *score, const Arg *arg) {
+    return (Place){score->sources.items[arg->source], arg->offset};
+}
+
+const Param *arg_param(const Model *model, size_t key) {
+    return key < ARG_TIME ? &model->schema.params[key] : &event_params[key - ARG_TIME];
+}
+
+int event_key_find(Text name) {
+    static const char *const other_amounts[] = {"energy", "velocity", "pressure", NULL};
+    for (int key = ARG_AMOUNT; key < ARG_END; key++)
+        if (text_is(name, event_params[key - ARG_TIME].name))
+            return key;
+    return text_index(name, other_amounts) >= 0 ? ARG_AMOUNT : -1;
+}
+
+void event_keys_offer(Hint *hint) {
+    for (int key = ARG_AMOUNT; key < ARG_END; key++)
+        hint_offer(hint, event_params[key - ARG_TIME].name);
+}
+
+size_t pattern_hits(Text pattern) {
+    size_t hits = 0;
+    for (size_t i = 0; i < pattern.length; i++)
+        hits += pattern.start[i] != '.';
+    return hits;
+}

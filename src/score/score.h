@@ -1,0 +1,108 @@
+/* A score as it was written, checked but with its beats, ranges and repeats still in it. */
+#ifndef PHISM_SCORE_SCORE_H
+#define PHISM_SCORE_SCORE_H
+
+#include "preset/library.h"
+
+enum { SCORE_VERSION = 1 };
+
+/* An argument's key is the index of one of the model's parameters, or one of these. */
+enum {
+    ARG_TIME = MOST_PARAMS,
+    ARG_AMOUNT,
+    ARG_OVER,
+    ARG_HOLD,
+    ARG_CURVE,
+    ARG_REPEAT,
+    ARG_EVERY,
+    ARG_PATTERN, /* its value is an index into the score's patterns */
+    ARG_END
+};
+
+/* Packed, since a score may hold millions. */
+typedef struct {
+    double low, high;
+    uint32_t offset;
+    uint16_t source;
+    uint8_t key, unit;
+} Arg;
+
+typedef struct {
+    uint32_t first, count;
+} Args;
+
+/* One event line. Its first argument is its time. */
+typedef struct {
+    Args args;
+    uint16_t voice;
+    uint8_t action;
+    bool is_relative;
+} Statement;
+
+typedef struct {
+    const char *name;
+    const char *preset_name; /* as written */
+    const Preset *preset;    /* NULL after an error */
+    Place place;
+    Args args;
+} ScoreVoice;
+
+typedef struct {
+    double beats_a_minute;
+    Quantity at;
+    Place place;
+} TempoChange;
+
+/* Zero where nothing was given. */
+typedef struct {
+    int rate;
+    size_t channels;
+    bool has_seed, has_duration, has_version;
+    uint64_t seed;
+    Quantity duration;
+    Place duration_place;
+} Header;
+
+enum { VOICE_SLOTS = 2 * LIMIT_VOICES };
+
+/* Valid when zeroed and given a library, which must outlive it. */
+typedef struct {
+    Library *library;
+    Arena arena;
+    const Source *source; /* the last one read */
+    Header header;
+    ARRAY(const Source *) sources;
+    ARRAY(TempoChange) tempos;
+    ARRAY(ScoreVoice) voices;
+    ARRAY(Statement) statements;
+    ARRAY(Arg) args;
+    ARRAY(Text) patterns;
+    double event_count;
+    bool has_errors;   /* so some lines are left out */
+    bool is_abandoned; /* a limit was passed or the version is too new, so reading has stopped */
+    uint16_t voice_slots[VOICE_SLOTS]; /* a hash table of 1 + each voice's index */
+} Score;
+
+void score_free(Score *score);
+
+/* The argument with this key, or NULL. */
+const Arg *score_arg(const Score *score, Args args, size_t key);
+
+Place arg_place(const Score *score, const Arg *arg);
+
+static inline Place statement_place(const Score *score, const Statement *statement) {
+    return arg_place(score, &score->args.items[statement->args.first]);
+}
+
+/* The entry that describes a key. */
+const Param *arg_param(const Model *model, size_t key);
+
+/* The key of `amount`, `over` and the like, under any of their spellings; or -1. */
+int event_key_find(Text name);
+
+void event_keys_offer(Hint *hint);
+
+/* How many of a pattern's steps are not rests. */
+size_t pattern_hits(Text pattern);
+
+#endif

@@ -1,0 +1,31 @@
+#!/bin/sh
+# Installs the missing Debian packages of the groups that are its arguments.
+set -eu
+
+packages_of() {
+    case $1 in
+    build) echo gcc libc6-dev pkg-config libsndfile1-dev libcjson-dev libsleef-dev \
+        libkissfft-dev libmd-dev ;;
+    test) echo check sox flac clang-format clang-tidy mandoc ;;
+    bench) echo g++ libstk-dev python3 time ;;
+    esac
+}
+
+wanted=$(for group; do packages_of "$group"; done)
+if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
+    echo "This is not Debian. Install your system's equivalents of:" $wanted >&2
+    exit 0
+fi
+
+missing=
+for package in $wanted; do
+    status=$(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null || true)
+    echo "$status" | grep -qx installed || missing="$missing $package"
+done
+[ -n "$missing" ] || exit 0
+
+sudo=
+[ "$(id -u)" -eq 0 ] || sudo=sudo
+echo "Installing:$missing"
+$sudo apt-get update -qq
+$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
