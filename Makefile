@@ -48,7 +48,7 @@ endif
 FLAGS_avx2 := -mavx2
 FLAGS_avx512 := -mavx512f
 
-.PHONY: all demo test test-plain test-sanitized lint format golden bench install uninstall clean FORCE
+.PHONY: all demo test test-plain test-sanitized lint format manual golden bench install uninstall clean FORCE
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/phism
@@ -85,20 +85,27 @@ $(BUILD)/tests/%.o: tests/%.c
 $(BUILD)/run-tests: $(TEST_OBJECTS) $(CORE_OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PACKAGE_LIBS) $$(pkg-config --libs check)
 
+$(BUILD)/reference: $(BUILD)/tests/tools/reference.o $(CORE_OBJECTS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PACKAGE_LIBS)
+
+manual: $(BUILD)/reference
+	$(BUILD)/reference < man/phism-preset.5 > $(BUILD)/phism-preset.5
+	cp $(BUILD)/phism-preset.5 man/
+
 test:
 	@$(MAKE) --no-print-directory test-plain
 	@$(MAKE) --no-print-directory test-sanitized
 
 # SUITE=name runs one suite.
-test-plain: $(BUILD)/phism $(BUILD)/run-tests
+test-plain: $(BUILD)/phism $(BUILD)/reference $(BUILD)/run-tests
 	$(BUILD)/run-tests $(BUILD) $(SUITE)
 
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 test-sanitized:
 	@$(MAKE) --no-print-directory test-plain BUILD=$(BUILD)/sanitized CFLAGS='-O1 -g $(SANITIZERS)'
 
-FORMATTED := $(wildcard src/*/*.[ch] tests/*.[ch] tests/bench/*.c tests/bench/*.cpp)
-TIDIED := $(addprefix tidy-,$(SOURCES) $(TEST_SOURCES) $(wildcard tests/bench/*.c))
+FORMATTED := $(wildcard src/*/*.[ch] tests/*.[ch] tests/*/*.c tests/*/*.cpp)
+TIDIED := $(addprefix tidy-,$(SOURCES) $(TEST_SOURCES) $(wildcard tests/*/*.c))
 
 lint: $(TIDIED)
 	clang-format --dry-run --Werror $(FORMATTED)
@@ -121,7 +128,7 @@ golden: $(BUILD)/phism
 
 bench: $(BUILD)/phism
 	@sh tests/deps.sh bench
-	$(CXX) -O3 -march=native -o $(BUILD)/stk-driver tests/bench/stk_driver.cpp -lstk
+	$(CXX) -O3 -march=native -o $(BUILD)/stk-driver tests/bench/stk_driver.cpp -lstk -lsndfile
 	python3 tests/bench/bench.py $(BUILD) $(ROWS)
 
 SHARE = $(DESTDIR)$(PREFIX)/share
@@ -138,5 +145,5 @@ uninstall:
 clean:
 	rm -rf $(BUILD)
 
--include $(patsubst %.o,%.d,$(CLI_OBJECTS) $(CORE_OBJECTS) $(TEST_OBJECTS))
+-include $(patsubst %.o,%.d,$(CLI_OBJECTS) $(CORE_OBJECTS) $(TEST_OBJECTS) $(BUILD)/tests/tools/reference.o)
 endif

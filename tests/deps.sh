@@ -6,7 +6,7 @@ packages_of() {
     case $1 in
     build) echo gcc libc6-dev pkg-config libsndfile1-dev libcjson-dev libsleef-dev \
         libkissfft-dev libmd-dev ;;
-    test) echo check sox flac clang-format clang-tidy mandoc ;;
+    test) echo check sox flac jq clang-format clang-tidy mandoc ;;
     bench) echo g++ libstk-dev python3 time ;;
     esac
 }

@@ -165,7 +165,7 @@ static const char *parse_end(char *c, Measure measure, const Suffix **suffix, do
 }
 
 const char *quantity_parse(Text text, Measure measure, Quantity *quantity) {
-    char spelling[LONGEST_SPELLING];
+    char spelling[LONGEST_SPELLING] = "";
     if (!plain_spelling(text, spelling))
         return examples[measure];
     char *dots = strstr(spelling, "..");
@@ -178,7 +178,7 @@ const char *quantity_parse(Text text, Measure measure, Quantity *quantity) {
     if (!dots)
         return NULL;
     *dots = 0;
-    Unit low_unit;
+    Unit low_unit = UNIT_BASE;
     problem = parse_end(spelling, measure, &suffix, &quantity->low, &low_unit);
     if (problem)
         return problem;

@@ -34,74 +34,86 @@ static void waits(float *out, Key key, uint64_t counter, size_t count) {
     }
 }
 
-/* Part of a tile of `in` convolved with a response that has a tile of zeros before it. Two sums
- * halve the wait on the adder. The terms that a narrow vector leaves out are zero. */
-static inline Vector convolve(const float *in, const float *response, size_t part) {
-    const float *column = response + TILE + part;
-    Vector even = load(column) * in[0], odd = load(column - 1) * in[1];
-    UNROLLED
-    for (size_t j = 2; j < part + LANES; j += 2) {
-        even += load(column - j) * in[j];
-        odd += load(column - j - 1) * in[j + 1];
-    }
-    return even + odd;
-}
-
+/* A tile's own part of the response comes by doubling: each step adds what lies 1, 2, 4 and then 8
+ * frames earlier. Only the state passes from one tile to the next. */
 static float one_pole(float *restrict out, const float *restrict in, const OnePole *restrict pole,
                       float state, size_t frames) {
-    for (size_t n = 0; n < frames; n += TILE) {
-        Vector forced = {0};
+    const float *powers = pole->powers;
+    for (size_t n = 0; !in && n < frames; n += TILE) {
         UNROLLED
-        for (size_t part = 0; part < TILE; part += LANES) {
-            if (in)
-                forced = convolve(in + n, pole->powers, part);
-            store(out + n + part, forced + load(pole->powers + TILE + 1 + part) * state);
-        }
-        state = forced[LANES - 1] + pole->powers[TILE + TILE] * state;
+        for (size_t part = 0; part < TILE; part += LANES)
+            store(out + n + part, load(powers + 1 + part) * state);
+        state *= powers[TILE];
+    }
+    for (size_t n = 0; in && n < frames; n += TILE) {
+        Tile sum = tile_load(in + n);
+        sum = tile_add_scaled(sum, tile_delayed_1(sum), powers[1]);
+        sum = tile_add_scaled(sum, tile_delayed_2(sum), powers[2]);
+        sum = tile_add_scaled(sum, tile_delayed_4(sum), powers[4]);
+        sum = tile_add_scaled(sum, tile_delayed_8(sum), powers[8]);
+        UNROLLED
+        for (size_t p = 0; p < PARTS; p++)
+            store(out + n + p * LANES, sum.parts[p] + load(powers + 1 + p * LANES) * state);
+        state = sum.parts[PARTS - 1][LANES - 1] + powers[TILE] * state;
     }
     return out[frames - 1];
 }
 
+/* The impulse response at each offset that a vector can meet it at; 0 is TILE - 1 frames early. */
+typedef struct {
+    Vector at[2 * TILE - LANES];
+} Columns;
+
+/* Two sums halve the wait on the adder. The terms that a narrow vector leaves out are zero. */
+static inline Vector convolve(const float *in, const Columns *columns, size_t part) {
+    const Vector *column = columns->at + TILE - 1 + part;
+    Vector even = column[0] * in[0], odd = column[-1] * in[1];
+    UNROLLED
+    for (size_t j = 2; j < part + LANES; j += 2) {
+        even += *(column - j) * in[j];
+        odd += *(column - j - 1) * in[j + 1];
+    }
+    return even + odd;
+}
+
 __attribute__((always_inline)) static inline void
-resonate_tile(float *restrict out, const float *restrict in, Bank *restrict bank,
-              const BankTiles *restrict tiles, size_t count, size_t frames) {
+resonate_tile(float *restrict out, const float *restrict in, float *restrict re, float *restrict im,
+              const BankTiles *restrict tiles, const Columns *columns, size_t count,
+              size_t frames) {
     UNROLLED
     for (size_t part = 0; part < TILE; part += LANES) {
-        Vector sum = convolve(in, tiles->response, part);
+        Vector sum = convolve(in, columns, part);
         for (size_t r = 0; r < count; r++)
-            sum += load(tiles->turn_re[r] + part) * bank->re[r] -
-                   load(tiles->turn_im[r] + part) * bank->im[r];
+            sum += load(tiles->turn_re[r] + part) * re[r] - load(tiles->turn_im[r] + part) * im[r];
         if (part < frames)
             add_some(out + part, sum, frames - part);
     }
-    float fed[2 * BANK_WIDTH];
-    for (size_t part = 0; part < 2 * count; part += LANES) {
-        Vector sums[2] = {{0}, {0}};
-        UNROLLED
-        for (size_t j = 0; j < TILE; j++)
-            if (j < frames)
-                sums[j % 2] += load(tiles->feed[frames - 1 - j] + part) * in[j];
-        store(fed + part, sums[0] + sums[1]);
-    }
     for (size_t r = 0; r < count; r++) {
-        float c = tiles->turn_re[r][frames - 1], s = tiles->turn_im[r][frames - 1];
-        float re = bank->re[r], im = bank->im[r];
-        bank->re[r] = (c * re - s * im) + fed[2 * r];
-        bank->im[r] = (s * re + c * im) + fed[2 * r + 1];
+        float c = tiles->turn_re[r][frames - 1], s = tiles->turn_im[r][frames - 1], old = re[r];
+        re[r] = (c * old - s * im[r]) + tile_dot(in, tiles->feed_re[r] + TILE - frames);
+        im[r] = (s * old + c * im[r]) + tile_dot(in, tiles->feed_im[r] + TILE - frames);
     }
 }
 
 static void resonate(float *restrict out, const float *restrict in, Bank *restrict bank,
                      const BankTiles *restrict tiles, size_t frames) {
+    Columns columns;
+    UNROLLED
+    for (size_t i = 0; i < 2 * TILE - LANES; i++)
+        columns.at[i] = load(tiles->response + 1 + i);
     size_t n = 0;
-    /* With the count known, the commonest bank keeps its state in registers. */
-    if (bank->count == 1)
+    if (bank->count == 1) { /* the commonest bank keeps its state in registers */
+        float re = bank->re[0], im = bank->im[0];
         for (; n + TILE <= frames; n += TILE)
-            resonate_tile(out + n, in + n, bank, tiles, 1, TILE);
+            resonate_tile(out + n, in + n, &re, &im, tiles, &columns, 1, TILE);
+        bank->re[0] = re;
+        bank->im[0] = im;
+    }
     for (; n + TILE <= frames; n += TILE)
-        resonate_tile(out + n, in + n, bank, tiles, bank->count, TILE);
+        resonate_tile(out + n, in + n, bank->re, bank->im, tiles, &columns, bank->count, TILE);
     if (n < frames)
-        resonate_tile(out + n, in + n, bank, tiles, bank->count, frames - n);
+        resonate_tile(out + n, in + n, bank->re, bank->im, tiles, &columns, bank->count,
+                      frames - n);
 }
 
 static inline BankVector load_bank(const float *from) {
@@ -112,15 +124,15 @@ static inline BankVector load_bank(const float *from) {
 
 static void resonate_across(float *restrict out, const float *restrict in, Bank *restrict bank,
                             float levels[BANK_WIDTH], float fade, size_t frames) {
-    enum { PARTS = BANK_WIDTH / BANK_LANES };
-    BankVector re[PARTS], im[PARTS], level[PARTS];
+    enum { HALVES = BANK_WIDTH / BANK_LANES };
+    BankVector re[HALVES], im[HALVES], level[HALVES];
     memcpy(re, bank->re, sizeof re);
     memcpy(im, bank->im, sizeof im);
     static const float ones[BANK_WIDTH] = {1, 1, 1, 1, 1, 1, 1, 1};
     memcpy(level, levels ? levels : ones, sizeof level);
     for (size_t n = 0; n < frames; n++) {
         UNROLLED
-        for (size_t p = 0; p < PARTS; p++) {
+        for (size_t p = 0; p < HALVES; p++) {
             size_t at = p * BANK_LANES;
             BankVector c = load_bank(bank->pole_re + at), s = load_bank(bank->pole_im + at);
             BankVector x = level[p] * in[n], old = re[p];
@@ -237,11 +249,14 @@ static void mix(float *out, const float *in, float gain, float slope, size_t fra
 
 /* As integers, magnitudes keep their order, and infinity and NaN come last. */
 static float peak(const float *in, size_t count) {
-    Integers most = {0};
-    for (size_t n = 0; n < count; n += LANES) {
-        Vector v = magnitude(n + LANES <= count ? load(in + n) : load_some(in + n, count - n));
-        most = (Integers)choose((Integers)v > most, v, (Vector)most);
+    size_t n = count % (2 * (size_t)LANES);
+    Integers most = (Integers)magnitude(load_some(in, n));
+    Integers other = n > LANES ? (Integers)magnitude(load_some(in + LANES, n - LANES)) : most;
+    for (; n < count; n += 2 * (size_t)LANES) {
+        most = larger(most, (Integers)magnitude(load(in + n)));
+        other = larger(other, (Integers)magnitude(load(in + n + LANES)));
     }
+    most = larger(most, other);
     int32_t bits = 0;
     for (size_t i = 0; i < LANES; i++)
         bits = most[i] > bits ? most[i] : bits;

@@ -26,9 +26,12 @@ static inline size_t whole_tiles(size_t frames) {
     return (frames + TILE - 1) / TILE * TILE;
 }
 
+/* Zeroes `frames` and a tile more. (Compilers expand a memset of a known size into slower code.) */
+void signal_clear(float *signal, size_t frames);
+
 /* y[n] = factor y[n-1] + x[n], unrolled over a tile. */
 typedef struct {
-    float powers[2 * TILE + 1]; /* a tile of zeros, then factor^0 to factor^TILE */
+    float powers[TILE + 1]; /* factor^0 to factor^TILE */
 } OnePole;
 
 /* Resonators in parallel: s[n] = pole s[n-1] + gain x[n] in complex numbers, heard as the sum of
@@ -42,8 +45,9 @@ typedef struct {
 
 /* A bank's poles and gains, unrolled over a tile. */
 typedef struct {
-    float response[2 * TILE];         /* a tile of zeros, then the summed impulse response */
-    float feed[TILE][2 * BANK_WIDTH]; /* gain pole^k, as re and im of each resonator in turn */
+    float response[2 * TILE]; /* a tile of zeros, then the summed impulse response */
+    /* gain pole^(TILE-1-k), then a tile of zeros */
+    float feed_re[BANK_WIDTH][2 * TILE], feed_im[BANK_WIDTH][2 * TILE];
     float turn_re[BANK_WIDTH][TILE], turn_im[BANK_WIDTH][TILE]; /* pole^(k+1) */
 } BankTiles;
 

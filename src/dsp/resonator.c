@@ -15,6 +15,14 @@ Resonator resonator_band_pass(Phasor pole) {
     return (Resonator){pole, phasor_scaled(gain, 1 / sqrt(phasor_power(gain)))};
 }
 
+void resonator_after_pole(Resonator resonator, double pole, Resonator parts[2]) {
+    Phasor apart = {resonator.pole.re - pole, resonator.pole.im};
+    Phasor share = phasor_scaled(phasor_times(resonator.gain, phasor_conjugate(apart)),
+                                 1 / phasor_power(apart));
+    parts[0] = (Resonator){resonator.pole, phasor_times(share, resonator.pole)};
+    parts[1] = (Resonator){{pole, 0}, phasor_scaled(share, -pole)};
+}
+
 /* The real part of the sum of first ratio^n. */
 static double geometric_sum(Phasor first, Phasor ratio) {
     Phasor below = {1 - ratio.re, -ratio.im};
@@ -30,10 +38,9 @@ double resonator_correlation(Resonator a, Resonator b, size_t lag) {
 }
 
 void one_pole_prepare(OnePole *pole, double factor) {
-    memset(pole, 0, sizeof *pole);
     double power = 1;
     for (size_t k = 0; k <= TILE; k++) {
-        pole->powers[TILE + k] = flushed((float)power);
+        pole->powers[k] = flushed((float)power);
         power *= factor;
     }
 }
@@ -58,14 +65,14 @@ float bank_settle(Bank *bank) {
 
 void bank_prepare(BankTiles *tiles, const Bank *bank) {
     memset(tiles->response, 0, sizeof tiles->response);
-    memset(tiles->feed, 0, sizeof tiles->feed);
     for (size_t r = 0; r < bank->count; r++) {
         Phasor pole = {bank->pole_re[r], bank->pole_im[r]}, turn = pole;
         Phasor fed = {bank->gain_re[r], bank->gain_im[r]};
         for (size_t k = 0; k < TILE; k++) {
             tiles->response[TILE + k] += (float)fed.re;
-            tiles->feed[k][2 * r] = (float)fed.re;
-            tiles->feed[k][2 * r + 1] = (float)fed.im;
+            tiles->feed_re[r][TILE - 1 - k] = (float)fed.re;
+            tiles->feed_im[r][TILE - 1 - k] = (float)fed.im;
+            tiles->feed_re[r][TILE + k] = tiles->feed_im[r][TILE + k] = 0;
             tiles->turn_re[r][k] = (float)turn.re;
             tiles->turn_im[r][k] = (float)turn.im;
             fed = phasor_times(fed, pole);

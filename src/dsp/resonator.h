@@ -28,6 +28,9 @@ Resonator resonator_all_pole(Phasor pole);
 /* Two poles and a zero at 0 Hz; an impulse makes it ring with an amplitude of 1. */
 Resonator resonator_band_pass(Phasor pole);
 
+/* A resonator followed by 1 / (1 - pole z^-1) is the sum of these two. */
+void resonator_after_pole(Resonator resonator, double pole, Resonator parts[2]);
+
 /* The sum over n of a[n + lag] b[n], for the two impulse responses. With a = b and no lag, it is
  * the power that comes out when white noise of power 1 goes in. */
 double resonator_correlation(Resonator a, Resonator b, size_t lag);

@@ -15,7 +15,7 @@
 #define LANES 4
 #endif
 
-#define UNROLLED _Pragma("GCC unroll 16")
+#define UNROLLED _Pragma("GCC unroll 32")
 
 typedef float Vector __attribute__((vector_size(LANES * 4)));
 typedef int32_t Integers __attribute__((vector_size(LANES * 4)));
@@ -76,6 +76,84 @@ static inline Vector magnitude(Vector v) {
 
 static inline Vector choose(Integers mask, Vector yes, Vector no) {
     return (Vector)((mask & (Integers)yes) | (~mask & (Integers)no));
+}
+
+static inline Integers larger(Integers a, Integers b) {
+    return (Integers)choose(a > b, (Vector)a, (Vector)b);
+}
+
+enum { PARTS = TILE / LANES };
+
+typedef struct {
+    Vector parts[PARTS];
+} Tile;
+
+static inline Tile tile_load(const float *from) {
+    Tile tile;
+    UNROLLED
+    for (size_t p = 0; p < PARTS; p++)
+        tile.parts[p] = load(from + p * LANES);
+    return tile;
+}
+
+static inline Tile tile_add_scaled(Tile tile, Tile other, float factor) {
+    UNROLLED
+    for (size_t p = 0; p < PARTS; p++)
+        tile.parts[p] += other.parts[p] * factor;
+    return tile;
+}
+
+#define FOUR_FROM(i) (i), (i) + 1, (i) + 2, (i) + 3
+#if LANES == 16
+#define LANES_FROM(i) FOUR_FROM(i), FOUR_FROM((i) + 4), FOUR_FROM((i) + 8), FOUR_FROM((i) + 12)
+#elif LANES == 8
+#define LANES_FROM(i) FOUR_FROM(i), FOUR_FROM((i) + 4)
+#else
+#define LANES_FROM(i) FOUR_FROM(i)
+#endif
+
+/* A tile moved some frames later, with zeros coming in. A shuffle's indices must be constants. */
+#define DEFINE_TILE_DELAYED(frames)                                                                \
+    static inline Tile tile_delayed_##frames(Tile tile) {                                          \
+        Tile moved;                                                                                \
+        UNROLLED                                                                                   \
+        for (int p = 0; p < PARTS; p++) {                                                          \
+            int from = p - (frames) / LANES;                                                       \
+            Vector earlier = from >= 1 ? tile.parts[from - 1] : (Vector){0};                       \
+            Vector later = from >= 0 ? tile.parts[from] : (Vector){0};                             \
+            moved.parts[p] =                                                                       \
+                __builtin_shufflevector(earlier, later, LANES_FROM(LANES - (frames) % LANES));     \
+        }                                                                                          \
+        return moved;                                                                              \
+    }
+
+DEFINE_TILE_DELAYED(1)
+DEFINE_TILE_DELAYED(2)
+DEFINE_TILE_DELAYED(4)
+DEFINE_TILE_DELAYED(8)
+
+/* The sum of a tile of products, folded in half four times. */
+static inline float tile_dot(const float *a, const float *b) {
+    typedef float Four __attribute__((vector_size(16)));
+    Tile products;
+    UNROLLED
+    for (size_t p = 0; p < PARTS; p++)
+        products.parts[p] = load(a + p * LANES) * load(b + p * LANES);
+    const Vector *v = products.parts;
+#if LANES == 4
+    Four four = (v[0] + v[2]) + (v[1] + v[3]);
+#else
+#if LANES == 8
+    BankVector eight = v[0] + v[1];
+#else
+    BankVector eight = __builtin_shufflevector(v[0], v[0], FOUR_FROM(0), FOUR_FROM(4)) +
+                       __builtin_shufflevector(v[0], v[0], FOUR_FROM(8), FOUR_FROM(12));
+#endif
+    Four four = __builtin_shufflevector(eight, eight, FOUR_FROM(0)) +
+                __builtin_shufflevector(eight, eight, FOUR_FROM(4));
+#endif
+    four += __builtin_shufflevector(four, four, 2, 3, 2, 3);
+    return four[0] + four[1];
 }
 
 /* The nearest whole number, ties to even, for magnitudes up to 2^23: adding that much leaves the

@@ -23,9 +23,13 @@ typedef struct {
     ALIGNED float storage[4][LARGEST_BLOCK];
 } Render;
 
+static size_t width_of(const Render *render) {
+    return render->timeline->channels == 2 ? 2 : 1;
+}
+
 static float peak_of(const Render *render, float *const channels[2], size_t frames) {
     float peak = 0;
-    for (size_t c = 0; c < render->timeline->channels; c++) {
+    for (size_t c = 0; c < width_of(render); c++) {
         float own = render->plan->kernels->peak(channels[c], frames);
         peak = own <= peak || isnan(peak) ? peak : own;
     }
@@ -39,7 +43,7 @@ static bool emit(Render *render, float *const channels[2], size_t frames) {
     if (!isfinite(peak))
         return report_system(render->report, 0, "a sample is not finite: this is a fault in phism");
     render->result->peak = peak > render->result->peak ? peak : render->result->peak;
-    for (size_t c = 0; peak > 1 && c < render->timeline->channels; c++)
+    for (size_t c = 0; peak > 1 && c < width_of(render); c++)
         for (size_t n = 0; n < frames; n++)
             channels[c][n] = (float)clamp(channels[c][n], -1, 1);
     render->result->frames += (int64_t)frames;
@@ -78,7 +82,7 @@ static bool render_for_duration(Render *render) {
     bool is_cut = peak_of(render, render->beyond, reach) >= audible_amplitude;
     for (size_t n = 0; is_cut && n < fade; n++) {
         float gain = (float)(0.5 + 0.5 * maths_cos_turns((double)(n + 1) / (double)fade / 2));
-        for (size_t c = 0; c < timeline->channels; c++)
+        for (size_t c = 0; c < width_of(render); c++)
             render->block[c][n] = render->block[c][n] * gain + 0.0F; /* never -0 */
     }
     return emit(render, render->block, fade);
@@ -92,7 +96,7 @@ static bool release_quiet(Render *render, size_t kept) {
     float *channels[2] = {render->quiet[0].items, render->quiet[1].items};
     if (!emit(render, channels, frames))
         return false;
-    for (size_t c = 0; c < render->timeline->channels; c++) {
+    for (size_t c = 0; c < width_of(render); c++) {
         memmove(channels[c], channels[c] + frames, kept * sizeof(float));
         render->quiet[c].count = kept;
     }
@@ -100,7 +104,7 @@ static bool release_quiet(Render *render, size_t kept) {
 }
 
 static bool hold_quiet(Render *render, size_t first, size_t end) {
-    for (size_t c = 0; c < render->timeline->channels && first < end; c++) {
+    for (size_t c = 0; c < width_of(render) && first < end; c++) {
         size_t held = render->quiet[c].count;
         if (!ARRAY_RESERVE(render->quiet[c], held + end - first))
             return report_no_memory(render->report);
@@ -114,7 +118,7 @@ static bool hold_quiet(Render *render, size_t first, size_t end) {
 static size_t audible_length(const Render *render, size_t frames) {
     if (peak_of(render, render->block, frames) < audible_amplitude)
         return 0;
-    const float *left = render->block[0], *right = render->block[render->timeline->channels - 1];
+    const float *left = render->block[0], *right = render->block[width_of(render) - 1];
     while (fabsf(left[frames - 1]) < audible_amplitude &&
            fabsf(right[frames - 1]) < audible_amplitude)
         frames--;

@@ -18,13 +18,14 @@ struct Voice {
     ARRAY(Sounder *) sounders;
     size_t sounding;
     int64_t chunk_start, chunk_end;
-    float chunk[2][CHUNK];
+    ALIGNED Signal chunk[2];
 };
 
 Voice *voice_create(const Timeline *timeline, const Track *track, const Kernels *kernels) {
-    Voice *voice = calloc(1, sizeof *voice);
+    Voice *voice = aligned_alloc(_Alignof(Voice), sizeof *voice);
     if (!voice)
         return NULL;
+    memset(voice, 0, sizeof *voice);
     Stage *stage = &voice->stage;
     *stage = (Stage){.timeline = timeline,
                      .track = track,
@@ -199,7 +200,7 @@ static bool render_sounder(Voice *voice, Sounder **slot, size_t frames) {
 static bool render_chunk(Voice *voice) {
     size_t frames = chunk_length(voice), kept = 0;
     for (size_t c = 0; c < voice->stage.timeline->channels; c++)
-        memset(voice->chunk[c], 0, sizeof voice->chunk[c]);
+        signal_clear(voice->chunk[c], frames);
     bool ok = true;
     for (size_t u = 0; u < voice->sounders.count; u++) {
         Sounder **slot = &voice->sounders.items[u];

@@ -83,7 +83,7 @@ static void render_band(Knock *knock, size_t b, float *out, size_t frames, float
     if (heard == 0 && band->ringing < floor)
         return;
     if (heard == 0)
-        memset(sum, 0, sizeof sum);
+        signal_clear(sum, frames);
     band->ringing = band_filter(&band->filter, kernels, out, sum, frames);
     knock->is_sounding = true;
 }

@@ -143,7 +143,10 @@ static void set_strength(Shaker *shaker, double objects, double click) {
     double power = (1 - click) * mean * mean / (double)(sharers > 0 ? sharers : 1) + variance;
     shaker->strength = (float)(1 / sqrt(power));
     shaker->noise_share = shaker->strength * (float)sqrt(1 - click);
-    shaker->click_share = shaker->strength * (float)sqrt(click / (1 - d * d));
+    /* Collisions that share a frame make one click, whose mean square is 1 + c times their number.
+     */
+    double crowding = 1 + shaker->energy.collisions_a_frame;
+    shaker->click_share = shaker->strength * (float)sqrt(click / (1 - d * d) / crowding);
 }
 
 static void tune(void *state, const double *values) {

@@ -4,18 +4,16 @@
 
 #include <stdlib.h>
 
-static double next_wait(Energy *energy) {
-    size_t index = energy->waits_taken % WAITS_DRAWN_AT_ONCE;
+static double wait_at(Energy *energy, uint64_t number) {
+    size_t index = number % WAITS_DRAWN_AT_ONCE;
     if (index == 0)
-        energy->kernels->waits(energy->waits, energy->key, energy->waits_taken,
-                               WAITS_DRAWN_AT_ONCE);
-    energy->waits_taken++;
+        energy->kernels->waits(energy->waits, energy->key, number, WAITS_DRAWN_AT_ONCE);
     return energy->waits[index];
 }
 
 void energy_start(Energy *energy, const Kernels *kernels, Key key) {
     *energy = (Energy){.kernels = kernels, .key = key, .decay_factor = -1};
-    energy->wait = next_wait(energy);
+    energy->wait = wait_at(energy, energy->waits_taken++);
 }
 
 void energy_free(Energy *energy) {
@@ -53,11 +51,13 @@ bool energy_play(Energy *energy, const Gesture *gesture) {
 static bool draw_collisions(Energy *energy, Signal counts, size_t frames) {
     double frames_a_collision = 1 / energy->collisions_a_frame, end = (double)frames;
     double due = energy->wait;
+    uint64_t taken = energy->waits_taken;
     bool any = due * frames_a_collision < end;
     while (due * frames_a_collision < end) {
         counts[(int)(due * frames_a_collision)] += 1;
-        due += next_wait(energy);
+        due += wait_at(energy, taken++);
     }
+    energy->waits_taken = taken;
     due -= end * energy->collisions_a_frame;
     energy->wait = due > 0 ? due : 0;
     return any;
@@ -84,7 +84,7 @@ static bool ensure_collision(Stroke *shake, Signal counts, size_t frames) {
 
 static bool add_shakes(Energy *energy, Signal levels, Signal counts, size_t frames) {
     ALIGNED Signal drive;
-    memset(drive, 0, sizeof drive);
+    signal_clear(drive, frames);
     bool any = false;
     size_t kept = 0;
     for (size_t i = 0; i < energy->shakes.count; i++) {
@@ -130,7 +130,7 @@ static bool add_scrape(Energy *energy, Signal levels, Signal counts, size_t fram
 bool energy_collide(Energy *energy, Signal hits, size_t frames) {
     const Kernels *kernels = energy->kernels;
     ALIGNED Signal levels;
-    memset(hits, 0, sizeof(Signal));
+    signal_clear(hits, frames);
     bool any = draw_collisions(energy, hits, frames) || energy->is_struck;
     if (energy->is_struck)
         hits[0] += 1;

@@ -30,6 +30,9 @@ struct Shell {
     float rise_a_step;
     size_t frames_to_rise;
     float history[2];
+    double softening;
+    OnePole softener;
+    float softened;
     size_t group_count;
     Group groups[];
 };
@@ -71,8 +74,21 @@ static void place_poles(const Shell *shell, Group *group) {
     group->is_unrolled = false;
 }
 
-/* The correlation of two resonators' outputs after the zeros, for white noise of power 1. */
-static double shared_power(Resonator a, Resonator b, size_t zero_delay) {
+/* The paper's zero at half the rate takes 3 dB off at 6.4 kHz, and at higher rates it moves out of
+ * the way. This is the pole that then takes off the rest. Two poles and both zeros fall away as
+ * x / tan x does against the analogue filter, with x = pi f / rate. */
+static double softening_pole(double rate) {
+    const double hz = 6400, paper_rate = 22050;
+    if (rate <= paper_rate)
+        return 0;
+    double paper = hz / paper_rate / 2, own = hz / rate / 2;
+    double gain = paper * maths_cos_turns(paper) / maths_sin_turns(paper) /
+                  (own * maths_cos_turns(own) / maths_sin_turns(own));
+    double k = (1 / (gain * gain) - 1) / (2 - 2 * maths_cos_turns(hz / rate)); /* a / (1 - a)^2 */
+    return 2 * k / (2 * k + 1 + sqrt(4 * k + 1));
+}
+
+static double power_after_zeros(Resonator a, Resonator b, size_t zero_delay) {
     double direct = resonator_correlation(a, b, 0);
     if (zero_delay == 0)
         return direct;
@@ -80,13 +96,26 @@ static double shared_power(Resonator a, Resonator b, size_t zero_delay) {
            resonator_correlation(b, a, zero_delay);
 }
 
+/* The correlation of two resonators as they are heard, for white noise of power 1. */
+static double shared_power(const Shell *shell, Resonator a, Resonator b) {
+    if (shell->softening == 0)
+        return power_after_zeros(a, b, shell->tuning.zero_delay);
+    Resonator a_parts[2], b_parts[2];
+    resonator_after_pole(a, shell->softening, a_parts);
+    resonator_after_pole(b, shell->softening, b_parts);
+    double sum = 0;
+    for (size_t i = 0; i < 4; i++)
+        sum += power_after_zeros(a_parts[i / 2], b_parts[i % 2], shell->tuning.zero_delay);
+    return sum;
+}
+
 static double total_power(const Shell *shell, const Resonator *filters) {
     double total = 0;
     for (size_t i = 0; i < shell->audible_count; i++) {
         Resonator a = filters[shell->audible[i]];
-        total += shared_power(a, a, shell->tuning.zero_delay);
+        total += shared_power(shell, a, a);
         for (size_t j = 0; j < i && !shell->tuning.one_at_a_time; j++)
-            total += 2 * shared_power(a, filters[shell->audible[j]], shell->tuning.zero_delay);
+            total += 2 * shared_power(shell, a, filters[shell->audible[j]]);
     }
     return shell->tuning.one_at_a_time ? total / (double)shell->audible_count : total;
 }
@@ -106,7 +135,7 @@ static void design(Shell *shell) {
         if (!is_audible)
             continue;
         Resonator filter = resonator_all_pole(phasor_polar(radius, turns));
-        double power = shared_power(filter, filter, shell->tuning.zero_delay);
+        double power = shared_power(shell, filter, filter);
         filter.gain =
             phasor_scaled(filter.gain, amplitude_of_db(row[RESONANCE_LEVEL]) / sqrt(power));
         filters[i] = filter;
@@ -124,6 +153,10 @@ static void design(Shell *shell) {
 void shell_tune(Shell *shell, ShellTuning tuning, double collisions_a_frame) {
     ShellTuning old = shell->tuning;
     shell->tuning = tuning;
+    if (tuning.zero_delay == 2 && old.zero_delay != 2) {
+        shell->softening = softening_pole(shell->rate);
+        one_pole_prepare(&shell->softener, shell->softening);
+    }
     if (tuning.scale != old.scale || tuning.spread != old.spread)
         design(shell);
     if (tuning.rise_octaves_a_second != old.rise_octaves_a_second)
@@ -156,8 +189,9 @@ static void start_one(Shell *shell, float strength, float click) {
     group->lift[r] = 1;
     group->level[r] += strength;
     float impulse = (random_unit(key, 2) < 0.5 ? -strength : strength) * click;
-    group->bank.re[r] += impulse * group->bank.gain_re[r];
-    group->bank.im[r] += impulse * group->bank.gain_im[r];
+    /* In sine phase, as an all-pole filter starts; a step would be heard as a tick. */
+    Phasor gain = {group->bank.gain_re[r], group->bank.gain_im[r]};
+    group->bank.im[r] -= impulse * (float)sqrt(phasor_power(gain));
     place_poles(shell, group);
 }
 
@@ -221,11 +255,15 @@ float shell_render(Shell *shell, Signal out, const Excitation *excitation, size_
     ALIGNED float with_history[TILE + CHUNK + TILE];
     size_t delay = shell->tuning.zero_delay;
     float *sum = delay > 0 ? with_history + TILE : out;
-    memset(sum, 0, sizeof(Signal));
+    signal_clear(sum, frames);
     resonate_runs(shell, sum, excitation, frames);
     if (delay > 0) {
         memcpy(sum - 2, shell->history, sizeof shell->history);
-        shell->kernels->difference(out, sum, delay, frames);
+        ALIGNED Signal sharp;
+        shell->kernels->difference(shell->softening > 0 ? sharp : out, sum, delay, frames);
+        if (shell->softening > 0)
+            shell->softened = flushed(
+                shell->kernels->one_pole(out, sharp, &shell->softener, shell->softened, frames));
         memcpy(shell->history, sum + frames - 2, sizeof shell->history);
     }
     float left = 0;
@@ -237,5 +275,5 @@ float shell_render(Shell *shell, Signal out, const Excitation *excitation, size_
             left += group->level[r];
         }
     }
-    return 2 * left;
+    return 2 * left / (float)(1 - shell->softening);
 }

@@ -154,7 +154,7 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
 
     ALIGNED Signal white;
     ALIGNED Signal noise;
-    memset(noise, 0, sizeof noise);
+    signal_clear(noise, frames);
     float sine_rms = 0.70710678F;
     kernels->noise(white, key_for(whistle->setup.key, KEY_NOISE), (uint64_t)whistle->clock,
                    UNIT_NOISE * sine_rms, frames);

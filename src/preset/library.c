@@ -113,7 +113,7 @@ static bool is_same_origin(Origin a, Origin b) {
 }
 
 static const Source *read_source(Library *library, Origin origin, Place asked_at, Report *report) {
-    if (origin.path)
+    if (!origin.builtin)
         return source_read(&library->arena, origin.path, asked_at, report);
     char label[NAME_MAX];
     snprintf(label, sizeof label, "<built-in %s>", origin.builtin->name);
@@ -147,8 +147,8 @@ static bool read_preset(Library *library, const Chain *chain, Place asked_at, Pr
             return too_deep(outline.extends.place, report);
     }
     preset->path = chain->origin.path;
-    preset->name = preset->path ? arena_string(arena, path_stem(text_of(preset->path)))
-                                : chain->origin.builtin->name;
+    preset->name = chain->origin.builtin ? chain->origin.builtin->name
+                                         : arena_string(arena, path_stem(text_of(preset->path)));
     return (preset->name || report_no_memory(report)) &&
            preset_read(&outline, parent, arena, preset, report);
 }

@@ -139,15 +139,16 @@ static bool add_event(Expander *expander, const Statement *statement, Key key, M
 /* The time from the line's start to a step. With a range, each gap is drawn by itself. */
 typedef struct {
     const Arg *every;
-    double step, length;
+    uint64_t step;
+    double length;
 } Stepper;
 
-static double step_to(Stepper *stepper, double step, const Model *model, Key key) {
+static double step_to(Stepper *stepper, uint64_t step, const Model *model, Key key) {
     const Arg *every = stepper->every;
     if (!every || every->low == every->high)
-        return every ? step * every->low : 0;
+        return every ? (double)step * every->low : 0;
     for (; stepper->step < step; stepper->step++)
-        stepper->length += draw(every, model, key_for(key, (uint64_t)stepper->step));
+        stepper->length += draw(every, model, key_for(key, stepper->step));
     return stepper->length;
 }
 
@@ -180,8 +181,7 @@ static bool expand_statement(Expander *expander, const Statement *statement) {
             continue;
         Key step_key = key_for(key, step);
         Moment start = moment_after(clock, origin, draw(time, model, step_key), time->unit);
-        Moment moment =
-            moment_after(clock, start, step_to(&stepper, (double)step, model, key), step_unit);
+        Moment moment = moment_after(clock, start, step_to(&stepper, step, model, key), step_unit);
         if (!add_event(expander, statement, step_key, moment, mark == 'x' ? soft_step : 1))
             return false;
     }

@@ -1,0 +1,7 @@
+#include "dsp/kernels.h"
+
+#include <string.h>
+
+void signal_clear(float *signal, size_t frames) {
+    memset(signal, 0, (whole_tiles(frames) + TILE) * sizeof *signal);
+}

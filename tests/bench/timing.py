@@ -1,0 +1,56 @@
+"""Whole processes, timed in turn so that every contestant meets the same machine."""
+import statistics
+import subprocess
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from shutil import rmtree
+
+ROUNDS = 5
+
+
+@dataclass
+class Bench:
+    """The programs, and a scratch folder to run them in."""
+
+    build: Path
+    folder: Path
+    shortfalls: list[str] = field(default_factory=list)
+
+    def score(self, name: str, lines: list[str]) -> str:
+        path = self.folder / f"{name}.score"
+        path.write_text("\n".join(lines) + "\n")
+        return str(path)
+
+    def phism(self, *words: str) -> list[str]:
+        return [str(self.build / "phism"), *words]
+
+    def render(self, score: str, *options: str) -> list[str]:
+        return self.phism("render", score, "--bits", "float", "-o", "out/out.wav", *options)
+
+    def run(self, command: list[str]) -> float:
+        """Return its wall time in seconds. Older output is deleted first, off the clock."""
+        rmtree(self.folder / "out", ignore_errors=True)
+        (self.folder / "out").mkdir()
+        start = time.perf_counter()
+        done = subprocess.run(command, cwd=self.folder, capture_output=True, check=False)
+        seconds = time.perf_counter() - start
+        if done.returncode != 0:
+            raise RuntimeError(f"{' '.join(command)}\n{done.stderr.decode()[-2000:]}")
+        return seconds
+
+    def race(self, *commands: list[str], rounds: int = ROUNDS) -> list[float]:
+        """Return each command's median time."""
+        times = [[self.run(command) for command in commands] for _ in range(rounds)]
+        return [statistics.median(column) for column in zip(*times)]
+
+    def peak_mib(self, command: list[str]) -> float:
+        self.run(["time", "-f", "%M", "-o", "peak", *command])
+        return int((self.folder / "peak").read_text()) / 1024
+
+    def report(self, what: str, value: float, least: float = 0, most: float = 0, note: str = "") -> None:
+        is_met = value >= least and (most == 0 or value <= most)
+        target = f"at most {most:g}" if most else f"at least {least:g}" if least else ""
+        print(f"{what:58} {value:8.2f}  {target:14} {'' if is_met else 'SHORT'} {note}", flush=True)
+        if not is_met:
+            self.shortfalls.append(what)

@@ -1,0 +1,220 @@
+/* Each kernel, on each instruction set, against a plain loop in double. */
+#include "dsp/resonator.h"
+#include "test.h"
+
+#include <complex.h>
+
+#define TEST_EACH_CPU(name) TEST_EACH(name, CPU_LEVEL_COUNT)
+#define KERNELS kernels_select((CpuLevel)i)
+
+static const size_t lengths[] = {256, 1, 15, 16, 17, 100, 255};
+
+static void fill(float *signal, size_t count, Key key) {
+    for (size_t n = 0; n < count; n++)
+        signal[n] = (float)random_signed(key, n);
+}
+
+static double worst(double so_far, double got, double wanted) {
+    return fabs(got - wanted) <= so_far ? so_far : fabs(got - wanted);
+}
+
+TEST(the_cap_chooses_the_table) {
+#ifdef __x86_64__
+    ck_assert((kernels_select(CPU_AVX2) != kernels_select(CPU_BASELINE)) ==
+              !!__builtin_cpu_supports("avx2"));
+    ck_assert((kernels_select(CPU_AVX512) != kernels_select(CPU_AVX2)) ==
+              !!__builtin_cpu_supports("avx512f"));
+#else
+    ck_assert(kernels_select(CPU_AVX512) == kernels_select(CPU_BASELINE));
+#endif
+}
+
+static uint32_t plain_hash(Key key, uint32_t counter) {
+    key = key_for(key, 0);
+    uint32_t x = counter + (uint32_t)key;
+    x = ((x ^ x >> 16) * 0x7FEB352DU) ^ (uint32_t)(key >> 32);
+    x = (x ^ x >> 15) * 0x846CA68BU;
+    return x ^ x >> 16;
+}
+
+TEST_EACH_CPU(noise_and_waits_follow_the_hash) {
+    Signal noise, waits;
+    KERNELS->noise(noise, 77, 1001, 0.5F, CHUNK);
+    KERNELS->waits(waits, 77, 1001, CHUNK);
+    for (uint32_t n = 0; n < CHUNK; n++) {
+        uint32_t bits = plain_hash(77, 1001 + n);
+        ASSERT_NEAR(noise[n], (int32_t)bits / 0x1p32, 1e-7);
+        ASSERT_NEAR(waits[n], -log(((bits >> 1) + 0.5) / 0x1p31), 3e-6);
+    }
+}
+
+TEST(noise_is_white_and_keys_are_independent) {
+    enum { COUNT = 1 << 20 };
+    float *a = scratch(COUNT * sizeof *a), *b = scratch(COUNT * sizeof *b);
+    kernels_select(CPU_AVX512)->noise(a, 1, 0, UNIT_NOISE, COUNT);
+    kernels_select(CPU_AVX512)->noise(b, 2, 0, UNIT_NOISE, COUNT);
+    for (size_t lag = 0; lag <= 64; lag++) {
+        double own = 0, cross = 0;
+        for (size_t n = lag; n < COUNT; n++) {
+            own += a[n] * a[n - lag];
+            cross += a[n] * b[n - lag];
+        }
+        ASSERT_NEAR(own / COUNT, lag == 0, 4.5 / sqrt(COUNT));
+        ASSERT_NEAR(cross / COUNT, 0, 4.5 / sqrt(COUNT));
+    }
+}
+
+TEST_EACH_CPU(one_pole) {
+    OnePole pole;
+    one_pole_prepare(&pole, 0.95);
+    Signal in, out;
+    float state = 0;
+    double plain = 0, error = 0;
+    for (size_t call = 0; call < COUNT_OF(lengths); call++) {
+        bool has_input = call % 3 != 2;
+        fill(in, COUNT_OF(in), call);
+        state = KERNELS->one_pole(out, has_input ? in : NULL, &pole, state, lengths[call]);
+        for (size_t n = 0; n < lengths[call]; n++) {
+            plain = 0.95 * plain + (has_input ? in[n] : 0);
+            error = worst(error, out[n], plain);
+        }
+    }
+    ASSERT_NEAR(error, 0, 3e-6);
+}
+
+static double bank_error(const Kernels *kernels, size_t count, bool is_across) {
+    Bank bank = {.count = count};
+    BankTiles tiles;
+    double complex plain[BANK_WIDTH] = {0};
+    float levels[BANK_WIDTH] = {1, 2, 1, 0, 1, 0.5F, 1, 1};
+    double plain_levels[BANK_WIDTH] = {1, 2, 1, 0, 1, 0.5, 1, 1}, error = 0;
+    for (size_t r = 0; r < count; r++)
+        bank_set(&bank, r,
+                 (Resonator){phasor_polar(0.999 - 0.05 * (double)r, 0.01 + 0.06 * (double)r),
+                             {0.1, -0.05}});
+    bank_prepare(&tiles, &bank);
+    for (size_t call = 0; call < COUNT_OF(lengths); call++) {
+        Signal in, out = {0};
+        fill(in, COUNT_OF(in), call);
+        if (is_across)
+            kernels->resonate_across(out, in, &bank, levels, 0.998046875F, lengths[call]);
+        else
+            kernels->resonate(out, in, &bank, &tiles, lengths[call]);
+        for (size_t n = 0; n < COUNT_OF(out); n++) {
+            double sum = 0;
+            for (size_t r = 0; r < count && n < lengths[call]; r++) {
+                plain[r] = plain[r] * (bank.pole_re[r] + I * bank.pole_im[r]) +
+                           (0.1 - 0.05 * I) * in[n] * (is_across ? plain_levels[r] : 1);
+                plain_levels[r] *= 0.998046875;
+                sum += creal(plain[r]);
+            }
+            error = worst(error, out[n], sum);
+        }
+    }
+    return error;
+}
+
+TEST_EACH_CPU(resonators) {
+    for (size_t count = 1; count <= BANK_WIDTH; count++) {
+        ASSERT_NEAR(bank_error(KERNELS, count, false), 0, 1e-5);
+        ASSERT_NEAR(bank_error(KERNELS, count, true), 0, 1e-5);
+    }
+}
+
+TEST_EACH_CPU(poles) {
+    const float radii[] = {1, 0.9F, 1, 1, 0.5F, 1, 1, 1};
+    const float turns[] = {0, 0.00002F, 0.1F, 0.25F, 0.3F, 0.45F, 0.4999F, 0.5F};
+    Bank bank;
+    KERNELS->place_poles(&bank, radii, turns);
+    for (size_t r = 0; r < BANK_WIDTH; r++) {
+        ASSERT_NEAR(bank.pole_re[r], radii[r] * cos(2 * M_PI * turns[r]), 3e-7);
+        ASSERT_NEAR(bank.pole_im[r], radii[r] * sin(2 * M_PI * turns[r]), 3e-7);
+    }
+}
+
+/* The worst case for floats is among them: a 17 s decay at a low pitch and 192 kHz. */
+TEST_EACH_CPU(ringing_modes_stay_true_for_seconds) {
+    const double rate = 192000, hz[] = {32.7, 5000}, decays[] = {17, 2};
+    Ring rings[2] = {{.re = 1}, {.im = 1}}, *modes[] = {&rings[0], &rings[1]};
+    double complex poles[2], plain[2] = {1, I};
+    for (size_t m = 0; m < 2; m++) {
+        poles[m] = pow(10, -3 / (decays[m] * rate)) * cexp(2 * I * M_PI * hz[m] / rate);
+        ring_prepare(&rings[m], (Phasor){creal(poles[m]), cimag(poles[m])});
+    }
+    double error = 0;
+    for (size_t call = 0; call < 10000; call++) {
+        Signal out;
+        size_t frames = lengths[call % COUNT_OF(lengths)];
+        KERNELS->ring(out, modes, 2, frames);
+        for (size_t n = 0; n < frames; n++) {
+            plain[0] *= poles[0];
+            plain[1] *= poles[1];
+            error = worst(error, out[n], creal(plain[0] + plain[1]));
+        }
+    }
+    ASSERT_NEAR(error, 0, 1e-4);
+}
+
+TEST_EACH_CPU(tone) {
+    const float harmonics[] = {1, 0.3F, 0.05F};
+    const ToneTile tiles[] = {{0.3F, 0.06F, 1e-4F, 0.5F, 0.01F}, {0.9F, 0.15F, -1e-4F, 1, -0.02F}};
+    Signal out;
+    KERNELS->tone(out, tiles, harmonics, 3, (size_t)2 * TILE);
+    for (size_t t = 0; t < 2; t++) {
+        double phase = tiles[t].phase;
+        for (int k = 0; k < TILE; k++) {
+            double sum = 0;
+            phase += tiles[t].step + (double)k * tiles[t].bend;
+            for (int h = 0; h < 3; h++)
+                sum += harmonics[h] * cos(2 * M_PI * phase * (h + 1));
+            ASSERT_NEAR(out[t * TILE + k], sum * (tiles[t].level + (k + 1.0) * tiles[t].slope),
+                        5e-6);
+        }
+    }
+}
+
+TEST_EACH_CPU(arithmetic_on_signals) {
+    for (size_t call = 0; call < COUNT_OF(lengths); call++) {
+        size_t frames = lengths[call];
+        Signal in, sum = {0}, product, difference;
+        fill(in, COUNT_OF(in), call);
+        memcpy(product, in, sizeof in);
+        KERNELS->mix(sum, in, 0.5F, 0.001F, frames);
+        KERNELS->mix(sum, in, 2, 0, frames);
+        KERNELS->line(sum, 1, -0.002F, frames);
+        KERNELS->raised_cosine(sum, 0.1F, 0.003F, 3, frames);
+        KERNELS->multiply(product, in, frames);
+        KERNELS->difference(difference, in + 2, 2, frames);
+        double error = 0, peak = 0;
+        for (size_t n = 0; n < frames; n++) {
+            double x = (double)n;
+            error = worst(error, sum[n],
+                          in[n] * (2.5 + 0.001 * (x + 1)) + 1 - 0.002 * x +
+                              1.5 * (1 - cos(2 * M_PI * (0.1 + 0.003 * x))));
+            error = worst(error, product[n], (double)in[n] * in[n]);
+            error = worst(error, difference[n], (double)in[n + 2] - in[n]);
+            peak = worst(peak, in[n], 0);
+        }
+        ASSERT_NEAR(error, 0, 3e-6);
+        ASSERT_NEAR(sum[frames], 0, 0);
+        ASSERT_NEAR(KERNELS->peak(in, frames), peak, 0);
+        in[frames - 1] = NAN;
+        ck_assert(isnan(KERNELS->peak(in, frames)));
+    }
+}
+
+TEST_EACH_CPU(quantizing_rounds_and_saturates) {
+    float in[101], dither[101];
+    int32_t out[101];
+    fill(in, 101, 5);
+    memset(dither, 0, sizeof dither);
+    in[0] = 1, in[1] = -1, in[2] = 3, in[100] = -3, in[3] = 0, dither[3] = 0.75F;
+    for (int bits = 16; bits <= 24; bits += 8) {
+        double top = 1 << (bits - 1);
+        KERNELS->quantize(out, in, dither, bits, 101);
+        for (size_t n = 0; n < 101; n++)
+            ASSERT_NEAR(
+                out[n],
+                fmin(fmax(rint(in[n] * top + dither[n]), -top), top - 1) * (1 << (32 - bits)), 0);
+    }
+}
