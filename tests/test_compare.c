@@ -69,6 +69,7 @@ TEST(a_fingerprint_holds_a_sines_figures) {
          " and (.rms_db | near(-9.03; 0.02)) and (.lines[0].frequency | near(1234.5; 0.1))"
          " and .bands_hz[14] == 1260 and (.spans[20].levels_db[14] | near(-9.03; 0.1))' a.json");
     ASSERT_HAS(must("phism compare --exact a.json <(cat a.wav)"), "exact");
+    ASSERT_HAS(must("iconv -t UTF-16 a.json > wide.json; phism compare wide.json a.wav"), "exact");
     ASSERT_HAS(must("phism fingerprint - < a.wav | phism compare - a.wav"), "exact");
 }
 

@@ -40,6 +40,23 @@ static sf_count_t read_bytes(void *bytes, sf_count_t count, void *user) {
     return (sf_count_t)part;
 }
 
+/* Without this, libsndfile takes the byte-order mark of UTF-16 for the start of an MP3. */
+static bool starts_like_json(const char *bytes, size_t count) {
+    size_t at = 0;
+    while (at < count && strchr(" \t\r\n\xEF\xBB\xBF\xFE\xFF", bytes[at]))
+        at++;
+    return at < count && bytes[at] == '{';
+}
+
+static bool is_json_file(const char *path) {
+    char start[16];
+    FILE *file = fopen(path, "rbe");
+    size_t count = file ? fread(start, 1, sizeof start, file) : 0;
+    if (file)
+        fclose(file);
+    return starts_like_json(start, count);
+}
+
 static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
     struct stat status;
     bool is_regular = strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode);
@@ -47,13 +64,17 @@ static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
         return false;
     SF_INFO info = {0};
     SF_VIRTUAL_IO io = {length_of, seek, read_bytes, NULL, tell};
-    reader->file =
-        is_regular ? sf_open(path, SFM_READ, &info) : sf_open_virtual(&io, SFM_READ, &info, reader);
+    bool is_json =
+        other && (is_regular ? is_json_file(path)
+                             : starts_like_json(reader->bytes.items, reader->bytes.count));
+    if (!is_json)
+        reader->file = is_regular ? sf_open(path, SFM_READ, &info)
+                                  : sf_open_virtual(&io, SFM_READ, &info, reader);
     reader->info =
         (SoundInfo){source_name(path), info.samplerate, (size_t)info.channels, info.frames};
     if (reader->file)
         return true;
-    if (!other || sf_error(NULL) != SF_ERR_UNRECOGNISED_FORMAT)
+    if (!is_json && (!other || sf_error(NULL) != SF_ERR_UNRECOGNISED_FORMAT))
         return report_error(reader->report, reader->asked_at, "cannot read %s as sound: %s",
                             reader->info.name, sf_strerror(NULL));
     if (is_regular) {

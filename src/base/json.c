@@ -202,6 +202,10 @@ bool json_word(Json value, Arena *arena, Word *word, Report *report) {
         return report_error(report, value.place, "expected a number or a string here");
     word->text = (Text){raw.start + 1, raw.length - 2};
     word->place.offset++;
+    for (; word->text.length > 0 && word->text.start[0] == ' '; word->place.offset++)
+        word->text = text_after(word->text, 1);
+    while (word->text.length > 0 && word->text.start[word->text.length - 1] == ' ')
+        word->text.length--;
     if (!memchr(raw.start, '\\', raw.length))
         return true;
     cJSON *string = cJSON_ParseWithLength(raw.start, raw.length);

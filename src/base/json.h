@@ -33,8 +33,8 @@ typedef struct {
 JsonWalk json_walk(Json container);
 bool json_next(JsonWalk *walk, Json *key, Json *value);
 
-/* The text of a string or literal; any other kind is reported. Only a string with escapes takes
- * memory from the arena. */
+/* The text of a literal, or of a string without the spaces round it; any other kind is reported.
+ * Only a string with escapes takes memory from the arena. */
 bool json_word(Json value, Arena *arena, Word *word, Report *report);
 
 /* Reports a value that is not of this kind. `what` names it, as in "`events`". */

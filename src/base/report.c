@@ -82,7 +82,7 @@ add(Report *report, bool is_error, Place place, int cause, const char *format, v
     keep(report, is_error, place, text);
 }
 
-bool report_error(Report *report, Place place, const char *format, ...) {
+bool(report_error)(Report *report, Place place, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     add(report, true, place, 0, format, arguments);
@@ -97,7 +97,7 @@ void report_warning(Report *report, Place place, const char *format, ...) {
     va_end(arguments);
 }
 
-bool report_system(Report *report, int cause, const char *format, ...) {
+bool(report_system)(Report *report, int cause, const char *format, ...) {
     report->system_failed = true;
     va_list arguments;
     va_start(arguments, format);

@@ -37,6 +37,14 @@ PRINTF_LIKE(3) void report_warning(Report *report, Place place, const char *form
 /* A failure of the system and not of the input, followed by the text of errno value `cause`. */
 PRINTF_LIKE(3) bool report_system(Report *report, int cause, const char *format, ...);
 
+/* The same, in a form from which static analysis can tell that they are false. */
+static inline bool as_failure(bool result) {
+    (void)result;
+    return false;
+}
+#define report_error(...) as_failure(report_error(__VA_ARGS__))
+#define report_system(...) as_failure(report_system(__VA_ARGS__))
+
 /* For a key that appears a second time. */
 bool report_twice(Report *report, Word key);
 

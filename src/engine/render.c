@@ -29,11 +29,10 @@ static size_t width_of(const Render *render) {
 
 static float peak_of(const Render *render, float *const channels[2], size_t frames) {
     float peak = 0;
-    for (size_t c = 0; c < width_of(render); c++) {
-        float own = render->plan->kernels->peak(channels[c], frames);
-        peak = own <= peak || isnan(peak) ? peak : own;
-    }
-    return peak;
+    if (width_of(render) == 2)
+        peak = render->plan->kernels->peak(channels[1], frames);
+    float left = render->plan->kernels->peak(channels[0], frames);
+    return left <= peak || isnan(peak) ? peak : left;
 }
 
 static bool emit(Render *render, float *const channels[2], size_t frames) {

@@ -67,6 +67,9 @@ static bool read_header_line(Score *score, const Fields *tokens, Report *report)
         return read_voice(score, tokens, report);
     if (text_is(keyword.text, "tempo") || text_index(keyword.text, header_keys) >= 0)
         return read_setting(score, tokens, keyword, report);
+    if (keyword.text.length > 0 && keyword.text.start[0] == '/')
+        return report_error(report, keyword.place,
+                            "a comment starts with # in a text score, and JSON has no comments");
     Hint hint = hint_for(keyword.text);
     hint_offer_all(&hint, header_keys);
     hint_offer(&hint, "tempo");
