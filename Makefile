@@ -93,16 +93,16 @@ manual: $(BUILD)/reference
 	cp $(BUILD)/phism-preset.5 man/
 
 test:
-	@$(MAKE) --no-print-directory test-plain
-	@$(MAKE) --no-print-directory test-sanitized
+	@$(MAKE) --no-print-directory --output-sync=target test-plain test-sanitized
 
 # SUITE=name runs one suite.
 test-plain: $(BUILD)/phism $(BUILD)/reference $(BUILD)/run-tests
 	$(BUILD)/run-tests $(BUILD) $(SUITE)
 
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+# The sanitizers are slow, so each test of every preset takes one in ten. SAMPLE=1 takes them all.
 test-sanitized:
-	@$(MAKE) --no-print-directory test-plain BUILD=$(BUILD)/sanitized CFLAGS='-O1 -g $(SANITIZERS)'
+	@SAMPLE=$${SAMPLE:-10} $(MAKE) --no-print-directory test-plain BUILD=$(BUILD)/sanitized CFLAGS='-O1 -g $(SANITIZERS)'
 
 FORMATTED := $(wildcard src/*/*.[ch] tests/*.[ch] tests/*/*.c tests/*/*.cpp)
 TIDIED := $(addprefix tidy-,$(SOURCES) $(TEST_SOURCES) $(wildcard tests/*/*.c))

@@ -10,13 +10,14 @@
 static ARRAY(struct Registered {
     const TTest *test;
     size_t runs;
+    bool is_sampled;
 }) registered;
 
 static ARRAY(void *) scratches;
 static char folder[PATH_MAX];
 
-void register_test(const TTest *test, size_t runs) {
-    struct Registered entry = {test, runs};
+void register_test(const TTest *test, size_t runs, bool is_sampled) {
+    struct Registered entry = {test, runs, is_sampled};
     if (!ARRAY_PUSH(registered, entry))
         abort();
 }
@@ -123,6 +124,8 @@ int main(int count, char **words) {
     }
     SRunner *runner = srunner_create(NULL);
     TCase *tests = NULL;
+    const char *sample_text = getenv("SAMPLE");
+    size_t sample = sample_text ? strtoul(sample_text, NULL, 10) : 1;
     for (size_t i = 0; i < registered.count; i++) {
         const TTest *test = registered.items[i].test;
         if (i == 0 || strcmp(test->file, registered.items[i - 1].test->file) != 0) {
@@ -135,7 +138,9 @@ int main(int count, char **words) {
             suite_add_tcase(suite, tests);
             srunner_add_suite(runner, suite);
         }
-        tcase_add_loop_test(tests, test, 0, (int)registered.items[i].runs);
+        size_t stride = registered.items[i].is_sampled && sample > 1 ? sample : 1;
+        for (size_t run = i % stride; run < registered.items[i].runs; run += stride)
+            tcase_add_loop_test(tests, test, (int)run, (int)run + 1);
     }
     srunner_run(runner, count > 2 ? words[2] : NULL, NULL, CK_ENV);
     bool passed = srunner_ntests_failed(runner) == 0 && srunner_ntests_run(runner) > 0;

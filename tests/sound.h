@@ -38,8 +38,9 @@ void sound_write(Sound sound, const char *path);
 
 bool same_samples(Sound a, Sound b);
 
-/* Runs once for each built-in preset, whose name is PRESET. */
-#define TEST_EACH_PRESET(name) TEST_EACH(name, builtin_preset_count)
+/* Runs once for each built-in preset, whose name is PRESET; with $SAMPLE set, for one in that many.
+ */
+#define TEST_EACH_PRESET(name) DEFINE_TEST(name, builtin_preset_count, true)
 #define PRESET (builtin_presets[i].name)
 
 #endif

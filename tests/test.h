@@ -11,16 +11,18 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-void register_test(const TTest *test, size_t runs);
+void register_test(const TTest *test, size_t runs, bool is_sampled);
 
-/* Runs once for each `i` below `runs`. */
-#define TEST_EACH(name, runs)                                                                      \
+#define DEFINE_TEST(name, runs, is_sampled)                                                        \
     static void name(int i);                                                                       \
     __attribute__((constructor)) static void register_##name(void) {                               \
         static const TTest test = {#name, name, __FILE__, __LINE__};                               \
-        register_test(&test, (runs));                                                              \
+        register_test(&test, (runs), (is_sampled));                                                \
     }                                                                                              \
     static void name(int i __attribute__((unused)))
+
+/* Runs once for each `i` below `runs`. */
+#define TEST_EACH(name, runs) DEFINE_TEST(name, runs, false)
 
 #define TEST(name) TEST_EACH(name, 1)
 

@@ -196,3 +196,41 @@ TEST(damp_chokes_one_pitch_or_all) {
     ASSERT_NEAR(seconds_of(play("%s0.2 v damp over=0.5\n0.3 v damp", chord)), 0.33, 0.001);
     ck_assert(seconds_of(play("%s0.2 v damp\n0.21 v strike C4", chord)) > 3);
 }
+
+TEST(a_release_keeps_the_breaths_values) {
+    Sound sound = play("voice v whistle pea=0\n0 v breath 500Hz gain=-30\n1 v breath 0 over=0.3");
+    ASSERT_NEAR(pitch_at(sound, 1.1, 500), 500, 1);
+    ck_assert(peak_of(part_of(sound, 1.02, 2)) < peak_of(part_of(sound, 0, 1)));
+}
+
+TEST(a_later_event_changes_no_earlier_draw_wherever_its_line_is) {
+    const char *first = "0 marimba strike C3..C5 0.2..1\n", *second = "1 marimba strike C3..C5\n";
+    Sound both = play("%s%s", second, first);
+    ck_assert(same_samples(part_of(both, 0, 1), part_of(play("%s", first), 0, 1)));
+    ck_assert(same_samples(both, play("%s%s", first, second)));
+}
+
+TEST(a_flow_on_the_voice_line_starts_at_0) {
+    ck_assert(same_samples(play("voice v maraca flow=0.5\n2 v set flow=0"),
+                           play("voice v maraca\n0 v set flow=0.5\n2 v set flow=0")));
+}
+
+static const struct {
+    const char *score;
+    bool warns;
+} high_pitches[] = {
+    {"rate 8000\n0 whistle breath 3500Hz hold=1\n0.1 whistle set transpose=3", true},
+    {"rate 8000\n0 whistle breath 1000Hz hold=1\n0.1 whistle set transpose=7", false},
+    {"rate 8000\n0 sekere shake 3000Hz\n1 sekere set gain=-1", false},
+    {"0 marimba set transpose=48 hold=1\n0.5 marimba strike C8", true},
+    {"0 marimba set transpose=48 hold=1\n1.5 marimba strike C8", false},
+    {"0 marimba strike C8\n0.1 marimba set transpose=48", true},
+    {"rate 8000\n0 fixed.json strike", true},
+};
+
+TEST_EACH(only_a_pitch_that_is_heard_gets_the_warning, COUNT_OF(high_pitches)) {
+    write_file("fixed.json",
+               "{\"extends\": \"marimba\", \"modes\": [{\"frequency\": 5000, \"decay\": 1}]}");
+    ck_assert(!!strstr(messages_of(high_pitches[i].score), "loses its main") ==
+              high_pitches[i].warns);
+}

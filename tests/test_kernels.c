@@ -184,7 +184,7 @@ TEST_EACH_CPU(arithmetic_on_signals) {
         KERNELS->line(sum, 1, -0.002F, frames);
         KERNELS->raised_cosine(sum, 0.1F, 0.003F, 3, frames);
         KERNELS->multiply(product, in, frames);
-        KERNELS->difference(difference, in + 2, 2, frames);
+        KERNELS->taps(difference, in + 2, (const float[]){1, 0.5F, -1}, 3, frames);
         double error = 0, peak = 0;
         for (size_t n = 0; n < frames; n++) {
             double x = (double)n;
@@ -192,7 +192,7 @@ TEST_EACH_CPU(arithmetic_on_signals) {
                           in[n] * (2.5 + 0.001 * (x + 1)) + 1 - 0.002 * x +
                               1.5 * (1 - cos(2 * M_PI * (0.1 + 0.003 * x))));
             error = worst(error, product[n], (double)in[n] * in[n]);
-            error = worst(error, difference[n], (double)in[n + 2] - in[n]);
+            error = worst(error, difference[n], in[n + 2] + 0.5 * in[n + 1] - in[n]);
             peak = worst(peak, in[n], 0);
         }
         ASSERT_NEAR(error, 0, 3e-6);
@@ -200,6 +200,28 @@ TEST_EACH_CPU(arithmetic_on_signals) {
         ASSERT_NEAR(KERNELS->peak(in, frames), peak, 0);
         in[frames - 1] = NAN;
         ck_assert(isnan(KERNELS->peak(in, frames)));
+    }
+}
+
+TEST_EACH_CPU(loops_of_any_delay) {
+    enum { PAST = 64 };
+    float weights[LOOP_TAPS];
+    for (size_t k = 0; k < LOOP_TAPS; k++)
+        weights[k] = (float)(0.15 * random_signed(3, k));
+    for (size_t delay = 1; delay < 40; delay++) {
+        Signal in;
+        float line[PAST + CHUNK + TILE] = {0};
+        double plain[PAST + CHUNK] = {0}, error = 0;
+        fill(in, COUNT_OF(in), delay);
+        KERNELS->loop(line + PAST, in, 0.5F, weights, delay, 100);
+        KERNELS->loop(line + PAST + 100, in + 100, 0.5F, weights, delay, CHUNK - 100);
+        for (size_t n = PAST; n < PAST + CHUNK; n++) {
+            plain[n] = 0.5 * in[n - PAST];
+            for (size_t k = 0; k < LOOP_TAPS; k++)
+                plain[n] += weights[k] * plain[n - delay - k];
+            error = worst(error, line[n], plain[n]);
+        }
+        ASSERT_NEAR(error, 0, 1e-6);
     }
 }
 

@@ -79,3 +79,96 @@ TEST_EACH(any_pitch_from_8_hz_to_20_khz_sounds, 3) {
     ASSERT_BETWEEN(decibels(peak_of(sound)), -18, -3);
     ASSERT_NEAR(cents(hz, frequency_near(part_of(sound, 0, 40 / hz), hz, 0.05)), 0, 1);
 }
+
+TEST(ratios_levels_and_decays_move_along_the_keyboard) {
+    write_file(
+        "p.json",
+        "{\"model\": \"modal\", \"jitter\": 0, \"contact\": 1e-5, \"brightness\": 1, "
+        "\"decay_slope\": 1,"
+        "\"modes\": [{\"ratio\": 1, \"decay\": 1}, {\"ratio\": 3, \"decay\": 2}], \"keyboard\": ["
+        "{\"pitch\": 100, \"modes\": [{\"decay\": 4}, {\"ratio\": 4, \"level\": -4}]},"
+        "{\"pitch\": 400, \"modes\": [{\"decay\": 1}, {\"ratio\": 9, \"level\": -16}]}]}");
+    Sound middle = part_of(play("0 p.json strike 200Hz"), 0.01, 0.41);
+    ASSERT_NEAR(frequency_near(middle, 1100, 0.2), 1200, 0.1);
+    ASSERT_NEAR(decay_at(middle, 200), 2, 0.01);
+    ASSERT_NEAR(decibels(amplitude_at(middle, 1200) / amplitude_at(middle, 200)), -10, 0.05);
+    ASSERT_NEAR(decay_at(part_of(play("0 p.json strike 800Hz"), 0.01, 0.21), 800), 0.5, 0.005);
+}
+
+TEST(a_preset_may_have_hundreds_of_modes) {
+    must("jq -n '{model: \"modal\", jitter: 0, level: -54, contact: 1e-5, brightness: 1, "
+         "frequency: 40, "
+         "modes: [range(200) | {ratio: (. + 1), decay: 2}]}' > p.json");
+    Sound sound = part_of(play("0 p.json strike"), 0.01, 0.51);
+    for (int m = 1; m <= 200; m++)
+        ASSERT_NEAR(decibels(amplitude_at(sound, 40 * m) / amplitude_at(sound, 40)), 0, 0.2);
+}
+
+TEST(a_bounce_is_a_second_softer_strike) {
+    const char *voice = "duration 1\nvoice v marimba jitter=0\n";
+    Sound written = play("%s0 v strike 0.8\n22ms v strike 0.4", voice);
+    ASSERT_NEAR(peak_of(mixed(play("%s0 v strike 0.8 bounce=1", voice), written, -1, 0)), 0, 1e-5);
+    int bounces = 0;
+    for (int seed = 0; seed < 200; seed++) {
+        const char *score = "duration 0.1\nseed %d\n0 woodblock strike bounce=%g";
+        bounces += !same_samples(play(score, seed, 0.3), play(score, seed, 0.0));
+    }
+    ASSERT_NEAR(bounces, 60, 20);
+}
+
+static double bongo_cents(double amount, double seconds) {
+    Sound sound = play("0 bongo strike %g jitter=0 noise=0", amount);
+    return cents(263.4,
+                 frequency_near(part_of(sound, seconds - 0.015, seconds + 0.015), 263.4, 0.2));
+}
+
+TEST(the_bongo_falls_in_pitch_after_a_hard_strike) {
+    ASSERT_NEAR(bongo_cents(1, 0.02), 120 * pow(1e-3, 0.02 / 0.3), 6);
+    ASSERT_NEAR(bongo_cents(0.3, 0.02), 0.09 * 120 * pow(1e-3, 0.02 / 0.3), 3);
+    ASSERT_NEAR(bongo_cents(1, 0.3), 0, 1);
+}
+
+/* Two taps, 1 ms apart: they cancel at 500 Hz, and add at 1 kHz. */
+static void write_residual_preset(void) {
+    Sound taps = sound_new(100, 48000);
+    taps.left[4] = taps.left[52] = 0.5F;
+    must("mkdir kit");
+    sound_write(taps, "kit/taps.wav");
+    write_file("kit/p.json", "{\"model\": \"modal\", \"residual\": \"taps.wav\", \"jitter\": 0, "
+                             "\"brightness\": 1, \"frequency\": 500,"
+                             "\"modes\": [{\"ratio\": 1, \"decay\": 9}, {\"ratio\": 2, \"decay\": "
+                             "9}, {\"ratio\": 4, \"decay\": 9}]}");
+}
+
+TEST(a_residual_excites_the_modes_at_any_rate_and_hardness_stretches_it) {
+    write_residual_preset();
+    for (int rate = 24000; rate <= 96000; rate *= 2) {
+        Sound own = part_of(play("rate %d\n0 kit/p.json strike", rate), 0.01, 0.11);
+        ASSERT_NEAR(decibels(amplitude_at(own, 1000)), -20 + decibels(sqrt(2)) - 60 * 0.06 / 9,
+                    0.1);
+        ck_assert(amplitude_at(own, 500) < 0.01 * amplitude_at(own, 1000));
+        Sound hard = part_of(play("rate %d\n0 kit/p.json strike hardness=1", rate), 0.01, 0.11);
+        ck_assert(amplitude_at(hard, 1000) < 0.01 * amplitude_at(hard, 2000));
+    }
+    Sound direct = mixed(play("0 kit/p.json strike direct=2"), play("0 kit/p.json strike"), -1, 0);
+    ASSERT_NEAR(direct.left[52], 0.5 * 2 * 0.1, 0.001);
+}
+
+static const struct {
+    const char *make, *message;
+} bad_residuals[] = {
+    {"rm r.wav", "cannot open r.wav"},
+    {"echo text > r.wav", "cannot read r.wav as sound"},
+    {"sox -n r.wav trim 0 0", "r.wav is empty"},
+    {"sox -n r.wav trim 0 1", "r.wav is silent"},
+    {"sox -n -r 8000 r.wav synth 11 noise", "r.wav is longer than the limit of 10 s"},
+};
+
+TEST_EACH(a_bad_residual_is_an_error_at_its_line, COUNT_OF(bad_residuals)) {
+    write_file("p.json", "{\"extends\": \"marimba\",\n \"residual\": \"r.wav\"}");
+    Run run = shell("touch r.wav; %s; phism sound p.json -o a.wav", bad_residuals[i].make);
+    ck_assert_int_eq(run.status, 2);
+    ASSERT_HAS(run.err, format("p.json:2:15: error: %s", bad_residuals[i].message));
+    ASSERT_HAS(messages_of("voice v marimba residual=r.wav"),
+               format("1:26: error: %s", bad_residuals[i].message));
+}

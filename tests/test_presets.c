@@ -1,7 +1,7 @@
 /* What holds for every preset, and users' own files. */
 #include "measure.h"
 
-TEST_EACH_PRESET(matches_its_golden) {
+TEST_EACH(matches_its_golden, builtin_preset_count) {
     must("phism sound %s --strict -o sound.wav", PRESET);
     const char *verdict = must("phism compare \"$ROOT/golden/%s.json\" sound.wav", PRESET);
     printf("golden %-20s %s\n", PRESET,
@@ -39,12 +39,18 @@ typedef struct {
     double energy_db;
 } Average;
 
-static Average average_of(const char *preset, int rate, int gestures) {
+/* The spectrum is of the first two seconds, faded out. The decay of a long sound takes fewer
+ * gestures. */
+static Average average_of(const char *preset, int rate, int decays) {
     Average average = {0};
-    for (int seed = 0; seed < gestures; seed++) {
+    for (int seed = 0; seed < 40; seed++) {
         Sound sound = play_gesture(preset, "", rate, (uint64_t)seed);
-        spectrum_add(&average.spectrum, sound);
-        envelope_add(&average.envelope, sound, 0);
+        if (seed < decays)
+            envelope_add(&average.envelope, sound, 0);
+        Sound start = part_of(sound, 0, 2);
+        for (size_t n = (size_t)rate; n < start.frames; n++)
+            start.left[n] *= 2 - (float)n / (float)rate;
+        spectrum_add(&average.spectrum, start);
         sound_release(sound);
     }
     average.energy_db = decibels(energy_between(average.spectrum, 0, rate)) / 2;

@@ -229,3 +229,16 @@ TEST(resonances_above_half_the_rate_are_left_out) {
     ASSERT_HAS(messages_of("rate 8000\n0 sekere shake"),
                "2:1: warning: `sekere` loses its main resonance");
 }
+
+static const char *const jumps[] = {
+    "objects=1",      "objects=65536", "collision_decay=0.5ms", "collision_decay=2", "frequency=8",
+    "frequency=5000", "click=1"};
+
+TEST_EACH(a_sudden_change_makes_no_burst, COUNT_OF(jumps)) {
+    const char *presets[] = {"maraca", "tambourine", "water-drops"};
+    for (size_t p = 0; p < COUNT_OF(presets); p++) {
+        const char *voice = format("duration 2\nvoice v %s objects=64 flow=0.1 rise=0", presets[p]);
+        double usual = peak_of(play("%s", voice));
+        ASSERT_BETWEEN(peak_of(play("%s\n0.5 v set %s hold=1", voice, jumps[i])) / usual, 0.3, 5);
+    }
+}

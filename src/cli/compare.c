@@ -5,9 +5,11 @@ static void run(Session *session) {
     static const Param tolerance = {"--tolerance", MEASURE_DECIBELS, 0.1, 60, DEFAULT_TOLERANCE_DB};
     double tolerance_db;
     Fingerprint a = {0}, b = {0};
-    if (option_number(session, &tolerance, &tolerance_db) &&
-        fingerprint_load(&a, session->operands[0], &session->report) &&
-        fingerprint_load(&b, session->operands[1], &session->report)) {
+    if (strcmp(session->operands[0], "-") == 0 && strcmp(session->operands[1], "-") == 0)
+        usage_error(session, "standard input can be only one of the two");
+    else if (option_number(session, &tolerance, &tolerance_db) &&
+             fingerprint_load(&a, session->operands[0], &session->report) &&
+             fingerprint_load(&b, session->operands[1], &session->report)) {
         Draft account = {0};
         Match match = fingerprint_compare(&a, &b, tolerance_db, &account);
         session->found_difference =

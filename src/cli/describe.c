@@ -11,10 +11,19 @@ static Text gesture_text(const Preset *preset) {
                   gesture.end - gesture.place.offset};
 }
 
-static void spell_value(char *out, size_t size, const Param *param, double value) {
+/* NULL for a number. Only an instrument's own parameters name files. */
+static const char *word_of(const Instrument *instrument, const Param *param, double value) {
+    if (!param->choices)
+        return NULL;
+    const Clip *clip = instrument ? instrument_clip(instrument, value) : NULL;
+    return clip ? clip->path : param->choices[(size_t)value];
+}
+
+static void spell_value(char *out, size_t size, const Instrument *instrument, const Param *param,
+                        double value) {
     const char *unit = measure_unit(param->measure);
     if (param->choices)
-        snprintf(out, size, "%s", param->choices[(size_t)value]);
+        snprintf(out, size, "%s", word_of(instrument, param, value));
     else
         snprintf(out, size, "%g%s%s", value, *unit ? " " : "", unit);
 }
@@ -23,6 +32,8 @@ static void spell_range(char *out, size_t size, const Param *param) {
     int used = param->choices ? 0 : snprintf(out, size, "%g to %g", param->least, param->most);
     for (size_t i = 0; param->choices && param->choices[i] && (size_t)used < size; i++)
         used += snprintf(out + used, size - (size_t)used, "%s%s", i ? "|" : "", param->choices[i]);
+    if (param->flags & PARAM_SOUND && (size_t)used < size)
+        snprintf(out + used, size - (size_t)used, "|FILE");
 }
 
 static void lists_as_text(Draft *draft, const Schema *schema, const Record *record, int indent) {
@@ -37,7 +48,7 @@ static void lists_as_text(Draft *draft, const Schema *schema, const Record *reco
                 char value[64];
                 if (isnan(row->values[i]))
                     continue;
-                spell_value(value, sizeof value, &list->row->params[i], row->values[i]);
+                spell_value(value, sizeof value, NULL, &list->row->params[i], row->values[i]);
                 draft_printf(draft, "  %s %s", list->row->params[i].name, value);
             }
             draft_printf(draft, "\n");
@@ -68,7 +79,8 @@ void describe_as_text(Draft *draft, const Preset *preset) {
     for (size_t i = 0; i < model->schema.param_count; i++) {
         const Param *param = &model->schema.params[i];
         char value[64], range[96];
-        spell_value(value, sizeof value, param, preset->instrument.record.values[i]);
+        spell_value(value, sizeof value, &preset->instrument, param,
+                    preset->instrument.record.values[i]);
         spell_range(range, sizeof range, param);
         draft_printf(draft, "%-16s %-14s %-16s %s%s\n", param->name, value, range, param->meaning,
                      param->flags & PARAM_FIXED ? " (not on events)" : "");
@@ -76,9 +88,10 @@ void describe_as_text(Draft *draft, const Preset *preset) {
     lists_as_text(draft, &model->schema, &preset->instrument.record, 0);
 }
 
-static void value_as_json(Draft *draft, const Param *param, double value) {
+static void value_as_json(Draft *draft, const Instrument *instrument, const Param *param,
+                          double value) {
     if (param->choices)
-        draft_json_string(draft, param->choices[(size_t)value]);
+        draft_json_string(draft, word_of(instrument, param, value));
     else
         draft_number(draft, value);
 }
@@ -92,7 +105,7 @@ static void list_as_json(Draft *draft, const ListParam *spec, List list) {
             if (isnan(list.rows[r].values[i]))
                 continue;
             draft_printf(draft, "%s\"%s\": ", separator, spec->row->params[i].name);
-            value_as_json(draft, &spec->row->params[i], list.rows[r].values[i]);
+            value_as_json(draft, NULL, &spec->row->params[i], list.rows[r].values[i]);
             separator = ", ";
         }
         for (size_t l = 0; l < spec->row->list_count; l++) {
@@ -105,9 +118,10 @@ static void list_as_json(Draft *draft, const ListParam *spec, List list) {
     draft_printf(draft, "]");
 }
 
-static void param_as_json(Draft *draft, const Param *param, double value) {
+static void param_as_json(Draft *draft, const Instrument *instrument, const Param *param,
+                          double value) {
     draft_printf(draft, "\n    \"%s\": {\"value\": ", param->name);
-    value_as_json(draft, param, value);
+    value_as_json(draft, instrument, param, value);
     draft_printf(draft, ", \"unit\": \"%s\", ", measure_unit(param->measure));
     for (size_t i = 0; param->choices && param->choices[i]; i++)
         draft_printf(draft, "%s\"%s\"%s", i ? "" : "\"choices\": [", param->choices[i],
@@ -139,7 +153,7 @@ void describe_as_json(Draft *draft, const Preset *preset) {
     draft_printf(draft, ",\n  \"parameters\": {");
     for (size_t i = 0; i < schema->param_count; i++) {
         draft_printf(draft, "%s", i ? "," : "");
-        param_as_json(draft, &schema->params[i], record->values[i]);
+        param_as_json(draft, &preset->instrument, &schema->params[i], record->values[i]);
     }
     draft_printf(draft, "\n  }");
     for (size_t l = 0; l < schema->list_count; l++) {

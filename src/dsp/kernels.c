@@ -231,9 +231,43 @@ static void multiply(float *out, const float *in, size_t frames) {
         store(out + n, load(out + n) * load(in + n));
 }
 
-static void difference(float *out, const float *in, size_t delay, size_t frames) {
-    for (size_t n = 0; n < whole_tiles(frames); n += LANES)
-        store(out + n, load(in + n) - load(in + n - delay));
+static void taps(float *restrict out, const float *restrict in, const float *restrict weights,
+                 size_t count, size_t frames) {
+    for (size_t n = 0; n < whole_tiles(frames); n += LANES) {
+        Vector sum = load(in + n) * weights[0];
+        for (size_t k = 1; k < count; k++)
+            sum += load(in + n - k) * weights[k];
+        store(out + n, sum);
+    }
+}
+
+/* A step may be as wide as the delay. Each frame's arithmetic is the same at any width. */
+#define LOOP_IN_STEPS(Step)                                                                        \
+    for (size_t n = 0; n < frames; n += sizeof(Step) / sizeof(float)) {                            \
+        Step sums[2], past;                                                                        \
+        memcpy(&past, in + n, sizeof past);                                                        \
+        sums[0] = past * gain;                                                                     \
+        sums[1] = past * 0;                                                                        \
+        UNROLLED                                                                                   \
+        for (size_t k = LOOP_TAPS; k-- > 0;) {                                                     \
+            memcpy(&past, line + n - delay - k, sizeof past);                                      \
+            sums[k % 2] += past * own_weights[k];                                                  \
+        }                                                                                          \
+        past = sums[0] + sums[1];                                                                  \
+        memcpy(line + n, &past, sizeof past);                                                      \
+    }
+
+static void loop(float *line, const float *in, float gain, const float weights[LOOP_TAPS],
+                 size_t delay, size_t frames) {
+    float own_weights[LOOP_TAPS]; /* which the stores cannot touch */
+    memcpy(own_weights, weights, sizeof own_weights);
+    if (delay >= LANES) {
+        LOOP_IN_STEPS(Vector)
+    } else if (delay >= 4) {
+        LOOP_IN_STEPS(Four)
+    } else {
+        LOOP_IN_STEPS(float)
+    }
 }
 
 static void mix(float *out, const float *in, float gain, float slope, size_t frames) {
@@ -295,7 +329,8 @@ const Kernels KERNEL_TABLE = {
     .line = line,
     .tone = tone,
     .multiply = multiply,
-    .difference = difference,
+    .taps = taps,
+    .loop = loop,
     .mix = mix,
     .peak = peak,
     .quantize = quantize,

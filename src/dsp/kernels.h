@@ -16,6 +16,7 @@ enum {
     TILE = 16,
     CHUNK = 256, /* the most frames that a model renders in one call */
     BANK_WIDTH = 8,
+    LOOP_TAPS = 12,
 };
 
 /* A chunk of one signal, with room for a tile that starts at its last frame. */
@@ -103,8 +104,13 @@ typedef struct {
     /* out[n] *= in[n] */
     void (*multiply)(float *out, const float *in, size_t frames);
 
-    /* out[n] = in[n] - in[n - delay]; `in` has that many values before its start. */
-    void (*difference)(float *out, const float *in, size_t delay, size_t frames);
+    /* out[n] = the sum of weights[k] in[n - k]; `in` has count - 1 values before its start. */
+    void (*taps)(float *out, const float *in, const float *weights, size_t count, size_t frames);
+
+    /* line[n] = gain in[n] + the sum of weights[k] line[n - delay - k], for a delay of 1 or more.
+     */
+    void (*loop)(float *line, const float *in, float gain, const float weights[LOOP_TAPS],
+                 size_t delay, size_t frames);
 
     /* out[n] += in[n] (gain + (n + 1) slope), for exactly `frames`. */
     void (*mix)(float *out, const float *in, float gain, float slope, size_t frames);

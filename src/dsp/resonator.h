@@ -48,4 +48,15 @@ void bank_prepare(BankTiles *tiles, const Bank *bank);
 /* Leaves the state as it is. */
 void ring_prepare(Ring *ring, Phasor pole);
 
+static inline bool ring_is_ringing(const Ring *ring) {
+    return ring->re != 0 || ring->im != 0;
+}
+
+/* Stops it once it is under `floor`. True while it still rings. */
+static inline bool ring_settle(Ring *ring, float floor) {
+    if (fabsf(ring->re) + fabsf(ring->im) < floor)
+        ring->re = ring->im = 0;
+    return ring_is_ringing(ring);
+}
+
 #endif

@@ -21,6 +21,8 @@ typedef float Vector __attribute__((vector_size(LANES * 4)));
 typedef int32_t Integers __attribute__((vector_size(LANES * 4)));
 typedef uint32_t Bits __attribute__((vector_size(LANES * 4)));
 
+typedef float Four __attribute__((vector_size(16)));
+
 /* As much of a bank as fits in one register. */
 #define BANK_LANES (LANES < 8 ? LANES : 8)
 typedef float BankVector __attribute__((vector_size(BANK_LANES * 4)));
@@ -134,7 +136,6 @@ DEFINE_TILE_DELAYED(8)
 
 /* The sum of a tile of products, folded in half four times. */
 static inline float tile_dot(const float *a, const float *b) {
-    typedef float Four __attribute__((vector_size(16)));
     Tile products;
     UNROLLED
     for (size_t p = 0; p < PARTS; p++)

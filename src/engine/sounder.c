@@ -30,10 +30,12 @@ void sounder_destroy(const Stage *stage, Sounder *sounder) {
 }
 
 void sounder_hold(const Stage *stage, Sounder *sounder, const Event *gesture) {
-    sounder->held = sounder->ramped = 0;
+    if (gesture->amount > 0)
+        sounder->held = sounder->ramped = 0;
     for (size_t i = 0; i < gesture->setting_count; i++) {
         Setting setting = stage->track->settings.items[gesture->first_setting + i];
         sounder->held |= UINT64_C(1) << setting.param;
+        sounder->ramped &= ~(UINT64_C(1) << setting.param);
         sounder->own[setting.param] = setting.value;
     }
 }
@@ -89,13 +91,12 @@ bool sounder_wake(const Stage *stage, Sounder *sounder, Key key) {
         update(stage, sounder, false);
         return true;
     }
-    const Track *track = stage->track;
-    Setup setup = {track->instrument, stage->kernels, stage->timeline->rate, key,
-                   stage->now - track->events.items[0].frame};
+    Setup setup = {stage->track->instrument, stage->kernels, stage->timeline->rate, key};
     sounder->state = stage->model->create(&setup);
     if (!sounder->state)
         return false;
     update(stage, sounder, true);
     fader_jump(&sounder->fader);
+    sounder->tremolo = sounder->values[PARAM_TREMOLO];
     return true;
 }

@@ -23,6 +23,7 @@ typedef struct {
     uint64_t ramped; /* those of them that a `set` is carrying to its target */
     double own[MOST_PARAMS], values[MOST_PARAMS];
     Fader fader;
+    double tremolo; /* its depth just now */
     float floor;
 } Sounder;
 
@@ -30,7 +31,8 @@ typedef struct {
 Sounder *sounder_create(const Stage *stage, double pitch_hz);
 void sounder_destroy(const Stage *stage, Sounder *sounder);
 
-/* Replaces the values of the last gesture with this one's. */
+/* Replaces the values of the last gesture with this one's. One with an amount of 0 is a release,
+ * and keeps them. */
 void sounder_hold(const Stage *stage, Sounder *sounder, const Event *gesture);
 
 /* Call it before a `set` replaces a parameter's ramp: the sounder goes on from where it is. */

@@ -41,6 +41,29 @@ const Setting *event_setting(const Track *track, const Event *event, size_t para
     return NULL;
 }
 
+Ramp ramp_of_set(const Ramp *old, const Event *set, const Param *param, double target) {
+    return (Ramp){.from = param->choices ? target : ramp_value(old, set->frame),
+                  .to = target,
+                  .rest = ramp_final_value(old),
+                  .start = set->frame,
+                  .length = param->choices ? 0 : set->over,
+                  .hold = set->hold,
+                  .curve = set->curve};
+}
+
+Follower track_follower(const Track *track, size_t param) {
+    return (Follower){param, ramp_at_rest(track->values[param])};
+}
+
+double follower_step(Follower *follower, const Track *track, const Event *event) {
+    const Setting *setting = event_setting(track, event, follower->param);
+    if (setting && event->action == ACTION_SET)
+        follower->ramp =
+            ramp_of_set(&follower->ramp, event,
+                        &track->instrument->model->schema.params[follower->param], setting->value);
+    return setting ? setting->value : ramp_value(&follower->ramp, event->frame);
+}
+
 bool event_excites(const Track *track, const Event *event) {
     if (event->action == ACTION_DAMP)
         return false;

@@ -10,6 +10,9 @@ typedef struct {
     double value;
 } Setting;
 
+/* A strike's place in a roll. One that stands alone is a first. */
+typedef enum { STROKE_FIRST, STROKE_OTHER_MALLET, STROKE_FIRST_MALLET } StrokeKind;
+
 /* An event's pitch is its setting of PARAM_FREQUENCY. */
 typedef struct {
     int64_t frame, over, hold;
@@ -18,7 +21,7 @@ typedef struct {
     uint32_t order;  /* settles equal frames */
     uint32_t first_setting;
     uint8_t setting_count;
-    uint8_t action, curve;
+    uint8_t action, curve, stroke;
 } Event;
 
 /* One voice and its events, in the order of time. */
@@ -50,6 +53,20 @@ int64_t event_end(const Event *event);
 
 /* The event's setting of a parameter, or NULL. */
 const Setting *event_setting(const Track *track, const Event *event, size_t param);
+
+/* Follows one parameter through a track's events, in their order. */
+typedef struct {
+    size_t param;
+    Ramp ramp;
+} Follower;
+
+Follower track_follower(const Track *track, size_t param);
+
+/* The value that the event gives it, or else the voice's at that frame. */
+double follower_step(Follower *follower, const Track *track, const Event *event);
+
+/* The ramp that a `set` starts in place of `old`. */
+Ramp ramp_of_set(const Ramp *old, const Event *set, const Param *param, double target);
 
 /* True for a gesture with some force, and for an event that starts a flow. */
 bool event_excites(const Track *track, const Event *event);

@@ -1,6 +1,7 @@
 #include "engine/voice.h"
 
 #include "engine/sounder.h"
+#include "engine/tremolo.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -17,6 +18,7 @@ struct Voice {
     uint64_t gestures, ramping; /* a count, and a bit for each parameter */
     ARRAY(Sounder *) sounders;
     size_t sounding;
+    Motor motor;
     int64_t chunk_start, chunk_end;
     ALIGNED Signal chunk[2];
 };
@@ -100,14 +102,8 @@ static bool set(Voice *voice, const Event *event) {
         for (size_t u = 0; u < voice->sounders.count; u++)
             sounder_hand_over(stage, voice->sounders.items[u], setting.param);
         Ramp *ramp = &stage->ramps[setting.param];
-        bool is_choice = stage->model->schema.params[setting.param].choices;
-        *ramp = (Ramp){.from = is_choice ? setting.value : ramp_value(ramp, stage->now),
-                       .to = setting.value,
-                       .rest = ramp_final_value(ramp),
-                       .start = stage->now,
-                       .length = is_choice ? 0 : event->over,
-                       .hold = event->hold,
-                       .curve = event->curve};
+        *ramp =
+            ramp_of_set(ramp, event, &stage->model->schema.params[setting.param], setting.value);
         voice->ramping |= UINT64_C(1) << setting.param;
     }
     if (!event_excites(stage->track, event))
@@ -182,6 +178,14 @@ static bool render_sounder(Voice *voice, Sounder **slot, size_t frames) {
     Sounder *sounder = *slot;
     ALIGNED Signal sound;
     Outcome outcome = stage->model->render(sounder->state, sound, frames, sounder->floor);
+    if (outcome == OUT_OF_MEMORY)
+        return false;
+    if (sounder->tremolo > 0 || sounder->values[PARAM_TREMOLO] > 0) {
+        double rate = stage->timeline->rate;
+        motor_turn(&voice->motor, stage->now, sounder->values[PARAM_TREMOLO_RATE] / rate);
+        tremolo_apply(&voice->motor, stage->kernels, sound, &sounder->tremolo,
+                      sounder->values[PARAM_TREMOLO], rate, frames);
+    }
     float *out[2] = {voice->chunk[0], voice->chunk[1]};
     fader_mix(&sounder->fader, stage->kernels, out, sound, frames);
     int flow = stage->model->flow_param;
@@ -194,7 +198,7 @@ static bool render_sounder(Voice *voice, Sounder **slot, size_t frames) {
             *slot = NULL;
         }
     }
-    return outcome != OUT_OF_MEMORY;
+    return true;
 }
 
 static bool render_chunk(Voice *voice) {

@@ -22,6 +22,7 @@ typedef struct {
 typedef struct Contact {
     struct Contact *next;
     Pulse pulse;
+    float heard; /* the gain with which the force itself is heard */
     Phasor gains[];
 } Contact;
 
@@ -66,11 +67,13 @@ static Phasor pole_of(const Mode *mode) {
     return phasor_scaled(mode->direction, mode->radius);
 }
 
-bool mode_bank_strike(ModeBank *bank, const Mallet *mallet, const double *amplitudes) {
+bool mode_bank_strike(ModeBank *bank, const Mallet *mallet, const double *amplitudes,
+                      double direct) {
     Contact *contact = calloc(1, sizeof *contact + bank->count * sizeof(Phasor));
     if (!contact)
         return false;
     contact->pulse = pulse_start(mallet, bank->rate);
+    contact->heard = mallet->residual ? (float)(direct / contact->pulse.residual_gain) : 0;
     for (size_t m = 0; m < bank->count; m++) {
         const Mode *mode = &bank->modes[m];
         if (mode->radius > 0)
@@ -107,9 +110,12 @@ static void load_poles(const ModeBank *bank, Bank *group, const Mode *modes, dou
  * the ringing along; any other starts from rest, and what it leaves is added. */
 static void drive(ModeBank *bank, Contact *contact, bool carries_ringing, float *out, size_t frames,
                   double stretch) {
-    Signal force = {0};
+    ALIGNED Signal force;
+    signal_clear(force, frames);
     if (contact)
         pulse_render(&contact->pulse, force, frames);
+    if (contact && contact->heard > 0)
+        bank->kernels->mix(out, force, contact->heard, 0, frames);
     for (size_t first = 0; first < bank->count; first += BANK_WIDTH) {
         Mode *modes = bank->modes + first;
         Bank group = {.count = smaller(BANK_WIDTH, bank->count - first)};
@@ -158,16 +164,12 @@ static void render_driven(ModeBank *bank, float *out, size_t frames) {
     }
 }
 
-static bool is_ringing(const Mode *mode) {
-    return mode->ring.re != 0 || mode->ring.im != 0;
-}
-
 static void render_ringing(ModeBank *bank, float *out, size_t frames) {
     Ring *ringing[MOST_MODES];
     size_t count = 0;
     for (size_t m = 0; m < bank->count; m++) {
         Mode *mode = &bank->modes[m];
-        if (!is_ringing(mode))
+        if (!ring_is_ringing(&mode->ring))
             continue;
         if (!mode->is_unrolled)
             ring_prepare(&mode->ring, pole_of(mode));
@@ -185,12 +187,7 @@ bool mode_bank_render(ModeBank *bank, float *out, size_t frames, float floor) {
     if (bank->contacts)
         return true;
     bool any = false;
-    for (size_t m = 0; m < bank->count; m++) {
-        Ring *ring = &bank->modes[m].ring;
-        if (fabsf(ring->re) + fabsf(ring->im) < floor / 2)
-            ring->re = ring->im = 0;
-        else
-            any = true;
-    }
+    for (size_t m = 0; m < bank->count; m++)
+        any |= ring_settle(&bank->modes[m].ring, floor / 2);
     return any;
 }

@@ -15,8 +15,10 @@ void mode_bank_destroy(ModeBank *bank);
 /* A mode at or above half the rate is left out. */
 void mode_bank_tune(ModeBank *bank, size_t index, double frequency_hz, double decay_seconds);
 
-/* Each mode will ring with its amplitude, once the mallet has left. False when memory runs out. */
-bool mode_bank_strike(ModeBank *bank, const Mallet *mallet, const double *amplitudes);
+/* Each mode will ring with its amplitude, once the mallet has left. A residual is also heard
+ * itself, `direct` times as loud as its file. False when memory runs out. */
+bool mode_bank_strike(ModeBank *bank, const Mallet *mallet, const double *amplitudes,
+                      double direct);
 
 /* Starts every mode this many octaves sharp, falling back with a time to fall 60 dB. */
 void mode_bank_glide(ModeBank *bank, double octaves, double decay_seconds);

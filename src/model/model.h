@@ -4,6 +4,7 @@
 #define PHISM_MODEL_MODEL_H
 
 #include "base/limit.h"
+#include "dsp/clip.h"
 #include "dsp/kernels.h"
 #include "model/param.h"
 
@@ -25,7 +26,16 @@ static inline bool is_gesture(Action action) {
 }
 
 /* Every model's table starts with these. The engine applies those before PARAM_FREQUENCY. */
-enum { PARAM_GAIN, PARAM_PAN, PARAM_TRANSPOSE, PARAM_LEVEL, PARAM_FREQUENCY, PARAM_MODEL_FIRST };
+enum {
+    PARAM_GAIN,
+    PARAM_PAN,
+    PARAM_TRANSPOSE,
+    PARAM_TREMOLO,
+    PARAM_TREMOLO_RATE,
+    PARAM_LEVEL,
+    PARAM_FREQUENCY,
+    PARAM_MODEL_FIRST
+};
 
 enum { LOWEST_PITCH_HZ = 8, HIGHEST_PITCH_HZ = 20000 };
 
@@ -34,6 +44,8 @@ enum { LOWEST_PITCH_HZ = 8, HIGHEST_PITCH_HZ = 20000 };
     {"gain", MEASURE_DECIBELS, -120, 60, 0, "louder or softer than the preset"},                   \
     {"pan", MEASURE_PLAIN, -1, 1, 0, "left to right, at constant power"},                          \
     {"transpose", MEASURE_SEMITONES, -96, 96, 0, "moves every pitch"},                             \
+    {"tremolo", MEASURE_PLAIN, 0, 1, 0, "how deeply a vibraphone's motor dips the level"},         \
+    {"tremolo_rate", MEASURE_HERTZ, 0, 40, 5, "dips a second"},                                    \
     {"level", MEASURE_DECIBELS, -120, 60, -20, level_meaning, PARAM_FIXED},                        \
     {"frequency", MEASURE_PITCH, LOWEST_PITCH_HZ, HIGHEST_PITCH_HZ, frequency_fallback,            \
      frequency_meaning}
@@ -44,14 +56,22 @@ typedef struct Model Model;
 typedef struct {
     const Model *model;
     Record record;
+    const Clips *clips; /* what its sound parameters, and a score's, refer to */
 } Instrument;
+
+/* The value of a PARAM_SOUND is one of its choices, or this plus an index into the clips. */
+enum { FIRST_CLIP = 100 };
+
+/* NULL for a choice. */
+static inline const Clip *instrument_clip(const Instrument *instrument, double value) {
+    return value < FIRST_CLIP ? NULL : instrument->clips->items[(size_t)value - FIRST_CLIP];
+}
 
 typedef struct {
     const Instrument *instrument;
     const Kernels *kernels;
     double rate;
     Key key;
-    int64_t clock; /* frames since the voice's first event */
 } Setup;
 
 typedef struct {
@@ -68,13 +88,14 @@ struct Model {
     Schema schema;
     unsigned gestures; /* a bit for each Action that it takes, besides `set` and `damp` */
     bool is_pitched;   /* one of it for each pitch */
+    bool has_mallets;  /* its table starts with STRUCK_PARAMS */
     int flow_param;    /* the parameter that makes it sound with no gesture; 0 if none does */
 
     /* Fills in the values that follow from the lists. Returns what is wrong, or NULL. Optional. */
     const char *(*complete)(Record *record);
 
-    /* The frequency that it cannot do without, over `frequency`. Optional: 1. */
-    double (*main_ratio)(const Record *record);
+    /* The frequency that it cannot do without, when that is not simply the pitch. Optional. */
+    double (*main_frequency)(const Record *record, double pitch_hz);
 
     /* NULL when memory runs out. `tune` comes before any other call. */
     void *(*create)(const Setup *setup);
@@ -87,8 +108,9 @@ struct Model {
     /* Acts at the next frame. False when memory runs out. */
     bool (*play)(void *state, const Gesture *gesture);
 
-    /* Writes 1 to CHUNK frames, which are the start of what a longer call would have written.
-     * It has fallen silent when nothing that is left could reach the amplitude `floor`. */
+    /* Writes 1 to CHUNK frames, in whole tiles, which are the start of what a longer call would
+     * have written. It has fallen silent when nothing that is left could reach the amplitude
+     * `floor`. */
     Outcome (*render)(void *state, Signal out, size_t frames, float floor);
 };
 

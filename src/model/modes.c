@@ -2,9 +2,6 @@
 
 #include "base/maths.h"
 
-/* A bar far below the keyboard rings at most this many times as long as the lowest. */
-static const double most_decay_scale = 4;
-
 enum { RATIO, LEVEL, DECAY, FREQUENCY, SHAPE, WAVES, PHASE };
 enum { SHAPE_NONE, SHAPE_SINE, SHAPE_FREE_BAR };
 
@@ -34,20 +31,11 @@ static const Param refinement_params[] = {
 
 static const Schema refinement_schema = {refinement_params, COUNT_OF(refinement_params), NULL, 0};
 
-static const Param note_params[] = {
-    {"pitch", MEASURE_PITCH, LOWEST_PITCH_HZ, HIGHEST_PITCH_HZ, NAN, "the note", PARAM_REQUIRED},
-};
-
 static const ListParam note_lists[] = {
     {"modes", &refinement_schema, 0, MOST_MODES, "what differs from the preset's modes, in order"},
 };
 
-const Schema keyboard_schema = {note_params, COUNT_OF(note_params), note_lists,
-                                COUNT_OF(note_lists)};
-
-static double note_pitch(const ModeTable *table, size_t index) {
-    return table->keyboard.rows[index].values[0];
-}
+const Schema keyboard_schema = {keyboard_note_params, 1, note_lists, COUNT_OF(note_lists)};
 
 const char *mode_table_problem(const ModeTable *table) {
     for (size_t i = 0; i < table->modes.count; i++) {
@@ -55,34 +43,13 @@ const char *mode_table_problem(const ModeTable *table) {
         if (!isnan(mode[RATIO]) == !isnan(mode[FREQUENCY]))
             return "give each mode either a `ratio` or a `frequency`";
     }
+    if (!keyboard_is_in_order(table->keyboard))
+        return "list the notes of `keyboard` from low to high, each once";
     for (size_t i = 0; i < table->keyboard.count; i++) {
-        if (i > 0 && note_pitch(table, i) <= note_pitch(table, i - 1))
-            return "list the notes of `keyboard` from low to high, each once";
         if (table->keyboard.rows[i].lists[0].count > table->modes.count)
             return "a note of `keyboard` has more modes than `modes`; add them there";
     }
     return NULL;
-}
-
-KeyPlace mode_table_place(const ModeTable *table, double pitch_hz, double decay_slope) {
-    KeyPlace place = {.pitch_hz = pitch_hz, .decay_scale = 1};
-    double edge_hz = table->own_pitch_hz;
-    if (table->keyboard.count > 0) {
-        size_t below = 0;
-        while (below + 1 < table->keyboard.count && note_pitch(table, below + 1) <= pitch_hz)
-            below++;
-        edge_hz = note_pitch(table, below);
-        place.below = place.above = table->keyboard.rows[below].lists[0];
-        if (pitch_hz > edge_hz && below + 1 < table->keyboard.count) {
-            place.above = table->keyboard.rows[below + 1].lists[0];
-            place.share =
-                maths_log2(pitch_hz / edge_hz) / maths_log2(note_pitch(table, below + 1) / edge_hz);
-            return place;
-        }
-    }
-    if (pitch_hz != edge_hz)
-        place.decay_scale = clamp(maths_pow(edge_hz / pitch_hz, decay_slope), 0, most_decay_scale);
-    return place;
 }
 
 static double at_note(List note, const double *mode, size_t index, size_t column) {
@@ -95,10 +62,7 @@ static double between_notes(const KeyPlace *place, const double *mode, size_t in
                             size_t column) {
     double low = at_note(place->below, mode, index, column);
     double high = at_note(place->above, mode, index, column);
-    if (low == high)
-        return low;
-    return column == LEVEL ? lerp(low, high, place->share)
-                           : low * maths_pow(high / low, place->share);
+    return column == LEVEL ? lerp(low, high, place->share) : keyboard_between(place, low, high);
 }
 
 Voicing mode_voicing(const ModeTable *table, const KeyPlace *place, size_t index) {
@@ -110,15 +74,6 @@ Voicing mode_voicing(const ModeTable *table, const KeyPlace *place, size_t index
         voicing.decay_seconds *= place->decay_scale;
     }
     return voicing;
-}
-
-/* The bending of a uniform bar with free ends, with its hyperbolic terms written as the two
- * exponentials that they come to. It is 1 at the ends. */
-static double free_bar_shape(double number, double position) {
-    double turns = (2 * number + 1) / 4, radians = 2 * PI * turns;
-    double far_end = -maths_cos_turns(number / 2);
-    return 0.5 * (maths_cos_turns(turns * position) - maths_sin_turns(turns * position) +
-                  maths_exp(-radians * position) + far_end * maths_exp(-radians * (1 - position)));
 }
 
 double mode_shape(const Record *mode, double position) {

@@ -2,9 +2,9 @@
 #ifndef PHISM_MODEL_MODES_H
 #define PHISM_MODEL_MODES_H
 
-#include "model/model.h"
+#include "model/keyboard.h"
 
-enum { MOST_MODES = 256, MOST_KEYBOARD_NOTES = 128 };
+enum { MOST_MODES = 256 };
 
 /* The rows of `modes` and of `keyboard`. */
 extern const Schema mode_schema, keyboard_schema;
@@ -16,17 +16,6 @@ typedef struct {
 
 /* What is wrong with the lists, or NULL. */
 const char *mode_table_problem(const ModeTable *table);
-
-/* Where a pitch lies on the keyboard. */
-typedef struct {
-    double pitch_hz;
-    List below, above; /* the neighbouring notes' modes; empty without a keyboard */
-    double share;      /* of the way from one to the other */
-    double decay_scale;
-} KeyPlace;
-
-/* Beyond the keyboard's ends, decays go as pitch^-decay_slope. */
-KeyPlace mode_table_place(const ModeTable *table, double pitch_hz, double decay_slope);
 
 typedef struct {
     double frequency_hz, amplitude, decay_seconds;

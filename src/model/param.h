@@ -11,6 +11,7 @@ enum {
     PARAM_FIXED = 1,    /* set by a preset or a voice line, and never by an event */
     PARAM_REQUIRED = 2, /* a list's row must give it */
     PARAM_SCRAPE = 4,   /* means nothing on any gesture but a scrape */
+    PARAM_SOUND = 8,    /* a choice, or a sound file of up to `most` seconds */
 };
 
 typedef struct {

@@ -81,7 +81,7 @@ typedef struct {
     double collision_decay_seconds, collision_factor;
     OnePole collision_decay;
     float envelope;
-    float strength, noise_share, click_share; /* of a collision at an energy of 1 */
+    float noise_share, click_share;
     Key noise_key, sign_key;
     uint64_t clock;
 } Shaker;
@@ -98,13 +98,13 @@ static const char *complete(Record *record) {
     return NULL;
 }
 
-static double main_ratio(const Record *record) {
+static double main_frequency(const Record *record, double frequency_hz) {
     List resonances = record->lists[RESONANCES];
     const double *loudest = resonances.rows[0].values;
     for (size_t i = 1; i < resonances.count; i++)
         if (resonances.rows[i].values[RESONANCE_LEVEL] > loudest[RESONANCE_LEVEL])
             loudest = resonances.rows[i].values;
-    return loudest[RESONANCE_FREQUENCY] / first_frequency(record);
+    return frequency_hz * loudest[RESONANCE_FREQUENCY] / first_frequency(record);
 }
 
 static void destroy(void *state) {
@@ -141,12 +141,12 @@ static void set_strength(Shaker *shaker, double objects, double click) {
     double mean = c / (1 - d), variance = c / (1 - d * d);
     size_t sharers = shaker->one_at_a_time ? shell_audible_count(shaker->shell) : 1;
     double power = (1 - click) * mean * mean / (double)(sharers > 0 ? sharers : 1) + variance;
-    shaker->strength = (float)(1 / sqrt(power));
-    shaker->noise_share = shaker->strength * (float)sqrt(1 - click);
+    shaker->energy.strength = (float)(1 / sqrt(power));
+    shaker->noise_share = (float)sqrt(1 - click);
     /* Collisions that share a frame make one click, whose mean square is 1 + c times their number.
      */
     double crowding = 1 + shaker->energy.collisions_a_frame;
-    shaker->click_share = shaker->strength * (float)sqrt(click / (1 - d * d) / crowding);
+    shaker->click_share = (float)sqrt(click / (1 - d * d) / crowding);
 }
 
 static void tune(void *state, const double *values) {
@@ -209,8 +209,8 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
     }
     shaker->clock += frames;
     float ringing = shell_render(shaker->shell, out, &excitation, frames);
-    float to_come = (energy_left(&shaker->energy) + shaker->envelope) * noise_crest *
-                    (shaker->strength > 1 ? shaker->strength : 1);
+    float strength = shaker->energy.strength > 1 ? shaker->energy.strength : 1;
+    float to_come = (energy_left(&shaker->energy) * strength + shaker->envelope) * noise_crest;
     return ringing + to_come < floor ? FELL_SILENT : STILL_SOUNDING;
 }
 
@@ -220,7 +220,7 @@ const Model shaker_model = {
     .gestures = 1U << ACTION_SHAKE | 1U << ACTION_STRIKE | 1U << ACTION_SCRAPE,
     .flow_param = FLOW,
     .complete = complete,
-    .main_ratio = main_ratio,
+    .main_frequency = main_frequency,
     .create = create,
     .destroy = destroy,
     .tune = tune,

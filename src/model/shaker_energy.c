@@ -51,10 +51,11 @@ bool energy_play(Energy *energy, const Gesture *gesture) {
 static bool draw_collisions(Energy *energy, Signal counts, size_t frames) {
     double frames_a_collision = 1 / energy->collisions_a_frame, end = (double)frames;
     double due = energy->wait;
+    float strength = energy->strength;
     uint64_t taken = energy->waits_taken;
     bool any = due * frames_a_collision < end;
     while (due * frames_a_collision < end) {
-        counts[(int)(due * frames_a_collision)] += 1;
+        counts[(int)(due * frames_a_collision)] += strength;
         due += wait_at(energy, taken++);
     }
     energy->waits_taken = taken;
@@ -69,12 +70,12 @@ static size_t frames_left(const Stroke *stroke, size_t frames) {
 
 /* Shaken objects do reach the wall: if chance has brought no collision round the middle of the
  * stroke, one is added. It matters only for a handful of objects. */
-static bool ensure_collision(Stroke *shake, Signal counts, size_t frames) {
+static bool ensure_collision(Stroke *shake, Signal counts, float strength, size_t frames) {
     int64_t opens = shake->length * 35 / 100 - shake->age;
     int64_t closes = shake->length * 75 / 100 - shake->age;
     for (int64_t n = opens > 0 ? opens : 0; !shake->has_collided && n < (int64_t)frames; n++) {
         if (n == closes && counts[n] == 0)
-            counts[n] = 1;
+            counts[n] = strength;
         shake->has_collided = counts[n] > 0;
         if (shake->has_collided)
             return true;
@@ -93,7 +94,7 @@ static bool add_shakes(Energy *energy, Signal levels, Signal counts, size_t fram
         size_t span = frames_left(&shake, frames);
         energy->kernels->raised_cosine(drive, (float)(((double)shake.age + 0.5) * step),
                                        (float)step, (float)(2 * shake.amount * step), span);
-        any |= ensure_collision(&shake, counts, span);
+        any |= ensure_collision(&shake, counts, energy->strength, span);
         shake.age += (int64_t)span;
         if (shake.age < shake.length)
             energy->shakes.items[kept++] = shake;
@@ -114,7 +115,7 @@ static bool add_scrape(Energy *energy, Signal levels, Signal counts, size_t fram
     for (size_t n = 0; n < span;) {
         if (energy->notch_phase >= 1) {
             energy->notch_phase -= 1;
-            counts[n] += 1;
+            counts[n] += energy->strength;
             any = true;
         }
         size_t run = smaller(span - n, (size_t)((1 - energy->notch_phase) / step) + 1);
@@ -133,7 +134,7 @@ bool energy_collide(Energy *energy, Signal hits, size_t frames) {
     signal_clear(hits, frames);
     bool any = draw_collisions(energy, hits, frames) || energy->is_struck;
     if (energy->is_struck)
-        hits[0] += 1;
+        hits[0] += energy->strength;
     energy->is_struck = false;
     if (energy->shakes.count > 0)
         any |= add_shakes(energy, levels, hits, frames);

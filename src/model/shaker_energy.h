@@ -17,6 +17,7 @@ typedef struct {
     Key key;
 
     double decay_factor, flow, collisions_a_frame;
+    float strength; /* of one collision, at an energy of 1 */
     double notches_a_frame, last_notches_a_frame;
 
     OnePole decay;
@@ -42,7 +43,7 @@ void energy_set_flow(Energy *energy, double flow);
 
 bool energy_play(Energy *energy, const Gesture *gesture);
 
-/* Writes, for each frame, its collisions times the energy. False when there is none. */
+/* Writes, for each frame, the strength of its collisions. False when there is none. */
 bool energy_collide(Energy *energy, Signal hits, size_t frames);
 
 /* A bound on the energy from now on, if nothing more is played. */

@@ -13,6 +13,7 @@ typedef struct {
     float draw[BANK_WIDTH]; /* -1 to 1, from the last collision */
     float lift[BANK_WIDTH]; /* how far it has risen since, as a ratio */
     float level[BANK_WIDTH];
+    float heard[BANK_WIDTH]; /* the gain of the zeros for it */
     bool is_unrolled;
     BankTiles tiles;
 } Group;
@@ -120,6 +121,17 @@ static double total_power(const Shell *shell, const Resonator *filters) {
     return shell->tuning.one_at_a_time ? total / (double)shell->audible_count : total;
 }
 
+/* The zeros pass more of a high resonance than of a low one, so what is ringing is scaled to stay
+ * as loud as it was, and the zeros' memory with it. */
+static void keep_loudness(Shell *shell, Group *group, size_t r, float heard) {
+    float change = group->heard[r] > 0 ? group->heard[r] / heard - 1 : 0;
+    shell->history[0] += change * group->bank.re[r];
+    shell->history[1] += change * group->bank.re[r];
+    group->bank.re[r] += change * group->bank.re[r];
+    group->bank.im[r] += change * group->bank.im[r];
+    group->heard[r] = heard;
+}
+
 static void design(Shell *shell) {
     Resonator filters[MOST_RESONANCES] = {0};
     shell->audible_count = 0;
@@ -136,6 +148,8 @@ static void design(Shell *shell) {
             continue;
         Resonator filter = resonator_all_pole(phasor_polar(radius, turns));
         double power = shared_power(shell, filter, filter);
+        keep_loudness(shell, group, i % BANK_WIDTH,
+                      (float)sqrt(power / resonator_correlation(filter, filter, 0)));
         filter.gain =
             phasor_scaled(filter.gain, amplitude_of_db(row[RESONANCE_LEVEL]) / sqrt(power));
         filters[i] = filter;
@@ -260,7 +274,8 @@ float shell_render(Shell *shell, Signal out, const Excitation *excitation, size_
     if (delay > 0) {
         memcpy(sum - 2, shell->history, sizeof shell->history);
         ALIGNED Signal sharp;
-        shell->kernels->difference(shell->softening > 0 ? sharp : out, sum, delay, frames);
+        const float zeros[] = {1, delay == 1 ? -1 : 0, -1};
+        shell->kernels->taps(shell->softening > 0 ? sharp : out, sum, zeros, delay + 1, frames);
         if (shell->softening > 0)
             shell->softened = flushed(
                 shell->kernels->one_pole(out, sharp, &shell->softener, shell->softened, frames));

@@ -9,6 +9,7 @@
 typedef struct {
     const char *search_path; /* folders, with colons between; may be NULL */
     Arena arena;
+    Shelf shelf;
     ARRAY(struct LibraryEntry) entries;
 } Library;
 
@@ -31,7 +32,7 @@ bool library_names(Library *library, Names *names);
 
 void library_offer(Library *library, Hint *hint);
 
-/* True when a preset was read from this file. */
+/* True when a preset, or a sound that one names, was read from this file. */
 bool library_has_read(const Library *library, const char *path);
 
 #endif

@@ -82,25 +82,26 @@ static bool read_values(RecordReader *reader, Json whole) {
 
 static bool complete(Preset *preset, Place place, Arena *arena, Report *report) {
     const Model *model = preset->instrument.model;
-    RecordReader copy = {&model->schema, &preset->instrument.record, arena, report, 0, 0};
+    RecordReader copy = {&model->schema, &preset->instrument.record, arena, report};
     if (!record_start(&copy, &preset->stated))
         return false;
     const char *problem = model->complete ? model->complete(copy.record) : NULL;
     return !problem || report_error(report, place, "%s", problem);
 }
 
-bool preset_read(const PresetOutline *outline, const Preset *parent, Arena *arena, Preset *preset,
-                 Report *report) {
+bool preset_read(const PresetOutline *outline, const Preset *parent, Arena *arena, Shelf *shelf,
+                 Preset *preset, Report *report) {
     const Model *model = find_model(outline, parent, arena, report);
     if (!model)
         return false;
     preset->instrument.model = model;
+    preset->instrument.clips = &shelf->clips;
     preset->description = parent ? parent->description : "";
     preset->source = parent ? parent->source : "";
     preset->gesture =
         parent && outline->gesture.kind == JSON_NULL ? parent->gesture : outline->gesture;
     preset->depth = parent ? parent->depth + 1 : 0;
-    RecordReader reader = {&model->schema, &preset->stated, arena, report, 0, 0};
+    RecordReader reader = {&model->schema, &preset->stated, arena, report, shelf};
     return read_prose(outline->description, arena, &preset->description, report) &&
            read_prose(outline->source, arena, &preset->source, report) &&
            record_start(&reader, parent ? &parent->stated : NULL) &&

@@ -3,7 +3,7 @@
 #define PHISM_PRESET_PRESET_H
 
 #include "base/json.h"
-#include "model/model.h"
+#include "preset/shelf.h"
 
 enum { PRESET_VERSION = 1 };
 
@@ -25,7 +25,7 @@ typedef struct {
 bool preset_outline(const Source *source, Arena *arena, PresetOutline *outline, Report *report);
 
 /* Fills in all but the name and the path. `parent` is what it extends, or NULL. */
-bool preset_read(const PresetOutline *outline, const Preset *parent, Arena *arena, Preset *preset,
-                 Report *report);
+bool preset_read(const PresetOutline *outline, const Preset *parent, Arena *arena, Shelf *shelf,
+                 Preset *preset, Report *report);
 
 #endif

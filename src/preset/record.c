@@ -44,7 +44,7 @@ static bool read_list(RecordReader *reader, const ListParam *spec, Json array, L
     *list = (List){rows, count};
     bool ok = true;
     for (JsonWalk walk = json_walk(array); json_next(&walk, NULL, &item);) {
-        RecordReader row = {spec->row, rows++, reader->arena, reader->report, 0, 0};
+        RecordReader row = {spec->row, rows++, reader->arena, reader->report, reader->shelf};
         ok &= read_row(&row, item);
     }
     return ok;
@@ -76,9 +76,12 @@ bool record_read_member(RecordReader *reader, Word key, Json value, const char *
     }
     reader->given_params |= UINT64_C(1) << param;
     Word word;
+    const Param *spec = &reader->schema->params[param];
+    double *number = &reader->record->values[param];
     return json_word(value, reader->arena, &word, reader->report) &&
-           param_read_number(&reader->schema->params[param], word, &reader->record->values[param],
-                             reader->report);
+           (spec->flags & PARAM_SOUND
+                ? shelf_read(reader->shelf, spec, word, number, reader->report)
+                : param_read_number(spec, word, number, reader->report));
 }
 
 /* What was inherited about the first list goes when that list is replaced. */

@@ -3,13 +3,14 @@
 #define PHISM_PRESET_RECORD_H
 
 #include "base/json.h"
-#include "model/param.h"
+#include "preset/shelf.h"
 
 typedef struct {
     const Schema *schema;
     Record *record;
     Arena *arena;
     Report *report;
+    Shelf *shelf; /* may be NULL for a schema with no PARAM_SOUND */
     uint64_t given_params;
     unsigned given_lists;
 } RecordReader;

@@ -80,8 +80,8 @@ static const char *misfit(const Model *model, Action action, size_t key) {
     switch (key) {
     case ARG_AMOUNT:
         return action == ACTION_SET ? "write key=value" : NULL;
-    case ARG_OVER:
-        return action == ACTION_STRIKE ? "a strike takes no time" : NULL;
+    case ARG_ROLL:
+        return action == ACTION_STRIKE ? NULL : "it belongs to `strike`";
     case ARG_HOLD:
         return action == ACTION_BREATH || action == ACTION_SET ? NULL
                                                                : "it belongs to `breath` and `set`";
@@ -119,6 +119,12 @@ static bool read_value(Score *score, const Model *model, size_t key, Field field
     const Param *param = arg_param(model, key);
     if (key == ARG_PATTERN)
         return read_pattern(score, field.value, value, report);
+    if (param->flags & PARAM_SOUND) {
+        double sound;
+        bool ok = shelf_read(&score->library->shelf, param, field.value, &sound, report);
+        *value = quantity_of(sound);
+        return ok;
+    }
     if (key == ARG_AMOUNT)
         return read_amount(param, field.value, value, report);
     if (key > ARG_TIME && param->measure == MEASURE_TIME)

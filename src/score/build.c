@@ -91,6 +91,11 @@ static bool check_meaning(const Score *score, const Statement *statement, Place 
     if (every && !repeat && !pattern)
         return report_error(report, arg_place(score, every),
                             "`every` has nothing to repeat; add `repeat=` or `pattern=`");
+    const Arg *roll = score_arg(score, statement->args, ARG_ROLL);
+    const Arg *over = score_arg(score, statement->args, ARG_OVER);
+    if (statement->action == ACTION_STRIKE && !roll != !over)
+        return report_error(report, arg_place(score, roll ? roll : over),
+                            "a strike takes time only as a roll; give both, as in roll=12 over=1");
     if (statement->action != ACTION_SET)
         return true;
     for (size_t i = 0; i < statement->args.count; i++)
@@ -108,9 +113,8 @@ static bool count_events(Score *score, const Statement *statement, Report *repor
     score->event_count += (repeat ? repeat->high : 1) * (double)(hits > least ? hits : least);
     score->is_abandoned |= score->event_count > LIMIT_EVENTS;
     return score->event_count <= LIMIT_EVENTS ||
-           report_error(report,
-                        repeat ? arg_place(score, repeat) : statement_place(score, statement),
-                        "more than the limit of 10 million events; split the score");
+           too_many_events(repeat ? arg_place(score, repeat) : statement_place(score, statement),
+                           report);
 }
 
 bool score_add_event(Score *score, const EventWords *words, Report *report) {

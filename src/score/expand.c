@@ -3,6 +3,8 @@
 #include "base/maths.h"
 #include "score/clock.h"
 #include "score/header.h"
+#include "score/player.h"
+#include "score/rank.h"
 #include "score/review.h"
 
 #include <stdlib.h>
@@ -14,15 +16,16 @@ static const double default_seconds[ACTION_COUNT] = {
     [ACTION_SHAKE] = 0.05, [ACTION_SCRAPE] = 0.3, [ACTION_BREATH] = 0.01, [ACTION_DAMP] = 0.03};
 
 /* Apart from the purposes that the engine draws for. */
-enum { KEY_VOICE_RANGES = 100, KEY_EVENT_RANGES };
+enum { KEY_VOICE_RANGES = 100, KEY_EVENT_RANGES, KEY_PLAYER };
 
 typedef struct {
     const Score *score;
     Timeline *timeline;
     Report *report;
     Clock clock;
-    uint32_t *statements_seen; /* by each voice */
+    uint32_t *ranks; /* of each statement; NULL when the score has no ranges */
     uint32_t events_made;
+    double event_count; /* the score's, with the rolls so far */
     Moment last_line;
 } Expander;
 
@@ -68,8 +71,18 @@ static bool add_track(Expander *expander, const ScoreVoice *voice) {
         ok &= draw_setting(expander, arg, instrument->model, key_for(track.key, KEY_VOICE_RANGES),
                            (Moment){0}, &track.values[arg->key]);
     }
-    return (ARRAY_PUSH(expander->timeline->tracks, track) || report_no_memory(expander->report)) &&
-           ok;
+    /* A flow on the voice line counts as an event at time 0. */
+    int flow = instrument->model->flow_param;
+    Event start = {.hold = HOLD_FOREVER,
+                   .origin = ORIGIN_VOICE_LINE,
+                   .order = expander->events_made++,
+                   .action = ACTION_SET};
+    if (flow > 0 && track.values[flow] > 0 && !ARRAY_PUSH(track.events, start))
+        return report_no_memory(expander->report);
+    if (ARRAY_PUSH(expander->timeline->tracks, track))
+        return ok;
+    free(track.events.items);
+    return report_no_memory(expander->report);
 }
 
 static bool take_arg(Expander *expander, Track *track, const Arg *arg, Key key, Moment moment,
@@ -84,7 +97,7 @@ static bool take_arg(Expander *expander, Track *track, const Arg *arg, Key key, 
     }
     if (arg->key == ARG_AMOUNT)
         event->amount *= draw(arg, model, key);
-    else if (arg->key == ARG_OVER)
+    else if (arg->key == ARG_OVER && event->action != ACTION_STRIKE)
         event->over = length_frames(&expander->clock, moment, draw(arg, model, key), arg->unit);
     else if (arg->key == ARG_CURVE)
         event->curve = (uint8_t)arg->low;
@@ -101,7 +114,7 @@ static int64_t last_frame_allowed(const Expander *expander) {
 }
 
 static bool add_event(Expander *expander, const Statement *statement, Key key, Moment moment,
-                      double strength) {
+                      double strength, StrokeKind stroke) {
     const Score *score = expander->score;
     const Clock *clock = &expander->clock;
     Track *track = &expander->timeline->tracks.items[statement->voice];
@@ -114,6 +127,7 @@ static bool add_event(Expander *expander, const Statement *statement, Key key, M
         .order = expander->events_made++,
         .first_setting = (uint32_t)track->settings.count,
         .action = statement->action,
+        .stroke = (uint8_t)stroke,
     };
     for (size_t i = 1; i < statement->args.count; i++)
         if (!take_arg(expander, track, &score->args.items[statement->args.first + i], key, moment,
@@ -134,6 +148,30 @@ static bool add_event(Expander *expander, const Statement *statement, Key key, M
         event.amount = 1;
     }
     return ARRAY_PUSH(track->events, event) || report_no_memory(expander->report);
+}
+
+static bool add_roll(Expander *expander, const Statement *statement, Key key, Moment start,
+                     double strength) {
+    const Score *score = expander->score;
+    const Clock *clock = &expander->clock;
+    const Arg *roll = score_arg(score, statement->args, ARG_ROLL);
+    const Arg *over = score_arg(score, statement->args, ARG_OVER);
+    double speed = draw(roll, NULL, key);
+    double seconds = length_seconds(clock, start, draw(over, NULL, key), over->unit);
+    if (moment_seconds(clock, start) + seconds > LIMIT_SECONDS)
+        return past_limit(expander, statement);
+    double strokes = fmax(1, ceil(seconds * speed - 1e-9));
+    expander->event_count += strokes - 1;
+    if (expander->event_count > LIMIT_EVENTS)
+        return too_many_events(arg_place(score, roll), expander->report);
+    bool ok = true;
+    for (uint64_t k = 0; ok && k < (uint64_t)strokes; k++)
+        ok = add_event(expander, statement, key_for(key, k),
+                       moment_after(clock, start, (double)k / speed, UNIT_BASE), strength,
+                       k == 0  ? STROKE_FIRST
+                       : k % 2 ? STROKE_OTHER_MALLET
+                               : STROKE_FIRST_MALLET);
+    return ok;
 }
 
 /* The time from the line's start to a step. With a range, each gap is drawn by itself. */
@@ -158,10 +196,11 @@ static bool expand_statement(Expander *expander, const Statement *statement) {
     const Track *track = &expander->timeline->tracks.items[statement->voice];
     const Model *model = track->instrument->model;
     Key key = key_for(key_for(track->key, KEY_EVENT_RANGES),
-                      expander->statements_seen[statement->voice]++);
+                      expander->ranks ? expander->ranks[statement - score->statements.items] : 0);
     const Arg *time = &score->args.items[statement->args.first];
     const Arg *repeat = score_arg(score, statement->args, ARG_REPEAT);
     const Arg *pattern = score_arg(score, statement->args, ARG_PATTERN);
+    bool is_roll = score_arg(score, statement->args, ARG_ROLL);
     Text steps = pattern ? score->patterns.items[(size_t)pattern->low] : text_of("X");
     Stepper stepper = {score_arg(score, statement->args, ARG_EVERY), 0, 0};
     Unit step_unit = stepper.every ? stepper.every->unit : UNIT_BASE;
@@ -182,7 +221,9 @@ static bool expand_statement(Expander *expander, const Statement *statement) {
         Key step_key = key_for(key, step);
         Moment start = moment_after(clock, origin, draw(time, model, step_key), time->unit);
         Moment moment = moment_after(clock, start, step_to(&stepper, step, model, key), step_unit);
-        if (!add_event(expander, statement, step_key, moment, mark == 'x' ? soft_step : 1))
+        double strength = mark == 'x' ? soft_step : 1;
+        if (is_roll ? !add_roll(expander, statement, step_key, moment, strength)
+                    : !add_event(expander, statement, step_key, moment, strength, STROKE_FIRST))
             return false;
     }
     return true;
@@ -220,14 +261,11 @@ static int by_name(const void *left, const void *right) {
     return (unsigned char)lower_case(*a) - (unsigned char)lower_case(*b);
 }
 
-/* A voice that flows from its voice line, and has no events, starts with the piece. */
 static bool finish_track(Expander *expander, Track *track) {
-    int flow = track->instrument ? track->instrument->model->flow_param : 0;
-    Event start = {.hold = HOLD_FOREVER, .origin = ORIGIN_VOICE_LINE, .action = ACTION_SET};
-    if (track->events.count == 0 && flow > 0 && track->values[flow] > 0)
-        return ARRAY_PUSH(track->events, start) || report_no_memory(expander->report);
     track_sort(track);
-    return true;
+    return !track->instrument ||
+           player_perform(track, expander->timeline->rate, key_for(track->key, KEY_PLAYER)) ||
+           report_no_memory(expander->report);
 }
 
 static bool expand_all(Expander *expander) {
@@ -237,7 +275,9 @@ static bool expand_all(Expander *expander) {
     bool ok = true;
     for (size_t i = 0; i < score->voices.count && !report->system_failed; i++)
         ok &= add_track(expander, &score->voices.items[i]);
-    for (size_t i = 0; i < score->statements.count && !report->system_failed; i++)
+    for (size_t i = 0; i < score->statements.count && !report->system_failed &&
+                       expander->event_count <= LIMIT_EVENTS;
+         i++)
         ok &= expand_statement(expander, &score->statements.items[i]);
     for (size_t i = 0; ok && i < timeline->tracks.count; i++)
         ok = finish_track(expander, &timeline->tracks.items[i]);
@@ -255,12 +295,13 @@ bool score_expand(const Score *score, const Header *overrides, Timeline *timelin
     *timeline = (Timeline){.rate = header.rate > 0 ? header.rate : DEFAULT_RATE,
                            .channels = header.channels > 0 ? header.channels : 1U + has_pan(score),
                            .seed = header.seed};
-    Expander expander = {.score = score, .timeline = timeline, .report = report};
-    expander.statements_seen = calloc(score->voices.count + 1, sizeof(uint32_t));
-    bool ok = (expander.statements_seen || report_no_memory(report)) &&
-              clock_start(&expander.clock, score, timeline->rate, report) &&
-              set_duration(&expander, &header) && expand_all(&expander);
+    Expander expander = {
+        .score = score, .timeline = timeline, .report = report, .event_count = score->event_count};
+    bool ok =
+        clock_start(&expander.clock, score, timeline->rate, report) &&
+        (rank_statements(score, &expander.clock, &expander.ranks) || report_no_memory(report)) &&
+        set_duration(&expander, &header) && expand_all(&expander);
     free(expander.clock.spans.items);
-    free(expander.statements_seen);
+    free(expander.ranks);
     return ok;
 }

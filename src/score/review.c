@@ -16,31 +16,47 @@ static Place place_of(const Review *review, const Event *event) {
     return statement_place(review->score, &review->score->statements.items[event->origin]);
 }
 
-/* A parameter's value at an event. `lasting` follows the `set` events. */
-static double follow(const Track *track, const Event *event, size_t param, double *lasting) {
-    const Setting *setting = event_setting(track, event, param);
-    if (setting && event->action == ACTION_SET && event->hold == HOLD_FOREVER)
-        *lasting = setting->value;
-    return setting ? setting->value : *lasting;
+/* A parameter as it is heard: a gesture's value holds until a `set` or the next gesture. */
+typedef struct {
+    Follower voice;
+    double held;
+    bool is_held;
+} Heard;
+
+static double heard_value(Heard *heard, const Track *track, const Event *event) {
+    double value = follower_step(&heard->voice, track, event);
+    bool is_named = event_setting(track, event, heard->voice.param);
+    if (is_named || (is_gesture(event->action) && event->amount > 0)) {
+        heard->is_held = is_named && is_gesture(event->action);
+        heard->held = value;
+    }
+    return heard->is_held ? heard->held : value;
 }
 
 static void check_pitches(const Review *review) {
     const Track *track = review->track;
     const Model *model = track->instrument->model;
-    double ratio = model->main_ratio ? model->main_ratio(&track->instrument->record) : 1;
-    double frequency = track->values[PARAM_FREQUENCY], transpose = track->values[PARAM_TRANSPOSE];
+    Heard frequency = {track_follower(track, PARAM_FREQUENCY)};
+    Heard transpose = {track_follower(track, PARAM_TRANSPOSE)};
+    double highest_hz = 0;
+    bool has_sounded = false;
     for (size_t i = 0; i < track->events.count; i++) {
         const Event *event = &track->events.items[i];
-        double main_hz = ratio * follow(track, event, PARAM_FREQUENCY, &frequency);
-        double semitones = follow(track, event, PARAM_TRANSPOSE, &transpose);
-        main_hz *= semitones == 0 ? 1 : maths_exp2(semitones / 12);
-        bool matters =
-            event_excites(track, event) || (event->action == ACTION_SET && !model->is_pitched);
-        if (matters && main_hz >= review->timeline->rate / 2.0) {
+        if (event->action == ACTION_DAMP)
+            continue;
+        double hz = heard_value(&frequency, track, event);
+        double semitones = heard_value(&transpose, track, event);
+        hz *= semitones == 0 ? 1 : maths_exp2(semitones / 12);
+        has_sounded |= event_excites(track, event);
+        if (!has_sounded || hz <= highest_hz)
+            continue;
+        highest_hz = hz;
+        hz = model->main_frequency ? model->main_frequency(&track->instrument->record, hz) : hz;
+        if (hz >= review->timeline->rate / 2.0) {
             report_warning(review->report, place_of(review, event),
                            "`%s` loses its main resonance: %.0f Hz is above half the rate of %d "
                            "Hz; raise the rate or lower the pitch",
-                           track->name, main_hz, review->timeline->rate);
+                           track->name, hz, review->timeline->rate);
             return;
         }
     }
@@ -57,33 +73,31 @@ static bool check_breath_ends(const Review *review) {
     }
     return !blowing || report_error(review->report, place_of(review, blowing),
                                     "this breath never stops; add hold=, end it with `breath 0`, "
-                                    "or give the score a duration");
+                                    "or give a --duration");
 }
 
 static bool check_flow_ends(const Review *review) {
     const Track *track = review->track;
     size_t param = (size_t)track->instrument->model->flow_param;
-    double lasting = track->values[param];
-    Place lasting_place = review->voice->place, place = lasting_place;
-    bool flows = false, is_awake = false;
+    Heard heard = {track_follower(track, param)};
+    Place lasting_place = review->voice->place, held_place = lasting_place;
+    bool is_awake = false;
     for (size_t i = 0; param > 0 && i < track->events.count; i++) {
         const Event *event = &track->events.items[i];
         bool names_flow = event_setting(track, event, param);
-        double flow = follow(track, event, param, &lasting);
+        heard_value(&heard, track, event);
         bool is_set = event->action == ACTION_SET;
         is_awake = event->action != ACTION_DAMP &&
                    (is_awake || is_gesture(event->action) || event_excites(track, event));
         if (is_set && names_flow && event->hold == HOLD_FOREVER)
             lasting_place = place_of(review, event);
-        if (!is_set || names_flow || i == 0) {
-            flows = (is_set ? lasting : flow) > 0;
-            place = !is_set && names_flow ? place_of(review, event) : lasting_place;
-        }
+        if (names_flow && !is_set)
+            held_place = place_of(review, event);
     }
+    bool flows = (heard.is_held ? heard.held : ramp_final_value(&heard.voice.ramp)) > 0;
     return !(flows && is_awake) ||
-           report_error(review->report, place,
-                        "this flow never stops; end it with `set flow=0`, or give the score a "
-                        "duration");
+           report_error(review->report, heard.is_held ? held_place : lasting_place,
+                        "this flow never stops; end it with `set flow=0`, or give a --duration");
 }
 
 typedef struct {

@@ -10,6 +10,7 @@ static const Param event_params[] = {
     {"over", MEASURE_TIME, 0, LIMIT_SECONDS, 0, "how long it takes"},
     {"hold", MEASURE_TIME, 0, LIMIT_SECONDS, 0, "how long it stays before it ramps back"},
     {"curve", MEASURE_WHOLE, 0, 1, 0, "the shape of a ramp", 0, curves},
+    {"roll", MEASURE_HERTZ, 0.1, 200, 0, "strokes a second, from two mallets in turn"},
     {"repeat", MEASURE_WHOLE, 1, 1e300, 1, "how many times it is played"},
     {"every", MEASURE_TIME, 0, LIMIT_SECONDS, 0, "from one repeat or step to the next"},
     {"pattern", MEASURE_PLAIN, 0, 0, 0, "X for the amount, x for 0.6 of it, . for a rest"},
@@ -62,4 +63,8 @@ size_t pattern_hits(Text pattern) {
     for (size_t i = 0; i < pattern.length; i++)
         hits += pattern.start[i] != '.';
     return hits;
+}
+
+bool too_many_events(Place place, Report *report) {
+    return report_error(report, place, "more than the limit of 10 million events; split the score");
 }

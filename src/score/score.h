@@ -13,6 +13,7 @@ enum {
     ARG_OVER,
     ARG_HOLD,
     ARG_CURVE,
+    ARG_ROLL,
     ARG_REPEAT,
     ARG_EVERY,
     ARG_PATTERN, /* its value is an index into the score's patterns */
@@ -101,6 +102,8 @@ const Param *arg_param(const Model *model, size_t key);
 int event_key_find(Text name);
 
 void event_keys_offer(Hint *hint);
+
+bool too_many_events(Place place, Report *report);
 
 /* How many of a pattern's steps are not rests. */
 size_t pattern_hits(Text pattern);

@@ -32,7 +32,26 @@ def memory(bench: Bench) -> None:
     bench.report("an hour of one voice: peak MiB", bench.peak_mib(bench.render(score)), most=16)
 
 
-GROUPS: dict[str, Callable[[Bench], None]] = {"peers": peers, "memory": memory}
+def bars(bench: Bench) -> None:
+    def keyboard(preset: str) -> list[str]:
+        lines = [every_quarter(60, preset, f"strike note={note} 0.8") for note in range(48, 80)]
+        return bench.render(bench.score(preset, ["duration 60", *lines]), "--gain", "-24")
+
+    modal, bar = bench.race(keyboard("marimba"), keyboard("marimba-bar"))
+    bench.report("32 ringing notes: cost of bar over modal", bar / modal, most=4)
+    for preset in ("marimba", "marimba-bar"):
+        one = ["duration 600", f"0 {preset} strike C4 decay=0.2"]
+        every = ["duration 600", *(f"0 {preset} strike note={n} 0.01 decay=0.02" for n in range(60, 120))]
+        few, many = bench.race(bench.render(bench.score("one", one)), bench.render(bench.score("every", every)))
+        bench.report(f"{preset}: cost of 60 silent bars over 1", many / few, most=1.25)
+        # The score has as many events both times, so that only the voice's memory can differ.
+        strikes = [bench.peak_mib(bench.render(bench.score("strikes", [
+            f"0 {preset} strike C4 0.1", f"0 {preset} strike C4 {amount} repeat=9999 every=20ms"])))
+            for amount in (0, 0.1)]
+        bench.report(f"{preset}: memory of 10,000 strikes over 1", strikes[1] / strikes[0], most=1.1)
+
+
+GROUPS: dict[str, Callable[[Bench], None]] = {"peers": peers, "memory": memory, "bars": bars}
 
 
 def main(build: str, *names: str) -> int:

@@ -12,6 +12,8 @@ static void print_param(const Param *param) {
            param->meaning + 1);
     for (size_t i = 0; param->choices && param->choices[i]; i++)
         printf("%s%s", i ? ", " : "One of ", param->choices[i]);
+    if (param->flags & PARAM_SOUND)
+        printf(", or a sound file of up to %g s", param->most);
     if (!param->choices)
         printf("From %g to %g%s%s", param->least, param->most, *unit ? " " : "", unit);
     if (param->choices)
