@@ -10,6 +10,10 @@ static const char *const phrases[] = {
     "%1$s water-drops strike repeat=3 every=50ms\n",
     "%1$s guiro scrape\n+0.2 guiro damp\n",
     "%1$s whistle breath hold=0.2\n+0.1 whistle set gain=-6\n",
+    "%1$s vibraphone-bar strike tremolo=0.5 decay=2\n+0.1 vibraphone-bar strike\n",
+    "%1$s bongo strike bounce=1\n+0.1 bongo strike 0.5\n",
+    "%1$s tone-fm strike decay=1 glide=linear\n+0.1 tone-fm strike form=recursive decay=1 "
+    "excitation=noise\n",
 };
 
 TEST_EACH(an_event_acts_at_its_very_frame_and_moves_as_a_whole, COUNT_OF(phrases)) {

@@ -225,6 +225,51 @@ TEST_EACH_CPU(loops_of_any_delay) {
     }
 }
 
+TEST_EACH_CPU(long_filters_and_spectra) {
+    enum { TAPS = 37 };
+    float in[TAPS + CHUNK + TILE], weights[TAPS];
+    Signal out, sum = {0};
+    fill(in, COUNT_OF(in), 1);
+    fill(weights, TAPS, 2);
+    KERNELS->taps(out, in + TAPS, weights, TAPS, 200);
+    KERNELS->multiply_spectra(sum, in, in + 64, 32);
+    double error = 0;
+    for (size_t n = 0; n < 200; n++) {
+        double plain = 0;
+        for (size_t k = 0; k < TAPS; k++)
+            plain += (double)weights[k] * in[TAPS + n - k];
+        error = worst(error, out[n], plain);
+    }
+    for (size_t k = 0; k < 32; k++) {
+        double complex product = (in[k] + I * in[32 + k]) * (in[64 + k] + I * in[96 + k]);
+        error = worst(worst(error, sum[k], creal(product)), sum[32 + k], cimag(product));
+    }
+    ASSERT_NEAR(error, 0, 3e-6);
+}
+
+TEST_EACH_CPU(loopback_oscillators) {
+    OnePole decay;
+    one_pole_prepare(&decay, 0.99);
+    FmTile tile = {0.2F, 0.03F, 1e-4F, -0.5F, 0, 3, 0.125F, 0.9F, -0.1F};
+    FmLanes lanes = {.carrier = {0.01F, [15] = 0.02F}, .fade = {0.99F, [15] = 1}};
+    Signal closed = {0}, recursive = {0};
+    float levels[TILE] = {1, [15] = 0.5F};
+    ASSERT_NEAR(KERNELS->fm_closed(closed, &tile, &decay, 2, TILE), 2 * pow(0.99, TILE), 1e-6);
+    KERNELS->fm_recursive(recursive, &lanes, levels, (const float[]){0.6F, 0.6F},
+                          (const float[]){-0.3F, -0.3F}, TILE);
+    double low = 0, high = 0;
+    for (int n = 0; n < TILE; n++) {
+        double sum = 0, phase = 0.2 + n * (0.03 + n * 0.5e-4);
+        for (int k = 1; k <= 4; k++)
+            sum += 0.75 * pow(0.5, k - 1) * cos(2 * M_PI * k * phase) *
+                   (k < 4 ? 1 : fmax(0, 0.9 - 0.1 * n));
+        ASSERT_NEAR(closed[n], 2 * pow(0.99, n) * sum, 1e-5);
+        ASSERT_NEAR(recursive[n], pow(0.99, n) * (cos(low) + 0.3) + 0.5 * (cos(high) + 0.3), 1e-5);
+        low += 2 * M_PI * 0.01 * (1 + 0.6 * cos(low));
+        high += 2 * M_PI * 0.02 * (1 + 0.6 * cos(high));
+    }
+}
+
 TEST_EACH_CPU(quantizing_rounds_and_saturates) {
     float in[101], dither[101];
     int32_t out[101];

@@ -13,8 +13,10 @@ static Text gesture_text(const Preset *preset) {
 
 /* NULL for a number. Only an instrument's own parameters name files. */
 static const char *word_of(const Instrument *instrument, const Param *param, double value) {
-    if (!param->choices)
+    if (!param_is_word(param, value))
         return NULL;
+    if (value == OTHERWISE)
+        return param->choices[0];
     const Clip *clip = instrument ? instrument_clip(instrument, value) : NULL;
     return clip ? clip->path : param->choices[(size_t)value];
 }
@@ -22,16 +24,18 @@ static const char *word_of(const Instrument *instrument, const Param *param, dou
 static void spell_value(char *out, size_t size, const Instrument *instrument, const Param *param,
                         double value) {
     const char *unit = measure_unit(param->measure);
-    if (param->choices)
+    if (param_is_word(param, value))
         snprintf(out, size, "%s", word_of(instrument, param, value));
     else
         snprintf(out, size, "%g%s%s", value, *unit ? " " : "", unit);
 }
 
 static void spell_range(char *out, size_t size, const Param *param) {
-    int used = param->choices ? 0 : snprintf(out, size, "%g to %g", param->least, param->most);
+    int used =
+        param_is_word(param, 0) ? 0 : snprintf(out, size, "%g to %g", param->least, param->most);
     for (size_t i = 0; param->choices && param->choices[i] && (size_t)used < size; i++)
-        used += snprintf(out + used, size - (size_t)used, "%s%s", i ? "|" : "", param->choices[i]);
+        used +=
+            snprintf(out + used, size - (size_t)used, "%s%s", used ? "|" : "", param->choices[i]);
     if (param->flags & PARAM_SOUND && (size_t)used < size)
         snprintf(out + used, size - (size_t)used, "|FILE");
 }
@@ -90,7 +94,7 @@ void describe_as_text(Draft *draft, const Preset *preset) {
 
 static void value_as_json(Draft *draft, const Instrument *instrument, const Param *param,
                           double value) {
-    if (param->choices)
+    if (param_is_word(param, value))
         draft_json_string(draft, word_of(instrument, param, value));
     else
         draft_number(draft, value);
@@ -126,7 +130,7 @@ static void param_as_json(Draft *draft, const Instrument *instrument, const Para
     for (size_t i = 0; param->choices && param->choices[i]; i++)
         draft_printf(draft, "%s\"%s\"%s", i ? "" : "\"choices\": [", param->choices[i],
                      param->choices[i + 1] ? ", " : "], ");
-    if (!param->choices)
+    if (!param_is_word(param, 0))
         draft_printf(draft, "\"min\": %g, \"max\": %g, ", param->least, param->most);
     draft_printf(draft, "\"meaning\": ");
     draft_json_string(draft, param->meaning);

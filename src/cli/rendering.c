@@ -20,6 +20,8 @@ const Option rendering_options[] = {
     {"dither", 0, NULL, "add triangular dither before rounding"},
     {"format", 0, "FORMAT", "wav, flac, aiff or raw (default: from the extension)"},
     {"gain", 0, "DB", "louder or softer"},
+    {"room", 0, "NAME", "room, hall, tube, drum-shell, none, or an impulse-response file"},
+    {"room-mix", 0, "SHARE", "0 for dry to 1 for wet (default 0.2)"},
     {"jobs", 'j', "N", "use at most this many threads"},
     {"strict", 0, NULL, "treat warnings as errors"},
     {"quiet", 'q', NULL, "show no warnings and no progress"},
@@ -36,7 +38,16 @@ bool overrides_read(Session *session, Header *overrides) {
                 header_read(overrides, (Field){{text_of(*key), NOWHERE}, {text_of(value), NOWHERE}},
                             &session->report);
     }
-    return ok;
+    const char *room = option_value(session, "room"), *mix = option_value(session, "room-mix");
+    Word name = {text_of(room ? room : ""), NOWHERE};
+    const char *own_mix = strstr(name.text.start, " mix="); /* as a score's line has it */
+    if (own_mix) {
+        name.text.length = (size_t)(own_mix - name.text.start);
+        mix = mix ? mix : own_mix + strlen(" mix=");
+    }
+    return header_read_room(overrides, &session->library, room ? &name : NULL,
+                            mix ? &(Word){text_of(mix), NOWHERE} : NULL, &session->report) &&
+           ok;
 }
 
 bool rendering_read(Session *session, Rendering *rendering) {

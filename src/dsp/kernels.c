@@ -226,6 +226,69 @@ static void tone(float *out, const ToneTile *tiles, const float *harmonics, size
     }
 }
 
+/* With r = -b0, the first K harmonics add up to
+ * (1 - r^2) (cos x - r - r^K (cos (K+1)x - r cos Kx)) / (1 - 2 r cos x + r^2). */
+static float fm_closed(float *out, const FmTile *tiles, const OnePole *decay, float level,
+                       size_t frames) {
+    for (size_t n = 0; n < frames; n += TILE) {
+        const FmTile *tile = &tiles[n / TILE];
+        for (size_t part = 0; part < TILE; part += LANES) {
+            Vector k = ramp_from(part),
+                   turns = k * (k * (tile->bend * 0.5F) + tile->step) + tile->phase;
+            Vector r = -(k * tile->timbre_slope + tile->timbre), cosine = cos_turns(turns);
+            Vector below = (1 - r) * (1 - r) + (r + r) * (1 - cosine), sum = (cosine - r) / below;
+            if (tile->rest != 0) {
+                turns -= nearest(turns);
+                Vector next = cos_turns(turns * (tile->harmonics + 1));
+                Vector share = k * tile->share_slope + tile->share, none = {0};
+                share = choose(share > 1, none + 1, choose(share < 0, none, share));
+                sum += (share * next - (next - r * cos_turns(turns * tile->harmonics)) / below) *
+                       tile->rest;
+            }
+            store(out + n + part,
+                  load(out + n + part) + sum * (1 - r * r) * (load(decay->powers + part) * level));
+        }
+        level *= decay->powers[frames - n < TILE ? frames - n : TILE];
+    }
+    return level;
+}
+
+static void fm_recursive(float *restrict out, FmLanes *restrict lanes, float levels[TILE],
+                         const float *feedback, const float *timbre, size_t frames) {
+    Tile phase = tile_load(lanes->phase), mean = tile_load(lanes->mean), level = tile_load(levels);
+    for (size_t n = 0; n < frames; n++) {
+        size_t t = n / TILE;
+        float share = (float)(n % TILE) / TILE,
+              b0 = timbre[t] + (timbre[t + 1] - timbre[t]) * share;
+        float b = feedback[t] + (feedback[t + 1] - feedback[t]) * share;
+        Tile heard;
+        UNROLLED
+        for (size_t p = 0; p < PARTS; p++) {
+            Vector cosine = sin_quarter(0.25F - magnitude(phase.parts[p])),
+                   carrier = load(lanes->carrier + p * LANES);
+            Vector next = (phase.parts[p] + carrier) + (carrier * b) * cosine,
+                   swing = (cosine - b0) - mean.parts[p];
+            phase.parts[p] = next - nearest(next);
+            mean.parts[p] += swing * load(lanes->following + p * LANES);
+            heard.parts[p] = swing * level.parts[p];
+            level.parts[p] *= load(lanes->fade + p * LANES);
+        }
+        out[n] += tile_sum(heard);
+    }
+    memcpy(lanes->phase, &phase, sizeof phase);
+    memcpy(lanes->mean, &mean, sizeof mean);
+    memcpy(levels, &level, sizeof level);
+}
+
+static void multiply_spectra(float *sum, const float *a, const float *b, size_t count) {
+    for (size_t k = 0; k < count; k += LANES) {
+        Vector a_re = load(a + k), a_im = load(a + count + k), b_re = load(b + k),
+               b_im = load(b + count + k);
+        store(sum + k, load(sum + k) + (a_re * b_re - a_im * b_im));
+        store(sum + count + k, load(sum + count + k) + (a_re * b_im + a_im * b_re));
+    }
+}
+
 static void multiply(float *out, const float *in, size_t frames) {
     for (size_t n = 0; n < whole_tiles(frames); n += LANES)
         store(out + n, load(out + n) * load(in + n));
@@ -233,7 +296,23 @@ static void multiply(float *out, const float *in, size_t frames) {
 
 static void taps(float *restrict out, const float *restrict in, const float *restrict weights,
                  size_t count, size_t frames) {
-    for (size_t n = 0; n < whole_tiles(frames); n += LANES) {
+    enum { ABREAST = 8, WIDTH = ABREAST * LANES }; /* sums that need not wait for each other */
+    size_t n = 0;
+    for (; n + WIDTH <= whole_tiles(frames); n += WIDTH) {
+        Vector sums[ABREAST];
+        UNROLLED
+        for (size_t v = 0; v < ABREAST; v++)
+            sums[v] = load(in + n + v * LANES) * weights[0];
+        for (size_t k = 1; k < count; k++) {
+            UNROLLED
+            for (size_t v = 0; v < ABREAST; v++)
+                sums[v] += load(in + n + v * LANES - k) * weights[k];
+        }
+        UNROLLED
+        for (size_t v = 0; v < ABREAST; v++)
+            store(out + n + v * LANES, sums[v]);
+    }
+    for (; n < whole_tiles(frames); n += LANES) {
         Vector sum = load(in + n) * weights[0];
         for (size_t k = 1; k < count; k++)
             sum += load(in + n - k) * weights[k];
@@ -328,6 +407,9 @@ const Kernels KERNEL_TABLE = {
     .raised_cosine = raised_cosine,
     .line = line,
     .tone = tone,
+    .fm_closed = fm_closed,
+    .fm_recursive = fm_recursive,
+    .multiply_spectra = multiply_spectra,
     .multiply = multiply,
     .taps = taps,
     .loop = loop,

@@ -65,6 +65,20 @@ typedef struct {
     float phase, step, bend, level, slope;
 } ToneTile;
 
+/* One tile of a loopback oscillator in closed form. Frame k is at phase + k (step + k bend / 2)
+ * turns, and has b0 = timbre + k timbre_slope. When `rest` is not 0, it is (-b0)^harmonics: then
+ * only that many harmonics are whole, and share + k share_slope of the next is added. */
+typedef struct {
+    float phase, step, bend, timbre, timbre_slope;
+    float harmonics, rest, share, share_slope;
+} FmTile;
+
+/* Loopback oscillators in recursive form, side by side. Phases and carriers are in turns. */
+typedef struct {
+    float phase[TILE], carrier[TILE], fade[TILE];
+    float mean[TILE], following[TILE]; /* what is left of the mean, and how fast that is found */
+} FmLanes;
+
 typedef struct {
     /* White noise, uniform from -scale to scale. Each value depends on key and counter + n. */
     void (*noise)(float *out, Key key, uint64_t counter, float scale, size_t frames);
@@ -100,6 +114,19 @@ typedef struct {
     /* Writes a sum of cosines at whole multiples of a phase. */
     void (*tone)(float *out, const ToneTile *tiles, const float *harmonics, size_t harmonic_count,
                  size_t frames);
+
+    /* Adds Re(z0) - b0 of Hsu and Smyth's equation 9, from `level` on, and returns the next level.
+     */
+    float (*fm_closed)(float *out, const FmTile *tiles, const OnePole *decay, float level,
+                       size_t frames);
+
+    /* Adds Re(zc) of their equation 6, without its mean, to exactly `frames`. `feedback` and
+     * `timbre` hold B and b0 at the start of each tile, and at the end of the last. */
+    void (*fm_recursive)(float *out, FmLanes *lanes, float levels[TILE], const float *feedback,
+                         const float *timbre, size_t frames);
+
+    /* sum += a b, for spectra of `count` real parts followed by as many imaginary ones. */
+    void (*multiply_spectra)(float *sum, const float *a, const float *b, size_t count);
 
     /* out[n] *= in[n] */
     void (*multiply)(float *out, const float *in, size_t frames);

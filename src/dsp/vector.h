@@ -134,13 +134,9 @@ DEFINE_TILE_DELAYED(2)
 DEFINE_TILE_DELAYED(4)
 DEFINE_TILE_DELAYED(8)
 
-/* The sum of a tile of products, folded in half four times. */
-static inline float tile_dot(const float *a, const float *b) {
-    Tile products;
-    UNROLLED
-    for (size_t p = 0; p < PARTS; p++)
-        products.parts[p] = load(a + p * LANES) * load(b + p * LANES);
-    const Vector *v = products.parts;
+/* Folds it in half four times. */
+static inline float tile_sum(Tile tile) {
+    const Vector *v = tile.parts;
 #if LANES == 4
     Four four = (v[0] + v[2]) + (v[1] + v[3]);
 #else
@@ -155,6 +151,14 @@ static inline float tile_dot(const float *a, const float *b) {
 #endif
     four += __builtin_shufflevector(four, four, 2, 3, 2, 3);
     return four[0] + four[1];
+}
+
+static inline float tile_dot(const float *a, const float *b) {
+    Tile products;
+    UNROLLED
+    for (size_t p = 0; p < PARTS; p++)
+        products.parts[p] = load(a + p * LANES) * load(b + p * LANES);
+    return tile_sum(products);
 }
 
 /* The nearest whole number, ties to even, for magnitudes up to 2^23: adding that much leaves the

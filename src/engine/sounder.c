@@ -47,7 +47,8 @@ static double value_of(const Stage *stage, const Sounder *sounder, size_t param)
     if (!(sounder->ramped >> param & 1U))
         return sounder->own[param];
     Ramp own = *ramp;
-    own.from = sounder->own[param];
+    if (!param_is_word(&stage->model->schema.params[param], sounder->own[param]))
+        own.from = sounder->own[param];
     return ramp_value(&own, stage->now);
 }
 

@@ -2,8 +2,9 @@
 
 #include <stdlib.h>
 
-/* Room for the longest decay to fall 180 dB, twice over: a shaker's energy, then its shell. */
-enum { LONGEST_TAIL_SECONDS = 6 * LIMIT_DECAY_SECONDS };
+/* Time for the longest decay to fall 180 dB, twice over (a shaker's energy, then its shell), and
+ * for a body and a room. */
+enum { LONGEST_TAIL_SECONDS = 6 * LIMIT_DECAY_SECONDS + 2 * LIMIT_RESPONSE_SECONDS };
 
 void timeline_free(Timeline *timeline) {
     for (size_t i = 0; i < timeline->tracks.count; i++) {
@@ -42,11 +43,14 @@ const Setting *event_setting(const Track *track, const Event *event, size_t para
 }
 
 Ramp ramp_of_set(const Ramp *old, const Event *set, const Param *param, double target) {
-    return (Ramp){.from = param->choices ? target : ramp_value(old, set->frame),
+    double from = ramp_value(old, set->frame);
+    bool is_switch = param_is_word(param, from) || param_is_word(param, target) ||
+                     param_is_word(param, ramp_final_value(old));
+    return (Ramp){.from = is_switch ? target : from,
                   .to = target,
                   .rest = ramp_final_value(old),
                   .start = set->frame,
-                  .length = param->choices ? 0 : set->over,
+                  .length = is_switch ? 0 : set->over,
                   .hold = set->hold,
                   .curve = set->curve};
 }
@@ -82,6 +86,16 @@ size_t track_exciting_events(const Track *track) {
     while (count > 0 && !event_excites(track, &track->events.items[count - 1]))
         count--;
     return count;
+}
+
+int64_t timeline_first_frame(const Timeline *timeline) {
+    int64_t first = INT64_MAX;
+    for (size_t t = 0; t < timeline->tracks.count; t++) {
+        const Track *track = &timeline->tracks.items[t];
+        if (track->events.count > 0 && track->events.items[0].frame < first)
+            first = track->events.items[0].frame;
+    }
+    return first == INT64_MAX ? 0 : first;
 }
 
 int64_t timeline_last_motion(const Timeline *timeline) {

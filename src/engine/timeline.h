@@ -34,11 +34,19 @@ typedef struct {
     ARRAY(Setting) settings;
 } Track;
 
+/* One impulse response for the whole mix. */
+typedef struct {
+    double value; /* as a `body` parameter has it; 0 for none */
+    const Clip *clip;
+    double mix;
+} Room;
+
 typedef struct {
     int rate;
     size_t channels;
     uint64_t seed;
     double gain_db;
+    Room room;
     int64_t duration;    /* in frames; 0 to end with the sound */
     ARRAY(Track) tracks; /* in the order of summing */
 } Timeline;
@@ -73,6 +81,9 @@ bool event_excites(const Track *track, const Event *event);
 
 /* How many events there are up to and with the last that excites. */
 size_t track_exciting_events(const Track *track);
+
+/* The frame of the first event, or 0. */
+int64_t timeline_first_frame(const Timeline *timeline);
 
 /* The frame at which the last gesture or ramp ends. Only decays come after it. */
 int64_t timeline_last_motion(const Timeline *timeline);

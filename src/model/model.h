@@ -32,6 +32,7 @@ enum {
     PARAM_TRANSPOSE,
     PARAM_TREMOLO,
     PARAM_TREMOLO_RATE,
+    PARAM_BODY,
     PARAM_LEVEL,
     PARAM_FREQUENCY,
     PARAM_MODEL_FIRST
@@ -39,13 +40,21 @@ enum {
 
 enum { LOWEST_PITCH_HZ = 8, HIGHEST_PITCH_HZ = 20000 };
 
+/* The built-in impulse responses, after "none"; ends with NULL. */
+extern const char *const body_names[];
+
 /* clang-format off */
+#define BODY_PARAM(name)                                                                           \
+    {name, MEASURE_TIME, 0, LIMIT_RESPONSE_SECONDS, 0,                                             \
+     "an impulse response that the whole voice goes through", PARAM_FIXED | PARAM_SOUND, body_names}
+
 #define VOICE_PARAMS(level_meaning, frequency_fallback, frequency_meaning)                         \
     {"gain", MEASURE_DECIBELS, -120, 60, 0, "louder or softer than the preset"},                   \
     {"pan", MEASURE_PLAIN, -1, 1, 0, "left to right, at constant power"},                          \
     {"transpose", MEASURE_SEMITONES, -96, 96, 0, "moves every pitch"},                             \
     {"tremolo", MEASURE_PLAIN, 0, 1, 0, "how deeply a vibraphone's motor dips the level"},         \
     {"tremolo_rate", MEASURE_HERTZ, 0, 40, 5, "dips a second"},                                    \
+    BODY_PARAM("body"),                                                                            \
     {"level", MEASURE_DECIBELS, -120, 60, -20, level_meaning, PARAM_FIXED},                        \
     {"frequency", MEASURE_PITCH, LOWEST_PITCH_HZ, HIGHEST_PITCH_HZ, frequency_fallback,            \
      frequency_meaning}
@@ -116,6 +125,11 @@ struct Model {
 
 /* Ends with NULL. */
 extern const Model *const models[];
+
+double instrument_main_frequency(const Instrument *instrument, double pitch_hz);
+
+/* The first of shake, strike, scrape and breath that it takes. */
+Action model_plainest_gesture(const Model *model);
 
 bool model_takes(const Model *model, Action action);
 

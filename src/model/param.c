@@ -2,6 +2,10 @@
 
 #include "base/maths.h"
 
+bool param_is_word(const Param *param, double value) {
+    return param->flags & PARAM_OR_WORD ? value == OTHERWISE : param->choices != NULL;
+}
+
 int schema_find(const Schema *schema, Text name) {
     for (size_t i = 0; i < schema->param_count; i++)
         if (text_is(name, schema->params[i].name))
@@ -45,7 +49,10 @@ static double in_base_unit(double number, Unit unit) {
 }
 
 bool param_read(const Param *param, Word word, Quantity *quantity, Report *report) {
-    if (param->choices)
+    *quantity = quantity_of(OTHERWISE);
+    if (param->flags & PARAM_OR_WORD && text_is(word.text, param->choices[0]))
+        return true;
+    if (param_is_word(param, 0))
         return read_choice(param, word, quantity, report);
     const char *problem = quantity_parse(word.text, param->measure, quantity);
     if (problem)

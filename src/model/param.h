@@ -12,7 +12,10 @@ enum {
     PARAM_REQUIRED = 2, /* a list's row must give it */
     PARAM_SCRAPE = 4,   /* means nothing on any gesture but a scrape */
     PARAM_SOUND = 8,    /* a choice, or a sound file of up to `most` seconds */
+    PARAM_OR_WORD = 16, /* a number, or its one choice, whose value is OTHERWISE */
 };
+
+#define OTHERWISE 1e30
 
 typedef struct {
     const char *name;
@@ -56,6 +59,9 @@ struct Record {
     double *values;
     List lists[MOST_LISTS];
 };
+
+/* True when the value stands for one of the choices, and is no number. */
+bool param_is_word(const Param *param, double value);
 
 /* An index, or -1. `pitch` is another name for `frequency`. */
 int schema_find(const Schema *schema, Text name);

@@ -9,7 +9,7 @@
 
 #include <stdlib.h>
 
-static const double soft_step = 0.6;
+static const double soft_step = 0.6, default_room_mix = 0.2;
 
 /* How long each action takes unless it says. */
 static const double default_seconds[ACTION_COUNT] = {
@@ -229,15 +229,29 @@ static bool expand_statement(Expander *expander, const Statement *statement) {
     return true;
 }
 
-static bool has_pan(const Score *score) {
+static const Clip *clip_of(const Score *score, double value) {
+    return instrument_clip(&(Instrument){.clips = &score->library->shelf.clips}, value);
+}
+
+static bool is_stereo_response(const Score *score, double value) {
+    return clip_of(score, value) && clip_of(score, value)->channels > 1;
+}
+
+static bool is_stereo(const Score *score, const Header *header) {
     for (size_t i = 0; i < score->args.count; i++)
         if (score->args.items[i].key == PARAM_PAN)
             return true;
-    for (size_t i = 0; i < score->voices.count; i++)
-        if (score->voices.items[i].preset &&
-            score->voices.items[i].preset->instrument.record.values[PARAM_PAN] != 0)
+    for (size_t i = 0; i < score->voices.count; i++) {
+        const ScoreVoice *voice = &score->voices.items[i];
+        if (!voice->preset)
+            continue;
+        const double *values = voice->preset->instrument.record.values;
+        const Arg *body = score_arg(score, voice->args, PARAM_BODY);
+        if (values[PARAM_PAN] != 0 ||
+            is_stereo_response(score, body ? body->low : values[PARAM_BODY]))
             return true;
-    return false;
+    }
+    return is_stereo_response(score, header->room);
 }
 
 static bool set_duration(Expander *expander, const Header *header) {
@@ -293,10 +307,15 @@ bool score_expand(const Score *score, const Header *overrides, Timeline *timelin
     Header header = score->header;
     header_override(&header, overrides);
     *timeline = (Timeline){.rate = header.rate > 0 ? header.rate : DEFAULT_RATE,
-                           .channels = header.channels > 0 ? header.channels : 1U + has_pan(score),
+                           .channels = header.channels > 0 ? header.channels
+                                                           : 1U + is_stereo(score, &header),
+                           .room = {header.room, clip_of(score, header.room),
+                                    header.has_room_mix ? header.room_mix : default_room_mix},
                            .seed = header.seed};
     Expander expander = {
         .score = score, .timeline = timeline, .report = report, .event_count = score->event_count};
+    if (header.has_room_mix && !header.has_room)
+        return report_error(report, NOWHERE, "--room-mix needs a room; add --room");
     bool ok =
         clock_start(&expander.clock, score, timeline->rate, report) &&
         (rank_statements(score, &expander.clock, &expander.ranks) || report_no_memory(report)) &&

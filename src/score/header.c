@@ -68,7 +68,26 @@ bool score_read_header(Score *score, Field field, Report *report) {
     return ok;
 }
 
+bool header_read_room(Header *header, Library *library, const Word *name, const Word *mix,
+                      Report *report) {
+    static const Param room_param = BODY_PARAM("room"), mix_param = {"mix", MEASURE_PLAIN, 0, 1};
+    if (name && header->has_room)
+        return report_error(report, name->place, "a second room; keep one");
+    header->has_room |= name != NULL;
+    header->has_room_mix |= mix != NULL;
+    return (!name || shelf_read(&library->shelf, &room_param, *name, &header->room, report)) &&
+           (!mix || param_read_number(&mix_param, *mix, &header->room_mix, report));
+}
+
 void header_override(Header *header, const Header *overrides) {
+    if (overrides->has_room) {
+        header->has_room = true;
+        header->room = overrides->room;
+    }
+    if (overrides->has_room_mix) {
+        header->has_room_mix = true;
+        header->room_mix = overrides->room_mix;
+    }
     if (overrides->rate > 0)
         header->rate = overrides->rate;
     if (overrides->channels > 0)

@@ -13,6 +13,10 @@ bool header_read(Header *header, Field field, Report *report);
 /* The same for a score, which is abandoned when its version is too new to judge. */
 bool score_read_header(Score *score, Field field, Report *report);
 
+/* Either word may be NULL. */
+bool header_read_room(Header *header, Library *library, const Word *name, const Word *mix,
+                      Report *report);
+
 /* Replaces whatever `overrides` gives. */
 void header_override(Header *header, const Header *overrides);
 

@@ -73,9 +73,8 @@ static bool read_step(GestureReader *reader, Json value) {
 }
 
 static const char *plainest_gesture(const Model *model) {
-    return model_takes(model, ACTION_SHAKE)    ? "shake"
-           : model_takes(model, ACTION_STRIKE) ? "strike"
-                                               : "breath hold=0.5";
+    Action action = model_plainest_gesture(model);
+    return action == ACTION_BREATH ? "breath hold=0.5" : action_names[action];
 }
 
 /* The later steps keep their strength beside the first. */

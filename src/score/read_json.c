@@ -98,9 +98,27 @@ static bool read_tempo(Score *score, Json value, Report *report) {
     return score_add_tempo(score, tempo, at.text.start ? &at : NULL, report);
 }
 
-enum { TEMPO, VOICES, EVENTS, COMMENT, SCHEMA, SECTION_COUNT };
+static bool read_room(Score *score, Json value, Report *report) {
+    static const char *const keys[] = {"name", "file", "mix", NULL};
+    Word name, file = {0}, mix = {0};
+    Word *const parts[] = {&name, &file, &mix};
+    Fields rest;
+    rest.count = 0;
+    if (value.kind == JSON_OBJECT ? !read_members(score, value, keys, parts, &rest, report)
+                                  : !json_word(value, &score->arena, &name, report))
+        return false;
+    if (rest.count > 0 || !name.text.start == !file.text.start)
+        return report_error(report, rest.count > 0 ? rest.items[0].key.place : value.place,
+                            "write a room as {\"name\": \"hall\", \"mix\": 0.2}, or with a "
+                            "\"file\" in place of the name");
+    return header_read_room(&score->header, score->library, name.text.start ? &name : &file,
+                            mix.text.start ? &mix : NULL, report);
+}
 
-static const char *const section_keys[] = {"tempo", "voices", "events", "comment", "$schema", NULL};
+enum { TEMPO, ROOM, VOICES, EVENTS, COMMENT, SCHEMA, SECTION_COUNT };
+
+static const char *const section_keys[] = {"tempo",   "room",    "voices", "events",
+                                           "comment", "$schema", NULL};
 
 static bool unknown_section(Word key, Report *report) {
     if (text_is(key.text, "model") || text_is(key.text, "extends"))
@@ -121,6 +139,8 @@ static void read_sections(Score *score, const Json sections[SECTION_COUNT], Repo
             read_tempo(score, value, report);
     else if (sections[TEMPO].kind != JSON_NULL)
         read_tempo(score, sections[TEMPO], report);
+    if (sections[ROOM].kind != JSON_NULL)
+        read_room(score, sections[ROOM], report);
     if (sections[VOICES].kind != JSON_NULL &&
         json_expect(sections[VOICES], JSON_OBJECT, "`voices`", report))
         for (JsonWalk walk = json_walk(sections[VOICES]);

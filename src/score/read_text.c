@@ -41,22 +41,27 @@ static bool read_voice(Score *score, const Fields *tokens, Report *report) {
            ok;
 }
 
-/* `rate 48000`, or `rate=48000`. Only a tempo has more: `at=`. */
+/* `rate 48000`, or `rate=48000`. A tempo may also have `at=`, and a room `mix=`. */
 static bool read_setting(Score *score, const Fields *tokens, Word keyword, Report *report) {
     size_t used = is_bare(&tokens->items[0]) ? 2 : 1;
     if (tokens->count < used || (used == 2 && !is_bare(&tokens->items[1])))
         return report_error(report, end_of(keyword), "`%.*s` has no value; write one after it",
                             TEXT_ARG(keyword.text));
     Field field = {keyword, tokens->items[used - 1].value};
-    bool is_tempo = text_is(keyword.text, "tempo");
-    const Word *at = NULL;
-    if (is_tempo && tokens->count > used && text_is(tokens->items[used].key.text, "at"))
-        at = &tokens->items[used++].value;
+    bool is_tempo = text_is(keyword.text, "tempo"), is_room = text_is(keyword.text, "room");
+    const Word *extra = NULL;
+    if ((is_tempo || is_room) && tokens->count > used &&
+        text_is(tokens->items[used].key.text, is_tempo ? "at" : "mix"))
+        extra = &tokens->items[used++].value;
     if (tokens->count > used)
-        return report_error(report, start_of(&tokens->items[used]), "`%.*s` takes %s; remove this",
-                            TEXT_ARG(keyword.text),
-                            is_tempo ? "one value and perhaps at=TIME" : "one value");
-    return is_tempo ? score_add_tempo(score, field.value, at, report)
+        return report_error(report, start_of(&tokens->items[used]),
+                            "`%.*s` takes one value%s; remove this", TEXT_ARG(keyword.text),
+                            is_tempo  ? " and perhaps at=TIME"
+                            : is_room ? " and perhaps mix=0.2"
+                                      : "");
+    if (is_room)
+        return header_read_room(&score->header, score->library, &field.value, extra, report);
+    return is_tempo ? score_add_tempo(score, field.value, extra, report)
                     : score_read_header(score, field, report);
 }
 
@@ -65,7 +70,8 @@ static bool read_header_line(Score *score, const Fields *tokens, Report *report)
     Word keyword = is_bare(first) ? first->value : first->key;
     if (text_is(keyword.text, "voice"))
         return read_voice(score, tokens, report);
-    if (text_is(keyword.text, "tempo") || text_index(keyword.text, header_keys) >= 0)
+    if (text_is(keyword.text, "tempo") || text_is(keyword.text, "room") ||
+        text_index(keyword.text, header_keys) >= 0)
         return read_setting(score, tokens, keyword, report);
     if (keyword.text.length > 0 && keyword.text.start[0] == '/')
         return report_error(report, keyword.place,
@@ -73,6 +79,7 @@ static bool read_header_line(Score *score, const Fields *tokens, Report *report)
     Hint hint = hint_for(keyword.text);
     hint_offer_all(&hint, header_keys);
     hint_offer(&hint, "tempo");
+    hint_offer(&hint, "room");
     hint_offer(&hint, "voice");
     return report_error(report, keyword.place, "`%.*s` is neither a time nor a header word; %s%s",
                         TEXT_ARG(keyword.text),

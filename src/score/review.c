@@ -35,7 +35,6 @@ static double heard_value(Heard *heard, const Track *track, const Event *event) 
 
 static void check_pitches(const Review *review) {
     const Track *track = review->track;
-    const Model *model = track->instrument->model;
     Heard frequency = {track_follower(track, PARAM_FREQUENCY)};
     Heard transpose = {track_follower(track, PARAM_TRANSPOSE)};
     double highest_hz = 0;
@@ -51,7 +50,7 @@ static void check_pitches(const Review *review) {
         if (!has_sounded || hz <= highest_hz)
             continue;
         highest_hz = hz;
-        hz = model->main_frequency ? model->main_frequency(&track->instrument->record, hz) : hz;
+        hz = instrument_main_frequency(track->instrument, hz);
         if (hz >= review->timeline->rate / 2.0) {
             report_warning(review->report, place_of(review, event),
                            "`%s` loses its main resonance: %.0f Hz is above half the rate of %d "

@@ -62,6 +62,8 @@ typedef struct {
     uint64_t seed;
     Quantity duration;
     Place duration_place;
+    bool has_room, has_room_mix;
+    double room, room_mix; /* the former as a `body` parameter has it */
 } Header;
 
 enum { VOICE_SLOTS = 2 * LIMIT_VOICES };

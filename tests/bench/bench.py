@@ -51,7 +51,27 @@ def bars(bench: Bench) -> None:
         bench.report(f"{preset}: memory of 10,000 strikes over 1", strikes[1] / strikes[0], most=1.1)
 
 
-GROUPS: dict[str, Callable[[Bench], None]] = {"peers": peers, "memory": memory, "bars": bars}
+def rooms(bench: Bench) -> None:
+    groove = (Path(__file__).parents[2] / "scores/groove.score").read_text().splitlines()
+    head = [line for line in groove if line.startswith(("tempo", "voice"))]
+    events = [line.split(maxsplit=1) for line in groove if line[:1].isdigit()]
+    lines = [f"{float(time[:-1]) + 32 * turn}b {rest}" for turn in range(4) for time, rest in events]
+    seconds, = bench.race(bench.render(bench.score("groove", [*head, *lines]), "--duration", "60", "--gain", "-6"))
+    bench.report("a minute of the groove, dry: times real time", 60 / seconds, 200)
+
+    score = bench.score("shakes", ["duration 600", every_quarter(600, "maraca", "shake 0.5")])
+    bench.run(bench.phism("render", score, "--bits", "float", "-o", "dry.wav"))
+    bench.run(bench.phism("sound", "sekere", "decay=3", "--duration", "3", "--bits", "float", "-o", "room.wav"))
+    wet = bench.render(score, "--room", "room.wav")
+    ours, theirs = bench.race(wet, ["ffmpeg", "-v", "error", "-i", "dry.wav", "-i", "room.wav", "-lavfi", "afir",
+                                    "-c:a", "pcm_f32le", "out/out.wav"], rounds=3)
+    bench.report("a 3 s room on 600 s, with the synthesis: cost over afir", ours / theirs, most=1.5,
+                 note=f"{1000 * ours:.0f} against {1000 * theirs:.0f} ms")
+    bench.report("a room: memory of 600 s over 60 s",
+                 bench.peak_mib(wet) / bench.peak_mib([*wet, "--duration", "60"]), most=1.1)
+
+
+GROUPS: dict[str, Callable[[Bench], None]] = {"peers": peers, "memory": memory, "bars": bars, "rooms": rooms}
 
 
 def main(build: str, *names: str) -> int:

@@ -10,14 +10,15 @@ static void print_param(const Param *param) {
     const char *unit = measure_unit(param->measure);
     printf("\\&%c%s.\n", param->meaning[0] - (param->meaning[0] >= 'a' ? 'a' - 'A' : 0),
            param->meaning + 1);
+    bool is_word = param_is_word(param, 0);
+    if (!is_word)
+        printf("From %g to %g%s%s", param->least, param->most, *unit ? " " : "", unit);
     for (size_t i = 0; param->choices && param->choices[i]; i++)
-        printf("%s%s", i ? ", " : "One of ", param->choices[i]);
+        printf("%s%s", i ? ", " : is_word ? "One of " : ", or ", param->choices[i]);
     if (param->flags & PARAM_SOUND)
         printf(", or a sound file of up to %g s", param->most);
-    if (!param->choices)
-        printf("From %g to %g%s%s", param->least, param->most, *unit ? " " : "", unit);
     if (param->choices)
-        printf("; default %s", param->choices[(size_t)param->fallback]);
+        printf("; default %s", param->choices[is_word ? (size_t)param->fallback : 0]);
     else if (!isnan(param->fallback))
         printf("; default %g", param->fallback);
     printf("%s%s.\n", param->flags & PARAM_REQUIRED ? "; required" : "",
