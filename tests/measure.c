@@ -31,7 +31,8 @@ double seconds_of(Sound sound) {
 double peak_of(Sound sound) {
     double peak = 0;
     for (size_t n = 0; n < sound.frames; n++)
-        peak = fabsf(sound.left[n]) <= peak ? peak : fabsf(sound.left[n]);
+        if (__builtin_expect(!(fabsf(sound.left[n]) <= peak), 0))
+            peak = isnan(sound.left[n]) ? INFINITY : fabsf(sound.left[n]);
     return peak;
 }
 
@@ -104,28 +105,31 @@ double decay_at(Sound sound, double hz) {
 /* Windows of about half a second, whose squares add up to 1. */
 void spectrum_add(Spectrum *spectrum, Sound sound) {
     size_t hop = (size_t)kiss_fft_next_fast_size(sound.rate / 4), size = 2 * hop;
-    if (!spectrum->energy)
+    if (!spectrum->energy) {
+        size_t plan_size = 0;
+        kiss_fftr_alloc((int)size, 0, NULL, &plan_size);
         *spectrum =
-            (Spectrum){scratch((hop + 1) * sizeof(double)), hop + 1, sound.rate / (double)size};
-    kiss_fftr_cfg plan = kiss_fftr_alloc((int)size, 0, NULL, NULL);
-    float *window = malloc(size * sizeof *window), *frame = malloc(size * sizeof *frame);
+            (Spectrum){scratch((hop + 1) * sizeof(double)), hop + 1, sound.rate / (double)size,
+                       kiss_fftr_alloc((int)size, 0, scratch(plan_size), &plan_size),
+                       scratch(size * sizeof(float))};
+        for (size_t n = 0; n < size; n++)
+            spectrum->window[n] =
+                (float)sin(M_PI / 2 * pow(sin(M_PI * ((double)n + 0.5) / (double)size), 2));
+    }
+    float *frame = malloc(size * sizeof *frame);
     kiss_fft_cpx *bins = malloc((hop + 1) * sizeof *bins);
-    if (!plan || !window || !frame || !bins)
+    if (!frame || !bins)
         abort();
-    for (size_t n = 0; n < size; n++)
-        window[n] = (float)sin(M_PI / 2 * pow(sin(M_PI * ((double)n + 0.5) / (double)size), 2));
     for (size_t centre = 0; centre < sound.frames + hop; centre += hop) {
         for (size_t n = 0; n < size; n++) {
             bool is_inside = centre + n >= hop && centre + n - hop < sound.frames;
-            frame[n] = is_inside ? sound.left[centre + n - hop] * window[n] : 0;
+            frame[n] = is_inside ? sound.left[centre + n - hop] * spectrum->window[n] : 0;
         }
-        kiss_fftr(plan, frame, bins);
+        kiss_fftr(spectrum->plan, frame, bins);
         for (size_t k = 0; k <= hop; k++)
             spectrum->energy[k] +=
                 2.0 * (bins[k].r * bins[k].r + bins[k].i * bins[k].i) / (double)size / sound.rate;
     }
-    kiss_fftr_free(plan);
-    free(window);
     free(frame);
     free(bins);
 }

@@ -36,6 +36,8 @@ typedef struct {
     double *energy;
     size_t bins;
     double bin_hz;
+    void *plan;
+    float *window;
 } Spectrum;
 
 void spectrum_add(Spectrum *spectrum, Sound sound);

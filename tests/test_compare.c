@@ -1,4 +1,5 @@
 /* `phism compare` passes what it should, and can fail. */
+#include "analysis/compare.h"
 #include "measure.h"
 
 static void assert_caught(const char *preset, const char *file) {
@@ -9,8 +10,7 @@ static void assert_caught(const char *preset, const char *file) {
 TEST_EACH_PRESET(faults_are_caught) {
     const Instrument *instrument =
         timeline_of(format("duration 1\nvoice v %s", PRESET))->tracks.items[0].instrument;
-    bool is_pitched =
-        instrument->model->is_pitched || model_takes(instrument->model, ACTION_BREATH);
+    bool is_pitched = instrument->is_pitched || model_takes(instrument->model, ACTION_BREATH);
     must("phism sound %s gain=3 -q -o louder.wav; phism sound %s transpose=%g -o sharp.wav", PRESET,
          PRESET, is_pitched ? 0.2 : 12 * log2(1.1));
     assert_caught(PRESET, "louder.wav");
@@ -35,10 +35,21 @@ TEST_EACH_PRESET(faults_are_caught) {
     assert_caught(PRESET, "short.wav");
 }
 
-TEST_EACH_PRESET(no_other_preset_passes) {
-    must("cd \"$ROOT/golden\"; for other in *.json; do [[ $other > %s.json ]] || continue\n"
-         "phism compare -q %s.json $other && echo $other && exit 1; [ $? = 1 ]; done",
-         PRESET, PRESET);
+TEST(no_preset_passes_for_another) {
+    Fingerprint *goldens = scratch(builtin_preset_count * sizeof *goldens);
+    Report report = {0};
+    for (size_t a = 0; a < builtin_preset_count; a++) {
+        ck_assert(fingerprint_load(
+            &goldens[a], format("%s/golden/%s.json", getenv("ROOT"), builtin_presets[a].name),
+            &report));
+        for (size_t b = 0; b < a; b++) {
+            Draft account = {0};
+            ck_assert_msg(fingerprint_compare(&goldens[a], &goldens[b], DEFAULT_TOLERANCE_DB,
+                                              &account) == MATCH_DIFFERENT,
+                          "%s passes for %s", builtin_presets[a].name, builtin_presets[b].name);
+            draft_free(&account);
+        }
+    }
 }
 
 TEST_EACH_PRESET(the_same_sound_as_16_bit_flac_passes) {

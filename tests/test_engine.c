@@ -14,6 +14,8 @@ static const char *const phrases[] = {
     "%1$s bongo strike bounce=1\n+0.1 bongo strike 0.5\n",
     "%1$s tone-fm strike decay=1 glide=linear\n+0.1 tone-fm strike form=recursive decay=1 "
     "excitation=noise\n",
+    "%1$s maraca-particles strike\n+0.1 maraca-particles shake\n",
+    "%1$s footstep-snow strike\n",
 };
 
 TEST_EACH(an_event_acts_at_its_very_frame_and_moves_as_a_whole, COUNT_OF(phrases)) {
@@ -45,7 +47,9 @@ TEST_EACH(two_voices_are_the_sum_of_each_alone, COUNT_OF(phrases)) {
 }
 
 static const char *all_phrases(void) {
-    const char *score = "voice pan maraca pan=-1..1 flow=0.2\n0 pan set pan=1 flow=0 over=0.3\n";
+    const char *score =
+        "0 birds set flow=1 pace=20 hold=0.3\n0.01 rain set flow=1 over=0.2 hold=0\n"
+        "voice pan maraca pan=-1..1 flow=0.2\n0 pan set pan=1 flow=0 over=0.3\n";
     for (size_t p = 0; p < COUNT_OF(phrases); p++)
         score = format("%s%s", score, format(phrases[p], format("%zums", 37 * p)));
     return score;

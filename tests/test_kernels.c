@@ -159,14 +159,16 @@ TEST_EACH_CPU(tone) {
     const float harmonics[] = {1, 0.3F, 0.05F};
     const ToneTile tiles[] = {{0.3F, 0.06F, 1e-4F, 0.5F, 0.01F}, {0.9F, 0.15F, -1e-4F, 1, -0.02F}};
     Signal out;
-    KERNELS->tone(out, tiles, harmonics, 3, (size_t)2 * TILE);
+    Signal offsets;
+    fill(offsets, CHUNK, 1);
+    KERNELS->tone(out, tiles, offsets, harmonics, 3, (size_t)2 * TILE);
     for (size_t t = 0; t < 2; t++) {
         double phase = tiles[t].phase;
         for (int k = 0; k < TILE; k++) {
             double sum = 0;
             phase += tiles[t].step + (double)k * tiles[t].bend;
             for (int h = 0; h < 3; h++)
-                sum += harmonics[h] * cos(2 * M_PI * phase * (h + 1));
+                sum += harmonics[h] * cos(2 * M_PI * (phase + offsets[t * TILE + k]) * (h + 1));
             ASSERT_NEAR(out[t * TILE + k], sum * (tiles[t].level + (k + 1.0) * tiles[t].slope),
                         5e-6);
         }

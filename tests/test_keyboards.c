@@ -31,19 +31,17 @@ TEST_EACH(plays_all_128_midi_notes, COUNT_OF(keyboards)) {
 
 /* Each mode is measured by itself, since some lie too close to others. */
 TEST_EACH_PRESET(each_mode_decays_in_its_stated_time) {
-    const char *modes = must("jq -r 'if .model == \"modal\" then .modes | keys[] else empty end' "
-                             "\"$ROOT/presets/%s.json\"",
-                             PRESET);
-    for (size_t m = 0; *modes; m++, modes = strchr(modes, '\n') + 1) {
+    const char *rows = must("jq -cr 'select(.model == \"modal\") | del(.keyboard, .noise_bands, "
+                            ".bend) | .modes[] as $m | .modes = [$m] | "
+                            "\"\\($m.frequency // 0) \\($m.ratio // 0) \\($m.decay) \\(tojson)\"' "
+                            "\"$ROOT/presets/%s.json\"",
+                            PRESET);
+    for (; *rows; rows = strchr(rows, '\n') + 1) {
         char *rest = NULL;
-        double pitch =
-            timeline_of(format("0 %s strike", PRESET))->tracks.items[0].values[PARAM_FREQUENCY];
-        const char *row =
-            must("jq '.modes |= [.[%zu]] | del(.keyboard, .noise_bands, .bend)' "
-                 "\"$ROOT/presets/%s.json\" > one.json\n"
-                 "jq -r '.modes[0] | \"\\(.frequency // .ratio * %.12g) \\(.decay)\"' one.json",
-                 m, PRESET, pitch);
-        double hz = strtod(row, &rest), decay = strtod(rest, NULL), span = fmin(decay / 2, 1);
+        double hz = strtod(rows, &rest), ratio = strtod(rest, &rest), decay = strtod(rest, &rest),
+               span = fmin(decay / 2, 1);
+        write_file("one.json", format("%.*s", (int)strcspn(rest, "\n"), rest));
+        hz += ratio * timeline_of("0 one.json strike")->tracks.items[0].values[PARAM_FREQUENCY];
         Sound sound = play("duration %g\n0 one.json strike jitter=0 position=0.13", span + 0.1);
         ASSERT_NEAR(decay_at(part_of(sound, 0.005, 0.005 + span), hz) / decay, 1, 0.05);
     }

@@ -26,6 +26,16 @@ TEST_EACH_PRESET(sounds_under_every_seed_and_never_clips) {
     }
 }
 
+TEST_EACH_PRESET(no_plain_gesture_clips) {
+    const Model *model =
+        timeline_of(format("duration 1\nvoice v %s", PRESET))->tracks.items[0].instrument->model;
+    for (Action action = ACTION_SHAKE; action <= ACTION_STRIKE; action++)
+        for (int seed = 0; seed < 5 && model_takes(model, action); seed++)
+            ASSERT_BETWEEN(
+                peak_of(play("duration 0.5\nseed %d\n0 %s %s", seed, PRESET, action_names[action])),
+                1e-4, 1);
+}
+
 TEST_EACH_PRESET(says_what_it_is_and_where_its_numbers_are_from) {
     must("phism presets %s --json > p.json\n"
          "jq -e '(.description | length > 5) and (.source | test(\"Paper|easured|stimated\"))' "
@@ -39,7 +49,7 @@ typedef struct {
     double energy_db;
 } Average;
 
-/* The spectrum is of the first two seconds, faded out. The decay of a long sound takes fewer
+/* The spectrum is of the first second, faded out. The decay of a long sound takes fewer
  * gestures. */
 static Average average_of(const char *preset, int rate, int decays) {
     Average average = {0};
@@ -47,9 +57,9 @@ static Average average_of(const char *preset, int rate, int decays) {
         Sound sound = play_gesture(preset, "", rate, (uint64_t)seed);
         if (seed < decays)
             envelope_add(&average.envelope, sound, 0);
-        Sound start = part_of(sound, 0, 2);
-        for (size_t n = (size_t)rate; n < start.frames; n++)
-            start.left[n] *= 2 - (float)n / (float)rate;
+        Sound start = part_of(sound, 0, 1);
+        for (size_t n = (size_t)rate / 2; n < start.frames; n++)
+            start.left[n] *= 2 - 2 * (float)n / (float)rate;
         spectrum_add(&average.spectrum, start);
         sound_release(sound);
     }
@@ -66,9 +76,10 @@ TEST_EACH_PRESET(is_the_same_at_any_rate) {
         ASSERT_NEAR(high.energy_db, low.energy_db, 2);
         ASSERT_NEAR(envelope_decay(high.envelope, -5, -30) / envelope_decay(low.envelope, -5, -30),
                     1, 0.1);
+        /* A band that is 70 dB under the whole holds no sound to compare. */
         for (int band = -3; band <= 8; band++)
-            ASSERT_NEAR(third_octave_db(high.spectrum, band) - high.energy_db,
-                        third_octave_db(low.spectrum, band) - low.energy_db, 3);
+            ASSERT_NEAR(fmax(third_octave_db(high.spectrum, band) - high.energy_db, -70),
+                        fmax(third_octave_db(low.spectrum, band) - low.energy_db, -70), 3);
     }
 }
 

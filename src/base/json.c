@@ -192,6 +192,14 @@ bool json_next(JsonWalk *walk, Json *key, Json *value) {
     return true;
 }
 
+size_t json_count(Json container) {
+    size_t count = 0;
+    Json item;
+    for (JsonWalk walk = json_walk(container); json_next(&walk, NULL, &item);)
+        count++;
+    return count;
+}
+
 bool json_word(Json value, Arena *arena, Word *word, Report *report) {
     Text raw = {value.place.source->text.start + value.place.offset,
                 value.end - value.place.offset};

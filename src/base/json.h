@@ -33,6 +33,8 @@ typedef struct {
 JsonWalk json_walk(Json container);
 bool json_next(JsonWalk *walk, Json *key, Json *value);
 
+size_t json_count(Json container);
+
 /* The text of a literal, or of a string without the spaces round it; any other kind is reported.
  * Only a string with escapes takes memory from the arena. */
 bool json_word(Json value, Arena *arena, Word *word, Report *report);

@@ -91,7 +91,8 @@ bool session_parse(Session *session, int count, char **words) {
         return usage_error(session, "%s needs %s", command->name, command->operands);
     return session->operand_count <= command->most_operands ||
            usage_error(session, "`%s` is one word too many; %s takes %s",
-                       session->operands[command->most_operands], command->name, command->operands);
+                       session->operands[command->most_operands], command->name,
+                       *command->operands ? command->operands : "only options");
 }
 
 const char *option_value(const Session *session, const char *name) {

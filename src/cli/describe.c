@@ -76,6 +76,11 @@ void describe_as_text(Draft *draft, const Preset *preset) {
         if (model_takes(model, action))
             draft_printf(draft, " %s", action_names[action]);
     draft_printf(draft, "\n");
+    for (const char *const *tag = preset->tags; *tag; tag++) {
+        draft_printf(draft, "%s", tag == preset->tags ? "tags:    " : "");
+        draft_add_safe(draft, text_of(*tag));
+        draft_printf(draft, "%s", tag[1] ? " " : "\n");
+    }
     if (preset->gesture.kind != JSON_NULL)
         add_line(draft, "gesture: ", gesture_text(preset));
     add_line(draft, "source:  ", text_of(preset->source));
@@ -143,6 +148,12 @@ void describe_heading(Draft *draft, const Preset *preset, const char *separator)
     draft_printf(draft, "%s\"model\": \"%s\"%s\"description\": ", separator,
                  preset->instrument.model->name, separator);
     draft_json_string(draft, preset->description);
+    draft_printf(draft, "%s\"tags\": [", separator);
+    for (const char *const *tag = preset->tags; *tag; tag++) {
+        draft_json_string(draft, *tag);
+        draft_printf(draft, "%s", tag[1] ? ", " : "");
+    }
+    draft_printf(draft, "]");
 }
 
 void describe_as_json(Draft *draft, const Preset *preset) {

@@ -8,15 +8,11 @@
 enum { MOST_MESSAGES = 20 };
 
 extern const Command render_command, sound_command, presets_command, check_command,
-    fingerprint_command, compare_command;
+    fingerprint_command, compare_command, simulate_command;
 
-const Command *const commands[] = {&render_command,
-                                   &sound_command,
-                                   &presets_command,
-                                   &check_command,
-                                   &fingerprint_command,
-                                   &compare_command,
-                                   NULL};
+const Command *const commands[] = {
+    &render_command,      &sound_command,   &presets_command,  &check_command,
+    &fingerprint_command, &compare_command, &simulate_command, NULL};
 
 static const Command *find_command(const char *name, Report *report) {
     Hint hint = hint_for(text_of(name));

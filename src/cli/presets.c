@@ -7,19 +7,38 @@ static const Preset *find(Session *session, const char *name) {
     return library_find(&session->library, (Word){text_of(name), NOWHERE}, &session->report);
 }
 
+static bool has_every_tag(const Session *session, const Preset *preset) {
+    for (size_t i = 0; i < session->options.count; i++) {
+        Given given = session->options.items[i];
+        if (given.option->letter == 't' && text_index(text_of(given.value), preset->tags) < 0)
+            return false;
+    }
+    return true;
+}
+
 /* A user's broken preset is reported, and the rest are still listed. */
 static void list_all(Session *session, bool as_json, Draft *draft) {
     Names names = {0};
     draft->has_failed |= !library_names(&session->library, &names);
     size_t listed = 0;
+    const char *tag = option_value(session, "tag");
+    Hint hint = hint_for(text_of(tag ? tag : ""));
     draft_printf(draft, "%s", as_json ? "[" : "");
     for (size_t i = 0; i < names.count; i++) {
         const Preset *preset = find(session, names.items[i]);
-        if (preset && as_json) {
-            draft_printf(draft, "%s\n  {", listed++ ? "," : "");
+        if (!preset)
+            continue;
+        for (const char *const *own = preset->tags; *own; own++)
+            if (!strstr(hint.list, *own))
+                hint_offer(&hint, *own);
+        if (!has_every_tag(session, preset))
+            continue;
+        listed++;
+        if (as_json) {
+            draft_printf(draft, "%s\n  {", listed > 1 ? "," : "");
             describe_heading(draft, preset, ", ");
             draft_printf(draft, "}");
-        } else if (preset) {
+        } else {
             int padding = 19 - (int)strlen(preset->name);
             draft_add_safe(draft, text_of(preset->name));
             draft_printf(draft, "%*s %-9s ", padding > 0 ? padding : 0, "",
@@ -29,6 +48,9 @@ static void list_all(Session *session, bool as_json, Draft *draft) {
         }
     }
     draft_printf(draft, "%s", as_json ? "\n]\n" : "");
+    if (tag && listed == 0)
+        report_warning(&session->report, NOWHERE, "no preset has those tags; %s",
+                       hint_sentence(&hint));
     free(names.items);
 }
 
@@ -48,6 +70,7 @@ static void run(Session *session) {
 
 static const Option options[] = {
     {"json", 0, NULL, "print JSON"},
+    {"tag", 't', "TAG", "list only those with this tag; repeatable"},
     {0},
 };
 
@@ -58,6 +81,7 @@ const Command presets_command = {
     .details = "The list includes your own, from the folders in PHISM_PRESET_PATH. NAME may also\n"
                "be a JSON file.\n",
     .examples = "  phism presets\n"
+                "  phism presets --tag footstep\n"
                 "  phism presets maraca\n"
                 "  phism presets --json | jq -r '.[].name'\n",
     .options = options,

@@ -29,8 +29,9 @@ static void run(Session *session) {
     Score score = {.library = &session->library};
     const Source *line =
         rendering_read(session, &rendering) ? join_words(session, &score.arena) : NULL;
-    if (line && score_read_gesture(&score, (Word){text_of(name), NOWHERE},
-                                   (Word){line->text, {line, 0}}, &session->report))
+    if (line &&
+        score_read_gesture(&score, (Word){text_of(name), NOWHERE}, (Word){line->text, {line, 0}},
+                           rendering.overrides.has_duration, &session->report))
         rendering_run(session, &rendering, &score, name);
     score_free(&score);
 }

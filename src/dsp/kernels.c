@@ -209,12 +209,13 @@ static void line(float *out, float first, float step, size_t frames) {
 }
 
 /* cos kx = 2 cos x cos (k-1)x - cos (k-2)x */
-static void tone(float *out, const ToneTile *tiles, const float *harmonics, size_t harmonic_count,
-                 size_t frames) {
+static void tone(float *out, const ToneTile *tiles, const float *offsets, const float *harmonics,
+                 size_t harmonic_count, size_t frames) {
     for (size_t n = 0; n < whole_tiles(frames); n += LANES) {
         const ToneTile *tile = &tiles[n / TILE];
         Vector k = ramp_from(n % TILE), steps = k + 1;
-        Vector first = cos_turns(steps * (k * (tile->bend * 0.5F) + tile->step) + tile->phase);
+        Vector turns = steps * (k * (tile->bend * 0.5F) + tile->step) + tile->phase;
+        Vector first = cos_turns(offsets ? turns + load(offsets + n) : turns);
         Vector now = first, before = (Vector){0} + 1, sum = {0};
         for (size_t h = 0; h < harmonic_count; h++) {
             sum += now * harmonics[h];

@@ -17,10 +17,11 @@ enum {
     CHUNK = 256, /* the most frames that a model renders in one call */
     BANK_WIDTH = 8,
     LOOP_TAPS = 12,
+    SIGNAL_FRAMES = CHUNK + TILE,
 };
 
 /* A chunk of one signal, with room for a tile that starts at its last frame. */
-typedef float Signal[CHUNK + TILE];
+typedef float Signal[SIGNAL_FRAMES];
 #define ALIGNED _Alignas(64)
 
 static inline size_t whole_tiles(size_t frames) {
@@ -111,9 +112,10 @@ typedef struct {
     /* Adds first + n step to exactly `frames`. */
     void (*line)(float *out, float first, float step, size_t frames);
 
-    /* Writes a sum of cosines at whole multiples of a phase. */
-    void (*tone)(float *out, const ToneTile *tiles, const float *harmonics, size_t harmonic_count,
-                 size_t frames);
+    /* Writes a sum of cosines at whole multiples of a phase. `offsets`, unless NULL, are turns to
+     * add to that. */
+    void (*tone)(float *out, const ToneTile *tiles, const float *offsets, const float *harmonics,
+                 size_t harmonic_count, size_t frames);
 
     /* Adds Re(z0) - b0 of Hsu and Smyth's equation 9, from `level` on, and returns the next level.
      */

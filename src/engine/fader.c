@@ -14,7 +14,7 @@ void fader_aim(Fader *fader, double amplitude, double pan) {
 
 void fader_jump(Fader *fader) {
     for (size_t c = 0; c < fader->channels; c++) {
-        fader->steps[c] += (fader->gains[c] - fader->targets[c]) * fader->last_sample;
+        fader->steps[c] += (fader->gains[c] - fader->targets[c]) * fader->last_samples[c];
         fader->gains[c] = fader->targets[c];
     }
 }
@@ -47,15 +47,15 @@ static double approach(double value, double target, double share) {
     return fabs(target - value) < 1e-5 * fabs(target) + 1e-9 ? target : lerp(value, target, share);
 }
 
-static void mix_moving(Fader *fader, const Kernels *kernels, float *const out[2], const float *in,
-                       size_t frames) {
+static void mix_moving(Fader *fader, const Kernels *kernels, float *const out[2],
+                       const float *const in[2], size_t frames) {
     double share = CONTROL_FRAMES / (CONTROL_FRAMES + smoothing_seconds * fader->rate);
     double part = (double)frames / CONTROL_FRAMES;
     double open_now = openness(fader, fader->damp_age);
     double open_next = openness(fader, fader->damp_age + CONTROL_FRAMES);
     for (size_t c = 0; c < fader->channels; c++) {
         double gain = fader->gains[c], next = approach(gain, fader->targets[c], share);
-        kernels->mix(out[c], in, (float)(gain * open_now),
+        kernels->mix(out[c], in[c], (float)(gain * open_now),
                      (float)((next * open_next - gain * open_now) / CONTROL_FRAMES), frames);
         fader->gains[c] = frames == CONTROL_FRAMES ? next : lerp(gain, next, part);
         double step = fader->steps[c], next_step = approach(step, 0, share);
@@ -67,12 +67,13 @@ static void mix_moving(Fader *fader, const Kernels *kernels, float *const out[2]
     fader->damp_age += fader_is_damping(fader) ? (int64_t)frames : 0;
 }
 
-void fader_mix(Fader *fader, const Kernels *kernels, float *const out[2], const float *in,
+void fader_mix(Fader *fader, const Kernels *kernels, float *const out[2], const float *const in[2],
                size_t frames) {
     if (fader_is_moving(fader))
         mix_moving(fader, kernels, out, in, frames);
     else
         for (size_t c = 0; c < fader->channels; c++)
-            kernels->mix(out[c], in, (float)fader->gains[c], 0, frames);
-    fader->last_sample = in[frames - 1];
+            kernels->mix(out[c], in[c], (float)fader->gains[c], 0, frames);
+    for (size_t c = 0; c < fader->channels; c++)
+        fader->last_samples[c] = in[c][frames - 1];
 }

@@ -11,7 +11,8 @@ typedef struct {
     size_t channels;
     double rate;
     double gains[2], targets[2];
-    double last_sample, steps[2]; /* what a jump of the gains took out, to be put back and faded */
+    double last_samples[2],
+        steps[2]; /* what a jump of the gains took out, to be put back and faded */
     int64_t damp_age, damp_length;
 } Fader;
 
@@ -35,7 +36,7 @@ static inline bool fader_is_closed(const Fader *fader) {
 /* While this is true, fader_mix takes at most CONTROL_FRAMES. */
 bool fader_is_moving(const Fader *fader);
 
-void fader_mix(Fader *fader, const Kernels *kernels, float *const out[2], const float *in,
+void fader_mix(Fader *fader, const Kernels *kernels, float *const out[2], const float *const in[2],
                size_t frames);
 
 #endif

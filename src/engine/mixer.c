@@ -89,7 +89,7 @@ static double body_gain(const Mixer *mixer, const Track *track, const Response *
     probe.key = 0;
     probe.values[PARAM_GAIN] = 0;
     probe.events.items = events;
-    probe.events.count = model->is_pitched ? COUNT_OF(neighbours) : 1;
+    probe.events.count = track->instrument->is_pitched ? COUNT_OF(neighbours) : 1;
     probe.settings.items = pitches;
     size_t frames = (size_t)rate / 2;
     Timeline mono = {.rate = rate, .channels = 1};

@@ -21,7 +21,8 @@ void sounder_sleep(const Stage *stage, Sounder *sounder) {
     if (sounder->state)
         stage->model->destroy(sounder->state);
     sounder->state = NULL;
-    sounder->fader.last_sample = sounder->fader.steps[0] = sounder->fader.steps[1] = 0;
+    for (size_t c = 0; c < 2; c++)
+        sounder->fader.last_samples[c] = sounder->fader.steps[c] = 0;
 }
 
 void sounder_destroy(const Stage *stage, Sounder *sounder) {
@@ -92,7 +93,8 @@ bool sounder_wake(const Stage *stage, Sounder *sounder, Key key) {
         update(stage, sounder, false);
         return true;
     }
-    Setup setup = {stage->track->instrument, stage->kernels, stage->timeline->rate, key};
+    Setup setup = {stage->track->instrument, stage->kernels, stage->timeline->rate, key,
+                   stage->width};
     sounder->state = stage->model->create(&setup);
     if (!sounder->state)
         return false;

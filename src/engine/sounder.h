@@ -12,6 +12,7 @@ typedef struct {
     const Track *track;
     const Model *model;
     const Kernels *kernels;
+    size_t width; /* the channels that the model writes */
     int64_t now;
     Ramp ramps[MOST_PARAMS];
 } Stage;

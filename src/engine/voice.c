@@ -33,6 +33,7 @@ Voice *voice_create(const Timeline *timeline, const Track *track, const Kernels 
                      .track = track,
                      .model = track->instrument->model,
                      .kernels = kernels};
+    stage->width = stage->model->is_stereo ? timeline->channels : 1;
     for (size_t i = 0; i < stage->model->schema.param_count; i++)
         stage->ramps[i] = ramp_at_rest(track->values[i]);
     voice->exciting_events = track_exciting_events(track);
@@ -72,13 +73,14 @@ static bool wake(Voice *voice, Sounder *sounder) {
     Key key = key_for(key_for(stage->track->key, KEY_SOUNDERS), voice->gestures);
     voice->sounding += !sounder->state;
     /* A flow that starts again with no gesture between must not repeat itself. */
-    return sounder_wake(stage, sounder, stage->model->is_pitched ? key : key_for(key, clock));
+    return sounder_wake(stage, sounder,
+                        stage->track->instrument->is_pitched ? key : key_for(key, clock));
 }
 
 static bool play(Voice *voice, const Event *event) {
     const Stage *stage = &voice->stage;
     double pitch_hz = 0;
-    if (stage->model->is_pitched) {
+    if (stage->track->instrument->is_pitched) {
         const Setting *pitch = event_setting(stage->track, event, PARAM_FREQUENCY);
         pitch_hz = pitch ? pitch->value : ramp_value(&stage->ramps[PARAM_FREQUENCY], stage->now);
     }
@@ -176,24 +178,29 @@ static size_t chunk_length(Voice *voice) {
 static bool render_sounder(Voice *voice, Sounder **slot, size_t frames) {
     const Stage *stage = &voice->stage;
     Sounder *sounder = *slot;
-    ALIGNED Signal sound;
+    ALIGNED float sound[2 * SIGNAL_FRAMES];
     Outcome outcome = stage->model->render(sounder->state, sound, frames, sounder->floor);
     if (outcome == OUT_OF_MEMORY)
         return false;
     if (sounder->tremolo > 0 || sounder->values[PARAM_TREMOLO] > 0) {
         double rate = stage->timeline->rate;
         motor_turn(&voice->motor, stage->now, sounder->values[PARAM_TREMOLO_RATE] / rate);
-        tremolo_apply(&voice->motor, stage->kernels, sound, &sounder->tremolo,
-                      sounder->values[PARAM_TREMOLO], rate, frames);
+        double depth = sounder->tremolo;
+        for (size_t c = 0; c < stage->width; c++) {
+            sounder->tremolo = depth;
+            tremolo_apply(&voice->motor, stage->kernels, sound + c * SIGNAL_FRAMES,
+                          &sounder->tremolo, sounder->values[PARAM_TREMOLO], rate, frames);
+        }
     }
+    const float *sides[2] = {sound, sound + (stage->width - 1) * SIGNAL_FRAMES};
     float *out[2] = {voice->chunk[0], voice->chunk[1]};
-    fader_mix(&sounder->fader, stage->kernels, out, sound, frames);
+    fader_mix(&sounder->fader, stage->kernels, out, sides, frames);
     int flow = stage->model->flow_param;
     bool may_flow = flow > 0 && voice->ramping >> flow & 1U;
     if (fader_is_closed(&sounder->fader) || (outcome == FELL_SILENT && !may_flow)) {
         sounder_sleep(stage, sounder);
         voice->sounding--;
-        if (stage->model->is_pitched || fader_is_damping(&sounder->fader)) {
+        if (stage->track->instrument->is_pitched || fader_is_damping(&sounder->fader)) {
             sounder_destroy(stage, sounder);
             *slot = NULL;
         }

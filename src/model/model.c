@@ -2,10 +2,11 @@
 
 const char *const action_names[] = {"shake", "strike", "scrape", "breath", "set", "damp", NULL};
 
-extern const Model shaker_model, modal_model, bar_model, whistle_model, loopback_model;
+extern const Model shaker_model, modal_model, bar_model, whistle_model, loopback_model,
+    particles_model, flock_model;
 
-const Model *const models[] = {&shaker_model,  &modal_model,    &bar_model,
-                               &whistle_model, &loopback_model, NULL};
+const Model *const models[] = {&shaker_model,   &modal_model,     &bar_model,   &whistle_model,
+                               &loopback_model, &particles_model, &flock_model, NULL};
 
 bool model_takes(const Model *model, Action action) {
     return !is_gesture(action) || (model->gestures >> action & 1U);

@@ -60,11 +60,15 @@ extern const char *const body_names[];
      frequency_meaning}
 /* clang-format on */
 
+/* In Cook's shakers, an object has one chance in 1,024 at each of 22,050 samples. */
+#define COLLISIONS_A_SECOND_AN_OBJECT (22050.0 / 1024)
+
 typedef struct Model Model;
 
 typedef struct {
     const Model *model;
     Record record;
+    bool is_pitched;    /* it has one of the model for each pitch */
     const Clips *clips; /* what its sound parameters, and a score's, refer to */
 } Instrument;
 
@@ -81,6 +85,7 @@ typedef struct {
     const Kernels *kernels;
     double rate;
     Key key;
+    size_t channels; /* that `render` writes: 1 unless both the model and the output are stereo */
 } Setup;
 
 typedef struct {
@@ -96,12 +101,17 @@ struct Model {
     const char *name;
     Schema schema;
     unsigned gestures; /* a bit for each Action that it takes, besides `set` and `damp` */
-    bool is_pitched;   /* one of it for each pitch */
+    bool is_pitched;   /* every instrument of it is */
+    int pitched_param; /* or the choice by which a preset says so; 0 if there is none */
+    bool is_stereo;    /* `render` writes the right channel as a second Signal after the first */
     bool has_mallets;  /* its table starts with STRUCK_PARAMS */
     int flow_param;    /* the parameter that makes it sound with no gesture; 0 if none does */
 
     /* Fills in the values that follow from the lists. Returns what is wrong, or NULL. Optional. */
     const char *(*complete)(Record *record);
+
+    /* Reports values on a voice that are each in range, and do not go together. Optional. */
+    bool (*check)(const double *values, Place place, Report *report);
 
     /* The frequency that it cannot do without, when that is not simply the pitch. Optional. */
     double (*main_frequency)(const Record *record, double pitch_hz);

@@ -13,6 +13,7 @@ enum {
     PARAM_SCRAPE = 4,   /* means nothing on any gesture but a scrape */
     PARAM_SOUND = 8,    /* a choice, or a sound file of up to `most` seconds */
     PARAM_OR_WORD = 16, /* a number, or its one choice, whose value is OTHERWISE */
+    PARAM_PRESET = 32,  /* not even a voice line sets it */
 };
 
 #define OTHERWISE 1e30

@@ -4,11 +4,10 @@
 
 #include <stdlib.h>
 
-/* In the paper, an object has one chance in 1,024 at each of 22,050 samples. */
-static const double collisions_a_second_an_object = 22050.0 / 1024;
-
 /* With fewer objects, a collision stays as loud as it is here, or it would clip. */
 static const double fewest_objects_at_full_level = 16;
+
+static const double shortest_rebound_seconds = 0.02;
 
 /* Noise peaks at no more than this many times its RMS. */
 static const float noise_crest = 5;
@@ -23,14 +22,20 @@ enum {
     SPEED_END,
     RISE,
     CLICK,
+    REBOUND,
+    REBOUND_TIME,
     ZEROS,
     EXCITE,
+    PITCHED,
 };
 
 enum { RESONANCES };
 
 static const char *const zeros_choices[] = {"none", "dc", "both", NULL};
-static const char *const excite_choices[] = {"all", "one", NULL};
+static const char *const excite_choices[] = {"all", "one", "along", NULL};
+static const char *const no_or_yes[] = {"no", "yes", NULL};
+
+enum { EXCITE_ALL, EXCITE_ONE, EXCITE_ALONG };
 
 static const Param params[] = {
     VOICE_PARAMS("RMS at an energy of 1", NAN, "the first resonance; the others move with it"),
@@ -50,11 +55,18 @@ static const Param params[] = {
               "octaves a second that a resonance climbs after a collision"},
     [CLICK] = {"click", MEASURE_PLAIN, 0, 1, 0,
                "share of a collision's energy that is a clean impulse, and not noise"},
+    [REBOUND] = {"rebound", MEASURE_PLAIN, 0, 2, 0,
+                 "strength of a second stroke after each shake or strike, as a toe follows a heel"},
+    [REBOUND_TIME] = {"rebound_time", MEASURE_TIME, 0.001, 5, 0.1,
+                      "from the start of the first stroke to that of the second"},
     [ZEROS] = {"zeros", MEASURE_WHOLE, 0, 2, 1, "zeros at 0 Hz, or there and at half the rate",
                PARAM_FIXED, zeros_choices},
-    [EXCITE] = {"excite", MEASURE_WHOLE, 0, 1, 0,
-                "whether a collision rings all the resonances, or one with its own envelope",
+    [EXCITE] = {"excite", MEASURE_WHOLE, 0, 2, EXCITE_ALL,
+                "a collision rings all the resonances, any one with its own envelope, or the one "
+                "that a scrape has got to",
                 PARAM_FIXED, excite_choices},
+    [PITCHED] = {"pitched", MEASURE_WHOLE, 0, 1, 0, "whether each pitch is a shaker of its own",
+                 PARAM_FIXED | PARAM_PRESET, no_or_yes},
 };
 
 static const Param resonance_params[] = {
@@ -75,6 +87,7 @@ static const ListParam lists[] = {
 
 typedef struct {
     Setup setup;
+    const double *values;
     Energy energy;
     Shell *shell;
     bool one_at_a_time;
@@ -95,7 +108,9 @@ static double first_frequency(const Record *record) {
 static const char *complete(Record *record) {
     if (isnan(record->values[PARAM_FREQUENCY]))
         record->values[PARAM_FREQUENCY] = first_frequency(record);
-    return NULL;
+    return record->values[PITCHED] > 0 && record->values[FLOW] > 0
+               ? "a pitched shaker has no flow; leave one of them out"
+               : NULL;
 }
 
 static double main_frequency(const Record *record, double frequency_hz) {
@@ -137,7 +152,7 @@ static void *create(const Setup *setup) {
 static void set_strength(Shaker *shaker, double objects, double click) {
     double d = shaker->collision_factor;
     double c = (objects > fewest_objects_at_full_level ? objects : fewest_objects_at_full_level) *
-               collisions_a_second_an_object / shaker->setup.rate;
+               COLLISIONS_A_SECOND_AN_OBJECT / shaker->setup.rate;
     double mean = c / (1 - d), variance = c / (1 - d * d);
     size_t sharers = shaker->one_at_a_time ? shell_audible_count(shaker->shell) : 1;
     double power = (1 - click) * mean * mean / (double)(sharers > 0 ? sharers : 1) + variance;
@@ -153,9 +168,10 @@ static void tune(void *state, const double *values) {
     Shaker *shaker = state;
     Energy *energy = &shaker->energy;
     double rate = shaker->setup.rate;
+    shaker->values = values;
     energy_set_decay(energy, decay_factor(values[DECAY], rate));
-    energy_set_flow(energy, values[FLOW]);
-    energy->collisions_a_frame = values[OBJECTS] * collisions_a_second_an_object / rate;
+    energy->flow = values[FLOW];
+    energy->collisions_a_frame = values[OBJECTS] * COLLISIONS_A_SECOND_AN_OBJECT / rate;
     energy->notches_a_frame = values[SPEED] / rate;
     energy->last_notches_a_frame = values[values[SPEED_END] > 0 ? SPEED_END : SPEED] / rate;
     if (values[COLLISION_DECAY] != shaker->collision_decay_seconds) {
@@ -177,7 +193,16 @@ static void tune(void *state, const double *values) {
 
 static bool play(void *state, const Gesture *gesture) {
     Shaker *shaker = state;
-    return gesture->amount == 0 || energy_play(&shaker->energy, gesture);
+    if (gesture->amount == 0)
+        return true;
+    double rate = shaker->setup.rate, rebound = shaker->values[REBOUND];
+    Stroke second = {.age = -(int64_t)(shaker->values[REBOUND_TIME] * rate),
+                     .length =
+                         (int64_t)fmax((double)gesture->over, shortest_rebound_seconds * rate),
+                     .amount = gesture->amount * rebound};
+    return energy_play(&shaker->energy, gesture) &&
+           (rebound == 0 || gesture->action == ACTION_SCRAPE ||
+            ARRAY_PUSH(shaker->energy.shakes, second));
 }
 
 static void add_clicks(const Shaker *shaker, Signal sound, const Signal hits, size_t frames) {
@@ -194,9 +219,15 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
     ALIGNED Signal hits;
     ALIGNED Signal sound;
     ALIGNED Signal envelope;
+    Stroke scrape = shaker->energy.scrape;
+    bool is_along = shaker->values[EXCITE] == EXCITE_ALONG && scrape.age < scrape.length;
     bool any = energy_collide(&shaker->energy, hits, frames);
-    Excitation excitation = {sound, any ? hits : NULL, (float)shaker->collision_factor,
-                             shaker->click_share};
+    Excitation excitation = {sound,
+                             any ? hits : NULL,
+                             (float)shaker->collision_factor,
+                             shaker->click_share,
+                             is_along ? (double)scrape.age / (double)scrape.length : -1,
+                             is_along ? 1 / (double)scrape.length : 0};
     kernels->noise(sound, shaker->noise_key, shaker->clock, shaker->noise_share * UNIT_NOISE,
                    frames);
     memset(sound + whole_tiles(frames), 0, TILE * sizeof *sound);
@@ -218,6 +249,7 @@ const Model shaker_model = {
     .name = "shaker",
     .schema = {params, COUNT_OF(params), lists, COUNT_OF(lists)},
     .gestures = 1U << ACTION_SHAKE | 1U << ACTION_STRIKE | 1U << ACTION_SCRAPE,
+    .pitched_param = PITCHED,
     .flow_param = FLOW,
     .complete = complete,
     .main_frequency = main_frequency,

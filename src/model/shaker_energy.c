@@ -26,12 +26,6 @@ void energy_set_decay(Energy *energy, double factor) {
     energy->decay_factor = factor;
 }
 
-void energy_set_flow(Energy *energy, double flow) {
-    double rise = flow - energy->flow;
-    energy->system = energy->system > rise ? (float)(energy->system - rise) : 0;
-    energy->flow = flow;
-}
-
 bool energy_play(Energy *energy, const Gesture *gesture) {
     Stroke stroke = {.length = gesture->over, .amount = gesture->amount};
     if (gesture->action == ACTION_SCRAPE) {
@@ -91,10 +85,12 @@ static bool add_shakes(Energy *energy, Signal levels, Signal counts, size_t fram
     for (size_t i = 0; i < energy->shakes.count; i++) {
         Stroke shake = energy->shakes.items[i];
         double step = 1 / (double)shake.length;
-        size_t span = frames_left(&shake, frames);
-        energy->kernels->raised_cosine(drive, (float)(((double)shake.age + 0.5) * step),
+        size_t wait = shake.age < 0 ? smaller((size_t)-shake.age, frames) : 0;
+        shake.age += (int64_t)wait;
+        size_t span = frames_left(&shake, frames - wait);
+        energy->kernels->raised_cosine(drive + wait, (float)(((double)shake.age + 0.5) * step),
                                        (float)step, (float)(2 * shake.amount * step), span);
-        any |= ensure_collision(&shake, counts, energy->strength, span);
+        any |= ensure_collision(&shake, counts + wait, energy->strength, span);
         shake.age += (int64_t)span;
         if (shake.age < shake.length)
             energy->shakes.items[kept++] = shake;

@@ -5,7 +5,7 @@
 #include "model/model.h"
 
 typedef struct {
-    int64_t age, length;
+    int64_t age, length; /* the age is negative until it starts */
     double amount;
     bool has_collided;
 } Stroke;
@@ -37,9 +37,6 @@ void energy_start(Energy *energy, const Kernels *kernels, Key key);
 void energy_free(Energy *energy);
 
 void energy_set_decay(Energy *energy, double factor);
-
-/* When the flow falls, what it held dies away as a shake's energy does. */
-void energy_set_flow(Energy *energy, double flow);
 
 bool energy_play(Energy *energy, const Gesture *gesture);
 

@@ -194,9 +194,14 @@ static void redraw_all(Shell *shell) {
     }
 }
 
-static void start_one(Shell *shell, float strength, float click) {
+static void start_one(Shell *shell, const Excitation *excitation, size_t frame) {
     Key key = key_for(shell->key, shell->collisions++);
-    size_t index = shell->audible[(size_t)(random_unit(key, 0) * (double)shell->audible_count)];
+    float strength = excitation->hits[frame], click = excitation->click;
+    double along = excitation->along < 0
+                       ? random_unit(key, 0)
+                       : excitation->along + excitation->along_a_frame * (double)frame;
+    size_t index = shell->audible[smaller((size_t)(along * (double)shell->audible_count),
+                                          shell->audible_count - 1)];
     Group *group = &shell->groups[index / BANK_WIDTH];
     size_t r = index % BANK_WIDTH;
     group->draw[r] = (float)random_signed(key, 1);
@@ -250,7 +255,7 @@ static void resonate_runs(Shell *shell, float *out, const Excitation *excitation
     for (size_t n = 0, next = 0; n < frames;) {
         if (next < hit_count && hit_frames[next] == n) {
             if (shell->tuning.one_at_a_time)
-                start_one(shell, hits[n], excitation->click);
+                start_one(shell, excitation, n);
             else
                 redraw_all(shell);
             next++;

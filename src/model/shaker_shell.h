@@ -30,6 +30,7 @@ typedef struct {
     const float *hits;  /* the collisions' strengths by frame, or NULL when there is none */
     float fade;         /* one_at_a_time: how a resonance's own envelope falls in a frame, */
     float click;        /* and the impulse that a collision of strength 1 gives it */
+    double along, along_a_frame; /* and which it is, from 0 to 1; any, when that is negative */
 } Excitation;
 
 /* Writes the sound, and returns a bound on what still rings. */

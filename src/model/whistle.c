@@ -150,7 +150,7 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
     const Kernels *kernels = whistle->setup.kernels;
     ToneTile tone[CHUNK / TILE], envelope[CHUNK / TILE];
     plan(whistle, tone, envelope, frames);
-    kernels->tone(out, tone, whistle->harmonics, whistle->audible_count, frames);
+    kernels->tone(out, tone, NULL, whistle->harmonics, whistle->audible_count, frames);
 
     ALIGNED Signal white;
     ALIGNED Signal noise;

@@ -3,8 +3,8 @@
 #include "base/version.h"
 #include "preset/record.h"
 
-static const char *const outline_keys[] = {"version", "model",   "extends", "description",
-                                           "source",  "gesture", "$schema", NULL};
+static const char *const outline_keys[] = {"version", "model", "extends", "description", "source",
+                                           "gesture", "tags",  "$schema", NULL};
 
 bool preset_outline(const Source *source, Arena *arena, PresetOutline *outline, Report *report) {
     *outline = (PresetOutline){0};
@@ -13,7 +13,7 @@ bool preset_outline(const Source *source, Arena *arena, PresetOutline *outline, 
         return false;
     Json for_editors = {0}, key, value;
     Json *slots[] = {&outline->version, &outline->model,   &outline->extends, &outline->description,
-                     &outline->source,  &outline->gesture, &for_editors};
+                     &outline->source,  &outline->gesture, &outline->tags,    &for_editors};
     bool ok = true;
     for (JsonWalk walk = json_walk(outline->whole); json_next(&walk, &key, &value);) {
         Word name;
@@ -68,6 +68,23 @@ static bool read_prose(Json value, Arena *arena, const char **prose, Report *rep
     return *prose || report_no_memory(report);
 }
 
+static bool read_tags(Json array, Arena *arena, Preset *preset, Report *report) {
+    if (array.kind == JSON_NULL)
+        return true;
+    if (!json_expect(array, JSON_ARRAY, "`tags`", report))
+        return false;
+    const char **tags = arena_alloc(arena, (json_count(array) + 1) * sizeof *tags);
+    if (!tags)
+        return report_no_memory(report);
+    preset->tags = tags;
+    Json tag;
+    for (JsonWalk walk = json_walk(array); json_next(&walk, NULL, &tag);)
+        if (!json_expect(tag, JSON_STRING, "a tag", report) ||
+            !read_prose(tag, arena, tags++, report))
+            return false;
+    return true;
+}
+
 static bool read_values(RecordReader *reader, Json whole) {
     bool ok = true;
     Json key, value;
@@ -85,6 +102,9 @@ static bool complete(Preset *preset, Place place, Arena *arena, Report *report) 
     RecordReader copy = {&model->schema, &preset->instrument.record, arena, report};
     if (!record_start(&copy, &preset->stated))
         return false;
+    preset->instrument.is_pitched =
+        model->is_pitched ||
+        (model->pitched_param > 0 && copy.record->values[model->pitched_param] > 0);
     const char *problem = model->complete ? model->complete(copy.record) : NULL;
     return !problem || report_error(report, place, "%s", problem);
 }
@@ -100,10 +120,13 @@ bool preset_read(const PresetOutline *outline, const Preset *parent, Arena *aren
     preset->source = parent ? parent->source : "";
     preset->gesture =
         parent && outline->gesture.kind == JSON_NULL ? parent->gesture : outline->gesture;
+    static const char *const no_tags[] = {NULL};
+    preset->tags = parent ? parent->tags : no_tags;
     preset->depth = parent ? parent->depth + 1 : 0;
     RecordReader reader = {&model->schema, &preset->stated, arena, report, shelf};
     return read_prose(outline->description, arena, &preset->description, report) &&
            read_prose(outline->source, arena, &preset->source, report) &&
+           read_tags(outline->tags, arena, preset, report) &&
            record_start(&reader, parent ? &parent->stated : NULL) &&
            read_values(&reader, outline->whole) &&
            complete(preset, outline->whole.place, arena, report);

@@ -11,15 +11,16 @@ typedef struct {
     const char *name;
     const char *path; /* NULL for a built-in one */
     const char *description, *source;
-    Json gesture;  /* JSON_NULL for the model's plainest */
-    Record stated; /* as written: without the values that follow from others */
+    const char *const *tags; /* ends with NULL */
+    Json gesture;            /* JSON_NULL for the model's plainest */
+    Record stated;           /* as written: without the values that follow from others */
     Instrument instrument;
     int depth; /* how many presets lie under it, through `extends` */
 } Preset;
 
 /* The members that are not a model's. Each is JSON_NULL when absent. */
 typedef struct {
-    Json whole, version, model, extends, description, source, gesture;
+    Json whole, version, model, extends, description, source, gesture, tags;
 } PresetOutline;
 
 bool preset_outline(const Source *source, Arena *arena, PresetOutline *outline, Report *report);

@@ -31,10 +31,8 @@ static bool read_row(RecordReader *reader, Json object) {
 static bool read_list(RecordReader *reader, const ListParam *spec, Json array, List *list) {
     if (!json_expect(array, JSON_ARRAY, spec->name, reader->report))
         return false;
-    size_t count = 0;
+    size_t count = json_count(array);
     Json item;
-    for (JsonWalk walk = json_walk(array); json_next(&walk, NULL, &item);)
-        count++;
     if (count < spec->least || count > spec->most)
         return report_error(reader->report, array.place, "%s has %zu entries; give %zu to %zu",
                             spec->name, count, spec->least, spec->most);

@@ -65,14 +65,14 @@ static bool unknown_key(const Model *model, bool is_event, Word key, Report *rep
 }
 
 /* Why an action cannot take a key, or NULL if it can. */
-static const char *misfit(const Model *model, Action action, size_t key) {
+static const char *misfit(const Instrument *instrument, Action action, size_t key) {
     if (key < ARG_TIME) {
-        unsigned flags = model->schema.params[key].flags;
+        unsigned flags = instrument->model->schema.params[key].flags;
         if (flags & PARAM_FIXED)
             return "give it on the voice line";
         if (action == ACTION_DAMP && key != PARAM_FREQUENCY)
             return "change it with `set`";
-        if (action == ACTION_DAMP && !model->is_pitched)
+        if (action == ACTION_DAMP && !instrument->is_pitched)
             return "this voice has no separate pitches, so damp all of it";
         bool suits = !(flags & PARAM_SCRAPE) || action == ACTION_SCRAPE || action == ACTION_SET;
         return suits ? NULL : "it belongs to `scrape`";
@@ -143,19 +143,27 @@ static bool read_value(Score *score, const Model *model, size_t key, Field field
     return ok;
 }
 
-static bool check_fit(const Model *model, const Action *action, size_t key, Field field,
+static bool check_fit(const Instrument *instrument, const Action *action, size_t key, Field field,
                       Report *report) {
+    const Model *model = instrument->model;
+    if (arg_param(model, key)->flags & PARAM_PRESET)
+        return report_error(report, field.key.place, "only a preset file can give `%.*s`",
+                            TEXT_ARG(field.key.text));
+    if (instrument->is_pitched && model->flow_param > 0 && key == (size_t)model->flow_param)
+        return report_error(report, field.key.place,
+                            "a pitched voice has no flow; shake or scrape its pitches");
     if (!action)
         return key < ARG_TIME ||
                report_error(report, field.key.place, "a voice takes no `%.*s`; put it on an event",
                             TEXT_ARG(field.key.text));
-    const char *remedy = misfit(model, *action, key);
+    const char *remedy = misfit(instrument, *action, key);
     return !remedy || report_error(report, field.key.place, "`%s` takes no `%.*s`; %s",
                                    action_names[*action], TEXT_ARG(field.key.text), remedy);
 }
 
-bool args_read(Score *score, Args *args, const Model *model, const Action *action,
+bool args_read(Score *score, Args *args, const Instrument *instrument, const Action *action,
                const Fields *fields, Report *report) {
+    const Model *model = instrument->model;
     uint64_t seen = 0;
     bool ok = true;
     for (size_t i = 0; i < fields->count; i++) {
@@ -168,7 +176,7 @@ bool args_read(Score *score, Args *args, const Model *model, const Action *actio
             ok = report_twice(report, field.key);
         } else {
             seen |= UINT64_C(1) << key;
-            ok &= check_fit(model, action, (size_t)key, field, report) &&
+            ok &= check_fit(instrument, action, (size_t)key, field, report) &&
                   read_value(score, model, (size_t)key, field, &value, report) &&
                   args_add(score, args, (size_t)key, value, field.value.place, report);
         }

@@ -23,7 +23,7 @@ int arg_key_find(const Model *model, Text name);
 bool args_add(Score *score, Args *args, size_t key, Quantity quantity, Place place, Report *report);
 
 /* Reads fields into `args`, as args_add does. `action` is NULL on a voice line. */
-bool args_read(Score *score, Args *args, const Model *model, const Action *action,
+bool args_read(Score *score, Args *args, const Instrument *instrument, const Action *action,
                const Fields *fields, Report *report);
 
 #endif

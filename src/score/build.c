@@ -26,7 +26,7 @@ bool score_add_voice(Score *score, Word name, Word preset, const Fields *fields,
                         .preset = library_find(score->library, preset, report),
                         .place = name.place};
     bool ok = voice.preset &&
-              args_read(score, &voice.args, voice.preset->instrument.model, NULL, fields, report);
+              args_read(score, &voice.args, &voice.preset->instrument, NULL, fields, report);
     if (!voice.name || !voice.preset_name || !ARRAY_PUSH(score->voices, voice))
         return report_no_memory(report);
     *slot = (uint16_t)score->voices.count;
@@ -127,10 +127,10 @@ bool score_add_event(Score *score, const EventWords *words, Report *report) {
         !read_action(&score->voices.items[statement.voice], words->action, &action, report))
         return false;
     statement.action = (uint8_t)action;
-    const Model *model = score->voices.items[statement.voice].preset->instrument.model;
+    const Instrument *instrument = &score->voices.items[statement.voice].preset->instrument;
     size_t args_before = score->args.count;
     ok &= args_add(score, &statement.args, ARG_TIME, time, words->time.place, report) &&
-          args_read(score, &statement.args, model, &action, &words->fields, report) &&
+          args_read(score, &statement.args, instrument, &action, &words->fields, report) &&
           check_meaning(score, &statement, words->action.place, report) &&
           count_events(score, &statement, report);
     if (!ok)

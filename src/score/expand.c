@@ -71,6 +71,8 @@ static bool add_track(Expander *expander, const ScoreVoice *voice) {
         ok &= draw_setting(expander, arg, instrument->model, key_for(track.key, KEY_VOICE_RANGES),
                            (Moment){0}, &track.values[arg->key]);
     }
+    ok = ok && (!instrument->model->check ||
+                instrument->model->check(track.values, voice->place, expander->report));
     /* A flow on the voice line counts as an event at time 0. */
     int flow = instrument->model->flow_param;
     Event start = {.hold = HOLD_FOREVER,
@@ -247,7 +249,7 @@ static bool is_stereo(const Score *score, const Header *header) {
             continue;
         const double *values = voice->preset->instrument.record.values;
         const Arg *body = score_arg(score, voice->args, PARAM_BODY);
-        if (values[PARAM_PAN] != 0 ||
+        if (values[PARAM_PAN] != 0 || voice->preset->instrument.model->is_stereo ||
             is_stereo_response(score, body ? body->low : values[PARAM_BODY]))
             return true;
     }

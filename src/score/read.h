@@ -15,7 +15,8 @@ void read_json_score(Score *score, const Source *source, Report *report);
 bool read_json_event(Score *score, Json object, EventWords *words, Report *report);
 
 /* The score of a preset's own gesture. `arguments` is a line of a pitch, an amount and key=value,
- * which replace the gesture's. */
-bool score_read_gesture(Score *score, Word preset, Word arguments, Report *report);
+ * which replace the gesture's. With a duration, a flow lasts for all of it. */
+bool score_read_gesture(Score *score, Word preset, Word arguments, bool has_duration,
+                        Report *report);
 
 #endif

@@ -6,6 +6,7 @@ typedef struct {
     const Preset *preset;
     Word voice;
     Fields for_voice, for_events; /* from the arguments */
+    bool has_duration;
     Report *report;
 } GestureReader;
 
@@ -28,12 +29,19 @@ static bool add_step(GestureReader *reader, const EventWords *step) {
         if (is_first || event_key_find(reader->for_events.items[i].key.text) != ARG_AMOUNT)
             ok &= fields_add(&words.fields, reader->for_events.items[i], reader->report);
     Fields given = words.fields;
+    bool is_set = text_is(words.action.text, "set"), has_setting = false;
     for (size_t i = 0; i < step->fields.count; i++) {
         int key = arg_key_find(model, step->fields.items[i].key.text);
-        if (!gives(&reader->for_voice, model, key) && !gives(&given, model, key))
-            ok &= fields_add(&words.fields, step->fields.items[i], reader->report);
+        bool is_endless =
+            is_set && key == ARG_HOLD && reader->has_duration && model->flow_param > 0;
+        if (gives(&reader->for_voice, model, key) || gives(&given, model, key) || is_endless)
+            continue;
+        has_setting |= key < ARG_TIME;
+        ok &= fields_add(&words.fields, step->fields.items[i], reader->report);
     }
-    if (!is_first && !text_is(words.action.text, "set") && !gives(&words.fields, model, ARG_AMOUNT))
+    if (is_set && !has_setting && given.count == 0) /* the voice has it all along */
+        return ok;
+    if (!is_first && !is_set && !gives(&words.fields, model, ARG_AMOUNT))
         ok &= fields_add(
             &words.fields,
             (Field){{text_of("amount"), words.time.place}, {text_of("1"), words.time.place}},
@@ -101,14 +109,15 @@ static bool read_steps(GestureReader *reader) {
     for (JsonWalk walk = json_walk(gesture); json_next(&walk, NULL, &step);)
         if (!read_step(reader, step))
             return false;
-    if (reader->score->statements.count == 0)
+    if (json_count(gesture) == 0)
         return report_error(reader->report, gesture.place, "this gesture is empty; add a step");
     scale_later_steps(reader);
     return true;
 }
 
-bool score_read_gesture(Score *score, Word preset, Word arguments, Report *report) {
-    GestureReader reader = {.score = score, .report = report};
+bool score_read_gesture(Score *score, Word preset, Word arguments, bool has_duration,
+                        Report *report) {
+    GestureReader reader = {.score = score, .has_duration = has_duration, .report = report};
     reader.preset = library_find(score->library, preset, report);
     Fields tokens, fields = {.count = 0};
     if (!reader.preset || !line_split(arguments, &tokens, report) ||

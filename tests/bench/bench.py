@@ -71,7 +71,24 @@ def rooms(bench: Bench) -> None:
                  bench.peak_mib(wet) / bench.peak_mib([*wet, "--duration", "60"]), most=1.1)
 
 
-GROUPS: dict[str, Callable[[Bench], None]] = {"peers": peers, "memory": memory, "bars": bars, "rooms": rooms}
+def crowds(bench: Bench) -> None:
+    def beans(count: int, seconds: int) -> list[str]:
+        radius = 0.035 * (count / 40) ** (1 / 3)
+        return bench.render(bench.score(f"beans{count}", [
+            f"duration {seconds}", f"voice v maraca-particles objects={count} shell_radius={radius} gain=-12",
+            every_quarter(seconds, "v", "shake")]))
+
+    clappers = bench.render(bench.score("clappers", ["duration 30", "voice v applause objects=500 flow=1"]))
+    few, hundred, thousand, clapping = bench.race(beans(40, 30), beans(100, 5), beans(1000, 5), clappers, rounds=3)
+    bench.report("40 beans: times real time", 30 / few, 50)
+    bench.report("cost of 1,000 beans over 100, at one density", thousand / hundred, most=15)
+    bench.report("500 clappers: times real time", 30 / clapping, 100)
+    rain = bench.score("rain", ["duration 3600", "voice v rain flow=1"])
+    bench.report("an hour of rain: peak MiB", bench.peak_mib(bench.render(rain, "--bits", "16")), most=32)
+
+
+GROUPS: dict[str, Callable[[Bench], None]] = {"peers": peers, "memory": memory, "bars": bars, "rooms": rooms,
+                                              "crowds": crowds}
 
 
 def main(build: str, *names: str) -> int:
