@@ -23,9 +23,9 @@ MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 2)
 endif
 
 # Each is asked for once, when it is first used.
-PACKAGES := sndfile libcjson sleef kissfft-float libmd samplerate
+PACKAGES := sndfile libcjson sleef kissfft-float libmd samplerate libebur128
 PACKAGE_CFLAGS = $(eval PACKAGE_CFLAGS := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES))))$(PACKAGE_CFLAGS)
-PACKAGE_LIBS = $(eval PACKAGE_LIBS := $(shell pkg-config --libs $(PACKAGES)) -lm)$(PACKAGE_LIBS)
+PACKAGE_LIBS = $(eval PACKAGE_LIBS := $(shell pkg-config --libs $(PACKAGES)) -lm -pthread)$(PACKAGE_LIBS)
 
 # These come after CFLAGS: the same bytes on every machine depend on them.
 SAME_BYTES := -std=c11 -ffp-contract=off -fno-fast-math -fno-math-errno
@@ -136,10 +136,13 @@ install: $(BUILD)/phism
 	install -D $(BUILD)/phism "$(DESTDIR)$(PREFIX)/bin/phism"
 	install -Dm644 -t "$(SHARE)/man/man1" man/*.1
 	install -Dm644 -t "$(SHARE)/man/man5" man/*.5
+	install -Dm644 src/cli/completions/phism.bash "$(SHARE)/bash-completion/completions/phism"
+	install -Dm644 -t "$(SHARE)/zsh/site-functions" src/cli/completions/_phism
 	install -Dm644 -t "$(SHARE)/phism/scores" scores/*
 
 uninstall:
 	rm -f "$(DESTDIR)$(PREFIX)/bin/phism" "$(SHARE)"/man/man1/phism.1 "$(SHARE)"/man/man5/phism-*.5
+	rm -f "$(SHARE)/bash-completion/completions/phism" "$(SHARE)/zsh/site-functions/_phism"
 	rm -rf "$(SHARE)/phism"
 
 clean:

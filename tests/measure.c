@@ -116,7 +116,7 @@ void spectrum_add(Spectrum *spectrum, Sound sound) {
             spectrum->window[n] =
                 (float)sin(M_PI / 2 * pow(sin(M_PI * ((double)n + 0.5) / (double)size), 2));
     }
-    float *frame = malloc(size * sizeof *frame);
+    float *frame = malloc((size + 1) * sizeof *frame);
     kiss_fft_cpx *bins = malloc((hop + 1) * sizeof *bins);
     if (!frame || !bins)
         abort();

@@ -89,7 +89,7 @@ Sound play_gesture(const char *preset, const char *arguments, int rate, uint64_t
     Work *work = work_new();
     Header header = {.rate = rate, .has_seed = true, .seed = seed};
     if (score_read_gesture(&work->score, (Word){text_of(preset), NOWHERE},
-                           (Word){text_of(arguments), NOWHERE}, false, &work->report))
+                           (Word){text_of(arguments), NOWHERE}, &header, &work->report))
         score_expand(&work->score, &header, &work->timeline, &work->report);
     return render(work, CPU_AVX512, 0);
 }

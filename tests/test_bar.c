@@ -9,7 +9,7 @@ static Sound tube_response(double hz, double decay, int rate, double seconds) {
     Tube tube = {0};
     tube_tune(&tube, hz, decay, rate);
     for (size_t n = 0; n < sound.frames; n += CHUNK) {
-        Signal chunk = {n == 0};
+        Signal chunk = {n == 0 ? 1.0F : 0.0F};
         ck_assert(tube_resonate(&tube, kernels_select(CPU_AVX512), chunk, 1, CHUNK));
         memcpy(sound.left + n, chunk, CHUNK * sizeof(float));
     }

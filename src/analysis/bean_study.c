@@ -48,9 +48,10 @@ static void measure_fall(Study *study) {
     for (size_t step = 0; step < study->steps; step++)
         total += study->intensity[step];
     double to_come = total, before_db = 0, from_seconds = 0, to_seconds = 0;
-    for (size_t step = 0; step < study->steps && to_come > 0; to_come -= study->intensity[step++]) {
+    for (size_t step = 0; step < study->steps && to_come > 0; step++) {
         double db = db_of_amplitude(to_come / total) / 2,
                seconds = (double)step * STUDY_STEP_SECONDS;
+        to_come -= study->intensity[step];
         if (before_db > fall_from_db && db <= fall_from_db)
             from_seconds = seconds - STUDY_STEP_SECONDS * (fall_from_db - db) / (before_db - db);
         if (before_db > fall_to_db)

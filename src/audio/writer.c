@@ -87,6 +87,15 @@ static bool open_file(SoundWriter *writer) {
         sf_command(writer->file, SFC_RF64_AUTO_DOWNGRADE, NULL, SF_TRUE);
     else
         sf_command(writer->file, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
+    /* libsndfile takes the frame after the loop, and stores the last one in it. */
+    SF_INSTRUMENT loop = {.gain = 1,
+                          .basenote = 60,
+                          .velocity_hi = 127,
+                          .key_hi = 127,
+                          .loop_count = 1,
+                          .loops = {{SF_LOOP_FORWARD, 0, (uint32_t)spec->most_frames, 0}}};
+    if (spec->loops && spec->format == FORMAT_WAV && !is_rf64)
+        sf_command(writer->file, SFC_SET_INSTRUMENT, &loop, sizeof loop);
     return true;
 }
 
@@ -102,7 +111,7 @@ SoundWriter *sound_writer_open(const char *path, const SoundSpec *spec, const Ke
     writer->spec = *spec;
     writer->kernels = kernels;
     writer->report = report;
-    writer->spool.output = output_open(path, report);
+    writer->spool.output = output_open(path, spec->mode, report);
     writer->spool.stream_data = spec->length_is_exact ? bytes_of(spec, spec->most_frames) : -1;
     if (spec->format == FORMAT_WAV || spec->format == FORMAT_AIFF)
         writer->spool.frame_bytes = (size_t)bytes_of(spec, 1);
@@ -161,7 +170,11 @@ bool sound_writer_write(SoundWriter *writer, const float *const *channels, size_
     return true;
 }
 
-bool sound_writer_commit(SoundWriter *writer) {
+bool sound_writer_flush(SoundWriter *writer) {
+    return spool_flush(&writer->spool, false);
+}
+
+bool sound_writer_commit(SoundWriter *writer, bool *is_same) {
     Spool *spool = &writer->spool;
     int64_t length = spool->sent + (int64_t)spool->held;
     int problem = sf_close(writer->file);
@@ -173,7 +186,7 @@ bool sound_writer_commit(SoundWriter *writer) {
               (!problem || report_system(writer->report, 0, "cannot finish the sound file: %s",
                                          sf_error_number(problem)));
     if (ok) {
-        ok = output_commit(spool->output);
+        ok = output_commit(spool->output, is_same);
         spool->output = NULL;
     }
     sound_writer_discard(writer);

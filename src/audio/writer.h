@@ -2,7 +2,7 @@
 #ifndef PHISM_AUDIO_WRITER_H
 #define PHISM_AUDIO_WRITER_H
 
-#include "base/report.h"
+#include "base/output.h"
 #include "dsp/kernels.h"
 
 typedef enum { FORMAT_WAV, FORMAT_FLAC, FORMAT_AIFF, FORMAT_RAW } Format;
@@ -24,6 +24,8 @@ typedef struct {
     Key dither_key;
     int64_t most_frames;  /* decides between WAV and RF64 */
     bool length_is_exact; /* there will be exactly most_frames */
+    bool loops;           /* a WAV file is marked as one loop of most_frames */
+    OutputMode mode;
 } SoundSpec;
 
 typedef struct SoundWriter SoundWriter;
@@ -35,8 +37,11 @@ SoundWriter *sound_writer_open(const char *path, const SoundSpec *spec, const Ke
 /* Takes one array for each channel, of samples from -1 to 1. */
 bool sound_writer_write(SoundWriter *writer, const float *const *channels, size_t frames);
 
-/* Both free the writer. Without a commit, an older file stays as it was. */
-bool sound_writer_commit(SoundWriter *writer);
+/* Sends on what is held, for a listener who is waiting. */
+bool sound_writer_flush(SoundWriter *writer);
+
+/* Both free the writer, as output_commit and output_discard do. */
+bool sound_writer_commit(SoundWriter *writer, bool *is_same);
 void sound_writer_discard(SoundWriter *writer);
 
 #endif

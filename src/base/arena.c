@@ -31,6 +31,15 @@ bool arena_adopt(Arena *arena, void *memory) {
     return true;
 }
 
+void arena_take(Arena *arena, Arena *other) {
+    while (other->newest) {
+        struct ArenaBlock *block = other->newest;
+        other->newest = block->older;
+        block->older = arena->newest;
+        arena->newest = block;
+    }
+}
+
 void arena_free(Arena *arena) {
     while (arena->newest) {
         struct ArenaBlock *block = arena->newest;

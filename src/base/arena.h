@@ -18,6 +18,9 @@ char *arena_string(Arena *arena, Text text);
 /* Takes over memory from malloc. When this fails, the memory is still the caller's. */
 bool arena_adopt(Arena *arena, void *memory);
 
+/* Moves all of `other` into it. */
+void arena_take(Arena *arena, Arena *other);
+
 void arena_free(Arena *arena);
 
 #endif

@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { MOST_LINKS = 40, MOST_NAMES_TRIED = 1000 };
+enum { MOST_LINKS = 40, MOST_NAMES_TRIED = 1000, HEAD_BYTES = 4096 };
 
 struct Output {
     Report *report;
@@ -17,12 +17,15 @@ struct Output {
     off_t origin; /* where our bytes start; -1 where we cannot seek */
     uint64_t size;
     bool replaces; /* we write a hidden file, and rename it to `target` */
+    OutputMode mode;
+    int old_file;          /* -1 once it is known to differ */
+    char head[HEAD_BYTES]; /* a header is rewritten, so it is compared last */
     char target[PATH_MAX];
     char hidden[PATH_MAX]; /* empty while the file has no name */
 };
 
 static bool fail(Output *output) {
-    return report_system(output->report, errno, "cannot write %s", output->label);
+    return errno != EPIPE && report_system(output->report, errno, "cannot write %s", output->label);
 }
 
 static bool join(char result[PATH_MAX], Text folder, const char *name) {
@@ -98,7 +101,7 @@ static bool open_path(Output *output, const char *path) {
     return true;
 }
 
-Output *output_open(const char *path, Report *report) {
+Output *output_open(const char *path, OutputMode mode, Report *report) {
     Output *output = calloc(1, sizeof *output);
     if (!output) {
         report_no_memory(report);
@@ -107,7 +110,12 @@ Output *output_open(const char *path, Report *report) {
     bool is_standard = strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
     output->report = report;
     output->label = is_standard ? "standard output" : path;
+    output->mode = mode;
+    bool is_regular = mode != OUTPUT_REPLACE && !is_standard && is_same_file(path, path);
+    output->old_file = is_regular ? open(path, O_RDONLY | O_CLOEXEC) : -1;
     output->file = is_standard ? dup(STDOUT_FILENO) : -1;
+    if (mode == OUTPUT_COMPARE)
+        return output;
     if (is_standard ? output->file < 0 : !open_path(output, path)) {
         fail(output);
         output_discard(output);
@@ -124,7 +132,32 @@ bool output_can_seek(const Output *output) {
     return output->origin >= 0;
 }
 
+static void compare(Output *output, const char *bytes, size_t count, uint64_t offset) {
+    for (size_t done = 0, part; output->old_file >= 0 && done < count; done += part) {
+        char old[65536];
+        part = smaller(count - done, sizeof old);
+        if (pread(output->old_file, old, part, (off_t)(offset + done)) != (ssize_t)part ||
+            memcmp(old, bytes + done, part) != 0) {
+            close(output->old_file);
+            output->old_file = -1;
+        }
+    }
+}
+
+static bool matches_old_file(Output *output) {
+    compare(output, output->head, smaller(output->size, HEAD_BYTES), 0);
+    return output->old_file >= 0 && lseek(output->old_file, 0, SEEK_END) == (off_t)output->size;
+}
+
 bool output_write(Output *output, const void *bytes, size_t count, uint64_t offset) {
+    size_t in_head = offset < HEAD_BYTES ? smaller(count, HEAD_BYTES - offset) : 0;
+    if (in_head > 0)
+        memcpy(output->head + offset, bytes, in_head);
+    compare(output, (const char *)bytes + in_head, count - in_head, offset + in_head);
+    if (output->mode == OUTPUT_COMPARE) {
+        output->size = offset + count > output->size ? offset + count : output->size;
+        return true;
+    }
     for (const char *next = bytes; count > 0;) {
         ssize_t written = offset == output->size
                               ? write(output->file, next, count)
@@ -142,7 +175,14 @@ bool output_write(Output *output, const void *bytes, size_t count, uint64_t offs
 }
 
 /* No fsync: a sound can be rendered again, and syncing costs several times the writing. */
-bool output_commit(Output *output) {
+bool output_commit(Output *output, bool *is_same) {
+    bool matches = matches_old_file(output);
+    if (is_same)
+        *is_same = matches;
+    if (matches || output->mode == OUTPUT_COMPARE) {
+        output_discard(output);
+        return true;
+    }
     bool ok = !output->replaces || output->hidden[0] || take_hidden_name(output);
     if (ok) {
         ok = close(output->file) == 0;
@@ -160,17 +200,19 @@ bool output_commit(Output *output) {
 void output_discard(Output *output) {
     if (output->file >= 0)
         close(output->file);
+    if (output->old_file >= 0)
+        close(output->old_file);
     if (output->hidden[0])
         unlink(output->hidden);
     free(output);
 }
 
-bool output_save(const char *path, Text content, Report *report) {
-    Output *output = output_open(path, report);
+bool output_save(const char *path, OutputMode mode, Text content, Report *report) {
+    Output *output = output_open(path, mode, report);
     if (!output)
         return false;
     if (output_write(output, content.start, content.length, 0))
-        return output_commit(output);
+        return output_commit(output, NULL);
     output_discard(output);
     return false;
 }

@@ -6,22 +6,30 @@
 
 typedef struct Output Output;
 
+typedef enum {
+    OUTPUT_REPLACE,
+    OUTPUT_KEEP_IF_SAME, /* a file that has these bytes already is not touched */
+    OUTPUT_COMPARE,      /* nothing is written */
+} OutputMode;
+
 /* "-" is standard output. A device or a FIFO is written in place, and a symbolic link is followed.
  * NULL after a reported failure. */
-Output *output_open(const char *path, Report *report);
+Output *output_open(const char *path, OutputMode mode, Report *report);
 
 /* False for a pipe or a terminal, where bytes can only be appended. */
 bool output_can_seek(const Output *output);
 
-/* Writes at `offset` from the start; where it cannot seek, that must be the end. */
+/* Writes at `offset` from the start; where it cannot seek, that must be the end. Where SIGPIPE
+ * is ignored, a reader that has left is a failure that is not reported. */
 bool output_write(Output *output, const void *bytes, size_t count, uint64_t offset);
 
-/* Both end the output and free it. Without a commit, an older file stays as it was. */
-bool output_commit(Output *output);
+/* Both end the output and free it. Without a commit, an older file stays as it was. `is_same`,
+ * unless NULL, tells whether a mode that compares found the same bytes. */
+bool output_commit(Output *output, bool *is_same);
 void output_discard(Output *output);
 
 /* Opens, writes and commits. */
-bool output_save(const char *path, Text content, Report *report);
+bool output_save(const char *path, OutputMode mode, Text content, Report *report);
 
 /* True when both paths lead to one regular file. */
 bool is_same_file(const char *a, const char *b);

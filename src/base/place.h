@@ -8,6 +8,7 @@
 typedef struct {
     const char *name; /* a path, or a label such as "<stdin>" */
     Text text;
+    size_t lines_before; /* when it is one line of a stream */
 } Source;
 
 typedef struct {

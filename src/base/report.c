@@ -43,7 +43,7 @@ static void keep(Report *report, bool is_error, Place place, const char *text) {
     if (place.source) {
         place.offset = smaller(place.offset, place.source->text.length);
         count_lines(report, place);
-        message.line = report->last.line;
+        message.line = place.source->lines_before + report->last.line;
         message.column = report->last.column;
         file = text_of(place.source->name);
         excerpt = excerpt_at(place, &message.caret);

@@ -51,8 +51,7 @@ bool bytes_read(const char *path, Place asked_at, Bytes *bytes, Report *report) 
     return ok;
 }
 
-/* Takes the bytes over, so that a large score is in memory once. */
-static const Source *adopt(Arena *arena, const char *name, Bytes *bytes, Report *report) {
+Source *source_of_bytes(Arena *arena, const char *name, Bytes *bytes, Report *report) {
     if (!decode_text(bytes, name, report)) {
         free(bytes->items);
         return NULL;
@@ -71,12 +70,12 @@ static const Source *adopt(Arena *arena, const char *name, Bytes *bytes, Report 
 const Source *source_read(Arena *arena, const char *path, Place asked_at, Report *report) {
     Bytes bytes = {0};
     if (bytes_read(path, asked_at, &bytes, report))
-        return adopt(arena, source_name(path), &bytes, report);
+        return source_of_bytes(arena, source_name(path), &bytes, report);
     free(bytes.items);
     return NULL;
 }
 
-const Source *source_of_text(Arena *arena, const char *name, Text raw, Report *report) {
+Source *source_of_text(Arena *arena, const char *name, Text raw, Report *report) {
     Bytes bytes = {malloc(raw.length + 1), raw.length, raw.length + 1};
     if (!bytes.items) {
         report_no_memory(report);
@@ -84,7 +83,7 @@ const Source *source_of_text(Arena *arena, const char *name, Text raw, Report *r
     }
     if (raw.length > 0)
         memcpy(bytes.items, raw.start, raw.length);
-    return adopt(arena, name, &bytes, report);
+    return source_of_bytes(arena, name, &bytes, report);
 }
 
 char *source_relative_path(Arena *arena, Word path) {

@@ -19,6 +19,10 @@ void interrupts_defer(void) {
     }
 }
 
+bool interrupts_pending(void) {
+    return caught != 0;
+}
+
 bool interrupts_check(Report *report) {
     return !caught || report_system(report, 0, "interrupted by a signal (%s)", strsignal(caught));
 }

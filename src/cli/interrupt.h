@@ -7,6 +7,8 @@
 /* From here on, a signal is only noted, and breaks off a blocked read or write. */
 void interrupts_defer(void);
 
+bool interrupts_pending(void);
+
 /* False, with a report, once one has come. */
 bool interrupts_check(Report *report);
 

@@ -17,9 +17,9 @@ static bool wants_colour(void) {
     return is_capable_terminal() && !(refusal && *refusal);
 }
 
-static void print_message(const Message *message, bool has_colour) {
+static void print_message(const Message *message, const char *subject, bool has_colour) {
     Draft draft = {0};
-    draft_add_safe(&draft, text_of(message->file ? message->file : "phism"));
+    draft_add_safe(&draft, text_of(message->file ? message->file : subject ? subject : "phism"));
     if (message->file)
         draft_printf(&draft, ":%zu:%zu", message->line, message->column);
     const char *colour = message->is_error ? "\033[1;31m" : "\033[1;35m";
@@ -39,11 +39,17 @@ static void print_message(const Message *message, bool has_colour) {
 }
 
 void messages_print(Report *report, bool hides_warnings) {
+    messages_print_about(report, hides_warnings, NULL, false);
+}
+
+void messages_print_about(Report *report, bool hides_warnings, const char *subject,
+                          bool is_repeat) {
     bool has_colour = report->messages.count > 0 && wants_colour();
     report_sort(report);
     for (size_t i = 0; i < report->messages.count; i++)
-        if (report->messages.items[i].is_error || !hides_warnings)
-            print_message(&report->messages.items[i], has_colour);
+        if ((report->messages.items[i].is_error || !hides_warnings) &&
+            !(is_repeat && (report->messages.items[i].file || !subject)))
+            print_message(&report->messages.items[i], subject, has_colour);
     if (report->dropped > 0 && (report->errors > 0 || !hides_warnings))
         fprintf(stderr, "phism: %zu more not shown; `phism check` lists them\n", report->dropped);
     if (report->out_of_memory)
@@ -52,7 +58,7 @@ void messages_print(Report *report, bool hides_warnings) {
     report_clear(report);
 }
 
-static double seconds_now(void) {
+double seconds_now(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;

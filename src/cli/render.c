@@ -1,5 +1,5 @@
-#include "base/draft.h"
 #include "cli/rendering.h"
+#include "cli/words.h"
 #include "score/read.h"
 
 static bool read_inline_score(Session *session, Score *score) {
@@ -14,6 +14,15 @@ static bool read_inline_score(Session *session, Score *score) {
     return ok;
 }
 
+static bool apply_settings(Session *session, Score *score) {
+    Draft line = {0};
+    for (size_t i = 0; i < session->options.count; i++)
+        if (strcmp(session->options.items[i].option->name, "set") == 0)
+            draft_add_setting(&line, session->options.items[i].value);
+    const Source *source = source_of_draft(&line, &score->arena, &session->report);
+    return source && score_set_voices(score, (Word){source->text, {source, 0}}, &session->report);
+}
+
 static void run(Session *session) {
     const char *path = session->operand_count > 0 ? session->operands[0] : NULL;
     bool is_inline = option_value(session, "line");
@@ -26,7 +35,8 @@ static void run(Session *session) {
     Score score = {.library = &session->library};
     if (rendering_read(session, &rendering) &&
         (path ? score_read_file(&score, path, &session->report)
-              : read_inline_score(session, &score)))
+              : read_inline_score(session, &score)) &&
+        apply_settings(session, &score))
         rendering_run(session, &rendering, &score, path);
     score_free(&score);
 }
@@ -34,6 +44,8 @@ static void run(Session *session) {
 static const Option options[] = {
     {"output", 'o', "FILE", "where to write; - is standard output"},
     {"line", 'e', "LINE", "a line of the score, in place of SCORE; repeatable"},
+    SET_OPTION,
+    MAP_OPTION,
     {0},
 };
 
@@ -41,7 +53,7 @@ const Command render_command = {
     .name = "render",
     .operands = "SCORE",
     .summary = "Render a score to a sound file.",
-    .details = "SCORE is text, JSON or JSON Lines; - is standard input. A line of text is\n"
+    .details = "SCORE is text, JSON, JSON Lines or MIDI; - is standard input. A line of text is\n"
                "  TIME VOICE ACTION [PITCH] [AMOUNT] [key=value...]\n"
                "Options override the score's header. Without -o, the sound goes to standard\n"
                "output, or on a terminal to a file named after the score.\n",

@@ -1,13 +1,14 @@
 #include "cli/rendering.h"
 
 #include "base/output.h"
+#include "cli/export.h"
 #include "cli/interrupt.h"
 #include "cli/messages.h"
 #include "engine/render.h"
 #include "score/expand.h"
 #include "score/header.h"
 
-#include <limits.h>
+#include <sched.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -20,6 +21,8 @@ const Option rendering_options[] = {
     {"dither", 0, NULL, "add triangular dither before rounding"},
     {"format", 0, "FORMAT", "wav, flac, aiff or raw (default: from the extension)"},
     {"gain", 0, "DB", "louder or softer"},
+    {"normalize", 0, "LEVEL", "to a peak, as -1dB, or to a loudness, as -16LUFS"},
+    {"loop", 0, NULL, "a seamless loop of --duration"},
     {"room", 0, "NAME", "room, hall, tube, drum-shell, none, or an impulse-response file"},
     {"room-mix", 0, "SHARE", "0 for dry to 1 for wet (default 0.2)"},
     {"jobs", 'j', "N", "use at most this many threads"},
@@ -28,9 +31,28 @@ const Option rendering_options[] = {
     {0},
 };
 
+static bool read_map(Session *session, const char *entry) {
+    const char *equals = strchr(entry, '=');
+    Text channel = {entry, equals ? (size_t)(equals - entry) : 0};
+    uint64_t number = 0;
+    const size_t count = COUNT_OF(session->library.midi_presets);
+    if (!equals || !(text_is(channel, "all") ||
+                     (whole_number_parse(channel, &number) && number >= 1 && number <= count)))
+        return usage_error(
+            session,
+            "cannot use --map %s; write a channel from 1 to 16 or `all`, as in 3=xylophone", entry);
+    for (size_t i = 0; i < count; i++)
+        if (number == i + 1 || (number == 0 && !session->library.midi_presets[i]))
+            session->library.midi_presets[i] = equals + 1;
+    return library_find(&session->library, (Word){text_of(equals + 1), NOWHERE}, &session->report);
+}
+
 bool overrides_read(Session *session, Header *overrides) {
-    *overrides = (Header){0};
+    *overrides = (Header){.loops = option_value(session, "loop")};
     bool ok = true;
+    for (size_t i = 0; i < session->options.count; i++)
+        if (strcmp(session->options.items[i].option->name, "map") == 0)
+            ok &= read_map(session, session->options.items[i].value);
     for (const char *const *key = header_keys; *key; key++) {
         const char *value = option_value(session, *key);
         if (value)
@@ -38,6 +60,12 @@ bool overrides_read(Session *session, Header *overrides) {
                 header_read(overrides, (Field){{text_of(*key), NOWHERE}, {text_of(value), NOWHERE}},
                             &session->report);
     }
+    return overrides_take_room(session, &session->library, overrides, &session->report) && ok;
+}
+
+bool overrides_take_room(const Session *session, Library *library, Header *overrides,
+                         Report *report) {
+    overrides->has_room = false;
     const char *room = option_value(session, "room"), *mix = option_value(session, "room-mix");
     Word name = {text_of(room ? room : ""), NOWHERE};
     const char *own_mix = strstr(name.text.start, " mix="); /* as a score's line has it */
@@ -45,9 +73,29 @@ bool overrides_read(Session *session, Header *overrides) {
         name.text.length = (size_t)(own_mix - name.text.start);
         mix = mix ? mix : own_mix + strlen(" mix=");
     }
-    return header_read_room(overrides, &session->library, room ? &name : NULL,
-                            mix ? &(Word){text_of(mix), NOWHERE} : NULL, &session->report) &&
-           ok;
+    return header_read_room(overrides, library, room ? &name : NULL,
+                            mix ? &(Word){text_of(mix), NOWHERE} : NULL, report);
+}
+
+static bool read_normal_level(Session *session, Rendering *rendering) {
+    static const Param level = {"--normalize", MEASURE_DECIBELS, -70, 0};
+    const char *value = option_value(session, "normalize");
+    Text text = text_of(value ? value : "");
+    rendering->normalizes = !value                         ? NORMALIZE_NOT
+                            : text_ends_with(text, "LUFS") ? NORMALIZE_LOUDNESS
+                                                           : NORMALIZE_PEAK;
+    text.length -= rendering->normalizes == NORMALIZE_LOUDNESS ? 4
+                   : text_ends_with(text, "dBFS")              ? 2
+                                                               : 0;
+    return !value || param_read_number(&level, (Word){text, NOWHERE}, &rendering->normal_level,
+                                       &session->report);
+}
+
+size_t rendering_jobs(const Rendering *rendering) {
+    cpu_set_t cores;
+    return rendering->jobs > 0                               ? rendering->jobs
+           : sched_getaffinity(0, sizeof cores, &cores) == 0 ? (size_t)CPU_COUNT(&cores)
+                                                             : 1;
 }
 
 bool rendering_read(Session *session, Rendering *rendering) {
@@ -57,7 +105,7 @@ bool rendering_read(Session *session, Rendering *rendering) {
     static const Param format = {"--format", .fallback = FORMAT_WAV, .choices = format_names};
     static const Param jobs = {"--jobs", MEASURE_WHOLE, 1, 1024, 0};
     double bits_index, format_index, job_count;
-    if (!overrides_read(session, &rendering->overrides) ||
+    if (!overrides_read(session, &rendering->overrides) || !read_normal_level(session, rendering) ||
         !option_number(session, &gain, &rendering->gain_db) ||
         !option_number(session, &bits, &bits_index) ||
         !option_number(session, &format, &format_index) ||
@@ -71,14 +119,8 @@ bool rendering_read(Session *session, Rendering *rendering) {
     return true;
 }
 
-typedef struct {
-    char made_name[NAME_MAX + 8];
-    const char *path;
-    Format format;
-} Destination;
-
-static bool choose_destination(Session *session, const Rendering *rendering, const char *input,
-                               Destination *to) {
+bool destination_choose(Session *session, const Rendering *rendering, const char *input,
+                        Destination *to) {
     to->path = option_value(session, "output");
     to->format = rendering->format;
     if (!to->path && isatty(STDOUT_FILENO)) {
@@ -105,14 +147,9 @@ static bool choose_destination(Session *session, const Rendering *rendering, con
 }
 
 typedef struct {
-    SoundWriter *writer;
     Progress progress;
     Report *report;
 } Job;
-
-static bool write_frames(void *context, const float *const *channels, size_t frames) {
-    return sound_writer_write(((Job *)context)->writer, channels, frames);
-}
 
 static bool show_progress(void *context, double share) {
     Job *job = context;
@@ -120,41 +157,21 @@ static bool show_progress(void *context, double share) {
     return interrupts_check(job->report);
 }
 
-static bool write_timeline(Session *session, const Rendering *rendering, const Timeline *timeline,
-                           const Destination *to) {
-    SoundSpec spec = {.format = to->format,
-                      .bits = rendering->bits,
-                      .rate = timeline->rate,
-                      .channels = timeline->channels,
-                      .dithers = rendering->dithers,
-                      .dither_key = key_for(timeline->seed, 1),
-                      .most_frames = timeline_most_frames(timeline),
-                      .length_is_exact = timeline->duration > 0};
-    interrupts_defer();
-    Job job = {sound_writer_open(to->path, &spec, session->kernels, &session->report),
-               progress_start(session->is_quiet), &session->report};
-    if (!job.writer)
-        return false;
-    RenderPlan plan = {session->kernels, 0, write_frames, show_progress, &job};
-    RenderResult result;
-    bool ok = render_timeline(timeline, &plan, &result, &session->report);
-    progress_finish(&job.progress);
-    if (ok)
-        return sound_writer_commit(job.writer);
-    sound_writer_discard(job.writer);
-    return false;
-}
-
 void rendering_run(Session *session, const Rendering *rendering, const Score *score,
                    const char *input) {
     Destination to;
     Timeline timeline = {0};
-    if (choose_destination(session, rendering, input, &to) &&
+    if (destination_choose(session, rendering, input, &to) &&
         score_expand(score, &rendering->overrides, &timeline, &session->report)) {
         messages_print(&session->report, session->is_quiet);
-        timeline.gain_db = rendering->gain_db;
-        if (write_timeline(session, rendering, &timeline, &to) && to.path == to.made_name &&
-            !session->is_quiet)
+        interrupts_defer();
+        Job job = {progress_start(session->is_quiet), &session->report};
+        Export export = {rendering, session->kernels, to.path, to.format, OUTPUT_REPLACE,
+                         false,     show_progress,    &job};
+        Exported exported;
+        bool ok = export_timeline(&export, &timeline, &exported, &session->report);
+        progress_finish(&job.progress);
+        if (ok && to.path == to.made_name && !session->is_quiet)
             fprintf(stderr, "wrote %s\n", to.path);
     }
     timeline_free(&timeline);

@@ -8,8 +8,15 @@
 
 extern const Option rendering_options[];
 
+/* clang-format off */
+#define MAP_OPTION {"map", 0, "CHANNEL=PRESET", "what plays a MIDI channel, from 1, or `all`; repeatable"}
+#define SET_OPTION {"set", 0, "KEY=VALUE", "for every voice that has this parameter; repeatable"}
+/* clang-format on */
+
 typedef struct {
     Header overrides;
+    enum { NORMALIZE_NOT, NORMALIZE_PEAK, NORMALIZE_LOUDNESS } normalizes;
+    double normal_level; /* in dBFS or LUFS */
     double gain_db;
     int bits;
     bool dithers;
@@ -18,12 +25,28 @@ typedef struct {
     size_t jobs; /* 0 for every core */
 } Rendering;
 
-/* Reads those of the options that replace a score's header. */
+/* Reads those of the options that replace a score's header, and --map. */
 bool overrides_read(Session *session, Header *overrides);
+
+/* Reads --room again, for another library than the session's. */
+bool overrides_take_room(const Session *session, Library *library, Header *overrides,
+                         Report *report);
 
 bool rendering_read(Session *session, Rendering *rendering);
 
-/* Renders to -o, to standard output, or on a terminal to a file named after `input`. */
+size_t rendering_jobs(const Rendering *rendering);
+
+typedef struct {
+    char made_name[256];
+    const char *path;
+    Format format;
+} Destination;
+
+/* From -o; else standard output, or on a terminal a file named after `input`. */
+bool destination_choose(Session *session, const Rendering *rendering, const char *input,
+                        Destination *to);
+
+/* Renders to the destination. */
 void rendering_run(Session *session, const Rendering *rendering, const Score *score,
                    const char *input);
 

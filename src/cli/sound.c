@@ -1,26 +1,12 @@
-#include "base/draft.h"
-#include "base/source.h"
 #include "cli/rendering.h"
+#include "cli/words.h"
 #include "score/read.h"
 
-/* The words become one line, so that an error can point into it. */
 static const Source *join_words(Session *session, Arena *arena) {
     Draft line = {0};
-    for (size_t i = 1; i < session->operand_count; i++) {
-        const char *word = session->operands[i], *equals = strchr(word, '=');
-        const char *space = i > 1 ? " " : "";
-        if (equals && strchr(equals, ' ') && !strchr(equals + 1, '=') && !strpbrk(word, "\"'"))
-            draft_printf(&line, "%s%.*s=\"%s\"", space, (int)(equals - word), word, equals + 1);
-        else
-            draft_printf(&line, "%s%s", space, word);
-    }
-    const Source *source = NULL;
-    if (line.has_failed)
-        report_no_memory(&session->report);
-    else
-        source = source_of_text(arena, "<command line>", draft_text(&line), &session->report);
-    draft_free(&line);
-    return source;
+    for (size_t i = 1; i < session->operand_count; i++)
+        draft_add_setting(&line, session->operands[i]);
+    return source_of_draft(&line, arena, &session->report);
 }
 
 static void run(Session *session) {
@@ -31,7 +17,7 @@ static void run(Session *session) {
         rendering_read(session, &rendering) ? join_words(session, &score.arena) : NULL;
     if (line &&
         score_read_gesture(&score, (Word){text_of(name), NOWHERE}, (Word){line->text, {line, 0}},
-                           rendering.overrides.has_duration, &session->report))
+                           &rendering.overrides, &session->report))
         rendering_run(session, &rendering, &score, name);
     score_free(&score);
 }

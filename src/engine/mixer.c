@@ -6,7 +6,14 @@
 
 #include <stdlib.h>
 
+/* Voices with one body often stand together, so the last response is kept. */
 typedef struct {
+    ResponsePlan plan;
+    Response response;
+} Made;
+
+typedef struct {
+    const Track *track;
     Voice *voice;
     Chamber *body;
     Stream stream;
@@ -18,8 +25,11 @@ struct Mixer {
     int64_t now;
     Chamber *room;
     Stream stream;
-    size_t count;
-    Channel channels[];
+    Made made;
+    bool has_bodies;
+    ARRAY(Channel)
+    channels; /* by name, so that floats are summed in an order that the score's layout cannot
+                 change */
 };
 
 static bool mix_voice(void *source, float *const out[2], int64_t start, size_t frames) {
@@ -32,8 +42,8 @@ static int64_t end_of_voice(const void *source) {
 
 static bool mix_channels(void *source, float *const out[2], int64_t start, size_t frames) {
     const Mixer *mixer = source;
-    for (size_t i = 0; i < mixer->count; i++) {
-        Stream stream = mixer->channels[i].stream;
+    for (size_t i = 0; i < mixer->channels.count; i++) {
+        Stream stream = mixer->channels.items[i].stream;
         if (!stream.mix(stream.source, out, start, frames))
             return false;
     }
@@ -43,19 +53,13 @@ static bool mix_channels(void *source, float *const out[2], int64_t start, size_
 static int64_t end_of_channels(const void *source) {
     const Mixer *mixer = source;
     int64_t last = 0;
-    for (size_t i = 0; i < mixer->count && last < INT64_MAX; i++) {
-        Stream stream = mixer->channels[i].stream;
+    for (size_t i = 0; i < mixer->channels.count && last < INT64_MAX; i++) {
+        Stream stream = mixer->channels.items[i].stream;
         int64_t end = stream.end(stream.source);
         last = end > last ? end : last;
     }
     return last;
 }
-
-/* Voices with one body often stand together, so the last response is kept. */
-typedef struct {
-    ResponsePlan plan;
-    Response response;
-} Made;
 
 static const Response *response_for(Made *made, ResponsePlan plan) {
     if (made->response.sides[0] && made->plan.value == plan.value &&
@@ -103,13 +107,30 @@ static double body_gain(const Mixer *mixer, const Track *track, const Response *
     return gain;
 }
 
-static bool add_channel(Mixer *mixer, const Track *track, Made *made) {
+static bool comes_after(const char *a, const char *b) {
+    while (*a && lower_case(*a) == lower_case(*b))
+        a++, b++;
+    return (unsigned char)lower_case(*a) > (unsigned char)lower_case(*b);
+}
+
+static size_t most_ahead(const Timeline *timeline) {
+    return timeline->is_live ? CHUNK : SIZE_MAX;
+}
+
+bool mixer_add_track(Mixer *mixer, const Track *track) {
+    Made *made = &mixer->made;
     const Timeline *timeline = mixer->timeline;
-    Channel *channel = &mixer->channels[mixer->count++];
+    if (!ARRAY_RESERVE(mixer->channels, mixer->channels.count + 1))
+        return false;
+    Channel *channel = &mixer->channels.items[mixer->channels.count++];
+    for (; channel > mixer->channels.items && comes_after(channel[-1].track->name, track->name);
+         channel--)
+        *channel = channel[-1];
+    *channel = (Channel){.track = track};
     channel->voice = voice_create(timeline, track, mixer->kernels);
     channel->stream = (Stream){mix_voice, end_of_voice, channel->voice};
     double body = track->values[PARAM_BODY];
-    if (!channel->voice || body == 0 || track->events.count == 0)
+    if (!channel->voice || body == 0 || (track->events.count == 0 && !timeline->is_live))
         return channel->voice;
     const Instrument *instrument = track->instrument;
     double hz =
@@ -121,16 +142,28 @@ static bool add_channel(Mixer *mixer, const Track *track, Made *made) {
                                               timeline->rate, timeline->channels, hz, true}),
         .kernels = mixer->kernels,
         .channels = timeline->channels,
-        .most_ahead = SIZE_MAX,
-        .first_frame = track->events.items[0].frame,
+        .most_ahead = most_ahead(timeline),
+        .first_frame = timeline->is_live ? mixer->now : track->events.items[0].frame,
     };
     plan.wet = plan.response ? body_gain(mixer, track, plan.response) : 0;
     channel->body = plan.wet > 0 ? chamber_create(channel->stream, &plan) : NULL;
     channel->stream = chamber_stream(channel->body);
+    mixer->has_bodies = true;
     return channel->body;
 }
 
-static bool add_room(Mixer *mixer, Made *made) {
+void mixer_notice_events(Mixer *mixer, const Track *track) {
+    for (size_t i = 0; i < mixer->channels.count; i++)
+        if (mixer->channels.items[i].track == track)
+            voice_notice_events(mixer->channels.items[i].voice);
+}
+
+int64_t mixer_soonest_frame(const Mixer *mixer) {
+    return mixer->now + (int64_t)CHUNK * (1 + mixer->has_bodies + !!mixer->room);
+}
+
+static bool add_room(Mixer *mixer) {
+    Made *made = &mixer->made;
     const Timeline *timeline = mixer->timeline;
     const Room *room = &timeline->room;
     if (room->value == 0 || room->mix == 0)
@@ -140,7 +173,7 @@ static bool add_room(Mixer *mixer, Made *made) {
                                                       timeline->channels, 220, false}),
         .kernels = mixer->kernels,
         .channels = timeline->channels,
-        .most_ahead = SIZE_MAX,
+        .most_ahead = most_ahead(timeline),
         .first_frame = timeline_first_frame(timeline),
         .dry = 1 - room->mix,
     };
@@ -152,17 +185,16 @@ static bool add_room(Mixer *mixer, Made *made) {
 }
 
 Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels) {
-    Mixer *mixer = calloc(1, sizeof *mixer + timeline->tracks.count * sizeof(Channel));
+    Mixer *mixer = calloc(1, sizeof *mixer);
     if (!mixer)
         return NULL;
     *mixer = (Mixer){
         .timeline = timeline, .kernels = kernels, .stream = {mix_channels, end_of_channels, mixer}};
-    Made made = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < timeline->tracks.count; i++)
-        ok = add_channel(mixer, &timeline->tracks.items[i], &made);
-    ok = ok && add_room(mixer, &made);
-    response_free(&made.response);
+        ok = mixer_add_track(mixer, &timeline->tracks.items[i]);
+    ok = ok && add_room(mixer);
+    response_free(&mixer->made.response);
     if (ok)
         return mixer;
     mixer_destroy(mixer);
@@ -172,11 +204,13 @@ Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels) {
 void mixer_destroy(Mixer *mixer) {
     if (!mixer)
         return;
-    for (size_t i = 0; i < mixer->count; i++) {
-        chamber_destroy(mixer->channels[i].body);
-        voice_destroy(mixer->channels[i].voice);
+    for (size_t i = 0; i < mixer->channels.count; i++) {
+        chamber_destroy(mixer->channels.items[i].body);
+        voice_destroy(mixer->channels.items[i].voice);
     }
     chamber_destroy(mixer->room);
+    response_free(&mixer->made.response);
+    free(mixer->channels.items);
     free(mixer);
 }
 

@@ -10,6 +10,12 @@ typedef struct Mixer Mixer;
 Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels);
 void mixer_destroy(Mixer *mixer);
 
+/* For a live timeline: a track that has been added to it, or one whose events have changed, and the
+ * first frame that no voice has rendered yet. */
+bool mixer_add_track(Mixer *mixer, const Track *track);
+void mixer_notice_events(Mixer *mixer, const Track *track);
+int64_t mixer_soonest_frame(const Mixer *mixer);
+
 /* Writes the next frames, to one array for each channel. False when memory runs out. */
 bool mixer_render(Mixer *mixer, float *const out[2], size_t frames);
 

@@ -19,7 +19,7 @@ typedef struct {
     Mixer *mixer;
     int64_t now, expected_frames;
     float *block[2], *beyond[2];
-    ARRAY(float) quiet[2];
+    ARRAY(float) quiet[2], tail[2]; /* the latter is a loop's, folded onto its start */
     ALIGNED float storage[4][LARGEST_BLOCK];
 } Render;
 
@@ -42,7 +42,7 @@ static bool emit(Render *render, float *const channels[2], size_t frames) {
     if (!isfinite(peak))
         return report_system(render->report, 0, "a sample is not finite: this is a fault in phism");
     render->result->peak = peak > render->result->peak ? peak : render->result->peak;
-    for (size_t c = 0; peak > 1 && c < width_of(render); c++)
+    for (size_t c = 0; peak > 1 && !render->plan->keeps_overs && c < width_of(render); c++)
         for (size_t n = 0; n < frames; n++)
             channels[c][n] = (float)clamp(channels[c][n], -1, 1);
     render->result->frames += (int64_t)frames;
@@ -54,6 +54,8 @@ static bool next_block(Render *render, float *const out[2], size_t frames) {
     double share = clamp((double)render->now / (double)render->expected_frames, 0, 1);
     if (plan->progress && !plan->progress(plan->context, share))
         return false;
+    if (plan->conduct && !plan->conduct(plan->context, render->mixer, render->now))
+        return false;
     render->now += (int64_t)frames;
     return mixer_render(render->mixer, out, frames) || report_no_memory(render->report);
 }
@@ -62,20 +64,53 @@ static size_t block_frames(const Render *render) {
     return render->plan->block_frames > 0 ? render->plan->block_frames : LARGEST_BLOCK;
 }
 
-static bool render_until(Render *render, int64_t end) {
-    while (render->now < end) {
-        size_t frames = smaller(block_frames(render), (size_t)(end - render->now));
-        if (!next_block(render, render->block, frames) || !emit(render, render->block, frames))
+/* Stops `short_by` frames before `*end`, which a conductor may move. */
+static bool render_until(Render *render, const int64_t *end, size_t short_by) {
+    while (render->now < *end - (int64_t)short_by) {
+        size_t start = (size_t)render->now,
+               frames = smaller(block_frames(render), (size_t)*end - short_by - start);
+        if (!next_block(render, render->block, frames))
+            return false;
+        for (size_t c = 0; c < width_of(render) && start < render->tail[c].count; c++)
+            render->plan->kernels->mix(render->block[c], render->tail[c].items + start, 1, 0,
+                                       smaller(frames, render->tail[c].count - start));
+        if (!emit(render, render->block, frames))
             return false;
     }
     return true;
+}
+
+static bool fold_into_tail(Render *render, size_t frames) {
+    size_t length = (size_t)render->timeline->duration, start = (size_t)render->now - frames;
+    for (size_t c = 0; c < width_of(render); c++)
+        for (size_t n = start < length ? length - start : 0; n < frames; n++) {
+            size_t at = (start + n) % length;
+            if (at == render->tail[c].count && !ARRAY_PUSH(render->tail[c], 0))
+                return report_no_memory(render->report);
+            render->tail[c].items[at] += render->block[c][n];
+        }
+    return true;
+}
+
+/* It is rendered twice, so that only the tail is ever in memory. */
+static bool render_loop(Render *render) {
+    const Timeline *timeline = render->timeline;
+    while (mixer_end(render->mixer) > render->now)
+        if (!next_block(render, render->block, LARGEST_BLOCK) ||
+            !fold_into_tail(render, LARGEST_BLOCK))
+            return false;
+    mixer_destroy(render->mixer);
+    render->mixer = mixer_create(timeline, render->plan->kernels);
+    render->now = 0;
+    return render->mixer ? render_until(render, &timeline->duration, 0)
+                         : report_no_memory(render->report);
 }
 
 static bool render_for_duration(Render *render) {
     const Timeline *timeline = render->timeline;
     size_t reach = (size_t)(cut_fade_seconds * timeline->rate + 0.5);
     size_t fade = smaller(reach, (size_t)timeline->duration);
-    if (!render_until(render, timeline->duration - (int64_t)fade) ||
+    if (!render_until(render, &timeline->duration, fade) ||
         !next_block(render, render->block, fade) || !next_block(render, render->beyond, reach))
         return false;
     bool is_cut = peak_of(render, render->beyond, reach) >= audible_amplitude;
@@ -138,7 +173,7 @@ static int64_t last_excitation(const Timeline *timeline) {
 static bool render_until_quiet(Render *render) {
     const Timeline *timeline = render->timeline;
     size_t most_trimmed = (size_t)MOST_TRIMMED_SECONDS * (size_t)timeline->rate;
-    if (!render_until(render, last_excitation(timeline) + 1))
+    if (!render_until(render, &(int64_t){last_excitation(timeline) + 1}, 0))
         return false;
     while (mixer_end(render->mixer) > render->now) {
         int64_t start = render->now;
@@ -182,12 +217,15 @@ bool render_timeline(const Timeline *timeline, const RenderPlan *plan, RenderRes
     render.mixer = mixer_create(timeline, plan->kernels);
     size_t errors = report->errors;
     bool ok = !render.mixer            ? report_no_memory(report)
+              : timeline->loops        ? render_loop(&render)
               : timeline->duration > 0 ? render_for_duration(&render)
                                        : render_until_quiet(&render);
-    if (ok)
+    if (ok && !plan->keeps_overs)
         review_level(result, timeline, report);
     mixer_destroy(render.mixer);
-    free(render.quiet[0].items);
-    free(render.quiet[1].items);
+    for (size_t c = 0; c < 2; c++) {
+        free(render.quiet[c].items);
+        free(render.tail[c].items);
+    }
     return ok && report->errors == errors;
 }

@@ -2,7 +2,7 @@
 #ifndef PHISM_ENGINE_RENDER_H
 #define PHISM_ENGINE_RENDER_H
 
-#include "engine/timeline.h"
+#include "engine/mixer.h"
 
 enum { LARGEST_BLOCK = 4096 };
 
@@ -10,9 +10,13 @@ typedef struct {
     const Kernels *kernels;
     size_t block_frames; /* up to LARGEST_BLOCK, and 0 for that; it never changes a sample */
 
-    /* Either may stop the render by returning false, once it has reported why. */
+    bool keeps_overs; /* samples past full scale stay as they are, with no warning */
+
+    /* Each may stop the render by returning false, once it has reported why. */
     bool (*write)(void *context, const float *const *channels, size_t frames);
     bool (*progress)(void *context, double share); /* optional */
+    /* Optional, and called before each block. It may add to a live timeline, and shorten it. */
+    bool (*conduct)(void *context, Mixer *mixer, int64_t now);
     void *context;
 } RenderPlan;
 

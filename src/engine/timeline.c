@@ -113,3 +113,7 @@ int64_t timeline_most_frames(const Timeline *timeline) {
         return timeline->duration;
     return timeline_last_motion(timeline) + (int64_t)LONGEST_TAIL_SECONDS * timeline->rate;
 }
+
+Key track_key(uint64_t seed, const char *name) {
+    return key_for(key_for(seed, 0), text_hash(text_of(name)));
+}

@@ -16,6 +16,7 @@ typedef enum { STROKE_FIRST, STROKE_OTHER_MALLET, STROKE_FIRST_MALLET } StrokeKi
 /* An event's pitch is its setting of PARAM_FREQUENCY. */
 typedef struct {
     int64_t frame, over, hold;
+    double seconds; /* the frame before it was rounded */
     double amount;
     uint32_t origin; /* the score's statement, for messages */
     uint32_t order;  /* settles equal frames */
@@ -27,6 +28,7 @@ typedef struct {
 /* One voice and its events, in the order of time. */
 typedef struct {
     const char *name;
+    size_t voice; /* its index in the score */
     const Instrument *instrument;
     Key key;
     double values[MOST_PARAMS];
@@ -47,11 +49,15 @@ typedef struct {
     uint64_t seed;
     double gain_db;
     Room room;
-    int64_t duration;    /* in frames; 0 to end with the sound */
-    ARRAY(Track) tracks; /* in the order of summing */
+    bool loops;       /* what sounds after the duration is added to the start */
+    bool is_live;     /* tracks and events are added while it plays */
+    int64_t duration; /* in frames; 0 to end with the sound */
+    ARRAY(Track) tracks;
 } Timeline;
 
 void timeline_free(Timeline *timeline);
+
+Key track_key(uint64_t seed, const char *name);
 
 /* Puts the events in the order of their frames, and of `order` within a frame. */
 void track_sort(Track *track);

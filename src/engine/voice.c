@@ -36,8 +36,12 @@ Voice *voice_create(const Timeline *timeline, const Track *track, const Kernels 
     stage->width = stage->model->is_stereo ? timeline->channels : 1;
     for (size_t i = 0; i < stage->model->schema.param_count; i++)
         stage->ramps[i] = ramp_at_rest(track->values[i]);
-    voice->exciting_events = track_exciting_events(track);
+    voice_notice_events(voice);
     return voice;
+}
+
+void voice_notice_events(Voice *voice) {
+    voice->exciting_events = track_exciting_events(voice->stage.track);
 }
 
 void voice_destroy(Voice *voice) {

@@ -15,6 +15,9 @@ void voice_destroy(Voice *voice);
  * out. */
 bool voice_mix(Voice *voice, float *const out[2], int64_t start, size_t frames);
 
+/* Call it when events have been added to the track, after those that it has played. */
+void voice_notice_events(Voice *voice);
+
 /* The frame after its last sound, or INT64_MAX while there may be more. */
 int64_t voice_end(const Voice *voice);
 

@@ -178,7 +178,7 @@ static float render_clip(Grain *grain, Signal out, size_t frames) {
         double offset = position < (double)clip->frames ? clip->mean : 0;
         out[n] = (float)((clip_read(clip, position, grain->step) - offset) * sqrt(2) / clip->peak);
     }
-    return (grain->age + (double)frames - 1) * grain->step < (double)clip->frames + 2;
+    return (grain->age + (double)frames - 1) * grain->step < (double)clip->frames + 2 ? 1.0F : 0.0F;
 }
 
 /* A tone that is no chirp rises as half a cosine. What comes near half the rate fades out. */
@@ -225,7 +225,7 @@ static float render_tone(Grain *grain, const Kernels *kernels, Signal out, size_
     kernels->raised_cosine(swell, (float)(grain->age / grain->length), (float)(1 / grain->length),
                            1, (size_t)clamp(ceil(grain->length - grain->age), 0, (double)frames));
     kernels->multiply(out, swell, frames);
-    return grain->age + (double)frames < grain->length;
+    return grain->age + (double)frames < grain->length ? 1.0F : 0.0F;
 }
 
 static bool render_grain(Grain *grain, const Kernels *kernels, float *out, size_t channels,

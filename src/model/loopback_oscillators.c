@@ -125,7 +125,7 @@ static void render_closed(Oscillators *oscillators, const FmTuning *tuning, cons
 
 bool oscillators_render(Oscillators *oscillators, const FmTuning *tuning, Signal out, size_t frames,
                         float floor) {
-    Course course;
+    Course course = {0};
     plot_course(oscillators, tuning, &course, frames);
     signal_clear(out, frames);
     bool is_recursive = oscillators->form == FORM_RECURSIVE, any = false;

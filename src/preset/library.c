@@ -35,6 +35,12 @@ void library_free(Library *library) {
     memset(&library->entries, 0, sizeof library->entries);
 }
 
+Library library_like(const Library *other) {
+    Library library = {.search_path = other->search_path};
+    memcpy(library.midi_presets, other->midi_presets, sizeof library.midi_presets);
+    return library;
+}
+
 bool is_preset_path(Text name) {
     return memchr(name.start, '/', name.length) || text_ends_with(name, ".json");
 }

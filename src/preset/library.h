@@ -7,13 +7,18 @@
 
 /* Valid when zeroed. Presets live as long as their library. */
 typedef struct {
-    const char *search_path; /* folders, with colons between; may be NULL */
+    const char *search_path;      /* folders, with colons between; may be NULL */
+    const char *midi_presets[16]; /* for each channel, in place of General MIDI's; or NULL */
     Arena arena;
     Shelf shelf;
     ARRAY(struct LibraryEntry) entries;
 } Library;
 
+/* Leaves it empty, and ready for use. */
 void library_free(Library *library);
+
+/* An empty one that looks in the same places. */
+Library library_like(const Library *other);
 
 /* True for a name with a slash, or one that ends in ".json". */
 bool is_preset_path(Text name);

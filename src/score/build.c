@@ -1,11 +1,70 @@
 #include "score/build.h"
 
+#include "score/line.h"
+
 static uint16_t *slot_of(Score *score, Text name) {
     for (size_t i = text_hash(name) % VOICE_SLOTS;; i = (i + 1) % VOICE_SLOTS) {
         uint16_t *slot = &score->voice_slots[i];
         if (*slot == 0 || text_is(name, score->voices.items[*slot - 1].name))
             return slot;
     }
+}
+
+int score_find_voice(Score *score, Text name) {
+    return *slot_of(score, name) - 1;
+}
+
+bool score_push_voice(Score *score, ScoreVoice voice, Report *report) {
+    if (score->voices.count == LIMIT_VOICES) {
+        score->is_abandoned = true;
+        return report_error(report, voice.place, "more than the limit of %d voices; use fewer",
+                            LIMIT_VOICES);
+    }
+    if (!ARRAY_PUSH(score->voices, voice))
+        return report_no_memory(report);
+    *slot_of(score, text_of(voice.name)) = (uint16_t)score->voices.count;
+    return true;
+}
+
+/* The newest goes first, so no other name has been moved past its slot. */
+void score_keep_voices(Score *score, size_t count) {
+    for (; score->voices.count > count; score->voices.count--)
+        *slot_of(score, text_of(score->voices.items[score->voices.count - 1].name)) = 0;
+}
+
+static bool set_voice(Score *score, ScoreVoice *voice, const Fields *all, uint64_t *used,
+                      Report *report) {
+    const Instrument *instrument = &voice->preset->instrument;
+    Fields own = {.count = 0};
+    for (size_t i = 0; i < all->count; i++)
+        if (arg_key_find(instrument->model, all->items[i].key.text) >= 0) {
+            own.items[own.count++] = all->items[i];
+            *used |= UINT64_C(1) << i;
+        }
+    Args old = voice->args;
+    voice->args = (Args){0};
+    bool ok = args_read(score, &voice->args, instrument, NULL, &own, report);
+    for (size_t i = old.first; ok && i < old.first + old.count; i++) {
+        Arg arg = score->args.items[i];
+        ok = score_arg(score, voice->args, arg.key) ||
+             args_add(score, &voice->args, arg.key, (Quantity){arg.low, arg.high, arg.unit},
+                      arg_place(score, &arg), report);
+    }
+    return ok;
+}
+
+bool score_set_voices(Score *score, Word line, Report *report) {
+    Fields tokens, fields = {.count = 0};
+    uint64_t used = 0;
+    bool ok = line_split(line, &tokens, report) && line_fields(&tokens, 0, &fields, report);
+    for (size_t v = 0; ok && fields.count > 0 && v < score->voices.count; v++)
+        ok = set_voice(score, &score->voices.items[v], &fields, &used, report);
+    for (size_t i = 0; ok && i < fields.count; i++)
+        ok = used >> i & 1U ||
+             report_error(report, fields.items[i].key.place,
+                          "no voice of %s has a parameter `%.*s`; `phism presets NAME` lists them",
+                          score->source->name, TEXT_ARG(fields.items[i].key.text));
+    return ok;
 }
 
 bool score_add_voice(Score *score, Word name, Word preset, const Fields *fields, Report *report) {
@@ -16,21 +75,15 @@ bool score_add_voice(Score *score, Word name, Word preset, const Fields *fields,
         return report_error(report, name.place,
                             "duplicate voice: `%.*s` is declared twice; rename one",
                             TEXT_ARG(name.text));
-    if (score->voices.count == LIMIT_VOICES) {
-        score->is_abandoned = true;
-        return report_error(report, name.place, "more than the limit of %d voices; use fewer",
-                            LIMIT_VOICES);
-    }
     ScoreVoice voice = {.name = arena_string(&score->arena, name.text),
                         .preset_name = arena_string(&score->arena, preset.text),
                         .preset = library_find(score->library, preset, report),
                         .place = name.place};
     bool ok = voice.preset &&
               args_read(score, &voice.args, &voice.preset->instrument, NULL, fields, report);
-    if (!voice.name || !voice.preset_name || !ARRAY_PUSH(score->voices, voice))
-        return report_no_memory(report);
-    *slot = (uint16_t)score->voices.count;
-    return ok;
+    return (voice.name && voice.preset_name ? score_push_voice(score, voice, report)
+                                            : report_no_memory(report)) &&
+           ok;
 }
 
 static bool unknown_voice(Score *score, Word name, Report *report) {

@@ -19,7 +19,7 @@ static const TempoSpan *span_at(const Clock *clock, double value, Unit unit) {
     return &clock->spans.items[low];
 }
 
-static double convert(const Clock *clock, double value, Unit from, Unit to) {
+double clock_convert(const Clock *clock, double value, Unit from, Unit to) {
     if (from == to)
         return value;
     double seconds = from == UNIT_FRAMES ? value / clock->rate : value;
@@ -51,11 +51,11 @@ static bool merge_changes(Clock *clock, const TempoChange *changes, size_t count
     bool ok = true;
     for (size_t b = 0, s = in_beats; b < in_beats || s < count;) {
         bool takes_beats =
-            s == count || (b < in_beats && convert(clock, changes[b].at.low, UNIT_BEATS,
-                                                   UNIT_BASE) <= changes[s].at.low);
+            s == count || (b < in_beats && clock_convert(clock, changes[b].at.low, UNIT_BEATS,
+                                                         UNIT_BASE) <= changes[s].at.low);
         const TempoChange *change = &changes[takes_beats ? b++ : s++];
-        TempoSpan span = {convert(clock, change->at.low, change->at.unit, UNIT_BEATS),
-                          convert(clock, change->at.low, change->at.unit, UNIT_BASE),
+        TempoSpan span = {clock_convert(clock, change->at.low, change->at.unit, UNIT_BEATS),
+                          clock_convert(clock, change->at.low, change->at.unit, UNIT_BASE),
                           change->beats_a_minute};
         if (clock->spans.count > 1 &&
             span.seconds == clock->spans.items[clock->spans.count - 1].seconds)
@@ -91,35 +91,38 @@ Moment moment_after(const Clock *clock, Moment moment, double length, Unit unit)
     if (length == 0)
         return moment;
     if (unit != moment.unit)
-        moment = (Moment){convert(clock, moment.value + moment.error, moment.unit, unit), 0, unit};
+        moment =
+            (Moment){clock_convert(clock, moment.value + moment.error, moment.unit, unit), 0, unit};
     double sum = moment.value + length, part = sum - moment.value;
     double lost = (moment.value - (sum - part)) + (length - part);
     return (Moment){sum, moment.error + lost, unit};
 }
 
 double moment_seconds(const Clock *clock, Moment moment) {
-    return convert(clock, moment.value + moment.error, moment.unit, UNIT_BASE);
+    return clock_convert(clock, moment.value + moment.error, moment.unit, UNIT_BASE);
 }
 
 /* 10 ms at 22,050 Hz is 220.5 frames, but a double may hold a hair less. The nudge is a few units
  * of the last place. Anything far past the limit on length comes out as just that. */
-static int64_t nearest_frame(double frames) {
+int64_t nearest_frame(double frames) {
     return (int64_t)floor(clamp(frames * (1 + 2e-15) + 0.5, 0, 1e15));
 }
 
 int64_t moment_frame(const Clock *clock, Moment moment) {
-    return nearest_frame(convert(clock, moment.value + moment.error, moment.unit, UNIT_FRAMES));
+    return nearest_frame(
+        clock_convert(clock, moment.value + moment.error, moment.unit, UNIT_FRAMES));
 }
 
 /* Within one tempo, the result does not depend on the start, not even by rounding. */
 double length_seconds(const Clock *clock, Moment start, double length, Unit unit) {
     if (unit != UNIT_BEATS)
-        return convert(clock, length, unit, UNIT_BASE);
-    double first = convert(clock, start.value + start.error, start.unit, UNIT_BEATS);
+        return clock_convert(clock, length, unit, UNIT_BASE);
+    double first = clock_convert(clock, start.value + start.error, start.unit, UNIT_BEATS);
     const TempoSpan *span = span_at(clock, first, UNIT_BEATS);
     if (span == span_at(clock, first + length, UNIT_BEATS))
         return length * 60 / span->beats_a_minute;
-    return convert(clock, first + length, UNIT_BEATS, UNIT_BASE) - moment_seconds(clock, start);
+    return clock_convert(clock, first + length, UNIT_BEATS, UNIT_BASE) -
+           moment_seconds(clock, start);
 }
 
 int64_t length_frames(const Clock *clock, Moment start, double length, Unit unit) {

@@ -16,6 +16,12 @@ typedef struct {
 /* The tempo is 120 until the score says otherwise. Free `spans.items`, even after a failure. */
 bool clock_start(Clock *clock, const Score *score, int rate, Report *report);
 
+/* A time from the start, in another unit. */
+double clock_convert(const Clock *clock, double value, Unit from, Unit to);
+
+/* With halves going up. */
+int64_t nearest_frame(double frames);
+
 /* A point in time, kept in the unit that last moved it. `error` is what rounding has left out of
  * `value`, so that a million small steps land where one large one would. */
 typedef struct {

@@ -11,10 +11,6 @@
 
 static const double soft_step = 0.6, default_room_mix = 0.2;
 
-/* How long each action takes unless it says. */
-static const double default_seconds[ACTION_COUNT] = {
-    [ACTION_SHAKE] = 0.05, [ACTION_SCRAPE] = 0.3, [ACTION_BREATH] = 0.01, [ACTION_DAMP] = 0.03};
-
 /* Apart from the purposes that the engine draws for. */
 enum { KEY_VOICE_RANGES = 100, KEY_EVENT_RANGES, KEY_PLAYER };
 
@@ -59,10 +55,10 @@ static bool add_track(Expander *expander, const ScoreVoice *voice) {
         return ARRAY_PUSH(expander->timeline->tracks, (Track){0}) ||
                report_no_memory(expander->report);
     const Instrument *instrument = &voice->preset->instrument;
-    Track track = {
-        .name = voice->name,
-        .instrument = instrument,
-        .key = key_for(key_for(expander->timeline->seed, 0), text_hash(text_of(voice->name)))};
+    Track track = {.name = voice->name,
+                   .instrument = instrument,
+                   .key = track_key(expander->timeline->seed, voice->name),
+                   .voice = expander->timeline->tracks.count};
     memcpy(track.values, instrument->record.values,
            instrument->model->schema.param_count * sizeof(double));
     bool ok = true;
@@ -122,8 +118,9 @@ static bool add_event(Expander *expander, const Statement *statement, Key key, M
     Track *track = &expander->timeline->tracks.items[statement->voice];
     Event event = {
         .frame = moment_frame(clock, moment),
-        .over = length_frames(clock, moment, default_seconds[statement->action], UNIT_BASE),
+        .over = length_frames(clock, moment, action_seconds[statement->action], UNIT_BASE),
         .hold = HOLD_FOREVER,
+        .seconds = moment_seconds(clock, moment),
         .amount = strength,
         .origin = (uint32_t)(statement - score->statements.items),
         .order = expander->events_made++,
@@ -231,12 +228,8 @@ static bool expand_statement(Expander *expander, const Statement *statement) {
     return true;
 }
 
-static const Clip *clip_of(const Score *score, double value) {
-    return instrument_clip(&(Instrument){.clips = &score->library->shelf.clips}, value);
-}
-
 static bool is_stereo_response(const Score *score, double value) {
-    return clip_of(score, value) && clip_of(score, value)->channels > 1;
+    return score_clip(score, value) && score_clip(score, value)->channels > 1;
 }
 
 static bool is_stereo(const Score *score, const Header *header) {
@@ -270,13 +263,6 @@ static bool set_duration(Expander *expander, const Header *header) {
                         "the duration is past the limit of 24 hours of sound");
 }
 
-static int by_name(const void *left, const void *right) {
-    const char *a = ((const Track *)left)->name, *b = ((const Track *)right)->name;
-    while (*a && lower_case(*a) == lower_case(*b))
-        a++, b++;
-    return (unsigned char)lower_case(*a) - (unsigned char)lower_case(*b);
-}
-
 static bool finish_track(Expander *expander, Track *track) {
     track_sort(track);
     return !track->instrument ||
@@ -297,25 +283,24 @@ static bool expand_all(Expander *expander) {
         ok &= expand_statement(expander, &score->statements.items[i]);
     for (size_t i = 0; ok && i < timeline->tracks.count; i++)
         ok = finish_track(expander, &timeline->tracks.items[i]);
-    if (!ok || !timeline_review(score, timeline, report) || score->has_errors)
-        return false;
-    /* Floats are summed in an order that does not depend on how the score was laid out. */
-    if (timeline->tracks.count > 1)
-        qsort(timeline->tracks.items, timeline->tracks.count, sizeof(Track), by_name);
-    return true;
+    return ok;
 }
 
-bool score_expand(const Score *score, const Header *overrides, Timeline *timeline, Report *report) {
+bool score_expand_only(const Score *score, const Header *overrides, Timeline *timeline,
+                       Report *report) {
     Header header = score->header;
     header_override(&header, overrides);
     *timeline = (Timeline){.rate = header.rate > 0 ? header.rate : DEFAULT_RATE,
                            .channels = header.channels > 0 ? header.channels
                                                            : 1U + is_stereo(score, &header),
-                           .room = {header.room, clip_of(score, header.room),
+                           .room = {header.room, score_clip(score, header.room),
                                     header.has_room_mix ? header.room_mix : default_room_mix},
+                           .loops = header.loops,
                            .seed = header.seed};
     Expander expander = {
         .score = score, .timeline = timeline, .report = report, .event_count = score->event_count};
+    if (header.loops && !header.has_duration)
+        return report_error(report, NOWHERE, "--loop needs the loop's length; add --duration");
     if (header.has_room_mix && !header.has_room)
         return report_error(report, NOWHERE, "--room-mix needs a room; add --room");
     bool ok =
@@ -325,4 +310,9 @@ bool score_expand(const Score *score, const Header *overrides, Timeline *timelin
     free(expander.clock.spans.items);
     free(expander.ranks);
     return ok;
+}
+
+bool score_expand(const Score *score, const Header *overrides, Timeline *timeline, Report *report) {
+    return score_expand_only(score, overrides, timeline, report) &&
+           timeline_review(score, timeline, report) && !score->has_errors;
 }

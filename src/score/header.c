@@ -80,6 +80,7 @@ bool header_read_room(Header *header, Library *library, const Word *name, const 
 }
 
 void header_override(Header *header, const Header *overrides) {
+    header->loops |= overrides->loops;
     if (overrides->has_room) {
         header->has_room = true;
         header->room = overrides->room;

@@ -198,6 +198,7 @@ bool player_perform(Track *track, double rate, Key key) {
         Event *event = &track->events.items[i];
         if (event->action == ACTION_STRIKE) {
             event->frame += event->over;
+            event->seconds += (double)event->over / rate;
             event->over = 0;
         }
     }

@@ -1,6 +1,10 @@
 #include "score/read.h"
 
 #include "base/source.h"
+#include "score/midi_file.h"
+
+#include <stdlib.h>
+#include <sys/stat.h>
 
 static bool read_source(Score *score, const Source *source, Report *report) {
     if (!source)
@@ -17,7 +21,43 @@ static bool read_source(Score *score, const Source *source, Report *report) {
 }
 
 bool score_read_file(Score *score, const char *path, Report *report) {
-    return read_source(score, source_read(&score->arena, path, NOWHERE, report), report);
+    Bytes bytes = {0};
+    size_t errors = report->errors;
+    bool is_read = bytes_read(path, NOWHERE, &bytes, report);
+    if (is_read && !is_midi_file((Text){bytes.items, bytes.count})) {
+        bool ok = read_source(
+            score, source_of_bytes(&score->arena, source_name(path), &bytes, report), report);
+        if (text_ends_with(text_of(path), ".mid") && score->statements.count == 0)
+            return report_error(report, NOWHERE,
+                                "%s is not a MIDI file: it does not start with MThd", path);
+        return ok;
+    }
+    if (is_read)
+        read_midi_score(score, source_name(path), (Text){bytes.items, bytes.count}, report);
+    free(bytes.items);
+    score->has_errors |= report->errors > errors;
+    return !score->has_errors;
+}
+
+bool input_is_preset(Library *library, const char *input) {
+    struct stat status;
+    if (stat(input, &status) != 0 || S_ISDIR(status.st_mode))
+        return !strpbrk(input, "./") ||
+               (!is_preset_path(text_of(input)) && library_has(library, text_of(input)));
+    Arena arena = {0};
+    Report unheard = {.most_kept = 1};
+    PresetOutline outline;
+    const Source *source = text_ends_with(text_of(input), ".json")
+                               ? source_read(&arena, input, NOWHERE, &unheard)
+                               : NULL;
+    bool is_preset = false;
+    if (source) {
+        preset_outline(source, &arena, &outline, &unheard);
+        is_preset = outline.model.kind != JSON_NULL || outline.extends.kind != JSON_NULL;
+    }
+    report_clear(&unheard);
+    arena_free(&arena);
+    return is_preset;
 }
 
 bool score_read_text(Score *score, const char *name, Text text, Report *report) {

@@ -6,7 +6,7 @@ typedef struct {
     const Preset *preset;
     Word voice;
     Fields for_voice, for_events; /* from the arguments */
-    bool has_duration;
+    const Header *overrides;
     Report *report;
 } GestureReader;
 
@@ -32,8 +32,9 @@ static bool add_step(GestureReader *reader, const EventWords *step) {
     bool is_set = text_is(words.action.text, "set"), has_setting = false;
     for (size_t i = 0; i < step->fields.count; i++) {
         int key = arg_key_find(model, step->fields.items[i].key.text);
-        bool is_endless =
-            is_set && key == ARG_HOLD && reader->has_duration && model->flow_param > 0;
+        bool is_endless = is_set && model->flow_param > 0 &&
+                          (key == ARG_HOLD ? reader->overrides->has_duration
+                                           : key == ARG_OVER && reader->overrides->loops);
         if (gives(&reader->for_voice, model, key) || gives(&given, model, key) || is_endless)
             continue;
         has_setting |= key < ARG_TIME;
@@ -115,9 +116,9 @@ static bool read_steps(GestureReader *reader) {
     return true;
 }
 
-bool score_read_gesture(Score *score, Word preset, Word arguments, bool has_duration,
+bool score_read_gesture(Score *score, Word preset, Word arguments, const Header *overrides,
                         Report *report) {
-    GestureReader reader = {.score = score, .has_duration = has_duration, .report = report};
+    GestureReader reader = {.score = score, .overrides = overrides, .report = report};
     reader.preset = library_find(score->library, preset, report);
     Fields tokens, fields = {.count = 0};
     if (!reader.preset || !line_split(arguments, &tokens, report) ||

@@ -65,13 +65,17 @@ static bool read_setting(Score *score, const Fields *tokens, Word keyword, Repor
                     : score_read_header(score, field, report);
 }
 
+static bool is_header_word(Text word) {
+    return text_is(word, "voice") || text_is(word, "tempo") || text_is(word, "room") ||
+           text_index(word, header_keys) >= 0;
+}
+
 static bool read_header_line(Score *score, const Fields *tokens, Report *report) {
     const Field *first = &tokens->items[0];
     Word keyword = is_bare(first) ? first->value : first->key;
     if (text_is(keyword.text, "voice"))
         return read_voice(score, tokens, report);
-    if (text_is(keyword.text, "tempo") || text_is(keyword.text, "room") ||
-        text_index(keyword.text, header_keys) >= 0)
+    if (is_header_word(keyword.text))
         return read_setting(score, tokens, keyword, report);
     if (keyword.text.length > 0 && keyword.text.start[0] == '/')
         return report_error(report, keyword.place,
@@ -110,4 +114,25 @@ static void read_lines(Score *score, const Source *source, bool wants_events, Re
 void read_text_score(Score *score, const Source *source, Report *report) {
     read_lines(score, source, false, report);
     read_lines(score, source, true, report);
+}
+
+void read_live_line(Score *score, const Source *source, bool *has_time, Report *report) {
+    Fields tokens;
+    if (!line_split((Word){{source->text.start, strcspn(source->text.start, "\n")}, {source, 0}},
+                    &tokens, report) ||
+        tokens.count == 0)
+        return;
+    Word first = is_bare(&tokens.items[0]) ? tokens.items[0].value : tokens.items[0].key;
+    *has_time = starts_like_number(first.text);
+    if (is_header_word(first.text)) {
+        read_header_line(score, &tokens, report);
+        return;
+    }
+    if (!*has_time) {
+        if (!fields_add(&tokens, tokens.items[0], report))
+            return;
+        memmove(tokens.items + 1, tokens.items, (tokens.count - 1) * sizeof(Field));
+        tokens.items[0] = (Field){.value = {text_of("0"), first.place}};
+    }
+    read_event(score, &tokens, report);
 }

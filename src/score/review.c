@@ -33,8 +33,10 @@ static double heard_value(Heard *heard, const Track *track, const Event *event) 
     return heard->is_held ? heard->held : value;
 }
 
-static void check_pitches(const Review *review) {
-    const Track *track = review->track;
+void track_check_pitches(const Score *score, const Timeline *timeline, const Track *track,
+                         Report *report) {
+    const Review *review =
+        &(Review){score, &score->voices.items[track->voice], track, timeline, report};
     Heard frequency = {track_follower(track, PARAM_FREQUENCY)};
     Heard transpose = {track_follower(track, PARAM_TRANSPOSE)};
     double highest_hz = 0;
@@ -61,42 +63,71 @@ static void check_pitches(const Review *review) {
     }
 }
 
-static bool check_breath_ends(const Review *review) {
+/* Each of these finds the event that starts a sound which never stops, or NULL. */
+static const Event *endless_breath(const Track *track) {
     const Event *blowing = NULL;
-    for (size_t i = 0; i < review->track->events.count; i++) {
-        const Event *event = &review->track->events.items[i];
+    for (size_t i = 0; i < track->events.count; i++) {
+        const Event *event = &track->events.items[i];
         if (event->action == ACTION_BREATH)
             blowing = event->amount > 0 && event->hold == HOLD_FOREVER ? event : NULL;
         else if (event->action == ACTION_DAMP)
             blowing = NULL;
     }
-    return !blowing || report_error(review->report, place_of(review, blowing),
-                                    "this breath never stops; add hold=, end it with `breath 0`, "
-                                    "or give a --duration");
+    return blowing;
 }
 
-static bool check_flow_ends(const Review *review) {
-    const Track *track = review->track;
+static const Event *endless_flow(const Track *track) {
     size_t param = (size_t)track->instrument->model->flow_param;
     Heard heard = {track_follower(track, param)};
-    Place lasting_place = review->voice->place, held_place = lasting_place;
+    const Event *lasting = track->events.items, *held = NULL;
     bool is_awake = false;
     for (size_t i = 0; param > 0 && i < track->events.count; i++) {
         const Event *event = &track->events.items[i];
-        bool names_flow = event_setting(track, event, param);
         heard_value(&heard, track, event);
-        bool is_set = event->action == ACTION_SET;
         is_awake = event->action != ACTION_DAMP &&
                    (is_awake || is_gesture(event->action) || event_excites(track, event));
-        if (is_set && names_flow && event->hold == HOLD_FOREVER)
-            lasting_place = place_of(review, event);
-        if (names_flow && !is_set)
-            held_place = place_of(review, event);
+        if (event_setting(track, event, param) && event->action != ACTION_SET)
+            held = event;
+        else if (event_setting(track, event, param) && event->hold == HOLD_FOREVER)
+            lasting = event;
     }
     bool flows = (heard.is_held ? heard.held : ramp_final_value(&heard.voice.ramp)) > 0;
-    return !(flows && is_awake) ||
-           report_error(review->report, heard.is_held ? held_place : lasting_place,
-                        "this flow never stops; end it with `set flow=0`, or give a --duration");
+    return flows && is_awake ? (heard.is_held ? held : lasting) : NULL;
+}
+
+static void check_ending(const Review *review) {
+    const Event *breath = endless_breath(review->track), *flow = endless_flow(review->track);
+    if (breath)
+        report_error(
+            review->report, place_of(review, breath),
+            "this breath never stops; add hold=, end it with `breath 0`, or give a --duration");
+    if (flow)
+        report_error(review->report, place_of(review, flow),
+                     "this flow never stops; end it with `set flow=0`, or give a --duration");
+}
+
+bool track_closing(const Track *track, int64_t frame, Event *closing, Setting *setting) {
+    const Event *breath = endless_breath(track), *opening = breath ? breath : endless_flow(track);
+    if (!opening)
+        return false;
+    const Event *last = &track->events.items[track->events.count - 1];
+    *setting = (Setting){(size_t)track->instrument->model->flow_param, 0};
+    *closing = (Event){.frame = frame > last->frame ? frame : last->frame,
+                       .over = breath || opening->action == ACTION_SET ? opening->over : 0,
+                       .hold = HOLD_FOREVER,
+                       .origin = opening->origin,
+                       .first_setting = (uint32_t)track->settings.count,
+                       .setting_count = !breath,
+                       .action = breath ? ACTION_BREATH : ACTION_SET};
+    return true;
+}
+
+static void close_loop(Track *track, int64_t duration, Report *report) {
+    Event closing;
+    Setting setting;
+    if (track_closing(track, duration, &closing, &setting) &&
+        !(ARRAY_PUSH(track->settings, setting) && ARRAY_PUSH(track->events, closing)))
+        report_no_memory(report);
 }
 
 typedef struct {
@@ -127,9 +158,11 @@ bool timeline_review(const Score *score, Timeline *timeline, Report *report) {
         events += track->events.count;
         if (timeline->duration > 0)
             drop_late_events(&review, track, &late);
-        else if (check_breath_ends(&review))
-            check_flow_ends(&review);
-        check_pitches(&review);
+        else
+            check_ending(&review);
+        if (timeline->loops)
+            close_loop(track, timeline->duration, report);
+        track_check_pitches(score, timeline, track, report);
     }
     if (late.count > 0)
         report_warning(report, late.place,

@@ -9,7 +9,14 @@
 #define ORIGIN_VOICE_LINE UINT32_MAX
 
 /* Finds sounds that never stop and pitches that the rate cannot hold, and drops, with a warning,
- * the events after the duration. The tracks must be in the order of the score's voices. */
+ * the events after the duration. In a loop, what never stops is let go at the duration. */
 bool timeline_review(const Score *score, Timeline *timeline, Report *report);
+
+void track_check_pitches(const Score *score, const Timeline *timeline, const Track *track,
+                         Report *report);
+
+/* When a breath or flow never stops, this is true, and gives the event that lets it go as fast as
+ * it came, at `frame` or after the track's last event. */
+bool track_closing(const Track *track, int64_t frame, Event *closing, Setting *setting);
 
 #endif

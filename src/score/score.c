@@ -4,6 +4,9 @@
 
 static const char *const curves[] = {"linear", "exp", NULL};
 
+const double action_seconds[ACTION_COUNT] = {
+    [ACTION_SHAKE] = 0.05, [ACTION_SCRAPE] = 0.3, [ACTION_BREATH] = 0.01, [ACTION_DAMP] = 0.03};
+
 static const Param event_params[] = {
     {"time", MEASURE_TIME, 0, LIMIT_SECONDS, 0, "when it acts"},
     {"amount", MEASURE_PLAIN, 0, 1, 1, "its force"},
@@ -67,4 +70,8 @@ size_t pattern_hits(Text pattern) {
 
 bool too_many_events(Place place, Report *report) {
     return report_error(report, place, "more than the limit of 10 million events; split the score");
+}
+
+const Clip *score_clip(const Score *score, double value) {
+    return instrument_clip(&(Instrument){.clips = &score->library->shelf.clips}, value);
 }

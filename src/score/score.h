@@ -62,6 +62,7 @@ typedef struct {
     uint64_t seed;
     Quantity duration;
     Place duration_place;
+    bool loops; /* only an option gives this */
     bool has_room, has_room_mix;
     double room, room_mix; /* the former as a `body` parameter has it */
 } Header;
@@ -87,6 +88,12 @@ typedef struct {
 } Score;
 
 void score_free(Score *score);
+
+/* The file that the value of a PARAM_SOUND names, or NULL. */
+const Clip *score_clip(const Score *score, double value);
+
+/* How long each action takes unless it says. */
+extern const double action_seconds[ACTION_COUNT];
 
 /* The argument with this key, or NULL. */
 const Arg *score_arg(const Score *score, Args args, size_t key);

@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 from typing import Callable
 
+from pipelines import batches, live, long_scores
 from timing import Bench
 
 
@@ -87,8 +88,9 @@ def crowds(bench: Bench) -> None:
     bench.report("an hour of rain: peak MiB", bench.peak_mib(bench.render(rain, "--bits", "16")), most=32)
 
 
-GROUPS: dict[str, Callable[[Bench], None]] = {"peers": peers, "memory": memory, "bars": bars, "rooms": rooms,
-                                              "crowds": crowds}
+GROUPS: dict[str, Callable[[Bench], None]] = {
+    group.__name__: group for group in (peers, memory, bars, rooms, crowds, batches, long_scores, live)
+}
 
 
 def main(build: str, *names: str) -> int:

@@ -1,0 +1,301 @@
+#include "cli/interrupt.h"
+#include "cli/manifest.h"
+#include "cli/messages.h"
+#include "cli/words.h"
+#include "score/expand.h"
+#include "score/read.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* A library keeps all that it has looked up, so a worker starts a new one this often. */
+enum { ITEMS_A_LIBRARY = 256 };
+
+typedef enum { WRITTEN, UNCHANGED, DIFFERENT, FAILED, SKIPPED, FATE_COUNT } Fate;
+
+typedef struct {
+    Session *session;
+    const BatchPlan *plan;
+    ManifestForm form;
+    bool checks;
+    size_t count; /* in this shard */
+    Draft *rows;  /* NULL without a manifest */
+
+    pthread_mutex_t lock; /* over what follows, the session's report, and standard error */
+    size_t next, done, fates[FATE_COUNT];
+    size_t bad_group; /* 1 + the last input and point of the sweep that could not be read */
+    Progress progress;
+    Draft differences;
+} Batch;
+
+typedef struct {
+    Batch *batch;
+    Library library;
+    Report report;
+    Draft path;
+    size_t name_at; /* in the path */
+} Worker;
+
+static bool make_folders(char *path, Report *report) {
+    for (char *slash = path; (slash = strchr(slash + 1, '/'));) {
+        *slash = 0;
+        bool ok = mkdir(path, 0777) == 0 || errno == EEXIST ||
+                  report_system(report, errno, "cannot make the folder %s", path);
+        *slash = '/';
+        if (!ok)
+            return false;
+    }
+    return true;
+}
+
+static bool read_item(Worker *worker, const BatchItem *item, Score *score, bool *is_preset) {
+    const BatchPlan *plan = worker->batch->plan;
+    const char *input = plan->inputs.items[item->input];
+    Report *report = &worker->report;
+    Draft line = {0};
+    for (size_t i = 0; i < plan->setting_count; i++)
+        draft_printf(&line, strchr(item->values[i], ' ') ? "%s%s=\"%s\"" : "%s%s=%s", i ? " " : "",
+                     plan->settings[i].key, item->values[i]);
+    const Source *source = source_of_draft(&line, &score->arena, report);
+    if (!source)
+        return false;
+    Word settings = {source->text, {source, 0}};
+    *is_preset = input_is_preset(&worker->library, input);
+    if (*is_preset)
+        return score_read_gesture(score, (Word){text_of(input), NOWHERE}, settings,
+                                  &plan->rendering.overrides, report);
+    return score_read_file(score, input, report) && score_set_voices(score, settings, report);
+}
+
+static bool keep_going(void *context, double share) {
+    Worker *worker = context;
+    Batch *batch = worker->batch;
+    if (batch->progress.is_wanted && pthread_mutex_trylock(&batch->lock) == 0) {
+        progress_show(&batch->progress, ((double)batch->done + (batch->count == 1 ? share : 0)) /
+                                            (double)batch->count);
+        pthread_mutex_unlock(&batch->lock);
+    }
+    return !interrupts_pending();
+}
+
+/* SKIPPED when the input is bad, and so would fail for its other takes too. */
+static Fate make_file(Worker *worker, size_t index, const BatchItem *item) {
+    Batch *batch = worker->batch;
+    const BatchPlan *plan = batch->plan;
+    Report *report = &worker->report;
+    char *path = worker->path.bytes.items;
+    Header overrides = plan->rendering.overrides;
+    overrides.has_seed = overrides.has_seed || plan->takes > 0;
+    overrides.seed = plan->takes > 0 ? item->seed : overrides.seed;
+    Score score = {.library = &worker->library};
+    Timeline timeline = {0};
+    Exported exported;
+    ManifestEntry entry = {item, path + worker->name_at, path, false, &timeline, &exported};
+    Export export = {&plan->rendering,
+                     batch->session->kernels,
+                     path,
+                     plan->rendering.format,
+                     batch->checks ? OUTPUT_COMPARE : OUTPUT_KEEP_IF_SAME,
+                     batch->rows,
+                     keep_going,
+                     worker};
+    Fate fate = SKIPPED;
+    if (overrides_take_room(batch->session, &worker->library, &overrides, report) &&
+        read_item(worker, item, &score, &entry.is_preset) &&
+        score_expand(&score, &overrides, &timeline, report)) {
+        bool ok = (!(is_same_file(path, plan->inputs.items[item->input]) ||
+                     library_has_read(&worker->library, path)) ||
+                   report_error(report, NOWHERE, "it is also an input; choose another folder")) &&
+                  (batch->checks || !strchr(entry.name, '/') || make_folders(path, report)) &&
+                  export_timeline(&export, &timeline, &exported, report) &&
+                  (!batch->rows || manifest_row(&batch->form, &entry, &batch->rows[index], report));
+        Fate changed = batch->checks ? DIFFERENT : WRITTEN;
+        if (!ok)
+            fate = FAILED;
+        else
+            fate = exported.is_unchanged ? UNCHANGED : changed;
+    }
+    timeline_free(&timeline);
+    score_free(&score);
+    return fate;
+}
+
+static size_t number_of(const Batch *batch, size_t index) {
+    return batch->plan->shard + index * batch->plan->shards;
+}
+
+static size_t group_of(const Batch *batch, size_t index) {
+    return 1 + number_of(batch, index) / (batch->plan->takes > 0 ? batch->plan->takes : 1);
+}
+
+/* With the lock held. What an input says, it says for one of its takes only. */
+static void account(Worker *worker, size_t index, Fate fate) {
+    Batch *batch = worker->batch;
+    Report *report = &worker->report;
+    const char *path = draft_text(&worker->path).start;
+    bool is_repeat = fate == SKIPPED
+                         ? batch->bad_group == group_of(batch, index)
+                         : index > 0 && group_of(batch, index - 1) == group_of(batch, index);
+    batch->bad_group =
+        fate == SKIPPED && report->errors > 0 ? group_of(batch, index) : batch->bad_group;
+    batch->fates[fate == SKIPPED ? FAILED : fate]++;
+    batch->done++;
+    if (fate == DIFFERENT) {
+        draft_add_safe(&batch->differences, text_of(path));
+        draft_printf(&batch->differences, ": %s\n",
+                     access(path, F_OK) == 0 ? "differs" : "missing");
+    }
+    if (report->messages.count > 0 || report->out_of_memory) {
+        progress_finish(&batch->progress);
+        messages_print_about(report, batch->session->is_quiet, fate == SKIPPED ? NULL : path,
+                             is_repeat);
+    }
+    batch->session->report.system_failed |= report->system_failed;
+    *report = (Report){.most_kept = report->most_kept, .strict = report->strict};
+}
+
+static void *work(void *context) {
+    Batch *batch = context;
+    const Session *session = batch->session;
+    Worker worker = {
+        .batch = batch,
+        .library = library_like(&session->library),
+        .report = {.most_kept = session->report.most_kept, .strict = session->report.strict}};
+    draft_printf(&worker.path, "%s%s", batch->plan->folder,
+                 text_ends_with(text_of(batch->plan->folder), "/") ? "" : "/");
+    worker.name_at = worker.path.bytes.count;
+    pthread_mutex_lock(&batch->lock);
+    for (size_t made = 1; batch->next < batch->count && !interrupts_pending(); made++) {
+        size_t index = batch->next++;
+        bool is_known_bad = batch->bad_group == group_of(batch, index);
+        pthread_mutex_unlock(&batch->lock);
+        BatchItem item = batch_item(batch->plan, number_of(batch, index));
+        worker.path.bytes.count = worker.name_at;
+        batch_name(batch->plan, &item, &worker.path);
+        Fate fate = is_known_bad ? SKIPPED : FAILED;
+        if (worker.path.has_failed)
+            report_no_memory(&worker.report);
+        else if (!is_known_bad)
+            fate = make_file(&worker, index, &item);
+        if (fate == SKIPPED || made % ITEMS_A_LIBRARY == 0)
+            library_free(&worker.library);
+        pthread_mutex_lock(&batch->lock);
+        account(&worker, index, fate);
+    }
+    pthread_mutex_unlock(&batch->lock);
+    library_free(&worker.library);
+    draft_free(&worker.path);
+    return NULL;
+}
+
+/* With fewer threads than were asked for, the work is only slower. */
+static void run_workers(Batch *batch) {
+    size_t wanted = smaller(rendering_jobs(&batch->plan->rendering), batch->count), started = 0;
+    pthread_t *threads = calloc(wanted + 1, sizeof *threads);
+    while (threads && started + 1 < wanted &&
+           pthread_create(&threads[started], NULL, work, batch) == 0)
+        started++;
+    work(batch);
+    for (size_t i = 0; i < started; i++)
+        pthread_join(threads[i], NULL);
+    free(threads);
+    progress_finish(&batch->progress);
+}
+
+static void conclude(Batch *batch, const char *manifest) {
+    Session *session = batch->session;
+    Report *report = &session->report;
+    const size_t *fates = batch->fates;
+    if (!interrupts_check(report))
+        return;
+    if (batch->rows)
+        manifest_save(&batch->form, batch->rows, batch->count, manifest, report);
+    session->found_difference = fates[DIFFERENT] > 0;
+    if (session->found_difference)
+        draft_save(&batch->differences, "-", report);
+    char summary[160];
+    snprintf(summary, sizeof summary,
+             batch->checks ? "%zu missing or different, %zu the same"
+                           : "%zu written, %zu unchanged",
+             fates[batch->checks ? DIFFERENT : WRITTEN], fates[UNCHANGED]);
+    if (fates[FAILED] > 0)
+        report_error(report, NOWHERE, "%zu of %zu files failed; %s", fates[FAILED], batch->count,
+                     summary);
+    else if (!session->is_quiet && isatty(STDERR_FILENO))
+        fprintf(stderr, "%s\n", summary);
+}
+
+static bool prepare(Batch *batch, const char *manifest) {
+    Session *session = batch->session;
+    const BatchPlan *plan = batch->plan;
+    for (size_t i = 0; manifest && i < plan->inputs.count; i++)
+        if (is_same_file(manifest, plan->inputs.items[i]))
+            return usage_error(session, "%s is also an input; choose another manifest", manifest);
+    if (batch->checks)
+        return true;
+    Draft folder = {0};
+    draft_printf(&folder, "%s/", plan->folder);
+    bool ok = folder.has_failed ? report_no_memory(&session->report)
+                                : make_folders(folder.bytes.items, &session->report);
+    draft_free(&folder);
+    return ok && (!manifest || (batch->rows = calloc(batch->count + 1, sizeof(Draft))) ||
+                  report_no_memory(&session->report));
+}
+
+static void run(Session *session) {
+    BatchPlan plan = {0};
+    const char *manifest = option_value(session, "manifest");
+    Batch batch = {.session = session,
+                   .plan = &plan,
+                   .checks = option_value(session, "check"),
+                   .form = {session, &plan, manifest && text_ends_with(text_of(manifest), ".csv")},
+                   .lock = PTHREAD_MUTEX_INITIALIZER,
+                   .progress = progress_start(session->is_quiet)};
+    if (batch_plan_read(&plan, session)) {
+        batch.count = (plan.count + plan.shards - 1 - plan.shard) / plan.shards;
+        if (prepare(&batch, manifest)) {
+            interrupts_defer();
+            run_workers(&batch);
+            conclude(&batch, manifest);
+        }
+    }
+    for (size_t i = 0; batch.rows && i < batch.count; i++)
+        draft_free(&batch.rows[i]);
+    free(batch.rows);
+    draft_free(&batch.differences);
+    batch_plan_free(&plan);
+}
+
+static const Option options[] = {
+    {"directory", 'd', "DIR", "where to write; it is made if need be"},
+    {"variations", 'n', "N", "takes of each input, each with its own seed"},
+    {"name", 0, "TEMPLATE", "from {name}, {take}, {seed}, {sweep} and {KEY}"},
+    SET_OPTION,
+    {"sweep", 0, "KEY=A,B,C", "a file for each value; several make a grid"},
+    {"manifest", 0, "FILE", "list the files, as JSON, or as CSV for a .csv"},
+    {"check", 0, NULL, "write nothing; name each file that is missing or differs"},
+    {"shard", 0, "K/N", "only this share of the files, with K from 1"},
+    MAP_OPTION,
+    {0},
+};
+
+const Command batch_command = {
+    .name = "batch",
+    .operands = "INPUT...",
+    .summary = "Render many scores or presets, with variations, on all cores.",
+    .details =
+        "An INPUT is a score, a folder of scores, or a preset. A file that is already right\n"
+        "is left untouched, and a bad input does not stop the rest.\n",
+    .examples = "  phism batch footstep-gravel --variations 50 --set transpose=-2..2 -d steps\n"
+                "  phism batch marimba --sweep hardness=0.2,0.5,0.8 --sweep pitch=C3,C4 -d bars\n"
+                "  phism batch scores -d fixtures --check\n",
+    .options = options,
+    .shared_options = rendering_options,
+    .least_operands = 1,
+    .most_operands = SIZE_MAX,
+    .run = run,
+};

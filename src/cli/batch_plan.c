@@ -1,0 +1,259 @@
+#include "cli/batch_plan.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+void batch_plan_free(BatchPlan *plan) {
+    arena_free(&plan->arena);
+    free(plan->inputs.items);
+}
+
+static int is_score_file(const struct dirent *entry) {
+    static const char *const endings[] = {".score", ".json", ".jsonl", ".mid", ".midi"};
+    for (size_t i = 0; i < COUNT_OF(endings) && entry->d_name[0] != '.'; i++)
+        if (text_ends_with(text_of(entry->d_name), endings[i]))
+            return 1;
+    return 0;
+}
+
+/* A manifest of an earlier run may lie among the scores. */
+static bool add_folder(BatchPlan *plan, Session *session, const char *folder) {
+    const char *manifest = option_value(session, "manifest");
+    struct dirent **entries;
+    int count = scandir(folder, &entries, is_score_file, alphasort);
+    if (count < 0)
+        return report_error(&session->report, NOWHERE, "cannot list %s: %s", folder,
+                            strerror(errno));
+    bool ok = true;
+    for (int i = 0; i < count; i++) {
+        size_t size = strlen(folder) + strlen(entries[i]->d_name) + 2;
+        char *path = arena_alloc(&plan->arena, size);
+        if (path)
+            snprintf(path, size, "%s%s%s", folder, text_ends_with(text_of(folder), "/") ? "" : "/",
+                     entries[i]->d_name);
+        ok = ok && path &&
+             ((manifest && is_same_file(manifest, path)) || ARRAY_PUSH(plan->inputs, path));
+        free(entries[i]);
+    }
+    free(entries);
+    return count == 0 ? report_error(&session->report, NOWHERE,
+                                     "%s holds no .score, .json, .jsonl or .mid file", folder)
+                      : ok || report_no_memory(&session->report);
+}
+
+static bool read_inputs(BatchPlan *plan, Session *session) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < session->operand_count; i++) {
+        const char *input = session->operands[i];
+        struct stat status;
+        /* The output's folder may well be named after a preset. */
+        bool is_folder = stat(input, &status) == 0 && S_ISDIR(status.st_mode) &&
+                         (strchr(input, '/') || !library_has(&session->library, text_of(input)));
+        if (strcmp(input, "-") == 0)
+            ok = usage_error(
+                session,
+                "a batch names its files after its inputs, so it cannot read standard input");
+        else if (is_folder)
+            ok = add_folder(plan, session, input);
+        else
+            ok = ARRAY_PUSH(plan->inputs, input) || report_no_memory(&session->report);
+    }
+    return ok;
+}
+
+static bool read_setting(BatchPlan *plan, Session *session, Given given) {
+    bool is_swept = strcmp(given.option->name, "sweep") == 0;
+    char *key = arena_string(&plan->arena, text_of(given.value));
+    const char **values = arena_alloc(&plan->arena, (strlen(given.value) + 1) * sizeof *values);
+    if (!key || !values)
+        return report_no_memory(&session->report);
+    char *value = strchr(key, '=');
+    if (!value || value == key || !value[1] || plan->setting_count == MOST_BATCH_SETTINGS)
+        return usage_error(session, "cannot use --%s %s; write %s, at most %d times",
+                           given.option->name, given.value, given.option->value,
+                           MOST_BATCH_SETTINGS);
+    BatchSetting *setting = &plan->settings[plan->setting_count++];
+    *setting = (BatchSetting){key, values, 0, is_swept};
+    for (; value; value = is_swept ? strchr(value, ',') : NULL) {
+        *value++ = 0;
+        values[setting->count++] = value;
+    }
+    plan->grid = smaller(plan->grid * setting->count, LIMIT_BATCH_FILES + 1);
+    return true;
+}
+
+static bool read_shard(BatchPlan *plan, Session *session) {
+    const char *text = option_value(session, "shard"), *slash = text ? strchr(text, '/') : NULL;
+    uint64_t shard = 1, shards = 1;
+    bool ok = !text || (slash && whole_number_parse((Text){text, (size_t)(slash - text)}, &shard) &&
+                        whole_number_parse(text_of(slash + 1), &shards) && shard >= 1 &&
+                        shard <= shards && shards <= UINT32_MAX);
+    plan->shard = (size_t)shard - 1;
+    plan->shards = (size_t)shards;
+    return ok || usage_error(session, "cannot use --shard %s; write K/N, with K from 1 to N", text);
+}
+
+static Text name_of(const char *input) {
+    return path_stem(text_of(input));
+}
+
+/* The seed is the same for every point of a sweep, so that only the swept value differs. It has 48
+ * bits, which JSON and spreadsheets keep whole. */
+BatchItem batch_item(const BatchPlan *plan, size_t number) {
+    size_t takes = plan->takes > 0 ? plan->takes : 1, point = number / takes % plan->grid;
+    BatchItem item = {.input = number / takes / plan->grid, .take = number % takes + 1};
+    item.seed = key_for(key_for(plan->rendering.overrides.seed,
+                                text_hash(name_of(plan->inputs.items[item.input]))),
+                        item.take) >>
+                16;
+    for (size_t i = plan->setting_count; i-- > 0;) {
+        item.values[i] = plan->settings[i].values[point % plan->settings[i].count];
+        point /= plan->settings[i].count;
+    }
+    return item;
+}
+
+/* No part of a name can lead to another folder. */
+static void add_part(Draft *name, Text part) {
+    for (size_t i = 0; i < part.length; i++) {
+        bool is_unsafe = strchr("/\\", part.start[i]) || (unsigned char)part.start[i] < ' ' ||
+                         (i == 0 && part.start[0] == '.');
+        draft_add(name, is_unsafe ? text_of("_") : (Text){part.start + i, 1});
+    }
+}
+
+static bool add_field(const BatchPlan *plan, const BatchItem *item, Text field, Draft *name) {
+    bool is_sweep = text_is(field, "sweep");
+    for (size_t i = 0; i < plan->setting_count; i++) {
+        const BatchSetting *setting = &plan->settings[i];
+        if (text_is(field, setting->key)) {
+            add_part(name, text_of(item->values[i]));
+            return true;
+        }
+        if (is_sweep && setting->is_swept) {
+            draft_printf(name, "_");
+            add_part(name, text_of(setting->key));
+            draft_printf(name, "-");
+            add_part(name, text_of(item->values[i]));
+        }
+    }
+    if (text_is(field, "name"))
+        add_part(name, name_of(plan->inputs.items[item->input]));
+    else if (text_is(field, "take"))
+        draft_printf(name, "%03zu", item->take);
+    else if (text_is(field, "seed") && plan->takes > 0)
+        draft_printf(name, "%llu", (unsigned long long)item->seed);
+    else
+        return is_sweep;
+    return true;
+}
+
+/* False for a template with a field that does not exist. */
+static bool fill_template(const BatchPlan *plan, const BatchItem *item, Draft *name) {
+    for (const char *at = plan->template; *at;) {
+        size_t length = strcspn(at + 1, *at == '{' ? "}" : "{") + 1;
+        if (*at != '{')
+            draft_add(name, (Text){at, length});
+        else if (!at[length] || !add_field(plan, item, (Text){at + 1, length - 1}, name))
+            return false;
+        at += length + (*at == '{');
+    }
+    Format format;
+    if (!format_of_path(plan->template, &format))
+        draft_printf(name, ".%s", format_names[plan->rendering.format]);
+    return true;
+}
+
+void batch_name(const BatchPlan *plan, const BatchItem *item, Draft *name) {
+    fill_template(plan, item, name);
+}
+
+static bool read_template(BatchPlan *plan, Session *session) {
+    const char *given = option_value(session, "name");
+    plan->template = given ? given : plan->takes > 1 ? "{name}{sweep}_{take}" : "{name}{sweep}";
+    if (!plan->rendering.has_format)
+        format_of_path(plan->template, &plan->rendering.format);
+    Draft name = {0};
+    BatchItem first = batch_item(plan, 0);
+    bool ok = *plan->template && fill_template(plan, &first, &name);
+    draft_free(&name);
+    if (!ok)
+        return usage_error(session,
+                           "cannot use --name %s; its fields are {name}, {take}, {sweep}, a key of "
+                           "--set or --sweep, and with --variations {seed}",
+                           plan->template);
+    return (plan->template[0] != '/' && !strstr(plan->template, "..")) ||
+           usage_error(session,
+                       "--name must stay inside the folder; leave out the leading / and any ..");
+}
+
+static uint64_t hash_of_name(const BatchPlan *plan, size_t number, Draft *name) {
+    BatchItem item = batch_item(plan, number);
+    name->bytes.count = 0;
+    batch_name(plan, &item, name);
+    return text_hash(draft_text(name));
+}
+
+static int ascending(const void *left, const void *right) {
+    uint64_t a = *(const uint64_t *)left, b = *(const uint64_t *)right;
+    return (a > b) - (a < b);
+}
+
+/* Names that differ only in case count as one, as they are on many disks. */
+static bool check_names(const BatchPlan *plan, Report *report) {
+    uint64_t *hashes = malloc(plan->count * sizeof *hashes);
+    if (!hashes)
+        return report_no_memory(report);
+    Draft name = {0};
+    for (size_t i = 0; i < plan->count; i++)
+        hashes[i] = hash_of_name(plan, i, &name);
+    qsort(hashes, plan->count, sizeof *hashes, ascending);
+    size_t twin = 1, found = 0;
+    while (twin < plan->count && hashes[twin] != hashes[twin - 1])
+        twin++;
+    const char *inputs[2];
+    for (size_t i = 0; twin < plan->count && found < 2 && i < plan->count; i++)
+        if (hash_of_name(plan, i, &name) == hashes[twin])
+            inputs[found++] = plan->inputs.items[batch_item(plan, i).input];
+    bool ok = name.has_failed
+                  ? report_no_memory(report)
+                  : found < 2 ||
+                        report_error(
+                            report, NOWHERE,
+                            "%s and %s would both be written to %.*s; rename one, or change --name",
+                            inputs[0], inputs[1], TEXT_ARG(draft_text(&name)));
+    draft_free(&name);
+    free(hashes);
+    return ok;
+}
+
+bool batch_plan_read(BatchPlan *plan, Session *session) {
+    static const Param variations = {"--variations", MEASURE_WHOLE, 1, 1e300, 0};
+    plan->folder = option_value(session, "directory");
+    plan->grid = 1;
+    double takes;
+    if (!plan->folder || !*plan->folder)
+        return usage_error(session, "batch needs a folder to write to: -d DIR");
+    bool ok = rendering_read(session, &plan->rendering) &&
+              option_number(session, &variations, &takes) && read_shard(plan, session) &&
+              read_inputs(plan, session);
+    for (size_t i = 0; ok && i < session->options.count; i++) {
+        Given given = session->options.items[i];
+        if (strcmp(given.option->name, "set") == 0 || strcmp(given.option->name, "sweep") == 0)
+            ok = read_setting(plan, session, given);
+    }
+    if (!ok)
+        return false;
+    double count = (double)plan->inputs.count * (double)plan->grid * (takes > 0 ? takes : 1);
+    if (count > LIMIT_BATCH_FILES)
+        return report_error(&session->report, NOWHERE,
+                            "more than the limit of a million files in a batch; split it");
+    if (count < 1)
+        return usage_error(session, "there is nothing to render");
+    plan->takes = (size_t)takes;
+    plan->count = (size_t)count;
+    return read_template(plan, session) && check_names(plan, &session->report);
+}

@@ -1,0 +1,101 @@
+#include "cli/export.h"
+
+#include "analysis/loudness.h"
+#include "base/maths.h"
+
+/* Loudness is gated at a fixed level, and a file ends at one, so a gain is measured again unless it
+ * is too small to move them. */
+enum { MOST_MEASURING_PASSES = 5 };
+static const double trusted_peak_gain_db = 20, trusted_loudness_gain_db = 1, blind_step_db = 40;
+
+typedef struct {
+    const Export *export;
+    Report *report;
+    SoundWriter *writer;
+    Loudness *loudness;
+    double done, part; /* of the whole work: before this pass, and in it */
+} Pass;
+
+static bool take_frames(void *context, const float *const *channels, size_t frames) {
+    Pass *pass = context;
+    return (!pass->loudness || loudness_add(pass->loudness, channels, frames) ||
+            report_no_memory(pass->report)) &&
+           (!pass->writer || sound_writer_write(pass->writer, channels, frames));
+}
+
+static bool pass_on_progress(void *context, double share) {
+    const Pass *pass = context;
+    return pass->export->progress(pass->export->context, pass->done + pass->part * share);
+}
+
+static bool run_pass(Pass *pass, const Timeline *timeline, bool measures_loudness,
+                     Exported *result) {
+    RenderPlan plan = {.kernels = pass->export->kernels,
+                       .keeps_overs = !pass->writer,
+                       .write = take_frames,
+                       .progress = pass_on_progress,
+                       .context = pass};
+    pass->loudness = measures_loudness ? loudness_create(timeline->channels, timeline->rate) : NULL;
+    bool ok = (pass->loudness || !measures_loudness || report_no_memory(pass->report)) &&
+              render_timeline(timeline, &plan, &result->render, pass->report) &&
+              (!pass->loudness || loudness_finish(pass->loudness, &result->lufs) ||
+               report_no_memory(pass->report));
+    loudness_destroy(pass->loudness);
+    return ok;
+}
+
+/* The gain is rounded down to a hundredth of a dB, which hides libebur128's use of libm. */
+static bool normalize(const Export *export, Timeline *timeline, Report *report) {
+    const Rendering *rendering = export->rendering;
+    bool is_loudness = rendering->normalizes == NORMALIZE_LOUDNESS;
+    for (int count = 0; count < MOST_MEASURING_PASSES; count++) {
+        Pass pass = {.export = export, .report = report, .part = 0.5};
+        Exported found = {0};
+        if (!run_pass(&pass, timeline, is_loudness, &found))
+            return false;
+        double level = is_loudness             ? found.lufs
+                       : found.render.peak > 0 ? db_of_amplitude(found.render.peak)
+                                               : -INFINITY;
+        double change = isfinite(level)
+                            ? floor(100 * (rendering->normal_level - level) - 0.01) / 100
+                            : blind_step_db;
+        timeline->gain_db += change;
+        if (fabs(change) <= (is_loudness ? trusted_loudness_gain_db : trusted_peak_gain_db) ||
+            (isfinite(level) && count + 1 == MOST_MEASURING_PASSES))
+            return true;
+    }
+    size_t errors = report->errors;
+    timeline->gain_db = 0;
+    report_warning(report, NOWHERE, "the sound is silent, so it cannot be normalized");
+    return report->errors == errors;
+}
+
+SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Format format) {
+    return (SoundSpec){.format = format,
+                       .bits = rendering->bits,
+                       .rate = timeline->rate,
+                       .channels = timeline->channels,
+                       .dithers = rendering->dithers,
+                       .dither_key = key_for(timeline->seed, 1),
+                       .most_frames = timeline_most_frames(timeline),
+                       .length_is_exact = timeline->duration > 0,
+                       .loops = timeline->loops};
+}
+
+bool export_timeline(const Export *export, Timeline *timeline, Exported *exported, Report *report) {
+    const Rendering *rendering = export->rendering;
+    SoundSpec spec = export_spec(rendering, timeline, export->format);
+    spec.mode = export->mode;
+    *exported = (Exported){0};
+    Pass pass = {.export = export, .report = report, .done = rendering->normalizes ? 0.5 : 0};
+    pass.part = 1 - pass.done;
+    pass.writer = sound_writer_open(export->path, &spec, export->kernels, report);
+    if (!pass.writer)
+        return false;
+    bool ok = !rendering->normalizes || normalize(export, timeline, report);
+    timeline->gain_db += rendering->gain_db;
+    if (ok && run_pass(&pass, timeline, export->measures_loudness, exported))
+        return sound_writer_commit(pass.writer, &exported->is_unchanged);
+    sound_writer_discard(pass.writer);
+    return false;
+}

@@ -1,0 +1,31 @@
+/* From a timeline to a sound file, normalized and looped as asked. It prints nothing, and any
+ * number of threads may use it at once. */
+#ifndef PHISM_CLI_EXPORT_H
+#define PHISM_CLI_EXPORT_H
+
+#include "cli/rendering.h"
+#include "engine/render.h"
+
+typedef struct {
+    const Rendering *rendering;
+    const Kernels *kernels;
+    const char *path;
+    Format format;
+    OutputMode mode;
+    bool measures_loudness;
+    bool (*progress)(void *context, double share); /* may stop it by returning false */
+    void *context;
+} Export;
+
+typedef struct {
+    RenderResult render;
+    double lufs;
+    bool is_unchanged; /* the file had these very bytes already; only in a mode that compares */
+} Exported;
+
+SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Format format);
+
+/* Sets the timeline's gain. */
+bool export_timeline(const Export *export, Timeline *timeline, Exported *exported, Report *report);
+
+#endif

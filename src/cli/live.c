@@ -1,0 +1,201 @@
+#include "score/live.h"
+#include "base/source.h"
+#include "cli/export.h"
+#include "cli/interrupt.h"
+#include "cli/messages.h"
+#include "score/midi_performer.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { BLOCKS_A_SECOND = 250, BYTES_AT_ONCE = 16384, LONGEST_LINE = 65536 };
+
+/* The output runs this far ahead of the clock, so that a player's buffer does not run dry. */
+static const double lead_seconds = 0.02;
+
+typedef struct {
+    Session *session;
+    LiveScore score;
+    SoundWriter *writer;
+    const char *name;
+    int input;     /* -1 after its end */
+    Draft pending; /* the start of a line, or the lines that MIDI has made */
+    MidiPerformer *performer;
+    MidiWire wire;
+    double started;
+    bool is_stopping;
+} Live;
+
+static void take_lines(Live *live, Mixer *mixer) {
+    Bytes *bytes = &live->pending.bytes;
+    size_t start = 0;
+    for (size_t i = 0; i < bytes->count; i++)
+        if (bytes->items[i] == '\n' ||
+            (bytes->items[i] == '\r' && i + 1 < bytes->count && bytes->items[i + 1] != '\n') ||
+            i - start == LONGEST_LINE) {
+            live_take_line(&live->score, mixer, live->name, (Text){bytes->items + start, i - start},
+                           &live->session->report);
+            start = i + 1;
+        }
+    if (start > 0)
+        memmove(bytes->items, bytes->items + start, bytes->count - start);
+    bytes->count -= start;
+}
+
+static void read_input(Live *live, Mixer *mixer) {
+    Report *report = &live->session->report;
+    char bytes[BYTES_AT_ONCE];
+    ssize_t count = read(live->input, bytes, sizeof bytes);
+    if (count < 0 && (errno == EAGAIN || errno == EINTR))
+        return;
+    if (count < 0)
+        report_system(report, errno, "cannot read %s", live->name);
+    for (ssize_t i = 0; live->performer && i < count; i++)
+        if (midi_wire_take(&live->wire, (uint8_t)bytes[i]))
+            midi_perform(live->performer, live->wire.message);
+    if (!live->performer)
+        draft_add(&live->pending, count > 0 ? (Text){bytes, (size_t)count} : text_of("\n"));
+    if (live->pending.has_failed)
+        report_no_memory(report);
+    take_lines(live, mixer);
+    if (count > 0)
+        return;
+    live_let_go(&live->score, mixer, report);
+    close(live->input);
+    live->input = -1;
+}
+
+/* Waits for the block's time, and takes what arrives meanwhile. */
+static bool conduct(void *context, Mixer *mixer, int64_t now) {
+    Live *live = context;
+    Session *session = live->session;
+    double due = live->started + (double)now / live->score.timeline.rate - lead_seconds;
+    do {
+        double wait = due - seconds_now();
+        struct pollfd input = {live->is_stopping ? -1 : live->input, POLLIN, 0};
+        if (ppoll(&input, 1, &(struct timespec){0, wait > 0 ? (long)(wait * 1e9) : 0}, NULL) > 0)
+            read_input(live, mixer);
+    } while (seconds_now() < due);
+    messages_print(&session->report, session->is_quiet);
+    bool is_over = live->input < 0 && mixer_end(mixer) <= now && !option_value(session, "duration");
+    if (!live->is_stopping && (is_over || interrupts_pending() || session->report.system_failed)) {
+        live->is_stopping = true;
+        live_stop(&live->score, mixer);
+    }
+    return true;
+}
+
+static bool write_block(void *context, const float *const *channels, size_t frames) {
+    const Live *live = context;
+    return sound_writer_write(live->writer, channels, frames) && sound_writer_flush(live->writer);
+}
+
+static bool open_input(Live *live, const char *path) {
+    Session *session = live->session;
+    live->name = source_name(path);
+    live->input = strcmp(path, "-") == 0 ? dup(STDIN_FILENO)
+                                         : open(path, O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
+    if (live->input < 0)
+        return report_error(&session->report, NOWHERE, "cannot open %s: %s", live->name,
+                            strerror(errno));
+    if (option_value(session, "midi") &&
+        !(live->performer =
+              midi_performer_create(&session->library, true, 0, &live->pending, &session->report)))
+        return report_no_memory(&session->report);
+    return true;
+}
+
+/* The log is opened first, so that a bad name is known before anything is played. */
+static void play(Live *live, const Rendering *rendering, const Destination *to,
+                 const char *record) {
+    Session *session = live->session;
+    Report *report = &session->report;
+    Timeline *timeline = &live->score.timeline;
+    SoundSpec spec = export_spec(rendering, timeline, to->format);
+    spec.length_is_exact = false;
+    timeline->gain_db = rendering->gain_db;
+    signal(SIGPIPE, SIG_IGN);
+    interrupts_defer();
+    Output *log = record ? output_open(record, OUTPUT_REPLACE, report) : NULL;
+    live->writer =
+        record && !log ? NULL : sound_writer_open(to->path, &spec, session->kernels, report);
+    RenderPlan plan = {.kernels = session->kernels,
+                       .block_frames = (size_t)timeline->rate / BLOCKS_A_SECOND,
+                       .write = write_block,
+                       .conduct = conduct,
+                       .context = live};
+    RenderResult result = {0};
+    live->started = seconds_now();
+    if (live->writer) {
+        render_timeline(timeline, &plan, &result, report);
+        sound_writer_commit(live->writer, NULL);
+    }
+    if (live->performer)
+        midi_warn_of_stand_ins(live->performer, live->name);
+    live_finish_log(&live->score, result.frames);
+    Text text = draft_text(&live->score.log);
+    if (log && result.frames > 0 && (!live->score.log.has_failed || report_no_memory(report)) &&
+        output_write(log, text.start, text.length, 0))
+        output_commit(log, NULL);
+    else if (log)
+        output_discard(log);
+}
+
+static void run(Session *session) {
+    const char *path = session->operand_count > 0 ? session->operands[0] : "-",
+               *record = option_value(session, "record");
+    Rendering rendering;
+    Destination to;
+    Live live = {.session = session, .input = -1};
+    if (!rendering_read(session, &rendering))
+        return;
+    if (rendering.normalizes || rendering.overrides.loops)
+        usage_error(session,
+                    "--normalize and --loop need the whole sound; use --record, and render that");
+    else if (!option_value(session, "output") && isatty(STDOUT_FILENO))
+        usage_error(session, "live writes sound to standard output; pipe it to a player, as in "
+                             "`phism live | aplay`");
+    else if (record && (is_same_file(record, path) || strcmp(record, "-") == 0))
+        usage_error(session, "--record needs a file of its own");
+    else if (destination_choose(session, &rendering, path, &to) && open_input(&live, path) &&
+             live_start(&live.score, &session->library, &rendering.overrides, record,
+                        &session->report))
+        play(&live, &rendering, &to, record);
+    /* Bad lines have been reported as they came, and the performance went on. */
+    if (live.score.lines > 0 && !session->report.system_failed && !session->report.strict) {
+        messages_print(&session->report, session->is_quiet);
+        session->report.errors = 0;
+    }
+    if (live.input >= 0)
+        close(live.input);
+    midi_performer_destroy(live.performer);
+    draft_free(&live.pending);
+    live_free(&live.score);
+}
+
+static const Option options[] = {
+    {"output", 'o', "FILE", "where to write (default: standard output)"},
+    {"midi", 0, NULL, "the input is raw MIDI bytes"},
+    {"record", 0, "FILE", "log what was played, as a score"},
+    MAP_OPTION,
+    {0},
+};
+
+const Command live_command = {
+    .name = "live",
+    .operands = "[INPUT]",
+    .summary = "Play score lines or MIDI bytes as they arrive.",
+    .details =
+        "INPUT is standard input, a FIFO or a device. A line may leave its time out, which\n"
+        "means now. The sound is stereo, comes at the clock's pace, and ends after the input.\n",
+    .examples = "  phism live --bits 16 | aplay -B 30000\n"
+                "  phism live --midi /dev/snd/midiC1D0 --record take.score | pw-play -\n",
+    .options = options,
+    .shared_options = rendering_options,
+    .most_operands = 1,
+    .run = run,
+};

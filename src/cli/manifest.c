@@ -1,0 +1,164 @@
+#include "cli/manifest.h"
+
+#include "base/maths.h"
+
+#include <errno.h>
+#include <sha2.h>
+#include <stdio.h>
+
+static void add_shell_word(Draft *command, const char *before, const char *word) {
+    bool is_plain =
+        *word &&
+        !word[strspn(word,
+                     "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_+-=.,/:@%")];
+    draft_printf(command, "%s%s", before, is_plain ? "" : "'");
+    for (; *word; word++)
+        draft_add(command, *word == '\'' ? text_of("'\\''") : (Text){word, 1});
+    draft_printf(command, "%s", is_plain ? "" : "'");
+}
+
+static bool shapes_the_sound(const Option *option, bool is_preset) {
+    static const char *const idle[] = {"seed", "jobs", "quiet", "strict", NULL};
+    for (const Option *shared = rendering_options; shared->name; shared++)
+        if (shared == option)
+            return text_index(text_of(option->name), idle) < 0;
+    return !is_preset && strcmp(option->name, "map") == 0;
+}
+
+static void write_command(const ManifestForm *form, const ManifestEntry *entry, Draft *command) {
+    const BatchPlan *plan = form->plan;
+    const char *input = plan->inputs.items[entry->item->input];
+    draft_printf(command, "phism %s", entry->is_preset ? "sound" : "render");
+    add_shell_word(command, input[0] == '-' ? " ./" : " ", input);
+    for (size_t i = 0; i < plan->setting_count; i++) {
+        add_shell_word(command, entry->is_preset ? " " : " --set ", plan->settings[i].key);
+        add_shell_word(command, "=", entry->item->values[i]);
+    }
+    for (size_t i = 0; i < form->session->options.count; i++) {
+        Given given = form->session->options.items[i];
+        if (!shapes_the_sound(given.option, entry->is_preset))
+            continue;
+        draft_printf(command, " --%s", given.option->name);
+        if (given.option->value)
+            add_shell_word(command, " ", given.value);
+    }
+    draft_printf(command, " --seed %llu", (unsigned long long)entry->timeline->seed);
+    add_shell_word(command, " -o ", entry->path);
+}
+
+/* A spreadsheet would take a cell that starts with one of these for a formula. */
+static void add_text(const ManifestForm *form, Draft *row, const char *key, const char *text) {
+    if (!form->is_csv) {
+        draft_printf(row, "%s\"%s\": ", row->bytes.count ? ", " : "{", key);
+        draft_json_string(row, text);
+        return;
+    }
+    draft_printf(row, "%s\"%s", row->bytes.count ? "," : "",
+                 *text && strchr("=+-@\t\r", *text) ? "'" : "");
+    for (; *text; text++)
+        draft_add(row, *text == '"' ? text_of("\"\"") : (Text){text, 1});
+    draft_printf(row, "\"");
+}
+
+static void add_number(const ManifestForm *form, Draft *row, const char *key, double number,
+                       int decimals) {
+    if (form->is_csv)
+        draft_printf(row, ",");
+    else
+        draft_printf(row, ", \"%s\": ", key);
+    if (isfinite(number))
+        draft_printf(row, "%.*f", decimals, number);
+    else if (!form->is_csv)
+        draft_printf(row, "null");
+}
+
+/* What a voice drew, when the key is a parameter that is a number; else NaN. */
+static double value_drawn(const Timeline *timeline, const char *key, const char *text) {
+    for (size_t t = 0; t < timeline->tracks.count; t++) {
+        const Track *track = &timeline->tracks.items[t];
+        const Schema *schema = &track->instrument->model->schema;
+        int param = schema_find(schema, text_of(key));
+        if (param >= 0)
+            return param_is_word(&schema->params[param], track->values[param])
+                       ? NAN
+                       : track->values[param];
+    }
+    Quantity number;
+    return !quantity_parse(text_of(text), MEASURE_PLAIN, &number) && number.low == number.high
+               ? number.low
+               : NAN;
+}
+
+static void add_parameters(const ManifestForm *form, const ManifestEntry *entry, Draft *row) {
+    Draft all = {0};
+    draft_printf(&all, "%s", form->is_csv ? "" : ", \"parameters\": {");
+    for (size_t i = 0; i < form->plan->setting_count; i++) {
+        const char *key = form->plan->settings[i].key, *text = entry->item->values[i];
+        double number = value_drawn(entry->timeline, key, text);
+        draft_printf(&all, "%s", i == 0 ? "" : form->is_csv ? " " : ", ");
+        if (form->is_csv)
+            draft_printf(&all, "%s=%s", key, isnan(number) ? text : "");
+        else
+            draft_json_string(&all, key);
+        draft_printf(&all, "%s", form->is_csv ? "" : ": ");
+        if (!isnan(number))
+            draft_number(&all, number);
+        else if (!form->is_csv)
+            draft_json_string(&all, text);
+    }
+    if (form->is_csv)
+        add_text(form, row, "parameters", draft_text(&all).start);
+    else
+        draft_printf(row, "%s}", draft_text(&all).start);
+    row->has_failed |= all.has_failed;
+    draft_free(&all);
+}
+
+bool manifest_row(const ManifestForm *form, const ManifestEntry *entry, Draft *row,
+                  Report *report) {
+    char hash[SHA256_DIGEST_STRING_LENGTH];
+    if (!SHA256File(entry->path, hash))
+        return report_system(report, errno, "cannot read %s back", entry->path);
+    const RenderResult *render = &entry->exported->render;
+    Draft command = {0};
+    write_command(form, entry, &command);
+    add_text(form, row, "file", entry->name);
+    add_text(form, row, "input", form->plan->inputs.items[entry->item->input]);
+    add_number(form, row, "take", (double)entry->item->take, 0);
+    draft_printf(row, form->is_csv ? ",%llu" : ", \"seed\": %llu",
+                 (unsigned long long)entry->timeline->seed);
+    add_parameters(form, entry, row);
+    add_number(form, row, "frames", (double)render->frames, 0);
+    add_number(form, row, "seconds", (double)render->frames / entry->timeline->rate, 6);
+    add_number(form, row, "peak_db",
+               render->peak > 0 ? db_of_amplitude(fmin(render->peak, 1)) : -INFINITY, 2);
+    add_number(form, row, "loudness_lufs", entry->exported->lufs, 2);
+    add_text(form, row, "sha256", hash);
+    add_text(form, row, "command", draft_text(&command).start);
+    draft_printf(row, form->is_csv ? ",%d" : "}", MANIFEST_VERSION);
+    bool ok = !(row->has_failed || command.has_failed) || report_no_memory(report);
+    draft_free(&command);
+    return ok;
+}
+
+bool manifest_save(const ManifestForm *form, const Draft *rows, size_t count, const char *path,
+                   Report *report) {
+    Draft all = {0};
+    draft_printf(&all,
+                 form->is_csv ? "file,input,take,seed,parameters,frames,seconds,peak_db,loudness_"
+                                "lufs,sha256,command,version"
+                              : "{\"version\": %d, \"files\": [",
+                 MANIFEST_VERSION);
+    for (size_t i = 0, written = 0; i < count; i++)
+        if (rows[i].bytes.count > 0)
+            draft_printf(&all, "%s%s",
+                         form->is_csv ? "\n"
+                         : written++  ? ",\n  "
+                                      : "\n  ",
+                         rows[i].bytes.items);
+    draft_printf(&all, "%s", form->is_csv ? "\n" : "\n]}\n");
+    bool ok = all.has_failed ? report_no_memory(report)
+                             : output_save(path, OUTPUT_KEEP_IF_SAME, draft_text(&all), report);
+    draft_free(&all);
+    return ok;
+}

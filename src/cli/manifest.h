@@ -1,0 +1,31 @@
+/* The record of a batch, as JSON or CSV. */
+#ifndef PHISM_CLI_MANIFEST_H
+#define PHISM_CLI_MANIFEST_H
+
+#include "cli/batch_plan.h"
+#include "cli/export.h"
+
+enum { MANIFEST_VERSION = 1 };
+
+typedef struct {
+    const Session *session;
+    const BatchPlan *plan;
+    bool is_csv;
+} ManifestForm;
+
+typedef struct {
+    const BatchItem *item;
+    const char *name, *path;
+    bool is_preset;
+    const Timeline *timeline;
+    const Exported *exported;
+} ManifestEntry;
+
+/* One file's row. It reads the file, to hash it. */
+bool manifest_row(const ManifestForm *form, const ManifestEntry *entry, Draft *row, Report *report);
+
+/* Rows that are empty are left out. An identical file is left untouched. */
+bool manifest_save(const ManifestForm *form, const Draft *rows, size_t count, const char *path,
+                   Report *report);
+
+#endif

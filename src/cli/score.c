@@ -1,0 +1,210 @@
+#include "base/maths.h"
+#include "base/output.h"
+#include "cli/rendering.h"
+#include "score/expand.h"
+#include "score/flatten.h"
+#include "score/header.h"
+#include "score/read.h"
+#include "score/transform.h"
+#include "score/write.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    Session *session;
+    Header overrides;
+    Score *inputs;
+    size_t count;
+    Score flat;
+    Clock clock; /* the first input's */
+} Work;
+
+static bool choose_syntax(Session *session, const char *path, Syntax *syntax) {
+    static const char *const names[] = {"text", "json", "jsonl", "midi", NULL};
+    Text name = text_of(path);
+    Param to = {"--to", .choices = names,
+                .fallback = text_ends_with(name, ".json")    ? SYNTAX_JSON
+                            : text_ends_with(name, ".jsonl") ? SYNTAX_JSON_LINES
+                            : text_ends_with(name, ".mid") || text_ends_with(name, ".midi")
+                                ? SYNTAX_MIDI
+                                : SYNTAX_TEXT};
+    double index;
+    bool ok = option_number(session, &to, &index);
+    *syntax = (Syntax)index;
+    return ok;
+}
+
+static bool is_transform(const Option *option) {
+    return strcmp(option->name, "only") == 0 ||
+           text_index(text_of(option->name), transform_names) >= 0;
+}
+
+/* Its duration; without one, up to the first whole beat after its last event. */
+static double length_of(const Timeline *timeline, const Clock *clock) {
+    if (timeline->duration > 0)
+        return (double)timeline->duration / timeline->rate;
+    int64_t last = 0;
+    for (size_t t = 0; t < timeline->tracks.count; t++)
+        for (size_t e = 0; e < timeline->tracks.items[t].events.count; e++) {
+            const Event *event = &timeline->tracks.items[t].events.items[e];
+            int64_t end =
+                event_end(event) > event->frame + 1 ? event_end(event) - 1 : event->frame + 1;
+            last = end > last ? end : last;
+        }
+    double beats = ceil(clock_convert(clock, (double)last, UNIT_FRAMES, UNIT_BEATS));
+    return clock_convert(clock, beats, UNIT_BEATS, UNIT_BASE);
+}
+
+/* One header must serve all, and what an earlier input or an option gives comes first. */
+static void merge_header(Work *work, const Score *input, const char *name) {
+    Header *merged = &work->flat.header, own = input->header;
+    header_override(&own, &work->overrides);
+    if ((merged->rate && own.rate && merged->rate != own.rate) ||
+        (merged->has_seed && own.has_seed && merged->seed != own.seed) ||
+        (merged->has_room && own.has_room &&
+         (merged->room != own.room || merged->room_mix != own.room_mix)))
+        report_warning(
+            &work->session->report, NOWHERE,
+            "%s has another rate, seed or room than an earlier score, whose header is used", name);
+    own.channels = own.channels > merged->channels ? own.channels : merged->channels;
+    merged->channels = 0;
+    header_override(&own, merged);
+    *merged = own;
+}
+
+static bool flatten_inputs(Work *work) {
+    Session *session = work->session;
+    Report *report = &session->report;
+    Header *header = &work->flat.header;
+    bool is_concat = option_value(session, "concat"), all_have_durations = true, ok = true;
+    for (size_t i = 0; i < work->count; i++)
+        merge_header(work, &work->inputs[i], session->operand_count ? session->operands[i] : "-");
+    header->has_duration = false;
+    double start = 0, end = 0;
+    for (size_t i = 0; ok && i < work->count; i++) {
+        const Score *input = &work->inputs[i];
+        Timeline timeline = {0};
+        Clock clock = {0};
+        ok = score_expand_only(input, header, &timeline, report) &&
+             clock_start(&clock, input, timeline.rate, report) &&
+             flat_add_timeline(&work->flat, input, &timeline, start, report);
+        end = ok ? fmax(end, start + length_of(&timeline, &clock)) : 0;
+        start = is_concat ? end : 0;
+        all_have_durations &= timeline.duration > 0;
+        timeline_free(&timeline);
+        if (i == 0)
+            work->clock = clock;
+        else
+            free(clock.spans.items);
+    }
+    header->has_duration = all_have_durations;
+    header->duration = quantity_of(end);
+    return ok;
+}
+
+/* Several --only add up, and act where the first stands. */
+static bool transform(Work *work) {
+    Session *session = work->session;
+    Transformer transformer = {&work->flat, &work->clock, key_for(work->flat.header.seed, 2),
+                               &session->report};
+    Draft voices = {0};
+    for (size_t i = 0; i < session->options.count; i++)
+        if (strcmp(session->options.items[i].option->name, "only") == 0)
+            draft_printf(&voices, "%s%s", voices.bytes.count ? "," : "",
+                         session->options.items[i].value);
+    bool ok = !voices.has_failed || report_no_memory(&session->report);
+    for (size_t i = 0; ok && i < session->options.count; i++) {
+        Given given = session->options.items[i];
+        if (strcmp(given.option->name, "only") == 0)
+            ok = transform_keep_only(&transformer, draft_text(&voices));
+        else if (is_transform(given.option))
+            ok = transform_apply(&transformer, given.option->name,
+                                 (Word){text_of(given.value), NOWHERE});
+    }
+    draft_free(&voices);
+    return ok;
+}
+
+static void convert(Work *work, const char *path, Syntax syntax) {
+    Session *session = work->session;
+    bool expands = option_value(session, "expand");
+    bool flattens = expands || work->count > 1 || syntax == SYNTAX_MIDI;
+    for (size_t i = 0; i < session->options.count; i++)
+        flattens |= is_transform(session->options.items[i].option);
+    if (flattens && !(flatten_inputs(work) && transform(work)))
+        return;
+    header_override(&work->inputs[0].header, &work->overrides);
+    Draft draft = {0};
+    ScoreWriter writer = {flattens ? &work->flat : work->inputs,
+                          syntax,
+                          expands,
+                          strchr(path, '/'),
+                          &draft,
+                          &session->report};
+    if (score_write(&writer) && session->report.errors == 0)
+        draft_save(&draft, path, &session->report);
+    draft_free(&draft);
+}
+
+static void run(Session *session) {
+    const char *path = option_value(session, "output") ? option_value(session, "output") : "-";
+    Work work = {.session = session,
+                 .count = session->operand_count ? session->operand_count : 1,
+                 .flat.library = &session->library};
+    Syntax syntax;
+    if (!choose_syntax(session, path, &syntax) || !overrides_read(session, &work.overrides))
+        return;
+    Score *inputs = work.inputs = calloc(work.count, sizeof(Score));
+    bool ok = work.inputs || report_no_memory(&session->report);
+    for (size_t i = 0; work.inputs && i < work.count; i++) {
+        const char *input = session->operand_count ? session->operands[i] : "-";
+        work.inputs[i].library = &session->library;
+        ok &= is_same_file(input, path)
+                  ? usage_error(session, "%s is also an input; choose another output", path)
+                  : score_read_file(&work.inputs[i], input, &session->report);
+    }
+    if (ok)
+        convert(&work, path, syntax);
+    for (size_t i = 0; inputs && i < work.count; i++)
+        score_free(&inputs[i]);
+    free(inputs);
+    free(work.clock.spans.items);
+    score_free(&work.flat);
+}
+
+static const Option options[] = {
+    {"output", 'o', "FILE", "where to write (default: standard output)"},
+    {"to", 0, "FORMAT", "text, json, jsonl or midi (default: from the extension, or text)"},
+    {"concat", 0, NULL, "one score after another, and not all together"},
+    {"expand", 0, NULL, "resolve beats, repeats, ranges and players"},
+    {"shift", 0, "TIME", "later, or if negative, earlier"},
+    {"stretch", 0, "FACTOR", "2 is twice as long"},
+    {"transpose", 0, "SEMITONES", "move the pitches that events name"},
+    {"quantize", 0, "TIME", "to the nearest multiple, such as 0.25b"},
+    {"swing", 0, "SHARE", "where the half beat falls: 0.5 is straight, 2/3 triplets"},
+    {"humanize", 0, "TIME", "move each event by up to this, at random"},
+    {"only", 0, "VOICE", "keep these voices; repeatable, or with commas"},
+    {"from", 0, "TIME", "drop the gestures before this"},
+    {"until", 0, "TIME", "drop the events from this on"},
+    {"rate", 0, "HZ", "replace the header's"},
+    {"seed", 0, "N", "replace the header's"},
+    MAP_OPTION,
+    {"strict", 0, NULL, "treat warnings as errors"},
+    {"quiet", 'q', NULL, "show no warnings"},
+    {0},
+};
+
+const Command score_command = {
+    .name = "score",
+    .operands = "[SCORE...]",
+    .summary = "Convert, merge and transform scores.",
+    .details = "Without a SCORE, it reads standard input. Transforms act in the order given.\n"
+               "A merge or a transform expands the score first.\n",
+    .examples =
+        "  phism score song.mid --to text\n"
+        "  phism score verse.score chorus.score --concat -o song.json\n"
+        "  phism score beat.score --swing 0.6 --humanize 8ms | phism render - -o beat.wav\n",
+    .options = options,
+    .most_operands = SIZE_MAX,
+    .run = run,
+};

@@ -1,0 +1,14 @@
+/* The command line's key=value words, joined into one line that an error can point into. */
+#ifndef PHISM_CLI_WORDS_H
+#define PHISM_CLI_WORDS_H
+
+#include "base/draft.h"
+#include "base/source.h"
+
+/* A value with spaces gets quotes. */
+void draft_add_setting(Draft *line, const char *word);
+
+/* Frees the draft. NULL after a reported failure. */
+const Source *source_of_draft(Draft *line, Arena *arena, Report *report);
+
+#endif

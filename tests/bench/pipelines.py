@@ -1,0 +1,57 @@
+"""Batches, long scores and live input."""
+import random
+import resource
+import subprocess
+
+from timing import Bench
+
+ONE_SHAKE = """<CsoundSynthesizer>
+<CsInstruments>
+sr = 48000
+ksmps = 480
+nchnls = 1
+0dbfs = 1
+instr 1
+  out shaker(0.3, 3200, 64, 0.999, 1)
+endin
+</CsInstruments>
+<CsScore>
+i 1 0 0.45
+</CsScore>
+</CsoundSynthesizer>
+"""
+
+
+def batches(bench: Bench) -> None:
+    def batch(count: int) -> list[str]:
+        return bench.phism("batch", "maraca", "-n", str(count), "-d", "out", "--bits", "float")
+
+    (bench.folder / "shake.csd").write_text(ONE_SHAKE)
+    loop = ["sh", "-ec", "for i in $(seq 1000); do csound -d -m0 -W -f -o out/$i.wav shake.csd; done"]
+    ours, = bench.race(batch(1000))
+    theirs = bench.run(loop)
+    bench.report("1,000 variations: times as fast as a loop over Csound", theirs / ours, 50,
+                 note=f"{1000 * ours:.0f} against {1000 * theirs:.0f} ms")
+    bench.report("a batch: memory of 10,000 files over 1,000", bench.peak_mib(batch(10000)) / bench.peak_mib(batch(1000)), most=1.1)
+
+
+def long_scores(bench: Bench) -> None:
+    def strikes(count: int) -> list[str]:
+        dice = random.Random(1)
+        lines = [f"{n / 1000} v strike note={dice.randrange(60, 84)} {dice.uniform(0.01, 0.1):.3f}" for n in range(count)]
+        return bench.render(bench.score(f"strikes{count}", ["voice v marimba decay=0.1", *lines]))
+
+    few, many = strikes(100_000), strikes(1_000_000)
+    short, long = bench.race(few, many, rounds=1)
+    bench.report("time of a million events over 100,000", long / short, most=12, note=f"{long:.1f} s")
+    bench.report("a million events: peak MiB", bench.peak_mib(many), most=300)
+
+
+def live(bench: Bench) -> None:
+    presets = "maraca sekere cabasa guiro tambourine sleighbells water-drops bamboo-chimes".split()
+    lines = [f"voice v{n} {presets[n % 8]} gain=-24 pan=-1..1\nv{n} shake repeat=20 every=0.25\n" for n in range(64)]
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    subprocess.run(bench.phism("live", "--duration", "5"), input="".join(lines), text=True, stdout=subprocess.DEVNULL, check=True)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    used = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    bench.report("live, 64 voices: mean share of a block's time", used / 5, most=0.1)
