@@ -23,7 +23,7 @@ MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 2)
 endif
 
 # Each is asked for once, when it is first used.
-PACKAGES := sndfile libcjson sleef kissfft-float libmd samplerate libebur128
+PACKAGES := sndfile libcjson sleef kissfft-float libmd samplerate libebur128 libpng
 PACKAGE_CFLAGS = $(eval PACKAGE_CFLAGS := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES))))$(PACKAGE_CFLAGS)
 PACKAGE_LIBS = $(eval PACKAGE_LIBS := $(shell pkg-config --libs $(PACKAGES)) -lm -pthread)$(PACKAGE_LIBS)
 
@@ -48,7 +48,7 @@ endif
 FLAGS_avx2 := -mavx2
 FLAGS_avx512 := -mavx512f
 
-.PHONY: all demo test test-plain test-sanitized lint format manual golden bench install uninstall clean FORCE
+.PHONY: all demo test test-plain test-sanitized lint format manual golden bench fidelity install uninstall clean FORCE
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/phism
@@ -130,6 +130,11 @@ bench: $(BUILD)/phism
 	@sh tests/deps.sh bench
 	$(CXX) -O3 -march=native -o $(BUILD)/stk-driver tests/bench/stk_driver.cpp -lstk -lsndfile
 	python3 tests/bench/bench.py $(BUILD) $(ROWS)
+
+SHARED ?= ../shared
+fidelity: $(BUILD)/phism
+	@sh tests/deps.sh test
+	/usr/bin/python3 -B tests/bench/fidelity.py $(BUILD) $(SHARED) $(ROWS)
 
 SHARE = $(DESTDIR)$(PREFIX)/share
 install: $(BUILD)/phism

@@ -5,8 +5,9 @@ set -eu
 packages_of() {
     case $1 in
     build) echo gcc libc6-dev pkg-config libsndfile1-dev libcjson-dev libsleef-dev \
-        libkissfft-dev libmd-dev libsamplerate0-dev libebur128-dev ;;
-    test) echo check sox flac jq ffmpeg parallel zsh python3-mido clang-format clang-tidy mandoc ;;
+        libkissfft-dev libmd-dev libsamplerate0-dev libebur128-dev libpng-dev libstb-dev ;;
+    test) echo check sox flac jq ffmpeg parallel zsh python3-mido python3-numpy python3-scipy \
+        python3-soundfile clang-format clang-tidy mandoc ;;
     bench) echo g++ libstk-dev python3 time ffmpeg csound ;;
     esac
 }

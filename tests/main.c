@@ -139,7 +139,8 @@ int main(int count, char **words) {
             srunner_add_suite(runner, suite);
         }
         size_t stride = registered.items[i].is_sampled && sample > 1 ? sample : 1;
-        for (size_t run = i % stride; run < registered.items[i].runs; run += stride)
+        for (size_t run = i % smaller(stride, registered.items[i].runs);
+             run < registered.items[i].runs; run += stride)
             tcase_add_loop_test(tests, test, (int)run, (int)run + 1);
     }
     srunner_run(runner, count > 2 ? words[2] : NULL, NULL, CK_ENV);

@@ -40,7 +40,7 @@ bool same_samples(Sound a, Sound b);
 
 /* Runs once for each built-in preset, whose name is PRESET; with $SAMPLE set, for one in that many.
  */
-#define TEST_EACH_PRESET(name) DEFINE_TEST(name, builtin_preset_count, true)
+#define TEST_EACH_PRESET(name) TEST_SAMPLED(name, builtin_preset_count)
 #define PRESET (builtin_presets[i].name)
 
 #endif

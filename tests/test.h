@@ -24,6 +24,10 @@ void register_test(const TTest *test, size_t runs, bool is_sampled);
 /* Runs once for each `i` below `runs`. */
 #define TEST_EACH(name, runs) DEFINE_TEST(name, runs, false)
 
+/* The same for a slow test: with $SAMPLE set, it runs for one `i` in that many, and at least once.
+ */
+#define TEST_SAMPLED(name, runs) DEFINE_TEST(name, runs, true)
+
 #define TEST(name) TEST_EACH(name, 1)
 
 #define ASSERT_NEAR(value, expected, tolerance)                                                    \

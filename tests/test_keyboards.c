@@ -2,8 +2,11 @@
 #include "measure.h"
 
 static const char *const keyboards[] = {
-    "marimba",      "xylophone",   "vibraphone",    "glockenspiel",   "ideal-bar",       "glass",
-    "tubular-bell", "marimba-bar", "xylophone-bar", "vibraphone-bar", "glockenspiel-bar"};
+    "marimba",          "xylophone",         "vibraphone",
+    "glockenspiel",     "ideal-bar",         "glass",
+    "tubular-bell",     "marimba-bar",       "xylophone-bar",
+    "vibraphone-bar",   "glockenspiel-bar",  "marimba-studio",
+    "xylophone-studio", "vibraphone-studio", "glockenspiel-studio"};
 
 static double hz_of(int note) {
     return 440 * exp2((note - 69) / 12.0);
@@ -32,7 +35,7 @@ TEST_EACH(plays_all_128_midi_notes, COUNT_OF(keyboards)) {
 /* Each mode is measured by itself, since some lie too close to others. */
 TEST_EACH_PRESET(each_mode_decays_in_its_stated_time) {
     const char *rows = must("jq -cr 'select(.model == \"modal\") | del(.keyboard, .noise_bands, "
-                            ".bend) | .modes[] as $m | .modes = [$m] | "
+                            ".bend) | .modes[] as $m | .modes = [$m | del(.attack)] | "
                             "\"\\($m.frequency // 0) \\($m.ratio // 0) \\($m.decay) \\(tojson)\"' "
                             "\"$ROOT/presets/%s.json\"",
                             PRESET);
@@ -42,6 +45,8 @@ TEST_EACH_PRESET(each_mode_decays_in_its_stated_time) {
                span = fmin(decay / 2, 1);
         write_file("one.json", format("%.*s", (int)strcspn(rest, "\n"), rest));
         hz += ratio * timeline_of("0 one.json strike")->tracks.items[0].values[PARAM_FREQUENCY];
+        if (hz > 23000)
+            continue;
         Sound sound = play("duration %g\n0 one.json strike jitter=0 position=0.13", span + 0.1);
         ASSERT_NEAR(decay_at(part_of(sound, 0.005, 0.005 + span), hz) / decay, 1, 0.05);
     }

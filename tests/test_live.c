@@ -53,7 +53,7 @@ TEST(midi_bytes_play_with_running_status_and_a_clock_between) {
          "phism live --midi --bits float --record take.score > played.wav\n" SAME_AS_THE_LOG
          "; grep -q 'ch10-snare-38 strike 1$' take.score; grep -q 'ch10-claves-75 strike 0.5039' "
          "take.score\n"
-         "grep -q 'whistle-84 breath C6' take.score");
+         "grep -q 'whistle-studio-84 breath C6' take.score");
 }
 
 /* This bounds the output by the clock, and no work by it: a slow machine only makes it truer. */

@@ -77,7 +77,7 @@ TEST(the_public_suite_does_what_its_texts_say) {
 
 TEST(smpte_time_ignores_the_tempo) {
     write_midi("ticks_per_beat=-25 * 256 + 40", "[[P(13), T(100000), N(60, 1500)]]");
-    ck_assert_str_eq(events_of("a.mid"), "1.5 ch1-marimba strike C4 1\n");
+    ck_assert_str_eq(events_of("a.mid"), "1.5 ch1-marimba-studio strike C4 1\n");
 }
 
 TEST(a_file_cut_anywhere_plays_what_it_has) {
@@ -92,9 +92,10 @@ TEST(note_off_damps_only_what_has_dampers_and_the_pedal_holds_it_back) {
     const char *notes =
         "N(60), N(60, 480, velocity=0), C(64, 127), N(62), N(62, 480, velocity=0), C(64, 0, 480)]]";
     write_midi("", format("[[P(12), %s", notes));
-    ck_assert_str_eq(events_of("a.mid"),
-                     "0 ch1-vibraphone strike C4 1\n0.5 ch1-vibraphone damp C4 over=0.08\n"
-                     "0.5 ch1-vibraphone strike D4 1\n1.5 ch1-vibraphone damp D4 over=0.08\n");
+    ck_assert_str_eq(
+        events_of("a.mid"),
+        "0 ch1-vibraphone-studio strike C4 1\n0.5 ch1-vibraphone-studio damp C4 over=0.08\n"
+        "0.5 ch1-vibraphone-studio strike D4 1\n1.5 ch1-vibraphone-studio damp D4 over=0.08\n");
     ck_assert(!strstr(events_of("a.mid --map 1=xylophone"), "damp"));
     write_midi("", format("[[P(41), N(50), P(74), %s", notes));
     ASSERT_HAS(events_of("a.mid"), "ch1-marimba damp C4");
@@ -104,22 +105,25 @@ TEST(note_off_damps_only_what_has_dampers_and_the_pedal_holds_it_back) {
 TEST(cooks_controls_and_the_mixers_work) {
     write_midi("", "[[P(13), C(16, 127), C(17, 0), C(7, 127), C(10, 0), N(60), C(11, 64, 480), "
                    "M('pitchwheel', pitch=4096), C(10, 127)]]");
-    ck_assert_str_eq(must("phism score a.mid"),
-                     "version 1\nvoice ch1-marimba marimba gain=0 pan=-1\n0 ch1-marimba strike C4 "
-                     "1 position=1 hardness=0\n"
-                     "0.5 ch1-marimba set gain=-11.9\n0.5 ch1-marimba set transpose=1\n0.5 "
-                     "ch1-marimba set pan=1\n");
+    ck_assert_str_eq(
+        must("phism score a.mid"),
+        "version 1\nvoice ch1-marimba-studio marimba-studio gain=0 pan=-1\n0 ch1-marimba-studio "
+        "strike C4 "
+        "1 position=1 hardness=0\n"
+        "0.5 ch1-marimba-studio set gain=-11.9\n0.5 ch1-marimba-studio set transpose=1\n0.5 "
+        "ch1-marimba-studio set pan=1\n");
     write_midi("", "[[N(70, channel=9), M('aftertouch', channel=9, value=127, time=480), "
                    "M('polytouch', channel=9, note=70, value=127, time=480)]]");
     ASSERT_HAS(events_of("a.mid"),
-               "0.5 ch10-maraca-70 shake 0.3 over=0.025\n1 ch10-maraca-70 shake 0.3");
+               "0.5 ch10-maraca-studio-70 shake 0.3 over=0.025\n1 ch10-maraca-studio-70 shake 0.3");
     ASSERT_HAS(events_of("a.mid --map all=marimba"), "ch10-marimba strike A#4");
     write_midi("",
                "[[C(2, 127), C(2, 0, 480), P(79), N(84), C(2, 127, 480), N(84, 480, velocity=0)]]");
     ck_assert_str_eq(
         events_of("a.mid"),
-        "0 ch1-whistle breath 1\n0.5 ch1-whistle breath 0\n0.5 ch1-whistle-84 breath C6 1\n"
-        "1 ch1-whistle-84 breath C6 1\n1.5 ch1-whistle-84 breath 0 over=0.02\n");
+        "0 ch1-whistle-studio breath 1\n0.5 ch1-whistle-studio breath 0\n0.5 ch1-whistle-studio-84 "
+        "breath C6 1\n"
+        "1 ch1-whistle-studio-84 breath C6 1\n1.5 ch1-whistle-studio-84 breath 0 over=0.02\n");
 }
 
 TEST(every_drum_key_sounds_and_a_far_end_adds_no_silence) {
@@ -143,10 +147,11 @@ TEST(a_score_survives_the_trip_through_midi) {
     write_file("a.score", "0.1234 xylophone strike F#5 0.5\n0.5 snare strike\n0.5 vibraphone "
                           "strike C4\n1 vibraphone damp C4\n2 whistle breath C7 hold=0.49");
     must("phism score a.score --strict -o a.mid");
-    ASSERT_HAS(events_of("a.mid"), "0.1234 ch1-xylophone strike F#5 0.5039\n0.5 ch10-snare-38 "
-                                   "strike 1\n0.5 ch2-vibraphone strike C4 1\n"
-                                   "1 ch2-vibraphone damp C4 over=0.08\n2 ch3-whistle-96 breath C7 "
-                                   "1\n2.5 ch3-whistle-96 breath 0");
+    ASSERT_HAS(events_of("a.mid"),
+               "0.1234 ch1-xylophone-studio strike F#5 0.5039\n0.5 ch10-snare-38 "
+               "strike 1\n0.5 ch2-vibraphone-studio strike C4 1\n"
+               "1 ch2-vibraphone-studio damp C4 over=0.08\n2 ch3-whistle-studio-96 breath C7 "
+               "1\n2.5 ch3-whistle-studio-96 breath 0");
     ASSERT_HAS(shell("phism score \"$ROOT/scores/demo.score\" -o b.mid").err,
                "MIDI holds only notes");
 }

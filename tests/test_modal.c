@@ -1,6 +1,20 @@
 /* The modal model against Cook's Figures 2 and 5. */
 #include "measure.h"
 
+TEST(a_mode_with_an_attack_swells_as_one_less_an_exponential) {
+    const char *preset = "{\"model\": \"modal\", \"jitter\": 0, \"frequency\": 1000, \"modes\": "
+                         "[{\"ratio\": 1, \"decay\": 2, \"attack\": %g}]}";
+    write_file("a.json", format(preset, 0.0));
+    write_file("b.json", format(preset, 0.6));
+    Sound sharp = play("0 a.json strike"), soft = play("0 b.json strike");
+    for (int step = 1; step < 20; step++) {
+        double t = 0.02 * step;
+        ASSERT_NEAR(rms_of(part_of(soft, t - 0.002, t + 0.002)) /
+                        rms_of(part_of(sharp, t - 0.002, t + 0.002)),
+                    1 - pow(10, -3 * t / 0.6), 0.01);
+    }
+}
+
 static const double middle_c = 261.6255653;
 
 static Sound strike(const char *settings) {

@@ -67,19 +67,30 @@ static Average average_of(const char *preset, int rate, int decays) {
     return average;
 }
 
+/* A fitted shaker's slopes are made by resonances that cancel. That needs a rate that holds them
+ * all, and is exact to about 50 dB. */
+static bool cancels_near_half_the_rate(const char *preset) {
+    return shell("jq -e '[.resonances[]?] | any(.inverted) and any(.frequency > 11025)' "
+                 "\"$ROOT/presets/%s.json\"",
+                 preset)
+               .status == 0;
+}
+
 TEST_EACH_PRESET(is_the_same_at_any_rate) {
     double seconds = seconds_of(play_gesture(PRESET, "", 22050, 0));
     int gestures = (int)fmax(6, fmin(40, 60 / seconds));
-    Average low = average_of(PRESET, 22050, gestures);
+    bool cancels = cancels_near_half_the_rate(PRESET);
+    double floor_db = cancels ? -50 : -70;
+    Average low = average_of(PRESET, cancels ? 44100 : 22050, gestures);
     for (int rate = 48000; rate <= 96000; rate *= 2) {
         Average high = average_of(PRESET, rate, gestures);
         ASSERT_NEAR(high.energy_db, low.energy_db, 2);
         ASSERT_NEAR(envelope_decay(high.envelope, -5, -30) / envelope_decay(low.envelope, -5, -30),
                     1, 0.1);
-        /* A band that is 70 dB under the whole holds no sound to compare. */
+        /* A band that is far under the whole holds no sound to compare. */
         for (int band = -3; band <= 8; band++)
-            ASSERT_NEAR(fmax(third_octave_db(high.spectrum, band) - high.energy_db, -70),
-                        fmax(third_octave_db(low.spectrum, band) - low.energy_db, -70), 3);
+            ASSERT_NEAR(fmax(third_octave_db(high.spectrum, band) - high.energy_db, floor_db),
+                        fmax(third_octave_db(low.spectrum, band) - low.energy_db, floor_db), 3);
     }
 }
 

@@ -242,3 +242,19 @@ TEST_EACH(a_sudden_change_makes_no_burst, COUNT_OF(jumps)) {
         ASSERT_BETWEEN(peak_of(play("%s\n0.5 v set %s hold=1", voice, jumps[i])) / usual, 0.3, 5);
     }
 }
+
+/* Two like resonances in parallel cancel between their peaks, and add outside them. */
+TEST(an_inverted_resonance_fills_the_valley_and_steepens_the_slopes) {
+    double valley[2], slope[2];
+    for (int inverts = 0; inverts < 2; inverts++) {
+        write_file("a.json",
+                   format("{\"model\": \"shaker\", \"flow\": 0.5, \"resonances\": [{\"frequency\": "
+                          "3000, \"bandwidth\": 100},"
+                          "{\"frequency\": 3600, \"bandwidth\": 100, \"inverted\": \"%s\"}]}",
+                          inverts ? "yes" : "no"));
+        Spectrum spectrum = spectrum_of(play("duration 2\nvoice v a.json"));
+        valley[inverts] = energy_between(spectrum, 3250, 3350);
+        slope[inverts] = energy_between(spectrum, 900, 1100);
+    }
+    ck_assert(valley[1] > 8 * valley[0] && slope[1] < slope[0] / 8);
+}

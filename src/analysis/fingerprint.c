@@ -133,7 +133,8 @@ static void sum_up(Meter *meter) {
     print->centre_hz = total > 0 ? maths_exp2(octaves / total) : 0;
     print->peak_db = db_of_power(meter->peak * meter->peak);
     print->rms_db = db_of_power(meter->energy / samples);
-    print->line_count = lines_find(meter->long_power, bins, bin_hz, print->lines);
+    print->line_count =
+        lines_find(meter->long_power, bins, bin_hz, (LineSearch){MOST_LINES, 18, 40}, print->lines);
     SHA256End(&meter->hash, print->sha256);
 }
 

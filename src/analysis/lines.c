@@ -1,23 +1,15 @@
 #include "analysis/lines.h"
 
-#include "base/array.h"
-#include "base/maths.h"
+#include "analysis/wave.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-static const double least_prominence_db = 18, depth_db = 40;
 
 /* A line is the highest bin within this many, and is judged against this many more. */
 enum { CLEAR_BINS = 3, SURROUNDING_BINS = 41 };
 
 double db_of_power(double power) {
     return power > 1e-10 ? db_of_amplitude(power) / 2 : SILENT_DB;
-}
-
-static int ascending(const void *left, const void *right) {
-    double a = *(const double *)left, b = *(const double *)right;
-    return (a > b) - (a < b);
 }
 
 /* The median of bins spread over a quarter of the frequency to either side. */
@@ -27,8 +19,7 @@ static double surroundings(const double *power, size_t bins, size_t centre) {
     double around[SURROUNDING_BINS];
     for (size_t i = 0; i < SURROUNDING_BINS; i++)
         around[i] = power[first + (last - first) * i / (SURROUNDING_BINS - 1)];
-    qsort(around, SURROUNDING_BINS, sizeof *around, ascending);
-    return around[SURROUNDING_BINS / 2];
+    return quantile(around, SURROUNDING_BINS, 0.5);
 }
 
 static bool is_summit(const double *power, size_t k) {
@@ -47,23 +38,25 @@ static Line line_at(const double *power, size_t bins, size_t k, double bin_hz) {
                   db_of_power(power[k] / (surroundings(power, bins, k) + 1e-30))};
 }
 
-size_t lines_find(const double *power, size_t bins, double bin_hz, Line lines[MOST_LINES]) {
+size_t lines_find(const double *power, size_t bins, double bin_hz, LineSearch search, Line *lines) {
     double strongest = 0;
     for (size_t k = 0; k < bins; k++)
         strongest = power[k] > strongest ? power[k] : strongest;
-    double weakest = strongest * amplitude_of_db(-2 * depth_db);
+    double weakest = strongest * amplitude_of_db(-2 * search.depth_db);
     size_t count = 0;
     for (size_t k = CLEAR_BINS; k + CLEAR_BINS < bins; k++) {
         if (power[k] <= weakest || !is_summit(power, k))
+            continue;
+        if (count == search.most && db_of_power(3 * power[k]) < lines[count - 1].level_db)
             continue;
         Line line = line_at(power, bins, k, bin_hz);
         size_t rank = count;
         while (rank > 0 && lines[rank - 1].level_db < line.level_db)
             rank--;
-        if (line.prominence_db < least_prominence_db || line.level_db <= SILENT_DB ||
-            rank == MOST_LINES)
+        if (line.prominence_db < search.least_prominence_db || line.level_db <= SILENT_DB ||
+            rank == search.most)
             continue;
-        count = smaller(count + 1, MOST_LINES);
+        count = smaller(count + 1, search.most);
         memmove(lines + rank + 1, lines + rank, (count - 1 - rank) * sizeof *lines);
         lines[rank] = line;
     }

@@ -16,7 +16,12 @@ typedef struct {
 
 double db_of_power(double power);
 
+typedef struct {
+    size_t most;
+    double least_prominence_db, depth_db; /* the latter under the strongest bin */
+} LineSearch;
+
 /* Finds the strongest, strongest first, and returns how many. */
-size_t lines_find(const double *power, size_t bins, double bin_hz, Line lines[MOST_LINES]);
+size_t lines_find(const double *power, size_t bins, double bin_hz, LineSearch search, Line *lines);
 
 #endif

@@ -6,6 +6,7 @@
 #include <math.h>
 
 #define PI 3.14159265358979323846
+#define NEPERS_OF_60_DB 6.907755278982137
 
 double maths_exp(double x);
 double maths_exp2(double x);

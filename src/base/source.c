@@ -51,7 +51,9 @@ bool bytes_read(const char *path, Place asked_at, Bytes *bytes, Report *report) 
     return ok;
 }
 
-Source *source_of_bytes(Arena *arena, const char *name, Bytes *bytes, Report *report) {
+Source *source_of_bytes(Arena *arena, const char *name, Bytes *raw, Report *report) {
+    Bytes taken = *raw, *bytes = &taken;
+    *raw = (Bytes){0};
     if (!decode_text(bytes, name, report)) {
         free(bytes->items);
         return NULL;

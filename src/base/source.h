@@ -17,7 +17,7 @@ const Source *source_read(Arena *arena, const char *path, Place asked_at, Report
 Source *source_of_text(Arena *arena, const char *name, Text raw, Report *report);
 
 /* The same, but it takes the bytes over, so that a large score is in memory once. */
-Source *source_of_bytes(Arena *arena, const char *name, Bytes *bytes, Report *report);
+Source *source_of_bytes(Arena *arena, const char *name, Bytes *raw, Report *report);
 
 /* `path` as seen from the folder of the file that names it. NULL when memory runs out. */
 char *source_relative_path(Arena *arena, Word path);

@@ -49,3 +49,8 @@ Text path_folder(Text path) {
         path.length--;
     return path;
 }
+
+bool path_has_extension(Text path) {
+    Text stem = path_stem(path);
+    return stem.start + stem.length < path.start + path.length;
+}

@@ -47,6 +47,8 @@ int text_index(Text text, const char *const *words);
 /* A path's last part, without its extension. */
 Text path_stem(Text path);
 
+bool path_has_extension(Text path);
+
 /* A path up to and with its last slash; empty when it has none. */
 Text path_folder(Text path);
 

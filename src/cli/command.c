@@ -1,8 +1,11 @@
 #include "cli/command.h"
 
+#include "base/output.h"
+
 #include <getopt.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <unistd.h>
 
 enum { MOST_OPTIONS = 48, FIRST_LONG_CODE = 256 };
 
@@ -107,4 +110,14 @@ bool option_number(Session *session, const Param *param, double *number) {
     *number = param->fallback;
     return !value ||
            param_read_number(param, (Word){text_of(value), NOWHERE}, number, &session->report);
+}
+
+bool picture_path_check(Session *session, const char *path) {
+    for (size_t i = 0; i < session->operand_count; i++)
+        if (is_same_file(session->operands[i], path))
+            return usage_error(session, "%s is also an input; choose another output", path);
+    if (strcmp(path, "-") == 0 && isatty(STDOUT_FILENO))
+        return usage_error(session, "will not write a picture to a terminal; name a file");
+    return !path_has_extension(text_of(path)) || text_ends_with(text_of(path), ".png") ||
+           usage_error(session, "a picture is a PNG file; end the name `%s` in .png", path);
 }

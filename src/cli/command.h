@@ -57,6 +57,10 @@ bool option_number(Session *session, const Param *param, double *number);
 
 PRINTF_LIKE(2) bool usage_error(Session *session, const char *format, ...);
 
+/* Refuses a picture that would go to a terminal, over an operand, or under another format's name.
+ */
+bool picture_path_check(Session *session, const char *path);
+
 void print_overview(Report *report);
 void print_help(const Command *command, Report *report);
 void print_version(Report *report);

@@ -1,30 +1,36 @@
 #include "analysis/compare.h"
+#include "analysis/plot.h"
 #include "cli/command.h"
 
 static void run(Session *session) {
     static const Param tolerance = {"--tolerance", MEASURE_DECIBELS, 0.1, 60, DEFAULT_TOLERANCE_DB};
     double tolerance_db;
-    Fingerprint a = {0}, b = {0};
+    const char *picture = option_value(session, "plot");
+    Fingerprint prints[2] = {0}, *a = prints, *b = prints + 1;
     if (strcmp(session->operands[0], "-") == 0 && strcmp(session->operands[1], "-") == 0)
         usage_error(session, "standard input can be only one of the two");
-    else if (option_number(session, &tolerance, &tolerance_db) &&
-             fingerprint_load(&a, session->operands[0], &session->report) &&
-             fingerprint_load(&b, session->operands[1], &session->report)) {
+    else if ((!picture || picture_path_check(session, picture)) &&
+             option_number(session, &tolerance, &tolerance_db) &&
+             fingerprint_load(a, session->operands[0], &session->report) &&
+             fingerprint_load(b, session->operands[1], &session->report)) {
         Draft account = {0};
-        Match match = fingerprint_compare(&a, &b, tolerance_db, &account);
+        Match match = fingerprint_compare(a, b, tolerance_db, &account);
         session->found_difference =
             match == MATCH_DIFFERENT || (match != MATCH_EXACT && option_value(session, "exact"));
-        if (!session->is_quiet || account.has_failed)
+        if (picture)
+            plot_difference(prints, session->operands, picture, &session->report);
+        if (!(session->is_quiet || (picture && strcmp(picture, "-") == 0)) || account.has_failed)
             draft_save(&account, "-", &session->report);
         draft_free(&account);
     }
-    fingerprint_free(&a);
-    fingerprint_free(&b);
+    fingerprint_free(a);
+    fingerprint_free(b);
 }
 
 static const Option options[] = {
     {"tolerance", 0, "DB", "the most that any band may differ (default 1)"},
     {"exact", 0, NULL, "accept only the very same samples"},
+    {"plot", 0, "FILE", "draw both, and their difference, as a PNG"},
     {"quiet", 'q', NULL, "print nothing; the exit status tells"},
     {0},
 };

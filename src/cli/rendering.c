@@ -134,9 +134,8 @@ bool destination_choose(Session *session, const Rendering *rendering, const char
         return usage_error(session, "the output's name is empty");
     if (strcmp(to->path, "-") == 0 && isatty(STDOUT_FILENO))
         return usage_error(session, "will not write sound to a terminal; pipe it, or use -o FILE");
-    Text path = text_of(to->path), stem = path_stem(path);
-    bool has_extension = stem.start + stem.length < path.start + path.length;
-    if (!rendering->has_format && has_extension && !format_of_path(to->path, &to->format))
+    if (!rendering->has_format && path_has_extension(text_of(to->path)) &&
+        !format_of_path(to->path, &to->format))
         return usage_error(session,
                            "cannot tell a format from `%s`; end the name in .wav, .flac, .aiff or "
                            ".raw, or give --format",

@@ -1,4 +1,4 @@
-#include "analysis/bean_study.h"
+#include "analysis/plot.h"
 #include "base/draft.h"
 #include "base/maths.h"
 #include "cli/messages.h"
@@ -128,17 +128,19 @@ static bool save_preset(const char *path, const StudyPlan *plan, const Study *st
 static void run(Session *session) {
     bool as_json = option_value(session, "json"), lists_hits = option_value(session, "events");
     const char *preset = option_value(session, "preset");
-    bool prints_preset = preset && strcmp(preset, "-") == 0;
-    if (as_json + lists_hits + prints_preset > 1) {
+    const char *picture = option_value(session, "plot");
+    int files_printed =
+        (preset && strcmp(preset, "-") == 0) + (picture && strcmp(picture, "-") == 0);
+    if (as_json + lists_hits + files_printed > 1) {
         usage_error(session,
-                    "only one of --json, --events and --preset - can have standard output");
+                    "only one of --json, --events, --preset and --plot can have standard output");
         return;
     }
     Run run = {.progress = progress_start(session->is_quiet)};
     StudyPlan plan = {
         .on_hit = lists_hits ? add_hit : NULL, .progress = show_progress, .context = &run};
     Study study;
-    if (!read_plan(session, &plan))
+    if (!read_plan(session, &plan) || (picture && !picture_path_check(session, picture)))
         return;
     if (lists_hits)
         draft_printf(&run.out, "time,shake,bean,speed,strength\n");
@@ -146,7 +148,9 @@ static void run(Session *session) {
     progress_finish(&run.progress);
     if (!lists_hits)
         (as_json ? write_json : write_report)(&run.out, &plan, &study);
-    if (ok && (!preset || save_preset(preset, &plan, &study, &session->report)) && !prints_preset)
+    if (ok && (!preset || save_preset(preset, &plan, &study, &session->report)) &&
+        (!picture || plot_study(&study, plan.beans.count, picture, &session->report)) &&
+        files_printed == 0)
         draft_save(&run.out, "-", &session->report);
     draft_free(&run.out);
 }
@@ -166,6 +170,7 @@ static const Option options[] = {
     {"json", 0, NULL, "print the statistics as JSON"},
     {"events", 0, NULL, "print every hit on the wall as CSV"},
     {"preset", 0, "FILE", "write a shaker preset with these statistics"},
+    {"plot", 0, "FILE", "draw the envelope and the waits, as a PNG"},
     {"quiet", 'q', NULL, "show no progress"},
     {0},
 };

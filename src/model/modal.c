@@ -51,6 +51,7 @@ typedef struct {
     const double *values;
     double voiced_for[3]; /* frequency, decay and slope */
     ModeBank *bank;
+    bool swells;
     Knock knock;
     Gesture bounce; /* the one to come, in `over` frames; none when its amount is 0 */
     Partial partials[];
@@ -98,7 +99,8 @@ static void *create(const Setup *setup) {
         return NULL;
     modal->setup = *setup;
     modal->table = table_of(record);
-    modal->bank = mode_bank_create(setup, count);
+    modal->swells = mode_table_swells(&modal->table);
+    modal->bank = mode_bank_create(setup, modal->swells ? 2 * count : count);
     if (knock_start(&modal->knock, setup, record->lists[NOISE_BANDS]) && modal->bank)
         return modal;
     destroy(modal);
@@ -107,8 +109,13 @@ static void *create(const Setup *setup) {
 
 static void tune_mode(Modal *modal, size_t index) {
     const Partial *partial = &modal->partials[index];
-    mode_bank_tune(modal->bank, index, partial->voicing.frequency_hz * (1 + partial->detuning),
-                   partial->voicing.decay_seconds);
+    double hz = partial->voicing.frequency_hz * (1 + partial->detuning);
+    double decay = partial->voicing.decay_seconds,
+           attack = fmax(partial->voicing.attack_seconds, 1e-5);
+    mode_bank_tune(modal->bank, index, hz, decay);
+    if (modal->swells)
+        mode_bank_tune(modal->bank, modal->table.modes.count + index, hz,
+                       decay * attack / (decay + attack));
 }
 
 static void tune(void *state, const double *values) {
@@ -144,7 +151,7 @@ static bool strike(Modal *modal, double amount, Key key) {
     Mallet excitation = mallet;
     if (residual)
         mallet_use_residual(&excitation, residual, hardness, amount);
-    double amplitudes[MOST_MODES];
+    double amplitudes[MOST_RESONATORS];
     for (size_t m = 0; m < modal->table.modes.count; m++) {
         Partial *partial = &modal->partials[m];
         if (m > 0)
@@ -154,6 +161,8 @@ static bool strike(Modal *modal, double amount, Key key) {
         amplitudes[m] = amount * partial->voicing.amplitude * jittered_gain(values, key, m) *
                         mode_shape(&modal->table.modes.rows[m], values[STRUCK_POSITION]) *
                         mallet_gain(&excitation, partial->voicing.frequency_hz);
+        amplitudes[modal->table.modes.count + m] =
+            partial->voicing.attack_seconds > 0 ? -amplitudes[m] : 0;
     }
     Key noise_key = key_for(key, KEY_NOISE);
     /* A membrane's tension rises with the square of its swing. */

@@ -165,7 +165,7 @@ static void render_driven(ModeBank *bank, float *out, size_t frames) {
 }
 
 static void render_ringing(ModeBank *bank, float *out, size_t frames) {
-    Ring *ringing[MOST_MODES];
+    Ring *ringing[MOST_RESONATORS];
     size_t count = 0;
     for (size_t m = 0; m < bank->count; m++) {
         Mode *mode = &bank->modes[m];

@@ -4,7 +4,8 @@
 
 #include "model/keyboard.h"
 
-enum { MOST_MODES = 256 };
+/* A mode with an attack takes a second resonator, which cancels it at first. */
+enum { MOST_MODES = 256, MOST_RESONATORS = 2 * MOST_MODES };
 
 /* The rows of `modes` and of `keyboard`. */
 extern const Schema mode_schema, keyboard_schema;
@@ -17,8 +18,11 @@ typedef struct {
 /* What is wrong with the lists, or NULL. */
 const char *mode_table_problem(const ModeTable *table);
 
+/* True when any mode has an attack, at any note. */
+bool mode_table_swells(const ModeTable *table);
+
 typedef struct {
-    double frequency_hz, amplitude, decay_seconds;
+    double frequency_hz, amplitude, decay_seconds, attack_seconds;
 } Voicing;
 
 Voicing mode_voicing(const ModeTable *table, const KeyPlace *place, size_t index);

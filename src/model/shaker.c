@@ -77,6 +77,9 @@ static const Param resonance_params[] = {
     [RESONANCE_LEVEL] = {"level", MEASURE_DECIBELS, -120, 60, 0, "its power, beside the others'"},
     [RESONANCE_SPREAD] = {"spread", MEASURE_PLAIN, 0, 1, 1,
                           "how much of the preset's spread it takes"},
+    [RESONANCE_INVERTED] = {"inverted", MEASURE_WHOLE, 0, 1, 0,
+                            "whether it is subtracted, which steepens its neighbours' outer slopes",
+                            0, no_or_yes},
 };
 
 static const Schema resonance_schema = {resonance_params, COUNT_OF(resonance_params), NULL, 0};

@@ -78,7 +78,7 @@ static void place_poles(const Shell *shell, Group *group) {
 /* The paper's zero at half the rate takes 3 dB off at 6.4 kHz, and at higher rates it moves out of
  * the way. This is the pole that then takes off the rest. Two poles and both zeros fall away as
  * x / tan x does against the analogue filter, with x = pi f / rate. */
-static double softening_pole(double rate) {
+double shell_softening_pole(double rate) {
     const double hz = 6400, paper_rate = 22050;
     if (rate <= paper_rate)
         return 0;
@@ -150,12 +150,16 @@ static void design(Shell *shell) {
         double power = shared_power(shell, filter, filter);
         keep_loudness(shell, group, i % BANK_WIDTH,
                       (float)sqrt(power / resonator_correlation(filter, filter, 0)));
-        filter.gain =
-            phasor_scaled(filter.gain, amplitude_of_db(row[RESONANCE_LEVEL]) / sqrt(power));
+        double gain = amplitude_of_db(row[RESONANCE_LEVEL]) / sqrt(power);
+        filter.gain = phasor_scaled(filter.gain, row[RESONANCE_INVERTED] > 0 ? -gain : gain);
         filters[i] = filter;
         shell->audible[shell->audible_count++] = i;
     }
-    double scale = shell->audible_count > 0 ? 1 / sqrt(total_power(shell, filters)) : 0;
+    double power = shell->audible_count > 0 ? total_power(shell, filters) : 0, apart = 0;
+    for (size_t i = 0; i < shell->audible_count; i++)
+        apart += shared_power(shell, filters[shell->audible[i]], filters[shell->audible[i]]);
+    /* Resonances that cancel each other are not turned up without end. */
+    double scale = apart > 0 ? 1 / sqrt(fmax(power, apart * 1e-3)) : 0;
     for (size_t i = 0; i < shell->resonances.count; i++) {
         filters[i].gain = phasor_scaled(filters[i].gain, scale);
         bank_set(&shell->groups[i / BANK_WIDTH].bank, i % BANK_WIDTH, filters[i]);
@@ -168,7 +172,7 @@ void shell_tune(Shell *shell, ShellTuning tuning, double collisions_a_frame) {
     ShellTuning old = shell->tuning;
     shell->tuning = tuning;
     if (tuning.zero_delay == 2 && old.zero_delay != 2) {
-        shell->softening = softening_pole(shell->rate);
+        shell->softening = shell_softening_pole(shell->rate);
         one_pole_prepare(&shell->softener, shell->softening);
     }
     if (tuning.scale != old.scale || tuning.spread != old.spread)

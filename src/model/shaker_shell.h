@@ -8,7 +8,13 @@
 enum { MOST_RESONANCES = 32 };
 
 /* The columns of a row of `resonances`. */
-enum { RESONANCE_FREQUENCY, RESONANCE_BANDWIDTH, RESONANCE_LEVEL, RESONANCE_SPREAD };
+enum {
+    RESONANCE_FREQUENCY,
+    RESONANCE_BANDWIDTH,
+    RESONANCE_LEVEL,
+    RESONANCE_SPREAD,
+    RESONANCE_INVERTED
+};
 
 typedef struct {
     double scale; /* of every frequency */
@@ -38,5 +44,8 @@ float shell_render(Shell *shell, Signal out, const Excitation *excitation, size_
 
 /* How many resonances lie below half the rate. */
 size_t shell_audible_count(const Shell *shell);
+
+/* The pole that goes with both zeros, in place of the one that a high rate moves away. */
+double shell_softening_pole(double rate);
 
 #endif

@@ -1,6 +1,7 @@
 #include "score/general_midi.h"
 
 #include "base/array.h"
+#include "base/text.h"
 
 #include <string.h>
 
@@ -13,7 +14,7 @@ static const Drum drums[LAST_DRUM_KEY + 1] = {
     [31] = {"claves", "pitch=1500 decay=70ms", "strike", ""},
     [32] = {"woodblock", "pitch=2400 decay=30ms", "strike", ""},
     [33] = {"woodblock", "pitch=1900 decay=50ms", "strike", ""},
-    [34] = {"agogo", "pitch=2100", "strike", ""},
+    [34] = {"agogo-studio", "pitch=2100", "strike", ""},
     [35] = {"kick", "pitch=46 decay=0.55", "strike", ""},
     [36] = {"kick", "", "strike", ""},
     [37] = {"rimshot", "", "strike", ""},
@@ -33,9 +34,9 @@ static const Drum drums[LAST_DRUM_KEY + 1] = {
     [51] = {"ride", "", "strike", ""},
     [52] = {"plate-fm", "pitch=520", "strike", ""},
     [53] = {"ride", "transpose=7 noise=0.3", "strike", ""},
-    [54] = {"tambourine", "", "strike", ""},
+    [54] = {"tambourine-studio", "", "strike", ""},
     [55] = {"crash", "transpose=8 decay_slope=1.5 gain=-2", "strike", ""},
-    [56] = {"cowbell", "", "strike", ""},
+    [56] = {"cowbell-studio", "", "strike", ""},
     [57] = {"crash", "transpose=-3", "strike", ""},
     [58] = {"ratchet", "pitch=1900", "scrape", "over=0.7 speed=32 speed_end=22"},
     [59] = {"ride", "transpose=-2", "strike", ""},
@@ -46,14 +47,14 @@ static const Drum drums[LAST_DRUM_KEY + 1] = {
     [64] = {"conga", "", "strike", ""},
     [65] = {"timbale", "pitch=430", "strike", ""},
     [66] = {"timbale", "", "strike", ""},
-    [67] = {"agogo", "", "strike", ""},
-    [68] = {"agogo", "pitch=1046", "strike", ""},
-    [69] = {"cabasa", "", "shake", ""},
-    [70] = {"maraca", "", "shake", "over=25ms"},
-    [71] = {"whistle", "gain=-4", "breath", "hold=0.1"},
-    [72] = {"whistle", "pitch=2400 gain=-4", "breath", "hold=0.45"},
-    [73] = {"guiro", "", "scrape", "over=0.1 speed=70"},
-    [74] = {"guiro", "", "scrape", "over=0.42 speed=28 speed_end=52"},
+    [67] = {"agogo-studio", "", "strike", ""},
+    [68] = {"agogo-studio", "pitch=1047", "strike", ""},
+    [69] = {"cabasa-studio", "", "shake", ""},
+    [70] = {"maraca-studio", "", "shake", "over=25ms"},
+    [71] = {"whistle-studio", "gain=-4", "breath", "hold=0.1"},
+    [72] = {"whistle-studio", "pitch=2400 gain=-4", "breath", "hold=0.45"},
+    [73] = {"guiro-studio", "", "scrape", "over=0.1 speed=70"},
+    [74] = {"guiro-studio", "", "scrape", "over=0.42 speed=28 speed_end=52"},
     [75] = {"claves", "", "strike", ""},
     [76] = {"woodblock", "", "strike", ""},
     [77] = {"woodblock", "pitch=980", "strike", ""},
@@ -65,8 +66,8 @@ static const Drum drums[LAST_DRUM_KEY + 1] = {
             "strike", ""},
     [80] = {"triangle", "decay=0.35", "strike", ""},
     [81] = {"triangle", "", "strike", ""},
-    [82] = {"egg-shaker", "", "shake", ""},
-    [83] = {"sleighbells", "", "shake", "over=25ms"},
+    [82] = {"egg-shaker-studio", "", "shake", ""},
+    [83] = {"sleighbells-studio", "", "shake", "over=25ms"},
     [84] = {"bell-tree", "", "scrape", "over=0.45"},
     [85] = {"woodblock", "pitch=2200 decay=50ms bounce=1", "strike", ""},
     [86] = {"conga", "pitch=75 decay=0.25", "strike", ""},
@@ -77,9 +78,18 @@ static const struct {
     int program;
     const char *preset;
 } programs[] = {
-    {9, "glockenspiel"}, {8, "glockenspiel"}, {10, "glockenspiel"}, {11, "vibraphone"},
-    {12, "marimba"},     {13, "xylophone"},   {14, "tubular-bell"}, {78, "whistle"},
-    {112, "glass"},      {113, "agogo"},      {115, "woodblock"},   {116, "conga"},
+    {9, "glockenspiel-studio"},
+    {8, "glockenspiel-studio"},
+    {10, "glockenspiel-studio"},
+    {11, "vibraphone-studio"},
+    {12, "marimba-studio"},
+    {13, "xylophone-studio"},
+    {14, "tubular-bell"},
+    {78, "whistle-studio"},
+    {112, "glass"},
+    {113, "agogo-studio"},
+    {115, "woodblock"},
+    {116, "conga"},
     {117, "tom"},
 };
 
@@ -95,7 +105,8 @@ const char *general_midi_preset(int program) {
 }
 
 static bool is_kind_of(const char *preset, const char *kind) {
-    size_t length = strlen(kind);
+    size_t length =
+        strlen(kind) - (text_ends_with(text_of(kind), "-studio") ? strlen("-studio") : 0);
     return strncmp(preset, kind, length) == 0 && (!preset[length] || preset[length] == '-');
 }
 

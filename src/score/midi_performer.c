@@ -287,7 +287,7 @@ static bool blow(MidiPerformer *performer, int number, double amount) {
     bool is_free = !name && channel->program == 0 && number != MIDI_DRUM_CHANNEL;
     if (any || amount == 0 || channel->is_used || !(is_whistle || is_free))
         return true;
-    Part *part = part_for(performer, number, is_whistle ? name : "whistle", NO_KEY, NULL);
+    Part *part = part_for(performer, number, is_whistle ? name : "whistle-studio", NO_KEY, NULL);
     if (part) {
         say(performer, part, "breath %.4f", amount);
         part->is_blowing = true;

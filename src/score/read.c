@@ -20,23 +20,28 @@ static bool read_source(Score *score, const Source *source, Report *report) {
     return !score->has_errors;
 }
 
+bool score_read_bytes(Score *score, const char *path, Bytes *bytes, Report *report) {
+    Text raw = {bytes->items, bytes->count};
+    if (is_midi_file(raw)) {
+        size_t errors = report->errors;
+        read_midi_score(score, source_name(path), raw, report);
+        score->has_errors |= report->errors > errors;
+        return !score->has_errors;
+    }
+    bool ok = read_source(score, source_of_bytes(&score->arena, source_name(path), bytes, report),
+                          report);
+    if (text_ends_with(text_of(path), ".mid") && score->statements.count == 0)
+        return report_error(report, NOWHERE, "%s is not a MIDI file: it does not start with MThd",
+                            path);
+    return ok;
+}
+
 bool score_read_file(Score *score, const char *path, Report *report) {
     Bytes bytes = {0};
-    size_t errors = report->errors;
-    bool is_read = bytes_read(path, NOWHERE, &bytes, report);
-    if (is_read && !is_midi_file((Text){bytes.items, bytes.count})) {
-        bool ok = read_source(
-            score, source_of_bytes(&score->arena, source_name(path), &bytes, report), report);
-        if (text_ends_with(text_of(path), ".mid") && score->statements.count == 0)
-            return report_error(report, NOWHERE,
-                                "%s is not a MIDI file: it does not start with MThd", path);
-        return ok;
-    }
-    if (is_read)
-        read_midi_score(score, source_name(path), (Text){bytes.items, bytes.count}, report);
+    score->has_errors |= !bytes_read(path, NOWHERE, &bytes, report);
+    bool ok = !score->has_errors && score_read_bytes(score, path, &bytes, report);
     free(bytes.items);
-    score->has_errors |= report->errors > errors;
-    return !score->has_errors;
+    return ok;
 }
 
 bool input_is_preset(Library *library, const char *input) {

@@ -2,10 +2,13 @@
 #ifndef PHISM_SCORE_READ_H
 #define PHISM_SCORE_READ_H
 
+#include "base/decode.h"
 #include "score/build.h"
 
 /* The content decides the format. "-" is standard input. */
 bool score_read_file(Score *score, const char *path, Report *report);
+/* It may take the bytes over; free what it leaves. */
+bool score_read_bytes(Score *score, const char *path, Bytes *bytes, Report *report);
 bool score_read_text(Score *score, const char *name, Text text, Report *report);
 
 void read_text_score(Score *score, const Source *source, Report *report);

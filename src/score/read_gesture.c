@@ -17,17 +17,15 @@ static bool gives(const Fields *fields, const Model *model, int key) {
     return false;
 }
 
-/* The arguments replace what the step gives. An amount replaces only that of the first step. */
+/* The arguments replace what the step gives. */
 static bool add_step(GestureReader *reader, const EventWords *step) {
     const Model *model = reader->preset->instrument.model;
-    bool is_first = reader->score->statements.count == 0;
     EventWords words = {step->time, reader->voice, step->action, {.count = 0}};
     if (!words.time.text.start)
         words.time = (Word){text_of("0"), step->action.place};
     bool ok = true;
     for (size_t i = 0; i < reader->for_events.count; i++)
-        if (is_first || event_key_find(reader->for_events.items[i].key.text) != ARG_AMOUNT)
-            ok &= fields_add(&words.fields, reader->for_events.items[i], reader->report);
+        ok &= fields_add(&words.fields, reader->for_events.items[i], reader->report);
     Fields given = words.fields;
     bool is_set = text_is(words.action.text, "set"), has_setting = false;
     for (size_t i = 0; i < step->fields.count; i++) {
@@ -42,7 +40,7 @@ static bool add_step(GestureReader *reader, const EventWords *step) {
     }
     if (is_set && !has_setting && given.count == 0) /* the voice has it all along */
         return ok;
-    if (!is_first && !is_set && !gives(&words.fields, model, ARG_AMOUNT))
+    if (!is_set && !gives(&words.fields, model, ARG_AMOUNT))
         ok &= fields_add(
             &words.fields,
             (Field){{text_of("amount"), words.time.place}, {text_of("1"), words.time.place}},
@@ -86,17 +84,27 @@ static const char *plainest_gesture(const Model *model) {
     return action == ACTION_BREATH ? "breath hold=0.5" : action_names[action];
 }
 
-/* The later steps keep their strength beside the first. */
-static void scale_later_steps(const GestureReader *reader) {
-    Score *score = reader->score;
-    if (!gives(&reader->for_events, reader->preset->instrument.model, ARG_AMOUNT))
-        return;
-    Arg first = *score_arg(score, score->statements.items[0].args, ARG_AMOUNT);
-    for (size_t i = score->statements.items[0].args.first + score->statements.items[0].args.count;
-         i < score->args.count; i++)
+/* In a gesture of several steps, an amount scales each, so that they keep their balance. */
+static bool take_amount(GestureReader *reader, Quantity *amount) {
+    static const Param param = {"amount", MEASURE_PLAIN, 0, 1};
+    Fields *fields = &reader->for_events;
+    size_t kept = 0;
+    bool ok = true;
+    for (size_t i = 0; i < fields->count; i++)
+        if (event_key_find(fields->items[i].key.text) == ARG_AMOUNT)
+            ok &= i > kept ? report_twice(reader->report, fields->items[i].key)
+                           : param_read(&param, fields->items[i].value, amount, reader->report);
+        else
+            fields->items[kept++] = fields->items[i];
+    fields->count = kept;
+    return ok;
+}
+
+static void scale_steps(Score *score, Quantity amount) {
+    for (size_t i = 0; i < score->args.count; i++)
         if (score->args.items[i].key == ARG_AMOUNT) {
-            score->args.items[i].low *= first.low;
-            score->args.items[i].high *= first.high;
+            score->args.items[i].low *= amount.low;
+            score->args.items[i].high *= amount.high;
         }
 }
 
@@ -107,12 +115,15 @@ static bool read_steps(GestureReader *reader) {
                                         reader->voice.place});
     if (gesture.kind != JSON_ARRAY)
         return read_step(reader, gesture);
+    Quantity amount = quantity_of(1);
+    if (!take_amount(reader, &amount))
+        return false;
     for (JsonWalk walk = json_walk(gesture); json_next(&walk, NULL, &step);)
         if (!read_step(reader, step))
             return false;
     if (json_count(gesture) == 0)
         return report_error(reader->report, gesture.place, "this gesture is empty; add a step");
-    scale_later_steps(reader);
+    scale_steps(reader->score, amount);
     return true;
 }
 

@@ -88,8 +88,17 @@ def crowds(bench: Bench) -> None:
     bench.report("an hour of rain: peak MiB", bench.peak_mib(bench.render(rain, "--bits", "16")), most=32)
 
 
+def fits(bench: Bench) -> None:
+    for words in ("gong", "vibraphone C3", "tambourine decay=3", "rain", "whistle hold=2.9"):
+        bench.run(bench.phism("sound", *words.split(), "--duration", "3", "-o", "take.wav"))
+        fit = bench.phism("fit", "take.wav", "-o", "out/fit.json")
+        seconds, = bench.race(fit, rounds=3)
+        bench.report(f"fitting 3 s of {words.split()[0]}: share of its length", seconds / 3, most=1)
+        bench.report(f"fitting 3 s of {words.split()[0]}: peak MiB", bench.peak_mib(fit), most=128)
+
+
 GROUPS: dict[str, Callable[[Bench], None]] = {
-    group.__name__: group for group in (peers, memory, bars, rooms, crowds, batches, long_scores, live)
+    group.__name__: group for group in (peers, memory, bars, rooms, crowds, batches, long_scores, live, fits)
 }
 
 
