@@ -8,7 +8,7 @@ packages_of() {
         libkissfft-dev libmd-dev libsamplerate0-dev libebur128-dev libpng-dev libstb-dev ;;
     test) echo check sox flac jq ffmpeg parallel zsh python3-mido python3-numpy python3-scipy \
         python3-soundfile clang-format clang-tidy mandoc ;;
-    bench) echo g++ libstk-dev python3 time ffmpeg csound ;;
+    bench) echo g++ libstk-dev stk python3 time ffmpeg csound ;;
     esac
 }
 

@@ -4,28 +4,9 @@ import tempfile
 from pathlib import Path
 from typing import Callable
 
+from peers import peers, scaling, short_sounds
 from pipelines import batches, live, long_scores
-from timing import Bench
-
-
-def every_quarter(seconds: int, voice: str, gesture: str) -> str:
-    return f"0 {voice} {gesture} repeat={4 * seconds} every=0.25"
-
-
-def peers(bench: Bench) -> None:
-    bars = range(48, 80)
-    rows = [
-        ("maraca, 600 s", 600, 3, [every_quarter(600, "maraca", "shake 0.8")], ["shaker:0"]),
-        ("32 marimba bars, 60 s", 60, 10,
-         [every_quarter(60, "marimba", f"strike note={note} 0.8") for note in bars],
-         [f"bar:{note}" for note in bars]),
-    ]
-    for name, seconds, least, lines, voices in rows:
-        score = bench.score("row", [f"duration {seconds}", *lines])
-        ours, stk = bench.race(bench.render(score, "--gain", "-24"),
-                               [str(bench.build / "stk-driver"), "out/out.wav", str(seconds), *voices])
-        bench.report(f"{name}: times as fast as STK", stk / ours, least,
-                     note=f"{1000 * ours:.0f} against {1000 * stk:.0f} ms")
+from timing import Bench, every_quarter
 
 
 def memory(bench: Bench) -> None:
@@ -98,7 +79,7 @@ def fits(bench: Bench) -> None:
 
 
 GROUPS: dict[str, Callable[[Bench], None]] = {
-    group.__name__: group for group in (peers, memory, bars, rooms, crowds, batches, long_scores, live, fits)
+    group.__name__: group for group in (peers, short_sounds, scaling, memory, bars, rooms, crowds, batches, long_scores, live, fits)
 }
 
 

@@ -5,33 +5,11 @@ import subprocess
 
 from timing import Bench
 
-ONE_SHAKE = """<CsoundSynthesizer>
-<CsInstruments>
-sr = 48000
-ksmps = 480
-nchnls = 1
-0dbfs = 1
-instr 1
-  out shaker(0.3, 3200, 64, 0.999, 1)
-endin
-</CsInstruments>
-<CsScore>
-i 1 0 0.45
-</CsScore>
-</CsoundSynthesizer>
-"""
-
 
 def batches(bench: Bench) -> None:
     def batch(count: int) -> list[str]:
         return bench.phism("batch", "maraca", "-n", str(count), "-d", "out", "--bits", "float")
 
-    (bench.folder / "shake.csd").write_text(ONE_SHAKE)
-    loop = ["sh", "-ec", "for i in $(seq 1000); do csound -d -m0 -W -f -o out/$i.wav shake.csd; done"]
-    ours, = bench.race(batch(1000))
-    theirs = bench.run(loop)
-    bench.report("1,000 variations: times as fast as a loop over Csound", theirs / ours, 50,
-                 note=f"{1000 * ours:.0f} against {1000 * theirs:.0f} ms")
     bench.report("a batch: memory of 10,000 files over 1,000", bench.peak_mib(batch(10000)) / bench.peak_mib(batch(1000)), most=1.1)
 
 

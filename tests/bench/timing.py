@@ -9,6 +9,10 @@ from shutil import rmtree
 ROUNDS = 5
 
 
+def every_quarter(seconds: int, voice: str, gesture: str) -> str:
+    return f"0 {voice} {gesture} repeat={4 * seconds} every=0.25"
+
+
 @dataclass
 class Bench:
     """The programs, and a scratch folder to run them in."""
