@@ -82,30 +82,25 @@ TEST_EACH_CPU(one_pole) {
     ASSERT_NEAR(error, 0, 3e-6);
 }
 
-static double bank_error(const Kernels *kernels, size_t count, bool is_across) {
+static double bank_error(const Kernels *kernels, size_t count, double first_turns) {
     Bank bank = {.count = count};
     BankTiles tiles;
     double complex plain[BANK_WIDTH] = {0};
-    float levels[BANK_WIDTH] = {1, 2, 1, 0, 1, 0.5F, 1, 1};
-    double plain_levels[BANK_WIDTH] = {1, 2, 1, 0, 1, 0.5, 1, 1}, error = 0;
+    double error = 0;
     for (size_t r = 0; r < count; r++)
         bank_set(&bank, r,
-                 (Resonator){phasor_polar(0.999 - 0.05 * (double)r, 0.01 + 0.06 * (double)r),
+                 (Resonator){phasor_polar(0.999 - 0.05 * (double)r, first_turns + 0.06 * (double)r),
                              {0.1, -0.05}});
     bank_prepare(&tiles, &bank);
     for (size_t call = 0; call < COUNT_OF(lengths); call++) {
         Signal in, out = {0};
         fill(in, COUNT_OF(in), call);
-        if (is_across)
-            kernels->resonate_across(out, in, &bank, levels, 0.998046875F, lengths[call]);
-        else
-            kernels->resonate(out, in, &bank, &tiles, lengths[call]);
+        kernels->resonate(out, in, &bank, &tiles, lengths[call]);
         for (size_t n = 0; n < COUNT_OF(out); n++) {
             double sum = 0;
             for (size_t r = 0; r < count && n < lengths[call]; r++) {
-                plain[r] = plain[r] * (bank.pole_re[r] + I * bank.pole_im[r]) +
-                           (0.1 - 0.05 * I) * in[n] * (is_across ? plain_levels[r] : 1);
-                plain_levels[r] *= 0.998046875;
+                plain[r] =
+                    plain[r] * (bank.pole_re[r] + I * bank.pole_im[r]) + (0.1 - 0.05 * I) * in[n];
                 sum += creal(plain[r]);
             }
             error = worst(error, out[n], sum);
@@ -115,21 +110,68 @@ static double bank_error(const Kernels *kernels, size_t count, bool is_across) {
 }
 
 TEST_EACH_CPU(resonators) {
+    for (size_t count = 1; count <= BANK_WIDTH; count++)
+        ASSERT_NEAR(bank_error(KERNELS, count, 0.01), 0, 1e-5);
+    for (int step = 0; step < 10; step++)
+        ASSERT_NEAR(bank_error(KERNELS, 1, 0.0001 + 0.0555 * step), 0, 3e-5);
+}
+
+/* A bank of `count` through runs of 1 to 20 frames, with or without an input. */
+static double runs_error(const Kernels *kernels, size_t count, bool is_fed) {
+    enum { RUNS = 20 };
+    static const float turns[] = {0, 0.00002F, 0.1F, 0.25F, 0.3F, 0.45F, 0.4999F, 0.5F, 0.01F};
+    LiveBank bank = {.count = count};
+    BankRun runs[RUNS];
+    double complex plain[BANK_WIDTH];
+    Signal in, out;
+    fill(in, COUNT_OF(in), count);
+    for (size_t r = 0; r < count; r++) {
+        bank.radii[r] = 0.999F - 0.02F * (float)r;
+        bank.gains[2 * r] = 0.1F;
+        bank.gains[2 * r + 1] = -0.05F; bank.states[2 * r + 1] = -0.5F;
+        plain[r] = -0.5 * I;
+    }
+    for (size_t k = 0; k < RUNS * (size_t)BANK_WIDTH; k++) {
+        runs[k / BANK_WIDTH].frames = 1 + k / BANK_WIDTH;
+        runs[k / BANK_WIDTH].turns[k % BANK_WIDTH] = turns[(k + 2) % COUNT_OF(turns)];
+    }
+    kernels->resonate_runs(out, is_fed ? in : NULL, &bank, runs, RUNS);
+    double error = 0;
+    for (size_t k = 0, n = 0; k < RUNS; k++)
+        for (size_t end = n + runs[k].frames; n < end; n++) {
+            double sum = 0;
+            for (size_t r = 0; r < count; r++) {
+                double angle = runs[k].turns[r], radius = angle < 0.5 ? bank.radii[r] : 0;
+                plain[r] = plain[r] * radius * cexp(2 * M_PI * I * angle) +
+                           (0.1 - 0.05 * I) * in[n] * is_fed;
+                sum += creal(plain[r]);
+            }
+            error = worst(error, out[n], sum);
+        }
+    return worst(error, bank.states[1], cimag(plain[0]));
+}
+
+TEST_EACH_CPU(resonators_that_are_retuned) {
     for (size_t count = 1; count <= BANK_WIDTH; count++) {
-        ASSERT_NEAR(bank_error(KERNELS, count, false), 0, 1e-5);
-        ASSERT_NEAR(bank_error(KERNELS, count, true), 0, 1e-5);
+        ASSERT_NEAR(runs_error(KERNELS, count, true), 0, 1e-5);
+        ASSERT_NEAR(runs_error(KERNELS, count, false), 0, 1e-5);
     }
 }
 
-TEST_EACH_CPU(poles) {
-    const float radii[] = {1, 0.9F, 1, 1, 0.5F, 1, 1, 1};
-    const float turns[] = {0, 0.00002F, 0.1F, 0.25F, 0.3F, 0.45F, 0.4999F, 0.5F};
-    Bank bank;
-    KERNELS->place_poles(&bank, radii, turns);
-    for (size_t r = 0; r < BANK_WIDTH; r++) {
-        ASSERT_NEAR(bank.pole_re[r], radii[r] * cos(2 * M_PI * turns[r]), 3e-7);
-        ASSERT_NEAR(bank.pole_im[r], radii[r] * sin(2 * M_PI * turns[r]), 3e-7);
-    }
+TEST_EACH_CPU(roughening_differences_and_places) {
+    Signal in, noise, out;
+    uint16_t places[CHUNK];
+    fill(in, COUNT_OF(in), 3);
+    memcpy(out, in, sizeof out);
+    KERNELS->noise(noise, 5, 9, 2, CHUNK);
+    KERNELS->roughen(out, 5, 9, 2, CHUNK);
+    KERNELS->difference(noise + 128, in + 2, 2, 100);
+    size_t count = KERNELS->find_positive(places, in, 201), found = 0;
+    for (size_t n = 0; n < 100; n++)
+        ck_assert(out[n] == noise[n] * in[n] && noise[128 + n] == in[n + 2] - in[n]);
+    for (size_t n = 0; n < 201; n++)
+        ck_assert(in[n] <= 0 || (found < count && places[found++] == n));
+    ck_assert_uint_eq(found, count);
 }
 
 /* The worst case for floats is among them: a 17 s decay at a low pitch and 192 kHz. */

@@ -98,7 +98,7 @@ static bool play(const Sketch *sketch, const Instrument *instrument, Audition au
         track.values[schema_find(schema, text_of("residual"))] = FIRST_CLIP;
     Timeline timeline = {.rate = (int)out.rate, .channels = 1, .tracks = {&track, 1, 1}};
     Mixer *mixer = add_events(&track, sketch, audition.pitch_hz, out)
-                       ? mixer_create(&timeline, audition.kernels)
+                       ? mixer_create(&timeline, audition.kernels, 1)
                        : NULL;
     bool ok = mixer && mixer_render(mixer, (float *[2]){out.samples}, out.frames);
     mixer_destroy(mixer);

@@ -102,7 +102,8 @@ static Fate make_file(Worker *worker, size_t index, const BatchItem *item) {
                      batch->checks ? OUTPUT_COMPARE : OUTPUT_KEEP_IF_SAME,
                      batch->rows,
                      keep_going,
-                     worker};
+                     worker,
+                     rendering_jobs(&plan->rendering) / batch->count};
     Fate fate = SKIPPED;
     if (overrides_take_room(batch->session, &worker->library, &overrides, report) &&
         read_item(worker, item, &score, &entry.is_preset) &&

@@ -1,6 +1,7 @@
 #include "cli/export.h"
 
 #include "analysis/loudness.h"
+#include "audio/relay.h"
 #include "base/maths.h"
 
 /* Loudness is gated at a fixed level, and a file ends at one, so a gain is measured again unless it
@@ -11,6 +12,8 @@ static const double trusted_peak_gain_db = 20, trusted_loudness_gain_db = 1, bli
 typedef struct {
     const Export *export;
     Report *report;
+    Report *sink_report; /* for the writer and the meter, which may be on another thread */
+    Relay *relay;
     SoundWriter *writer;
     Loudness *loudness;
     double done, part; /* of the whole work: before this pass, and in it */
@@ -19,8 +22,12 @@ typedef struct {
 static bool take_frames(void *context, const float *const *channels, size_t frames) {
     Pass *pass = context;
     return (!pass->loudness || loudness_add(pass->loudness, channels, frames) ||
-            report_no_memory(pass->report)) &&
+            report_no_memory(pass->sink_report)) &&
            (!pass->writer || sound_writer_write(pass->writer, channels, frames));
+}
+
+static bool pass_on_frames(void *context, const float *const *channels, size_t frames) {
+    return relay_write(((Pass *)context)->relay, channels, frames);
 }
 
 static bool pass_on_progress(void *context, double share) {
@@ -32,24 +39,31 @@ static bool run_pass(Pass *pass, const Timeline *timeline, bool measures_loudnes
                      Exported *result) {
     RenderPlan plan = {.kernels = pass->export->kernels,
                        .keeps_overs = !pass->writer,
-                       .write = take_frames,
+                       .jobs = pass->export->jobs,
+                       .write = pass_on_frames,
                        .progress = pass_on_progress,
                        .context = pass};
     pass->loudness = measures_loudness ? loudness_create(timeline->channels, timeline->rate) : NULL;
-    bool ok = (pass->loudness || !measures_loudness || report_no_memory(pass->report)) &&
-              render_timeline(timeline, &plan, &result->render, pass->report) &&
-              (!pass->loudness || loudness_finish(pass->loudness, &result->lufs) ||
-               report_no_memory(pass->report));
+    pass->relay =
+        relay_create(timeline->channels, plan.jobs > 1 && (pass->writer || measures_loudness),
+                     take_frames, pass);
+    bool ok = ((pass->relay && (pass->loudness || !measures_loudness)) ||
+               report_no_memory(pass->report)) &&
+              render_timeline(timeline, &plan, &result->render, pass->report);
+    ok &= pass->relay && relay_finish(pass->relay);
+    ok = ok && (!pass->loudness || loudness_finish(pass->loudness, &result->lufs) ||
+                report_no_memory(pass->report));
     loudness_destroy(pass->loudness);
     return ok;
 }
 
 /* The gain is rounded down to a hundredth of a dB, which hides libebur128's use of libm. */
-static bool normalize(const Export *export, Timeline *timeline, Report *report) {
+static bool normalize(const Export *export, Timeline *timeline, Report *report,
+                      Report *sink_report) {
     const Rendering *rendering = export->rendering;
     bool is_loudness = rendering->normalizes == NORMALIZE_LOUDNESS;
     for (int count = 0; count < MOST_MEASURING_PASSES; count++) {
-        Pass pass = {.export = export, .report = report, .part = 0.5};
+        Pass pass = {.export = export, .report = report, .sink_report = sink_report, .part = 0.5};
         Exported found = {0};
         if (!run_pass(&pass, timeline, is_loudness, &found))
             return false;
@@ -82,20 +96,41 @@ SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Form
                        .loops = timeline->loops};
 }
 
-bool export_timeline(const Export *export, Timeline *timeline, Exported *exported, Report *report) {
+static bool write_file(const Export *export, Timeline *timeline, Exported *exported, Report *report,
+                       Report *sink_report) {
     const Rendering *rendering = export->rendering;
     SoundSpec spec = export_spec(rendering, timeline, export->format);
     spec.mode = export->mode;
     *exported = (Exported){0};
-    Pass pass = {.export = export, .report = report, .done = rendering->normalizes ? 0.5 : 0};
+    Pass pass = {.export = export,
+                 .report = report,
+                 .sink_report = sink_report,
+                 .done = rendering->normalizes ? 0.5 : 0};
     pass.part = 1 - pass.done;
-    pass.writer = sound_writer_open(export->path, &spec, export->kernels, report);
+    pass.writer = sound_writer_open(export->path, &spec, export->kernels, sink_report);
     if (!pass.writer)
         return false;
-    bool ok = !rendering->normalizes || normalize(export, timeline, report);
+    bool ok = !rendering->normalizes || normalize(export, timeline, report, sink_report);
     timeline->gain_db += rendering->gain_db;
     if (ok && run_pass(&pass, timeline, export->measures_loudness, exported))
         return sound_writer_commit(pass.writer, &exported->is_unchanged);
     sound_writer_discard(pass.writer);
     return false;
+}
+
+bool export_timeline(const Export *export, Timeline *timeline, Exported *exported, Report *report) {
+    Report sink_report = {.strict = report->strict};
+    bool ok = write_file(export, timeline, exported, report, &sink_report);
+    for (size_t i = 0; i < sink_report.messages.count; i++) {
+        const Message *message = &sink_report.messages.items[i];
+        if (message->is_error)
+            report_error(report, NOWHERE, "%s", message->text);
+        else
+            report_warning(report, NOWHERE, "%s", message->text);
+    }
+    report->system_failed |= sink_report.system_failed;
+    if (sink_report.out_of_memory)
+        report_no_memory(report);
+    report_clear(&sink_report);
+    return ok;
 }

@@ -15,6 +15,7 @@ typedef struct {
     bool measures_loudness;
     bool (*progress)(void *context, double share); /* may stop it by returning false */
     void *context;
+    size_t jobs; /* the most threads for its voices; with more than one, the file gets its own */
 } Export;
 
 typedef struct {

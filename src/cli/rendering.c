@@ -165,8 +165,15 @@ void rendering_run(Session *session, const Rendering *rendering, const Score *sc
         messages_print(&session->report, session->is_quiet);
         interrupts_defer();
         Job job = {progress_start(session->is_quiet), &session->report};
-        Export export = {rendering, session->kernels, to.path, to.format, OUTPUT_REPLACE,
-                         false,     show_progress,    &job};
+        Export export = {rendering,
+                         session->kernels,
+                         to.path,
+                         to.format,
+                         OUTPUT_REPLACE,
+                         false,
+                         show_progress,
+                         &job,
+                         rendering_jobs(rendering)};
         Exported exported;
         bool ok = export_timeline(&export, &timeline, &exported, &session->report);
         progress_finish(&job.progress);

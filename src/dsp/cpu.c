@@ -2,8 +2,6 @@
 
 const char *const cpu_level_names[] = {"baseline", "avx2", "avx512", NULL};
 
-extern const Kernels kernels_baseline, kernels_avx2, kernels_avx512;
-
 const Kernels *kernels_select(CpuLevel cap) {
 #ifdef __x86_64__
     if (cap >= CPU_AVX512 && __builtin_cpu_supports("avx512f"))

@@ -1,5 +1,5 @@
 /* Compiled once for each instruction set, with KERNEL_TABLE as the name of its table. */
-#include "dsp/vector.h"
+#include "dsp/filter_kernels.h"
 
 #ifndef KERNEL_TABLE
 #define KERNEL_TABLE kernels_baseline
@@ -20,6 +20,13 @@ static void noise(float *out, Key key, uint64_t counter, float scale, size_t fra
         store(out + n, floats_of((Integers)hash(key, counter, n)) * (scale * 0x1p-31F));
 }
 
+static void roughen(float *out, Key key, uint64_t counter, float scale, size_t frames) {
+    key = key_for(key, counter >> 32);
+    for (size_t n = 0; n < whole_tiles(frames); n += LANES)
+        store(out + n,
+              floats_of((Integers)hash(key, counter, n)) * (scale * 0x1p-31F) * load(out + n));
+}
+
 /* -ln u for a uniform u, from its exponent and the series of 2 artanh((m - 1) / (m + 1)). */
 static void waits(float *out, Key key, uint64_t counter, size_t count) {
     key = key_for(key, counter >> 32);
@@ -31,168 +38,6 @@ static void waits(float *out, Key key, uint64_t counter, size_t count) {
         Vector sum = square * (2.0F / 11) + 2.0F / 9;
         sum = ((sum * square + 2.0F / 7) * square + 2.0F / 5) * square + 2.0F / 3;
         store(out + n, magnitude(halvings * 0.693147181F - z * (sum * square + 2)));
-    }
-}
-
-/* A tile's own part of the response comes by doubling: each step adds what lies 1, 2, 4 and then 8
- * frames earlier. Only the state passes from one tile to the next. */
-static float one_pole(float *restrict out, const float *restrict in, const OnePole *restrict pole,
-                      float state, size_t frames) {
-    const float *powers = pole->powers;
-    for (size_t n = 0; !in && n < frames; n += TILE) {
-        UNROLLED
-        for (size_t part = 0; part < TILE; part += LANES)
-            store(out + n + part, load(powers + 1 + part) * state);
-        state *= powers[TILE];
-    }
-    for (size_t n = 0; in && n < frames; n += TILE) {
-        Tile sum = tile_load(in + n);
-        sum = tile_add_scaled(sum, tile_delayed_1(sum), powers[1]);
-        sum = tile_add_scaled(sum, tile_delayed_2(sum), powers[2]);
-        sum = tile_add_scaled(sum, tile_delayed_4(sum), powers[4]);
-        sum = tile_add_scaled(sum, tile_delayed_8(sum), powers[8]);
-        UNROLLED
-        for (size_t p = 0; p < PARTS; p++)
-            store(out + n + p * LANES, sum.parts[p] + load(powers + 1 + p * LANES) * state);
-        state = sum.parts[PARTS - 1][LANES - 1] + powers[TILE] * state;
-    }
-    return out[frames - 1];
-}
-
-/* The impulse response at each offset that a vector can meet it at; 0 is TILE - 1 frames early. */
-typedef struct {
-    Vector at[2 * TILE - LANES];
-} Columns;
-
-/* Two sums halve the wait on the adder. The terms that a narrow vector leaves out are zero. */
-static inline Vector convolve(const float *in, const Columns *columns, size_t part) {
-    const Vector *column = columns->at + TILE - 1 + part;
-    Vector even = column[0] * in[0], odd = column[-1] * in[1];
-    UNROLLED
-    for (size_t j = 2; j < part + LANES; j += 2) {
-        even += *(column - j) * in[j];
-        odd += *(column - j - 1) * in[j + 1];
-    }
-    return even + odd;
-}
-
-__attribute__((always_inline)) static inline void
-resonate_tile(float *restrict out, const float *restrict in, float *restrict re, float *restrict im,
-              const BankTiles *restrict tiles, const Columns *columns, size_t count,
-              size_t frames) {
-    UNROLLED
-    for (size_t part = 0; part < TILE; part += LANES) {
-        Vector sum = convolve(in, columns, part);
-        for (size_t r = 0; r < count; r++)
-            sum += load(tiles->turn_re[r] + part) * re[r] - load(tiles->turn_im[r] + part) * im[r];
-        if (part < frames)
-            add_some(out + part, sum, frames - part);
-    }
-    for (size_t r = 0; r < count; r++) {
-        float c = tiles->turn_re[r][frames - 1], s = tiles->turn_im[r][frames - 1], old = re[r];
-        re[r] = (c * old - s * im[r]) + tile_dot(in, tiles->feed_re[r] + TILE - frames);
-        im[r] = (s * old + c * im[r]) + tile_dot(in, tiles->feed_im[r] + TILE - frames);
-    }
-}
-
-static void resonate(float *restrict out, const float *restrict in, Bank *restrict bank,
-                     const BankTiles *restrict tiles, size_t frames) {
-    Columns columns;
-    UNROLLED
-    for (size_t i = 0; i < 2 * TILE - LANES; i++)
-        columns.at[i] = load(tiles->response + 1 + i);
-    size_t n = 0;
-    if (bank->count == 1) { /* the commonest bank keeps its state in registers */
-        float re = bank->re[0], im = bank->im[0];
-        for (; n + TILE <= frames; n += TILE)
-            resonate_tile(out + n, in + n, &re, &im, tiles, &columns, 1, TILE);
-        bank->re[0] = re;
-        bank->im[0] = im;
-    }
-    for (; n + TILE <= frames; n += TILE)
-        resonate_tile(out + n, in + n, bank->re, bank->im, tiles, &columns, bank->count, TILE);
-    if (n < frames)
-        resonate_tile(out + n, in + n, bank->re, bank->im, tiles, &columns, bank->count,
-                      frames - n);
-}
-
-static inline BankVector load_bank(const float *from) {
-    BankVector v;
-    memcpy(&v, from, sizeof v);
-    return v;
-}
-
-static void resonate_across(float *restrict out, const float *restrict in, Bank *restrict bank,
-                            float levels[BANK_WIDTH], float fade, size_t frames) {
-    enum { HALVES = BANK_WIDTH / BANK_LANES };
-    BankVector re[HALVES], im[HALVES], level[HALVES];
-    memcpy(re, bank->re, sizeof re);
-    memcpy(im, bank->im, sizeof im);
-    static const float ones[BANK_WIDTH] = {1, 1, 1, 1, 1, 1, 1, 1};
-    memcpy(level, levels ? levels : ones, sizeof level);
-    for (size_t n = 0; n < frames; n++) {
-        UNROLLED
-        for (size_t p = 0; p < HALVES; p++) {
-            size_t at = p * BANK_LANES;
-            BankVector c = load_bank(bank->pole_re + at), s = load_bank(bank->pole_im + at);
-            BankVector x = level[p] * in[n], old = re[p];
-            re[p] = (c * old - s * im[p]) + load_bank(bank->gain_re + at) * x;
-            im[p] = (s * old + c * im[p]) + load_bank(bank->gain_im + at) * x;
-            level[p] *= fade;
-        }
-        float y[BANK_WIDTH];
-        memcpy(y, re, sizeof y);
-        out[n] += ((y[0] + y[4]) + (y[2] + y[6])) + ((y[1] + y[5]) + (y[3] + y[7]));
-    }
-    memcpy(bank->re, re, sizeof re);
-    memcpy(bank->im, im, sizeof im);
-    if (levels)
-        memcpy(levels, level, sizeof level);
-}
-
-/* The sine is taken from the nearer of 0 and half a turn, to keep low pitches precise. */
-static void place_poles(Bank *bank, const float radii[BANK_WIDTH], const float turns[BANK_WIDTH]) {
-    const size_t size = sizeof(BankVector);
-    for (size_t part = 0; part < BANK_WIDTH; part += BANK_LANES) {
-        Vector radius = {0}, angle = {0};
-        memcpy(&radius, radii + part, size);
-        memcpy(&angle, turns + part, size);
-        Vector re = radius * sin_quarter(0.25F - angle);
-        Vector im = radius * sin_quarter(choose(angle < 0.25F, angle, 0.5F - angle));
-        memcpy(bank->pole_re + part, &re, size);
-        memcpy(bank->pole_im + part, &im, size);
-    }
-}
-
-/* Each tile comes straight from the state at the chunk's start, so none waits for another. */
-static void ring(float *restrict out, Ring *const *modes, size_t count, size_t frames) {
-    enum { GROUP = LANES == 16 ? 16 : 8 }; /* tiles whose sums fit in the registers */
-    for (size_t first = 0; first * TILE < frames; first += GROUP)
-        for (size_t part = 0; part < TILE; part += LANES) {
-            Vector sums[GROUP];
-            UNROLLED
-            for (size_t t = 0; t < GROUP; t++)
-                sums[t] = (Vector){0};
-            for (size_t m = 0; m < count; m++) {
-                const Ring *mode = modes[m];
-                Vector c = load(mode->fine_re + part), s = load(mode->fine_im + part);
-                Vector re = c * mode->re - s * mode->im, im = s * mode->re + c * mode->im;
-                UNROLLED
-                for (size_t t = 0; t < GROUP; t++)
-                    sums[t] += re * mode->coarse_re[first + t] - im * mode->coarse_im[first + t];
-            }
-            UNROLLED
-            for (size_t t = 0; t < GROUP; t++)
-                if ((first + t) * TILE < frames)
-                    store(out + (first + t) * TILE + part, sums[t]);
-        }
-    size_t tile = (frames - 1) / TILE, k = (frames - 1) % TILE;
-    for (size_t m = 0; m < count; m++) {
-        Ring *mode = modes[m];
-        float re = mode->fine_re[k] * mode->re - mode->fine_im[k] * mode->im;
-        float im = mode->fine_im[k] * mode->re + mode->fine_re[k] * mode->im;
-        mode->re = re * mode->coarse_re[tile] - im * mode->coarse_im[tile];
-        mode->im = re * mode->coarse_im[tile] + im * mode->coarse_re[tile];
     }
 }
 
@@ -295,6 +140,11 @@ static void multiply(float *out, const float *in, size_t frames) {
         store(out + n, load(out + n) * load(in + n));
 }
 
+static void difference(float *restrict out, const float *restrict in, size_t delay, size_t frames) {
+    for (size_t n = 0; n < whole_tiles(frames); n += LANES)
+        store(out + n, load(in + n) - load(in + n - delay));
+}
+
 static void taps(float *restrict out, const float *restrict in, const float *restrict weights,
                  size_t count, size_t frames) {
     enum { ABREAST = 8, WIDTH = ABREAST * LANES }; /* sums that need not wait for each other */
@@ -361,16 +211,34 @@ static void mix(float *out, const float *in, float gain, float slope, size_t fra
         out[n] += in[n] * ((float)(int32_t)(n + 1) * slope + gain);
 }
 
+static size_t find_positive(uint16_t *places, const float *in, size_t frames) {
+    size_t count = 0;
+    for (size_t first = 0; first < frames; first += 64) {
+        uint64_t found = 0;
+        for (size_t n = first; n < first + 64 && n < frames; n += LANES)
+            found |= (uint64_t)positive_lanes(load(in + n)) << (n - first);
+        found &= frames - first < 64 ? (UINT64_C(1) << (frames - first)) - 1 : UINT64_MAX;
+        for (; found; found &= found - 1)
+            places[count++] = (uint16_t)(first + (size_t)__builtin_ctzll(found));
+    }
+    return count;
+}
+
 /* As integers, magnitudes keep their order, and infinity and NaN come last. */
 static float peak(const float *in, size_t count) {
-    size_t n = count % (2 * (size_t)LANES);
-    Integers most = (Integers)magnitude(load_some(in, n));
-    Integers other = n > LANES ? (Integers)magnitude(load_some(in + LANES, n - LANES)) : most;
-    for (; n < count; n += 2 * (size_t)LANES) {
-        most = larger(most, (Integers)magnitude(load(in + n)));
-        other = larger(other, (Integers)magnitude(load(in + n + LANES)));
+    enum { ABREAST = 4, WIDTH = ABREAST * LANES };
+    Integers tops[ABREAST] = {{0}};
+    size_t n = 0;
+    for (; n + WIDTH <= count; n += WIDTH) {
+        UNROLLED
+        for (size_t v = 0; v < ABREAST; v++)
+            tops[v] = larger(tops[v], (Integers)magnitude(load(in + n + v * LANES)));
     }
-    most = larger(most, other);
+    Integers most = larger(larger(tops[0], tops[1]), larger(tops[2], tops[3]));
+    for (; n + LANES <= count; n += LANES)
+        most = larger(most, (Integers)magnitude(load(in + n)));
+    if (n < count)
+        most = larger(most, (Integers)magnitude(load_some(in + n, count - n)));
     int32_t bits = 0;
     for (size_t i = 0; i < LANES; i++)
         bits = most[i] > bits ? most[i] : bits;
@@ -399,11 +267,12 @@ static void quantize(int32_t *out, const float *in, const float *dither, int bit
 
 const Kernels KERNEL_TABLE = {
     .noise = noise,
+    .roughen = roughen,
     .waits = waits,
     .one_pole = one_pole,
+
     .resonate = resonate,
-    .resonate_across = resonate_across,
-    .place_poles = place_poles,
+    .resonate_runs = resonate_runs,
     .ring = ring,
     .raised_cosine = raised_cosine,
     .line = line,
@@ -412,9 +281,12 @@ const Kernels KERNEL_TABLE = {
     .fm_recursive = fm_recursive,
     .multiply_spectra = multiply_spectra,
     .multiply = multiply,
+    .difference = difference,
     .taps = taps,
     .loop = loop,
     .mix = mix,
+
+    .find_positive = find_positive,
     .peak = peak,
     .quantize = quantize,
 };

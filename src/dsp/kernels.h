@@ -51,7 +51,24 @@ typedef struct {
     /* gain pole^(TILE-1-k), then a tile of zeros */
     float feed_re[BANK_WIDTH][2 * TILE], feed_im[BANK_WIDTH][2 * TILE];
     float turn_re[BANK_WIDTH][TILE], turn_im[BANK_WIDTH][TILE]; /* pole^(k+1) */
+    /* For a bank of one: the weights of the doubling steps, and from its last two outputs to the
+     * state, as (re, im, 0, 0). */
+    float doublings[7], closing[2][4];
 } BankTiles;
+
+/* A bank whose poles keep moving. Each complex number is its real part and then its imaginary one.
+ */
+typedef struct {
+    size_t count;
+    float states[2 * BANK_WIDTH], gains[2 * BANK_WIDTH];
+    float radii[BANK_WIDTH];
+} LiveBank;
+
+/* Some frames with the same poles. One at half a turn or more is left out. */
+typedef struct {
+    float turns[BANK_WIDTH];
+    size_t frames;
+} BankRun;
 
 /* A resonator with no input, unrolled over a chunk. */
 typedef struct {
@@ -84,6 +101,9 @@ typedef struct {
     /* White noise, uniform from -scale to scale. Each value depends on key and counter + n. */
     void (*noise)(float *out, Key key, uint64_t counter, float scale, size_t frames);
 
+    /* Multiplies by the same noise. */
+    void (*roughen)(float *out, Key key, uint64_t counter, float scale, size_t frames);
+
     /* Exponential waiting times with a mean of 1, from the same source. */
     void (*waits)(float *out, Key key, uint64_t counter, size_t count);
 
@@ -94,14 +114,11 @@ typedef struct {
     void (*resonate)(float *out, const float *in, Bank *bank, const BankTiles *tiles,
                      size_t frames);
 
-    /* The same, working across the resonators: slower, with nothing to prepare when a pole moves.
-     * Each resonator's input is scaled by its own entry of `levels`, which falls by `fade`;
-     * `levels` may be NULL. */
-    void (*resonate_across)(float *out, const float *in, Bank *bank, float levels[BANK_WIDTH],
-                            float fade, size_t frames);
-
-    /* Sets a bank's poles from radii and angles of 0 to half a turn. */
-    void (*place_poles)(Bank *bank, const float radii[BANK_WIDTH], const float turns[BANK_WIDTH]);
+    /* Writes a bank's response over some runs, working across the resonators, so that there is
+     * little to prepare when a pole moves. It reads and writes up to three frames past the end.
+     * `in` may be NULL for silence. */
+    void (*resonate_runs)(float *out, const float *in, LiveBank *bank, const BankRun *runs,
+                          size_t count);
 
     /* Writes the sum of ringing modes for up to a chunk, and moves their states on. */
     void (*ring)(float *out, Ring *const *modes, size_t count, size_t frames);
@@ -133,6 +150,9 @@ typedef struct {
     /* out[n] *= in[n] */
     void (*multiply)(float *out, const float *in, size_t frames);
 
+    /* out[n] = in[n] - in[n - delay] */
+    void (*difference)(float *out, const float *in, size_t delay, size_t frames);
+
     /* out[n] = the sum of weights[k] in[n - k]; `in` has count - 1 values before its start. */
     void (*taps)(float *out, const float *in, const float *weights, size_t count, size_t frames);
 
@@ -143,6 +163,9 @@ typedef struct {
 
     /* out[n] += in[n] (gain + (n + 1) slope), for exactly `frames`. */
     void (*mix)(float *out, const float *in, float gain, float slope, size_t frames);
+
+    /* Lists where exactly `frames` of a chunk are over 0, and returns how often. */
+    size_t (*find_positive)(uint16_t *places, const float *in, size_t frames);
 
     /* The largest magnitude among exactly `count`; not finite if any of them is not. */
     float (*peak)(const float *in, size_t count);
@@ -156,6 +179,8 @@ typedef enum { CPU_BASELINE, CPU_AVX2, CPU_AVX512, CPU_LEVEL_COUNT } CpuLevel;
 
 /* The levels' names, ending with NULL. */
 extern const char *const cpu_level_names[];
+
+extern const Kernels kernels_baseline, kernels_avx2, kernels_avx512;
 
 /* The best table that this machine runs, at `cap` or below. */
 const Kernels *kernels_select(CpuLevel cap);

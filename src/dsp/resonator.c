@@ -63,7 +63,33 @@ float bank_settle(Bank *bank) {
     return total;
 }
 
+/* 1 / (1 - pole / z) is the product of 1 + (pole / z)^d for d = 1, 2, 4 and so on. With its
+ * conjugate each factor is real. */
+static void prepare_doublings(BankTiles *tiles, const Bank *bank) {
+    Phasor pole = {bank->pole_re[0], bank->pole_im[0]}, gain = {bank->gain_re[0], bank->gain_im[0]};
+    Phasor before = phasor_scaled(phasor_times(gain, phasor_conjugate(pole)), -1);
+    for (size_t i = 0; i < sizeof tiles->doublings / sizeof(float); i++) {
+        tiles->doublings[i] = flushed((float)(i % 2 ? phasor_power(pole) : 2 * pole.re));
+        pole = i % 2 ? phasor_times(pole, pole) : pole;
+    }
+    const float closing[2][4] = {{(float)gain.re, (float)gain.im},
+                                 {(float)before.re, (float)before.im}};
+    memcpy(tiles->closing, closing, sizeof closing);
+}
+
+float live_bank_settle(LiveBank *bank) {
+    float sums[4] = {0};
+    for (size_t first = 0; first < 2 * (size_t)BANK_WIDTH; first += 4)
+        for (size_t i = 0; i < 4; i++) {
+            float *state = &bank->states[first + i];
+            *state = flushed(*state);
+            sums[i] += fabsf(*state);
+        }
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
 void bank_prepare(BankTiles *tiles, const Bank *bank) {
+    prepare_doublings(tiles, bank);
     memset(tiles->response, 0, sizeof tiles->response);
     for (size_t r = 0; r < bank->count; r++) {
         Phasor pole = {bank->pole_re[r], bank->pole_im[r]}, turn = pole;

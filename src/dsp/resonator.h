@@ -42,6 +42,7 @@ void bank_set(Bank *bank, size_t index, Resonator resonator);
 
 /* Flushes the states, and returns the sum of their magnitudes, or a little more. */
 float bank_settle(Bank *bank);
+float live_bank_settle(LiveBank *bank);
 
 void bank_prepare(BankTiles *tiles, const Bank *bank);
 

@@ -6,6 +6,9 @@
 #include "dsp/kernels.h"
 
 #include <string.h>
+#ifdef __AVX2__
+#include <immintrin.h>
+#endif
 
 #if defined(__AVX512F__)
 #define LANES 16
@@ -17,15 +20,15 @@
 
 #define UNROLLED _Pragma("GCC unroll 32")
 
+#define INLINED __attribute__((always_inline)) static inline
+
 typedef float Vector __attribute__((vector_size(LANES * 4)));
 typedef int32_t Integers __attribute__((vector_size(LANES * 4)));
 typedef uint32_t Bits __attribute__((vector_size(LANES * 4)));
 
 typedef float Four __attribute__((vector_size(16)));
 
-/* As much of a bank as fits in one register. */
-#define BANK_LANES (LANES < 8 ? LANES : 8)
-typedef float BankVector __attribute__((vector_size(BANK_LANES * 4)));
+typedef float Eight __attribute__((vector_size(32)));
 
 static inline Vector load(const float *from) {
     Vector v;
@@ -81,7 +84,22 @@ static inline Vector choose(Integers mask, Vector yes, Vector no) {
 }
 
 static inline Integers larger(Integers a, Integers b) {
-    return (Integers)choose(a > b, (Vector)a, (Vector)b);
+    Integers most; /* compilers know this loop for their instruction, and not a choice by mask */
+    for (size_t i = 0; i < LANES; i++)
+        most[i] = a[i] > b[i] ? a[i] : b[i];
+    return most;
+}
+
+/* A bit for each lane that is over 0. */
+static inline uint32_t positive_lanes(Vector v) {
+#if LANES == 16
+    return _mm512_cmp_ps_mask(v, (Vector){0}, _CMP_GT_OQ);
+#elif LANES == 8
+    return (uint32_t)_mm256_movemask_ps((Vector)(v > 0));
+#else
+    Integers bits = (v > 0) & (Integers){1, 2, 4, 8};
+    return (uint32_t)((bits[0] | bits[1]) | (bits[2] | bits[3]));
+#endif
 }
 
 enum { PARTS = TILE / LANES };
@@ -90,19 +108,41 @@ typedef struct {
     Vector parts[PARTS];
 } Tile;
 
-static inline Tile tile_load(const float *from) {
+#define EACH_PART(p) UNROLLED for (size_t p = 0; p < PARTS; p++)
+
+INLINED Four four_load(const float *from) {
+    Four four;
+    memcpy(&four, from, sizeof four);
+    return four;
+}
+
+INLINED Tile tile_load(const float *from) {
     Tile tile;
-    UNROLLED
-    for (size_t p = 0; p < PARTS; p++)
-        tile.parts[p] = load(from + p * LANES);
+    EACH_PART(p) tile.parts[p] = load(from + p * LANES);
     return tile;
 }
 
-static inline Tile tile_add_scaled(Tile tile, Tile other, float factor) {
-    UNROLLED
-    for (size_t p = 0; p < PARTS; p++)
-        tile.parts[p] += other.parts[p] * factor;
+INLINED void tile_store(float *to, Tile tile) {
+    EACH_PART(p) store(to + p * LANES, tile.parts[p]);
+}
+
+INLINED Tile tile_add(Tile tile, Tile other) {
+    EACH_PART(p) tile.parts[p] += other.parts[p];
     return tile;
+}
+
+INLINED Tile tile_times(Tile tile, Tile other) {
+    EACH_PART(p) tile.parts[p] *= other.parts[p];
+    return tile;
+}
+
+INLINED Tile tile_scaled(Tile tile, float factor) {
+    EACH_PART(p) tile.parts[p] *= factor;
+    return tile;
+}
+
+INLINED Tile tile_add_scaled(Tile tile, Tile other, float factor) {
+    return tile_add(tile, tile_scaled(other, factor));
 }
 
 #define FOUR_FROM(i) (i), (i) + 1, (i) + 2, (i) + 3
@@ -115,8 +155,15 @@ static inline Tile tile_add_scaled(Tile tile, Tile other, float factor) {
 #endif
 
 /* A tile moved some frames later, with zeros coming in. A shuffle's indices must be constants. */
+#if LANES == 16 /* compilers choose a slower instruction for this shuffle */
 #define DEFINE_TILE_DELAYED(frames)                                                                \
-    static inline Tile tile_delayed_##frames(Tile tile) {                                          \
+    INLINED Tile tile_delayed_##frames(Tile tile) {                                                \
+        return (Tile){                                                                             \
+            {(Vector)_mm512_alignr_epi32((__m512i)tile.parts[0], (__m512i){0}, TILE - (frames))}}; \
+    }
+#else
+#define DEFINE_TILE_DELAYED(frames)                                                                \
+    INLINED Tile tile_delayed_##frames(Tile tile) {                                                \
         Tile moved;                                                                                \
         UNROLLED                                                                                   \
         for (int p = 0; p < PARTS; p++) {                                                          \
@@ -128,29 +175,100 @@ static inline Tile tile_add_scaled(Tile tile, Tile other, float factor) {
         }                                                                                          \
         return moved;                                                                              \
     }
+#endif
 
 DEFINE_TILE_DELAYED(1)
 DEFINE_TILE_DELAYED(2)
 DEFINE_TILE_DELAYED(4)
 DEFINE_TILE_DELAYED(8)
 
-/* Folds it in half four times. */
-static inline float tile_sum(Tile tile) {
+/* The same shuffle in every four lanes. 0 to 3 are of the first vector, and 4 to 7 of the second.
+ */
+#define LANE_OF(i, at) ((i) % 4 + (i) / 4 * LANES + (at))
+#define QUAD(a, b, c, d, at) LANE_OF(a, at), LANE_OF(b, at), LANE_OF(c, at), LANE_OF(d, at)
+#if LANES == 16
+#define QUADS(...)                                                                                 \
+    QUAD(__VA_ARGS__, 0), QUAD(__VA_ARGS__, 4), QUAD(__VA_ARGS__, 8), QUAD(__VA_ARGS__, 12)
+#elif LANES == 8
+#define QUADS(...) QUAD(__VA_ARGS__, 0), QUAD(__VA_ARGS__, 4)
+#else
+#define QUADS(...) QUAD(__VA_ARGS__, 0)
+#endif
+#define IN_QUADS(first, second, ...) __builtin_shufflevector(first, second, QUADS(__VA_ARGS__))
+
+/* These three work on pairs of lanes. */
+INLINED Tile tile_swapped(Tile tile) {
+    EACH_PART(p) tile.parts[p] = IN_QUADS(tile.parts[p], tile.parts[p], 1, 0, 3, 2);
+    return tile;
+}
+
+INLINED Tile tile_evens(Tile tile) {
+    EACH_PART(p) tile.parts[p] = IN_QUADS(tile.parts[p], tile.parts[p], 0, 0, 2, 2);
+    return tile;
+}
+
+INLINED Tile tile_odds(Tile tile) {
+    EACH_PART(p) tile.parts[p] = IN_QUADS(tile.parts[p], tile.parts[p], 1, 1, 3, 3);
+    return tile;
+}
+
+INLINED Tile tile_alternating(float even, float odd) {
+    const float values[TILE] = {even, odd, even, odd, even, odd, even, odd,
+                                even, odd, even, odd, even, odd, even, odd};
+    return tile_load(values);
+}
+
+/* Each of eight values, twice. */
+INLINED Tile tile_doubled(const float *from) {
+#if LANES == 16
+    Eight v;
+    memcpy(&v, from, sizeof v);
+    return (Tile){{__builtin_shufflevector(v, v, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6, 7, 7)}};
+#elif LANES == 8
+    Vector v = load(from);
+    return (Tile){{__builtin_shufflevector(v, v, 0, 0, 1, 1, 2, 2, 3, 3),
+                   __builtin_shufflevector(v, v, 4, 4, 5, 5, 6, 6, 7, 7)}};
+#else
+    Vector a = load(from), b = load(from + 4);
+    return (Tile){{IN_QUADS(a, a, 0, 0, 1, 1), IN_QUADS(a, a, 2, 2, 3, 3),
+                   IN_QUADS(b, b, 0, 0, 1, 1), IN_QUADS(b, b, 2, 2, 3, 3)}};
+#endif
+}
+
+/* Folds it in half twice. */
+INLINED Four tile_folded(Tile tile) {
     const Vector *v = tile.parts;
 #if LANES == 4
-    Four four = (v[0] + v[2]) + (v[1] + v[3]);
+    return (v[0] + v[2]) + (v[1] + v[3]);
 #else
 #if LANES == 8
-    BankVector eight = v[0] + v[1];
+    Eight eight = v[0] + v[1];
 #else
-    BankVector eight = __builtin_shufflevector(v[0], v[0], FOUR_FROM(0), FOUR_FROM(4)) +
-                       __builtin_shufflevector(v[0], v[0], FOUR_FROM(8), FOUR_FROM(12));
+    Eight eight = __builtin_shufflevector(v[0], v[0], FOUR_FROM(0), FOUR_FROM(4)) +
+                  __builtin_shufflevector(v[0], v[0], FOUR_FROM(8), FOUR_FROM(12));
 #endif
-    Four four = __builtin_shufflevector(eight, eight, FOUR_FROM(0)) +
-                __builtin_shufflevector(eight, eight, FOUR_FROM(4));
+    return __builtin_shufflevector(eight, eight, FOUR_FROM(0)) +
+           __builtin_shufflevector(eight, eight, FOUR_FROM(4));
 #endif
+}
+
+INLINED float tile_sum(Tile tile) {
+    Four four = tile_folded(tile);
     four += __builtin_shufflevector(four, four, 2, 3, 2, 3);
     return four[0] + four[1];
+}
+
+/* In each four lanes, the sum of those lanes of each of four tiles. */
+INLINED Tile tile_quad_sums(const Tile tiles[4]) {
+    Tile sums;
+    EACH_PART(p) {
+        Vector a = tiles[0].parts[p], b = tiles[1].parts[p], c = tiles[2].parts[p],
+               d = tiles[3].parts[p];
+        Vector ab = IN_QUADS(a, b, 0, 4, 1, 5) + IN_QUADS(a, b, 2, 6, 3, 7);
+        Vector cd = IN_QUADS(c, d, 0, 4, 1, 5) + IN_QUADS(c, d, 2, 6, 3, 7);
+        sums.parts[p] = IN_QUADS(ab, cd, 0, 1, 4, 5) + IN_QUADS(ab, cd, 2, 3, 6, 7);
+    }
+    return sums;
 }
 
 static inline float tile_dot(const float *a, const float *b) {

@@ -11,6 +11,7 @@ typedef struct {
     bool (*mix)(void *source, float *const out[2], int64_t start, size_t frames);
     int64_t (*end)(const void *source);
     void *source;
+    bool (*rests)(const void *source, int64_t start, int64_t end); /* optional */
 } Stream;
 
 typedef struct {

@@ -1,7 +1,7 @@
 #include "engine/mixer.h"
 
 #include "base/maths.h"
-#include "engine/chamber.h"
+#include "engine/desk.h"
 #include "engine/voice.h"
 
 #include <stdlib.h>
@@ -16,7 +16,6 @@ typedef struct {
     const Track *track;
     Voice *voice;
     Chamber *body;
-    Stream stream;
 } Channel;
 
 struct Mixer {
@@ -27,9 +26,8 @@ struct Mixer {
     Stream stream;
     Made made;
     bool has_bodies;
-    ARRAY(Channel)
-    channels; /* by name, so that floats are summed in an order that the score's layout cannot
-                 change */
+    Desk *desk;
+    ARRAY(Channel) channels;
 };
 
 static bool mix_voice(void *source, float *const out[2], int64_t start, size_t frames) {
@@ -40,25 +38,8 @@ static int64_t end_of_voice(const void *source) {
     return voice_end(source);
 }
 
-static bool mix_channels(void *source, float *const out[2], int64_t start, size_t frames) {
-    const Mixer *mixer = source;
-    for (size_t i = 0; i < mixer->channels.count; i++) {
-        Stream stream = mixer->channels.items[i].stream;
-        if (!stream.mix(stream.source, out, start, frames))
-            return false;
-    }
-    return true;
-}
-
-static int64_t end_of_channels(const void *source) {
-    const Mixer *mixer = source;
-    int64_t last = 0;
-    for (size_t i = 0; i < mixer->channels.count && last < INT64_MAX; i++) {
-        Stream stream = mixer->channels.items[i].stream;
-        int64_t end = stream.end(stream.source);
-        last = end > last ? end : last;
-    }
-    return last;
+static bool voice_rests(const void *source, int64_t start, int64_t end) {
+    return voice_rests_until(source, start, end);
 }
 
 static const Response *response_for(Made *made, ResponsePlan plan) {
@@ -107,12 +88,6 @@ static double body_gain(const Mixer *mixer, const Track *track, const Response *
     return gain;
 }
 
-static bool comes_after(const char *a, const char *b) {
-    while (*a && lower_case(*a) == lower_case(*b))
-        a++, b++;
-    return (unsigned char)lower_case(*a) > (unsigned char)lower_case(*b);
-}
-
 static size_t most_ahead(const Timeline *timeline) {
     return timeline->is_live ? CHUNK : SIZE_MAX;
 }
@@ -123,15 +98,12 @@ bool mixer_add_track(Mixer *mixer, const Track *track) {
     if (!ARRAY_RESERVE(mixer->channels, mixer->channels.count + 1))
         return false;
     Channel *channel = &mixer->channels.items[mixer->channels.count++];
-    for (; channel > mixer->channels.items && comes_after(channel[-1].track->name, track->name);
-         channel--)
-        *channel = channel[-1];
     *channel = (Channel){.track = track};
     channel->voice = voice_create(timeline, track, mixer->kernels);
-    channel->stream = (Stream){mix_voice, end_of_voice, channel->voice};
+    Stream stream = {mix_voice, end_of_voice, channel->voice, voice_rests};
     double body = track->values[PARAM_BODY];
     if (!channel->voice || body == 0 || (track->events.count == 0 && !timeline->is_live))
-        return channel->voice;
+        return channel->voice && desk_add(mixer->desk, track->name, stream);
     const Instrument *instrument = track->instrument;
     double hz =
         instrument_main_frequency(instrument, track->values[PARAM_FREQUENCY] *
@@ -146,10 +118,9 @@ bool mixer_add_track(Mixer *mixer, const Track *track) {
         .first_frame = timeline->is_live ? mixer->now : track->events.items[0].frame,
     };
     plan.wet = plan.response ? body_gain(mixer, track, plan.response) : 0;
-    channel->body = plan.wet > 0 ? chamber_create(channel->stream, &plan) : NULL;
-    channel->stream = chamber_stream(channel->body);
+    channel->body = plan.wet > 0 ? chamber_create(stream, &plan) : NULL;
     mixer->has_bodies = true;
-    return channel->body;
+    return channel->body && desk_add(mixer->desk, track->name, chamber_stream(channel->body));
 }
 
 void mixer_notice_events(Mixer *mixer, const Track *track) {
@@ -184,13 +155,15 @@ static bool add_room(Mixer *mixer) {
     return mixer->room;
 }
 
-Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels) {
+Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels, size_t jobs) {
     Mixer *mixer = calloc(1, sizeof *mixer);
     if (!mixer)
         return NULL;
-    *mixer = (Mixer){
-        .timeline = timeline, .kernels = kernels, .stream = {mix_channels, end_of_channels, mixer}};
-    bool ok = true;
+    *mixer = (Mixer){.timeline = timeline,
+                     .kernels = kernels,
+                     .desk = desk_create(kernels, timeline->channels, jobs)};
+    mixer->stream = desk_stream(mixer->desk);
+    bool ok = mixer->desk;
     for (size_t i = 0; ok && i < timeline->tracks.count; i++)
         ok = mixer_add_track(mixer, &timeline->tracks.items[i]);
     ok = ok && add_room(mixer);
@@ -208,6 +181,7 @@ void mixer_destroy(Mixer *mixer) {
         chamber_destroy(mixer->channels.items[i].body);
         voice_destroy(mixer->channels.items[i].voice);
     }
+    desk_destroy(mixer->desk);
     chamber_destroy(mixer->room);
     response_free(&mixer->made.response);
     free(mixer->channels.items);

@@ -6,8 +6,8 @@
 
 typedef struct Mixer Mixer;
 
-/* NULL when memory runs out. The timeline must outlive it. */
-Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels);
+/* NULL when memory runs out. The timeline must outlive it. `jobs` is the most threads to use. */
+Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels, size_t jobs);
 void mixer_destroy(Mixer *mixer);
 
 /* For a live timeline: a track that has been added to it, or one whose events have changed, and the

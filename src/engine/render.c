@@ -20,7 +20,6 @@ typedef struct {
     int64_t now, expected_frames;
     float *block[2], *beyond[2];
     ARRAY(float) quiet[2], tail[2]; /* the latter is a loop's, folded onto its start */
-    ALIGNED float storage[4][LARGEST_BLOCK];
 } Render;
 
 static size_t width_of(const Render *render) {
@@ -100,7 +99,7 @@ static bool render_loop(Render *render) {
             !fold_into_tail(render, LARGEST_BLOCK))
             return false;
     mixer_destroy(render->mixer);
-    render->mixer = mixer_create(timeline, render->plan->kernels);
+    render->mixer = mixer_create(timeline, render->plan->kernels, render->plan->jobs);
     render->now = 0;
     return render->mixer ? render_until(render, &timeline->duration, 0)
                          : report_no_memory(render->report);
@@ -207,14 +206,15 @@ bool render_timeline(const Timeline *timeline, const RenderPlan *plan, RenderRes
                      Report *report) {
     *result = (RenderResult){0};
     Render render = {.timeline = timeline, .plan = plan, .result = result, .report = report};
+    ALIGNED float storage[4][LARGEST_BLOCK];
     for (size_t c = 0; c < 2; c++) {
-        render.block[c] = render.storage[c];
-        render.beyond[c] = render.storage[2 + c];
+        render.block[c] = storage[c];
+        render.beyond[c] = storage[2 + c];
     }
     render.expected_frames = timeline->duration > 0
                                  ? timeline->duration
                                  : timeline_last_motion(timeline) + timeline->rate;
-    render.mixer = mixer_create(timeline, plan->kernels);
+    render.mixer = mixer_create(timeline, plan->kernels, plan->jobs);
     size_t errors = report->errors;
     bool ok = !render.mixer            ? report_no_memory(report)
               : timeline->loops        ? render_loop(&render)

@@ -4,11 +4,12 @@
 
 #include "engine/mixer.h"
 
-enum { LARGEST_BLOCK = 4096 };
+enum { LARGEST_BLOCK = 8192 };
 
 typedef struct {
     const Kernels *kernels;
     size_t block_frames; /* up to LARGEST_BLOCK, and 0 for that; it never changes a sample */
+    size_t jobs;         /* the most threads for the voices; nor does this */
 
     bool keeps_overs; /* samples past full scale stay as they are, with no warning */
 

@@ -179,7 +179,7 @@ static size_t chunk_length(Voice *voice) {
 }
 
 /* A silent bar is forgotten. Any other sounder keeps its last gesture's values while it sleeps. */
-static bool render_sounder(Voice *voice, Sounder **slot, size_t frames) {
+static bool render_sounder(Voice *voice, Sounder **slot, float *const out[2], size_t frames) {
     const Stage *stage = &voice->stage;
     Sounder *sounder = *slot;
     ALIGNED float sound[2 * SIGNAL_FRAMES];
@@ -197,7 +197,6 @@ static bool render_sounder(Voice *voice, Sounder **slot, size_t frames) {
         }
     }
     const float *sides[2] = {sound, sound + (stage->width - 1) * SIGNAL_FRAMES};
-    float *out[2] = {voice->chunk[0], voice->chunk[1]};
     fader_mix(&sounder->fader, stage->kernels, out, sides, frames);
     int flow = stage->model->flow_param;
     bool may_flow = flow > 0 && voice->ramping >> flow & 1U;
@@ -212,15 +211,21 @@ static bool render_sounder(Voice *voice, Sounder **slot, size_t frames) {
     return true;
 }
 
-static bool render_chunk(Voice *voice) {
+/* A lone sounder at a steady gain is added straight to `place`, if there is room for the chunk.
+ * The sum is the same. Moves `*at` past what has been added. */
+static bool render_chunk(Voice *voice, float *const place[2], size_t room, int64_t *at) {
     size_t frames = chunk_length(voice), kept = 0;
-    for (size_t c = 0; c < voice->stage.timeline->channels; c++)
+    bool is_direct = frames <= room && voice->sounders.count == 1 &&
+                     !fader_is_moving(&voice->sounders.items[0]->fader);
+    float *own[2] = {voice->chunk[0], voice->chunk[1]};
+    *at += is_direct ? (int64_t)frames : 0;
+    for (size_t c = 0; !is_direct && c < voice->stage.timeline->channels; c++)
         signal_clear(voice->chunk[c], frames);
     bool ok = true;
     for (size_t u = 0; u < voice->sounders.count; u++) {
         Sounder **slot = &voice->sounders.items[u];
         if ((*slot)->state)
-            ok &= render_sounder(voice, slot, frames);
+            ok &= render_sounder(voice, slot, is_direct ? place : own, frames);
         if (*slot)
             voice->sounders.items[kept++] = *slot;
     }
@@ -239,7 +244,10 @@ bool voice_mix(Voice *voice, float *const out[2], int64_t start, size_t frames) 
             if (at >= end)
                 break;
             stage->now = at;
-            if (!apply_events(voice) || (voice->sounding > 0 && !render_chunk(voice)))
+            float *place[2] = {out[0] + (at - start),
+                               out[stage->timeline->channels - 1] + (at - start)};
+            if (!apply_events(voice) ||
+                (voice->sounding > 0 && !render_chunk(voice, place, (size_t)(end - at), &at)))
                 return false;
             continue;
         }
@@ -250,6 +258,10 @@ bool voice_mix(Voice *voice, float *const out[2], int64_t start, size_t frames) 
         at += part;
     }
     return true;
+}
+
+bool voice_rests_until(const Voice *voice, int64_t start, int64_t end) {
+    return voice->sounding == 0 && voice->chunk_end <= start && next_event_frame(voice) >= end;
 }
 
 int64_t voice_end(const Voice *voice) {

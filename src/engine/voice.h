@@ -18,6 +18,9 @@ bool voice_mix(Voice *voice, float *const out[2], int64_t start, size_t frames);
 /* Call it when events have been added to the track, after those that it has played. */
 void voice_notice_events(Voice *voice);
 
+/* True when it has nothing to do or to add in these frames, so that the call can be left out. */
+bool voice_rests_until(const Voice *voice, int64_t start, int64_t end);
+
 /* The frame after its last sound, or INT64_MAX while there may be more. */
 int64_t voice_end(const Voice *voice);
 

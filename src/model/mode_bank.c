@@ -93,20 +93,7 @@ void mode_bank_glide(ModeBank *bank, double octaves, double decay_seconds) {
     }
 }
 
-static void load_poles(const ModeBank *bank, Bank *group, const Mode *modes, double stretch) {
-    float radii[BANK_WIDTH] = {0}, turns[BANK_WIDTH] = {0};
-    for (size_t r = 0; r < group->count; r++) {
-        bank_set(group, r, (Resonator){.pole = pole_of(&modes[r])});
-        if (modes[r].turns * stretch < 0.5) {
-            radii[r] = (float)modes[r].radius;
-            turns[r] = (float)(modes[r].turns * stretch);
-        }
-    }
-    if (stretch != 1)
-        bank->kernels->place_poles(group, radii, turns);
-}
-
-/* Runs the modes frame by frame. The filters are linear, so only one contact's pass needs to carry
+/* Runs the modes with an input. The filters are linear, so only one contact's pass needs to carry
  * the ringing along; any other starts from rest, and what it leaves is added. */
 static void drive(ModeBank *bank, Contact *contact, bool carries_ringing, float *out, size_t frames,
                   double stretch) {
@@ -118,21 +105,26 @@ static void drive(ModeBank *bank, Contact *contact, bool carries_ringing, float 
         bank->kernels->mix(out, force, contact->heard, 0, frames);
     for (size_t first = 0; first < bank->count; first += BANK_WIDTH) {
         Mode *modes = bank->modes + first;
-        Bank group = {.count = smaller(BANK_WIDTH, bank->count - first)};
-        load_poles(bank, &group, modes, stretch);
-        for (size_t r = 0; r < group.count; r++) {
-            group.gain_re[r] = contact ? (float)contact->gains[first + r].re : 0;
-            group.gain_im[r] = contact ? (float)contact->gains[first + r].im : 0;
+        size_t count = smaller(BANK_WIDTH, bank->count - first);
+        LiveBank group = {.count = count};
+        BankRun run = {.frames = frames};
+        for (size_t r = 0; r < count; r++) {
+            run.turns[r] = (float)(modes[r].turns * stretch);
+            group.radii[r] = (float)modes[r].radius;
+            group.gains[2 * r] = contact ? (float)contact->gains[first + r].re : 0;
+            group.gains[2 * r + 1] = contact ? (float)contact->gains[first + r].im : 0;
             if (carries_ringing) {
-                group.re[r] = modes[r].ring.re;
-                group.im[r] = modes[r].ring.im;
+                group.states[2 * r] = modes[r].ring.re;
+                group.states[2 * r + 1] = modes[r].ring.im;
                 modes[r].ring.re = modes[r].ring.im = 0;
             }
         }
-        bank->kernels->resonate_across(out, force, &group, NULL, 1, frames);
-        for (size_t r = 0; r < group.count; r++) {
-            modes[r].ring.re += group.re[r];
-            modes[r].ring.im += group.im[r];
+        ALIGNED Signal sound;
+        bank->kernels->resonate_runs(sound, force, &group, &run, 1);
+        bank->kernels->mix(out, sound, 1, 0, frames);
+        for (size_t r = 0; r < count; r++) {
+            modes[r].ring.re += group.states[2 * r];
+            modes[r].ring.im += group.states[2 * r + 1];
         }
     }
 }

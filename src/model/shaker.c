@@ -190,7 +190,7 @@ static void tune(void *state, const double *values) {
         .zero_delay = (size_t)values[ZEROS],
         .one_at_a_time = shaker->one_at_a_time,
     };
-    shell_tune(shaker->shell, tuning, energy->collisions_a_frame);
+    shell_tune(shaker->shell, tuning);
     set_strength(shaker, values[OBJECTS], values[CLICK]);
 }
 
@@ -209,38 +209,48 @@ static bool play(void *state, const Gesture *gesture) {
 }
 
 static void add_clicks(const Shaker *shaker, Signal sound, const Signal hits, size_t frames) {
-    for (size_t n = 0; n < frames; n++)
-        if (hits[n] > 0) {
-            bool is_negative = random_unit(shaker->sign_key, shaker->clock + n) < 0.5;
-            sound[n] += (is_negative ? -hits[n] : hits[n]) * shaker->click_share;
-        }
+    uint16_t places[CHUNK];
+    for (size_t i = shaker->setup.kernels->find_positive(places, hits, frames); i > 0; i--) {
+        size_t n = places[i - 1];
+        bool is_negative = random_unit(shaker->sign_key, shaker->clock + n) < 0.5;
+        sound[n] += (is_negative ? -hits[n] : hits[n]) * shaker->click_share;
+    }
+}
+
+static void make_sound(Shaker *shaker, Signal sound, const float *hits, size_t frames) {
+    const Kernels *kernels = shaker->setup.kernels;
+    float scale = shaker->noise_share * UNIT_NOISE;
+    memset(sound + whole_tiles(frames), 0, TILE * sizeof *sound);
+    if (shaker->one_at_a_time) {
+        kernels->noise(sound, shaker->noise_key, shaker->clock, scale, frames);
+        return;
+    }
+    shaker->envelope =
+        kernels->one_pole(sound, hits, &shaker->collision_decay, shaker->envelope, frames);
+    kernels->roughen(sound, shaker->noise_key, shaker->clock, scale, frames);
+    if (hits && shaker->click_share > 0)
+        add_clicks(shaker, sound, hits, frames);
 }
 
 static Outcome render(void *state, Signal out, size_t frames, float floor) {
     Shaker *shaker = state;
-    const Kernels *kernels = shaker->setup.kernels;
     ALIGNED Signal hits;
     ALIGNED Signal sound;
-    ALIGNED Signal envelope;
     Stroke scrape = shaker->energy.scrape;
     bool is_along = shaker->values[EXCITE] == EXCITE_ALONG && scrape.age < scrape.length;
+    bool is_fed = shaker->envelope > 0 || energy_may_collide(&shaker->energy) ||
+                  shell_has_envelopes(shaker->shell);
     bool any = energy_collide(&shaker->energy, hits, frames);
-    Excitation excitation = {sound,
+    Excitation excitation = {is_fed ? sound : NULL,
                              any ? hits : NULL,
-                             (float)shaker->collision_factor,
+                             &shaker->collision_decay,
                              shaker->click_share,
                              is_along ? (double)scrape.age / (double)scrape.length : -1,
-                             is_along ? 1 / (double)scrape.length : 0};
-    kernels->noise(sound, shaker->noise_key, shaker->clock, shaker->noise_share * UNIT_NOISE,
-                   frames);
-    memset(sound + whole_tiles(frames), 0, TILE * sizeof *sound);
-    if (!shaker->one_at_a_time) {
-        shaker->envelope = flushed(kernels->one_pole(
-            envelope, excitation.hits, &shaker->collision_decay, shaker->envelope, frames));
-        kernels->multiply(sound, envelope, frames);
-        if (any && shaker->click_share > 0)
-            add_clicks(shaker, sound, hits, frames);
-    }
+                             is_along ? 1 / (double)scrape.length : 0,
+                             floor / 100};
+    if (is_fed)
+        make_sound(shaker, sound, excitation.hits, frames);
+    shaker->envelope = shaker->envelope < excitation.faintest ? 0 : shaker->envelope;
     shaker->clock += frames;
     float ringing = shell_render(shaker->shell, out, &excitation, frames);
     float strength = shaker->energy.strength > 1 ? shaker->energy.strength : 1;

@@ -49,8 +49,13 @@ static bool draw_collisions(Energy *energy, Signal counts, size_t frames) {
     uint64_t taken = energy->waits_taken;
     bool any = due * frames_a_collision < end;
     while (due * frames_a_collision < end) {
-        counts[(int)(due * frames_a_collision)] += strength;
-        due += wait_at(energy, taken++);
+        size_t index = taken % WAITS_DRAWN_AT_ONCE, first = index;
+        wait_at(energy, taken);
+        for (; index < WAITS_DRAWN_AT_ONCE && due * frames_a_collision < end; index++) {
+            counts[(int)(due * frames_a_collision)] += strength;
+            due += energy->waits[index];
+        }
+        taken += index - first;
     }
     energy->waits_taken = taken;
     due -= end * energy->collisions_a_frame;
@@ -144,6 +149,14 @@ bool energy_collide(Energy *energy, Signal hits, size_t frames) {
     if (any)
         kernels->multiply(hits, levels, frames);
     return any;
+}
+
+bool energy_may_collide(const Energy *energy) {
+    for (size_t i = 0; i < energy->shakes.count; i++)
+        if (!energy->shakes.items[i].has_collided)
+            return true;
+    return energy->is_struck || energy->scrape.age < energy->scrape.length ||
+           energy->wait < (CHUNK + 1) * energy->collisions_a_frame;
 }
 
 float energy_left(const Energy *energy) {

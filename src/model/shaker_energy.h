@@ -10,7 +10,7 @@ typedef struct {
     bool has_collided;
 } Stroke;
 
-enum { WAITS_DRAWN_AT_ONCE = 64 };
+enum { WAITS_DRAWN_AT_ONCE = 128 };
 
 typedef struct {
     const Kernels *kernels;
@@ -42,6 +42,9 @@ bool energy_play(Energy *energy, const Gesture *gesture);
 
 /* Writes, for each frame, the strength of its collisions. False when there is none. */
 bool energy_collide(Energy *energy, Signal hits, size_t frames);
+
+/* False when a whole chunk from now would have no collision, however much of it is rendered. */
+bool energy_may_collide(const Energy *energy);
 
 /* A bound on the energy from now on, if nothing more is played. */
 float energy_left(const Energy *energy);

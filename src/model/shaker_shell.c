@@ -2,20 +2,16 @@
 
 #include <stdlib.h>
 
-/* Unrolling a bank pays when it then keeps its poles for about this many frames. */
-static const double frames_worth_unrolling = 200;
-
-enum { RISE_STEP_FRAMES = 32 };
+enum { RISE_STEP_FRAMES = 32, MOST_FIXED = 2 };
 
 typedef struct {
-    Bank bank;
-    float centre_turns[BANK_WIDTH], radius[BANK_WIDTH], spread[BANK_WIDTH];
+    LiveBank bank;
+    float gains[2 * BANK_WIDTH]; /* the bank's, before a resonance's own level */
+    float centre_turns[BANK_WIDTH], spread[BANK_WIDTH];
     float draw[BANK_WIDTH]; /* -1 to 1, from the last collision */
     float lift[BANK_WIDTH]; /* how far it has risen since, as a ratio */
     float level[BANK_WIDTH];
     float heard[BANK_WIDTH]; /* the gain of the zeros for it */
-    bool is_unrolled;
-    BankTiles tiles;
 } Group;
 
 struct Shell {
@@ -24,7 +20,13 @@ struct Shell {
     List resonances;
     Key key;
     ShellTuning tuning;
-    bool unrolls;
+    bool is_fixed;
+    struct {
+        Bank bank;
+        BankTiles tiles;
+    } fixed[MOST_FIXED];
+    Ring rings[BANK_WIDTH];
+    float rung_turns[BANK_WIDTH]; /* that the rings were prepared for */
     size_t audible_count;
     size_t audible[MOST_RESONANCES];
     uint64_t collisions;
@@ -61,18 +63,12 @@ size_t shell_audible_count(const Shell *shell) {
 }
 
 /* A draw that would pass half the rate goes down instead. A resonance that rises past it ends. */
-static void place_poles(const Shell *shell, Group *group) {
-    float turns[BANK_WIDTH] = {0}, radii[BANK_WIDTH] = {0};
-    for (size_t r = 0; r < group->bank.count; r++) {
+static void place_poles(const Group *restrict group, BankRun *restrict run) {
+    for (size_t r = 0; r < BANK_WIDTH; r++) {
         float centre = group->centre_turns[r], offset = centre * group->spread[r] * group->draw[r];
-        float angle = (centre + offset < 0.5F ? centre + offset : centre - offset) * group->lift[r];
-        if (angle < 0.5F) {
-            turns[r] = angle;
-            radii[r] = group->radius[r];
-        }
+        run->turns[r] =
+            (centre + offset * (centre + offset < 0.5F ? 1.0F : -1.0F)) * group->lift[r];
     }
-    shell->kernels->place_poles(&group->bank, radii, turns);
-    group->is_unrolled = false;
 }
 
 /* The paper's zero at half the rate takes 3 dB off at 6.4 kHz, and at higher rates it moves out of
@@ -125,10 +121,11 @@ static double total_power(const Shell *shell, const Resonator *filters) {
  * as loud as it was, and the zeros' memory with it. */
 static void keep_loudness(Shell *shell, Group *group, size_t r, float heard) {
     float change = group->heard[r] > 0 ? group->heard[r] / heard - 1 : 0;
-    shell->history[0] += change * group->bank.re[r];
-    shell->history[1] += change * group->bank.re[r];
-    group->bank.re[r] += change * group->bank.re[r];
-    group->bank.im[r] += change * group->bank.im[r];
+    float *state = &group->bank.states[2 * r];
+    shell->history[0] += change * state[0];
+    shell->history[1] += change * state[0];
+    state[0] += change * state[0];
+    state[1] += change * state[1];
     group->heard[r] = heard;
 }
 
@@ -142,7 +139,7 @@ static void design(Shell *shell) {
         double radius = radius_of_bandwidth(row[RESONANCE_BANDWIDTH], shell->rate);
         bool is_audible = turns < 0.4999 && turns * shell->rate >= 1;
         group->centre_turns[i % BANK_WIDTH] = is_audible ? (float)turns : 0;
-        group->radius[i % BANK_WIDTH] = is_audible ? (float)radius : 0;
+        group->bank.radii[i % BANK_WIDTH] = is_audible ? (float)radius : 0;
         group->spread[i % BANK_WIDTH] = (float)(shell->tuning.spread * row[RESONANCE_SPREAD]);
         if (!is_audible)
             continue;
@@ -161,14 +158,22 @@ static void design(Shell *shell) {
     /* Resonances that cancel each other are not turned up without end. */
     double scale = apart > 0 ? 1 / sqrt(fmax(power, apart * 1e-3)) : 0;
     for (size_t i = 0; i < shell->resonances.count; i++) {
+        Group *group = &shell->groups[i / BANK_WIDTH];
         filters[i].gain = phasor_scaled(filters[i].gain, scale);
-        bank_set(&shell->groups[i / BANK_WIDTH].bank, i % BANK_WIDTH, filters[i]);
+        group->gains[2 * (i % BANK_WIDTH)] = (float)filters[i].gain.re;
+        group->gains[2 * (i % BANK_WIDTH) + 1] = (float)filters[i].gain.im;
+        memcpy(group->bank.gains, group->gains, sizeof group->gains);
     }
-    for (size_t g = 0; g < shell->group_count; g++)
-        place_poles(shell, &shell->groups[g]);
+    for (size_t r = 0; shell->resonances.count <= MOST_FIXED && r < shell->resonances.count; r++) {
+        shell->fixed[r].bank.count = 1;
+        bank_set(&shell->fixed[r].bank, 0, filters[r]);
+        bank_prepare(&shell->fixed[r].tiles, &shell->fixed[r].bank);
+    }
+    for (size_t r = 0; r < BANK_WIDTH; r++)
+        shell->rung_turns[r] = -1;
 }
 
-void shell_tune(Shell *shell, ShellTuning tuning, double collisions_a_frame) {
+void shell_tune(Shell *shell, ShellTuning tuning) {
     ShellTuning old = shell->tuning;
     shell->tuning = tuning;
     if (tuning.zero_delay == 2 && old.zero_delay != 2) {
@@ -180,27 +185,14 @@ void shell_tune(Shell *shell, ShellTuning tuning, double collisions_a_frame) {
     if (tuning.rise_octaves_a_second != old.rise_octaves_a_second)
         shell->rise_a_step =
             (float)maths_exp2(tuning.rise_octaves_a_second * RISE_STEP_FRAMES / shell->rate);
-    shell->unrolls = !tuning.one_at_a_time && tuning.rise_octaves_a_second == 0 &&
-                     (tuning.spread == 0 || collisions_a_frame * frames_worth_unrolling < 1);
+    shell->is_fixed = shell->resonances.count <= MOST_FIXED && !tuning.one_at_a_time &&
+                      tuning.spread == 0 && tuning.rise_octaves_a_second == 0 &&
+                      shell->groups->lift[0] == 1;
 }
 
-static void redraw_all(Shell *shell) {
-    float draws[MOST_RESONANCES];
-    shell->kernels->noise(draws, shell->key, shell->collisions++ * MOST_RESONANCES, 1,
-                          shell->resonances.count);
-    for (size_t g = 0; g < shell->group_count; g++) {
-        Group *group = &shell->groups[g];
-        for (size_t r = 0; r < group->bank.count; r++) {
-            group->draw[r] = draws[g * BANK_WIDTH + r];
-            group->lift[r] = 1;
-        }
-        place_poles(shell, group);
-    }
-}
-
-static void start_one(Shell *shell, const Excitation *excitation, size_t frame) {
+static void start_one(Shell *shell, const Excitation *excitation, size_t frame, float strength) {
     Key key = key_for(shell->key, shell->collisions++);
-    float strength = excitation->hits[frame], click = excitation->click;
+    float click = excitation->click;
     double along = excitation->along < 0
                        ? random_unit(key, 0)
                        : excitation->along + excitation->along_a_frame * (double)frame;
@@ -213,91 +205,174 @@ static void start_one(Shell *shell, const Excitation *excitation, size_t frame) 
     group->level[r] += strength;
     float impulse = (random_unit(key, 2) < 0.5 ? -strength : strength) * click;
     /* In sine phase, as an all-pole filter starts; a step would be heard as a tick. */
-    Phasor gain = {group->bank.gain_re[r], group->bank.gain_im[r]};
-    group->bank.im[r] -= impulse * (float)sqrt(phasor_power(gain));
-    place_poles(shell, group);
+    Phasor gain = {group->gains[2 * r], group->gains[2 * r + 1]};
+    group->bank.states[2 * r + 1] -= impulse * (float)sqrt(phasor_power(gain));
 }
 
-static void rise(Shell *shell) {
-    for (size_t g = 0; g < shell->group_count; g++) {
-        Group *group = &shell->groups[g];
-        for (size_t r = 0; r < group->bank.count; r++)
-            group->lift[r] = (float)clamp(group->lift[r] * shell->rise_a_step, 1.0 / 16, 1 << 20);
-        place_poles(shell, group);
-    }
-    shell->frames_to_rise = RISE_STEP_FRAMES;
-}
+/* A span of a chunk, with the frames in it at which every resonance is drawn again. */
+typedef struct {
+    size_t first, end;
+    const uint16_t *redraws;
+    size_t redraw_count;
+} Span;
 
-static void resonate(Shell *shell, float *out, const float *in, float fade, size_t frames) {
-    for (size_t g = 0; g < shell->group_count; g++) {
-        Group *group = &shell->groups[g];
-        if (shell->unrolls) {
-            if (!group->is_unrolled)
-                bank_prepare(&group->tiles, &group->bank);
-            group->is_unrolled = true;
-            shell->kernels->resonate(out, in, &group->bank, &group->tiles, frames);
-        } else if (shell->tuning.one_at_a_time) {
-            shell->kernels->resonate_across(out, in, &group->bank, group->level, fade, frames);
-        } else {
-            shell->kernels->resonate_across(out, in, &group->bank, NULL, 1, frames);
-        }
-    }
-}
-
-/* Renders in runs, which end wherever a pole moves. */
-static void resonate_runs(Shell *shell, float *out, const Excitation *excitation, size_t frames) {
+/* A run ends wherever a pole moves. */
+static size_t plan_runs(const Shell *shell, Group *group, Span span, BankRun *runs,
+                        size_t *frames_to_rise) {
     bool rises = shell->tuning.rise_octaves_a_second != 0;
-    bool redraws = shell->tuning.spread > 0 || shell->tuning.one_at_a_time || rises;
-    const float *hits = redraws && shell->audible_count > 0 ? excitation->hits : NULL;
-    uint16_t hit_frames[CHUNK + 1];
-    size_t hit_count = 0;
-    for (size_t n = 0; hits && n < frames; n++) {
-        hit_frames[hit_count] = (uint16_t)n;
-        hit_count += hits[n] > 0;
-    }
-    hit_frames[hit_count] = (uint16_t)frames;
-    for (size_t n = 0, next = 0; n < frames;) {
-        if (next < hit_count && hit_frames[next] == n) {
-            if (shell->tuning.one_at_a_time)
-                start_one(shell, excitation, n);
-            else
-                redraw_all(shell);
-            next++;
+    size_t count = 0, offset = (size_t)(group - shell->groups) * BANK_WIDTH;
+    for (size_t n = span.first, next = 0; n < span.end; n += runs[count++].frames) {
+        if (next < span.redraw_count && span.redraws[next] == n) {
+            float draws[TILE];
+            shell->kernels->noise(draws, shell->key,
+                                  (shell->collisions + next++) * MOST_RESONANCES + offset, 1,
+                                  BANK_WIDTH);
+            for (size_t r = 0; r < BANK_WIDTH; r++) {
+                group->draw[r] = draws[r];
+                group->lift[r] = 1;
+            }
         }
-        size_t run = hit_frames[next] - n;
-        run = rises ? smaller(run, shell->frames_to_rise) : run;
-        resonate(shell, out + n, excitation->sound + n, excitation->fade, run);
-        n += run;
-        shell->frames_to_rise -= rises ? run : 0;
-        if (shell->frames_to_rise == 0)
-            rise(shell);
+        place_poles(group, &runs[count]);
+        runs[count].frames = (next < span.redraw_count ? span.redraws[next] : span.end) - n;
+        if (!rises)
+            continue;
+        runs[count].frames = smaller(runs[count].frames, *frames_to_rise);
+        *frames_to_rise -= runs[count].frames;
+        if (*frames_to_rise > 0)
+            continue;
+        *frames_to_rise = RISE_STEP_FRAMES;
+        for (size_t r = 0; r < BANK_WIDTH; r++) {
+            float lift = group->lift[r] * shell->rise_a_step;
+            lift = lift < 0x1p20F ? lift : 0x1p20F;
+            group->lift[r] = lift > 0.0625F ? lift : 0.0625F;
+        }
     }
+    return count;
+}
+
+static void resonate_span(Shell *shell, float *out, const float *in, Span span) {
+    BankRun runs[CHUNK];
+    size_t frames_to_rise = shell->frames_to_rise;
+    for (Group *group = shell->groups; group < shell->groups + shell->group_count; group++) {
+        ALIGNED Signal more;
+        frames_to_rise = shell->frames_to_rise;
+        size_t count = plan_runs(shell, group, span, runs, &frames_to_rise);
+        shell->kernels->resonate_runs(group == shell->groups ? out + span.first : more, in,
+                                      &group->bank, runs, count);
+        if (group > shell->groups)
+            shell->kernels->mix(out + span.first, more, 1, 0, span.end - span.first);
+    }
+    shell->frames_to_rise = frames_to_rise;
+    shell->collisions += span.redraw_count;
+}
+
+/* Between collisions the resonances' own envelopes all fall alike, so the noise can carry that. */
+static void resonate_each(Shell *shell, float *out, const Excitation *excitation, Span hits) {
+    for (size_t n = 0, next = 0, end; n < hits.end; n = end) {
+        if (next < hits.redraw_count && hits.redraws[next] == n)
+            start_one(shell, excitation, n, excitation->hits[hits.redraws[next++]]);
+        end = next < hits.redraw_count ? hits.redraws[next] : hits.end;
+        ALIGNED Signal in;
+        float fade = shell->kernels->one_pole(in, NULL, excitation->fade, 1, end - n);
+        memset(in + whole_tiles(end - n), 0, TILE * sizeof *in);
+        shell->kernels->multiply(in, excitation->sound + n, end - n);
+        for (Group *group = shell->groups; group < shell->groups + shell->group_count; group++)
+            for (size_t r = 0; r < group->bank.count; r++) {
+                float level = group->level[r] / excitation->fade->powers[1];
+                group->bank.gains[2 * r] = group->gains[2 * r] * level;
+                group->bank.gains[2 * r + 1] = group->gains[2 * r + 1] * level;
+                group->level[r] =
+                    group->level[r] < excitation->faintest ? 0 : flushed(group->level[r] * fade);
+            }
+        resonate_span(shell, out, in, (Span){n, end});
+    }
+}
+
+bool shell_has_envelopes(const Shell *shell) {
+    bool any = false;
+    for (size_t i = 0; shell->tuning.one_at_a_time && i < shell->resonances.count; i++)
+        any |= shell->groups[i / BANK_WIDTH].level[i % BANK_WIDTH] > 0;
+    return any;
+}
+
+/* One or two resonances that stay where they are have a quicker kernel. */
+static void resonate_fixed(Shell *shell, float *out, const float *in, size_t frames) {
+    signal_clear(out, frames);
+    for (size_t r = 0; r < shell->resonances.count; r++) {
+        float *state = shell->groups->bank.states + 2 * r;
+        Bank *bank = &shell->fixed[r].bank;
+        bank->re[0] = state[0];
+        bank->im[0] = state[1];
+        shell->kernels->resonate(out, in, bank, &shell->fixed[r].tiles, frames);
+        state[0] = bank->re[0];
+        state[1] = bank->im[0];
+    }
+}
+
+/* Between sparse collisions they only ring. */
+static void ring_on(Shell *shell, float *out, size_t frames) {
+    Group *group = shell->groups;
+    BankRun run;
+    Ring *rings[BANK_WIDTH];
+    place_poles(group, &run);
+    for (size_t r = 0; r < group->bank.count; r++) {
+        float radius = run.turns[r] < 0.5F ? group->bank.radii[r] : 0;
+        rings[r] = &shell->rings[r];
+        if (run.turns[r] != shell->rung_turns[r])
+            ring_prepare(rings[r], phasor_polar(radius, run.turns[r]));
+        shell->rung_turns[r] = run.turns[r];
+        rings[r]->re = group->bank.states[2 * r];
+        rings[r]->im = group->bank.states[2 * r + 1];
+    }
+    shell->kernels->ring(out, rings, group->bank.count, frames);
+    for (size_t r = 0; r < group->bank.count; r++) {
+        group->bank.states[2 * r] = rings[r]->re;
+        group->bank.states[2 * r + 1] = rings[r]->im;
+    }
+}
+
+static void resonate(Shell *shell, float *out, const Excitation *excitation, size_t frames) {
+    const ShellTuning *tuning = &shell->tuning;
+    bool rises = tuning->rise_octaves_a_second != 0;
+    if (!excitation->sound && !rises && shell->group_count == 1) {
+        ring_on(shell, out, frames);
+        return;
+    }
+    if (shell->is_fixed) {
+        resonate_fixed(shell, out, excitation->sound, frames);
+        return;
+    }
+    uint16_t places[CHUNK];
+    Span span = {0, frames, places};
+    if (excitation->hits && shell->audible_count > 0 &&
+        (tuning->spread > 0 || rises || tuning->one_at_a_time))
+        span.redraw_count = shell->kernels->find_positive(places, excitation->hits, frames);
+    memset(out + frames / TILE * TILE, 0, TILE * sizeof *out);
+    if (tuning->one_at_a_time && excitation->sound)
+        resonate_each(shell, out, excitation, span);
+    else
+        resonate_span(shell, out, excitation->sound, span);
 }
 
 float shell_render(Shell *shell, Signal out, const Excitation *excitation, size_t frames) {
     ALIGNED float with_history[TILE + CHUNK + TILE];
     size_t delay = shell->tuning.zero_delay;
     float *sum = delay > 0 ? with_history + TILE : out;
-    signal_clear(sum, frames);
-    resonate_runs(shell, sum, excitation, frames);
+    resonate(shell, sum, excitation, frames);
     if (delay > 0) {
         memcpy(sum - 2, shell->history, sizeof shell->history);
         ALIGNED Signal sharp;
-        const float zeros[] = {1, delay == 1 ? -1 : 0, -1};
-        shell->kernels->taps(shell->softening > 0 ? sharp : out, sum, zeros, delay + 1, frames);
+        shell->kernels->difference(shell->softening > 0 ? sharp : out, sum, delay, frames);
         if (shell->softening > 0)
             shell->softened = flushed(
                 shell->kernels->one_pole(out, sharp, &shell->softener, shell->softened, frames));
         memcpy(shell->history, sum + frames - 2, sizeof shell->history);
     }
     float left = 0;
-    for (size_t g = 0; g < shell->group_count; g++) {
-        Group *group = &shell->groups[g];
-        left += bank_settle(&group->bank);
-        for (size_t r = 0; r < group->bank.count && shell->tuning.one_at_a_time; r++) {
-            group->level[r] = flushed(group->level[r]);
+    for (Group *group = shell->groups; group < shell->groups + shell->group_count; group++) {
+        left += live_bank_settle(&group->bank);
+        for (size_t r = 0; r < group->bank.count && shell->tuning.one_at_a_time; r++)
             left += group->level[r];
-        }
     }
     return 2 * left / (float)(1 - shell->softening);
 }

@@ -29,15 +29,20 @@ typedef struct Shell Shell;
 Shell *shell_create(const Setup *setup, List resonances, Key key);
 
 /* White noise then keeps its power through the shell, whatever the tuning and the rate. */
-void shell_tune(Shell *shell, ShellTuning tuning, double collisions_a_frame);
+void shell_tune(Shell *shell, ShellTuning tuning);
 
 typedef struct {
-    const float *sound; /* what shakes all the resonances; bare noise when one_at_a_time */
-    const float *hits;  /* the collisions' strengths by frame, or NULL when there is none */
-    float fade;         /* one_at_a_time: how a resonance's own envelope falls in a frame, */
-    float click;        /* and the impulse that a collision of strength 1 gives it */
+    const float *
+        sound; /* what shakes all the resonances; bare noise when one_at_a_time; NULL for silence */
+    const float *hits;   /* the collisions' strengths by frame, or NULL when there is none */
+    const OnePole *fade; /* one_at_a_time: how a resonance's own envelope falls in a frame, */
+    float click;         /* and the impulse that a collision of strength 1 gives it */
     double along, along_a_frame; /* and which it is, from 0 to 1; any, when that is negative */
+    float faintest;              /* an envelope ends here */
 } Excitation;
+
+/* True while a resonance's own envelope lets noise in. */
+bool shell_has_envelopes(const Shell *shell);
 
 /* Writes the sound, and returns a bound on what still rings. */
 float shell_render(Shell *shell, Signal out, const Excitation *excitation, size_t frames);

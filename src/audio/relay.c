@@ -1,0 +1,126 @@
+#include "audio/relay.h"
+
+#include "base/array.h"
+
+#include <pthread.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { SLOTS = 4, SLOT_SAMPLES = 1 << 16, FRAMES_BEFORE_THREAD = 1 << 19 };
+
+struct Relay {
+    size_t channels, slot_frames;
+    Consumer *consume;
+    void *context;
+    bool may_start_thread;
+    size_t frames_seen;
+
+    float *samples; /* NULL until the thread has started */
+    pthread_t thread;
+    sigset_t own_signals;
+    size_t filling; /* frames in the slot that is not yet sent */
+
+    pthread_mutex_t lock; /* over what follows */
+    pthread_cond_t change;
+    size_t sent, consumed, frames[SLOTS];
+    bool is_over, has_failed;
+};
+
+Relay *relay_create(size_t channels, bool may_start_thread, Consumer *consume, void *context) {
+    Relay *relay = malloc(sizeof *relay);
+    if (relay)
+        *relay = (Relay){channels,
+                         SLOT_SAMPLES / channels,
+                         consume,
+                         context,
+                         may_start_thread,
+                         .lock = PTHREAD_MUTEX_INITIALIZER,
+                         .change = PTHREAD_COND_INITIALIZER};
+    return relay;
+}
+
+static float *channel_of(const Relay *relay, size_t slot, size_t channel) {
+    return relay->samples + slot % SLOTS * SLOT_SAMPLES + channel * relay->slot_frames;
+}
+
+static void *serve(void *context) {
+    Relay *relay = context;
+    pthread_mutex_lock(&relay->lock);
+    while (!relay->has_failed && (relay->consumed < relay->sent || !relay->is_over)) {
+        if (relay->consumed == relay->sent) {
+            pthread_cond_wait(&relay->change, &relay->lock);
+            continue;
+        }
+        size_t slot = relay->consumed, frames = relay->frames[slot % SLOTS];
+        pthread_mutex_unlock(&relay->lock);
+        const float *channels[] = {channel_of(relay, slot, 0),
+                                   channel_of(relay, slot, relay->channels - 1)};
+        bool ok = relay->consume(relay->context, channels, frames);
+        pthread_mutex_lock(&relay->lock);
+        relay->has_failed = !ok;
+        relay->consumed++;
+        pthread_cond_signal(&relay->change);
+    }
+    pthread_mutex_unlock(&relay->lock);
+    return NULL;
+}
+
+/* From here on signals go to the consumer, since they must break off a write that is blocked. If
+ * there is no thread to be had, the work is only slower. */
+static void start_thread(Relay *relay) {
+    relay->may_start_thread = false;
+    relay->samples = aligned_alloc(64, sizeof(float) * SLOTS * SLOT_SAMPLES);
+    if (relay->samples && pthread_create(&relay->thread, NULL, serve, relay) == 0) {
+        sigset_t all;
+        sigfillset(&all);
+        pthread_sigmask(SIG_BLOCK, &all, &relay->own_signals);
+        return;
+    }
+    free(relay->samples);
+    relay->samples = NULL;
+}
+
+/* Returns when the next slot is free. */
+static bool send(Relay *relay, bool is_last) {
+    pthread_mutex_lock(&relay->lock);
+    relay->frames[relay->sent++ % SLOTS] = relay->filling;
+    relay->is_over = is_last;
+    relay->filling = 0;
+    pthread_cond_signal(&relay->change);
+    while (!relay->has_failed && relay->sent - relay->consumed == SLOTS)
+        pthread_cond_wait(&relay->change, &relay->lock);
+    bool ok = !relay->has_failed;
+    pthread_mutex_unlock(&relay->lock);
+    return ok;
+}
+
+bool relay_write(Relay *relay, const float *const *channels, size_t frames) {
+    relay->frames_seen += frames;
+    if (relay->may_start_thread && relay->frames_seen > FRAMES_BEFORE_THREAD)
+        start_thread(relay);
+    if (!relay->samples)
+        return relay->consume(relay->context, channels, frames);
+    for (size_t done = 0, part; done < frames; done += part) {
+        part = smaller(frames - done, relay->slot_frames - relay->filling);
+        for (size_t c = 0; c < relay->channels; c++)
+            memcpy(channel_of(relay, relay->sent, c) + relay->filling, channels[c] + done,
+                   part * sizeof(float));
+        relay->filling += part;
+        if (relay->filling == relay->slot_frames && !send(relay, false))
+            return false;
+    }
+    return true;
+}
+
+bool relay_finish(Relay *relay) {
+    if (relay->samples) {
+        send(relay, true);
+        pthread_join(relay->thread, NULL);
+        pthread_sigmask(SIG_SETMASK, &relay->own_signals, NULL);
+    }
+    bool ok = !relay->has_failed;
+    free(relay->samples);
+    free(relay);
+    return ok;
+}

@@ -1,0 +1,19 @@
+/* Sums streams, on several threads, to the same bits as on one. A stream's name puts it on one of a
+ * fixed number of buses; a bus is summed in the order of the names, and the buses in their own. */
+#ifndef PHISM_ENGINE_DESK_H
+#define PHISM_ENGINE_DESK_H
+
+#include "engine/chamber.h"
+
+typedef struct Desk Desk;
+
+/* NULL when memory runs out. No thread starts until there has been much to do. */
+Desk *desk_create(const Kernels *kernels, size_t channels, size_t jobs);
+void desk_destroy(Desk *desk);
+
+/* The name and the stream's source must outlive the desk. */
+bool desk_add(Desk *desk, const char *name, Stream stream);
+
+Stream desk_stream(Desk *desk);
+
+#endif

@@ -1,0 +1,83 @@
+#!/bin/bash
+# bytes.sh BUILD quick|all: the same bytes from every compiler, instruction set and thread count.
+set -euo pipefail
+build=$1 depth=$2
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+# Many voices at once, so that they are shared among threads.
+for preset in presets/*.json; do
+    name=$(basename "$preset" .json)
+    action=$(jq -r '.model | if . == "whistle" then "breath hold=0.2" elif . == "flock" then "set flow=0.5 hold=1" else "strike" end' "$preset")
+    echo "voice $name $name gain=-24 body=none"
+    echo "0..1 $name $action repeat=2 every=1.2"
+done > "$work/crowd.score"
+echo "duration 4" >> "$work/crowd.score"
+inputs=("$work/crowd.score" scores/demo.score)
+[ "$depth" = quick ] || inputs=("$work/crowd.score" scores/* presets/*.json)
+
+make_variant() {
+    make -s --no-print-directory BUILD="$build/$1" "${@:2}" "$build/$1/phism"
+}
+
+# render_all FOLDER JOBS COMMAND...
+render_all() {
+    mkdir -p "$1"
+    for input in "${inputs[@]}"; do
+        verb=render
+        [[ $input != presets/* ]] || verb=sound
+        "${@:3}" $verb "$input" -q --bits float --format wav --jobs "$2" -o "$1/${input//\//_}"
+    done
+}
+
+# expect_same LABEL JOBS COMMAND...
+expect_same() {
+    render_all "$work/other" "${@:2}"
+    diff -rq "$work/plain" "$work/other"
+    echo "the same bytes: $1"
+}
+
+render_all "$work/plain" 1 "$build/phism"
+for cpu in baseline avx2; do
+    expect_same "$cpu" 1 env PHISM_CPU=$cpu "$build/phism"
+done
+for jobs in 2 7; do
+    expect_same "$jobs jobs" $jobs "$build/phism"
+done
+
+variants="clang-O0"
+[ "$depth" = quick ] || variants="gcc-O0 clang-O0 clang-O2"
+for variant in $variants; do
+    make_variant "$variant" CC="${variant%-*}" CFLAGS="-${variant#*-}"
+    expect_same "$variant" 2 "$build/$variant/phism"
+    [ "$depth" = quick ] || expect_same "$variant, baseline" 2 env PHISM_CPU=baseline "$build/$variant/phism"
+done
+[ "$depth" = all ] || exit 0
+
+# The sanitizer cannot live with some of the layouts that the kernel draws.
+make_variant threads CFLAGS="-O1 -g -fsanitize=thread"
+raced=(env TSAN_OPTIONS=halt_on_error=1 setarch -R "$build/threads/phism")
+expect_same "ThreadSanitizer" 7 "${raced[@]}"
+"${raced[@]}" render "$work/crowd.score" --duration 15 --normalize -20LUFS --room hall -o "$work/long.flac" --jobs 3
+"${raced[@]}" batch maraca marimba-fm -n 20 -d "$work/batch" --manifest "$work/batch.json" --jobs 3
+echo "no races"
+
+# Convolution and resampling fuse their multiplications there, and so agree to -120 dBFS.
+root=$(realpath "$build")/arm64-root
+[ -d "$root" ] || sh tests/arm64_root.sh "$root"
+libraries=$root/usr/lib/aarch64-linux-gnu:$root/lib/aarch64-linux-gnu
+PKG_CONFIG_SYSROOT_DIR=$root PKG_CONFIG_LIBDIR=$root/usr/lib/aarch64-linux-gnu/pkgconfig:$root/usr/share/pkgconfig \
+    make_variant arm64 CC=aarch64-linux-gnu-gcc CPPFLAGS="-idirafter $root/usr/include -idirafter $root/usr/include/aarch64-linux-gnu" \
+    LDFLAGS="-Wl,-rpath-link,$libraries"
+render_all "$work/other" 2 qemu-aarch64 -L "$root" -E LD_LIBRARY_PATH="$libraries" "$build/arm64/phism"
+for input in "${inputs[@]}"; do
+    name=${input//\//_}
+    cmp -s "$work/plain/$name" "$work/other/$name" && continue
+    peak=$(sox -V1 -m -v 1 -t wav "$work/plain/$name" -v -1 -t wav "$work/other/$name" -n stats 2>&1 | awk '/^Pk lev/ { print $4 }')
+    echo "ARM64: $input differs by $peak dBFS"
+    convolves=$(sed -nE 's/^(voice +[^ ]+|[0-9+][^ ]*) +([a-z-]+).*/presets\/\2.json/p' "$input" | sort -u |
+        xargs -r grep -ls '"body"' || true)
+    [ -n "$convolves" ] || grep -qE '^room|body=[^n]|"(room|body)"' "$input"
+    awk -v peak="$peak" 'BEGIN { exit !(peak == "-inf" || peak + 0 < -120) }'
+done
+echo "the same samples: ARM64"
