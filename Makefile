@@ -2,6 +2,9 @@
 # make        build build/phism           make bench    race STK
 # make demo   render build/demo.wav       make install  PREFIX=/usr/local DESTDIR=
 # make lint   format and static checks    make golden PRESET=name
+# make dist   build/phism-VERSION.tar.gz  make deb      a Debian package, beside it
+# make manual the generated pages         make fuzz     READERS='text csv' FUZZ_SECONDS=600
+# make test-large-wav, make test-clean-root: slow checks for a release
 
 BUILD ?= build
 PREFIX ?= /usr/local
@@ -25,7 +28,7 @@ endif
 # Each is asked for once, when it is first used.
 PACKAGES := sndfile libcjson sleef kissfft-float libmd samplerate libebur128 libpng
 PACKAGE_CFLAGS = $(eval PACKAGE_CFLAGS := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES))))$(PACKAGE_CFLAGS)
-PACKAGE_LIBS = $(eval PACKAGE_LIBS := $(shell pkg-config --libs $(PACKAGES)) -lm -pthread)$(PACKAGE_LIBS)
+PACKAGE_LIBS = $(eval PACKAGE_LIBS := $(shell pkg-config --libs $(PACKAGES)) -lcsv -lm -pthread)$(PACKAGE_LIBS)
 
 # These come after CFLAGS: the same bytes on every machine depend on them.
 SAME_BYTES := -std=c11 -ffp-contract=off -fno-fast-math -fno-math-errno
@@ -48,7 +51,8 @@ endif
 FLAGS_avx2 := -mavx2
 FLAGS_avx512 := -mavx512f
 
-.PHONY: all demo test test-plain test-sanitized lint format manual golden bench fidelity install uninstall clean FORCE
+.PHONY: all demo test test-plain test-sanitized lint format manual golden bench fidelity fuzz
+.PHONY: install uninstall dist deb test-large-wav test-clean-root clean FORCE
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/phism
@@ -85,18 +89,21 @@ $(BUILD)/tests/%.o: tests/%.c
 $(BUILD)/run-tests: $(TEST_OBJECTS) $(CORE_OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PACKAGE_LIBS) $$(pkg-config --libs check)
 
-$(BUILD)/reference: $(BUILD)/tests/tools/reference.o $(CORE_OBJECTS)
+TOOLS := $(BUILD)/reference $(BUILD)/catalogue $(BUILD)/schema
+$(TOOLS): $(BUILD)/%: $(BUILD)/tests/tools/%.o $(CORE_OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PACKAGE_LIBS)
 
-manual: $(BUILD)/reference
+manual: $(TOOLS)
 	$(BUILD)/reference < man/phism-preset.5 > $(BUILD)/phism-preset.5
 	cp $(BUILD)/phism-preset.5 man/
+	$(BUILD)/catalogue > docs/presets.md
+	for kind in score preset; do $(BUILD)/schema $$kind > docs/schemas/$$kind.schema.json || exit; done
 
 test:
 	@$(MAKE) --no-print-directory --output-sync=target test-plain test-sanitized
 
 # SUITE=name runs one suite.
-test-plain: $(BUILD)/phism $(BUILD)/reference $(BUILD)/run-tests
+test-plain: $(BUILD)/phism $(TOOLS) $(BUILD)/run-tests
 	$(BUILD)/run-tests $(BUILD) $(SUITE)
 
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
@@ -104,7 +111,19 @@ SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-rec
 test-sanitized:
 	@SAMPLE=$${SAMPLE:-10} $(MAKE) --no-print-directory test-plain BUILD=$(BUILD)/sanitized CFLAGS='-O1 -g $(SANITIZERS)'
 
-FORMATTED := $(wildcard src/*/*.[ch] tests/*.[ch] tests/*/*.c tests/*/*.cpp)
+READERS ?= text json csv midi preset
+FUZZ_SECONDS ?= 600
+fuzz: $(BUILD)/phism
+	@sh tests/deps.sh fuzz
+	@$(MAKE) --no-print-directory $(READERS:%=$(BUILD)/fuzz/fuzz-%) \
+	    BUILD=$(BUILD)/fuzz CC=clang CFLAGS='-O1 -g $(SANITIZERS) -fsanitize=fuzzer-no-link'
+	sh tests/fuzz/run.sh $(BUILD)/phism $(BUILD)/fuzz $(FUZZ_SECONDS) $(READERS)
+
+$(READERS:%=$(BUILD)/fuzz-%): $(BUILD)/fuzz-%: $(BUILD)/tests/fuzz/%.o $(BUILD)/tests/fuzz/trial.o $(CORE_OBJECTS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -fsanitize=fuzzer -o $@ $^ $(PACKAGE_LIBS) \
+	    -Wl,--wrap=source_relative_path,--wrap=render_timeline
+
+FORMATTED := $(wildcard src/*/*.[ch] tests/*.[ch] tests/*/*.[ch] tests/*/*.cpp)
 TIDIED := $(addprefix tidy-,$(SOURCES) $(TEST_SOURCES) $(wildcard tests/*/*.c))
 
 lint: $(TIDIED)
@@ -137,21 +156,46 @@ fidelity: $(BUILD)/phism
 	/usr/bin/python3 -B tests/bench/fidelity.py $(BUILD) $(SHARED) $(ROWS)
 
 SHARE = $(DESTDIR)$(PREFIX)/share
+ZSH_FUNCTIONS ?= zsh/site-functions
 install: $(BUILD)/phism
 	install -D $(BUILD)/phism "$(DESTDIR)$(PREFIX)/bin/phism"
 	install -Dm644 -t "$(SHARE)/man/man1" man/*.1
 	install -Dm644 -t "$(SHARE)/man/man5" man/*.5
 	install -Dm644 src/cli/completions/phism.bash "$(SHARE)/bash-completion/completions/phism"
-	install -Dm644 -t "$(SHARE)/zsh/site-functions" src/cli/completions/_phism
+	install -Dm644 -t "$(SHARE)/$(ZSH_FUNCTIONS)" src/cli/completions/_phism
 	install -Dm644 -t "$(SHARE)/phism/scores" scores/*
+	install -Dm644 -t "$(SHARE)/phism/schemas" docs/schemas/*
+	install -Dm644 -t "$(SHARE)/doc/phism" docs/*.*
 
 uninstall:
 	rm -f "$(DESTDIR)$(PREFIX)/bin/phism" "$(SHARE)"/man/man1/phism.1 "$(SHARE)"/man/man5/phism-*.5
-	rm -f "$(SHARE)/bash-completion/completions/phism" "$(SHARE)/zsh/site-functions/_phism"
-	rm -rf "$(SHARE)/phism"
+	rm -f "$(SHARE)/bash-completion/completions/phism" "$(SHARE)/$(ZSH_FUNCTIONS)/_phism"
+	rm -rf "$(SHARE)/phism" "$(SHARE)/doc/phism"
+
+VERSION = $(shell sed -n 's/.*PHISM_VERSION "\(.*\)"/\1/p' src/base/version.h)
+DIST_FOLDER ?= $(BUILD)
+TARBALL = $(DIST_FOLDER)/phism-$(VERSION).tar.gz
+dist:
+	@mkdir -p $(DIST_FOLDER)
+	tar -czf $(TARBALL) --transform 's,^,phism-$(VERSION)/,' --sort=name --owner=0 --group=0 \
+	    --numeric-owner --exclude=__pycache__ src scores presets golden tests man docs Makefile \
+	    README.md LICENSE .ci .debian .clang-format .clang-tidy .gitignore
+
+deb: dist
+	@sh tests/deps.sh build deb
+	sh .debian/build.sh $(TARBALL) $(VERSION)
+
+test-large-wav: $(BUILD)/phism
+	@sh tests/deps.sh large-wav
+	sh tests/release/large_wav.sh $(BUILD)/phism
+
+GOALS ?= demo test
+test-clean-root: dist
+	@sh tests/deps.sh clean-root
+	sh tests/release/clean_root.sh $(TARBALL) $(GOALS)
 
 clean:
 	rm -rf $(BUILD)
 
--include $(patsubst %.o,%.d,$(CLI_OBJECTS) $(CORE_OBJECTS) $(TEST_OBJECTS) $(BUILD)/tests/tools/reference.o)
+-include $(patsubst %.o,%.d,$(CLI_OBJECTS) $(CORE_OBJECTS) $(TEST_OBJECTS)) $(wildcard $(BUILD)/tests/*/*.d)
 endif

@@ -1,18 +1,28 @@
 #!/bin/sh
 # Installs the missing Debian packages of the groups that are its arguments.
+# After --list, it only names them.
 set -eu
 
 packages_of() {
     case $1 in
     build) echo gcc libc6-dev pkg-config libsndfile1-dev libcjson-dev libsleef-dev \
-        libkissfft-dev libmd-dev libsamplerate0-dev libebur128-dev libpng-dev libstb-dev ;;
+        libkissfft-dev libmd-dev libsamplerate0-dev libebur128-dev libpng-dev libstb-dev \
+        libcsv-dev ;;
     test) echo check sox flac jq ffmpeg parallel zsh python3-mido python3-numpy python3-scipy \
-        python3-soundfile clang-format clang-tidy mandoc ;;
+        python3-soundfile python3-jsonschema clang-format clang-tidy mandoc ;;
     bench) echo g++ libstk-dev stk python3 time ffmpeg csound ;;
+    fuzz) echo clang libclang-rt-dev ;;
+    deb) echo build-essential debhelper lintian ;;
+    large-wav) echo ffmpeg ;;
+    clean-root) echo debootstrap ;;
     esac
 }
 
 wanted=$(for group; do packages_of "$group"; done)
+if [ "$1" = --list ]; then
+    printf '%s\n' $wanted
+    exit 0
+fi
 if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
     echo "This is not Debian. Install your system's equivalents of:" $wanted >&2
     exit 0

@@ -9,6 +9,14 @@ static bool starts_with(Text text, const char *mark) {
     return text.length >= length && memcmp(text.start, mark, length) == 0;
 }
 
+/* Some marks are also how a title may start, but no such file is without a control character. */
+static bool starts_like_text(Text text) {
+    for (size_t i = 0; i < smaller(text.length, 64); i++)
+        if ((unsigned char)text.start[i] < '\t')
+            return false;
+    return true;
+}
+
 static const char *binary_kind(Text text) {
     static const struct {
         const char *mark, *kind;
@@ -19,12 +27,15 @@ static const char *binary_kind(Text text) {
         {"FORM", "a sound file"},
         {"OggS", "a sound file"},
         {"ID3", "a sound file"},
+        {"caff", "a sound file"},
+        {".snd", "a sound file"},
+        {"\xFF\xFB", "a sound file"},
         {"MThd", "a MIDI file"},
-        {"PK\3\4", "a workbook or a zip archive"},
-        {"\xD0\xCF\x11\xE0", "a workbook or a word processor's file"},
+        {"PK\3\4", "a workbook (save its sheet as CSV) or a zip archive"},
+        {"\xD0\xCF\x11\xE0", "a workbook (save its sheet as CSV) or a word processor's file"},
         {"\x1F\x8B", "compressed with gzip"},
     };
-    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+    for (size_t i = 0; i < COUNT_OF(kinds) && !starts_like_text(text); i++)
         if (starts_with(text, kinds[i].mark))
             return kinds[i].kind;
     return NULL;
@@ -85,7 +96,7 @@ typedef struct {
     const char *typed, *plain;
 } Substitute;
 
-static const Substitute *substitute_at(Text rest) {
+static const Substitute *substitute_at(Text rest, bool straightens) {
     static const Substitute substitutes[] = {
         {"\u00A0", " "},  {"\u202F", " "},  {"\u2007", " "}, {"\u2009", " "},
         {"\u3000", " "},  {"\uFEFF", ""},   {"\u200B", ""},  {"\u201C", "\""},
@@ -95,19 +106,19 @@ static const Substitute *substitute_at(Text rest) {
         return NULL;
     for (size_t i = 0; i < COUNT_OF(substitutes); i++)
         if (starts_with(rest, substitutes[i].typed))
-            return &substitutes[i];
+            return straightens || !strpbrk(substitutes[i].plain, "\"'") ? &substitutes[i] : NULL;
     return NULL;
 }
 
 /* Text inside straight quotes stays as it is: it may be a file's name, or prose in JSON. */
-static void clean(Bytes *bytes) {
+static void clean(Bytes *bytes, bool straightens) {
     char *text = bytes->items;
     size_t out = 0;
     char quoted = 0; /* 's' inside straight quotes, 'c' inside curly ones */
     bool escaped = false;
     for (size_t in = 0; in < bytes->count;) {
         const Substitute *substitute =
-            quoted == 's' ? NULL : substitute_at((Text){text + in, bytes->count - in});
+            quoted == 's' ? NULL : substitute_at((Text){text + in, bytes->count - in}, straightens);
         char c = *(substitute ? substitute->plain : text + in);
         in += substitute ? strlen(substitute->typed) : 1;
         if (c == '\r') {
@@ -126,6 +137,14 @@ static void clean(Bytes *bytes) {
             text[out++] = c;
     }
     bytes->count = out;
+    text[out] = 0;
+}
+
+size_t straighten_quotes(char *text, size_t length) {
+    Bytes bytes = {text, length, length + 1};
+    if (memchr(text, "\u201C"[0], length))
+        clean(&bytes, true);
+    return bytes.count;
 }
 
 bool decode_text(Bytes *bytes, const char *name, Report *report) {
@@ -140,7 +159,6 @@ bool decode_text(Bytes *bytes, const char *name, Report *report) {
         return report_no_memory(report);
     if (memchr(bytes->items, 0, bytes->count))
         return report_error(report, NOWHERE, "%s holds zero bytes, so it is not text", name);
-    clean(bytes);
-    bytes->items[bytes->count] = 0;
+    clean(bytes, false);
     return true;
 }

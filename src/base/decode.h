@@ -6,8 +6,11 @@
 
 typedef ARRAY(char) Bytes;
 
-/* Turns UTF-8, UTF-16 or Windows-1252 into UTF-8 with "\n" line ends, plain spaces and straight
- * quotes, followed by a zero byte. Refuses what is not text, naming it where it can. */
+/* Turns UTF-8, UTF-16 or Windows-1252 into UTF-8 with "\n" line ends and plain spaces,
+ * followed by a zero byte. Refuses what is not text, naming it where it can. */
 bool decode_text(Bytes *bytes, const char *name, Report *report);
+
+/* Makes the curly quotes of decoded text straight, in place. Returns its new length. */
+size_t straighten_quotes(char *text, size_t length);
 
 #endif

@@ -38,24 +38,27 @@ void draft_add(Draft *draft, Text text) {
 
 void draft_add_safe(Draft *draft, Text text) {
     for (size_t i = 0; i < text.length; i++) {
-        unsigned char c = (unsigned char)text.start[i];
-        bool is_high_control =
-            c == 0xC2 && i + 1 < text.length && ((unsigned char)text.start[i + 1] & 0xE0) == 0x80;
-        i += is_high_control;
-        if (c == '\t')
-            draft_add(draft, text_of(" "));
-        else
-            draft_add(draft, c < ' ' || c == 0x7F || is_high_control ? text_of("?")
-                                                                     : (Text){text.start + i, 1});
+        size_t control = control_length(text_after(text, i));
+        draft_add(draft,
+                  control ? text_of(text.start[i] == '\t' ? " " : "?") : (Text){text.start + i, 1});
+        i += control > 1;
     }
 }
 
+/* cJSON leaves the control characters above the space as they are. */
 void draft_json_string(Draft *draft, const char *string) {
     cJSON *item = cJSON_CreateStringReference(string);
     char *quoted = item ? cJSON_PrintUnformatted(item) : NULL;
     draft->has_failed |= !quoted;
-    if (quoted)
-        draft_add(draft, text_of(quoted));
+    for (Text rest = text_of(quoted ? quoted : ""); rest.length > 0;) {
+        size_t plain = 0, control = 0;
+        while (plain < rest.length && !(control = control_length(text_after(rest, plain))))
+            plain++;
+        draft_add(draft, (Text){rest.start, plain});
+        if (control)
+            draft_printf(draft, "\\u%04x", (unsigned char)rest.start[plain + control - 1]);
+        rest = text_after(rest, plain + control);
+    }
     cJSON_free(quoted);
     cJSON_Delete(item);
 }

@@ -208,12 +208,8 @@ bool json_word(Json value, Arena *arena, Word *word, Report *report) {
         return true;
     if (value.kind != JSON_STRING)
         return report_error(report, value.place, "expected a number or a string here");
-    word->text = (Text){raw.start + 1, raw.length - 2};
-    word->place.offset++;
-    for (; word->text.length > 0 && word->text.start[0] == ' '; word->place.offset++)
-        word->text = text_after(word->text, 1);
-    while (word->text.length > 0 && word->text.start[word->text.length - 1] == ' ')
-        word->text.length--;
+    word->text = text_trim((Text){raw.start + 1, raw.length - 2});
+    word->place.offset += (size_t)(word->text.start - raw.start);
     if (!memchr(raw.start, '\\', raw.length))
         return true;
     cJSON *string = cJSON_ParseWithLength(raw.start, raw.length);
@@ -223,7 +219,7 @@ bool json_word(Json value, Arena *arena, Word *word, Report *report) {
     cJSON_Delete(string);
     if (!copy)
         return report_no_memory(report);
-    word->text = text_of(copy);
+    word->text = text_trim(text_of(copy));
     return true;
 }
 

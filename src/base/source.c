@@ -17,6 +17,15 @@ static bool too_large(const char *name, Place asked_at, Report *report) {
                         LIMIT_SOURCE_BYTES >> 20);
 }
 
+/* A stream that is past the limit is at fault, even if memory ran out before that was known. */
+static bool ends_past_limit(int file, size_t count) {
+    char rest[65536];
+    for (ssize_t got = 1; got > 0 && count <= LIMIT_SOURCE_BYTES; count += (size_t)got)
+        if ((got = read(file, rest, sizeof rest)) < 0)
+            return false;
+    return count > LIMIT_SOURCE_BYTES;
+}
+
 static bool read_all(int file, const char *name, Place asked_at, Bytes *bytes, Report *report) {
     struct stat status;
     size_t expected = 1 << 16;
@@ -26,7 +35,8 @@ static bool read_all(int file, const char *name, Place asked_at, Bytes *bytes, R
         return too_large(name, asked_at, report);
     for (;;) {
         if (!ARRAY_RESERVE(*bytes, (bytes->count > expected ? bytes->count : expected) + 1))
-            return report_no_memory(report);
+            return ends_past_limit(file, bytes->count) ? too_large(name, asked_at, report)
+                                                       : report_no_memory(report);
         ssize_t got = read(file, bytes->items + bytes->count, bytes->capacity - bytes->count);
         if (got == 0)
             return true;
@@ -51,7 +61,7 @@ bool bytes_read(const char *path, Place asked_at, Bytes *bytes, Report *report) 
     return ok;
 }
 
-Source *source_of_bytes(Arena *arena, const char *name, Bytes *raw, Report *report) {
+Source *source_decode(Arena *arena, const char *name, Bytes *raw, Report *report) {
     Bytes taken = *raw, *bytes = &taken;
     *raw = (Bytes){0};
     if (!decode_text(bytes, name, report)) {
@@ -69,6 +79,17 @@ Source *source_of_bytes(Arena *arena, const char *name, Bytes *raw, Report *repo
     return source;
 }
 
+void source_straighten(Source *source) {
+    source->text.length = straighten_quotes((char *)source->text.start, source->text.length);
+}
+
+Source *source_of_bytes(Arena *arena, const char *name, Bytes *raw, Report *report) {
+    Source *source = source_decode(arena, name, raw, report);
+    if (source)
+        source_straighten(source);
+    return source;
+}
+
 const Source *source_read(Arena *arena, const char *path, Place asked_at, Report *report) {
     Bytes bytes = {0};
     if (bytes_read(path, asked_at, &bytes, report))
@@ -77,15 +98,16 @@ const Source *source_read(Arena *arena, const char *path, Place asked_at, Report
     return NULL;
 }
 
+bool bytes_copy(Text raw, Bytes *bytes, Report *report) {
+    *bytes = (Bytes){malloc(raw.length + 1), raw.length, raw.length + 1};
+    if (bytes->items && raw.length > 0)
+        memcpy(bytes->items, raw.start, raw.length);
+    return bytes->items || report_no_memory(report);
+}
+
 Source *source_of_text(Arena *arena, const char *name, Text raw, Report *report) {
-    Bytes bytes = {malloc(raw.length + 1), raw.length, raw.length + 1};
-    if (!bytes.items) {
-        report_no_memory(report);
-        return NULL;
-    }
-    if (raw.length > 0)
-        memcpy(bytes.items, raw.start, raw.length);
-    return source_of_bytes(arena, name, &bytes, report);
+    Bytes bytes;
+    return bytes_copy(raw, &bytes, report) ? source_of_bytes(arena, name, &bytes, report) : NULL;
 }
 
 char *source_relative_path(Arena *arena, Word path) {

@@ -12,12 +12,18 @@ const char *source_name(const char *path);
  * A failure is reported at `asked_at`. */
 bool bytes_read(const char *path, Place asked_at, Bytes *bytes, Report *report);
 
+bool bytes_copy(Text raw, Bytes *bytes, Report *report);
+
 /* The sources live in the arena. Each is NULL after a reported failure. */
 const Source *source_read(Arena *arena, const char *path, Place asked_at, Report *report);
 Source *source_of_text(Arena *arena, const char *name, Text raw, Report *report);
 
 /* The same, but it takes the bytes over, so that a large score is in memory once. */
 Source *source_of_bytes(Arena *arena, const char *name, Bytes *raw, Report *report);
+
+/* Its two steps. A table skips the second, since a quote that is made straight would end a cell. */
+Source *source_decode(Arena *arena, const char *name, Bytes *raw, Report *report);
+void source_straighten(Source *source);
 
 /* `path` as seen from the folder of the file that names it. NULL when memory runs out. */
 char *source_relative_path(Arena *arena, Word path);

@@ -1,5 +1,20 @@
 #include "base/text.h"
 
+Text text_trim(Text text) {
+    while (text.length > 0 && (text.start[0] == ' ' || text.start[0] == '\t'))
+        text = text_after(text, 1);
+    while (text_ends_with(text, " ") || text_ends_with(text, "\t"))
+        text.length--;
+    return text;
+}
+
+size_t control_length(Text text) {
+    const unsigned char *c = (const unsigned char *)text.start;
+    if (text.length > 1 && c[0] == 0xC2 && (c[1] & 0xE0) == 0x80)
+        return 2;
+    return text.length > 0 && (c[0] < ' ' || c[0] == 0x7F);
+}
+
 bool text_equal(Text a, Text b) {
     if (a.length != b.length)
         return false;

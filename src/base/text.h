@@ -36,6 +36,12 @@ static inline bool is_continuation(char c) {
     return ((unsigned char)c & 0xC0) == 0x80;
 }
 
+/* Without the spaces and tabs at its ends. */
+Text text_trim(Text text);
+
+/* The length of the control character that it starts with, or 0. */
+size_t control_length(Text text);
+
 bool text_equal(Text a, Text b);
 bool text_is(Text text, const char *word);
 bool text_ends_with(Text text, const char *ending);

@@ -12,7 +12,8 @@ void batch_plan_free(BatchPlan *plan) {
 }
 
 static int is_score_file(const struct dirent *entry) {
-    static const char *const endings[] = {".score", ".json", ".jsonl", ".mid", ".midi"};
+    static const char *const endings[] = {".score", ".json", ".jsonl", ".csv",
+                                          ".tsv",   ".mid",  ".midi"};
     for (size_t i = 0; i < COUNT_OF(endings) && entry->d_name[0] != '.'; i++)
         if (text_ends_with(text_of(entry->d_name), endings[i]))
             return 1;
@@ -39,9 +40,10 @@ static bool add_folder(BatchPlan *plan, Session *session, const char *folder) {
         free(entries[i]);
     }
     free(entries);
-    return count == 0 ? report_error(&session->report, NOWHERE,
-                                     "%s holds no .score, .json, .jsonl or .mid file", folder)
-                      : ok || report_no_memory(&session->report);
+    return count == 0
+               ? report_error(&session->report, NOWHERE,
+                              "%s holds no .score, .json, .jsonl, .csv, .tsv or .mid file", folder)
+               : ok || report_no_memory(&session->report);
 }
 
 static bool read_inputs(BatchPlan *plan, Session *session) {

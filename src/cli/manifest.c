@@ -1,6 +1,7 @@
 #include "cli/manifest.h"
 
 #include "base/maths.h"
+#include "base/table.h"
 
 #include <errno.h>
 #include <sha2.h>
@@ -46,18 +47,14 @@ static void write_command(const ManifestForm *form, const ManifestEntry *entry, 
     add_shell_word(command, " -o ", entry->path);
 }
 
-/* A spreadsheet would take a cell that starts with one of these for a formula. */
 static void add_text(const ManifestForm *form, Draft *row, const char *key, const char *text) {
     if (!form->is_csv) {
         draft_printf(row, "%s\"%s\": ", row->bytes.count ? ", " : "{", key);
         draft_json_string(row, text);
         return;
     }
-    draft_printf(row, "%s\"%s", row->bytes.count ? "," : "",
-                 *text && strchr("=+-@\t\r", *text) ? "'" : "");
-    for (; *text; text++)
-        draft_add(row, *text == '"' ? text_of("\"\"") : (Text){text, 1});
-    draft_printf(row, "\"");
+    draft_printf(row, "%s", row->bytes.count ? "," : "");
+    draft_table_text(row, text_of(text));
 }
 
 static void add_number(const ManifestForm *form, Draft *row, const char *key, double number,

@@ -53,7 +53,7 @@ const Command render_command = {
     .name = "render",
     .operands = "SCORE",
     .summary = "Render a score to a sound file.",
-    .details = "SCORE is text, JSON, JSON Lines or MIDI; - is standard input. A line of text is\n"
+    .details = "SCORE is text, JSON, CSV or MIDI; - is standard input. A line of text is\n"
                "  TIME VOICE ACTION [PITCH] [AMOUNT] [key=value...]\n"
                "Options override the score's header. Without -o, the sound goes to standard\n"
                "output, or on a terminal to a file named after the score.\n",

@@ -20,11 +20,12 @@ typedef struct {
 } Work;
 
 static bool choose_syntax(Session *session, const char *path, Syntax *syntax) {
-    static const char *const names[] = {"text", "json", "jsonl", "midi", NULL};
+    static const char *const names[] = {"text", "json", "jsonl", "csv", "midi", NULL};
     Text name = text_of(path);
     Param to = {"--to", .choices = names,
                 .fallback = text_ends_with(name, ".json")    ? SYNTAX_JSON
                             : text_ends_with(name, ".jsonl") ? SYNTAX_JSON_LINES
+                            : text_ends_with(name, ".csv")   ? SYNTAX_CSV
                             : text_ends_with(name, ".mid") || text_ends_with(name, ".midi")
                                 ? SYNTAX_MIDI
                                 : SYNTAX_TEXT};
@@ -174,7 +175,7 @@ static void run(Session *session) {
 
 static const Option options[] = {
     {"output", 'o', "FILE", "where to write (default: standard output)"},
-    {"to", 0, "FORMAT", "text, json, jsonl or midi (default: from the extension, or text)"},
+    {"to", 0, "FORMAT", "text, json, jsonl, csv or midi (default: from the extension, or text)"},
     {"concat", 0, NULL, "one score after another, and not all together"},
     {"expand", 0, NULL, "resolve beats, repeats, ranges and players"},
     {"shift", 0, "TIME", "later, or if negative, earlier"},

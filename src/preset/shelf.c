@@ -95,7 +95,7 @@ static bool unknown_choice(const Param *param, Word word, Report *report) {
                         TEXT_ARG(word.text), param->name, hint_sentence(&hint));
 }
 
-bool shelf_read(Shelf *shelf, const Param *param, Word word, double *value, Report *report) {
+static bool find_sound(Shelf *shelf, const Param *param, Word word, double *value, Report *report) {
     int choice = text_index(word.text, param->choices);
     *value = choice;
     if (choice >= 0)
@@ -118,4 +118,11 @@ bool shelf_read(Shelf *shelf, const Param *param, Word word, double *value, Repo
     *value = (double)(FIRST_CLIP + shelf->clips.count);
     return load(shelf, param, clip, word.place, report) &&
            (ARRAY_PUSH(shelf->clips, clip) || report_no_memory(report));
+}
+
+/* After a failure the value is still one that can be looked up, since `phism check` goes on. */
+bool shelf_read(Shelf *shelf, const Param *param, Word word, double *value, Report *report) {
+    bool ok = find_sound(shelf, param, word, value, report);
+    *value = ok ? *value : 0;
+    return ok;
 }

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-static const Param note_param = {"note", MEASURE_PLAIN, 0, 135};
+const Param note_param = {"note", MEASURE_PLAIN, 0, 135, 0, "a MIDI note number"};
 
 bool fields_add(Fields *fields, Field field, Report *report) {
     if (fields->count == MOST_FIELDS)

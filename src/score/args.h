@@ -6,6 +6,8 @@
 
 enum { MOST_FIELDS = 64 };
 
+extern const Param note_param;
+
 typedef struct {
     Field items[MOST_FIELDS];
     size_t count;

@@ -7,9 +7,11 @@ const char *const header_keys[] = {"version", "rate", "channels", "seed", "durat
 
 enum { VERSION, RATE, CHANNELS, SEED, DURATION };
 
-static const Param rate_param = {"rate", MEASURE_HERTZ, LIMIT_LOWEST_RATE, LIMIT_HIGHEST_RATE};
-static const Param channels_param = {"channels", MEASURE_WHOLE, 1, 2};
-static const Param tempo_param = {"tempo", MEASURE_PLAIN, 1, 10000};
+const Param rate_param = {"rate", MEASURE_HERTZ,    LIMIT_LOWEST_RATE, LIMIT_HIGHEST_RATE,
+                          0,      "frames a second"};
+const Param channels_param = {"channels", MEASURE_WHOLE, 1, 2, 0, "mono or stereo"};
+const Param tempo_param = {"tempo", MEASURE_PLAIN, 1, 10000, 0, "beats a minute"};
+const Param mix_param = {"mix", MEASURE_PLAIN, 0, 1, 0, "from dry to wet"};
 
 static bool read_rate(Header *header, Word word, Report *report) {
     double rate;
@@ -70,7 +72,7 @@ bool score_read_header(Score *score, Field field, Report *report) {
 
 bool header_read_room(Header *header, Library *library, const Word *name, const Word *mix,
                       Report *report) {
-    static const Param room_param = BODY_PARAM("room"), mix_param = {"mix", MEASURE_PLAIN, 0, 1};
+    static const Param room_param = BODY_PARAM("room");
     if (name && header->has_room)
         return report_error(report, name->place, "a second room; keep one");
     header->has_room |= name != NULL;

@@ -7,6 +7,8 @@
 /* `version`, `rate`, `channels`, `seed` and `duration`; ends with NULL. */
 extern const char *const header_keys[];
 
+extern const Param rate_param, channels_param, tempo_param, mix_param;
+
 /* Reads a field whose key is one of those. */
 bool header_read(Header *header, Field field, Report *report);
 

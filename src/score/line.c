@@ -36,7 +36,7 @@ static bool take_word(Cursor *cursor, Word *word, Report *report) {
     word->place = place_of(cursor);
     for (char c; (c = peek(cursor)) && (quote ? c != quote : !is_blank(c) && c != '=');)
         cursor->at++;
-    word->text = (Text){cursor->line.text.start + start, cursor->at - start};
+    word->text = text_trim((Text){cursor->line.text.start + start, cursor->at - start});
     if (quote && !peek(cursor))
         return report_error(report, opening, "this quote does not end; add the closing %c", quote);
     cursor->at += quote != 0;

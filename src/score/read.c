@@ -1,18 +1,33 @@
 #include "score/read.h"
 
 #include "base/source.h"
+#include "score/columns.h"
 #include "score/midi_file.h"
 
 #include <stdlib.h>
 #include <sys/stat.h>
 
-static bool read_source(Score *score, const Source *source, Report *report) {
+Syntax score_syntax(const Source *source) {
+    const char *start = source->text.start + json_skip_space((Place){source, 0}).offset;
+    bool may_be_title = *start == '[' && !strchr("{[\"] \t\n", start[1]);
+    if (*start == '{' || (*start == '[' && !may_be_title))
+        return SYNTAX_JSON;
+    return columns_find(source, &(Table){0}) ? SYNTAX_CSV
+           : may_be_title                    ? SYNTAX_JSON
+                                             : SYNTAX_TEXT;
+}
+
+static bool read_source(Score *score, Source *source, Report *report) {
     if (!source)
         return false;
     score->source = source;
     size_t errors = report->errors;
-    char first = source->text.start[json_skip_space((Place){source, 0}).offset];
-    if (first == '{' || first == '[')
+    Syntax syntax = score_syntax(source);
+    if (syntax != SYNTAX_CSV)
+        source_straighten(source);
+    if (syntax == SYNTAX_CSV)
+        read_csv_score(score, source, report);
+    else if (syntax == SYNTAX_JSON)
         read_json_score(score, source, report);
     else
         read_text_score(score, source, report);
@@ -28,8 +43,8 @@ bool score_read_bytes(Score *score, const char *path, Bytes *bytes, Report *repo
         score->has_errors |= report->errors > errors;
         return !score->has_errors;
     }
-    bool ok = read_source(score, source_of_bytes(&score->arena, source_name(path), bytes, report),
-                          report);
+    bool ok =
+        read_source(score, source_decode(&score->arena, source_name(path), bytes, report), report);
     if (text_ends_with(text_of(path), ".mid") && score->statements.count == 0)
         return report_error(report, NOWHERE, "%s is not a MIDI file: it does not start with MThd",
                             path);
@@ -66,5 +81,7 @@ bool input_is_preset(Library *library, const char *input) {
 }
 
 bool score_read_text(Score *score, const char *name, Text text, Report *report) {
-    return read_source(score, source_of_text(&score->arena, name, text, report), report);
+    Bytes bytes;
+    return bytes_copy(text, &bytes, report) &&
+           read_source(score, source_decode(&score->arena, name, &bytes, report), report);
 }

@@ -4,6 +4,7 @@
 
 #include "base/decode.h"
 #include "score/build.h"
+#include "score/syntax.h"
 
 /* The content decides the format. "-" is standard input. */
 bool score_read_file(Score *score, const char *path, Report *report);
@@ -11,8 +12,12 @@ bool score_read_file(Score *score, const char *path, Report *report);
 bool score_read_bytes(Score *score, const char *path, Bytes *bytes, Report *report);
 bool score_read_text(Score *score, const char *name, Text text, Report *report);
 
+/* Text, JSON or CSV. */
+Syntax score_syntax(const Source *source);
+
 void read_text_score(Score *score, const Source *source, Report *report);
 void read_json_score(Score *score, const Source *source, Report *report);
+void read_csv_score(Score *score, const Source *source, Report *report);
 void read_midi_score(Score *score, const char *name, Text bytes, Report *report);
 
 /* One line of text, in which an event may leave its time out, for 0. */

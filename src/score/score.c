@@ -4,6 +4,8 @@
 
 static const char *const curves[] = {"linear", "exp", NULL};
 
+const char *const other_amounts[] = {"energy", "velocity", "pressure", NULL};
+
 const double action_seconds[ACTION_COUNT] = {
     [ACTION_SHAKE] = 0.05, [ACTION_SCRAPE] = 0.3, [ACTION_BREATH] = 0.01, [ACTION_DAMP] = 0.03};
 
@@ -49,7 +51,6 @@ const Param *arg_param(const Model *model, size_t key) {
 }
 
 int event_key_find(Text name) {
-    static const char *const other_amounts[] = {"energy", "velocity", "pressure", NULL};
     for (int key = ARG_AMOUNT; key < ARG_END; key++)
         if (text_is(name, event_params[key - ARG_TIME].name))
             return key;

@@ -107,6 +107,9 @@ static inline Place statement_place(const Score *score, const Statement *stateme
 /* The entry that describes a key. */
 const Param *arg_param(const Model *model, size_t key);
 
+/* The other names of `amount`; ends with NULL. */
+extern const char *const other_amounts[];
+
 /* The key of `amount`, `over` and the like, under any of their spellings; or -1. */
 int event_key_find(Text name);
 

@@ -6,7 +6,19 @@
 #include <stdlib.h>
 
 static bool is_json(const ScoreWriter *writer) {
-    return writer->syntax != SYNTAX_TEXT;
+    return writer->syntax == SYNTAX_JSON || writer->syntax == SYNTAX_JSON_LINES;
+}
+
+static bool cannot_hold(const ScoreWriter *writer, const char *name) {
+    return report_error(writer->report, NOWHERE, "%s cannot hold the name `%s`; write JSON",
+                        writer->syntax == SYNTAX_CSV ? "a cue list" : "a text score", name);
+}
+
+bool score_check_name(const ScoreWriter *writer, const char *name) {
+    for (Text rest = text_of(name); rest.length > 0; rest = text_after(rest, 1))
+        if (control_length(rest))
+            return cannot_hold(writer, name);
+    return true;
 }
 
 static bool write_word(const ScoreWriter *writer, const char *word) {
@@ -16,11 +28,10 @@ static bool write_word(const ScoreWriter *writer, const char *word) {
     }
     bool is_plain = *word && !strchr("#'\"", *word) && !strpbrk(word, " \t=");
     const char *quote = is_plain ? "" : strchr(word, '"') ? "'" : "\"";
-    if (strpbrk(word, "\n\r") || (*quote && strchr(word, *quote)))
-        return report_error(writer->report, NOWHERE,
-                            "a text score cannot hold the name `%s`; write JSON", word);
+    if (*quote && strchr(word, *quote))
+        return cannot_hold(writer, word);
     draft_printf(writer->draft, "%s%s%s", quote, word, quote);
-    return true;
+    return score_check_name(writer, word);
 }
 
 static bool write_path(const ScoreWriter *writer, const char *path) {
@@ -57,7 +68,8 @@ static void write_quantity(const ScoreWriter *writer, Quantity quantity, bool is
         write_end(writer->draft, quantity.low, quantity.unit, false);
         draft_printf(writer->draft, "..");
     }
-    write_end(writer->draft, quantity.high, quantity.unit, is_pitch && !is_json(writer));
+    write_end(writer->draft, quantity.high, quantity.unit,
+              is_pitch && writer->syntax == SYNTAX_TEXT);
     draft_printf(writer->draft, "%s", quote);
 }
 
@@ -124,26 +136,46 @@ static bool write_args(const ScoreWriter *writer, const Model *model, Args args,
     return ok;
 }
 
+static bool write_preset(const ScoreWriter *writer, const ScoreVoice *voice) {
+    return (is_preset_path(text_of(voice->preset_name))
+                ? write_path(writer, voice->preset->path)
+                : write_word(writer, voice->preset->name)) &&
+           write_args(writer, voice->preset->instrument.model, voice->args, false);
+}
+
+static void write_time(const ScoreWriter *writer, const Statement *statement) {
+    const Arg *time = &writer->score->args.items[statement->args.first];
+    write_quantity(writer, (Quantity){time->low, time->high, time->unit}, statement->is_relative,
+                   false);
+}
+
+bool score_write_voice_keys(const ScoreWriter *writer, const ScoreVoice *voice) {
+    write_key(writer, "preset");
+    return write_preset(writer, voice);
+}
+
+bool score_write_statement_keys(const ScoreWriter *writer, const Statement *statement) {
+    const ScoreVoice *voice = &writer->score->voices.items[statement->voice];
+    draft_printf(writer->draft, "action=%s time=", action_names[statement->action]);
+    write_time(writer, statement);
+    return write_args(writer, voice->preset->instrument.model, statement->args, false);
+}
+
 bool score_write_voice(const ScoreWriter *writer, const ScoreVoice *voice) {
     Draft *draft = writer->draft;
     draft_printf(draft, "%s", is_json(writer) ? "" : "voice ");
     bool ok = write_word(writer, voice->name);
     draft_printf(draft, "%s", is_json(writer) ? ": {\"preset\": " : " ");
-    ok = ok &&
-         (is_preset_path(text_of(voice->preset_name)) ? write_path(writer, voice->preset->path)
-                                                      : write_word(writer, voice->preset->name)) &&
-         write_args(writer, voice->preset->instrument.model, voice->args, false);
+    ok = ok && write_preset(writer, voice);
     draft_printf(draft, "%s", is_json(writer) ? "}" : "\n");
     return ok;
 }
 
 bool score_write_statement(const ScoreWriter *writer, const Statement *statement) {
     const ScoreVoice *voice = &writer->score->voices.items[statement->voice];
-    const Arg *time = &writer->score->args.items[statement->args.first];
     Draft *draft = writer->draft;
     draft_printf(draft, "%s", is_json(writer) ? "{\"time\": " : "");
-    write_quantity(writer, (Quantity){time->low, time->high, time->unit}, statement->is_relative,
-                   false);
+    write_time(writer, statement);
     draft_printf(draft, "%s", is_json(writer) ? ", \"voice\": " : " ");
     bool ok = write_word(writer, voice->name);
     draft_printf(draft, is_json(writer) ? ", \"action\": \"%s\"" : " %s",
@@ -189,7 +221,7 @@ static void write_tempos(const ScoreWriter *writer) {
     }
 }
 
-static bool write_header(const ScoreWriter *writer) {
+bool score_write_header(const ScoreWriter *writer) {
     static const Param room = BODY_PARAM("room");
     const Header *header = &writer->score->header;
     Draft *draft = writer->draft;
@@ -228,7 +260,9 @@ bool score_write(const ScoreWriter *writer) {
     Draft *draft = writer->draft;
     if (writer->syntax == SYNTAX_MIDI)
         return score_write_midi(score, draft, writer->report);
-    bool ok = write_header(writer), is_document = writer->syntax == SYNTAX_JSON;
+    if (writer->syntax == SYNTAX_CSV)
+        return score_write_csv(writer);
+    bool ok = score_write_header(writer), is_document = writer->syntax == SYNTAX_JSON;
     if (is_json(writer))
         write_heading(writer, "voices");
     draft_printf(draft, "%s", is_json(writer) ? "{" : "\n");

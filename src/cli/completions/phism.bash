@@ -10,7 +10,7 @@ _phism() {
         case $previous in
         --bits) words='16 24 float' ;;
         --format) words='wav flac aiff raw' ;;
-        --to) words='text json jsonl midi' ;;
+        --to) words='text json jsonl csv midi' ;;
         --room) words='room hall tube drum-shell none' ;;
         -o | --output | -d | --directory | --manifest | --record) ;;
         *)

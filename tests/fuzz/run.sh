@@ -1,0 +1,27 @@
+#!/bin/sh
+# run.sh PHISM FOLDER SECONDS READER...: fuzzes each reader in turn, from the project's examples.
+# FOLDER holds the targets, and keeps each reader's corpus and findings.
+set -eu
+root=$PWD phism=$(realpath "$1") folder=$(realpath "$2") seconds=$3
+shift 3
+
+for reader; do
+    mkdir -p "$folder/$reader/corpus"
+    cd "$folder/$reader"
+    if [ "$reader" = preset ]; then
+        cp "$root"/presets/*.json corpus
+    else
+        for score in "$root"/scores/*; do
+            "$phism" score --quiet "$score" --to "$reader" -o "corpus/${score##*/}"
+        done
+        case $reader in
+        text) cp "$root"/scores/*.score corpus ;;
+        json) "$phism" score "$root/scores/demo.score" --to jsonl -o corpus/lines ;;
+        csv) cp "$root"/scores/*.csv corpus ;;
+        esac
+    fi
+    # The words of the manual are the keys and the names.
+    grep -ohE '\b[a-z][a-z_-]{2,}\b' "$root"/man/*.5 | sort -u | sed 's/.*/"&"/' > words
+    "$folder/fuzz-$reader" corpus -dict=words -max_total_time="$seconds" -max_len=2048 -timeout=60 \
+        -print_final_stats=1 < /dev/null
+done

@@ -1,0 +1,120 @@
+#include "trial.h"
+
+#include "base/source.h"
+#include "engine/render.h"
+#include "score/expand.h"
+#include "score/midi_file.h"
+#include "score/write.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { MOST_EVENTS = 500, MOST_VOICES = 8, MOST_FRAMES = 300 };
+
+/* The linker sends the program's calls to these, so that an input can name no file outside the
+ * current folder, and no render is long. */
+char *real_relative_path(Arena *arena, Word path) __asm__("__real_source_relative_path");
+char *confined_path(Arena *arena, Word path) __asm__("__wrap_source_relative_path");
+bool real_render(const Timeline *timeline, const RenderPlan *plan, RenderResult *result,
+                 Report *report) __asm__("__real_render_timeline");
+bool short_render(const Timeline *timeline, const RenderPlan *plan, RenderResult *result,
+                  Report *report) __asm__("__wrap_render_timeline");
+
+char *confined_path(Arena *arena, Word path) {
+    if (memchr(path.text.start, '/', path.text.length) || text_is(path.text, "-"))
+        path.text = text_of("missing");
+    return real_relative_path(arena, path);
+}
+
+bool short_render(const Timeline *timeline, const RenderPlan *plan, RenderResult *result,
+                  Report *report) {
+    Timeline start = *timeline;
+    start.duration = MOST_FRAMES;
+    return timeline->tracks.count > MOST_VOICES || real_render(&start, plan, result, report);
+}
+
+static void require(bool holds, const char *promise, const Report *report) {
+    if (holds)
+        return;
+    fprintf(stderr, "broken promise: %s\n", promise);
+    for (size_t i = 0; i < report->messages.count; i++)
+        fprintf(stderr, "%s\n", report->messages.items[i].text);
+    abort();
+}
+
+static void convert(const Score *score, Syntax syntax) {
+    Draft draft = {0};
+    Report report = {0};
+    Score copy = {.library = score->library};
+    if (score_write(&(ScoreWriter){score, syntax, .draft = &draft, .report = &report})) {
+        bool ok = score_read_text(&copy, "copy", draft_text(&draft), &report);
+        require(ok && copy.statements.count == score->statements.count &&
+                    copy.voices.count == score->voices.count,
+                draft_text(&draft).start, &report);
+    }
+    score_free(&copy);
+    report_clear(&report);
+    draft_free(&draft);
+}
+
+/* A roll's strokes are not in the score's count. */
+static bool is_small(const Score *score) {
+    for (size_t i = 0; i < score->statements.count; i++) {
+        Args args = score->statements.items[i].args;
+        if (score_arg(score, args, ARG_ROLL) && score_arg(score, args, ARG_OVER)->high > 2)
+            return false;
+    }
+    return score->event_count <= MOST_EVENTS;
+}
+
+static bool ignore_frames(void *context, const float *const *channels, size_t frames) {
+    (void)context, (void)channels, (void)frames;
+    return true;
+}
+
+static void play(const Score *score, Report *report) {
+    Timeline timeline = {0};
+    RenderPlan plan = {.kernels = kernels_select(CPU_AVX512), .write = ignore_frames};
+    RenderResult result;
+    if (score_expand(score, &(Header){0}, &timeline, report))
+        require(render_timeline(&timeline, &plan, &result, report), "a good score renders", report);
+    else
+        require(report->errors > 0, "a failure has a message", report);
+    timeline_free(&timeline);
+}
+
+void trial_finish(Score *score, bool was_read, Report *report) {
+    require(was_read == (report->errors == 0), "a failure, and nothing else, has an error", report);
+    for (Syntax syntax = 0; was_read && syntax < SYNTAX_MIDI; syntax++)
+        convert(score, syntax);
+    if (score->source && score_is_open(score, report) && is_small(score))
+        play(score, report);
+    require(!report->system_failed, "no input is a failure of the system", report);
+    report_clear(report);
+    score_free(score);
+    library_free(score->library);
+}
+
+/* Bytes that are no text at all count as every format. */
+static bool has_syntax(Text input, Syntax syntax) {
+    if (syntax == SYNTAX_MIDI || is_midi_file(input))
+        return syntax == SYNTAX_MIDI && is_midi_file(input);
+    Arena arena = {0};
+    Report unheard = {0};
+    const Source *source = source_of_text(&arena, "input", input, &unheard);
+    bool has = !source || score_syntax(source) == syntax;
+    report_clear(&unheard);
+    arena_free(&arena);
+    return has;
+}
+
+void trial_read(Syntax syntax, Text input) {
+    Library library = {0};
+    Score score = {.library = &library};
+    Report report = {.most_kept = 20};
+    Bytes bytes;
+    if (!has_syntax(input, syntax) || !bytes_copy(input, &bytes, &report))
+        return;
+    trial_finish(&score, score_read_bytes(&score, "input", &bytes, &report), &report);
+    free(bytes.items);
+}

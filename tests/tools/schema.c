@@ -1,0 +1,199 @@
+/* `schema score` and `schema preset` print a JSON Schema, from the tables of parameters. It has the
+ * usual spellings only: phism also takes keys and choices in any case. */
+#include "score/args.h"
+#include "score/header.h"
+
+#include <stdio.h>
+
+static void print_words(const char *const *words) {
+    for (; *words; words++)
+        printf("\"%s\", ", *words);
+}
+
+/* A string is a number with its unit, a note or a range, and each of those has a digit. */
+static void print_value(const Param *param) {
+    const char *unit = measure_unit(param->measure);
+    printf("{\"description\": \"%s%s%s%s\", ", param->meaning, *unit ? " (" : "", unit,
+           *unit ? ")" : "");
+    if (param->flags & PARAM_SOUND) {
+        printf("\"type\": [\"string\", \"null\"], \"examples\": [");
+        print_words(param->choices);
+        printf("\"response.wav\"]}");
+    } else if (param_is_word(param, 0)) {
+        printf("\"enum\": [");
+        print_words(param->choices);
+        printf("null]}");
+    } else {
+        printf("\"type\": [\"%s\", \"string\", \"null\"], \"minimum\": %.10g, \"maximum\": %.10g",
+               param->measure == MEASURE_WHOLE ? "integer" : "number", param->least, param->most);
+        printf(", \"pattern\": \"[0-9]%s%s\"", param->choices ? "|" : "",
+               param->choices ? param->choices[0] : "");
+        printf("}");
+    }
+}
+
+static void print_member(const char *name, const Param *param, int indent) {
+    printf(",\n%*s\"%s\": ", indent, "", name);
+    print_value(param);
+}
+
+static void print_members(const Schema *schema, int indent);
+
+static void print_list(const ListParam *list, int indent) {
+    printf(
+        ",\n%*s\"%s\": {\"description\": \"%s\", \"type\": [\"array\", \"null\"], "
+        "\"minItems\": %zu, \"maxItems\": %zu, \"items\": {\"type\": \"object\", \"required\": [",
+        indent, "", list->name, list->meaning, list->least, list->most);
+    for (size_t i = 0, count = 0; i < list->row->param_count; i++)
+        if (list->row->params[i].flags & PARAM_REQUIRED)
+            printf("%s\"%s\"", count++ ? ", " : "", list->row->params[i].name);
+    printf("], \"additionalProperties\": false, \"properties\": {");
+    print_members(list->row, indent + 2);
+    printf("}}}");
+}
+
+static void print_members(const Schema *schema, int indent) {
+    for (size_t i = 0; i < schema->param_count; i++) {
+        printf("%s\n%*s\"%s\": ", i > 0 ? "," : "", indent, "", schema->params[i].name);
+        print_value(&schema->params[i]);
+        if (strcmp(schema->params[i].name, "frequency") == 0)
+            print_member("pitch", &schema->params[i], indent);
+    }
+    for (size_t i = 0; i < schema->list_count; i++)
+        print_list(&schema->lists[i], indent);
+}
+
+static void print_preset_schema(void) {
+    printf("  \"type\": \"object\",\n  \"properties\": {\n"
+           "    \"version\": {\"enum\": [%d, \"%d\", null]},\n    \"model\": {\"enum\": [",
+           PRESET_VERSION, PRESET_VERSION);
+    for (const Model *const *model = models; *model; model++)
+        printf("\"%s\", ", (*model)->name);
+    printf("null]},\n"
+           "    \"extends\": {\"type\": [\"string\", \"null\"]},\n"
+           "    \"description\": {\"type\": [\"string\", \"null\"]},\n"
+           "    \"source\": {\"type\": [\"string\", \"null\"]},\n"
+           "    \"tags\": {\"type\": [\"array\", \"null\"], \"items\": {\"type\": \"string\"}},\n"
+           "    \"gesture\": {\"type\": [\"string\", \"object\", \"array\", \"null\"]}},\n"
+           "  \"allOf\": [\n"
+           "    {\"anyOf\": [{\"required\": [\"model\"]}, {\"required\": [\"extends\"]}]},\n"
+           "    {\"anyOf\": [");
+    for (const Model *const *model = models; *model; model++)
+        printf("{\"$ref\": \"#/definitions/%s\"}%s", (*model)->name, model[1] ? ", " : "]}],\n");
+    printf("  \"definitions\": {");
+    for (const Model *const *model = models; *model; model++) {
+        printf(
+            "\n    \"%s\": {\"additionalProperties\": false, \"properties\": {\n"
+            "      \"model\": {\"enum\": [\"%s\", null]}, \"$schema\": {}, \"version\": {}, "
+            "\"extends\": {}, \"description\": {}, \"source\": {}, \"tags\": {}, \"gesture\": {},",
+            (*model)->name, (*model)->name);
+        print_members(&(*model)->schema, 6);
+        printf("}}%s", model[1] ? "," : "}\n");
+    }
+}
+
+static const Param *param_named(const Model *model, const char *name, unsigned barred) {
+    int index = schema_find(&model->schema, text_of(name));
+    return index >= 0 && !(model->schema.params[index].flags & barred)
+               ? &model->schema.params[index]
+               : NULL;
+}
+
+/* A score does not say which model a preset has, so a key takes what any model takes for it. */
+static void print_any_models(const char *name, const Model *const *first, unsigned barred) {
+    printf(",\n      \"%s\": {\"anyOf\": [", name);
+    const Param *last = NULL;
+    for (const Model *const *model = first; *model; model++) {
+        const Param *param = param_named(*model, name, barred);
+        if (!param || (last && last->least == param->least && last->most == param->most &&
+                       last->choices == param->choices))
+            continue;
+        printf("%s", last ? ", " : "");
+        print_value(last = param);
+    }
+    printf("]}");
+}
+
+static void print_parameters(unsigned barred) {
+    for (const Model *const *model = models; *model; model++)
+        for (size_t i = 0; i < (*model)->schema.param_count; i++) {
+            const char *name = (*model)->schema.params[i].name;
+            const Model *const *first = models;
+            while (*first && !param_named(*first, name, barred))
+                first++;
+            if (first == model)
+                print_any_models(name, model, barred);
+        }
+    print_any_models("pitch", models, barred);
+    print_member("note", &note_param, 6);
+}
+
+static void print_event(void) {
+    printf("    \"event\": {\"type\": \"object\", \"required\": [\"time\", \"voice\", \"action\"], "
+           "\"additionalProperties\": false, \"properties\": {\n"
+           "      \"comment\": {}, \"voice\": {\"type\": \"string\"},\n"
+           "      \"pattern\": {\"type\": [\"string\", \"null\"], \"pattern\": \"^[Xx.]+$\"},\n"
+           "      \"action\": {\"enum\": [");
+    for (const char *const *name = action_names; *name; name++)
+        printf("\"%s\"%s", *name, name[1] ? ", " : "]}");
+    for (size_t key = ARG_TIME; key < ARG_PATTERN; key++)
+        print_member(arg_param(NULL, key)->name, arg_param(NULL, key), 6);
+    for (const char *const *name = other_amounts; *name; name++)
+        print_member(*name, arg_param(NULL, ARG_AMOUNT), 6);
+    print_parameters(PARAM_FIXED | PARAM_PRESET);
+    printf("}},\n");
+}
+
+static void print_score_schema(void) {
+    printf("  \"if\": {\"type\": \"array\"},\n"
+           "  \"then\": {\"items\": {\"$ref\": \"#/definitions/event\"}},\n"
+           "  \"else\": {\"if\": {\"required\": [\"action\"]}, \"then\": {\"$ref\": "
+           "\"#/definitions/event\"}, \"else\": {\"$ref\": \"#/definitions/document\"}},\n"
+           "  \"definitions\": {\n"
+           "    \"document\": {\"type\": \"object\", \"additionalProperties\": false, "
+           "\"properties\": {\n"
+           "      \"$schema\": {}, \"comment\": {}, \"version\": {\"enum\": [%d, \"%d\", null]},\n"
+           "      \"seed\": {\"type\": [\"integer\", \"string\", \"null\"], \"minimum\": 0, "
+           "\"pattern\": \"^[0-9]+$\"}",
+           SCORE_VERSION, SCORE_VERSION);
+    Param duration = *arg_param(NULL, ARG_TIME);
+    duration.meaning = "the sound's exact length";
+    print_member("duration", &duration, 6);
+    print_member("rate", &rate_param, 6);
+    print_member("channels", &channels_param, 6);
+    printf(",\n      \"tempo\": {\"if\": {\"type\": \"array\"}, \"then\": {\"items\": {\"$ref\": "
+           "\"#/definitions/tempo\"}}, \"else\": {\"$ref\": \"#/definitions/tempo\"}},\n"
+           "      \"room\": {\"type\": [\"string\", \"object\", \"null\"], "
+           "\"additionalProperties\": false, \"properties\": {\"comment\": {}, "
+           "\"name\": {\"type\": \"string\"}, \"file\": {\"type\": \"string\"}");
+    print_member("mix", &mix_param, 8);
+    printf("}},\n      \"voices\": {\"type\": [\"object\", \"null\"], \"maxProperties\": %d, "
+           "\"additionalProperties\": {\"$ref\": \"#/definitions/voice\"}},\n"
+           "      \"events\": {\"type\": [\"array\", \"null\"], \"items\": {\"$ref\": "
+           "\"#/definitions/event\"}}}},\n"
+           "    \"tempo\": {\"anyOf\": [",
+           LIMIT_VOICES);
+    print_value(&tempo_param);
+    printf(", {\"type\": \"object\", \"required\": [\"tempo\"], \"additionalProperties\": false, "
+           "\"properties\": {\"comment\": {}");
+    print_member("tempo", &tempo_param, 6);
+    print_member("at", arg_param(NULL, ARG_TIME), 6);
+    printf("}}]},\n");
+    print_event();
+    printf("    \"voice\": {\"type\": [\"string\", \"object\"], \"additionalProperties\": false, "
+           "\"properties\": {\n      \"comment\": {}, \"preset\": {\"type\": [\"string\", "
+           "\"null\"]}");
+    print_parameters(PARAM_PRESET);
+    printf("}}}\n");
+}
+
+int main(int count, char **words) {
+    if (count != 2 || (strcmp(words[1], "score") != 0 && strcmp(words[1], "preset") != 0))
+        return 2;
+    printf("{\n  \"$schema\": \"http://json-schema.org/draft-07/schema#\",\n"
+           "  \"$comment\": \"`make manual` writes this file.\",\n  \"title\": \"A phism %s\",\n",
+           words[1]);
+    (strcmp(words[1], "score") == 0 ? print_score_schema : print_preset_schema)();
+    printf("}\n");
+    return fflush(stdout) != 0;
+}
