@@ -26,7 +26,7 @@ MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 2)
 endif
 
 # Each is asked for once, when it is first used.
-PACKAGES := sndfile libcjson sleef kissfft-float libmd samplerate libebur128 libpng
+PACKAGES := sndfile libcjson sleef kissfft-float libmd samplerate libebur128 libpng libutf8proc
 PACKAGE_CFLAGS = $(eval PACKAGE_CFLAGS := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES))))$(PACKAGE_CFLAGS)
 PACKAGE_LIBS = $(eval PACKAGE_LIBS := $(shell pkg-config --libs $(PACKAGES)) -lcsv -lm -pthread)$(PACKAGE_LIBS)
 

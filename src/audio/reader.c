@@ -14,6 +14,7 @@ struct SoundReader {
     Report *report;
     Bytes bytes; /* a pipe is read whole, since libsndfile must seek in most formats */
     int64_t position;
+    int64_t frames_due; /* that a FLAC file has promised, and not yet given */
 };
 
 static sf_count_t length_of(void *user) {
@@ -57,6 +58,33 @@ static bool is_json_file(const char *path) {
     return starts_like_json(start, count);
 }
 
+static bool cut_short(const SoundReader *reader) {
+    return report_error(reader->report, reader->asked_at,
+                        "%s is cut short: it ends before its header says; copy it again, or keep "
+                        "what there is with `sox IN OUT`",
+                        reader->info.name);
+}
+
+/* libsndfile shortens a chunk to fit the file, and says so only in its log. What was written to a
+ * pipe claims nearly 2 GiB, or 4, to mean that its length is unknown. */
+static bool lacks_samples(SNDFILE *file) {
+    static const char *const chunks[] = {
+        "data : ", "SSND : ", "Data Size   : ", "Riff size : ", "riff : "};
+    char log[4096] = "";
+    sf_command(file, SFC_GET_LOG_INFO, log, sizeof log);
+    for (size_t i = 0; i < COUNT_OF(chunks); i++) {
+        char *line = strstr(log, chunks[i]);
+        long long claimed = line ? strtoll(line + strlen(chunks[i]), &line, 10) : 0;
+        bool is_unknown = (claimed >= 0x7EFF0000 && claimed <= 0x80000000) ||
+                          (claimed >= 0xFFFF0000 && claimed <= 0xFFFFFFFF);
+        static const char remark[] = " (should be ";
+        if (line && !is_unknown && strncmp(line, remark, strlen(remark)) == 0 &&
+            strtoll(line + strlen(remark), NULL, 10) + 1 < claimed)
+            return true;
+    }
+    return false;
+}
+
 static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
     struct stat status;
     bool is_regular = strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode);
@@ -72,8 +100,10 @@ static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
                                   : sf_open_virtual(&io, SFM_READ, &info, reader);
     reader->info =
         (SoundInfo){source_name(path), info.samplerate, (size_t)info.channels, info.frames};
+    if ((info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC && info.frames < SF_COUNT_MAX)
+        reader->frames_due = info.frames;
     if (reader->file)
-        return true;
+        return !lacks_samples(reader->file) || cut_short(reader);
     if (!is_json && (!other || sf_error(NULL) != SF_ERR_UNRECOGNISED_FORMAT))
         return report_error(reader->report, reader->asked_at, "cannot read %s as sound: %s",
                             reader->info.name, sf_strerror(NULL));
@@ -109,6 +139,9 @@ bool sound_reader_read(SoundReader *reader, float *samples, size_t *frames) {
     if (sf_error(reader->file))
         return report_error(reader->report, reader->asked_at, "%s is damaged: %s",
                             reader->info.name, sf_strerror(reader->file));
+    reader->frames_due -= (int64_t)*frames;
+    if (*frames == 0 && reader->frames_due > 0)
+        return cut_short(reader);
     for (size_t i = 0; i < *frames * reader->info.channels; i++)
         if (!isfinite(samples[i]))
             return report_error(reader->report, reader->asked_at,

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <iconv.h>
 #include <stdlib.h>
+#include <utf8proc.h>
 
 static bool starts_with(Text text, const char *mark) {
     size_t length = strlen(mark);
@@ -41,16 +42,28 @@ static const char *binary_kind(Text text) {
     return NULL;
 }
 
+static bool is_ascii(Text text) {
+    uint64_t bits = 0, word;
+    size_t i = 0;
+    for (; i + sizeof word <= text.length; i += sizeof word) {
+        memcpy(&word, text.start + i, sizeof word);
+        bits |= word;
+    }
+    for (; i < text.length; i++)
+        bits |= (unsigned char)text.start[i];
+    return !(bits & 0x8080808080808080U);
+}
+
 static bool is_utf8(Text text) {
-    for (size_t i = 0; i < text.length;) {
-        unsigned char lead = (unsigned char)text.start[i++];
-        if (lead < 0x80)
-            continue;
-        if (lead < 0xC2 || lead > 0xF4)
+    while (text.length > 0) {
+        utf8proc_int32_t character;
+        utf8proc_ssize_t length = (unsigned char)text.start[0] < 0x80
+                                      ? 1
+                                      : utf8proc_iterate((const uint8_t *)text.start,
+                                                         (utf8proc_ssize_t)text.length, &character);
+        if (length <= 0)
             return false;
-        for (int rest = lead < 0xE0 ? 1 : lead < 0xF0 ? 2 : 3; rest > 0; rest--)
-            if (i == text.length || !is_continuation(text.start[i++]))
-                return false;
+        text = text_after(text, (size_t)length);
     }
     return true;
 }
@@ -63,7 +76,7 @@ static const char *encoding_of(Text text) {
         return "UTF-16LE";
     if (starts_with(text, "\xFE\xFF") || (text.length >= 2 && !text.start[0] && text.start[1]))
         return "UTF-16BE";
-    return is_utf8(text) ? NULL : "WINDOWS-1252";
+    return is_ascii(text) || is_utf8(text) ? NULL : "WINDOWS-1252";
 }
 
 static bool convert(Bytes *bytes, const char *encoding, const char *name, Report *report) {
@@ -159,6 +172,22 @@ bool decode_text(Bytes *bytes, const char *name, Report *report) {
         return report_no_memory(report);
     if (memchr(bytes->items, 0, bytes->count))
         return report_error(report, NOWHERE, "%s holds zero bytes, so it is not text", name);
-    clean(bytes, false);
+    bytes->items[bytes->count] = 0;
+    if (!is_ascii((Text){bytes->items, bytes->count}) || strpbrk(bytes->items, "\r\x1A"))
+        clean(bytes, false);
     return true;
+}
+
+char *compose_name(Arena *arena, Text name) {
+    uint8_t *composed = NULL;
+    utf8proc_ssize_t length =
+        name.length == 0 || is_ascii(name)
+            ? 0
+            : utf8proc_map((const uint8_t *)name.start, (utf8proc_ssize_t)name.length, &composed,
+                           UTF8PROC_STABLE | UTF8PROC_COMPOSE);
+    if (length > 0)
+        name = (Text){(const char *)composed, (size_t)length};
+    char *copy = length == UTF8PROC_ERROR_NOMEM ? NULL : arena_string(arena, name);
+    free(composed);
+    return copy;
 }

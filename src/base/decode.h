@@ -2,6 +2,7 @@
 #ifndef PHISM_BASE_DECODE_H
 #define PHISM_BASE_DECODE_H
 
+#include "base/arena.h"
 #include "base/report.h"
 
 typedef ARRAY(char) Bytes;
@@ -12,5 +13,9 @@ bool decode_text(Bytes *bytes, const char *name, Report *report);
 
 /* Makes the curly quotes of decoded text straight, in place. Returns its new length. */
 size_t straighten_quotes(char *text, size_t length);
+
+/* A terminated copy in which a letter and its accent are one character (NFC), however they were
+ * typed. It is for names and not paths, which must stay as they are. NULL when memory runs out. */
+char *compose_name(Arena *arena, Text name);
 
 #endif

@@ -31,7 +31,7 @@ void output_discard(Output *output);
 /* Opens, writes and commits. */
 bool output_save(const char *path, OutputMode mode, Text content, Report *report);
 
-/* True when both paths lead to one regular file. */
+/* True when both paths lead to one regular file. As `a`, "-" is standard input. */
 bool is_same_file(const char *a, const char *b);
 
 #endif

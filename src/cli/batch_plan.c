@@ -1,5 +1,7 @@
 #include "cli/batch_plan.h"
 
+#include "score/read.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <stdio.h>
@@ -46,8 +48,15 @@ static bool add_folder(BatchPlan *plan, Session *session, const char *folder) {
                : ok || report_no_memory(&session->report);
 }
 
+/* Which presets the scores name is not known yet, so none may give way to the manifest. */
+static bool check_manifest(Session *session) {
+    const char *path = option_value(session, "manifest");
+    return !path || !is_same_file(path, path) || !input_is_preset(&session->library, path) ||
+           usage_error(session, "%s is a preset; choose another manifest", path);
+}
+
 static bool read_inputs(BatchPlan *plan, Session *session) {
-    bool ok = true;
+    bool ok = check_manifest(session);
     for (size_t i = 0; ok && i < session->operand_count; i++) {
         const char *input = session->operands[i];
         struct stat status;

@@ -164,7 +164,9 @@ static void run(Session *session) {
                   ? usage_error(session, "%s is also an input; choose another output", path)
                   : score_read_file(&work.inputs[i], input, &session->report);
     }
-    if (ok)
+    if (ok && library_has_read(&session->library, path))
+        usage_error(session, "%s is also an input; choose another output", path);
+    else if (ok)
         convert(&work, path, syntax);
     for (size_t i = 0; inputs && i < work.count; i++)
         score_free(&inputs[i]);

@@ -69,7 +69,9 @@ static bool load(Shelf *shelf, const Param *param, Clip *clip, Place place, Repo
               report_error(report, place,
                            "%s has %zu channels at %d Hz; use up to %d, at 1000 to 768000 Hz",
                            clip->path, info.channels, info.rate, MOST_CLIP_CHANNELS);
-    ok = ok && read_samples(reader, info.channels, most_frames, &samples, report);
+    bool claims_more = info.frames > (int64_t)most_frames && info.frames < INT64_MAX;
+    ok = ok && (!claims_more || too_long(param, clip->path, place, report)) &&
+         read_samples(reader, info.channels, most_frames, &samples, report);
     sound_reader_close(reader);
     clip->rate = info.rate;
     clip->channels = info.channels;

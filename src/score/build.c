@@ -1,5 +1,6 @@
 #include "score/build.h"
 
+#include "base/decode.h"
 #include "score/line.h"
 
 static uint16_t *slot_of(Score *score, Text name) {
@@ -11,7 +12,13 @@ static uint16_t *slot_of(Score *score, Text name) {
 }
 
 int score_find_voice(Score *score, Text name) {
-    return *slot_of(score, name) - 1;
+    uint16_t slot = *slot_of(score, name);
+    Arena arena = {0};
+    const char *composed = slot ? NULL : compose_name(&arena, name);
+    if (composed)
+        slot = *slot_of(score, text_of(composed));
+    arena_free(&arena);
+    return slot - 1;
 }
 
 bool score_push_voice(Score *score, ScoreVoice voice, Report *report) {
@@ -68,14 +75,13 @@ bool score_set_voices(Score *score, Word line, Report *report) {
 }
 
 bool score_add_voice(Score *score, Word name, Word preset, const Fields *fields, Report *report) {
-    uint16_t *slot = slot_of(score, name.text);
     if (name.text.length == 0)
         return report_error(report, name.place, "this voice has no name; give it one");
-    if (*slot)
+    if (score_find_voice(score, name.text) >= 0)
         return report_error(report, name.place,
                             "duplicate voice: `%.*s` is declared twice; rename one",
                             TEXT_ARG(name.text));
-    ScoreVoice voice = {.name = arena_string(&score->arena, name.text),
+    ScoreVoice voice = {.name = compose_name(&score->arena, name.text),
                         .preset_name = arena_string(&score->arena, preset.text),
                         .preset = library_find(score->library, preset, report),
                         .place = name.place};
@@ -103,16 +109,17 @@ static bool unknown_voice(Score *score, Word name, Report *report) {
 
 /* A preset's name declares a voice of that name. */
 static bool find_voice(Score *score, Word name, uint16_t *index, Report *report) {
-    const uint16_t *slot = slot_of(score, name.text);
-    if (!*slot && !library_has(score->library, name.text))
+    int found = score_find_voice(score, name.text);
+    if (found < 0 && !library_has(score->library, name.text))
         return unknown_voice(score, name, report);
-    if (!*slot) {
+    if (found < 0) {
         Fields none;
         none.count = 0;
         score_add_voice(score, name, name, &none, report);
+        found = score_find_voice(score, name.text);
     }
-    *index = (uint16_t)(*slot - 1);
-    return *slot && score->voices.items[*index].preset;
+    *index = (uint16_t)found;
+    return found >= 0 && score->voices.items[*index].preset;
 }
 
 static bool read_action(const ScoreVoice *voice, Word word, Action *action, Report *report) {

@@ -11,6 +11,8 @@
 
 static const double soft_step = 0.6, default_room_mix = 0.2;
 
+enum { MANY_EVENTS = 100000 };
+
 /* Apart from the purposes that the engine draws for. */
 enum { KEY_VOICE_RANGES = 100, KEY_EVENT_RANGES, KEY_PLAYER };
 
@@ -23,6 +25,7 @@ typedef struct {
     uint32_t events_made;
     double event_count; /* the score's, with the rolls so far */
     Moment last_line;
+    bool is_survey; /* the limits are checked, and no event is made */
 } Expander;
 
 /* Draws are keyed by the parameter's name, so that a new parameter changes no old one's. */
@@ -164,7 +167,7 @@ static bool add_roll(Expander *expander, const Statement *statement, Key key, Mo
     if (expander->event_count > LIMIT_EVENTS)
         return too_many_events(arg_place(score, roll), expander->report);
     bool ok = true;
-    for (uint64_t k = 0; ok && k < (uint64_t)strokes; k++)
+    for (uint64_t k = 0; ok && !expander->is_survey && k < (uint64_t)strokes; k++)
         ok = add_event(expander, statement, key_for(key, k),
                        moment_after(clock, start, (double)k / speed, UNIT_BASE), strength,
                        k == 0  ? STROKE_FIRST
@@ -213,7 +216,7 @@ static bool expand_statement(Expander *expander, const Statement *statement) {
                                        least_length, step_unit);
     if (moment_frame(clock, earliest_end) > last_frame_allowed(expander))
         return past_limit(expander, statement);
-    for (uint64_t step = 0; step < count; step++) {
+    for (uint64_t step = 0; step < count && (is_roll || !expander->is_survey); step++) {
         char mark = steps.start[step % steps.length];
         if (mark == '.')
             continue;
@@ -270,6 +273,20 @@ static bool finish_track(Expander *expander, Track *track) {
            report_no_memory(expander->report);
 }
 
+/* A few lines can ask for gigabytes of events. Their limits are checked before any is made. */
+static bool survey(Expander expander) {
+    const Score *score = expander.score;
+    bool may_be_large = score->event_count > (double)score->statements.count + MANY_EVENTS;
+    for (size_t i = 0; !may_be_large && i < score->args.count; i++)
+        may_be_large = score->args.items[i].key == ARG_ROLL;
+    expander.is_survey = true;
+    bool ok = true;
+    for (size_t i = 0;
+         may_be_large && i < score->statements.count && expander.event_count <= LIMIT_EVENTS; i++)
+        ok &= expand_statement(&expander, &score->statements.items[i]);
+    return ok;
+}
+
 static bool expand_all(Expander *expander) {
     const Score *score = expander->score;
     Timeline *timeline = expander->timeline;
@@ -277,6 +294,8 @@ static bool expand_all(Expander *expander) {
     bool ok = true;
     for (size_t i = 0; i < score->voices.count && !report->system_failed; i++)
         ok &= add_track(expander, &score->voices.items[i]);
+    if (report->system_failed || !survey(*expander))
+        return false;
     for (size_t i = 0; i < score->statements.count && !report->system_failed &&
                        expander->event_count <= LIMIT_EVENTS;
          i++)

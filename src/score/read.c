@@ -7,14 +7,31 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
+/* JSON under a comment or a Markdown fence is still JSON, and its reader says what to remove. */
 Syntax score_syntax(const Source *source) {
-    const char *start = source->text.start + json_skip_space((Place){source, 0}).offset;
+    const char *start = source->text.start;
+    while (start += strspn(start, " \t\n"), *start && strchr("#/`", *start))
+        start += strcspn(start, "\n");
     bool may_be_title = *start == '[' && !strchr("{[\"] \t\n", start[1]);
     if (*start == '{' || (*start == '[' && !may_be_title))
         return SYNTAX_JSON;
     return columns_find(source, &(Table){0}) ? SYNTAX_CSV
            : may_be_title                    ? SYNTAX_JSON
                                              : SYNTAX_TEXT;
+}
+
+/* Lines that start with a time are counted first, so that too many are refused before they have
+ * filled the memory. */
+static bool check_line_count(const Source *source, Report *report) {
+    Text all = source->text;
+    size_t count = 0;
+    for (const char *line = all.start; line && all.length / 8 > LIMIT_EVENTS;
+         line = strchr(line, '\n')) {
+        line += *line == '\n';
+        if ((is_digit(*line) || *line == '+') && ++count > LIMIT_EVENTS)
+            return too_many_events((Place){source, (size_t)(line - all.start)}, report);
+    }
+    return true;
 }
 
 static bool read_source(Score *score, Source *source, Report *report) {
@@ -25,7 +42,9 @@ static bool read_source(Score *score, Source *source, Report *report) {
     Syntax syntax = score_syntax(source);
     if (syntax != SYNTAX_CSV)
         source_straighten(source);
-    if (syntax == SYNTAX_CSV)
+    if (syntax != SYNTAX_JSON && !check_line_count(source, report))
+        score->is_abandoned = true;
+    else if (syntax == SYNTAX_CSV)
         read_csv_score(score, source, report);
     else if (syntax == SYNTAX_JSON)
         read_json_score(score, source, report);

@@ -37,6 +37,11 @@ static bool add_unit(CueList *list, Word *cell, Text unit) {
     return true;
 }
 
+/* Not #N/A or #REF!, which a spreadsheet leaves where a formula has failed. */
+static bool is_remark(Text cell) {
+    return cell.start[0] == '#' && (cell.length == 1 || cell.start[1] == ' ');
+}
+
 static bool read_cue(CueList *list, Cue *cue) {
     memset(cue->parts, 0, sizeof cue->parts);
     cue->fields.count = 0;
@@ -48,7 +53,7 @@ static bool read_cue(CueList *list, Cue *cue) {
             cue->place = cell.place;
         if (cell.text.length == 0 || column.kind == COLUMN_COMMENT)
             continue;
-        if (i == 0 && column.kind == COLUMN_TIME && cell.text.start[0] == '#')
+        if (i == 0 && column.kind == COLUMN_TIME && is_remark(cell.text))
             break;
         if (column.kind == COLUMN_UNNAMED)
             return report_error(list->report, cell.place,

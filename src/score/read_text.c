@@ -10,8 +10,19 @@ static Place start_of(const Field *token) {
     return is_bare(token) ? token->value.place : token->key.place;
 }
 
+static bool holds_cells(Text word) {
+    size_t separators = 0;
+    for (size_t i = 0; i < word.length; i++)
+        separators += word.start[i] == ',' || word.start[i] == ';';
+    return separators >= 2;
+}
+
 static bool read_event(Score *score, const Fields *tokens, Report *report) {
     static const char *const parts[] = {"time", "voice", "action"};
+    if (tokens->count < COUNT_OF(parts) && holds_cells(tokens->items[0].value.text))
+        return report_error(report, start_of(&tokens->items[0]),
+                            "this looks like a cue list; give it a header row, such as "
+                            "`time,voice,action`");
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         if (i == tokens->count || !is_bare(&tokens->items[i]))
             return report_error(
