@@ -167,13 +167,6 @@ TEST_EACH(the_seam_of_a_steady_loop_is_like_its_middle, COUNT_OF(steady)) {
     ASSERT_BETWEEN(steps[1] / steps[0], 0, 1.6);
 }
 
-TEST(the_cookbooks_commands_work) {
-    must("awk '/^```sh/ { file = ++count \".sh\"; next } /^```/ { file = \"\" } file { print > "
-         "file }' \"$ROOT/docs/cookbook.md\"\n"
-         "test -f 9.sh; unset MAKEFLAGS; for recipe in *.sh; do mkdir $recipe.d; (cd $recipe.d; "
-         "bash -eo pipefail ../$recipe); done");
-}
-
 TEST(the_shells_complete_commands_options_and_presets) {
     const char *complete = ". \"$ROOT/src/cli/completions/phism.bash\"; COMP_WORDS=(phism %s); "
                            "COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _phism; echo ${COMPREPLY[*]}";

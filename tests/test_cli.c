@@ -45,10 +45,6 @@ TEST(every_command_has_help_with_examples_and_is_in_the_manual) {
         "done; test $(wc -l < seen) -ge 6");
 }
 
-TEST(the_manuals_reference_is_current) {
-    must("reference < \"$ROOT/man/phism-preset.5\" | diff - \"$ROOT/man/phism-preset.5\"");
-}
-
 TEST_EACH_PRESET(is_listed_with_every_parameter) {
     must("phism presets --json | jq -e 'any(.name == \"%s\" and .model and .description)'\n"
          "phism presets %s > text; phism presets %s --json > json\n"

@@ -3,7 +3,7 @@
 
 static const char *const routes[] = {
     "phism score --to json | phism score --to text", "phism score --to jsonl",
-    "phism score --expand",
+    "phism score --to csv", "phism score --expand",
     "phism score --expand --to json | phism score --stretch 2 --stretch 0.5"};
 
 TEST_EACH(a_converted_score_renders_the_same_bytes, COUNT_OF(routes)) {

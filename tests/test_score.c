@@ -148,6 +148,22 @@ TEST_EACH(every_format_and_spelling_gives_the_same_sound, COUNT_OF(spellings)) {
     ck_assert(same_samples(play("%s", spellings[i]), play(TEXT_SCORE)));
 }
 
+TEST(a_name_is_the_same_however_its_accents_are_typed) {
+    Sound usual = play("voice caf\u00E9 maraca\n0 caf\u00E9 shake");
+    ck_assert(same_samples(play("voice cafe\u0301 maraca\n0 cafe\u0301 shake"), usual));
+    ck_assert(same_samples(play("voice caf\u00E9 maraca\n0 cafe\u0301 shake"), usual));
+    ck_assert(same_samples(play("voice \" caf\u00E9 \" maraca\n0 caf\u00E9 shake"), usual));
+    ASSERT_HAS(messages_of("voice \u0439 maraca\nvoice \u0438\u0306 cabasa"), "declared twice");
+}
+
+TEST(check_goes_on_past_a_room_that_is_missing) {
+    write_file("a", "room gone.wav\n0 whistle breath");
+    Run run = shell("phism check a");
+    ck_assert_int_eq(run.status, 2);
+    ASSERT_HAS(run.err, "a:1:6: error: cannot ");
+    ASSERT_HAS(run.err, "a:2:1: error: this breath never stops");
+}
+
 TEST(utf_16_and_bare_events_are_scores_too) {
     write_file("a.score", TEXT_SCORE);
     must("phism render a.score -o a.wav\n"
@@ -233,6 +249,7 @@ static const struct {
     {"[{\"tme\": 0, \"voice\": \"maraca\", \"action\": \"shake\"}]", "1:4", "did you mean `time`?"},
     {"[{\"time\": 0, \"voice\": \"maraca\"}]", "1:2", "no `action`"},
     {"[] trailing", "1:4", "broken JSON"},
+    {"// by hand\n{\"rate\": 8000}", "1:1", "JSON has no comments"},
 };
 
 TEST_EACH(bad_input_exits_2_with_its_place_and_a_remedy, COUNT_OF(bad_scores)) {

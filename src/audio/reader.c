@@ -42,20 +42,22 @@ static sf_count_t read_bytes(void *bytes, sf_count_t count, void *user) {
 }
 
 /* Without this, libsndfile takes the byte-order mark of UTF-16 for the start of an MP3. */
-static bool starts_like_json(const char *bytes, size_t count) {
+static bool starts_like_text(const char *bytes, size_t count) {
     size_t at = 0;
+    if (count >= 2 && memcmp(bytes, "\xFF\xFE", 2) == 0)
+        return true;
     while (at < count && strchr(" \t\r\n\xEF\xBB\xBF\xFE\xFF", bytes[at]))
         at++;
     return at < count && bytes[at] == '{';
 }
 
-static bool is_json_file(const char *path) {
+static bool is_text_file(const char *path) {
     char start[16];
     FILE *file = fopen(path, "rbe");
     size_t count = file ? fread(start, 1, sizeof start, file) : 0;
     if (file)
         fclose(file);
-    return starts_like_json(start, count);
+    return starts_like_text(start, count);
 }
 
 static bool cut_short(const SoundReader *reader) {
@@ -92,10 +94,10 @@ static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
         return false;
     SF_INFO info = {0};
     SF_VIRTUAL_IO io = {length_of, seek, read_bytes, NULL, tell};
-    bool is_json =
-        other && (is_regular ? is_json_file(path)
-                             : starts_like_json(reader->bytes.items, reader->bytes.count));
-    if (!is_json)
+    bool is_text =
+        other && (is_regular ? is_text_file(path)
+                             : starts_like_text(reader->bytes.items, reader->bytes.count));
+    if (!is_text)
         reader->file = is_regular ? sf_open(path, SFM_READ, &info)
                                   : sf_open_virtual(&io, SFM_READ, &info, reader);
     reader->info =
@@ -104,7 +106,7 @@ static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
         reader->frames_due = info.frames;
     if (reader->file)
         return !lacks_samples(reader->file) || cut_short(reader);
-    if (!is_json && (!other || sf_error(NULL) != SF_ERR_UNRECOGNISED_FORMAT))
+    if (!is_text && (!other || sf_error(NULL) != SF_ERR_UNRECOGNISED_FORMAT))
         return report_error(reader->report, reader->asked_at, "cannot read %s as sound: %s",
                             reader->info.name, sf_strerror(NULL));
     if (is_regular) {
