@@ -225,6 +225,8 @@ static const struct {
     {"90000000 maraca shake", "1:1", "limit of 24 hours"},
     {"0 maraca shake repeat=100 every=1000", "1:1", "limit of 24 hours"},
     {"tempo 1\n0 whistle breath hold=2000b", "2:1", "limit of 24 hours"},
+    {"rate 8000\n0 tom strike\n23:59:59.9 tom strike", "3:1", "rings on from here past the limit"},
+    {"rate 8000\n0 tom set decay=60\n23:59:50 tom strike", "3:1", "rings on from here"},
     {"duration 25:00:00", "1:10", "limit of 24 hours"},
     {"0 maraca shake repeat=1000000000000 every=0", "1:23", "limit of 10 million events"},
     {"0 maraca shake repeat=6e6 every=0\n0 maraca shake repeat=3e6 pattern=Xx every=0", "2:23",
@@ -289,6 +291,14 @@ TEST(the_limits_on_size_voices_and_depth_hold) {
     ASSERT_HAS(shell("phism check large").err, "limit of 256 MiB");
     ASSERT_HAS(shell("phism check deep").err,
                "deep:1:66: error: JSON is nested deeper than the limit");
+}
+
+TEST(a_sound_may_end_just_inside_24_hours) {
+    ck_assert_str_eq(
+        messages_of("rate 8000\n0 whistle breath 500Hz\n1 whistle breath 500Hz hold=1\n"
+                    "23:59:50 tom strike\n23:59:59.9 tom strike\n+0 tom damp"),
+        "");
+    ck_assert_str_eq(messages_of("rate 8000\nduration 24:00:00\n23:59:59.9 tom strike"), "");
 }
 
 TEST(events_after_the_duration_get_a_warning) {

@@ -1,6 +1,7 @@
 #include "score/review.h"
 
 #include "base/maths.h"
+#include "score/tail.h"
 
 typedef struct {
     const Score *score;
@@ -150,6 +151,8 @@ static void drop_late_events(const Review *review, Track *track, Late *late) {
 bool timeline_review(const Score *score, Timeline *timeline, Report *report) {
     size_t errors = report->errors, events = 0;
     Late late = {0};
+    int64_t last_frame = -1;
+    Place last_place = NOWHERE;
     for (size_t i = 0; i < timeline->tracks.count; i++) {
         Track *track = &timeline->tracks.items[i];
         Review review = {score, &score->voices.items[i], track, timeline, report};
@@ -163,6 +166,11 @@ bool timeline_review(const Score *score, Timeline *timeline, Report *report) {
         if (timeline->loops)
             close_loop(track, timeline->duration, report);
         track_check_pitches(score, timeline, track, report);
+        size_t exciting = track_exciting_events(track);
+        if (exciting > 0 && event_end(&track->events.items[exciting - 1]) > last_frame) {
+            last_frame = event_end(&track->events.items[exciting - 1]);
+            last_place = place_of(&review, &track->events.items[exciting - 1]);
+        }
     }
     if (late.count > 0)
         report_warning(report, late.place,
@@ -172,5 +180,6 @@ bool timeline_review(const Score *score, Timeline *timeline, Report *report) {
     if (events == 0 && timeline->duration == 0 && !score->has_errors)
         report_error(report, (Place){score->source, 0},
                      "the score has no events; add one, such as `0 maraca shake`");
-    return report->errors == errors;
+    return report->errors == errors &&
+           (score->has_errors || tail_check(timeline, last_place, report));
 }

@@ -100,10 +100,10 @@ static const Param *param_named(const Model *model, const char *name, unsigned b
 }
 
 /* A score does not say which model a preset has, so a key takes what any model takes for it. */
-static void print_any_models(const char *name, const Model *const *first, unsigned barred) {
+static void print_any_models(const char *name, unsigned barred) {
     printf(",\n      \"%s\": {\"anyOf\": [", name);
     const Param *last = NULL;
-    for (const Model *const *model = first; *model; model++) {
+    for (const Model *const *model = models; *model; model++) {
         const Param *param = param_named(*model, name, barred);
         if (!param || (last && last->least == param->least && last->most == param->most &&
                        last->choices == param->choices))
@@ -114,17 +114,23 @@ static void print_any_models(const char *name, const Model *const *first, unsign
     printf("]}");
 }
 
+static const Param *first_named(const char *name, unsigned barred) {
+    const Param *param = NULL;
+    for (const Model *const *model = models; !param && *model; model++)
+        param = param_named(*model, name, barred);
+    return param;
+}
+
+static void print_new_names(const Schema *schema, unsigned barred) {
+    for (size_t i = 0; i < schema->param_count; i++)
+        if (first_named(schema->params[i].name, barred) == &schema->params[i])
+            print_any_models(schema->params[i].name, barred);
+}
+
 static void print_parameters(unsigned barred) {
     for (const Model *const *model = models; *model; model++)
-        for (size_t i = 0; i < (*model)->schema.param_count; i++) {
-            const char *name = (*model)->schema.params[i].name;
-            const Model *const *first = models;
-            while (*first && !param_named(*first, name, barred))
-                first++;
-            if (first == model)
-                print_any_models(name, model, barred);
-        }
-    print_any_models("pitch", models, barred);
+        print_new_names(&(*model)->schema, barred);
+    print_any_models("pitch", barred);
     print_member("note", &note_param, 6);
 }
 
