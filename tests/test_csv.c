@@ -78,6 +78,7 @@ TEST(a_plain_score_is_written_as_a_plain_table) {
     ck_assert_str_eq(must("phism score a -o a.csv; cat a.csv"),
                      "time,voice,action,pitch,amount,gain,decay\n0,maraca,shake,,0.5,,\n"
                      "0.25,marimba,strike,F#4,0.75,-1.5,0.2\n");
+    must("phism score a -o a.tsv; tr , '\\t' < a.csv | cmp - a.tsv");
 }
 
 TEST(no_cell_is_written_as_a_formula) {

@@ -97,15 +97,18 @@ TEST_EACH(a_failed_write_leaves_the_old_file, COUNT_OF(extensions)) {
     ck_assert_str_eq(must("ls -A; cat *"), format("%s\nold", name));
 }
 
-TEST_EACH(a_signal_leaves_the_old_file, 3) {
-    const char *name = (const char *[]){"INT", "TERM", "KILL"}[i];
-    write_file("a.flac", "old");
+TEST_EACH(a_signal_leaves_the_old_file, 3 * COUNT_OF(extensions)) {
+    const char *name = (const char *[]){"INT", "TERM", "KILL"}[i % 3];
+    const char *file = format("a.%s", extensions[i / 3]);
+    write_file(file, "old");
     Run run = shell(
-        "set -m; phism render -e 'voice v maraca flow=0.5' --duration 20:00:00 -o a.flac &\n"
+        "set -m; phism render -e 'voice v maraca flow=0.5' --duration 4:00:00 -o %s &\n"
         "until ls -l /proc/$!/fd | grep -q \"$PWD/\"; do sleep 0.01; done; kill -%s $!; wait $!",
-        name);
-    ck_assert_int_eq(run.status, 128 + ((int[]){2, 15, 9}[i]));
-    ck_assert_str_eq(must("ls %s; cat a.flac", i < 2 ? "-A" : ""), "a.flac\nold");
+        file, name);
+    ck_assert_int_eq(run.status, 128 + ((int[]){2, 15, 9}[i % 3]));
+    if (i % 3 < 2)
+        ASSERT_HAS(run.err, "interrupted by a signal");
+    ck_assert_str_eq(must("ls %s; cat %s", i % 3 < 2 ? "-A" : "", file), format("%s\nold", file));
 }
 
 TEST(links_fifos_and_devices_are_written_through) {

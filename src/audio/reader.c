@@ -97,6 +97,7 @@ static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
     bool is_text =
         other && (is_regular ? is_text_file(path)
                              : starts_like_text(reader->bytes.items, reader->bytes.count));
+    errno = 0;
     if (!is_text)
         reader->file = is_regular ? sf_open(path, SFM_READ, &info)
                                   : sf_open_virtual(&io, SFM_READ, &info, reader);
@@ -106,6 +107,8 @@ static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
         reader->frames_due = info.frames;
     if (reader->file)
         return !lacks_samples(reader->file) || cut_short(reader);
+    if (errno == ENOMEM)
+        return report_no_memory(reader->report);
     if (!is_text && (!other || sf_error(NULL) != SF_ERR_UNRECOGNISED_FORMAT))
         return report_error(reader->report, reader->asked_at, "cannot read %s as sound: %s",
                             reader->info.name, sf_strerror(NULL));

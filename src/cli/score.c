@@ -23,12 +23,12 @@ static bool choose_syntax(Session *session, const char *path, Syntax *syntax) {
     static const char *const names[] = {"text", "json", "jsonl", "csv", "midi", NULL};
     Text name = text_of(path);
     Param to = {"--to", .choices = names,
-                .fallback = text_ends_with(name, ".json")    ? SYNTAX_JSON
-                            : text_ends_with(name, ".jsonl") ? SYNTAX_JSON_LINES
-                            : text_ends_with(name, ".csv")   ? SYNTAX_CSV
-                            : text_ends_with(name, ".mid") || text_ends_with(name, ".midi")
-                                ? SYNTAX_MIDI
-                                : SYNTAX_TEXT};
+                .fallback =
+                    text_ends_with(name, ".json")    ? SYNTAX_JSON
+                    : text_ends_with(name, ".jsonl") ? SYNTAX_JSON_LINES
+                    : text_ends_with(name, ".csv") || text_ends_with(name, ".tsv")  ? SYNTAX_CSV
+                    : text_ends_with(name, ".mid") || text_ends_with(name, ".midi") ? SYNTAX_MIDI
+                                                                                    : SYNTAX_TEXT};
     double index;
     bool ok = option_number(session, &to, &index);
     *syntax = (Syntax)index;
@@ -141,7 +141,8 @@ static void convert(Work *work, const char *path, Syntax syntax) {
                           expands,
                           strchr(path, '/'),
                           &draft,
-                          &session->report};
+                          &session->report,
+                          text_ends_with(text_of(path), ".tsv")};
     if (score_write(&writer) && session->report.errors == 0)
         draft_save(&draft, path, &session->report);
     draft_free(&draft);

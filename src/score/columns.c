@@ -35,7 +35,7 @@ static Column column_of(Text name) {
 
 /* Two of `time`, `voice` and `action` are enough, so that a misspelt third gets its own message.
  * A text score may have them in a comment, or on a voice line with tabs. */
-static bool is_header_row(const Source *line, char separator) {
+static bool is_header_row(const Source *line, char separator, bool *has_failed) {
     Arena arena = {0};
     Report unheard = {.most_kept = 1};
     Table table = {{line, 0}, separator, &arena};
@@ -50,9 +50,11 @@ static bool is_header_row(const Source *line, char separator) {
         starts_with_voice |= i == 0 && kind == COLUMN_VOICE;
     }
     free(table.cells.items);
+    *has_failed = unheard.system_failed;
     report_clear(&unheard);
     arena_free(&arena);
-    return __builtin_popcount(seen) >= (starts_with_voice && separator == '\t' ? 3 : 2);
+    return *has_failed ||
+           __builtin_popcount(seen) >= (starts_with_voice && separator == '\t' ? 3 : 2);
 }
 
 bool columns_find(const Source *source, Table *table) {
@@ -62,7 +64,8 @@ bool columns_find(const Source *source, Table *table) {
         Source line = {source->name, {start, strcspn(start, "\n")}};
         bool may_be = line.text.length <= LONGEST_HEADER_ROW;
         for (const char *separator = ",;\t|"; may_be && *separator; separator++)
-            if (memchr(start, *separator, line.text.length) && is_header_row(&line, *separator)) {
+            if (memchr(start, *separator, line.text.length) &&
+                is_header_row(&line, *separator, &table->has_failed)) {
                 table->next = (Place){source, at};
                 table->separator = *separator;
                 return true;

@@ -26,7 +26,8 @@ typedef struct {
 
 typedef ARRAY(Column) Columns;
 
-/* True for a cue list. Then the table's `next` and `separator` are those of its header row. */
+/* True for a cue list. Then the table's `next` and `separator` are those of its header row.
+ * When memory runs out it is true, and the table has failed. */
 bool columns_find(const Source *source, Table *table);
 
 /* Reads the header row, which is in the table's cells. The caller frees the columns' items. */

@@ -193,8 +193,10 @@ static void review_titles(Place header_row, Report *report) {
 
 void read_csv_score(Score *score, const Source *source, Report *report) {
     CueList list = {score, {.arena = &score->arena}, .report = report};
-    if (!columns_find(source, &list.table))
+    if (!columns_find(source, &list.table) || list.table.has_failed) {
+        report_no_memory(report); /* it was a cue list when it was first looked at */
         return;
+    }
     review_titles(list.table.next, report);
     bool ok =
         table_next_row(&list.table, report) && columns_read(&list.table, &list.columns, report);

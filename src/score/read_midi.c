@@ -49,7 +49,8 @@ static bool ignore_frames(void *context, const float *const *channels, size_t fr
 
 /* Nothing short of a render tells how high a song peaks. Its messages come with the real reading.
  */
-static double trial_peak(Library *library, MidiMessages messages, const char *name) {
+static double trial_peak(Library *library, MidiMessages messages, const char *name,
+                         Report *report) {
     Score trial = {.library = library};
     Report unheard = {.most_kept = 1};
     Timeline timeline = {0};
@@ -59,6 +60,8 @@ static double trial_peak(Library *library, MidiMessages messages, const char *na
     if (perform(&trial, messages, name, 0, &unheard) && unheard.errors == 0 &&
         score_expand(&trial, &(Header){.channels = 1}, &timeline, &unheard))
         render_timeline(&timeline, &plan, &result, &unheard);
+    if (unheard.out_of_memory)
+        report_no_memory(report);
     report_clear(&unheard);
     timeline_free(&timeline);
     score_free(&trial);
@@ -69,8 +72,10 @@ void read_midi_score(Score *score, const char *name, Text bytes, Report *report)
     MidiMessages messages = {0};
     if (midi_file_read(bytes, name, &messages, report)) {
         double excess_db =
-            db_of_amplitude(trial_peak(score->library, messages, name) + 1e-9) - highest_peak_db;
-        perform(score, messages, name, excess_db > 0 ? -ceil(10 * excess_db) / 10 : 0, report);
+            db_of_amplitude(trial_peak(score->library, messages, name, report) + 1e-9) -
+            highest_peak_db;
+        if (!report->out_of_memory)
+            perform(score, messages, name, excess_db > 0 ? -ceil(10 * excess_db) / 10 : 0, report);
     }
     free(messages.items);
 }

@@ -13,6 +13,7 @@ typedef struct {
     bool absolute_paths; /* for a score that is read from another folder than the current one */
     Draft *draft;
     Report *report;
+    bool uses_tabs; /* between a cue list's cells */
 } ScoreWriter;
 
 bool score_write(const ScoreWriter *writer);

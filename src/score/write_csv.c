@@ -36,6 +36,10 @@ static void write_cell(Draft *table, Text text) {
         draft_table_text(table, text);
 }
 
+static const char *after_cell(const Sheet *sheet, size_t column) {
+    return column + 1 == sheet->columns.count ? "\n" : sheet->words.uses_tabs ? "\t" : ",";
+}
+
 static bool add_row(Sheet *sheet, const Fields *cells) {
     for (size_t i = 0; !sheet->table && i < cells->count; i++)
         if (!add_column(sheet, cells->items[i].key.text))
@@ -44,7 +48,7 @@ static bool add_row(Sheet *sheet, const Fields *cells) {
         for (size_t i = 0; i < cells->count; i++)
             if (text_equal(cells->items[i].key.text, sheet->columns.items[c]))
                 write_cell(sheet->table, cells->items[i].value.text);
-        draft_add(sheet->table, text_of(c + 1 < sheet->columns.count ? "," : "\n"));
+        draft_add(sheet->table, text_of(after_cell(sheet, c)));
     }
     return true;
 }
@@ -118,7 +122,7 @@ bool score_write_csv(const ScoreWriter *writer) {
     ok = ok && add_rows(&sheet);
     for (size_t c = 0; ok && c < sheet.columns.count; c++)
         draft_printf(writer->draft, "%.*s%s", TEXT_ARG(sheet.columns.items[c]),
-                     c + 1 < sheet.columns.count ? "," : "\n");
+                     after_cell(&sheet, c));
     sheet.table = writer->draft;
     ok = ok && add_rows(&sheet);
     draft_free(&row);
