@@ -148,6 +148,22 @@ TEST_EACH(every_format_and_spelling_gives_the_same_sound, COUNT_OF(spellings)) {
     ck_assert(same_samples(play("%s", spellings[i]), play(TEXT_SCORE)));
 }
 
+TEST(a_name_is_the_same_however_its_accents_are_typed) {
+    Sound usual = play("voice caf\u00E9 maraca\n0 caf\u00E9 shake");
+    ck_assert(same_samples(play("voice cafe\u0301 maraca\n0 cafe\u0301 shake"), usual));
+    ck_assert(same_samples(play("voice caf\u00E9 maraca\n0 cafe\u0301 shake"), usual));
+    ck_assert(same_samples(play("voice \" caf\u00E9 \" maraca\n0 caf\u00E9 shake"), usual));
+    ASSERT_HAS(messages_of("voice \u0439 maraca\nvoice \u0438\u0306 cabasa"), "declared twice");
+}
+
+TEST(check_goes_on_past_a_room_that_is_missing) {
+    write_file("a", "room gone.wav\n0 whistle breath");
+    Run run = shell("phism check a");
+    ck_assert_int_eq(run.status, 2);
+    ASSERT_HAS(run.err, "a:1:6: error: cannot ");
+    ASSERT_HAS(run.err, "a:2:1: error: this breath never stops");
+}
+
 TEST(utf_16_and_bare_events_are_scores_too) {
     write_file("a.score", TEXT_SCORE);
     must("phism render a.score -o a.wav\n"
@@ -209,6 +225,8 @@ static const struct {
     {"90000000 maraca shake", "1:1", "limit of 24 hours"},
     {"0 maraca shake repeat=100 every=1000", "1:1", "limit of 24 hours"},
     {"tempo 1\n0 whistle breath hold=2000b", "2:1", "limit of 24 hours"},
+    {"rate 8000\n0 tom strike\n23:59:59.9 tom strike", "3:1", "rings on from here past the limit"},
+    {"rate 8000\n0 tom set decay=60\n23:59:50 tom strike", "3:1", "rings on from here"},
     {"duration 25:00:00", "1:10", "limit of 24 hours"},
     {"0 maraca shake repeat=1000000000000 every=0", "1:23", "limit of 10 million events"},
     {"0 maraca shake repeat=6e6 every=0\n0 maraca shake repeat=3e6 pattern=Xx every=0", "2:23",
@@ -233,6 +251,7 @@ static const struct {
     {"[{\"tme\": 0, \"voice\": \"maraca\", \"action\": \"shake\"}]", "1:4", "did you mean `time`?"},
     {"[{\"time\": 0, \"voice\": \"maraca\"}]", "1:2", "no `action`"},
     {"[] trailing", "1:4", "broken JSON"},
+    {"// by hand\n{\"rate\": 8000}", "1:1", "JSON has no comments"},
 };
 
 TEST_EACH(bad_input_exits_2_with_its_place_and_a_remedy, COUNT_OF(bad_scores)) {
@@ -272,6 +291,14 @@ TEST(the_limits_on_size_voices_and_depth_hold) {
     ASSERT_HAS(shell("phism check large").err, "limit of 256 MiB");
     ASSERT_HAS(shell("phism check deep").err,
                "deep:1:66: error: JSON is nested deeper than the limit");
+}
+
+TEST(a_sound_may_end_just_inside_24_hours) {
+    ck_assert_str_eq(
+        messages_of("rate 8000\n0 whistle breath 500Hz\n1 whistle breath 500Hz hold=1\n"
+                    "23:59:50 tom strike\n23:59:59.9 tom strike\n+0 tom damp"),
+        "");
+    ck_assert_str_eq(messages_of("rate 8000\nduration 24:00:00\n23:59:59.9 tom strike"), "");
 }
 
 TEST(events_after_the_duration_get_a_warning) {

@@ -3,10 +3,19 @@
 #include <errno.h>
 #include <iconv.h>
 #include <stdlib.h>
+#include <utf8proc.h>
 
 static bool starts_with(Text text, const char *mark) {
     size_t length = strlen(mark);
     return text.length >= length && memcmp(text.start, mark, length) == 0;
+}
+
+/* Some marks are also how a title may start, but no such file is without a control character. */
+static bool starts_like_text(Text text) {
+    for (size_t i = 0; i < smaller(text.length, 64); i++)
+        if ((unsigned char)text.start[i] < '\t')
+            return false;
+    return true;
 }
 
 static const char *binary_kind(Text text) {
@@ -19,27 +28,42 @@ static const char *binary_kind(Text text) {
         {"FORM", "a sound file"},
         {"OggS", "a sound file"},
         {"ID3", "a sound file"},
+        {"caff", "a sound file"},
+        {".snd", "a sound file"},
+        {"\xFF\xFB", "a sound file"},
         {"MThd", "a MIDI file"},
-        {"PK\3\4", "a workbook or a zip archive"},
-        {"\xD0\xCF\x11\xE0", "a workbook or a word processor's file"},
+        {"PK\3\4", "a workbook (save its sheet as CSV) or a zip archive"},
+        {"\xD0\xCF\x11\xE0", "a workbook (save its sheet as CSV) or a word processor's file"},
         {"\x1F\x8B", "compressed with gzip"},
     };
-    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+    for (size_t i = 0; i < COUNT_OF(kinds) && !starts_like_text(text); i++)
         if (starts_with(text, kinds[i].mark))
             return kinds[i].kind;
     return NULL;
 }
 
+static bool is_ascii(Text text) {
+    uint64_t bits = 0, word;
+    size_t i = 0;
+    for (; i + sizeof word <= text.length; i += sizeof word) {
+        memcpy(&word, text.start + i, sizeof word);
+        bits |= word;
+    }
+    for (; i < text.length; i++)
+        bits |= (unsigned char)text.start[i];
+    return !(bits & 0x8080808080808080U);
+}
+
 static bool is_utf8(Text text) {
-    for (size_t i = 0; i < text.length;) {
-        unsigned char lead = (unsigned char)text.start[i++];
-        if (lead < 0x80)
-            continue;
-        if (lead < 0xC2 || lead > 0xF4)
+    while (text.length > 0) {
+        utf8proc_int32_t character;
+        utf8proc_ssize_t length = (unsigned char)text.start[0] < 0x80
+                                      ? 1
+                                      : utf8proc_iterate((const uint8_t *)text.start,
+                                                         (utf8proc_ssize_t)text.length, &character);
+        if (length <= 0)
             return false;
-        for (int rest = lead < 0xE0 ? 1 : lead < 0xF0 ? 2 : 3; rest > 0; rest--)
-            if (i == text.length || !is_continuation(text.start[i++]))
-                return false;
+        text = text_after(text, (size_t)length);
     }
     return true;
 }
@@ -52,7 +76,7 @@ static const char *encoding_of(Text text) {
         return "UTF-16LE";
     if (starts_with(text, "\xFE\xFF") || (text.length >= 2 && !text.start[0] && text.start[1]))
         return "UTF-16BE";
-    return is_utf8(text) ? NULL : "WINDOWS-1252";
+    return is_ascii(text) || is_utf8(text) ? NULL : "WINDOWS-1252";
 }
 
 static bool convert(Bytes *bytes, const char *encoding, const char *name, Report *report) {
@@ -85,7 +109,7 @@ typedef struct {
     const char *typed, *plain;
 } Substitute;
 
-static const Substitute *substitute_at(Text rest) {
+static const Substitute *substitute_at(Text rest, bool straightens) {
     static const Substitute substitutes[] = {
         {"\u00A0", " "},  {"\u202F", " "},  {"\u2007", " "}, {"\u2009", " "},
         {"\u3000", " "},  {"\uFEFF", ""},   {"\u200B", ""},  {"\u201C", "\""},
@@ -95,19 +119,19 @@ static const Substitute *substitute_at(Text rest) {
         return NULL;
     for (size_t i = 0; i < COUNT_OF(substitutes); i++)
         if (starts_with(rest, substitutes[i].typed))
-            return &substitutes[i];
+            return straightens || !strpbrk(substitutes[i].plain, "\"'") ? &substitutes[i] : NULL;
     return NULL;
 }
 
 /* Text inside straight quotes stays as it is: it may be a file's name, or prose in JSON. */
-static void clean(Bytes *bytes) {
+static void clean(Bytes *bytes, bool straightens) {
     char *text = bytes->items;
     size_t out = 0;
     char quoted = 0; /* 's' inside straight quotes, 'c' inside curly ones */
     bool escaped = false;
     for (size_t in = 0; in < bytes->count;) {
         const Substitute *substitute =
-            quoted == 's' ? NULL : substitute_at((Text){text + in, bytes->count - in});
+            quoted == 's' ? NULL : substitute_at((Text){text + in, bytes->count - in}, straightens);
         char c = *(substitute ? substitute->plain : text + in);
         in += substitute ? strlen(substitute->typed) : 1;
         if (c == '\r') {
@@ -126,6 +150,14 @@ static void clean(Bytes *bytes) {
             text[out++] = c;
     }
     bytes->count = out;
+    text[out] = 0;
+}
+
+size_t straighten_quotes(char *text, size_t length) {
+    Bytes bytes = {text, length, length + 1};
+    if (memchr(text, "\u201C"[0], length))
+        clean(&bytes, true);
+    return bytes.count;
 }
 
 bool decode_text(Bytes *bytes, const char *name, Report *report) {
@@ -140,7 +172,22 @@ bool decode_text(Bytes *bytes, const char *name, Report *report) {
         return report_no_memory(report);
     if (memchr(bytes->items, 0, bytes->count))
         return report_error(report, NOWHERE, "%s holds zero bytes, so it is not text", name);
-    clean(bytes);
     bytes->items[bytes->count] = 0;
+    if (!is_ascii((Text){bytes->items, bytes->count}) || strpbrk(bytes->items, "\r\x1A"))
+        clean(bytes, false);
     return true;
+}
+
+char *compose_name(Arena *arena, Text name) {
+    uint8_t *composed = NULL;
+    utf8proc_ssize_t length =
+        name.length == 0 || is_ascii(name)
+            ? 0
+            : utf8proc_map((const uint8_t *)name.start, (utf8proc_ssize_t)name.length, &composed,
+                           UTF8PROC_STABLE | UTF8PROC_COMPOSE);
+    if (length > 0)
+        name = (Text){(const char *)composed, (size_t)length};
+    char *copy = length == UTF8PROC_ERROR_NOMEM ? NULL : arena_string(arena, name);
+    free(composed);
+    return copy;
 }

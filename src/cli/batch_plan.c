@@ -1,5 +1,7 @@
 #include "cli/batch_plan.h"
 
+#include "score/read.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <stdio.h>
@@ -12,7 +14,8 @@ void batch_plan_free(BatchPlan *plan) {
 }
 
 static int is_score_file(const struct dirent *entry) {
-    static const char *const endings[] = {".score", ".json", ".jsonl", ".mid", ".midi"};
+    static const char *const endings[] = {".score", ".json", ".jsonl", ".csv",
+                                          ".tsv",   ".mid",  ".midi"};
     for (size_t i = 0; i < COUNT_OF(endings) && entry->d_name[0] != '.'; i++)
         if (text_ends_with(text_of(entry->d_name), endings[i]))
             return 1;
@@ -39,13 +42,21 @@ static bool add_folder(BatchPlan *plan, Session *session, const char *folder) {
         free(entries[i]);
     }
     free(entries);
-    return count == 0 ? report_error(&session->report, NOWHERE,
-                                     "%s holds no .score, .json, .jsonl or .mid file", folder)
-                      : ok || report_no_memory(&session->report);
+    return count == 0
+               ? report_error(&session->report, NOWHERE,
+                              "%s holds no .score, .json, .jsonl, .csv, .tsv or .mid file", folder)
+               : ok || report_no_memory(&session->report);
+}
+
+/* Which presets the scores name is not known yet, so none may give way to the manifest. */
+static bool check_manifest(Session *session) {
+    const char *path = option_value(session, "manifest");
+    return !path || !is_same_file(path, path) || !input_is_preset(&session->library, path) ||
+           usage_error(session, "%s is a preset; choose another manifest", path);
 }
 
 static bool read_inputs(BatchPlan *plan, Session *session) {
-    bool ok = true;
+    bool ok = check_manifest(session);
     for (size_t i = 0; ok && i < session->operand_count; i++) {
         const char *input = session->operands[i];
         struct stat status;

@@ -20,14 +20,15 @@ typedef struct {
 } Work;
 
 static bool choose_syntax(Session *session, const char *path, Syntax *syntax) {
-    static const char *const names[] = {"text", "json", "jsonl", "midi", NULL};
+    static const char *const names[] = {"text", "json", "jsonl", "csv", "midi", NULL};
     Text name = text_of(path);
     Param to = {"--to", .choices = names,
-                .fallback = text_ends_with(name, ".json")    ? SYNTAX_JSON
-                            : text_ends_with(name, ".jsonl") ? SYNTAX_JSON_LINES
-                            : text_ends_with(name, ".mid") || text_ends_with(name, ".midi")
-                                ? SYNTAX_MIDI
-                                : SYNTAX_TEXT};
+                .fallback =
+                    text_ends_with(name, ".json")    ? SYNTAX_JSON
+                    : text_ends_with(name, ".jsonl") ? SYNTAX_JSON_LINES
+                    : text_ends_with(name, ".csv") || text_ends_with(name, ".tsv")  ? SYNTAX_CSV
+                    : text_ends_with(name, ".mid") || text_ends_with(name, ".midi") ? SYNTAX_MIDI
+                                                                                    : SYNTAX_TEXT};
     double index;
     bool ok = option_number(session, &to, &index);
     *syntax = (Syntax)index;
@@ -140,7 +141,8 @@ static void convert(Work *work, const char *path, Syntax syntax) {
                           expands,
                           strchr(path, '/'),
                           &draft,
-                          &session->report};
+                          &session->report,
+                          text_ends_with(text_of(path), ".tsv")};
     if (score_write(&writer) && session->report.errors == 0)
         draft_save(&draft, path, &session->report);
     draft_free(&draft);
@@ -163,7 +165,9 @@ static void run(Session *session) {
                   ? usage_error(session, "%s is also an input; choose another output", path)
                   : score_read_file(&work.inputs[i], input, &session->report);
     }
-    if (ok)
+    if (ok && library_has_read(&session->library, path))
+        usage_error(session, "%s is also an input; choose another output", path);
+    else if (ok)
         convert(&work, path, syntax);
     for (size_t i = 0; inputs && i < work.count; i++)
         score_free(&inputs[i]);
@@ -174,7 +178,7 @@ static void run(Session *session) {
 
 static const Option options[] = {
     {"output", 'o', "FILE", "where to write (default: standard output)"},
-    {"to", 0, "FORMAT", "text, json, jsonl or midi (default: from the extension, or text)"},
+    {"to", 0, "FORMAT", "text, json, jsonl, csv or midi (default: from the extension, or text)"},
     {"concat", 0, NULL, "one score after another, and not all together"},
     {"expand", 0, NULL, "resolve beats, repeats, ranges and players"},
     {"shift", 0, "TIME", "later, or if negative, earlier"},

@@ -69,7 +69,9 @@ static bool load(Shelf *shelf, const Param *param, Clip *clip, Place place, Repo
               report_error(report, place,
                            "%s has %zu channels at %d Hz; use up to %d, at 1000 to 768000 Hz",
                            clip->path, info.channels, info.rate, MOST_CLIP_CHANNELS);
-    ok = ok && read_samples(reader, info.channels, most_frames, &samples, report);
+    bool claims_more = info.frames > (int64_t)most_frames && info.frames < INT64_MAX;
+    ok = ok && (!claims_more || too_long(param, clip->path, place, report)) &&
+         read_samples(reader, info.channels, most_frames, &samples, report);
     sound_reader_close(reader);
     clip->rate = info.rate;
     clip->channels = info.channels;
@@ -95,7 +97,7 @@ static bool unknown_choice(const Param *param, Word word, Report *report) {
                         TEXT_ARG(word.text), param->name, hint_sentence(&hint));
 }
 
-bool shelf_read(Shelf *shelf, const Param *param, Word word, double *value, Report *report) {
+static bool find_sound(Shelf *shelf, const Param *param, Word word, double *value, Report *report) {
     int choice = text_index(word.text, param->choices);
     *value = choice;
     if (choice >= 0)
@@ -118,4 +120,11 @@ bool shelf_read(Shelf *shelf, const Param *param, Word word, double *value, Repo
     *value = (double)(FIRST_CLIP + shelf->clips.count);
     return load(shelf, param, clip, word.place, report) &&
            (ARRAY_PUSH(shelf->clips, clip) || report_no_memory(report));
+}
+
+/* After a failure the value is still one that can be looked up, since `phism check` goes on. */
+bool shelf_read(Shelf *shelf, const Param *param, Word word, double *value, Report *report) {
+    bool ok = find_sound(shelf, param, word, value, report);
+    *value = ok ? *value : 0;
+    return ok;
 }
