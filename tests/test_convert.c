@@ -94,3 +94,14 @@ TEST(a_merge_is_the_sum_and_a_concatenation_starts_on_the_next_beat) {
                           "[.events[] | .time], .events[4].voice'"),
                      "[\"maraca\",\"cabasa\"]\n[0,0.5,1,1.5,2,2.5,3,3.5,4]\n\"v-2\"\n");
 }
+
+static const char *const fragile_names[] = {"a\u00A0b", "a\u200Bb", "Jo\u2019s", "\u201Ca\u201D"};
+
+TEST_EACH(a_name_keeps_its_odd_spaces_and_quotes_in_every_format, COUNT_OF(fragile_names)) {
+    write_file("a.json", format("{\"voices\": {\"%s\": {\"preset\": \"maraca\"}}, \"events\": "
+                                "[{\"time\": 0, \"voice\": \"%s\", \"action\": \"shake\"}]}",
+                                fragile_names[i], fragile_names[i]));
+    ASSERT_HAS(must("phism score a.json --to json | tee first"), fragile_names[i]);
+    must("for form in text csv; do phism score a.json --to $form | phism score --to json | cmp - "
+         "first; done");
+}

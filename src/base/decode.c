@@ -123,6 +123,13 @@ static const Substitute *substitute_at(Text rest, bool straightens) {
     return NULL;
 }
 
+bool needs_straight_quotes(Text text) {
+    for (; text.length > 0; text = text_after(text, 1))
+        if (substitute_at(text, true))
+            return true;
+    return false;
+}
+
 /* Text inside straight quotes stays as it is: it may be a file's name, or prose in JSON. */
 static void clean(Bytes *bytes, bool straightens) {
     char *text = bytes->items;

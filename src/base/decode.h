@@ -14,6 +14,9 @@ bool decode_text(Bytes *bytes, const char *name, Report *report);
 /* Makes the curly quotes of decoded text straight, in place. Returns its new length. */
 size_t straighten_quotes(char *text, size_t length);
 
+/* Whether reading would change it, unless it stood between double quotes. */
+bool needs_straight_quotes(Text text);
+
 /* A terminated copy in which a letter and its accent are one character (NFC), however they were
  * typed. It is for names and not paths, which must stay as they are. NULL when memory runs out. */
 char *compose_name(Arena *arena, Text name);

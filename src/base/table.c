@@ -9,12 +9,16 @@ typedef struct {
 } Row;
 
 /* Curly quotes are no part of CSV, but a word processor puts them where straight ones are typed. */
-static Text without_curly_quotes(Text text) {
+static bool is_in_curly_quotes(Text text) {
     static const char opening[] = "\u201C", closing[] = "\u201D";
     size_t width = strlen(opening);
-    bool is_quoted = text.length >= 2 * width && memcmp(text.start, opening, width) == 0 &&
-                     text_ends_with(text, closing);
-    return is_quoted ? (Text){text.start + width, text.length - 2 * width} : text;
+    return text.length >= 2 * width && memcmp(text.start, opening, width) == 0 &&
+           text_ends_with(text, closing);
+}
+
+static Text without_curly_quotes(Text text) {
+    size_t width = strlen("\u201C");
+    return is_in_curly_quotes(text) ? (Text){text.start + width, text.length - 2 * width} : text;
 }
 
 static void take_cell(void *bytes, size_t length, void *context) {
@@ -82,7 +86,9 @@ bool table_next_row(Table *table, Report *report) {
 }
 
 void draft_table_text(Draft *draft, Text text) {
-    draft_printf(draft, "\"%s", text.length > 0 && strchr("=+-@\t\r'", text.start[0]) ? "'" : "");
+    bool is_marked =
+        is_in_curly_quotes(text) || (text.length > 0 && strchr("=+-@\t\r'", text.start[0]));
+    draft_printf(draft, "\"%s", is_marked ? "'" : "");
     for (size_t i = 0; i < text.length; i++)
         draft_add(draft, text.start[i] == '"' ? text_of("\"\"") : (Text){text.start + i, 1});
     draft_printf(draft, "\"");

@@ -1,5 +1,6 @@
 #include "score/write.h"
 
+#include "base/decode.h"
 #include "base/maths.h"
 
 #include <limits.h>
@@ -26,8 +27,9 @@ static bool write_word(const ScoreWriter *writer, const char *word) {
         draft_json_string(writer->draft, word);
         return true;
     }
-    bool is_plain = *word && !strchr("#'\"", *word) && !strpbrk(word, " \t=");
-    const char *quote = is_plain ? "" : strchr(word, '"') ? "'" : "\"";
+    bool is_fragile = needs_straight_quotes(text_of(word));
+    bool is_plain = *word && !is_fragile && !strchr("#'\"", *word) && !strpbrk(word, " \t=");
+    const char *quote = is_plain ? "" : strchr(word, '"') && !is_fragile ? "'" : "\"";
     if (*quote && strchr(word, *quote))
         return cannot_hold(writer, word);
     draft_printf(writer->draft, "%s%s%s", quote, word, quote);
