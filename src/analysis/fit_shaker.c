@@ -11,6 +11,8 @@ enum { ROUNDS = 3 };
 /* The share of the cost that an addition must take off. */
 static const double peak_worth = 0.008, push_worth = 0.03, lucky_push_worth = 0.22;
 
+static const double deepest_cancelling_db = 12;
+
 static const double usual_collision_seconds = 0.005;
 
 typedef struct {
@@ -26,6 +28,19 @@ typedef struct {
     Wave render;
 } Fitter;
 
+/* What is left where peaks cancel changes with the rate, so they may not cancel by much. */
+static void judge_cancelling(Fitter *fitter) {
+    const ShakenForecast *forecast = &fitter->forecast;
+    double faint = 1e-300;
+    for (size_t b = 0; b < GRID_BANDS; b++)
+        faint += 1e-6 * forecast->bands[b];
+    for (size_t b = 0; b < GRID_BANDS; b++) {
+        double depth_db =
+            db_of_amplitude((forecast->bands_apart[b] + faint) / (forecast->bands[b] + faint)) / 2;
+        solver_add_error(&fitter->solver, fmax(depth_db - deepest_cancelling_db, 0) * 2);
+    }
+}
+
 static void measure(void *context) {
     Fitter *fitter = context;
     ShakenForecast *forecast = &fitter->forecast;
@@ -34,6 +49,7 @@ static void measure(void *context) {
     solver_add_error(&fitter->solver, fmax(forecast->onset_doubt_seconds - 0.008, 0) * 1000);
     for (size_t p = 0; p < fitter->shaken.peak_count; p++) /* a narrow peak is heard as a tone */
         solver_add_error(&fitter->solver, fmax(-5 - fitter->shaken.peaks[p].bandwidth, 0) * 0.7);
+    judge_cancelling(fitter);
     profile_judge_spectrum(&fitter->profile, &forecast->lattice, fitter->top_hz, forecast->powers,
                            &fitter->solver);
     profile_judge_envelope(&fitter->profile, forecast->slicing, forecast->energies,

@@ -66,7 +66,7 @@ void profile_judge_spectrum(const Profile *profile, const Lattice *lattice, doub
     double wanted[SPECTRUM_POINTS] = {0}, found[SPECTRUM_POINTS] = {0},
            widths[SPECTRUM_POINTS] = {0}, variances[SPECTRUM_POINTS];
     size_t count = 0;
-    for (size_t k = FIRST_POINT; k < SPECTRUM_POINTS && lattice->hz[k] < fmin(top_hz, 18000); k++) {
+    for (size_t k = FIRST_POINT; k < SPECTRUM_POINTS && lattice->hz[k] < fmin(top_hz, 21000); k++) {
         size_t i = (k - FIRST_POINT) / POINTS_JUDGED_TOGETHER;
         wanted[i] += profile->powers[k];
         found[i] += powers[k];

@@ -46,6 +46,7 @@ typedef struct {
 
     double powers[SPECTRUM_POINTS], energies[MOST_SLICES];
     double onset_doubt_seconds;
+    double bands_apart[GRID_BANDS]; /* as they would be if no peak cancelled another */
     Grid grid;
 } ShakenForecast;
 

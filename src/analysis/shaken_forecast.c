@@ -116,14 +116,19 @@ static void forecast_spectrum(const Shaken *shaken, ShakenForecast *forecast) {
             is_stale = true;
         }
     }
-    for (size_t k = 0; is_stale && k < SPECTRUM_POINTS; k++) {
+    if (!is_stale)
+        return;
+    double apart[SPECTRUM_POINTS] = {0};
+    for (size_t k = 0; k < SPECTRUM_POINTS; k++) {
         Phasor sum = {0, 0};
-        for (size_t p = 0; p < shaken->peak_count; p++)
+        for (size_t p = 0; p < shaken->peak_count; p++) {
             sum = phasor_plus(sum, forecast->responses[p][k]);
+            apart[k] += phasor_power(forecast->responses[p][k]);
+        }
         forecast->powers[k] = phasor_power(sum);
     }
-    if (is_stale)
-        lattice_bands(&forecast->lattice, forecast->powers, forecast->bands);
+    lattice_bands(&forecast->lattice, forecast->powers, forecast->bands);
+    lattice_bands(&forecast->lattice, apart, forecast->bands_apart);
 }
 
 static bool is_same_motion(const Motion *a, const Motion *b) {
