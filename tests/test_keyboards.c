@@ -35,7 +35,7 @@ TEST_EACH(plays_all_128_midi_notes, COUNT_OF(keyboards)) {
 /* Each mode is measured by itself, since some lie too close to others. */
 TEST_EACH_PRESET(each_mode_decays_in_its_stated_time) {
     const char *rows = must("jq -cr 'select(.model == \"modal\") | del(.keyboard, .noise_bands, "
-                            ".bend) | .modes[] as $m | .modes = [$m | del(.attack)] | "
+                            ".bend) | .modes[] as $m | .modes = [$m | del(.attack, .level)] | "
                             "\"\\($m.frequency // 0) \\($m.ratio // 0) \\($m.decay) \\(tojson)\"' "
                             "\"$ROOT/presets/%s.json\"",
                             PRESET);
