@@ -1,10 +1,10 @@
 # make deps   install what is missing     make test     run every test
-# make        build build/phism           make bench    race STK
+# make        build build/phism           make bench    race STK and Csound
 # make demo   render build/demo.wav       make install  PREFIX=/usr/local DESTDIR=
 # make lint   format and static checks    make golden PRESET=name
 # make dist   build/phism-VERSION.tar.gz  make deb      a Debian package, beside it
 # make manual the generated pages         make fuzz     READERS='text csv' FUZZ_SECONDS=600
-# make test-large-wav, make test-clean-root: slow checks for a release
+# make check-bytes, make test-large-wav, make test-clean-root: slow checks for a release
 
 BUILD ?= build
 PREFIX ?= /usr/local
@@ -51,7 +51,7 @@ endif
 FLAGS_avx2 := -mavx2
 FLAGS_avx512 := -mavx512f
 
-.PHONY: all demo test test-plain test-sanitized lint format manual golden bench fidelity fuzz
+.PHONY: all demo test test-plain test-sanitized check-bytes lint format manual golden bench fidelity fuzz
 .PHONY: install uninstall dist deb test-large-wav test-clean-root clean FORCE
 .DELETE_ON_ERROR:
 
@@ -110,6 +110,11 @@ SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-rec
 # The sanitizers are slow, so each test of every preset takes one in ten. SAMPLE=1 takes them all.
 test-sanitized:
 	@SAMPLE=$${SAMPLE:-10} $(MAKE) --no-print-directory test-plain BUILD=$(BUILD)/sanitized CFLAGS='-O1 -g $(SANITIZERS)'
+
+DEPTH ?= all
+check-bytes: $(BUILD)/phism
+	@sh tests/deps.sh test $(if $(filter all,$(DEPTH)),bytes)
+	+bash tests/bytes.sh $(BUILD) $(DEPTH)
 
 READERS ?= text json csv midi preset
 FUZZ_SECONDS ?= 600

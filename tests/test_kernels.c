@@ -1,22 +1,5 @@
 /* Each kernel, on each instruction set, against a plain loop in double. */
-#include "dsp/resonator.h"
-#include "test.h"
-
-#include <complex.h>
-
-#define TEST_EACH_CPU(name) TEST_EACH(name, CPU_LEVEL_COUNT)
-#define KERNELS kernels_select((CpuLevel)i)
-
-static const size_t lengths[] = {256, 1, 15, 16, 17, 100, 255};
-
-static void fill(float *signal, size_t count, Key key) {
-    for (size_t n = 0; n < count; n++)
-        signal[n] = (float)random_signed(key, n);
-}
-
-static double worst(double so_far, double got, double wanted) {
-    return fabs(got - wanted) <= so_far ? so_far : fabs(got - wanted);
-}
+#include "kernels.h"
 
 TEST(the_cap_chooses_the_table) {
 #ifdef __x86_64__
@@ -116,62 +99,40 @@ TEST_EACH_CPU(resonators) {
         ASSERT_NEAR(bank_error(KERNELS, 1, 0.0001 + 0.0555 * step), 0, 3e-5);
 }
 
-/* A bank of `count` through runs of 1 to 20 frames, with or without an input. */
-static double runs_error(const Kernels *kernels, size_t count, bool is_fed) {
-    enum { RUNS = 20 };
-    static const float turns[] = {0, 0.00002F, 0.1F, 0.25F, 0.3F, 0.45F, 0.4999F, 0.5F, 0.01F};
+/* A bank of `count` through calls of 1 to 20 frames, each with new poles. */
+static double retuned_error(const Kernels *kernels, size_t count) {
+    static const float turns[] = {0,     0.00002F, 0.1F, 0.25F, 0.3F,
+                                  0.45F, 0.4999F,  0.5F, 0.01F, 1e6F};
     LiveBank bank = {.count = count};
-    BankRun runs[RUNS];
-    double complex plain[BANK_WIDTH];
-    Signal in, out;
-    fill(in, COUNT_OF(in), count);
-    for (size_t r = 0; r < count; r++) {
-        bank.radii[r] = 0.999F - 0.02F * (float)r;
-        bank.gains[2 * r] = 0.1F;
-        bank.gains[2 * r + 1] = -0.05F; bank.states[2 * r + 1] = -0.5F;
-        plain[r] = -0.5 * I;
-    }
-    for (size_t k = 0; k < RUNS * (size_t)BANK_WIDTH; k++) {
-        runs[k / BANK_WIDTH].frames = 1 + k / BANK_WIDTH;
-        runs[k / BANK_WIDTH].turns[k % BANK_WIDTH] = turns[(k + 2) % COUNT_OF(turns)];
-    }
-    kernels->resonate_runs(out, is_fed ? in : NULL, &bank, runs, RUNS);
+    double complex plain[BANK_WIDTH] = {0};
     double error = 0;
-    for (size_t k = 0, n = 0; k < RUNS; k++)
-        for (size_t end = n + runs[k].frames; n < end; n++) {
+    for (size_t frames = 1; frames <= 20; frames++) {
+        Signal in, out;
+        fill(in, COUNT_OF(in), frames);
+        for (size_t r = 0; r < count; r++) {
+            bank.radii[r] = 0.999F - 0.02F * (float)r;
+            bank.turns[r] = turns[(frames * BANK_WIDTH + r) % COUNT_OF(turns)];
+            bank.gains[2 * r] = 0.1F;
+            bank.gains[2 * r + 1] = -0.05F;
+        }
+        kernels->resonate_across(out, in, &bank, frames);
+        for (size_t n = 0; n < frames; n++) {
             double sum = 0;
             for (size_t r = 0; r < count; r++) {
-                double angle = runs[k].turns[r], radius = angle < 0.5 ? bank.radii[r] : 0;
-                plain[r] = plain[r] * radius * cexp(2 * M_PI * I * angle) +
-                           (0.1 - 0.05 * I) * in[n] * is_fed;
+                double angle = bank.turns[r], radius = angle < 0.5 ? bank.radii[r] : 0;
+                plain[r] =
+                    plain[r] * radius * cexp(2 * M_PI * I * angle) + (0.1 - 0.05 * I) * in[n];
                 sum += creal(plain[r]);
             }
             error = worst(error, out[n], sum);
         }
-    return worst(error, bank.states[1], cimag(plain[0]));
+    }
+    return error;
 }
 
 TEST_EACH_CPU(resonators_that_are_retuned) {
-    for (size_t count = 1; count <= BANK_WIDTH; count++) {
-        ASSERT_NEAR(runs_error(KERNELS, count, true), 0, 1e-5);
-        ASSERT_NEAR(runs_error(KERNELS, count, false), 0, 1e-5);
-    }
-}
-
-TEST_EACH_CPU(roughening_differences_and_places) {
-    Signal in, noise, out;
-    uint16_t places[CHUNK];
-    fill(in, COUNT_OF(in), 3);
-    memcpy(out, in, sizeof out);
-    KERNELS->noise(noise, 5, 9, 2, CHUNK);
-    KERNELS->roughen(out, 5, 9, 2, CHUNK);
-    KERNELS->difference(noise + 128, in + 2, 2, 100);
-    size_t count = KERNELS->find_positive(places, in, 201), found = 0;
-    for (size_t n = 0; n < 100; n++)
-        ck_assert(out[n] == noise[n] * in[n] && noise[128 + n] == in[n + 2] - in[n]);
-    for (size_t n = 0; n < 201; n++)
-        ck_assert(in[n] <= 0 || (found < count && places[found++] == n));
-    ck_assert_uint_eq(found, count);
+    for (size_t count = 1; count <= BANK_WIDTH; count++)
+        ASSERT_NEAR(retuned_error(KERNELS, count), 0, 1e-5);
 }
 
 /* The worst case for floats is among them: a 17 s decay at a low pitch and 192 kHz. */

@@ -1,13 +1,13 @@
 #include "audio/relay.h"
 
 #include "base/array.h"
+#include "base/vigil.h"
 
-#include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { SLOTS = 4, SLOT_SAMPLES = 1 << 16, FRAMES_BEFORE_THREAD = 1 << 19 };
+enum { SLOTS = 4, SLOT_SAMPLES = 1 << 16, FRAMES_BEFORE_THREAD = 1 << 19, LOOKS = 1 << 15 };
 
 struct Relay {
     size_t channels, slot_frames;
@@ -21,22 +21,17 @@ struct Relay {
     sigset_t own_signals;
     size_t filling; /* frames in the slot that is not yet sent */
 
-    pthread_mutex_t lock; /* over what follows */
-    pthread_cond_t change;
-    size_t sent, consumed, frames[SLOTS];
-    bool is_over, has_failed;
+    Vigil vigil;
+    size_t frames[SLOTS];
+    atomic_size_t sent, consumed;
+    atomic_bool is_over, has_failed;
 };
 
 Relay *relay_create(size_t channels, bool may_start_thread, Consumer *consume, void *context) {
     Relay *relay = malloc(sizeof *relay);
     if (relay)
-        *relay = (Relay){channels,
-                         SLOT_SAMPLES / channels,
-                         consume,
-                         context,
-                         may_start_thread,
-                         .lock = PTHREAD_MUTEX_INITIALIZER,
-                         .change = PTHREAD_COND_INITIALIZER};
+        *relay = (Relay){channels, SLOT_SAMPLES / channels, consume,
+                         context,  may_start_thread,        .vigil = VIGIL(LOOKS)};
     return relay;
 }
 
@@ -44,25 +39,28 @@ static float *channel_of(const Relay *relay, size_t slot, size_t channel) {
     return relay->samples + slot % SLOTS * SLOT_SAMPLES + channel * relay->slot_frames;
 }
 
+static bool has_news(const void *context) {
+    const Relay *relay = context;
+    return relay->consumed < relay->sent || relay->is_over;
+}
+
+static bool has_room(const void *context) {
+    const Relay *relay = context;
+    return relay->sent - relay->consumed < SLOTS || relay->has_failed;
+}
+
 static void *serve(void *context) {
     Relay *relay = context;
-    pthread_mutex_lock(&relay->lock);
-    while (!relay->has_failed && (relay->consumed < relay->sent || !relay->is_over)) {
-        if (relay->consumed == relay->sent) {
-            pthread_cond_wait(&relay->change, &relay->lock);
-            continue;
-        }
-        size_t slot = relay->consumed, frames = relay->frames[slot % SLOTS];
-        pthread_mutex_unlock(&relay->lock);
+    for (size_t slot = 0; !relay->has_failed; slot++) {
+        vigil_await(&relay->vigil, has_news, relay);
+        if (slot == relay->sent)
+            break;
         const float *channels[] = {channel_of(relay, slot, 0),
                                    channel_of(relay, slot, relay->channels - 1)};
-        bool ok = relay->consume(relay->context, channels, frames);
-        pthread_mutex_lock(&relay->lock);
-        relay->has_failed = !ok;
+        relay->has_failed = !relay->consume(relay->context, channels, relay->frames[slot % SLOTS]);
         relay->consumed++;
-        pthread_cond_signal(&relay->change);
+        vigil_announce(&relay->vigil);
     }
-    pthread_mutex_unlock(&relay->lock);
     return NULL;
 }
 
@@ -83,16 +81,13 @@ static void start_thread(Relay *relay) {
 
 /* Returns when the next slot is free. */
 static bool send(Relay *relay, bool is_last) {
-    pthread_mutex_lock(&relay->lock);
-    relay->frames[relay->sent++ % SLOTS] = relay->filling;
-    relay->is_over = is_last;
+    relay->frames[relay->sent % SLOTS] = relay->filling;
     relay->filling = 0;
-    pthread_cond_signal(&relay->change);
-    while (!relay->has_failed && relay->sent - relay->consumed == SLOTS)
-        pthread_cond_wait(&relay->change, &relay->lock);
-    bool ok = !relay->has_failed;
-    pthread_mutex_unlock(&relay->lock);
-    return ok;
+    relay->sent++;
+    relay->is_over = is_last;
+    vigil_announce(&relay->vigil);
+    vigil_await(&relay->vigil, has_room, relay);
+    return !relay->has_failed;
 }
 
 bool relay_write(Relay *relay, const float *const *channels, size_t frames) {

@@ -145,7 +145,7 @@ static inline void resonate(float *restrict out, const float *restrict in, Bank 
 
 /* From here on a tile holds a whole bank: each resonator's real part, and then its imaginary one.
  * A step is four frames, so that the state's feedback is waited for a quarter as often. */
-enum { STEP = 4, RUNS_PREPARED = 8 };
+enum { STEP = 4 };
 
 typedef struct {
     Tile cosines[STEP + 1], sines[STEP + 1]; /* of pole^k: (re, re) and (-im, im) */
@@ -175,13 +175,14 @@ INLINED Four bank_sums(const Tile tiles[STEP], bool is_half) {
 }
 
 /* The sine is taken from the nearer of 0 and half a turn, to keep low pitches precise. */
-INLINED void prepare_steps(Steps *steps, const BankRun *run, Tile radii, Tile gains, bool is_half,
-                           bool is_fed) {
-    Tile pole, turns = tile_doubled(run->turns), reals = tile_alternating(1, 0);
+INLINED void prepare_steps(Steps *steps, const LiveBank *bank, bool is_half) {
+    Tile radii = tile_doubled(bank->radii), gains = tile_load(bank->gains);
+    Tile pole, turns = tile_doubled(bank->turns), reals = tile_alternating(1, 0);
     EACH_PART(p) {
-        Vector angle = turns.parts[p], zero = {0};
+        Integers sounds = turns.parts[p] < 0.5F;
+        Vector zero = {0}, angle = choose(sounds, turns.parts[p], zero);
         Vector of_sine = choose(angle < 0.25F, angle, 0.5F - angle);
-        pole.parts[p] = choose(angle < 0.5F, radii.parts[p], zero) *
+        pole.parts[p] = choose(sounds, radii.parts[p], zero) *
                         sin_quarter(choose(reals.parts[p] > 0, 0.25F - angle, of_sine));
     }
     Tile powers[STEP + 1] = {tile_alternating(1, 0), pole};
@@ -196,8 +197,6 @@ INLINED void prepare_steps(Steps *steps, const BankRun *run, Tile radii, Tile ga
     UNROLLED
     for (size_t k = 0; k + 1 < STEP; k++)
         steps->readers[k] = trimmed(tile_times(powers[k + 1], tile_alternating(1, -1)), is_half);
-    if (!is_fed)
-        return;
     Tile heard[STEP];
     UNROLLED
     for (size_t k = 0; k < STEP; k++) {
@@ -212,65 +211,45 @@ INLINED void prepare_steps(Steps *steps, const BankRun *run, Tile radii, Tile ga
 
 /* Writes four frames, and moves the state on by `taken` of them. */
 INLINED Tile take_step(float *restrict out, const float *restrict in, const Steps *restrict steps,
-                       Tile state, size_t taken, bool is_half, bool is_fed) {
+                       Tile state, size_t taken, bool is_half) {
     const Tile *feeds = steps->feeds + STEP - 2 + taken;
     Tile next = tile_times(state, steps->cosines[taken]);
-    if (is_fed)
-        next = tile_add(next,
-                        tile_add(tile_add_scaled(tile_scaled(feeds[0], in[0]), feeds[-1], in[1]),
-                                 tile_add_scaled(tile_scaled(feeds[-2], in[2]), feeds[-3], in[3])));
+    next =
+        tile_add(next, tile_add(tile_add_scaled(tile_scaled(feeds[0], in[0]), feeds[-1], in[1]),
+                                tile_add_scaled(tile_scaled(feeds[-2], in[2]), feeds[-3], in[3])));
     next = tile_add(next, tile_times(tile_swapped(state), steps->sines[taken]));
     Tile heard[STEP] = {tile_times(state, steps->readers[0]), tile_times(state, steps->readers[1]),
                         tile_times(state, steps->readers[2]),
                         tile_times(next, tile_alternating(1, 0))};
     Four sum = bank_sums(heard, is_half), zero = {0};
-    if (is_fed) {
-        Four h = steps->response;
-        sum += (__builtin_shufflevector(h, zero, 0, 1, 2, 4) * in[0] +
-                __builtin_shufflevector(h, zero, 4, 0, 1, 4) * in[1]) +
-               __builtin_shufflevector(h, zero, 4, 4, 0, 4) * in[2];
-    }
+    Four h = steps->response;
+    sum += (__builtin_shufflevector(h, zero, 0, 1, 2, 4) * in[0] +
+            __builtin_shufflevector(h, zero, 4, 0, 1, 4) * in[1]) +
+           __builtin_shufflevector(h, zero, 4, 4, 0, 4) * in[2];
     memcpy(out, &sum, sizeof sum);
     return trimmed(next, is_half);
 }
 
 INLINED void resonate_steps(float *restrict out, const float *restrict in, LiveBank *restrict bank,
-                            const BankRun *runs, size_t count, bool is_half, bool is_fed) {
-    Tile state = tile_load(bank->states), gains = tile_load(bank->gains),
-         radii = tile_doubled(bank->radii);
-    for (size_t first = 0, n = 0; first < count; first += RUNS_PREPARED) {
-        Steps steps[RUNS_PREPARED];
-        size_t prepared = count - first < RUNS_PREPARED ? count - first : RUNS_PREPARED;
-        for (size_t r = 0; r < prepared; r++)
-            prepare_steps(&steps[r], &runs[first + r], radii, gains, is_half, is_fed);
-        for (size_t r = 0; r < prepared; r++) {
-            size_t end = n + runs[first + r].frames;
-            for (; n + STEP < end; n += STEP)
-                state = take_step(out + n, is_fed ? in + n : NULL, &steps[r], state, STEP, is_half,
-                                  is_fed);
-            state = take_step(out + n, is_fed ? in + n : NULL, &steps[r], state, end - n, is_half,
-                              is_fed);
-            n = end;
-        }
-    }
-    tile_store(bank->states, state);
+                            size_t frames, bool is_half) {
+    Steps steps;
+    Tile state = tile_load(bank->states);
+    prepare_steps(&steps, bank, is_half);
+    size_t n = 0;
+    for (; n + STEP < frames; n += STEP)
+        state = take_step(out + n, in + n, &steps, state, STEP, is_half);
+    tile_store(bank->states, take_step(out + n, in + n, &steps, state, frames - n, is_half));
 }
 
-static inline void resonate_runs(float *restrict out, const float *restrict in,
-                                 LiveBank *restrict bank, const BankRun *runs, size_t count) {
-    bool is_half = bank->count <= BANK_WIDTH / 2;
-    if (!is_half && in)
-        resonate_steps(out, in, bank, runs, count, false, true);
-    else if (!is_half)
-        resonate_steps(out, in, bank, runs, count, false, false);
+static inline void resonate_across(float *restrict out, const float *restrict in,
+                                   LiveBank *restrict bank, size_t frames) {
+    if (bank->count > BANK_WIDTH / 2)
+        resonate_steps(out, in, bank, frames, false);
+    else
 #if LANES == 16
-    else
-        kernels_avx2.resonate_runs(out, in, bank, runs, count);
+        kernels_avx2.resonate_across(out, in, bank, frames);
 #else
-    else if (in)
-        resonate_steps(out, in, bank, runs, count, true, true);
-    else
-        resonate_steps(out, in, bank, runs, count, true, false);
+        resonate_steps(out, in, bank, frames, true);
 #endif
 }
 

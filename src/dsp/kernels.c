@@ -1,30 +1,19 @@
 /* Compiled once for each instruction set, with KERNEL_TABLE as the name of its table. */
 #include "dsp/filter_kernels.h"
+#include "dsp/resonance_kernels.h"
 
 #ifndef KERNEL_TABLE
 #define KERNEL_TABLE kernels_baseline
 #endif
 
-/* The multipliers and shifts are those of Chris Wellons's "lowbias32" hash. Half of the key enters
- * midway, so that two keys are not one stream at two offsets. */
 static inline Bits hash(Key key, uint64_t counter, size_t frame) {
-    Bits x = count_from((uint32_t)counter + frame) + (uint32_t)key;
-    x = (x ^ (x >> 16)) * 0x7FEB352DU ^ (uint32_t)(key >> 32);
-    x = (x ^ (x >> 15)) * 0x846CA68BU;
-    return x ^ (x >> 16);
+    return hashed(key, count_from((uint32_t)counter + frame));
 }
 
 static void noise(float *out, Key key, uint64_t counter, float scale, size_t frames) {
     key = key_for(key, counter >> 32);
     for (size_t n = 0; n < whole_tiles(frames); n += LANES)
         store(out + n, floats_of((Integers)hash(key, counter, n)) * (scale * 0x1p-31F));
-}
-
-static void roughen(float *out, Key key, uint64_t counter, float scale, size_t frames) {
-    key = key_for(key, counter >> 32);
-    for (size_t n = 0; n < whole_tiles(frames); n += LANES)
-        store(out + n,
-              floats_of((Integers)hash(key, counter, n)) * (scale * 0x1p-31F) * load(out + n));
 }
 
 /* -ln u for a uniform u, from its exponent and the series of 2 artanh((m - 1) / (m + 1)). */
@@ -140,11 +129,6 @@ static void multiply(float *out, const float *in, size_t frames) {
         store(out + n, load(out + n) * load(in + n));
 }
 
-static void difference(float *restrict out, const float *restrict in, size_t delay, size_t frames) {
-    for (size_t n = 0; n < whole_tiles(frames); n += LANES)
-        store(out + n, load(in + n) - load(in + n - delay));
-}
-
 static void taps(float *restrict out, const float *restrict in, const float *restrict weights,
                  size_t count, size_t frames) {
     enum { ABREAST = 8, WIDTH = ABREAST * LANES }; /* sums that need not wait for each other */
@@ -211,19 +195,6 @@ static void mix(float *out, const float *in, float gain, float slope, size_t fra
         out[n] += in[n] * ((float)(int32_t)(n + 1) * slope + gain);
 }
 
-static size_t find_positive(uint16_t *places, const float *in, size_t frames) {
-    size_t count = 0;
-    for (size_t first = 0; first < frames; first += 64) {
-        uint64_t found = 0;
-        for (size_t n = first; n < first + 64 && n < frames; n += LANES)
-            found |= (uint64_t)positive_lanes(load(in + n)) << (n - first);
-        found &= frames - first < 64 ? (UINT64_C(1) << (frames - first)) - 1 : UINT64_MAX;
-        for (; found; found &= found - 1)
-            places[count++] = (uint16_t)(first + (size_t)__builtin_ctzll(found));
-    }
-    return count;
-}
-
 /* As integers, magnitudes keep their order, and infinity and NaN come last. */
 static float peak(const float *in, size_t count) {
     enum { ABREAST = 4, WIDTH = ABREAST * LANES };
@@ -267,12 +238,10 @@ static void quantize(int32_t *out, const float *in, const float *dither, int bit
 
 const Kernels KERNEL_TABLE = {
     .noise = noise,
-    .roughen = roughen,
     .waits = waits,
     .one_pole = one_pole,
-
     .resonate = resonate,
-    .resonate_runs = resonate_runs,
+    .resonate_across = resonate_across,
     .ring = ring,
     .raised_cosine = raised_cosine,
     .line = line,
@@ -281,12 +250,18 @@ const Kernels KERNEL_TABLE = {
     .fm_recursive = fm_recursive,
     .multiply_spectra = multiply_spectra,
     .multiply = multiply,
-    .difference = difference,
     .taps = taps,
     .loop = loop,
     .mix = mix,
-
-    .find_positive = find_positive,
     .peak = peak,
     .quantize = quantize,
+    .sheet_weigh = sheet_weigh,
+    .sheet_bursts = sheet_bursts,
+    .sheet_swell = sheet_swell,
+    .sheet_line = sheet_line,
+    .sheet_marks = sheet_marks,
+    .sheet_resonate = sheet_resonate,
+    .draw_turns = draw_turns,
+    .sheet_retune = sheet_retune,
+    .sheet_unfold = sheet_unfold,
 };

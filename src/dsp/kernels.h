@@ -8,28 +8,18 @@
 #define PHISM_DSP_KERNELS_H
 
 #include "dsp/random.h"
+#include "dsp/sheet.h"
 
 #include <stdbool.h>
-#include <stddef.h>
 
-enum {
-    TILE = 16,
-    CHUNK = 256, /* the most frames that a model renders in one call */
-    BANK_WIDTH = 8,
-    LOOP_TAPS = 12,
-    SIGNAL_FRAMES = CHUNK + TILE,
-};
+enum { BANK_WIDTH = 8, LOOP_TAPS = 12 };
 
-/* A chunk of one signal, with room for a tile that starts at its last frame. */
-typedef float Signal[SIGNAL_FRAMES];
-#define ALIGNED _Alignas(64)
-
-static inline size_t whole_tiles(size_t frames) {
-    return (frames + TILE - 1) / TILE * TILE;
-}
-
-/* Zeroes `frames` and a tile more. (Compilers expand a memset of a known size into slower code.) */
-void signal_clear(float *signal, size_t frames);
+/* White noise, uniform from -scale to scale. Frame n depends on the key and on counter + n. */
+typedef struct {
+    Key key;
+    uint64_t counter;
+    float scale;
+} Noise;
 
 /* y[n] = factor y[n-1] + x[n], unrolled over a tile. */
 typedef struct {
@@ -56,26 +46,13 @@ typedef struct {
     float doublings[7], closing[2][4];
 } BankTiles;
 
-/* A bank whose poles keep moving. Each complex number is its real part and then its imaginary one.
- */
+/* A bank whose poles or gains keep changing. Each complex number is its real part and then its
+ * imaginary one. A pole at half a turn or more is left out. */
 typedef struct {
     size_t count;
     float states[2 * BANK_WIDTH], gains[2 * BANK_WIDTH];
-    float radii[BANK_WIDTH];
+    float radii[BANK_WIDTH], turns[BANK_WIDTH];
 } LiveBank;
-
-/* Some frames with the same poles. One at half a turn or more is left out. */
-typedef struct {
-    float turns[BANK_WIDTH];
-    size_t frames;
-} BankRun;
-
-/* A resonator with no input, unrolled over a chunk. */
-typedef struct {
-    float fine_re[TILE], fine_im[TILE];                     /* pole^(k+1) */
-    float coarse_re[CHUNK / TILE], coarse_im[CHUNK / TILE]; /* pole^(k TILE) */
-    float re, im;
-} Ring;
 
 /* One tile of a tone. Frame k is at phase + (k + 1)(step + k bend / 2) turns, and has the level
  * level + (k + 1) slope. */
@@ -101,9 +78,6 @@ typedef struct {
     /* White noise, uniform from -scale to scale. Each value depends on key and counter + n. */
     void (*noise)(float *out, Key key, uint64_t counter, float scale, size_t frames);
 
-    /* Multiplies by the same noise. */
-    void (*roughen)(float *out, Key key, uint64_t counter, float scale, size_t frames);
-
     /* Exponential waiting times with a mean of 1, from the same source. */
     void (*waits)(float *out, Key key, uint64_t counter, size_t count);
 
@@ -114,11 +88,9 @@ typedef struct {
     void (*resonate)(float *out, const float *in, Bank *bank, const BankTiles *tiles,
                      size_t frames);
 
-    /* Writes a bank's response over some runs, working across the resonators, so that there is
-     * little to prepare when a pole moves. It reads and writes up to three frames past the end.
-     * `in` may be NULL for silence. */
-    void (*resonate_runs)(float *out, const float *in, LiveBank *bank, const BankRun *runs,
-                          size_t count);
+    /* Writes a bank's response, working across the resonators, so that there is little to prepare.
+     * It reads and writes up to three frames past the end. */
+    void (*resonate_across)(float *out, const float *in, LiveBank *bank, size_t frames);
 
     /* Writes the sum of ringing modes for up to a chunk, and moves their states on. */
     void (*ring)(float *out, Ring *const *modes, size_t count, size_t frames);
@@ -150,9 +122,6 @@ typedef struct {
     /* out[n] *= in[n] */
     void (*multiply)(float *out, const float *in, size_t frames);
 
-    /* out[n] = in[n] - in[n - delay] */
-    void (*difference)(float *out, const float *in, size_t delay, size_t frames);
-
     /* out[n] = the sum of weights[k] in[n - k]; `in` has count - 1 values before its start. */
     void (*taps)(float *out, const float *in, const float *weights, size_t count, size_t frames);
 
@@ -164,15 +133,45 @@ typedef struct {
     /* out[n] += in[n] (gain + (n + 1) slope), for exactly `frames`. */
     void (*mix)(float *out, const float *in, float gain, float slope, size_t frames);
 
-    /* Lists where exactly `frames` of a chunk are over 0, and returns how often. */
-    size_t (*find_positive)(uint16_t *places, const float *in, size_t frames);
-
     /* The largest magnitude among exactly `count`; not finite if any of them is not. */
     float (*peak)(const float *in, size_t count);
 
     /* Rounds exactly `count` of in 2^(bits-1) + dither to the nearest, saturates them, and puts
      * them in the top bits of `out`. `dither` may be NULL. */
     void (*quantize)(int32_t *out, const float *in, const float *dither, int bits, size_t count);
+
+    /* The rest work on whole sheets, and leave the states that they have after `frames`. An `in` of
+     * NULL is silence, and `out` may be `in` or `sum`. */
+
+    /* Filters `in`, multiplies `out` by that and `more` together, and returns the state. */
+    float (*sheet_weigh)(Sheet *out, const Sheet *in, const Sheet *more, const SheetPole *pole,
+                         float state, size_t frames);
+
+    /* Filters `in` into the envelope of a noise, and returns the state. */
+    float (*sheet_bursts)(Sheet *out, const Sheet *in, const SheetPole *pole, float state,
+                          const Noise *noise, size_t frames);
+
+    /* `raised_cosine` and `line`, for `length` frames from `first` on. */
+    void (*sheet_swell)(Sheet *out, float phase, float step, float height, size_t first,
+                        size_t length);
+    void (*sheet_line)(Sheet *out, float value, float step, size_t first, size_t length);
+
+    /* Marks the frames that are over 0, and returns how many they are. */
+    size_t (*sheet_marks)(Marks *marks, const Sheet *in);
+
+    /* Writes `sum` and the response of a resonance with its ring's pole. */
+    void (*sheet_resonate)(Sheet *out, const Sheet *sum, const Sheet *in, Resonance *resonance,
+                           size_t frames);
+
+    /* Fills in a mover's turns for `count` new draws: `noise` at every `stride`th counter. */
+    void (*draw_turns)(Mover *mover, Key key, uint64_t counter, uint32_t stride, size_t count);
+
+    /* Writes `sum` and the responses of up to MOVERS_ABREAST movers. */
+    void (*sheet_retune)(Sheet *out, const Sheet *sum, const Mover *movers, size_t count,
+                         const Marks *marks, size_t frames);
+
+    /* Writes a chunk in the order of time, through the zeros. */
+    void (*sheet_unfold)(float *out, const Sheet *in, Zeros *zeros, size_t frames);
 } Kernels;
 
 typedef enum { CPU_BASELINE, CPU_AVX2, CPU_AVX512, CPU_LEVEL_COUNT } CpuLevel;

@@ -45,6 +45,16 @@ void one_pole_prepare(OnePole *pole, double factor) {
     }
 }
 
+void sheet_pole_prepare(SheetPole *pole, double factor) {
+    double fine = 1, coarse = 1;
+    for (size_t k = 0; k < TILE; k++)
+        pole->fine[k] = flushed((float)(fine *= factor));
+    for (size_t k = 0; k < TILE; k++) {
+        pole->coarse[k] = flushed((float)coarse);
+        coarse = pole->coarse[k] == 0 ? 0 : coarse * fine;
+    }
+}
+
 void bank_set(Bank *bank, size_t index, Resonator resonator) {
     bank->pole_re[index] = (float)resonator.pole.re;
     bank->pole_im[index] = (float)resonator.pole.im;
@@ -77,17 +87,6 @@ static void prepare_doublings(BankTiles *tiles, const Bank *bank) {
     memcpy(tiles->closing, closing, sizeof closing);
 }
 
-float live_bank_settle(LiveBank *bank) {
-    float sums[4] = {0};
-    for (size_t first = 0; first < 2 * (size_t)BANK_WIDTH; first += 4)
-        for (size_t i = 0; i < 4; i++) {
-            float *state = &bank->states[first + i];
-            *state = flushed(*state);
-            sums[i] += fabsf(*state);
-        }
-    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
-}
-
 void bank_prepare(BankTiles *tiles, const Bank *bank) {
     prepare_doublings(tiles, bank);
     memset(tiles->response, 0, sizeof tiles->response);
@@ -117,8 +116,8 @@ void ring_prepare(Ring *ring, Phasor pole) {
         ring->fine_im[k] = (float)fine.im;
     }
     for (size_t k = 0; k < CHUNK / TILE; k++) {
-        ring->coarse_re[k] = (float)coarse.re;
-        ring->coarse_im[k] = (float)coarse.im;
+        ring->coarse_re[k] = flushed((float)coarse.re);
+        ring->coarse_im[k] = flushed((float)coarse.im);
         coarse = phasor_times(coarse, fine);
     }
 }

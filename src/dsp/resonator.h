@@ -36,13 +36,13 @@ void resonator_after_pole(Resonator resonator, double pole, Resonator parts[2]);
 double resonator_correlation(Resonator a, Resonator b, size_t lag);
 
 void one_pole_prepare(OnePole *pole, double factor);
+void sheet_pole_prepare(SheetPole *pole, double factor);
 
 /* Leaves the state as it is. */
 void bank_set(Bank *bank, size_t index, Resonator resonator);
 
 /* Flushes the states, and returns the sum of their magnitudes, or a little more. */
 float bank_settle(Bank *bank);
-float live_bank_settle(LiveBank *bank);
 
 void bank_prepare(BankTiles *tiles, const Bank *bank);
 

@@ -1,4 +1,4 @@
-#include "dsp/kernels.h"
+#include "dsp/signal.h"
 
 #include <string.h>
 

@@ -8,14 +8,23 @@
 #include <string.h>
 #ifdef __AVX2__
 #include <immintrin.h>
+#define CAN_PICK true
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#define CAN_PICK true
+#else
+#define CAN_PICK false /* SSE2 has no instruction for `picked` */
 #endif
 
 #if defined(__AVX512F__)
 #define LANES 16
+#define LANES_LOG2 4
 #elif defined(__AVX2__)
 #define LANES 8
+#define LANES_LOG2 3
 #else
 #define LANES 4
+#define LANES_LOG2 2
 #endif
 
 #define UNROLLED _Pragma("GCC unroll 32")
@@ -90,16 +99,34 @@ static inline Integers larger(Integers a, Integers b) {
     return most;
 }
 
-/* A bit for each lane that is over 0. */
-static inline uint32_t positive_lanes(Vector v) {
+/* table[places[i]] in each lane */
+static inline Vector gathered(const float *table, Integers places) {
+    Vector v;
+    for (size_t i = 0; i < LANES; i++)
+        v[i] = table[places[i]];
+    return v;
+}
+
+/* The same, from a table of one vector. */
+static inline Vector picked(Vector table, Integers places) {
 #if LANES == 16
-    return _mm512_cmp_ps_mask(v, (Vector){0}, _CMP_GT_OQ);
+    return _mm512_permutexvar_ps((__m512i)places, table);
 #elif LANES == 8
-    return (uint32_t)_mm256_movemask_ps((Vector)(v > 0));
+    return _mm256_permutevar8x32_ps(table, (__m256i)places);
+#elif defined(__aarch64__)
+    return (Vector)vqtbl1q_u8((uint8x16_t)table, (uint8x16_t)(places * 0x04040404 + 0x03020100));
 #else
-    Integers bits = (v > 0) & (Integers){1, 2, 4, 8};
-    return (uint32_t)((bits[0] | bits[1]) | (bits[2] | bits[3]));
+    return (Vector){table[places[0]], table[places[1]], table[places[2]], table[places[3]]};
 #endif
+}
+
+/* The multipliers and shifts are those of Chris Wellons's "lowbias32" hash. Half of the key enters
+ * midway, so that two keys are not one stream at two offsets. */
+static inline Bits hashed(Key key, Bits counters) {
+    Bits x = counters + (uint32_t)key;
+    x = (x ^ (x >> 16)) * 0x7FEB352DU ^ (uint32_t)(key >> 32);
+    x = (x ^ (x >> 15)) * 0x846CA68BU;
+    return x ^ (x >> 16);
 }
 
 enum { PARTS = TILE / LANES };
@@ -131,6 +158,11 @@ INLINED Tile tile_add(Tile tile, Tile other) {
     return tile;
 }
 
+INLINED Tile tile_minus(Tile tile, Tile other) {
+    EACH_PART(p) tile.parts[p] -= other.parts[p];
+    return tile;
+}
+
 INLINED Tile tile_times(Tile tile, Tile other) {
     EACH_PART(p) tile.parts[p] *= other.parts[p];
     return tile;
@@ -153,6 +185,17 @@ INLINED Tile tile_add_scaled(Tile tile, Tile other, float factor) {
 #else
 #define LANES_FROM(i) FOUR_FROM(i)
 #endif
+
+/* Half the lanes of two vectors, taken in turn. */
+#define TWO_PAIRS(i) (i), LANES + (i), (i) + 1, LANES + (i) + 1
+#if LANES == 16
+#define PAIRS_FROM(i) TWO_PAIRS(i), TWO_PAIRS((i) + 2), TWO_PAIRS((i) + 4), TWO_PAIRS((i) + 6)
+#elif LANES == 8
+#define PAIRS_FROM(i) TWO_PAIRS(i), TWO_PAIRS((i) + 2)
+#else
+#define PAIRS_FROM(i) TWO_PAIRS(i)
+#endif
+#define ZIPPED(first, second, from) __builtin_shufflevector(first, second, PAIRS_FROM(from))
 
 /* A tile moved some frames later, with zeros coming in. A shuffle's indices must be constants. */
 #if LANES == 16 /* compilers choose a slower instruction for this shuffle */

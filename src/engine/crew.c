@@ -1,88 +1,78 @@
 #include "engine/crew.h"
 
-#include <pthread.h>
-#include <sched.h>
+#include "base/vigil.h"
+
 #include <signal.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 
-/* Sleeping and waking cost more than most waits last, so a thread first looks this many times. It
- * gives way now and then, in case there are more threads than cores. */
-enum { LOOKS = 1 << 19, LOOKS_A_YIELD = 1 << 14 };
+enum { LOOKS = 1 << 18 };
+
+typedef struct {
+    Crew *crew;
+    pthread_t thread;
+    uint32_t own; /* the tasks that it takes first */
+} Hand;
 
 struct Crew {
-    pthread_mutex_t lock;
-    pthread_cond_t change;
+    Vigil vigil;
     void (*task)(void *context, size_t number);
     void *context;
-    atomic_long unclaimed, unfinished; /* tasks */
-    long count;
+    _Atomic uint32_t unclaimed, unfinished; /* tasks */
     atomic_bool is_over;
-    atomic_int sleepers;
     size_t size;
-    pthread_t threads[];
+    Hand hands[]; /* the first is the caller */
 };
 
-static bool has_work(Crew *crew) {
-    return crew->unclaimed > 0 || crew->is_over;
+static bool has_work(const void *context) {
+    const Crew *crew = context;
+    return crew->unclaimed != 0 || crew->is_over;
 }
 
-static bool is_finished(Crew *crew) {
+static bool is_finished(const void *context) {
+    const Crew *crew = context;
     return crew->unfinished == 0;
 }
 
-static void await(Crew *crew, bool (*is_ready)(Crew *crew)) {
-    for (int look = 1; look < LOOKS; look++) {
-        if (is_ready(crew))
-            return;
-        if (look % LOOKS_A_YIELD == 0)
-            sched_yield();
-    }
-    pthread_mutex_lock(&crew->lock);
-    crew->sleepers++;
-    while (!is_ready(crew))
-        pthread_cond_wait(&crew->change, &crew->lock);
-    crew->sleepers--;
-    pthread_mutex_unlock(&crew->lock);
-}
-
-static void announce(Crew *crew) {
-    if (crew->sleepers == 0)
-        return;
-    pthread_mutex_lock(&crew->lock);
-    pthread_cond_broadcast(&crew->change);
-    pthread_mutex_unlock(&crew->lock);
-}
-
-/* A claim that succeeds holds the round open, so its task and count are the current ones. */
-static void take_tasks(Crew *crew) {
-    for (long left; (left = atomic_fetch_sub(&crew->unclaimed, 1)) > 0;) {
-        crew->task(crew->context, (size_t)(crew->count - left));
-        if (--crew->unfinished == 0)
-            announce(crew);
+/* A task mostly stays with one thread, and so its memory in one cache. A thread that has done its
+ * own takes the others' from the far end. A claim that succeeds holds the round open. */
+static void take_tasks(const Hand *hand) {
+    Crew *crew = hand->crew;
+    for (uint32_t left; (left = crew->unclaimed) != 0;) {
+        int number = left & hand->own ? __builtin_ctz(left & hand->own) : 31 - __builtin_clz(left);
+        uint32_t task = 1U << number;
+        if (!(atomic_fetch_and(&crew->unclaimed, ~task) & task))
+            continue;
+        crew->task(crew->context, (size_t)number);
+        if (atomic_fetch_and(&crew->unfinished, ~task) == task)
+            vigil_announce(&crew->vigil);
     }
 }
 
 static void *serve(void *context) {
-    Crew *crew = context;
-    for (await(crew, has_work); !crew->is_over; await(crew, has_work))
-        take_tasks(crew);
+    const Hand *hand = context;
+    while (!hand->crew->is_over) {
+        take_tasks(hand);
+        vigil_await(&hand->crew->vigil, has_work, hand->crew);
+    }
     return NULL;
 }
 
 /* Signals are left to the threads that may be blocked on a file. */
 Crew *crew_create(size_t size) {
-    Crew *crew = calloc(1, sizeof *crew + size * sizeof(pthread_t));
+    Crew *crew = calloc(1, sizeof *crew + size * sizeof(Hand));
     if (!crew)
         return NULL;
-    crew->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
-    crew->change = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
+    crew->vigil = (Vigil)VIGIL(LOOKS);
     sigset_t all, own;
     sigfillset(&all);
     pthread_sigmask(SIG_BLOCK, &all, &own);
-    while (crew->size + 1 < size &&
-           pthread_create(&crew->threads[crew->size], NULL, serve, crew) == 0)
-        crew->size++;
+    for (size_t i = 0; i < size; crew->size = ++i) {
+        Hand *hand = &crew->hands[i];
+        hand->crew = crew;
+        hand->own = (1U << (i + 1) * MOST_TASKS / size) - (1U << i * MOST_TASKS / size);
+        if (i > 0 && pthread_create(&hand->thread, NULL, serve, hand) != 0)
+            break;
+    }
     pthread_sigmask(SIG_SETMASK, &own, NULL);
     return crew;
 }
@@ -91,18 +81,19 @@ void crew_destroy(Crew *crew) {
     if (!crew)
         return;
     crew->is_over = true;
-    announce(crew);
-    for (size_t i = 0; i < crew->size; i++)
-        pthread_join(crew->threads[i], NULL);
+    vigil_announce(&crew->vigil);
+    for (size_t i = 1; i < crew->size; i++)
+        pthread_join(crew->hands[i].thread, NULL);
     free(crew);
 }
 
-void crew_run(Crew *crew, void (*task)(void *context, size_t number), void *context, size_t count) {
+void crew_run(Crew *crew, void (*task)(void *context, size_t number), void *context,
+              uint32_t tasks) {
     crew->task = task;
     crew->context = context;
-    crew->unfinished = crew->count = (long)count;
-    crew->unclaimed = (long)count;
-    announce(crew);
-    take_tasks(crew);
-    await(crew, is_finished);
+    crew->unfinished = tasks;
+    crew->unclaimed = tasks;
+    vigil_announce(&crew->vigil);
+    take_tasks(crew->hands);
+    vigil_await(&crew->vigil, is_finished, crew);
 }

@@ -4,6 +4,9 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
+
+enum { MOST_TASKS = 16 };
 
 typedef struct Crew Crew;
 
@@ -11,7 +14,8 @@ typedef struct Crew Crew;
 Crew *crew_create(size_t size);
 void crew_destroy(Crew *crew);
 
-/* Returns when tasks 0 to count - 1 are all done. They are begun in that order. */
-void crew_run(Crew *crew, void (*task)(void *context, size_t number), void *context, size_t count);
+/* Returns when they are all done. `tasks` has a bit for each. */
+void crew_run(Crew *crew, void (*task)(void *context, size_t number), void *context,
+              uint32_t tasks);
 
 #endif

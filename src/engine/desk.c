@@ -2,12 +2,13 @@
 
 #include "engine/crew.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 
-enum { BUS_COUNT = 16, BUS_FRAMES = 8192 };
+enum { BUS_COUNT = MOST_TASKS, BUS_FRAMES = 8192 };
 
-/* Threads start after this many frames of all streams together: a few milliseconds of work. */
-enum { FRAMES_BEFORE_THREADS = 1 << 21 };
+/* Threads start after this many frames of all buses together: about a millisecond of work. */
+enum { FRAMES_BEFORE_THREADS = 1 << 19 };
 
 typedef struct {
     const char *name;
@@ -17,7 +18,6 @@ typedef struct {
 typedef struct {
     ARRAY(Input) inputs;
     float *sound[2];
-    size_t busy; /* inputs that do not rest in this block */
     bool has_failed;
 } Bus;
 
@@ -29,8 +29,8 @@ struct Desk {
     int64_t start;
     size_t frames;
     float *out[2];
-    Bus *first;            /* of those that are busy; it is summed straight into `out` */
-    Bus *queue[BUS_COUNT]; /* the busiest first */
+    uint32_t busy; /* a bit for each bus with an input that does not rest in this block */
+    _Atomic uint32_t waiting; /* and for each pair of sums of which one is ready */
     Bus buses[BUS_COUNT];
 };
 
@@ -77,54 +77,64 @@ static bool is_busy(const Desk *desk, Stream stream) {
            !stream.rests(stream.source, desk->start, desk->start + (int64_t)desk->frames);
 }
 
-static void sum_bus(void *context, size_t place) {
-    Desk *desk = context;
-    Bus *bus = desk->queue[place];
-    for (size_t c = 0; bus != desk->first && c < desk->channels; c++)
-        memset(bus->sound[c], 0, desk->frames * sizeof(float));
-    for (size_t i = 0; i < bus->inputs.count && !bus->has_failed; i++) {
-        Stream stream = bus->inputs.items[i].stream;
-        if (is_busy(desk, stream))
-            bus->has_failed =
-                !stream.mix(stream.source, bus == desk->first ? desk->out : bus->sound, desk->start,
-                            desk->frames);
+/* Where the sum of some buses goes: to the first that is busy. The very first is the output. */
+static float *const *sound_of(const Desk *desk, uint32_t buses) {
+    int number = __builtin_ctz(buses & desk->busy);
+    return number == __builtin_ctz(desk->busy) ? desk->out : desk->buses[number].sound;
+}
+
+/* Neighbours are added in pairs, and then those sums, each by the thread that finishes last. */
+static void add_to_neighbours(Desk *desk, size_t number) {
+    for (size_t width = 1; width < BUS_COUNT; width *= 2) {
+        size_t middle = (number & ~(2 * width - 1)) + width;
+        uint32_t upper = ((1U << width) - 1) << middle, lower = upper >> width, pair = 1U << middle;
+        if (!(desk->busy & lower) || !(desk->busy & upper))
+            continue;
+        if (!(atomic_fetch_xor(&desk->waiting, pair) & pair))
+            return;
+        for (size_t c = 0; c < desk->channels; c++)
+            desk->kernels->mix(sound_of(desk, lower)[c], sound_of(desk, upper)[c], 1, 0,
+                               desk->frames);
     }
 }
 
-static size_t queue_buses(Desk *desk) {
-    size_t count = 0;
-    desk->first = NULL;
-    for (Bus *bus = desk->buses; bus < desk->buses + BUS_COUNT; bus++) {
-        bus->busy = 0;
-        for (size_t i = 0; i < bus->inputs.count; i++)
-            bus->busy += is_busy(desk, bus->inputs.items[i].stream);
-        if (bus->busy == 0)
-            continue;
-        desk->work += bus->busy * desk->frames;
-        desk->first = desk->first ? desk->first : bus;
-        size_t place = count++;
-        for (; place > 0 && desk->queue[place - 1]->busy < bus->busy; place--)
-            desk->queue[place] = desk->queue[place - 1];
-        desk->queue[place] = bus;
+static void sum_bus(void *context, size_t number) {
+    Desk *desk = context;
+    Bus *bus = &desk->buses[number];
+    float *const *sound = sound_of(desk, 1U << number);
+    for (size_t c = 0; sound != desk->out && c < desk->channels; c++)
+        memset(sound[c], 0, desk->frames * sizeof(float));
+    for (size_t i = 0; i < bus->inputs.count && !bus->has_failed; i++) {
+        Stream stream = bus->inputs.items[i].stream;
+        if (is_busy(desk, stream) && !stream.mix(stream.source, sound, desk->start, desk->frames))
+            bus->has_failed = true;
     }
-    return count;
+    add_to_neighbours(desk, number);
+}
+
+static bool has_busy_input(const Desk *desk, const Bus *bus) {
+    for (size_t i = 0; i < bus->inputs.count; i++)
+        if (is_busy(desk, bus->inputs.items[i].stream))
+            return true;
+    return false;
 }
 
 static bool mix_block(Desk *desk) {
-    size_t count = queue_buses(desk);
+    uint32_t busy = 0;
+    for (size_t b = 0; b < BUS_COUNT; b++)
+        busy |= (uint32_t)has_busy_input(desk, &desk->buses[b]) << b;
+    int count = __builtin_popcount(desk->busy = busy);
+    desk->work += (size_t)count * desk->frames;
     if (!desk->crew && desk->jobs > 1 && count > 1 && desk->work > FRAMES_BEFORE_THREADS)
         desk->crew = crew_create(desk->jobs);
     if (desk->crew && count > 1)
-        crew_run(desk->crew, sum_bus, desk, count);
+        crew_run(desk->crew, sum_bus, desk, busy);
     else
-        for (size_t place = 0; place < count; place++)
-            sum_bus(desk, place);
+        for (; busy; busy &= busy - 1)
+            sum_bus(desk, (size_t)__builtin_ctz(busy));
     bool ok = true;
-    for (const Bus *bus = desk->buses; bus < desk->buses + BUS_COUNT; bus++) {
-        ok &= !bus->has_failed;
-        for (size_t c = 0; bus->busy > 0 && bus != desk->first && c < desk->channels; c++)
-            desk->kernels->mix(desk->out[c], bus->sound[c], 1, 0, desk->frames);
-    }
+    for (size_t b = 0; b < BUS_COUNT; b++)
+        ok &= !desk->buses[b].has_failed;
     return ok;
 }
 

@@ -1,5 +1,5 @@
 /* Sums streams, on several threads, to the same bits as on one. A stream's name puts it on one of a
- * fixed number of buses; a bus is summed in the order of the names, and the buses in their own. */
+ * fixed number of buses; a bus is summed in the order of the names, and the buses in pairs. */
 #ifndef PHISM_ENGINE_DESK_H
 #define PHISM_ENGINE_DESK_H
 

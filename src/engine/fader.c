@@ -38,11 +38,6 @@ void fader_damp(Fader *fader, int64_t frames) {
     }
 }
 
-bool fader_is_moving(const Fader *fader) {
-    return fader_is_damping(fader) || fader->gains[0] != fader->targets[0] ||
-           fader->gains[1] != fader->targets[1] || fader->steps[0] != 0 || fader->steps[1] != 0;
-}
-
 static double approach(double value, double target, double share) {
     return fabs(target - value) < 1e-5 * fabs(target) + 1e-9 ? target : lerp(value, target, share);
 }

@@ -34,7 +34,10 @@ static inline bool fader_is_closed(const Fader *fader) {
 }
 
 /* While this is true, fader_mix takes at most CONTROL_FRAMES. */
-bool fader_is_moving(const Fader *fader);
+static inline bool fader_is_moving(const Fader *fader) {
+    return fader_is_damping(fader) || fader->gains[0] != fader->targets[0] ||
+           fader->gains[1] != fader->targets[1] || fader->steps[0] != 0 || fader->steps[1] != 0;
+}
 
 void fader_mix(Fader *fader, const Kernels *kernels, float *const out[2], const float *const in[2],
                size_t frames);

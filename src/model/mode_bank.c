@@ -107,9 +107,8 @@ static void drive(ModeBank *bank, Contact *contact, bool carries_ringing, float 
         Mode *modes = bank->modes + first;
         size_t count = smaller(BANK_WIDTH, bank->count - first);
         LiveBank group = {.count = count};
-        BankRun run = {.frames = frames};
         for (size_t r = 0; r < count; r++) {
-            run.turns[r] = (float)(modes[r].turns * stretch);
+            group.turns[r] = (float)(modes[r].turns * stretch);
             group.radii[r] = (float)modes[r].radius;
             group.gains[2 * r] = contact ? (float)contact->gains[first + r].re : 0;
             group.gains[2 * r + 1] = contact ? (float)contact->gains[first + r].im : 0;
@@ -120,7 +119,7 @@ static void drive(ModeBank *bank, Contact *contact, bool carries_ringing, float 
             }
         }
         ALIGNED Signal sound;
-        bank->kernels->resonate_runs(sound, force, &group, &run, 1);
+        bank->kernels->resonate_across(sound, force, &group, frames);
         bank->kernels->mix(out, sound, 1, 0, frames);
         for (size_t r = 0; r < count; r++) {
             modes[r].ring.re += group.states[2 * r];

@@ -9,9 +9,6 @@ static const double fewest_objects_at_full_level = 16;
 
 static const double shortest_rebound_seconds = 0.02;
 
-/* Noise peaks at no more than this many times its RMS. */
-static const float noise_crest = 5;
-
 enum {
     OBJECTS = PARAM_MODEL_FIRST,
     DECAY,
@@ -95,8 +92,7 @@ typedef struct {
     Shell *shell;
     bool one_at_a_time;
     double collision_decay_seconds, collision_factor;
-    OnePole collision_decay;
-    float envelope;
+    SheetPole collision_decay;
     float noise_share, click_share;
     Key noise_key, sign_key;
     uint64_t clock;
@@ -180,7 +176,7 @@ static void tune(void *state, const double *values) {
     if (values[COLLISION_DECAY] != shaker->collision_decay_seconds) {
         shaker->collision_decay_seconds = values[COLLISION_DECAY];
         shaker->collision_factor = decay_factor(values[COLLISION_DECAY], rate);
-        one_pole_prepare(&shaker->collision_decay, shaker->collision_factor);
+        sheet_pole_prepare(&shaker->collision_decay, shaker->collision_factor);
     }
     shaker->one_at_a_time = values[EXCITE] > 0;
     ShellTuning tuning = {
@@ -208,53 +204,27 @@ static bool play(void *state, const Gesture *gesture) {
             ARRAY_PUSH(shaker->energy.shakes, second));
 }
 
-static void add_clicks(const Shaker *shaker, Signal sound, const Signal hits, size_t frames) {
-    uint16_t places[CHUNK];
-    for (size_t i = shaker->setup.kernels->find_positive(places, hits, frames); i > 0; i--) {
-        size_t n = places[i - 1];
-        bool is_negative = random_unit(shaker->sign_key, shaker->clock + n) < 0.5;
-        sound[n] += (is_negative ? -hits[n] : hits[n]) * shaker->click_share;
-    }
-}
-
-static void make_sound(Shaker *shaker, Signal sound, const float *hits, size_t frames) {
-    const Kernels *kernels = shaker->setup.kernels;
-    float scale = shaker->noise_share * UNIT_NOISE;
-    memset(sound + whole_tiles(frames), 0, TILE * sizeof *sound);
-    if (shaker->one_at_a_time) {
-        kernels->noise(sound, shaker->noise_key, shaker->clock, scale, frames);
-        return;
-    }
-    shaker->envelope =
-        kernels->one_pole(sound, hits, &shaker->collision_decay, shaker->envelope, frames);
-    kernels->roughen(sound, shaker->noise_key, shaker->clock, scale, frames);
-    if (hits && shaker->click_share > 0)
-        add_clicks(shaker, sound, hits, frames);
-}
-
 static Outcome render(void *state, Signal out, size_t frames, float floor) {
     Shaker *shaker = state;
-    ALIGNED Signal hits;
-    ALIGNED Signal sound;
+    Sheet hits;
     Stroke scrape = shaker->energy.scrape;
     bool is_along = shaker->values[EXCITE] == EXCITE_ALONG && scrape.age < scrape.length;
-    bool is_fed = shaker->envelope > 0 || energy_may_collide(&shaker->energy) ||
-                  shell_has_envelopes(shaker->shell);
-    bool any = energy_collide(&shaker->energy, hits, frames);
-    Excitation excitation = {is_fed ? sound : NULL,
-                             any ? hits : NULL,
-                             &shaker->collision_decay,
-                             shaker->click_share,
-                             is_along ? (double)scrape.age / (double)scrape.length : -1,
-                             is_along ? 1 / (double)scrape.length : 0,
-                             floor / 100};
-    if (is_fed)
-        make_sound(shaker, sound, excitation.hits, frames);
-    shaker->envelope = shaker->envelope < excitation.faintest ? 0 : shaker->envelope;
+    bool may_collide = energy_may_collide(&shaker->energy);
+    Excitation excitation = {
+        .may_collide = may_collide,
+        .hits = energy_collide(&shaker->energy, &hits, frames) ? &hits : NULL,
+        .fade = &shaker->collision_decay,
+        .noise = {shaker->noise_key, shaker->clock, shaker->noise_share * UNIT_NOISE},
+        .click = shaker->click_share,
+        .sign_key = shaker->sign_key,
+        .along = is_along ? (double)scrape.age / (double)scrape.length : -1,
+        .along_a_frame = is_along ? 1 / (double)scrape.length : 0,
+        .faintest = floor / 100,
+    };
     shaker->clock += frames;
     float ringing = shell_render(shaker->shell, out, &excitation, frames);
     float strength = shaker->energy.strength > 1 ? shaker->energy.strength : 1;
-    float to_come = (energy_left(&shaker->energy) * strength + shaker->envelope) * noise_crest;
+    float to_come = energy_left(&shaker->energy) * strength * NOISE_CREST;
     return ringing + to_come < floor ? FELL_SILENT : STILL_SOUNDING;
 }
 

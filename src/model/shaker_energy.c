@@ -22,7 +22,7 @@ void energy_free(Energy *energy) {
 
 void energy_set_decay(Energy *energy, double factor) {
     if (factor != energy->decay_factor)
-        one_pole_prepare(&energy->decay, factor);
+        sheet_pole_prepare(&energy->decay, factor);
     energy->decay_factor = factor;
 }
 
@@ -42,7 +42,7 @@ bool energy_play(Energy *energy, const Gesture *gesture) {
 
 /* A Poisson process, by its gaps: sparse collisions cost nothing between them, and dense ones may
  * share a frame. The times are the same at every rate. */
-static bool draw_collisions(Energy *energy, Signal counts, size_t frames) {
+static bool draw_collisions(Energy *energy, Sheet *counts, size_t frames) {
     double frames_a_collision = 1 / energy->collisions_a_frame, end = (double)frames;
     double due = energy->wait;
     float strength = energy->strength;
@@ -52,7 +52,7 @@ static bool draw_collisions(Energy *energy, Signal counts, size_t frames) {
         size_t index = taken % WAITS_DRAWN_AT_ONCE, first = index;
         wait_at(energy, taken);
         for (; index < WAITS_DRAWN_AT_ONCE && due * frames_a_collision < end; index++) {
-            counts[(int)(due * frames_a_collision)] += strength;
+            counts->cells[cell_of((size_t)(int)(due * frames_a_collision))] += strength;
             due += energy->waits[index];
         }
         taken += index - first;
@@ -69,45 +69,43 @@ static size_t frames_left(const Stroke *stroke, size_t frames) {
 
 /* Shaken objects do reach the wall: if chance has brought no collision round the middle of the
  * stroke, one is added. It matters only for a handful of objects. */
-static bool ensure_collision(Stroke *shake, Signal counts, float strength, size_t frames) {
+static bool ensure_collision(const Energy *energy, Stroke *shake, Sheet *counts, bool any,
+                             size_t first, size_t length) {
     int64_t opens = shake->length * 35 / 100 - shake->age;
     int64_t closes = shake->length * 75 / 100 - shake->age;
-    for (int64_t n = opens > 0 ? opens : 0; !shake->has_collided && n < (int64_t)frames; n++) {
-        if (n == closes && counts[n] == 0)
-            counts[n] = strength;
-        shake->has_collided = counts[n] > 0;
-        if (shake->has_collided)
-            return true;
+    for (int64_t n = any ? (opens > 0 ? opens : 0) : closes;
+         !shake->has_collided && n < (int64_t)length; n++) {
+        float *count = &counts->cells[cell_of(first + (size_t)n)];
+        if (n == closes && *count == 0)
+            *count = energy->strength;
+        any |= shake->has_collided = *count > 0;
     }
-    return false;
+    return any;
 }
 
-static bool add_shakes(Energy *energy, Signal levels, Signal counts, size_t frames) {
-    ALIGNED Signal drive;
-    signal_clear(drive, frames);
-    bool any = false;
+static bool add_shakes(Energy *energy, Sheet *drive, Sheet *counts, bool any, size_t frames) {
     size_t kept = 0;
+    sheet_clear(drive);
     for (size_t i = 0; i < energy->shakes.count; i++) {
         Stroke shake = energy->shakes.items[i];
         double step = 1 / (double)shake.length;
         size_t wait = shake.age < 0 ? smaller((size_t)-shake.age, frames) : 0;
         shake.age += (int64_t)wait;
         size_t span = frames_left(&shake, frames - wait);
-        energy->kernels->raised_cosine(drive + wait, (float)(((double)shake.age + 0.5) * step),
-                                       (float)step, (float)(2 * shake.amount * step), span);
-        any |= ensure_collision(&shake, counts + wait, energy->strength, span);
+        if (span > 0)
+            energy->kernels->sheet_swell(drive, (float)(((double)shake.age + 0.5) * step),
+                                         (float)step, (float)(2 * shake.amount * step), wait, span);
+        any = ensure_collision(energy, &shake, counts, any, wait, span);
         shake.age += (int64_t)span;
         if (shake.age < shake.length)
             energy->shakes.items[kept++] = shake;
     }
     energy->shakes.count = kept;
-    energy->system =
-        energy->kernels->one_pole(levels, drive, &energy->decay, energy->system, frames);
     return any;
 }
 
 /* A falling sawtooth: the stick drops into each notch with a collision, then climbs out. */
-static bool add_scrape(Energy *energy, Signal levels, Signal counts, size_t frames) {
+static bool add_scrape(Energy *energy, Sheet *levels, Sheet *counts, size_t frames) {
     Stroke *scrape = &energy->scrape;
     double share = clamp(((double)scrape->age + CHUNK / 2.0) / (double)scrape->length, 0, 1);
     double step = lerp(energy->notches_a_frame, energy->last_notches_a_frame, share);
@@ -116,12 +114,12 @@ static bool add_scrape(Energy *energy, Signal levels, Signal counts, size_t fram
     for (size_t n = 0; n < span;) {
         if (energy->notch_phase >= 1) {
             energy->notch_phase -= 1;
-            counts[n] += energy->strength;
+            counts->cells[cell_of(n)] += energy->strength;
             any = true;
         }
         size_t run = smaller(span - n, (size_t)((1 - energy->notch_phase) / step) + 1);
-        energy->kernels->line(levels + n, (float)(scrape->amount * (1 - energy->notch_phase)),
-                              (float)(-scrape->amount * step), run);
+        energy->kernels->sheet_line(levels, (float)(scrape->amount * (1 - energy->notch_phase)),
+                                    (float)(-scrape->amount * step), n, run);
         energy->notch_phase += (double)run * step;
         n += run;
     }
@@ -129,25 +127,32 @@ static bool add_scrape(Energy *energy, Signal levels, Signal counts, size_t fram
     return any;
 }
 
-bool energy_collide(Energy *energy, Signal hits, size_t frames) {
+bool energy_collide(Energy *energy, Sheet *hits, size_t frames) {
     const Kernels *kernels = energy->kernels;
-    ALIGNED Signal levels;
-    signal_clear(hits, frames);
+    Sheet drive, more;
+    sheet_clear(hits);
     bool any = draw_collisions(energy, hits, frames) || energy->is_struck;
     if (energy->is_struck)
-        hits[0] += energy->strength;
+        hits->cells[0] += energy->strength;
     energy->is_struck = false;
-    if (energy->shakes.count > 0)
-        any |= add_shakes(energy, levels, hits, frames);
-    else
-        energy->system = kernels->one_pole(levels, NULL, &energy->decay, energy->system, frames);
-    energy->system = flushed(energy->system);
-    if (energy->scrape.age < energy->scrape.length)
-        any |= add_scrape(energy, levels, hits, frames);
+    bool is_shaken = energy->shakes.count > 0;
+    if (is_shaken)
+        any = add_shakes(energy, &drive, hits, any, frames);
+    bool is_scraped = energy->scrape.age < energy->scrape.length,
+         has_more = is_scraped || energy->flow > 0;
+    if (has_more)
+        sheet_clear(&more);
+    if (is_scraped)
+        any |= add_scrape(energy, &more, hits, frames);
     if (any && energy->flow > 0)
-        kernels->line(levels, (float)energy->flow, 0, frames);
-    if (any)
-        kernels->multiply(hits, levels, frames);
+        kernels->line(more.cells, (float)energy->flow, 0, CHUNK);
+    const SheetPole *decay = &energy->decay;
+    energy->system =
+        flushed(any || is_shaken
+                    ? kernels->sheet_weigh(hits, is_shaken ? &drive : NULL, has_more ? &more : NULL,
+                                           decay, energy->system, frames)
+                    : energy->system * decay->coarse[(frames - 1) / TILE] *
+                          decay->fine[(frames - 1) % TILE]);
     return any;
 }
 

@@ -20,7 +20,7 @@ typedef struct {
     float strength; /* of one collision, at an energy of 1 */
     double notches_a_frame, last_notches_a_frame;
 
-    OnePole decay;
+    SheetPole decay;
     float system;
     bool is_struck;
     ARRAY(Stroke) shakes;
@@ -41,7 +41,7 @@ void energy_set_decay(Energy *energy, double factor);
 bool energy_play(Energy *energy, const Gesture *gesture);
 
 /* Writes, for each frame, the strength of its collisions. False when there is none. */
-bool energy_collide(Energy *energy, Signal hits, size_t frames);
+bool energy_collide(Energy *energy, Sheet *hits, size_t frames);
 
 /* False when a whole chunk from now would have no collision, however much of it is rendered. */
 bool energy_may_collide(const Energy *energy);

@@ -1,11 +1,10 @@
-/* A shaker's resonances: the gourd, the jingles, the bubbles. */
+/* A shaker's filters: its resonances and zeros, tuned so that they keep the power of a noise. */
 #ifndef PHISM_MODEL_SHAKER_SHELL_H
 #define PHISM_MODEL_SHAKER_SHELL_H
 
 #include "dsp/resonator.h"
 #include "model/model.h"
-
-enum { MOST_RESONANCES = 32 };
+#include "model/shaker_resonances.h"
 
 /* The columns of a row of `resonances`. */
 enum {
@@ -23,6 +22,9 @@ typedef struct {
     bool one_at_a_time;
 } ShellTuning;
 
+/* Noise peaks at no more than this many times its RMS. */
+enum { NOISE_CREST = 5 };
+
 typedef struct Shell Shell;
 
 /* NULL when memory runs out. Free it with free(). */
@@ -31,20 +33,7 @@ Shell *shell_create(const Setup *setup, List resonances, Key key);
 /* White noise then keeps its power through the shell, whatever the tuning and the rate. */
 void shell_tune(Shell *shell, ShellTuning tuning);
 
-typedef struct {
-    const float *
-        sound; /* what shakes all the resonances; bare noise when one_at_a_time; NULL for silence */
-    const float *hits;   /* the collisions' strengths by frame, or NULL when there is none */
-    const OnePole *fade; /* one_at_a_time: how a resonance's own envelope falls in a frame, */
-    float click;         /* and the impulse that a collision of strength 1 gives it */
-    double along, along_a_frame; /* and which it is, from 0 to 1; any, when that is negative */
-    float faintest;              /* an envelope ends here */
-} Excitation;
-
-/* True while a resonance's own envelope lets noise in. */
-bool shell_has_envelopes(const Shell *shell);
-
-/* Writes the sound, and returns a bound on what still rings. */
+/* Writes the sound, and returns a bound on what still rings or is on its way. */
 float shell_render(Shell *shell, Signal out, const Excitation *excitation, size_t frames);
 
 /* How many resonances lie below half the rate. */

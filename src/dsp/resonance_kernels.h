@@ -1,0 +1,340 @@
+/* The kernels for resonances on sheets. They are a part of kernels.c, and of no other file. */
+#ifndef PHISM_DSP_RESONANCE_KERNELS_H
+#define PHISM_DSP_RESONANCE_KERNELS_H
+
+#include "dsp/sheet_kernels.h"
+
+/* A complex number for each lane. */
+typedef struct {
+    Tile re, im;
+} Pairs;
+
+#define PAIRS_DELAYED(z, lanes)                                                                    \
+    ((Pairs){tile_delayed_##lanes((z).re), tile_delayed_##lanes((z).im)})
+
+INLINED Pairs pairs_add(Pairs a, Pairs b) {
+    return (Pairs){tile_add(a.re, b.re), tile_add(a.im, b.im)};
+}
+
+INLINED Pairs pairs_times(Pairs a, Pairs b) {
+    return (Pairs){tile_minus(tile_times(a.re, b.re), tile_times(a.im, b.im)),
+                   tile_add(tile_times(a.re, b.im), tile_times(a.im, b.re))};
+}
+
+INLINED Pairs pairs_turned(Pairs z, float re, float im) {
+    return (Pairs){tile_minus(tile_scaled(z.re, re), tile_scaled(z.im, im)),
+                   tile_add(tile_scaled(z.re, im), tile_scaled(z.im, re))};
+}
+
+/* The two poles alone give w, from which both the sound and the state follow. Silence gives the
+ * same bits with `is_fed` as without. */
+INLINED void resonate_steadily(Sheet *out, const Sheet *sum, const Sheet *in,
+                               Resonance *restrict resonance, size_t frames, bool is_fed) {
+    Ring *ring = &resonance->ring;
+    float c = ring->fine_re[0], s = ring->fine_im[0];
+    float now_re = resonance->gain_re, now_im = resonance->gain_im;
+    float before_re = -(now_re * c + now_im * s), before_im = now_re * s - now_im * c;
+    Pairs start = pairs_turned((Pairs){tile_load(ring->coarse_re), tile_load(ring->coarse_im)},
+                               ring->re, ring->im);
+    Tile w[TILE];
+    Sheet kept;
+    if (is_fed) {
+        EACH_ROW(k) {
+            w[k] =
+                k > 1 ? tile_add_scaled(row_of(in, k), w[k - 2], -(c * c + s * s)) : row_of(in, k);
+            w[k] = k > 0 ? tile_add_scaled(w[k], w[k - 1], c + c) : w[k];
+            set_row(&kept, k, w[k]);
+        }
+        Pairs z = {tile_add_scaled(tile_scaled(w[TILE - 2], before_re), w[TILE - 1], now_re),
+                   tile_add_scaled(tile_scaled(w[TILE - 2], before_im), w[TILE - 1], now_im)};
+        z = PAIRS_DELAYED(z, 1);
+        z = pairs_add(z, pairs_turned(PAIRS_DELAYED(z, 1), ring->coarse_re[1], ring->coarse_im[1]));
+        z = pairs_add(z, pairs_turned(PAIRS_DELAYED(z, 2), ring->coarse_re[2], ring->coarse_im[2]));
+        z = pairs_add(z, pairs_turned(PAIRS_DELAYED(z, 4), ring->coarse_re[4], ring->coarse_im[4]));
+        z = pairs_add(z, pairs_turned(PAIRS_DELAYED(z, 8), ring->coarse_re[8], ring->coarse_im[8]));
+        start = pairs_add(start, z);
+    }
+    EACH_ROW(k) {
+        Tile row = row_of(sum, k);
+        if (is_fed)
+            row = tile_add_scaled(k > 0 ? tile_add_scaled(row, w[k - 1], before_re) : row, w[k],
+                                  now_re);
+        set_row(out, k, tile_add(row, pairs_turned(start, ring->fine_re[k], ring->fine_im[k]).re));
+    }
+    size_t lane = (frames - 1) / TILE, k = (frames - 1) % TILE;
+    float re[TILE], im[TILE];
+    Pairs end = pairs_turned(start, ring->fine_re[k], ring->fine_im[k]);
+    tile_store(re, end.re);
+    tile_store(im, end.im);
+    float now = is_fed ? kept.cells[k * TILE + lane] : 0;
+    float before = is_fed && k > 0 ? kept.cells[(k - 1) * TILE + lane] : 0;
+    ring->re = re[lane] + (before * before_re + now * now_re);
+    ring->im = im[lane] + (before * before_im + now * now_im);
+}
+
+static inline void sheet_resonate(Sheet *out, const Sheet *sum, const Sheet *in,
+                                  Resonance *resonance, size_t frames) {
+    if (in)
+        resonate_steadily(out, sum, in, resonance, frames, true);
+    else
+        resonate_steadily(out, sum, NULL, resonance, frames, false);
+}
+
+static inline void draw_turns(Mover *mover, Key key, uint64_t counter, uint32_t stride,
+                              size_t count) {
+    Resonance *resonance = mover->resonance;
+    float draws[LANES], centre = resonance->turns;
+    key = key_for(key, counter >> 32);
+    for (size_t n = 0; n < whole_tiles(count + 1); n += LANES) {
+        Bits run = count_from(n);
+        Vector draw =
+            floats_of((Integers)hashed(key, (run - 1) * stride + (uint32_t)counter)) * 0x1p-31F;
+        draw = choose(run == 0, (Vector){0} + resonance->draw, draw);
+        Vector offset = draw * resonance->reach, up = centre + offset;
+        store(mover->turns + n, choose(up < 0.5F, up, centre - offset));
+        if (n <= count)
+            store(draws, draw);
+    }
+    resonance->draw = draws[count % LANES];
+}
+
+/* Which of a mover's poles each frame has, counted from the first of its part of the sheet. */
+typedef struct {
+    Integers runs[PARTS][TILE];
+    size_t firsts[PARTS + 1];
+} RunSheet;
+
+static inline void count_runs(RunSheet *sheet, const Marks *marks) {
+    sheet->firsts[0] = 0;
+    for (size_t p = 0; p < PARTS; p++) {
+        Integers bits;
+        memcpy(&bits, marks->lanes + p * LANES, sizeof bits);
+        Integers counts = bits - (bits >> 1 & 0x5555);
+        counts = (counts & 0x3333) + (counts >> 2 & 0x3333);
+        counts = (counts + (counts >> 4)) & 0x0F0F;
+        counts = (counts + (counts >> 8)) & 0x1F;
+        Tile sums = {{floats_of(counts)}};
+        sums = tile_add(sums, tile_delayed_1(sums));
+        sums = tile_add(sums, tile_delayed_2(sums));
+        sums = tile_add(sums, tile_delayed_4(sums));
+        sums = tile_add(sums, tile_delayed_8(sums));
+        Integers run = __builtin_convertvector(sums.parts[0], Integers);
+        sheet->firsts[p + 1] = sheet->firsts[p] + (size_t)run[LANES - 1];
+        run -= counts;
+        EACH_ROW(k) sheet->runs[p][k] = run += bits >> k & 1;
+    }
+}
+
+/* An angle as a whole number wraps round by itself, and its sums are exact. Its lowest bits count
+ * the poles that are silent. */
+enum { SILENT_POLES = 2 * TILE - 1 };
+
+enum { COSINES, SINES, ANGLES, POLE_TABLES };
+
+/* Some movers side by side, so that none waits for its own feedback. */
+typedef struct {
+    ALIGNED float poles[POLE_TABLES][MOVERS_ABREAST][MOST_RUNS];
+    Pairs turns[MOVERS_ABREAST], states[MOVERS_ABREAST];
+    const float *in[MOVERS_ABREAST];
+    const RunSheet *sheet;
+} Team;
+
+/* Constants at each call. `is_dense`: the poles of a part of the sheet do not fit in a vector. A
+ * kicked mover is alone. */
+typedef struct {
+    size_t count;
+    bool is_fed, is_dense, is_kicked;
+} Form;
+
+#define EACH_MOVER(m) UNROLLED for (size_t m = 0; m < form.count; m++)
+
+/* The sine is taken from the nearer of 0 and half a turn, to keep low pitches precise. */
+INLINED void list_poles(Team *team, const Mover *movers, Form form) {
+    for (size_t n = 0; n <= team->sheet->firsts[PARTS]; n += LANES)
+        EACH_MOVER(m) {
+            Vector turns = load(movers[m].turns + n), zero = {0};
+            Integers sounds = turns < 0.5F;
+            turns = choose(sounds, turns, zero);
+            Vector radius = choose(sounds, zero + movers[m].resonance->radius, zero);
+            store(team->poles[COSINES][m] + n, radius * sin_quarter(0.25F - turns));
+            store(team->poles[SINES][m] + n,
+                  radius * sin_quarter(choose(turns < 0.25F, turns, 0.5F - turns)));
+            Integers angle = __builtin_convertvector(turns * 0x1p32F, Integers) & ~SILENT_POLES;
+            store(team->poles[ANGLES][m] + n, (Vector)(angle + 1 + sounds));
+        }
+}
+
+INLINED Vector pole_at(const float *table, Integers run, Form form) {
+    return form.is_dense ? gathered(table, run) : picked(load(table), run);
+}
+
+/* The first time down the rows finds how far each lane's poles turn a state, and what its own
+ * input leaves at its end, with a gain of 1. */
+INLINED void find_ends(Team *restrict team, const Mover *movers, Form form) {
+    float kick_re = 0, kick_im = 0; /* i / gain */
+    if (form.is_kicked) {
+        float re = movers->resonance->gain_re, im = movers->resonance->gain_im;
+        kick_re = im / (re * re + im * im);
+        kick_im = re / (re * re + im * im);
+    }
+    for (size_t p = 0; p < PARTS; p++) {
+        size_t first = p > 0 ? team->sheet->firsts[p] : 0;
+        Vector re[MOVERS_ABREAST], im[MOVERS_ABREAST], zero = {0};
+        Bits angles[MOVERS_ABREAST];
+        EACH_MOVER(m) {
+            re[m] = im[m] = zero;
+            angles[m] = (Bits)zero;
+        }
+        for (size_t k = 0; k < TILE; k++) {
+            Integers run = team->sheet->runs[p][k];
+            EACH_MOVER(m) {
+                angles[m] += (Bits)pole_at(team->poles[ANGLES][m] + first, run, form);
+                if (!form.is_fed)
+                    continue;
+                if (form.is_kicked) {
+                    re[m] += load(movers->kicks->cells + k * TILE + p * LANES) * kick_re;
+                    im[m] += load(movers->kicks->cells + k * TILE + p * LANES) * kick_im;
+                }
+                Vector c = pole_at(team->poles[COSINES][m] + first, run, form);
+                Vector s = pole_at(team->poles[SINES][m] + first, run, form);
+                Vector next = c * re[m] + (load(team->in[m] + k * TILE + p * LANES) - s * im[m]);
+                im[m] = s * re[m] + c * im[m];
+                re[m] = next;
+            }
+        }
+        EACH_MOVER(m) {
+            Integers sounds = (angles[m] & SILENT_POLES) == 0;
+            Vector across = magnitude(floats_of((Integers)angles[m])) * 0x1p-32F;
+            Vector up = magnitude(floats_of((Integers)(angles[m] - (1U << 30)))) * 0x1p-32F;
+            team->turns[m].re.parts[p] = choose(sounds, sin_quarter(0.25F - across), zero);
+            team->turns[m].im.parts[p] = choose(sounds, sin_quarter(0.25F - up), zero);
+            team->states[m].re.parts[p] = re[m];
+            team->states[m].im.parts[p] = im[m];
+        }
+    }
+}
+
+INLINED Pairs carried(Pairs z, Pairs earlier, Pairs turn, float fade) {
+    return pairs_add(
+        z, pairs_times(earlier, (Pairs){tile_scaled(turn.re, fade), tile_scaled(turn.im, fade)}));
+}
+
+#define CARRY(lanes, step)                                                                         \
+    EACH_MOVER(m) {                                                                                \
+        z[m] =                                                                                     \
+            carried(z[m], PAIRS_DELAYED(z[m], lanes), turns[m], movers[m].resonance->fades[step]); \
+        turns[m] = pairs_times(turns[m], PAIRS_DELAYED(turns[m], lanes));                          \
+    }
+
+/* From those, the state that each lane starts with, by doubling. */
+INLINED void find_starts(Team *restrict team, const Mover *movers, Form form) {
+    Pairs z[MOVERS_ABREAST], turns[MOVERS_ABREAST];
+    EACH_MOVER(m) {
+        const Resonance *resonance = movers[m].resonance;
+        Pairs ends = form.is_fed
+                         ? pairs_turned(team->states[m], resonance->gain_re, resonance->gain_im)
+                         : team->states[m];
+        z[m] =
+            (Pairs){handed_on(ends.re, resonance->ring.re), handed_on(ends.im, resonance->ring.im)};
+        turns[m] = PAIRS_DELAYED(team->turns[m], 1);
+    }
+    CARRY(1, 0)
+    CARRY(2, 1)
+    CARRY(4, 2)
+    CARRY(8, 3)
+    EACH_MOVER(m) team->states[m] = z[m];
+}
+
+/* The second time down the rows gives the sound. It leaves the states of row `last`. */
+INLINED void sound_team(Sheet *out, const Sheet *sum, Team *restrict team, const Mover *movers,
+                        size_t last, Form form) {
+    for (size_t p = 0; p < PARTS; p++) {
+        size_t first = p > 0 ? team->sheet->firsts[p] : 0;
+        Vector re[MOVERS_ABREAST], im[MOVERS_ABREAST];
+        EACH_MOVER(m) {
+            re[m] = team->states[m].re.parts[p];
+            im[m] = team->states[m].im.parts[p];
+        }
+        for (size_t k = 0, at = p * LANES; k < TILE; k++, at += TILE) {
+            Integers run = team->sheet->runs[p][k];
+            Vector heard = load(sum->cells + at);
+            EACH_MOVER(m) {
+                Vector c = pole_at(team->poles[COSINES][m] + first, run, form);
+                Vector s = pole_at(team->poles[SINES][m] + first, run, form);
+                if (form.is_kicked)
+                    im[m] += load(movers->kicks->cells + at);
+                Vector x = load(team->in[m] + at), next = c * re[m], other = s * re[m];
+                const Resonance *resonance = movers[m].resonance;
+                re[m] = next - (form.is_fed ? s * im[m] - x * resonance->gain_re : s * im[m]);
+                im[m] = other + (form.is_fed ? c * im[m] + x * resonance->gain_im : c * im[m]);
+                heard += re[m];
+            }
+            store(out->cells + at, heard);
+            if (k != last)
+                continue;
+            EACH_MOVER(m) {
+                team->states[m].re.parts[p] = re[m];
+                team->states[m].im.parts[p] = im[m];
+            }
+        }
+    }
+}
+
+INLINED void move_team(Sheet *out, const Sheet *sum, const Mover *movers, const RunSheet *sheet,
+                       size_t frames, Form form) {
+    Team team;
+    bool is_fed = false;
+    size_t lane = (frames - 1) / TILE, last = (frames - 1) % TILE;
+    team.sheet = sheet;
+    EACH_MOVER(m) {
+        is_fed |= movers[m].in != NULL;
+        team.in[m] = (movers[m].in ? movers[m].in : &silent_sheet)->cells;
+    }
+    list_poles(&team, movers, form);
+    Form fed = {form.count, true, form.is_dense, form.is_kicked};
+    if (is_fed || form.is_kicked) {
+        find_ends(&team, movers, fed);
+        find_starts(&team, movers, fed);
+        sound_team(out, sum, &team, movers, last, fed);
+    } else {
+        find_ends(&team, movers, form);
+        find_starts(&team, movers, form);
+        sound_team(out, sum, &team, movers, last, form);
+    }
+    EACH_MOVER(m) {
+        movers[m].resonance->ring.re = team.states[m].re.parts[lane / LANES][lane % LANES];
+        movers[m].resonance->ring.im = team.states[m].im.parts[lane / LANES][lane % LANES];
+    }
+}
+
+/* Every form gives the same bits. Narrow vectors have too few registers for a large team. */
+static inline void sheet_retune(Sheet *out, const Sheet *sum, const Mover *movers, size_t count,
+                                const Marks *marks, size_t frames) {
+    RunSheet sheet;
+    count_runs(&sheet, marks);
+    bool is_dense = !CAN_PICK;
+    EACH_PART(p) is_dense |= sheet.firsts[p + 1] - sheet.firsts[p] >= LANES;
+    for (size_t size; count > 0; count -= size, movers += size, sum = out) {
+        size_t most = is_dense ? 1 : count == 5 && LANES < 16 ? 3 : count;
+        for (size = 0; size < most && !movers[size].kicks;)
+            size++;
+        size = size == 0 ? 1 : size == 4 ? 2 : size;
+        if (movers->kicks && is_dense)
+            move_team(out, sum, movers, &sheet, frames,
+                      (Form){1, .is_dense = true, .is_kicked = true});
+        else if (movers->kicks)
+            move_team(out, sum, movers, &sheet, frames, (Form){1, .is_kicked = true});
+        else if (is_dense)
+            move_team(out, sum, movers, &sheet, frames, (Form){1, .is_dense = true});
+        else if (size == 1)
+            move_team(out, sum, movers, &sheet, frames, (Form){1});
+        else if (size == 2)
+            move_team(out, sum, movers, &sheet, frames, (Form){2});
+        else if (size == 3)
+            move_team(out, sum, movers, &sheet, frames, (Form){3});
+        else
+            move_team(out, sum, movers, &sheet, frames, (Form){5});
+    }
+}
+
+#endif

@@ -1,0 +1,48 @@
+/* How collisions make a shaker's resonances ring, and move them. */
+#ifndef PHISM_MODEL_SHAKER_RESONANCES_H
+#define PHISM_MODEL_SHAKER_RESONANCES_H
+
+#include "dsp/kernels.h"
+
+enum { MOST_RESONANCES = 32, RISE_STEP_FRAMES = 32 };
+
+/* A jingle, a bubble, or a mode of the gourd. */
+typedef struct {
+    Resonance filter;
+    float rung_turns; /* that its ring was prepared for */
+    float lift;       /* how far it has risen since its last collision, as a ratio */
+    float envelope;   /* of its own noise, when one is excited at a time */
+    float heard;      /* the gain of the zeros for it */
+    double radius;
+} Ringer;
+
+typedef struct {
+    const Kernels *kernels;
+    Key key;
+    bool one_at_a_time;
+    float rise_a_step; /* 1 for none */
+    size_t frames_to_rise;
+    uint64_t collisions;
+    float envelope; /* of the noise that they share */
+    size_t count;
+    Ringer *ringers[MOST_RESONANCES]; /* those below half the rate */
+} Ringers;
+
+typedef struct {
+    bool may_collide;      /* within a whole chunk, however much of it is rendered */
+    const Sheet *hits;     /* the collisions' strengths by frame, or NULL when there is none */
+    const SheetPole *fade; /* how a collision's noise falls */
+    Noise noise;
+    float click; /* the impulse that a collision of strength 1 gives */
+    Key sign_key;
+    double along, along_a_frame; /* which one it excites, from 0 to 1; any, when that is negative */
+    float faintest;              /* an envelope ends here */
+} Excitation;
+
+/* Leaves its state, draw and lift as they are. */
+void ringer_set(Ringer *ringer, double radius, double turns, double spread);
+
+/* Writes their sum, and returns a bound on what still rings. */
+float ringers_render(Ringers *set, Sheet *out, const Excitation *excitation, size_t frames);
+
+#endif
