@@ -114,7 +114,7 @@ test-sanitized:
 DEPTH ?= all
 check-bytes: $(BUILD)/phism
 	@sh tests/deps.sh test $(if $(filter all,$(DEPTH)),bytes)
-	+bash tests/bytes.sh $(BUILD) $(DEPTH)
+	MAKEFLAGS= bash tests/bytes.sh $(BUILD) $(DEPTH)
 
 READERS ?= text json csv midi preset
 FUZZ_SECONDS ?= 600

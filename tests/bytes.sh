@@ -67,8 +67,7 @@ root=$(realpath "$build")/arm64-root
 [ -d "$root" ] || sh tests/arm64_root.sh "$root"
 libraries=$root/usr/lib/aarch64-linux-gnu:$root/lib/aarch64-linux-gnu
 PKG_CONFIG_SYSROOT_DIR=$root PKG_CONFIG_LIBDIR=$root/usr/lib/aarch64-linux-gnu/pkgconfig:$root/usr/share/pkgconfig \
-    make_variant arm64 CC=aarch64-linux-gnu-gcc CPPFLAGS="-idirafter $root/usr/include -idirafter $root/usr/include/aarch64-linux-gnu" \
-    LDFLAGS="-Wl,-rpath-link,$libraries"
+    make_variant arm64 CC=aarch64-linux-gnu-gcc CFLAGS="-O2 --sysroot=$root" LDFLAGS="-Wl,-rpath-link,$libraries"
 render_all "$work/other" 2 qemu-aarch64 -L "$root" -E LD_LIBRARY_PATH="$libraries" "$build/arm64/phism"
 for input in "${inputs[@]}"; do
     name=${input//\//_}

@@ -66,3 +66,10 @@ TEST(the_preset_schema_passes_the_presets_and_fails_mistakes) {
     ck_assert_str_eq(must(VALIDATE "preset.schema.json \"$ROOT\"/presets/*.json good [1-4]"),
                      "1\n2\n3\n4\n");
 }
+
+TEST(the_readmes_score_is_the_example_and_its_commands_work) {
+    extract_commands("../README");
+    must("sed -n '/^tempo/,/^```/p' \"$ROOT/README.md\" | grep -v '```' | cmp - "
+         "\"$ROOT/scores/hello.score\"\n"
+         "ln -s \"$ROOT\"/{scores,golden} .; bash -eo pipefail 102.sh; test -s mine.json");
+}

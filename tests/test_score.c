@@ -309,3 +309,9 @@ TEST(events_after_the_duration_get_a_warning) {
 TEST(the_example_scores_render_cleanly) {
     must("for score in \"$ROOT\"/scores/*; do phism render --strict \"$score\" -o a.wav; done");
 }
+
+TEST(an_empty_score_is_silent_without_a_word_only_if_it_has_a_duration) {
+    ASSERT_HAS(shell("touch a; phism render a --duration 1 -o a.wav").err,
+               "warning: the score has no events");
+    must("phism render -e 'duration 1' --strict | cmp - <(phism render a --duration 1)");
+}

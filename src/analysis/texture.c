@@ -106,7 +106,7 @@ static Notches speeds_of(const double *times, size_t count, double rate) {
 
 bool notches_find(Wave take, Notches *notches) {
     Wave power = wave_whitened_power(loud_part(take), wave_frames_of(take, 0.0005));
-    double *sums = running_sums(power), times[MOST_NOTCHES], best = 0;
+    double *sums = running_sums(power), times[MOST_NOTCHES] = {0}, best = 0;
     int agreeing = 0;
     *notches = (Notches){0};
     for (size_t reach = 1; sums && reach <= 16; reach *= 2) {

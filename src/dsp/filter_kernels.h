@@ -7,7 +7,7 @@
 /* Doubling is a long chain of steps, so this many tiles take each step together. */
 enum { TILES_ABREAST = LANES / 4, FRAMES_ABREAST = TILES_ABREAST * TILE };
 
-#define EACH_TILE(t) UNROLLED for (size_t t = 0; t < count; t++)
+#define EACH_TILE(t) UNROLLED for (size_t t = 0; (t) < count; (t)++)
 
 /* A tile's own part of the response comes by doubling: each step adds what lies 1, 2, 4 and then 8
  * frames earlier. Only the state passes from one tile to the next. */

@@ -146,7 +146,7 @@ typedef struct {
     bool is_fed, is_dense, is_kicked;
 } Form;
 
-#define EACH_MOVER(m) UNROLLED for (size_t m = 0; m < form.count; m++)
+#define EACH_MOVER(m) UNROLLED for (size_t m = 0; (m) < form.count; (m)++)
 
 /* The sine is taken from the nearer of 0 and half a turn, to keep low pitches precise. */
 INLINED void list_poles(Team *team, const Mover *movers, Form form) {

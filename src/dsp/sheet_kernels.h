@@ -4,7 +4,7 @@
 
 #include "dsp/vector.h"
 
-#define EACH_ROW(k) UNROLLED for (size_t k = 0; k < TILE; k++)
+#define EACH_ROW(k) UNROLLED for (size_t k = 0; (k) < TILE; (k)++)
 
 INLINED Tile row_of(const Sheet *sheet, size_t k) {
     return tile_load(sheet->cells + k * TILE);

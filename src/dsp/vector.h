@@ -135,7 +135,7 @@ typedef struct {
     Vector parts[PARTS];
 } Tile;
 
-#define EACH_PART(p) UNROLLED for (size_t p = 0; p < PARTS; p++)
+#define EACH_PART(p) UNROLLED for (size_t p = 0; (p) < PARTS; (p)++)
 
 INLINED Four four_load(const float *from) {
     Four four;

@@ -180,6 +180,9 @@ bool timeline_review(const Score *score, Timeline *timeline, Report *report) {
     if (events == 0 && timeline->duration == 0 && !score->has_errors)
         report_error(report, (Place){score->source, 0},
                      "the score has no events; add one, such as `0 maraca shake`");
+    else if (events == 0 && !score->header.has_duration && !score->has_errors)
+        report_warning(report, (Place){score->source, 0},
+                       "the score has no events, so it is silent");
     return report->errors == errors &&
            (score->has_errors || tail_check(timeline, last_place, report));
 }
