@@ -179,3 +179,21 @@ TEST(the_shells_complete_commands_options_and_presets) {
                     "f() { source $ROOT/src/cli/completions/_phism }; f'"),
                "\nmaraca:Beans in a gourd\n");
 }
+
+TEST(check_covers_the_manifest) {
+    const char *batch = "phism batch maraca -n 2 --set amount=0.5..0.9 -d out --manifest m.json";
+    must("%s; %s --check; jq -e '.files[].parameters.amount | . > 0.5 and . < 0.9' m.json; echo >> "
+         "m.json",
+         batch, batch);
+    Run run = shell("%s --check", batch);
+    ck_assert_int_eq(run.status, 1);
+    ck_assert_str_eq(run.out, "m.json: differs\n");
+}
+
+TEST(a_sweep_that_every_gesture_overrides_gets_a_warning) {
+    write_file("a", "0 marimba strike C4 hardness=0.5");
+    ASSERT_HAS(shell("phism batch ./a --sweep hardness=0.1,0.9 -d out").err,
+               "every gesture of ./a gives its own `hardness`");
+    must("echo $'\\n1 marimba strike' >> a; phism batch ./a --sweep hardness=0.1,0.9 -d out "
+         "--strict");
+}

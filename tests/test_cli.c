@@ -81,3 +81,24 @@ TEST(long_work_shows_progress_on_a_terminal_only) {
     ASSERT_HAS(must("script -qec 'sh slow' /dev/null"), "% ");
     ck_assert_str_eq(must("script -qec 'sh slow --quiet' /dev/null & sh slow 2>&1; wait"), "");
 }
+
+static const char *const slips[][2] = {
+    {"render maraca", "use `phism sound maraca`"},
+    {"sound a.score", "use `phism render`"},
+    {"sound maraca a.wav", "put -o before it"},
+    {"batch maraca -d out --name {name}.ogg", "cannot write the format"},
+    {"batch maraca -d out --manifest a.tsv", "JSON or CSV"},
+    {"batch marimba -d out --sweep hardness=0,5,0,9", "with a decimal point"},
+    {"check mine.json", "mine.json:1:24: error: unknown key `objcts`"},
+};
+
+TEST_EACH(a_newcomers_slip_gets_its_remedy, COUNT_OF(slips)) {
+    write_file("mine.json", "{\"extends\": \"maraca\", \"objcts\": 3}");
+    Run run = shell("phism %s", slips[i][0]);
+    ck_assert_int_eq(run.status, 2);
+    ASSERT_HAS(run.err, slips[i][1]);
+}
+
+TEST(check_passes_the_preset_files) {
+    must("phism check --strict \"$ROOT\"/presets/*.json");
+}

@@ -105,3 +105,20 @@ TEST_EACH(a_name_keeps_its_odd_spaces_and_quotes_in_every_format, COUNT_OF(fragi
     must("for form in text csv; do phism score a.json --to $form | phism score --to json | cmp - "
          "first; done");
 }
+
+TEST(a_part_ends_at_its_duration) {
+    write_file("a", "duration 2\nvoice r rain flow=0.5\n0 kick strike repeat=3 every=1.5");
+    write_file("b", "0 snare strike");
+    Run run = shell("phism score a b --concat | grep '^[0-9]' | cut -d' ' -f1-4");
+    ASSERT_HAS(run.err, "1 event comes after the duration");
+    ck_assert_str_eq(
+        run.out,
+        "0 r set flow=0.5\n0 kick strike 1\n1.5 kick strike 1\n2 r set flow=0\n2 snare strike 1\n");
+}
+
+TEST(quantizing_does_not_erase_a_short_note) {
+    write_file("a", "0.02 whistle breath\n0.12 whistle breath 0\n1.01 gong strike\n1.06 gong "
+                    "damp\n2 whistle breath\n2.4 whistle breath 0");
+    ck_assert_str_eq(must("phism score a --quantize 0.5 | grep -o '^[0-9.]*' | xargs"),
+                     "0 0.1 1 1.05 2 2.5\n");
+}

@@ -46,17 +46,17 @@ TEST_EACH(a_limit_is_named_before_memory_runs_out, COUNT_OF(excesses)) {
 
 #ifndef __SANITIZE_ADDRESS__
 static const char *const hungry[] = {
-    "render -e '0 tom strike repeat=9000000 every=1ms' -o old.wav",
-    "score many --expand -o old.wav",
+    "render -e '0 tom strike repeat=9000000 every=1ms' -o old",
+    "score many --expand -o old",
 };
 
 TEST_EACH(running_out_of_memory_is_exit_3, COUNT_OF(hungry)) {
-    write_file("old.wav", "old");
+    write_file("old", "old");
     write_file("many", "0 tom strike repeat=9000000 every=1ms");
     Run run = shell("ulimit -v 65536; phism %s", hungry[i]);
     ck_assert_int_eq(run.status, 3);
     ASSERT_HAS(run.err, "out of memory");
-    ck_assert_str_eq(must("ls -A; cat old.wav"), "many\nold.wav\nold");
+    ck_assert_str_eq(must("ls -A; cat old"), "many\nold\nold");
 }
 #endif
 
@@ -134,4 +134,16 @@ TEST(a_name_cannot_drive_the_terminal) {
         ASSERT_HAS(run.err, "cannot hold the name `?[2J??`; write JSON");
         ck_assert_str_eq(run.out, "");
     }
+}
+
+static const char *const texts[] = {"score s -o",           "fit b.wav -o",
+                                    "fingerprint b.wav -o", "batch s -d out --manifest",
+                                    "simulate --preset",    "live s --record"};
+
+TEST_EACH(text_never_takes_the_place_of_a_sound, COUNT_OF(texts)) {
+    must("echo 0 tom strike > s; phism render s -o a.wav; cp a.wav b.wav");
+    Run run = shell("phism %s a.wav", texts[i]);
+    ck_assert_int_eq(run.status, 2);
+    ASSERT_HAS(run.err, "`a.wav` is a sound's name");
+    must("cmp a.wav b.wav");
 }

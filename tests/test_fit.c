@@ -132,3 +132,10 @@ TEST(the_distance_is_that_of_the_shared_tool) {
     ASSERT_NEAR(own, strtod(theirs, NULL), 0.3);
     ASSERT_BETWEEN(own, 0, 1.8);
 }
+
+TEST(a_steady_sound_gets_a_warning) {
+    ASSERT_HAS(shell("phism sound cabasa flow=0.5 --duration 3.5 --rate 16000 | phism fit - "
+                     "--model shaker -o a.json")
+                   .err,
+               "play it with flow=1");
+}

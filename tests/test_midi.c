@@ -155,3 +155,17 @@ TEST(a_score_survives_the_trip_through_midi) {
     ASSERT_HAS(shell("phism score \"$ROOT/scores/demo.score\" -o b.mid").err,
                "MIDI holds only notes");
 }
+
+static const char *const losses[][2] = {
+    {"voice v kick gain=-20\n0 v strike", "values of parameters (1)"},
+    {"voice v maraca pan=-1\n0 v shake", "values of parameters (1)"},
+    {"0 marimba strike C4 gain=-6 pan=1", "values of parameters (2)"},
+    {"0 hihat-open strike\n0.2 hihat-open damp", "damps of drums (1)"},
+    {"0 marimba strike 450Hz\n1 marimba strike 440Hz", "exact pitches (1)"},
+    {"0 marimba set gain=-6\n0 marimba strike C4", "`set` events (1)"},
+};
+
+TEST_EACH(writing_names_what_it_leaves_out, COUNT_OF(losses)) {
+    write_file("a", losses[i][0]);
+    ASSERT_HAS(shell("phism score a -o a.mid").err, format("leaves out %s\n", losses[i][1]));
+}

@@ -152,3 +152,11 @@ TEST(a_wav_that_may_pass_4_gib_starts_as_rf64) {
          "head -c 40 a.wav | grep -aq JUNK; ! grep -q PEAK a.wav");
     ck_assert(same_samples(sound_read("a.wav"), play("0 maraca shake")));
 }
+
+TEST(the_remedy_for_clipping_works_after_normalizing) {
+    Run run = shell("phism sound footstep-gravel --normalize -16LUFS --gain 1 -o a.wav");
+    ASSERT_HAS(run.err, "normalize to a lower level, or use --gain -");
+    must("phism sound footstep-gravel --normalize -16LUFS --strict -o a.wav %s",
+         strstr(run.err, "--gain"));
+    must("phism analyze a.wav --json | jq -e '.peak_db > -0.3'");
+}

@@ -60,7 +60,7 @@ bool canvas_save(Canvas *canvas, const char *path, Report *report) {
     png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
     char *bytes = malloc(size);
     bool ok = bytes && png_image_write_to_memory(&image, bytes, &size, 0, canvas->pixels, 0, NULL)
-                  ? output_save(path, OUTPUT_REPLACE, (Text){bytes, size}, report)
+                  ? output_save(path, OUTPUT_REPLACE, (Text){bytes, size}, NULL, report)
                   : report_no_memory(report);
     free(bytes);
     free(canvas->pixels);

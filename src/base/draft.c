@@ -79,8 +79,9 @@ void draft_free(Draft *draft) {
 }
 
 bool draft_save(Draft *draft, const char *path, Report *report) {
-    bool ok = draft->has_failed ? report_no_memory(report)
-                                : output_save(path, OUTPUT_REPLACE, draft_text(draft), report);
+    bool ok = draft->has_failed
+                  ? report_no_memory(report)
+                  : output_save(path, OUTPUT_REPLACE, draft_text(draft), NULL, report);
     draft_free(draft);
     return ok;
 }

@@ -207,12 +207,12 @@ void output_discard(Output *output) {
     free(output);
 }
 
-bool output_save(const char *path, OutputMode mode, Text content, Report *report) {
+bool output_save(const char *path, OutputMode mode, Text content, bool *is_same, Report *report) {
     Output *output = output_open(path, mode, report);
     if (!output)
         return false;
     if (output_write(output, content.start, content.length, 0))
-        return output_commit(output, NULL);
+        return output_commit(output, is_same);
     output_discard(output);
     return false;
 }

@@ -29,7 +29,7 @@ bool output_commit(Output *output, bool *is_same);
 void output_discard(Output *output);
 
 /* Opens, writes and commits. */
-bool output_save(const char *path, OutputMode mode, Text content, Report *report);
+bool output_save(const char *path, OutputMode mode, Text content, bool *is_same, Report *report);
 
 /* True when both paths lead to one regular file. As `a`, "-" is standard input. */
 bool is_same_file(const char *a, const char *b);

@@ -28,7 +28,7 @@ static const char *const examples[] = {
     [MEASURE_WHOLE] = "write a whole number, such as 4",
     [MEASURE_TIME] = "write a time, such as 1.5, 250ms, 3b, 1:02.5 or 4410smp",
     [MEASURE_PITCH] = "write a pitch, such as C4, F#3 or 440Hz",
-    [MEASURE_HERTZ] = "write a number of Hz, such as 120",
+    [MEASURE_HERTZ] = "write a number of Hz, such as 120 or 44.1kHz",
     [MEASURE_DECIBELS] = "write a number of dB, such as -6",
     [MEASURE_SEMITONES] = "write a number of semitones, such as -12",
 };

@@ -113,7 +113,8 @@ static Fate make_file(Worker *worker, size_t index, const BatchItem *item) {
                    report_error(report, NOWHERE, "it is also an input; choose another folder")) &&
                   (batch->checks || !strchr(entry.name, '/') || make_folders(path, report)) &&
                   export_timeline(&export, &timeline, &exported, report) &&
-                  (!batch->rows || manifest_row(&batch->form, &entry, &batch->rows[index], report));
+                  (!batch->rows || (batch->checks && !exported.is_unchanged) ||
+                   manifest_row(&batch->form, &entry, &batch->rows[index], report));
         Fate changed = batch->checks ? DIFFERENT : WRITTEN;
         if (!ok)
             fate = FAILED;
@@ -133,6 +134,11 @@ static size_t group_of(const Batch *batch, size_t index) {
     return 1 + number_of(batch, index) / (batch->plan->takes > 0 ? batch->plan->takes : 1);
 }
 
+static void add_difference(Batch *batch, const char *path) {
+    draft_add_safe(&batch->differences, text_of(path));
+    draft_printf(&batch->differences, ": %s\n", access(path, F_OK) == 0 ? "differs" : "missing");
+}
+
 /* With the lock held. What an input says, it says for one of its takes only. */
 static void account(Worker *worker, size_t index, Fate fate) {
     Batch *batch = worker->batch;
@@ -145,11 +151,8 @@ static void account(Worker *worker, size_t index, Fate fate) {
         fate == SKIPPED && report->errors > 0 ? group_of(batch, index) : batch->bad_group;
     batch->fates[fate == SKIPPED ? FAILED : fate]++;
     batch->done++;
-    if (fate == DIFFERENT) {
-        draft_add_safe(&batch->differences, text_of(path));
-        draft_printf(&batch->differences, ": %s\n",
-                     access(path, F_OK) == 0 ? "differs" : "missing");
-    }
+    if (fate == DIFFERENT)
+        add_difference(batch, path);
     if (report->messages.count > 0 || report->out_of_memory) {
         progress_finish(&batch->progress);
         messages_print_about(report, batch->session->is_quiet, fate == SKIPPED ? NULL : path,
@@ -213,9 +216,14 @@ static void conclude(Batch *batch, const char *manifest) {
     const size_t *fates = batch->fates;
     if (!interrupts_check(report))
         return;
-    if (batch->rows)
-        manifest_save(&batch->form, batch->rows, batch->count, manifest, report);
-    session->found_difference = fates[DIFFERENT] > 0;
+    /* A manifest can be right only if its files are. */
+    bool is_same = true;
+    if (batch->rows && !(batch->checks && fates[UNCHANGED] < batch->count))
+        manifest_save(&batch->form, batch->rows, batch->count, manifest,
+                      batch->checks ? OUTPUT_COMPARE : OUTPUT_KEEP_IF_SAME, &is_same, report);
+    if (batch->checks && !is_same)
+        add_difference(batch, manifest);
+    session->found_difference = batch->checks && (fates[DIFFERENT] > 0 || !is_same);
     if (session->found_difference)
         draft_save(&batch->differences, "-", report);
     char summary[160];
@@ -236,12 +244,11 @@ static bool prepare(Batch *batch, const char *manifest) {
     for (size_t i = 0; manifest && i < plan->inputs.count; i++)
         if (is_same_file(manifest, plan->inputs.items[i]))
             return usage_error(session, "%s is also an input; choose another manifest", manifest);
-    if (batch->checks)
-        return true;
     Draft folder = {0};
     draft_printf(&folder, "%s/", plan->folder);
-    bool ok = folder.has_failed ? report_no_memory(&session->report)
-                                : make_folders(folder.bytes.items, &session->report);
+    bool ok = folder.has_failed
+                  ? report_no_memory(&session->report)
+                  : batch->checks || make_folders(folder.bytes.items, &session->report);
     draft_free(&folder);
     return ok && (!manifest || (batch->rows = calloc(batch->count + 1, sizeof(Draft))) ||
                   report_no_memory(&session->report));

@@ -51,12 +51,15 @@ static bool add_folder(BatchPlan *plan, Session *session, const char *folder) {
 /* Which presets the scores name is not known yet, so none may give way to the manifest. */
 static bool check_manifest(Session *session) {
     const char *path = option_value(session, "manifest");
+    if (path && text_ends_with(text_of(path), ".tsv"))
+        return usage_error(session, "a manifest is JSON or CSV; end its name in .json or .csv");
     return !path || !is_same_file(path, path) || !input_is_preset(&session->library, path) ||
            usage_error(session, "%s is a preset; choose another manifest", path);
 }
 
 static bool read_inputs(BatchPlan *plan, Session *session) {
-    bool ok = check_manifest(session);
+    bool ok =
+        text_path_check(session, option_value(session, "manifest")) && check_manifest(session);
     for (size_t i = 0; ok && i < session->operand_count; i++) {
         const char *input = session->operands[i];
         struct stat status;
@@ -185,8 +188,12 @@ void batch_name(const BatchPlan *plan, const BatchItem *item, Draft *name) {
 static bool read_template(BatchPlan *plan, Session *session) {
     const char *given = option_value(session, "name");
     plan->template = given ? given : plan->takes > 1 ? "{name}{sweep}_{take}" : "{name}{sweep}";
-    if (!plan->rendering.has_format)
-        format_of_path(plan->template, &plan->rendering.format);
+    Format format = plan->rendering.format;
+    if (!format_of_path(plan->template, &format) && is_sound_name(plan->template))
+        return usage_error(
+            session, "cannot write the format of --name %s; end it in .wav, .flac, .aiff or .raw",
+            given);
+    plan->rendering.format = plan->rendering.has_format ? plan->rendering.format : format;
     Draft name = {0};
     BatchItem first = batch_item(plan, 0);
     bool ok = *plan->template && fill_template(plan, &first, &name);
@@ -229,13 +236,17 @@ static bool check_names(const BatchPlan *plan, Report *report) {
     for (size_t i = 0; twin < plan->count && found < 2 && i < plan->count; i++)
         if (hash_of_name(plan, i, &name) == hashes[twin])
             inputs[found++] = plan->inputs.items[batch_item(plan, i).input];
-    bool ok = name.has_failed
-                  ? report_no_memory(report)
-                  : found < 2 ||
-                        report_error(
-                            report, NOWHERE,
-                            "%s and %s would both be written to %.*s; rename one, or change --name",
-                            inputs[0], inputs[1], TEXT_ARG(draft_text(&name)));
+    bool ok = !name.has_failed || report_no_memory(report);
+    if (ok && found == 2 && inputs[0] == inputs[1])
+        ok = report_error(
+            report, NOWHERE,
+            "two files of %s would both be written to %.*s; give each value of a --sweep once, "
+            "with a decimal point, and have {sweep} and {take} in --name",
+            inputs[0], TEXT_ARG(draft_text(&name)));
+    else if (ok && found == 2)
+        ok = report_error(report, NOWHERE,
+                          "%s and %s would both be written to %.*s; rename one, or change --name",
+                          inputs[0], inputs[1], TEXT_ARG(draft_text(&name)));
     draft_free(&name);
     free(hashes);
     return ok;

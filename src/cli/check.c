@@ -13,8 +13,15 @@ static void run(Session *session) {
     for (size_t i = 0; i < session->operand_count; i++) {
         Score score = {.library = &session->library};
         Timeline timeline = {0};
-        score_read_file(&score, session->operands[i], &session->report);
-        if (score.source && score_is_open(&score, &session->report))
+        const char *input = session->operands[i];
+        bool is_preset = strcmp(input, "-") != 0 && is_preset_path(text_of(input)) &&
+                         input_is_preset(&session->library, input);
+        if (!is_preset)
+            score_read_file(&score, input, &session->report);
+        if (is_preset
+                ? score_read_gesture(&score, (Word){text_of(input), NOWHERE},
+                                     (Word){text_of(""), NOWHERE}, &overrides, &session->report)
+                : score.source && score_is_open(&score, &session->report))
             score_expand(&score, &overrides, &timeline, &session->report);
         messages_print(&session->report, session->is_quiet);
         timeline_free(&timeline);
@@ -37,7 +44,8 @@ const Command check_command = {
     .name = "check",
     .operands = "SCORE...",
     .summary = "Report every problem in scores, without rendering.",
-    .details = "Prints nothing when all is well. Only a render can find clipping.\n",
+    .details = "It takes preset files too, and prints nothing when all is well. Only a render can\n"
+               "find clipping.\n",
     .examples = "  phism check piece.score\n"
                 "  phism check --strict --rate 22050 scores/*.score\n",
     .options = options,

@@ -1,5 +1,6 @@
 #include "cli/command.h"
 
+#include "audio/writer.h"
 #include "base/output.h"
 
 #include <getopt.h>
@@ -120,4 +121,20 @@ bool picture_path_check(Session *session, const char *path) {
         return usage_error(session, "will not write a picture to a terminal; name a file");
     return !path_has_extension(text_of(path)) || text_ends_with(text_of(path), ".png") ||
            usage_error(session, "a picture is a PNG file; end the name `%s` in .png", path);
+}
+
+bool is_sound_name(const char *path) {
+    static const char *const others[] = {".ogg", ".oga", ".opus", ".mp3",
+                                         ".m4a", ".caf", ".au",   ".w64"};
+    bool is_sound = format_of_path(path, &(Format){0});
+    for (size_t i = 0; i < COUNT_OF(others); i++)
+        is_sound |= text_ends_with(text_of(path), others[i]);
+    return is_sound;
+}
+
+bool text_path_check(Session *session, const char *path) {
+    return !path || !is_sound_name(path) ||
+           usage_error(session,
+                       "`%s` is a sound's name, but this output is not sound; choose another",
+                       path);
 }

@@ -61,6 +61,12 @@ PRINTF_LIKE(2) bool usage_error(Session *session, const char *format, ...);
  */
 bool picture_path_check(Session *session, const char *path);
 
+/* Refuses text that would go under the name of a sound. `path` may be NULL. */
+bool text_path_check(Session *session, const char *path);
+
+/* Whether it ends as the name of a sound does, in a format that phism writes or only reads. */
+bool is_sound_name(const char *path);
+
 void print_overview(Report *report);
 void print_help(const Command *command, Report *report);
 void print_version(Report *report);

@@ -17,6 +17,8 @@ static void run(Session *session) {
         Match match = fingerprint_compare(a, b, tolerance_db, &account);
         session->found_difference =
             match == MATCH_DIFFERENT || (match != MATCH_EXACT && option_value(session, "exact"));
+        if (session->found_difference && match != MATCH_DIFFERENT)
+            draft_printf(&account, "not exact: the samples differ\n");
         if (picture)
             plot_difference(prints, session->operands, picture, &session->report);
         if (!(session->is_quiet || (picture && strcmp(picture, "-") == 0)) || account.has_failed)

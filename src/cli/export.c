@@ -39,6 +39,8 @@ static bool run_pass(Pass *pass, const Timeline *timeline, bool measures_loudnes
                      Exported *result) {
     RenderPlan plan = {.kernels = pass->export->kernels,
                        .keeps_overs = !pass->writer,
+                       .is_normalized = pass->export->rendering->normalizes,
+                       .normal_gain_db = timeline->gain_db - pass->export->rendering->gain_db,
                        .jobs = pass->export->jobs,
                        .write = pass_on_frames,
                        .progress = pass_on_progress,

@@ -8,6 +8,8 @@ static void run(Session *session) {
         usage_error(session, "%s is also the input; choose another output", output);
         return;
     }
+    if (!text_path_check(session, output))
+        return;
     Fingerprint print;
     if (fingerprint_load(&print, input, &session->report)) {
         Draft draft = {0};

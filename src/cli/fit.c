@@ -1,4 +1,5 @@
 #include "analysis/fit.h"
+#include "analysis/grid.h"
 #include "analysis/recording.h"
 #include "base/output.h"
 #include "cli/command.h"
@@ -118,6 +119,13 @@ static bool save(Job *job, const char *output, const char *residual) {
     return ok;
 }
 
+/* Its last fitted second has over a quarter of the energy of its first. */
+static bool is_steady(Wave wave) {
+    size_t second = wave_frames_of(wave, 1);
+    return wave_energy(wave_part(wave, wave_frames_of(wave, GRID_SECONDS - 1), second)) >
+           wave_energy(wave_part(wave, 0, second)) / 4;
+}
+
 static void conclude(Job *job, const char *output, const char *residual) {
     Session *session = job->session;
     Draft account = {0};
@@ -141,6 +149,10 @@ static void conclude(Job *job, const char *output, const char *residual) {
                            "recording, or takes that are more alike",
                            name, sum / count);
     }
+    if (strcmp(job->fit.sketch.model, "shaker") == 0 && is_steady(job->takes.items[0].wave))
+        report_warning(&session->report, NOWHERE,
+                       "the recording goes on steadily, but the preset's gesture dies away; for a "
+                       "steady sound, play it with flow=1 and a duration");
     bool is_saved = session->report.errors == 0 && save(job, output, residual);
     if (is_saved && !session->is_quiet && strcmp(output, "-") == 0)
         fputs(draft_text(&account).start, stderr);
@@ -170,7 +182,8 @@ static void fit(Job *job) {
                *residual = NULL;
     bool wants_residual = option_value(session, "residual");
     double chosen;
-    if (!option_number(session, &model, &chosen) || !read_pitches(job))
+    if (!text_path_check(session, output) || !option_number(session, &model, &chosen) ||
+        !read_pitches(job))
         return;
     if (wants_residual && (strcmp(output, "-") == 0 || (chosen != FIT_ANY && chosen != FIT_MODAL)))
         usage_error(session, "--residual is for the model `modal`, and needs -o FILE to go beside");

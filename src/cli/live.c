@@ -151,6 +151,8 @@ static void run(Session *session) {
     Rendering rendering;
     Destination to;
     Live live = {.session = session, .input = -1};
+    if (!text_path_check(session, record))
+        return;
     if (!rendering_read(session, &rendering))
         return;
     if (rendering.normalizes || rendering.overrides.loops)

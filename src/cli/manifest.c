@@ -2,6 +2,7 @@
 
 #include "base/maths.h"
 #include "base/table.h"
+#include "score/score.h"
 
 #include <errno.h>
 #include <sha2.h>
@@ -80,6 +81,10 @@ static double value_drawn(const Timeline *timeline, const char *key, const char 
                        ? NAN
                        : track->values[param];
     }
+    const Track *track = timeline->tracks.items;
+    if (event_key_find(text_of(key)) == ARG_AMOUNT && strstr(text, "..") &&
+        timeline->tracks.count == 1 && track->events.count == 1)
+        return track->events.items[0].amount;
     Quantity number;
     return !quantity_parse(text_of(text), MEASURE_PLAIN, &number) && number.low == number.high
                ? number.low
@@ -139,7 +144,7 @@ bool manifest_row(const ManifestForm *form, const ManifestEntry *entry, Draft *r
 }
 
 bool manifest_save(const ManifestForm *form, const Draft *rows, size_t count, const char *path,
-                   Report *report) {
+                   OutputMode mode, bool *is_same, Report *report) {
     Draft all = {0};
     draft_printf(&all,
                  form->is_csv ? "file,input,take,seed,parameters,frames,seconds,peak_db,loudness_"
@@ -155,7 +160,7 @@ bool manifest_save(const ManifestForm *form, const Draft *rows, size_t count, co
                          rows[i].bytes.items);
     draft_printf(&all, "%s", form->is_csv ? "\n" : "\n]}\n");
     bool ok = all.has_failed ? report_no_memory(report)
-                             : output_save(path, OUTPUT_KEEP_IF_SAME, draft_text(&all), report);
+                             : output_save(path, mode, draft_text(&all), is_same, report);
     draft_free(&all);
     return ok;
 }

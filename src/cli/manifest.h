@@ -26,6 +26,6 @@ bool manifest_row(const ManifestForm *form, const ManifestEntry *entry, Draft *r
 
 /* Rows that are empty are left out. An identical file is left untouched. */
 bool manifest_save(const ManifestForm *form, const Draft *rows, size_t count, const char *path,
-                   Report *report);
+                   OutputMode mode, bool *is_same, Report *report);
 
 #endif

@@ -2,6 +2,8 @@
 #include "cli/words.h"
 #include "score/read.h"
 
+#include <unistd.h>
+
 static bool read_inline_score(Session *session, Score *score) {
     Draft lines = {0};
     for (size_t i = 0; i < session->options.count; i++)
@@ -29,6 +31,11 @@ static void run(Session *session) {
     if (!path == !is_inline) {
         usage_error(session, path ? "give a SCORE or -e lines, not both"
                                   : "render needs a SCORE, `-` for standard input, or -e lines");
+        return;
+    }
+    if (path && access(path, F_OK) != 0 && !strpbrk(path, "./") &&
+        library_has(&session->library, text_of(path))) {
+        usage_error(session, "`%s` is a preset, not a score; use `phism sound %s`", path, path);
         return;
     }
     Rendering rendering;

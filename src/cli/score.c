@@ -5,6 +5,7 @@
 #include "score/flatten.h"
 #include "score/header.h"
 #include "score/read.h"
+#include "score/review.h"
 #include "score/transform.h"
 #include "score/write.h"
 
@@ -87,6 +88,7 @@ static bool flatten_inputs(Work *work) {
         Timeline timeline = {0};
         Clock clock = {0};
         ok = score_expand_only(input, header, &timeline, report) &&
+             (work->count == 1 || timeline_end_at_duration(input, &timeline, report)) &&
              clock_start(&clock, input, timeline.rate, report) &&
              flat_add_timeline(&work->flat, input, &timeline, start, report);
         end = ok ? fmax(end, start + length_of(&timeline, &clock)) : 0;
@@ -154,7 +156,8 @@ static void run(Session *session) {
                  .count = session->operand_count ? session->operand_count : 1,
                  .flat.library = &session->library};
     Syntax syntax;
-    if (!choose_syntax(session, path, &syntax) || !overrides_read(session, &work.overrides))
+    if (!text_path_check(session, path) || !choose_syntax(session, path, &syntax) ||
+        !overrides_read(session, &work.overrides))
         return;
     Score *inputs = work.inputs = calloc(work.count, sizeof(Score));
     bool ok = work.inputs || report_no_memory(&session->report);

@@ -9,12 +9,25 @@ static const Source *join_words(Session *session, Arena *arena) {
     return source_of_draft(&line, arena, &session->report);
 }
 
+static bool check_operands(Session *session) {
+    static const char *const scores[] = {".score", ".csv", ".tsv", ".jsonl", ".mid"};
+    for (size_t i = 0; i < COUNT_OF(scores); i++)
+        if (text_ends_with(text_of(session->operands[0]), scores[i]))
+            return usage_error(session, "%s is a score, not a preset; use `phism render`",
+                               session->operands[0]);
+    for (size_t i = 1; i < session->operand_count; i++)
+        if (is_sound_name(session->operands[i]) && !strchr(session->operands[i], '='))
+            return usage_error(session, "to write %s, put -o before it", session->operands[i]);
+    return true;
+}
+
 static void run(Session *session) {
     const char *name = session->operands[0];
     Rendering rendering;
     Score score = {.library = &session->library};
-    const Source *line =
-        rendering_read(session, &rendering) ? join_words(session, &score.arena) : NULL;
+    const Source *line = check_operands(session) && rendering_read(session, &rendering)
+                             ? join_words(session, &score.arena)
+                             : NULL;
     if (line &&
         score_read_gesture(&score, (Word){text_of(name), NOWHERE}, (Word){line->text, {line, 0}},
                            &rendering.overrides, &session->report))

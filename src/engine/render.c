@@ -192,14 +192,16 @@ static bool render_until_quiet(Render *render) {
     return release_quiet(render, most_trimmed);
 }
 
-static void review_level(const RenderResult *result, const Timeline *timeline, Report *report) {
-    if (result->peak <= 1)
+static void review_level(const Render *render) {
+    if (render->result->peak <= 1)
         return;
-    double peak_db = db_of_amplitude(result->peak);
-    report_warning(report, NOWHERE,
-                   "the sound clips: its peak is %+.1f dBFS; lower the voices' gain, or use "
-                   "--gain %.1f",
-                   peak_db, floor((timeline->gain_db - peak_db) * 10 - 1) / 10);
+    const RenderPlan *plan = render->plan;
+    double peak_db = db_of_amplitude(render->result->peak);
+    double gain_db = render->timeline->gain_db - plan->normal_gain_db - peak_db;
+    report_warning(render->report, NOWHERE,
+                   "the sound clips: its peak is %+.1f dBFS; %s, or use --gain %.1f", peak_db,
+                   plan->is_normalized ? "normalize to a lower level" : "lower the voices' gain",
+                   floor(gain_db * 10 - 1) / 10);
 }
 
 bool render_timeline(const Timeline *timeline, const RenderPlan *plan, RenderResult *result,
@@ -221,7 +223,7 @@ bool render_timeline(const Timeline *timeline, const RenderPlan *plan, RenderRes
               : timeline->duration > 0 ? render_for_duration(&render)
                                        : render_until_quiet(&render);
     if (ok && !plan->keeps_overs)
-        review_level(result, timeline, report);
+        review_level(&render);
     mixer_destroy(render.mixer);
     for (size_t c = 0; c < 2; c++) {
         free(render.quiet[c].items);

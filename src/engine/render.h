@@ -12,6 +12,8 @@ typedef struct {
     size_t jobs;         /* the most threads for the voices; nor does this */
 
     bool keeps_overs; /* samples past full scale stay as they are, with no warning */
+    bool is_normalized;
+    double normal_gain_db; /* the part of the timeline's gain that normalizes it */
 
     /* Each may stop the render by returning false, once it has reported why. */
     bool (*write)(void *context, const float *const *channels, size_t frames);

@@ -60,6 +60,21 @@ static bool set_voice(Score *score, ScoreVoice *voice, const Fields *all, uint64
     return ok;
 }
 
+static bool is_always_overridden(const Score *score, Text name) {
+    bool any = false;
+    for (size_t i = 0; i < score->statements.count; i++) {
+        const Statement *statement = &score->statements.items[i];
+        int key =
+            arg_key_find(score->voices.items[statement->voice].preset->instrument.model, name);
+        if (key < 0 || statement->action == ACTION_DAMP)
+            continue;
+        if (!is_gesture(statement->action) || !score_arg(score, statement->args, (size_t)key))
+            return false;
+        any = true;
+    }
+    return any;
+}
+
 bool score_set_voices(Score *score, Word line, Report *report) {
     Fields tokens, fields = {.count = 0};
     uint64_t used = 0;
@@ -71,7 +86,14 @@ bool score_set_voices(Score *score, Word line, Report *report) {
              report_error(report, fields.items[i].key.place,
                           "no voice of %s has a parameter `%.*s`; `phism presets NAME` lists them",
                           score->source->name, TEXT_ARG(fields.items[i].key.text));
-    return ok;
+    size_t errors = report->errors;
+    for (size_t i = 0; ok && i < fields.count; i++)
+        if (is_always_overridden(score, fields.items[i].key.text))
+            report_warning(
+                report, fields.items[i].key.place,
+                "every gesture of %s gives its own `%.*s`, so this has no effect; take it off them",
+                score->source->name, TEXT_ARG(fields.items[i].key.text));
+    return ok && report->errors == errors;
 }
 
 bool score_add_voice(Score *score, Word name, Word preset, const Fields *fields, Report *report) {

@@ -90,10 +90,10 @@ static bool check_key(Word key, Report *report) {
     event_keys_offer(&hint);
     for (const Model *const *model = models; *model; model++)
         schema_offer(&(*model)->schema, &hint);
-    return report_error(report, key.place, "unknown column `%.*s`; %s", TEXT_ARG(key.text),
-                        hint_is_close(&hint)
-                            ? hint_sentence(&hint)
-                            : "name a parameter, or call it `comment` to have it ignored");
+    return report_error(
+        report, key.place, "unknown column `%.*s`; %s %s call it `comment` to have it ignored",
+        TEXT_ARG(key.text), hint_is_close(&hint) ? hint_sentence(&hint) : "name a parameter,",
+        hint_is_close(&hint) ? "Or" : "or");
 }
 
 static bool has_key(const Columns *columns, Text key) {

@@ -123,11 +123,13 @@ bool track_closing(const Track *track, int64_t frame, Event *closing, Setting *s
     return true;
 }
 
-static void close_loop(Track *track, int64_t duration, Report *report) {
+static void close_track(Track *track, const Timeline *timeline, Report *report) {
     Event closing;
     Setting setting;
-    if (track_closing(track, duration, &closing, &setting) &&
-        !(ARRAY_PUSH(track->settings, setting) && ARRAY_PUSH(track->events, closing)))
+    if (!track_closing(track, timeline->duration, &closing, &setting))
+        return;
+    closing.seconds = (double)closing.frame / timeline->rate;
+    if (!(ARRAY_PUSH(track->settings, setting) && ARRAY_PUSH(track->events, closing)))
         report_no_memory(report);
 }
 
@@ -148,6 +150,27 @@ static void drop_late_events(const Review *review, Track *track, Late *late) {
     }
 }
 
+static void report_late(Late late, Report *report) {
+    if (late.count > 0)
+        report_warning(report, late.place,
+                       "from here on, %zu %s after the duration; lengthen it to hear %s",
+                       late.count, late.count == 1 ? "event comes" : "events come",
+                       late.count == 1 ? "it" : "them");
+}
+
+bool timeline_end_at_duration(const Score *score, Timeline *timeline, Report *report) {
+    size_t errors = report->errors;
+    Late late = {0};
+    for (size_t i = 0; timeline->duration > 0 && i < timeline->tracks.count; i++) {
+        Track *track = &timeline->tracks.items[i];
+        drop_late_events(&(Review){score, &score->voices.items[i], track, timeline, report}, track,
+                         &late);
+        close_track(track, timeline, report);
+    }
+    report_late(late, report);
+    return report->errors == errors;
+}
+
 bool timeline_review(const Score *score, Timeline *timeline, Report *report) {
     size_t errors = report->errors, events = 0;
     Late late = {0};
@@ -164,7 +187,7 @@ bool timeline_review(const Score *score, Timeline *timeline, Report *report) {
         else
             check_ending(&review);
         if (timeline->loops)
-            close_loop(track, timeline->duration, report);
+            close_track(track, timeline, report);
         track_check_pitches(score, timeline, track, report);
         size_t exciting = track_exciting_events(track);
         if (exciting > 0 && event_end(&track->events.items[exciting - 1]) > last_frame) {
@@ -172,11 +195,7 @@ bool timeline_review(const Score *score, Timeline *timeline, Report *report) {
             last_place = place_of(&review, &track->events.items[exciting - 1]);
         }
     }
-    if (late.count > 0)
-        report_warning(report, late.place,
-                       "from here on, %zu %s after the duration; lengthen it to hear %s",
-                       late.count, late.count == 1 ? "event comes" : "events come",
-                       late.count == 1 ? "it" : "them");
+    report_late(late, report);
     if (events == 0 && timeline->duration == 0 && !score->has_errors)
         report_error(report, (Place){score->source, 0},
                      "the score has no events; add one, such as `0 maraca shake`");

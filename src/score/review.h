@@ -12,6 +12,10 @@
  * the events after the duration. In a loop, what never stops is let go at the duration. */
 bool timeline_review(const Score *score, Timeline *timeline, Report *report);
 
+/* For a score that is one of several: if it has a duration, drops its events after that, with a
+ * warning, and lets go there of what never stops. */
+bool timeline_end_at_duration(const Score *score, Timeline *timeline, Report *report);
+
 void track_check_pitches(const Score *score, const Timeline *timeline, const Track *track,
                          Report *report);
 

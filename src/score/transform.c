@@ -54,13 +54,43 @@ static void set_arg(Arg *arg, double value) {
     arg->low = arg->high = value;
 }
 
+/* True for the end of a breath or flow. */
+static bool lets_go(const Score *flat, const Statement *statement) {
+    size_t flow = (size_t)flat->voices.items[statement->voice].preset->instrument.model->flow_param;
+    const Arg *force =
+        statement->action == ACTION_BREATH            ? score_arg(flat, statement->args, ARG_AMOUNT)
+        : statement->action == ACTION_SET && flow > 0 ? score_arg(flat, statement->args, flow)
+                                                      : NULL;
+    return force && force->low == 0;
+}
+
+/* A voice's last start of a sound, before and after it was moved. */
+typedef struct {
+    double was, is;
+    bool exists;
+} Start;
+
+/* An end that would come no later than its start keeps its distance from it. */
+static double kept_apart(const Score *flat, const Statement *statement, Start *start, double was,
+                         double is) {
+    size_t flow = (size_t)flat->voices.items[statement->voice].preset->instrument.model->flow_param;
+    if (statement->action == ACTION_DAMP || lets_go(flat, statement))
+        return start->exists && is <= start->is ? tidy(start->is + (was - start->was)) : is;
+    if (statement->action != ACTION_SET || (flow > 0 && score_arg(flat, statement->args, flow)))
+        *start = (Start){was, is, true};
+    return is;
+}
+
 static bool move_events(Transformer *transformer, Kind kind, Quantity by) {
     Score *flat = transformer->flat;
+    Start starts[LIMIT_VOICES] = {0};
     transformer->key = key_for(transformer->key, kind);
     for (size_t i = 0; i < flat->statements.count; i++) {
-        Arg *time = &flat->args.items[flat->statements.items[i].args.first];
+        const Statement *statement = &flat->statements.items[i];
+        Arg *time = &flat->args.items[statement->args.first];
         double was = time->low;
-        set_arg(time, kind == STRETCH ? tidy(was * by.low) : moved(transformer, kind, by, was, i));
+        double is = kind == STRETCH ? tidy(was * by.low) : moved(transformer, kind, by, was, i);
+        set_arg(time, kept_apart(flat, statement, &starts[statement->voice], was, is));
         if (time->low < 0 || time->low > LIMIT_SECONDS)
             return report_error(transformer->report, NOWHERE, "%s moves the event at %g s %s",
                                 params[kind].name, was,
@@ -119,13 +149,7 @@ static bool cut(Transformer *transformer, Kind kind, double seconds) {
     size_t kept = 0;
     for (size_t i = 0; i < flat->statements.count; i++) {
         Statement statement = flat->statements.items[i];
-        size_t flow =
-            (size_t)flat->voices.items[statement.voice].preset->instrument.model->flow_param;
-        const Arg *force =
-            statement.action == ACTION_BREATH ? score_arg(flat, statement.args, ARG_AMOUNT)
-            : statement.action == ACTION_SET && flow > 0 ? score_arg(flat, statement.args, flow)
-                                                         : NULL;
-        bool is_release = force && force->low == 0,
+        bool is_release = lets_go(flat, &statement),
              is_before = *flat_time(flat, &statement) < seconds;
         if (kind == UNTIL && is_release && !is_before)
             set_arg(&flat->args.items[statement.args.first], seconds);

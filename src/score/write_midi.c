@@ -24,13 +24,16 @@ typedef struct {
     int channel, key; /* the key is a drum's, or -1 */
 } Seat;
 
+/* What MIDI has no place for. */
+enum { LOST_SET, LOST_DAMP, LOST_VALUE, LOST_TUNING, LOST_VOICE, LOSS_COUNT };
+
 typedef struct {
     const Score *flat;
     ARRAY(Timed) messages;
     size_t note_offs[MIDI_CHANNELS][KEYS]; /* 1 + the index of each key's last */
     Seat *seats;
     bool has_failed;
-    size_t lost_events, lost_voices;
+    size_t losses[LOSS_COUNT];
 } Sequence;
 
 static void add(Sequence *sequence, double seconds, int status, int first, int second) {
@@ -49,6 +52,14 @@ static double voice_value(const Score *flat, const ScoreVoice *voice, size_t key
     return value_of(flat, voice->args, key, voice->preset->instrument.record.values[key]);
 }
 
+/* `kept` has a bit for each parameter that is written. */
+static void count_lost_values(Sequence *sequence, Args args, uint64_t kept) {
+    for (size_t i = args.first; i < args.first + args.count; i++) {
+        size_t key = sequence->flat->args.items[i].key;
+        sequence->losses[LOST_VALUE] += key < ARG_TIME && !(kept >> key & 1U);
+    }
+}
+
 /* A voice is a drum when General MIDI has a key for it and it plays no tune. */
 static void seat_voices(Sequence *sequence) {
     const Score *flat = sequence->flat;
@@ -64,13 +75,17 @@ static void seat_voices(Sequence *sequence) {
              has_tune = sequence->seats[v].key && instrument->is_pitched;
         if (!blows && !has_tune && (key >= 0 || !instrument->is_pitched)) {
             sequence->seats[v] = (Seat){MIDI_DRUM_CHANNEL, key >= 0 ? key : MARACA_KEY};
-            sequence->lost_voices += key < 0;
+            sequence->losses[LOST_VOICE] += key < 0;
+            count_lost_values(sequence, voice->args, 0);
             continue;
         }
+        count_lost_values(sequence, voice->args,
+                          1U << PARAM_GAIN | 1U << PARAM_PAN | 1U << PARAM_TRANSPOSE |
+                              1U << PARAM_FREQUENCY);
         int channel = (int)(next % (MIDI_CHANNELS - 1));
         channel += channel >= MIDI_DRUM_CHANNEL;
         sequence->seats[v] = (Seat){channel, -1};
-        sequence->lost_voices += program < 0 || next >= MIDI_CHANNELS - 1;
+        sequence->losses[LOST_VOICE] += program < 0 || next >= MIDI_CHANNELS - 1;
         if (next++ >= MIDI_CHANNELS - 1)
             continue;
         add(sequence, 0, MIDI_PROGRAM | channel, program >= 0 ? program : MARIMBA_PROGRAM, 0);
@@ -101,14 +116,16 @@ static void add_statement(Sequence *sequence, const Statement *statement) {
            amount = value_of(flat, statement->args, ARG_AMOUNT, 1);
     double hz =
         value_of(flat, statement->args, PARAM_FREQUENCY, voice_value(flat, voice, PARAM_FREQUENCY));
-    int key = seat.key >= 0
-                  ? seat.key
-                  : (int)clamp(note_of_hz(hz) + voice_value(flat, voice, PARAM_TRANSPOSE) + 0.5, 0,
-                               KEYS - 1);
+    double note = note_of_hz(hz) + voice_value(flat, voice, PARAM_TRANSPOSE);
+    int key = seat.key >= 0 ? seat.key : (int)clamp(note + 0.5, 0, KEYS - 1);
     bool has_pitch = score_arg(flat, statement->args, PARAM_FREQUENCY);
-    sequence->lost_events += statement->action == ACTION_SET;
+    sequence->losses[LOST_SET] += statement->action == ACTION_SET;
     if (statement->action == ACTION_SET)
         return;
+    count_lost_values(sequence, statement->args, seat.key < 0 ? 1U << PARAM_FREQUENCY : 0);
+    sequence->losses[LOST_DAMP] += statement->action == ACTION_DAMP && seat.key >= 0;
+    sequence->losses[LOST_TUNING] +=
+        seat.key < 0 && has_pitch && statement->action != ACTION_DAMP && fabs(note - key) > 0.02;
     bool ends_all = seat.key < 0 && (statement->action == ACTION_BREATH ||
                                      (statement->action == ACTION_DAMP && !has_pitch));
     let_go(sequence, seat.channel, ends_all ? -1 : key, seconds);
@@ -169,6 +186,23 @@ static void put_file(const Sequence *sequence, Draft *draft) {
     draft_free(&track);
 }
 
+static void report_losses(const Sequence *sequence, Report *report) {
+    static const char *const names[LOSS_COUNT] = {"`set` events", "damps of drums",
+                                                  "values of parameters", "exact pitches",
+                                                  "voices' own instruments"};
+    Draft list = {0};
+    for (size_t i = 0; i < LOSS_COUNT; i++)
+        if (sequence->losses[i] > 0)
+            draft_printf(&list, "%s%s (%zu)", list.bytes.count ? ", " : "", names[i],
+                         sequence->losses[i]);
+    if (list.has_failed)
+        report_no_memory(report);
+    else if (list.bytes.count > 0)
+        report_warning(report, NOWHERE, "MIDI holds only notes, and leaves out %s",
+                       draft_text(&list).start);
+    draft_free(&list);
+}
+
 bool score_write_midi(const Score *flat, Draft *draft, Report *report) {
     Sequence sequence = {.flat = flat, .seats = calloc(flat->voices.count + 1, sizeof(Seat))};
     if (!sequence.seats)
@@ -179,15 +213,8 @@ bool score_write_midi(const Score *flat, Draft *draft, Report *report) {
     if (sequence.messages.count > 1)
         qsort(sequence.messages.items, sequence.messages.count, sizeof(Timed), by_tick);
     put_file(&sequence, draft);
-    size_t errors = report->errors, lost_values = 0;
-    for (size_t i = 0; i < flat->args.count; i++)
-        lost_values +=
-            flat->args.items[i].key > PARAM_FREQUENCY && flat->args.items[i].key < ARG_TIME;
-    if (sequence.lost_events + sequence.lost_voices + lost_values > 0)
-        report_warning(report, NOWHERE,
-                       "MIDI holds only notes: it leaves out %zu `set` events and %zu values of "
-                       "parameters, and other instruments stand in for %zu voices",
-                       sequence.lost_events, lost_values, sequence.lost_voices);
+    size_t errors = report->errors;
+    report_losses(&sequence, report);
     free(sequence.messages.items);
     free(sequence.seats);
     return sequence.has_failed ? report_no_memory(report) : report->errors == errors;
