@@ -21,7 +21,7 @@ $(LATER): deps
 	@:
 else
 
-ifeq ($(filter -j%,$(MAKEFLAGS))$(filter clean,$(MAKECMDGOALS)),)
+ifeq ($(filter -j%,$(MAKEFLAGS) $(shell echo "$$MAKEFLAGS"))$(filter clean,$(MAKECMDGOALS)),)
 MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 2)
 endif
 
@@ -63,6 +63,8 @@ $(BUILD)/phism: $(CLI_OBJECTS) $(CORE_OBJECTS)
 $(BUILD)/src/%.o: src/%.c
 	@mkdir -p $(@D)
 	$(COMPILE) $(SOURCE_WARNINGS)
+
+$(BUILD)/src/dsp/kernels.o $(WIDE_KERNELS): COMPILE += $(KERNEL_FLAGS)
 
 $(WIDE_KERNELS): $(BUILD)/kernels_%.o: src/dsp/kernels.c
 	@mkdir -p $(@D)
@@ -107,9 +109,11 @@ test-plain: $(BUILD)/phism $(TOOLS) $(BUILD)/run-tests
 	$(BUILD)/run-tests $(BUILD) $(SUITE)
 
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
-# The sanitizers are slow, so each test of every preset takes one in ten. SAMPLE=1 takes them all.
+# The sanitizers are slow, so they get a sample of each table of cases. SAMPLE=1 takes them all.
+# Watching the scope of every tile in the unrolled kernels would take minutes to compile.
 test-sanitized:
-	@SAMPLE=$${SAMPLE:-10} $(MAKE) --no-print-directory test-plain BUILD=$(BUILD)/sanitized CFLAGS='-O1 -g $(SANITIZERS)'
+	@SAMPLE=$${SAMPLE:-20} $(MAKE) --no-print-directory test-plain BUILD=$(BUILD)/sanitized \
+	    CFLAGS='-O1 -g1 $(SANITIZERS)' KERNEL_FLAGS=-fno-sanitize-address-use-after-scope
 
 DEPTH ?= all
 check-bytes: $(BUILD)/phism

@@ -55,7 +55,7 @@ done
 [ "$depth" = all ] || exit 0
 
 # The sanitizer cannot live with some of the layouts that the kernel draws.
-make_variant threads CFLAGS="-O1 -g -fsanitize=thread"
+make_variant threads CFLAGS="-O1 -g1 -fsanitize=thread"
 raced=(env TSAN_OPTIONS=halt_on_error=1 setarch -R "$build/threads/phism")
 expect_same "ThreadSanitizer" 7 "${raced[@]}"
 "${raced[@]}" render "$work/crowd.score" --duration 15 --normalize -20LUFS --room hall -o "$work/long.flac" --jobs 3

@@ -138,7 +138,10 @@ int main(int count, char **words) {
             suite_add_tcase(suite, tests);
             srunner_add_suite(runner, suite);
         }
-        size_t stride = registered.items[i].is_sampled && sample > 1 ? sample : 1;
+        size_t stride = sample <= 1                      ? 1
+                        : registered.items[i].is_sampled ? sample
+                        : registered.items[i].runs > 3   ? 3
+                                                         : 1;
         for (size_t run = i % smaller(stride, registered.items[i].runs);
              run < registered.items[i].runs; run += stride)
             tcase_add_loop_test(tests, test, (int)run, (int)run + 1);

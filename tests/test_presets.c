@@ -1,6 +1,12 @@
 /* What holds for every preset, and users' own files. */
 #include "measure.h"
 
+#ifdef __SANITIZE_ADDRESS__
+enum { SEEDS = 10 };
+#else
+enum { SEEDS = 100 };
+#endif
+
 TEST_EACH(matches_its_golden, builtin_preset_count) {
     must("phism sound %s --strict -o sound.wav", PRESET);
     const char *verdict = must("phism compare \"$ROOT/golden/%s.json\" sound.wav", PRESET);
@@ -19,7 +25,7 @@ TEST_EACH_PRESET(peaks_between_minus_18_and_minus_3_with_no_offset) {
 }
 
 TEST_EACH_PRESET(sounds_under_every_seed_and_never_clips) {
-    for (uint64_t seed = 1; seed <= 100; seed++) {
+    for (uint64_t seed = 1; seed <= SEEDS; seed++) {
         Sound sound = play_gesture(PRESET, "", 48000, seed);
         ASSERT_BETWEEN(decibels(fmax(peak_of(sound), peak_of(right_of(sound)))), -30, -0.01);
         sound_release(sound);

@@ -27,7 +27,7 @@ typedef struct {
 
     pthread_mutex_t lock; /* over what follows, the session's report, and standard error */
     size_t next, done, fates[FATE_COUNT];
-    size_t bad_group; /* 1 + the last input and point of the sweep that could not be read */
+    bool *is_bad; /* for each input and point of the sweep: it could not be read */
     Progress progress;
     Draft differences;
 } Batch;
@@ -131,7 +131,7 @@ static size_t number_of(const Batch *batch, size_t index) {
 }
 
 static size_t group_of(const Batch *batch, size_t index) {
-    return 1 + number_of(batch, index) / (batch->plan->takes > 0 ? batch->plan->takes : 1);
+    return number_of(batch, index) / (batch->plan->takes > 0 ? batch->plan->takes : 1);
 }
 
 static void add_difference(Batch *batch, const char *path) {
@@ -145,10 +145,9 @@ static void account(Worker *worker, size_t index, Fate fate) {
     Report *report = &worker->report;
     const char *path = draft_text(&worker->path).start;
     bool is_repeat = fate == SKIPPED
-                         ? batch->bad_group == group_of(batch, index)
+                         ? batch->is_bad[group_of(batch, index)]
                          : index > 0 && group_of(batch, index - 1) == group_of(batch, index);
-    batch->bad_group =
-        fate == SKIPPED && report->errors > 0 ? group_of(batch, index) : batch->bad_group;
+    batch->is_bad[group_of(batch, index)] |= fate == SKIPPED && report->errors > 0;
     batch->fates[fate == SKIPPED ? FAILED : fate]++;
     batch->done++;
     if (fate == DIFFERENT)
@@ -175,7 +174,7 @@ static void *work(void *context) {
     pthread_mutex_lock(&batch->lock);
     for (size_t made = 1; batch->next < batch->count && !interrupts_pending(); made++) {
         size_t index = batch->next++;
-        bool is_known_bad = batch->bad_group == group_of(batch, index);
+        bool is_known_bad = batch->is_bad[group_of(batch, index)];
         pthread_mutex_unlock(&batch->lock);
         BatchItem item = batch_item(batch->plan, number_of(batch, index));
         worker.path.bytes.count = worker.name_at;
@@ -221,7 +220,7 @@ static void conclude(Batch *batch, const char *manifest) {
     if (batch->rows && !(batch->checks && fates[UNCHANGED] < batch->count))
         manifest_save(&batch->form, batch->rows, batch->count, manifest,
                       batch->checks ? OUTPUT_COMPARE : OUTPUT_KEEP_IF_SAME, &is_same, report);
-    if (batch->checks && !is_same)
+    if (manifest && batch->checks && !is_same)
         add_difference(batch, manifest);
     session->found_difference = batch->checks && (fates[DIFFERENT] > 0 || !is_same);
     if (session->found_difference)
@@ -244,6 +243,8 @@ static bool prepare(Batch *batch, const char *manifest) {
     for (size_t i = 0; manifest && i < plan->inputs.count; i++)
         if (is_same_file(manifest, plan->inputs.items[i]))
             return usage_error(session, "%s is also an input; choose another manifest", manifest);
+    if (!(batch->is_bad = calloc(plan->inputs.count * plan->grid + 1, sizeof(bool))))
+        return report_no_memory(&session->report);
     Draft folder = {0};
     draft_printf(&folder, "%s/", plan->folder);
     bool ok = folder.has_failed
@@ -274,6 +275,7 @@ static void run(Session *session) {
     for (size_t i = 0; batch.rows && i < batch.count; i++)
         draft_free(&batch.rows[i]);
     free(batch.rows);
+    free(batch.is_bad);
     draft_free(&batch.differences);
     batch_plan_free(&plan);
 }
