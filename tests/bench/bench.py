@@ -26,9 +26,9 @@ def bars(bench: Bench) -> None:
         every = ["duration 600", *(f"0 {preset} strike note={n} 0.01 decay=0.02" for n in range(60, 120))]
         few, many = bench.race(bench.render(bench.score("one", one)), bench.render(bench.score("every", every)))
         bench.report(f"{preset}: cost of 60 silent bars over 1", many / few, most=1.25)
-        # The score has as many events both times, so that only the voice's memory can differ.
+        # The score has as many events and frames both times, so that only the voice's memory can differ.
         strikes = [bench.peak_mib(bench.render(bench.score("strikes", [
-            f"0 {preset} strike C4 0.1", f"0 {preset} strike C4 {amount} repeat=9999 every=20ms"])))
+            "duration 201", f"0 {preset} strike C4 0.1", f"0 {preset} strike C4 {amount} repeat=9999 every=20ms"])))
             for amount in (0, 0.1)]
         bench.report(f"{preset}: memory of 10,000 strikes over 1", strikes[1] / strikes[0], most=1.1)
 
