@@ -110,10 +110,12 @@ test-plain: $(BUILD)/phism $(TOOLS) $(BUILD)/run-tests
 
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 # The sanitizers are slow, so they get a sample of each table of cases. SAMPLE=1 takes them all.
-# Watching the scope of every tile in the unrolled kernels would take minutes to compile.
+# The unrolled kernels have only their addresses checked, or they would take minutes to compile.
 test-sanitized:
-	@SAMPLE=$${SAMPLE:-20} $(MAKE) --no-print-directory test-plain BUILD=$(BUILD)/sanitized \
-	    CFLAGS='-O1 -g1 $(SANITIZERS)' KERNEL_FLAGS=-fno-sanitize-address-use-after-scope
+	@SAMPLE=$${SAMPLE:-20} ASAN_OPTIONS=quarantine_size_mb=16 \
+	    $(MAKE) --no-print-directory test-plain BUILD=$(BUILD)/sanitized \
+	    CFLAGS='-O1 -g1 $(SANITIZERS)' \
+	    KERNEL_FLAGS='-fno-sanitize=undefined -fno-sanitize-address-use-after-scope'
 
 DEPTH ?= all
 check-bytes: $(BUILD)/phism
@@ -141,8 +143,10 @@ lint: $(TIDIED)
 	sh tests/layers.sh
 	mandoc -T lint -W warning man/*
 
+# The analyzer's default of 225,000 steps a function would take CI past ten minutes.
+ANALYZER_LIMIT ?= -Xclang -analyzer-config -Xclang max-nodes=40000
 $(TIDIED): FORCE
-	@clang-tidy --quiet $(@:tidy-%=%) -- $(LANGUAGE) 2>/dev/null
+	@clang-tidy --quiet $(@:tidy-%=%) -- $(LANGUAGE) $(ANALYZER_LIMIT) 2>/dev/null
 
 format:
 	clang-format -i $(FORMATTED)

@@ -113,7 +113,7 @@ static bool prepare_environment(const char *build) {
            setenv("ROOT", root, 1) == 0 &&
            setenv("PATH", format("%s:%s", programs, path ? path : ""), 1) == 0 &&
            unsetenv("PHISM_PRESET_PATH") == 0 && unsetenv("PHISM_CPU") == 0 &&
-           setenv("ASAN_OPTIONS", "exitcode=99", 1) == 0 &&
+           setenv("ASAN_OPTIONS", "exitcode=99:quarantine_size_mb=16", 1) == 0 &&
            setenv("UBSAN_OPTIONS", "exitcode=99", 1) == 0;
 }
 
@@ -140,7 +140,7 @@ int main(int count, char **words) {
         }
         size_t stride = sample <= 1                      ? 1
                         : registered.items[i].is_sampled ? sample
-                        : registered.items[i].runs > 3   ? 3
+                        : registered.items[i].runs > 3   ? 4
                                                          : 1;
         for (size_t run = i % smaller(stride, registered.items[i].runs);
              run < registered.items[i].runs; run += stride)

@@ -21,7 +21,7 @@ void register_test(const TTest *test, size_t runs, bool is_sampled);
     }                                                                                              \
     static void name(int i __attribute__((unused)))
 
-/* Runs once for each `i` below `runs`. With $SAMPLE over 1, and more than three, for every third.
+/* Runs once for each `i` below `runs`. With $SAMPLE over 1, and more than three, for every fourth.
  */
 #define TEST_EACH(name, runs) DEFINE_TEST(name, runs, false)
 

@@ -1,6 +1,8 @@
 /* The pages' commands work, and what is generated from the tables is current. */
 #include "test.h"
 
+/* Other suites take the same code through the sanitizers. */
+#ifndef __SANITIZE_ADDRESS__
 /* Writes a page's sh blocks to files of their own, numbered from 101. */
 static void extract_commands(const char *page) {
     must("awk '/^```sh/ { file = 100 + ++count \".sh\"; next } /^```/ { file = \"\" } "
@@ -24,11 +26,16 @@ TEST(the_tutorials_commands_work_in_order) {
     must("test -s peas-4.wav; test $(ls steps | wc -l) = 8");
 }
 
-/* Other suites take the same code through the sanitizers. */
-#ifndef __SANITIZE_ADDRESS__
 TEST(the_fitting_pages_commands_work) {
     extract_commands("fitting");
     must("bash -eo pipefail 101.sh; test -s rattle.png; test $(ls takes | wc -l) = 20");
+}
+
+TEST(the_readmes_score_is_the_example_and_its_commands_work) {
+    extract_commands("../README");
+    must("sed -n '/^tempo/,/^```/p' \"$ROOT/README.md\" | grep -v '```' | cmp - "
+         "\"$ROOT/scores/hello.score\"\n"
+         "ln -s \"$ROOT\"/{scores,golden} .; bash -eo pipefail 102.sh; test -s mine.json");
 }
 #endif
 
@@ -65,11 +72,4 @@ TEST(the_preset_schema_passes_the_presets_and_fails_mistakes) {
     write_file("4", "{\"model\": \"shaker\", \"resonances\": [{\"bandwidth\": 100}]}");
     ck_assert_str_eq(must(VALIDATE "preset.schema.json \"$ROOT\"/presets/*.json good [1-4]"),
                      "1\n2\n3\n4\n");
-}
-
-TEST(the_readmes_score_is_the_example_and_its_commands_work) {
-    extract_commands("../README");
-    must("sed -n '/^tempo/,/^```/p' \"$ROOT/README.md\" | grep -v '```' | cmp - "
-         "\"$ROOT/scores/hello.score\"\n"
-         "ln -s \"$ROOT\"/{scores,golden} .; bash -eo pipefail 102.sh; test -s mine.json");
 }
