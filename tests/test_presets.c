@@ -49,6 +49,8 @@ TEST_EACH_PRESET(says_what_it_is_and_where_its_numbers_are_from) {
          PRESET);
 }
 
+/* The extreme rates, below, take the same code through the sanitizers. */
+#ifndef __SANITIZE_ADDRESS__
 typedef struct {
     Spectrum spectrum;
     Envelope envelope;
@@ -99,6 +101,7 @@ TEST_EACH_PRESET(is_the_same_at_any_rate) {
                         fmax(third_octave_db(low.spectrum, band) - low.energy_db, floor_db), 3);
     }
 }
+#endif
 
 TEST_EACH_PRESET(is_finite_at_the_extreme_rates) {
     ASSERT_BETWEEN(peak_of(play_gesture(PRESET, "", 8000, 0)), 0, 0.99);
