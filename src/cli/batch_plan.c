@@ -14,12 +14,7 @@ void batch_plan_free(BatchPlan *plan) {
 }
 
 static int is_score_file(const struct dirent *entry) {
-    static const char *const endings[] = {".score", ".json", ".jsonl", ".csv",
-                                          ".tsv",   ".mid",  ".midi"};
-    for (size_t i = 0; i < COUNT_OF(endings) && entry->d_name[0] != '.'; i++)
-        if (text_ends_with(text_of(entry->d_name), endings[i]))
-            return 1;
-    return 0;
+    return entry->d_name[0] != '.' && is_score_name(entry->d_name);
 }
 
 /* A manifest of an earlier run may lie among the scores. */

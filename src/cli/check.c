@@ -5,6 +5,17 @@
 
 enum { MOST_MESSAGES_A_SCORE = 100000 };
 
+/* True when there is something to expand: a score with errors may have more to report. */
+static bool read_input(Session *session, Score *score, const char *input, const Header *overrides) {
+    Report *report = &session->report;
+    if (strcmp(input, "-") != 0 && is_preset_path(text_of(input)) &&
+        input_is_preset(&session->library, input))
+        return score_read_gesture(score, (Word){text_of(input), NOWHERE},
+                                  (Word){text_of(""), NOWHERE}, overrides, report);
+    score_read_file(score, input, report);
+    return score->source && score_is_open(score, report);
+}
+
 static void run(Session *session) {
     Header overrides;
     if (!overrides_read(session, &overrides))
@@ -13,15 +24,7 @@ static void run(Session *session) {
     for (size_t i = 0; i < session->operand_count; i++) {
         Score score = {.library = &session->library};
         Timeline timeline = {0};
-        const char *input = session->operands[i];
-        bool is_preset = strcmp(input, "-") != 0 && is_preset_path(text_of(input)) &&
-                         input_is_preset(&session->library, input);
-        if (!is_preset)
-            score_read_file(&score, input, &session->report);
-        if (is_preset
-                ? score_read_gesture(&score, (Word){text_of(input), NOWHERE},
-                                     (Word){text_of(""), NOWHERE}, &overrides, &session->report)
-                : score.source && score_is_open(&score, &session->report))
+        if (read_input(session, &score, session->operands[i], &overrides))
             score_expand(&score, &overrides, &timeline, &session->report);
         messages_print(&session->report, session->is_quiet);
         timeline_free(&timeline);

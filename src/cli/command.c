@@ -123,13 +123,23 @@ bool picture_path_check(Session *session, const char *path) {
            usage_error(session, "a picture is a PNG file; end the name `%s` in .png", path);
 }
 
+static bool has_ending(const char *path, const char *const *endings) {
+    for (; *endings; endings++)
+        if (text_ends_with(text_of(path), *endings))
+            return true;
+    return false;
+}
+
 bool is_sound_name(const char *path) {
-    static const char *const others[] = {".ogg", ".oga", ".opus", ".mp3",
-                                         ".m4a", ".caf", ".au",   ".w64"};
-    bool is_sound = format_of_path(path, &(Format){0});
-    for (size_t i = 0; i < COUNT_OF(others); i++)
-        is_sound |= text_ends_with(text_of(path), others[i]);
-    return is_sound;
+    static const char *const others[] = {".ogg", ".oga", ".opus", ".mp3", ".m4a",
+                                         ".caf", ".au",  ".w64",  NULL};
+    return format_of_path(path, &(Format){0}) || has_ending(path, others);
+}
+
+bool is_score_name(const char *path) {
+    static const char *const endings[] = {".score", ".json", ".jsonl", ".csv",
+                                          ".tsv",   ".mid",  ".midi",  NULL};
+    return has_ending(path, endings);
 }
 
 bool text_path_check(Session *session, const char *path) {

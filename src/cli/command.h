@@ -67,6 +67,9 @@ bool text_path_check(Session *session, const char *path);
 /* Whether it ends as the name of a sound does, in a format that phism writes or only reads. */
 bool is_sound_name(const char *path);
 
+/* The same for a score. A name that ends in .json may be a preset's too. */
+bool is_score_name(const char *path);
+
 void print_overview(Report *report);
 void print_help(const Command *command, Report *report);
 void print_version(Report *report);

@@ -10,11 +10,9 @@ static const Source *join_words(Session *session, Arena *arena) {
 }
 
 static bool check_operands(Session *session) {
-    static const char *const scores[] = {".score", ".csv", ".tsv", ".jsonl", ".mid"};
-    for (size_t i = 0; i < COUNT_OF(scores); i++)
-        if (text_ends_with(text_of(session->operands[0]), scores[i]))
-            return usage_error(session, "%s is a score, not a preset; use `phism render`",
-                               session->operands[0]);
+    const char *name = session->operands[0];
+    if (is_score_name(name) && !text_ends_with(text_of(name), ".json"))
+        return usage_error(session, "%s is a score, not a preset; use `phism render`", name);
     for (size_t i = 1; i < session->operand_count; i++)
         if (is_sound_name(session->operands[i]) && !strchr(session->operands[i], '='))
             return usage_error(session, "to write %s, put -o before it", session->operands[i]);
