@@ -5,71 +5,102 @@
 #include <signal.h>
 #include <stdlib.h>
 
-enum { LOOKS = 1 << 18 };
+enum { LOOKS = 1 << 15 };
+
+/* A task's progress is twice its next round, and one more while a thread is at it. */
+enum { CLAIMED = 1, ROUND = 2 };
 
 typedef struct {
     Crew *crew;
     pthread_t thread;
-    uint32_t own; /* the tasks that it takes first */
+    size_t first, end; /* the tasks that it takes first */
 } Hand;
+
+typedef struct {
+    size_t number;
+    uint64_t progress;
+} Offer;
 
 struct Crew {
     Vigil vigil;
-    void (*task)(void *context, size_t number);
+    Task *task;
     void *context;
-    _Atomic uint32_t unclaimed, unfinished; /* tasks */
+    uint64_t awaited;      /* the progress that the caller waits for */
+    _Atomic uint64_t shut; /* that of the first round that is not open */
+    _Atomic uint64_t progress[TASK_COUNT];
     atomic_bool is_over;
     size_t size;
     Hand hands[]; /* the first is the caller */
 };
 
+/* The free task that is furthest behind, and the earliest of equals in the order given. Its number
+ * is TASK_COUNT if there is none. */
+static Offer best_offer(const Crew *crew, size_t first, size_t count, size_t step) {
+    Offer best = {TASK_COUNT, crew->shut};
+    for (size_t i = 0; i < count; i++) {
+        size_t number = (first + i * step) % TASK_COUNT;
+        uint64_t progress = crew->progress[number];
+        if (!(progress & CLAIMED) && progress < best.progress)
+            best = (Offer){number, progress};
+    }
+    return best;
+}
+
 static bool has_work(const void *context) {
     const Crew *crew = context;
-    return crew->unclaimed != 0 || crew->is_over;
+    return best_offer(crew, 0, TASK_COUNT, 1).number < TASK_COUNT || crew->is_over;
 }
 
-static bool is_finished(const void *context) {
-    const Crew *crew = context;
-    return crew->unfinished == 0;
+static bool is_finished(const Crew *crew) {
+    for (size_t number = 0; number < TASK_COUNT; number++)
+        if (crew->progress[number] < crew->awaited)
+            return false;
+    return true;
 }
 
-/* A task mostly stays with one thread, and so its memory in one cache. A thread that has done its
- * own takes the others' from the far end. A claim that succeeds holds the round open. */
-static void take_tasks(const Hand *hand) {
+static bool has_work_or_is_finished(const void *context) {
+    return is_finished(context) || has_work(context);
+}
+
+/* A task mostly stays with one thread, and so its memory in one cache. A thread that has none of
+ * its own to do takes its neighbour's from the far end. */
+static void try_a_task(const Hand *hand) {
     Crew *crew = hand->crew;
-    for (uint32_t left; (left = crew->unclaimed) != 0;) {
-        int number = left & hand->own ? __builtin_ctz(left & hand->own) : 31 - __builtin_clz(left);
-        uint32_t task = 1U << number;
-        if (!(atomic_fetch_and(&crew->unclaimed, ~task) & task))
-            continue;
-        crew->task(crew->context, (size_t)number);
-        if (atomic_fetch_and(&crew->unfinished, ~task) == task)
-            vigil_announce(&crew->vigil);
-    }
+    Offer offer = best_offer(crew, hand->first, hand->end - hand->first, 1);
+    if (offer.number == TASK_COUNT)
+        offer = best_offer(crew, hand->first + TASK_COUNT - 1, TASK_COUNT, TASK_COUNT - 1);
+    if (offer.number == TASK_COUNT ||
+        !atomic_compare_exchange_strong(&crew->progress[offer.number], &offer.progress,
+                                        offer.progress + CLAIMED))
+        return;
+    crew->task(crew->context, offer.number, offer.progress / ROUND);
+    crew->progress[offer.number] = offer.progress + ROUND;
+    vigil_announce(&crew->vigil);
 }
 
 static void *serve(void *context) {
     const Hand *hand = context;
     while (!hand->crew->is_over) {
-        take_tasks(hand);
+        try_a_task(hand);
         vigil_await(&hand->crew->vigil, has_work, hand->crew);
     }
     return NULL;
 }
 
 /* Signals are left to the threads that may be blocked on a file. */
-Crew *crew_create(size_t size) {
+Crew *crew_create(size_t size, Task *task, void *context) {
     Crew *crew = calloc(1, sizeof *crew + size * sizeof(Hand));
     if (!crew)
         return NULL;
     crew->vigil = (Vigil)VIGIL(LOOKS);
+    crew->task = task;
+    crew->context = context;
     sigset_t all, own;
     sigfillset(&all);
     pthread_sigmask(SIG_BLOCK, &all, &own);
     for (size_t i = 0; i < size; crew->size = ++i) {
         Hand *hand = &crew->hands[i];
-        hand->crew = crew;
-        hand->own = (1U << (i + 1) * MOST_TASKS / size) - (1U << i * MOST_TASKS / size);
+        *hand = (Hand){crew, .first = i * TASK_COUNT / size, .end = (i + 1) * TASK_COUNT / size};
         if (i > 0 && pthread_create(&hand->thread, NULL, serve, hand) != 0)
             break;
     }
@@ -87,13 +118,15 @@ void crew_destroy(Crew *crew) {
     free(crew);
 }
 
-void crew_run(Crew *crew, void (*task)(void *context, size_t number), void *context,
-              uint32_t tasks) {
-    crew->task = task;
-    crew->context = context;
-    crew->unfinished = tasks;
-    crew->unclaimed = tasks;
+void crew_open_round(Crew *crew) {
+    crew->shut += ROUND;
     vigil_announce(&crew->vigil);
-    take_tasks(crew->hands);
-    vigil_await(&crew->vigil, is_finished, crew);
+}
+
+void crew_finish_round(Crew *crew, uint64_t round) {
+    crew->awaited = (round + 1) * ROUND;
+    while (!is_finished(crew)) {
+        try_a_task(crew->hands);
+        vigil_await(&crew->vigil, has_work_or_is_finished, crew);
+    }
 }

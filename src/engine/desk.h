@@ -7,8 +7,9 @@
 
 typedef struct Desk Desk;
 
-/* NULL when memory runs out. No thread starts until there has been much to do. */
-Desk *desk_create(const Kernels *kernels, size_t channels, size_t jobs);
+/* NULL when memory runs out. No thread starts until there has been much to do. A desk that may work
+ * ahead reads its streams at any time, so none may be added or touched after the first frame. */
+Desk *desk_create(const Kernels *kernels, size_t channels, size_t jobs, bool may_work_ahead);
 void desk_destroy(Desk *desk);
 
 /* The name and the stream's source must outlive the desk. */

@@ -161,7 +161,7 @@ Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels, size_t job
         return NULL;
     *mixer = (Mixer){.timeline = timeline,
                      .kernels = kernels,
-                     .desk = desk_create(kernels, timeline->channels, jobs)};
+                     .desk = desk_create(kernels, timeline->channels, jobs, !timeline->is_live)};
     mixer->stream = desk_stream(mixer->desk);
     bool ok = mixer->desk;
     for (size_t i = 0; ok && i < timeline->tracks.count; i++)
@@ -177,11 +177,11 @@ Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels, size_t job
 void mixer_destroy(Mixer *mixer) {
     if (!mixer)
         return;
+    desk_destroy(mixer->desk);
     for (size_t i = 0; i < mixer->channels.count; i++) {
         chamber_destroy(mixer->channels.items[i].body);
         voice_destroy(mixer->channels.items[i].voice);
     }
-    desk_destroy(mixer->desk);
     chamber_destroy(mixer->room);
     response_free(&mixer->made.response);
     free(mixer->channels.items);
