@@ -18,6 +18,15 @@ TEST_EACH(any_number_of_jobs_gives_the_same_bytes, COUNT_OF(options)) {
          options[i]);
 }
 
+/* After the crowd come silence, a lone voice and a trio, so the threads stop and start again. They
+ * are a block ahead when the last tail dies. */
+TEST(working_ahead_does_not_move_the_end) {
+    must(CROWD "echo 40 v1 strike repeat=9 every=0.3 >> a.score\n"
+               "for v in v2 v5 v8; do echo 45 $v strike >> a.score; done\n"
+               "for jobs in 1 2 7; do phism render a.score -j $jobs -o $jobs.wav; done\n"
+               "cmp 1.wav 2.wav; cmp 1.wav 7.wav");
+}
+
 TEST(only_a_long_sound_starts_threads) {
     const char *count = "ASAN_OPTIONS=detect_leaks=0 strace -f -o calls -e trace=clone,clone3 "
                         "phism %s -o a.wav; grep -c 'clone.*flags' calls || true";

@@ -1,6 +1,7 @@
 #include "audio/relay.h"
 
 #include "base/array.h"
+#include "base/thread.h"
 #include "base/vigil.h"
 
 #include <signal.h>
@@ -69,7 +70,7 @@ static void *serve(void *context) {
 static void start_thread(Relay *relay) {
     relay->may_start_thread = false;
     relay->samples = aligned_alloc(64, sizeof(float) * SLOTS * SLOT_SAMPLES);
-    if (relay->samples && pthread_create(&relay->thread, NULL, serve, relay) == 0) {
+    if (relay->samples && thread_start(&relay->thread, serve, relay)) {
         sigset_t all;
         sigfillset(&all);
         pthread_sigmask(SIG_BLOCK, &all, &relay->own_signals);

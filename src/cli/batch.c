@@ -1,3 +1,4 @@
+#include "base/thread.h"
 #include "cli/interrupt.h"
 #include "cli/manifest.h"
 #include "cli/messages.h"
@@ -6,7 +7,6 @@
 #include "score/read.h"
 
 #include <errno.h>
-#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -199,8 +199,7 @@ static void *work(void *context) {
 static void run_workers(Batch *batch) {
     size_t wanted = smaller(rendering_jobs(&batch->plan->rendering), batch->count), started = 0;
     pthread_t *threads = calloc(wanted + 1, sizeof *threads);
-    while (threads && started + 1 < wanted &&
-           pthread_create(&threads[started], NULL, work, batch) == 0)
+    while (threads && started + 1 < wanted && thread_start(&threads[started], work, batch))
         started++;
     work(batch);
     for (size_t i = 0; i < started; i++)

@@ -1,5 +1,6 @@
 #include "engine/crew.h"
 
+#include "base/thread.h"
 #include "base/vigil.h"
 
 #include <signal.h>
@@ -101,7 +102,7 @@ Crew *crew_create(size_t size, Task *task, void *context) {
     for (size_t i = 0; i < size; crew->size = ++i) {
         Hand *hand = &crew->hands[i];
         *hand = (Hand){crew, .first = i * TASK_COUNT / size, .end = (i + 1) * TASK_COUNT / size};
-        if (i > 0 && pthread_create(&hand->thread, NULL, serve, hand) != 0)
+        if (i > 0 && !thread_start(&hand->thread, serve, hand))
             break;
     }
     pthread_sigmask(SIG_SETMASK, &own, NULL);

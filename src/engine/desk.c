@@ -5,9 +5,9 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-enum { BUS_COUNT = TASK_COUNT, BUS_FRAMES = 8192, MOST_BLOCKS = 3 };
+enum { BUS_COUNT = TASK_COUNT, BUS_FRAMES = 8192, MOST_BLOCKS = 2 };
 
-/* Threads start after this many frames of all buses together: about a millisecond of work. */
+/* Threads start after this many frames of all inputs together: about a millisecond of work. */
 enum { FRAMES_BEFORE_THREADS = 1 << 19 };
 
 typedef struct {
@@ -17,7 +17,8 @@ typedef struct {
 
 typedef struct {
     ARRAY(Input) inputs;
-    float *sound; /* a part for each block and channel */
+    float *sound;        /* a part for each block and channel */
+    size_t frames_mixed; /* of all its inputs together */
     bool has_failed;
 } Bus;
 
@@ -36,7 +37,6 @@ struct Desk {
     size_t channels, jobs;
     bool may_work_ahead;
     Crew *crew;
-    uint64_t work;
     uint64_t opened, finished; /* the crew's rounds: a block each */
     int64_t opened_end;
     const Block *latest; /* to be finished */
@@ -124,6 +124,7 @@ static void sum_bus(Desk *desk, Block *block, size_t number) {
                     memset(sound[c], 0, block->frames * sizeof(float));
             }
         }
+        bus->frames_mixed += block->frames;
         bus->has_failed = !stream.mix(stream.source, sound, block->start, block->frames);
     }
     if (bus->has_failed)
@@ -162,11 +163,17 @@ static void open_block(Desk *desk, int64_t start, size_t frames) {
     crew_open_round(desk->crew);
 }
 
+static size_t frames_mixed(const Desk *desk) {
+    size_t frames = 0;
+    for (size_t b = 0; b < BUS_COUNT; b++)
+        frames += desk->buses[b].frames_mixed;
+    return frames;
+}
+
 /* While several buses are busy the crew works ahead, so that no thread waits at a block's end. */
 static void next_block(Desk *desk, float *const out[2], int64_t start, size_t frames) {
     int count = __builtin_popcount(desk->latest->busy);
-    desk->work += (size_t)count * desk->latest->frames;
-    if (!desk->crew && desk->jobs > 1 && count > 1 && desk->work > FRAMES_BEFORE_THREADS)
+    if (!desk->crew && desk->jobs > 1 && count > 1 && frames_mixed(desk) >= FRAMES_BEFORE_THREADS)
         desk->crew = crew_create(desk->jobs, sum_bus_in_round, desk);
     if (desk->crew && count > 1) {
         if (desk->opened == desk->finished)

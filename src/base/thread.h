@@ -1,0 +1,11 @@
+/* Starting a thread that is wanted at once. */
+#ifndef PHISM_BASE_THREAD_H
+#define PHISM_BASE_THREAD_H
+
+#include <pthread.h>
+#include <stdbool.h>
+
+/* It begins on another core than the caller's if there is one, and may then move to any. */
+bool thread_start(pthread_t *thread, void *(*serve)(void *), void *context);
+
+#endif
