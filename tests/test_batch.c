@@ -74,7 +74,8 @@ TEST(a_bad_input_does_not_stop_the_rest) {
 TEST(a_killed_batch_leaves_whole_files_and_can_be_completed) {
     must("phism batch gong -n 40 -d d --rate 22050 & until [ -e d/gong_003.wav ]; do sleep 0.002; "
          "done; kill -9 $!; wait || true\n"
-         "for file in d/*; do cmp $file d/gong_001.wav; done\n"
+         "phism batch gong -n 1 -d whole --rate 22050\n"
+         "for file in d/*; do cmp $file whole/*.wav; done\n"
          "phism batch gong -n 40 -d d --rate 22050; phism batch gong -n 40 -d d --rate 22050 "
          "--check");
 }
