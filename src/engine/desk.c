@@ -202,7 +202,7 @@ static bool mix(void *source, float *const out[2], int64_t start, size_t frames)
             return false;
         part = smaller(frames - done, (size_t)(end_of_block(block) - at));
         for (size_t c = 0; block->busy && !block->out[0] && c < desk->channels; c++)
-            memcpy(place[c], sound_of(desk, block, UINT32_MAX, c) + (at - block->start),
+            memcpy(out[c] + done, sound_of(desk, block, UINT32_MAX, c) + (at - block->start),
                    part * sizeof(float));
     }
     return true;
