@@ -85,7 +85,8 @@ def peers(bench: Bench) -> None:
         bench.report("  on one thread", min(theirs) / one)
         bench.report("  with AVX2 alone", min(theirs) / avx2, row.required / 2)
         if len(row.voices) == 64:
-            bench.report("  two threads over one", one / bench.race([*ours, "--jobs", "2"])[0], 1.6)
+            one, two = bench.race([*ours, "--jobs", "1"], [*ours, "--jobs", "2"])
+            bench.report("  two threads over one", one / two, 1.6)
 
 
 def short_sounds(bench: Bench) -> None:

@@ -20,7 +20,7 @@ def long_scores(bench: Bench) -> None:
         return bench.render(bench.score(f"strikes{count}", ["voice v marimba decay=0.1", *lines]))
 
     few, many = strikes(100_000), strikes(1_000_000)
-    short, long = bench.race(few, many, rounds=1)
+    short, long = bench.race(few, many, rounds=3)
     bench.report("time of a million events over 100,000", long / short, most=12, note=f"{long:.1f} s")
     bench.report("a million events: peak MiB", bench.peak_mib(many), most=300)
 

@@ -1,4 +1,5 @@
 """Whole processes, timed in turn so that every contestant meets the same machine."""
+import random
 import statistics
 import subprocess
 import time
@@ -6,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from shutil import rmtree
 
-ROUNDS = 5
+ROUNDS = 9
 
 
 def every_quarter(seconds: int, voice: str, gesture: str) -> str:
@@ -44,9 +45,17 @@ class Bench:
         return seconds
 
     def race(self, *commands: list[str], rounds: int = ROUNDS) -> list[float]:
-        """Return each command's median time."""
-        times = [[self.run(command) for command in commands] for _ in range(rounds)]
-        return [statistics.median(column) for column in zip(*times)]
+        """Return each command's median time.
+
+        The order changes with each round. A virtual machine may give its free memory back every few
+        seconds, and whoever writes next pays to get it again; in a fixed order that can be one contestant.
+        """
+        dice = random.Random(0)
+        times: list[list[float]] = [[] for _ in commands]
+        for _ in range(rounds):
+            for n in dice.sample(range(len(commands)), len(commands)):
+                times[n].append(self.run(commands[n]))
+        return [statistics.median(column) for column in times]
 
     def peak_mib(self, command: list[str]) -> float:
         self.run(["time", "-f", "%M", "-o", "peak", *command])
