@@ -66,6 +66,23 @@ TEST(the_bytes_depend_on_neither_the_cpu_nor_the_block) {
     }
 }
 
+static const char *const piled[] = {
+    "0 maraca shake repeat=3 every=0.25\n0.1 maraca strike objects=2 decay=0.01",
+    "0 cabasa set flow=0.5 hold=0.3 objects=3000 spread=0.1 click=0.5",
+    "0 sleighbells shake objects=200 decay=0.1\n0.2 sleighbells shake objects=1 rebound=1",
+    "0 tambourine shake objects=4 collision_decay=0.0005 click=0.3 decay=1",
+    "0 water-drops shake objects=1 decay=1\n0.5 water-drops set rise=0",
+    "voice v guiro excite=along\n0 v scrape over=0.3\n0.4 v scrape over=0.05",
+    "0 bamboo-chimes strike decay=1 rise=-2",
+    "0 maraca strike decay=0.001 collision_decay=0.0005\n0.1 maraca strike",
+};
+
+/* A block of one chunk leaves no room for a pile. */
+TEST_EACH(chunks_that_are_rendered_together_keep_their_bytes, COUNT_OF(piled)) {
+    const char *score = format("duration 1\n%s", piled[i]);
+    ck_assert(same_samples(play_on(CPU_AVX512, CHUNK, score), play("%s", score)));
+}
+
 TEST_EACH_PRESET(every_cpu_writes_the_same_file) {
     must("for cpu in baseline avx2 avx512; do PHISM_CPU=$cpu phism sound %s --bits float -o "
          "$cpu.wav; done\n"

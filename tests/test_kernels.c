@@ -20,14 +20,20 @@ static uint32_t plain_hash(Key key, uint32_t counter) {
     return x ^ x >> 16;
 }
 
-TEST_EACH_CPU(noise_and_waits_follow_the_hash) {
-    Signal noise, waits;
+TEST_EACH_CPU(noise_and_arrivals_follow_the_hash) {
+    Signal noise;
+    double times[CHUNK];
+    int32_t frames[CHUNK];
     KERNELS->noise(noise, 77, 1001, 0.5F, CHUNK);
-    KERNELS->waits(waits, 77, 1001, CHUNK);
+    KERNELS->arrivals(times, 77, 1001, CHUNK);
+    KERNELS->whole_parts(frames, times, -3, 1234.5, CHUNK);
     for (uint32_t n = 0; n < CHUNK; n++) {
         uint32_t bits = plain_hash(77, 1001 + n);
+        double wait = times[n] - (n > 0 ? times[n - 1] : 0);
         ASSERT_NEAR(noise[n], (int32_t)bits / 0x1p32, 1e-7);
-        ASSERT_NEAR(waits[n], -log(((bits >> 1) + 0.5) / 0x1p31), 3e-6);
+        ASSERT_NEAR(wait, -log(((bits >> 1) + 0.5) / 0x1p31), 3e-6);
+        ASSERT_NEAR(wait, (float)wait, 0);
+        ASSERT_NEAR(frames[n], trunc((times[n] - 3) * 1234.5), 0);
     }
 }
 

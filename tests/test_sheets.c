@@ -23,8 +23,8 @@ static double envelope_error(const Kernels *kernels, double factor) {
         kernels->noise(noise, 5, 1000 * call, 0.5F, CHUNK);
         weight =
             kernels->sheet_weigh(&weighed, input, call % 2 ? &more : NULL, &pole, weight, frames);
-        burst = kernels->sheet_bursts(&sound, input, &pole, burst, &(Noise){5, 1000 * call, 0.5F},
-                                      frames);
+        burst = kernels->sheet_bursts(
+            &sound, input, &(Bursts){{5, 1000 * call, 0.5F}, &pole, -INFINITY}, burst, frames);
         for (size_t n = 0; n < frames; n++) {
             plain = factor * plain + (input ? AT(in, n) : 0);
             error = worst(error, AT(weighed, n),
@@ -57,7 +57,7 @@ TEST_EACH_CPU(swells_and_lines_cover_their_frames_and_no_others) {
 TEST_EACH_CPU(marks_are_the_frames_over_zero) {
     Sheet in = filled(3);
     Marks marks;
-    uint8_t frames[CHUNK];
+    uint16_t frames[CHUNK];
     size_t count = KERNELS->sheet_marks(&marks, &in), found = 0;
     ck_assert_uint_eq(marks_list(&marks, frames), count);
     for (size_t n = 0; n < CHUNK; n++)
@@ -179,4 +179,56 @@ TEST_EACH_CPU(resonances_that_move) {
     for (size_t count = 1; count <= MOVERS_ABREAST; count++)
         for (size_t s = 0; s < COUNT_OF(spacings); s++)
             ASSERT_NEAR(movers_error(KERNELS, count, spacings[s]), 0, 1e-5);
+}
+
+/* A shaker's chain of kernels, with every state that it carries. */
+typedef struct {
+    float envelope;
+    Resonance steady, moving[3];
+    Zeros zeros;
+    size_t frame, run;
+} Chain;
+
+static void run_chain(const Kernels *kernels, Chain *chain, float *out, const Sheet *hits,
+                      size_t frames) {
+    SheetPole fade;
+    Sheet sound[PILE], sum[PILE];
+    Marks marks[PILE];
+    Mover movers[COUNT_OF(chain->moving)];
+    sheet_pole_prepare(&fade, 0.95);
+    Bursts bursts = {{5, UINT32_MAX - 700 + (uint64_t)chain->frame, 1}, &fade, 1e-7F};
+    chain->envelope = kernels->sheet_bursts(sound, hits, &bursts, chain->envelope, frames);
+    kernels->sheet_resonate(sum, NULL, sound, &chain->steady, frames);
+    for (size_t m = 0; m < COUNT_OF(movers); m++) {
+        movers[m] = (Mover){&chain->moving[m], sound};
+        for (size_t run = 0; run < MOST_RUNS; run++)
+            movers[m].turns[run] = (float)random_unit(m, chain->run + run) / 2;
+    }
+    for (size_t n = 0; n < chunks_in(frames); n++)
+        chain->run += kernels->sheet_marks(&marks[n], &hits[n]);
+    kernels->sheet_retune(sum, sum, movers, COUNT_OF(movers), marks, frames);
+    kernels->sheet_unfold(out, sum, &chain->zeros, frames);
+    chain->frame += frames;
+}
+
+/* The sheets are sparse, dense and empty, and the states fall to nothing in the empty ones. */
+TEST_EACH_CPU(a_pile_has_the_bits_of_its_sheets_in_turn) {
+    static const double shares[PILE] = {0.02, 0.3, 0.01, 0, 0, 0, 0.02, 0.2};
+    Sheet hits[PILE];
+    for (size_t n = 0; n < PILE_FRAMES; n++)
+        AT(hits[n / CHUNK], n % CHUNK) = random_unit(1, n) < shares[n / CHUNK] ? 1.0F : 0.0F;
+    Resonance quick = resonance_at(0.8, 0.1, 0);
+    for (size_t frames = PILE_FRAMES; frames > CHUNK; frames = frames * 5 / 6) {
+        Chain whole = {0, quick, {quick, quick, quick}, {.delay = frames % 3}};
+        sheet_pole_prepare(&whole.zeros.pole, frames % 2 ? 0 : 0.5);
+        Chain parted = whole;
+        float together[PILE_FRAMES + CHUNK], apart[PILE_FRAMES + CHUNK];
+        run_chain(KERNELS, &whole, together, hits, frames);
+        for (size_t n = 0; n < chunks_in(frames); n++)
+            run_chain(KERNELS, &parted, apart + n * CHUNK, hits + n, frames_of_chunk(n, frames));
+        run_chain(KERNELS, &whole, together + frames, hits + 3, CHUNK);
+        run_chain(KERNELS, &parted, apart + frames, hits + 3, CHUNK);
+        ck_assert(KERNELS->peak(apart, frames) > 0.01);
+        ck_assert_mem_eq(together, apart, (frames + CHUNK) * sizeof(float));
+    }
 }

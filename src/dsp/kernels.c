@@ -17,17 +17,40 @@ static void noise(float *out, Key key, uint64_t counter, float scale, size_t fra
 }
 
 /* -ln u for a uniform u, from its exponent and the series of 2 artanh((m - 1) / (m + 1)). */
-static void waits(float *out, Key key, uint64_t counter, size_t count) {
+static inline Vector wait_of(Bits draw) {
+    Bits u = (Bits)(floats_of((Integers)(draw >> 1)) + 0.5F);
+    Vector halvings = floats_of(127 + 31 - (Integers)(u >> 23));
+    Vector m = (Vector)((u & 0x7FFFFFU) | 0x3F800000U);
+    Vector z = (m - 1) / (m + 1), square = z * z;
+    Vector sum = square * (2.0F / 11) + 2.0F / 9;
+    sum = ((sum * square + 2.0F / 7) * square + 2.0F / 5) * square + 2.0F / 3;
+    return magnitude(halvings * 0.693147181F - z * (sum * square + 2));
+}
+
+/* A wait is a multiple of 2^-26 under 32. Split at 2^-12, each half adds up exactly in a float. */
+static void arrivals(double *out, Key key, uint64_t counter, size_t count) {
     key = key_for(key, counter >> 32);
-    for (size_t n = 0; n < whole_tiles(count); n += LANES) {
-        Bits u = (Bits)(floats_of((Integers)(hash(key, counter, n) >> 1)) + 0.5F);
-        Vector halvings = floats_of(127 + 31 - (Integers)(u >> 23));
-        Vector m = (Vector)((u & 0x7FFFFFU) | 0x3F800000U);
-        Vector z = (m - 1) / (m + 1), square = z * z;
-        Vector sum = square * (2.0F / 11) + 2.0F / 9;
-        sum = ((sum * square + 2.0F / 7) * square + 2.0F / 5) * square + 2.0F / 3;
-        store(out + n, magnitude(halvings * 0.693147181F - z * (sum * square + 2)));
+    ALIGNED float waits[CHUNK];
+    for (size_t n = 0; n < count; n += LANES)
+        store(waits + n, wait_of(hash(key, counter, n)));
+    double before = 0;
+    for (size_t n = 0; n < count; n += TILE) {
+        Tile wait = tile_load(waits + n), high;
+        EACH_PART(p) high.parts[p] = (wait.parts[p] + 0x1p11F) - 0x1p11F;
+        float highs[TILE], lows[TILE];
+        tile_store(highs, tile_running_sums(high));
+        tile_store(lows, tile_running_sums(tile_minus(wait, high)));
+        for (size_t i = 0; i < TILE; i++)
+            out[n + i] = ((double)highs[i] + (double)lows[i]) + before;
+        before += (double)highs[TILE - 1] + (double)lows[TILE - 1];
     }
+}
+
+static void whole_parts(int32_t *restrict out, const double *restrict in, double offset,
+                        double scale, size_t count) {
+    for (size_t n = 0; n < count; n += TILE)
+        for (size_t i = 0; i < TILE; i++)
+            out[n + i] = (int32_t)((in[n + i] + offset) * scale);
 }
 
 static void raised_cosine(float *out, float phase, float step, float height, size_t frames) {
@@ -238,7 +261,8 @@ static void quantize(int32_t *out, const float *in, const float *dither, int bit
 
 const Kernels KERNEL_TABLE = {
     .noise = noise,
-    .waits = waits,
+    .arrivals = arrivals,
+    .whole_parts = whole_parts,
     .one_pole = one_pole,
     .resonate = resonate,
     .resonate_across = resonate_across,

@@ -21,6 +21,13 @@ typedef struct {
     float scale;
 } Noise;
 
+/* A noise under an envelope, which ends with the sheet that leaves it below `faintest`. */
+typedef struct {
+    Noise noise;
+    const SheetPole *fade;
+    float faintest;
+} Bursts;
+
 /* y[n] = factor y[n-1] + x[n], unrolled over a tile. */
 typedef struct {
     float powers[TILE + 1]; /* factor^0 to factor^TILE */
@@ -78,8 +85,12 @@ typedef struct {
     /* White noise, uniform from -scale to scale. Each value depends on key and counter + n. */
     void (*noise)(float *out, Key key, uint64_t counter, float scale, size_t frames);
 
-    /* Exponential waiting times with a mean of 1, from the same source. */
-    void (*waits)(float *out, Key key, uint64_t counter, size_t count);
+    /* The running sums of up to a chunk of exponential waits with a mean of 1, from the same
+     * source. */
+    void (*arrivals)(double *out, Key key, uint64_t counter, size_t count);
+
+    /* (in + offset) scale, rounded towards zero. It must fit. */
+    void (*whole_parts)(int32_t *out, const double *in, double offset, double scale, size_t count);
 
     /* Filters `in`, or silence when that is NULL, and returns the state after `frames`. */
     float (*one_pole)(float *out, const float *in, const OnePole *pole, float state, size_t frames);
@@ -140,16 +151,17 @@ typedef struct {
      * them in the top bits of `out`. `dither` may be NULL. */
     void (*quantize)(int32_t *out, const float *in, const float *dither, int bits, size_t count);
 
-    /* The rest work on whole sheets, and leave the states that they have after `frames`. An `in` of
-     * NULL is silence, and `out` may be `in` or `sum`. */
+    /* The rest work on whole sheets, and leave the states that they have after `frames`. An `in` or
+     * `sum` of NULL is silence, and `out` may be either. Those that take a pile give the bits of a
+     * call for each sheet, and end a state that is NEGLIGIBLE after each. */
 
     /* Filters `in`, multiplies `out` by that and `more` together, and returns the state. */
     float (*sheet_weigh)(Sheet *out, const Sheet *in, const Sheet *more, const SheetPole *pole,
                          float state, size_t frames);
 
-    /* Filters `in` into the envelope of a noise, and returns the state. */
-    float (*sheet_bursts)(Sheet *out, const Sheet *in, const SheetPole *pole, float state,
-                          const Noise *noise, size_t frames);
+    /* Filters a pile into the envelope of a noise, and returns the state. */
+    float (*sheet_bursts)(Sheet *out, const Sheet *in, const Bursts *bursts, float state,
+                          size_t frames);
 
     /* `raised_cosine` and `line`, for `length` frames from `first` on. */
     void (*sheet_swell)(Sheet *out, float phase, float step, float height, size_t first,
@@ -159,18 +171,19 @@ typedef struct {
     /* Marks the frames that are over 0, and returns how many they are. */
     size_t (*sheet_marks)(Marks *marks, const Sheet *in);
 
-    /* Writes `sum` and the response of a resonance with its ring's pole. */
+    /* Writes `sum` and the response to a pile of a resonance with its ring's pole. */
     void (*sheet_resonate)(Sheet *out, const Sheet *sum, const Sheet *in, Resonance *resonance,
                            size_t frames);
 
     /* Fills in a mover's turns for `count` new draws: `noise` at every `stride`th counter. */
     void (*draw_turns)(Mover *mover, Key key, uint64_t counter, uint32_t stride, size_t count);
 
-    /* Writes `sum` and the responses of up to MOVERS_ABREAST movers. */
+    /* Writes `sum` and the responses of up to MOVERS_ABREAST movers, for a pile with at most
+     * CHUNK marks. */
     void (*sheet_retune)(Sheet *out, const Sheet *sum, const Mover *movers, size_t count,
                          const Marks *marks, size_t frames);
 
-    /* Writes a chunk in the order of time, through the zeros. */
+    /* Writes a pile in the order of time, through the zeros. */
     void (*sheet_unfold)(float *out, const Sheet *in, Zeros *zeros, size_t frames);
 } Kernels;
 

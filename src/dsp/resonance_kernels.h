@@ -26,50 +26,100 @@ INLINED Pairs pairs_turned(Pairs z, float re, float im) {
                    tile_add(tile_scaled(z.re, im), tile_scaled(z.im, re))};
 }
 
-/* The two poles alone give w, from which both the sound and the state follow. Silence gives the
- * same bits with `is_fed` as without. */
+/* A steady resonance's two poles alone give w, from which both its sound and its state follow:
+ * the state is now w[k] + before w[k-1]. */
+typedef struct {
+    float now_re, now_im, before_re, before_im;
+} Closing;
+
+INLINED Closing closing_of(const Resonance *resonance) {
+    float c = resonance->ring.fine_re[0], s = resonance->ring.fine_im[0];
+    float re = resonance->gain_re, im = resonance->gain_im;
+    return (Closing){re, im, -(re * c + im * s), re * s - im * c};
+}
+
+enum { SHEETS_ABREAST = LANES / 4 };
+
+#define EACH_ABREAST(n) UNROLLED for (size_t n = 0; (n) < count; (n)++)
+
+#define HAND_ON(lanes)                                                                             \
+    EACH_ABREAST(n)                                                                                \
+    z[n] = pairs_add(z[n], pairs_turned(PAIRS_DELAYED(z[n], lanes), ring->coarse_re[lanes],        \
+                                        ring->coarse_im[lanes]));
+
+/* Finds w with each lane starting from rest, and then by doubling the state that each lane gets
+ * from those before it. `count` sheets go side by side. */
+INLINED void begin_resonating(Sheet *restrict w, Pairs *restrict handed, const Sheet *restrict in,
+                              const Ring *restrict ring, Closing closing, size_t count) {
+    float c = ring->fine_re[0], s = ring->fine_im[0];
+    Tile last[SHEETS_ABREAST][2];
+    Pairs z[SHEETS_ABREAST];
+    EACH_ROW(k) EACH_ABREAST(n) {
+        Tile row = row_of(in + n, k);
+        row = k > 1 ? tile_add_scaled(row, last[n][k % 2], -(c * c + s * s)) : row;
+        row = k > 0 ? tile_add_scaled(row, last[n][1 - k % 2], c + c) : row;
+        set_row(w + n, k, last[n][k % 2] = row);
+    }
+    EACH_ABREAST(n) {
+        Tile before = last[n][0], now = last[n][1];
+        Pairs ends = {tile_add_scaled(tile_scaled(before, closing.before_re), now, closing.now_re),
+                      tile_add_scaled(tile_scaled(before, closing.before_im), now, closing.now_im)};
+        z[n] = PAIRS_DELAYED(ends, 1);
+    }
+    HAND_ON(1)
+    HAND_ON(2)
+    HAND_ON(4)
+    HAND_ON(8)
+    EACH_ABREAST(n) handed[n] = z[n];
+}
+
+/* Moves the state past `frames` of one sheet. */
+INLINED void move_ring(Ring *restrict ring, const Sheet *w, const Pairs *handed, Closing closing,
+                       size_t frames, bool is_fed) {
+    size_t lane = (frames - 1) / TILE, k = (frames - 1) % TILE;
+    float re = ring->coarse_re[lane] * ring->re - ring->coarse_im[lane] * ring->im;
+    float im = ring->coarse_re[lane] * ring->im + ring->coarse_im[lane] * ring->re;
+    re = is_fed ? re + handed->re.parts[lane / LANES][lane % LANES] : re;
+    im = is_fed ? im + handed->im.parts[lane / LANES][lane % LANES] : im;
+    float now = is_fed ? w->cells[k * TILE + lane] : 0;
+    float before = is_fed && k > 0 ? w->cells[(k - 1) * TILE + lane] : 0;
+    ring->re = (re * ring->fine_re[k] - im * ring->fine_im[k]) +
+               (before * closing.before_re + now * closing.now_re);
+    ring->im = (re * ring->fine_im[k] + im * ring->fine_re[k]) +
+               (before * closing.before_im + now * closing.now_im);
+    ring_settle(ring, NEGLIGIBLE);
+}
+
+/* Silence gives the same bits with `is_fed` as without. */
 INLINED void resonate_steadily(Sheet *out, const Sheet *sum, const Sheet *in,
                                Resonance *restrict resonance, size_t frames, bool is_fed) {
     Ring *ring = &resonance->ring;
-    float c = ring->fine_re[0], s = ring->fine_im[0];
-    float now_re = resonance->gain_re, now_im = resonance->gain_im;
-    float before_re = -(now_re * c + now_im * s), before_im = now_re * s - now_im * c;
-    Pairs start = pairs_turned((Pairs){tile_load(ring->coarse_re), tile_load(ring->coarse_im)},
-                               ring->re, ring->im);
-    Tile w[TILE];
-    Sheet kept;
+    Closing closing = closing_of(resonance);
+    Sheet w[PILE];
+    Pairs handed[PILE];
     if (is_fed) {
+        size_t n = 0;
+        for (; n + SHEETS_ABREAST <= chunks_in(frames); n += SHEETS_ABREAST)
+            begin_resonating(w + n, handed + n, in + n, ring, closing, SHEETS_ABREAST);
+        for (; SHEETS_ABREAST > 1 && n < chunks_in(frames); n++)
+            begin_resonating(w + n, handed + n, in + n, ring, closing, 1);
+    }
+    EACH_SHEET(n) {
+        Pairs start = pairs_turned((Pairs){tile_load(ring->coarse_re), tile_load(ring->coarse_im)},
+                                   ring->re, ring->im);
+        start = is_fed ? pairs_add(start, handed[n]) : start;
+        move_ring(ring, w + n, handed + n, closing, frames_of_chunk(n, frames), is_fed);
+        const Sheet *others = sum ? sum + n : &silent_sheet;
         EACH_ROW(k) {
-            w[k] =
-                k > 1 ? tile_add_scaled(row_of(in, k), w[k - 2], -(c * c + s * s)) : row_of(in, k);
-            w[k] = k > 0 ? tile_add_scaled(w[k], w[k - 1], c + c) : w[k];
-            set_row(&kept, k, w[k]);
+            Tile row = row_of(others, k);
+            if (is_fed && k > 0)
+                row = tile_add_scaled(row, row_of(w + n, k - 1), closing.before_re);
+            if (is_fed)
+                row = tile_add_scaled(row, row_of(w + n, k), closing.now_re);
+            set_row(out + n, k,
+                    tile_add(row, pairs_turned(start, ring->fine_re[k], ring->fine_im[k]).re));
         }
-        Pairs z = {tile_add_scaled(tile_scaled(w[TILE - 2], before_re), w[TILE - 1], now_re),
-                   tile_add_scaled(tile_scaled(w[TILE - 2], before_im), w[TILE - 1], now_im)};
-        z = PAIRS_DELAYED(z, 1);
-        z = pairs_add(z, pairs_turned(PAIRS_DELAYED(z, 1), ring->coarse_re[1], ring->coarse_im[1]));
-        z = pairs_add(z, pairs_turned(PAIRS_DELAYED(z, 2), ring->coarse_re[2], ring->coarse_im[2]));
-        z = pairs_add(z, pairs_turned(PAIRS_DELAYED(z, 4), ring->coarse_re[4], ring->coarse_im[4]));
-        z = pairs_add(z, pairs_turned(PAIRS_DELAYED(z, 8), ring->coarse_re[8], ring->coarse_im[8]));
-        start = pairs_add(start, z);
     }
-    EACH_ROW(k) {
-        Tile row = row_of(sum, k);
-        if (is_fed)
-            row = tile_add_scaled(k > 0 ? tile_add_scaled(row, w[k - 1], before_re) : row, w[k],
-                                  now_re);
-        set_row(out, k, tile_add(row, pairs_turned(start, ring->fine_re[k], ring->fine_im[k]).re));
-    }
-    size_t lane = (frames - 1) / TILE, k = (frames - 1) % TILE;
-    float re[TILE], im[TILE];
-    Pairs end = pairs_turned(start, ring->fine_re[k], ring->fine_im[k]);
-    tile_store(re, end.re);
-    tile_store(im, end.im);
-    float now = is_fed ? kept.cells[k * TILE + lane] : 0;
-    float before = is_fed && k > 0 ? kept.cells[(k - 1) * TILE + lane] : 0;
-    ring->re = re[lane] + (before * before_re + now * now_re);
-    ring->im = im[lane] + (before * before_im + now * now_im);
 }
 
 static inline void sheet_resonate(Sheet *out, const Sheet *sum, const Sheet *in,
@@ -102,10 +152,12 @@ static inline void draw_turns(Mover *mover, Key key, uint64_t counter, uint32_t 
 typedef struct {
     Integers runs[PARTS][TILE];
     size_t firsts[PARTS + 1];
+    bool is_dense; /* the poles of a part do not fit in a vector */
 } RunSheet;
 
-static inline void count_runs(RunSheet *sheet, const Marks *marks) {
-    sheet->firsts[0] = 0;
+static inline void count_runs(RunSheet *sheet, const Marks *marks, size_t first) {
+    sheet->firsts[0] = first;
+    sheet->is_dense = !CAN_PICK;
     for (size_t p = 0; p < PARTS; p++) {
         Integers bits;
         memcpy(&bits, marks->lanes + p * LANES, sizeof bits);
@@ -113,13 +165,10 @@ static inline void count_runs(RunSheet *sheet, const Marks *marks) {
         counts = (counts & 0x3333) + (counts >> 2 & 0x3333);
         counts = (counts + (counts >> 4)) & 0x0F0F;
         counts = (counts + (counts >> 8)) & 0x1F;
-        Tile sums = {{floats_of(counts)}};
-        sums = tile_add(sums, tile_delayed_1(sums));
-        sums = tile_add(sums, tile_delayed_2(sums));
-        sums = tile_add(sums, tile_delayed_4(sums));
-        sums = tile_add(sums, tile_delayed_8(sums));
+        Tile sums = tile_running_sums((Tile){{floats_of(counts)}});
         Integers run = __builtin_convertvector(sums.parts[0], Integers);
         sheet->firsts[p + 1] = sheet->firsts[p] + (size_t)run[LANES - 1];
+        sheet->is_dense |= run[LANES - 1] >= LANES;
         run -= counts;
         EACH_ROW(k) sheet->runs[p][k] = run += bits >> k & 1;
     }
@@ -135,12 +184,11 @@ enum { COSINES, SINES, ANGLES, POLE_TABLES };
 typedef struct {
     ALIGNED float poles[POLE_TABLES][MOVERS_ABREAST][MOST_RUNS];
     Pairs turns[MOVERS_ABREAST], states[MOVERS_ABREAST];
-    const float *in[MOVERS_ABREAST];
+    const float *in[MOVERS_ABREAST], *kicks;
     const RunSheet *sheet;
 } Team;
 
-/* Constants at each call. `is_dense`: the poles of a part of the sheet do not fit in a vector. A
- * kicked mover is alone. */
+/* Constants at each call. A kicked mover is alone. */
 typedef struct {
     size_t count;
     bool is_fed, is_dense, is_kicked;
@@ -149,8 +197,8 @@ typedef struct {
 #define EACH_MOVER(m) UNROLLED for (size_t m = 0; (m) < form.count; (m)++)
 
 /* The sine is taken from the nearer of 0 and half a turn, to keep low pitches precise. */
-INLINED void list_poles(Team *team, const Mover *movers, Form form) {
-    for (size_t n = 0; n <= team->sheet->firsts[PARTS]; n += LANES)
+INLINED void list_poles(Team *team, const Mover *movers, size_t first, size_t last, Form form) {
+    for (size_t n = first / LANES * LANES; n <= last; n += LANES)
         EACH_MOVER(m) {
             Vector turns = load(movers[m].turns + n), zero = {0};
             Integers sounds = turns < 0.5F;
@@ -178,7 +226,7 @@ INLINED void find_ends(Team *restrict team, const Mover *movers, Form form) {
         kick_im = re / (re * re + im * im);
     }
     for (size_t p = 0; p < PARTS; p++) {
-        size_t first = p > 0 ? team->sheet->firsts[p] : 0;
+        size_t first = team->sheet->firsts[p];
         Vector re[MOVERS_ABREAST], im[MOVERS_ABREAST], zero = {0};
         Bits angles[MOVERS_ABREAST];
         EACH_MOVER(m) {
@@ -192,8 +240,8 @@ INLINED void find_ends(Team *restrict team, const Mover *movers, Form form) {
                 if (!form.is_fed)
                     continue;
                 if (form.is_kicked) {
-                    re[m] += load(movers->kicks->cells + k * TILE + p * LANES) * kick_re;
-                    im[m] += load(movers->kicks->cells + k * TILE + p * LANES) * kick_im;
+                    re[m] += load(team->kicks + k * TILE + p * LANES) * kick_re;
+                    im[m] += load(team->kicks + k * TILE + p * LANES) * kick_im;
                 }
                 Vector c = pole_at(team->poles[COSINES][m] + first, run, form);
                 Vector s = pole_at(team->poles[SINES][m] + first, run, form);
@@ -249,7 +297,7 @@ INLINED void find_starts(Team *restrict team, const Mover *movers, Form form) {
 INLINED void sound_team(Sheet *out, const Sheet *sum, Team *restrict team, const Mover *movers,
                         size_t last, Form form) {
     for (size_t p = 0; p < PARTS; p++) {
-        size_t first = p > 0 ? team->sheet->firsts[p] : 0;
+        size_t first = team->sheet->firsts[p];
         Vector re[MOVERS_ABREAST], im[MOVERS_ABREAST];
         EACH_MOVER(m) {
             re[m] = team->states[m].re.parts[p];
@@ -262,7 +310,7 @@ INLINED void sound_team(Sheet *out, const Sheet *sum, Team *restrict team, const
                 Vector c = pole_at(team->poles[COSINES][m] + first, run, form);
                 Vector s = pole_at(team->poles[SINES][m] + first, run, form);
                 if (form.is_kicked)
-                    im[m] += load(movers->kicks->cells + at);
+                    im[m] += load(team->kicks + at);
                 Vector x = load(team->in[m] + at), next = c * re[m], other = s * re[m];
                 const Resonance *resonance = movers[m].resonance;
                 re[m] = next - (form.is_fed ? s * im[m] - x * resonance->gain_re : s * im[m]);
@@ -280,60 +328,81 @@ INLINED void sound_team(Sheet *out, const Sheet *sum, Team *restrict team, const
     }
 }
 
-INLINED void move_team(Sheet *out, const Sheet *sum, const Mover *movers, const RunSheet *sheet,
-                       size_t frames, Form form) {
+/* Some sheets of a pile, which are all dense or all not. */
+typedef struct {
+    Sheet *out;
+    const Sheet *sum;
+    const RunSheet *sheets;
+    size_t first, end, frames; /* the frames are those of the whole pile */
+} Stretch;
+
+INLINED void move_team(const Stretch *stretch, const Mover *movers, Form form) {
     Team team;
-    bool is_fed = false;
-    size_t lane = (frames - 1) / TILE, last = (frames - 1) % TILE;
-    team.sheet = sheet;
-    EACH_MOVER(m) {
-        is_fed |= movers[m].in != NULL;
-        team.in[m] = (movers[m].in ? movers[m].in : &silent_sheet)->cells;
-    }
-    list_poles(&team, movers, form);
-    Form fed = {form.count, true, form.is_dense, form.is_kicked};
-    if (is_fed || form.is_kicked) {
-        find_ends(&team, movers, fed);
-        find_starts(&team, movers, fed);
-        sound_team(out, sum, &team, movers, last, fed);
-    } else {
-        find_ends(&team, movers, form);
-        find_starts(&team, movers, form);
-        sound_team(out, sum, &team, movers, last, form);
-    }
-    EACH_MOVER(m) {
-        movers[m].resonance->ring.re = team.states[m].re.parts[lane / LANES][lane % LANES];
-        movers[m].resonance->ring.im = team.states[m].im.parts[lane / LANES][lane % LANES];
+    list_poles(&team, movers, stretch->sheets[stretch->first].firsts[0],
+               stretch->sheets[stretch->end - 1].firsts[PARTS], form);
+    for (size_t n = stretch->first; n < stretch->end; n++) {
+        size_t frames = frames_of_chunk(n, stretch->frames);
+        size_t lane = (frames - 1) / TILE, last = (frames - 1) % TILE;
+        const Sheet *sum = stretch->sum ? stretch->sum + n : &silent_sheet;
+        bool is_fed = form.is_kicked;
+        team.sheet = stretch->sheets + n;
+        team.kicks = form.is_kicked ? movers->kicks[n].cells : NULL;
+        EACH_MOVER(m) {
+            is_fed |= movers[m].in != NULL;
+            team.in[m] = (movers[m].in ? movers[m].in + n : &silent_sheet)->cells;
+        }
+        Form fed = {form.count, true, form.is_dense, form.is_kicked};
+        if (is_fed) {
+            find_ends(&team, movers, fed);
+            find_starts(&team, movers, fed);
+            sound_team(stretch->out + n, sum, &team, movers, last, fed);
+        } else {
+            find_ends(&team, movers, form);
+            find_starts(&team, movers, form);
+            sound_team(stretch->out + n, sum, &team, movers, last, form);
+        }
+        EACH_MOVER(m) {
+            Ring *ring = &movers[m].resonance->ring;
+            ring->re = team.states[m].re.parts[lane / LANES][lane % LANES];
+            ring->im = team.states[m].im.parts[lane / LANES][lane % LANES];
+            ring_settle(ring, NEGLIGIBLE);
+        }
     }
 }
 
 /* Every form gives the same bits. Narrow vectors have too few registers for a large team. */
-static inline void sheet_retune(Sheet *out, const Sheet *sum, const Mover *movers, size_t count,
-                                const Marks *marks, size_t frames) {
-    RunSheet sheet;
-    count_runs(&sheet, marks);
-    bool is_dense = !CAN_PICK;
-    EACH_PART(p) is_dense |= sheet.firsts[p + 1] - sheet.firsts[p] >= LANES;
-    for (size_t size; count > 0; count -= size, movers += size, sum = out) {
+static inline void move_teams(Stretch stretch, const Mover *movers, size_t count) {
+    bool is_dense = !CAN_PICK || stretch.sheets[stretch.first].is_dense;
+    for (size_t size; count > 0; count -= size, movers += size, stretch.sum = stretch.out) {
         size_t most = is_dense ? 1 : count == 5 && LANES < 16 ? 3 : count;
         for (size = 0; size < most && !movers[size].kicks;)
             size++;
         size = size == 0 ? 1 : size == 4 ? 2 : size;
         if (movers->kicks && is_dense)
-            move_team(out, sum, movers, &sheet, frames,
-                      (Form){1, .is_dense = true, .is_kicked = true});
+            move_team(&stretch, movers, (Form){1, .is_dense = true, .is_kicked = true});
         else if (movers->kicks)
-            move_team(out, sum, movers, &sheet, frames, (Form){1, .is_kicked = true});
+            move_team(&stretch, movers, (Form){1, .is_kicked = true});
         else if (is_dense)
-            move_team(out, sum, movers, &sheet, frames, (Form){1, .is_dense = true});
+            move_team(&stretch, movers, (Form){1, .is_dense = true});
         else if (size == 1)
-            move_team(out, sum, movers, &sheet, frames, (Form){1});
+            move_team(&stretch, movers, (Form){1});
         else if (size == 2)
-            move_team(out, sum, movers, &sheet, frames, (Form){2});
+            move_team(&stretch, movers, (Form){2});
         else if (size == 3)
-            move_team(out, sum, movers, &sheet, frames, (Form){3});
+            move_team(&stretch, movers, (Form){3});
         else
-            move_team(out, sum, movers, &sheet, frames, (Form){5});
+            move_team(&stretch, movers, (Form){5});
+    }
+}
+
+static inline void sheet_retune(Sheet *out, const Sheet *sum, const Mover *movers, size_t count,
+                                const Marks *marks, size_t frames) {
+    RunSheet sheets[PILE];
+    EACH_SHEET(n) count_runs(sheets + n, marks + n, n > 0 ? sheets[n - 1].firsts[PARTS] : 0);
+    for (size_t first = 0, end = 0; first < chunks_in(frames); first = end) {
+        while (end < chunks_in(frames) && sheets[end].is_dense == sheets[first].is_dense)
+            end++;
+        move_teams((Stretch){out, sum, sheets, first, end, frames}, movers, count);
     }
 }
 

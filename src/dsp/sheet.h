@@ -31,7 +31,7 @@ typedef struct {
 } Marks;
 
 /* Lists them in order, and returns how many there are. */
-size_t marks_list(const Marks *marks, uint8_t frames[CHUNK]);
+size_t marks_list(const Marks *marks, uint16_t frames[CHUNK]);
 
 /* y[n] = factor y[n-1] + x[n], unrolled over a sheet. */
 typedef struct {

@@ -6,7 +6,9 @@
 
 enum {
     TILE = 16,
-    CHUNK = 256, /* the most frames that a model renders in one call */
+    CHUNK = 256, /* the frames that a model renders as one piece */
+    PILE = 8,    /* the most chunks that it may be asked for at once */
+    PILE_FRAMES = PILE * CHUNK,
     SIGNAL_FRAMES = CHUNK + TILE,
 };
 
@@ -16,6 +18,15 @@ typedef float Signal[SIGNAL_FRAMES];
 
 static inline size_t whole_tiles(size_t frames) {
     return (frames + TILE - 1) / TILE * TILE;
+}
+
+static inline size_t chunks_in(size_t frames) {
+    return (frames + CHUNK - 1) / CHUNK;
+}
+
+/* How many of `frames` lie in the chunk of that number. */
+static inline size_t frames_of_chunk(size_t number, size_t frames) {
+    return frames - number * CHUNK < CHUNK ? frames - number * CHUNK : CHUNK;
 }
 
 /* Zeroes `frames` and a tile more. (Compilers expand a memset of a known size into slower code.) */

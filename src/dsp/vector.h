@@ -225,6 +225,13 @@ DEFINE_TILE_DELAYED(2)
 DEFINE_TILE_DELAYED(4)
 DEFINE_TILE_DELAYED(8)
 
+INLINED Tile tile_running_sums(Tile tile) {
+    tile = tile_add(tile, tile_delayed_1(tile));
+    tile = tile_add(tile, tile_delayed_2(tile));
+    tile = tile_add(tile, tile_delayed_4(tile));
+    return tile_add(tile, tile_delayed_8(tile));
+}
+
 /* The same shuffle in every four lanes. 0 to 3 are of the first vector, and 4 to 7 of the second.
  */
 #define LANE_OF(i, at) ((i) % 4 + (i) / 4 * LANES + (at))

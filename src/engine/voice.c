@@ -178,15 +178,32 @@ static size_t chunk_length(Voice *voice) {
     return (size_t)(wait < frames ? wait : frames);
 }
 
+static bool has_tremolo(const Sounder *sounder) {
+    return sounder->tremolo > 0 || sounder->values[PARAM_TREMOLO] > 0;
+}
+
+/* While nothing moves, a lone sounder may take several chunks at once. */
+static size_t pile_length(const Voice *voice, size_t frames, size_t room) {
+    const Sounder *sounder = voice->sounders.items[0];
+    const Model *model = voice->stage.model;
+    if (!model->reach || voice->ramping || has_tremolo(sounder) || frames < CHUNK)
+        return frames;
+    int64_t wait = next_event_frame(voice) - voice->stage.now;
+    frames = model->reach(sounder->state, sounder->floor);
+    frames = wait < (int64_t)frames ? (size_t)wait : frames;
+    return frames <= room ? frames : room / CHUNK * CHUNK;
+}
+
 /* A silent bar is forgotten. Any other sounder keeps its last gesture's values while it sleeps. */
 static bool render_sounder(Voice *voice, Sounder **slot, float *const out[2], size_t frames) {
     const Stage *stage = &voice->stage;
     Sounder *sounder = *slot;
-    ALIGNED float sound[2 * SIGNAL_FRAMES];
+    ALIGNED float sound[PILE_FRAMES + TILE];
+    _Static_assert(COUNT_OF(sound) / 2 >= SIGNAL_FRAMES, "both sides of a chunk fit");
     Outcome outcome = stage->model->render(sounder->state, sound, frames, sounder->floor);
     if (outcome == OUT_OF_MEMORY)
         return false;
-    if (sounder->tremolo > 0 || sounder->values[PARAM_TREMOLO] > 0) {
+    if (has_tremolo(sounder)) {
         double rate = stage->timeline->rate;
         motor_turn(&voice->motor, stage->now, sounder->values[PARAM_TREMOLO_RATE] / rate);
         double depth = sounder->tremolo;
@@ -218,7 +235,10 @@ static bool render_chunk(Voice *voice, float *const place[2], size_t room, int64
     bool is_direct = frames <= room && voice->sounders.count == 1 &&
                      !fader_is_moving(&voice->sounders.items[0]->fader);
     float *own[2] = {voice->chunk[0], voice->chunk[1]};
-    *at += is_direct ? (int64_t)frames : 0;
+    if (is_direct) {
+        frames = pile_length(voice, frames, room);
+        *at += (int64_t)frames;
+    }
     for (size_t c = 0; !is_direct && c < voice->stage.timeline->channels; c++)
         signal_clear(voice->chunk[c], frames);
     bool ok = true;

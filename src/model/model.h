@@ -127,10 +127,15 @@ struct Model {
     /* Acts at the next frame. False when memory runs out. */
     bool (*play)(void *state, const Gesture *gesture);
 
-    /* Writes 1 to CHUNK frames, in whole tiles, which are the start of what a longer call would
-     * have written. It has fallen silent when nothing that is left could reach the amplitude
-     * `floor`. */
+    /* Writes 1 to CHUNK frames, or to its `reach`, in whole tiles, which are the start of what a
+     * longer call would have written. It has fallen silent when nothing that is left could reach
+     * the amplitude `floor`. */
     Outcome (*render)(void *state, Signal out, size_t frames, float floor);
+
+    /* How many frames the next `render` may take, in whole chunks up to a pile. It then gives what
+     * a call for each chunk would, and only the last chunk can fall silent. Optional, and not for
+     * a stereo model. */
+    size_t (*reach)(const void *state, float floor);
 };
 
 /* Ends with NULL. */

@@ -159,7 +159,7 @@ static void set_strength(Shaker *shaker, double objects, double click) {
     shaker->noise_share = (float)sqrt(1 - click);
     /* Collisions that share a frame make one click, whose mean square is 1 + c times their number.
      */
-    double crowding = 1 + shaker->energy.collisions_a_frame;
+    double crowding = 1 + shaker->energy.chance.collisions_a_frame;
     shaker->click_share = (float)sqrt(click / (1 - d * d) / crowding);
 }
 
@@ -170,7 +170,7 @@ static void tune(void *state, const double *values) {
     shaker->values = values;
     energy_set_decay(energy, decay_factor(values[DECAY], rate));
     energy->flow = values[FLOW];
-    energy->collisions_a_frame = values[OBJECTS] * COLLISIONS_A_SECOND_AN_OBJECT / rate;
+    chance_set_rate(&energy->chance, values[OBJECTS] * COLLISIONS_A_SECOND_AN_OBJECT / rate);
     energy->notches_a_frame = values[SPEED] / rate;
     energy->last_notches_a_frame = values[values[SPEED_END] > 0 ? SPEED_END : SPEED] / rate;
     if (values[COLLISION_DECAY] != shaker->collision_decay_seconds) {
@@ -204,27 +204,34 @@ static bool play(void *state, const Gesture *gesture) {
             ARRAY_PUSH(shaker->energy.shakes, second));
 }
 
+/* What an energy of 1 may sound as, at most. */
+static float loudest_noise(const Shaker *shaker) {
+    return (shaker->energy.strength > 1 ? shaker->energy.strength : 1) * NOISE_CREST;
+}
+
+static size_t reach(const void *state, float floor) {
+    const Shaker *shaker = state;
+    return (energy_lasting_chunks(&shaker->energy, floor / loudest_noise(shaker)) + 1) * CHUNK;
+}
+
 static Outcome render(void *state, Signal out, size_t frames, float floor) {
     Shaker *shaker = state;
-    Sheet hits;
-    Stroke scrape = shaker->energy.scrape;
-    bool is_along = shaker->values[EXCITE] == EXCITE_ALONG && scrape.age < scrape.length;
-    bool may_collide = energy_may_collide(&shaker->energy);
+    Hits hits;
+    const Stroke *scrape = &shaker->energy.scrape;
     Excitation excitation = {
-        .may_collide = may_collide,
-        .hits = energy_collide(&shaker->energy, &hits, frames) ? &hits : NULL,
-        .fade = &shaker->collision_decay,
-        .noise = {shaker->noise_key, shaker->clock, shaker->noise_share * UNIT_NOISE},
+        .hits = &hits,
+        .bursts = {{shaker->noise_key, shaker->clock, shaker->noise_share * UNIT_NOISE},
+                   &shaker->collision_decay,
+                   floor / 100},
         .click = shaker->click_share,
         .sign_key = shaker->sign_key,
-        .along = is_along ? (double)scrape.age / (double)scrape.length : -1,
-        .along_a_frame = is_along ? 1 / (double)scrape.length : 0,
-        .faintest = floor / 100,
+        .scrape_age = scrape->age,
+        .scrape_length = shaker->values[EXCITE] == EXCITE_ALONG ? scrape->length : 0,
     };
+    energy_collide(&shaker->energy, &hits, frames);
     shaker->clock += frames;
     float ringing = shell_render(shaker->shell, out, &excitation, frames);
-    float strength = shaker->energy.strength > 1 ? shaker->energy.strength : 1;
-    float to_come = energy_left(&shaker->energy) * strength * NOISE_CREST;
+    float to_come = energy_left(&shaker->energy) * loudest_noise(shaker);
     return ringing + to_come < floor ? FELL_SILENT : STILL_SOUNDING;
 }
 
@@ -241,4 +248,5 @@ const Model shaker_model = {
     .tune = tune,
     .play = play,
     .render = render,
+    .reach = reach,
 };

@@ -4,16 +4,9 @@
 
 #include <stdlib.h>
 
-static double wait_at(Energy *energy, uint64_t number) {
-    size_t index = number % WAITS_DRAWN_AT_ONCE;
-    if (index == 0)
-        energy->kernels->waits(energy->waits, energy->key, number, WAITS_DRAWN_AT_ONCE);
-    return energy->waits[index];
-}
-
 void energy_start(Energy *energy, const Kernels *kernels, Key key) {
-    *energy = (Energy){.kernels = kernels, .key = key, .decay_factor = -1};
-    energy->wait = wait_at(energy, energy->waits_taken++);
+    *energy = (Energy){.kernels = kernels, .decay_factor = -1};
+    chance_start(&energy->chance, kernels, key);
 }
 
 void energy_free(Energy *energy) {
@@ -38,29 +31,6 @@ bool energy_play(Energy *energy, const Gesture *gesture) {
     energy->system += (float)gesture->amount;
     energy->is_struck = true;
     return true;
-}
-
-/* A Poisson process, by its gaps: sparse collisions cost nothing between them, and dense ones may
- * share a frame. The times are the same at every rate. */
-static bool draw_collisions(Energy *energy, Sheet *counts, size_t frames) {
-    double frames_a_collision = 1 / energy->collisions_a_frame, end = (double)frames;
-    double due = energy->wait;
-    float strength = energy->strength;
-    uint64_t taken = energy->waits_taken;
-    bool any = due * frames_a_collision < end;
-    while (due * frames_a_collision < end) {
-        size_t index = taken % WAITS_DRAWN_AT_ONCE, first = index;
-        wait_at(energy, taken);
-        for (; index < WAITS_DRAWN_AT_ONCE && due * frames_a_collision < end; index++) {
-            counts->cells[cell_of((size_t)(int)(due * frames_a_collision))] += strength;
-            due += energy->waits[index];
-        }
-        taken += index - first;
-    }
-    energy->waits_taken = taken;
-    due -= end * energy->collisions_a_frame;
-    energy->wait = due > 0 ? due : 0;
-    return any;
 }
 
 static size_t frames_left(const Stroke *stroke, size_t frames) {
@@ -127,11 +97,18 @@ static bool add_scrape(Energy *energy, Sheet *levels, Sheet *counts, size_t fram
     return any;
 }
 
-bool energy_collide(Energy *energy, Sheet *hits, size_t frames) {
+static bool will_force_collision(const Energy *energy) {
+    for (size_t i = 0; i < energy->shakes.count; i++)
+        if (!energy->shakes.items[i].has_collided)
+            return true;
+    return energy->is_struck || energy->scrape.age < energy->scrape.length;
+}
+
+/* Adds the collisions that gestures force to those of chance, and weighs them all by the energy. */
+static bool weigh_chunk(Energy *energy, Sheet *hits, bool any, size_t frames) {
     const Kernels *kernels = energy->kernels;
     Sheet drive, more;
-    sheet_clear(hits);
-    bool any = draw_collisions(energy, hits, frames) || energy->is_struck;
+    any |= energy->is_struck;
     if (energy->is_struck)
         hits->cells[0] += energy->strength;
     energy->is_struck = false;
@@ -156,12 +133,31 @@ bool energy_collide(Energy *energy, Sheet *hits, size_t frames) {
     return any;
 }
 
-bool energy_may_collide(const Energy *energy) {
-    for (size_t i = 0; i < energy->shakes.count; i++)
-        if (!energy->shakes.items[i].has_collided)
-            return true;
-    return energy->is_struck || energy->scrape.age < energy->scrape.length ||
-           energy->wait < (CHUNK + 1) * energy->collisions_a_frame;
+void energy_collide(Energy *energy, Hits *hits, size_t frames) {
+    chance_draw(&energy->chance, hits, energy->strength, frames);
+    for (size_t n = 0; n < chunks_in(frames); n++) {
+        hits->may_come[n] |= will_force_collision(energy);
+        hits->any[n] =
+            weigh_chunk(energy, &hits->strengths[n], hits->any[n], frames_of_chunk(n, frames));
+    }
+}
+
+/* Gestures only add to the energy. The factor of 2 leaves room for rounding. */
+size_t energy_lasting_chunks(const Energy *energy, float floor) {
+    int64_t driven = energy->flow > 0 ? PILE_FRAMES : energy->scrape.length - energy->scrape.age;
+    for (size_t i = 0; i < energy->shakes.count; i++) {
+        int64_t left = energy->shakes.items[i].length - energy->shakes.items[i].age;
+        driven = left > driven ? left : driven;
+    }
+    float least = 2 * (floor > NEGLIGIBLE ? floor : NEGLIGIBLE), system = energy->system;
+    float fade = flushed(energy->decay.coarse[TILE - 1] * energy->decay.fine[TILE - 1]);
+    size_t count = 0;
+    for (; count + 1 < PILE; count++) {
+        system = flushed(system * fade);
+        if (system < least && (int64_t)(count + 1) * CHUNK >= driven)
+            break;
+    }
+    return count;
 }
 
 float energy_left(const Energy *energy) {

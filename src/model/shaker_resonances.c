@@ -12,17 +12,20 @@ typedef struct {
     size_t frame, ringer;
 } Collision;
 
-/* What happens in one chunk. The lists are made only for the ringers that need them. */
+/* Some chunks that are rendered together, because the same is done in each. Collisions are listed
+ * only for the ringers that need that, and then only chunks that are not fed go together. */
 typedef struct {
     Ringers *set;
     const Excitation *excitation;
-    size_t frames;
-    bool is_fed, rises, is_marked, is_listed;
-    Marks marks;
+    size_t first, frames; /* within the pile */
+    const Sheet *hits;    /* NULL when there is none */
+    Bursts bursts;
+    bool is_fed, rises, is_listed;
+    Marks marks[PILE];
     size_t collision_count, mark_count;
     Collision collisions[CHUNK];
-    uint8_t marked[CHUNK];
-} Chunk;
+    uint16_t marked[CHUNK];
+} Spell;
 
 void ringer_set(Ringer *ringer, double radius, double turns, double spread) {
     Resonance *filter = &ringer->filter;
@@ -38,132 +41,131 @@ void ringer_set(Ringer *ringer, double radius, double turns, double spread) {
     ringer->rung_turns = -1;
 }
 
-static void mark_collisions(Chunk *chunk) {
-    if (chunk->is_marked)
-        return;
-    const Sheet *hits = chunk->excitation->hits;
-    chunk->is_marked = true;
-    chunk->marks = (Marks){{0}};
-    chunk->collision_count = hits ? chunk->set->kernels->sheet_marks(&chunk->marks, hits) : 0;
-}
-
-static void list_collisions(Chunk *chunk) {
-    const Ringers *set = chunk->set;
-    const Excitation *excitation = chunk->excitation;
-    mark_collisions(chunk);
-    chunk->is_listed = true;
-    if (chunk->collision_count > 0)
-        marks_list(&chunk->marks, chunk->marked);
-    for (size_t i = 0; i < chunk->collision_count; i++) {
+static void list_collisions(Spell *spell) {
+    const Ringers *set = spell->set;
+    int64_t age = spell->excitation->scrape_age + (int64_t)spell->first;
+    int64_t length = spell->excitation->scrape_length;
+    if (spell->collision_count > 0)
+        marks_list(spell->marks, spell->marked);
+    for (size_t i = 0; i < spell->collision_count; i++) {
         Key key = key_for(set->key, set->collisions + i);
-        double along = excitation->along < 0
-                           ? random_unit(key, DRAW_WHICH)
-                           : excitation->along + excitation->along_a_frame * chunk->marked[i];
+        double along = age < length
+                           ? (double)age / (double)length + 1 / (double)length * spell->marked[i]
+                           : random_unit(key, DRAW_WHICH);
         size_t ringer = smaller((size_t)(along * (double)set->count), set->count - 1);
-        chunk->collisions[i] = (Collision){key, chunk->marked[i], ringer};
+        spell->collisions[i] = (Collision){key, spell->marked[i], ringer};
     }
-    chunk->mark_count = chunk->collision_count;
-    if (!chunk->rises)
+    spell->mark_count = spell->collision_count;
+    if (!spell->rises)
         return;
-    for (size_t n = set->frames_to_rise; n < chunk->frames; n += RISE_STEP_FRAMES)
-        chunk->marks.lanes[n / TILE] |= 1U << n % TILE;
-    chunk->mark_count = marks_list(&chunk->marks, chunk->marked);
+    spell->mark_count = 0;
+    for (size_t n = set->frames_to_rise; n < spell->frames; n += RISE_STEP_FRAMES) {
+        spell->marks[n / CHUNK].lanes[n % CHUNK / TILE] |= 1U << n % TILE;
+        spell->marked[spell->mark_count++] = (uint16_t)n;
+    }
+    if (spell->collision_count > 0)
+        spell->mark_count = marks_list(spell->marks, spell->marked);
 }
 
-static void make_noise(const Chunk *chunk, Sheet *sound, const Sheet *hits, float *envelope) {
-    const Excitation *excitation = chunk->excitation;
-    float left = chunk->set->kernels->sheet_bursts(sound, hits, excitation->fade, *envelope,
-                                                   &excitation->noise, chunk->frames);
-    *envelope = left < excitation->faintest ? 0 : left;
+static void make_noise(const Spell *spell, Sheet *sound, const Sheet *hits, float *envelope) {
+    *envelope =
+        spell->set->kernels->sheet_bursts(sound, hits, &spell->bursts, *envelope, spell->frames);
 }
 
-static void add_click(const Chunk *chunk, Sheet *sound, size_t frame, double draw, float gain) {
-    float click = chunk->excitation->hits->cells[cell_of(frame)] * chunk->excitation->click * gain;
-    sound->cells[cell_of(frame)] += draw < 0.5 ? -click : click;
+static void add_click(const Spell *spell, Sheet *sound, size_t frame, double draw, float gain) {
+    size_t n = frame / CHUNK, cell = cell_of(frame);
+    float click = spell->hits[n].cells[cell] * spell->excitation->click * gain;
+    sound[n].cells[cell] += draw < 0.5 ? -click : click;
 }
 
-static const Sheet *shared_sound(Chunk *chunk, Sheet *sound) {
-    const Excitation *excitation = chunk->excitation;
-    if (!chunk->is_fed || chunk->set->one_at_a_time)
+static bool has_shared_clicks(const Spell *spell) {
+    return spell->is_fed && spell->excitation->click != 0;
+}
+
+static const Sheet *shared_sound(const Spell *spell, Sheet *sound) {
+    if (!spell->is_fed || spell->set->one_at_a_time)
         return NULL;
-    make_noise(chunk, sound, excitation->hits, &chunk->set->envelope);
-    if (!excitation->hits || excitation->click == 0)
-        return sound;
-    uint8_t frames[CHUNK];
-    mark_collisions(chunk);
-    for (size_t i = 0, count = marks_list(&chunk->marks, frames); i < count; i++)
-        add_click(chunk, sound, frames[i],
-                  random_unit(excitation->sign_key, excitation->noise.counter + frames[i]), 1);
+    make_noise(spell, sound, spell->hits, &spell->set->envelope);
+    for (size_t n = 0; spell->hits && has_shared_clicks(spell) && n < chunks_in(spell->frames);
+         n++) {
+        uint16_t frames[CHUNK];
+        for (size_t i = 0, count = marks_list(&spell->marks[n], frames); i < count; i++) {
+            size_t frame = n * CHUNK + frames[i];
+            add_click(spell, sound, frame,
+                      random_unit(spell->excitation->sign_key, spell->bursts.noise.counter + frame),
+                      1);
+        }
+    }
     return sound;
 }
 
-static Sheet *own_noise(const Chunk *chunk, Sheet *sound, size_t index) {
-    float *envelope = &chunk->set->ringers[index]->envelope;
+static Sheet *own_noise(const Spell *spell, Sheet *sound, size_t index) {
+    float *envelope = &spell->set->ringers[index]->envelope;
     bool is_hit = false;
-    for (size_t i = 0; i < chunk->collision_count; i++) {
-        if (chunk->collisions[i].ringer != index)
+    for (size_t i = 0; i < spell->collision_count; i++) {
+        if (spell->collisions[i].ringer != index)
             continue;
         if (!is_hit)
             sheet_clear(sound);
-        size_t cell = cell_of(chunk->collisions[i].frame);
-        sound->cells[cell] = chunk->excitation->hits->cells[cell];
+        size_t cell = cell_of(spell->collisions[i].frame);
+        sound->cells[cell] = spell->hits->cells[cell];
         is_hit = true;
     }
     if (!is_hit && *envelope == 0)
         return NULL;
-    make_noise(chunk, sound, is_hit ? sound : NULL, envelope);
+    make_noise(spell, sound, is_hit ? sound : NULL, envelope);
     return sound;
 }
 
 /* Returns false if it has none. `starts_silent` clears the sheet before the first. */
-static bool add_own_clicks(const Chunk *chunk, Sheet *sound, size_t index, float gain,
+static bool add_own_clicks(const Spell *spell, Sheet *sound, size_t index, float gain,
                            bool starts_silent) {
     bool any = false;
-    for (size_t i = 0; i < chunk->collision_count && chunk->excitation->click > 0; i++) {
-        const Collision *hit = &chunk->collisions[i];
+    for (size_t i = 0; i < spell->collision_count && spell->excitation->click > 0; i++) {
+        const Collision *hit = &spell->collisions[i];
         if (hit->ringer != index)
             continue;
         if (!any && starts_silent)
             sheet_clear(sound);
-        add_click(chunk, sound, hit->frame, random_unit(hit->key, DRAW_SIGN), gain);
+        add_click(spell, sound, hit->frame, random_unit(hit->key, DRAW_SIGN), gain);
         any = true;
     }
     return any;
 }
 
-static const Sheet *own_sound(const Chunk *chunk, Sheet *sound, size_t index) {
-    if (!own_noise(chunk, sound, index))
+static const Sheet *own_sound(const Spell *spell, Sheet *sound, size_t index) {
+    if (!own_noise(spell, sound, index))
         return NULL;
-    add_own_clicks(chunk, sound, index, 1, false);
+    add_own_clicks(spell, sound, index, 1, false);
     return sound;
 }
 
 /* A click must start in sine phase wherever the pole has moved to, or it is heard as a tick. */
-static void excite_mover(const Chunk *chunk, Mover *mover, Sheet sheets[2], size_t index) {
+static void excite_mover(const Spell *spell, Mover *mover, Sheet sheets[2], size_t index) {
     float re = mover->resonance->gain_re, im = mover->resonance->gain_im, power = re * re + im * im;
-    mover->in = own_noise(chunk, &sheets[0], index);
+    mover->in = own_noise(spell, &sheets[0], index);
     if (mover->in && power > 1e-30F &&
-        add_own_clicks(chunk, &sheets[1], index, -sqrtf(power), true))
+        add_own_clicks(spell, &sheets[1], index, -sqrtf(power), true))
         mover->kicks = &sheets[1];
 }
 
 /* Its pole from each mark on. A step of the rise comes before a collision at the same frame. */
-static void follow_marks(const Chunk *chunk, Mover *mover, size_t index) {
-    const Ringers *set = chunk->set;
+static void follow_marks(const Spell *spell, Mover *mover, size_t index) {
+    const Ringers *set = spell->set;
     Ringer *ringer = set->ringers[index];
-    const Collision *hit = chunk->collisions, *end = hit + chunk->collision_count;
-    size_t step = chunk->rises ? set->frames_to_rise : CHUNK;
+    const Collision *hit = spell->collisions, *end = hit + spell->collision_count;
+    size_t step = spell->rises ? set->frames_to_rise : PILE_FRAMES;
     float turns = drawn_turns(&ringer->filter), lift = ringer->lift;
-    memset(mover->turns + chunk->mark_count / TILE * TILE, 0, TILE * sizeof(float));
+    memset(mover->turns + spell->mark_count / TILE * TILE, 0, TILE * sizeof(float));
     mover->turns[0] = turns * lift;
-    for (size_t i = 0; i < chunk->mark_count; i++) {
-        if (chunk->marked[i] == step) {
+    for (size_t i = 0; i < spell->mark_count; i++) {
+        if (spell->marked[i] == step) {
             step += RISE_STEP_FRAMES;
             lift *= set->rise_a_step;
             if (lift > 0x1p20F || lift < 0x1p-4F)
                 lift = lift > 1 ? 0x1p20F : 0x1p-4F;
         }
-        if (hit < end && hit->frame == chunk->marked[i]) {
+        if (hit < end && hit->frame == spell->marked[i]) {
             if (!set->one_at_a_time || hit->ringer == index) {
                 ringer->filter.draw = (float)random_signed(
                     hit->key, set->one_at_a_time ? DRAW_PITCH : DRAW_PITCHES + index);
@@ -177,44 +179,44 @@ static void follow_marks(const Chunk *chunk, Mover *mover, size_t index) {
     ringer->lift = lift;
 }
 
-static void plan_moves(Chunk *chunk, Mover *mover, size_t index) {
-    const Ringers *set = chunk->set;
-    mark_collisions(chunk);
-    if (chunk->is_listed)
-        follow_marks(chunk, mover, index);
+static void plan_moves(const Spell *spell, Mover *mover, size_t index) {
+    const Ringers *set = spell->set;
+    if (spell->is_listed)
+        follow_marks(spell, mover, index);
     else
         set->kernels->draw_turns(mover, set->key, set->collisions * MOST_RESONANCES + index,
-                                 MOST_RESONANCES, chunk->collision_count);
+                                 MOST_RESONANCES, spell->collision_count);
 }
 
-static bool may_move(const Chunk *chunk, const Ringer *ringer) {
-    return chunk->rises || (chunk->is_fed && (ringer->filter.reach != 0 || ringer->lift != 1));
+static bool may_move(const Spell *spell, const Ringer *ringer) {
+    return spell->rises || (spell->is_fed && (ringer->filter.reach != 0 || ringer->lift != 1));
 }
 
-static void ring_steadily(const Chunk *chunk, Sheet *out, const Sheet *sum, const Sheet *in,
+static void ring_steadily(const Spell *spell, Sheet *out, const Sheet *sum, const Sheet *in,
                           Ringer *ringer) {
     float turns = drawn_turns(&ringer->filter) * ringer->lift;
     if (turns != ringer->rung_turns)
         ring_prepare(&ringer->filter.ring, phasor_polar(turns < 0.5F ? ringer->radius : 0, turns));
     ringer->rung_turns = turns;
-    chunk->set->kernels->sheet_resonate(out, sum, in, &ringer->filter, chunk->frames);
+    spell->set->kernels->sheet_resonate(out, sum, in, &ringer->filter, spell->frames);
 }
 
 /* The order of the sum does not depend on which are silent, or on how long the chunk is. */
-static void sum_ringers(Chunk *chunk, Sheet *out) {
-    const Ringers *set = chunk->set;
+static void sum_ringers(const Spell *spell, Sheet *out) {
+    const Ringers *set = spell->set;
     Sheet sounds[2 * MOVERS_ABREAST];
-    const Sheet *shared = shared_sound(chunk, sounds), *sum = &silent_sheet;
+    _Static_assert(COUNT_OF(sounds) >= PILE, "a shared sound fits");
+    const Sheet *shared = shared_sound(spell, sounds), *sum = NULL;
     size_t moving[MOST_RESONANCES], moving_count = 0, count = 0;
     for (size_t i = 0; i < set->count; i++) {
         Ringer *ringer = set->ringers[i];
-        if (may_move(chunk, ringer)) {
+        if (may_move(spell, ringer)) {
             moving[moving_count++] = i;
             continue;
         }
-        const Sheet *in = set->one_at_a_time ? own_sound(chunk, sounds, i) : shared;
+        const Sheet *in = set->one_at_a_time ? own_sound(spell, sounds, i) : shared;
         if (in || ring_is_ringing(&ringer->filter.ring)) {
-            ring_steadily(chunk, out, sum, in, ringer);
+            ring_steadily(spell, out, sum, in, ringer);
             sum = out;
         }
     }
@@ -225,43 +227,85 @@ static void sum_ringers(Chunk *chunk, Sheet *out) {
         mover->in = shared;
         mover->kicks = NULL;
         if (set->one_at_a_time)
-            excite_mover(chunk, mover, &sounds[2 * count], moving[i]);
+            excite_mover(spell, mover, &sounds[2 * count], moving[i]);
         if (mover->in || ring_is_ringing(&mover->resonance->ring))
-            plan_moves(chunk, &movers[count++], moving[i]);
+            plan_moves(spell, &movers[count++], moving[i]);
         if (count == MOVERS_ABREAST || (count > 0 && i + 1 == moving_count)) {
-            set->kernels->sheet_retune(out, sum, movers, count, &chunk->marks, chunk->frames);
+            set->kernels->sheet_retune(out, sum, movers, count, spell->marks, spell->frames);
             sum = out;
             count = 0;
         }
     }
-    if (sum != out)
-        sheet_clear(out);
+    if (!sum)
+        memset(out, 0, chunks_in(spell->frames) * sizeof *out);
+}
+
+/* Decides what is done in its first chunk, and returns whether that needs the collisions marked. */
+static bool open_spell(Spell *spell) {
+    const Ringers *set = spell->set;
+    spell->bursts = spell->excitation->bursts;
+    spell->bursts.noise.counter += spell->first;
+    spell->is_fed = spell->excitation->hits->may_come[spell->first / CHUNK] || set->envelope > 0;
+    bool is_lifted = spell->rises, is_spread = false;
+    for (size_t i = 0; i < set->count; i++) {
+        spell->is_fed |= set->ringers[i]->envelope > 0;
+        is_lifted |= set->ringers[i]->lift != 1;
+        is_spread |= set->ringers[i]->filter.reach != 0;
+    }
+    spell->is_listed = set->count > 0 && (is_lifted || set->one_at_a_time);
+    return spell->is_listed || (spell->is_fed && is_spread) ||
+           (has_shared_clicks(spell) && !set->one_at_a_time);
+}
+
+/* The draws of one spell must fit in a mover, and their counters must share a high word. */
+static bool has_room_for(const Spell *spell, size_t count) {
+    uint64_t first = spell->set->collisions * MOST_RESONANCES;
+    return spell->collision_count + count <= CHUNK &&
+           first >> 32 == (first + spell->collision_count * MOST_RESONANCES) >> 32;
+}
+
+/* Takes chunks for as long as they are sure to be fed as the first is, or not fed. */
+static void gather_spell(Spell *spell, size_t pile_frames) {
+    const Hits *hits = spell->excitation->hits;
+    bool is_marked = open_spell(spell);
+    size_t first = spell->first / CHUNK;
+    spell->hits = NULL;
+    spell->frames = spell->collision_count = 0;
+    for (size_t n = first; n < chunks_in(pile_frames); n++) {
+        if (n > first &&
+            ((spell->is_listed && spell->is_fed) || hits->may_come[n] != spell->is_fed))
+            return;
+        size_t count = 0;
+        if (is_marked && hits->any[n])
+            count = spell->set->kernels->sheet_marks(&spell->marks[n - first], &hits->strengths[n]);
+        else if (is_marked)
+            spell->marks[n - first] = (Marks){{0}};
+        if (!has_room_for(spell, count))
+            return;
+        spell->hits = hits->any[n] ? &hits->strengths[first] : spell->hits;
+        spell->collision_count += count;
+        spell->frames += frames_of_chunk(n, pile_frames);
+    }
 }
 
 float ringers_render(Ringers *set, Sheet *out, const Excitation *excitation, size_t frames) {
-    Chunk chunk; /* too large to clear */
-    chunk.set = set;
-    chunk.excitation = excitation;
-    chunk.frames = frames;
-    chunk.rises = set->rise_a_step != 1;
-    chunk.is_fed = excitation->may_collide || set->envelope > 0;
-    chunk.is_marked = chunk.is_listed = false;
-    chunk.collision_count = 0;
-    bool is_lifted = chunk.rises;
-    for (size_t i = 0; i < set->count; i++) {
-        chunk.is_fed |= set->ringers[i]->envelope > 0;
-        is_lifted |= set->ringers[i]->lift != 1;
+    Spell spell; /* too large to clear */
+    spell.set = set;
+    spell.excitation = excitation;
+    spell.rises = set->rise_a_step != 1;
+    for (spell.first = 0; spell.first < frames; spell.first += spell.frames) {
+        gather_spell(&spell, frames);
+        if (spell.is_listed)
+            list_collisions(&spell);
+        sum_ringers(&spell, out + spell.first / CHUNK);
+        set->collisions += spell.collision_count;
+        if (spell.rises)
+            set->frames_to_rise =
+                (set->frames_to_rise + PILE_FRAMES - spell.frames) % RISE_STEP_FRAMES;
     }
-    if (set->count > 0 && (is_lifted || set->one_at_a_time))
-        list_collisions(&chunk);
-    sum_ringers(&chunk, out);
-    set->collisions += chunk.collision_count;
-    if (chunk.rises)
-        set->frames_to_rise = (set->frames_to_rise + CHUNK - frames) % RISE_STEP_FRAMES;
     float left = 0;
     for (size_t i = 0; i < set->count; i++) {
-        Ring *ring = &set->ringers[i]->filter.ring;
-        ring_settle(ring, NEGLIGIBLE);
+        const Ring *ring = &set->ringers[i]->filter.ring;
         left += fabsf(ring->re) + fabsf(ring->im) + set->ringers[i]->envelope;
     }
     return left;

@@ -3,6 +3,7 @@
 #define PHISM_MODEL_SHAKER_RESONANCES_H
 
 #include "dsp/kernels.h"
+#include "model/shaker_hits.h"
 
 enum { MOST_RESONANCES = 32, RISE_STEP_FRAMES = 32 };
 
@@ -29,20 +30,17 @@ typedef struct {
 } Ringers;
 
 typedef struct {
-    bool may_collide;      /* within a whole chunk, however much of it is rendered */
-    const Sheet *hits;     /* the collisions' strengths by frame, or NULL when there is none */
-    const SheetPole *fade; /* how a collision's noise falls */
-    Noise noise;
+    const Hits *hits;
+    Bursts bursts;
     float click; /* the impulse that a collision of strength 1 gives */
     Key sign_key;
-    double along, along_a_frame; /* which one it excites, from 0 to 1; any, when that is negative */
-    float faintest;              /* an envelope ends here */
+    int64_t scrape_age, scrape_length; /* while a scrape lasts, it picks the one that is excited */
 } Excitation;
 
 /* Leaves its state, draw and lift as they are. */
 void ringer_set(Ringer *ringer, double radius, double turns, double spread);
 
-/* Writes their sum, and returns a bound on what still rings. */
+/* Writes their sum for up to a pile, and returns a bound on what still rings. */
 float ringers_render(Ringers *set, Sheet *out, const Excitation *excitation, size_t frames);
 
 #endif

@@ -139,9 +139,8 @@ void shell_tune(Shell *shell, ShellTuning tuning) {
 }
 
 float shell_render(Shell *shell, Signal out, const Excitation *excitation, size_t frames) {
-    Sheet sum;
-    float ringing = ringers_render(&shell->audible, &sum, excitation, frames);
-    shell->audible.kernels->sheet_unfold(out, &sum, &shell->zeros, frames);
-    shell->zeros.last = flushed(shell->zeros.last);
+    Sheet sum[PILE];
+    float ringing = ringers_render(&shell->audible, sum, excitation, frames);
+    shell->audible.kernels->sheet_unfold(out, sum, &shell->zeros, frames);
     return 2 * ringing / (float)(1 - shell->softening) + shell->audible.envelope * NOISE_CREST;
 }
