@@ -370,28 +370,36 @@ INLINED void move_team(const Stretch *stretch, const Mover *movers, Form form) {
     }
 }
 
+/* Each form is a function of its own, or every call would set up the constants of all. */
+#define DEFINE_TEAM(name, ...)                                                                     \
+    __attribute__((noinline)) static void name(const Stretch *stretch, const Mover *movers) {      \
+        move_team(stretch, movers, (Form){__VA_ARGS__});                                           \
+    }
+
+DEFINE_TEAM(move_dense_kicked, 1, .is_dense = true, .is_kicked = true)
+DEFINE_TEAM(move_kicked, 1, .is_kicked = true)
+DEFINE_TEAM(move_dense, 1, .is_dense = true)
+DEFINE_TEAM(move_one, 1)
+DEFINE_TEAM(move_two, 2)
+DEFINE_TEAM(move_three, 3)
+DEFINE_TEAM(move_five, 5)
+
 /* Every form gives the same bits. Narrow vectors have too few registers for a large team. */
-static inline void move_teams(Stretch stretch, const Mover *movers, size_t count) {
+INLINED void move_teams(Stretch stretch, const Mover *movers, size_t count) {
     bool is_dense = !CAN_PICK || stretch.sheets[stretch.first].is_dense;
     for (size_t size; count > 0; count -= size, movers += size, stretch.sum = stretch.out) {
         size_t most = is_dense ? 1 : count == 5 && LANES < 16 ? 3 : count;
         for (size = 0; size < most && !movers[size].kicks;)
             size++;
         size = size == 0 ? 1 : size == 4 ? 2 : size;
-        if (movers->kicks && is_dense)
-            move_team(&stretch, movers, (Form){1, .is_dense = true, .is_kicked = true});
-        else if (movers->kicks)
-            move_team(&stretch, movers, (Form){1, .is_kicked = true});
-        else if (is_dense)
-            move_team(&stretch, movers, (Form){1, .is_dense = true});
+        if (movers->kicks)
+            (is_dense ? move_dense_kicked : move_kicked)(&stretch, movers);
         else if (size == 1)
-            move_team(&stretch, movers, (Form){1});
-        else if (size == 2)
-            move_team(&stretch, movers, (Form){2});
-        else if (size == 3)
-            move_team(&stretch, movers, (Form){3});
+            (is_dense ? move_dense : move_one)(&stretch, movers);
+        else if (size == 5 && LANES == 16)
+            move_five(&stretch, movers);
         else
-            move_team(&stretch, movers, (Form){5});
+            (size == 2 ? move_two : move_three)(&stretch, movers);
     }
 }
 

@@ -38,7 +38,7 @@ typedef struct {
     float fine[TILE], coarse[TILE]; /* factor^(k+1) and factor^(k TILE) */
 } SheetPole;
 
-/* 1 - z^-delay, for a delay of 1 or 2, or nothing for 0; then a pole, unless its factor is 0. */
+/* 1 - z^-delay, for a delay of 1 or 2, or nothing for 0. A delay of 2 is followed by the pole. */
 typedef struct {
     size_t delay;
     float history[2];

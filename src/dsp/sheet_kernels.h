@@ -28,21 +28,32 @@ INLINED Tile handed_on(Tile ends, float first) {
  * need not wait for each other, and the lanes by doubling. */
 typedef struct {
     Tile rows[TILE]; /* from the start of their group */
-    Tile through[4]; /* from the start of the lane to the end of each group */
+    Tile through[3]; /* from the start of the lane to the end of each group */
     Tile handed;     /* from the lanes before */
 } Decay;
 
-/* It starts from the input, in `rows`. */
-INLINED void begin_decay(Decay *decay, const SheetPole *pole) {
-    Tile *rows = decay->rows, *through = decay->through;
+/* The input less its value `delay` frames before, which is 1 or 2; or as it is, for 0. */
+INLINED Tile row_through_zeros(const Sheet *in, const float *history, size_t delay, size_t k) {
+    if (delay == 0)
+        return row_of(in, k);
+    Tile earlier = k >= delay ? row_of(in, k - delay)
+                              : handed_on(row_of(in, TILE + k - delay), history[2 + k - delay]);
+    return tile_minus(row_of(in, k), earlier);
+}
+
+INLINED void begin_decay(Decay *restrict decay, const Sheet *restrict in, const float *history,
+                         size_t delay, const SheetPole *restrict pole) {
+    Tile row, through;
+    float fade = pole->fine[0], group_fade = pole->fine[3];
     EACH_ROW(k) {
-        if (k % 4 > 0)
-            rows[k] = tile_add_scaled(rows[k], rows[k - 1], pole->fine[0]);
+        Tile fed = row_through_zeros(in, history, delay, k);
+        decay->rows[k] = row = k % 4 > 0 ? tile_add_scaled(fed, row, fade) : fed;
         if (k % 4 == 3)
-            through[k / 4] =
-                k < 4 ? rows[k] : tile_add_scaled(rows[k], through[k / 4 - 1], pole->fine[3]);
+            through = k < 4 ? row : tile_add_scaled(row, through, group_fade);
+        if (k % 4 == 3 && k < TILE - 1)
+            decay->through[k / 4] = through;
     }
-    Tile sum = tile_delayed_1(through[3]);
+    Tile sum = tile_delayed_1(through);
     sum = tile_add_scaled(sum, tile_delayed_1(sum), pole->coarse[1]);
     sum = tile_add_scaled(sum, tile_delayed_2(sum), pole->coarse[2]);
     if (pole->coarse[4] != 0) {
@@ -84,16 +95,11 @@ INLINED float decayed_state(const Decay *decay, const Lead *lead, size_t frames,
     return spare.cells[cell_of(frames - 1)];
 }
 
-INLINED void begin_decay_of(Decay *decay, const Sheet *in, const SheetPole *pole) {
-    EACH_ROW(k) decay->rows[k] = row_of(in, k);
-    begin_decay(decay, pole);
-}
-
 INLINED float weigh(Sheet *restrict out, const Sheet *in, const Sheet *more,
                     const SheetPole *restrict pole, float state, size_t frames, bool is_fed) {
     Decay decay;
     if (is_fed)
-        begin_decay_of(&decay, in, pole);
+        begin_decay(&decay, in, NULL, 0, pole);
     Lead lead = lead_of(&decay, pole, state, is_fed);
     state = decayed_state(&decay, &lead, frames, is_fed);
     if (more) {
@@ -140,7 +146,7 @@ static inline float sheet_bursts(Sheet *out, const Sheet *in, const Bursts *burs
     Decay decays[PILE];
     if (!in)
         return burst(out, decays, bursts, state, frames, false);
-    EACH_SHEET(n) begin_decay_of(decays + n, in + n, bursts->fade);
+    EACH_SHEET(n) begin_decay(decays + n, in + n, NULL, 0, bursts->fade);
     return burst(out, decays, bursts, state, frames, true);
 }
 
@@ -195,79 +201,80 @@ static inline size_t sheet_marks(Marks *marks, const Sheet *in) {
     return (size_t)tile_sum((Tile){{floats_of((Integers)counts)}});
 }
 
-/* Interleaving the first half of the rows with the second, log2(LANES) times, turns a square. */
-INLINED void store_unfolded(float *out, const Tile rows[TILE]) {
-    EACH_PART(across) EACH_PART(down) {
-        Vector square[LANES], next[LANES];
+/* Turns each square of four by four, and then the square of those. Shuffles within four lanes are
+ * the cheap ones. */
+INLINED void store_turned(float *out, const Vector square[LANES]) {
+    enum { FOURS = LANES / 4 };
+    Vector turned[4][FOURS];
+    UNROLLED
+    for (size_t i = 0; i < FOURS; i++) {
+        const Vector *v = square + 4 * i;
         UNROLLED
-        for (size_t i = 0; i < LANES; i++)
-            square[i] = rows[down * LANES + i].parts[across];
-        UNROLLED
-        for (size_t round = 0; round < LANES_LOG2; round++) {
-            UNROLLED
-            for (size_t i = 0; i < LANES / 2; i++) {
-                next[2 * i] = ZIPPED(square[i], square[i + LANES / 2], 0);
-                next[2 * i + 1] = ZIPPED(square[i], square[i + LANES / 2], LANES / 2);
-            }
-            UNROLLED
-            for (size_t i = 0; i < LANES; i++)
-                square[i] = next[i];
+        for (size_t j = 0; j < 4; j += 2) {
+            Vector ab = j ? IN_QUADS(v[0], v[1], 2, 6, 3, 7) : IN_QUADS(v[0], v[1], 0, 4, 1, 5);
+            Vector cd = j ? IN_QUADS(v[2], v[3], 2, 6, 3, 7) : IN_QUADS(v[2], v[3], 0, 4, 1, 5);
+            turned[j][i] = IN_QUADS(ab, cd, 0, 1, 4, 5);
+            turned[j + 1][i] = IN_QUADS(ab, cd, 2, 3, 6, 7);
         }
+    }
+    UNROLLED
+    for (size_t j = 0; j < 4; j++) {
+        turn_quads(turned[j]);
         UNROLLED
-        for (size_t i = 0; i < LANES; i++)
-            store(out + (across * LANES + i) * TILE + down * LANES, square[i]);
+        for (size_t i = 0; i < FOURS; i++)
+            store(out + (4 * i + j) * TILE, turned[j][i]);
     }
 }
 
-INLINED void subtract_earlier(Tile rows[TILE], const Sheet *in, const float history[2],
-                              size_t delay) {
-    EACH_ROW(k) {
-        Tile earlier = k >= delay ? row_of(in, k - delay)
-                                  : handed_on(row_of(in, TILE + k - delay), history[2 + k - delay]);
-        rows[k] = tile_minus(row_of(in, k), earlier);
+/* Turns the sheet whose row k is that expression, a square at a time. */
+#define STORE_UNFOLDED(out, k, row)                                                                \
+    EACH_PART(across) EACH_PART(down) {                                                            \
+        Vector square[LANES];                                                                      \
+        UNROLLED                                                                                   \
+        for (size_t k = down * LANES; (k) < (down + 1) * LANES; (k)++)                             \
+            square[(k) % LANES] = (row).parts[across];                                             \
+        store_turned((out) + (across * TILE + down) * LANES, square);                              \
     }
-}
 
-INLINED void pass_zeros(Tile rows[TILE], const Sheet *restrict in, Zeros *restrict zeros,
-                        size_t frames) {
-    if (zeros->delay == 2)
-        subtract_earlier(rows, in, zeros->history, 2);
-    else if (zeros->delay == 1)
-        subtract_earlier(rows, in, zeros->history, 1);
-    else
-        EACH_ROW(k) rows[k] = row_of(in, k);
+INLINED void remember_end(Zeros *zeros, const Sheet *in, size_t frames) {
     zeros->history[0] = frames > 1 ? in->cells[cell_of(frames - 2)] : zeros->history[1];
     zeros->history[1] = in->cells[cell_of(frames - 1)];
 }
 
-static inline void sheet_unfold(float *restrict out, const Sheet *restrict in,
-                                Zeros *restrict zeros, size_t frames) {
-    Tile rows[TILE];
-    if (zeros->pole.fine[0] == 0) {
-        EACH_SHEET(n) {
-            pass_zeros(rows, in + n, zeros, frames_of_chunk(n, frames));
-            store_unfolded(out + n * CHUNK, rows);
-        }
-        zeros->last = flushed(out[frames - 1]);
-        return;
+INLINED void unfold_plainly(float *restrict out, const Sheet *restrict in, Zeros *restrict zeros,
+                            size_t frames, size_t delay) {
+    EACH_SHEET(n) {
+        STORE_UNFOLDED(out + n * CHUNK, k, row_through_zeros(in + n, zeros->history, delay, k))
+        remember_end(zeros, in + n, frames_of_chunk(n, frames));
     }
+}
+
+INLINED void unfold_softly(float *restrict out, const Sheet *restrict in, Zeros *restrict zeros,
+                           size_t frames) {
     Decay decays[PILE];
     EACH_SHEET(n) {
-        Decay decay;
-        pass_zeros(decay.rows, in + n, zeros, frames_of_chunk(n, frames));
-        begin_decay(&decay, &zeros->pole);
-        EACH_ROW(k) decays[n].rows[k] = decay.rows[k];
-        UNROLLED
-        for (size_t group = 0; group < 3; group++)
-            decays[n].through[group] = decay.through[group];
-        decays[n].handed = decay.handed;
+        begin_decay(decays + n, in + n, zeros->history, 2, &zeros->pole);
+        remember_end(zeros, in + n, frames_of_chunk(n, frames));
     }
     EACH_SHEET(n) {
         Lead lead = lead_of(decays + n, &zeros->pole, zeros->last, true);
-        zeros->last = flushed(decayed_state(decays + n, &lead, frames_of_chunk(n, frames), true));
-        EACH_ROW(k) rows[k] = decayed_row(decays + n, &lead, k, true);
-        store_unfolded(out + n * CHUNK, rows);
+        STORE_UNFOLDED(out + n * CHUNK, k, decayed_row(decays + n, &lead, k, true))
+        zeros->last =
+            flushed(n + 1 < chunks_in(frames) ? decayed_state(decays + n, &lead, CHUNK, true)
+                                              : out[frames - 1]);
     }
+}
+
+static inline void sheet_unfold(float *restrict out, const Sheet *restrict in,
+                                Zeros *restrict zeros, size_t frames) {
+    if (zeros->delay == 0)
+        unfold_plainly(out, in, zeros, frames, 0);
+    else if (zeros->delay == 1)
+        unfold_plainly(out, in, zeros, frames, 1);
+    else if (zeros->pole.fine[0] == 0)
+        unfold_plainly(out, in, zeros, frames, 2);
+    else
+        unfold_softly(out, in, zeros, frames);
 }
 
 #endif

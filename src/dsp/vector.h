@@ -18,13 +18,10 @@
 
 #if defined(__AVX512F__)
 #define LANES 16
-#define LANES_LOG2 4
 #elif defined(__AVX2__)
 #define LANES 8
-#define LANES_LOG2 3
 #else
 #define LANES 4
-#define LANES_LOG2 2
 #endif
 
 #define UNROLLED _Pragma("GCC unroll 32")
@@ -186,16 +183,26 @@ INLINED Tile tile_add_scaled(Tile tile, Tile other, float factor) {
 #define LANES_FROM(i) FOUR_FROM(i)
 #endif
 
-/* Half the lanes of two vectors, taken in turn. */
-#define TWO_PAIRS(i) (i), LANES + (i), (i) + 1, LANES + (i) + 1
+/* Turns a square whose cells are four lanes each. */
+INLINED void turn_quads(Vector v[LANES / 4]) {
 #if LANES == 16
-#define PAIRS_FROM(i) TWO_PAIRS(i), TWO_PAIRS((i) + 2), TWO_PAIRS((i) + 4), TWO_PAIRS((i) + 6)
+#define EVERY_OTHER(a, b, i)                                                                       \
+    __builtin_shufflevector(a, b, FOUR_FROM(i), FOUR_FROM((i) + 8), FOUR_FROM((i) + 16),           \
+                            FOUR_FROM((i) + 24))
+    Vector evens[] = {EVERY_OTHER(v[0], v[1], 0), EVERY_OTHER(v[2], v[3], 0)};
+    Vector odds[] = {EVERY_OTHER(v[0], v[1], 4), EVERY_OTHER(v[2], v[3], 4)};
+    v[0] = EVERY_OTHER(evens[0], evens[1], 0);
+    v[1] = EVERY_OTHER(odds[0], odds[1], 0);
+    v[2] = EVERY_OTHER(evens[0], evens[1], 4);
+    v[3] = EVERY_OTHER(odds[0], odds[1], 4);
 #elif LANES == 8
-#define PAIRS_FROM(i) TWO_PAIRS(i), TWO_PAIRS((i) + 2)
+    Vector first = __builtin_shufflevector(v[0], v[1], FOUR_FROM(0), FOUR_FROM(8));
+    v[1] = __builtin_shufflevector(v[0], v[1], FOUR_FROM(4), FOUR_FROM(12));
+    v[0] = first;
 #else
-#define PAIRS_FROM(i) TWO_PAIRS(i)
+    (void)v;
 #endif
-#define ZIPPED(first, second, from) __builtin_shufflevector(first, second, PAIRS_FROM(from))
+}
 
 /* A tile moved some frames later, with zeros coming in. A shuffle's indices must be constants. */
 #if LANES == 16 /* compilers choose a slower instruction for this shuffle */
