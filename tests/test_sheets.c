@@ -232,3 +232,26 @@ TEST_EACH_CPU(a_pile_has_the_bits_of_its_sheets_in_turn) {
         ck_assert_mem_eq(together, apart, (frames + CHUNK) * sizeof(float));
     }
 }
+
+/* After hours of collisions, the counter of their draws needs a second word. */
+TEST(a_pile_keeps_its_bits_where_the_draws_pass_32_bits) {
+    SheetPole fade;
+    sheet_pole_prepare(&fade, 0.95);
+    Hits hits = {0};
+    for (size_t n = 0; n < PILE; n++) {
+        hits.any[n] = hits.may_come[n] = true;
+        AT(hits.strengths[n], 10) = AT(hits.strengths[n], 100) = 1;
+    }
+    Sheet sounds[2][PILE];
+    for (size_t way = 0; way < 2; way++) {
+        Ringer ringer = {resonance_at(0.99, 0.1, 0.2), .lift = 1};
+        Ringers set = {kernels_select(CPU_AVX512), .rise_a_step = 1, .count = 1,
+                       .ringers = {&ringer}, .collisions = UINT32_MAX / MOST_RESONANCES - 4};
+        for (size_t frames = way ? CHUNK : PILE_FRAMES, n = 0; n < PILE_FRAMES; n += frames)
+            ringers_render(&set, &sounds[way][n / CHUNK], &(Excitation){&hits, {{5, n, 1}, &fade}},
+                           frames);
+        ck_assert(set.collisions * MOST_RESONANCES > UINT32_MAX);
+    }
+    ck_assert(AT(sounds[0][PILE - 1], 200) != 0);
+    ck_assert_mem_eq(sounds[0], sounds[1], sizeof sounds[0]);
+}

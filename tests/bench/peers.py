@@ -1,4 +1,5 @@
 """The race against the Synthesis ToolKit and Csound."""
+import shlex
 from dataclasses import dataclass
 
 from timing import Bench, every_quarter
@@ -85,8 +86,16 @@ def peers(bench: Bench) -> None:
         bench.report("  on one thread", min(theirs) / one)
         bench.report("  with AVX2 alone", min(theirs) / avx2, row.required / 2)
         if len(row.voices) == 64:
-            one, two = bench.race([*ours, "--jobs", "1"], [*ours, "--jobs", "2"])
-            bench.report("  two threads over one", one / two, 1.6)
+            threads(bench, ours)
+
+
+def threads(bench: Bench, ours: list[str]) -> None:
+    """Two virtual cores may share a real one, so it also shows what two processes get from them."""
+    alone = [*ours, "--jobs", "1"]
+    twice = shlex.join(alone).replace("out.wav", "other.wav") + f" & {shlex.join(alone)}; wait $!"
+    one, two, both = bench.race(alone, [*ours, "--jobs", "2"], ["sh", "-ec", twice], rounds=21)
+    bench.report("  two threads over one", one / two, 1.6)
+    bench.report("  two processes over one", 2 * one / both)
 
 
 def short_sounds(bench: Bench) -> None:
