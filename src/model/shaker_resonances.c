@@ -2,30 +2,9 @@
 
 #include "base/array.h"
 #include "dsp/resonator.h"
+#include "model/shaker_spell.h"
 
 #include <string.h>
-
-enum { DRAW_WHICH, DRAW_PITCH, DRAW_SIGN, DRAW_PITCHES };
-
-typedef struct {
-    Key key;
-    size_t frame, ringer;
-} Collision;
-
-/* Some chunks that are rendered together, because the same is done in each. Collisions are listed
- * only for the ringers that need that, and then only chunks that are not fed go together. */
-typedef struct {
-    Ringers *set;
-    const Excitation *excitation;
-    size_t first, frames; /* within the pile */
-    const Sheet *hits;    /* NULL when there is none */
-    Bursts bursts;
-    bool is_fed, rises, is_listed;
-    Marks marks[PILE];
-    size_t collision_count, mark_count;
-    Collision collisions[CHUNK];
-    uint16_t marked[CHUNK];
-} Spell;
 
 void ringer_set(Ringer *ringer, double radius, double turns, double spread) {
     Resonance *filter = &ringer->filter;
@@ -41,32 +20,6 @@ void ringer_set(Ringer *ringer, double radius, double turns, double spread) {
     ringer->rung_turns = -1;
 }
 
-static void list_collisions(Spell *spell) {
-    const Ringers *set = spell->set;
-    int64_t age = spell->excitation->scrape_age + (int64_t)spell->first;
-    int64_t length = spell->excitation->scrape_length;
-    if (spell->collision_count > 0)
-        marks_list(spell->marks, spell->marked);
-    for (size_t i = 0; i < spell->collision_count; i++) {
-        Key key = key_for(set->key, set->collisions + i);
-        double along = age < length
-                           ? (double)age / (double)length + 1 / (double)length * spell->marked[i]
-                           : random_unit(key, DRAW_WHICH);
-        size_t ringer = smaller((size_t)(along * (double)set->count), set->count - 1);
-        spell->collisions[i] = (Collision){key, spell->marked[i], ringer};
-    }
-    spell->mark_count = spell->collision_count;
-    if (!spell->rises)
-        return;
-    spell->mark_count = 0;
-    for (size_t n = set->frames_to_rise; n < spell->frames; n += RISE_STEP_FRAMES) {
-        spell->marks[n / CHUNK].lanes[n % CHUNK / TILE] |= 1U << n % TILE;
-        spell->marked[spell->mark_count++] = (uint16_t)n;
-    }
-    if (spell->collision_count > 0)
-        spell->mark_count = marks_list(spell->marks, spell->marked);
-}
-
 static void make_noise(const Spell *spell, Sheet *sound, const Sheet *hits, float *envelope) {
     *envelope =
         spell->set->kernels->sheet_bursts(sound, hits, &spell->bursts, *envelope, spell->frames);
@@ -78,15 +31,11 @@ static void add_click(const Spell *spell, Sheet *sound, size_t frame, double dra
     sound[n].cells[cell] += draw < 0.5 ? -click : click;
 }
 
-static bool has_shared_clicks(const Spell *spell) {
-    return spell->is_fed && spell->excitation->click != 0;
-}
-
 static const Sheet *shared_sound(const Spell *spell, Sheet *sound) {
     if (!spell->is_fed || spell->set->one_at_a_time)
         return NULL;
     make_noise(spell, sound, spell->hits, &spell->set->envelope);
-    for (size_t n = 0; spell->hits && has_shared_clicks(spell) && n < chunks_in(spell->frames);
+    for (size_t n = 0; spell->hits && spell->excitation->click != 0 && n < chunks_in(spell->frames);
          n++) {
         uint16_t frames[CHUNK];
         for (size_t i = 0, count = marks_list(&spell->marks[n], frames); i < count; i++) {
@@ -240,64 +189,11 @@ static void sum_ringers(const Spell *spell, Sheet *out) {
         memset(out, 0, chunks_in(spell->frames) * sizeof *out);
 }
 
-/* Decides what is done in its first chunk, and returns whether that needs the collisions marked. */
-static bool open_spell(Spell *spell) {
-    const Ringers *set = spell->set;
-    spell->bursts = spell->excitation->bursts;
-    spell->bursts.noise.counter += spell->first;
-    spell->is_fed = spell->excitation->hits->may_come[spell->first / CHUNK] || set->envelope > 0;
-    bool is_lifted = spell->rises, is_spread = false;
-    for (size_t i = 0; i < set->count; i++) {
-        spell->is_fed |= set->ringers[i]->envelope > 0;
-        is_lifted |= set->ringers[i]->lift != 1;
-        is_spread |= set->ringers[i]->filter.reach != 0;
-    }
-    spell->is_listed = set->count > 0 && (is_lifted || set->one_at_a_time);
-    return spell->is_listed || (spell->is_fed && is_spread) ||
-           (has_shared_clicks(spell) && !set->one_at_a_time);
-}
-
-/* The draws of one spell must fit in a mover, and their counters must share a high word. */
-static bool has_room_for(const Spell *spell, size_t count) {
-    uint64_t first = spell->set->collisions * MOST_RESONANCES;
-    return spell->collision_count + count <= CHUNK &&
-           first >> 32 == (first + spell->collision_count * MOST_RESONANCES) >> 32;
-}
-
-/* Takes chunks for as long as they are sure to be fed as the first is, or not fed. */
-static void gather_spell(Spell *spell, size_t pile_frames) {
-    const Hits *hits = spell->excitation->hits;
-    bool is_marked = open_spell(spell);
-    size_t first = spell->first / CHUNK;
-    spell->hits = NULL;
-    spell->frames = spell->collision_count = 0;
-    for (size_t n = first; n < chunks_in(pile_frames); n++) {
-        if (n > first &&
-            ((spell->is_listed && spell->is_fed) || hits->may_come[n] != spell->is_fed))
-            return;
-        size_t count = 0;
-        if (is_marked && hits->any[n])
-            count = spell->set->kernels->sheet_marks(&spell->marks[n - first], &hits->strengths[n]);
-        else if (is_marked)
-            spell->marks[n - first] = (Marks){{0}};
-        if (!has_room_for(spell, count))
-            return;
-        spell->hits = hits->any[n] ? &hits->strengths[first] : spell->hits;
-        spell->collision_count += count;
-        spell->frames += frames_of_chunk(n, pile_frames);
-    }
-}
-
 float ringers_render(Ringers *set, Sheet *out, const Excitation *excitation, size_t frames) {
-    Spell spell; /* too large to clear */
-    spell.set = set;
-    spell.excitation = excitation;
-    spell.rises = set->rise_a_step != 1;
-    for (spell.first = 0; spell.first < frames; spell.first += spell.frames) {
-        gather_spell(&spell, frames);
-        if (spell.is_listed)
-            list_collisions(&spell);
-        sum_ringers(&spell, out + spell.first / CHUNK);
+    Spell spell;
+    for (size_t first = 0; first < frames; first += spell.frames) {
+        spell_take(&spell, set, excitation, first, frames);
+        sum_ringers(&spell, out + first / CHUNK);
         set->collisions += spell.collision_count;
         if (spell.rises)
             set->frames_to_rise =
