@@ -5,7 +5,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-enum { BUS_COUNT = TASK_COUNT, BUS_FRAMES = 8192, MOST_BLOCKS = 2 };
+enum { BUS_COUNT = TASK_COUNT, BUS_FRAMES = 8192, MOST_BLOCKS = 4 };
 
 /* Threads start after this many frames of all inputs together: about a millisecond of work. */
 enum { FRAMES_BEFORE_THREADS = 1 << 19 };
