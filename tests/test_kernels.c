@@ -71,15 +71,20 @@ TEST_EACH_CPU(one_pole) {
     ASSERT_NEAR(error, 0, 3e-6);
 }
 
-static double bank_error(const Kernels *kernels, size_t count, double first_turns) {
+static Bank bank_of(size_t count, double first_turns) {
     Bank bank = {.count = count};
-    BankTiles tiles;
-    double complex plain[BANK_WIDTH] = {0};
-    double error = 0;
     for (size_t r = 0; r < count; r++)
         bank_set(&bank, r,
                  (Resonator){phasor_polar(0.999 - 0.05 * (double)r, first_turns + 0.06 * (double)r),
                              {0.1, -0.05}});
+    return bank;
+}
+
+static double bank_error(const Kernels *kernels, size_t count, double first_turns) {
+    Bank bank = bank_of(count, first_turns);
+    BankTiles tiles;
+    double complex plain[BANK_WIDTH] = {0};
+    double error = 0;
     bank_prepare(&tiles, &bank);
     for (size_t call = 0; call < COUNT_OF(lengths); call++) {
         Signal in, out = {0};
@@ -103,6 +108,24 @@ TEST_EACH_CPU(resonators) {
         ASSERT_NEAR(bank_error(KERNELS, count, 0.01), 0, 1e-5);
     for (int step = 0; step < 10; step++)
         ASSERT_NEAR(bank_error(KERNELS, 1, 0.0001 + 0.0555 * step), 0, 3e-5);
+}
+
+TEST_EACH_CPU(a_banks_whole_chunk_has_the_bits_of_its_tiles) {
+    for (size_t count = 0; count <= BANK_WIDTH; count++) {
+        Bank whole = bank_of(count, 0.01), tiled = whole;
+        BankTiles tiles;
+        bank_prepare(&tiles, &whole);
+        for (Key call = 0; call < 3; call++) {
+            Signal in, together, apart;
+            fill(in, COUNT_OF(in), call);
+            fill(together, COUNT_OF(together), 9);
+            fill(apart, COUNT_OF(apart), 9);
+            KERNELS->resonate(together, in, &whole, &tiles, CHUNK);
+            for (size_t n = 0; n < CHUNK; n += TILE)
+                KERNELS->resonate(apart + n, in + n, &tiled, &tiles, TILE);
+            ck_assert_mem_eq(together, apart, sizeof apart);
+        }
+    }
 }
 
 /* A bank of `count` through calls of 1 to 20 frames, each with new poles. */

@@ -2,7 +2,7 @@
 #ifndef PHISM_DSP_FILTER_KERNELS_H
 #define PHISM_DSP_FILTER_KERNELS_H
 
-#include "dsp/vector.h"
+#include "dsp/bank_kernels.h"
 
 /* Doubling is a long chain of steps, so this many tiles take each step together. */
 enum { TILES_ABREAST = LANES / 4, FRAMES_ABREAST = TILES_ABREAST * TILE };
@@ -130,6 +130,10 @@ static inline void resonate(float *restrict out, const float *restrict in, Bank 
                                  frames - n < TILE ? frames - n : TILE);
         bank->re[0] = state[0];
         bank->im[0] = state[1];
+        return;
+    }
+    if (frames == CHUNK && LANES > 4) { /* with four lanes it is slower */
+        resonate_chunk(out, in, bank, tiles);
         return;
     }
     Columns columns;

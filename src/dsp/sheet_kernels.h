@@ -203,26 +203,20 @@ static inline size_t sheet_marks(Marks *marks, const Sheet *in) {
 
 /* Turns each square of four by four, and then the square of those. Shuffles within four lanes are
  * the cheap ones. */
-INLINED void store_turned(float *out, const Vector square[LANES]) {
-    enum { FOURS = LANES / 4 };
-    Vector turned[4][FOURS];
+INLINED void store_turned(float *out, Vector square[LANES]) {
     UNROLLED
-    for (size_t i = 0; i < FOURS; i++) {
-        const Vector *v = square + 4 * i;
-        UNROLLED
-        for (size_t j = 0; j < 4; j += 2) {
-            Vector ab = j ? IN_QUADS(v[0], v[1], 2, 6, 3, 7) : IN_QUADS(v[0], v[1], 0, 4, 1, 5);
-            Vector cd = j ? IN_QUADS(v[2], v[3], 2, 6, 3, 7) : IN_QUADS(v[2], v[3], 0, 4, 1, 5);
-            turned[j][i] = IN_QUADS(ab, cd, 0, 1, 4, 5);
-            turned[j + 1][i] = IN_QUADS(ab, cd, 2, 3, 6, 7);
-        }
-    }
+    for (size_t i = 0; i < LANES; i += 4)
+        turn_within_quads(square + i);
     UNROLLED
     for (size_t j = 0; j < 4; j++) {
-        turn_quads(turned[j]);
+        Vector quads[LANES / 4];
         UNROLLED
-        for (size_t i = 0; i < FOURS; i++)
-            store(out + (4 * i + j) * TILE, turned[j][i]);
+        for (size_t i = 0; i < LANES; i += 4)
+            quads[i / 4] = square[i + j];
+        turn_quads(quads);
+        UNROLLED
+        for (size_t i = 0; i < LANES; i += 4)
+            store(out + (i + j) * TILE, quads[i / 4]);
     }
 }
 

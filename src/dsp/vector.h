@@ -253,6 +253,16 @@ INLINED Tile tile_running_sums(Tile tile) {
 #endif
 #define IN_QUADS(first, second, ...) __builtin_shufflevector(first, second, QUADS(__VA_ARGS__))
 
+/* Turns each square that four lanes of four vectors make. */
+INLINED void turn_within_quads(Vector v[4]) {
+    Vector lows[] = {IN_QUADS(v[0], v[1], 0, 4, 1, 5), IN_QUADS(v[2], v[3], 0, 4, 1, 5)};
+    Vector highs[] = {IN_QUADS(v[0], v[1], 2, 6, 3, 7), IN_QUADS(v[2], v[3], 2, 6, 3, 7)};
+    v[0] = IN_QUADS(lows[0], lows[1], 0, 1, 4, 5);
+    v[1] = IN_QUADS(lows[0], lows[1], 2, 3, 6, 7);
+    v[2] = IN_QUADS(highs[0], highs[1], 0, 1, 4, 5);
+    v[3] = IN_QUADS(highs[0], highs[1], 2, 3, 6, 7);
+}
+
 /* These three work on pairs of lanes. */
 INLINED Tile tile_swapped(Tile tile) {
     EACH_PART(p) tile.parts[p] = IN_QUADS(tile.parts[p], tile.parts[p], 1, 0, 3, 2);
