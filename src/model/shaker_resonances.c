@@ -185,7 +185,7 @@ static void sum_ringers(const Spell *spell, Sheet *out) {
             count = 0;
         }
     }
-    if (!sum)
+    if (sum != out)
         memset(out, 0, chunks_in(spell->frames) * sizeof *out);
 }
 
