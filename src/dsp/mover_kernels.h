@@ -86,8 +86,26 @@ INLINED void list_poles(Team *team, const Mover *movers, size_t first, size_t la
         }
 }
 
-INLINED Vector pole_at(const float *table, Integers run, Form form) {
-    return form.is_dense ? gathered(table, run) : picked(load(table), run);
+/* One of a mover's tables, from the first pole of a part of the sheet. */
+typedef struct {
+    const float *values;
+    Vector head; /* read once, since it may straddle two cache lines */
+} PoleTable;
+
+INLINED PoleTable table_from(const float *values, Form form) {
+    return (PoleTable){values, form.is_dense ? (Vector){0} : load(values)};
+}
+
+INLINED Vector pole_at(const PoleTable *table, Integers run, Form form) {
+    return form.is_dense ? gathered(table->values, run) : picked(table->head, run);
+}
+
+INLINED void open_tables(PoleTable tables[POLE_TABLES][MOVERS_ABREAST], const Team *team,
+                         size_t part, Form form) {
+    UNROLLED
+    for (size_t t = 0; t < POLE_TABLES; t++)
+        EACH_MOVER(m)
+        tables[t][m] = table_from(team->poles[t][m] + team->sheet->firsts[part], form);
 }
 
 /* The first time down the rows finds how far each lane's poles turn a state, and what its own
@@ -100,7 +118,8 @@ INLINED void find_ends(Team *restrict team, const Mover *movers, Form form) {
         kick_im = re / (re * re + im * im);
     }
     for (size_t p = 0; p < PARTS; p++) {
-        size_t first = team->sheet->firsts[p];
+        PoleTable tables[POLE_TABLES][MOVERS_ABREAST];
+        open_tables(tables, team, p, form);
         Vector re[MOVERS_ABREAST], im[MOVERS_ABREAST], zero = {0};
         Bits angles[MOVERS_ABREAST];
         EACH_MOVER(m) {
@@ -110,15 +129,15 @@ INLINED void find_ends(Team *restrict team, const Mover *movers, Form form) {
         for (size_t k = 0; k < TILE; k++) {
             Integers run = team->sheet->runs[p][k];
             EACH_MOVER(m) {
-                angles[m] += (Bits)pole_at(team->poles[ANGLES][m] + first, run, form);
+                angles[m] += (Bits)pole_at(&tables[ANGLES][m], run, form);
                 if (!form.is_fed)
                     continue;
                 if (form.is_kicked) {
                     re[m] += load(team->kicks + k * TILE + p * LANES) * kick_re;
                     im[m] += load(team->kicks + k * TILE + p * LANES) * kick_im;
                 }
-                Vector c = pole_at(team->poles[COSINES][m] + first, run, form);
-                Vector s = pole_at(team->poles[SINES][m] + first, run, form);
+                Vector c = pole_at(&tables[COSINES][m], run, form);
+                Vector s = pole_at(&tables[SINES][m], run, form);
                 Vector next = c * re[m] + (load(team->in[m] + k * TILE + p * LANES) - s * im[m]);
                 im[m] = s * re[m] + c * im[m];
                 re[m] = next;
@@ -170,8 +189,14 @@ INLINED void find_starts(Team *restrict team, const Mover *movers, Form form) {
 /* The second time down the rows gives the sound. It leaves the states of row `last`. */
 INLINED void sound_team(Sheet *out, const Sheet *sum, Team *restrict team, const Mover *movers,
                         size_t last, Form form) {
+    float gains[MOVERS_ABREAST][2]; /* which the stores cannot touch */
+    EACH_MOVER(m) {
+        gains[m][0] = movers[m].resonance->gain_re;
+        gains[m][1] = movers[m].resonance->gain_im;
+    }
     for (size_t p = 0; p < PARTS; p++) {
-        size_t first = team->sheet->firsts[p];
+        PoleTable tables[POLE_TABLES][MOVERS_ABREAST];
+        open_tables(tables, team, p, form);
         Vector re[MOVERS_ABREAST], im[MOVERS_ABREAST];
         EACH_MOVER(m) {
             re[m] = team->states[m].re.parts[p];
@@ -181,14 +206,13 @@ INLINED void sound_team(Sheet *out, const Sheet *sum, Team *restrict team, const
             Integers run = team->sheet->runs[p][k];
             Vector heard = load(sum->cells + at);
             EACH_MOVER(m) {
-                Vector c = pole_at(team->poles[COSINES][m] + first, run, form);
-                Vector s = pole_at(team->poles[SINES][m] + first, run, form);
+                Vector c = pole_at(&tables[COSINES][m], run, form);
+                Vector s = pole_at(&tables[SINES][m], run, form);
                 if (form.is_kicked)
                     im[m] += load(team->kicks + at);
                 Vector x = load(team->in[m] + at), next = c * re[m], other = s * re[m];
-                const Resonance *resonance = movers[m].resonance;
-                re[m] = next - (form.is_fed ? s * im[m] - x * resonance->gain_re : s * im[m]);
-                im[m] = other + (form.is_fed ? c * im[m] + x * resonance->gain_im : c * im[m]);
+                re[m] = next - (form.is_fed ? s * im[m] - x * gains[m][0] : s * im[m]);
+                im[m] = other + (form.is_fed ? c * im[m] + x * gains[m][1] : c * im[m]);
                 heard += re[m];
             }
             store(out->cells + at, heard);

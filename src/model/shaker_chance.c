@@ -44,8 +44,7 @@ void chance_set_rate(Chance *chance, double collisions_a_frame) {
 static size_t place_collisions(Chance *chance, Hits *hits, float strength, size_t frames) {
     for (;; next_batch(chance))
         for (size_t i = chance->next; i < DRAWN_AT_ONCE; i++) {
-            int32_t wait = chance->frames[i] - chance->now;
-            size_t frame = wait > 0 ? (size_t)wait : 0;
+            size_t frame = (uint32_t)(chance->frames[i] - chance->now);
             if (frame >= frames) {
                 chance->next = i;
                 return frame;
