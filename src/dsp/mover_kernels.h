@@ -102,10 +102,12 @@ INLINED Vector pole_at(const PoleTable *table, Integers run, Form form) {
 
 INLINED void open_tables(PoleTable tables[POLE_TABLES][MOVERS_ABREAST], const Team *team,
                          size_t part, Form form) {
-    UNROLLED
-    for (size_t t = 0; t < POLE_TABLES; t++)
-        EACH_MOVER(m)
-        tables[t][m] = table_from(team->poles[t][m] + team->sheet->firsts[part], form);
+    size_t first = team->sheet->firsts[part];
+    EACH_MOVER(m) {
+        UNROLLED
+        for (size_t t = 0; t < POLE_TABLES; t++)
+            tables[t][m] = table_from(team->poles[t][m] + first, form);
+    }
 }
 
 /* The first time down the rows finds how far each lane's poles turn a state, and what its own
