@@ -7,19 +7,17 @@
 /* Doubling is a long chain of steps, so this many tiles take each step together. */
 enum { TILES_ABREAST = LANES / 4, FRAMES_ABREAST = TILES_ABREAST * TILE };
 
-#define EACH_TILE(t) UNROLLED for (size_t t = 0; (t) < count; (t)++)
-
 /* A tile's own part of the response comes by doubling: each step adds what lies 1, 2, 4 and then 8
  * frames earlier. Only the state passes from one tile to the next. */
 INLINED float one_pole_tiles(float *restrict out, const float *restrict in,
                              const float *restrict powers, float state, size_t count) {
     Tile sums[TILES_ABREAST];
-    EACH_TILE(t) sums[t] = tile_load(in + t * TILE);
-    EACH_TILE(t) sums[t] = tile_add_scaled(sums[t], tile_delayed_1(sums[t]), powers[1]);
-    EACH_TILE(t) sums[t] = tile_add_scaled(sums[t], tile_delayed_2(sums[t]), powers[2]);
-    EACH_TILE(t) sums[t] = tile_add_scaled(sums[t], tile_delayed_4(sums[t]), powers[4]);
-    EACH_TILE(t) sums[t] = tile_add_scaled(sums[t], tile_delayed_8(sums[t]), powers[8]);
-    EACH_TILE(t) {
+    EACH_ABREAST(t) sums[t] = tile_load(in + t * TILE);
+    EACH_ABREAST(t) sums[t] = tile_add_scaled(sums[t], tile_delayed_1(sums[t]), powers[1]);
+    EACH_ABREAST(t) sums[t] = tile_add_scaled(sums[t], tile_delayed_2(sums[t]), powers[2]);
+    EACH_ABREAST(t) sums[t] = tile_add_scaled(sums[t], tile_delayed_4(sums[t]), powers[4]);
+    EACH_ABREAST(t) sums[t] = tile_add_scaled(sums[t], tile_delayed_8(sums[t]), powers[8]);
+    EACH_ABREAST(t) {
         tile_store(out + t * TILE, tile_add_scaled(sums[t], tile_load(powers + 1), state));
         state = sums[t].parts[PARTS - 1][LANES - 1] + powers[TILE] * state;
     }
@@ -50,20 +48,20 @@ INLINED Four resonate_one(float *restrict out, const float *restrict in,
                           size_t frames) {
     const float *k = tiles->doublings;
     Tile w[TILES_ABREAST];
-    EACH_TILE(t) w[t] = tile_load(in + t * TILE);
-    EACH_TILE(t)
+    EACH_ABREAST(t) w[t] = tile_load(in + t * TILE);
+    EACH_ABREAST(t)
     w[t] = tile_add_scaled(tile_add_scaled(w[t], tile_delayed_1(w[t]), k[0]), tile_delayed_2(w[t]),
                            k[1]);
-    EACH_TILE(t)
+    EACH_ABREAST(t)
     w[t] = tile_add_scaled(tile_add_scaled(w[t], tile_delayed_2(w[t]), k[2]), tile_delayed_4(w[t]),
                            k[3]);
-    EACH_TILE(t)
+    EACH_ABREAST(t)
     w[t] = tile_add_scaled(tile_add_scaled(w[t], tile_delayed_4(w[t]), k[4]), tile_delayed_8(w[t]),
                            k[5]);
-    EACH_TILE(t) w[t] = tile_add_scaled(w[t], tile_delayed_8(w[t]), k[6]);
+    EACH_ABREAST(t) w[t] = tile_add_scaled(w[t], tile_delayed_8(w[t]), k[6]);
     float c = tiles->turn_re[0][frames - 1], s = tiles->turn_im[0][frames - 1];
     Four now = four_load(tiles->closing[0]), before = four_load(tiles->closing[1]);
-    EACH_TILE(t) {
+    EACH_ABREAST(t) {
         Tile late = tile_delayed_1(w[t]);
         float ends[2][TILE];
         tile_store(ends[0], w[t]);

@@ -243,13 +243,13 @@ INLINED void move_team(const Stretch *stretch, const Mover *movers, Form form) {
     for (size_t n = stretch->first; n < stretch->end; n++) {
         size_t frames = frames_of_chunk(n, stretch->frames);
         size_t lane = (frames - 1) / TILE, last = (frames - 1) % TILE;
-        const Sheet *sum = stretch->sum ? stretch->sum + n : &silent_sheet;
+        const Sheet *sum = sheet_or_silence(stretch->sum, n);
         bool is_fed = form.is_kicked;
         team.sheet = stretch->sheets + n;
         team.kicks = form.is_kicked ? movers->kicks[n].cells : NULL;
         EACH_MOVER(m) {
             is_fed |= movers[m].in != NULL;
-            team.in[m] = (movers[m].in ? movers[m].in + n : &silent_sheet)->cells;
+            team.in[m] = sheet_or_silence(movers[m].in, n)->cells;
         }
         Form fed = {form.count, true, form.is_dense, form.is_kicked};
         if (is_fed) {

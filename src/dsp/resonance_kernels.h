@@ -40,8 +40,6 @@ INLINED Closing closing_of(const Resonance *resonance) {
 
 enum { SHEETS_ABREAST = LANES / 4 };
 
-#define EACH_ABREAST(n) UNROLLED for (size_t n = 0; (n) < count; (n)++)
-
 #define HAND_ON(lanes)                                                                             \
     EACH_ABREAST(n)                                                                                \
     z[n] = pairs_add(z[n], pairs_turned(PAIRS_DELAYED(z[n], lanes), ring->coarse_re[lanes],        \
@@ -109,7 +107,7 @@ INLINED void resonate_steadily(Sheet *out, const Sheet *sum, const Sheet *in,
                                    ring->re, ring->im);
         start = is_fed ? pairs_add(start, handed[n]) : start;
         move_ring(ring, w + n, handed + n, closing, frames_of_chunk(n, frames), is_fed);
-        const Sheet *others = sum ? sum + n : &silent_sheet;
+        const Sheet *others = sheet_or_silence(sum, n);
         EACH_ROW(k) {
             Tile row = row_of(others, k);
             if (is_fed && k > 0)

@@ -11,6 +11,10 @@
  * the processor has the neighbours' to do meanwhile. */
 #define EACH_SHEET(n) for (size_t n = 0; (n)*CHUNK < frames; (n)++)
 
+INLINED const Sheet *sheet_or_silence(const Sheet *pile, size_t n) {
+    return pile ? pile + n : &silent_sheet;
+}
+
 INLINED Tile row_of(const Sheet *sheet, size_t k) {
     return tile_load(sheet->cells + k * TILE);
 }
@@ -95,8 +99,8 @@ INLINED float decayed_state(const Decay *decay, const Lead *lead, size_t frames,
     return spare.cells[cell_of(frames - 1)];
 }
 
-INLINED float weigh(Sheet *restrict out, const Sheet *in, const Sheet *more,
-                    const SheetPole *restrict pole, float state, size_t frames, bool is_fed) {
+INLINED float weigh(Sheet *out, const Sheet *in, const Sheet *more, const SheetPole *restrict pole,
+                    float state, size_t frames, bool is_fed) {
     Decay decay;
     if (is_fed)
         begin_decay(&decay, in, NULL, 0, pole);

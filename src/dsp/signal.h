@@ -2,6 +2,8 @@
 #ifndef PHISM_DSP_SIGNAL_H
 #define PHISM_DSP_SIGNAL_H
 
+#include "base/array.h"
+
 #include <stddef.h>
 
 enum {
@@ -26,7 +28,7 @@ static inline size_t chunks_in(size_t frames) {
 
 /* How many of `frames` lie in the chunk of that number. */
 static inline size_t frames_of_chunk(size_t number, size_t frames) {
-    return frames - number * CHUNK < CHUNK ? frames - number * CHUNK : CHUNK;
+    return smaller(frames - number * CHUNK, CHUNK);
 }
 
 /* Zeroes `frames` and a tile more. (Compilers expand a memset of a known size into slower code.) */
