@@ -37,7 +37,7 @@ WARNINGS := -Wall -Wextra -Wno-missing-field-initializers
 SOURCE_WARNINGS := $(WARNINGS) -Wconversion -Wshadow -Wstrict-prototypes
 COMPILE = $(CC) $(CPPFLAGS) $(CFLAGS) $(LANGUAGE) -MMD -MP -c -o $@ $<
 
-SOURCES := $(sort $(wildcard src/*/*.c))
+SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c))
 TEST_SOURCES := $(sort $(wildcard tests/*.c))
 PRESETS := $(sort $(wildcard presets/*.json))
 CLI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
@@ -134,7 +134,7 @@ $(READERS:%=$(BUILD)/fuzz-%): $(BUILD)/fuzz-%: $(BUILD)/tests/fuzz/%.o $(BUILD)/
 	$(CC) $(CFLAGS) $(LDFLAGS) -fsanitize=fuzzer -o $@ $^ $(PACKAGE_LIBS) \
 	    -Wl,--wrap=source_relative_path,--wrap=render_timeline
 
-FORMATTED := $(wildcard src/*/*.[ch] tests/*.[ch] tests/*/*.[ch] tests/*/*.cpp)
+FORMATTED := $(wildcard src/*/*.[ch] src/*/*/*.[ch] tests/*.[ch] tests/*/*.[ch] tests/*/*.cpp)
 TIDIED := $(addprefix tidy-,$(SOURCES) $(TEST_SOURCES) $(wildcard tests/*/*.c))
 
 lint: $(TIDIED)

@@ -1,6 +1,6 @@
 /* `phism compare` passes what it should, and can fail. */
-#include "analysis/compare.h"
 #include "measure.h"
+#include "measure/compare.h"
 
 static void assert_caught(const char *preset, const char *file) {
     Run run = shell("phism compare \"$ROOT/golden/%s.json\" %s", preset, file);

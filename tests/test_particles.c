@@ -1,6 +1,6 @@
 /* The simulation against physics, and against Cook's Figures 10 and 11. */
-#include "analysis/bean_study.h"
 #include "measure.h"
+#include "measure/bean_study.h"
 #include "model/particles.h"
 
 static BeanPlan usual_beans(size_t count) {

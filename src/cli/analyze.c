@@ -1,8 +1,8 @@
-#include "analysis/mode_finder.h"
-#include "analysis/recording.h"
 #include "base/draft.h"
 #include "base/output.h"
 #include "cli/command.h"
+#include "measure/mode_finder.h"
+#include "measure/recording.h"
 
 typedef struct {
     Recording recording;

@@ -1,6 +1,6 @@
-#include "analysis/compare.h"
-#include "analysis/plot.h"
+#include "measure/compare.h"
 #include "cli/command.h"
+#include "plot/plot.h"
 
 static void run(Session *session) {
     static const Param tolerance = {"--tolerance", MEASURE_DECIBELS, 0.1, 60, DEFAULT_TOLERANCE_DB};

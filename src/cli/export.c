@@ -1,8 +1,8 @@
 #include "cli/export.h"
 
-#include "analysis/loudness.h"
 #include "audio/relay.h"
 #include "base/maths.h"
+#include "measure/loudness.h"
 
 /* Loudness is gated at a fixed level, and a file ends at one, so a gain is measured again unless it
  * is too small to move them. */

@@ -1,4 +1,4 @@
-#include "analysis/fingerprint.h"
+#include "measure/fingerprint.h"
 #include "base/output.h"
 #include "cli/command.h"
 

@@ -1,9 +1,9 @@
-#include "analysis/fit.h"
-#include "analysis/grid.h"
-#include "analysis/recording.h"
+#include "fit/fit.h"
 #include "base/output.h"
 #include "cli/command.h"
 #include "cli/messages.h"
+#include "fit/grid.h"
+#include "measure/recording.h"
 
 #include <stdio.h>
 

@@ -1,4 +1,4 @@
-#include "analysis/plot.h"
+#include "plot/plot.h"
 #include "cli/messages.h"
 #include "cli/rendering.h"
 #include "cli/words.h"

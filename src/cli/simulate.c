@@ -1,9 +1,9 @@
-#include "analysis/plot.h"
 #include "base/draft.h"
 #include "base/maths.h"
 #include "cli/messages.h"
 #include "cli/rendering.h"
 #include "model/particles.h"
+#include "plot/plot.h"
 
 #include <stdio.h>
 

@@ -1,0 +1,40 @@
+/* From takes of an instrument to a preset that sounds like them. The result depends on the samples
+ * alone. */
+#ifndef PHISM_FIT_FIT_H
+#define PHISM_FIT_FIT_H
+
+#include "fit/sketch.h"
+#include "measure/mode_finder.h"
+
+typedef enum { FIT_MODAL, FIT_BAR, FIT_SHAKER, FIT_WHISTLE, FIT_ANY } FitModel;
+
+/* Ends with NULL, at FIT_ANY. */
+extern const char *const fit_model_names[];
+
+typedef struct {
+    const Take *takes;
+    size_t count;             /* 1 to MOST_TAKES */
+    const double *pitches_hz; /* for each file, or NULL to find them */
+    FitModel model;
+    bool wants_residual;
+    const Kernels *kernels;
+    void (*progress)(void *context, double share);
+    void *context;
+    Report *report;
+} FitPlan;
+
+typedef struct {
+    Sketch sketch;
+    double pitches_hz[MOST_TAKES];   /* at which each take is played; 0 for the preset's own */
+    double distances_db[MOST_TAKES]; /* under a seed that the fit did not use; NaN if left out */
+} Fit;
+
+/* `fit` starts zeroed. Free its sketch even after a failure. */
+bool fit_takes(const FitPlan *plan, Fit *fit);
+
+/* One for each kind of model. They are false when memory runs out, or after a reported error. */
+bool fit_struck(const FitPlan *plan, FitModel model, Fit *fit);
+bool fit_shaker(const FitPlan *plan, Sketch *sketch);
+bool fit_whistle(const FitPlan *plan, Sketch *sketch);
+
+#endif

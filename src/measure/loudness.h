@@ -1,0 +1,19 @@
+/* Integrated loudness by EBU R 128. */
+#ifndef PHISM_MEASURE_LOUDNESS_H
+#define PHISM_MEASURE_LOUDNESS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct Loudness Loudness;
+
+/* When memory runs out, this is NULL, and the functions that follow are false. */
+Loudness *loudness_create(size_t channels, int rate);
+void loudness_destroy(Loudness *loudness);
+
+bool loudness_add(Loudness *loudness, const float *const *channels, size_t frames);
+
+/* A sound under the standard's 400 ms is padded to that. Silence is minus infinity. */
+bool loudness_finish(Loudness *loudness, double *lufs);
+
+#endif
