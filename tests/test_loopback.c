@@ -1,6 +1,6 @@
 /* Loopback FM against the figures and equations of Hsu and Smyth. */
 #include "measure.h"
-#include "model/loopback_excitation.h"
+#include "model/loopback/excitation.h"
 
 #include <complex.h>
 

@@ -1,7 +1,7 @@
 /* The simulation against physics, and against Cook's Figures 10 and 11. */
 #include "measure.h"
 #include "measure/bean_study.h"
-#include "model/particles.h"
+#include "model/particles/particles.h"
 
 static BeanPlan usual_beans(size_t count) {
     BeanPlan plan = particles_plan(timeline_of("0 maraca-particles shake")->tracks.items[0].values);

@@ -1,6 +1,6 @@
 /* The player of Cook's Figures 3 and 4, and rolls. */
 #include "measure.h"
-#include "model/keyboard.h"
+#include "model/parts/keyboard.h"
 
 enum { NOTES = 600 };
 

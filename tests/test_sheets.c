@@ -1,6 +1,6 @@
 /* Each kernel for sheets, on each instruction set, against a plain loop in double. */
 #include "kernels.h"
-#include "model/shaker_resonances.h"
+#include "model/shaker/resonances.h"
 
 #define AT(sheet, frame) (sheet).cells[(frame) % TILE * TILE + (frame) / TILE]
 

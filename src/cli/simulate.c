@@ -2,7 +2,7 @@
 #include "base/maths.h"
 #include "cli/messages.h"
 #include "cli/rendering.h"
-#include "model/particles.h"
+#include "model/particles/particles.h"
 #include "plot/plot.h"
 
 #include <stdio.h>

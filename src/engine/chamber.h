@@ -4,7 +4,7 @@
 #ifndef PHISM_ENGINE_CHAMBER_H
 #define PHISM_ENGINE_CHAMBER_H
 
-#include "model/body.h"
+#include "model/parts/body.h"
 
 /* Anything that adds its sound to the output, in order. As voice.h has it for a voice. */
 typedef struct {

@@ -2,7 +2,7 @@
 #ifndef PHISM_MEASURE_BEAN_STUDY_H
 #define PHISM_MEASURE_BEAN_STUDY_H
 
-#include "model/beans.h"
+#include "model/particles/beans.h"
 
 #define STUDY_STEP_SECONDS 0.01
 

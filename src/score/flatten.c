@@ -1,7 +1,7 @@
 #include "score/flatten.h"
 
 #include "base/maths.h"
-#include "model/keyboard.h"
+#include "model/parts/keyboard.h"
 #include "score/build.h"
 #include "score/clock.h"
 #include "score/expand.h"

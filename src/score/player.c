@@ -1,7 +1,7 @@
 #include "score/player.h"
 
 #include "base/maths.h"
-#include "model/keyboard.h"
+#include "model/parts/keyboard.h"
 
 /* The paper draws the geometry and gives no sizes. These are a concert marimba's and an adult's,
  * in metres and seconds. */

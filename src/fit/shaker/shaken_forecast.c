@@ -1,5 +1,5 @@
 #include "fit/shaker/shaken.h"
-#include "model/shaker_shell.h"
+#include "model/shaker/shell.h"
 
 enum { TICKS_A_SECOND = 1000, MOST_TICKS = 4000 };
 

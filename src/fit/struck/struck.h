@@ -5,7 +5,7 @@
 
 #include "fit/fit.h"
 #include "fit/target.h"
-#include "model/mallet.h"
+#include "model/parts/mallet.h"
 
 enum { MOST_NOTES = 16, MOST_SLOTS = 40, NOISE_BANDS = 22, NOISE_SECTIONS = 2 };
 

@@ -1,0 +1,126 @@
+#include "model/loopback/hit.h"
+
+#include "base/maths.h"
+
+#include <samplerate.h>
+#include <stdlib.h>
+
+static const double release_seconds = 0.02;
+
+/* The excitation colours the sound and keeps its level, but is lifted by no more than 26 dB. */
+static const double least_power_share = 1 / 400.0;
+
+/* The level is judged by what every usual rate can hold. */
+static const double highest_judged_hz = 10000;
+
+enum { HARMONICS_JUDGED = 24, CHUNKS_BETWEEN_MOVES = 8 };
+
+struct Hit {
+    const Kernels *kernels;
+    const FmTuning *tuning;
+    Oscillators oscillators;
+    float floor;
+    bool is_released, has_ended;
+    size_t frames_after_end;
+    SRC_STATE *resampler;
+    double ratio;
+    Signal at_own_clock;
+    size_t taps, at; /* the past is before line + at */
+    float *line;
+    float weights[];
+};
+
+static double stick_gain(const HitPlan *plan) {
+    const FmTuning *tuning = plan->tuning;
+    double feedback = fm_feedback(tuning, tuning->glide_seconds / 4),
+           timbre = fm_timbre(tuning, feedback);
+    double heard = 0, total = 0;
+    for (size_t m = 0; m < tuning->count && plan->stick.kind != EXCITE_IMPULSE; m++) {
+        double hz = tuning->mode_hz[m] * fm_carrier_ratio(tuning) *
+                    sqrt(1 - fmin(feedback * feedback, 0.998));
+        double power = plan->amplitudes[m] * plan->amplitudes[m], least = 1e-4 * power;
+        for (int k = 1;
+             k <= HARMONICS_JUDGED && power > least && (k == 1 || k * hz < highest_judged_hz);
+             k++) {
+            heard += power * stick_power(&plan->stick, k * hz);
+            total += power;
+            power *= timbre * timbre;
+        }
+    }
+    double most = stick_power(&plan->stick, stick_centre_hz(&plan->stick));
+    return total > 0 ? 1 / sqrt(fmax(heard / total, least_power_share * most)) : 1 / sqrt(most);
+}
+
+static void render_oscillators(Hit *hit, Signal out, size_t frames) {
+    hit->has_ended = !oscillators_render(&hit->oscillators, hit->tuning, out, frames, hit->floor);
+}
+
+/* A tile at a time, so that the resampler reads no further ahead than it must. */
+static long feed_resampler(void *context, float **samples) {
+    Hit *hit = context;
+    render_oscillators(hit, hit->at_own_clock, TILE);
+    *samples = hit->at_own_clock;
+    return TILE;
+}
+
+Hit *hit_create(const Setup *setup, const HitPlan *plan) {
+    size_t taps = stick_frames(&plan->stick, setup->rate);
+    size_t line = taps + (size_t)CHUNKS_BETWEEN_MOVES * CHUNK + TILE;
+    Hit *hit = calloc(1, sizeof *hit + (taps + line) * sizeof(float));
+    if (!hit)
+        return NULL;
+    hit->kernels = setup->kernels;
+    hit->tuning = plan->tuning;
+    hit->taps = hit->at = taps;
+    hit->line = hit->weights + taps;
+    oscillators_start(&hit->oscillators, setup->kernels, plan->form, plan->clock_hz,
+                      plan->amplitudes, plan->tuning->count);
+    hit_tune(hit);
+    int problem = 0;
+    if (plan->clock_hz != setup->rate)
+        hit->resampler = src_callback_new(feed_resampler, SRC_SINC_FASTEST, 1, &problem, hit);
+    hit->ratio = setup->rate / plan->clock_hz;
+    if (problem == 0 && stick_weights(&plan->stick, setup->rate, stick_gain(plan), hit->weights))
+        return hit;
+    hit_destroy(hit);
+    return NULL;
+}
+
+void hit_destroy(Hit *hit) {
+    if (hit->resampler)
+        src_delete(hit->resampler);
+    free(hit);
+}
+
+void hit_tune(Hit *hit) {
+    FmTuning tuning = *hit->tuning;
+    for (size_t m = 0; hit->is_released && m < tuning.count; m++)
+        tuning.decay_seconds[m] = fmin(tuning.decay_seconds[m], release_seconds);
+    oscillators_tune(&hit->oscillators, &tuning);
+}
+
+void hit_release(Hit *hit) {
+    if (hit->is_released)
+        return;
+    hit->is_released = true;
+    hit_tune(hit);
+}
+
+Outcome hit_render(Hit *hit, Signal out, size_t frames, float floor) {
+    if (hit->at + CHUNK > hit->taps + (size_t)CHUNKS_BETWEEN_MOVES * CHUNK) {
+        memmove(hit->line, hit->line + hit->at - hit->taps, hit->taps * sizeof(float));
+        hit->at = hit->taps;
+    }
+    float *now = hit->line + hit->at;
+    hit->floor = floor;
+    if (!hit->resampler)
+        render_oscillators(hit, now, frames);
+    else if (src_callback_read(hit->resampler, hit->ratio, (long)frames, now) != (long)frames)
+        return OUT_OF_MEMORY;
+    hit->at += frames;
+    ALIGNED Signal sound;
+    hit->kernels->taps(sound, now, hit->weights, hit->taps, frames);
+    hit->kernels->mix(out, sound, 1, 0, frames);
+    hit->frames_after_end += hit->has_ended ? frames : 0;
+    return hit->frames_after_end > hit->taps + CHUNK ? FELL_SILENT : STILL_SOUNDING;
+}

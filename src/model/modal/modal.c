@@ -1,0 +1,228 @@
+/* Cook's PhISAM: a mallet, a brightness filter, and a resonator for each mode. */
+#include "model/modal/knock.h"
+#include "model/modal/mode_bank.h"
+#include "model/modal/modes.h"
+
+#include <stdlib.h>
+
+/* The most that a jitter of 1 detunes a mode. The first stays in tune. */
+static const double jitter_detuning = 0.01;
+
+/* A mallet that bounces comes back after about this long, with about this share of its speed. */
+static const double bounce_seconds = 0.022, bounce_strength = 0.5;
+
+enum { BRIGHTNESS = STRUCK_MODEL_FIRST, BOUNCE, BEND, BEND_DECAY, RESIDUAL, DIRECT };
+enum { MODES, KEYBOARD, NOISE_BANDS };
+
+static const char *const no_residual[] = {"none", NULL};
+
+static const Param params[] = {
+    STRUCK_PARAMS,
+    [BRIGHTNESS] = {"brightness", MEASURE_PLAIN, 0, 1, 0.8,
+                    "opens a low-pass filter on the strike, from 200 Hz to 51 kHz"},
+    [BOUNCE] = {"bounce", MEASURE_PLAIN, 0, 1, 0,
+                "the chance of a double strike; with no jitter, the strength of one every time"},
+    [BEND] = {"bend", MEASURE_SEMITONES, -24, 24, 0,
+              "how sharp the modes start after the hardest strike, as a drum's do"},
+    [BEND_DECAY] = {"bend_decay", MEASURE_TIME, 0.001, 10, 0.25,
+                    "time for that to fall to a thousandth"},
+    [RESIDUAL] = {"residual", MEASURE_TIME, 0, 10, 0,
+                  "a sound file that takes the place of the mallet's pulse",
+                  PARAM_FIXED | PARAM_SOUND, no_residual},
+    [DIRECT] = {"direct", MEASURE_PLAIN, 0, 100, 0, "how loud the residual is heard by itself"},
+};
+
+static const ListParam lists[] = {
+    [MODES] = {"modes", &mode_schema, 1, MOST_MODES, "the resonators"},
+    [KEYBOARD] = {"keyboard", &keyboard_schema, 0, MOST_KEYBOARD_NOTES,
+                  "notes between which the modes are interpolated", true},
+    [NOISE_BANDS] = {"noise_bands", &noise_band_schema, 0, MOST_NOISE_BANDS,
+                     "the noise of a strike"},
+};
+
+typedef struct {
+    Voicing voicing;
+    double detuning; /* drawn at each strike */
+} Partial;
+
+typedef struct {
+    Setup setup;
+    ModeTable table;
+    const double *values;
+    double voiced_for[3]; /* frequency, decay and slope */
+    ModeBank *bank;
+    bool swells;
+    Knock knock;
+    Gesture bounce; /* the one to come, in `over` frames; none when its amount is 0 */
+    Partial partials[];
+} Modal;
+
+enum { KEY_DETUNING, KEY_NOISE = KEY_STRUCK_FIRST, KEY_BOUNCE };
+
+static ModeTable table_of(const Record *record) {
+    return (ModeTable){record->lists[MODES], record->lists[KEYBOARD],
+                       record->values[PARAM_FREQUENCY]};
+}
+
+static double own_decay(const ModeTable *table, double decay_slope) {
+    KeyPlace own =
+        keyboard_place(table->keyboard, table->own_pitch_hz, table->own_pitch_hz, decay_slope);
+    return mode_voicing(table, &own, 0).decay_seconds;
+}
+
+static const char *complete(Record *record) {
+    ModeTable table = table_of(record);
+    const char *problem = mode_table_problem(&table);
+    if (!problem && isnan(record->values[STRUCK_DECAY]))
+        record->values[STRUCK_DECAY] = own_decay(&table, record->values[STRUCK_DECAY_SLOPE]);
+    return problem;
+}
+
+static double main_frequency(const Record *record, double pitch_hz) {
+    ModeTable table = table_of(record);
+    KeyPlace place = keyboard_place(table.keyboard, pitch_hz, pitch_hz, 0);
+    return mode_voicing(&table, &place, 0).frequency_hz;
+}
+
+static void destroy(void *state) {
+    Modal *modal = state;
+    mode_bank_destroy(modal->bank);
+    knock_free(&modal->knock);
+    free(modal);
+}
+
+static void *create(const Setup *setup) {
+    const Record *record = &setup->instrument->record;
+    size_t count = record->lists[MODES].count;
+    Modal *modal = calloc(1, sizeof *modal + count * sizeof(Partial));
+    if (!modal)
+        return NULL;
+    modal->setup = *setup;
+    modal->table = table_of(record);
+    modal->swells = mode_table_swells(&modal->table);
+    modal->bank = mode_bank_create(setup, modal->swells ? 2 * count : count);
+    if (knock_start(&modal->knock, setup, record->lists[NOISE_BANDS]) && modal->bank)
+        return modal;
+    destroy(modal);
+    return NULL;
+}
+
+static void tune_mode(Modal *modal, size_t index) {
+    const Partial *partial = &modal->partials[index];
+    double hz = partial->voicing.frequency_hz * (1 + partial->detuning);
+    double decay = partial->voicing.decay_seconds,
+           attack = fmax(partial->voicing.attack_seconds, 1e-5);
+    mode_bank_tune(modal->bank, index, hz, decay);
+    if (modal->swells)
+        mode_bank_tune(modal->bank, modal->table.modes.count + index, hz,
+                       decay * attack / (decay + attack));
+}
+
+static void tune(void *state, const double *values) {
+    Modal *modal = state;
+    modal->values = values;
+    double *last = modal->voiced_for;
+    if (last[0] == values[PARAM_FREQUENCY] && last[1] == values[STRUCK_DECAY] &&
+        last[2] == values[STRUCK_DECAY_SLOPE])
+        return;
+    last[0] = values[PARAM_FREQUENCY];
+    last[1] = values[STRUCK_DECAY];
+    last[2] = values[STRUCK_DECAY_SLOPE];
+    KeyPlace place = keyboard_place(modal->table.keyboard, modal->table.own_pitch_hz,
+                                    values[PARAM_FREQUENCY], values[STRUCK_DECAY_SLOPE]);
+    double decay_scale =
+        values[STRUCK_DECAY] / own_decay(&modal->table, values[STRUCK_DECAY_SLOPE]);
+    for (size_t m = 0; m < modal->table.modes.count; m++) {
+        Voicing voicing = mode_voicing(&modal->table, &place, m);
+        voicing.decay_seconds =
+            clamp(voicing.decay_seconds * decay_scale, 0.0005, LIMIT_DECAY_SECONDS);
+        modal->partials[m].voicing = voicing;
+        tune_mode(modal, m);
+    }
+}
+
+static bool strike(Modal *modal, double amount, Key key) {
+    const double *values = modal->values;
+    double jitter = values[STRUCK_JITTER];
+    double hardness = jittered_hardness(values, key);
+    Mallet mallet = mallet_for(values[STRUCK_CONTACT], hardness, values[BRIGHTNESS], amount,
+                               values[PARAM_FREQUENCY]);
+    const Clip *residual = instrument_clip(modal->setup.instrument, values[RESIDUAL]);
+    Mallet excitation = mallet;
+    if (residual)
+        mallet_use_residual(&excitation, residual, hardness, amount);
+    double amplitudes[MOST_RESONATORS];
+    for (size_t m = 0; m < modal->table.modes.count; m++) {
+        Partial *partial = &modal->partials[m];
+        if (m > 0)
+            partial->detuning =
+                jitter * jitter_detuning * random_signed(key_for(key, KEY_DETUNING), m);
+        tune_mode(modal, m);
+        amplitudes[m] = amount * partial->voicing.amplitude * jittered_gain(values, key, m) *
+                        mode_shape(&modal->table.modes.rows[m], values[STRUCK_POSITION]) *
+                        mallet_gain(&excitation, partial->voicing.frequency_hz);
+        amplitudes[modal->table.modes.count + m] =
+            partial->voicing.attack_seconds > 0 ? -amplitudes[m] : 0;
+    }
+    Key noise_key = key_for(key, KEY_NOISE);
+    /* A membrane's tension rises with the square of its swing. */
+    mode_bank_glide(modal->bank, values[BEND] / 12 * amount * amount, values[BEND_DECAY]);
+    return mode_bank_strike(modal->bank, &excitation, amplitudes, amount * values[DIRECT]) &&
+           knock_strike(&modal->knock, &mallet, amount * values[STRUCK_NOISE],
+                        jitter > 0 ? &noise_key : NULL);
+}
+
+static Gesture bounce_of(const Modal *modal, const Gesture *gesture) {
+    double bounce = modal->values[BOUNCE], jitter = modal->values[STRUCK_JITTER];
+    Key key = key_for(gesture->key, KEY_BOUNCE);
+    double share = jitter == 0 ? bounce : random_unit(key, 0) < bounce;
+    double seconds = bounce_seconds * (1 + 0.6 * jitter * random_signed(key, 1));
+    return (Gesture){
+        .amount =
+            gesture->amount * share * bounce_strength * (1 + 0.6 * jitter * random_signed(key, 2)),
+        .over = (int64_t)(seconds * modal->setup.rate),
+        .key = key_for(key, 3),
+    };
+}
+
+/* A new strike takes the place of a bounce that has not come yet. */
+static bool play(void *state, const Gesture *gesture) {
+    Modal *modal = state;
+    if (gesture->amount == 0)
+        return true;
+    modal->bounce = bounce_of(modal, gesture);
+    return strike(modal, gesture->amount, gesture->key);
+}
+
+static Outcome render(void *state, Signal out, size_t frames, float floor) {
+    Modal *modal = state;
+    Gesture *bounce = &modal->bounce;
+    bool rings = false;
+    for (size_t n = 0, run; n < frames; n += run) {
+        if (bounce->amount > 0 && bounce->over == 0) {
+            if (!strike(modal, bounce->amount, bounce->key))
+                return OUT_OF_MEMORY;
+            bounce->amount = 0;
+        }
+        run = bounce->amount > 0 ? smaller(frames - n, (size_t)bounce->over) : frames - n;
+        bounce->over -= (int64_t)run;
+        rings = mode_bank_render(modal->bank, out + n, run, floor);
+        knock_render(&modal->knock, out + n, run, floor);
+    }
+    return rings || modal->knock.is_sounding || bounce->amount > 0 ? STILL_SOUNDING : FELL_SILENT;
+}
+
+const Model modal_model = {
+    .name = "modal",
+    .schema = {params, COUNT_OF(params), lists, COUNT_OF(lists)},
+    .gestures = 1U << ACTION_STRIKE,
+    .is_pitched = true,
+    .has_mallets = true,
+    .complete = complete,
+    .main_frequency = main_frequency,
+    .create = create,
+    .destroy = destroy,
+    .tune = tune,
+    .play = play,
+    .render = render,
+};

@@ -1,0 +1,71 @@
+/* Short sounds that are launched by the thousand: by beans that hit a wall, or by a flock. */
+#ifndef PHISM_MODEL_PARTS_GRAINS_H
+#define PHISM_MODEL_PARTS_GRAINS_H
+
+#include "model/model.h"
+
+/* The parameters that come first in the table of a model that launches grains. */
+enum {
+    GRAIN = PARAM_MODEL_FIRST,
+    GRAIN_ATTACK,
+    GRAIN_DECAY,
+    GRAIN_SPREAD,
+    GRAIN_SWEEP,
+    GRAIN_FM_RATIO,
+    GRAIN_FM_INDEX,
+    GRAIN_MODEL_FIRST
+};
+
+extern const char *const grain_kinds[];
+
+/* clang-format off */
+#define GRAIN_PARAMS(level_meaning)                                                                \
+    VOICE_PARAMS(level_meaning, NAN,                                                               \
+                 "a grain's pitch, or its first resonance; a file plays as it is at the preset's"),\
+    {"grain", MEASURE_TIME, 0, 10, 0,                                                              \
+     "noise through the resonances, a decaying sinusoid, an FM pair, or a chirp",                  \
+     PARAM_FIXED | PARAM_SOUND, grain_kinds},                                                      \
+    {"grain_attack", MEASURE_TIME, 0, 1, 0.0003, "time for a sinusoid or an FM pair to rise"},     \
+    {"grain_decay", MEASURE_TIME, 0.0005, 10, 0.0061,                                              \
+     "time for a grain to fall 60 dB; a chirp's whole length"},                                    \
+    {"spread", MEASURE_PLAIN, 0, 0.9, 0,                                                           \
+     "how far the pitch of each bean or source may be off, as a share"},                           \
+    {"sweep", MEASURE_SEMITONES, -48, 48, 7, "how far a chirp's pitch moves"},                     \
+    {"fm_ratio", MEASURE_PLAIN, 0.01, 20, 1.41, "an FM pair's modulator over its carrier"},        \
+    {"fm_index", MEASURE_PLAIN, 0, 20, 2, "its index, which dies away with the grain"}
+/* clang-format on */
+
+/* The one list of such a model. */
+extern const ListParam grain_lists[1];
+
+/* Fills in `frequency`. */
+const char *grains_complete(Record *record);
+
+/* Valid when zeroed and given its setup. */
+typedef struct {
+    Setup setup;
+    const double *values;
+    ARRAY(struct Grain *) sounding;
+} Grains;
+
+void grains_free(Grains *grains);
+
+typedef struct {
+    size_t delay;     /* in frames, from the start of the next render */
+    double pitch;     /* over `frequency` */
+    double sweep;     /* over `sweep` */
+    double amplitude; /* its RMS at the start, or about that */
+    double pan;
+    Key key;
+} Launch;
+
+/* False when memory runs out. */
+bool grains_launch(Grains *grains, const Launch *launch);
+
+/* The sum of a grain's squares over the rate, at an amplitude of 1. */
+double grain_energy(const Grains *grains);
+
+/* Writes one Signal for each of `channels`. False when none is left. */
+bool grains_render(Grains *grains, float *out, size_t channels, size_t frames, float floor);
+
+#endif

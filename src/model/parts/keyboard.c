@@ -1,0 +1,71 @@
+#include "model/parts/keyboard.h"
+
+#include "base/maths.h"
+
+/* A bar far below the keyboard rings at most this many times as long as the lowest. */
+static const double most_decay_scale = 4;
+
+/* The most that a jitter of 1 moves a strike. */
+static const double jitter_db = 3, jitter_hardness = 0.08;
+
+enum { KEY_LEVELS = 1, KEY_HARDNESS };
+
+const char *const mallet_counts[] = {"0", "2", "4", NULL};
+
+const Param keyboard_note_params[1] = {
+    {"pitch", MEASURE_PITCH, LOWEST_PITCH_HZ, HIGHEST_PITCH_HZ, NAN, "the note", PARAM_REQUIRED},
+};
+
+static double pitch_of(List notes, size_t index) {
+    return notes.rows[index].values[0];
+}
+
+bool keyboard_is_in_order(List notes) {
+    for (size_t i = 1; i < notes.count; i++)
+        if (pitch_of(notes, i) <= pitch_of(notes, i - 1))
+            return false;
+    return true;
+}
+
+KeyPlace keyboard_place(List notes, double own_pitch_hz, double pitch_hz, double decay_slope) {
+    KeyPlace place = {.pitch_hz = pitch_hz, .decay_scale = 1};
+    double edge_hz = own_pitch_hz;
+    if (notes.count > 0) {
+        size_t below = 0;
+        while (below + 1 < notes.count && pitch_of(notes, below + 1) <= pitch_hz)
+            below++;
+        edge_hz = pitch_of(notes, below);
+        place.below = place.above = notes.rows[below].lists[0];
+        if (pitch_hz > edge_hz && below + 1 < notes.count) {
+            place.above = notes.rows[below + 1].lists[0];
+            place.share =
+                maths_log2(pitch_hz / edge_hz) / maths_log2(pitch_of(notes, below + 1) / edge_hz);
+            return place;
+        }
+    }
+    if (pitch_hz != edge_hz)
+        place.decay_scale = clamp(maths_pow(edge_hz / pitch_hz, decay_slope), 0, most_decay_scale);
+    return place;
+}
+
+double keyboard_between(const KeyPlace *place, double low, double high) {
+    return low == high ? low : low * maths_pow(high / low, place->share);
+}
+
+/* The hyperbolic terms are written as the two exponentials that they come to. */
+double free_bar_shape(double number, double position) {
+    double turns = (2 * number + 1) / 4, radians = 2 * PI * turns;
+    double far_end = -maths_cos_turns(number / 2);
+    return 0.5 * (maths_cos_turns(turns * position) - maths_sin_turns(turns * position) +
+                  maths_exp(-radians * position) + far_end * maths_exp(-radians * (1 - position)));
+}
+
+double jittered_hardness(const double *values, Key strike) {
+    return values[STRUCK_HARDNESS] +
+           values[STRUCK_JITTER] * jitter_hardness * random_signed(strike, KEY_HARDNESS);
+}
+
+double jittered_gain(const double *values, Key strike, size_t mode) {
+    return amplitude_of_db(values[STRUCK_JITTER] * jitter_db *
+                           random_signed(key_for(strike, KEY_LEVELS), mode));
+}
