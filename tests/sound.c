@@ -2,8 +2,8 @@
 
 #include "base/draft.h"
 #include "engine/render.h"
-#include "score/expand.h"
-#include "score/read.h"
+#include "score/expand/expand.h"
+#include "score/format/read.h"
 
 #include <sndfile.h>
 #include <stdarg.h>

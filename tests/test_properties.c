@@ -1,9 +1,9 @@
 /* Random scores over every model, with parameters at their extremes. A run's number is its seed,
  * and a failure shows its score. For a longer search, build with -DRANDOM_SCORES=5000. */
 #include "engine/render.h"
-#include "score/expand.h"
-#include "score/read.h"
-#include "score/write.h"
+#include "score/expand/expand.h"
+#include "score/format/read.h"
+#include "score/format/write.h"
 #include "sound.h"
 
 #ifndef RANDOM_SCORES

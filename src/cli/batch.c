@@ -3,8 +3,8 @@
 #include "cli/manifest.h"
 #include "cli/messages.h"
 #include "cli/words.h"
-#include "score/expand.h"
-#include "score/read.h"
+#include "score/expand/expand.h"
+#include "score/format/read.h"
 
 #include <errno.h>
 #include <stdio.h>

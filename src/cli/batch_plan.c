@@ -1,6 +1,6 @@
 #include "cli/batch_plan.h"
 
-#include "score/read.h"
+#include "score/format/read.h"
 
 #include <dirent.h>
 #include <errno.h>

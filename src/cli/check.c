@@ -1,7 +1,7 @@
 #include "cli/messages.h"
 #include "cli/rendering.h"
-#include "score/expand.h"
-#include "score/read.h"
+#include "score/expand/expand.h"
+#include "score/format/read.h"
 
 enum { MOST_MESSAGES_A_SCORE = 100000 };
 

@@ -1,9 +1,9 @@
-#include "score/live.h"
+#include "score/live/live.h"
 #include "base/source.h"
 #include "cli/export.h"
 #include "cli/interrupt.h"
 #include "cli/messages.h"
-#include "score/midi_performer.h"
+#include "score/midi/performer.h"
 
 #include <errno.h>
 #include <fcntl.h>

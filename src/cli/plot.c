@@ -3,8 +3,8 @@
 #include "cli/rendering.h"
 #include "cli/words.h"
 #include "engine/render.h"
-#include "score/expand.h"
-#include "score/read.h"
+#include "score/expand/expand.h"
+#include "score/format/read.h"
 
 #include <stdio.h>
 #include <unistd.h>

@@ -5,7 +5,7 @@
 #include "cli/interrupt.h"
 #include "cli/messages.h"
 #include "engine/render.h"
-#include "score/expand.h"
+#include "score/expand/expand.h"
 #include "score/header.h"
 
 #include <sched.h>

@@ -1,13 +1,13 @@
 #include "base/maths.h"
 #include "base/output.h"
 #include "cli/rendering.h"
-#include "score/expand.h"
-#include "score/flatten.h"
+#include "score/expand/expand.h"
+#include "score/expand/review.h"
+#include "score/format/read.h"
+#include "score/format/write.h"
 #include "score/header.h"
-#include "score/read.h"
-#include "score/review.h"
-#include "score/transform.h"
-#include "score/write.h"
+#include "score/transform/flatten.h"
+#include "score/transform/transform.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "cli/rendering.h"
 #include "cli/words.h"
-#include "score/read.h"
+#include "score/format/read.h"
 
 static const Source *join_words(Session *session, Arena *arena) {
     Draft line = {0};

@@ -1,7 +1,7 @@
 #include "score/build.h"
 
 #include "base/decode.h"
-#include "score/line.h"
+#include "score/format/line.h"
 
 static uint16_t *slot_of(Score *score, Text name) {
     for (size_t i = text_hash(name) % VOICE_SLOTS;; i = (i + 1) % VOICE_SLOTS) {

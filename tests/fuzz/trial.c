@@ -2,9 +2,9 @@
 
 #include "base/source.h"
 #include "engine/render.h"
-#include "score/expand.h"
-#include "score/midi_file.h"
-#include "score/write.h"
+#include "score/expand/expand.h"
+#include "score/format/write.h"
+#include "score/midi/midi_file.h"
 
 #include <stdio.h>
 #include <stdlib.h>

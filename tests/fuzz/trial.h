@@ -2,7 +2,7 @@
 #ifndef PHISM_TESTS_FUZZ_TRIAL_H
 #define PHISM_TESTS_FUZZ_TRIAL_H
 
-#include "score/read.h"
+#include "score/format/read.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

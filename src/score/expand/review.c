@@ -1,0 +1,207 @@
+#include "score/expand/review.h"
+
+#include "base/maths.h"
+#include "score/expand/tail.h"
+
+typedef struct {
+    const Score *score;
+    const ScoreVoice *voice;
+    const Track *track;
+    const Timeline *timeline;
+    Report *report;
+} Review;
+
+static Place place_of(const Review *review, const Event *event) {
+    if (event->origin == ORIGIN_VOICE_LINE)
+        return review->voice->place;
+    return statement_place(review->score, &review->score->statements.items[event->origin]);
+}
+
+/* A parameter as it is heard: a gesture's value holds until a `set` or the next gesture. */
+typedef struct {
+    Follower voice;
+    double held;
+    bool is_held;
+} Heard;
+
+static double heard_value(Heard *heard, const Track *track, const Event *event) {
+    double value = follower_step(&heard->voice, track, event);
+    bool is_named = event_setting(track, event, heard->voice.param);
+    if (is_named || (is_gesture(event->action) && event->amount > 0)) {
+        heard->is_held = is_named && is_gesture(event->action);
+        heard->held = value;
+    }
+    return heard->is_held ? heard->held : value;
+}
+
+void track_check_pitches(const Score *score, const Timeline *timeline, const Track *track,
+                         Report *report) {
+    const Review *review =
+        &(Review){score, &score->voices.items[track->voice], track, timeline, report};
+    Heard frequency = {track_follower(track, PARAM_FREQUENCY)};
+    Heard transpose = {track_follower(track, PARAM_TRANSPOSE)};
+    double highest_hz = 0;
+    bool has_sounded = false;
+    for (size_t i = 0; i < track->events.count; i++) {
+        const Event *event = &track->events.items[i];
+        if (event->action == ACTION_DAMP)
+            continue;
+        double hz = heard_value(&frequency, track, event);
+        double semitones = heard_value(&transpose, track, event);
+        hz *= semitones == 0 ? 1 : maths_exp2(semitones / 12);
+        has_sounded |= event_excites(track, event);
+        if (!has_sounded || hz <= highest_hz)
+            continue;
+        highest_hz = hz;
+        hz = instrument_main_frequency(track->instrument, hz);
+        if (hz >= review->timeline->rate / 2.0) {
+            report_warning(review->report, place_of(review, event),
+                           "`%s` loses its main resonance: %.0f Hz is above half the rate of %d "
+                           "Hz; raise the rate or lower the pitch",
+                           track->name, hz, review->timeline->rate);
+            return;
+        }
+    }
+}
+
+/* Each of these finds the event that starts a sound which never stops, or NULL. */
+static const Event *endless_breath(const Track *track) {
+    const Event *blowing = NULL;
+    for (size_t i = 0; i < track->events.count; i++) {
+        const Event *event = &track->events.items[i];
+        if (event->action == ACTION_BREATH)
+            blowing = event->amount > 0 && event->hold == HOLD_FOREVER ? event : NULL;
+        else if (event->action == ACTION_DAMP)
+            blowing = NULL;
+    }
+    return blowing;
+}
+
+static const Event *endless_flow(const Track *track) {
+    size_t param = (size_t)track->instrument->model->flow_param;
+    Heard heard = {track_follower(track, param)};
+    const Event *lasting = track->events.items, *held = NULL;
+    bool is_awake = false;
+    for (size_t i = 0; param > 0 && i < track->events.count; i++) {
+        const Event *event = &track->events.items[i];
+        heard_value(&heard, track, event);
+        is_awake = event->action != ACTION_DAMP &&
+                   (is_awake || is_gesture(event->action) || event_excites(track, event));
+        if (event_setting(track, event, param) && event->action != ACTION_SET)
+            held = event;
+        else if (event_setting(track, event, param) && event->hold == HOLD_FOREVER)
+            lasting = event;
+    }
+    bool flows = (heard.is_held ? heard.held : ramp_final_value(&heard.voice.ramp)) > 0;
+    return flows && is_awake ? (heard.is_held ? held : lasting) : NULL;
+}
+
+static void check_ending(const Review *review) {
+    const Event *breath = endless_breath(review->track), *flow = endless_flow(review->track);
+    if (breath)
+        report_error(
+            review->report, place_of(review, breath),
+            "this breath never stops; add hold=, end it with `breath 0`, or give a --duration");
+    if (flow)
+        report_error(review->report, place_of(review, flow),
+                     "this flow never stops; end it with `set flow=0`, or give a --duration");
+}
+
+bool track_closing(const Track *track, int64_t frame, Event *closing, Setting *setting) {
+    const Event *breath = endless_breath(track), *opening = breath ? breath : endless_flow(track);
+    if (!opening)
+        return false;
+    const Event *last = &track->events.items[track->events.count - 1];
+    *setting = (Setting){(size_t)track->instrument->model->flow_param, 0};
+    *closing = (Event){.frame = frame > last->frame ? frame : last->frame,
+                       .over = breath || opening->action == ACTION_SET ? opening->over : 0,
+                       .hold = HOLD_FOREVER,
+                       .origin = opening->origin,
+                       .first_setting = (uint32_t)track->settings.count,
+                       .setting_count = !breath,
+                       .action = breath ? ACTION_BREATH : ACTION_SET};
+    return true;
+}
+
+static void close_track(Track *track, const Timeline *timeline, Report *report) {
+    Event closing;
+    Setting setting;
+    if (!track_closing(track, timeline->duration, &closing, &setting))
+        return;
+    closing.seconds = (double)closing.frame / timeline->rate;
+    if (!(ARRAY_PUSH(track->settings, setting) && ARRAY_PUSH(track->events, closing)))
+        report_no_memory(report);
+}
+
+typedef struct {
+    size_t count;
+    int64_t frame;
+    Place place;
+} Late;
+
+static void drop_late_events(const Review *review, Track *track, Late *late) {
+    while (track->events.count > 0) {
+        const Event *event = &track->events.items[track->events.count - 1];
+        if (event->frame < review->timeline->duration)
+            break;
+        if (event_excites(track, event) && (late->count++ == 0 || event->frame <= late->frame))
+            *late = (Late){late->count, event->frame, place_of(review, event)};
+        track->events.count--;
+    }
+}
+
+static void report_late(Late late, Report *report) {
+    if (late.count > 0)
+        report_warning(report, late.place,
+                       "from here on, %zu %s after the duration; lengthen it to hear %s",
+                       late.count, late.count == 1 ? "event comes" : "events come",
+                       late.count == 1 ? "it" : "them");
+}
+
+bool timeline_end_at_duration(const Score *score, Timeline *timeline, Report *report) {
+    size_t errors = report->errors;
+    Late late = {0};
+    for (size_t i = 0; timeline->duration > 0 && i < timeline->tracks.count; i++) {
+        Track *track = &timeline->tracks.items[i];
+        drop_late_events(&(Review){score, &score->voices.items[i], track, timeline, report}, track,
+                         &late);
+        close_track(track, timeline, report);
+    }
+    report_late(late, report);
+    return report->errors == errors;
+}
+
+bool timeline_review(const Score *score, Timeline *timeline, Report *report) {
+    size_t errors = report->errors, events = 0;
+    Late late = {0};
+    int64_t last_frame = -1;
+    Place last_place = NOWHERE;
+    for (size_t i = 0; i < timeline->tracks.count; i++) {
+        Track *track = &timeline->tracks.items[i];
+        Review review = {score, &score->voices.items[i], track, timeline, report};
+        if (!track->instrument)
+            continue;
+        events += track->events.count;
+        if (timeline->duration > 0)
+            drop_late_events(&review, track, &late);
+        else
+            check_ending(&review);
+        if (timeline->loops)
+            close_track(track, timeline, report);
+        track_check_pitches(score, timeline, track, report);
+        size_t exciting = track_exciting_events(track);
+        if (exciting > 0 && event_end(&track->events.items[exciting - 1]) > last_frame) {
+            last_frame = event_end(&track->events.items[exciting - 1]);
+            last_place = place_of(&review, &track->events.items[exciting - 1]);
+        }
+    }
+    report_late(late, report);
+    if (events == 0 && timeline->duration == 0 && !score->has_errors)
+        report_error(report, (Place){score->source, 0},
+                     "the score has no events; add one, such as `0 maraca shake`");
+    else if (events == 0 && !score->header.has_duration && !score->has_errors)
+        report_warning(report, (Place){score->source, 0},
+                       "the score has no events, so it is silent");
+    return report->errors == errors &&
+           (score->has_errors || tail_check(timeline, last_place, report));
+}

@@ -1,0 +1,210 @@
+#include "score/format/columns.h"
+#include "score/format/line.h"
+#include "score/format/read.h"
+#include "score/header.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    Score *score;
+    Table table;
+    Columns columns;
+    size_t event_rows;
+    Report *report;
+} CueList;
+
+/* The cells of a row that are not empty. A part that it lacks has no text. */
+typedef struct {
+    Word parts[COLUMN_KEY];
+    Fields fields;
+    Place place;
+} Cue;
+
+static bool has(const Cue *cue, ColumnKind part) {
+    return cue->parts[part].text.start;
+}
+
+static bool add_unit(CueList *list, Word *cell, Text unit) {
+    if (unit.length == 0 || !is_digit(cell->text.start[cell->text.length - 1]) ||
+        !starts_like_number(cell->text))
+        return true;
+    char *joined = arena_alloc(&list->score->arena, cell->text.length + unit.length);
+    if (!joined)
+        return report_no_memory(list->report);
+    memcpy(joined, cell->text.start, cell->text.length);
+    memcpy(joined + cell->text.length, unit.start, unit.length);
+    cell->text = (Text){joined, cell->text.length + unit.length};
+    return true;
+}
+
+/* Not #N/A or #REF!, which a spreadsheet leaves where a formula has failed. */
+static bool is_remark(Text cell) {
+    return cell.start[0] == '#' && (cell.length == 1 || cell.start[1] == ' ');
+}
+
+static bool read_cue(CueList *list, Cue *cue) {
+    memset(cue->parts, 0, sizeof cue->parts);
+    cue->fields.count = 0;
+    for (size_t i = 0; i < list->table.cells.count; i++) {
+        Word cell = list->table.cells.items[i];
+        Column column =
+            i < list->columns.count ? list->columns.items[i] : (Column){.kind = COLUMN_UNNAMED};
+        if (i == 0)
+            cue->place = cell.place;
+        if (cell.text.length == 0 || column.kind == COLUMN_COMMENT)
+            continue;
+        if (i == 0 && column.kind == COLUMN_TIME && is_remark(cell.text))
+            break;
+        if (column.kind == COLUMN_UNNAMED)
+            return report_error(list->report, cell.place,
+                                "this cell's column has no name; name it in the header row, or put "
+                                "quotes round a cell that has a `%c` in it",
+                                list->table.separator);
+        if (!add_unit(list, &cell, column.unit))
+            return false;
+        if (column.kind < COLUMN_KEY)
+            cue->parts[column.kind] = cell;
+        else if (!fields_add(&cue->fields, (Field){{column.key, cell.place}, cell}, list->report))
+            return false;
+    }
+    return true;
+}
+
+static bool lacks(const CueList *list, const Cue *cue, ColumnKind part) {
+    Place place = cue->place;
+    for (size_t i = 0; i < smaller(list->columns.count, list->table.cells.count); i++)
+        if (list->columns.items[i].kind == part)
+            place = list->table.cells.items[i].place;
+    return report_error(list->report, place, "this row has no %s; fill in its cell",
+                        column_names[part]);
+}
+
+static const Word *value_of(const Cue *cue, const char *key) {
+    for (size_t i = 0; i < cue->fields.count; i++)
+        if (text_is(cue->fields.items[i].key.text, key))
+            return &cue->fields.items[i].value;
+    return NULL;
+}
+
+/* A row with no voice gives what a text score's header does. Its time is that of its tempo. */
+static bool read_settings(CueList *list, const Cue *cue) {
+    Score *score = list->score;
+    const Word *tempo = value_of(cue, "tempo"), *room = value_of(cue, "room");
+    const Word *at = has(cue, COLUMN_TIME) ? &cue->parts[COLUMN_TIME] : NULL;
+    if ((at && !tempo) || has(cue, COLUMN_PRESET))
+        return lacks(list, cue, COLUMN_VOICE);
+    bool ok = true;
+    for (size_t i = 0; i < cue->fields.count && !score->is_abandoned; i++) {
+        Field field = cue->fields.items[i];
+        if (text_is(field.key.text, "tempo"))
+            ok &= score_add_tempo(score, field.value, at, list->report);
+        else if (text_is(field.key.text, "room"))
+            ok &= header_read_room(&score->header, score->library, room, value_of(cue, "mix"),
+                                   list->report);
+        else if (text_index(field.key.text, header_keys) >= 0)
+            ok &= score_read_header(score, field, list->report);
+        else if (!(room && text_is(field.key.text, "mix")))
+            return lacks(list, cue, COLUMN_VOICE);
+    }
+    return ok;
+}
+
+/* An event may name its voice's preset, on every row if it likes. */
+static bool name_preset(CueList *list, Word voice, Word preset) {
+    int known = score_find_voice(list->score, voice.text);
+    if (known < 0)
+        return score_add_voice(list->score, voice, preset, &(Fields){.count = 0}, list->report);
+    const char *earlier = list->score->voices.items[known].preset_name;
+    return text_is(preset.text, earlier) ||
+           report_error(list->report, preset.place,
+                        "`%.*s` has the preset `%s` already; give this voice another name",
+                        TEXT_ARG(voice.text), earlier);
+}
+
+static bool read_declaration(CueList *list, const Cue *cue) {
+    if (!has(cue, COLUMN_VOICE))
+        return has(cue, COLUMN_ACTION) ? lacks(list, cue, COLUMN_VOICE) : read_settings(list, cue);
+    if (has(cue, COLUMN_PRESET) && !has(cue, COLUMN_TIME) && !has(cue, COLUMN_ACTION))
+        return score_add_voice(list->score, cue->parts[COLUMN_VOICE], cue->parts[COLUMN_PRESET],
+                               &cue->fields, list->report);
+    if (!has(cue, COLUMN_TIME) || !has(cue, COLUMN_ACTION))
+        return lacks(list, cue, has(cue, COLUMN_TIME) ? COLUMN_ACTION : COLUMN_TIME);
+    list->score->is_abandoned |= ++list->event_rows > LIMIT_EVENTS;
+    return list->event_rows <= LIMIT_EVENTS || too_many_events(cue->place, list->report);
+}
+
+static bool is_event(const Cue *cue) {
+    return has(cue, COLUMN_TIME) && has(cue, COLUMN_VOICE) && has(cue, COLUMN_ACTION);
+}
+
+static bool read_event(CueList *list, const Cue *cue) {
+    EventWords words;
+    words.time = cue->parts[COLUMN_TIME];
+    words.voice = cue->parts[COLUMN_VOICE];
+    words.action = cue->parts[COLUMN_ACTION];
+    words.fields.count = cue->fields.count;
+    memcpy(words.fields.items, cue->fields.items, cue->fields.count * sizeof(Field));
+    return score_add_event(list->score, &words, list->report);
+}
+
+typedef enum { PASS_DECLARATIONS, PASS_PRESETS, PASS_EVENTS, PASS_COUNT } Pass;
+
+/* Only the first pass reports a row whose cells cannot be sorted. */
+static void read_rows(CueList *list, Pass pass) {
+    Report unheard = {.most_kept = 1}, *report = list->report;
+    while (score_is_open(list->score, report) && table_next_row(&list->table, report)) {
+        Cue cue;
+        list->report = pass == PASS_DECLARATIONS ? report : &unheard;
+        bool is_sorted = read_cue(list, &cue);
+        list->report = report;
+        if (unheard.system_failed)
+            report_no_memory(report);
+        if (is_sorted && pass == PASS_DECLARATIONS)
+            read_declaration(list, &cue);
+        else if (is_sorted && is_event(&cue) && pass == PASS_EVENTS)
+            read_event(list, &cue);
+        else if (is_sorted && is_event(&cue) && has(&cue, COLUMN_PRESET))
+            name_preset(list, cue.parts[COLUMN_VOICE], cue.parts[COLUMN_PRESET]);
+    }
+    report_clear(&unheard);
+}
+
+/* A title is ignored, so one that reads like an event or a setting gets a warning. */
+static void review_titles(Place header_row, Report *report) {
+    static const char between[] = " \t,;|=:\"";
+    const char *all = header_row.source->text.start;
+    for (size_t at = 0; at < header_row.offset; at += strcspn(all + at, "\n") + 1) {
+        Text words[3];
+        const char *next = all + at;
+        for (size_t i = 0; i < COUNT_OF(words); i++) {
+            next += strspn(next, between);
+            words[i] = (Text){next, strcspn(next, " \t,;|=:\"\n")};
+            next += words[i].length;
+        }
+        bool is_setting = text_is(words[0], "tempo") ||
+                          (text_index(words[0], header_keys) >= 0 && !text_is(words[0], "version"));
+        if (is_setting ? starts_like_number(words[1])
+                       : starts_like_number(words[0]) && text_index(words[2], action_names) >= 0)
+            report_warning(report, (Place){header_row.source, at},
+                           "this is above the header row, so it is a title and has no effect; "
+                           "move it below, into the columns");
+    }
+}
+
+void read_csv_score(Score *score, const Source *source, Report *report) {
+    CueList list = {score, {.arena = &score->arena}, .report = report};
+    if (!columns_find(source, &list.table) || list.table.has_failed) {
+        report_no_memory(report); /* it was a cue list when it was first looked at */
+        return;
+    }
+    review_titles(list.table.next, report);
+    bool ok =
+        table_next_row(&list.table, report) && columns_read(&list.table, &list.columns, report);
+    Place first_row = list.table.next;
+    for (Pass pass = 0; ok && pass < PASS_COUNT; pass++) {
+        list.table.next = first_row;
+        read_rows(&list, pass);
+    }
+    free(list.table.cells.items);
+    free(list.columns.items);
+}

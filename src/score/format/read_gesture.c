@@ -1,0 +1,146 @@
+#include "score/format/line.h"
+#include "score/format/read.h"
+
+typedef struct {
+    Score *score;
+    const Preset *preset;
+    Word voice;
+    Fields for_voice, for_events; /* from the arguments */
+    const Header *overrides;
+    Report *report;
+} GestureReader;
+
+static bool gives(const Fields *fields, const Model *model, int key) {
+    for (size_t i = 0; i < fields->count; i++)
+        if (key >= 0 && arg_key_find(model, fields->items[i].key.text) == key)
+            return true;
+    return false;
+}
+
+/* The arguments replace what the step gives. */
+static bool add_step(GestureReader *reader, const EventWords *step) {
+    const Model *model = reader->preset->instrument.model;
+    EventWords words = {step->time, reader->voice, step->action, {.count = 0}};
+    if (!words.time.text.start)
+        words.time = (Word){text_of("0"), step->action.place};
+    bool ok = true;
+    for (size_t i = 0; i < reader->for_events.count; i++)
+        ok &= fields_add(&words.fields, reader->for_events.items[i], reader->report);
+    Fields given = words.fields;
+    bool is_set = text_is(words.action.text, "set"), has_setting = false;
+    for (size_t i = 0; i < step->fields.count; i++) {
+        int key = arg_key_find(model, step->fields.items[i].key.text);
+        bool is_endless = is_set && model->flow_param > 0 &&
+                          (key == ARG_HOLD ? reader->overrides->has_duration
+                                           : key == ARG_OVER && reader->overrides->loops);
+        if (gives(&reader->for_voice, model, key) || gives(&given, model, key) || is_endless)
+            continue;
+        has_setting |= key < ARG_TIME;
+        ok &= fields_add(&words.fields, step->fields.items[i], reader->report);
+    }
+    if (is_set && !has_setting && given.count == 0) /* the voice has it all along */
+        return ok;
+    if (!is_set && !gives(&words.fields, model, ARG_AMOUNT))
+        ok &= fields_add(
+            &words.fields,
+            (Field){{text_of("amount"), words.time.place}, {text_of("1"), words.time.place}},
+            reader->report);
+    return ok && score_add_event(reader->score, &words, reader->report);
+}
+
+/* An event line without its voice, and perhaps without its time. */
+static bool read_line(GestureReader *reader, Word line) {
+    Fields tokens;
+    EventWords step = {0};
+    if (!line_split(line, &tokens, reader->report))
+        return false;
+    size_t used = 0;
+    if (tokens.count > 0 && is_bare(&tokens.items[0]) &&
+        starts_like_number(tokens.items[0].value.text))
+        step.time = tokens.items[used++].value;
+    if (used == tokens.count || !is_bare(&tokens.items[used]))
+        return report_error(reader->report, line.place,
+                            "this gesture has no action; write one, such as \"strike 0.8\"");
+    step.action = tokens.items[used++].value;
+    return line_fields(&tokens, used, &step.fields, reader->report) && add_step(reader, &step);
+}
+
+static bool read_step(GestureReader *reader, Json value) {
+    Word line;
+    if (value.kind != JSON_OBJECT)
+        return json_word(value, &reader->score->arena, &line, reader->report) &&
+               read_line(reader, line);
+    EventWords step;
+    if (!read_json_event(reader->score, value, &step, reader->report))
+        return false;
+    if (!step.action.text.start || step.voice.text.start)
+        return report_error(reader->report, value.place,
+                            "a gesture has an `action`, and no `voice`");
+    return add_step(reader, &step);
+}
+
+static const char *plainest_gesture(const Model *model) {
+    Action action = model_plainest_gesture(model);
+    return action == ACTION_BREATH ? "breath hold=0.5" : action_names[action];
+}
+
+/* In a gesture of several steps, an amount scales each, so that they keep their balance. */
+static bool take_amount(GestureReader *reader, Quantity *amount) {
+    static const Param param = {"amount", MEASURE_PLAIN, 0, 1};
+    Fields *fields = &reader->for_events;
+    size_t kept = 0;
+    bool ok = true;
+    for (size_t i = 0; i < fields->count; i++)
+        if (event_key_find(fields->items[i].key.text) == ARG_AMOUNT)
+            ok &= i > kept ? report_twice(reader->report, fields->items[i].key)
+                           : param_read(&param, fields->items[i].value, amount, reader->report);
+        else
+            fields->items[kept++] = fields->items[i];
+    fields->count = kept;
+    return ok;
+}
+
+static void scale_steps(Score *score, Quantity amount) {
+    for (size_t i = 0; i < score->args.count; i++)
+        if (score->args.items[i].key == ARG_AMOUNT) {
+            score->args.items[i].low *= amount.low;
+            score->args.items[i].high *= amount.high;
+        }
+}
+
+static bool read_steps(GestureReader *reader) {
+    Json gesture = reader->preset->gesture, step;
+    if (gesture.kind == JSON_NULL)
+        return read_line(reader, (Word){text_of(plainest_gesture(reader->preset->instrument.model)),
+                                        reader->voice.place});
+    if (gesture.kind != JSON_ARRAY)
+        return read_step(reader, gesture);
+    Quantity amount = quantity_of(1);
+    if (!take_amount(reader, &amount))
+        return false;
+    for (JsonWalk walk = json_walk(gesture); json_next(&walk, NULL, &step);)
+        if (!read_step(reader, step))
+            return false;
+    if (json_count(gesture) == 0)
+        return report_error(reader->report, gesture.place, "this gesture is empty; add a step");
+    scale_steps(reader->score, amount);
+    return true;
+}
+
+bool score_read_gesture(Score *score, Word preset, Word arguments, const Header *overrides,
+                        Report *report) {
+    GestureReader reader = {.score = score, .overrides = overrides, .report = report};
+    reader.preset = library_find(score->library, preset, report);
+    Fields tokens, fields = {.count = 0};
+    if (!reader.preset || !line_split(arguments, &tokens, report) ||
+        !line_fields(&tokens, 0, &fields, report))
+        return false;
+    for (size_t i = 0; i < fields.count; i++) {
+        bool is_events = event_key_find(fields.items[i].key.text) >= 0;
+        Fields *share = is_events ? &reader.for_events : &reader.for_voice;
+        share->items[share->count++] = fields.items[i];
+    }
+    reader.voice = (Word){text_of(reader.preset->name), preset.place};
+    return score_add_voice(score, reader.voice, preset, &reader.for_voice, report) &&
+           read_steps(&reader);
+}

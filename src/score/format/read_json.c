@@ -1,0 +1,203 @@
+#include "score/format/read.h"
+#include "score/header.h"
+
+/* Sorts an object's members into the words named by `keys`, and `rest`. Null stands for a member
+ * that is left out, and a `comment` is for people. */
+static bool read_members(Score *score, Json object, const char *const *keys, Word *const *words,
+                         Fields *rest, Report *report) {
+    for (size_t i = 0; keys[i]; i++)
+        *words[i] = (Word){.place = object.place};
+    rest->count = 0;
+    bool ok = true;
+    Json key, value;
+    for (JsonWalk walk = json_walk(object); json_next(&walk, &key, &value);) {
+        Field field;
+        if (!json_word(key, &score->arena, &field.key, report))
+            return false;
+        if (value.kind == JSON_NULL || text_is(field.key.text, "comment"))
+            continue;
+        int index = text_index(field.key.text, keys);
+        if (!json_word(value, &score->arena, &field.value, report))
+            ok = false;
+        else if (index >= 0 && words[index]->text.start)
+            ok = report_twice(report, field.key);
+        else if (index >= 0)
+            *words[index] = field.value;
+        else if (!fields_add(rest, field, report))
+            return false;
+    }
+    return ok;
+}
+
+static const char *const event_keys[] = {"time", "voice", "action", NULL};
+
+bool read_json_event(Score *score, Json object, EventWords *words, Report *report) {
+    Word *const parts[] = {&words->time, &words->voice, &words->action};
+    return json_expect(object, JSON_OBJECT, "an event", report) &&
+           read_members(score, object, event_keys, parts, &words->fields, report);
+}
+
+static bool lacks(const char *name, Place place, const Fields *others, Report *report) {
+    for (size_t i = 0; i < others->count; i++) {
+        Word key = others->items[i].key;
+        Hint hint = hint_for(key.text);
+        hint_offer(&hint, name);
+        if (hint_is_close(&hint))
+            return report_error(report, key.place, "unknown key `%.*s`; %s", TEXT_ARG(key.text),
+                                hint_sentence(&hint));
+    }
+    return report_error(report, place, "this has no `%s`; add it", name);
+}
+
+static bool read_event(Score *score, Json object, Report *report) {
+    EventWords words;
+    if (!read_json_event(score, object, &words, report))
+        return false;
+    const Word *parts[] = {&words.time, &words.voice, &words.action};
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        if (!parts[i]->text.start)
+            return lacks(event_keys[i], object.place, &words.fields, report);
+    return score_add_event(score, &words, report);
+}
+
+static void read_events(Score *score, Json array, Report *report) {
+    Json event;
+    for (JsonWalk walk = json_walk(array);
+         score_is_open(score, report) && json_next(&walk, NULL, &event);)
+        read_event(score, event, report);
+}
+
+/* A voice is its preset's name, or an object; one with no `preset` is named after its own. */
+static bool read_voice(Score *score, Json key, Json value, Report *report) {
+    static const char *const keys[] = {"preset", NULL};
+    Word name, preset = {0};
+    Word *const parts[] = {&preset};
+    Fields fields;
+    fields.count = 0;
+    if (!json_word(key, &score->arena, &name, report))
+        return false;
+    bool ok = value.kind == JSON_OBJECT ? read_members(score, value, keys, parts, &fields, report)
+                                        : json_word(value, &score->arena, &preset, report);
+    if (!preset.text.start && !library_has(score->library, name.text))
+        return lacks("preset", value.place, &fields, report);
+    return score_add_voice(score, name, preset.text.start ? preset : name, &fields, report) && ok;
+}
+
+static bool read_tempo(Score *score, Json value, Report *report) {
+    static const char *const keys[] = {"tempo", "at", NULL};
+    Word tempo, at = {0};
+    Word *const parts[] = {&tempo, &at};
+    Fields rest;
+    rest.count = 0;
+    if (value.kind == JSON_OBJECT ? !read_members(score, value, keys, parts, &rest, report)
+                                  : !json_word(value, &score->arena, &tempo, report))
+        return false;
+    if (rest.count > 0 || !tempo.text.start)
+        return report_error(report, rest.count > 0 ? rest.items[0].key.place : value.place,
+                            "write a change of tempo as {\"tempo\": 120, \"at\": \"16b\"}");
+    return score_add_tempo(score, tempo, at.text.start ? &at : NULL, report);
+}
+
+static bool read_room(Score *score, Json value, Report *report) {
+    static const char *const keys[] = {"name", "file", "mix", NULL};
+    Word name, file = {0}, mix = {0};
+    Word *const parts[] = {&name, &file, &mix};
+    Fields rest;
+    rest.count = 0;
+    if (value.kind == JSON_OBJECT ? !read_members(score, value, keys, parts, &rest, report)
+                                  : !json_word(value, &score->arena, &name, report))
+        return false;
+    if (rest.count > 0 || !name.text.start == !file.text.start)
+        return report_error(report, rest.count > 0 ? rest.items[0].key.place : value.place,
+                            "write a room as {\"name\": \"hall\", \"mix\": 0.2}, or with a "
+                            "\"file\" in place of the name");
+    return header_read_room(&score->header, score->library, name.text.start ? &name : &file,
+                            mix.text.start ? &mix : NULL, report);
+}
+
+enum { TEMPO, ROOM, VOICES, EVENTS, COMMENT, SCHEMA, SECTION_COUNT };
+
+static const char *const section_keys[] = {"tempo",   "room",    "voices", "events",
+                                           "comment", "$schema", NULL};
+
+static bool unknown_section(Word key, Report *report) {
+    if (text_is(key.text, "model") || text_is(key.text, "extends"))
+        return report_error(report, key.place,
+                            "this is a preset, not a score; play it with `phism sound`");
+    Hint hint = hint_for(key.text);
+    hint_offer_all(&hint, header_keys);
+    for (size_t i = 0; i < COMMENT; i++)
+        hint_offer(&hint, section_keys[i]);
+    return report_error(report, key.place, "unknown key `%.*s`; %s", TEXT_ARG(key.text),
+                        hint_sentence(&hint));
+}
+
+static void read_sections(Score *score, const Json sections[SECTION_COUNT], Report *report) {
+    Json key, value;
+    if (sections[TEMPO].kind == JSON_ARRAY)
+        for (JsonWalk walk = json_walk(sections[TEMPO]); json_next(&walk, NULL, &value);)
+            read_tempo(score, value, report);
+    else if (sections[TEMPO].kind != JSON_NULL)
+        read_tempo(score, sections[TEMPO], report);
+    if (sections[ROOM].kind != JSON_NULL)
+        read_room(score, sections[ROOM], report);
+    if (sections[VOICES].kind != JSON_NULL &&
+        json_expect(sections[VOICES], JSON_OBJECT, "`voices`", report))
+        for (JsonWalk walk = json_walk(sections[VOICES]);
+             score_is_open(score, report) && json_next(&walk, &key, &value);)
+            read_voice(score, key, value, report);
+    if (sections[EVENTS].kind != JSON_NULL &&
+        json_expect(sections[EVENTS], JSON_ARRAY, "`events`", report))
+        read_events(score, sections[EVENTS], report);
+}
+
+static void read_header(Score *score, Json object, Report *report) {
+    Json sections[SECTION_COUNT] = {0}, key, value;
+    for (JsonWalk walk = json_walk(object);
+         score_is_open(score, report) && json_next(&walk, &key, &value);) {
+        Field field;
+        if (!json_word(key, &score->arena, &field.key, report) || value.kind == JSON_NULL)
+            continue;
+        int section = text_index(field.key.text, section_keys);
+        if (section >= 0 && sections[section].kind != JSON_NULL)
+            report_twice(report, field.key);
+        else if (section >= 0)
+            sections[section] = value;
+        else if (text_index(field.key.text, header_keys) < 0)
+            unknown_section(field.key, report);
+        else if (json_word(value, &score->arena, &field.value, report))
+            score_read_header(score, field, report);
+    }
+    if (score_is_open(score, report))
+        read_sections(score, sections, report);
+}
+
+static bool is_header(Score *score, Json object, Report *report) {
+    Json key, value;
+    Word name;
+    for (JsonWalk walk = json_walk(object); json_next(&walk, &key, &value);)
+        if (json_word(key, &score->arena, &name, report) && text_index(name.text, event_keys) >= 0)
+            return false;
+    return true;
+}
+
+/* A document is the case of JSON Lines that has one value. */
+void read_json_score(Score *score, const Source *source, Report *report) {
+    Place next = json_skip_space((Place){source, 0});
+    for (bool is_first = true; next.offset < source->text.length && score_is_open(score, report);
+         is_first = false) {
+        Json value;
+        if (!json_parse(next, &value, report)) {
+            if (is_first)
+                return;
+            value.end = next.offset + strcspn(source->text.start + next.offset, "\n");
+        } else if (value.kind == JSON_ARRAY) {
+            read_events(score, value, report);
+        } else if (is_first && is_header(score, value, report)) {
+            read_header(score, value, report);
+        } else {
+            read_event(score, value, report);
+        }
+        next = json_skip_space((Place){source, value.end});
+    }
+}

@@ -1,0 +1,133 @@
+/* A row's cells are made as the `key=value` words of a text score, so that both spell alike. */
+#include "base/decode.h"
+#include "base/table.h"
+#include "score/format/line.h"
+#include "score/format/write.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    ScoreWriter words; /* into the draft of one row */
+    Arena arena;
+    ARRAY(Text) columns;
+    bool is_used[LIMIT_VOICES];
+    Draft *table; /* NULL while the columns are gathered */
+} CueList;
+
+static bool add_column(CueList *list, Text key) {
+    for (size_t i = 0; i < list->columns.count; i++)
+        if (text_equal(list->columns.items[i], key))
+            return true;
+    Text copy = {arena_string(&list->arena, key), key.length};
+    return (copy.start && ARRAY_PUSH(list->columns, copy)) || report_no_memory(list->words.report);
+}
+
+/* A spreadsheet would drop the sign of a relative time, and take -9..-6 for a formula. */
+static void write_cell(Draft *table, Text text) {
+    bool is_plain = !strchr("=+@'", text.start[0]) && !needs_straight_quotes(text),
+         is_number = true;
+    for (size_t i = 0; i < text.length; i++) {
+        is_plain &= !strchr(",;|\"", text.start[i]);
+        is_number &=
+            i == 0 || is_digit(text.start[i]) || (text.start[i] == '.' && text.start[i - 1] != '.');
+    }
+    if (is_plain && (text.start[0] != '-' || is_number))
+        draft_add(table, text);
+    else
+        draft_table_text(table, text);
+}
+
+static const char *after_cell(const CueList *list, size_t column) {
+    return column + 1 == list->columns.count ? "\n" : list->words.uses_tabs ? "\t" : ",";
+}
+
+static bool add_row(CueList *list, const Fields *cells) {
+    for (size_t i = 0; !list->table && i < cells->count; i++)
+        if (!add_column(list, cells->items[i].key.text))
+            return false;
+    for (size_t c = 0; list->table && c < list->columns.count; c++) {
+        for (size_t i = 0; i < cells->count; i++)
+            if (text_equal(cells->items[i].key.text, list->columns.items[c]))
+                write_cell(list->table, cells->items[i].value.text);
+        draft_add(list->table, text_of(after_cell(list, c)));
+    }
+    return true;
+}
+
+/* Takes what has been written, and leaves the draft ready for the next row. */
+static bool take_words(CueList *list, Text *words) {
+    Draft *draft = list->words.draft;
+    *words = draft_text(draft);
+    draft->bytes.count = 0;
+    return !draft->has_failed || report_no_memory(list->words.report);
+}
+
+static bool add_voiced_row(CueList *list, const char *voice) {
+    Report *report = list->words.report;
+    Word line = {0};
+    Fields cells;
+    return take_words(list, &line.text) && line_split(line, &cells, report) &&
+           score_check_name(&list->words, voice) &&
+           fields_add(&cells, (Field){{text_of("voice")}, {text_of(voice)}}, report) &&
+           add_row(list, &cells);
+}
+
+/* Each line of the header but the first, which is the version, makes a row. */
+static bool add_settings(CueList *list) {
+    Text lines;
+    if (!score_write_header(&list->words) || !take_words(list, &lines))
+        return false;
+    for (const char *end = strchr(lines.start, '\n'); end; end = strchr(end + 1, '\n')) {
+        Fields cells;
+        if (!line_split((Word){{end + 1, strcspn(end + 1, "\n")}}, &cells, list->words.report))
+            return false;
+        cells.items[1].key = cells.items[0].value;
+        cells.items[0] = cells.items[--cells.count];
+        if (text_is(cells.items[0].key.text, "at"))
+            cells.items[0].key.text = text_of("time");
+        if (!add_row(list, &cells))
+            return false;
+    }
+    return true;
+}
+
+static bool add_rows(CueList *list) {
+    const Score *score = list->words.score;
+    bool ok = add_settings(list);
+    for (size_t i = 0; ok && i < score->voices.count; i++) {
+        const ScoreVoice *voice = &score->voices.items[i];
+        bool declares_itself = list->is_used[i] && voice->args.count == 0 &&
+                               !is_preset_path(text_of(voice->preset_name)) &&
+                               text_is(text_of(voice->name), voice->preset->name);
+        ok = declares_itself ||
+             (score_write_voice_keys(&list->words, voice) && add_voiced_row(list, voice->name));
+    }
+    for (size_t i = 0; ok && i < score->statements.count; i++) {
+        const Statement *statement = &score->statements.items[i];
+        ok = score_write_statement_keys(&list->words, statement) &&
+             add_voiced_row(list, score->voices.items[statement->voice].name);
+    }
+    return ok;
+}
+
+bool score_write_csv(const ScoreWriter *writer) {
+    static const char *const usual[] = {"time", "voice", "action", "pitch", "amount"};
+    Draft row = {0};
+    CueList list = {*writer};
+    list.words.draft = &row;
+    for (size_t i = 0; i < writer->score->statements.count; i++)
+        list.is_used[writer->score->statements.items[i].voice] = true;
+    bool ok = true;
+    for (size_t i = 0; ok && i < COUNT_OF(usual); i++)
+        ok = add_column(&list, text_of(usual[i]));
+    ok = ok && add_rows(&list);
+    for (size_t c = 0; ok && c < list.columns.count; c++)
+        draft_printf(writer->draft, "%.*s%s", TEXT_ARG(list.columns.items[c]),
+                     after_cell(&list, c));
+    list.table = writer->draft;
+    ok = ok && add_rows(&list);
+    draft_free(&row);
+    free(list.columns.items);
+    arena_free(&list.arena);
+    return ok;
+}

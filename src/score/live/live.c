@@ -1,0 +1,211 @@
+#include "score/live/live.h"
+
+#include "base/source.h"
+#include "score/expand/expand.h"
+#include "score/expand/review.h"
+#include "score/format/line.h"
+#include "score/format/read.h"
+#include "score/format/write.h"
+#include "score/transform/flatten.h"
+
+#include <stdlib.h>
+
+static ScoreWriter log_writer(LiveScore *live, Report *report) {
+    return (ScoreWriter){&live->played, SYNTAX_TEXT, false, true, &live->log, report};
+}
+
+bool live_start(LiveScore *live, Library *library, const Header *header, bool keeps_log,
+                Report *report) {
+    live->heard.library = live->played.library = library;
+    live->keeps_log = keeps_log;
+    Header *own = &live->played.header;
+    *own = *header;
+    own->channels = own->channels > 0 ? own->channels : 2;
+    if (!score_expand_only(&live->heard, own, &live->timeline, report))
+        return false;
+    own->rate = live->timeline.rate;
+    own->has_duration = false;
+    live->timeline.is_live = true;
+    if (live->timeline.duration == 0)
+        live->timeline.duration = (int64_t)LIMIT_SECONDS * own->rate;
+    ScoreWriter writer = log_writer(live, report);
+    /* Voices point into the tracks, which therefore must not move. */
+    return (ARRAY_RESERVE(live->timeline.tracks, LIMIT_VOICES) || report_no_memory(report)) &&
+           (!keeps_log || score_write(&writer));
+}
+
+void live_free(LiveScore *live) {
+    timeline_free(&live->timeline);
+    score_free(&live->heard);
+    score_free(&live->played);
+    draft_free(&live->log);
+}
+
+static bool add_voice(LiveScore *live, Mixer *mixer, const Track *drawn, Report *report) {
+    if (!flat_add_voice(&live->played, &live->heard, drawn, drawn->name, report))
+        return false;
+    const ScoreVoice *voice = &live->played.voices.items[drawn->voice];
+    Track *track = &live->timeline.tracks.items[live->timeline.tracks.count++];
+    *track = (Track){.name = drawn->name,
+                     .voice = drawn->voice,
+                     .instrument = drawn->instrument,
+                     .key = track_key(live->timeline.seed, drawn->name)};
+    for (size_t i = 0; i < drawn->instrument->model->schema.param_count; i++) {
+        const Arg *arg = score_arg(&live->played, voice->args, i);
+        track->values[i] = arg ? arg->low : drawn->instrument->record.values[i];
+    }
+    ScoreWriter writer = log_writer(live, report);
+    if (live->keeps_log)
+        score_write_voice(&writer, voice);
+    return mixer_add_track(mixer, track) || report_no_memory(report);
+}
+
+static bool add_event(LiveScore *live, Mixer *mixer, Track *track, Event event,
+                      const Setting *settings, Report *report) {
+    if (event_end(&event) > (int64_t)LIMIT_SECONDS * live->timeline.rate ||
+        event.frame >= live->timeline.duration)
+        return true;
+    event.first_setting = (uint32_t)track->settings.count;
+    event.seconds = (double)event.frame / live->timeline.rate;
+    for (size_t i = 0; i < event.setting_count; i++)
+        if (!ARRAY_PUSH(track->settings, settings[i]))
+            return report_no_memory(report);
+    if (!ARRAY_PUSH(track->events, event))
+        return report_no_memory(report);
+    Event *slot = &track->events.items[track->events.count - 1];
+    for (; slot > track->events.items && slot[-1].frame > event.frame; slot--)
+        *slot = slot[-1];
+    *slot = event;
+    mixer_notice_events(mixer, track);
+    Score *played = &live->played;
+    size_t args = played->args.count;
+    if (!live->keeps_log ||
+        !flat_add_event(played, track->voice, track, &event, live->timeline.rate, report))
+        return !live->keeps_log;
+    Arg *time = &played->args.items[args];
+    time->low = time->high = (double)event.frame;
+    time->unit = UNIT_FRAMES;
+    ScoreWriter writer = log_writer(live, report);
+    score_write_statement(&writer, &played->statements.items[--played->statements.count]);
+    played->args.count = args;
+    return true;
+}
+
+/* A time counts from the start, and a + from the line above. Either way, what is late plays now. */
+static int64_t shift_of(LiveScore *live, const Timeline *line, int64_t soonest, bool has_time) {
+    if (live->heard.statements.count == 0)
+        return soonest;
+    const Track *track = &line->tracks.items[live->heard.statements.items[0].voice];
+    int64_t first = 0, shift = 0;
+    for (size_t i = track->events.count; i-- > 0;)
+        first = track->events.items[i].origin == ORIGIN_VOICE_LINE ? first
+                                                                   : track->events.items[i].frame;
+    if (has_time && live->heard.statements.items[0].is_relative)
+        shift = live->last_line_frame > soonest ? live->last_line_frame : soonest;
+    shift = first + shift < soonest ? soonest - first : shift;
+    live->last_line_frame = first + shift;
+    return shift;
+}
+
+static void schedule(LiveScore *live, Mixer *mixer, const Timeline *line, bool has_time,
+                     Report *report) {
+    int64_t soonest = mixer_soonest_frame(mixer), shift = shift_of(live, line, soonest, has_time);
+    bool ok = true;
+    for (size_t t = 0; ok && t < line->tracks.count; t++) {
+        const Track *drawn = &line->tracks.items[t];
+        bool is_new = t == live->timeline.tracks.count;
+        ok = !is_new || add_voice(live, mixer, drawn, report);
+        for (size_t e = 0; ok && e < drawn->events.count; e++) {
+            Event event = drawn->events.items[e];
+            const Setting *settings =
+                event.setting_count ? &drawn->settings.items[event.first_setting] : NULL;
+            bool is_flow = event.origin == ORIGIN_VOICE_LINE;
+            size_t flow = (size_t)drawn->instrument->model->flow_param;
+            event.frame = is_flow ? soonest : event.frame + shift;
+            event.setting_count = is_flow ? 1 : event.setting_count;
+            if (is_new || !is_flow)
+                ok = add_event(live, mixer, &live->timeline.tracks.items[t], event,
+                               is_flow ? &(Setting){flow, drawn->values[flow]} : settings, report);
+        }
+    }
+}
+
+static void warn_of_header(const LiveScore *live, const Source *source, Report *report) {
+    const Header *header = &live->heard.header;
+    if (header->rate || header->channels || header->has_seed || header->has_duration ||
+        header->has_room)
+        report_warning(report, (Place){source, 0},
+                       "the sound has started, so this line is left out; give it as an option");
+}
+
+void live_take_line(LiveScore *live, Mixer *mixer, const char *name, Text line, Report *report) {
+    Score *heard = &live->heard;
+    size_t errors = report->errors, voices = heard->voices.count, args = heard->args.count,
+           sources = heard->sources.count;
+    size_t tempos = heard->tempos.count;
+    Arena passing = {0};
+    Source *source = source_of_text(&passing, name, line, report);
+    Timeline drawn = {0};
+    bool has_time = false;
+    if (source) {
+        source->lines_before = live->lines;
+        read_live_line(heard, source, &has_time, report);
+        warn_of_header(live, source, report);
+    }
+    if (heard->tempos.count > tempos) { /* the newest holds from now on */
+        heard->tempos.items[0] =
+            (TempoChange){heard->tempos.items[tempos].beats_a_minute, {0, 0, UNIT_BEATS}, NOWHERE};
+        heard->tempos.count = 1;
+    }
+    heard->header = (Header){0};
+    Header header = {.rate = live->timeline.rate,
+                     .has_seed = true,
+                     .seed = key_for(live->timeline.seed, ++live->lines)};
+    if (report->errors == errors && score_expand_only(heard, &header, &drawn, report)) {
+        if (heard->statements.count > 0)
+            track_check_pitches(heard, &drawn,
+                                &drawn.tracks.items[heard->statements.items[0].voice], report);
+        schedule(live, mixer, &drawn, has_time, report);
+    }
+    timeline_free(&drawn);
+    score_keep_voices(heard, live->timeline.tracks.count);
+    if (heard->voices.count > voices) {
+        arena_take(&heard->arena, &passing);
+    } else {
+        heard->args.count = args;
+        heard->sources.count = sources;
+    }
+    heard->statements.count = heard->patterns.count = 0;
+    heard->event_count = 0;
+    heard->is_abandoned = false;
+    report->last.place = NOWHERE;
+    arena_free(&passing);
+}
+
+void live_let_go(LiveScore *live, Mixer *mixer, Report *report) {
+    int64_t soonest = mixer_soonest_frame(mixer);
+    for (size_t t = 0; t < live->timeline.tracks.count; t++) {
+        Track *track = &live->timeline.tracks.items[t];
+        Event closing;
+        Setting setting;
+        if (track_closing(track, soonest, &closing, &setting))
+            add_event(live, mixer, track, closing, &setting, report);
+    }
+}
+
+void live_stop(LiveScore *live, Mixer *mixer) {
+    Timeline *timeline = &live->timeline;
+    int64_t end = mixer_soonest_frame(mixer) + timeline->rate / 50;
+    timeline->duration = end < timeline->duration ? end : timeline->duration;
+    for (Track *track = timeline->tracks.items;
+         track < timeline->tracks.items + timeline->tracks.count; track++) {
+        while (track->events.count > 0 &&
+               track->events.items[track->events.count - 1].frame >= timeline->duration)
+            track->events.count--;
+        mixer_notice_events(mixer, track);
+    }
+}
+
+void live_finish_log(LiveScore *live, int64_t frames) {
+    draft_printf(&live->log, "duration %lldsmp\n", (long long)frames);
+}

@@ -1,0 +1,221 @@
+#include "base/maths.h"
+#include "score/format/write.h"
+#include "score/midi/general_midi.h"
+#include "score/midi/midi_file.h"
+#include "score/transform/flatten.h"
+
+#include <stdlib.h>
+
+/* At the default tempo, a tick is 0.05 ms. */
+enum { TICKS_A_BEAT = 10000, TICKS_A_SECOND = 20000, LONGEST_WAIT = 0x0FFFFFFF };
+enum { MARIMBA_PROGRAM = 12, MARACA_KEY = 70, KEYS = 128, CC_VOLUME = 7, CC_PAN = 10 };
+
+/* A note that nothing ends is let go after this long: a bar that note-off would damp has died by
+ * then. */
+static const double ringing_seconds = 12, drum_seconds = 0.1;
+
+typedef struct {
+    int64_t tick;
+    size_t order;
+    uint8_t bytes[3];
+} Timed;
+
+typedef struct {
+    int channel, key; /* the key is a drum's, or -1 */
+} Seat;
+
+/* What MIDI has no place for. */
+enum { LOST_SET, LOST_DAMP, LOST_VALUE, LOST_TUNING, LOST_VOICE, LOSS_COUNT };
+
+typedef struct {
+    const Score *flat;
+    ARRAY(Timed) messages;
+    size_t note_offs[MIDI_CHANNELS][KEYS]; /* 1 + the index of each key's last */
+    Seat *seats;
+    bool has_failed;
+    size_t losses[LOSS_COUNT];
+} Sequence;
+
+static void add(Sequence *sequence, double seconds, int status, int first, int second) {
+    Timed message = {(int64_t)(seconds * TICKS_A_SECOND + 0.5),
+                     sequence->messages.count,
+                     {(uint8_t)status, (uint8_t)first, (uint8_t)second}};
+    sequence->has_failed |= !ARRAY_PUSH(sequence->messages, message);
+}
+
+static double value_of(const Score *flat, Args args, size_t key, double otherwise) {
+    const Arg *arg = score_arg(flat, args, key);
+    return arg ? arg->low : otherwise;
+}
+
+static double voice_value(const Score *flat, const ScoreVoice *voice, size_t key) {
+    return value_of(flat, voice->args, key, voice->preset->instrument.record.values[key]);
+}
+
+/* `kept` has a bit for each parameter that is written. */
+static void count_lost_values(Sequence *sequence, Args args, uint64_t kept) {
+    for (size_t i = args.first; i < args.first + args.count; i++) {
+        size_t key = sequence->flat->args.items[i].key;
+        sequence->losses[LOST_VALUE] += key < ARG_TIME && !(kept >> key & 1U);
+    }
+}
+
+/* A voice is a drum when General MIDI has a key for it and it plays no tune. */
+static void seat_voices(Sequence *sequence) {
+    const Score *flat = sequence->flat;
+    for (size_t i = 0; i < flat->statements.count; i++)
+        sequence->seats[flat->statements.items[i].voice].key |=
+            !!score_arg(flat, flat->statements.items[i].args, PARAM_FREQUENCY);
+    for (size_t v = 0, next = 0; v < flat->voices.count; v++) {
+        const ScoreVoice *voice = &flat->voices.items[v];
+        const Instrument *instrument = &voice->preset->instrument;
+        int key = general_midi_key_of(voice->preset->name),
+            program = general_midi_program_of(voice->preset->name);
+        bool blows = model_takes(instrument->model, ACTION_BREATH),
+             has_tune = sequence->seats[v].key && instrument->is_pitched;
+        if (!blows && !has_tune && (key >= 0 || !instrument->is_pitched)) {
+            sequence->seats[v] = (Seat){MIDI_DRUM_CHANNEL, key >= 0 ? key : MARACA_KEY};
+            sequence->losses[LOST_VOICE] += key < 0;
+            count_lost_values(sequence, voice->args, 0);
+            continue;
+        }
+        count_lost_values(sequence, voice->args,
+                          1U << PARAM_GAIN | 1U << PARAM_PAN | 1U << PARAM_TRANSPOSE |
+                              1U << PARAM_FREQUENCY);
+        int channel = (int)(next % (MIDI_CHANNELS - 1));
+        channel += channel >= MIDI_DRUM_CHANNEL;
+        sequence->seats[v] = (Seat){channel, -1};
+        sequence->losses[LOST_VOICE] += program < 0 || next >= MIDI_CHANNELS - 1;
+        if (next++ >= MIDI_CHANNELS - 1)
+            continue;
+        add(sequence, 0, MIDI_PROGRAM | channel, program >= 0 ? program : MARIMBA_PROGRAM, 0);
+        add(sequence, 0, MIDI_CONTROL | channel, CC_VOLUME,
+            (int)fmin(127 * amplitude_of_db(voice_value(flat, voice, PARAM_GAIN) / 2) + 0.5, 127));
+        if (voice_value(flat, voice, PARAM_PAN) != 0)
+            add(sequence, 0, MIDI_CONTROL | channel, CC_PAN,
+                (int)(64.5 + 63 * voice_value(flat, voice, PARAM_PAN)));
+    }
+}
+
+/* Brings forward the note-off of one key, or with -1 of every key. */
+static void let_go(Sequence *sequence, int channel, int key, double seconds) {
+    int64_t tick = (int64_t)(seconds * TICKS_A_SECOND + 0.5);
+    for (int k = key < 0 ? 0 : key; k < (key < 0 ? KEYS : key + 1); k++) {
+        size_t off = sequence->note_offs[channel][k];
+        if (off > 0 && off <= sequence->messages.count &&
+            sequence->messages.items[off - 1].tick > tick)
+            sequence->messages.items[off - 1].tick = tick;
+    }
+}
+
+static void add_statement(Sequence *sequence, const Statement *statement) {
+    const Score *flat = sequence->flat;
+    const ScoreVoice *voice = &flat->voices.items[statement->voice];
+    Seat seat = sequence->seats[statement->voice];
+    double seconds = *flat_time(flat, statement),
+           amount = value_of(flat, statement->args, ARG_AMOUNT, 1);
+    double hz =
+        value_of(flat, statement->args, PARAM_FREQUENCY, voice_value(flat, voice, PARAM_FREQUENCY));
+    double note = note_of_hz(hz) + voice_value(flat, voice, PARAM_TRANSPOSE);
+    int key = seat.key >= 0 ? seat.key : (int)clamp(note + 0.5, 0, KEYS - 1);
+    bool has_pitch = score_arg(flat, statement->args, PARAM_FREQUENCY);
+    sequence->losses[LOST_SET] += statement->action == ACTION_SET;
+    if (statement->action == ACTION_SET)
+        return;
+    count_lost_values(sequence, statement->args, seat.key < 0 ? 1U << PARAM_FREQUENCY : 0);
+    sequence->losses[LOST_DAMP] += statement->action == ACTION_DAMP && seat.key >= 0;
+    sequence->losses[LOST_TUNING] +=
+        seat.key < 0 && has_pitch && statement->action != ACTION_DAMP && fabs(note - key) > 0.02;
+    bool ends_all = seat.key < 0 && (statement->action == ACTION_BREATH ||
+                                     (statement->action == ACTION_DAMP && !has_pitch));
+    let_go(sequence, seat.channel, ends_all ? -1 : key, seconds);
+    if (statement->action == ACTION_DAMP || amount == 0)
+        return;
+    double length = statement->action == ACTION_BREATH ? LIMIT_SECONDS
+                    : seat.key >= 0                    ? drum_seconds
+                                                       : ringing_seconds;
+    if (score_arg(flat, statement->args, ARG_HOLD))
+        length = value_of(flat, statement->args, ARG_HOLD, 0) +
+                 value_of(flat, statement->args, ARG_OVER, 0.01);
+    add(sequence, seconds, MIDI_NOTE_ON | seat.channel, key, (int)fmax(127 * amount + 0.5, 1));
+    add(sequence,
+        length < LIMIT_SECONDS
+            ? seconds + length
+            : *flat_time(flat, &flat->statements.items[flat->statements.count - 1]) +
+                  ringing_seconds,
+        MIDI_NOTE_OFF | seat.channel, key, 64);
+    sequence->note_offs[seat.channel][key] = sequence->messages.count;
+}
+
+static int by_tick(const void *left, const void *right) {
+    const Timed *a = left, *b = right;
+    return a->tick != b->tick ? (a->tick < b->tick ? -1 : 1) : a->order < b->order ? -1 : 1;
+}
+
+static void put(Draft *draft, uint32_t number, int bytes) {
+    while (bytes-- > 0)
+        draft_add(draft, (Text){&(char){(char)(number >> 8 * bytes)}, 1});
+}
+
+static void put_wait(Draft *draft, int64_t ticks) {
+    for (; ticks > LONGEST_WAIT; ticks -= LONGEST_WAIT) /* an empty text carries the wait */
+        draft_add(draft, (Text){"\xFF\xFF\xFF\x7F\xFF\x01\x00", 7});
+    for (int shift = 21; shift >= 0; shift -= 7)
+        if (shift == 0 || ticks >> shift)
+            put(draft, (uint32_t)(ticks >> shift & 0x7F) | (shift ? 0x80U : 0), 1);
+}
+
+static void put_file(const Sequence *sequence, Draft *draft) {
+    Draft track = {0};
+    draft_add(&track, (Text){"\x00\xFF\x51\x03\x07\xA1\x20", 7}); /* 120 beats a minute */
+    int64_t tick = 0;
+    for (size_t i = 0; i < sequence->messages.count; i++) {
+        const Timed *message = &sequence->messages.items[i];
+        put_wait(&track, message->tick - tick);
+        draft_add(&track,
+                  (Text){(const char *)message->bytes, 1 + midi_data_length(message->bytes[0])});
+        tick = message->tick;
+    }
+    draft_add(&track, (Text){"\x00\xFF\x2F\x00", 4});
+    draft_add(draft, (Text){"MThd\x00\x00\x00\x06\x00\x00\x00\x01", 12});
+    put(draft, TICKS_A_BEAT, 2);
+    draft_add(draft, text_of("MTrk"));
+    put(draft, (uint32_t)track.bytes.count, 4);
+    draft_add(draft, draft_text(&track));
+    draft->has_failed |= track.has_failed;
+    draft_free(&track);
+}
+
+static void report_losses(const Sequence *sequence, Report *report) {
+    static const char *const names[LOSS_COUNT] = {"`set` events", "damps of drums",
+                                                  "values of parameters", "exact pitches",
+                                                  "voices' own instruments"};
+    Draft list = {0};
+    for (size_t i = 0; i < LOSS_COUNT; i++)
+        if (sequence->losses[i] > 0)
+            draft_printf(&list, "%s%s (%zu)", list.bytes.count ? ", " : "", names[i],
+                         sequence->losses[i]);
+    if (list.has_failed)
+        report_no_memory(report);
+    else if (list.bytes.count > 0)
+        report_warning(report, NOWHERE, "MIDI holds only notes, and leaves out %s",
+                       draft_text(&list).start);
+    draft_free(&list);
+}
+
+bool score_write_midi(const Score *flat, Draft *draft, Report *report) {
+    Sequence sequence = {.flat = flat, .seats = calloc(flat->voices.count + 1, sizeof(Seat))};
+    if (!sequence.seats)
+        return report_no_memory(report);
+    seat_voices(&sequence);
+    for (size_t i = 0; i < flat->statements.count && !sequence.has_failed; i++)
+        add_statement(&sequence, &flat->statements.items[i]);
+    if (sequence.messages.count > 1)
+        qsort(sequence.messages.items, sequence.messages.count, sizeof(Timed), by_tick);
+    put_file(&sequence, draft);
+    size_t errors = report->errors;
+    report_losses(&sequence, report);
+    free(sequence.messages.items);
+    free(sequence.seats);
+    return sequence.has_failed ? report_no_memory(report) : report->errors == errors;
+}

@@ -1,0 +1,23 @@
+/* Changes to a flat score. */
+#ifndef PHISM_SCORE_TRANSFORM_TRANSFORM_H
+#define PHISM_SCORE_TRANSFORM_TRANSFORM_H
+
+#include "score/clock.h"
+
+typedef struct {
+    Score *flat;
+    Clock *clock; /* what beats mean; stretching slows it too */
+    Key key;
+    Report *report;
+} Transformer;
+
+/* `shift`, `stretch`, `transpose`, `quantize`, `swing`, `humanize`, `from` and `until`; ends with
+ * NULL. */
+extern const char *const transform_names[];
+
+bool transform_apply(Transformer *transformer, const char *name, Word value);
+
+/* Keeps the voices that are named, with commas between them, and their events. */
+bool transform_keep_only(Transformer *transformer, Text names);
+
+#endif
