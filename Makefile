@@ -38,7 +38,7 @@ SOURCE_WARNINGS := $(WARNINGS) -Wconversion -Wshadow -Wstrict-prototypes
 COMPILE = $(CC) $(CPPFLAGS) $(CFLAGS) $(LANGUAGE) -MMD -MP -c -o $@ $<
 
 SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c))
-TEST_SOURCES := $(sort $(wildcard tests/*.c))
+TEST_SOURCES := $(sort $(wildcard tests/support/*.c tests/*/test_*.c))
 PRESETS := $(sort $(wildcard presets/*.json))
 CLI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
 CORE_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(SOURCES))) $(BUILD)/builtin.o
@@ -86,7 +86,7 @@ demo: $(BUILD)/phism
 
 $(BUILD)/tests/%.o: tests/%.c
 	@mkdir -p $(@D)
-	$(COMPILE) $(WARNINGS)
+	$(COMPILE) -Itests $(WARNINGS)
 
 $(BUILD)/run-tests: $(TEST_OBJECTS) $(CORE_OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PACKAGE_LIBS) $$(pkg-config --libs check)
@@ -134,8 +134,8 @@ $(READERS:%=$(BUILD)/fuzz-%): $(BUILD)/fuzz-%: $(BUILD)/tests/fuzz/%.o $(BUILD)/
 	$(CC) $(CFLAGS) $(LDFLAGS) -fsanitize=fuzzer -o $@ $^ $(PACKAGE_LIBS) \
 	    -Wl,--wrap=source_relative_path,--wrap=render_timeline
 
-FORMATTED := $(wildcard src/*/*.[ch] src/*/*/*.[ch] tests/*.[ch] tests/*/*.[ch] tests/*/*.cpp)
-TIDIED := $(addprefix tidy-,$(SOURCES) $(TEST_SOURCES) $(wildcard tests/*/*.c))
+FORMATTED := $(wildcard src/*/*.[ch] src/*/*/*.[ch] tests/*/*.[ch] tests/*/*.cpp)
+TIDIED := $(addprefix tidy-,$(SOURCES) $(wildcard tests/*/*.c))
 
 lint: $(TIDIED)
 	clang-format --dry-run --Werror $(FORMATTED)
@@ -146,7 +146,7 @@ lint: $(TIDIED)
 # The analyzer's default of 225,000 steps a function would take CI past ten minutes.
 ANALYZER_LIMIT ?= -Xclang -analyzer-config -Xclang max-nodes=40000
 $(TIDIED): FORCE
-	@clang-tidy --quiet $(@:tidy-%=%) -- $(LANGUAGE) $(ANALYZER_LIMIT) 2>/dev/null
+	@clang-tidy --quiet $(@:tidy-%=%) -- $(LANGUAGE) -Itests $(ANALYZER_LIMIT) 2>/dev/null
 
 format:
 	clang-format -i $(FORMATTED)

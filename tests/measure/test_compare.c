@@ -1,0 +1,111 @@
+/* `phism compare` passes what it should, and can fail. */
+#include "measure/compare.h"
+#include "support/measure.h"
+
+static void assert_caught(const char *preset, const char *file) {
+    Run run = shell("phism compare \"$ROOT/golden/%s.json\" %s", preset, file);
+    ck_assert_msg(run.status == 1, "%s passes for %s: %s%s", file, preset, run.out, run.err);
+}
+
+TEST_EACH_PRESET(faults_are_caught) {
+    const Instrument *instrument =
+        timeline_of(format("duration 1\nvoice v %s", PRESET))->tracks.items[0].instrument;
+    bool is_pitched = instrument->is_pitched || model_takes(instrument->model, ACTION_BREATH);
+    must("phism sound %s gain=3 -q -o louder.wav; phism sound %s transpose=%g -o sharp.wav", PRESET,
+         PRESET, is_pitched ? 0.2 : 12 * log2(1.1));
+    assert_caught(PRESET, "louder.wav");
+    assert_caught(PRESET, "sharp.wav");
+
+    Sound sound = play_gesture(PRESET, "", 48000, 0);
+    sound.left[sound.frames / 3] += 0.1F;
+    sound_write(sound, "click.wav");
+    assert_caught(PRESET, "click.wav");
+
+    /* Falling a further 60 dB in its own decay time halves that time, whatever the model. */
+    sound = play_gesture(PRESET, "", 48000, 0);
+    Envelope envelope = {0};
+    envelope_add(&envelope, sound, 0);
+    double factor = pow(10, -3 / (envelope_decay(envelope, -5, -30) * 48000));
+    for (size_t n = 0; n < sound.frames; n++) {
+        float left = sound.left[n], right = sound.right[n], gain = (float)pow(factor, (double)n);
+        sound.left[n] = left * gain;
+        sound.right[n] = right * gain;
+    }
+    sound_write(sound, "short.wav");
+    assert_caught(PRESET, "short.wav");
+}
+
+TEST(no_preset_passes_for_another) {
+    Fingerprint *goldens = scratch(builtin_preset_count * sizeof *goldens);
+    Report report = {0};
+    for (size_t a = 0; a < builtin_preset_count; a++) {
+        ck_assert(fingerprint_load(
+            &goldens[a], format("%s/golden/%s.json", getenv("ROOT"), builtin_presets[a].name),
+            &report));
+        for (size_t b = 0; b < a; b++) {
+            Draft account = {0};
+            ck_assert_msg(fingerprint_compare(&goldens[a], &goldens[b], DEFAULT_TOLERANCE_DB,
+                                              &account) == MATCH_DIFFERENT,
+                          "%s passes for %s", builtin_presets[a].name, builtin_presets[b].name);
+            draft_free(&account);
+        }
+    }
+}
+
+TEST_EACH_PRESET(the_same_sound_as_16_bit_flac_passes) {
+    for (int dithers = 0; dithers < 2; dithers++) {
+        must("phism sound %s --bits 16 %s -o a.flac", PRESET, dithers ? "--dither" : "");
+        ASSERT_HAS(must("phism compare \"$ROOT/golden/%s.json\" a.flac", PRESET),
+                   "within tolerance");
+    }
+}
+
+TEST(it_names_the_band_and_the_time) {
+    Sound sound = play("0 marimba strike");
+    sound_write(sound, "a.wav");
+    for (size_t n = 0; n < 2400; n++)
+        sound.left[46800 + n] +=
+            (float)(0.01 * sin(2 * M_PI * (double)n / 12) * pow(sin(M_PI * (double)n / 2400), 2));
+    sound_write(sound, "b.wav");
+    Run run = shell("phism compare a.wav b.wav");
+    ck_assert_int_eq(run.status, 1);
+    ASSERT_HAS(run.out, "4000 Hz band at 1.00 s: +");
+}
+
+TEST(a_fingerprint_holds_a_sines_figures) {
+    must("sox -n -r 44100 -b 24 a.wav synth 2 sine 1234.5 vol 0.5; phism fingerprint a.wav -o "
+         "a.json\n"
+         "jq -e 'def near(x; d): . - x | fabs < d; .frames == 88200 and (.peak_db | near(-6.02; "
+         "0.02))"
+         " and (.rms_db | near(-9.03; 0.02)) and (.lines[0].frequency | near(1234.5; 0.1))"
+         " and .bands_hz[14] == 1260 and (.spans[20].levels_db[14] | near(-9.03; 0.1))' a.json");
+    ASSERT_HAS(must("phism compare --exact a.json <(cat a.wav)"), "exact");
+    ASSERT_HAS(must("iconv -t UTF-16 a.json > wide.json; phism compare wide.json a.wav"), "exact");
+    ASSERT_HAS(must("phism fingerprint - < a.wav | phism compare - a.wav"), "exact");
+}
+
+TEST(swapped_channels_and_a_small_gain_are_told_apart) {
+    must("phism sound maraca pan=-0.5 -o a.wav; phism sound maraca pan=0.5 -o b.wav\n"
+         "phism sound maraca pan=-0.5 gain=0.3 -o c.wav; phism compare a.wav c.wav");
+    ck_assert_int_eq(shell("phism compare a.wav b.wav").status, 1);
+    ck_assert_int_eq(shell("phism compare --exact a.wav c.wav").status, 1);
+    ck_assert_int_eq(shell("phism compare --tolerance 0.2 a.wav c.wav").status, 1);
+}
+
+TEST(a_long_sound_has_a_bounded_fingerprint) {
+    must("phism render --rate 8000 -e '0 marimba strike repeat=120 every=2' -o a.wav\n"
+         "phism fingerprint a.wav -o a.json; phism compare --exact a.json a.wav\n"
+         "jq -e '.step_seconds == 0.1 and (.spans | length) <= 4096' a.json");
+}
+
+TEST(what_is_no_sound_is_bad_input) {
+    must("phism sound maraca -o a.wav; echo hello > text; echo '{\"version\": 9}' > new.json; : > "
+         "empty\n"
+         "phism fingerprint a.wav | head -c 900 > cut.json || true");
+    const char *files[] = {"text", "new.json", "cut.json", "empty", "gone.wav", "."};
+    for (size_t f = 0; f < COUNT_OF(files); f++) {
+        Run run = shell("phism compare a.wav %s", files[f]);
+        ck_assert_int_eq(run.status, 2);
+        ASSERT_HAS(run.err, files[f]);
+    }
+}

@@ -1,0 +1,189 @@
+/* What holds for every preset, and users' own files. */
+#include "support/measure.h"
+
+#ifdef __SANITIZE_ADDRESS__
+enum { SEEDS = 10 };
+#else
+enum { SEEDS = 100 };
+#endif
+
+TEST_EACH(matches_its_golden, builtin_preset_count) {
+    must("phism sound %s --strict -o sound.wav", PRESET);
+    const char *verdict = must("phism compare \"$ROOT/golden/%s.json\" sound.wav", PRESET);
+    printf("golden %-20s %s\n", PRESET,
+           strncmp(verdict, "exact", 5) == 0 ? "exact" : "within tolerance");
+}
+
+TEST(every_golden_has_its_preset) {
+    must("diff <(ls \"$ROOT/presets\") <(ls \"$ROOT/golden\")");
+}
+
+TEST_EACH_PRESET(peaks_between_minus_18_and_minus_3_with_no_offset) {
+    Sound sound = play_gesture(PRESET, "", 48000, 0);
+    ASSERT_BETWEEN(decibels(fmax(peak_of(sound), peak_of(right_of(sound)))), -18, -3);
+    ASSERT_NEAR(mean_of(sound) / rms_of(sound), 0, 0.01);
+}
+
+TEST_EACH_PRESET(sounds_under_every_seed_and_never_clips) {
+    for (uint64_t seed = 1; seed <= SEEDS; seed++) {
+        Sound sound = play_gesture(PRESET, "", 48000, seed);
+        ASSERT_BETWEEN(decibels(fmax(peak_of(sound), peak_of(right_of(sound)))), -30, -0.01);
+        sound_release(sound);
+    }
+}
+
+TEST_EACH_PRESET(no_plain_gesture_clips) {
+    const Model *model =
+        timeline_of(format("duration 1\nvoice v %s", PRESET))->tracks.items[0].instrument->model;
+    for (Action action = ACTION_SHAKE; action <= ACTION_STRIKE; action++)
+        for (int seed = 0; seed < 5 && model_takes(model, action); seed++)
+            ASSERT_BETWEEN(
+                peak_of(play("duration 0.5\nseed %d\n0 %s %s", seed, PRESET, action_names[action])),
+                1e-4, 1);
+}
+
+TEST_EACH_PRESET(says_what_it_is_and_where_its_numbers_are_from) {
+    must("phism presets %s --json > p.json\n"
+         "jq -e '(.description | length > 5) and (.source | test(\"Paper|easured|stimated\"))' "
+         "p.json",
+         PRESET);
+}
+
+/* The extreme rates, below, take the same code through the sanitizers. */
+#ifndef __SANITIZE_ADDRESS__
+typedef struct {
+    Spectrum spectrum;
+    Envelope envelope;
+    double energy_db;
+} Average;
+
+/* The spectrum is of the first second, faded out. The decay of a long sound takes fewer
+ * gestures. */
+static Average average_of(const char *preset, int rate, int decays) {
+    Average average = {0};
+    for (int seed = 0; seed < 40; seed++) {
+        Sound sound = play_gesture(preset, "", rate, (uint64_t)seed);
+        if (seed < decays)
+            envelope_add(&average.envelope, sound, 0);
+        Sound start = part_of(sound, 0, 1);
+        for (size_t n = (size_t)rate / 2; n < start.frames; n++)
+            start.left[n] *= 2 - 2 * (float)n / (float)rate;
+        spectrum_add(&average.spectrum, start);
+        sound_release(sound);
+    }
+    average.energy_db = decibels(energy_between(average.spectrum, 0, rate)) / 2;
+    return average;
+}
+
+/* A fitted shaker's slopes are made by resonances that cancel. That needs a rate that holds them
+ * all, and is exact to about 50 dB. */
+static bool cancels_near_half_the_rate(const char *preset) {
+    return shell("jq -e '[.resonances[]?] | any(.inverted) and any(.frequency > 11025)' "
+                 "\"$ROOT/presets/%s.json\"",
+                 preset)
+               .status == 0;
+}
+
+TEST_EACH_PRESET(is_the_same_at_any_rate) {
+    double seconds = seconds_of(play_gesture(PRESET, "", 22050, 0));
+    int gestures = (int)fmax(6, fmin(40, 60 / seconds));
+    bool cancels = cancels_near_half_the_rate(PRESET);
+    double floor_db = cancels ? -50 : -70;
+    Average low = average_of(PRESET, cancels ? 44100 : 22050, gestures);
+    for (int rate = 48000; rate <= 96000; rate *= 2) {
+        Average high = average_of(PRESET, rate, gestures);
+        ASSERT_NEAR(high.energy_db, low.energy_db, 2);
+        ASSERT_NEAR(envelope_decay(high.envelope, -5, -30) / envelope_decay(low.envelope, -5, -30),
+                    1, 0.1);
+        /* A band that is far under the whole holds no sound to compare. */
+        for (int band = -3; band <= 8; band++)
+            ASSERT_NEAR(fmax(third_octave_db(high.spectrum, band) - high.energy_db, floor_db),
+                        fmax(third_octave_db(low.spectrum, band) - low.energy_db, floor_db), 3);
+    }
+}
+#endif
+
+TEST_EACH_PRESET(is_finite_at_the_extreme_rates) {
+    ASSERT_BETWEEN(peak_of(play_gesture(PRESET, "", 8000, 0)), 0, 0.99);
+    ASSERT_BETWEEN(decibels(peak_of(play_gesture(PRESET, "", 384000, 0))), -30, -0.01);
+}
+
+TEST(a_file_extends_a_preset_and_is_found_from_its_score) {
+    must("mkdir -p kit/more");
+    write_file("kit/more/low.json", "{\"extends\": \"maraca\", \"frequency\": 2000}");
+    write_file("kit/few.json", "{\"version\": 1, \"extends\": \"more/low.json\", \"objects\": 8}");
+    write_file("kit/a.score", "voice v few.json\n0 v shake");
+    must("phism render kit/a.score -o a.wav\n"
+         "phism render -e 'voice v maraca frequency=2000 objects=8' -e '0 v shake' | cmp - a.wav");
+}
+
+TEST(the_search_path_adds_and_hides_presets) {
+    must("mkdir mine");
+    write_file("mine/maraca.json", "{\"extends\": \"maraca\", \"objects\": 8}");
+    write_file("mine/Tiny.json",
+               "{\"extends\": \"maraca\", \"description\": \"a \\\"small\\\" one\"}");
+    must("phism sound maraca objects=8 -o a.wav\n"
+         "export PHISM_PRESET_PATH=nowhere:mine\n"
+         "phism sound maraca -o b.wav; cmp a.wav b.wav\n"
+         "phism presets --json | jq -e '.[] | select(.name == \"Tiny\") | .description == \"a "
+         "\\\"small\\\" one\"'\n"
+         "phism presets tiny --json | jq -e '.parameters.objects.value == 8'");
+}
+
+TEST(new_resonances_bring_their_own_frequency) {
+    write_file("a.json", "{\"extends\": \"maraca\", \"frequency\": 2000}");
+    write_file(
+        "b.json",
+        "{\"extends\": \"a.json\", \"resonances\": [{\"frequency\": 900, \"bandwidth\": 20}]}");
+    ASSERT_NEAR(centroid_between(spectrum_of(play("0 b.json shake 0.3")), 700, 1100), 900, 10);
+}
+
+TEST(a_gesture_has_steps_that_arguments_change) {
+    write_file("step.json", "{\"extends\": \"maraca\", \"gesture\": [\"shake over=20ms\", "
+                            "{\"time\": \"+0.1\", \"action\": \"strike\", \"amount\": 0.5}]}");
+    must("phism sound step.json 0.5 objects=9 -o a.wav\n"
+         "phism render -e 'voice step step.json objects=9' -e '0 step shake 0.5 over=20ms' "
+         "-e '0.1 step strike 0.25' -o b.wav; cmp a.wav b.wav");
+}
+
+static const struct {
+    const char *json, *message;
+} bad_presets[] = {
+    {"{\"extends\": \"marraca\"}",
+     "p.json:1:14: error: unknown preset `marraca`; did you mean `maraca`?"},
+    {"{\"extends\": \"p.json\"}", "comes round to extending itself"},
+    {"{\"extends\": \"gone.json\"}", "p.json:1:14: error: cannot open gone.json"},
+    {"{\"model\": \"shaker\"}", "`resonances` is missing"},
+    {"{\"model\": \"shakr\"}", "did you mean `shaker`?"},
+    {"{\"objects\": 3}", "needs a `model`"},
+    {"{\"version\": 2, \"novel\": 1}", "version 2 preset"},
+    {"{\"extends\": \"maraca\", \"model\": \"modal\"}", "has the model `shaker`"},
+    {"{\"extends\": \"maraca\",\n \"object\": 3}",
+     "p.json:2:3: error: unknown key `object`; did you mean `objects`?"},
+    {"{\"extends\": \"maraca\", \"decay\": 1, \"decay\": 2}", "1:36: error: duplicate key"},
+    {"{\"extends\": \"maraca\", \"decay\": 1e999}", "cannot read `1e999` as decay"},
+    {"{\"extends\": \"maraca\", \"decay\": \"1b\"}", "in seconds"},
+    {"{\"extends\": \"maraca\", \"resonances\": [{\"frequency\": 500}]}", "`bandwidth` is missing"},
+    {"{\"extends\": \"marimba\", \"modes\": [{\"decay\": 1}]}",
+     "either a `ratio` or a `frequency`"},
+    {"{\"extends\": \"maraca\", \"gesture\": \"breath\"}", "p.json:1:35: error: `p` cannot breath"},
+    {"[]", "a preset must be an object"},
+};
+
+TEST_EACH(a_bad_preset_is_refused_with_its_place, COUNT_OF(bad_presets)) {
+    write_file("p.json", bad_presets[i].json);
+    Run run = shell("phism sound p.json -o out.wav");
+    ck_assert_int_eq(run.status, 2);
+    ASSERT_HAS(run.err, bad_presets[i].message);
+    must("test ! -e out.wav");
+}
+
+TEST(extends_goes_16_deep) {
+    for (int depth = 1; depth <= 17; depth++)
+        write_file(format("%d.json", depth), depth == 1
+                                                 ? "{\"extends\": \"maraca\"}"
+                                                 : format("{\"extends\": \"%d.json\"}", depth - 1));
+    ck_assert_str_eq(messages_of("0 16.json shake"), "");
+    ASSERT_HAS(messages_of("0 17.json shake"), "limit of 16");
+    ASSERT_HAS(messages_of("0 16.json shake\n0 17.json shake"), "limit of 16");
+}

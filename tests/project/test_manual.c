@@ -1,0 +1,75 @@
+/* The pages' commands work, and what is generated from the tables is current. */
+#include "support/test.h"
+
+/* Other suites take the same code through the sanitizers. */
+#ifndef __SANITIZE_ADDRESS__
+/* Writes a page's sh blocks to files of their own, numbered from 101. */
+static void extract_commands(const char *page) {
+    must("awk '/^```sh/ { file = 100 + ++count \".sh\"; next } /^```/ { file = \"\" } "
+         "file { print > file }' \"$ROOT/docs/%s.md\"",
+         page);
+}
+
+TEST(the_cookbooks_commands_work) {
+    extract_commands("cookbook");
+    must("test -f 109.sh; unset MAKEFLAGS\n"
+         "for recipe in *.sh; do mkdir $recipe.d; (cd $recipe.d; bash -eo pipefail ../$recipe); "
+         "done");
+}
+
+TEST(the_tutorials_commands_work_in_order) {
+    extract_commands("tutorial");
+    Run run = shell("cat *.sh > all; bash -eo pipefail all");
+    ck_assert_msg(run.status == 0, "%s", run.err);
+    ASSERT_HAS(run.out, "They differ.");
+    ck_assert_str_eq(run.err, must("grep -A2 '^<command line>' \"$ROOT/docs/tutorial.md\""));
+    must("test -s peas-4.wav; test $(ls steps | wc -l) = 8");
+}
+
+TEST(the_fitting_pages_commands_work) {
+    extract_commands("fitting");
+    must("bash -eo pipefail 101.sh; test -s rattle.png; test $(ls takes | wc -l) = 20");
+}
+
+TEST(the_readmes_score_is_the_example_and_its_commands_work) {
+    extract_commands("../README");
+    must("sed -n '/^tempo/,/^```/p' \"$ROOT/README.md\" | grep -v '```' | cmp - "
+         "\"$ROOT/scores/hello.score\"\n"
+         "ln -s \"$ROOT\"/{scores,golden} .; bash -eo pipefail 102.sh; test -s mine.json");
+}
+#endif
+
+TEST(what_make_manual_writes_is_current) {
+    must("cd \"$ROOT\"; reference < man/phism-preset.5 | diff - man/phism-preset.5\n"
+         "catalogue | diff - docs/presets.md\n"
+         "for kind in score preset; do schema $kind | diff - docs/schemas/$kind.schema.json; done");
+    must("phism presets | cut -d' ' -f1 | sort |\n"
+         "diff - <(sed -n 's/^| `\\([^`]*\\)`.*/\\1/p' \"$ROOT/docs/presets.md\" | sort)");
+}
+
+#define VALIDATE "/usr/bin/python3 -B \"$ROOT/tests/tools/validate.py\" \"$ROOT\"/docs/schemas/"
+
+TEST(the_score_schema_passes_the_examples_and_fails_mistakes) {
+    must("for score in \"$ROOT\"/scores/*; do phism score \"$score\" -o \"${score##*/}.json\"; "
+         "done\n"
+         "jq .events demo.score.json > events.json; mkdir bad");
+    write_file("bad/1", "{\"evnts\": []}");
+    write_file("bad/2", "[{\"time\": 0, \"voice\": \"maraca\"}]");
+    write_file("bad/3",
+               "[{\"time\": 0, \"voice\": \"maraca\", \"action\": \"shake\", \"amount\": 2}]");
+    write_file("bad/4", "{\"voices\": {\"a\": {\"preset\": \"maraca\", \"objcts\": 3}}}");
+    write_file("bad/5", "{\"voices\": {\"a\": {\"preset\": \"tom-fm\", \"form\": \"open\"}}}");
+    write_file("bad/6", "{\"rate\": 100}");
+    ck_assert_str_eq(must(VALIDATE "score.schema.json \"$ROOT\"/scores/*.json *.json bad/*"),
+                     "bad/1\nbad/2\nbad/3\nbad/4\nbad/5\nbad/6\n");
+}
+
+TEST(the_preset_schema_passes_the_presets_and_fails_mistakes) {
+    write_file("good", "{\"extends\": \"maraca\", \"decay\": \"300ms\", \"pan\": null}");
+    write_file("1", "{\"objects\": 3}");
+    write_file("2", "{\"model\": \"whistle\", \"objects\": 3}");
+    write_file("3", "{\"extends\": \"maraca\", \"pan\": 2}");
+    write_file("4", "{\"model\": \"shaker\", \"resonances\": [{\"bandwidth\": 100}]}");
+    ck_assert_str_eq(must(VALIDATE "preset.schema.json \"$ROOT\"/presets/*.json good [1-4]"),
+                     "1\n2\n3\n4\n");
+}
