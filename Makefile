@@ -39,7 +39,7 @@ COMPILE = $(CC) $(CPPFLAGS) $(CFLAGS) $(LANGUAGE) -MMD -MP -c -o $@ $<
 
 SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c))
 TEST_SOURCES := $(sort $(wildcard tests/support/*.c tests/*/test_*.c))
-PRESETS := $(sort $(wildcard presets/*.json))
+PRESETS := $(sort $(wildcard presets/*/*.json))
 CLI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
 CORE_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(SOURCES))) $(BUILD)/builtin.o
 TEST_OBJECTS := $(TEST_SOURCES:%.c=$(BUILD)/%.o)

@@ -6,7 +6,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 # Many voices at once, so that they are shared among threads.
-for preset in presets/*.json; do
+for preset in presets/*/*.json; do
     name=$(basename "$preset" .json)
     action=$(jq -r '.model | if . == "whistle" then "breath hold=0.2" elif . == "flock" then "set flow=0.5 hold=1" else "strike" end' "$preset")
     echo "voice $name $name gain=-24 body=none"
@@ -14,7 +14,7 @@ for preset in presets/*.json; do
 done > "$work/crowd.score"
 echo "duration 4" >> "$work/crowd.score"
 inputs=("$work/crowd.score" scores/demo.score)
-[ "$depth" = quick ] || inputs=("$work/crowd.score" scores/* presets/*.json)
+[ "$depth" = quick ] || inputs=("$work/crowd.score" scores/* presets/*/*.json)
 
 make_variant() {
     make -s --no-print-directory BUILD="$build/$1" "${@:2}" "$build/$1/phism"
@@ -74,8 +74,8 @@ for input in "${inputs[@]}"; do
     cmp -s "$work/plain/$name" "$work/other/$name" && continue
     peak=$(sox -V1 -m -v 1 -t wav "$work/plain/$name" -v -1 -t wav "$work/other/$name" -n stats 2>&1 | awk '/^Pk lev/ { print $4 }')
     echo "ARM64: $input differs by $peak dBFS"
-    convolves=$(sed -nE 's/^(voice +[^ ]+|[0-9+][^ ]*) +([a-z-]+).*/presets\/\2.json/p' "$input" | sort -u |
-        xargs -r grep -ls '"body"' || true)
+    convolves=$(sed -nE 's/^(voice +[^ ]+|[0-9+][^ ]*) +([a-z-]+).*/\2.json/p' "$input" | sort -u |
+        xargs -rn1 find presets -name | xargs -r grep -ls '"body"' || true)
     [ -n "$convolves" ] || grep -qE '^room|body=[^n]|"(room|body)"' "$input"
     awk -v peak="$peak" 'BEGIN { exit !(peak == "-inf" || peak + 0 < -120) }'
 done

@@ -91,7 +91,7 @@ def strangers(phism: Path, recordings: list[Recording]) -> bool:
 
 def without_note(note: Recording, folder: str) -> str:
     """The paper's preset, less the row that was measured from this very recording."""
-    preset = json.loads((Path(__file__).parents[2] / f"presets/{note.instrument}.json").read_text())
+    preset = json.loads((Path(__file__).parents[2] / f"presets/keyboards/{note.instrument}.json").read_text())
     name = note.path.stem.replace("toy_", "").split("_")[0]
     preset["keyboard"] = [row for row in preset.get("keyboard", []) if row["pitch"] != name]
     path = Path(folder) / f"{note.instrument}-{name}.json"

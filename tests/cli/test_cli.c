@@ -100,5 +100,5 @@ TEST_EACH(a_newcomers_slip_gets_its_remedy, COUNT_OF(slips)) {
 }
 
 TEST(check_passes_the_preset_files) {
-    must("phism check --strict \"$ROOT\"/presets/*.json");
+    must("phism check --strict \"$ROOT\"/presets/*/*.json");
 }

@@ -9,7 +9,7 @@ for reader; do
     mkdir -p "$folder/$reader/corpus"
     cd "$folder/$reader"
     if [ "$reader" = preset ]; then
-        cp "$root"/presets/*.json corpus
+        cp "$root"/presets/*/*.json corpus
     else
         for score in "$root"/scores/*; do
             "$phism" score --quiet "$score" --to "$reader" -o "corpus/${score##*/}"

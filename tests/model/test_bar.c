@@ -157,7 +157,7 @@ TEST(notes_that_cannot_be_played_are_refused) {
         {".notes[0].partials[0].envelope[2].level = 3", "with a fall"},
     };
     for (size_t c = 0; c < COUNT_OF(changes); c++) {
-        must("jq '%s' \"$ROOT/presets/marimba-bar.json\" > p.json", changes[c][0]);
+        must("jq '%s' \"$ROOT/presets/keyboards/marimba-bar.json\" > p.json", changes[c][0]);
         ASSERT_HAS(messages_of("0 p.json strike"), changes[c][1]);
     }
 }

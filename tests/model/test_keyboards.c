@@ -37,7 +37,7 @@ TEST_EACH_PRESET(each_mode_decays_in_its_stated_time) {
     const char *rows = must("jq -cr 'select(.model == \"modal\") | del(.keyboard, .noise_bands, "
                             ".bend) | .modes[] as $m | .modes = [$m | del(.attack, .level)] | "
                             "\"\\($m.frequency // 0) \\($m.ratio // 0) \\($m.decay) \\(tojson)\"' "
-                            "\"$ROOT/presets/%s.json\"",
+                            "\"$ROOT\"/presets/*/%s.json",
                             PRESET);
     for (; *rows; rows = strchr(rows, '\n') + 1) {
         char *rest = NULL;

@@ -109,7 +109,8 @@ TEST_EACH(resonances_match_table_1, COUNT_OF(table) - 3) {
     const struct Column *column = &table[i + 3];
     for (size_t r = 0; r < 5 && column->hz[r] > 0; r++) {
         /* One at a time, since a weak resonance lies on the slopes of the others. */
-        must("jq '.resonances |= [.[%zu]]' \"$ROOT/presets/%s.json\" > one.json", r, column->name);
+        must("jq '.resonances |= [.[%zu]]' \"$ROOT\"/presets/*/%s.json > one.json", r,
+             column->name);
         Spectrum spectrum = spectrum_of(play("rate 22050\nduration 200\nvoice v one.json flow=0.5 "
                                              "spread=0 rise=0 objects=64 gain=-12"));
         double hz = column->hz[r], width = -PAPER_RATE * log(column->poles[r]) / M_PI;

@@ -79,7 +79,7 @@ static Average average_of(const char *preset, int rate, int decays) {
  * all, and is exact to about 50 dB. */
 static bool cancels_near_half_the_rate(const char *preset) {
     return shell("jq -e '[.resonances[]?] | any(.inverted) and any(.frequency > 11025)' "
-                 "\"$ROOT/presets/%s.json\"",
+                 "\"$ROOT\"/presets/*/%s.json",
                  preset)
                .status == 0;
 }

@@ -70,6 +70,6 @@ TEST(the_preset_schema_passes_the_presets_and_fails_mistakes) {
     write_file("2", "{\"model\": \"whistle\", \"objects\": 3}");
     write_file("3", "{\"extends\": \"maraca\", \"pan\": 2}");
     write_file("4", "{\"model\": \"shaker\", \"resonances\": [{\"bandwidth\": 100}]}");
-    ck_assert_str_eq(must(VALIDATE "preset.schema.json \"$ROOT\"/presets/*.json good [1-4]"),
+    ck_assert_str_eq(must(VALIDATE "preset.schema.json \"$ROOT\"/presets/*/*.json good [1-4]"),
                      "1\n2\n3\n4\n");
 }
