@@ -1,6 +1,6 @@
 #include "audio/writer.h"
 
-#include "audio/spool.h"
+#include "audio/virtual_file.h"
 
 #include <stdlib.h>
 

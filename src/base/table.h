@@ -4,7 +4,7 @@
 #define PHISM_BASE_TABLE_H
 
 #include "base/arena.h"
-#include "base/draft.h"
+#include "base/string_builder.h"
 
 /* Give the first three, and zero the rest. The owner frees `cells.items`. */
 typedef struct {

@@ -1,5 +1,5 @@
-#include "base/draft.h"
 #include "base/output.h"
+#include "base/string_builder.h"
 #include "cli/command.h"
 #include "measure/mode_finder.h"
 #include "measure/recording.h"

@@ -3,7 +3,7 @@
 #ifndef PHISM_CLI_BATCH_PLAN_H
 #define PHISM_CLI_BATCH_PLAN_H
 
-#include "base/draft.h"
+#include "base/string_builder.h"
 #include "cli/rendering.h"
 
 enum { MOST_BATCH_SETTINGS = 32 };

@@ -2,7 +2,7 @@
 #ifndef PHISM_CLI_DESCRIBE_H
 #define PHISM_CLI_DESCRIBE_H
 
-#include "base/draft.h"
+#include "base/string_builder.h"
 #include "preset/preset.h"
 
 void describe_as_text(Draft *draft, const Preset *preset);

@@ -1,6 +1,6 @@
 #include "cli/export.h"
 
-#include "audio/relay.h"
+#include "audio/async_writer.h"
 #include "base/maths.h"
 #include "measure/loudness.h"
 

@@ -1,4 +1,4 @@
-#include "base/draft.h"
+#include "base/string_builder.h"
 #include "base/version.h"
 #include "cli/command.h"
 

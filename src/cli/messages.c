@@ -1,6 +1,6 @@
 #include "cli/messages.h"
 
-#include "base/draft.h"
+#include "base/string_builder.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
-#include "base/draft.h"
 #include "base/maths.h"
+#include "base/string_builder.h"
 #include "cli/messages.h"
 #include "cli/rendering.h"
 #include "model/particles/particles.h"

@@ -2,8 +2,8 @@
 #ifndef PHISM_CLI_WORDS_H
 #define PHISM_CLI_WORDS_H
 
-#include "base/draft.h"
 #include "base/source.h"
+#include "base/string_builder.h"
 
 /* A value with spaces gets quotes. */
 void draft_add_setting(Draft *line, const char *word);

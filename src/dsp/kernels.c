@@ -1,6 +1,6 @@
 /* Compiled once for each instruction set, with KERNEL_TABLE as the name of its table. */
 #include "dsp/filter_kernels.h"
-#include "dsp/mover_kernels.h"
+#include "dsp/varying_kernels.h"
 
 #ifndef KERNEL_TABLE
 #define KERNEL_TABLE kernels_baseline

@@ -8,7 +8,7 @@
 #define PHISM_DSP_KERNELS_H
 
 #include "dsp/random.h"
-#include "dsp/sheet.h"
+#include "dsp/scan.h"
 
 #include <stdbool.h>
 

@@ -2,7 +2,7 @@
 #ifndef PHISM_DSP_RESONANCE_KERNELS_H
 #define PHISM_DSP_RESONANCE_KERNELS_H
 
-#include "dsp/sheet_kernels.h"
+#include "dsp/scan_kernels.h"
 
 /* A complex number for each lane. */
 typedef struct {

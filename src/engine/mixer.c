@@ -1,7 +1,7 @@
 #include "engine/mixer.h"
 
 #include "base/maths.h"
-#include "engine/desk.h"
+#include "engine/bus_mixer.h"
 #include "engine/voice.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "engine/voice.h"
 
-#include "engine/sounder.h"
+#include "engine/instance.h"
 #include "engine/tremolo.h"
 
 #include <math.h>

@@ -3,7 +3,7 @@
 #ifndef PHISM_FIT_FIT_H
 #define PHISM_FIT_FIT_H
 
-#include "fit/sketch.h"
+#include "fit/candidate.h"
 #include "measure/mode_finder.h"
 
 typedef enum { FIT_MODAL, FIT_BAR, FIT_SHAKER, FIT_WHISTLE, FIT_ANY } FitModel;

@@ -3,8 +3,8 @@
 #ifndef PHISM_FIT_TARGET_H
 #define PHISM_FIT_TARGET_H
 
-#include "fit/forecast.h"
-#include "fit/sketch.h"
+#include "fit/candidate.h"
+#include "fit/prediction.h"
 #include "fit/solver.h"
 #include "measure/onsets.h"
 

@@ -3,7 +3,7 @@
 #define PHISM_MEASURE_FINGERPRINT_H
 
 #include "audio/reader.h"
-#include "base/draft.h"
+#include "base/string_builder.h"
 #include "measure/lines.h"
 
 enum { FINGERPRINT_VERSION = 1, BAND_COUNT = 27, MOST_CHANNELS = 8, HASH_TEXT_SIZE = 65 };

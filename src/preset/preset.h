@@ -3,7 +3,7 @@
 #define PHISM_PRESET_PRESET_H
 
 #include "base/json.h"
-#include "preset/shelf.h"
+#include "preset/clip_cache.h"
 
 enum { PRESET_VERSION = 1 };
 

@@ -3,7 +3,7 @@
 #define PHISM_PRESET_RECORD_H
 
 #include "base/json.h"
-#include "preset/shelf.h"
+#include "preset/clip_cache.h"
 
 typedef struct {
     const Schema *schema;

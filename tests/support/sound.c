@@ -1,6 +1,6 @@
 #include "support/sound.h"
 
-#include "base/draft.h"
+#include "base/string_builder.h"
 #include "engine/render.h"
 #include "score/expand/expand.h"
 #include "score/format/read.h"

@@ -2,7 +2,7 @@
 #ifndef PHISM_FIT_SHAKER_PROFILE_H
 #define PHISM_FIT_SHAKER_PROFILE_H
 
-#include "fit/forecast.h"
+#include "fit/prediction.h"
 #include "fit/solver.h"
 
 /* Valid when zeroed. */

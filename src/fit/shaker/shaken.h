@@ -3,8 +3,8 @@
 #ifndef PHISM_FIT_SHAKER_SHAKEN_H
 #define PHISM_FIT_SHAKER_SHAKEN_H
 
-#include "fit/forecast.h"
-#include "fit/sketch.h"
+#include "fit/candidate.h"
+#include "fit/prediction.h"
 
 enum { MOST_PEAKS = 20, MOST_PULSES = 4, SCRAPE_PARTS = 3 };
 

@@ -1,7 +1,7 @@
 /* Cook's PhISAM: a mallet, a brightness filter, and a resonator for each mode. */
-#include "model/modal/knock.h"
 #include "model/modal/mode_bank.h"
 #include "model/modal/modes.h"
+#include "model/modal/strike_noise.h"
 
 #include <stdlib.h>
 

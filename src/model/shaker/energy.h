@@ -3,7 +3,7 @@
 #define PHISM_MODEL_SHAKER_ENERGY_H
 
 #include "model/model.h"
-#include "model/shaker/chance.h"
+#include "model/shaker/poisson.h"
 
 typedef struct {
     int64_t age, length; /* the age is negative until it starts */

@@ -2,7 +2,7 @@
 #ifndef PHISM_MODEL_SHAKER_HITS_H
 #define PHISM_MODEL_SHAKER_HITS_H
 
-#include "dsp/sheet.h"
+#include "dsp/scan.h"
 
 #include <stdbool.h>
 

@@ -2,7 +2,7 @@
 
 #include "base/array.h"
 #include "dsp/resonator.h"
-#include "model/shaker/spell.h"
+#include "model/shaker/segment.h"
 
 #include <string.h>
 

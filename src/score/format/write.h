@@ -2,7 +2,7 @@
 #ifndef PHISM_SCORE_FORMAT_WRITE_H
 #define PHISM_SCORE_FORMAT_WRITE_H
 
-#include "base/draft.h"
+#include "base/string_builder.h"
 #include "score/format/syntax.h"
 #include "score/score.h"
 

@@ -2,7 +2,7 @@
 #ifndef PHISM_SCORE_LIVE_LIVE_H
 #define PHISM_SCORE_LIVE_LIVE_H
 
-#include "base/draft.h"
+#include "base/string_builder.h"
 #include "engine/mixer.h"
 #include "score/score.h"
 

@@ -2,7 +2,7 @@
 #ifndef PHISM_SCORE_MIDI_PERFORMER_H
 #define PHISM_SCORE_MIDI_PERFORMER_H
 
-#include "base/draft.h"
+#include "base/string_builder.h"
 #include "preset/library.h"
 #include "score/midi/midi_file.h"
 

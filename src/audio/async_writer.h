@@ -1,0 +1,22 @@
+/* Hands sound to a consumer on another thread, so that encoding and writing go on beside synthesis.
+ * A short sound is handed over directly, and starts no thread. */
+#ifndef PHISM_AUDIO_ASYNC_WRITER_H
+#define PHISM_AUDIO_ASYNC_WRITER_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef bool Consumer(void *context, const float *const *channels, size_t frames);
+
+typedef struct Relay Relay;
+
+/* NULL when memory runs out. */
+Relay *relay_create(size_t channels, bool may_start_thread, Consumer *consume, void *context);
+
+/* False once the consumer has failed. */
+bool relay_write(Relay *relay, const float *const *channels, size_t frames);
+
+/* Waits until all has been consumed, and frees the relay. */
+bool relay_finish(Relay *relay);
+
+#endif

@@ -1,0 +1,32 @@
+/* The file that libsndfile believes it is writing. It buffers, catches the write errors that
+ * sf_close hides, and lets a pipe pass for a file by dropping rewrites of what has gone. */
+#ifndef PHISM_AUDIO_VIRTUAL_FILE_H
+#define PHISM_AUDIO_VIRTUAL_FILE_H
+
+#include "base/output.h"
+
+#include <sndfile.h>
+
+enum { SPOOL_BYTES = 256 * 1024 };
+
+typedef struct {
+    Output *output;
+    bool has_failed;
+    int64_t position;
+    int64_t sent; /* bytes that have left the buffer */
+    int64_t
+        stream_data; /* for a header that must leave early: the sound's bytes, or -1 if unknown */
+    size_t frame_bytes;
+    bool drops_padding;
+    size_t held;
+    unsigned char buffer[SPOOL_BYTES];
+} Spool;
+
+/* The callbacks, whose user data is a Spool. */
+SF_VIRTUAL_IO spool_io(void);
+
+/* Sends what is held. Unless `is_last`, a WAV or AIFF header that leaves on a pipe is given sizes
+ * that readers can stream with. */
+bool spool_flush(Spool *spool, bool is_last);
+
+#endif

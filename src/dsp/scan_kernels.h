@@ -1,0 +1,278 @@
+/* The kernels for envelopes on sheets. They are a part of kernels.c, and of no other file. */
+#ifndef PHISM_DSP_SCAN_KERNELS_H
+#define PHISM_DSP_SCAN_KERNELS_H
+
+#include "dsp/resonator.h"
+#include "dsp/vector.h"
+
+#define EACH_ROW(k) UNROLLED for (size_t k = 0; (k) < TILE; (k)++)
+
+/* A step that waits on its own results is taken for every sheet of a pile before the next, so that
+ * the processor has the neighbours' to do meanwhile. */
+#define EACH_SHEET(n) for (size_t n = 0; (n)*CHUNK < frames; (n)++)
+
+INLINED const Sheet *sheet_or_silence(const Sheet *pile, size_t n) {
+    return pile ? pile + n : &silent_sheet;
+}
+
+INLINED Tile row_of(const Sheet *sheet, size_t k) {
+    return tile_load(sheet->cells + k * TILE);
+}
+
+INLINED void set_row(Sheet *sheet, size_t k, Tile row) {
+    tile_store(sheet->cells + k * TILE, row);
+}
+
+/* What each lane has before its first frame, given what each has at its last. */
+INLINED Tile handed_on(Tile ends, float first) {
+    return tile_add(tile_delayed_1(ends), (Tile){{{first}}});
+}
+
+/* A decay of what is fed to a sheet, before its state is known. The rows go in four groups, which
+ * need not wait for each other, and the lanes by doubling. */
+typedef struct {
+    Tile rows[TILE]; /* from the start of their group */
+    Tile through[3]; /* from the start of the lane to the end of each group */
+    Tile handed;     /* from the lanes before */
+} Decay;
+
+/* The input less its value `delay` frames before, which is 1 or 2; or as it is, for 0. */
+INLINED Tile row_through_zeros(const Sheet *in, const float *history, size_t delay, size_t k) {
+    if (delay == 0)
+        return row_of(in, k);
+    Tile earlier = k >= delay ? row_of(in, k - delay)
+                              : handed_on(row_of(in, TILE + k - delay), history[2 + k - delay]);
+    return tile_minus(row_of(in, k), earlier);
+}
+
+INLINED void begin_decay(Decay *restrict decay, const Sheet *restrict in, const float *history,
+                         size_t delay, const SheetPole *restrict pole) {
+    Tile row, through;
+    float fade = pole->fine[0], group_fade = pole->fine[3];
+    EACH_ROW(k) {
+        Tile fed = row_through_zeros(in, history, delay, k);
+        decay->rows[k] = row = k % 4 > 0 ? tile_add_scaled(fed, row, fade) : fed;
+        if (k % 4 == 3)
+            through = k < 4 ? row : tile_add_scaled(row, through, group_fade);
+        if (k % 4 == 3 && k < TILE - 1)
+            decay->through[k / 4] = through;
+    }
+    Tile sum = tile_delayed_1(through);
+    sum = tile_add_scaled(sum, tile_delayed_1(sum), pole->coarse[1]);
+    sum = tile_add_scaled(sum, tile_delayed_2(sum), pole->coarse[2]);
+    if (pole->coarse[4] != 0) {
+        sum = tile_add_scaled(sum, tile_delayed_4(sum), pole->coarse[4]);
+        sum = tile_add_scaled(sum, tile_delayed_8(sum), pole->coarse[8]);
+    }
+    decay->handed = sum;
+}
+
+/* What each group of rows starts from, once the state is known. */
+typedef struct {
+    Tile befores[4];
+    Four fades;
+} Lead;
+
+/* Silence gives the same bits with `is_fed` as without, when `decay` is not read. */
+INLINED Lead lead_of(const Decay *decay, const SheetPole *pole, float state, bool is_fed) {
+    Lead lead = {{tile_scaled(tile_load(pole->coarse), state)}, four_load(pole->fine)};
+    lead.befores[0] = is_fed ? tile_add(lead.befores[0], decay->handed) : lead.befores[0];
+    UNROLLED
+    for (size_t group = 1; group < 4; group++) {
+        Tile before = tile_scaled(lead.befores[0], pole->fine[4 * group - 1]);
+        lead.befores[group] = is_fed ? tile_add(before, decay->through[group - 1]) : before;
+    }
+    return lead;
+}
+
+INLINED Tile decayed_row(const Decay *decay, const Lead *lead, size_t k, bool is_fed) {
+    Tile left = tile_scaled(lead->befores[k / 4], lead->fades[k % 4]);
+    return is_fed ? tile_add(decay->rows[k], left) : left;
+}
+
+/* The state after `frames` of one sheet. */
+INLINED float decayed_state(const Decay *decay, const Lead *lead, size_t frames, bool is_fed) {
+    if (frames == CHUNK)
+        return decayed_row(decay, lead, TILE - 1, is_fed).parts[PARTS - 1][LANES - 1];
+    Sheet spare;
+    EACH_ROW(k) set_row(&spare, k, decayed_row(decay, lead, k, is_fed));
+    return spare.cells[cell_of(frames - 1)];
+}
+
+INLINED float weigh(Sheet *out, const Sheet *in, const Sheet *more, const SheetPole *restrict pole,
+                    float state, size_t frames, bool is_fed) {
+    Decay decay;
+    if (is_fed)
+        begin_decay(&decay, in, NULL, 0, pole);
+    Lead lead = lead_of(&decay, pole, state, is_fed);
+    state = decayed_state(&decay, &lead, frames, is_fed);
+    if (more) {
+        EACH_ROW(k) {
+            Tile weight = tile_add(decayed_row(&decay, &lead, k, is_fed), row_of(more, k));
+            set_row(out, k, tile_times(row_of(out, k), weight));
+        }
+    } else {
+        EACH_ROW(k)
+        set_row(out, k, tile_times(row_of(out, k), decayed_row(&decay, &lead, k, is_fed)));
+    }
+    return state;
+}
+
+static inline float sheet_weigh(Sheet *out, const Sheet *in, const Sheet *more,
+                                const SheetPole *pole, float state, size_t frames) {
+    return in ? weigh(out, in, more, pole, state, frames, true)
+              : weigh(out, in, more, pole, state, frames, false);
+}
+
+INLINED float burst(Sheet *restrict out, const Decay *restrict decays,
+                    const Bursts *restrict bursts, float state, size_t frames, bool is_fed) {
+    float scale = bursts->noise.scale * 0x1p-31F;
+    EACH_SHEET(n) {
+        uint64_t counter = bursts->noise.counter + n * CHUNK;
+        Key key = key_for(bursts->noise.key, counter >> 32);
+        Lead lead = lead_of(decays + n, bursts->fade, state, is_fed);
+        state = decayed_state(decays + n, &lead, frames_of_chunk(n, frames), is_fed);
+        state = state < bursts->faintest ? 0 : state;
+        EACH_PART(p) {
+            Bits counters = count_from(p * LANES) * TILE + (uint32_t)counter;
+            EACH_ROW(k) {
+                store(out[n].cells + k * TILE + p * LANES,
+                      floats_of((Integers)hashed(key, counters + (uint32_t)k)) * scale *
+                          decayed_row(decays + n, &lead, k, is_fed).parts[p]);
+            }
+        }
+    }
+    return state;
+}
+
+static inline float sheet_bursts(Sheet *out, const Sheet *in, const Bursts *bursts, float state,
+                                 size_t frames) {
+    Decay decays[PILE];
+    if (!in)
+        return burst(out, decays, bursts, state, frames, false);
+    EACH_SHEET(n) begin_decay(decays + n, in + n, NULL, 0, bursts->fade);
+    return burst(out, decays, bursts, state, frames, true);
+}
+
+/* Adds to the frames whose `age` is from 0 up to `length`. */
+INLINED void add_within(float *to, Vector v, Integers age, size_t length) {
+    store(to, load(to) + (Vector)((Integers)v & ((Bits)age < (uint32_t)length)));
+}
+
+INLINED Integers ages_of(size_t part, size_t first) {
+    return (Integers)(count_from(part) * TILE - (uint32_t)first);
+}
+
+/* sin(a + b), with a by the lane and b by the row. */
+static inline void sheet_swell(Sheet *out, float phase, float step, float height, size_t first,
+                               size_t length) {
+    float sines[TILE], cosines[TILE];
+    for (size_t part = 0; part < TILE; part += LANES) {
+        Vector b = ramp_from(part) * (step * 0.5F);
+        store(sines + part, cos_turns(b - 0.25F));
+        store(cosines + part, cos_turns(b));
+    }
+    for (size_t part = 0; part < TILE; part += LANES) {
+        Integers age = ages_of(part, first);
+        Vector a = (floats_of(age) * step + phase) * 0.5F;
+        Vector sine = cos_turns(a - 0.25F), cosine = cos_turns(a);
+        for (size_t k = 0; k < TILE; k++, age += 1) {
+            Vector both = sine * cosines[k] + cosine * sines[k];
+            add_within(out->cells + k * TILE + part, both * both * height, age, length);
+        }
+    }
+}
+
+static inline void sheet_line(Sheet *out, float value, float step, size_t first, size_t length) {
+    for (size_t part = 0; part < TILE; part += LANES) {
+        Integers age = ages_of(part, first);
+        for (size_t k = 0; k < TILE; k++, age += 1)
+            add_within(out->cells + k * TILE + part, floats_of(age) * step + value, age, length);
+    }
+}
+
+static inline size_t sheet_marks(Marks *marks, const Sheet *in) {
+    Bits counts = {0};
+    for (size_t part = 0; part < TILE; part += LANES) {
+        Bits bits = {0};
+        EACH_ROW(k) {
+            Bits is_marked = (Bits)(load(in->cells + k * TILE + part) > 0);
+            bits |= is_marked & (1U << k);
+            counts -= is_marked;
+        }
+        memcpy(marks->lanes + part, &bits, sizeof bits);
+    }
+    return (size_t)tile_sum((Tile){{floats_of((Integers)counts)}});
+}
+
+/* Turns each square of four by four, and then the square of those. Shuffles within four lanes are
+ * the cheap ones. */
+INLINED void store_turned(float *out, Vector square[LANES]) {
+    UNROLLED
+    for (size_t i = 0; i < LANES; i += 4)
+        turn_within_quads(square + i);
+    UNROLLED
+    for (size_t j = 0; j < 4; j++) {
+        Vector quads[LANES / 4];
+        UNROLLED
+        for (size_t i = 0; i < LANES; i += 4)
+            quads[i / 4] = square[i + j];
+        turn_quads(quads);
+        UNROLLED
+        for (size_t i = 0; i < LANES; i += 4)
+            store(out + (i + j) * TILE, quads[i / 4]);
+    }
+}
+
+/* Turns the sheet whose row k is that expression, a square at a time. */
+#define STORE_UNFOLDED(out, k, row)                                                                \
+    EACH_PART(across) EACH_PART(down) {                                                            \
+        Vector square[LANES];                                                                      \
+        UNROLLED                                                                                   \
+        for (size_t k = down * LANES; (k) < (down + 1) * LANES; (k)++)                             \
+            square[(k) % LANES] = (row).parts[across];                                             \
+        store_turned((out) + (across * TILE + down) * LANES, square);                              \
+    }
+
+INLINED void remember_end(Zeros *zeros, const Sheet *in, size_t frames) {
+    zeros->history[0] = frames > 1 ? in->cells[cell_of(frames - 2)] : zeros->history[1];
+    zeros->history[1] = in->cells[cell_of(frames - 1)];
+}
+
+INLINED void unfold_plainly(float *restrict out, const Sheet *restrict in, Zeros *restrict zeros,
+                            size_t frames, size_t delay) {
+    EACH_SHEET(n) {
+        STORE_UNFOLDED(out + n * CHUNK, k, row_through_zeros(in + n, zeros->history, delay, k))
+        remember_end(zeros, in + n, frames_of_chunk(n, frames));
+    }
+}
+
+INLINED void unfold_softly(float *restrict out, const Sheet *restrict in, Zeros *restrict zeros,
+                           size_t frames) {
+    Decay decays[PILE];
+    EACH_SHEET(n) {
+        begin_decay(decays + n, in + n, zeros->history, 2, &zeros->pole);
+        remember_end(zeros, in + n, frames_of_chunk(n, frames));
+    }
+    EACH_SHEET(n) {
+        Lead lead = lead_of(decays + n, &zeros->pole, zeros->last, true);
+        STORE_UNFOLDED(out + n * CHUNK, k, decayed_row(decays + n, &lead, k, true))
+        zeros->last =
+            flushed(n + 1 < chunks_in(frames) ? decayed_state(decays + n, &lead, CHUNK, true)
+                                              : out[frames - 1]);
+    }
+}
+
+static inline void sheet_unfold(float *restrict out, const Sheet *restrict in,
+                                Zeros *restrict zeros, size_t frames) {
+    if (zeros->delay == 0)
+        unfold_plainly(out, in, zeros, frames, 0);
+    else if (zeros->delay == 1)
+        unfold_plainly(out, in, zeros, frames, 1);
+    else if (zeros->pole.fine[0] == 0)
+        unfold_plainly(out, in, zeros, frames, 2);
+    else
+        unfold_softly(out, in, zeros, frames);
+}
+
+#endif

@@ -1,0 +1,224 @@
+#include "engine/bus_mixer.h"
+
+#include "engine/thread_pool.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+
+enum { BUS_COUNT = TASK_COUNT, BUS_FRAMES = 8192, MOST_BLOCKS = 4 };
+
+/* Threads start after this many frames of all inputs together: about a millisecond of work. */
+enum { FRAMES_BEFORE_THREADS = 1 << 19 };
+
+typedef struct {
+    const char *name;
+    Stream stream;
+} Input;
+
+typedef struct {
+    ARRAY(Input) inputs;
+    float *sound;        /* a part for each block and channel */
+    size_t frames_mixed; /* of all its inputs together */
+    bool has_failed;
+} Bus;
+
+typedef struct {
+    int64_t start;
+    size_t frames;
+    float *out[2];            /* for a block that one thread sums alone; otherwise NULL */
+    _Atomic uint32_t busy;    /* a bit for each bus with an input that does not rest */
+    _Atomic uint32_t waiting; /* and for each pair of sums of which one is ready */
+    atomic_bool has_failed;
+    int64_t ends[BUS_COUNT]; /* of the buses after it, when the crew is ahead */
+} Block;
+
+struct Desk {
+    const Kernels *kernels;
+    size_t channels, jobs;
+    bool may_work_ahead;
+    Crew *crew;
+    uint64_t opened, finished; /* the crew's rounds: a block each */
+    int64_t opened_end;
+    const Block *latest; /* to be finished */
+    Block blocks[MOST_BLOCKS];
+    Bus buses[BUS_COUNT];
+};
+
+Desk *desk_create(const Kernels *kernels, size_t channels, size_t jobs, bool may_work_ahead) {
+    Desk *desk = calloc(1, sizeof *desk);
+    if (desk)
+        *desk = (Desk){kernels, channels, smaller(jobs, BUS_COUNT), may_work_ahead,
+                       .latest = desk->blocks};
+    return desk;
+}
+
+void desk_destroy(Desk *desk) {
+    if (!desk)
+        return;
+    crew_destroy(desk->crew);
+    for (size_t b = 0; b < BUS_COUNT; b++) {
+        free(desk->buses[b].inputs.items);
+        free(desk->buses[b].sound);
+    }
+    free(desk);
+}
+
+static bool comes_after(const char *a, const char *b) {
+    while (*a && lower_case(*a) == lower_case(*b))
+        a++, b++;
+    return (unsigned char)lower_case(*a) > (unsigned char)lower_case(*b);
+}
+
+bool desk_add(Desk *desk, const char *name, Stream stream) {
+    Bus *bus = &desk->buses[key_for(text_hash(text_of(name)), 0) % BUS_COUNT];
+    size_t parts = desk->channels * (desk->jobs > 1 ? MOST_BLOCKS : 1);
+    if (!bus->sound)
+        bus->sound = aligned_alloc(64, parts * BUS_FRAMES * sizeof(float));
+    if (!bus->sound || !ARRAY_RESERVE(bus->inputs, bus->inputs.count + 1))
+        return false;
+    Input *input = &bus->inputs.items[bus->inputs.count++];
+    for (; input > bus->inputs.items && comes_after(input[-1].name, name); input--)
+        *input = input[-1];
+    *input = (Input){name, stream};
+    return true;
+}
+
+static int64_t end_of_block(const Block *block) {
+    return block->start + (int64_t)block->frames;
+}
+
+/* Where the sum of some buses goes: to the first that is busy. The very first may be the output. */
+static float *sound_of(const Desk *desk, const Block *block, uint32_t buses, size_t channel) {
+    int number = __builtin_ctz(buses & block->busy);
+    if (block->out[0] && number == __builtin_ctz(block->busy))
+        return block->out[channel];
+    size_t part = (size_t)(block - desk->blocks) * desk->channels + channel;
+    return desk->buses[number].sound + part * BUS_FRAMES;
+}
+
+/* Neighbours are added in pairs, and then those sums, each by the thread that finishes last. */
+static void add_to_neighbours(const Desk *desk, Block *block, size_t number) {
+    for (size_t width = 1; width < BUS_COUNT; width *= 2) {
+        size_t middle = (number & ~(2 * width - 1)) + width;
+        uint32_t upper = ((1U << width) - 1) << middle, lower = upper >> width, pair = 1U << middle;
+        if (!(atomic_fetch_xor(&block->waiting, pair) & pair))
+            return;
+        for (size_t c = 0; block->busy & lower && block->busy & upper && c < desk->channels; c++)
+            desk->kernels->mix(sound_of(desk, block, lower, c), sound_of(desk, block, upper, c), 1,
+                               0, block->frames);
+    }
+}
+
+static void sum_bus(Desk *desk, Block *block, size_t number) {
+    Bus *bus = &desk->buses[number];
+    float *sound[2] = {NULL, NULL};
+    for (size_t i = 0; i < bus->inputs.count && !bus->has_failed; i++) {
+        Stream stream = bus->inputs.items[i].stream;
+        if (stream.rests && stream.rests(stream.source, block->start, end_of_block(block)))
+            continue;
+        if (!sound[0]) {
+            block->busy |= 1U << number;
+            for (size_t c = 0; c < desk->channels; c++) {
+                sound[c] = sound_of(desk, block, 1U << number, c);
+                if (sound[c] != block->out[c])
+                    memset(sound[c], 0, block->frames * sizeof(float));
+            }
+        }
+        bus->frames_mixed += block->frames;
+        bus->has_failed = !stream.mix(stream.source, sound, block->start, block->frames);
+    }
+    if (bus->has_failed)
+        block->has_failed = true;
+    add_to_neighbours(desk, block, number);
+}
+
+static int64_t end_of_bus(const Bus *bus) {
+    int64_t last = 0;
+    for (size_t i = 0; i < bus->inputs.count && last < INT64_MAX; i++) {
+        Stream stream = bus->inputs.items[i].stream;
+        int64_t own = stream.end(stream.source);
+        last = own > last ? own : last;
+    }
+    return last;
+}
+
+static void sum_bus_in_round(void *context, size_t number, uint64_t round) {
+    Desk *desk = context;
+    Block *block = &desk->blocks[round % MOST_BLOCKS];
+    sum_bus(desk, block, number);
+    block->ends[number] = end_of_bus(&desk->buses[number]);
+}
+
+static void sum_alone(Desk *desk, float *const out[2], int64_t start, size_t frames) {
+    Block *block = desk->blocks;
+    *block = (Block){start, frames, {out[0], out[1]}};
+    for (size_t b = 0; b < BUS_COUNT; b++)
+        sum_bus(desk, block, b);
+    desk->latest = block;
+}
+
+static void open_block(Desk *desk, int64_t start, size_t frames) {
+    desk->blocks[desk->opened++ % MOST_BLOCKS] = (Block){start, frames};
+    desk->opened_end = start + (int64_t)frames;
+    crew_open_round(desk->crew);
+}
+
+static size_t frames_mixed(const Desk *desk) {
+    size_t frames = 0;
+    for (size_t b = 0; b < BUS_COUNT; b++)
+        frames += desk->buses[b].frames_mixed;
+    return frames;
+}
+
+/* While several buses are busy the crew works ahead, so that no thread waits at a block's end. */
+static void next_block(Desk *desk, float *const out[2], int64_t start, size_t frames) {
+    int count = __builtin_popcount(desk->latest->busy);
+    if (!desk->crew && desk->jobs > 1 && count > 1 && frames_mixed(desk) >= FRAMES_BEFORE_THREADS)
+        desk->crew = crew_create(desk->jobs, sum_bus_in_round, desk);
+    if (desk->crew && count > 1) {
+        if (desk->opened == desk->finished)
+            open_block(desk, start, frames);
+        while (desk->may_work_ahead && desk->opened < desk->finished + MOST_BLOCKS)
+            open_block(desk, desk->opened_end, BUS_FRAMES);
+    }
+    if (desk->opened == desk->finished) {
+        sum_alone(desk, out, start, frames);
+        return;
+    }
+    crew_finish_round(desk->crew, desk->finished);
+    desk->latest = &desk->blocks[desk->finished++ % MOST_BLOCKS];
+}
+
+/* `out` is silent, as it is for any stream that is first in its chain. */
+static bool mix(void *source, float *const out[2], int64_t start, size_t frames) {
+    Desk *desk = source;
+    for (size_t done = 0, part; done < frames; done += part) {
+        int64_t at = start + (int64_t)done;
+        float *place[2] = {out[0] + done, out[desk->channels - 1] + done};
+        if (at >= end_of_block(desk->latest))
+            next_block(desk, place, at, smaller(frames - done, BUS_FRAMES));
+        const Block *block = desk->latest;
+        if (block->has_failed)
+            return false;
+        part = smaller(frames - done, (size_t)(end_of_block(block) - at));
+        for (size_t c = 0; block->busy && !block->out[0] && c < desk->channels; c++)
+            memcpy(out[c] + done, sound_of(desk, block, UINT32_MAX, c) + (at - block->start),
+                   part * sizeof(float));
+    }
+    return true;
+}
+
+static int64_t end(const void *source) {
+    const Desk *desk = source;
+    bool is_ahead = desk->opened > desk->finished;
+    int64_t last = 0;
+    for (size_t b = 0; b < BUS_COUNT && last < INT64_MAX; b++) {
+        int64_t own = is_ahead ? desk->latest->ends[b] : end_of_bus(&desk->buses[b]);
+        last = own > last ? own : last;
+    }
+    return last;
+}
+
+Stream desk_stream(Desk *desk) {
+    return (Stream){mix, end, desk};
+}

@@ -1,0 +1,34 @@
+/* Puts a stream of sound through an impulse response: a voice through its body, or the mix through
+ * the room. It reads its source a block ahead, on a grid that starts with the source's first event.
+ */
+#ifndef PHISM_ENGINE_REVERB_H
+#define PHISM_ENGINE_REVERB_H
+
+#include "model/parts/body.h"
+
+/* Anything that adds its sound to the output, in order. As voice.h has it for a voice. */
+typedef struct {
+    bool (*mix)(void *source, float *const out[2], int64_t start, size_t frames);
+    int64_t (*end)(const void *source);
+    void *source;
+    bool (*rests)(const void *source, int64_t start, int64_t end); /* optional */
+} Stream;
+
+typedef struct {
+    const Response *response;
+    const Kernels *kernels;
+    size_t channels;
+    size_t most_ahead; /* in frames */
+    int64_t first_frame;
+    double dry, wet;
+} ChamberPlan;
+
+typedef struct Chamber Chamber;
+
+/* NULL when memory runs out. The response is not needed afterwards. */
+Chamber *chamber_create(Stream in, const ChamberPlan *plan);
+void chamber_destroy(Chamber *chamber);
+
+Stream chamber_stream(Chamber *chamber);
+
+#endif

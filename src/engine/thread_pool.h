@@ -1,0 +1,28 @@
+/* Threads that share out numbered tasks, each to be done once in every round. A task takes its
+ * rounds in order, but does not wait for the other tasks. What it does must not depend on who does
+ * it. */
+#ifndef PHISM_ENGINE_THREAD_POOL_H
+#define PHISM_ENGINE_THREAD_POOL_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum { TASK_COUNT = 16 };
+
+typedef void Task(void *context, size_t number, uint64_t round);
+
+typedef struct Crew Crew;
+
+/* `size` counts the caller. NULL when memory runs out; with fewer threads, it is only slower. */
+Crew *crew_create(size_t size, Task *task, void *context);
+
+/* Waits for the tasks that have begun, and drops the rest. */
+void crew_destroy(Crew *crew);
+
+/* Lets the next round begin. The first is round 0. */
+void crew_open_round(Crew *crew);
+
+/* Joins in, until every task has done that round. */
+void crew_finish_round(Crew *crew, uint64_t round);
+
+#endif

@@ -1,0 +1,133 @@
+#include "fit/candidate.h"
+
+#include "base/source.h"
+#include "engine/mixer.h"
+#include "preset/preset.h"
+
+void sketch_free(Sketch *sketch) {
+    draft_free(&sketch->members);
+    free(sketch->residual.samples);
+    sketch->residual.samples = NULL;
+}
+
+void sketch_number(Sketch *sketch, const char *name, double value) {
+    draft_printf(&sketch->members, value < 9999 ? ",\n  \"%s\": %.4g" : ",\n  \"%s\": %.0f", name,
+                 value);
+}
+
+static void write_step(const Step *step, bool is_only, Draft *json) {
+    draft_printf(json, "\"");
+    if (!is_only)
+        draft_printf(json, "%.4f ", step->start);
+    draft_printf(json, "%s", action_names[step->action]);
+    const struct {
+        const char *key;
+        double value;
+    } fields[] = {{"over", step->over},
+                  {"hold", step->hold},
+                  {"speed", step->speed},
+                  {"speed_end", step->speed_end}};
+    if (step->amount != 1)
+        draft_printf(json, " %.4f", step->amount);
+    for (size_t i = 0; i < COUNT_OF(fields); i++)
+        if (fields[i].value > 0)
+            draft_printf(json, " %s=%.4g", fields[i].key, fields[i].value);
+    draft_printf(json, "\"");
+}
+
+void sketch_write(const Sketch *sketch, Heading heading, Draft *json) {
+    draft_printf(json,
+                 "{\n  \"version\": %d,\n  \"model\": \"%s\",\n  \"description\": ", PRESET_VERSION,
+                 sketch->model);
+    draft_json_string(json, heading.description);
+    draft_printf(json, ",\n  \"source\": ");
+    draft_json_string(json, heading.source);
+    bool is_only = sketch->step_count == 1;
+    draft_printf(json, ",\n  \"gesture\": %s", is_only ? "" : "[");
+    for (size_t i = 0; i < sketch->step_count; i++) {
+        draft_printf(json, "%s", i ? ", " : "");
+        write_step(&sketch->steps[i], is_only, json);
+    }
+    draft_printf(json, "%s,\n  \"level\": %.1f", is_only ? "" : "]", sketch->level_db);
+    if (sketch->residual.samples && heading.residual_path) {
+        draft_printf(json, ",\n  \"residual\": ");
+        draft_json_string(json, heading.residual_path);
+    }
+    if (sketch->residual.samples)
+        draft_printf(json, ",\n  \"direct\": %.4g", sketch->direct);
+    draft_add(json, draft_text(&sketch->members));
+    draft_printf(json, "\n}\n");
+    json->has_failed |= sketch->members.has_failed;
+}
+
+static bool add_setting(Track *track, Event *event, const char *name, double value) {
+    if (value == 0)
+        return true;
+    Setting setting = {(size_t)schema_find(&track->instrument->model->schema, text_of(name)),
+                       value};
+    event->setting_count++;
+    return ARRAY_PUSH(track->settings, setting);
+}
+
+static bool add_events(Track *track, const Sketch *sketch, double pitch_hz, Wave out) {
+    for (uint32_t i = 0; i < sketch->step_count; i++) {
+        const Step *step = &sketch->steps[i];
+        Event event = {.frame = (int64_t)wave_frames_of(out, step->start),
+                       .over = (int64_t)wave_frames_of(out, step->over),
+                       .hold =
+                           step->hold > 0 ? (int64_t)wave_frames_of(out, step->hold) : HOLD_FOREVER,
+                       .amount = step->amount,
+                       .order = i,
+                       .first_setting = (uint32_t)track->settings.count,
+                       .action = (uint8_t)step->action};
+        if (!add_setting(track, &event, "frequency", pitch_hz) ||
+            !add_setting(track, &event, "speed", step->speed) ||
+            !add_setting(track, &event, "speed_end", step->speed_end) ||
+            !ARRAY_PUSH(track->events, event))
+            return false;
+    }
+    track_sort(track);
+    return true;
+}
+
+static bool play(const Sketch *sketch, const Instrument *instrument, Audition audition, Wave out) {
+    const Schema *schema = &instrument->model->schema;
+    Track track = {.name = "", .instrument = instrument, .key = track_key(audition.seed, "")};
+    memcpy(track.values, instrument->record.values, schema->param_count * sizeof(double));
+    if (sketch->residual.samples)
+        track.values[schema_find(schema, text_of("residual"))] = FIRST_CLIP;
+    Timeline timeline = {.rate = (int)out.rate, .channels = 1, .tracks = {&track, 1, 1}};
+    Mixer *mixer = add_events(&track, sketch, audition.pitch_hz, out)
+                       ? mixer_create(&timeline, audition.kernels, 1)
+                       : NULL;
+    bool ok = mixer && mixer_render(mixer, (float *[2]){out.samples}, out.frames);
+    mixer_destroy(mixer);
+    free(track.events.items);
+    free(track.settings.items);
+    return ok;
+}
+
+/* It goes through the text, so that what is heard is what will be saved. */
+bool sketch_render(const Sketch *sketch, Audition audition, Wave out) {
+    Draft json = {0};
+    Arena arena = {0};
+    Report report = {.most_kept = 1};
+    Wave residual = sketch->residual;
+    Clip clip = {.rate = residual.rate,
+                 .frames = residual.frames,
+                 .channels = 1,
+                 .mono = residual.samples,
+                 .energy = wave_energy(residual)};
+    Shelf shelf = {.clips = {(const Clip *[]){&clip}, 1, 1}};
+    PresetOutline outline;
+    Preset preset = {0};
+    sketch_write(sketch, (Heading){"", ""}, &json);
+    Source source = {"<fit>", draft_text(&json)};
+    bool ok = !json.has_failed && preset_outline(&source, &arena, &outline, &report) &&
+              preset_read(&outline, NULL, &arena, &shelf, &preset, &report) &&
+              play(sketch, &preset.instrument, audition, out);
+    report_clear(&report);
+    arena_free(&arena);
+    draft_free(&json);
+    return ok;
+}

@@ -1,0 +1,38 @@
+/* The noisy part of a strike: bands of noise, each with its own decay. */
+#ifndef PHISM_MODEL_MODAL_STRIKE_NOISE_H
+#define PHISM_MODEL_MODAL_STRIKE_NOISE_H
+
+#include "dsp/band.h"
+#include "model/model.h"
+#include "model/parts/mallet.h"
+
+enum { MOST_NOISE_BANDS = 24 };
+
+extern const Schema noise_band_schema;
+
+typedef struct {
+    Key key;
+    uint64_t age;
+    float levels[MOST_NOISE_BANDS];
+} Burst;
+
+typedef struct {
+    const Kernels *kernels;
+    List rows;
+    struct KnockBand *bands;
+    ARRAY(Burst) bursts;
+    bool is_sounding;
+} Knock;
+
+/* False when memory runs out; knock_free is safe even then. */
+bool knock_start(Knock *knock, const Setup *setup, List rows);
+void knock_free(Knock *knock);
+
+/* With a key, the new noise joins what is left of the old. With none, every strike has the same
+ * noise, and strikes add up exactly. */
+bool knock_strike(Knock *knock, const Mallet *mallet, double amount, const Key *key);
+
+/* Adds to exactly `frames` of `out`. */
+void knock_render(Knock *knock, float *out, size_t frames, float floor);
+
+#endif
