@@ -22,7 +22,7 @@ struct Relay {
     sigset_t own_signals;
     size_t filling; /* frames in the slot that is not yet sent */
 
-    Vigil vigil;
+    SpinWait wait;
     size_t frames[SLOTS];
     atomic_size_t sent, consumed;
     atomic_bool is_over, has_failed;
@@ -32,7 +32,7 @@ Relay *relay_create(size_t channels, bool may_start_thread, Consumer *consume, v
     Relay *relay = malloc(sizeof *relay);
     if (relay)
         *relay = (Relay){channels, SLOT_SAMPLES / channels, consume,
-                         context,  may_start_thread,        .vigil = VIGIL(LOOKS)};
+                         context,  may_start_thread,        .wait = SPIN_WAIT(LOOKS)};
     return relay;
 }
 
@@ -53,14 +53,14 @@ static bool has_room(const void *context) {
 static void *serve(void *context) {
     Relay *relay = context;
     for (size_t slot = 0; !relay->has_failed; slot++) {
-        vigil_await(&relay->vigil, has_news, relay);
+        spin_wait_until(&relay->wait, has_news, relay);
         if (slot == relay->sent)
             break;
         const float *channels[] = {channel_of(relay, slot, 0),
                                    channel_of(relay, slot, relay->channels - 1)};
         relay->has_failed = !relay->consume(relay->context, channels, relay->frames[slot % SLOTS]);
         relay->consumed++;
-        vigil_announce(&relay->vigil);
+        spin_wait_notify(&relay->wait);
     }
     return NULL;
 }
@@ -86,8 +86,8 @@ static bool send(Relay *relay, bool is_last) {
     relay->filling = 0;
     relay->sent++;
     relay->is_over = is_last;
-    vigil_announce(&relay->vigil);
-    vigil_await(&relay->vigil, has_room, relay);
+    spin_wait_notify(&relay->wait);
+    spin_wait_until(&relay->wait, has_room, relay);
     return !relay->has_failed;
 }
 

@@ -12,14 +12,14 @@ typedef struct {
     pthread_mutex_t lock;
     pthread_cond_t change;
     atomic_int sleepers;
-} Vigil;
+} SpinWait;
 
-#define VIGIL(looks)                                                                               \
+#define SPIN_WAIT(looks)                                                                           \
     { (looks), PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0 }
 
-void vigil_await(Vigil *vigil, bool (*is_ready)(const void *context), const void *context);
+void spin_wait_until(SpinWait *wait, bool (*is_ready)(const void *context), const void *context);
 
 /* Call it after any change that a thread may be waiting for. */
-void vigil_announce(Vigil *vigil);
+void spin_wait_notify(SpinWait *wait);
 
 #endif

@@ -29,15 +29,15 @@ typedef struct {
     _Atomic uint32_t busy;    /* a bit for each bus with an input that does not rest */
     _Atomic uint32_t waiting; /* and for each pair of sums of which one is ready */
     atomic_bool has_failed;
-    int64_t ends[BUS_COUNT]; /* of the buses after it, when the crew is ahead */
+    int64_t ends[BUS_COUNT]; /* of the buses after it, when the pool is ahead */
 } Block;
 
 struct Desk {
     const Kernels *kernels;
     size_t channels, jobs;
     bool may_work_ahead;
-    Crew *crew;
-    uint64_t opened, finished; /* the crew's rounds: a block each */
+    ThreadPool *pool;
+    uint64_t opened, finished; /* the pool's rounds: a block each */
     int64_t opened_end;
     const Block *latest; /* to be finished */
     Block blocks[MOST_BLOCKS];
@@ -55,7 +55,7 @@ Desk *desk_create(const Kernels *kernels, size_t channels, size_t jobs, bool may
 void desk_destroy(Desk *desk) {
     if (!desk)
         return;
-    crew_destroy(desk->crew);
+    thread_pool_destroy(desk->pool);
     for (size_t b = 0; b < BUS_COUNT; b++) {
         free(desk->buses[b].inputs.items);
         free(desk->buses[b].sound);
@@ -160,7 +160,7 @@ static void sum_alone(Desk *desk, float *const out[2], int64_t start, size_t fra
 static void open_block(Desk *desk, int64_t start, size_t frames) {
     desk->blocks[desk->opened++ % MOST_BLOCKS] = (Block){start, frames};
     desk->opened_end = start + (int64_t)frames;
-    crew_open_round(desk->crew);
+    thread_pool_open_round(desk->pool);
 }
 
 static size_t frames_mixed(const Desk *desk) {
@@ -170,12 +170,12 @@ static size_t frames_mixed(const Desk *desk) {
     return frames;
 }
 
-/* While several buses are busy the crew works ahead, so that no thread waits at a block's end. */
+/* While several buses are busy the pool works ahead, so that no thread waits at a block's end. */
 static void next_block(Desk *desk, float *const out[2], int64_t start, size_t frames) {
     int count = __builtin_popcount(desk->latest->busy);
-    if (!desk->crew && desk->jobs > 1 && count > 1 && frames_mixed(desk) >= FRAMES_BEFORE_THREADS)
-        desk->crew = crew_create(desk->jobs, sum_bus_in_round, desk);
-    if (desk->crew && count > 1) {
+    if (!desk->pool && desk->jobs > 1 && count > 1 && frames_mixed(desk) >= FRAMES_BEFORE_THREADS)
+        desk->pool = thread_pool_create(desk->jobs, sum_bus_in_round, desk);
+    if (desk->pool && count > 1) {
         if (desk->opened == desk->finished)
             open_block(desk, start, frames);
         while (desk->may_work_ahead && desk->opened < desk->finished + MOST_BLOCKS)
@@ -185,7 +185,7 @@ static void next_block(Desk *desk, float *const out[2], int64_t start, size_t fr
         sum_alone(desk, out, start, frames);
         return;
     }
-    crew_finish_round(desk->crew, desk->finished);
+    thread_pool_finish_round(desk->pool, desk->finished);
     desk->latest = &desk->blocks[desk->finished++ % MOST_BLOCKS];
 }
 

@@ -12,18 +12,18 @@ enum { LOOKS = 1 << 15 };
 enum { CLAIMED = 1, ROUND = 2 };
 
 typedef struct {
-    Crew *crew;
+    ThreadPool *pool;
     pthread_t thread;
     size_t first, end; /* the tasks that it takes first */
-} Hand;
+} Worker;
 
 typedef struct {
     size_t number;
     uint64_t progress;
 } Offer;
 
-struct Crew {
-    Vigil vigil;
+struct ThreadPool {
+    SpinWait wait;
     Task *task;
     void *context;
     uint64_t awaited;      /* the progress that the caller waits for */
@@ -31,16 +31,16 @@ struct Crew {
     _Atomic uint64_t progress[TASK_COUNT];
     atomic_bool is_over;
     size_t size;
-    Hand hands[]; /* the first is the caller */
+    Worker workers[]; /* the first is the caller */
 };
 
 /* The free task that is furthest behind, and the earliest of equals in the order given. Its number
  * is TASK_COUNT if there is none. */
-static Offer best_offer(const Crew *crew, size_t first, size_t count, size_t step) {
-    Offer best = {TASK_COUNT, crew->shut};
+static Offer best_offer(const ThreadPool *pool, size_t first, size_t count, size_t step) {
+    Offer best = {TASK_COUNT, pool->shut};
     for (size_t i = 0; i < count; i++) {
         size_t number = (first + i * step) % TASK_COUNT;
-        uint64_t progress = crew->progress[number];
+        uint64_t progress = pool->progress[number];
         if (!(progress & CLAIMED) && progress < best.progress)
             best = (Offer){number, progress};
     }
@@ -48,13 +48,13 @@ static Offer best_offer(const Crew *crew, size_t first, size_t count, size_t ste
 }
 
 static bool has_work(const void *context) {
-    const Crew *crew = context;
-    return best_offer(crew, 0, TASK_COUNT, 1).number < TASK_COUNT || crew->is_over;
+    const ThreadPool *pool = context;
+    return best_offer(pool, 0, TASK_COUNT, 1).number < TASK_COUNT || pool->is_over;
 }
 
-static bool is_finished(const Crew *crew) {
+static bool is_finished(const ThreadPool *pool) {
     for (size_t number = 0; number < TASK_COUNT; number++)
-        if (crew->progress[number] < crew->awaited)
+        if (pool->progress[number] < pool->awaited)
             return false;
     return true;
 }
@@ -65,69 +65,70 @@ static bool has_work_or_is_finished(const void *context) {
 
 /* A task mostly stays with one thread, and so its memory in one cache. A thread that has none of
  * its own to do takes its neighbour's from the far end. */
-static void try_a_task(const Hand *hand) {
-    Crew *crew = hand->crew;
-    Offer offer = best_offer(crew, hand->first, hand->end - hand->first, 1);
+static void try_a_task(const Worker *worker) {
+    ThreadPool *pool = worker->pool;
+    Offer offer = best_offer(pool, worker->first, worker->end - worker->first, 1);
     if (offer.number == TASK_COUNT)
-        offer = best_offer(crew, hand->first + TASK_COUNT - 1, TASK_COUNT, TASK_COUNT - 1);
+        offer = best_offer(pool, worker->first + TASK_COUNT - 1, TASK_COUNT, TASK_COUNT - 1);
     if (offer.number == TASK_COUNT ||
-        !atomic_compare_exchange_strong(&crew->progress[offer.number], &offer.progress,
+        !atomic_compare_exchange_strong(&pool->progress[offer.number], &offer.progress,
                                         offer.progress + CLAIMED))
         return;
-    crew->task(crew->context, offer.number, offer.progress / ROUND);
-    crew->progress[offer.number] = offer.progress + ROUND;
-    vigil_announce(&crew->vigil);
+    pool->task(pool->context, offer.number, offer.progress / ROUND);
+    pool->progress[offer.number] = offer.progress + ROUND;
+    spin_wait_notify(&pool->wait);
 }
 
 static void *serve(void *context) {
-    const Hand *hand = context;
-    while (!hand->crew->is_over) {
-        try_a_task(hand);
-        vigil_await(&hand->crew->vigil, has_work, hand->crew);
+    const Worker *worker = context;
+    while (!worker->pool->is_over) {
+        try_a_task(worker);
+        spin_wait_until(&worker->pool->wait, has_work, worker->pool);
     }
     return NULL;
 }
 
 /* Signals are left to the threads that may be blocked on a file. */
-Crew *crew_create(size_t size, Task *task, void *context) {
-    Crew *crew = calloc(1, sizeof *crew + size * sizeof(Hand));
-    if (!crew)
+ThreadPool *thread_pool_create(size_t size, Task *task, void *context) {
+    ThreadPool *pool = calloc(1, sizeof *pool + size * sizeof(Worker));
+    if (!pool)
         return NULL;
-    crew->vigil = (Vigil)VIGIL(LOOKS);
-    crew->task = task;
-    crew->context = context;
+    pool->wait = (SpinWait)SPIN_WAIT(LOOKS);
+    pool->task = task;
+    pool->context = context;
     sigset_t all, own;
     sigfillset(&all);
     pthread_sigmask(SIG_BLOCK, &all, &own);
-    for (size_t i = 0; i < size; crew->size = ++i) {
-        Hand *hand = &crew->hands[i];
-        *hand = (Hand){crew, .first = i * TASK_COUNT / size, .end = (i + 1) * TASK_COUNT / size};
-        if (i > 0 && !thread_start(&hand->thread, serve, hand))
+    for (size_t i = 0; i < size; pool->size = ++i) {
+        Worker *worker = &pool->workers[i];
+        *worker =
+            (Worker){pool, .first = i * TASK_COUNT / size, .end = (i + 1) * TASK_COUNT / size};
+        if (i > 0 && !thread_start(&worker->thread, serve, worker))
             break;
     }
     pthread_sigmask(SIG_SETMASK, &own, NULL);
-    return crew;
+    return pool;
 }
 
-void crew_destroy(Crew *crew) {
-    if (!crew)
+void thread_pool_destroy(ThreadPool *pool) {
+    if (!pool)
         return;
-    crew->is_over = true;
-    vigil_announce(&crew->vigil);
-    for (size_t i = 1; i < crew->size; i++)
-        pthread_join(crew->hands[i].thread, NULL);
-    free(crew);
+    pool->is_over = true;
+    spin_wait_notify(&pool->wait);
+    for (size_t i = 1; i < pool->size; i++)
+        pthread_join(pool->workers[i].thread, NULL);
+    free(pool);
 }
 
-void crew_open_round(Crew *crew) {
-    crew->shut += ROUND;
-    vigil_announce(&crew->vigil);
+void thread_pool_open_round(ThreadPool *pool) {
+    pool->shut += ROUND;
+    spin_wait_notify(&pool->wait);
 }
 
-void crew_finish_round(Crew *crew, uint64_t round) {
-    crew->awaited = (round + 1) * ROUND;
-    while (!is_finished(crew)) {
-        try_a_task(crew->hands);
-        vigil_await(&crew->vigil, has_work_or_is_finished, crew);
+void thread_pool_finish_round(ThreadPool *pool, uint64_t round) {
+    pool->awaited = (round + 1) * ROUND;
+    while (!is_finished(pool)) {
+        try_a_task(pool->workers);
+        spin_wait_until(&pool->wait, has_work_or_is_finished, pool);
     }
 }

@@ -11,18 +11,18 @@ enum { TASK_COUNT = 16 };
 
 typedef void Task(void *context, size_t number, uint64_t round);
 
-typedef struct Crew Crew;
+typedef struct ThreadPool ThreadPool;
 
 /* `size` counts the caller. NULL when memory runs out; with fewer threads, it is only slower. */
-Crew *crew_create(size_t size, Task *task, void *context);
+ThreadPool *thread_pool_create(size_t size, Task *task, void *context);
 
 /* Waits for the tasks that have begun, and drops the rest. */
-void crew_destroy(Crew *crew);
+void thread_pool_destroy(ThreadPool *pool);
 
 /* Lets the next round begin. The first is round 0. */
-void crew_open_round(Crew *crew);
+void thread_pool_open_round(ThreadPool *pool);
 
 /* Joins in, until every task has done that round. */
-void crew_finish_round(Crew *crew, uint64_t round);
+void thread_pool_finish_round(ThreadPool *pool, uint64_t round);
 
 #endif
