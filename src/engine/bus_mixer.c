@@ -32,7 +32,7 @@ typedef struct {
     int64_t ends[BUS_COUNT]; /* of the buses after it, when the pool is ahead */
 } Block;
 
-struct Desk {
+struct BusMixer {
     const Kernels *kernels;
     size_t channels, jobs;
     bool may_work_ahead;
@@ -44,23 +44,24 @@ struct Desk {
     Bus buses[BUS_COUNT];
 };
 
-Desk *desk_create(const Kernels *kernels, size_t channels, size_t jobs, bool may_work_ahead) {
-    Desk *desk = calloc(1, sizeof *desk);
-    if (desk)
-        *desk = (Desk){kernels, channels, smaller(jobs, BUS_COUNT), may_work_ahead,
-                       .latest = desk->blocks};
-    return desk;
+BusMixer *bus_mixer_create(const Kernels *kernels, size_t channels, size_t jobs,
+                           bool may_work_ahead) {
+    BusMixer *mixer = calloc(1, sizeof *mixer);
+    if (mixer)
+        *mixer = (BusMixer){kernels, channels, smaller(jobs, BUS_COUNT), may_work_ahead,
+                            .latest = mixer->blocks};
+    return mixer;
 }
 
-void desk_destroy(Desk *desk) {
-    if (!desk)
+void bus_mixer_destroy(BusMixer *mixer) {
+    if (!mixer)
         return;
-    thread_pool_destroy(desk->pool);
+    thread_pool_destroy(mixer->pool);
     for (size_t b = 0; b < BUS_COUNT; b++) {
-        free(desk->buses[b].inputs.items);
-        free(desk->buses[b].sound);
+        free(mixer->buses[b].inputs.items);
+        free(mixer->buses[b].sound);
     }
-    free(desk);
+    free(mixer);
 }
 
 static bool comes_after(const char *a, const char *b) {
@@ -69,9 +70,9 @@ static bool comes_after(const char *a, const char *b) {
     return (unsigned char)lower_case(*a) > (unsigned char)lower_case(*b);
 }
 
-bool desk_add(Desk *desk, const char *name, Stream stream) {
-    Bus *bus = &desk->buses[key_for(text_hash(text_of(name)), 0) % BUS_COUNT];
-    size_t parts = desk->channels * (desk->jobs > 1 ? MOST_BLOCKS : 1);
+bool bus_mixer_add(BusMixer *mixer, const char *name, Stream stream) {
+    Bus *bus = &mixer->buses[key_for(text_hash(text_of(name)), 0) % BUS_COUNT];
+    size_t parts = mixer->channels * (mixer->jobs > 1 ? MOST_BLOCKS : 1);
     if (!bus->sound)
         bus->sound = aligned_alloc(64, parts * BUS_FRAMES * sizeof(float));
     if (!bus->sound || !ARRAY_RESERVE(bus->inputs, bus->inputs.count + 1))
@@ -88,29 +89,29 @@ static int64_t end_of_block(const Block *block) {
 }
 
 /* Where the sum of some buses goes: to the first that is busy. The very first may be the output. */
-static float *sound_of(const Desk *desk, const Block *block, uint32_t buses, size_t channel) {
+static float *sound_of(const BusMixer *mixer, const Block *block, uint32_t buses, size_t channel) {
     int number = __builtin_ctz(buses & block->busy);
     if (block->out[0] && number == __builtin_ctz(block->busy))
         return block->out[channel];
-    size_t part = (size_t)(block - desk->blocks) * desk->channels + channel;
-    return desk->buses[number].sound + part * BUS_FRAMES;
+    size_t part = (size_t)(block - mixer->blocks) * mixer->channels + channel;
+    return mixer->buses[number].sound + part * BUS_FRAMES;
 }
 
 /* Neighbours are added in pairs, and then those sums, each by the thread that finishes last. */
-static void add_to_neighbours(const Desk *desk, Block *block, size_t number) {
+static void add_to_neighbours(const BusMixer *mixer, Block *block, size_t number) {
     for (size_t width = 1; width < BUS_COUNT; width *= 2) {
         size_t middle = (number & ~(2 * width - 1)) + width;
         uint32_t upper = ((1U << width) - 1) << middle, lower = upper >> width, pair = 1U << middle;
         if (!(atomic_fetch_xor(&block->waiting, pair) & pair))
             return;
-        for (size_t c = 0; block->busy & lower && block->busy & upper && c < desk->channels; c++)
-            desk->kernels->mix(sound_of(desk, block, lower, c), sound_of(desk, block, upper, c), 1,
-                               0, block->frames);
+        for (size_t c = 0; block->busy & lower && block->busy & upper && c < mixer->channels; c++)
+            mixer->kernels->mix(sound_of(mixer, block, lower, c), sound_of(mixer, block, upper, c),
+                                1, 0, block->frames);
     }
 }
 
-static void sum_bus(Desk *desk, Block *block, size_t number) {
-    Bus *bus = &desk->buses[number];
+static void sum_bus(BusMixer *mixer, Block *block, size_t number) {
+    Bus *bus = &mixer->buses[number];
     float *sound[2] = {NULL, NULL};
     for (size_t i = 0; i < bus->inputs.count && !bus->has_failed; i++) {
         Stream stream = bus->inputs.items[i].stream;
@@ -118,8 +119,8 @@ static void sum_bus(Desk *desk, Block *block, size_t number) {
             continue;
         if (!sound[0]) {
             block->busy |= 1U << number;
-            for (size_t c = 0; c < desk->channels; c++) {
-                sound[c] = sound_of(desk, block, 1U << number, c);
+            for (size_t c = 0; c < mixer->channels; c++) {
+                sound[c] = sound_of(mixer, block, 1U << number, c);
                 if (sound[c] != block->out[c])
                     memset(sound[c], 0, block->frames * sizeof(float));
             }
@@ -129,7 +130,7 @@ static void sum_bus(Desk *desk, Block *block, size_t number) {
     }
     if (bus->has_failed)
         block->has_failed = true;
-    add_to_neighbours(desk, block, number);
+    add_to_neighbours(mixer, block, number);
 }
 
 static int64_t end_of_bus(const Bus *bus) {
@@ -143,82 +144,83 @@ static int64_t end_of_bus(const Bus *bus) {
 }
 
 static void sum_bus_in_round(void *context, size_t number, uint64_t round) {
-    Desk *desk = context;
-    Block *block = &desk->blocks[round % MOST_BLOCKS];
-    sum_bus(desk, block, number);
-    block->ends[number] = end_of_bus(&desk->buses[number]);
+    BusMixer *mixer = context;
+    Block *block = &mixer->blocks[round % MOST_BLOCKS];
+    sum_bus(mixer, block, number);
+    block->ends[number] = end_of_bus(&mixer->buses[number]);
 }
 
-static void sum_alone(Desk *desk, float *const out[2], int64_t start, size_t frames) {
-    Block *block = desk->blocks;
+static void sum_alone(BusMixer *mixer, float *const out[2], int64_t start, size_t frames) {
+    Block *block = mixer->blocks;
     *block = (Block){start, frames, {out[0], out[1]}};
     for (size_t b = 0; b < BUS_COUNT; b++)
-        sum_bus(desk, block, b);
-    desk->latest = block;
+        sum_bus(mixer, block, b);
+    mixer->latest = block;
 }
 
-static void open_block(Desk *desk, int64_t start, size_t frames) {
-    desk->blocks[desk->opened++ % MOST_BLOCKS] = (Block){start, frames};
-    desk->opened_end = start + (int64_t)frames;
-    thread_pool_open_round(desk->pool);
+static void open_block(BusMixer *mixer, int64_t start, size_t frames) {
+    mixer->blocks[mixer->opened++ % MOST_BLOCKS] = (Block){start, frames};
+    mixer->opened_end = start + (int64_t)frames;
+    thread_pool_open_round(mixer->pool);
 }
 
-static size_t frames_mixed(const Desk *desk) {
+static size_t frames_mixed(const BusMixer *mixer) {
     size_t frames = 0;
     for (size_t b = 0; b < BUS_COUNT; b++)
-        frames += desk->buses[b].frames_mixed;
+        frames += mixer->buses[b].frames_mixed;
     return frames;
 }
 
 /* While several buses are busy the pool works ahead, so that no thread waits at a block's end. */
-static void next_block(Desk *desk, float *const out[2], int64_t start, size_t frames) {
-    int count = __builtin_popcount(desk->latest->busy);
-    if (!desk->pool && desk->jobs > 1 && count > 1 && frames_mixed(desk) >= FRAMES_BEFORE_THREADS)
-        desk->pool = thread_pool_create(desk->jobs, sum_bus_in_round, desk);
-    if (desk->pool && count > 1) {
-        if (desk->opened == desk->finished)
-            open_block(desk, start, frames);
-        while (desk->may_work_ahead && desk->opened < desk->finished + MOST_BLOCKS)
-            open_block(desk, desk->opened_end, BUS_FRAMES);
+static void next_block(BusMixer *mixer, float *const out[2], int64_t start, size_t frames) {
+    int count = __builtin_popcount(mixer->latest->busy);
+    if (!mixer->pool && mixer->jobs > 1 && count > 1 &&
+        frames_mixed(mixer) >= FRAMES_BEFORE_THREADS)
+        mixer->pool = thread_pool_create(mixer->jobs, sum_bus_in_round, mixer);
+    if (mixer->pool && count > 1) {
+        if (mixer->opened == mixer->finished)
+            open_block(mixer, start, frames);
+        while (mixer->may_work_ahead && mixer->opened < mixer->finished + MOST_BLOCKS)
+            open_block(mixer, mixer->opened_end, BUS_FRAMES);
     }
-    if (desk->opened == desk->finished) {
-        sum_alone(desk, out, start, frames);
+    if (mixer->opened == mixer->finished) {
+        sum_alone(mixer, out, start, frames);
         return;
     }
-    thread_pool_finish_round(desk->pool, desk->finished);
-    desk->latest = &desk->blocks[desk->finished++ % MOST_BLOCKS];
+    thread_pool_finish_round(mixer->pool, mixer->finished);
+    mixer->latest = &mixer->blocks[mixer->finished++ % MOST_BLOCKS];
 }
 
 /* `out` is silent, as it is for any stream that is first in its chain. */
 static bool mix(void *source, float *const out[2], int64_t start, size_t frames) {
-    Desk *desk = source;
+    BusMixer *mixer = source;
     for (size_t done = 0, part; done < frames; done += part) {
         int64_t at = start + (int64_t)done;
-        float *place[2] = {out[0] + done, out[desk->channels - 1] + done};
-        if (at >= end_of_block(desk->latest))
-            next_block(desk, place, at, smaller(frames - done, BUS_FRAMES));
-        const Block *block = desk->latest;
+        float *place[2] = {out[0] + done, out[mixer->channels - 1] + done};
+        if (at >= end_of_block(mixer->latest))
+            next_block(mixer, place, at, smaller(frames - done, BUS_FRAMES));
+        const Block *block = mixer->latest;
         if (block->has_failed)
             return false;
         part = smaller(frames - done, (size_t)(end_of_block(block) - at));
-        for (size_t c = 0; block->busy && !block->out[0] && c < desk->channels; c++)
-            memcpy(out[c] + done, sound_of(desk, block, UINT32_MAX, c) + (at - block->start),
+        for (size_t c = 0; block->busy && !block->out[0] && c < mixer->channels; c++)
+            memcpy(out[c] + done, sound_of(mixer, block, UINT32_MAX, c) + (at - block->start),
                    part * sizeof(float));
     }
     return true;
 }
 
 static int64_t end(const void *source) {
-    const Desk *desk = source;
-    bool is_ahead = desk->opened > desk->finished;
+    const BusMixer *mixer = source;
+    bool is_ahead = mixer->opened > mixer->finished;
     int64_t last = 0;
     for (size_t b = 0; b < BUS_COUNT && last < INT64_MAX; b++) {
-        int64_t own = is_ahead ? desk->latest->ends[b] : end_of_bus(&desk->buses[b]);
+        int64_t own = is_ahead ? mixer->latest->ends[b] : end_of_bus(&mixer->buses[b]);
         last = own > last ? own : last;
     }
     return last;
 }
 
-Stream desk_stream(Desk *desk) {
-    return (Stream){mix, end, desk};
+Stream bus_mixer_stream(BusMixer *mixer) {
+    return (Stream){mix, end, mixer};
 }

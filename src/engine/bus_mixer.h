@@ -5,16 +5,18 @@
 
 #include "engine/reverb.h"
 
-typedef struct Desk Desk;
+typedef struct BusMixer BusMixer;
 
-/* NULL when memory runs out. No thread starts until there has been much to do. A desk that may work
- * ahead reads its streams at any time, so none may be added or touched after the first frame. */
-Desk *desk_create(const Kernels *kernels, size_t channels, size_t jobs, bool may_work_ahead);
-void desk_destroy(Desk *desk);
+/* NULL when memory runs out. No thread starts until there has been much to do. A bus mixer that may
+ * work ahead reads its streams at any time, so none may be added or touched after the first frame.
+ */
+BusMixer *bus_mixer_create(const Kernels *kernels, size_t channels, size_t jobs,
+                           bool may_work_ahead);
+void bus_mixer_destroy(BusMixer *mixer);
 
-/* The name and the stream's source must outlive the desk. */
-bool desk_add(Desk *desk, const char *name, Stream stream);
+/* The name and the stream's source must outlive the bus mixer. */
+bool bus_mixer_add(BusMixer *mixer, const char *name, Stream stream);
 
-Stream desk_stream(Desk *desk);
+Stream bus_mixer_stream(BusMixer *mixer);
 
 #endif

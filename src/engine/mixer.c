@@ -15,18 +15,18 @@ typedef struct {
 typedef struct {
     const Track *track;
     Voice *voice;
-    Chamber *body;
+    Reverb *body;
 } Channel;
 
 struct Mixer {
     const Timeline *timeline;
     const Kernels *kernels;
     int64_t now;
-    Chamber *room;
+    Reverb *room;
     Stream stream;
     Made made;
     bool has_bodies;
-    Desk *desk;
+    BusMixer *buses;
     ARRAY(Channel) channels;
 };
 
@@ -103,12 +103,12 @@ bool mixer_add_track(Mixer *mixer, const Track *track) {
     Stream stream = {mix_voice, end_of_voice, channel->voice, voice_rests};
     double body = track->values[PARAM_BODY];
     if (!channel->voice || body == 0 || (track->events.count == 0 && !timeline->is_live))
-        return channel->voice && desk_add(mixer->desk, track->name, stream);
+        return channel->voice && bus_mixer_add(mixer->buses, track->name, stream);
     const Instrument *instrument = track->instrument;
     double hz =
         instrument_main_frequency(instrument, track->values[PARAM_FREQUENCY] *
                                                   maths_exp2(track->values[PARAM_TRANSPOSE] / 12));
-    ChamberPlan plan = {
+    ReverbPlan plan = {
         .response =
             response_for(made, (ResponsePlan){body, instrument_clip(instrument, body),
                                               timeline->rate, timeline->channels, hz, true}),
@@ -118,9 +118,9 @@ bool mixer_add_track(Mixer *mixer, const Track *track) {
         .first_frame = timeline->is_live ? mixer->now : track->events.items[0].frame,
     };
     plan.wet = plan.response ? body_gain(mixer, track, plan.response) : 0;
-    channel->body = plan.wet > 0 ? chamber_create(stream, &plan) : NULL;
+    channel->body = plan.wet > 0 ? reverb_create(stream, &plan) : NULL;
     mixer->has_bodies = true;
-    return channel->body && desk_add(mixer->desk, track->name, chamber_stream(channel->body));
+    return channel->body && bus_mixer_add(mixer->buses, track->name, reverb_stream(channel->body));
 }
 
 void mixer_notice_events(Mixer *mixer, const Track *track) {
@@ -139,7 +139,7 @@ static bool add_room(Mixer *mixer) {
     const Room *room = &timeline->room;
     if (room->value == 0 || room->mix == 0)
         return true;
-    ChamberPlan plan = {
+    ReverbPlan plan = {
         .response = response_for(made, (ResponsePlan){room->value, room->clip, timeline->rate,
                                                       timeline->channels, 220, false}),
         .kernels = mixer->kernels,
@@ -150,8 +150,8 @@ static bool add_room(Mixer *mixer) {
     };
     plan.wet =
         plan.response ? room->mix * response_level_gain(plan.response, timeline->rate, NULL, 0) : 0;
-    mixer->room = plan.wet > 0 ? chamber_create(mixer->stream, &plan) : NULL;
-    mixer->stream = chamber_stream(mixer->room);
+    mixer->room = plan.wet > 0 ? reverb_create(mixer->stream, &plan) : NULL;
+    mixer->stream = reverb_stream(mixer->room);
     return mixer->room;
 }
 
@@ -159,11 +159,12 @@ Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels, size_t job
     Mixer *mixer = calloc(1, sizeof *mixer);
     if (!mixer)
         return NULL;
-    *mixer = (Mixer){.timeline = timeline,
-                     .kernels = kernels,
-                     .desk = desk_create(kernels, timeline->channels, jobs, !timeline->is_live)};
-    mixer->stream = desk_stream(mixer->desk);
-    bool ok = mixer->desk;
+    *mixer =
+        (Mixer){.timeline = timeline,
+                .kernels = kernels,
+                .buses = bus_mixer_create(kernels, timeline->channels, jobs, !timeline->is_live)};
+    mixer->stream = bus_mixer_stream(mixer->buses);
+    bool ok = mixer->buses;
     for (size_t i = 0; ok && i < timeline->tracks.count; i++)
         ok = mixer_add_track(mixer, &timeline->tracks.items[i]);
     ok = ok && add_room(mixer);
@@ -177,12 +178,12 @@ Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels, size_t job
 void mixer_destroy(Mixer *mixer) {
     if (!mixer)
         return;
-    desk_destroy(mixer->desk);
+    bus_mixer_destroy(mixer->buses);
     for (size_t i = 0; i < mixer->channels.count; i++) {
-        chamber_destroy(mixer->channels.items[i].body);
+        reverb_destroy(mixer->channels.items[i].body);
         voice_destroy(mixer->channels.items[i].voice);
     }
-    chamber_destroy(mixer->room);
+    reverb_destroy(mixer->room);
     response_free(&mixer->made.response);
     free(mixer->channels.items);
     free(mixer);

@@ -21,14 +21,14 @@ typedef struct {
     size_t most_ahead; /* in frames */
     int64_t first_frame;
     double dry, wet;
-} ChamberPlan;
+} ReverbPlan;
 
-typedef struct Chamber Chamber;
+typedef struct Reverb Reverb;
 
 /* NULL when memory runs out. The response is not needed afterwards. */
-Chamber *chamber_create(Stream in, const ChamberPlan *plan);
-void chamber_destroy(Chamber *chamber);
+Reverb *reverb_create(Stream in, const ReverbPlan *plan);
+void reverb_destroy(Reverb *reverb);
 
-Stream chamber_stream(Chamber *chamber);
+Stream reverb_stream(Reverb *reverb);
 
 #endif
