@@ -1,4 +1,4 @@
-/* One sounding thing of a voice: its gourd, or one of its bars. A sounder follows the voice's
+/* One sounding thing of a voice: its gourd, or one of its bars. An instance follows the voice's
  * parameters, except for those that its last gesture named. */
 #ifndef PHISM_ENGINE_INSTANCE_H
 #define PHISM_ENGINE_INSTANCE_H
@@ -6,7 +6,7 @@
 #include "engine/fader.h"
 #include "engine/timeline.h"
 
-/* What a voice's sounders share. */
+/* What a voice's instances share. */
 typedef struct {
     const Timeline *timeline;
     const Track *track;
@@ -15,7 +15,7 @@ typedef struct {
     size_t width; /* the channels that the model writes */
     int64_t now;
     Ramp ramps[MOST_PARAMS];
-} Stage;
+} VoiceContext;
 
 typedef struct {
     double pitch_hz; /* of a bar; 0 in a voice that is not pitched */
@@ -26,26 +26,26 @@ typedef struct {
     Fader fader;
     double tremolo; /* its depth just now */
     float floor;
-} Sounder;
+} Instance;
 
 /* NULL when memory runs out. */
-Sounder *sounder_create(const Stage *stage, double pitch_hz);
-void sounder_destroy(const Stage *stage, Sounder *sounder);
+Instance *instance_create(const VoiceContext *context, double pitch_hz);
+void instance_destroy(const VoiceContext *context, Instance *instance);
 
 /* Replaces the values of the last gesture with this one's. One with an amount of 0 is a release,
  * and keeps them. */
-void sounder_hold(const Stage *stage, Sounder *sounder, const Event *gesture);
+void instance_hold(const VoiceContext *context, Instance *instance, const Event *gesture);
 
-/* Call it before a `set` replaces a parameter's ramp: the sounder goes on from where it is. */
-void sounder_hand_over(const Stage *stage, Sounder *sounder, size_t param);
+/* Call it before a `set` replaces a parameter's ramp: the instance goes on from where it is. */
+void instance_hand_over(const VoiceContext *context, Instance *instance, size_t param);
 
 /* Brings the model and the fader up to date, after starting the model if it is silent. False when
  * memory runs out. */
-bool sounder_wake(const Stage *stage, Sounder *sounder, Key key);
+bool instance_wake(const VoiceContext *context, Instance *instance, Key key);
 
-/* The same for a sounder that is sounding. */
-void sounder_refresh(const Stage *stage, Sounder *sounder);
+/* The same for an instance that is sounding. */
+void instance_refresh(const VoiceContext *context, Instance *instance);
 
-void sounder_sleep(const Stage *stage, Sounder *sounder);
+void instance_sleep(const VoiceContext *context, Instance *instance);
 
 #endif
