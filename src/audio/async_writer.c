@@ -10,7 +10,7 @@
 
 enum { SLOTS = 4, SLOT_SAMPLES = 1 << 16, FRAMES_BEFORE_THREAD = 1 << 19, LOOKS = 1 << 15 };
 
-struct Relay {
+struct AsyncWriter {
     size_t channels, slot_frames;
     Consumer *consume;
     void *context;
@@ -28,95 +28,96 @@ struct Relay {
     atomic_bool is_over, has_failed;
 };
 
-Relay *relay_create(size_t channels, bool may_start_thread, Consumer *consume, void *context) {
-    Relay *relay = malloc(sizeof *relay);
-    if (relay)
-        *relay = (Relay){channels, SLOT_SAMPLES / channels, consume,
-                         context,  may_start_thread,        .wait = SPIN_WAIT(LOOKS)};
-    return relay;
+AsyncWriter *async_writer_create(size_t channels, bool may_start_thread, Consumer *consume,
+                                 void *context) {
+    AsyncWriter *async = malloc(sizeof *async);
+    if (async)
+        *async = (AsyncWriter){channels, SLOT_SAMPLES / channels, consume,
+                               context,  may_start_thread,        .wait = SPIN_WAIT(LOOKS)};
+    return async;
 }
 
-static float *channel_of(const Relay *relay, size_t slot, size_t channel) {
-    return relay->samples + slot % SLOTS * SLOT_SAMPLES + channel * relay->slot_frames;
+static float *channel_of(const AsyncWriter *async, size_t slot, size_t channel) {
+    return async->samples + slot % SLOTS * SLOT_SAMPLES + channel * async->slot_frames;
 }
 
 static bool has_news(const void *context) {
-    const Relay *relay = context;
-    return relay->consumed < relay->sent || relay->is_over;
+    const AsyncWriter *async = context;
+    return async->consumed < async->sent || async->is_over;
 }
 
 static bool has_room(const void *context) {
-    const Relay *relay = context;
-    return relay->sent - relay->consumed < SLOTS || relay->has_failed;
+    const AsyncWriter *async = context;
+    return async->sent - async->consumed < SLOTS || async->has_failed;
 }
 
 static void *serve(void *context) {
-    Relay *relay = context;
-    for (size_t slot = 0; !relay->has_failed; slot++) {
-        spin_wait_until(&relay->wait, has_news, relay);
-        if (slot == relay->sent)
+    AsyncWriter *async = context;
+    for (size_t slot = 0; !async->has_failed; slot++) {
+        spin_wait_until(&async->wait, has_news, async);
+        if (slot == async->sent)
             break;
-        const float *channels[] = {channel_of(relay, slot, 0),
-                                   channel_of(relay, slot, relay->channels - 1)};
-        relay->has_failed = !relay->consume(relay->context, channels, relay->frames[slot % SLOTS]);
-        relay->consumed++;
-        spin_wait_notify(&relay->wait);
+        const float *channels[] = {channel_of(async, slot, 0),
+                                   channel_of(async, slot, async->channels - 1)};
+        async->has_failed = !async->consume(async->context, channels, async->frames[slot % SLOTS]);
+        async->consumed++;
+        spin_wait_notify(&async->wait);
     }
     return NULL;
 }
 
 /* From here on signals go to the consumer, since they must break off a write that is blocked. If
  * there is no thread to be had, the work is only slower. */
-static void start_thread(Relay *relay) {
-    relay->may_start_thread = false;
-    relay->samples = aligned_alloc(64, sizeof(float) * SLOTS * SLOT_SAMPLES);
-    if (relay->samples && thread_start(&relay->thread, serve, relay)) {
+static void start_thread(AsyncWriter *async) {
+    async->may_start_thread = false;
+    async->samples = aligned_alloc(64, sizeof(float) * SLOTS * SLOT_SAMPLES);
+    if (async->samples && thread_start(&async->thread, serve, async)) {
         sigset_t all;
         sigfillset(&all);
-        pthread_sigmask(SIG_BLOCK, &all, &relay->own_signals);
+        pthread_sigmask(SIG_BLOCK, &all, &async->own_signals);
         return;
     }
-    free(relay->samples);
-    relay->samples = NULL;
+    free(async->samples);
+    async->samples = NULL;
 }
 
 /* Returns when the next slot is free. */
-static bool send(Relay *relay, bool is_last) {
-    relay->frames[relay->sent % SLOTS] = relay->filling;
-    relay->filling = 0;
-    relay->sent++;
-    relay->is_over = is_last;
-    spin_wait_notify(&relay->wait);
-    spin_wait_until(&relay->wait, has_room, relay);
-    return !relay->has_failed;
+static bool send(AsyncWriter *async, bool is_last) {
+    async->frames[async->sent % SLOTS] = async->filling;
+    async->filling = 0;
+    async->sent++;
+    async->is_over = is_last;
+    spin_wait_notify(&async->wait);
+    spin_wait_until(&async->wait, has_room, async);
+    return !async->has_failed;
 }
 
-bool relay_write(Relay *relay, const float *const *channels, size_t frames) {
-    relay->frames_seen += frames;
-    if (relay->may_start_thread && relay->frames_seen > FRAMES_BEFORE_THREAD)
-        start_thread(relay);
-    if (!relay->samples)
-        return relay->consume(relay->context, channels, frames);
+bool async_writer_write(AsyncWriter *async, const float *const *channels, size_t frames) {
+    async->frames_seen += frames;
+    if (async->may_start_thread && async->frames_seen > FRAMES_BEFORE_THREAD)
+        start_thread(async);
+    if (!async->samples)
+        return async->consume(async->context, channels, frames);
     for (size_t done = 0, part; done < frames; done += part) {
-        part = smaller(frames - done, relay->slot_frames - relay->filling);
-        for (size_t c = 0; c < relay->channels; c++)
-            memcpy(channel_of(relay, relay->sent, c) + relay->filling, channels[c] + done,
+        part = smaller(frames - done, async->slot_frames - async->filling);
+        for (size_t c = 0; c < async->channels; c++)
+            memcpy(channel_of(async, async->sent, c) + async->filling, channels[c] + done,
                    part * sizeof(float));
-        relay->filling += part;
-        if (relay->filling == relay->slot_frames && !send(relay, false))
+        async->filling += part;
+        if (async->filling == async->slot_frames && !send(async, false))
             return false;
     }
     return true;
 }
 
-bool relay_finish(Relay *relay) {
-    if (relay->samples) {
-        send(relay, true);
-        pthread_join(relay->thread, NULL);
-        pthread_sigmask(SIG_SETMASK, &relay->own_signals, NULL);
+bool async_writer_finish(AsyncWriter *async) {
+    if (async->samples) {
+        send(async, true);
+        pthread_join(async->thread, NULL);
+        pthread_sigmask(SIG_SETMASK, &async->own_signals, NULL);
     }
-    bool ok = !relay->has_failed;
-    free(relay->samples);
-    free(relay);
+    bool ok = !async->has_failed;
+    free(async->samples);
+    free(async);
     return ok;
 }

@@ -8,15 +8,16 @@
 
 typedef bool Consumer(void *context, const float *const *channels, size_t frames);
 
-typedef struct Relay Relay;
+typedef struct AsyncWriter AsyncWriter;
 
 /* NULL when memory runs out. */
-Relay *relay_create(size_t channels, bool may_start_thread, Consumer *consume, void *context);
+AsyncWriter *async_writer_create(size_t channels, bool may_start_thread, Consumer *consume,
+                                 void *context);
 
 /* False once the consumer has failed. */
-bool relay_write(Relay *relay, const float *const *channels, size_t frames);
+bool async_writer_write(AsyncWriter *async, const float *const *channels, size_t frames);
 
-/* Waits until all has been consumed, and frees the relay. */
-bool relay_finish(Relay *relay);
+/* Waits until all has been consumed, and frees the writer. */
+bool async_writer_finish(AsyncWriter *async);
 
 #endif

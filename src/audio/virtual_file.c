@@ -18,18 +18,18 @@ static uint32_t get_size(const unsigned char *at, bool is_big_endian) {
     return size;
 }
 
-static void mark_as_stream(Spool *spool) {
-    unsigned char *file = spool->buffer;
-    bool is_aiff = memcmp(file, "FORM", 4) == 0;
-    if (spool->frame_bytes == 0 || (!is_aiff && memcmp(file, "RIFF", 4) != 0))
+static void mark_as_stream(VirtualFile *file) {
+    unsigned char *start = file->buffer;
+    bool is_aiff = memcmp(start, "FORM", 4) == 0;
+    if (file->frame_bytes == 0 || (!is_aiff && memcmp(start, "RIFF", 4) != 0))
         return;
-    bool is_known = spool->stream_data >= 0 && spool->stream_data < UNKNOWN_AIFF_BYTES;
+    bool is_known = file->stream_data >= 0 && file->stream_data < UNKNOWN_AIFF_BYTES;
     uint32_t data = is_aiff ? UNKNOWN_AIFF_BYTES : UNKNOWN_WAV_BYTES;
-    data = is_known ? (uint32_t)spool->stream_data : data - data % (uint32_t)spool->frame_bytes;
-    uint32_t frames = data / (uint32_t)spool->frame_bytes;
-    spool->drops_padding = !is_known;
-    for (size_t at = 12; at + 8 <= spool->held;) {
-        unsigned char *chunk = file + at;
+    data = is_known ? (uint32_t)file->stream_data : data - data % (uint32_t)file->frame_bytes;
+    uint32_t frames = data / (uint32_t)file->frame_bytes;
+    file->drops_padding = !is_known;
+    for (size_t at = 12; at + 8 <= file->held;) {
+        unsigned char *chunk = start + at;
         if (memcmp(chunk, "fact", 4) == 0)
             put_size(chunk + 8, frames, false);
         if (memcmp(chunk, "COMM", 4) == 0)
@@ -37,7 +37,7 @@ static void mark_as_stream(Spool *spool) {
         if (memcmp(chunk, is_aiff ? "SSND" : "data", 4) == 0) {
             data += is_aiff ? 8 : 0;
             put_size(chunk + 4, data, is_aiff);
-            put_size(file + 4, (uint32_t)at + data + data % 2, is_aiff);
+            put_size(start + 4, (uint32_t)at + data + data % 2, is_aiff);
             return;
         }
         uint32_t size = get_size(chunk + 4, is_aiff);
@@ -45,31 +45,31 @@ static void mark_as_stream(Spool *spool) {
     }
 }
 
-bool spool_flush(Spool *spool, bool is_last) {
-    if (spool->sent == 0 && spool->held >= 12 && !is_last && !output_can_seek(spool->output))
-        mark_as_stream(spool);
-    spool->has_failed = spool->has_failed || !output_write(spool->output, spool->buffer,
-                                                           spool->held, (uint64_t)spool->sent);
-    spool->sent += (int64_t)spool->held;
-    spool->held = 0;
-    return !spool->has_failed;
+bool virtual_file_flush(VirtualFile *file, bool is_last) {
+    if (file->sent == 0 && file->held >= 12 && !is_last && !output_can_seek(file->output))
+        mark_as_stream(file);
+    file->has_failed = file->has_failed ||
+                       !output_write(file->output, file->buffer, file->held, (uint64_t)file->sent);
+    file->sent += (int64_t)file->held;
+    file->held = 0;
+    return !file->has_failed;
 }
 
 static sf_count_t length_of(void *user) {
-    const Spool *spool = user;
-    return spool->sent + (int64_t)spool->held;
+    const VirtualFile *file = user;
+    return file->sent + (int64_t)file->held;
 }
 
 static sf_count_t tell(void *user) {
-    return ((const Spool *)user)->position;
+    return ((const VirtualFile *)user)->position;
 }
 
 static sf_count_t seek(sf_count_t offset, int whence, void *user) {
-    Spool *spool = user;
-    int64_t from = whence == SEEK_SET ? 0 : whence == SEEK_CUR ? spool->position : length_of(user);
+    VirtualFile *file = user;
+    int64_t from = whence == SEEK_SET ? 0 : whence == SEEK_CUR ? file->position : length_of(user);
     if (from + offset < 0 || from + offset > length_of(user))
         return -1;
-    return spool->position = from + offset;
+    return file->position = from + offset;
 }
 
 static sf_count_t read_nothing(void *bytes, sf_count_t count, void *user) {
@@ -78,30 +78,30 @@ static sf_count_t read_nothing(void *bytes, sf_count_t count, void *user) {
 }
 
 static sf_count_t write_bytes(const void *bytes, sf_count_t count, void *user) {
-    Spool *spool = user;
+    VirtualFile *file = user;
     const unsigned char *next = bytes;
-    for (size_t left = (size_t)count; left > 0 && !spool->has_failed;) {
+    for (size_t left = (size_t)count; left > 0 && !file->has_failed;) {
         size_t part;
-        if (spool->position < spool->sent) {
-            part = smaller(left, (size_t)(spool->sent - spool->position));
-            if (output_can_seek(spool->output))
-                spool->has_failed =
-                    !output_write(spool->output, next, part, (uint64_t)spool->position);
+        if (file->position < file->sent) {
+            part = smaller(left, (size_t)(file->sent - file->position));
+            if (output_can_seek(file->output))
+                file->has_failed =
+                    !output_write(file->output, next, part, (uint64_t)file->position);
         } else {
-            size_t at = (size_t)(spool->position - spool->sent);
-            part = smaller(left, SPOOL_BYTES - at);
-            memcpy(spool->buffer + at, next, part);
-            spool->held = at + part > spool->held ? at + part : spool->held;
+            size_t at = (size_t)(file->position - file->sent);
+            part = smaller(left, VIRTUAL_FILE_BYTES - at);
+            memcpy(file->buffer + at, next, part);
+            file->held = at + part > file->held ? at + part : file->held;
             if (part < left)
-                spool_flush(spool, false);
+                virtual_file_flush(file, false);
         }
-        spool->position += (int64_t)part;
+        file->position += (int64_t)part;
         next += part;
         left -= part;
     }
-    return spool->has_failed ? 0 : count;
+    return file->has_failed ? 0 : count;
 }
 
-SF_VIRTUAL_IO spool_io(void) {
+SF_VIRTUAL_IO virtual_file_io(void) {
     return (SF_VIRTUAL_IO){length_of, seek, read_nothing, write_bytes, tell};
 }

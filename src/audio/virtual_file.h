@@ -7,7 +7,7 @@
 
 #include <sndfile.h>
 
-enum { SPOOL_BYTES = 256 * 1024 };
+enum { VIRTUAL_FILE_BYTES = 256 * 1024 };
 
 typedef struct {
     Output *output;
@@ -19,14 +19,14 @@ typedef struct {
     size_t frame_bytes;
     bool drops_padding;
     size_t held;
-    unsigned char buffer[SPOOL_BYTES];
-} Spool;
+    unsigned char buffer[VIRTUAL_FILE_BYTES];
+} VirtualFile;
 
-/* The callbacks, whose user data is a Spool. */
-SF_VIRTUAL_IO spool_io(void);
+/* The callbacks, whose user data is a VirtualFile. */
+SF_VIRTUAL_IO virtual_file_io(void);
 
 /* Sends what is held. Unless `is_last`, a WAV or AIFF header that leaves on a pipe is given sizes
  * that readers can stream with. */
-bool spool_flush(Spool *spool, bool is_last);
+bool virtual_file_flush(VirtualFile *file, bool is_last);
 
 #endif

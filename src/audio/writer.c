@@ -20,7 +20,7 @@ struct SoundWriter {
     float interleaved[SAMPLES_AT_ONCE];
     float dither[2][SAMPLES_AT_ONCE];
     int32_t integers[SAMPLES_AT_ONCE];
-    Spool spool;
+    VirtualFile virtual_file;
 };
 
 bool format_of_path(const char *path, Format *format) {
@@ -65,7 +65,7 @@ static bool open_file(SoundWriter *writer) {
     static const int containers[] = {SF_FORMAT_WAV, SF_FORMAT_FLAC, SF_FORMAT_AIFF,
                                      SF_FORMAT_RAW | SF_ENDIAN_LITTLE};
     const SoundSpec *spec = &writer->spec;
-    bool seeks = output_can_seek(writer->spool.output);
+    bool seeks = output_can_seek(writer->virtual_file.output);
     bool is_rf64 =
         spec->format == FORMAT_WAV && seeks && bytes_of(spec, spec->most_frames) > most_wav_bytes;
     int encoding = spec->bits == 16   ? SF_FORMAT_PCM_16
@@ -77,8 +77,8 @@ static bool open_file(SoundWriter *writer) {
     writer->most_bytes = spec->format == FORMAT_AIFF                       ? most_aiff_bytes
                          : spec->format == FORMAT_WAV && seeks && !is_rf64 ? most_wav_bytes
                                                                            : INT64_MAX;
-    SF_VIRTUAL_IO io = spool_io();
-    writer->file = sf_open_virtual(&io, SFM_WRITE, &info, &writer->spool);
+    SF_VIRTUAL_IO io = virtual_file_io();
+    writer->file = sf_open_virtual(&io, SFM_WRITE, &info, &writer->virtual_file);
     if (!writer->file)
         return report_system(writer->report, 0, "cannot start the sound file: %s",
                              sf_strerror(NULL));
@@ -111,11 +111,12 @@ SoundWriter *sound_writer_open(const char *path, const SoundSpec *spec, const Ke
     writer->spec = *spec;
     writer->kernels = kernels;
     writer->report = report;
-    writer->spool.output = output_open(path, spec->mode, report);
-    writer->spool.stream_data = spec->length_is_exact ? bytes_of(spec, spec->most_frames) : -1;
+    writer->virtual_file.output = output_open(path, spec->mode, report);
+    writer->virtual_file.stream_data =
+        spec->length_is_exact ? bytes_of(spec, spec->most_frames) : -1;
     if (spec->format == FORMAT_WAV || spec->format == FORMAT_AIFF)
-        writer->spool.frame_bytes = (size_t)bytes_of(spec, 1);
-    if (writer->spool.output && open_file(writer))
+        writer->virtual_file.frame_bytes = (size_t)bytes_of(spec, 1);
+    if (writer->virtual_file.output && open_file(writer))
         return writer;
     sound_writer_discard(writer);
     return NULL;
@@ -147,7 +148,7 @@ static bool write_samples(SoundWriter *writer, const float *samples, size_t coun
         written = sf_write_int(writer->file, writer->integers, (sf_count_t)count);
     }
     writer->samples_written += (int64_t)count;
-    if (writer->spool.has_failed)
+    if (writer->virtual_file.has_failed)
         return false;
     return written == (sf_count_t)count ||
            report_system(writer->report, 0, "cannot encode the sound: %s",
@@ -171,33 +172,34 @@ bool sound_writer_write(SoundWriter *writer, const float *const *channels, size_
 }
 
 bool sound_writer_flush(SoundWriter *writer) {
-    return spool_flush(&writer->spool, false);
+    return virtual_file_flush(&writer->virtual_file, false);
 }
 
 bool sound_writer_commit(SoundWriter *writer, bool *is_same) {
-    Spool *spool = &writer->spool;
-    int64_t length = spool->sent + (int64_t)spool->held;
+    VirtualFile *virtual_file = &writer->virtual_file;
+    int64_t length = virtual_file->sent + (int64_t)virtual_file->held;
     int problem = sf_close(writer->file);
     writer->file = NULL;
     /* In a stream of unknown length, the byte that evens out a chunk would pass for sound. */
-    if (spool->drops_padding)
-        spool->held = length > spool->sent ? (size_t)(length - spool->sent) : 0;
-    bool ok = spool_flush(spool, true) &&
+    if (virtual_file->drops_padding)
+        virtual_file->held =
+            length > virtual_file->sent ? (size_t)(length - virtual_file->sent) : 0;
+    bool ok = virtual_file_flush(virtual_file, true) &&
               (!problem || report_system(writer->report, 0, "cannot finish the sound file: %s",
                                          sf_error_number(problem)));
     if (ok) {
-        ok = output_commit(spool->output, is_same);
-        spool->output = NULL;
+        ok = output_commit(virtual_file->output, is_same);
+        virtual_file->output = NULL;
     }
     sound_writer_discard(writer);
     return ok;
 }
 
 void sound_writer_discard(SoundWriter *writer) {
-    writer->spool.has_failed = true; /* so that closing writes nothing */
+    writer->virtual_file.has_failed = true; /* so that closing writes nothing */
     if (writer->file)
         sf_close(writer->file);
-    if (writer->spool.output)
-        output_discard(writer->spool.output);
+    if (writer->virtual_file.output)
+        output_discard(writer->virtual_file.output);
     free(writer);
 }

@@ -13,7 +13,7 @@ typedef struct {
     const Export *export;
     Report *report;
     Report *sink_report; /* for the writer and the meter, which may be on another thread */
-    Relay *relay;
+    AsyncWriter *async;
     SoundWriter *writer;
     Loudness *loudness;
     double done, part; /* of the whole work: before this pass, and in it */
@@ -27,7 +27,7 @@ static bool take_frames(void *context, const float *const *channels, size_t fram
 }
 
 static bool pass_on_frames(void *context, const float *const *channels, size_t frames) {
-    return relay_write(((Pass *)context)->relay, channels, frames);
+    return async_writer_write(((Pass *)context)->async, channels, frames);
 }
 
 static bool pass_on_progress(void *context, double share) {
@@ -46,13 +46,13 @@ static bool run_pass(Pass *pass, const Timeline *timeline, bool measures_loudnes
                        .progress = pass_on_progress,
                        .context = pass};
     pass->loudness = measures_loudness ? loudness_create(timeline->channels, timeline->rate) : NULL;
-    pass->relay =
-        relay_create(timeline->channels, plan.jobs > 1 && (pass->writer || measures_loudness),
-                     take_frames, pass);
-    bool ok = ((pass->relay && (pass->loudness || !measures_loudness)) ||
+    pass->async = async_writer_create(timeline->channels,
+                                      plan.jobs > 1 && (pass->writer || measures_loudness),
+                                      take_frames, pass);
+    bool ok = ((pass->async && (pass->loudness || !measures_loudness)) ||
                report_no_memory(pass->report)) &&
               render_timeline(timeline, &plan, &result->render, pass->report);
-    ok &= pass->relay && relay_finish(pass->relay);
+    ok &= pass->async && async_writer_finish(pass->async);
     ok = ok && (!pass->loudness || loudness_finish(pass->loudness, &result->lufs) ||
                 report_no_memory(pass->report));
     loudness_destroy(pass->loudness);

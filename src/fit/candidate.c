@@ -118,13 +118,13 @@ bool sketch_render(const Sketch *sketch, Audition audition, Wave out) {
                  .channels = 1,
                  .mono = residual.samples,
                  .energy = wave_energy(residual)};
-    Shelf shelf = {.clips = {(const Clip *[]){&clip}, 1, 1}};
+    ClipCache clip_cache = {.clips = {(const Clip *[]){&clip}, 1, 1}};
     PresetOutline outline;
     Preset preset = {0};
     sketch_write(sketch, (Heading){"", ""}, &json);
     Source source = {"<fit>", draft_text(&json)};
     bool ok = !json.has_failed && preset_outline(&source, &arena, &outline, &report) &&
-              preset_read(&outline, NULL, &arena, &shelf, &preset, &report) &&
+              preset_read(&outline, NULL, &arena, &clip_cache, &preset, &report) &&
               play(sketch, &preset.instrument, audition, out);
     report_clear(&report);
     arena_free(&arena);

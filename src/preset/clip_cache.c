@@ -10,10 +10,10 @@ enum { FRAMES_AT_ONCE = 4096, MOST_CLIP_CHANNELS = 8 };
 
 typedef ARRAY(float) Samples;
 
-void shelf_free(Shelf *shelf) {
-    arena_free(&shelf->arena);
-    free(shelf->clips.items);
-    shelf->clips = (Clips){0};
+void clip_cache_free(ClipCache *clip_cache) {
+    arena_free(&clip_cache->arena);
+    free(clip_cache->clips.items);
+    clip_cache->clips = (Clips){0};
 }
 
 /* Stops as soon as it is past `most_frames`. */
@@ -58,7 +58,8 @@ static bool too_long(const Param *param, const char *path, Place place, Report *
                         path, param->most, param->name);
 }
 
-static bool load(Shelf *shelf, const Param *param, Clip *clip, Place place, Report *report) {
+static bool load(ClipCache *clip_cache, const Param *param, Clip *clip, Place place,
+                 Report *report) {
     SoundInfo info;
     SoundReader *reader = sound_reader_open(clip->path, place, &info, NULL, report);
     if (!reader)
@@ -79,7 +80,7 @@ static bool load(Shelf *shelf, const Param *param, Clip *clip, Place place, Repo
     ok = ok && (clip->frames <= most_frames || too_long(param, clip->path, place, report)) &&
          (clip->frames > 0 ||
           report_error(report, place, "%s is empty; use a file with sound in it", clip->path)) &&
-         (fill(&shelf->arena, clip, samples.items) || report_no_memory(report)) &&
+         (fill(&clip_cache->arena, clip, samples.items) || report_no_memory(report)) &&
          (clip->peak > 1e-9 ||
           report_error(report, place, "%s is silent, or its channels cancel; use another file",
                        clip->path)) &&
@@ -97,34 +98,36 @@ static bool unknown_choice(const Param *param, Word word, Report *report) {
                         TEXT_ARG(word.text), param->name, hint_sentence(&hint));
 }
 
-static bool find_sound(Shelf *shelf, const Param *param, Word word, double *value, Report *report) {
+static bool find_sound(ClipCache *clip_cache, const Param *param, Word word, double *value,
+                       Report *report) {
     int choice = text_index(word.text, param->choices);
     *value = choice;
     if (choice >= 0)
         return true;
-    const char *path = source_relative_path(&shelf->arena, word);
-    Clip *clip = arena_alloc(&shelf->arena, sizeof *clip);
+    const char *path = source_relative_path(&clip_cache->arena, word);
+    Clip *clip = arena_alloc(&clip_cache->arena, sizeof *clip);
     if (!path || !clip)
         return report_no_memory(report);
     if (!strpbrk(path + path_folder(text_of(path)).length, ".") &&
         !memchr(word.text.start, '/', word.text.length) && access(path, F_OK) != 0)
         return unknown_choice(param, word, report);
-    for (size_t i = 0; i < shelf->clips.count; i++) {
-        const Clip *known = shelf->clips.items[i];
+    for (size_t i = 0; i < clip_cache->clips.count; i++) {
+        const Clip *known = clip_cache->clips.items[i];
         *value = (double)(FIRST_CLIP + i);
         if (strcmp(known->path, path) == 0)
             return (double)known->frames <= param->most * known->rate ||
                    too_long(param, path, word.place, report);
     }
     clip->path = path;
-    *value = (double)(FIRST_CLIP + shelf->clips.count);
-    return load(shelf, param, clip, word.place, report) &&
-           (ARRAY_PUSH(shelf->clips, clip) || report_no_memory(report));
+    *value = (double)(FIRST_CLIP + clip_cache->clips.count);
+    return load(clip_cache, param, clip, word.place, report) &&
+           (ARRAY_PUSH(clip_cache->clips, clip) || report_no_memory(report));
 }
 
 /* After a failure the value is still one that can be looked up, since `phism check` goes on. */
-bool shelf_read(Shelf *shelf, const Param *param, Word word, double *value, Report *report) {
-    bool ok = find_sound(shelf, param, word, value, report);
+bool clip_cache_read(ClipCache *clip_cache, const Param *param, Word word, double *value,
+                     Report *report) {
+    bool ok = find_sound(clip_cache, param, word, value, report);
     *value = ok ? *value : 0;
     return ok;
 }

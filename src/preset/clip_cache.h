@@ -9,12 +9,13 @@
 typedef struct {
     Arena arena;
     Clips clips;
-} Shelf;
+} ClipCache;
 
-void shelf_free(Shelf *shelf);
+void clip_cache_free(ClipCache *clip_cache);
 
 /* Reads the value of a PARAM_SOUND: one of its choices, or a path from the folder of the file that
  * names it. A file that is missing, empty, silent, too long or not finite is an error. */
-bool shelf_read(Shelf *shelf, const Param *param, Word word, double *value, Report *report);
+bool clip_cache_read(ClipCache *clip_cache, const Param *param, Word word, double *value,
+                     Report *report);
 
 #endif

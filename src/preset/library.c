@@ -30,7 +30,7 @@ typedef struct Chain {
 
 void library_free(Library *library) {
     arena_free(&library->arena);
-    shelf_free(&library->shelf);
+    clip_cache_free(&library->clip_cache);
     free(library->entries.items);
     memset(&library->entries, 0, sizeof library->entries);
 }
@@ -157,7 +157,7 @@ static bool read_preset(Library *library, const Chain *chain, Place asked_at, Pr
     preset->name = chain->origin.builtin ? chain->origin.builtin->name
                                          : arena_string(arena, path_stem(text_of(preset->path)));
     return (preset->name || report_no_memory(report)) &&
-           preset_read(&outline, parent, arena, &library->shelf, preset, report);
+           preset_read(&outline, parent, arena, &library->clip_cache, preset, report);
 }
 
 static const Preset *find(Library *library, Word name, const Chain *child, Report *report) {
@@ -233,8 +233,8 @@ bool library_has_read(const Library *library, const char *path) {
         if (read && is_same_file(read, path))
             return true;
     }
-    for (size_t i = 0; i < library->shelf.clips.count; i++)
-        if (is_same_file(library->shelf.clips.items[i]->path, path))
+    for (size_t i = 0; i < library->clip_cache.clips.count; i++)
+        if (is_same_file(library->clip_cache.clips.items[i]->path, path))
             return true;
     return false;
 }

@@ -10,7 +10,7 @@ typedef struct {
     const char *search_path;      /* folders, with colons between; may be NULL */
     const char *midi_presets[16]; /* for each channel, in place of General MIDI's; or NULL */
     Arena arena;
-    Shelf shelf;
+    ClipCache clip_cache;
     ARRAY(struct LibraryEntry) entries;
 } Library;
 

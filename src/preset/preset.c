@@ -109,13 +109,13 @@ static bool complete(Preset *preset, Place place, Arena *arena, Report *report) 
     return !problem || report_error(report, place, "%s", problem);
 }
 
-bool preset_read(const PresetOutline *outline, const Preset *parent, Arena *arena, Shelf *shelf,
-                 Preset *preset, Report *report) {
+bool preset_read(const PresetOutline *outline, const Preset *parent, Arena *arena,
+                 ClipCache *clip_cache, Preset *preset, Report *report) {
     const Model *model = find_model(outline, parent, arena, report);
     if (!model)
         return false;
     preset->instrument.model = model;
-    preset->instrument.clips = &shelf->clips;
+    preset->instrument.clips = &clip_cache->clips;
     preset->description = parent ? parent->description : "";
     preset->source = parent ? parent->source : "";
     preset->gesture =
@@ -123,7 +123,7 @@ bool preset_read(const PresetOutline *outline, const Preset *parent, Arena *aren
     static const char *const no_tags[] = {NULL};
     preset->tags = parent ? parent->tags : no_tags;
     preset->depth = parent ? parent->depth + 1 : 0;
-    RecordReader reader = {&model->schema, &preset->stated, arena, report, shelf};
+    RecordReader reader = {&model->schema, &preset->stated, arena, report, clip_cache};
     return read_prose(outline->description, arena, &preset->description, report) &&
            read_prose(outline->source, arena, &preset->source, report) &&
            read_tags(outline->tags, arena, preset, report) &&

@@ -26,7 +26,7 @@ typedef struct {
 bool preset_outline(const Source *source, Arena *arena, PresetOutline *outline, Report *report);
 
 /* Fills in all but the name and the path. `parent` is what it extends, or NULL. */
-bool preset_read(const PresetOutline *outline, const Preset *parent, Arena *arena, Shelf *shelf,
-                 Preset *preset, Report *report);
+bool preset_read(const PresetOutline *outline, const Preset *parent, Arena *arena,
+                 ClipCache *clip_cache, Preset *preset, Report *report);
 
 #endif

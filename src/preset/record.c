@@ -42,7 +42,7 @@ static bool read_list(RecordReader *reader, const ListParam *spec, Json array, L
     *list = (List){rows, count};
     bool ok = true;
     for (JsonWalk walk = json_walk(array); json_next(&walk, NULL, &item);) {
-        RecordReader row = {spec->row, rows++, reader->arena, reader->report, reader->shelf};
+        RecordReader row = {spec->row, rows++, reader->arena, reader->report, reader->clip_cache};
         ok &= read_row(&row, item);
     }
     return ok;
@@ -78,7 +78,7 @@ bool record_read_member(RecordReader *reader, Word key, Json value, const char *
     double *number = &reader->record->values[param];
     return json_word(value, reader->arena, &word, reader->report) &&
            (spec->flags & PARAM_SOUND
-                ? shelf_read(reader->shelf, spec, word, number, reader->report)
+                ? clip_cache_read(reader->clip_cache, spec, word, number, reader->report)
                 : param_read_number(spec, word, number, reader->report));
 }
 

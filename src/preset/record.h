@@ -10,7 +10,7 @@ typedef struct {
     Record *record;
     Arena *arena;
     Report *report;
-    Shelf *shelf; /* may be NULL for a schema with no PARAM_SOUND */
+    ClipCache *clip_cache; /* may be NULL for a schema with no PARAM_SOUND */
     uint64_t given_params;
     unsigned given_lists;
 } RecordReader;

@@ -121,7 +121,7 @@ static bool read_value(Score *score, const Model *model, size_t key, Field field
         return read_pattern(score, field.value, value, report);
     if (param->flags & PARAM_SOUND) {
         double sound;
-        bool ok = shelf_read(&score->library->shelf, param, field.value, &sound, report);
+        bool ok = clip_cache_read(&score->library->clip_cache, param, field.value, &sound, report);
         *value = quantity_of(sound);
         return ok;
     }

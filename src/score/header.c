@@ -77,7 +77,8 @@ bool header_read_room(Header *header, Library *library, const Word *name, const 
         return report_error(report, name->place, "a second room; keep one");
     header->has_room |= name != NULL;
     header->has_room_mix |= mix != NULL;
-    return (!name || shelf_read(&library->shelf, &room_param, *name, &header->room, report)) &&
+    return (!name ||
+            clip_cache_read(&library->clip_cache, &room_param, *name, &header->room, report)) &&
            (!mix || param_read_number(&mix_param, *mix, &header->room_mix, report));
 }
 

@@ -74,5 +74,5 @@ bool too_many_events(Place place, Report *report) {
 }
 
 const Clip *score_clip(const Score *score, double value) {
-    return instrument_clip(&(Instrument){.clips = &score->library->shelf.clips}, value);
+    return instrument_clip(&(Instrument){.clips = &score->library->clip_cache.clips}, value);
 }
