@@ -8,27 +8,27 @@
 typedef struct {
     Bytes bytes;
     bool has_failed;
-} Draft;
+} StringBuilder;
 
-PRINTF_LIKE(2) void draft_printf(Draft *draft, const char *format, ...);
-void draft_add(Draft *draft, Text text);
+PRINTF_LIKE(2) void builder_printf(StringBuilder *builder, const char *format, ...);
+void builder_add(StringBuilder *builder, Text text);
 
 /* With control characters made visible, so that the text cannot drive a terminal. */
-void draft_add_safe(Draft *draft, Text text);
+void builder_add_safe(StringBuilder *builder, Text text);
 
 /* In quotes, and escaped. */
-void draft_json_string(Draft *draft, const char *string);
+void builder_json_string(StringBuilder *builder, const char *string);
 
 /* The fewest digits that read back as this very number. */
-void draft_number(Draft *draft, double number);
+void builder_number(StringBuilder *builder, double number);
 
-static inline Text draft_text(const Draft *draft) {
-    return (Text){draft->bytes.items ? draft->bytes.items : "", draft->bytes.count};
+static inline Text builder_text(const StringBuilder *builder) {
+    return (Text){builder->bytes.items ? builder->bytes.items : "", builder->bytes.count};
 }
 
-void draft_free(Draft *draft);
+void builder_free(StringBuilder *builder);
 
 /* Writes it to a file, or to standard output for "-", and frees it. */
-bool draft_save(Draft *draft, const char *path, Report *report);
+bool builder_save(StringBuilder *builder, const char *path, Report *report);
 
 #endif

@@ -85,11 +85,11 @@ bool table_next_row(Table *table, Report *report) {
     return !table->has_failed;
 }
 
-void draft_table_text(Draft *draft, Text text) {
+void builder_table_text(StringBuilder *builder, Text text) {
     bool is_marked =
         is_in_curly_quotes(text) || (text.length > 0 && strchr("=+-@\t\r'", text.start[0]));
-    draft_printf(draft, "\"%s", is_marked ? "'" : "");
+    builder_printf(builder, "\"%s", is_marked ? "'" : "");
     for (size_t i = 0; i < text.length; i++)
-        draft_add(draft, text.start[i] == '"' ? text_of("\"\"") : (Text){text.start + i, 1});
-    draft_printf(draft, "\"");
+        builder_add(builder, text.start[i] == '"' ? text_of("\"\"") : (Text){text.start + i, 1});
+    builder_printf(builder, "\"");
 }

@@ -20,6 +20,6 @@ typedef struct {
 bool table_next_row(Table *table, Report *report);
 
 /* In quotes, and marked as text where a spreadsheet would take it for a formula. */
-void draft_table_text(Draft *draft, Text text);
+void builder_table_text(StringBuilder *builder, Text text);
 
 #endif

@@ -42,53 +42,54 @@ static double take_seconds(const Analysis *analysis) {
     return (double)(analysis->take->wave.samples - analysis->cleaned.samples) / ANALYSIS_RATE;
 }
 
-static void write_text(const Analysis *analysis, double pitch_hz, Draft *out) {
+static void write_text(const Analysis *analysis, double pitch_hz, StringBuilder *out) {
     const Recording *recording = &analysis->recording;
-    draft_printf(out, "length    %.3f s, %zu channel%s at %.0f Hz\n", wave_seconds(recording->wave),
-                 recording->channels, recording->channels == 1 ? "" : "s", recording->wave.rate);
-    draft_printf(out, "peak      %.1f dBFS\nRMS       %.1f dBFS\n",
-                 db_of_amplitude(recording->peak), db_of_amplitude(recording->rms));
-    draft_printf(out,
-                 isfinite(recording->lufs) ? "loudness  %.1f LUFS\n" : "loudness  under -70 LUFS\n",
-                 recording->lufs);
-    draft_printf(out, "centroid  %.0f Hz\nonsets   ", analysis->centroid_hz);
+    builder_printf(out, "length    %.3f s, %zu channel%s at %.0f Hz\n",
+                   wave_seconds(recording->wave), recording->channels,
+                   recording->channels == 1 ? "" : "s", recording->wave.rate);
+    builder_printf(out, "peak      %.1f dBFS\nRMS       %.1f dBFS\n",
+                   db_of_amplitude(recording->peak), db_of_amplitude(recording->rms));
+    builder_printf(
+        out, isfinite(recording->lufs) ? "loudness  %.1f LUFS\n" : "loudness  under -70 LUFS\n",
+        recording->lufs);
+    builder_printf(out, "centroid  %.0f Hz\nonsets   ", analysis->centroid_hz);
     for (size_t i = 0; i < analysis->onsets.count; i++)
-        draft_printf(out, "%s %.3f", i > 0 && i % 10 == 0 ? "\n         " : "",
-                     onset_seconds(analysis, i));
+        builder_printf(out, "%s %.3f", i > 0 && i % 10 == 0 ? "\n         " : "",
+                       onset_seconds(analysis, i));
     if (analysis->found.count == 0) {
-        draft_printf(out, " s\n\nno modes ring\n");
+        builder_printf(out, " s\n\nno modes ring\n");
         return;
     }
-    draft_printf(out, " s\npitch     %.2f Hz\n\nmodes of the hit at %.3f s\n%10s %8s %8s %8s\n",
-                 pitch_hz, take_seconds(analysis), "Hz", "ratio", "dBFS", "T60 s");
+    builder_printf(out, " s\npitch     %.2f Hz\n\nmodes of the hit at %.3f s\n%10s %8s %8s %8s\n",
+                   pitch_hz, take_seconds(analysis), "Hz", "ratio", "dBFS", "T60 s");
     for (const FoundMode *mode = analysis->found.modes;
          mode < analysis->found.modes + analysis->found.count; mode++)
-        draft_printf(out, "%10.2f %8.3f %8.1f %8.3f\n", mode->frequency_hz,
-                     mode->frequency_hz / pitch_hz, db_of_amplitude(mode->amplitude),
-                     mode->decay_seconds);
+        builder_printf(out, "%10.2f %8.3f %8.1f %8.3f\n", mode->frequency_hz,
+                       mode->frequency_hz / pitch_hz, db_of_amplitude(mode->amplitude),
+                       mode->decay_seconds);
 }
 
-static void write_json(const Analysis *analysis, double pitch_hz, Draft *out) {
+static void write_json(const Analysis *analysis, double pitch_hz, StringBuilder *out) {
     const Recording *recording = &analysis->recording;
-    draft_printf(out,
-                 "{\n  \"seconds\": %.6f,\n  \"rate\": %.0f,\n  \"channels\": %zu,\n"
-                 "  \"peak_db\": %.2f,\n  \"rms_db\": %.2f,\n  \"loudness_lufs\": ",
-                 wave_seconds(recording->wave), recording->wave.rate, recording->channels,
-                 db_of_amplitude(recording->peak), db_of_amplitude(recording->rms));
-    draft_printf(out, isfinite(recording->lufs) ? "%.2f" : "null", recording->lufs);
-    draft_printf(out, ",\n  \"centroid\": %.1f,\n  \"pitch\": ", analysis->centroid_hz);
-    draft_printf(out, pitch_hz > 0 ? "%.3f" : "null", pitch_hz);
-    draft_printf(out, ",\n  \"onsets\": [");
+    builder_printf(out,
+                   "{\n  \"seconds\": %.6f,\n  \"rate\": %.0f,\n  \"channels\": %zu,\n"
+                   "  \"peak_db\": %.2f,\n  \"rms_db\": %.2f,\n  \"loudness_lufs\": ",
+                   wave_seconds(recording->wave), recording->wave.rate, recording->channels,
+                   db_of_amplitude(recording->peak), db_of_amplitude(recording->rms));
+    builder_printf(out, isfinite(recording->lufs) ? "%.2f" : "null", recording->lufs);
+    builder_printf(out, ",\n  \"centroid\": %.1f,\n  \"pitch\": ", analysis->centroid_hz);
+    builder_printf(out, pitch_hz > 0 ? "%.3f" : "null", pitch_hz);
+    builder_printf(out, ",\n  \"onsets\": [");
     for (size_t i = 0; i < analysis->onsets.count; i++)
-        draft_printf(out, "%s%.4f", i ? ", " : "", onset_seconds(analysis, i));
-    draft_printf(out, "],\n  \"modes_at\": %.4f,\n  \"modes\": [", take_seconds(analysis));
+        builder_printf(out, "%s%.4f", i ? ", " : "", onset_seconds(analysis, i));
+    builder_printf(out, "],\n  \"modes_at\": %.4f,\n  \"modes\": [", take_seconds(analysis));
     for (size_t m = 0; m < analysis->found.count; m++) {
         const FoundMode *mode = &analysis->found.modes[m];
-        draft_printf(out, "%s\n    {\"frequency\": %.3f, \"level_db\": %.2f, \"decay\": %.4g}",
-                     m ? "," : "", mode->frequency_hz, db_of_amplitude(mode->amplitude),
-                     mode->decay_seconds);
+        builder_printf(out, "%s\n    {\"frequency\": %.3f, \"level_db\": %.2f, \"decay\": %.4g}",
+                       m ? "," : "", mode->frequency_hz, db_of_amplitude(mode->amplitude),
+                       mode->decay_seconds);
     }
-    draft_printf(out, "\n  ]\n}\n");
+    builder_printf(out, "\n  ]\n}\n");
 }
 
 static void run(Session *session) {
@@ -101,13 +102,13 @@ static void run(Session *session) {
              (analyze(&analysis) || report_no_memory(report))) {
         double pitch_hz = modes_pitch(&analysis.found);
         qsort(analysis.found.modes, analysis.found.count, sizeof(FoundMode), by_frequency);
-        Draft out = {0};
+        StringBuilder out = {0};
         (option_value(session, "json") ? write_json : write_text)(&analysis, pitch_hz, &out);
         if (residual)
             modes_remove(&analysis.found, analysis.recording.wave);
         if (!residual || wave_save(analysis.recording.wave, residual, session->kernels, report))
-            draft_save(&out, "-", report);
-        draft_free(&out);
+            builder_save(&out, "-", report);
+        builder_free(&out);
     }
     free(analysis.recording.wave.samples);
     free(analysis.cleaned.samples);

@@ -22,21 +22,21 @@ typedef struct {
     const BatchPlan *plan;
     ManifestForm form;
     bool checks;
-    size_t count; /* in this shard */
-    Draft *rows;  /* NULL without a manifest */
+    size_t count;        /* in this shard */
+    StringBuilder *rows; /* NULL without a manifest */
 
     pthread_mutex_t lock; /* over what follows, the session's report, and standard error */
     size_t next, done, fates[FATE_COUNT];
     bool *is_bad; /* for each input and point of the sweep: it could not be read */
     Progress progress;
-    Draft differences;
+    StringBuilder differences;
 } Batch;
 
 typedef struct {
     Batch *batch;
     Library library;
     Report report;
-    Draft path;
+    StringBuilder path;
     size_t name_at; /* in the path */
 } Worker;
 
@@ -56,11 +56,11 @@ static bool read_item(Worker *worker, const BatchItem *item, Score *score, bool 
     const BatchPlan *plan = worker->batch->plan;
     const char *input = plan->inputs.items[item->input];
     Report *report = &worker->report;
-    Draft line = {0};
+    StringBuilder line = {0};
     for (size_t i = 0; i < plan->setting_count; i++)
-        draft_printf(&line, strchr(item->values[i], ' ') ? "%s%s=\"%s\"" : "%s%s=%s", i ? " " : "",
-                     plan->settings[i].key, item->values[i]);
-    const Source *source = source_of_draft(&line, &score->arena, report);
+        builder_printf(&line, strchr(item->values[i], ' ') ? "%s%s=\"%s\"" : "%s%s=%s",
+                       i ? " " : "", plan->settings[i].key, item->values[i]);
+    const Source *source = source_of_builder(&line, &score->arena, report);
     if (!source)
         return false;
     Word settings = {source->text, {source, 0}};
@@ -135,15 +135,15 @@ static size_t group_of(const Batch *batch, size_t index) {
 }
 
 static void add_difference(Batch *batch, const char *path) {
-    draft_add_safe(&batch->differences, text_of(path));
-    draft_printf(&batch->differences, ": %s\n", access(path, F_OK) == 0 ? "differs" : "missing");
+    builder_add_safe(&batch->differences, text_of(path));
+    builder_printf(&batch->differences, ": %s\n", access(path, F_OK) == 0 ? "differs" : "missing");
 }
 
 /* With the lock held. What an input says, it says for one of its takes only. */
 static void account(Worker *worker, size_t index, Fate fate) {
     Batch *batch = worker->batch;
     Report *report = &worker->report;
-    const char *path = draft_text(&worker->path).start;
+    const char *path = builder_text(&worker->path).start;
     bool is_repeat = fate == SKIPPED
                          ? batch->is_bad[group_of(batch, index)]
                          : index > 0 && group_of(batch, index - 1) == group_of(batch, index);
@@ -168,8 +168,8 @@ static void *work(void *context) {
         .batch = batch,
         .library = library_like(&session->library),
         .report = {.most_kept = session->report.most_kept, .strict = session->report.strict}};
-    draft_printf(&worker.path, "%s%s", batch->plan->folder,
-                 text_ends_with(text_of(batch->plan->folder), "/") ? "" : "/");
+    builder_printf(&worker.path, "%s%s", batch->plan->folder,
+                   text_ends_with(text_of(batch->plan->folder), "/") ? "" : "/");
     worker.name_at = worker.path.bytes.count;
     pthread_mutex_lock(&batch->lock);
     for (size_t made = 1; batch->next < batch->count && !interrupts_pending(); made++) {
@@ -191,7 +191,7 @@ static void *work(void *context) {
     }
     pthread_mutex_unlock(&batch->lock);
     library_free(&worker.library);
-    draft_free(&worker.path);
+    builder_free(&worker.path);
     return NULL;
 }
 
@@ -223,7 +223,7 @@ static void conclude(Batch *batch, const char *manifest) {
         add_difference(batch, manifest);
     session->found_difference = batch->checks && (fates[DIFFERENT] > 0 || !is_same);
     if (session->found_difference)
-        draft_save(&batch->differences, "-", report);
+        builder_save(&batch->differences, "-", report);
     char summary[160];
     snprintf(summary, sizeof summary,
              batch->checks ? "%zu missing or different, %zu the same"
@@ -244,13 +244,13 @@ static bool prepare(Batch *batch, const char *manifest) {
             return usage_error(session, "%s is also an input; choose another manifest", manifest);
     if (!(batch->is_bad = calloc(plan->inputs.count * plan->grid + 1, sizeof(bool))))
         return report_no_memory(&session->report);
-    Draft folder = {0};
-    draft_printf(&folder, "%s/", plan->folder);
+    StringBuilder folder = {0};
+    builder_printf(&folder, "%s/", plan->folder);
     bool ok = folder.has_failed
                   ? report_no_memory(&session->report)
                   : batch->checks || make_folders(folder.bytes.items, &session->report);
-    draft_free(&folder);
-    return ok && (!manifest || (batch->rows = calloc(batch->count + 1, sizeof(Draft))) ||
+    builder_free(&folder);
+    return ok && (!manifest || (batch->rows = calloc(batch->count + 1, sizeof(StringBuilder))) ||
                   report_no_memory(&session->report));
 }
 
@@ -272,10 +272,10 @@ static void run(Session *session) {
         }
     }
     for (size_t i = 0; batch.rows && i < batch.count; i++)
-        draft_free(&batch.rows[i]);
+        builder_free(&batch.rows[i]);
     free(batch.rows);
     free(batch.is_bad);
-    draft_free(&batch.differences);
+    builder_free(&batch.differences);
     batch_plan_free(&plan);
 }
 

@@ -126,15 +126,16 @@ BatchItem batch_item(const BatchPlan *plan, size_t number) {
 }
 
 /* No part of a name can lead to another folder. */
-static void add_part(Draft *name, Text part) {
+static void add_part(StringBuilder *name, Text part) {
     for (size_t i = 0; i < part.length; i++) {
         bool is_unsafe = strchr("/\\", part.start[i]) || (unsigned char)part.start[i] < ' ' ||
                          (i == 0 && part.start[0] == '.');
-        draft_add(name, is_unsafe ? text_of("_") : (Text){part.start + i, 1});
+        builder_add(name, is_unsafe ? text_of("_") : (Text){part.start + i, 1});
     }
 }
 
-static bool add_field(const BatchPlan *plan, const BatchItem *item, Text field, Draft *name) {
+static bool add_field(const BatchPlan *plan, const BatchItem *item, Text field,
+                      StringBuilder *name) {
     bool is_sweep = text_is(field, "sweep");
     for (size_t i = 0; i < plan->setting_count; i++) {
         const BatchSetting *setting = &plan->settings[i];
@@ -143,40 +144,40 @@ static bool add_field(const BatchPlan *plan, const BatchItem *item, Text field, 
             return true;
         }
         if (is_sweep && setting->is_swept) {
-            draft_printf(name, "_");
+            builder_printf(name, "_");
             add_part(name, text_of(setting->key));
-            draft_printf(name, "-");
+            builder_printf(name, "-");
             add_part(name, text_of(item->values[i]));
         }
     }
     if (text_is(field, "name"))
         add_part(name, name_of(plan->inputs.items[item->input]));
     else if (text_is(field, "take"))
-        draft_printf(name, "%03zu", item->take);
+        builder_printf(name, "%03zu", item->take);
     else if (text_is(field, "seed") && plan->takes > 0)
-        draft_printf(name, "%llu", (unsigned long long)item->seed);
+        builder_printf(name, "%llu", (unsigned long long)item->seed);
     else
         return is_sweep;
     return true;
 }
 
 /* False for a template with a field that does not exist. */
-static bool fill_template(const BatchPlan *plan, const BatchItem *item, Draft *name) {
+static bool fill_template(const BatchPlan *plan, const BatchItem *item, StringBuilder *name) {
     for (const char *at = plan->template; *at;) {
         size_t length = strcspn(at + 1, *at == '{' ? "}" : "{") + 1;
         if (*at != '{')
-            draft_add(name, (Text){at, length});
+            builder_add(name, (Text){at, length});
         else if (!at[length] || !add_field(plan, item, (Text){at + 1, length - 1}, name))
             return false;
         at += length + (*at == '{');
     }
     Format format;
     if (!format_of_path(plan->template, &format))
-        draft_printf(name, ".%s", format_names[plan->rendering.format]);
+        builder_printf(name, ".%s", format_names[plan->rendering.format]);
     return true;
 }
 
-void batch_name(const BatchPlan *plan, const BatchItem *item, Draft *name) {
+void batch_name(const BatchPlan *plan, const BatchItem *item, StringBuilder *name) {
     fill_template(plan, item, name);
 }
 
@@ -189,10 +190,10 @@ static bool read_template(BatchPlan *plan, Session *session) {
             session, "cannot write the format of --name %s; end it in .wav, .flac, .aiff or .raw",
             given);
     plan->rendering.format = plan->rendering.has_format ? plan->rendering.format : format;
-    Draft name = {0};
+    StringBuilder name = {0};
     BatchItem first = batch_item(plan, 0);
     bool ok = *plan->template && fill_template(plan, &first, &name);
-    draft_free(&name);
+    builder_free(&name);
     if (!ok)
         return usage_error(session,
                            "cannot use --name %s; its fields are {name}, {take}, {sweep}, a key of "
@@ -203,11 +204,11 @@ static bool read_template(BatchPlan *plan, Session *session) {
                        "--name must stay inside the folder; leave out the leading / and any ..");
 }
 
-static uint64_t hash_of_name(const BatchPlan *plan, size_t number, Draft *name) {
+static uint64_t hash_of_name(const BatchPlan *plan, size_t number, StringBuilder *name) {
     BatchItem item = batch_item(plan, number);
     name->bytes.count = 0;
     batch_name(plan, &item, name);
-    return text_hash(draft_text(name));
+    return text_hash(builder_text(name));
 }
 
 static int ascending(const void *left, const void *right) {
@@ -220,7 +221,7 @@ static bool check_names(const BatchPlan *plan, Report *report) {
     uint64_t *hashes = malloc(plan->count * sizeof *hashes);
     if (!hashes)
         return report_no_memory(report);
-    Draft name = {0};
+    StringBuilder name = {0};
     for (size_t i = 0; i < plan->count; i++)
         hashes[i] = hash_of_name(plan, i, &name);
     qsort(hashes, plan->count, sizeof *hashes, ascending);
@@ -237,12 +238,12 @@ static bool check_names(const BatchPlan *plan, Report *report) {
             report, NOWHERE,
             "two files of %s would both be written to %.*s; give each value of a --sweep once, "
             "with a decimal point, and have {sweep} and {take} in --name",
-            inputs[0], TEXT_ARG(draft_text(&name)));
+            inputs[0], TEXT_ARG(builder_text(&name)));
     else if (ok && found == 2)
         ok = report_error(report, NOWHERE,
                           "%s and %s would both be written to %.*s; rename one, or change --name",
-                          inputs[0], inputs[1], TEXT_ARG(draft_text(&name)));
-    draft_free(&name);
+                          inputs[0], inputs[1], TEXT_ARG(builder_text(&name)));
+    builder_free(&name);
     free(hashes);
     return ok;
 }

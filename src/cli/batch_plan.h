@@ -41,6 +41,6 @@ typedef struct {
 BatchItem batch_item(const BatchPlan *plan, size_t number);
 
 /* Adds its path from the batch's folder. */
-void batch_name(const BatchPlan *plan, const BatchItem *item, Draft *name);
+void batch_name(const BatchPlan *plan, const BatchItem *item, StringBuilder *name);
 
 #endif

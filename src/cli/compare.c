@@ -13,17 +13,17 @@ static void run(Session *session) {
              option_number(session, &tolerance, &tolerance_db) &&
              fingerprint_load(a, session->operands[0], &session->report) &&
              fingerprint_load(b, session->operands[1], &session->report)) {
-        Draft account = {0};
+        StringBuilder account = {0};
         Match match = fingerprint_compare(a, b, tolerance_db, &account);
         session->found_difference =
             match == MATCH_DIFFERENT || (match != MATCH_EXACT && option_value(session, "exact"));
         if (session->found_difference && match != MATCH_DIFFERENT)
-            draft_printf(&account, "not exact: the samples differ\n");
+            builder_printf(&account, "not exact: the samples differ\n");
         if (picture)
             plot_difference(prints, session->operands, picture, &session->report);
         if (!(session->is_quiet || (picture && strcmp(picture, "-") == 0)) || account.has_failed)
-            draft_save(&account, "-", &session->report);
-        draft_free(&account);
+            builder_save(&account, "-", &session->report);
+        builder_free(&account);
     }
     fingerprint_free(a);
     fingerprint_free(b);

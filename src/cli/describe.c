@@ -40,140 +40,141 @@ static void spell_range(char *out, size_t size, const Param *param) {
         snprintf(out + used, size - (size_t)used, "|FILE");
 }
 
-static void lists_as_text(Draft *draft, const Schema *schema, const Record *record, int indent) {
+static void lists_as_text(StringBuilder *builder, const Schema *schema, const Record *record,
+                          int indent) {
     for (size_t l = 0; l < schema->list_count; l++) {
         const ListParam *list = &schema->lists[l];
         if (record->lists[l].count > 0 && indent == 0)
-            draft_printf(draft, "\n%s: %s\n", list->name, list->meaning);
+            builder_printf(builder, "\n%s: %s\n", list->name, list->meaning);
         for (size_t r = 0; r < record->lists[l].count; r++) {
             const Record *row = &record->lists[l].rows[r];
-            draft_printf(draft, "%*s%zu.", indent + 2, "", r + 1);
+            builder_printf(builder, "%*s%zu.", indent + 2, "", r + 1);
             for (size_t i = 0; i < list->row->param_count; i++) {
                 char value[64];
                 if (isnan(row->values[i]))
                     continue;
                 spell_value(value, sizeof value, NULL, &list->row->params[i], row->values[i]);
-                draft_printf(draft, "  %s %s", list->row->params[i].name, value);
+                builder_printf(builder, "  %s %s", list->row->params[i].name, value);
             }
-            draft_printf(draft, "\n");
-            lists_as_text(draft, list->row, row, indent + 3);
+            builder_printf(builder, "\n");
+            lists_as_text(builder, list->row, row, indent + 3);
         }
     }
 }
 
-static void add_line(Draft *draft, const char *label, Text text) {
-    draft_printf(draft, "%s", label);
-    draft_add_safe(draft, text);
-    draft_printf(draft, "\n");
+static void add_line(StringBuilder *builder, const char *label, Text text) {
+    builder_printf(builder, "%s", label);
+    builder_add_safe(builder, text);
+    builder_printf(builder, "\n");
 }
 
-void describe_as_text(Draft *draft, const Preset *preset) {
+void describe_as_text(StringBuilder *builder, const Preset *preset) {
     const Model *model = preset->instrument.model;
-    draft_add_safe(draft, text_of(preset->name));
-    add_line(draft, ": ", text_of(preset->description));
-    draft_printf(draft, "model:   %s\nactions:", model->name);
+    builder_add_safe(builder, text_of(preset->name));
+    add_line(builder, ": ", text_of(preset->description));
+    builder_printf(builder, "model:   %s\nactions:", model->name);
     for (Action action = 0; action < ACTION_COUNT; action++)
         if (model_takes(model, action))
-            draft_printf(draft, " %s", action_names[action]);
-    draft_printf(draft, "\n");
+            builder_printf(builder, " %s", action_names[action]);
+    builder_printf(builder, "\n");
     for (const char *const *tag = preset->tags; *tag; tag++) {
-        draft_printf(draft, "%s", tag == preset->tags ? "tags:    " : "");
-        draft_add_safe(draft, text_of(*tag));
-        draft_printf(draft, "%s", tag[1] ? " " : "\n");
+        builder_printf(builder, "%s", tag == preset->tags ? "tags:    " : "");
+        builder_add_safe(builder, text_of(*tag));
+        builder_printf(builder, "%s", tag[1] ? " " : "\n");
     }
     if (preset->gesture.kind != JSON_NULL)
-        add_line(draft, "gesture: ", gesture_text(preset));
-    add_line(draft, "source:  ", text_of(preset->source));
-    draft_printf(draft, "\n%-16s %-14s %-16s %s\n", "parameter", "value", "range", "meaning");
+        add_line(builder, "gesture: ", gesture_text(preset));
+    add_line(builder, "source:  ", text_of(preset->source));
+    builder_printf(builder, "\n%-16s %-14s %-16s %s\n", "parameter", "value", "range", "meaning");
     for (size_t i = 0; i < model->schema.param_count; i++) {
         const Param *param = &model->schema.params[i];
         char value[64], range[96];
         spell_value(value, sizeof value, &preset->instrument, param,
                     preset->instrument.record.values[i]);
         spell_range(range, sizeof range, param);
-        draft_printf(draft, "%-16s %-14s %-16s %s%s\n", param->name, value, range, param->meaning,
-                     param->flags & PARAM_FIXED ? " (not on events)" : "");
+        builder_printf(builder, "%-16s %-14s %-16s %s%s\n", param->name, value, range,
+                       param->meaning, param->flags & PARAM_FIXED ? " (not on events)" : "");
     }
-    lists_as_text(draft, &model->schema, &preset->instrument.record, 0);
+    lists_as_text(builder, &model->schema, &preset->instrument.record, 0);
 }
 
-static void value_as_json(Draft *draft, const Instrument *instrument, const Param *param,
+static void value_as_json(StringBuilder *builder, const Instrument *instrument, const Param *param,
                           double value) {
     if (param_is_word(param, value))
-        draft_json_string(draft, word_of(instrument, param, value));
+        builder_json_string(builder, word_of(instrument, param, value));
     else
-        draft_number(draft, value);
+        builder_number(builder, value);
 }
 
-static void list_as_json(Draft *draft, const ListParam *spec, List list) {
-    draft_printf(draft, "\"%s\": [", spec->name);
+static void list_as_json(StringBuilder *builder, const ListParam *spec, List list) {
+    builder_printf(builder, "\"%s\": [", spec->name);
     for (size_t r = 0; r < list.count; r++) {
         const char *separator = "";
-        draft_printf(draft, "%s{", r ? ", " : "");
+        builder_printf(builder, "%s{", r ? ", " : "");
         for (size_t i = 0; i < spec->row->param_count; i++) {
             if (isnan(list.rows[r].values[i]))
                 continue;
-            draft_printf(draft, "%s\"%s\": ", separator, spec->row->params[i].name);
-            value_as_json(draft, NULL, &spec->row->params[i], list.rows[r].values[i]);
+            builder_printf(builder, "%s\"%s\": ", separator, spec->row->params[i].name);
+            value_as_json(builder, NULL, &spec->row->params[i], list.rows[r].values[i]);
             separator = ", ";
         }
         for (size_t l = 0; l < spec->row->list_count; l++) {
-            draft_printf(draft, "%s", separator);
-            list_as_json(draft, &spec->row->lists[l], list.rows[r].lists[l]);
+            builder_printf(builder, "%s", separator);
+            list_as_json(builder, &spec->row->lists[l], list.rows[r].lists[l]);
             separator = ", ";
         }
-        draft_printf(draft, "}");
+        builder_printf(builder, "}");
     }
-    draft_printf(draft, "]");
+    builder_printf(builder, "]");
 }
 
-static void param_as_json(Draft *draft, const Instrument *instrument, const Param *param,
+static void param_as_json(StringBuilder *builder, const Instrument *instrument, const Param *param,
                           double value) {
-    draft_printf(draft, "\n    \"%s\": {\"value\": ", param->name);
-    value_as_json(draft, instrument, param, value);
-    draft_printf(draft, ", \"unit\": \"%s\", ", measure_unit(param->measure));
+    builder_printf(builder, "\n    \"%s\": {\"value\": ", param->name);
+    value_as_json(builder, instrument, param, value);
+    builder_printf(builder, ", \"unit\": \"%s\", ", measure_unit(param->measure));
     for (size_t i = 0; param->choices && param->choices[i]; i++)
-        draft_printf(draft, "%s\"%s\"%s", i ? "" : "\"choices\": [", param->choices[i],
-                     param->choices[i + 1] ? ", " : "], ");
+        builder_printf(builder, "%s\"%s\"%s", i ? "" : "\"choices\": [", param->choices[i],
+                       param->choices[i + 1] ? ", " : "], ");
     if (!param_is_word(param, 0))
-        draft_printf(draft, "\"min\": %g, \"max\": %g, ", param->least, param->most);
-    draft_printf(draft, "\"meaning\": ");
-    draft_json_string(draft, param->meaning);
-    draft_printf(draft, "}");
+        builder_printf(builder, "\"min\": %g, \"max\": %g, ", param->least, param->most);
+    builder_printf(builder, "\"meaning\": ");
+    builder_json_string(builder, param->meaning);
+    builder_printf(builder, "}");
 }
 
-void describe_heading(Draft *draft, const Preset *preset, const char *separator) {
-    draft_printf(draft, "\"name\": ");
-    draft_json_string(draft, preset->name);
-    draft_printf(draft, "%s\"model\": \"%s\"%s\"description\": ", separator,
-                 preset->instrument.model->name, separator);
-    draft_json_string(draft, preset->description);
-    draft_printf(draft, "%s\"tags\": [", separator);
+void describe_heading(StringBuilder *builder, const Preset *preset, const char *separator) {
+    builder_printf(builder, "\"name\": ");
+    builder_json_string(builder, preset->name);
+    builder_printf(builder, "%s\"model\": \"%s\"%s\"description\": ", separator,
+                   preset->instrument.model->name, separator);
+    builder_json_string(builder, preset->description);
+    builder_printf(builder, "%s\"tags\": [", separator);
     for (const char *const *tag = preset->tags; *tag; tag++) {
-        draft_json_string(draft, *tag);
-        draft_printf(draft, "%s", tag[1] ? ", " : "");
+        builder_json_string(builder, *tag);
+        builder_printf(builder, "%s", tag[1] ? ", " : "");
     }
-    draft_printf(draft, "]");
+    builder_printf(builder, "]");
 }
 
-void describe_as_json(Draft *draft, const Preset *preset) {
+void describe_as_json(StringBuilder *builder, const Preset *preset) {
     const Schema *schema = &preset->instrument.model->schema;
     const Record *record = &preset->instrument.record;
-    draft_printf(draft, "{\n  ");
-    describe_heading(draft, preset, ",\n  ");
-    draft_printf(draft, ",\n  \"source\": ");
-    draft_json_string(draft, preset->source);
-    draft_printf(draft, ",\n  \"gesture\": ");
-    draft_add(draft, gesture_text(preset));
-    draft_printf(draft, ",\n  \"parameters\": {");
+    builder_printf(builder, "{\n  ");
+    describe_heading(builder, preset, ",\n  ");
+    builder_printf(builder, ",\n  \"source\": ");
+    builder_json_string(builder, preset->source);
+    builder_printf(builder, ",\n  \"gesture\": ");
+    builder_add(builder, gesture_text(preset));
+    builder_printf(builder, ",\n  \"parameters\": {");
     for (size_t i = 0; i < schema->param_count; i++) {
-        draft_printf(draft, "%s", i ? "," : "");
-        param_as_json(draft, &preset->instrument, &schema->params[i], record->values[i]);
+        builder_printf(builder, "%s", i ? "," : "");
+        param_as_json(builder, &preset->instrument, &schema->params[i], record->values[i]);
     }
-    draft_printf(draft, "\n  }");
+    builder_printf(builder, "\n  }");
     for (size_t l = 0; l < schema->list_count; l++) {
-        draft_printf(draft, ",\n  ");
-        list_as_json(draft, &schema->lists[l], record->lists[l]);
+        builder_printf(builder, ",\n  ");
+        list_as_json(builder, &schema->lists[l], record->lists[l]);
     }
-    draft_printf(draft, "\n}\n");
+    builder_printf(builder, "\n}\n");
 }

@@ -5,10 +5,10 @@
 #include "base/string_builder.h"
 #include "preset/preset.h"
 
-void describe_as_text(Draft *draft, const Preset *preset);
-void describe_as_json(Draft *draft, const Preset *preset);
+void describe_as_text(StringBuilder *builder, const Preset *preset);
+void describe_as_json(StringBuilder *builder, const Preset *preset);
 
 /* The members that every JSON account of a preset starts with. */
-void describe_heading(Draft *draft, const Preset *preset, const char *separator);
+void describe_heading(StringBuilder *builder, const Preset *preset, const char *separator);
 
 #endif

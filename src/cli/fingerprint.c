@@ -12,9 +12,9 @@ static void run(Session *session) {
         return;
     Fingerprint print;
     if (fingerprint_load(&print, input, &session->report)) {
-        Draft draft = {0};
-        fingerprint_write(&print, &draft);
-        draft_save(&draft, output ? output : "-", &session->report);
+        StringBuilder builder = {0};
+        fingerprint_write(&print, &builder);
+        builder_save(&builder, output ? output : "-", &session->report);
     }
     fingerprint_free(&print);
 }

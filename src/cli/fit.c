@@ -95,27 +95,27 @@ static Text file_name(const char *path) {
 static bool save(Job *job, const char *output, const char *residual) {
     Session *session = job->session;
     const Sketch *sketch = &job->fit.sketch;
-    Draft source = {0}, json = {0};
-    draft_printf(&source, "Measured by phism fit, from");
+    StringBuilder source = {0}, json = {0};
+    builder_printf(&source, "Measured by phism fit, from");
     for (size_t i = 0; i < smaller(session->operand_count, MOST_NAMES_IN_SOURCE); i++) {
         Text name = file_name(source_name(session->operands[i]));
-        draft_printf(&source, "%s ", i ? "," : "");
-        draft_add_safe(&source, name.length < 80 ? name : text_of("a file"));
+        builder_printf(&source, "%s ", i ? "," : "");
+        builder_add_safe(&source, name.length < 80 ? name : text_of("a file"));
     }
-    draft_printf(&source, "%s.",
-                 session->operand_count > MOST_NAMES_IN_SOURCE ? " and others" : "");
+    builder_printf(&source, "%s.",
+                   session->operand_count > MOST_NAMES_IN_SOURCE ? " and others" : "");
     const char *description = option_value(session, "description"),
                *credit = option_value(session, "source");
     Heading heading = {description ? description : "Fitted to a recording",
-                       credit ? credit : draft_text(&source).start,
+                       credit ? credit : builder_text(&source).start,
                        residual ? file_name(residual).start : NULL};
     sketch_write(sketch, heading, &json);
     json.has_failed |= source.has_failed;
-    draft_free(&source);
+    builder_free(&source);
     bool ok =
         (!residual || wave_save(sketch->residual, residual, session->kernels, &session->report)) &&
-        draft_save(&json, output, &session->report);
-    draft_free(&json);
+        builder_save(&json, output, &session->report);
+    builder_free(&json);
     return ok;
 }
 
@@ -128,7 +128,7 @@ static bool is_steady(Wave wave) {
 
 static void conclude(Job *job, const char *output, const char *residual) {
     Session *session = job->session;
-    Draft account = {0};
+    StringBuilder account = {0};
     for (size_t file = 0; file < session->operand_count; file++) {
         double sum = 0, count = 0;
         for (size_t t = 0; t < job->takes.count; t++)
@@ -137,12 +137,12 @@ static void conclude(Job *job, const char *output, const char *residual) {
                 count++;
             }
         const char *name = source_name(session->operands[file]);
-        draft_add_safe(&account, text_of(name));
+        builder_add_safe(&account, text_of(name));
         if (count == 0)
-            draft_printf(&account, ": left out\n");
+            builder_printf(&account, ": left out\n");
         else
-            draft_printf(&account, ": %s, %.0f take%s, distance %.2f dB\n", job->fit.sketch.model,
-                         count, count == 1 ? "" : "s", sum / count);
+            builder_printf(&account, ": %s, %.0f take%s, distance %.2f dB\n", job->fit.sketch.model,
+                           count, count == 1 ? "" : "s", sum / count);
         if (sum > poor_distance_db * count)
             report_warning(&session->report, NOWHERE,
                            "the fit to %s is poor, at %.1f dB; try another --model, a drier "
@@ -155,10 +155,10 @@ static void conclude(Job *job, const char *output, const char *residual) {
                        "steady sound, play it with flow=1 and a duration");
     bool is_saved = session->report.errors == 0 && save(job, output, residual);
     if (is_saved && !session->is_quiet && strcmp(output, "-") == 0)
-        fputs(draft_text(&account).start, stderr);
+        fputs(builder_text(&account).start, stderr);
     else if (is_saved && !session->is_quiet)
-        draft_save(&account, "-", &session->report);
-    draft_free(&account);
+        builder_save(&account, "-", &session->report);
+    builder_free(&account);
 }
 
 static void show_progress(void *context, double share) {
@@ -167,11 +167,11 @@ static void show_progress(void *context, double share) {
 
 /* NULL when memory runs out. */
 static const char *residual_beside(Arena *arena, const char *output) {
-    Draft path = {0};
+    StringBuilder path = {0};
     Text stem = path_stem(text_of(output));
-    draft_printf(&path, "%.*s-residual.wav", (int)(stem.start + stem.length - output), output);
-    const char *kept = path.has_failed ? NULL : arena_string(arena, draft_text(&path));
-    draft_free(&path);
+    builder_printf(&path, "%.*s-residual.wav", (int)(stem.start + stem.length - output), output);
+    const char *kept = path.has_failed ? NULL : arena_string(arena, builder_text(&path));
+    builder_free(&path);
     return kept;
 }
 

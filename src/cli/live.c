@@ -22,8 +22,8 @@ typedef struct {
     LiveScore score;
     SoundWriter *writer;
     const char *name;
-    int input;     /* -1 after its end */
-    Draft pending; /* the start of a line, or the lines that MIDI has made */
+    int input;             /* -1 after its end */
+    StringBuilder pending; /* the start of a line, or the lines that MIDI has made */
     MidiPerformer *performer;
     MidiWire wire;
     double started;
@@ -58,7 +58,7 @@ static void read_input(Live *live, Mixer *mixer) {
         if (midi_wire_take(&live->wire, (uint8_t)bytes[i]))
             midi_perform(live->performer, live->wire.message);
     if (!live->performer)
-        draft_add(&live->pending, count > 0 ? (Text){bytes, (size_t)count} : text_of("\n"));
+        builder_add(&live->pending, count > 0 ? (Text){bytes, (size_t)count} : text_of("\n"));
     if (live->pending.has_failed)
         report_no_memory(report);
     take_lines(live, mixer);
@@ -137,7 +137,7 @@ static void play(Live *live, const Rendering *rendering, const Destination *to,
     if (live->performer)
         midi_warn_of_stand_ins(live->performer, live->name);
     live_finish_log(&live->score, result.frames);
-    Text text = draft_text(&live->score.log);
+    Text text = builder_text(&live->score.log);
     if (log && result.frames > 0 && (!live->score.log.has_failed || report_no_memory(report)) &&
         output_write(log, text.start, text.length, 0))
         output_commit(log, NULL);
@@ -175,7 +175,7 @@ static void run(Session *session) {
     if (live.input >= 0)
         close(live.input);
     midi_performer_destroy(live.performer);
-    draft_free(&live.pending);
+    builder_free(&live.pending);
     live_free(&live.score);
 }
 

@@ -8,15 +8,15 @@
 #include <sha2.h>
 #include <stdio.h>
 
-static void add_shell_word(Draft *command, const char *before, const char *word) {
+static void add_shell_word(StringBuilder *command, const char *before, const char *word) {
     bool is_plain =
         *word &&
         !word[strspn(word,
                      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_+-=.,/:@%")];
-    draft_printf(command, "%s%s", before, is_plain ? "" : "'");
+    builder_printf(command, "%s%s", before, is_plain ? "" : "'");
     for (; *word; word++)
-        draft_add(command, *word == '\'' ? text_of("'\\''") : (Text){word, 1});
-    draft_printf(command, "%s", is_plain ? "" : "'");
+        builder_add(command, *word == '\'' ? text_of("'\\''") : (Text){word, 1});
+    builder_printf(command, "%s", is_plain ? "" : "'");
 }
 
 static bool shapes_the_sound(const Option *option, bool is_preset) {
@@ -27,10 +27,11 @@ static bool shapes_the_sound(const Option *option, bool is_preset) {
     return !is_preset && strcmp(option->name, "map") == 0;
 }
 
-static void write_command(const ManifestForm *form, const ManifestEntry *entry, Draft *command) {
+static void write_command(const ManifestForm *form, const ManifestEntry *entry,
+                          StringBuilder *command) {
     const BatchPlan *plan = form->plan;
     const char *input = plan->inputs.items[entry->item->input];
-    draft_printf(command, "phism %s", entry->is_preset ? "sound" : "render");
+    builder_printf(command, "phism %s", entry->is_preset ? "sound" : "render");
     add_shell_word(command, input[0] == '-' ? " ./" : " ", input);
     for (size_t i = 0; i < plan->setting_count; i++) {
         add_shell_word(command, entry->is_preset ? " " : " --set ", plan->settings[i].key);
@@ -40,34 +41,35 @@ static void write_command(const ManifestForm *form, const ManifestEntry *entry, 
         Given given = form->session->options.items[i];
         if (!shapes_the_sound(given.option, entry->is_preset))
             continue;
-        draft_printf(command, " --%s", given.option->name);
+        builder_printf(command, " --%s", given.option->name);
         if (given.option->value)
             add_shell_word(command, " ", given.value);
     }
-    draft_printf(command, " --seed %llu", (unsigned long long)entry->timeline->seed);
+    builder_printf(command, " --seed %llu", (unsigned long long)entry->timeline->seed);
     add_shell_word(command, " -o ", entry->path);
 }
 
-static void add_text(const ManifestForm *form, Draft *row, const char *key, const char *text) {
+static void add_text(const ManifestForm *form, StringBuilder *row, const char *key,
+                     const char *text) {
     if (!form->is_csv) {
-        draft_printf(row, "%s\"%s\": ", row->bytes.count ? ", " : "{", key);
-        draft_json_string(row, text);
+        builder_printf(row, "%s\"%s\": ", row->bytes.count ? ", " : "{", key);
+        builder_json_string(row, text);
         return;
     }
-    draft_printf(row, "%s", row->bytes.count ? "," : "");
-    draft_table_text(row, text_of(text));
+    builder_printf(row, "%s", row->bytes.count ? "," : "");
+    builder_table_text(row, text_of(text));
 }
 
-static void add_number(const ManifestForm *form, Draft *row, const char *key, double number,
+static void add_number(const ManifestForm *form, StringBuilder *row, const char *key, double number,
                        int decimals) {
     if (form->is_csv)
-        draft_printf(row, ",");
+        builder_printf(row, ",");
     else
-        draft_printf(row, ", \"%s\": ", key);
+        builder_printf(row, ", \"%s\": ", key);
     if (isfinite(number))
-        draft_printf(row, "%.*f", decimals, number);
+        builder_printf(row, "%.*f", decimals, number);
     else if (!form->is_csv)
-        draft_printf(row, "null");
+        builder_printf(row, "null");
 }
 
 /* What a voice drew, when the key is a parameter that is a number; else NaN. */
@@ -91,44 +93,45 @@ static double value_drawn(const Timeline *timeline, const char *key, const char 
                : NAN;
 }
 
-static void add_parameters(const ManifestForm *form, const ManifestEntry *entry, Draft *row) {
-    Draft all = {0};
-    draft_printf(&all, "%s", form->is_csv ? "" : ", \"parameters\": {");
+static void add_parameters(const ManifestForm *form, const ManifestEntry *entry,
+                           StringBuilder *row) {
+    StringBuilder all = {0};
+    builder_printf(&all, "%s", form->is_csv ? "" : ", \"parameters\": {");
     for (size_t i = 0; i < form->plan->setting_count; i++) {
         const char *key = form->plan->settings[i].key, *text = entry->item->values[i];
         double number = value_drawn(entry->timeline, key, text);
-        draft_printf(&all, "%s", i == 0 ? "" : form->is_csv ? " " : ", ");
+        builder_printf(&all, "%s", i == 0 ? "" : form->is_csv ? " " : ", ");
         if (form->is_csv)
-            draft_printf(&all, "%s=%s", key, isnan(number) ? text : "");
+            builder_printf(&all, "%s=%s", key, isnan(number) ? text : "");
         else
-            draft_json_string(&all, key);
-        draft_printf(&all, "%s", form->is_csv ? "" : ": ");
+            builder_json_string(&all, key);
+        builder_printf(&all, "%s", form->is_csv ? "" : ": ");
         if (!isnan(number))
-            draft_number(&all, number);
+            builder_number(&all, number);
         else if (!form->is_csv)
-            draft_json_string(&all, text);
+            builder_json_string(&all, text);
     }
     if (form->is_csv)
-        add_text(form, row, "parameters", draft_text(&all).start);
+        add_text(form, row, "parameters", builder_text(&all).start);
     else
-        draft_printf(row, "%s}", draft_text(&all).start);
+        builder_printf(row, "%s}", builder_text(&all).start);
     row->has_failed |= all.has_failed;
-    draft_free(&all);
+    builder_free(&all);
 }
 
-bool manifest_row(const ManifestForm *form, const ManifestEntry *entry, Draft *row,
+bool manifest_row(const ManifestForm *form, const ManifestEntry *entry, StringBuilder *row,
                   Report *report) {
     char hash[SHA256_DIGEST_STRING_LENGTH];
     if (!SHA256File(entry->path, hash))
         return report_system(report, errno, "cannot read %s back", entry->path);
     const RenderResult *render = &entry->exported->render;
-    Draft command = {0};
+    StringBuilder command = {0};
     write_command(form, entry, &command);
     add_text(form, row, "file", entry->name);
     add_text(form, row, "input", form->plan->inputs.items[entry->item->input]);
     add_number(form, row, "take", (double)entry->item->take, 0);
-    draft_printf(row, form->is_csv ? ",%llu" : ", \"seed\": %llu",
-                 (unsigned long long)entry->timeline->seed);
+    builder_printf(row, form->is_csv ? ",%llu" : ", \"seed\": %llu",
+                   (unsigned long long)entry->timeline->seed);
     add_parameters(form, entry, row);
     add_number(form, row, "frames", (double)render->frames, 0);
     add_number(form, row, "seconds", (double)render->frames / entry->timeline->rate, 6);
@@ -136,31 +139,31 @@ bool manifest_row(const ManifestForm *form, const ManifestEntry *entry, Draft *r
                render->peak > 0 ? db_of_amplitude(fmin(render->peak, 1)) : -INFINITY, 2);
     add_number(form, row, "loudness_lufs", entry->exported->lufs, 2);
     add_text(form, row, "sha256", hash);
-    add_text(form, row, "command", draft_text(&command).start);
-    draft_printf(row, form->is_csv ? ",%d" : "}", MANIFEST_VERSION);
+    add_text(form, row, "command", builder_text(&command).start);
+    builder_printf(row, form->is_csv ? ",%d" : "}", MANIFEST_VERSION);
     bool ok = !(row->has_failed || command.has_failed) || report_no_memory(report);
-    draft_free(&command);
+    builder_free(&command);
     return ok;
 }
 
-bool manifest_save(const ManifestForm *form, const Draft *rows, size_t count, const char *path,
-                   OutputMode mode, bool *is_same, Report *report) {
-    Draft all = {0};
-    draft_printf(&all,
-                 form->is_csv ? "file,input,take,seed,parameters,frames,seconds,peak_db,loudness_"
-                                "lufs,sha256,command,version"
-                              : "{\"version\": %d, \"files\": [",
-                 MANIFEST_VERSION);
+bool manifest_save(const ManifestForm *form, const StringBuilder *rows, size_t count,
+                   const char *path, OutputMode mode, bool *is_same, Report *report) {
+    StringBuilder all = {0};
+    builder_printf(&all,
+                   form->is_csv ? "file,input,take,seed,parameters,frames,seconds,peak_db,loudness_"
+                                  "lufs,sha256,command,version"
+                                : "{\"version\": %d, \"files\": [",
+                   MANIFEST_VERSION);
     for (size_t i = 0, written = 0; i < count; i++)
         if (rows[i].bytes.count > 0)
-            draft_printf(&all, "%s%s",
-                         form->is_csv ? "\n"
-                         : written++  ? ",\n  "
-                                      : "\n  ",
-                         rows[i].bytes.items);
-    draft_printf(&all, "%s", form->is_csv ? "\n" : "\n]}\n");
+            builder_printf(&all, "%s%s",
+                           form->is_csv ? "\n"
+                           : written++  ? ",\n  "
+                                        : "\n  ",
+                           rows[i].bytes.items);
+    builder_printf(&all, "%s", form->is_csv ? "\n" : "\n]}\n");
     bool ok = all.has_failed ? report_no_memory(report)
-                             : output_save(path, mode, draft_text(&all), is_same, report);
-    draft_free(&all);
+                             : output_save(path, mode, builder_text(&all), is_same, report);
+    builder_free(&all);
     return ok;
 }

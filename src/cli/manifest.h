@@ -22,10 +22,11 @@ typedef struct {
 } ManifestEntry;
 
 /* One file's row. It reads the file, to hash it. */
-bool manifest_row(const ManifestForm *form, const ManifestEntry *entry, Draft *row, Report *report);
+bool manifest_row(const ManifestForm *form, const ManifestEntry *entry, StringBuilder *row,
+                  Report *report);
 
 /* Rows that are empty are left out. An identical file is left untouched. */
-bool manifest_save(const ManifestForm *form, const Draft *rows, size_t count, const char *path,
-                   OutputMode mode, bool *is_same, Report *report);
+bool manifest_save(const ManifestForm *form, const StringBuilder *rows, size_t count,
+                   const char *path, OutputMode mode, bool *is_same, Report *report);
 
 #endif

@@ -18,24 +18,27 @@ static bool wants_colour(void) {
 }
 
 static void print_message(const Message *message, const char *subject, bool has_colour) {
-    Draft draft = {0};
-    draft_add_safe(&draft, text_of(message->file ? message->file : subject ? subject : "phism"));
+    StringBuilder builder = {0};
+    builder_add_safe(&builder, text_of(message->file ? message->file
+                                       : subject     ? subject
+                                                     : "phism"));
     if (message->file)
-        draft_printf(&draft, ":%zu:%zu", message->line, message->column);
+        builder_printf(&builder, ":%zu:%zu", message->line, message->column);
     const char *colour = message->is_error ? "\033[1;31m" : "\033[1;35m";
-    draft_printf(&draft, ": %s%s:%s ", has_colour ? colour : "",
-                 message->is_error ? "error" : "warning", has_colour ? "\033[0m" : "");
-    draft_add_safe(&draft, text_of(message->text));
+    builder_printf(&builder, ": %s%s:%s ", has_colour ? colour : "",
+                   message->is_error ? "error" : "warning", has_colour ? "\033[0m" : "");
+    builder_add_safe(&builder, text_of(message->text));
     if (message->file && *message->excerpt) {
-        draft_printf(&draft, "\n  ");
-        draft_add_safe(&draft, text_of(message->excerpt));
+        builder_printf(&builder, "\n  ");
+        builder_add_safe(&builder, text_of(message->excerpt));
         int indent = 2;
         for (size_t i = 0; i < message->caret; i++)
             indent += !is_continuation(message->excerpt[i]);
-        draft_printf(&draft, "\n%*s^", indent, "");
+        builder_printf(&builder, "\n%*s^", indent, "");
     }
-    fprintf(stderr, "%s\n", draft.has_failed ? "phism: error: out of memory" : draft.bytes.items);
-    draft_free(&draft);
+    fprintf(stderr, "%s\n",
+            builder.has_failed ? "phism: error: out of memory" : builder.bytes.items);
+    builder_free(&builder);
 }
 
 void messages_print(Report *report, bool hides_warnings) {

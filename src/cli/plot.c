@@ -34,7 +34,7 @@ static bool render(Session *session, const Header *overrides, const char *input,
     size_t errors = report->errors;
     Score score = {.library = &session->library};
     Timeline timeline = {0};
-    const Source *nothing = source_of_draft(&(Draft){0}, &score.arena, report);
+    const Source *nothing = source_of_builder(&(StringBuilder){0}, &score.arena, report);
     bool ok =
         nothing &&
         (bytes ? score_read_bytes(&score, input, bytes, report)

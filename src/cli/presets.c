@@ -17,13 +17,13 @@ static bool has_every_tag(const Session *session, const Preset *preset) {
 }
 
 /* A user's broken preset is reported, and the rest are still listed. */
-static void list_all(Session *session, bool as_json, Draft *draft) {
+static void list_all(Session *session, bool as_json, StringBuilder *builder) {
     Names names = {0};
-    draft->has_failed |= !library_names(&session->library, &names);
+    builder->has_failed |= !library_names(&session->library, &names);
     size_t listed = 0;
     const char *tag = option_value(session, "tag");
     Hint hint = hint_for(text_of(tag ? tag : ""));
-    draft_printf(draft, "%s", as_json ? "[" : "");
+    builder_printf(builder, "%s", as_json ? "[" : "");
     for (size_t i = 0; i < names.count; i++) {
         const Preset *preset = find(session, names.items[i]);
         if (!preset)
@@ -35,19 +35,19 @@ static void list_all(Session *session, bool as_json, Draft *draft) {
             continue;
         listed++;
         if (as_json) {
-            draft_printf(draft, "%s\n  {", listed > 1 ? "," : "");
-            describe_heading(draft, preset, ", ");
-            draft_printf(draft, "}");
+            builder_printf(builder, "%s\n  {", listed > 1 ? "," : "");
+            describe_heading(builder, preset, ", ");
+            builder_printf(builder, "}");
         } else {
             int padding = 19 - (int)strlen(preset->name);
-            draft_add_safe(draft, text_of(preset->name));
-            draft_printf(draft, "%*s %-9s ", padding > 0 ? padding : 0, "",
-                         preset->instrument.model->name);
-            draft_add_safe(draft, text_of(preset->description));
-            draft_printf(draft, "\n");
+            builder_add_safe(builder, text_of(preset->name));
+            builder_printf(builder, "%*s %-9s ", padding > 0 ? padding : 0, "",
+                           preset->instrument.model->name);
+            builder_add_safe(builder, text_of(preset->description));
+            builder_printf(builder, "\n");
         }
     }
-    draft_printf(draft, "%s", as_json ? "\n]\n" : "");
+    builder_printf(builder, "%s", as_json ? "\n]\n" : "");
     if (tag && listed == 0)
         report_warning(&session->report, NOWHERE, "no preset has those tags; %s",
                        hint_sentence(&hint));
@@ -56,16 +56,16 @@ static void list_all(Session *session, bool as_json, Draft *draft) {
 
 static void run(Session *session) {
     bool as_json = option_value(session, "json");
-    Draft draft = {0};
+    StringBuilder builder = {0};
     if (session->operand_count == 0) {
-        list_all(session, as_json, &draft);
+        list_all(session, as_json, &builder);
     } else {
         const Preset *preset = find(session, session->operands[0]);
         if (!preset)
             return;
-        (as_json ? describe_as_json : describe_as_text)(&draft, preset);
+        (as_json ? describe_as_json : describe_as_text)(&builder, preset);
     }
-    draft_save(&draft, "-", &session->report);
+    builder_save(&builder, "-", &session->report);
 }
 
 static const Option options[] = {

@@ -5,23 +5,23 @@
 #include <unistd.h>
 
 static bool read_inline_score(Session *session, Score *score) {
-    Draft lines = {0};
+    StringBuilder lines = {0};
     for (size_t i = 0; i < session->options.count; i++)
         if (session->options.items[i].option->letter == 'e')
-            draft_printf(&lines, "%s\n", session->options.items[i].value);
-    bool ok = lines.has_failed
-                  ? report_no_memory(&session->report)
-                  : score_read_text(score, "<command line>", draft_text(&lines), &session->report);
-    draft_free(&lines);
+            builder_printf(&lines, "%s\n", session->options.items[i].value);
+    bool ok = lines.has_failed ? report_no_memory(&session->report)
+                               : score_read_text(score, "<command line>", builder_text(&lines),
+                                                 &session->report);
+    builder_free(&lines);
     return ok;
 }
 
 static bool apply_settings(Session *session, Score *score) {
-    Draft line = {0};
+    StringBuilder line = {0};
     for (size_t i = 0; i < session->options.count; i++)
         if (strcmp(session->options.items[i].option->name, "set") == 0)
-            draft_add_setting(&line, session->options.items[i].value);
-    const Source *source = source_of_draft(&line, &score->arena, &session->report);
+            builder_add_setting(&line, session->options.items[i].value);
+    const Source *source = source_of_builder(&line, &score->arena, &session->report);
     return source && score_set_voices(score, (Word){source->text, {source, 0}}, &session->report);
 }
 

@@ -110,21 +110,21 @@ static bool transform(Work *work) {
     Session *session = work->session;
     Transformer transformer = {&work->flat, &work->clock, key_for(work->flat.header.seed, 2),
                                &session->report};
-    Draft voices = {0};
+    StringBuilder voices = {0};
     for (size_t i = 0; i < session->options.count; i++)
         if (strcmp(session->options.items[i].option->name, "only") == 0)
-            draft_printf(&voices, "%s%s", voices.bytes.count ? "," : "",
-                         session->options.items[i].value);
+            builder_printf(&voices, "%s%s", voices.bytes.count ? "," : "",
+                           session->options.items[i].value);
     bool ok = !voices.has_failed || report_no_memory(&session->report);
     for (size_t i = 0; ok && i < session->options.count; i++) {
         Given given = session->options.items[i];
         if (strcmp(given.option->name, "only") == 0)
-            ok = transform_keep_only(&transformer, draft_text(&voices));
+            ok = transform_keep_only(&transformer, builder_text(&voices));
         else if (is_transform(given.option))
             ok = transform_apply(&transformer, given.option->name,
                                  (Word){text_of(given.value), NOWHERE});
     }
-    draft_free(&voices);
+    builder_free(&voices);
     return ok;
 }
 
@@ -137,17 +137,17 @@ static void convert(Work *work, const char *path, Syntax syntax) {
     if (flattens && !(flatten_inputs(work) && transform(work)))
         return;
     header_override(&work->inputs[0].header, &work->overrides);
-    Draft draft = {0};
+    StringBuilder builder = {0};
     ScoreWriter writer = {flattens ? &work->flat : work->inputs,
                           syntax,
                           expands,
                           strchr(path, '/'),
-                          &draft,
+                          &builder,
                           &session->report,
                           text_ends_with(text_of(path), ".tsv")};
     if (score_write(&writer) && session->report.errors == 0)
-        draft_save(&draft, path, &session->report);
-    draft_free(&draft);
+        builder_save(&builder, path, &session->report);
+    builder_free(&builder);
 }
 
 static void run(Session *session) {

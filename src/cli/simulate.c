@@ -8,7 +8,7 @@
 #include <stdio.h>
 
 typedef struct {
-    Draft out;
+    StringBuilder out;
     Progress progress;
 } Run;
 
@@ -42,9 +42,9 @@ static bool read_plan(Session *session, StudyPlan *plan) {
 }
 
 static bool add_hit(void *context, size_t shake, WallHit hit) {
-    Draft *out = &((Run *)context)->out;
-    draft_printf(out, "%.7f,%zu,%zu,%.5f,%.6g\n", hit.seconds, shake + 1, hit.bean + 1, hit.speed,
-                 hit_strength(hit));
+    StringBuilder *out = &((Run *)context)->out;
+    builder_printf(out, "%.7f,%zu,%zu,%.5f,%.6g\n", hit.seconds, shake + 1, hit.bean + 1, hit.speed,
+                   hit_strength(hit));
     return !out->has_failed;
 }
 
@@ -53,33 +53,33 @@ static bool show_progress(void *context, double share) {
     return true;
 }
 
-static void write_report(Draft *out, const StudyPlan *plan, const Study *study) {
+static void write_report(StringBuilder *out, const StudyPlan *plan, const Study *study) {
     enum { WIDTH = 50 };
-    draft_printf(out, "%zu beans, %zu shakes, %zu hits on the wall\n", plan->beans.count,
-                 plan->shakes, study->hits);
-    draft_printf(out, "collision rate    %.0f a second\n", study->collision_rate);
+    builder_printf(out, "%zu beans, %zu shakes, %zu hits on the wall\n", plan->beans.count,
+                   plan->shakes, study->hits);
+    builder_printf(out, "collision rate    %.0f a second\n", study->collision_rate);
     if (study->decay_seconds > 0)
-        draft_printf(out, "decay             %.3f s to fall 60 dB (r^2 %.3f)\n",
-                     study->decay_seconds, study->decay_fit);
-    draft_printf(out, "Poisson distance  %.3f\n", study->poisson_distance);
+        builder_printf(out, "decay             %.3f s to fall 60 dB (r^2 %.3f)\n",
+                       study->decay_seconds, study->decay_fit);
+    builder_printf(out, "Poisson distance  %.3f\n", study->poisson_distance);
     if (study->shakes_that_rested < plan->shakes)
-        draft_printf(out, "after %zu of the shakes, the beans did not come to rest\n",
-                     plan->shakes - study->shakes_that_rested);
+        builder_printf(out, "after %zu of the shakes, the beans did not come to rest\n",
+                       plan->shakes - study->shakes_that_rested);
     size_t most = 1;
     for (size_t bin = 0; bin < HISTOGRAM_BINS; bin++)
         most = study->histogram[bin] > most ? study->histogram[bin] : most;
-    draft_printf(out, "\nwaits between hits\n");
+    builder_printf(out, "\nwaits between hits\n");
     for (size_t bin = 0; bin < HISTOGRAM_BINS; bin++) {
-        draft_printf(out, "%8.3f ms%c %7zu ", 1000 * (double)bin * study->bin_seconds,
-                     bin + 1 < HISTOGRAM_BINS ? ' ' : '+', study->histogram[bin]);
+        builder_printf(out, "%8.3f ms%c %7zu ", 1000 * (double)bin * study->bin_seconds,
+                       bin + 1 < HISTOGRAM_BINS ? ' ' : '+', study->histogram[bin]);
         for (size_t mark = 0; mark * most < study->histogram[bin] * WIDTH; mark++)
-            draft_printf(out, "#");
-        draft_printf(out, "\n");
+            builder_printf(out, "#");
+        builder_printf(out, "\n");
     }
 }
 
-static void write_json(Draft *out, const StudyPlan *plan, const Study *study) {
-    draft_printf(
+static void write_json(StringBuilder *out, const StudyPlan *plan, const Study *study) {
+    builder_printf(
         out,
         "{\n  \"objects\": %zu,\n  \"shakes\": %zu,\n  \"shakes_that_rested\": %zu,\n  \"hits\": "
         "%zu,\n"
@@ -87,20 +87,21 @@ static void write_json(Draft *out, const StudyPlan *plan, const Study *study) {
         plan->beans.count, plan->shakes, study->shakes_that_rested, study->hits,
         study->collision_rate, study->mean_wait, study->poisson_distance);
     if (study->decay_seconds > 0)
-        draft_printf(out, "  \"decay\": %.4f,\n  \"decay_fit\": %.4f,\n", study->decay_seconds,
-                     study->decay_fit);
+        builder_printf(out, "  \"decay\": %.4f,\n  \"decay_fit\": %.4f,\n", study->decay_seconds,
+                       study->decay_fit);
     else
-        draft_printf(out, "  \"decay\": null,\n  \"decay_fit\": null,\n");
-    draft_printf(out, "  \"envelope\": [");
+        builder_printf(out, "  \"decay\": null,\n  \"decay_fit\": null,\n");
+    builder_printf(out, "  \"envelope\": [");
     for (size_t step = 0; step < study->steps; step++)
-        draft_printf(out, "%s\n    {\"time\": %.2f, \"intensity\": %.5g, \"collision_rate\": %.5g}",
-                     step ? "," : "", (double)step * STUDY_STEP_SECONDS, study->intensity[step],
-                     study->rate[step]);
-    draft_printf(out, "\n  ],\n  \"histogram\": [");
+        builder_printf(out,
+                       "%s\n    {\"time\": %.2f, \"intensity\": %.5g, \"collision_rate\": %.5g}",
+                       step ? "," : "", (double)step * STUDY_STEP_SECONDS, study->intensity[step],
+                       study->rate[step]);
+    builder_printf(out, "\n  ],\n  \"histogram\": [");
     for (size_t bin = 0; bin < HISTOGRAM_BINS; bin++)
-        draft_printf(out, "%s\n    {\"wait\": %.5g, \"count\": %zu}", bin ? "," : "",
-                     (double)bin * study->bin_seconds, study->histogram[bin]);
-    draft_printf(out, "\n  ]\n}\n");
+        builder_printf(out, "%s\n    {\"wait\": %.5g, \"count\": %zu}", bin ? "," : "",
+                       (double)bin * study->bin_seconds, study->histogram[bin]);
+    builder_printf(out, "\n  ]\n}\n");
 }
 
 /* The gourd is the maraca's of Cook's Table 1. */
@@ -110,19 +111,20 @@ static bool save_preset(const char *path, const StudyPlan *plan, const Study *st
         return report_error(
             report, NOWHERE,
             "the beans' sound has no decay to make a preset of; give them losses, and a shake");
-    Draft draft = {0};
-    draft_printf(&draft,
-                 "{\n  \"version\": %d,\n  \"model\": \"shaker\",\n  \"description\": \"A maraca "
-                 "of %zu simulated beans\",\n"
-                 "  \"source\": \"Measured by phism simulate, over %zu shakes.\",\n  \"gesture\": "
-                 "\"shake over=%g\",\n  \"level\": -19,\n"
-                 "  \"objects\": %.4g,\n  \"decay\": %.4g,\n  \"collision_decay\": 0.0061,\n  "
-                 "\"zeros\": \"dc\",\n"
-                 "  \"resonances\": [{\"frequency\": 3200, \"bandwidth\": 287}]\n}\n",
-                 PRESET_VERSION, plan->beans.count, plan->shakes, plan->shake_seconds,
-                 clamp(study->collision_rate / COLLISIONS_A_SECOND_AN_OBJECT, 0.01, 65536),
-                 clamp(study->decay_seconds, 0.001, LIMIT_DECAY_SECONDS));
-    return draft_save(&draft, path, report);
+    StringBuilder builder = {0};
+    builder_printf(
+        &builder,
+        "{\n  \"version\": %d,\n  \"model\": \"shaker\",\n  \"description\": \"A maraca "
+        "of %zu simulated beans\",\n"
+        "  \"source\": \"Measured by phism simulate, over %zu shakes.\",\n  \"gesture\": "
+        "\"shake over=%g\",\n  \"level\": -19,\n"
+        "  \"objects\": %.4g,\n  \"decay\": %.4g,\n  \"collision_decay\": 0.0061,\n  "
+        "\"zeros\": \"dc\",\n"
+        "  \"resonances\": [{\"frequency\": 3200, \"bandwidth\": 287}]\n}\n",
+        PRESET_VERSION, plan->beans.count, plan->shakes, plan->shake_seconds,
+        clamp(study->collision_rate / COLLISIONS_A_SECOND_AN_OBJECT, 0.01, 65536),
+        clamp(study->decay_seconds, 0.001, LIMIT_DECAY_SECONDS));
+    return builder_save(&builder, path, report);
 }
 
 static void run(Session *session) {
@@ -145,7 +147,7 @@ static void run(Session *session) {
     if (!read_plan(session, &plan) || (picture && !picture_path_check(session, picture)))
         return;
     if (lists_hits)
-        draft_printf(&run.out, "time,shake,bean,speed,strength\n");
+        builder_printf(&run.out, "time,shake,bean,speed,strength\n");
     bool ok = study_beans(&plan, &study) || report_no_memory(&session->report);
     progress_finish(&run.progress);
     if (!lists_hits)
@@ -153,8 +155,8 @@ static void run(Session *session) {
     if (ok && (!preset || save_preset(preset, &plan, &study, &session->report)) &&
         (!picture || plot_study(&study, plan.beans.count, picture, &session->report)) &&
         files_printed == 0)
-        draft_save(&run.out, "-", &session->report);
-    draft_free(&run.out);
+        builder_save(&run.out, "-", &session->report);
+    builder_free(&run.out);
 }
 
 static const Option options[] = {

@@ -3,10 +3,10 @@
 #include "score/format/read.h"
 
 static const Source *join_words(Session *session, Arena *arena) {
-    Draft line = {0};
+    StringBuilder line = {0};
     for (size_t i = 1; i < session->operand_count; i++)
-        draft_add_setting(&line, session->operands[i]);
-    return source_of_draft(&line, arena, &session->report);
+        builder_add_setting(&line, session->operands[i]);
+    return source_of_builder(&line, arena, &session->report);
 }
 
 static bool check_operands(Session *session) {

@@ -1,19 +1,19 @@
 #include "cli/words.h"
 
-void draft_add_setting(Draft *line, const char *word) {
+void builder_add_setting(StringBuilder *line, const char *word) {
     const char *equals = strchr(word, '='), *space = line->bytes.count > 0 ? " " : "";
     if (equals && strchr(equals, ' ') && !strchr(equals + 1, '=') && !strchr(word, '"'))
-        draft_printf(line, "%s%.*s=\"%s\"", space, (int)(equals - word), word, equals + 1);
+        builder_printf(line, "%s%.*s=\"%s\"", space, (int)(equals - word), word, equals + 1);
     else
-        draft_printf(line, "%s%s", space, word);
+        builder_printf(line, "%s%s", space, word);
 }
 
-const Source *source_of_draft(Draft *line, Arena *arena, Report *report) {
+const Source *source_of_builder(StringBuilder *line, Arena *arena, Report *report) {
     const Source *source = NULL;
     if (line->has_failed)
         report_no_memory(report);
     else
-        source = source_of_text(arena, "<command line>", draft_text(line), report);
-    draft_free(line);
+        source = source_of_text(arena, "<command line>", builder_text(line), report);
+    builder_free(line);
     return source;
 }

@@ -6,9 +6,9 @@
 #include "base/string_builder.h"
 
 /* A value with spaces gets quotes. */
-void draft_add_setting(Draft *line, const char *word);
+void builder_add_setting(StringBuilder *line, const char *word);
 
-/* Frees the draft. NULL after a reported failure. */
-const Source *source_of_draft(Draft *line, Arena *arena, Report *report);
+/* Frees the builder. NULL after a reported failure. */
+const Source *source_of_builder(StringBuilder *line, Arena *arena, Report *report);
 
 #endif

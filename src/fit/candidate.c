@@ -5,21 +5,21 @@
 #include "preset/preset.h"
 
 void sketch_free(Sketch *sketch) {
-    draft_free(&sketch->members);
+    builder_free(&sketch->members);
     free(sketch->residual.samples);
     sketch->residual.samples = NULL;
 }
 
 void sketch_number(Sketch *sketch, const char *name, double value) {
-    draft_printf(&sketch->members, value < 9999 ? ",\n  \"%s\": %.4g" : ",\n  \"%s\": %.0f", name,
-                 value);
+    builder_printf(&sketch->members, value < 9999 ? ",\n  \"%s\": %.4g" : ",\n  \"%s\": %.0f", name,
+                   value);
 }
 
-static void write_step(const Step *step, bool is_only, Draft *json) {
-    draft_printf(json, "\"");
+static void write_step(const Step *step, bool is_only, StringBuilder *json) {
+    builder_printf(json, "\"");
     if (!is_only)
-        draft_printf(json, "%.4f ", step->start);
-    draft_printf(json, "%s", action_names[step->action]);
+        builder_printf(json, "%.4f ", step->start);
+    builder_printf(json, "%s", action_names[step->action]);
     const struct {
         const char *key;
         double value;
@@ -28,35 +28,34 @@ static void write_step(const Step *step, bool is_only, Draft *json) {
                   {"speed", step->speed},
                   {"speed_end", step->speed_end}};
     if (step->amount != 1)
-        draft_printf(json, " %.4f", step->amount);
+        builder_printf(json, " %.4f", step->amount);
     for (size_t i = 0; i < COUNT_OF(fields); i++)
         if (fields[i].value > 0)
-            draft_printf(json, " %s=%.4g", fields[i].key, fields[i].value);
-    draft_printf(json, "\"");
+            builder_printf(json, " %s=%.4g", fields[i].key, fields[i].value);
+    builder_printf(json, "\"");
 }
 
-void sketch_write(const Sketch *sketch, Heading heading, Draft *json) {
-    draft_printf(json,
-                 "{\n  \"version\": %d,\n  \"model\": \"%s\",\n  \"description\": ", PRESET_VERSION,
-                 sketch->model);
-    draft_json_string(json, heading.description);
-    draft_printf(json, ",\n  \"source\": ");
-    draft_json_string(json, heading.source);
+void sketch_write(const Sketch *sketch, Heading heading, StringBuilder *json) {
+    builder_printf(json, "{\n  \"version\": %d,\n  \"model\": \"%s\",\n  \"description\": ",
+                   PRESET_VERSION, sketch->model);
+    builder_json_string(json, heading.description);
+    builder_printf(json, ",\n  \"source\": ");
+    builder_json_string(json, heading.source);
     bool is_only = sketch->step_count == 1;
-    draft_printf(json, ",\n  \"gesture\": %s", is_only ? "" : "[");
+    builder_printf(json, ",\n  \"gesture\": %s", is_only ? "" : "[");
     for (size_t i = 0; i < sketch->step_count; i++) {
-        draft_printf(json, "%s", i ? ", " : "");
+        builder_printf(json, "%s", i ? ", " : "");
         write_step(&sketch->steps[i], is_only, json);
     }
-    draft_printf(json, "%s,\n  \"level\": %.1f", is_only ? "" : "]", sketch->level_db);
+    builder_printf(json, "%s,\n  \"level\": %.1f", is_only ? "" : "]", sketch->level_db);
     if (sketch->residual.samples && heading.residual_path) {
-        draft_printf(json, ",\n  \"residual\": ");
-        draft_json_string(json, heading.residual_path);
+        builder_printf(json, ",\n  \"residual\": ");
+        builder_json_string(json, heading.residual_path);
     }
     if (sketch->residual.samples)
-        draft_printf(json, ",\n  \"direct\": %.4g", sketch->direct);
-    draft_add(json, draft_text(&sketch->members));
-    draft_printf(json, "\n}\n");
+        builder_printf(json, ",\n  \"direct\": %.4g", sketch->direct);
+    builder_add(json, builder_text(&sketch->members));
+    builder_printf(json, "\n}\n");
     json->has_failed |= sketch->members.has_failed;
 }
 
@@ -109,7 +108,7 @@ static bool play(const Sketch *sketch, const Instrument *instrument, Audition au
 
 /* It goes through the text, so that what is heard is what will be saved. */
 bool sketch_render(const Sketch *sketch, Audition audition, Wave out) {
-    Draft json = {0};
+    StringBuilder json = {0};
     Arena arena = {0};
     Report report = {.most_kept = 1};
     Wave residual = sketch->residual;
@@ -122,12 +121,12 @@ bool sketch_render(const Sketch *sketch, Audition audition, Wave out) {
     PresetOutline outline;
     Preset preset = {0};
     sketch_write(sketch, (Heading){"", ""}, &json);
-    Source source = {"<fit>", draft_text(&json)};
+    Source source = {"<fit>", builder_text(&json)};
     bool ok = !json.has_failed && preset_outline(&source, &arena, &outline, &report) &&
               preset_read(&outline, NULL, &arena, &clip_cache, &preset, &report) &&
               play(sketch, &preset.instrument, audition, out);
     report_clear(&report);
     arena_free(&arena);
-    draft_free(&json);
+    builder_free(&json);
     return ok;
 }

@@ -19,8 +19,8 @@ typedef struct {
     double level_db;
     Step steps[MOST_STEPS];
     size_t step_count;
-    Draft members; /* JSON, each member with a comma before it */
-    Wave residual; /* has no samples unless the preset uses one */
+    StringBuilder members; /* JSON, each member with a comma before it */
+    Wave residual;         /* has no samples unless the preset uses one */
     double direct;
 } Sketch;
 
@@ -34,7 +34,7 @@ typedef struct {
     const char *residual_path; /* NULL leaves the residual out */
 } Heading;
 
-void sketch_write(const Sketch *sketch, Heading heading, Draft *json);
+void sketch_write(const Sketch *sketch, Heading heading, StringBuilder *json);
 
 typedef struct {
     const Kernels *kernels;

@@ -20,7 +20,7 @@ typedef struct {
 typedef struct {
     const Fingerprint *a, *b;
     double tolerance_db;
-    Draft differences;
+    StringBuilder differences;
     Cell worst[CELLS_SHOWN];
     size_t cells_over;
 } Comparison;
@@ -36,30 +36,30 @@ static double cents_between(double a_hz, double b_hz) {
 static void compare_level(Comparison *comparison, const char *name, double a_db, double b_db,
                           double floor_db) {
     if (fabs(fmax(b_db, floor_db) - fmax(a_db, floor_db)) > comparison->tolerance_db)
-        draft_printf(&comparison->differences, "  %s: %+.1f dB (%.1f against %.1f dBFS)\n", name,
-                     b_db - a_db, b_db, a_db);
+        builder_printf(&comparison->differences, "  %s: %+.1f dB (%.1f against %.1f dBFS)\n", name,
+                       b_db - a_db, b_db, a_db);
 }
 
 static void compare_whole(Comparison *comparison) {
     const Fingerprint *a = comparison->a, *b = comparison->b;
-    Draft *out = &comparison->differences;
+    StringBuilder *out = &comparison->differences;
     if (a->rate != b->rate)
-        draft_printf(out, "  rate: %d against %d Hz\n", b->rate, a->rate);
+        builder_printf(out, "  rate: %d against %d Hz\n", b->rate, a->rate);
     if (a->channels != b->channels)
-        draft_printf(out, "  channels: %zu against %zu\n", b->channels, a->channels);
+        builder_printf(out, "  channels: %zu against %zu\n", b->channels, a->channels);
     double a_seconds = (double)a->frames / a->rate, b_seconds = (double)b->frames / b->rate;
     double slack = comparison->tolerance_db * clamp(0.02 * fmax(a_seconds, b_seconds), 0.005, 0.25);
     if (fabs(b_seconds - a_seconds) > slack)
-        draft_printf(out, "  length: %+.3f s (%.3f against %.3f s)\n", b_seconds - a_seconds,
-                     b_seconds, a_seconds);
+        builder_printf(out, "  length: %+.3f s (%.3f against %.3f s)\n", b_seconds - a_seconds,
+                       b_seconds, a_seconds);
     compare_level(comparison, "peak", a->peak_db, b->peak_db, peak_floor_db);
     compare_level(comparison, "RMS", a->rms_db, b->rms_db, band_floor_db);
     if (fmin(a->rms_db, b->rms_db) < line_floor_db || a->centre_hz <= 0 || b->centre_hz <= 0)
         return;
     double cents = cents_between(a->centre_hz, b->centre_hz);
     if (fabs(cents) > 2 * cents_a_db * comparison->tolerance_db)
-        draft_printf(out, "  centre of the spectrum: %+.0f cents (%.1f against %.1f Hz)\n", cents,
-                     b->centre_hz, a->centre_hz);
+        builder_printf(out, "  centre of the spectrum: %+.0f cents (%.1f against %.1f Hz)\n", cents,
+                       b->centre_hz, a->centre_hz);
 }
 
 /* Reports the strongest of `from`'s lines that `to` lacks. */
@@ -78,11 +78,11 @@ static bool find_lines(Comparison *comparison, const Fingerprint *from, const Fi
         if (fabs(cents) <= cents_a_db * comparison->tolerance_db)
             continue;
         if (fabs(cents) < 300)
-            draft_printf(&comparison->differences, "  line at %.1f Hz: %+.1f cents\n",
-                         line.frequency_hz, is_forward ? cents : -cents);
+            builder_printf(&comparison->differences, "  line at %.1f Hz: %+.1f cents\n",
+                           line.frequency_hz, is_forward ? cents : -cents);
         else
-            draft_printf(&comparison->differences, "  line at %.1f Hz: only in the %s\n",
-                         line.frequency_hz, is_forward ? "first" : "second");
+            builder_printf(&comparison->differences, "  line at %.1f Hz: only in the %s\n",
+                           line.frequency_hz, is_forward ? "first" : "second");
         return false;
     }
     return true;
@@ -109,25 +109,26 @@ static void compare_cells(Comparison *comparison) {
         }
     for (size_t rank = 0; rank < smaller(comparison->cells_over, CELLS_SHOWN); rank++) {
         Cell cell = comparison->worst[rank];
-        Draft *out = &comparison->differences;
+        StringBuilder *out = &comparison->differences;
         size_t step = cell.span / a->channels;
         if (cell.band == PEAK_BAND)
-            draft_printf(out, "  peak");
+            builder_printf(out, "  peak");
         else
-            draft_printf(out, "  %.0f Hz band", band_centre_hz(cell.band));
-        draft_printf(out, " at %.2f s", (double)step * a->step_seconds);
+            builder_printf(out, "  %.0f Hz band", band_centre_hz(cell.band));
+        builder_printf(out, " at %.2f s", (double)step * a->step_seconds);
         if (a->channels > 1)
-            draft_printf(out, ", channel %zu", cell.span % a->channels + 1);
-        draft_printf(out, ": %+.1f dB (%.1f against %.1f dBFS)\n", cell.b_db - cell.a_db, cell.b_db,
-                     cell.a_db);
+            builder_printf(out, ", channel %zu", cell.span % a->channels + 1);
+        builder_printf(out, ": %+.1f dB (%.1f against %.1f dBFS)\n", cell.b_db - cell.a_db,
+                       cell.b_db, cell.a_db);
     }
     if (comparison->cells_over > CELLS_SHOWN)
-        draft_printf(&comparison->differences, "  and %zu more by over %g dB\n",
-                     comparison->cells_over - CELLS_SHOWN, comparison->tolerance_db);
+        builder_printf(&comparison->differences, "  and %zu more by over %g dB\n",
+                       comparison->cells_over - CELLS_SHOWN, comparison->tolerance_db);
 }
 
 /* Equal hashes do not settle it: a stored fingerprint may have been edited. */
-Match fingerprint_compare(Fingerprint *a, Fingerprint *b, double tolerance_db, Draft *account) {
+Match fingerprint_compare(Fingerprint *a, Fingerprint *b, double tolerance_db,
+                          StringBuilder *account) {
     while (a->step_seconds * 1.5 < b->step_seconds)
         fingerprint_coarsen(a);
     while (b->step_seconds * 1.5 < a->step_seconds)
@@ -142,14 +143,14 @@ Match fingerprint_compare(Fingerprint *a, Fingerprint *b, double tolerance_db, D
                   : strcmp(a->sha256, b->sha256) == 0    ? MATCH_EXACT
                                                          : MATCH_WITHIN_TOLERANCE;
     if (match == MATCH_EXACT)
-        draft_printf(account, "exact: the samples are the same\n");
+        builder_printf(account, "exact: the samples are the same\n");
     else if (match == MATCH_WITHIN_TOLERANCE)
-        draft_printf(account, "within tolerance: no band is more than %.2f dB apart\n",
-                     gap_of(comparison.worst[0]));
+        builder_printf(account, "within tolerance: no band is more than %.2f dB apart\n",
+                       gap_of(comparison.worst[0]));
     else
-        draft_printf(account, "different: the second against the first\n");
-    draft_add(account, draft_text(&comparison.differences));
+        builder_printf(account, "different: the second against the first\n");
+    builder_add(account, builder_text(&comparison.differences));
     account->has_failed |= comparison.differences.has_failed;
-    draft_free(&comparison.differences);
+    builder_free(&comparison.differences);
     return match;
 }

@@ -11,6 +11,7 @@ typedef enum { MATCH_EXACT, MATCH_WITHIN_TOLERANCE, MATCH_DIFFERENT } Match;
 /* The worst place decides, so a brief fault is not averaged away. The tolerance for pitch is 5
  * cents for each dB. Writes the verdict and each difference, as b against a, to `account`. Either
  * fingerprint may be coarsened to the other's step. */
-Match fingerprint_compare(Fingerprint *a, Fingerprint *b, double tolerance_db, Draft *account);
+Match fingerprint_compare(Fingerprint *a, Fingerprint *b, double tolerance_db,
+                          StringBuilder *account);
 
 #endif

@@ -42,6 +42,6 @@ void fingerprint_coarsen(Fingerprint *print);
 /* Measures a sound file, or reads a fingerprint's JSON. Free the result even after a failure. */
 bool fingerprint_load(Fingerprint *print, const char *path, Report *report);
 
-void fingerprint_write(const Fingerprint *print, Draft *draft);
+void fingerprint_write(const Fingerprint *print, StringBuilder *builder);
 
 #endif

@@ -8,22 +8,22 @@
 
 #include <stdlib.h>
 
-static void write_span(const Fingerprint *print, size_t index, Draft *draft) {
+static void write_span(const Fingerprint *print, size_t index, StringBuilder *builder) {
     const Span *span = &print->spans.items[index];
     size_t step = index / print->channels;
-    draft_printf(draft,
-                 "%s\n    {\"time\": %.2f, \"channel\": %zu, \"peak_db\": %.1f, \"levels_db\": [",
-                 index ? "," : "", (double)step * print->step_seconds, index % print->channels + 1,
-                 db_of_power((double)span->peak * span->peak));
+    builder_printf(builder,
+                   "%s\n    {\"time\": %.2f, \"channel\": %zu, \"peak_db\": %.1f, \"levels_db\": [",
+                   index ? "," : "", (double)step * print->step_seconds,
+                   index % print->channels + 1, db_of_power((double)span->peak * span->peak));
     for (size_t band = 0; band < BAND_COUNT; band++)
-        draft_printf(draft, "%s%g", band ? ", " : "",
-                     floor(10 * db_of_power(span->power[band]) + 0.5) / 10);
-    draft_printf(draft, "]}");
+        builder_printf(builder, "%s%g", band ? ", " : "",
+                       floor(10 * db_of_power(span->power[band]) + 0.5) / 10);
+    builder_printf(builder, "]}");
 }
 
-void fingerprint_write(const Fingerprint *print, Draft *draft) {
-    draft_printf(
-        draft,
+void fingerprint_write(const Fingerprint *print, StringBuilder *builder) {
+    builder_printf(
+        builder,
         "{\n  \"version\": %d,\n  \"rate\": %d,\n  \"channels\": %zu,\n  \"frames\": %lld,\n"
         "  \"seconds\": %.4f,\n  \"sha256\": \"%s\",\n  \"peak_db\": %.2f,\n"
         "  \"rms_db\": %.2f,\n  \"centre_hz\": %.2f,\n  \"lines\": [",
@@ -31,18 +31,18 @@ void fingerprint_write(const Fingerprint *print, Draft *draft) {
         (double)print->frames / print->rate, print->sha256, print->peak_db, print->rms_db,
         print->centre_hz);
     for (size_t i = 0; i < print->line_count; i++)
-        draft_printf(draft,
-                     "%s\n    {\"frequency\": %.2f, \"level_db\": %.1f, \"prominence_db\": %.1f}",
-                     i ? "," : "", print->lines[i].frequency_hz, print->lines[i].level_db,
-                     print->lines[i].prominence_db);
-    draft_printf(draft, "%s],\n  \"step_seconds\": %g,\n  \"bands_hz\": [",
-                 print->line_count ? "\n  " : "", print->step_seconds);
+        builder_printf(builder,
+                       "%s\n    {\"frequency\": %.2f, \"level_db\": %.1f, \"prominence_db\": %.1f}",
+                       i ? "," : "", print->lines[i].frequency_hz, print->lines[i].level_db,
+                       print->lines[i].prominence_db);
+    builder_printf(builder, "%s],\n  \"step_seconds\": %g,\n  \"bands_hz\": [",
+                   print->line_count ? "\n  " : "", print->step_seconds);
     for (size_t band = 0; band < BAND_COUNT; band++)
-        draft_printf(draft, "%s%.0f", band ? ", " : "", band_centre_hz(band));
-    draft_printf(draft, "],\n  \"spans\": [");
+        builder_printf(builder, "%s%.0f", band ? ", " : "", band_centre_hz(band));
+    builder_printf(builder, "],\n  \"spans\": [");
     for (size_t i = 0; i < print->spans.count; i++)
-        write_span(print, i, draft);
-    draft_printf(draft, "\n  ]\n}\n");
+        write_span(print, i, builder);
+    builder_printf(builder, "\n  ]\n}\n");
 }
 
 typedef struct {

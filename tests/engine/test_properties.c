@@ -14,7 +14,7 @@ typedef struct {
     Key key;
     uint64_t count;
     Library library;
-    Draft text;
+    StringBuilder text;
 } Composer;
 
 static double chance(Composer *composer) {
@@ -36,16 +36,16 @@ static const Preset *pick_preset(Composer *composer, const Model *model) {
 }
 
 static void add_value(Composer *composer, const Param *param) {
-    draft_printf(&composer->text, " %s=", param->name);
+    builder_printf(&composer->text, " %s=", param->name);
     size_t choices = 0, kind = pick(composer, 5);
     while (param->choices && param->choices[choices])
         choices++;
     if (param_is_word(param, 0) || (choices > 0 && kind == 4))
-        draft_printf(&composer->text, "%s", param->choices[pick(composer, choices)]);
+        builder_printf(&composer->text, "%s", param->choices[pick(composer, choices)]);
     else if (kind == 4)
-        draft_printf(&composer->text, "%.17g..%.17g", param->least, param->most);
+        builder_printf(&composer->text, "%.17g..%.17g", param->least, param->most);
     else
-        draft_number(&composer->text, kind < 2 ? param->least : param->most);
+        builder_number(&composer->text, kind < 2 ? param->least : param->most);
 }
 
 /* Returns how many it added. A flow is left to add_event, which also stops it. */
@@ -71,34 +71,34 @@ static void add_event(Composer *composer, const Instrument *instrument, bool is_
     Action action = model_plainest_gesture(model);
     while (!is_first && !model_takes(model, action = (Action)pick(composer, ACTION_COUNT)))
         continue;
-    Draft *text = &composer->text;
-    draft_printf(text, "%s v %s", times[pick(composer, COUNT_OF(times))], action_names[action]);
+    StringBuilder *text = &composer->text;
+    builder_printf(text, "%s v %s", times[pick(composer, COUNT_OF(times))], action_names[action]);
     if (action != ACTION_SET)
-        draft_printf(text, " %s", amounts[pick(composer, COUNT_OF(amounts))]);
+        builder_printf(text, " %s", amounts[pick(composer, COUNT_OF(amounts))]);
     unsigned barred = PARAM_FIXED | PARAM_PRESET | (action == ACTION_SCRAPE ? 0 : PARAM_SCRAPE);
     if (action != ACTION_DAMP && add_values(composer, model, barred, 0.15) == 0 &&
         action == ACTION_SET)
-        draft_printf(text, " gain=0");
+        builder_printf(text, " gain=0");
     if (action == ACTION_SET && model->flow_param > 0 && !instrument->is_pitched)
-        draft_printf(text, " flow=1 hold=20ms");
+        builder_printf(text, " flow=1 hold=20ms");
     if (action == ACTION_BREATH)
-        draft_printf(text, " hold=20ms");
+        builder_printf(text, " hold=20ms");
     if (action != ACTION_STRIKE)
-        draft_printf(text, " over=%s", times[pick(composer, COUNT_OF(times) - 1)]);
-    draft_printf(text, "%s\n", pick(composer, 4) ? "" : " pattern=X.x every=5ms");
+        builder_printf(text, " over=%s", times[pick(composer, COUNT_OF(times) - 1)]);
+    builder_printf(text, "%s\n", pick(composer, 4) ? "" : " pattern=X.x every=5ms");
 }
 
 static const char *compose(Composer *composer, const Model *model) {
     static const int rates[] = {8000, 8000, 8000, 11025, 44100, 384000};
     const Preset *preset = pick_preset(composer, model);
     composer->text.bytes.count = 0;
-    draft_printf(&composer->text, "rate %d\nseed %zu\nvoice v %s",
-                 rates[pick(composer, COUNT_OF(rates))], pick(composer, 1000), preset->name);
+    builder_printf(&composer->text, "rate %d\nseed %zu\nvoice v %s",
+                   rates[pick(composer, COUNT_OF(rates))], pick(composer, 1000), preset->name);
     add_values(composer, model, PARAM_PRESET, 0.3);
-    draft_printf(&composer->text, "\n");
+    builder_printf(&composer->text, "\n");
     for (size_t e = 0, count = 1 + pick(composer, 4); e < count; e++)
         add_event(composer, &preset->instrument, e == 0);
-    return format("%s", draft_text(&composer->text).start);
+    return format("%s", builder_text(&composer->text).start);
 }
 
 typedef struct {
@@ -163,10 +163,10 @@ TEST_SAMPLED(a_random_score_is_finite_ends_and_survives_conversion, RANDOM_SCORE
         render(score, 0, text);
     uint64_t hash = render(score, 4000, text);
     for (Syntax syntax = SYNTAX_MIDI; syntax-- > 0;) {
-        Draft *draft = scratch(sizeof *draft);
+        StringBuilder *builder = scratch(sizeof *builder);
         ck_assert(
-            score_write(&(ScoreWriter){score, syntax, .draft = draft, .report = &(Report){0}}));
-        score = read_score(&composer->library, draft_text(draft));
+            score_write(&(ScoreWriter){score, syntax, .builder = builder, .report = &(Report){0}}));
+        score = read_score(&composer->library, builder_text(builder));
     }
     ck_assert_msg(render(score, 4000, text) == hash, "changes when converted:\n%s", text);
 }

@@ -43,18 +43,18 @@ static void require(bool holds, const char *promise, const Report *report) {
 }
 
 static void convert(const Score *score, Syntax syntax) {
-    Draft draft = {0};
+    StringBuilder builder = {0};
     Report report = {0};
     Score copy = {.library = score->library};
-    if (score_write(&(ScoreWriter){score, syntax, .draft = &draft, .report = &report})) {
-        bool ok = score_read_text(&copy, "copy", draft_text(&draft), &report);
+    if (score_write(&(ScoreWriter){score, syntax, .builder = &builder, .report = &report})) {
+        bool ok = score_read_text(&copy, "copy", builder_text(&builder), &report);
         require(ok && copy.statements.count == score->statements.count &&
                     copy.voices.count == score->voices.count,
-                draft_text(&draft).start, &report);
+                builder_text(&builder).start, &report);
     }
     score_free(&copy);
     report_clear(&report);
-    draft_free(&draft);
+    builder_free(&builder);
 }
 
 /* A roll's strokes are not in the score's count. */

@@ -43,11 +43,11 @@ TEST(no_preset_passes_for_another) {
             &goldens[a], format("%s/golden/%s.json", getenv("ROOT"), builtin_presets[a].name),
             &report));
         for (size_t b = 0; b < a; b++) {
-            Draft account = {0};
+            StringBuilder account = {0};
             ck_assert_msg(fingerprint_compare(&goldens[a], &goldens[b], DEFAULT_TOLERANCE_DB,
                                               &account) == MATCH_DIFFERENT,
                           "%s passes for %s", builtin_presets[a].name, builtin_presets[b].name);
-            draft_free(&account);
+            builder_free(&account);
         }
     }
 }

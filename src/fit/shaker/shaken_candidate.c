@@ -65,7 +65,7 @@ void shaken_sketch(const Shaken *shaken, Sketch *sketch) {
             spread_for(shaken, hz, shaken->spread_share * hz * maths_exp2(peaks[p].bandwidth));
         widest = fmax(widest, spreads[p]);
     }
-    draft_free(&sketch->members);
+    builder_free(&sketch->members);
     sketch->model = "shaker";
     write_steps(shaken, sketch);
     sketch_number(sketch, "objects", shaken->objects);
@@ -74,19 +74,19 @@ void shaken_sketch(const Shaken *shaken, Sketch *sketch) {
     sketch_number(sketch, "spread", widest);
     if (shaken->motion.scrape_parts > 0)
         sketch_number(sketch, "speed", (shaken->speed + shaken->speed_end) / 2);
-    draft_printf(&sketch->members, ",\n  \"zeros\": \"%s\",\n  \"resonances\": [",
-                 shaken->has_both_zeros ? "both" : "dc");
+    builder_printf(&sketch->members, ",\n  \"zeros\": \"%s\",\n  \"resonances\": [",
+                   shaken->has_both_zeros ? "both" : "dc");
     for (size_t p = 0; p < shaken->peak_count; p++) {
         double hz = maths_exp2(peaks[p].frequency);
-        draft_printf(
+        builder_printf(
             &sketch->members, "%s\n    {\"frequency\": %.0f, \"bandwidth\": %.1f, \"level\": %.2f",
             p ? "," : "", hz,
             clamp((1 - shaken->spread_share) * hz * maths_exp2(peaks[p].bandwidth), 1, 20000),
             clamp(peaks[p].level_db - peaks[0].level_db, -120, 60));
         if (widest > 0)
-            draft_printf(&sketch->members, ", \"spread\": %.3f", spreads[p] / widest);
-        draft_printf(&sketch->members, "%s}",
-                     peaks[p].sign == peaks[0].sign ? "" : ", \"inverted\": \"yes\"");
+            builder_printf(&sketch->members, ", \"spread\": %.3f", spreads[p] / widest);
+        builder_printf(&sketch->members, "%s}",
+                       peaks[p].sign == peaks[0].sign ? "" : ", \"inverted\": \"yes\"");
     }
-    draft_printf(&sketch->members, "\n  ]");
+    builder_printf(&sketch->members, "\n  ]");
 }

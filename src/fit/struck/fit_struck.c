@@ -357,7 +357,7 @@ static bool refine(Fitter *fitter, const FitPlan *plan, Sketch *best) {
             least = distance;
             struck_sketch(struck, best);
         }
-        draft_free(&sketch.members);
+        builder_free(&sketch.members);
     }
     return distance >= 0 && !fitter->solver.has_failed;
 }

@@ -38,25 +38,25 @@ static double excitation_db(const Struck *struck, const Note *note, double hz) {
 }
 
 static void write_mode(const Struck *struck, const Note *note, const Partial *partial,
-                       Draft *json) {
+                       StringBuilder *json) {
     double level_db =
         partial->envelope.level_db - excitation_db(struck, note, partial->frequency_hz);
-    draft_printf(json, "{\"ratio\": %.5g, \"level\": %.1f, \"decay\": %.3g, \"attack\": %.2g",
-                 partial->frequency_hz / note->pitch_hz, clamp(level_db, -120, 60),
-                 maths_exp2(partial->envelope.decay), maths_exp2(partial->envelope.attack));
+    builder_printf(json, "{\"ratio\": %.5g, \"level\": %.1f, \"decay\": %.3g, \"attack\": %.2g",
+                   partial->frequency_hz / note->pitch_hz, clamp(level_db, -120, 60),
+                   maths_exp2(partial->envelope.decay), maths_exp2(partial->envelope.attack));
 }
 
 /* A recording cannot tell a mode's shape. This is a bending wave's, with its crest where the preset
  * is struck, so that `position` acts and leaves the fit alone. */
-static void write_shape(double ratio, Draft *json) {
+static void write_shape(double ratio, StringBuilder *json) {
     double waves = fmax(floor(2 * sqrt(ratio) - 0.5), 1), turns = 0.25 - waves * own_position / 2;
-    draft_printf(json, ", \"shape\": \"sine\", \"waves\": %.0f, \"phase\": %.2f", waves,
-                 2 * PI * (turns - floor(turns)));
+    builder_printf(json, ", \"shape\": \"sine\", \"waves\": %.0f, \"phase\": %.2f", waves,
+                   2 * PI * (turns - floor(turns)));
 }
 
 /* The last line goes on, so one that would leave the range is only made shorter. */
 static void write_partial(const Struck *struck, const Note *note, const Partial *partial,
-                          Draft *json) {
+                          StringBuilder *json) {
     double seconds[KNOTS], db[KNOTS], lift_db = -excitation_db(struck, note, partial->frequency_hz);
     partial_knots(note, partial, seconds, db);
     double slope = (db[KNOTS - 1] - db[KNOTS - 2]) / (seconds[KNOTS - 1] - seconds[KNOTS - 2]);
@@ -65,49 +65,50 @@ static void write_partial(const Struck *struck, const Note *note, const Partial 
     double fall_db = clamp(db[KNOTS - 2] - db[KNOTS - 1], 3, 30);
     db[KNOTS - 1] = db[KNOTS - 2] - fall_db;
     seconds[KNOTS - 1] = seconds[KNOTS - 2] + fmax(-fall_db / slope, 0.002);
-    draft_printf(json, "{\"ratio\": %.5g, \"envelope\": [", partial->frequency_hz / note->pitch_hz);
+    builder_printf(json, "{\"ratio\": %.5g, \"envelope\": [",
+                   partial->frequency_hz / note->pitch_hz);
     for (size_t k = 0; k < KNOTS; k++)
-        draft_printf(json, "%s{\"time\":%.4g,\"level\":%.1f}", k ? "," : "", seconds[k], db[k]);
-    draft_printf(json, "]");
+        builder_printf(json, "%s{\"time\":%.4g,\"level\":%.1f}", k ? "," : "", seconds[k], db[k]);
+    builder_printf(json, "]");
 }
 
-static void write_list(const Struck *struck, const Note *note, bool is_own, Draft *json) {
+static void write_list(const Struck *struck, const Note *note, bool is_own, StringBuilder *json) {
     const char *indent = is_own ? "  " : "    ";
-    draft_printf(json, "\"%s\": [", struck->is_bar ? "partials" : "modes");
+    builder_printf(json, "\"%s\": [", struck->is_bar ? "partials" : "modes");
     for (size_t slot = 0; slot < struck->slots; slot++) {
-        draft_printf(json, "%s\n%s  ", slot ? "," : "", indent);
+        builder_printf(json, "%s\n%s  ", slot ? "," : "", indent);
         (struck->is_bar ? write_partial : write_mode)(struck, note, &note->partials[slot], json);
         if (is_own)
             write_shape(note->partials[slot].frequency_hz / note->pitch_hz, json);
-        draft_printf(json, "}");
+        builder_printf(json, "}");
     }
-    draft_printf(json, "\n%s]", indent);
+    builder_printf(json, "\n%s]", indent);
 }
 
-static void write_notes(const Struck *struck, Draft *json) {
-    draft_printf(json, ",\n  \"%s\": [", struck->is_bar ? "notes" : "keyboard");
+static void write_notes(const Struck *struck, StringBuilder *json) {
+    builder_printf(json, ",\n  \"%s\": [", struck->is_bar ? "notes" : "keyboard");
     for (size_t n = 0; n < struck->note_count; n++) {
-        draft_printf(json, "%s\n    {\"pitch\": %.6g, ", n ? "," : "", struck->notes[n].pitch_hz);
+        builder_printf(json, "%s\n    {\"pitch\": %.6g, ", n ? "," : "", struck->notes[n].pitch_hz);
         write_list(struck, &struck->notes[n], false, json);
-        draft_printf(json, "}");
+        builder_printf(json, "}");
     }
-    draft_printf(json, "\n  ]");
+    builder_printf(json, "\n  ]");
 }
 
-static void write_bands(const Struck *struck, const Note *own, Draft *json) {
-    draft_printf(json, ",\n  \"noise_bands\": [");
+static void write_bands(const Struck *struck, const Note *own, StringBuilder *json) {
+    builder_printf(json, ",\n  \"noise_bands\": [");
     for (size_t b = 0; b < struck->band_count; b++) {
         NoiseBand band = struck->bands[b];
         double hz = maths_exp2(band.frequency);
         Mallet mallet = struck_mallet(struck, own);
-        draft_printf(json,
-                     "%s\n    {\"frequency\": %.0f, \"bandwidth\": %.0f, \"level\": %.1f, "
-                     "\"decay\": %.3g}",
-                     b ? "," : "", hz, hz * maths_exp2(band.bandwidth),
-                     clamp(band.level_db - db_of_amplitude(mallet_gain(&mallet, hz)), -120, 40),
-                     maths_exp2(band.decay));
+        builder_printf(json,
+                       "%s\n    {\"frequency\": %.0f, \"bandwidth\": %.0f, \"level\": %.1f, "
+                       "\"decay\": %.3g}",
+                       b ? "," : "", hz, hz * maths_exp2(band.bandwidth),
+                       clamp(band.level_db - db_of_amplitude(mallet_gain(&mallet, hz)), -120, 40),
+                       maths_exp2(band.decay));
     }
-    draft_printf(json, "\n  ]");
+    builder_printf(json, "\n  ]");
 }
 
 static void write_cascade(const Struck *struck, const Note *own, Sketch *sketch) {
@@ -118,16 +119,16 @@ static void write_cascade(const Struck *struck, const Note *own, Sketch *sketch)
                             db_of_amplitude(own_knock),
                         -120, 20));
     sketch_number(sketch, "noise_decay", maths_exp2(cascade->decay));
-    draft_printf(&sketch->members, ",\n  \"noise_sections\": [");
+    builder_printf(&sketch->members, ",\n  \"noise_sections\": [");
     for (size_t i = 0; i < NOISE_SECTIONS; i++) {
         const double *row = cascade->sections[i];
-        draft_printf(&sketch->members,
-                     "%s\n    {\"frequency\": %.0f, \"bandwidth\": %.0f, \"notch\": %.0f, "
-                     "\"notch_bandwidth\": %.0f}",
-                     i ? "," : "", maths_exp2(row[0]), maths_exp2(row[1]), maths_exp2(row[2]),
-                     maths_exp2(row[3]));
+        builder_printf(&sketch->members,
+                       "%s\n    {\"frequency\": %.0f, \"bandwidth\": %.0f, \"notch\": %.0f, "
+                       "\"notch_bandwidth\": %.0f}",
+                       i ? "," : "", maths_exp2(row[0]), maths_exp2(row[1]), maths_exp2(row[2]),
+                       maths_exp2(row[3]));
     }
-    draft_printf(&sketch->members, "\n  ]");
+    builder_printf(&sketch->members, "\n  ]");
 }
 
 /* How the first partial's decay falls along the keyboard, which is carried on past its ends. */
@@ -140,20 +141,20 @@ static double decay_slope_of(const Struck *struck) {
 
 void struck_sketch(const Struck *struck, Sketch *sketch) {
     const Note *own = &struck->notes[struck->note_count / 2];
-    Draft *json = &sketch->members;
-    draft_free(json);
+    StringBuilder *json = &sketch->members;
+    builder_free(json);
     sketch->model = fit_model_names[struck->is_bar ? FIT_BAR : FIT_MODAL];
     sketch->steps[0] = (Step){ACTION_STRIKE, 0, 1};
     sketch->step_count = 1;
     sketch->direct = fmin(amplitude_of_db(struck->residual_db), 100);
-    draft_printf(json, ",\n  \"frequency\": %.6g", own->pitch_hz);
+    builder_printf(json, ",\n  \"frequency\": %.6g", own->pitch_hz);
     sketch_number(sketch, "contact", struck->contact_seconds);
     sketch_number(sketch, "jitter", struck->residual.samples ? residual_jitter : jitter);
     sketch_number(sketch, "decay_slope", decay_slope_of(struck));
     if (struck->is_bar) {
         write_cascade(struck, own, sketch);
     } else {
-        draft_printf(json, ",\n  \"brightness\": 1,\n  ");
+        builder_printf(json, ",\n  \"brightness\": 1,\n  ");
         write_list(struck, own, true, json);
     }
     if (struck->band_count > 0)

@@ -13,7 +13,7 @@ typedef struct {
 } Whistle;
 
 static void write_sketch(const Whistle *whistle, Sketch *sketch) {
-    draft_free(&sketch->members);
+    builder_free(&sketch->members);
     sketch->model = fit_model_names[FIT_WHISTLE];
     sketch->steps[0] = (Step){ACTION_BREATH, 0, 1, whistle->rise_seconds, whistle->hold_seconds};
     sketch->step_count = 1;
@@ -21,11 +21,11 @@ static void write_sketch(const Whistle *whistle, Sketch *sketch) {
     sketch_number(sketch, "noise", whistle->noise);
     sketch_number(sketch, "pea", whistle->pea);
     sketch_number(sketch, "trill", whistle->trill_hz);
-    draft_printf(&sketch->members, ",\n  \"harmonics\": [");
+    builder_printf(&sketch->members, ",\n  \"harmonics\": [");
     for (size_t h = 0; h < whistle->harmonic_count; h++)
-        draft_printf(&sketch->members, "%s{\"level\": %.1f}", h ? ", " : "",
-                     whistle->harmonics_db[h]);
-    draft_printf(&sketch->members, "]");
+        builder_printf(&sketch->members, "%s{\"level\": %.1f}", h ? ", " : "",
+                       whistle->harmonics_db[h]);
+    builder_printf(&sketch->members, "]");
 }
 
 static bool measure_takes(const FitPlan *plan, Blast *mean) {

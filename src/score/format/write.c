@@ -24,7 +24,7 @@ bool score_check_name(const ScoreWriter *writer, const char *name) {
 
 static bool write_word(const ScoreWriter *writer, const char *word) {
     if (is_json(writer)) {
-        draft_json_string(writer->draft, word);
+        builder_json_string(writer->builder, word);
         return true;
     }
     bool is_fragile = needs_straight_quotes(text_of(word));
@@ -32,7 +32,7 @@ static bool write_word(const ScoreWriter *writer, const char *word) {
     const char *quote = is_plain ? "" : strchr(word, '"') && !is_fragile ? "'" : "\"";
     if (*quote && strchr(word, *quote))
         return cannot_hold(writer, word);
-    draft_printf(writer->draft, "%s%s%s", quote, word, quote);
+    builder_printf(writer->builder, "%s%s%s", quote, word, quote);
     return score_check_name(writer, word);
 }
 
@@ -45,19 +45,19 @@ static bool has_name(double note) {
     return note == floor(note);
 }
 
-static void write_end(Draft *draft, double number, Unit unit, bool is_hz) {
+static void write_end(StringBuilder *builder, double number, Unit unit, bool is_hz) {
     static const char *const names[] = {"C",  "C#", "D",  "D#", "E",  "F",
                                         "F#", "G",  "G#", "A",  "A#", "B"};
     if (unit == UNIT_NOTE) {
-        draft_printf(draft, "%s%d", names[(int)number % 12], (int)number / 12 - 1);
+        builder_printf(builder, "%s%d", names[(int)number % 12], (int)number / 12 - 1);
         return;
     }
-    draft_number(draft, number);
-    draft_printf(draft, "%s",
-                 unit == UNIT_BEATS    ? "b"
-                 : unit == UNIT_FRAMES ? "smp"
-                 : is_hz               ? "Hz"
-                                       : "");
+    builder_number(builder, number);
+    builder_printf(builder, "%s",
+                   unit == UNIT_BEATS    ? "b"
+                   : unit == UNIT_FRAMES ? "smp"
+                   : is_hz               ? "Hz"
+                                         : "");
 }
 
 /* In JSON, all but a plain number is a string. */
@@ -65,18 +65,18 @@ static void write_quantity(const ScoreWriter *writer, Quantity quantity, bool is
                            bool is_pitch) {
     bool is_string = is_relative || quantity.unit != UNIT_BASE || quantity.low != quantity.high;
     const char *quote = is_json(writer) && is_string ? "\"" : "";
-    draft_printf(writer->draft, "%s%s", quote, is_relative ? "+" : "");
+    builder_printf(writer->builder, "%s%s", quote, is_relative ? "+" : "");
     if (quantity.low != quantity.high) {
-        write_end(writer->draft, quantity.low, quantity.unit, false);
-        draft_printf(writer->draft, "..");
+        write_end(writer->builder, quantity.low, quantity.unit, false);
+        builder_printf(writer->builder, "..");
     }
-    write_end(writer->draft, quantity.high, quantity.unit,
+    write_end(writer->builder, quantity.high, quantity.unit,
               is_pitch && writer->syntax == SYNTAX_TEXT);
-    draft_printf(writer->draft, "%s", quote);
+    builder_printf(writer->builder, "%s", quote);
 }
 
 static void write_key(const ScoreWriter *writer, const char *key) {
-    draft_printf(writer->draft, is_json(writer) ? ", \"%s\": " : " %s=", key);
+    builder_printf(writer->builder, is_json(writer) ? ", \"%s\": " : " %s=", key);
 }
 
 static void write_pitch(const ScoreWriter *writer, Quantity pitch, bool is_bare) {
@@ -86,7 +86,7 @@ static void write_pitch(const ScoreWriter *writer, Quantity pitch, bool is_bare)
         pitch = (Quantity){note, note, UNIT_NOTE};
     bool is_numbered = pitch.unit == UNIT_NOTE && !(has_name(pitch.low) && has_name(pitch.high));
     if (is_bare && !is_numbered)
-        draft_printf(writer->draft, " ");
+        builder_printf(writer->builder, " ");
     else
         write_key(writer, is_numbered ? "note" : "pitch");
     pitch.unit = is_numbered ? UNIT_BASE : pitch.unit;
@@ -108,14 +108,14 @@ static bool write_arg(const ScoreWriter *writer, const Model *model, const Arg *
         return true;
     }
     if (arg->key == ARG_AMOUNT && may_be_bare)
-        draft_printf(writer->draft, " ");
+        builder_printf(writer->builder, " ");
     else
         write_key(writer, param->name);
     if (arg->key == ARG_PATTERN) {
         const char *quote = is_json(writer) ? "\"" : "";
-        draft_printf(writer->draft, "%s", quote);
-        draft_add(writer->draft, writer->score->patterns.items[(size_t)arg->low]);
-        draft_printf(writer->draft, "%s", quote);
+        builder_printf(writer->builder, "%s", quote);
+        builder_add(writer->builder, writer->score->patterns.items[(size_t)arg->low]);
+        builder_printf(writer->builder, "%s", quote);
         return true;
     }
     if (param_is_word(param, arg->low))
@@ -158,47 +158,47 @@ bool score_write_voice_keys(const ScoreWriter *writer, const ScoreVoice *voice) 
 
 bool score_write_statement_keys(const ScoreWriter *writer, const Statement *statement) {
     const ScoreVoice *voice = &writer->score->voices.items[statement->voice];
-    draft_printf(writer->draft, "action=%s time=", action_names[statement->action]);
+    builder_printf(writer->builder, "action=%s time=", action_names[statement->action]);
     write_time(writer, statement);
     return write_args(writer, voice->preset->instrument.model, statement->args, false);
 }
 
 bool score_write_voice(const ScoreWriter *writer, const ScoreVoice *voice) {
-    Draft *draft = writer->draft;
-    draft_printf(draft, "%s", is_json(writer) ? "" : "voice ");
+    StringBuilder *builder = writer->builder;
+    builder_printf(builder, "%s", is_json(writer) ? "" : "voice ");
     bool ok = write_word(writer, voice->name);
-    draft_printf(draft, "%s", is_json(writer) ? ": {\"preset\": " : " ");
+    builder_printf(builder, "%s", is_json(writer) ? ": {\"preset\": " : " ");
     ok = ok && write_preset(writer, voice);
-    draft_printf(draft, "%s", is_json(writer) ? "}" : "\n");
+    builder_printf(builder, "%s", is_json(writer) ? "}" : "\n");
     return ok;
 }
 
 bool score_write_statement(const ScoreWriter *writer, const Statement *statement) {
     const ScoreVoice *voice = &writer->score->voices.items[statement->voice];
-    Draft *draft = writer->draft;
-    draft_printf(draft, "%s", is_json(writer) ? "{\"time\": " : "");
+    StringBuilder *builder = writer->builder;
+    builder_printf(builder, "%s", is_json(writer) ? "{\"time\": " : "");
     write_time(writer, statement);
-    draft_printf(draft, "%s", is_json(writer) ? ", \"voice\": " : " ");
+    builder_printf(builder, "%s", is_json(writer) ? ", \"voice\": " : " ");
     bool ok = write_word(writer, voice->name);
-    draft_printf(draft, is_json(writer) ? ", \"action\": \"%s\"" : " %s",
-                 action_names[statement->action]);
+    builder_printf(builder, is_json(writer) ? ", \"action\": \"%s\"" : " %s",
+                   action_names[statement->action]);
     ok = ok && write_args(writer, voice->preset->instrument.model, statement->args,
                           !is_json(writer) && statement->action != ACTION_SET);
-    draft_printf(draft, "%s", is_json(writer) ? "}" : "\n");
+    builder_printf(builder, "%s", is_json(writer) ? "}" : "\n");
     return ok;
 }
 
 /* What comes before an entry of the header, or an item in one. */
 static void write_break(const ScoreWriter *writer, bool is_first, int indent) {
     if (writer->syntax == SYNTAX_JSON)
-        draft_printf(writer->draft, "%s\n%*s", is_first ? "" : ",", indent, "");
+        builder_printf(writer->builder, "%s\n%*s", is_first ? "" : ",", indent, "");
     else if (writer->syntax == SYNTAX_JSON_LINES && !is_first)
-        draft_printf(writer->draft, ", ");
+        builder_printf(writer->builder, ", ");
 }
 
 static void write_heading(const ScoreWriter *writer, const char *key) {
     write_break(writer, false, 2);
-    draft_printf(writer->draft, is_json(writer) ? "\"%s\": " : "\n%s ", key);
+    builder_printf(writer->builder, is_json(writer) ? "\"%s\": " : "\n%s ", key);
 }
 
 static void write_tempos(const ScoreWriter *writer) {
@@ -210,26 +210,29 @@ static void write_tempos(const ScoreWriter *writer) {
         const TempoChange *change = &score->tempos.items[i];
         if (i == 0 || !is_json(writer))
             write_heading(writer, "tempo");
-        draft_printf(writer->draft, "%s",
-                     !is_list ? ""
-                     : i == 0 ? "[{\"tempo\": "
-                              : ", {\"tempo\": ");
-        draft_number(writer->draft, change->beats_a_minute);
+        builder_printf(writer->builder, "%s",
+                       !is_list ? ""
+                       : i == 0 ? "[{\"tempo\": "
+                                : ", {\"tempo\": ");
+        builder_number(writer->builder, change->beats_a_minute);
         if (change->at.low > 0) {
             write_key(writer, "at");
             write_quantity(writer, change->at, false, false);
         }
-        draft_printf(writer->draft, "%s", !is_list ? "" : i + 1 < score->tempos.count ? "}" : "}]");
+        builder_printf(writer->builder, "%s",
+                       !is_list                      ? ""
+                       : i + 1 < score->tempos.count ? "}"
+                                                     : "}]");
     }
 }
 
 bool score_write_header(const ScoreWriter *writer) {
     static const Param room = BODY_PARAM("room");
     const Header *header = &writer->score->header;
-    Draft *draft = writer->draft;
-    draft_printf(draft, "%s", is_json(writer) ? "{" : "");
+    StringBuilder *builder = writer->builder;
+    builder_printf(builder, "%s", is_json(writer) ? "{" : "");
     write_break(writer, true, 2);
-    draft_printf(draft, is_json(writer) ? "\"version\": %d" : "version %d", SCORE_VERSION);
+    builder_printf(builder, is_json(writer) ? "\"version\": %d" : "version %d", SCORE_VERSION);
     const char *const keys[] = {"rate", "channels", "seed"};
     const uint64_t numbers[] = {(uint64_t)header->rate, header->channels, header->seed};
     for (size_t i = 0; i < COUNT_OF(keys); i++)
@@ -237,7 +240,7 @@ bool score_write_header(const ScoreWriter *writer) {
             /* Other programs would round a larger number. */
             const char *quote = is_json(writer) && numbers[i] >> 53 ? "\"" : "";
             write_heading(writer, keys[i]);
-            draft_printf(draft, "%s%llu%s", quote, (unsigned long long)numbers[i], quote);
+            builder_printf(builder, "%s%llu%s", quote, (unsigned long long)numbers[i], quote);
         }
     if (header->has_duration) {
         write_heading(writer, "duration");
@@ -247,41 +250,41 @@ bool score_write_header(const ScoreWriter *writer) {
     if (!header->has_room)
         return true;
     write_heading(writer, "room");
-    draft_printf(draft, "%s", is_json(writer) ? "{\"name\": " : "");
+    builder_printf(builder, "%s", is_json(writer) ? "{\"name\": " : "");
     bool ok = write_choice(writer, &room, header->room);
     if (header->has_room_mix) {
         write_key(writer, "mix");
-        draft_number(draft, header->room_mix);
+        builder_number(builder, header->room_mix);
     }
-    draft_printf(draft, "%s", is_json(writer) ? "}" : "");
+    builder_printf(builder, "%s", is_json(writer) ? "}" : "");
     return ok;
 }
 
 bool score_write(const ScoreWriter *writer) {
     const Score *score = writer->score;
-    Draft *draft = writer->draft;
+    StringBuilder *builder = writer->builder;
     if (writer->syntax == SYNTAX_MIDI)
-        return score_write_midi(score, draft, writer->report);
+        return score_write_midi(score, builder, writer->report);
     if (writer->syntax == SYNTAX_CSV)
         return score_write_csv(writer);
     bool ok = score_write_header(writer), is_document = writer->syntax == SYNTAX_JSON;
     if (is_json(writer))
         write_heading(writer, "voices");
-    draft_printf(draft, "%s", is_json(writer) ? "{" : "\n");
+    builder_printf(builder, "%s", is_json(writer) ? "{" : "\n");
     for (size_t i = 0; ok && i < score->voices.count; i++) {
         write_break(writer, i == 0, 4);
         ok = score_write_voice(writer, &score->voices.items[i]);
     }
-    draft_printf(draft, "%s",
-                 is_document       ? "\n  },\n  \"events\": ["
-                 : is_json(writer) ? "}}\n"
-                                   : "");
+    builder_printf(builder, "%s",
+                   is_document       ? "\n  },\n  \"events\": ["
+                   : is_json(writer) ? "}}\n"
+                                     : "");
     for (size_t i = 0; ok && i < score->statements.count; i++) {
         if (is_document)
             write_break(writer, i == 0, 4);
         ok = score_write_statement(writer, &score->statements.items[i]);
-        draft_printf(draft, "%s", writer->syntax == SYNTAX_JSON_LINES ? "\n" : "");
+        builder_printf(builder, "%s", writer->syntax == SYNTAX_JSON_LINES ? "\n" : "");
     }
-    draft_printf(draft, "%s", is_document ? "\n  ]\n}\n" : "");
+    builder_printf(builder, "%s", is_document ? "\n  ]\n}\n" : "");
     return ok;
 }

@@ -11,7 +11,7 @@ typedef struct {
     Syntax syntax;
     bool pitches_in_hz;  /* even those that are notes */
     bool absolute_paths; /* for a score that is read from another folder than the current one */
-    Draft *draft;
+    StringBuilder *builder;
     Report *report;
     bool uses_tabs; /* between a cue list's cells */
 } ScoreWriter;
@@ -34,6 +34,6 @@ bool score_check_name(const ScoreWriter *writer, const char *name);
 bool score_write_csv(const ScoreWriter *writer);
 
 /* The score must be flat. What MIDI cannot hold gets a warning. */
-bool score_write_midi(const Score *flat, Draft *draft, Report *report);
+bool score_write_midi(const Score *flat, StringBuilder *builder, Report *report);
 
 #endif

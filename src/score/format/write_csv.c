@@ -7,11 +7,11 @@
 #include <stdlib.h>
 
 typedef struct {
-    ScoreWriter words; /* into the draft of one row */
+    ScoreWriter words; /* into the builder of one row */
     Arena arena;
     ARRAY(Text) columns;
     bool is_used[LIMIT_VOICES];
-    Draft *table; /* NULL while the columns are gathered */
+    StringBuilder *table; /* NULL while the columns are gathered */
 } CueList;
 
 static bool add_column(CueList *list, Text key) {
@@ -23,7 +23,7 @@ static bool add_column(CueList *list, Text key) {
 }
 
 /* A spreadsheet would drop the sign of a relative time, and take -9..-6 for a formula. */
-static void write_cell(Draft *table, Text text) {
+static void write_cell(StringBuilder *table, Text text) {
     bool is_plain = !strchr("=+@'", text.start[0]) && !needs_straight_quotes(text),
          is_number = true;
     for (size_t i = 0; i < text.length; i++) {
@@ -32,9 +32,9 @@ static void write_cell(Draft *table, Text text) {
             i == 0 || is_digit(text.start[i]) || (text.start[i] == '.' && text.start[i - 1] != '.');
     }
     if (is_plain && (text.start[0] != '-' || is_number))
-        draft_add(table, text);
+        builder_add(table, text);
     else
-        draft_table_text(table, text);
+        builder_table_text(table, text);
 }
 
 static const char *after_cell(const CueList *list, size_t column) {
@@ -49,17 +49,17 @@ static bool add_row(CueList *list, const Fields *cells) {
         for (size_t i = 0; i < cells->count; i++)
             if (text_equal(cells->items[i].key.text, list->columns.items[c]))
                 write_cell(list->table, cells->items[i].value.text);
-        draft_add(list->table, text_of(after_cell(list, c)));
+        builder_add(list->table, text_of(after_cell(list, c)));
     }
     return true;
 }
 
-/* Takes what has been written, and leaves the draft ready for the next row. */
+/* Takes what has been written, and leaves the builder ready for the next row. */
 static bool take_words(CueList *list, Text *words) {
-    Draft *draft = list->words.draft;
-    *words = draft_text(draft);
-    draft->bytes.count = 0;
-    return !draft->has_failed || report_no_memory(list->words.report);
+    StringBuilder *builder = list->words.builder;
+    *words = builder_text(builder);
+    builder->bytes.count = 0;
+    return !builder->has_failed || report_no_memory(list->words.report);
 }
 
 static bool add_voiced_row(CueList *list, const char *voice) {
@@ -112,9 +112,9 @@ static bool add_rows(CueList *list) {
 
 bool score_write_csv(const ScoreWriter *writer) {
     static const char *const usual[] = {"time", "voice", "action", "pitch", "amount"};
-    Draft row = {0};
+    StringBuilder row = {0};
     CueList list = {*writer};
-    list.words.draft = &row;
+    list.words.builder = &row;
     for (size_t i = 0; i < writer->score->statements.count; i++)
         list.is_used[writer->score->statements.items[i].voice] = true;
     bool ok = true;
@@ -122,11 +122,11 @@ bool score_write_csv(const ScoreWriter *writer) {
         ok = add_column(&list, text_of(usual[i]));
     ok = ok && add_rows(&list);
     for (size_t c = 0; ok && c < list.columns.count; c++)
-        draft_printf(writer->draft, "%.*s%s", TEXT_ARG(list.columns.items[c]),
-                     after_cell(&list, c));
-    list.table = writer->draft;
+        builder_printf(writer->builder, "%.*s%s", TEXT_ARG(list.columns.items[c]),
+                       after_cell(&list, c));
+    list.table = writer->builder;
     ok = ok && add_rows(&list);
-    draft_free(&row);
+    builder_free(&row);
     free(list.columns.items);
     arena_free(&list.arena);
     return ok;

@@ -38,7 +38,7 @@ void live_free(LiveScore *live) {
     timeline_free(&live->timeline);
     score_free(&live->heard);
     score_free(&live->played);
-    draft_free(&live->log);
+    builder_free(&live->log);
 }
 
 static bool add_voice(LiveScore *live, Mixer *mixer, const Track *drawn, Report *report) {
@@ -207,5 +207,5 @@ void live_stop(LiveScore *live, Mixer *mixer) {
 }
 
 void live_finish_log(LiveScore *live, int64_t frames) {
-    draft_printf(&live->log, "duration %lldsmp\n", (long long)frames);
+    builder_printf(&live->log, "duration %lldsmp\n", (long long)frames);
 }

@@ -10,7 +10,7 @@ typedef struct {
     Score heard;  /* the voices so far, and the line in hand */
     Score played; /* the same, flat */
     Timeline timeline;
-    Draft log;
+    StringBuilder log;
     bool keeps_log;
     size_t lines;
     int64_t last_line_frame;

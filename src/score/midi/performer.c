@@ -58,7 +58,7 @@ typedef struct {
 
 struct MidiPerformer {
     Library *library;
-    Draft *lines;
+    StringBuilder *lines;
     Report *report;
     bool is_live;
     double gain_db, seconds;
@@ -75,8 +75,8 @@ static void reset_controls(Channel *channel) {
     channel->bend = 0;
 }
 
-MidiPerformer *midi_performer_create(Library *library, bool is_live, double gain_db, Draft *lines,
-                                     Report *report) {
+MidiPerformer *midi_performer_create(Library *library, bool is_live, double gain_db,
+                                     StringBuilder *lines, Report *report) {
     MidiPerformer *performer = calloc(1, sizeof *performer);
     if (!performer)
         return NULL;
@@ -109,8 +109,8 @@ static void say(MidiPerformer *performer, const Part *part, const char *format, 
     vsnprintf(rest, sizeof rest, format, arguments);
     va_end(arguments);
     if (!performer->is_live)
-        draft_printf(performer->lines, "%.9f ", performer->seconds);
-    draft_printf(performer->lines, "%s %s\n", part->name, rest);
+        builder_printf(performer->lines, "%.9f ", performer->seconds);
+    builder_printf(performer->lines, "%s %s\n", part->name, rest);
 }
 
 /* General MIDI's volume and expression each go as the square of their value. */
@@ -130,7 +130,7 @@ static double transpose_of(const Channel *channel, const Part *part) {
 
 /* Copies a drum's settings to its voice line, but for the two that the channel's controls add to.
  */
-static void add_settings(Draft *lines, Part *part, const char *settings) {
+static void add_settings(StringBuilder *lines, Part *part, const char *settings) {
     for (const char *word = settings; *word; word += strspn(word, " ")) {
         size_t length = strcspn(word, " ");
         if (strncmp(word, "gain=", 5) == 0)
@@ -138,7 +138,7 @@ static void add_settings(Draft *lines, Part *part, const char *settings) {
         else if (strncmp(word, "transpose=", 10) == 0)
             part->own_transpose = strtod(word + 10, NULL);
         else
-            draft_printf(lines, " %.*s", (int)length, word);
+            builder_printf(lines, " %.*s", (int)length, word);
         word += length;
     }
 }
@@ -164,15 +164,15 @@ static Part *part_for(MidiPerformer *performer, int number, const char *preset_n
     if (key != NO_KEY)
         snprintf(part.name + length, sizeof part.name - (size_t)length, "-%d", key);
     const Channel *channel = &performer->channels[number];
-    draft_printf(performer->lines, "voice %s \"%s\"", part.name,
-                 is_preset_path(text_of(preset_name)) ? preset->path : preset_name);
+    builder_printf(performer->lines, "voice %s \"%s\"", part.name,
+                   is_preset_path(text_of(preset_name)) ? preset->path : preset_name);
     add_settings(performer->lines, &part, settings ? settings : "");
-    draft_printf(performer->lines, " gain=%.2f", gain_of(performer, &part));
+    builder_printf(performer->lines, " gain=%.2f", gain_of(performer, &part));
     if (pan_of(channel) != 0)
-        draft_printf(performer->lines, " pan=%.3f", pan_of(channel));
+        builder_printf(performer->lines, " pan=%.3f", pan_of(channel));
     if (transpose_of(channel, &part) != 0)
-        draft_printf(performer->lines, " transpose=%.4f", transpose_of(channel, &part));
-    draft_printf(performer->lines, "\n");
+        builder_printf(performer->lines, " transpose=%.4f", transpose_of(channel, &part));
+    builder_printf(performer->lines, "\n");
     if (ARRAY_PUSH(performer->parts, part))
         return &performer->parts.items[performer->parts.count - 1];
     report_no_memory(performer->report);

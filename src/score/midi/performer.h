@@ -10,8 +10,8 @@ typedef struct MidiPerformer MidiPerformer;
 
 /* Lines are added to `lines`, and have no times when `is_live`. Every voice gets `gain_db` more.
  * NULL when memory runs out. */
-MidiPerformer *midi_performer_create(Library *library, bool is_live, double gain_db, Draft *lines,
-                                     Report *report);
+MidiPerformer *midi_performer_create(Library *library, bool is_live, double gain_db,
+                                     StringBuilder *lines, Report *report);
 void midi_performer_destroy(MidiPerformer *performer);
 
 /* False after a reported failure. */

@@ -16,7 +16,7 @@ static const double last_breath_seconds = 0.5;
 
 static bool perform(Score *score, MidiMessages messages, const char *name, double gain_db,
                     Report *report) {
-    Draft lines = {0};
+    StringBuilder lines = {0};
     MidiPerformer *performer =
         midi_performer_create(score->library, false, gain_db, &lines, report);
     bool ok = performer || report_no_memory(report);
@@ -33,9 +33,9 @@ static bool perform(Score *score, MidiMessages messages, const char *name, doubl
     /* The name has no folder, because the lines' paths are from the current one. */
     const char *label = name + path_folder(text_of(name)).length;
     const Source *source =
-        ok ? source_of_text(&score->arena, label, draft_text(&lines), report) : NULL;
+        ok ? source_of_text(&score->arena, label, builder_text(&lines), report) : NULL;
     midi_performer_destroy(performer);
-    draft_free(&lines);
+    builder_free(&lines);
     score->source = source;
     if (source)
         read_text_score(score, source, report);

@@ -152,58 +152,58 @@ static int by_tick(const void *left, const void *right) {
     return a->tick != b->tick ? (a->tick < b->tick ? -1 : 1) : a->order < b->order ? -1 : 1;
 }
 
-static void put(Draft *draft, uint32_t number, int bytes) {
+static void put(StringBuilder *builder, uint32_t number, int bytes) {
     while (bytes-- > 0)
-        draft_add(draft, (Text){&(char){(char)(number >> 8 * bytes)}, 1});
+        builder_add(builder, (Text){&(char){(char)(number >> 8 * bytes)}, 1});
 }
 
-static void put_wait(Draft *draft, int64_t ticks) {
+static void put_wait(StringBuilder *builder, int64_t ticks) {
     for (; ticks > LONGEST_WAIT; ticks -= LONGEST_WAIT) /* an empty text carries the wait */
-        draft_add(draft, (Text){"\xFF\xFF\xFF\x7F\xFF\x01\x00", 7});
+        builder_add(builder, (Text){"\xFF\xFF\xFF\x7F\xFF\x01\x00", 7});
     for (int shift = 21; shift >= 0; shift -= 7)
         if (shift == 0 || ticks >> shift)
-            put(draft, (uint32_t)(ticks >> shift & 0x7F) | (shift ? 0x80U : 0), 1);
+            put(builder, (uint32_t)(ticks >> shift & 0x7F) | (shift ? 0x80U : 0), 1);
 }
 
-static void put_file(const Sequence *sequence, Draft *draft) {
-    Draft track = {0};
-    draft_add(&track, (Text){"\x00\xFF\x51\x03\x07\xA1\x20", 7}); /* 120 beats a minute */
+static void put_file(const Sequence *sequence, StringBuilder *builder) {
+    StringBuilder track = {0};
+    builder_add(&track, (Text){"\x00\xFF\x51\x03\x07\xA1\x20", 7}); /* 120 beats a minute */
     int64_t tick = 0;
     for (size_t i = 0; i < sequence->messages.count; i++) {
         const Timed *message = &sequence->messages.items[i];
         put_wait(&track, message->tick - tick);
-        draft_add(&track,
-                  (Text){(const char *)message->bytes, 1 + midi_data_length(message->bytes[0])});
+        builder_add(&track,
+                    (Text){(const char *)message->bytes, 1 + midi_data_length(message->bytes[0])});
         tick = message->tick;
     }
-    draft_add(&track, (Text){"\x00\xFF\x2F\x00", 4});
-    draft_add(draft, (Text){"MThd\x00\x00\x00\x06\x00\x00\x00\x01", 12});
-    put(draft, TICKS_A_BEAT, 2);
-    draft_add(draft, text_of("MTrk"));
-    put(draft, (uint32_t)track.bytes.count, 4);
-    draft_add(draft, draft_text(&track));
-    draft->has_failed |= track.has_failed;
-    draft_free(&track);
+    builder_add(&track, (Text){"\x00\xFF\x2F\x00", 4});
+    builder_add(builder, (Text){"MThd\x00\x00\x00\x06\x00\x00\x00\x01", 12});
+    put(builder, TICKS_A_BEAT, 2);
+    builder_add(builder, text_of("MTrk"));
+    put(builder, (uint32_t)track.bytes.count, 4);
+    builder_add(builder, builder_text(&track));
+    builder->has_failed |= track.has_failed;
+    builder_free(&track);
 }
 
 static void report_losses(const Sequence *sequence, Report *report) {
     static const char *const names[LOSS_COUNT] = {"`set` events", "damps of drums",
                                                   "values of parameters", "exact pitches",
                                                   "voices' own instruments"};
-    Draft list = {0};
+    StringBuilder list = {0};
     for (size_t i = 0; i < LOSS_COUNT; i++)
         if (sequence->losses[i] > 0)
-            draft_printf(&list, "%s%s (%zu)", list.bytes.count ? ", " : "", names[i],
-                         sequence->losses[i]);
+            builder_printf(&list, "%s%s (%zu)", list.bytes.count ? ", " : "", names[i],
+                           sequence->losses[i]);
     if (list.has_failed)
         report_no_memory(report);
     else if (list.bytes.count > 0)
         report_warning(report, NOWHERE, "MIDI holds only notes, and leaves out %s",
-                       draft_text(&list).start);
-    draft_free(&list);
+                       builder_text(&list).start);
+    builder_free(&list);
 }
 
-bool score_write_midi(const Score *flat, Draft *draft, Report *report) {
+bool score_write_midi(const Score *flat, StringBuilder *builder, Report *report) {
     Sequence sequence = {.flat = flat, .seats = calloc(flat->voices.count + 1, sizeof(Seat))};
     if (!sequence.seats)
         return report_no_memory(report);
@@ -212,7 +212,7 @@ bool score_write_midi(const Score *flat, Draft *draft, Report *report) {
         add_statement(&sequence, &flat->statements.items[i]);
     if (sequence.messages.count > 1)
         qsort(sequence.messages.items, sequence.messages.count, sizeof(Timed), by_tick);
-    put_file(&sequence, draft);
+    put_file(&sequence, builder);
     size_t errors = report->errors;
     report_losses(&sequence, report);
     free(sequence.messages.items);
