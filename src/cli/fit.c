@@ -94,7 +94,7 @@ static Text file_name(const char *path) {
 
 static bool save(Job *job, const char *output, const char *residual) {
     Session *session = job->session;
-    const Sketch *sketch = &job->fit.sketch;
+    const Candidate *candidate = &job->fit.candidate;
     StringBuilder source = {0}, json = {0};
     builder_printf(&source, "Measured by phism fit, from");
     for (size_t i = 0; i < smaller(session->operand_count, MOST_NAMES_IN_SOURCE); i++) {
@@ -109,12 +109,12 @@ static bool save(Job *job, const char *output, const char *residual) {
     Heading heading = {description ? description : "Fitted to a recording",
                        credit ? credit : builder_text(&source).start,
                        residual ? file_name(residual).start : NULL};
-    sketch_write(sketch, heading, &json);
+    candidate_write(candidate, heading, &json);
     json.has_failed |= source.has_failed;
     builder_free(&source);
-    bool ok =
-        (!residual || wave_save(sketch->residual, residual, session->kernels, &session->report)) &&
-        builder_save(&json, output, &session->report);
+    bool ok = (!residual ||
+               wave_save(candidate->residual, residual, session->kernels, &session->report)) &&
+              builder_save(&json, output, &session->report);
     builder_free(&json);
     return ok;
 }
@@ -141,15 +141,15 @@ static void conclude(Job *job, const char *output, const char *residual) {
         if (count == 0)
             builder_printf(&account, ": left out\n");
         else
-            builder_printf(&account, ": %s, %.0f take%s, distance %.2f dB\n", job->fit.sketch.model,
-                           count, count == 1 ? "" : "s", sum / count);
+            builder_printf(&account, ": %s, %.0f take%s, distance %.2f dB\n",
+                           job->fit.candidate.model, count, count == 1 ? "" : "s", sum / count);
         if (sum > poor_distance_db * count)
             report_warning(&session->report, NOWHERE,
                            "the fit to %s is poor, at %.1f dB; try another --model, a drier "
                            "recording, or takes that are more alike",
                            name, sum / count);
     }
-    if (strcmp(job->fit.sketch.model, "shaker") == 0 && is_steady(job->takes.items[0].wave))
+    if (strcmp(job->fit.candidate.model, "shaker") == 0 && is_steady(job->takes.items[0].wave))
         report_warning(&session->report, NOWHERE,
                        "the recording goes on steadily, but the preset's gesture dies away; for a "
                        "steady sound, play it with flow=1 and a duration");
@@ -205,7 +205,7 @@ static void fit(Job *job) {
 static void run(Session *session) {
     Job job = {.session = session, .progress = progress_start(session->is_quiet)};
     fit(&job);
-    sketch_free(&job.fit.sketch);
+    candidate_free(&job.fit.candidate);
     free(job.takes.items);
     arena_free(&job.arena);
 }

@@ -4,15 +4,15 @@
 #include "engine/mixer.h"
 #include "preset/preset.h"
 
-void sketch_free(Sketch *sketch) {
-    builder_free(&sketch->members);
-    free(sketch->residual.samples);
-    sketch->residual.samples = NULL;
+void candidate_free(Candidate *candidate) {
+    builder_free(&candidate->members);
+    free(candidate->residual.samples);
+    candidate->residual.samples = NULL;
 }
 
-void sketch_number(Sketch *sketch, const char *name, double value) {
-    builder_printf(&sketch->members, value < 9999 ? ",\n  \"%s\": %.4g" : ",\n  \"%s\": %.0f", name,
-                   value);
+void candidate_number(Candidate *candidate, const char *name, double value) {
+    builder_printf(&candidate->members, value < 9999 ? ",\n  \"%s\": %.4g" : ",\n  \"%s\": %.0f",
+                   name, value);
 }
 
 static void write_step(const Step *step, bool is_only, StringBuilder *json) {
@@ -35,28 +35,28 @@ static void write_step(const Step *step, bool is_only, StringBuilder *json) {
     builder_printf(json, "\"");
 }
 
-void sketch_write(const Sketch *sketch, Heading heading, StringBuilder *json) {
+void candidate_write(const Candidate *candidate, Heading heading, StringBuilder *json) {
     builder_printf(json, "{\n  \"version\": %d,\n  \"model\": \"%s\",\n  \"description\": ",
-                   PRESET_VERSION, sketch->model);
+                   PRESET_VERSION, candidate->model);
     builder_json_string(json, heading.description);
     builder_printf(json, ",\n  \"source\": ");
     builder_json_string(json, heading.source);
-    bool is_only = sketch->step_count == 1;
+    bool is_only = candidate->step_count == 1;
     builder_printf(json, ",\n  \"gesture\": %s", is_only ? "" : "[");
-    for (size_t i = 0; i < sketch->step_count; i++) {
+    for (size_t i = 0; i < candidate->step_count; i++) {
         builder_printf(json, "%s", i ? ", " : "");
-        write_step(&sketch->steps[i], is_only, json);
+        write_step(&candidate->steps[i], is_only, json);
     }
-    builder_printf(json, "%s,\n  \"level\": %.1f", is_only ? "" : "]", sketch->level_db);
-    if (sketch->residual.samples && heading.residual_path) {
+    builder_printf(json, "%s,\n  \"level\": %.1f", is_only ? "" : "]", candidate->level_db);
+    if (candidate->residual.samples && heading.residual_path) {
         builder_printf(json, ",\n  \"residual\": ");
         builder_json_string(json, heading.residual_path);
     }
-    if (sketch->residual.samples)
-        builder_printf(json, ",\n  \"direct\": %.4g", sketch->direct);
-    builder_add(json, builder_text(&sketch->members));
+    if (candidate->residual.samples)
+        builder_printf(json, ",\n  \"direct\": %.4g", candidate->direct);
+    builder_add(json, builder_text(&candidate->members));
     builder_printf(json, "\n}\n");
-    json->has_failed |= sketch->members.has_failed;
+    json->has_failed |= candidate->members.has_failed;
 }
 
 static bool add_setting(Track *track, Event *event, const char *name, double value) {
@@ -68,9 +68,9 @@ static bool add_setting(Track *track, Event *event, const char *name, double val
     return ARRAY_PUSH(track->settings, setting);
 }
 
-static bool add_events(Track *track, const Sketch *sketch, double pitch_hz, Wave out) {
-    for (uint32_t i = 0; i < sketch->step_count; i++) {
-        const Step *step = &sketch->steps[i];
+static bool add_events(Track *track, const Candidate *candidate, double pitch_hz, Wave out) {
+    for (uint32_t i = 0; i < candidate->step_count; i++) {
+        const Step *step = &candidate->steps[i];
         Event event = {.frame = (int64_t)wave_frames_of(out, step->start),
                        .over = (int64_t)wave_frames_of(out, step->over),
                        .hold =
@@ -89,14 +89,15 @@ static bool add_events(Track *track, const Sketch *sketch, double pitch_hz, Wave
     return true;
 }
 
-static bool play(const Sketch *sketch, const Instrument *instrument, Audition audition, Wave out) {
+static bool play(const Candidate *candidate, const Instrument *instrument, Audition audition,
+                 Wave out) {
     const Schema *schema = &instrument->model->schema;
     Track track = {.name = "", .instrument = instrument, .key = track_key(audition.seed, "")};
     memcpy(track.values, instrument->record.values, schema->param_count * sizeof(double));
-    if (sketch->residual.samples)
+    if (candidate->residual.samples)
         track.values[schema_find(schema, text_of("residual"))] = FIRST_CLIP;
     Timeline timeline = {.rate = (int)out.rate, .channels = 1, .tracks = {&track, 1, 1}};
-    Mixer *mixer = add_events(&track, sketch, audition.pitch_hz, out)
+    Mixer *mixer = add_events(&track, candidate, audition.pitch_hz, out)
                        ? mixer_create(&timeline, audition.kernels, 1)
                        : NULL;
     bool ok = mixer && mixer_render(mixer, (float *[2]){out.samples}, out.frames);
@@ -107,11 +108,11 @@ static bool play(const Sketch *sketch, const Instrument *instrument, Audition au
 }
 
 /* It goes through the text, so that what is heard is what will be saved. */
-bool sketch_render(const Sketch *sketch, Audition audition, Wave out) {
+bool candidate_render(const Candidate *candidate, Audition audition, Wave out) {
     StringBuilder json = {0};
     Arena arena = {0};
     Report report = {.most_kept = 1};
-    Wave residual = sketch->residual;
+    Wave residual = candidate->residual;
     Clip clip = {.rate = residual.rate,
                  .frames = residual.frames,
                  .channels = 1,
@@ -120,11 +121,11 @@ bool sketch_render(const Sketch *sketch, Audition audition, Wave out) {
     ClipCache clip_cache = {.clips = {(const Clip *[]){&clip}, 1, 1}};
     PresetOutline outline;
     Preset preset = {0};
-    sketch_write(sketch, (Heading){"", ""}, &json);
+    candidate_write(candidate, (Heading){"", ""}, &json);
     Source source = {"<fit>", builder_text(&json)};
     bool ok = !json.has_failed && preset_outline(&source, &arena, &outline, &report) &&
               preset_read(&outline, NULL, &arena, &clip_cache, &preset, &report) &&
-              play(sketch, &preset.instrument, audition, out);
+              play(candidate, &preset.instrument, audition, out);
     report_clear(&report);
     arena_free(&arena);
     builder_free(&json);

@@ -22,19 +22,19 @@ typedef struct {
     StringBuilder members; /* JSON, each member with a comma before it */
     Wave residual;         /* has no samples unless the preset uses one */
     double direct;
-} Sketch;
+} Candidate;
 
-void sketch_free(Sketch *sketch);
+void candidate_free(Candidate *candidate);
 
 /* Adds a number as a member, to four figures. */
-void sketch_number(Sketch *sketch, const char *name, double value);
+void candidate_number(Candidate *candidate, const char *name, double value);
 
 typedef struct {
     const char *description, *source;
     const char *residual_path; /* NULL leaves the residual out */
 } Heading;
 
-void sketch_write(const Sketch *sketch, Heading heading, StringBuilder *json);
+void candidate_write(const Candidate *candidate, Heading heading, StringBuilder *json);
 
 typedef struct {
     const Kernels *kernels;
@@ -43,6 +43,6 @@ typedef struct {
 } Audition;
 
 /* Fills `out`, from the gesture's start. False when memory runs out. */
-bool sketch_render(const Sketch *sketch, Audition audition, Wave out);
+bool candidate_render(const Candidate *candidate, Audition audition, Wave out);
 
 #endif

@@ -68,10 +68,10 @@ static FitModel choose_model(const FitPlan *plan, bool *is_in_doubt, bool *has_f
 }
 
 /* NaN when memory runs out. */
-static double typical_peak_db(const Sketch *sketch, Audition audition, Wave wave, int seeds) {
+static double typical_peak_db(const Candidate *candidate, Audition audition, Wave wave, int seeds) {
     double sum = 0;
     for (int i = 0; i < seeds; i++, audition.seed++) {
-        if (!wave.samples || !sketch_render(sketch, audition, wave))
+        if (!wave.samples || !candidate_render(candidate, audition, wave))
             return NAN;
         sum += db_of_amplitude(wave_peak(wave) + 1e-30);
     }
@@ -79,12 +79,12 @@ static double typical_peak_db(const Sketch *sketch, Audition audition, Wave wave
 }
 
 /* A plain strike may be far louder than a slow shake, and a low note than a high one. */
-static bool set_level(Sketch *sketch, const Kernels *kernels, FitModel model) {
+static bool set_level(Candidate *candidate, const Kernels *kernels, FitModel model) {
     Wave wave = wave_new((size_t)(GRID_SECONDS * ANALYSIS_RATE), ANALYSIS_RATE);
-    Sketch struck = *sketch;
+    Candidate struck = *candidate;
     struck.steps[0] = (Step){ACTION_STRIKE, 0, 1};
     struck.step_count = 1;
-    double peak_db = typical_peak_db(sketch, (Audition){kernels}, wave, 6), loudest_db = peak_db;
+    double peak_db = typical_peak_db(candidate, (Audition){kernels}, wave, 6), loudest_db = peak_db;
     Wave start = {wave.samples, ANALYSIS_RATE / 5, ANALYSIS_RATE};
     if (model == FIT_SHAKER)
         loudest_db = typical_peak_db(&struck, (Audition){kernels}, start, 6);
@@ -97,21 +97,21 @@ static bool set_level(Sketch *sketch, const Kernels *kernels, FitModel model) {
         return false;
     double wanted_db =
         clamp(strike_peak_db + peak_db - loudest_db, lowest_gesture_peak_db, gesture_peak_db);
-    sketch->level_db = clamp(sketch->level_db + wanted_db - peak_db, -120, 60);
+    candidate->level_db = clamp(candidate->level_db + wanted_db - peak_db, -120, 60);
     return true;
 }
 
 static bool fit_as(const FitPlan *plan, FitModel model, Fit *fit) {
-    *fit = (Fit){.sketch.level_db = -20};
-    bool ok = (model == FIT_SHAKER    ? fit_shaker(plan, &fit->sketch)
-               : model == FIT_WHISTLE ? fit_whistle(plan, &fit->sketch)
+    *fit = (Fit){.candidate.level_db = -20};
+    bool ok = (model == FIT_SHAKER    ? fit_shaker(plan, &fit->candidate)
+               : model == FIT_WHISTLE ? fit_whistle(plan, &fit->candidate)
                                       : fit_struck(plan, model, fit)) &&
-              set_level(&fit->sketch, plan->kernels, model);
+              set_level(&fit->candidate, plan->kernels, model);
     for (size_t t = 0; ok && t < plan->count; t++) {
         if (isnan(fit->distances_db[t]))
             continue;
         Audition audition = {plan->kernels, fit->pitches_hz[t], FRESH_SEED + t};
-        fit->distances_db[t] = take_distance(&plan->takes[t], &fit->sketch, audition);
+        fit->distances_db[t] = take_distance(&plan->takes[t], &fit->candidate, audition);
         ok = fit->distances_db[t] >= 0;
     }
     return ok;
@@ -124,7 +124,7 @@ static bool reconsider(const FitPlan *plan, Fit *fit) {
     Fit other;
     bool ok = fit_as(plan, FIT_ANY, &other);
     bool is_better = ok && other.distances_db[0] < fit->distances_db[0] - 1;
-    sketch_free(is_better ? &fit->sketch : &other.sketch);
+    candidate_free(is_better ? &fit->candidate : &other.candidate);
     if (is_better)
         *fit = other;
     return ok;

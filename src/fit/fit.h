@@ -24,17 +24,17 @@ typedef struct {
 } FitPlan;
 
 typedef struct {
-    Sketch sketch;
+    Candidate candidate;
     double pitches_hz[MOST_TAKES];   /* at which each take is played; 0 for the preset's own */
     double distances_db[MOST_TAKES]; /* under a seed that the fit did not use; NaN if left out */
 } Fit;
 
-/* `fit` starts zeroed. Free its sketch even after a failure. */
+/* `fit` starts zeroed. Free its candidate even after a failure. */
 bool fit_takes(const FitPlan *plan, Fit *fit);
 
 /* One for each kind of model. They are false when memory runs out, or after a reported error. */
 bool fit_struck(const FitPlan *plan, FitModel model, Fit *fit);
-bool fit_shaker(const FitPlan *plan, Sketch *sketch);
-bool fit_whistle(const FitPlan *plan, Sketch *sketch);
+bool fit_shaker(const FitPlan *plan, Candidate *candidate);
+bool fit_whistle(const FitPlan *plan, Candidate *candidate);
 
 #endif

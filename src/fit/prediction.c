@@ -4,27 +4,28 @@
  */
 static const double band_delay = 1.3, band_lag = 0.9;
 
-void lattice_start(Lattice *lattice) {
-    memset(lattice, 0, sizeof *lattice);
+void frequency_axis_start(FrequencyAxis *axis) {
+    memset(axis, 0, sizeof *axis);
     for (size_t k = 0; k < SPECTRUM_POINTS; k++) {
-        lattice->hz[k] = 31.25 * maths_exp2((double)k / POINTS_AN_OCTAVE);
-        lattice->delays[k] = phasor_polar(1, -lattice->hz[k] / ANALYSIS_RATE);
-        double tangent = tangent_of(lattice->hz[k]);
+        axis->hz[k] = 31.25 * maths_exp2((double)k / POINTS_AN_OCTAVE);
+        axis->delays[k] = phasor_polar(1, -axis->hz[k] / ANALYSIS_RATE);
+        double tangent = tangent_of(axis->hz[k]);
         for (size_t b = 0; b < GRID_BANDS; b++) {
-            lattice->gains[b][k] = (float)grid_band_gain(b, tangent);
-            if (lattice->gains[b][k] > 3e-6)
-                lattice->end[b] = k + 1;
-            else if (lattice->end[b] == 0)
-                lattice->first[b] = k + 1;
+            axis->gains[b][k] = (float)grid_band_gain(b, tangent);
+            if (axis->gains[b][k] > 3e-6)
+                axis->end[b] = k + 1;
+            else if (axis->end[b] == 0)
+                axis->first[b] = k + 1;
         }
     }
 }
 
-void lattice_bands(const Lattice *lattice, const double *powers, double bands[GRID_BANDS]) {
+void frequency_axis_bands(const FrequencyAxis *axis, const double *powers,
+                          double bands[GRID_BANDS]) {
     for (size_t b = 0; b < GRID_BANDS; b++) {
         double sum = 0;
-        for (size_t k = lattice->first[b]; k < lattice->end[b]; k++)
-            sum += lattice->gains[b][k] * powers[k];
+        for (size_t k = axis->first[b]; k < axis->end[b]; k++)
+            sum += axis->gains[b][k] * powers[k];
         bands[b] = sum;
     }
 }
@@ -59,8 +60,8 @@ void slicing_start(Slicing *slicing, const Extent *extent) {
     }
 }
 
-void forecast_add(const Slicing *slicing, Grid *grid, size_t band, double gain,
-                  const double *energies) {
+void prediction_add(const Slicing *slicing, Grid *grid, size_t band, double gain,
+                    const double *energies) {
     for (size_t span = 0; span < slicing->extent.spans; span++) {
         double sums[SPANS_REACHED] = {0};
         for (size_t i = span * SLICES_A_SPAN; i < (span + 1) * SLICES_A_SPAN; i++)
@@ -71,11 +72,11 @@ void forecast_add(const Slicing *slicing, Grid *grid, size_t band, double gain,
     }
 }
 
-void forecast_add_all(const Slicing *slicing, Grid *grid, const double gains[GRID_BANDS],
-                      const double *energies) {
+void prediction_add_all(const Slicing *slicing, Grid *grid, const double gains[GRID_BANDS],
+                        const double *energies) {
     for (size_t b = 0; b < slicing->extent.bands; b++)
         if (gains[b] > 1e-7)
-            forecast_add(slicing, grid, b, gains[b], energies);
+            prediction_add(slicing, grid, b, gains[b], energies);
 }
 
 void slices_of_levels(const Slicing *slicing, const double *levels_db, double *energies) {

@@ -20,9 +20,9 @@ typedef struct {
     Phasor delays[SPECTRUM_POINTS]; /* 1 / z */
     float gains[GRID_BANDS][SPECTRUM_POINTS];
     size_t first[GRID_BANDS], end[GRID_BANDS]; /* the points that matter to a band */
-} Lattice;
+} FrequencyAxis;
 
-void lattice_start(Lattice *lattice);
+void frequency_axis_start(FrequencyAxis *axis);
 
 /* Each point stands for this share of its frequency. */
 #define POINT_WIDTH (0.693147 / POINTS_AN_OCTAVE)
@@ -34,7 +34,8 @@ static inline Phasor pair_at(Phasor pole, Phasor delay) {
 }
 
 /* From the power at each point to that in each band. */
-void lattice_bands(const Lattice *lattice, const double *powers, double bands[GRID_BANDS]);
+void frequency_axis_bands(const FrequencyAxis *axis, const double *powers,
+                          double bands[GRID_BANDS]);
 
 /* The slices of time in which envelopes are worked out. */
 typedef struct {
@@ -47,12 +48,12 @@ typedef struct {
 void slicing_start(Slicing *slicing, const Extent *extent);
 
 /* Adds to a band's cells, from the energy in each slice. */
-void forecast_add(const Slicing *slicing, Grid *grid, size_t band, double gain,
-                  const double *energies);
+void prediction_add(const Slicing *slicing, Grid *grid, size_t band, double gain,
+                    const double *energies);
 
 /* The same for every band. */
-void forecast_add_all(const Slicing *slicing, Grid *grid, const double gains[GRID_BANDS],
-                      const double *energies);
+void prediction_add_all(const Slicing *slicing, Grid *grid, const double gains[GRID_BANDS],
+                        const double *energies);
 
 /* The energy in each slice of a level that moves straight in dB between these, at their edges. */
 void slices_of_levels(const Slicing *slicing, const double *levels_db, double *energies);

@@ -87,9 +87,9 @@ void target_start(Target *target, const Take *takes, size_t count) {
     target->floor = floor_share * grid_largest(&target->wanted);
 }
 
-void target_judge(const Target *target, const Grid *forecast, Solver *solver) {
+void target_judge(const Target *target, const Grid *prediction, Solver *solver) {
     const Extent *extent = &target->slicing.extent;
-    Grid heard = *forecast;
+    Grid heard = *prediction;
     grid_normalize(&heard);
     for (size_t b = 0; b < extent->bands; b++)
         for (size_t s = 0; s < extent->spans; s++)
@@ -107,10 +107,10 @@ void target_judge(const Target *target, const Grid *forecast, Solver *solver) {
         }
 }
 
-static bool hear(const Sketch *sketch, Audition audition, const Extent *extent, Grid *heard) {
+static bool hear(const Candidate *candidate, Audition audition, const Extent *extent, Grid *heard) {
     Wave wave = wave_new((size_t)((extent->edges[extent->spans] + slack_seconds) * ANALYSIS_RATE),
                          ANALYSIS_RATE);
-    bool ok = wave.samples && sketch_render(sketch, audition, wave);
+    bool ok = wave.samples && candidate_render(candidate, audition, wave);
     if (ok) {
         grid_measure(heard, extent, wave_from_onset(wave));
         grid_normalize(heard);
@@ -125,36 +125,36 @@ static void learn(Target *target, const Mean *mean, Grid expected) {
     grid_normalize(&expected);
     for (size_t b = 0; b < GRID_BANDS; b++)
         for (size_t s = 0; s < GRID_SPANS; s++) {
-            double heard = mean_of(mean, b, s), forecast = expected.cells[b][s];
-            double scale = clamp((heard + 1e-12) / (forecast + 1e-12), 0.1, 2);
+            double heard = mean_of(mean, b, s), prediction = expected.cells[b][s];
+            double scale = clamp((heard + 1e-12) / (prediction + 1e-12), 0.1, 2);
             double *known = &target->scales.cells[b][s], *extra = &target->extras.cells[b][s];
             *known = lerp(*known, scale, trust);
-            *extra = lerp(*extra, fmax(heard - scale * forecast, 0), trust);
+            *extra = lerp(*extra, fmax(heard - scale * prediction, 0), trust);
         }
     target->has_learnt = true;
 }
 
-double target_audition(Target *target, const Sketch *sketch, Audition audition,
-                       const Grid *forecast) {
+double target_audition(Target *target, const Candidate *candidate, Audition audition,
+                       const Grid *prediction) {
     const Extent *extent = &target->slicing.extent;
     int count = (int)clamp(seconds_auditioned / extent->edges[extent->spans], 4, 16);
     Mean mean = {0};
     double sum = 0;
     for (int i = 0; i < count; i++, audition.seed++) {
         Grid heard;
-        if (!hear(sketch, audition, extent, &heard))
+        if (!hear(candidate, audition, extent, &heard))
             return -1;
         mean_add(&mean, &heard, extent->bands, extent->spans);
         sum += grid_distance(&target->wanted, &heard);
     }
-    if (forecast)
-        learn(target, &mean, *forecast);
+    if (prediction)
+        learn(target, &mean, *prediction);
     return sum / count;
 }
 
-double take_distance(const Take *take, const Sketch *sketch, Audition audition) {
+double take_distance(const Take *take, const Candidate *candidate, Audition audition) {
     Extent extent = extent_of(wave_seconds(take->wave), take->top_hz);
     Grid real, doubt, heard;
     measure_take(take, &extent, &real, &doubt);
-    return hear(sketch, audition, &extent, &heard) ? grid_distance(&real, &heard) : -1;
+    return hear(candidate, audition, &extent, &heard) ? grid_distance(&real, &heard) : -1;
 }

@@ -18,41 +18,42 @@ static const double usual_collision_seconds = 0.005;
 typedef struct {
     const FitPlan *plan;
     Shaken shaken;
-    ShakenForecast forecast;
+    ShakenPrediction prediction;
     Target target;
     Profile profile;
     Texture texture;
     double top_hz;
     Solver solver;
-    Sketch sketch;
+    Candidate candidate;
     Wave render;
 } Fitter;
 
 /* What is left where peaks cancel changes with the rate, so they may not cancel by much. */
 static void judge_cancelling(Fitter *fitter) {
-    const ShakenForecast *forecast = &fitter->forecast;
+    const ShakenPrediction *prediction = &fitter->prediction;
     double faint = 1e-300;
     for (size_t b = 0; b < GRID_BANDS; b++)
-        faint += 1e-6 * forecast->bands[b];
+        faint += 1e-6 * prediction->bands[b];
     for (size_t b = 0; b < GRID_BANDS; b++) {
         double depth_db =
-            db_of_amplitude((forecast->bands_apart[b] + faint) / (forecast->bands[b] + faint)) / 2;
+            db_of_amplitude((prediction->bands_apart[b] + faint) / (prediction->bands[b] + faint)) /
+            2;
         solver_add_error(&fitter->solver, fmax(depth_db - deepest_cancelling_db, 0) * 2);
     }
 }
 
 static void measure(void *context) {
     Fitter *fitter = context;
-    ShakenForecast *forecast = &fitter->forecast;
-    shaken_forecast(&fitter->shaken, forecast);
-    target_judge(&fitter->target, &forecast->grid, &fitter->solver);
-    solver_add_error(&fitter->solver, fmax(forecast->onset_doubt_seconds - 0.008, 0) * 1000);
+    ShakenPrediction *prediction = &fitter->prediction;
+    shaken_predict(&fitter->shaken, prediction);
+    target_judge(&fitter->target, &prediction->grid, &fitter->solver);
+    solver_add_error(&fitter->solver, fmax(prediction->onset_doubt_seconds - 0.008, 0) * 1000);
     for (size_t p = 0; p < fitter->shaken.peak_count; p++) /* a narrow peak is heard as a tone */
         solver_add_error(&fitter->solver, fmax(-5 - fitter->shaken.peaks[p].bandwidth, 0) * 0.7);
     judge_cancelling(fitter);
-    profile_judge_spectrum(&fitter->profile, &forecast->lattice, fitter->top_hz, forecast->powers,
+    profile_judge_spectrum(&fitter->profile, &prediction->axis, fitter->top_hz, prediction->powers,
                            &fitter->solver);
-    profile_judge_envelope(&fitter->profile, forecast->slicing, forecast->energies,
+    profile_judge_envelope(&fitter->profile, prediction->slicing, prediction->energies,
                            &fitter->solver);
 }
 
@@ -106,31 +107,31 @@ static void keep_best(Fitter *fitter, Trial *trial, double cost) {
     fitter->shaken = trial->start;
 }
 
-/* The point at which the takes' smoothed spectrum is furthest over the forecast, or under it, and
+/* The point at which the takes' smoothed spectrum is furthest over the prediction, or under it, and
  * a peak there that would make up the difference. */
 static Peak missing_peak(const Fitter *fitter, size_t reach, double side) {
-    const ShakenForecast *forecast = &fitter->forecast;
+    const ShakenPrediction *prediction = &fitter->prediction;
     const double *wanted = fitter->profile.powers;
     double wanted_sum = 0, found_sum = 1e-300, top = 0, worst = 0;
     for (size_t k = 0; k < SPECTRUM_POINTS; k++) {
         wanted_sum += wanted[k];
-        found_sum += forecast->powers[k];
+        found_sum += prediction->powers[k];
         top = fmax(top, wanted[k]);
     }
     double scale = fitter->shaken.peak_count > 0 ? found_sum / wanted_sum : 1 / wanted_sum;
     double floor = (reach < 2 ? 1e-2 : 1e-4) * top * scale * (double)(2 * reach + 1);
     Peak peak = {10, maths_log2((double)(2 * reach + 1) * POINT_WIDTH), -60, 1};
-    for (size_t k = 40; k + reach < SPECTRUM_POINTS && forecast->lattice.hz[k] < fitter->top_hz;
+    for (size_t k = 40; k + reach < SPECTRUM_POINTS && prediction->axis.hz[k] < fitter->top_hz;
          k++) {
         double there = floor, found = floor;
         for (size_t i = k - reach; i <= k + reach; i++) {
             there += wanted[i] * scale;
-            found += forecast->powers[i];
+            found += prediction->powers[i];
         }
         double ratio = side > 0 ? there / found : found / there;
         if (ratio > worst) {
             worst = ratio;
-            peak.frequency = maths_log2(forecast->lattice.hz[k]);
+            peak.frequency = maths_log2(prediction->axis.hz[k]);
             peak.level_db = db_of_amplitude(fabs(there - found) + 1e-12) / 2;
         }
     }
@@ -182,20 +183,21 @@ static bool add_push(Fitter *fitter, double worth) {
 
 static bool render(Fitter *fitter, uint64_t seed, double seconds, Wave *heard) {
     Wave wave = wave_part(fitter->render, 0, wave_frames_of(fitter->render, seconds));
-    bool ok = sketch_render(&fitter->sketch, (Audition){fitter->plan->kernels, 0, seed}, wave);
+    bool ok =
+        candidate_render(&fitter->candidate, (Audition){fitter->plan->kernels, 0, seed}, wave);
     fitter->solver.has_failed |= !ok;
     *heard = wave_from_onset(wave);
     return ok;
 }
 
-/* Until this, the forecast has all but a thousandth of its energy. */
+/* Until this, the prediction has all but a thousandth of its energy. */
 static double heard_seconds(const Fitter *fitter, double share) {
     const Slicing *slicing = &fitter->target.slicing;
     double total = 0, after = 0;
     for (size_t i = 0; i < slicing->count; i++)
-        total += fitter->forecast.energies[i];
+        total += fitter->prediction.energies[i];
     size_t end = slicing->count;
-    while (end > 1 && (after += fitter->forecast.energies[end - 1]) < share * total)
+    while (end > 1 && (after += fitter->prediction.energies[end - 1]) < share * total)
         end--;
     return slicing->edges[end] + 0.06;
 }
@@ -203,7 +205,7 @@ static double heard_seconds(const Fitter *fitter, double share) {
 static double texture_cost(Fitter *fitter, double seconds_in_all) {
     Texture texture = {0};
     double seconds = fmin(heard_seconds(fitter, 0.005), 1.3);
-    shaken_sketch(&fitter->shaken, &fitter->sketch);
+    shaken_candidate(&fitter->shaken, &fitter->candidate);
     Wave heard;
     for (int seed = 0;
          seed * seconds < seconds_in_all && render(fitter, (uint64_t)seed, seconds, &heard); seed++)
@@ -255,18 +257,18 @@ static Profile listen(Fitter *fitter, uint64_t first_seed, size_t count) {
     Profile profile = {0};
     const Slicing *slicing = &fitter->target.slicing;
     Wave heard;
-    shaken_sketch(&fitter->shaken, &fitter->sketch);
+    shaken_candidate(&fitter->shaken, &fitter->candidate);
     for (size_t i = 0;
          i < count && render(fitter, first_seed + i, slicing->edges[slicing->count] + 0.1, &heard);
          i++)
         fitter->solver.has_failed |=
-            !profile_add(&profile, &fitter->forecast.lattice, slicing, heard);
+            !profile_add(&profile, &fitter->prediction.axis, slicing, heard);
     return profile;
 }
 
 static double envelope_cost(Fitter *fitter, const Profile *profile) {
     fitter->solver.errors.count = 0;
-    profile_judge_envelope(profile, &fitter->target.slicing, fitter->forecast.energies,
+    profile_judge_envelope(profile, &fitter->target.slicing, fitter->prediction.energies,
                            &fitter->solver);
     return sum_of_squares(&fitter->solver);
 }
@@ -294,7 +296,7 @@ static void find_spread(Fitter *fitter) {
         for (size_t s = 0; s < MOST_SLICES; s++)
             own.energies[s] /= fmax(own.counts[s], 1e-9);
         fitter->solver.errors.count = 0;
-        profile_judge_spectrum(&fitter->profile, &fitter->forecast.lattice, fitter->top_hz,
+        profile_judge_spectrum(&fitter->profile, &fitter->prediction.axis, fitter->top_hz,
                                own.powers, &fitter->solver);
         profile_judge_envelope(&fitter->profile, &fitter->target.slicing, own.energies,
                                &fitter->solver);
@@ -307,12 +309,12 @@ static bool study_takes(Fitter *fitter) {
     const FitPlan *plan = fitter->plan;
     Shaken *shaken = &fitter->shaken;
     target_start(&fitter->target, plan->takes, plan->count);
-    fitter->forecast.slicing = &fitter->target.slicing;
-    lattice_start(&fitter->forecast.lattice);
+    fitter->prediction.slicing = &fitter->target.slicing;
+    frequency_axis_start(&fitter->prediction.axis);
     double scrapes = 0, seconds = 0;
     for (const Take *take = plan->takes; take < plan->takes + plan->count; take++) {
         Notches notches;
-        if (!profile_add(&fitter->profile, &fitter->forecast.lattice, &fitter->target.slicing,
+        if (!profile_add(&fitter->profile, &fitter->prediction.axis, &fitter->target.slicing,
                          take->wave) ||
             !texture_add(&fitter->texture, take->wave) || !notches_find(take->wave, &notches))
             return false;
@@ -391,10 +393,10 @@ static bool refine(Fitter *fitter) {
         if (round == 1)
             extend(fitter);
         solve_all(fitter, 10);
-        shaken_sketch(&fitter->shaken, &fitter->sketch);
+        shaken_candidate(&fitter->shaken, &fitter->candidate);
         Audition audition = {fitter->plan->kernels, 0, 100 + 16 * round};
-        double distance =
-            target_audition(&fitter->target, &fitter->sketch, audition, &fitter->forecast.grid);
+        double distance = target_audition(&fitter->target, &fitter->candidate, audition,
+                                          &fitter->prediction.grid);
         if (distance < 0)
             return false;
         trial.start = fitter->shaken;
@@ -405,21 +407,21 @@ static bool refine(Fitter *fitter) {
     return !fitter->solver.has_failed;
 }
 
-bool fit_shaker(const FitPlan *plan, Sketch *sketch) {
+bool fit_shaker(const FitPlan *plan, Candidate *candidate) {
     Fitter *fitter = calloc(1, sizeof *fitter);
     if (!fitter)
         return false;
     fitter->plan = plan;
     fitter->solver = (Solver){.measure = measure, .context = fitter};
-    fitter->sketch.level_db = sketch->level_db;
+    fitter->candidate.level_db = candidate->level_db;
     fitter->render = wave_new((size_t)((GRID_SECONDS + 0.1) * ANALYSIS_RATE), ANALYSIS_RATE);
     bool ok = fitter->render.samples && study_takes(fitter);
     if (ok)
         build(fitter);
     ok = ok && refine(fitter);
     if (ok)
-        shaken_sketch(&fitter->shaken, sketch);
-    sketch_free(&fitter->sketch);
+        shaken_candidate(&fitter->shaken, candidate);
+    candidate_free(&fitter->candidate);
     solver_free(&fitter->solver);
     free(fitter->render.samples);
     free(fitter);

@@ -4,15 +4,15 @@ enum { FIRST_POINT = 45, POINTS_JUDGED_TOGETHER = 2 };
 
 /* How far down each is followed, as a share of its top. */
 static const double spectrum_floor = 3e-3, envelope_floor = 2e-5;
-/* The variance of an error, in dB squared: of the forecast, and of noise with one degree of
+/* The variance of an error, in dB squared: of the prediction, and of noise with one degree of
  * freedom. */
 static const double spectrum_variance = 4, envelope_variance = 2.5, noise_variance = 19;
 
 /* A bin's power is shared between the points by how far it overlaps each. */
-static void add_spectrum(Profile *profile, const Lattice *lattice, const kiss_fft_cpx *bins,
+static void add_spectrum(Profile *profile, const FrequencyAxis *axis, const kiss_fft_cpx *bins,
                          size_t size, double energy) {
     for (size_t k = 0; k < SPECTRUM_POINTS; k++) {
-        double centre = lattice->hz[k] / ANALYSIS_RATE * (double)size + 0.5;
+        double centre = axis->hz[k] / ANALYSIS_RATE * (double)size + 0.5;
         double reach = (centre - 0.5) * POINT_WIDTH / 2, from = centre - reach, to = centre + reach;
         for (size_t bin = (size_t)from; (double)bin < to && bin <= size / 2; bin++)
             profile->powers[k] += (fmin(to, (double)bin + 1) - fmax(from, (double)bin)) *
@@ -20,7 +20,7 @@ static void add_spectrum(Profile *profile, const Lattice *lattice, const kiss_ff
     }
 }
 
-bool profile_add(Profile *profile, const Lattice *lattice, const Slicing *slicing, Wave take) {
+bool profile_add(Profile *profile, const FrequencyAxis *axis, const Slicing *slicing, Wave take) {
     take = wave_part(take, 0, wave_frames_of(take, slicing->edges[slicing->count]));
     size_t size = fast_size_within(take.frames + take.frames / 8 + 2);
     Wave heard = wave_resampled(take, take.rate);
@@ -30,7 +30,7 @@ bool profile_add(Profile *profile, const Lattice *lattice, const Slicing *slicin
     bool ok = bins;
     double peakedness = 0.1, energy = ok ? wave_energy(heard) + 1e-300 : 0;
     if (ok)
-        add_spectrum(profile, lattice, bins, size, energy);
+        add_spectrum(profile, axis, bins, size, energy);
     for (size_t i = 0; ok && i < slicing->count; i++) {
         size_t first = wave_frames_of(take, slicing->edges[i]);
         size_t frames = wave_frames_of(take, slicing->edges[i + 1]) - first;
@@ -61,18 +61,18 @@ static void judge(const double *wanted, const double *found, const double *width
     }
 }
 
-void profile_judge_spectrum(const Profile *profile, const Lattice *lattice, double top_hz,
+void profile_judge_spectrum(const Profile *profile, const FrequencyAxis *axis, double top_hz,
                             const double *powers, Solver *solver) {
     double wanted[SPECTRUM_POINTS] = {0}, found[SPECTRUM_POINTS] = {0},
            widths[SPECTRUM_POINTS] = {0}, variances[SPECTRUM_POINTS];
     size_t count = 0;
-    for (size_t k = FIRST_POINT; k < SPECTRUM_POINTS && lattice->hz[k] < fmin(top_hz, 21000); k++) {
+    for (size_t k = FIRST_POINT; k < SPECTRUM_POINTS && axis->hz[k] < fmin(top_hz, 21000); k++) {
         size_t i = (k - FIRST_POINT) / POINTS_JUDGED_TOGETHER;
         wanted[i] += profile->powers[k];
         found[i] += powers[k];
         widths[i]++;
-        variances[i] = spectrum_variance + noise_variance / (widths[i] * POINT_WIDTH *
-                                                             lattice->hz[k] * profile->seconds);
+        variances[i] = spectrum_variance +
+                       noise_variance / (widths[i] * POINT_WIDTH * axis->hz[k] * profile->seconds);
         count = i + 1;
     }
     judge(wanted, found, widths, count, spectrum_floor, variances, solver);

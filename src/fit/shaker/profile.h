@@ -13,10 +13,10 @@ typedef struct {
 } Profile;
 
 /* False when memory runs out. */
-bool profile_add(Profile *profile, const Lattice *lattice, const Slicing *slicing, Wave take);
+bool profile_add(Profile *profile, const FrequencyAxis *axis, const Slicing *slicing, Wave take);
 
 /* Each adds errors in dB, whatever the level. */
-void profile_judge_spectrum(const Profile *profile, const Lattice *lattice, double top_hz,
+void profile_judge_spectrum(const Profile *profile, const FrequencyAxis *axis, double top_hz,
                             const double *powers, Solver *solver);
 void profile_judge_envelope(const Profile *profile, const Slicing *slicing, const double *energies,
                             Solver *solver);

@@ -1,4 +1,4 @@
-/* A shaker as it is being fitted, and its forecast. Frequencies, bandwidths and lengths that the
+/* A shaker as it is being fitted, and its prediction. Frequencies, bandwidths and lengths that the
  * solver moves are in octaves: their logarithms. */
 #ifndef PHISM_FIT_SHAKER_SHAKEN_H
 #define PHISM_FIT_SHAKER_SHAKEN_H
@@ -38,7 +38,7 @@ typedef struct {
 /* What a shaker can be expected to give. Only what has changed is worked out again. */
 typedef struct {
     const Slicing *slicing;
-    Lattice lattice;
+    FrequencyAxis axis;
     Shaken last;
     Phasor responses[MOST_PEAKS][SPECTRUM_POINTS];
     double gains[MOST_PEAKS][GRID_BANDS];
@@ -48,11 +48,11 @@ typedef struct {
     double onset_doubt_seconds;
     double bands_apart[GRID_BANDS]; /* as they would be if no peak cancelled another */
     Grid grid;
-} ShakenForecast;
+} ShakenPrediction;
 
-void shaken_forecast(const Shaken *shaken, ShakenForecast *forecast);
+void shaken_predict(const Shaken *shaken, ShakenPrediction *prediction);
 
-/* Replaces the sketch's members and steps. */
-void shaken_sketch(const Shaken *shaken, Sketch *sketch);
+/* Replaces the candidate's members and steps. */
+void shaken_candidate(const Shaken *shaken, Candidate *candidate);
 
 #endif

@@ -9,9 +9,9 @@ static int by_start(const void *left, const void *right) {
                                 : (a->amount < b->amount) - (a->amount > b->amount);
 }
 
-static void write_steps(const Shaken *shaken, Sketch *sketch) {
+static void write_steps(const Shaken *shaken, Candidate *candidate) {
     const Motion *motion = &shaken->motion;
-    Step *steps = sketch->steps;
+    Step *steps = candidate->steps;
     size_t count = 0;
     for (; count < motion->scrape_parts; count++) {
         double parts = (double)motion->scrape_parts, over = maths_exp2(motion->scrape_over) / parts;
@@ -37,7 +37,7 @@ static void write_steps(const Shaken *shaken, Sketch *sketch) {
         steps[i].amount = fmax(steps[i].amount / most, 1e-4);
         steps[i].start -= first;
     }
-    sketch->step_count = count;
+    candidate->step_count = count;
 }
 
 /* The spread that widens a peak by so much. Draws that come faster than the peak can follow average
@@ -54,7 +54,7 @@ static int by_level(const void *left, const void *right) {
 }
 
 /* The strongest peak comes first, so that it is the one that `frequency` names. */
-void shaken_sketch(const Shaken *shaken, Sketch *sketch) {
+void shaken_candidate(const Shaken *shaken, Candidate *candidate) {
     Peak peaks[MOST_PEAKS];
     double spreads[MOST_PEAKS], widest = 0;
     memcpy(peaks, shaken->peaks, sizeof peaks);
@@ -65,28 +65,28 @@ void shaken_sketch(const Shaken *shaken, Sketch *sketch) {
             spread_for(shaken, hz, shaken->spread_share * hz * maths_exp2(peaks[p].bandwidth));
         widest = fmax(widest, spreads[p]);
     }
-    builder_free(&sketch->members);
-    sketch->model = "shaker";
-    write_steps(shaken, sketch);
-    sketch_number(sketch, "objects", shaken->objects);
-    sketch_number(sketch, "decay", maths_exp2(shaken->motion.decay));
-    sketch_number(sketch, "collision_decay", shaken->motion.collision_decay_seconds);
-    sketch_number(sketch, "spread", widest);
+    builder_free(&candidate->members);
+    candidate->model = "shaker";
+    write_steps(shaken, candidate);
+    candidate_number(candidate, "objects", shaken->objects);
+    candidate_number(candidate, "decay", maths_exp2(shaken->motion.decay));
+    candidate_number(candidate, "collision_decay", shaken->motion.collision_decay_seconds);
+    candidate_number(candidate, "spread", widest);
     if (shaken->motion.scrape_parts > 0)
-        sketch_number(sketch, "speed", (shaken->speed + shaken->speed_end) / 2);
-    builder_printf(&sketch->members, ",\n  \"zeros\": \"%s\",\n  \"resonances\": [",
+        candidate_number(candidate, "speed", (shaken->speed + shaken->speed_end) / 2);
+    builder_printf(&candidate->members, ",\n  \"zeros\": \"%s\",\n  \"resonances\": [",
                    shaken->has_both_zeros ? "both" : "dc");
     for (size_t p = 0; p < shaken->peak_count; p++) {
         double hz = maths_exp2(peaks[p].frequency);
         builder_printf(
-            &sketch->members, "%s\n    {\"frequency\": %.0f, \"bandwidth\": %.1f, \"level\": %.2f",
-            p ? "," : "", hz,
+            &candidate->members,
+            "%s\n    {\"frequency\": %.0f, \"bandwidth\": %.1f, \"level\": %.2f", p ? "," : "", hz,
             clamp((1 - shaken->spread_share) * hz * maths_exp2(peaks[p].bandwidth), 1, 20000),
             clamp(peaks[p].level_db - peaks[0].level_db, -120, 60));
         if (widest > 0)
-            builder_printf(&sketch->members, ", \"spread\": %.3f", spreads[p] / widest);
-        builder_printf(&sketch->members, "%s}",
+            builder_printf(&candidate->members, ", \"spread\": %.3f", spreads[p] / widest);
+        builder_printf(&candidate->members, "%s}",
                        peaks[p].sign == peaks[0].sign ? "" : ", \"inverted\": \"yes\"");
     }
-    builder_printf(&sketch->members, "\n  ]");
+    builder_printf(&candidate->members, "\n  ]");
 }

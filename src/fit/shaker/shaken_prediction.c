@@ -52,7 +52,7 @@ static double tick_reaching(const double *levels, double level) {
 }
 
 /* Returns the time within which the onset may fall. */
-static double forecast_motion(const Motion *motion, const Slicing *slicing, double *energies) {
+static double predict_motion(const Motion *motion, const Slicing *slicing, double *energies) {
     double levels[MOST_TICKS], top = 0;
     size_t ticks =
         smaller((size_t)(slicing->edges[slicing->count] * TICKS_A_SECOND) + 400, MOST_TICKS);
@@ -77,23 +77,22 @@ static double forecast_motion(const Motion *motion, const Slicing *slicing, doub
 
 /* A peak that is narrower than the points are apart is widened, with its power and its skirts kept.
  */
-static void forecast_peak(ShakenForecast *forecast, const Peak *peak, size_t index,
-                          bool has_both_zeros) {
+static void predict_peak(ShakenPrediction *prediction, const Peak *peak, size_t index,
+                         bool has_both_zeros) {
     double softening = has_both_zeros ? shell_softening_pole(ANALYSIS_RATE) : 0;
-    const Lattice *lattice = &forecast->lattice;
+    const FrequencyAxis *axis = &prediction->axis;
     double hz = maths_exp2(peak->frequency), share = maths_exp2(peak->bandwidth), sum = 0;
     double width = sqrt(share * share + 2 * POINT_WIDTH * POINT_WIDTH);
     Phasor pole = phasor_polar(radius_of_bandwidth(width * hz, ANALYSIS_RATE), hz / ANALYSIS_RATE);
-    Phasor *response = forecast->responses[index];
+    Phasor *response = prediction->responses[index];
     for (size_t k = 0; k < SPECTRUM_POINTS; k++) {
-        Phasor delay = lattice->delays[k];
+        Phasor delay = axis->delays[k];
         response[k] = phasor_over((Phasor){1 - delay.re, -delay.im}, pair_at(pole, delay));
         if (has_both_zeros)
             response[k] = phasor_over(phasor_times(response[k], (Phasor){1 + delay.re, delay.im}),
                                       (Phasor){1 - softening * delay.re, -softening * delay.im});
-        double apart = (lattice->hz[k] - hz) / (hz * width), near = 1 / (1 + apart * apart / 4);
-        response[k] =
-            phasor_scaled(response[k], sqrt(lattice->hz[k] * lerp(share / width, 1, near)));
+        double apart = (axis->hz[k] - hz) / (hz * width), near = 1 / (1 + apart * apart / 4);
+        response[k] = phasor_scaled(response[k], sqrt(axis->hz[k] * lerp(share / width, 1, near)));
         sum += phasor_power(response[k]);
     }
     double gain = amplitude_of_db(peak->level_db), tangent = tangent_of(hz);
@@ -101,18 +100,18 @@ static void forecast_peak(ShakenForecast *forecast, const Peak *peak, size_t ind
         response[k] = phasor_scaled(response[k], peak->sign * gain / sqrt(sum));
     double centre = 3 * (peak->frequency - maths_log2(grid_band_hz(0)));
     for (size_t b = 0; b < GRID_BANDS; b++)
-        forecast->gains[index][b] =
+        prediction->gains[index][b] =
             fabs((double)b - centre) < 3 ? gain * gain * grid_band_gain(b, tangent) : 0;
 }
 
-static void forecast_spectrum(const Shaken *shaken, ShakenForecast *forecast) {
-    bool is_stale = shaken->peak_count != forecast->last.peak_count;
+static void predict_spectrum(const Shaken *shaken, ShakenPrediction *prediction) {
+    bool is_stale = shaken->peak_count != prediction->last.peak_count;
     for (size_t p = 0; p < shaken->peak_count; p++) {
-        const Peak *peak = &shaken->peaks[p], *last = &forecast->last.peaks[p];
-        if (p >= forecast->last.peak_count || peak->frequency != last->frequency ||
+        const Peak *peak = &shaken->peaks[p], *last = &prediction->last.peaks[p];
+        if (p >= prediction->last.peak_count || peak->frequency != last->frequency ||
             peak->bandwidth != last->bandwidth || peak->level_db != last->level_db ||
-            peak->sign != last->sign || shaken->has_both_zeros != forecast->last.has_both_zeros) {
-            forecast_peak(forecast, peak, p, shaken->has_both_zeros);
+            peak->sign != last->sign || shaken->has_both_zeros != prediction->last.has_both_zeros) {
+            predict_peak(prediction, peak, p, shaken->has_both_zeros);
             is_stale = true;
         }
     }
@@ -122,13 +121,13 @@ static void forecast_spectrum(const Shaken *shaken, ShakenForecast *forecast) {
     for (size_t k = 0; k < SPECTRUM_POINTS; k++) {
         Phasor sum = {0, 0};
         for (size_t p = 0; p < shaken->peak_count; p++) {
-            sum = phasor_plus(sum, forecast->responses[p][k]);
-            apart[k] += phasor_power(forecast->responses[p][k]);
+            sum = phasor_plus(sum, prediction->responses[p][k]);
+            apart[k] += phasor_power(prediction->responses[p][k]);
         }
-        forecast->powers[k] = phasor_power(sum);
+        prediction->powers[k] = phasor_power(sum);
     }
-    lattice_bands(&forecast->lattice, forecast->powers, forecast->bands);
-    lattice_bands(&forecast->lattice, apart, forecast->bands_apart);
+    frequency_axis_bands(&prediction->axis, prediction->powers, prediction->bands);
+    frequency_axis_bands(&prediction->axis, apart, prediction->bands_apart);
 }
 
 static bool is_same_motion(const Motion *a, const Motion *b) {
@@ -137,33 +136,33 @@ static bool is_same_motion(const Motion *a, const Motion *b) {
 }
 
 /* What a band has from a peak inside it rings on; the rest follows the collisions at once. */
-void shaken_forecast(const Shaken *shaken, ShakenForecast *forecast) {
-    const Slicing *slicing = forecast->slicing;
-    if (!is_same_motion(&shaken->motion, &forecast->last.motion))
-        forecast->onset_doubt_seconds =
-            forecast_motion(&shaken->motion, slicing, forecast->motion_energies);
-    forecast_spectrum(shaken, forecast);
-    forecast->last = *shaken;
+void shaken_predict(const Shaken *shaken, ShakenPrediction *prediction) {
+    const Slicing *slicing = prediction->slicing;
+    if (!is_same_motion(&shaken->motion, &prediction->last.motion))
+        prediction->onset_doubt_seconds =
+            predict_motion(&shaken->motion, slicing, prediction->motion_energies);
+    predict_spectrum(shaken, prediction);
+    prediction->last = *shaken;
     double rung[MOST_PEAKS][MOST_SLICES];
     for (size_t p = 0; p < shaken->peak_count; p++) {
         const Peak *peak = &shaken->peaks[p];
-        memcpy(rung[p], forecast->motion_energies, sizeof rung[p]);
+        memcpy(rung[p], prediction->motion_energies, sizeof rung[p]);
         slices_ring(slicing, maths_exp2(peak->frequency + peak->bandwidth), rung[p]);
     }
-    forecast->grid = (Grid){0};
-    memset(forecast->energies, 0, sizeof forecast->energies);
+    prediction->grid = (Grid){0};
+    memset(prediction->energies, 0, sizeof prediction->energies);
     for (size_t b = 0; b < slicing->extent.bands; b++) {
         double energies[MOST_SLICES] = {0}, of_peaks = 0;
         for (size_t p = 0; p < shaken->peak_count; p++)
-            of_peaks += forecast->gains[p][b];
-        double scale = forecast->bands[b] / (fmax(of_peaks, forecast->bands[b]) + 1e-300);
+            of_peaks += prediction->gains[p][b];
+        double scale = prediction->bands[b] / (fmax(of_peaks, prediction->bands[b]) + 1e-300);
         for (size_t i = 0; i < MOST_SLICES; i++)
-            energies[i] = fmax(forecast->bands[b] - of_peaks, 0) * forecast->motion_energies[i];
+            energies[i] = fmax(prediction->bands[b] - of_peaks, 0) * prediction->motion_energies[i];
         for (size_t p = 0; p < shaken->peak_count; p++)
-            for (size_t i = 0; forecast->gains[p][b] > 0 && i < MOST_SLICES; i++)
-                energies[i] += scale * forecast->gains[p][b] * rung[p][i];
+            for (size_t i = 0; prediction->gains[p][b] > 0 && i < MOST_SLICES; i++)
+                energies[i] += scale * prediction->gains[p][b] * rung[p][i];
         for (size_t i = 0; i < MOST_SLICES; i++)
-            forecast->energies[i] += energies[i];
-        forecast_add(slicing, &forecast->grid, b, 1, energies);
+            prediction->energies[i] += energies[i];
+        prediction_add(slicing, &prediction->grid, b, 1, energies);
     }
 }

@@ -12,7 +12,7 @@ static const double longest_residual_seconds = 0.025;
 
 typedef struct {
     Struck struck;
-    Lattice lattice;
+    FrequencyAxis axis;
     Slicing slicing; /* of the longest note, for the noise */
     Grid noise;
     Solver solver;
@@ -80,7 +80,7 @@ static Phasor transform_of(double mode_hz, double loss, double hz, bool is_sine)
     return phasor_over(is_sine ? (Phasor){2 * PI * mode_hz, 0} : (Phasor){0, s.im}, below);
 }
 
-static void forecast_click(const Struck *struck, const Note *note, Partial *partial) {
+static void predict_click(const Struck *struck, const Note *note, Partial *partial) {
     const Envelope *envelope = &partial->envelope;
     Mallet mallet = struck_mallet(struck, note);
     double hz = partial->frequency_hz, loss = NEPERS_OF_60_DB * maths_exp2(-envelope->decay);
@@ -99,7 +99,7 @@ static void forecast_click(const Struck *struck, const Note *note, Partial *part
     }
 }
 
-static void forecast_partial(const Struck *struck, const Note *note, Partial *partial) {
+static void predict_partial(const Struck *struck, const Note *note, Partial *partial) {
     if (!is_stale(&partial->share, &partial->envelope, sizeof partial->envelope))
         return;
     double energies[MOST_SLICES];
@@ -107,20 +107,20 @@ static void forecast_partial(const Struck *struck, const Note *note, Partial *pa
         bar_energies(note, partial, energies);
     else
         mode_energies(&note->target.slicing, &partial->envelope, energies);
-    forecast_add_all(&note->target.slicing, &partial->share.grid, partial->gains, energies);
-    forecast_click(struck, note, partial);
+    prediction_add_all(&note->target.slicing, &partial->share.grid, partial->gains, energies);
+    predict_click(struck, note, partial);
 }
 
-static void forecast_noise(const Fitter *fitter, Grid *grid, const double *powers, double level_db,
-                           double decay, double bandwidth_hz) {
+static void predict_noise(const Fitter *fitter, Grid *grid, const double *powers, double level_db,
+                          double decay, double bandwidth_hz) {
     double levels[MOST_SLICES + 1], energies[MOST_SLICES], gains[GRID_BANDS];
     double slope = -60 * maths_exp2(-decay);
     for (size_t i = 0; i <= fitter->slicing.count; i++)
         levels[i] = level_db + slope * fitter->slicing.edges[i];
     slices_of_levels(&fitter->slicing, levels, energies);
     slices_ring(&fitter->slicing, bandwidth_hz, energies);
-    lattice_bands(&fitter->lattice, powers, gains);
-    forecast_add_all(&fitter->slicing, grid, gains, energies);
+    frequency_axis_bands(&fitter->axis, powers, gains);
+    prediction_add_all(&fitter->slicing, grid, gains, energies);
 }
 
 static Phasor root_of(double frequency, double bandwidth_hz) {
@@ -128,52 +128,52 @@ static Phasor root_of(double frequency, double bandwidth_hz) {
                         maths_exp2(frequency) / ANALYSIS_RATE);
 }
 
-static bool forecast_band(const Fitter *fitter, const NoiseBand *band, Share *share) {
+static bool predict_band(const Fitter *fitter, const NoiseBand *band, Share *share) {
     if (!is_stale(share, band, sizeof *band))
         return false;
-    const Lattice *lattice = &fitter->lattice;
+    const FrequencyAxis *axis = &fitter->axis;
     double bandwidth_hz = maths_exp2(band->frequency + band->bandwidth);
     double powers[SPECTRUM_POINTS], sum = 0;
     Phasor pole = root_of(band->frequency, bandwidth_hz);
     for (size_t k = 0; k < SPECTRUM_POINTS; k++) {
-        powers[k] = lattice->hz[k] * (1 - lattice->delays[k].re) /
-                    phasor_power(pair_at(pole, lattice->delays[k]));
+        powers[k] =
+            axis->hz[k] * (1 - axis->delays[k].re) / phasor_power(pair_at(pole, axis->delays[k]));
         sum += powers[k];
     }
     for (size_t k = 0; k < SPECTRUM_POINTS; k++)
         powers[k] *= 1 / sum;
-    forecast_noise(fitter, &share->grid, powers, band->level_db, band->decay, bandwidth_hz);
+    predict_noise(fitter, &share->grid, powers, band->level_db, band->decay, bandwidth_hz);
     return true;
 }
 
-static bool forecast_cascade(const Fitter *fitter, const Cascade *cascade, Share *share) {
+static bool predict_cascade(const Fitter *fitter, const Cascade *cascade, Share *share) {
     if (!is_stale(share, cascade, sizeof *cascade))
         return false;
-    const Lattice *lattice = &fitter->lattice;
+    const FrequencyAxis *axis = &fitter->axis;
     double powers[SPECTRUM_POINTS], bandwidth_hz = maths_exp2(cascade->sections[0][1]);
     Phasor centre = phasor_polar(1, -maths_exp2(cascade->sections[0][0]) / ANALYSIS_RATE);
     for (size_t k = 0; k < SPECTRUM_POINTS; k++)
-        powers[k] = 2 * lattice->hz[k] * POINT_WIDTH / (PI * bandwidth_hz);
+        powers[k] = 2 * axis->hz[k] * POINT_WIDTH / (PI * bandwidth_hz);
     for (size_t i = 0; i < NOISE_SECTIONS; i++) {
         const double *row = cascade->sections[i];
         Phasor pole = root_of(row[0], maths_exp2(row[1])),
                zero = root_of(row[2], maths_exp2(row[3]));
         double gain = phasor_power(pair_at(pole, centre)) / phasor_power(pair_at(zero, centre));
         for (size_t k = 0; k < SPECTRUM_POINTS; k++)
-            powers[k] *= gain * phasor_power(pair_at(zero, lattice->delays[k])) /
-                         phasor_power(pair_at(pole, lattice->delays[k]));
+            powers[k] *= gain * phasor_power(pair_at(zero, axis->delays[k])) /
+                         phasor_power(pair_at(pole, axis->delays[k]));
     }
-    forecast_noise(fitter, &share->grid, powers, cascade->level_db, cascade->decay, bandwidth_hz);
+    predict_noise(fitter, &share->grid, powers, cascade->level_db, cascade->decay, bandwidth_hz);
     return true;
 }
 
-static void forecast_all_noise(Fitter *fitter) {
+static void predict_all_noise(Fitter *fitter) {
     Struck *struck = &fitter->struck;
     if (struck->is_bar)
-        forecast_cascade(fitter, &struck->cascade, struck->noise);
+        predict_cascade(fitter, &struck->cascade, struck->noise);
     fitter->noise = struck->is_bar ? struck->noise[0].grid : (Grid){0};
     for (size_t b = 0; b < struck->band_count; b++) {
-        forecast_band(fitter, &struck->bands[b], &struck->noise[b]);
+        predict_band(fitter, &struck->bands[b], &struck->noise[b]);
         grid_add(&fitter->noise, &struck->noise[b].grid, 1);
     }
     if (struck->residual.samples)
@@ -183,15 +183,15 @@ static void forecast_all_noise(Fitter *fitter) {
 static void measure_note(Fitter *fitter, Note *note) {
     const Extent *extent = &note->target.slicing.extent;
     Phasor clicks[GRID_BANDS] = {0};
-    note->forecast = (Grid){0};
+    note->prediction = (Grid){0};
     for (size_t b = 0; b < extent->bands; b++)
-        memcpy(note->forecast.cells[b], fitter->noise.cells[b], extent->spans * sizeof(double));
+        memcpy(note->prediction.cells[b], fitter->noise.cells[b], extent->spans * sizeof(double));
     for (Partial *partial = note->partials; partial < note->partials + fitter->struck.slots;
          partial++) {
-        forecast_partial(&fitter->struck, note, partial);
+        predict_partial(&fitter->struck, note, partial);
         for (size_t b = 0; b < GRID_BANDS; b++)
             clicks[b] = phasor_plus(clicks[b], partial->clicks[b]);
-        grid_add(&note->forecast, &partial->share.grid, 1);
+        grid_add(&note->prediction, &partial->share.grid, 1);
         double pull = partial->is_found ? 1 : absent_pull;
         const Envelope *now = &partial->envelope;
         solver_add_error(&fitter->solver,
@@ -202,15 +202,15 @@ static void measure_note(Fitter *fitter, Note *note) {
     }
     for (size_t b = 0; b < extent->bands; b++)
         for (size_t s = 0; s < SPANS_REACHED; s++)
-            note->forecast.cells[b][s] += 2 * BAND_WIDTH * note->band_hz[b] *
-                                          phasor_power(clicks[b]) *
-                                          note->target.slicing.shares[b][0][s];
-    target_judge(&note->target, &note->forecast, &fitter->solver);
+            note->prediction.cells[b][s] += 2 * BAND_WIDTH * note->band_hz[b] *
+                                            phasor_power(clicks[b]) *
+                                            note->target.slicing.shares[b][0][s];
+    target_judge(&note->target, &note->prediction, &fitter->solver);
 }
 
 static void measure(void *context) {
     Fitter *fitter = context;
-    forecast_all_noise(fitter);
+    predict_all_noise(fitter);
     for (size_t n = 0; n < fitter->struck.note_count; n++)
         measure_note(fitter, &fitter->struck.notes[n]);
 }
@@ -240,7 +240,7 @@ static void free_noise(Fitter *fitter, double top_hz) {
 /* A partial that no cell can hear stays as the analysis found it. */
 static void free_partials(Fitter *fitter, Note *note) {
     Solver *solver = &fitter->solver;
-    double faintest = 3e-6 * grid_largest(&note->forecast);
+    double faintest = 3e-6 * grid_largest(&note->prediction);
     for (Partial *partial = note->partials; partial < note->partials + fitter->struck.slots;
          partial++) {
         Envelope *envelope = &partial->envelope;
@@ -259,7 +259,7 @@ static void start_noise(Fitter *fitter, const Note *note, double top_hz) {
     Struck *struck = &fitter->struck;
     struck->cascade = (Cascade){-30, -2.5, {{9, 9.5, 7, 8}, {11, 12, 13, 13.5}}};
     solver_cost(&fitter->solver);
-    Grid modes = note->forecast;
+    Grid modes = note->prediction;
     double energy = grid_normalize(&modes);
     for (size_t i = 0; i < NOISE_BANDS && !struck->is_bar; i++) {
         size_t place = i / 2, b = 1 + place * (GRID_BANDS - 3) / (NOISE_BANDS / 2 - 1);
@@ -268,7 +268,7 @@ static void start_noise(Fitter *fitter, const Note *note, double top_hz) {
         NoiseBand *band = &struck->bands[struck->band_count];
         Share *share = &struck->noise[struck->band_count++];
         *band = (NoiseBand){maths_log2(grid_band_hz(b)), -1.8, 0, i % 2 ? -0.7 : -3.3};
-        forecast_band(fitter, band, share);
+        predict_band(fitter, band, share);
         double most = 1;
         for (size_t s = 0; s < smaller(note->target.slicing.extent.spans, 4); s++)
             most = fmin(most, energy * (note->target.wanted.cells[b][s] + note->target.floor) /
@@ -324,18 +324,18 @@ static bool find_residual(Fitter *fitter, const Note *note) {
 }
 
 /* Negative when memory runs out. */
-static double audition(Fitter *fitter, const FitPlan *plan, const Sketch *sketch, int round) {
+static double audition(Fitter *fitter, const FitPlan *plan, const Candidate *candidate, int round) {
     double sum = 0;
     for (size_t n = 0; n < fitter->struck.note_count && sum >= 0; n++) {
         Note *note = &fitter->struck.notes[n];
         Audition hearing = {plan->kernels, note->pitch_hz, 100 + 16 * (uint64_t)round};
-        double distance = target_audition(&note->target, sketch, hearing, &note->forecast);
+        double distance = target_audition(&note->target, candidate, hearing, &note->prediction);
         sum = distance < 0 ? -1 : sum + distance;
     }
     return sum;
 }
 
-static bool refine(Fitter *fitter, const FitPlan *plan, Sketch *best) {
+static bool refine(Fitter *fitter, const FitPlan *plan, Candidate *best) {
     Struck *struck = &fitter->struck;
     const Note *own = &struck->notes[struck->note_count / 2];
     start_noise(fitter, own, own->take->top_hz);
@@ -350,14 +350,14 @@ static bool refine(Fitter *fitter, const FitPlan *plan, Sketch *best) {
         solver_run(&fitter->solver, round == 0 ? 20 : 10);
         prune_noise(fitter);
         solver_cost(&fitter->solver);
-        Sketch sketch = {.level_db = best->level_db, .residual = struck->residual};
-        struck_sketch(struck, &sketch);
-        distance = audition(fitter, plan, &sketch, round);
+        Candidate candidate = {.level_db = best->level_db, .residual = struck->residual};
+        struck_candidate(struck, &candidate);
+        distance = audition(fitter, plan, &candidate, round);
         if (distance < least) {
             least = distance;
-            struck_sketch(struck, best);
+            struck_candidate(struck, best);
         }
-        builder_free(&sketch.members);
+        builder_free(&candidate.members);
     }
     return distance >= 0 && !fitter->solver.has_failed;
 }
@@ -380,15 +380,15 @@ bool fit_struck(const FitPlan *plan, FitModel model, Fit *fit) {
                 note->band_hz[b] = grid_band_hz(b);
                 note->softening[b] = mallet_gain(&mallet, note->band_hz[b]);
             }
-        lattice_start(&fitter->lattice);
+        frequency_axis_start(&fitter->axis);
         for (const Note *note = struck->notes; note < struck->notes + struck->note_count; note++)
             if (note->target.slicing.edges[note->target.slicing.count] >
                 fitter->slicing.edges[fitter->slicing.count])
                 fitter->slicing = note->target.slicing;
         ok = (!plan->wants_residual || find_residual(fitter, own)) &&
-             refine(fitter, plan, &fit->sketch);
+             refine(fitter, plan, &fit->candidate);
     }
-    fit->sketch.residual = struck->residual;
+    fit->candidate.residual = struck->residual;
     solver_free(&fitter->solver);
     free(fitter);
     return ok;

@@ -9,7 +9,7 @@
 
 enum { MOST_NOTES = 16, MOST_SLOTS = 40, NOISE_BANDS = 22, NOISE_SECTIONS = 2 };
 
-/* A part of a forecast, and the values that it was worked out for. */
+/* A part of a prediction, and the values that it was worked out for. */
 typedef struct {
     double values[4 * NOISE_SECTIONS + 2];
     Grid grid;
@@ -36,7 +36,7 @@ typedef struct {
     Target target;
     Partial partials[MOST_SLOTS];
     double band_hz[GRID_BANDS], softening[GRID_BANDS]; /* the latter is the mallet's gain there */
-    Grid forecast;
+    Grid prediction;
 } Note;
 
 typedef struct {
@@ -79,7 +79,7 @@ void partial_knots(const Note *note, const Partial *partial, double seconds[KNOT
 
 Mallet struck_mallet(const Struck *struck, const Note *note);
 
-/* Replaces the sketch's members. */
-void struck_sketch(const Struck *struck, Sketch *sketch);
+/* Replaces the candidate's members. */
+void struck_candidate(const Struck *struck, Candidate *candidate);
 
 #endif

@@ -111,24 +111,24 @@ static void write_bands(const Struck *struck, const Note *own, StringBuilder *js
     builder_printf(json, "\n  ]");
 }
 
-static void write_cascade(const Struck *struck, const Note *own, Sketch *sketch) {
+static void write_cascade(const Struck *struck, const Note *own, Candidate *candidate) {
     const Cascade *cascade = &struck->cascade;
     double centre_hz = maths_exp2(cascade->sections[0][0]);
-    sketch_number(sketch, "noise_level",
-                  clamp(cascade->level_db - excitation_db(struck, own, centre_hz) -
-                            db_of_amplitude(own_knock),
-                        -120, 20));
-    sketch_number(sketch, "noise_decay", maths_exp2(cascade->decay));
-    builder_printf(&sketch->members, ",\n  \"noise_sections\": [");
+    candidate_number(candidate, "noise_level",
+                     clamp(cascade->level_db - excitation_db(struck, own, centre_hz) -
+                               db_of_amplitude(own_knock),
+                           -120, 20));
+    candidate_number(candidate, "noise_decay", maths_exp2(cascade->decay));
+    builder_printf(&candidate->members, ",\n  \"noise_sections\": [");
     for (size_t i = 0; i < NOISE_SECTIONS; i++) {
         const double *row = cascade->sections[i];
-        builder_printf(&sketch->members,
+        builder_printf(&candidate->members,
                        "%s\n    {\"frequency\": %.0f, \"bandwidth\": %.0f, \"notch\": %.0f, "
                        "\"notch_bandwidth\": %.0f}",
                        i ? "," : "", maths_exp2(row[0]), maths_exp2(row[1]), maths_exp2(row[2]),
                        maths_exp2(row[3]));
     }
-    builder_printf(&sketch->members, "\n  ]");
+    builder_printf(&candidate->members, "\n  ]");
 }
 
 /* How the first partial's decay falls along the keyboard, which is carried on past its ends. */
@@ -139,20 +139,20 @@ static double decay_slope_of(const Struck *struck) {
     return clamp((fall + 0.8) / (octaves + 1), 0.5, 1.5);
 }
 
-void struck_sketch(const Struck *struck, Sketch *sketch) {
+void struck_candidate(const Struck *struck, Candidate *candidate) {
     const Note *own = &struck->notes[struck->note_count / 2];
-    StringBuilder *json = &sketch->members;
+    StringBuilder *json = &candidate->members;
     builder_free(json);
-    sketch->model = fit_model_names[struck->is_bar ? FIT_BAR : FIT_MODAL];
-    sketch->steps[0] = (Step){ACTION_STRIKE, 0, 1};
-    sketch->step_count = 1;
-    sketch->direct = fmin(amplitude_of_db(struck->residual_db), 100);
+    candidate->model = fit_model_names[struck->is_bar ? FIT_BAR : FIT_MODAL];
+    candidate->steps[0] = (Step){ACTION_STRIKE, 0, 1};
+    candidate->step_count = 1;
+    candidate->direct = fmin(amplitude_of_db(struck->residual_db), 100);
     builder_printf(json, ",\n  \"frequency\": %.6g", own->pitch_hz);
-    sketch_number(sketch, "contact", struck->contact_seconds);
-    sketch_number(sketch, "jitter", struck->residual.samples ? residual_jitter : jitter);
-    sketch_number(sketch, "decay_slope", decay_slope_of(struck));
+    candidate_number(candidate, "contact", struck->contact_seconds);
+    candidate_number(candidate, "jitter", struck->residual.samples ? residual_jitter : jitter);
+    candidate_number(candidate, "decay_slope", decay_slope_of(struck));
     if (struck->is_bar) {
-        write_cascade(struck, own, sketch);
+        write_cascade(struck, own, candidate);
     } else {
         builder_printf(json, ",\n  \"brightness\": 1,\n  ");
         write_list(struck, own, true, json);

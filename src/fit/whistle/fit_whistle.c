@@ -12,20 +12,20 @@ typedef struct {
     double rise_seconds, hold_seconds;
 } Whistle;
 
-static void write_sketch(const Whistle *whistle, Sketch *sketch) {
-    builder_free(&sketch->members);
-    sketch->model = fit_model_names[FIT_WHISTLE];
-    sketch->steps[0] = (Step){ACTION_BREATH, 0, 1, whistle->rise_seconds, whistle->hold_seconds};
-    sketch->step_count = 1;
-    sketch_number(sketch, "frequency", whistle->frequency_hz);
-    sketch_number(sketch, "noise", whistle->noise);
-    sketch_number(sketch, "pea", whistle->pea);
-    sketch_number(sketch, "trill", whistle->trill_hz);
-    builder_printf(&sketch->members, ",\n  \"harmonics\": [");
+static void write_candidate(const Whistle *whistle, Candidate *candidate) {
+    builder_free(&candidate->members);
+    candidate->model = fit_model_names[FIT_WHISTLE];
+    candidate->steps[0] = (Step){ACTION_BREATH, 0, 1, whistle->rise_seconds, whistle->hold_seconds};
+    candidate->step_count = 1;
+    candidate_number(candidate, "frequency", whistle->frequency_hz);
+    candidate_number(candidate, "noise", whistle->noise);
+    candidate_number(candidate, "pea", whistle->pea);
+    candidate_number(candidate, "trill", whistle->trill_hz);
+    builder_printf(&candidate->members, ",\n  \"harmonics\": [");
     for (size_t h = 0; h < whistle->harmonic_count; h++)
-        builder_printf(&sketch->members, "%s{\"level\": %.1f}", h ? ", " : "",
+        builder_printf(&candidate->members, "%s{\"level\": %.1f}", h ? ", " : "",
                        whistle->harmonics_db[h]);
-    builder_printf(&sketch->members, "]");
+    builder_printf(&candidate->members, "]");
 }
 
 static bool measure_takes(const FitPlan *plan, Blast *mean) {
@@ -61,7 +61,7 @@ static void correct(Whistle *whistle, const Blast *wanted, const Blast *heard) {
             whistle->harmonics_db[h] + wanted->harmonics_db[h] - heard->harmonics_db[h], -100, 20);
 }
 
-bool fit_whistle(const FitPlan *plan, Sketch *sketch) {
+bool fit_whistle(const FitPlan *plan, Candidate *candidate) {
     Blast wanted, heard;
     if (!measure_takes(plan, &wanted))
         return false;
@@ -80,13 +80,13 @@ bool fit_whistle(const FitPlan *plan, Sketch *sketch) {
                  ANALYSIS_RATE);
     bool ok = wave.samples;
     for (uint64_t round = 0; ok && round < ROUNDS; round++) {
-        write_sketch(&whistle, sketch);
-        ok = sketch_render(sketch, (Audition){plan->kernels, 0, 100 + round}, wave) &&
+        write_candidate(&whistle, candidate);
+        ok = candidate_render(candidate, (Audition){plan->kernels, 0, 100 + round}, wave) &&
              blast_measure(wave, &heard);
         if (ok)
             correct(&whistle, &wanted, &heard);
     }
-    write_sketch(&whistle, sketch);
+    write_candidate(&whistle, candidate);
     free(wave.samples);
     return ok;
 }
