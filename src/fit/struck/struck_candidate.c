@@ -5,7 +5,7 @@
 static const double jitter = 0.15, residual_jitter = 0.05;
 
 /* A bar's noise is this much louder at the model's own position than at the centre. */
-static const double own_knock = 1.2, own_position = 0.4;
+static const double own_noise = 1.2, own_position = 0.4;
 
 void partial_knots(const Note *note, const Partial *partial, double seconds[KNOTS],
                    double db[KNOTS]) {
@@ -116,7 +116,7 @@ static void write_cascade(const Struck *struck, const Note *own, Candidate *cand
     double centre_hz = maths_exp2(cascade->sections[0][0]);
     candidate_number(candidate, "noise_level",
                      clamp(cascade->level_db - excitation_db(struck, own, centre_hz) -
-                               db_of_amplitude(own_knock),
+                               db_of_amplitude(own_noise),
                            -120, 20));
     candidate_number(candidate, "noise_decay", maths_exp2(cascade->decay));
     builder_printf(&candidate->members, ",\n  \"noise_sections\": [");

@@ -123,9 +123,9 @@ static bool play(void *state, const Gesture *gesture) {
                                               jittered_gain(values, gesture->key, p) *
                                               mallet_gain(&mallet, bar->partials[p].frequency_hz));
     /* A bar knocks more the further it is struck from its centre. */
-    double knock = 1 + 2 * fabs(values[STRUCK_POSITION] - 0.5);
+    double noisiness = 1 + 2 * fabs(values[STRUCK_POSITION] - 0.5);
     bar_noise_strike(&bar->noise,
-                     gesture->amount * knock * values[STRUCK_NOISE] *
+                     gesture->amount * noisiness * values[STRUCK_NOISE] *
                          amplitude_of_db(values[NOISE_LEVEL]) *
                          mallet_gain(&mallet, bar->noise.centre_hz),
                      values[STRUCK_JITTER] > 0 ? key_for(gesture->key, KEY_NOISE) : 0);

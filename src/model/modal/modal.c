@@ -52,7 +52,7 @@ typedef struct {
     double voiced_for[3]; /* frequency, decay and slope */
     ModeBank *bank;
     bool swells;
-    Knock knock;
+    StrikeNoise strike_noise;
     Gesture bounce; /* the one to come, in `over` frames; none when its amount is 0 */
     Partial partials[];
 } Modal;
@@ -87,7 +87,7 @@ static double main_frequency(const Record *record, double pitch_hz) {
 static void destroy(void *state) {
     Modal *modal = state;
     mode_bank_destroy(modal->bank);
-    knock_free(&modal->knock);
+    strike_noise_free(&modal->strike_noise);
     free(modal);
 }
 
@@ -101,7 +101,7 @@ static void *create(const Setup *setup) {
     modal->table = table_of(record);
     modal->swells = mode_table_swells(&modal->table);
     modal->bank = mode_bank_create(setup, modal->swells ? 2 * count : count);
-    if (knock_start(&modal->knock, setup, record->lists[NOISE_BANDS]) && modal->bank)
+    if (strike_noise_start(&modal->strike_noise, setup, record->lists[NOISE_BANDS]) && modal->bank)
         return modal;
     destroy(modal);
     return NULL;
@@ -168,8 +168,8 @@ static bool strike(Modal *modal, double amount, Key key) {
     /* A membrane's tension rises with the square of its swing. */
     mode_bank_glide(modal->bank, values[BEND] / 12 * amount * amount, values[BEND_DECAY]);
     return mode_bank_strike(modal->bank, &excitation, amplitudes, amount * values[DIRECT]) &&
-           knock_strike(&modal->knock, &mallet, amount * values[STRUCK_NOISE],
-                        jitter > 0 ? &noise_key : NULL);
+           strike_noise_excite(&modal->strike_noise, &mallet, amount * values[STRUCK_NOISE],
+                               jitter > 0 ? &noise_key : NULL);
 }
 
 static Gesture bounce_of(const Modal *modal, const Gesture *gesture) {
@@ -207,9 +207,10 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
         run = bounce->amount > 0 ? smaller(frames - n, (size_t)bounce->over) : frames - n;
         bounce->over -= (int64_t)run;
         rings = mode_bank_render(modal->bank, out + n, run, floor);
-        knock_render(&modal->knock, out + n, run, floor);
+        strike_noise_render(&modal->strike_noise, out + n, run, floor);
     }
-    return rings || modal->knock.is_sounding || bounce->amount > 0 ? STILL_SOUNDING : FELL_SILENT;
+    return rings || modal->strike_noise.is_sounding || bounce->amount > 0 ? STILL_SOUNDING
+                                                                          : FELL_SILENT;
 }
 
 const Model modal_model = {

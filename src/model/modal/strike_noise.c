@@ -16,60 +16,62 @@ static const Param band_params[] = {
 
 const Schema noise_band_schema = {band_params, COUNT_OF(band_params), NULL, 0};
 
-struct KnockBand {
+struct StrikeNoiseBand {
     Band filter;
     OnePole decay;
     double amplitude;
     float ringing;
 };
 
-bool knock_start(Knock *knock, const Setup *setup, List rows) {
-    *knock = (Knock){.kernels = setup->kernels, .rows = rows};
+bool strike_noise_start(StrikeNoise *strike_noise, const Setup *setup, List rows) {
+    *strike_noise = (StrikeNoise){.kernels = setup->kernels, .rows = rows};
     if (rows.count == 0)
         return true;
-    knock->bands = calloc(rows.count, sizeof *knock->bands);
-    for (size_t b = 0; knock->bands && b < rows.count; b++) {
+    strike_noise->bands = calloc(rows.count, sizeof *strike_noise->bands);
+    for (size_t b = 0; strike_noise->bands && b < rows.count; b++) {
         const double *row = rows.rows[b].values;
-        band_tune(&knock->bands[b].filter, row[FREQUENCY], row[BANDWIDTH], setup->rate);
-        one_pole_prepare(&knock->bands[b].decay, decay_factor(row[DECAY], setup->rate));
-        knock->bands[b].amplitude = amplitude_of_db(row[LEVEL]);
+        band_tune(&strike_noise->bands[b].filter, row[FREQUENCY], row[BANDWIDTH], setup->rate);
+        one_pole_prepare(&strike_noise->bands[b].decay, decay_factor(row[DECAY], setup->rate));
+        strike_noise->bands[b].amplitude = amplitude_of_db(row[LEVEL]);
     }
-    return knock->bands;
+    return strike_noise->bands;
 }
 
-void knock_free(Knock *knock) {
-    free(knock->bands);
-    free(knock->bursts.items);
+void strike_noise_free(StrikeNoise *strike_noise) {
+    free(strike_noise->bands);
+    free(strike_noise->bursts.items);
 }
 
-bool knock_strike(Knock *knock, const Mallet *mallet, double amount, const Key *key) {
-    if (knock->rows.count == 0 || amount == 0)
+bool strike_noise_excite(StrikeNoise *strike_noise, const Mallet *mallet, double amount,
+                         const Key *key) {
+    if (strike_noise->rows.count == 0 || amount == 0)
         return true;
-    if (!key || knock->bursts.count == 0) {
+    if (!key || strike_noise->bursts.count == 0) {
         Burst fresh = {.key = key ? *key : 0};
-        if (!ARRAY_PUSH(knock->bursts, fresh))
+        if (!ARRAY_PUSH(strike_noise->bursts, fresh))
             return false;
     }
-    Burst *burst = &knock->bursts.items[knock->bursts.count - 1];
-    for (size_t b = 0; b < knock->rows.count; b++) {
+    Burst *burst = &strike_noise->bursts.items[strike_noise->bursts.count - 1];
+    for (size_t b = 0; b < strike_noise->rows.count; b++) {
         double old = burst->levels[b];
-        double added = amount * knock->bands[b].amplitude *
-                       mallet_gain(mallet, knock->rows.rows[b].values[FREQUENCY]);
+        double added = amount * strike_noise->bands[b].amplitude *
+                       mallet_gain(mallet, strike_noise->rows.rows[b].values[FREQUENCY]);
         burst->levels[b] = (float)sqrt(old * old + added * added);
     }
-    knock->is_sounding = true;
+    strike_noise->is_sounding = true;
     return true;
 }
 
-static void render_band(Knock *knock, size_t b, float *out, size_t frames, float floor) {
-    const Kernels *kernels = knock->kernels;
-    struct KnockBand *band = &knock->bands[b];
+static void render_band(StrikeNoise *strike_noise, size_t b, float *out, size_t frames,
+                        float floor) {
+    const Kernels *kernels = strike_noise->kernels;
+    struct StrikeNoiseBand *band = &strike_noise->bands[b];
     ALIGNED Signal sum;
     ALIGNED Signal noise;
     ALIGNED Signal envelope;
     size_t heard = 0;
-    for (size_t i = 0; i < knock->bursts.count; i++) {
-        Burst *burst = &knock->bursts.items[i];
+    for (size_t i = 0; i < strike_noise->bursts.count; i++) {
+        Burst *burst = &strike_noise->bursts.items[i];
         if (burst->levels[b] == 0)
             continue;
         float *sound = heard++ == 0 ? sum : noise;
@@ -85,21 +87,21 @@ static void render_band(Knock *knock, size_t b, float *out, size_t frames, float
     if (heard == 0)
         signal_clear(sum, frames);
     band->ringing = band_filter(&band->filter, kernels, out, sum, frames);
-    knock->is_sounding = true;
+    strike_noise->is_sounding = true;
 }
 
-void knock_render(Knock *knock, float *out, size_t frames, float floor) {
-    if (!knock->is_sounding)
+void strike_noise_render(StrikeNoise *strike_noise, float *out, size_t frames, float floor) {
+    if (!strike_noise->is_sounding)
         return;
-    knock->is_sounding = false;
-    for (size_t b = 0; b < knock->rows.count; b++)
-        render_band(knock, b, out, frames, floor);
+    strike_noise->is_sounding = false;
+    for (size_t b = 0; b < strike_noise->rows.count; b++)
+        render_band(strike_noise, b, out, frames, floor);
     size_t kept = 0;
-    for (size_t i = 0; i < knock->bursts.count; i++) {
-        Burst *burst = &knock->bursts.items[i];
+    for (size_t i = 0; i < strike_noise->bursts.count; i++) {
+        Burst *burst = &strike_noise->bursts.items[i];
         burst->age += frames;
-        if (knock->kernels->peak(burst->levels, knock->rows.count) > 0)
-            knock->bursts.items[kept++] = *burst;
+        if (strike_noise->kernels->peak(burst->levels, strike_noise->rows.count) > 0)
+            strike_noise->bursts.items[kept++] = *burst;
     }
-    knock->bursts.count = kept;
+    strike_noise->bursts.count = kept;
 }

@@ -19,20 +19,21 @@ typedef struct {
 typedef struct {
     const Kernels *kernels;
     List rows;
-    struct KnockBand *bands;
+    struct StrikeNoiseBand *bands;
     ARRAY(Burst) bursts;
     bool is_sounding;
-} Knock;
+} StrikeNoise;
 
-/* False when memory runs out; knock_free is safe even then. */
-bool knock_start(Knock *knock, const Setup *setup, List rows);
-void knock_free(Knock *knock);
+/* False when memory runs out; strike_noise_free is safe even then. */
+bool strike_noise_start(StrikeNoise *strike_noise, const Setup *setup, List rows);
+void strike_noise_free(StrikeNoise *strike_noise);
 
 /* With a key, the new noise joins what is left of the old. With none, every strike has the same
  * noise, and strikes add up exactly. */
-bool knock_strike(Knock *knock, const Mallet *mallet, double amount, const Key *key);
+bool strike_noise_excite(StrikeNoise *strike_noise, const Mallet *mallet, double amount,
+                         const Key *key);
 
 /* Adds to exactly `frames` of `out`. */
-void knock_render(Knock *knock, float *out, size_t frames, float floor);
+void strike_noise_render(StrikeNoise *strike_noise, float *out, size_t frames, float floor);
 
 #endif
