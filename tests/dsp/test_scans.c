@@ -90,10 +90,10 @@ TEST_EACH_CPU(unfolding_through_the_zeros) {
 }
 
 static Resonance resonance_at(double radius, double turns, double spread) {
-    Ringer ringer = {.filter = {.gain_re = 0.1F, .gain_im = -0.05F}};
-    ringer_set(&ringer, radius, turns, spread);
-    ring_prepare(&ringer.filter.ring, phasor_polar(radius, turns));
-    return ringer.filter;
+    ShellMode mode = {.filter = {.gain_re = 0.1F, .gain_im = -0.05F}};
+    shell_mode_set(&mode, radius, turns, spread);
+    ring_prepare(&mode.filter.ring, phasor_polar(radius, turns));
+    return mode.filter;
 }
 
 TEST_EACH_CPU(steady_resonances) {
@@ -244,12 +244,12 @@ TEST(a_pile_keeps_its_bits_where_the_draws_pass_32_bits) {
     }
     Sheet sounds[2][PILE];
     for (size_t way = 0; way < 2; way++) {
-        Ringer ringer = {resonance_at(0.99, 0.1, 0.2), .lift = 1};
-        Ringers set = {kernels_select(CPU_AVX512), .rise_a_step = 1, .count = 1,
-                       .ringers = {&ringer}, .collisions = UINT32_MAX / MOST_RESONANCES - 4};
+        ShellMode mode = {resonance_at(0.99, 0.1, 0.2), .lift = 1};
+        ShellModes set = {kernels_select(CPU_AVX512), .rise_a_step = 1, .count = 1,
+                          .modes = {&mode}, .collisions = UINT32_MAX / MOST_RESONANCES - 4};
         for (size_t frames = way ? CHUNK : PILE_FRAMES, n = 0; n < PILE_FRAMES; n += frames)
-            ringers_render(&set, &sounds[way][n / CHUNK], &(Excitation){&hits, {{5, n, 1}, &fade}},
-                           frames);
+            shell_modes_render(&set, &sounds[way][n / CHUNK],
+                               &(Excitation){&hits, {{5, n, 1}, &fade}}, frames);
         ck_assert(set.collisions * MOST_RESONANCES > UINT32_MAX);
     }
     ck_assert(AT(sounds[0][PILE - 1], 200) != 0);

@@ -6,7 +6,7 @@
 
 void energy_start(Energy *energy, const Kernels *kernels, Key key) {
     *energy = (Energy){.kernels = kernels, .decay_factor = -1};
-    chance_start(&energy->chance, kernels, key);
+    poisson_start(&energy->poisson, kernels, key);
 }
 
 void energy_free(Energy *energy) {
@@ -134,7 +134,7 @@ static bool weigh_chunk(Energy *energy, Sheet *hits, bool any, size_t frames) {
 }
 
 void energy_collide(Energy *energy, Hits *hits, size_t frames) {
-    chance_draw(&energy->chance, hits, energy->strength, frames);
+    poisson_draw(&energy->poisson, hits, energy->strength, frames);
     for (size_t n = 0; n < chunks_in(frames); n++) {
         hits->may_come[n] |= will_force_collision(energy);
         hits->any[n] =

@@ -13,7 +13,7 @@ typedef struct {
 
 typedef struct {
     const Kernels *kernels;
-    Chance chance;
+    Poisson poisson;
 
     double decay_factor, flow;
     float strength; /* of one collision, at an energy of 1 */

@@ -18,14 +18,14 @@ typedef struct {
     double times[DRAWN_AT_ONCE];        /* from that start */
     int32_t now, frames[DRAWN_AT_ONCE]; /* from the origin */
     size_t next;
-} Chance;
+} Poisson;
 
 /* Set its rate before drawing. */
-void chance_start(Chance *chance, const Kernels *kernels, Key key);
+void poisson_start(Poisson *poisson, const Kernels *kernels, Key key);
 
-void chance_set_rate(Chance *chance, double collisions_a_frame);
+void poisson_set_rate(Poisson *poisson, double collisions_a_frame);
 
 /* Fills in the next `frames`, up to a pile, with `strength` for each collision. */
-void chance_draw(Chance *chance, Hits *hits, float strength, size_t frames);
+void poisson_draw(Poisson *poisson, Hits *hits, float strength, size_t frames);
 
 #endif

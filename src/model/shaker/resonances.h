@@ -15,7 +15,7 @@ typedef struct {
     float envelope;   /* of its own noise, when one is excited at a time */
     float heard;      /* the gain of the zeros for it */
     double radius;
-} Ringer;
+} ShellMode;
 
 typedef struct {
     const Kernels *kernels;
@@ -26,8 +26,8 @@ typedef struct {
     uint64_t collisions;
     float envelope; /* of the noise that they share */
     size_t count;
-    Ringer *ringers[MOST_RESONANCES]; /* those below half the rate */
-} Ringers;
+    ShellMode *modes[MOST_RESONANCES]; /* those below half the rate */
+} ShellModes;
 
 typedef struct {
     const Hits *hits;
@@ -38,9 +38,9 @@ typedef struct {
 } Excitation;
 
 /* Leaves its state, draw and lift as they are. */
-void ringer_set(Ringer *ringer, double radius, double turns, double spread);
+void shell_mode_set(ShellMode *mode, double radius, double turns, double spread);
 
 /* Writes their sum for up to a pile, and returns a bound on what still rings. */
-float ringers_render(Ringers *set, Sheet *out, const Excitation *excitation, size_t frames);
+float shell_modes_render(ShellModes *set, Sheet *out, const Excitation *excitation, size_t frames);
 
 #endif

@@ -1,4 +1,4 @@
-/* Cutting a shaker's pile into spells, and finding the collisions of each. */
+/* Cutting a shaker's pile into segments, and finding the collisions of each. */
 #ifndef PHISM_MODEL_SHAKER_SEGMENT_H
 #define PHISM_MODEL_SHAKER_SEGMENT_H
 
@@ -8,13 +8,13 @@ enum { DRAW_WHICH, DRAW_PITCH, DRAW_SIGN, DRAW_PITCHES };
 
 typedef struct {
     Key key;
-    size_t frame, ringer;
+    size_t frame, mode;
 } Collision;
 
 /* Some chunks that are rendered together, because the same is done in each. Collisions are listed
- * only for the ringers that need that, and then only chunks that are not fed go together. */
+ * only for the modes that need that, and then only chunks that are not fed go together. */
 typedef struct {
-    Ringers *set;
+    ShellModes *set;
     const Excitation *excitation;
     size_t first, frames; /* within the pile */
     const Sheet *hits;    /* NULL when there is none */
@@ -24,10 +24,10 @@ typedef struct {
     size_t collision_count, mark_count;
     Collision collisions[CHUNK];
     uint16_t marked[CHUNK];
-} Spell;
+} Segment;
 
-/* Takes the spell that starts at frame `first` of a pile, once those before it are rendered. */
-void spell_take(Spell *spell, Ringers *set, const Excitation *excitation, size_t first,
-                size_t pile_frames);
+/* Takes the segment that starts at frame `first` of a pile, once those before it are rendered. */
+void segment_take(Segment *segment, ShellModes *set, const Excitation *excitation, size_t first,
+                  size_t pile_frames);
 
 #endif

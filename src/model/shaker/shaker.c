@@ -159,7 +159,7 @@ static void set_strength(Shaker *shaker, double objects, double click) {
     shaker->noise_share = (float)sqrt(1 - click);
     /* Collisions that share a frame make one click, whose mean square is 1 + c times their number.
      */
-    double crowding = 1 + shaker->energy.chance.collisions_a_frame;
+    double crowding = 1 + shaker->energy.poisson.collisions_a_frame;
     shaker->click_share = (float)sqrt(click / (1 - d * d) / crowding);
 }
 
@@ -170,7 +170,7 @@ static void tune(void *state, const double *values) {
     shaker->values = values;
     energy_set_decay(energy, decay_factor(values[DECAY], rate));
     energy->flow = values[FLOW];
-    chance_set_rate(&energy->chance, values[OBJECTS] * COLLISIONS_A_SECOND_AN_OBJECT / rate);
+    poisson_set_rate(&energy->poisson, values[OBJECTS] * COLLISIONS_A_SECOND_AN_OBJECT / rate);
     energy->notches_a_frame = values[SPEED] / rate;
     energy->last_notches_a_frame = values[values[SPEED_END] > 0 ? SPEED_END : SPEED] / rate;
     if (values[COLLISION_DECAY] != shaker->collision_decay_seconds) {

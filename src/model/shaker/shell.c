@@ -8,12 +8,12 @@ struct Shell {
     ShellTuning tuning;
     double softening;
     Zeros zeros;
-    Ringers audible;
-    Ringer all[];
+    ShellModes audible;
+    ShellMode all[];
 };
 
 Shell *shell_create(const Setup *setup, List resonances, Key key) {
-    Shell *shell = calloc(1, sizeof *shell + resonances.count * sizeof(Ringer));
+    Shell *shell = calloc(1, sizeof *shell + resonances.count * sizeof(ShellMode));
     if (!shell)
         return NULL;
     *shell = (Shell){.rate = setup->rate,
@@ -78,47 +78,47 @@ static double total_power(const Shell *shell, const Resonator *filters) {
 
 /* The zeros pass more of a high resonance than of a low one, so what is ringing is scaled to stay
  * as loud as it was, and the zeros' memory with it. */
-static void keep_loudness(Shell *shell, Ringer *ringer, float heard) {
-    float change = ringer->heard > 0 ? ringer->heard / heard - 1 : 0;
-    Ring *ring = &ringer->filter.ring;
+static void keep_loudness(Shell *shell, ShellMode *mode, float heard) {
+    float change = mode->heard > 0 ? mode->heard / heard - 1 : 0;
+    Ring *ring = &mode->filter.ring;
     shell->zeros.history[0] += change * ring->re;
     shell->zeros.history[1] += change * ring->re;
     ring->re += change * ring->re;
     ring->im += change * ring->im;
-    ringer->heard = heard;
+    mode->heard = heard;
 }
 
 static void design(Shell *shell) {
     Resonator filters[MOST_RESONANCES];
-    Ringers *audible = &shell->audible;
+    ShellModes *audible = &shell->audible;
     double apart = 0;
     audible->count = 0;
     for (size_t i = 0; i < shell->resonances.count; i++) {
         const double *row = shell->resonances.rows[i].values;
-        Ringer *ringer = &shell->all[i];
+        ShellMode *mode = &shell->all[i];
         double turns = row[RESONANCE_FREQUENCY] * shell->tuning.scale / shell->rate;
         double radius = radius_of_bandwidth(row[RESONANCE_BANDWIDTH], shell->rate);
         if (turns >= 0.4999 || turns * shell->rate < 1) {
-            *ringer = (Ringer){.lift = 1};
+            *mode = (ShellMode){.lift = 1};
             continue;
         }
-        ringer_set(ringer, radius, turns, shell->tuning.spread * row[RESONANCE_SPREAD]);
+        shell_mode_set(mode, radius, turns, shell->tuning.spread * row[RESONANCE_SPREAD]);
         Resonator filter = resonator_all_pole(phasor_polar(radius, turns));
         double power = shared_power(shell, filter, filter);
-        keep_loudness(shell, ringer, (float)sqrt(power / resonator_correlation(filter, filter, 0)));
+        keep_loudness(shell, mode, (float)sqrt(power / resonator_correlation(filter, filter, 0)));
         double level = amplitude_of_db(row[RESONANCE_LEVEL]), gain = level / sqrt(power);
         filter.gain = phasor_scaled(filter.gain, row[RESONANCE_INVERTED] > 0 ? -gain : gain);
         apart += level * level;
         filters[audible->count] = filter;
-        audible->ringers[audible->count++] = ringer;
+        audible->modes[audible->count++] = mode;
     }
     if (audible->count == 0)
         return;
     /* Resonances that cancel each other are not turned up without end. */
     double scale = 1 / sqrt(fmax(total_power(shell, filters), apart * 1e-3));
     for (size_t i = 0; i < audible->count; i++) {
-        audible->ringers[i]->filter.gain_re = (float)(filters[i].gain.re * scale);
-        audible->ringers[i]->filter.gain_im = (float)(filters[i].gain.im * scale);
+        audible->modes[i]->filter.gain_re = (float)(filters[i].gain.re * scale);
+        audible->modes[i]->filter.gain_im = (float)(filters[i].gain.im * scale);
     }
 }
 
@@ -140,7 +140,7 @@ void shell_tune(Shell *shell, ShellTuning tuning) {
 
 float shell_render(Shell *shell, Signal out, const Excitation *excitation, size_t frames) {
     Sheet sum[PILE];
-    float ringing = ringers_render(&shell->audible, sum, excitation, frames);
+    float ringing = shell_modes_render(&shell->audible, sum, excitation, frames);
     shell->audible.kernels->sheet_unfold(out, sum, &shell->zeros, frames);
     return 2 * ringing / (float)(1 - shell->softening) + shell->audible.envelope * NOISE_CREST;
 }
