@@ -152,14 +152,14 @@ typedef struct {
     void (*quantize)(int32_t *out, const float *in, const float *dither, int bits, size_t count);
 
     /* The rest work on whole sheets, and leave the states that they have after `frames`. An `in` or
-     * `sum` of NULL is silence, and `out` may be either. Those that take a pile give the bits of a
+     * `sum` of NULL is silence, and `out` may be either. Those that take a group give the bits of a
      * call for each sheet, and end a state that is NEGLIGIBLE after each. */
 
     /* Filters `in`, multiplies `out` by that and `more` together, and returns the state. */
     float (*sheet_weigh)(Sheet *out, const Sheet *in, const Sheet *more, const SheetPole *pole,
                          float state, size_t frames);
 
-    /* Filters a pile into the envelope of a noise, and returns the state. */
+    /* Filters a group into the envelope of a noise, and returns the state. */
     float (*sheet_bursts)(Sheet *out, const Sheet *in, const Bursts *bursts, float state,
                           size_t frames);
 
@@ -171,19 +171,21 @@ typedef struct {
     /* Marks the frames that are over 0, and returns how many they are. */
     size_t (*sheet_marks)(Marks *marks, const Sheet *in);
 
-    /* Writes `sum` and the response to a pile of a resonance with its ring's pole. */
+    /* Writes `sum` and the response to a group of a resonance with its ring's pole. */
     void (*sheet_resonate)(Sheet *out, const Sheet *sum, const Sheet *in, Resonance *resonance,
                            size_t frames);
 
-    /* Fills in a mover's turns for `count` new draws: `noise` at every `stride`th counter. */
-    void (*draw_turns)(Mover *mover, Key key, uint64_t counter, uint32_t stride, size_t count);
+    /* Fills in a varying filter's turns for `count` new draws: `noise` at every `stride`th counter.
+     */
+    void (*draw_turns)(VaryingFilter *varying, Key key, uint64_t counter, uint32_t stride,
+                       size_t count);
 
-    /* Writes `sum` and the responses of up to MOVERS_ABREAST movers, for a pile with at most
-     * CHUNK marks. */
-    void (*sheet_retune)(Sheet *out, const Sheet *sum, const Mover *movers, size_t count,
+    /* Writes `sum` and the responses of up to FILTERS_ABREAST varying filters, for a group with at
+     * most CHUNK marks. */
+    void (*sheet_retune)(Sheet *out, const Sheet *sum, const VaryingFilter *filters, size_t count,
                          const Marks *marks, size_t frames);
 
-    /* Writes a pile in the order of time, through the zeros. */
+    /* Writes a group in the order of time, through the zeros. */
     void (*sheet_unfold)(float *out, const Sheet *in, Zeros *zeros, size_t frames);
 } Kernels;
 

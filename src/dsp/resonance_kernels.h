@@ -93,8 +93,8 @@ INLINED void resonate_steadily(Sheet *out, const Sheet *sum, const Sheet *in,
                                Resonance *restrict resonance, size_t frames, bool is_fed) {
     Ring *ring = &resonance->ring;
     Closing closing = closing_of(resonance);
-    Sheet w[PILE];
-    Pairs handed[PILE];
+    Sheet w[GROUP_CHUNKS];
+    Pairs handed[GROUP_CHUNKS];
     if (is_fed) {
         size_t n = 0;
         for (; n + SHEETS_ABREAST <= chunks_in(frames); n += SHEETS_ABREAST)

@@ -60,7 +60,7 @@ static inline float drawn_turns(const Resonance *resonance) {
     return up < 0.5F ? up : resonance->turns - offset;
 }
 
-enum { MOVERS_ABREAST = 5, MOST_RUNS = CHUNK + 2 * TILE };
+enum { FILTERS_ABREAST = 5, MOST_RUNS = CHUNK + 2 * TILE };
 
 /* A resonance whose pole moves at each mark. At half a turn or more it falls silent. */
 typedef struct {
@@ -69,6 +69,6 @@ typedef struct {
     const Sheet *kicks; /* added to the imaginary part before each frame, or NULL */
     ALIGNED float
         turns[MOST_RUNS]; /* before the first mark, and from each; finite to a tile's end */
-} Mover;
+} VaryingFilter;
 
 #endif

@@ -7,12 +7,12 @@
 
 #define EACH_ROW(k) UNROLLED for (size_t k = 0; (k) < TILE; (k)++)
 
-/* A step that waits on its own results is taken for every sheet of a pile before the next, so that
+/* A step that waits on its own results is taken for every sheet of a group before the next, so that
  * the processor has the neighbours' to do meanwhile. */
 #define EACH_SHEET(n) for (size_t n = 0; (n)*CHUNK < frames; (n)++)
 
-INLINED const Sheet *sheet_or_silence(const Sheet *pile, size_t n) {
-    return pile ? pile + n : &silent_sheet;
+INLINED const Sheet *sheet_or_silence(const Sheet *group, size_t n) {
+    return group ? group + n : &silent_sheet;
 }
 
 INLINED Tile row_of(const Sheet *sheet, size_t k) {
@@ -147,7 +147,7 @@ INLINED float burst(Sheet *restrict out, const Decay *restrict decays,
 
 static inline float sheet_bursts(Sheet *out, const Sheet *in, const Bursts *bursts, float state,
                                  size_t frames) {
-    Decay decays[PILE];
+    Decay decays[GROUP_CHUNKS];
     if (!in)
         return burst(out, decays, bursts, state, frames, false);
     EACH_SHEET(n) begin_decay(decays + n, in + n, NULL, 0, bursts->fade);
@@ -249,7 +249,7 @@ INLINED void unfold_plainly(float *restrict out, const Sheet *restrict in, Zeros
 
 INLINED void unfold_softly(float *restrict out, const Sheet *restrict in, Zeros *restrict zeros,
                            size_t frames) {
-    Decay decays[PILE];
+    Decay decays[GROUP_CHUNKS];
     EACH_SHEET(n) {
         begin_decay(decays + n, in + n, zeros->history, 2, &zeros->pole);
         remember_end(zeros, in + n, frames_of_chunk(n, frames));

@@ -8,9 +8,9 @@
 
 enum {
     TILE = 16,
-    CHUNK = 256, /* the frames that a model renders as one piece */
-    PILE = 8,    /* the most chunks that it may be asked for at once */
-    PILE_FRAMES = PILE * CHUNK,
+    CHUNK = 256,      /* the frames that a model renders as one piece */
+    GROUP_CHUNKS = 8, /* the most chunks that it may be asked for at once */
+    GROUP_FRAMES = GROUP_CHUNKS * CHUNK,
     SIGNAL_FRAMES = CHUNK + TILE,
 };
 

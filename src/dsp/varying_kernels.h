@@ -4,9 +4,9 @@
 
 #include "dsp/resonance_kernels.h"
 
-static inline void draw_turns(Mover *mover, Key key, uint64_t counter, uint32_t stride,
+static inline void draw_turns(VaryingFilter *varying, Key key, uint64_t counter, uint32_t stride,
                               size_t count) {
-    Resonance *resonance = mover->resonance;
+    Resonance *resonance = varying->resonance;
     float draws[LANES], centre = resonance->turns;
     key = key_for(key, counter >> 32);
     for (size_t n = 0; n < whole_tiles(count + 1); n += LANES) {
@@ -15,14 +15,15 @@ static inline void draw_turns(Mover *mover, Key key, uint64_t counter, uint32_t 
             floats_of((Integers)hashed(key, (run - 1) * stride + (uint32_t)counter)) * 0x1p-31F;
         draw = choose(run == 0, (Vector){0} + resonance->draw, draw);
         Vector offset = draw * resonance->reach, up = centre + offset;
-        store(mover->turns + n, choose(up < 0.5F, up, centre - offset));
+        store(varying->turns + n, choose(up < 0.5F, up, centre - offset));
         if (n <= count)
             store(draws, draw);
     }
     resonance->draw = draws[count % LANES];
 }
 
-/* Which of a mover's poles each frame has, counted from the first of its part of the sheet. */
+/* Which of a varying filter's poles each frame has, counted from the first of its part of the
+ * sheet. */
 typedef struct {
     Integers runs[PARTS][TILE];
     size_t firsts[PARTS + 1];
@@ -54,30 +55,31 @@ enum { SILENT_POLES = 2 * TILE - 1 };
 
 enum { COSINES, SINES, ANGLES, POLE_TABLES };
 
-/* Some movers side by side, so that none waits for its own feedback. */
+/* Some varying filters side by side, so that none waits for its own feedback. */
 typedef struct {
-    ALIGNED float poles[POLE_TABLES][MOVERS_ABREAST][MOST_RUNS];
-    Pairs turns[MOVERS_ABREAST], states[MOVERS_ABREAST];
-    const float *in[MOVERS_ABREAST], *kicks;
+    ALIGNED float poles[POLE_TABLES][FILTERS_ABREAST][MOST_RUNS];
+    Pairs turns[FILTERS_ABREAST], states[FILTERS_ABREAST];
+    const float *in[FILTERS_ABREAST], *kicks;
     const RunSheet *sheet;
 } Team;
 
-/* Constants at each call. A kicked mover is alone. */
+/* Constants at each call. A kicked varying filter is alone. */
 typedef struct {
     size_t count;
     bool is_fed, is_dense, is_kicked;
 } Form;
 
-#define EACH_MOVER(m) UNROLLED for (size_t m = 0; (m) < form.count; (m)++)
+#define EACH_FILTER(m) UNROLLED for (size_t m = 0; (m) < form.count; (m)++)
 
 /* The sine is taken from the nearer of 0 and half a turn, to keep low pitches precise. */
-INLINED void list_poles(Team *team, const Mover *movers, size_t first, size_t last, Form form) {
+INLINED void list_poles(Team *team, const VaryingFilter *filters, size_t first, size_t last,
+                        Form form) {
     for (size_t n = first / LANES * LANES; n <= last; n += LANES)
-        EACH_MOVER(m) {
-            Vector turns = load(movers[m].turns + n), zero = {0};
+        EACH_FILTER(m) {
+            Vector turns = load(filters[m].turns + n), zero = {0};
             Integers sounds = turns < 0.5F;
             turns = choose(sounds, turns, zero);
-            Vector radius = choose(sounds, zero + movers[m].resonance->radius, zero);
+            Vector radius = choose(sounds, zero + filters[m].resonance->radius, zero);
             store(team->poles[COSINES][m] + n, radius * sin_quarter(0.25F - turns));
             store(team->poles[SINES][m] + n,
                   radius * sin_quarter(choose(turns < 0.25F, turns, 0.5F - turns)));
@@ -86,7 +88,7 @@ INLINED void list_poles(Team *team, const Mover *movers, size_t first, size_t la
         }
 }
 
-/* One of a mover's tables, from the first pole of a part of the sheet. */
+/* One of a varying filter's tables, from the first pole of a part of the sheet. */
 typedef struct {
     const float *values;
     Vector head; /* read once, since it may straddle two cache lines */
@@ -100,10 +102,10 @@ INLINED Vector pole_at(const PoleTable *table, Integers run, Form form) {
     return form.is_dense ? gathered(table->values, run) : picked(table->head, run);
 }
 
-INLINED void open_tables(PoleTable tables[POLE_TABLES][MOVERS_ABREAST], const Team *team,
+INLINED void open_tables(PoleTable tables[POLE_TABLES][FILTERS_ABREAST], const Team *team,
                          size_t part, Form form) {
     size_t first = team->sheet->firsts[part];
-    EACH_MOVER(m) {
+    EACH_FILTER(m) {
         UNROLLED
         for (size_t t = 0; t < POLE_TABLES; t++)
             tables[t][m] = table_from(team->poles[t][m] + first, form);
@@ -112,25 +114,25 @@ INLINED void open_tables(PoleTable tables[POLE_TABLES][MOVERS_ABREAST], const Te
 
 /* The first time down the rows finds how far each lane's poles turn a state, and what its own
  * input leaves at its end, with a gain of 1. */
-INLINED void find_ends(Team *restrict team, const Mover *movers, Form form) {
+INLINED void find_ends(Team *restrict team, const VaryingFilter *filters, Form form) {
     float kick_re = 0, kick_im = 0; /* i / gain */
     if (form.is_kicked) {
-        float re = movers->resonance->gain_re, im = movers->resonance->gain_im;
+        float re = filters->resonance->gain_re, im = filters->resonance->gain_im;
         kick_re = im / (re * re + im * im);
         kick_im = re / (re * re + im * im);
     }
     for (size_t p = 0; p < PARTS; p++) {
-        PoleTable tables[POLE_TABLES][MOVERS_ABREAST];
+        PoleTable tables[POLE_TABLES][FILTERS_ABREAST];
         open_tables(tables, team, p, form);
-        Vector re[MOVERS_ABREAST], im[MOVERS_ABREAST], zero = {0};
-        Bits angles[MOVERS_ABREAST];
-        EACH_MOVER(m) {
+        Vector re[FILTERS_ABREAST], im[FILTERS_ABREAST], zero = {0};
+        Bits angles[FILTERS_ABREAST];
+        EACH_FILTER(m) {
             re[m] = im[m] = zero;
             angles[m] = (Bits)zero;
         }
         for (size_t k = 0; k < TILE; k++) {
             Integers run = team->sheet->runs[p][k];
-            EACH_MOVER(m) {
+            EACH_FILTER(m) {
                 angles[m] += (Bits)pole_at(&tables[ANGLES][m], run, form);
                 if (!form.is_fed)
                     continue;
@@ -145,7 +147,7 @@ INLINED void find_ends(Team *restrict team, const Mover *movers, Form form) {
                 re[m] = next;
             }
         }
-        EACH_MOVER(m) {
+        EACH_FILTER(m) {
             Integers sounds = (angles[m] & SILENT_POLES) == 0;
             Vector across = magnitude(floats_of((Integers)angles[m])) * 0x1p-32F;
             Vector up = magnitude(floats_of((Integers)(angles[m] - (1U << 30)))) * 0x1p-32F;
@@ -163,17 +165,17 @@ INLINED Pairs carried(Pairs z, Pairs earlier, Pairs turn, float fade) {
 }
 
 #define CARRY(lanes, step)                                                                         \
-    EACH_MOVER(m) {                                                                                \
-        z[m] =                                                                                     \
-            carried(z[m], PAIRS_DELAYED(z[m], lanes), turns[m], movers[m].resonance->fades[step]); \
+    EACH_FILTER(m) {                                                                               \
+        z[m] = carried(z[m], PAIRS_DELAYED(z[m], lanes), turns[m],                                 \
+                       filters[m].resonance->fades[step]);                                         \
         turns[m] = pairs_times(turns[m], PAIRS_DELAYED(turns[m], lanes));                          \
     }
 
 /* From those, the state that each lane starts with, by doubling. */
-INLINED void find_starts(Team *restrict team, const Mover *movers, Form form) {
-    Pairs z[MOVERS_ABREAST], turns[MOVERS_ABREAST];
-    EACH_MOVER(m) {
-        const Resonance *resonance = movers[m].resonance;
+INLINED void find_starts(Team *restrict team, const VaryingFilter *filters, Form form) {
+    Pairs z[FILTERS_ABREAST], turns[FILTERS_ABREAST];
+    EACH_FILTER(m) {
+        const Resonance *resonance = filters[m].resonance;
         Pairs ends = form.is_fed
                          ? pairs_turned(team->states[m], resonance->gain_re, resonance->gain_im)
                          : team->states[m];
@@ -185,29 +187,29 @@ INLINED void find_starts(Team *restrict team, const Mover *movers, Form form) {
     CARRY(2, 1)
     CARRY(4, 2)
     CARRY(8, 3)
-    EACH_MOVER(m) team->states[m] = z[m];
+    EACH_FILTER(m) team->states[m] = z[m];
 }
 
 /* The second time down the rows gives the sound. It leaves the states of row `last`. */
-INLINED void sound_team(Sheet *out, const Sheet *sum, Team *restrict team, const Mover *movers,
-                        size_t last, Form form) {
-    float gains[MOVERS_ABREAST][2]; /* which the stores cannot touch */
-    EACH_MOVER(m) {
-        gains[m][0] = movers[m].resonance->gain_re;
-        gains[m][1] = movers[m].resonance->gain_im;
+INLINED void sound_team(Sheet *out, const Sheet *sum, Team *restrict team,
+                        const VaryingFilter *filters, size_t last, Form form) {
+    float gains[FILTERS_ABREAST][2]; /* which the stores cannot touch */
+    EACH_FILTER(m) {
+        gains[m][0] = filters[m].resonance->gain_re;
+        gains[m][1] = filters[m].resonance->gain_im;
     }
     for (size_t p = 0; p < PARTS; p++) {
-        PoleTable tables[POLE_TABLES][MOVERS_ABREAST];
+        PoleTable tables[POLE_TABLES][FILTERS_ABREAST];
         open_tables(tables, team, p, form);
-        Vector re[MOVERS_ABREAST], im[MOVERS_ABREAST];
-        EACH_MOVER(m) {
+        Vector re[FILTERS_ABREAST], im[FILTERS_ABREAST];
+        EACH_FILTER(m) {
             re[m] = team->states[m].re.parts[p];
             im[m] = team->states[m].im.parts[p];
         }
         for (size_t k = 0, at = p * LANES; k < TILE; k++, at += TILE) {
             Integers run = team->sheet->runs[p][k];
             Vector heard = load(sum->cells + at);
-            EACH_MOVER(m) {
+            EACH_FILTER(m) {
                 Vector c = pole_at(&tables[COSINES][m], run, form);
                 Vector s = pole_at(&tables[SINES][m], run, form);
                 if (form.is_kicked)
@@ -220,7 +222,7 @@ INLINED void sound_team(Sheet *out, const Sheet *sum, Team *restrict team, const
             store(out->cells + at, heard);
             if (k != last)
                 continue;
-            EACH_MOVER(m) {
+            EACH_FILTER(m) {
                 team->states[m].re.parts[p] = re[m];
                 team->states[m].im.parts[p] = im[m];
             }
@@ -228,17 +230,17 @@ INLINED void sound_team(Sheet *out, const Sheet *sum, Team *restrict team, const
     }
 }
 
-/* Some sheets of a pile, which are all dense or all not. */
+/* Some sheets of a group, which are all dense or all not. */
 typedef struct {
     Sheet *out;
     const Sheet *sum;
     const RunSheet *sheets;
-    size_t first, end, frames; /* the frames are those of the whole pile */
+    size_t first, end, frames; /* the frames are those of the whole group */
 } Stretch;
 
-INLINED void move_team(const Stretch *stretch, const Mover *movers, Form form) {
+INLINED void move_team(const Stretch *stretch, const VaryingFilter *filters, Form form) {
     Team team;
-    list_poles(&team, movers, stretch->sheets[stretch->first].firsts[0],
+    list_poles(&team, filters, stretch->sheets[stretch->first].firsts[0],
                stretch->sheets[stretch->end - 1].firsts[PARTS], form);
     for (size_t n = stretch->first; n < stretch->end; n++) {
         size_t frames = frames_of_chunk(n, stretch->frames);
@@ -246,23 +248,23 @@ INLINED void move_team(const Stretch *stretch, const Mover *movers, Form form) {
         const Sheet *sum = sheet_or_silence(stretch->sum, n);
         bool is_fed = form.is_kicked;
         team.sheet = stretch->sheets + n;
-        team.kicks = form.is_kicked ? movers->kicks[n].cells : NULL;
-        EACH_MOVER(m) {
-            is_fed |= movers[m].in != NULL;
-            team.in[m] = sheet_or_silence(movers[m].in, n)->cells;
+        team.kicks = form.is_kicked ? filters->kicks[n].cells : NULL;
+        EACH_FILTER(m) {
+            is_fed |= filters[m].in != NULL;
+            team.in[m] = sheet_or_silence(filters[m].in, n)->cells;
         }
         Form fed = {form.count, true, form.is_dense, form.is_kicked};
         if (is_fed) {
-            find_ends(&team, movers, fed);
-            find_starts(&team, movers, fed);
-            sound_team(stretch->out + n, sum, &team, movers, last, fed);
+            find_ends(&team, filters, fed);
+            find_starts(&team, filters, fed);
+            sound_team(stretch->out + n, sum, &team, filters, last, fed);
         } else {
-            find_ends(&team, movers, form);
-            find_starts(&team, movers, form);
-            sound_team(stretch->out + n, sum, &team, movers, last, form);
+            find_ends(&team, filters, form);
+            find_starts(&team, filters, form);
+            sound_team(stretch->out + n, sum, &team, filters, last, form);
         }
-        EACH_MOVER(m) {
-            Ring *ring = &movers[m].resonance->ring;
+        EACH_FILTER(m) {
+            Ring *ring = &filters[m].resonance->ring;
             ring->re = team.states[m].re.parts[lane / LANES][lane % LANES];
             ring->im = team.states[m].im.parts[lane / LANES][lane % LANES];
             ring_settle(ring, NEGLIGIBLE);
@@ -272,8 +274,9 @@ INLINED void move_team(const Stretch *stretch, const Mover *movers, Form form) {
 
 /* Each form is a function of its own, or every call would set up the constants of all. */
 #define DEFINE_TEAM(name, ...)                                                                     \
-    __attribute__((noinline)) static void name(const Stretch *stretch, const Mover *movers) {      \
-        move_team(stretch, movers, (Form){__VA_ARGS__});                                           \
+    __attribute__((noinline)) static void name(const Stretch *stretch,                             \
+                                               const VaryingFilter *filters) {                     \
+        move_team(stretch, filters, (Form){__VA_ARGS__});                                          \
     }
 
 DEFINE_TEAM(move_dense_kicked, 1, .is_dense = true, .is_kicked = true)
@@ -285,32 +288,32 @@ DEFINE_TEAM(move_three, 3)
 DEFINE_TEAM(move_five, 5)
 
 /* Every form gives the same bits. Narrow vectors have too few registers for a large team. */
-INLINED void move_teams(Stretch stretch, const Mover *movers, size_t count) {
+INLINED void move_teams(Stretch stretch, const VaryingFilter *filters, size_t count) {
     bool is_dense = !CAN_PICK || stretch.sheets[stretch.first].is_dense;
-    for (size_t size; count > 0; count -= size, movers += size, stretch.sum = stretch.out) {
+    for (size_t size; count > 0; count -= size, filters += size, stretch.sum = stretch.out) {
         size_t most = is_dense ? 1 : count == 5 && LANES < 16 ? 3 : count;
-        for (size = 0; size < most && !movers[size].kicks;)
+        for (size = 0; size < most && !filters[size].kicks;)
             size++;
         size = size == 0 ? 1 : size == 4 ? 2 : size;
-        if (movers->kicks)
-            (is_dense ? move_dense_kicked : move_kicked)(&stretch, movers);
+        if (filters->kicks)
+            (is_dense ? move_dense_kicked : move_kicked)(&stretch, filters);
         else if (size == 1)
-            (is_dense ? move_dense : move_one)(&stretch, movers);
+            (is_dense ? move_dense : move_one)(&stretch, filters);
         else if (size == 5 && LANES == 16)
-            move_five(&stretch, movers);
+            move_five(&stretch, filters);
         else
-            (size == 2 ? move_two : move_three)(&stretch, movers);
+            (size == 2 ? move_two : move_three)(&stretch, filters);
     }
 }
 
-static inline void sheet_retune(Sheet *out, const Sheet *sum, const Mover *movers, size_t count,
-                                const Marks *marks, size_t frames) {
-    RunSheet sheets[PILE];
+static inline void sheet_retune(Sheet *out, const Sheet *sum, const VaryingFilter *filters,
+                                size_t count, const Marks *marks, size_t frames) {
+    RunSheet sheets[GROUP_CHUNKS];
     EACH_SHEET(n) count_runs(sheets + n, marks + n, n > 0 ? sheets[n - 1].firsts[PARTS] : 0);
     for (size_t first = 0, end = 0; first < chunks_in(frames); first = end) {
         while (end < chunks_in(frames) && sheets[end].is_dense == sheets[first].is_dense)
             end++;
-        move_teams((Stretch){out, sum, sheets, first, end, frames}, movers, count);
+        move_teams((Stretch){out, sum, sheets, first, end, frames}, filters, count);
     }
 }
 

@@ -185,7 +185,7 @@ static bool has_tremolo(const Instance *instance) {
 }
 
 /* While nothing moves, a lone instance may take several chunks at once. */
-static size_t pile_length(const Voice *voice, size_t frames, size_t room) {
+static size_t group_length(const Voice *voice, size_t frames, size_t room) {
     const Instance *instance = voice->instances.items[0];
     const Model *model = voice->context.model;
     if (!model->reach || voice->ramping || has_tremolo(instance) || frames < CHUNK)
@@ -200,7 +200,7 @@ static size_t pile_length(const Voice *voice, size_t frames, size_t room) {
 static bool render_instance(Voice *voice, Instance **slot, float *const out[2], size_t frames) {
     const VoiceContext *context = &voice->context;
     Instance *instance = *slot;
-    ALIGNED float sound[PILE_FRAMES + TILE];
+    ALIGNED float sound[GROUP_FRAMES + TILE];
     _Static_assert(COUNT_OF(sound) / 2 >= SIGNAL_FRAMES, "both sides of a chunk fit");
     Outcome outcome = context->model->render(instance->state, sound, frames, instance->floor);
     if (outcome == OUT_OF_MEMORY)
@@ -238,7 +238,7 @@ static bool render_chunk(Voice *voice, float *const place[2], size_t room, int64
                      !fader_is_moving(&voice->instances.items[0]->fader);
     float *own[2] = {voice->chunk[0], voice->chunk[1]};
     if (is_direct) {
-        frames = pile_length(voice, frames, room);
+        frames = group_length(voice, frames, room);
         *at += (int64_t)frames;
     }
     for (size_t c = 0; !is_direct && c < voice->context.timeline->channels; c++)

@@ -132,7 +132,7 @@ struct Model {
      * the amplitude `floor`. */
     Outcome (*render)(void *state, Signal out, size_t frames, float floor);
 
-    /* How many frames the next `render` may take, in whole chunks up to a pile. It then gives what
+    /* How many frames the next `render` may take, in whole chunks up to a group. It then gives what
      * a call for each chunk would, and only the last chunk can fall silent. Optional, and not for
      * a stereo model. */
     size_t (*reach)(const void *state, float floor);

@@ -120,24 +120,25 @@ TEST_EACH_CPU(draws_follow_the_noise_and_stay_under_half_the_rate) {
     KERNELS->noise(noise, 7, 1000, 1, CHUNK);
     for (size_t count = 0; count < 40; count++) {
         Resonance resonance = resonance_at(0.9, 0.45, 0.2);
-        Mover mover = {&resonance};
+        VaryingFilter varying = {&resonance};
         double draw = resonance.draw = 0.25F;
-        KERNELS->draw_turns(&mover, 7, 1000, 3, count);
+        KERNELS->draw_turns(&varying, 7, 1000, 3, count);
         for (size_t run = 0; run <= count; run++) {
             draw = run > 0 ? noise[3 * (run - 1)] : draw;
-            ASSERT_NEAR(mover.turns[run], 0.45 + 0.09 * (draw < 0.05 / 0.09 ? draw : -draw), 1e-7);
+            ASSERT_NEAR(varying.turns[run], 0.45 + 0.09 * (draw < 0.05 / 0.09 ? draw : -draw),
+                        1e-7);
         }
         ASSERT_NEAR(resonance.draw, draw, 0);
     }
 }
 
-/* `count` movers, with a mark at about one frame in `spacing`. Some poles are silent. */
-static double movers_error(const Kernels *kernels, size_t count, double spacing) {
+/* `count` varying filters, with a mark at about one frame in `spacing`. Some poles are silent. */
+static double filters_error(const Kernels *kernels, size_t count, double spacing) {
     static const float turns[] = {0,       0.00002F, 0.1F, 0.25F, 0.3F, 0.45F,
                                   0.4999F, 0.01F,    0.2F, 0.5F,  0.33F};
-    Resonance resonances[MOVERS_ABREAST];
-    Mover movers[MOVERS_ABREAST];
-    double complex plain[MOVERS_ABREAST] = {0};
+    Resonance resonances[FILTERS_ABREAST];
+    VaryingFilter filters[FILTERS_ABREAST];
+    double complex plain[FILTERS_ABREAST] = {0};
     double error = 0;
     for (size_t m = 0; m < count; m++)
         resonances[m] = resonance_at(0.999 - 0.02 * (double)m, 0, 0);
@@ -151,21 +152,22 @@ static double movers_error(const Kernels *kernels, size_t count, double spacing)
             marks.lanes[n / TILE] |= (uint32_t)(random_unit(call, n + 999) * spacing < 1)
                                      << n % TILE;
         for (size_t m = 0; m < count; m++) {
-            movers[m] = (Mover){&resonances[m], call % 4 == 3 || (call + m) % 5 == 4 ? NULL : &in,
+            filters[m] =
+                (VaryingFilter){&resonances[m], call % 4 == 3 || (call + m) % 5 == 4 ? NULL : &in,
                                 (call + m) % 7 == 2 ? &kicks : NULL};
             for (size_t run = 0; run < MOST_RUNS; run++)
-                movers[m].turns[run] = turns[(call + 3 * m + run) % COUNT_OF(turns)];
+                filters[m].turns[run] = turns[(call + 3 * m + run) % COUNT_OF(turns)];
         }
-        kernels->sheet_retune(&out, &sum, movers, count, &marks, frames);
+        kernels->sheet_retune(&out, &sum, filters, count, &marks, frames);
         for (size_t n = 0, run = 0; n < frames; n++) {
             double heard = AT(sum, n);
             run += marks.lanes[n / TILE] >> n % TILE & 1;
             for (size_t m = 0; m < count; m++) {
-                double angle = movers[m].turns[run],
+                double angle = filters[m].turns[run],
                        radius = angle < 0.5 ? 0.999 - 0.02 * (double)m : 0;
-                plain[m] = (plain[m] + (movers[m].kicks ? I * AT(kicks, n) : 0)) * radius *
+                plain[m] = (plain[m] + (filters[m].kicks ? I * AT(kicks, n) : 0)) * radius *
                                cexp(2 * M_PI * I * angle) +
-                           (0.1 - 0.05 * I) * (movers[m].in ? AT(in, n) : 0);
+                           (0.1 - 0.05 * I) * (filters[m].in ? AT(in, n) : 0);
                 heard += creal(plain[m]);
             }
             error = worst(error, AT(out, n), heard);
@@ -176,9 +178,9 @@ static double movers_error(const Kernels *kernels, size_t count, double spacing)
 
 TEST_EACH_CPU(resonances_that_move) {
     static const double spacings[] = {1, 10, 20, 70, 1000};
-    for (size_t count = 1; count <= MOVERS_ABREAST; count++)
+    for (size_t count = 1; count <= FILTERS_ABREAST; count++)
         for (size_t s = 0; s < COUNT_OF(spacings); s++)
-            ASSERT_NEAR(movers_error(KERNELS, count, spacings[s]), 0, 1e-5);
+            ASSERT_NEAR(filters_error(KERNELS, count, spacings[s]), 0, 1e-5);
 }
 
 /* A shaker's chain of kernels, with every state that it carries. */
@@ -192,37 +194,37 @@ typedef struct {
 static void run_chain(const Kernels *kernels, Chain *chain, float *out, const Sheet *hits,
                       size_t frames) {
     SheetPole fade;
-    Sheet sound[PILE], sum[PILE];
-    Marks marks[PILE];
-    Mover movers[COUNT_OF(chain->moving)];
+    Sheet sound[GROUP_CHUNKS], sum[GROUP_CHUNKS];
+    Marks marks[GROUP_CHUNKS];
+    VaryingFilter filters[COUNT_OF(chain->moving)];
     sheet_pole_prepare(&fade, 0.95);
     Bursts bursts = {{5, UINT32_MAX - 700 + (uint64_t)chain->frame, 1}, &fade, 1e-7F};
     chain->envelope = kernels->sheet_bursts(sound, hits, &bursts, chain->envelope, frames);
     kernels->sheet_resonate(sum, NULL, sound, &chain->steady, frames);
-    for (size_t m = 0; m < COUNT_OF(movers); m++) {
-        movers[m] = (Mover){&chain->moving[m], sound};
+    for (size_t m = 0; m < COUNT_OF(filters); m++) {
+        filters[m] = (VaryingFilter){&chain->moving[m], sound};
         for (size_t run = 0; run < MOST_RUNS; run++)
-            movers[m].turns[run] = (float)random_unit(m, chain->run + run) / 2;
+            filters[m].turns[run] = (float)random_unit(m, chain->run + run) / 2;
     }
     for (size_t n = 0; n < chunks_in(frames); n++)
         chain->run += kernels->sheet_marks(&marks[n], &hits[n]);
-    kernels->sheet_retune(sum, sum, movers, COUNT_OF(movers), marks, frames);
+    kernels->sheet_retune(sum, sum, filters, COUNT_OF(filters), marks, frames);
     kernels->sheet_unfold(out, sum, &chain->zeros, frames);
     chain->frame += frames;
 }
 
 /* The sheets are sparse, dense and empty, and the states fall to nothing in the empty ones. */
-TEST_EACH_CPU(a_pile_has_the_bits_of_its_sheets_in_turn) {
-    static const double shares[PILE] = {0.02, 0.3, 0.01, 0, 0, 0, 0.02, 0.2};
-    Sheet hits[PILE];
-    for (size_t n = 0; n < PILE_FRAMES; n++)
+TEST_EACH_CPU(a_group_has_the_bits_of_its_sheets_in_turn) {
+    static const double shares[GROUP_CHUNKS] = {0.02, 0.3, 0.01, 0, 0, 0, 0.02, 0.2};
+    Sheet hits[GROUP_CHUNKS];
+    for (size_t n = 0; n < GROUP_FRAMES; n++)
         AT(hits[n / CHUNK], n % CHUNK) = random_unit(1, n) < shares[n / CHUNK] ? 1.0F : 0.0F;
     Resonance quick = resonance_at(0.8, 0.1, 0);
-    for (size_t frames = PILE_FRAMES; frames > CHUNK; frames = frames * 5 / 6) {
+    for (size_t frames = GROUP_FRAMES; frames > CHUNK; frames = frames * 5 / 6) {
         Chain whole = {0, quick, {quick, quick, quick}, {.delay = frames % 3}};
         sheet_pole_prepare(&whole.zeros.pole, frames % 2 ? 0 : 0.5);
         Chain parted = whole;
-        float together[PILE_FRAMES + CHUNK], apart[PILE_FRAMES + CHUNK];
+        float together[GROUP_FRAMES + CHUNK], apart[GROUP_FRAMES + CHUNK];
         run_chain(KERNELS, &whole, together, hits, frames);
         for (size_t n = 0; n < chunks_in(frames); n++)
             run_chain(KERNELS, &parted, apart + n * CHUNK, hits + n, frames_of_chunk(n, frames));
@@ -234,24 +236,24 @@ TEST_EACH_CPU(a_pile_has_the_bits_of_its_sheets_in_turn) {
 }
 
 /* After hours of collisions, the counter of their draws needs a second word. */
-TEST(a_pile_keeps_its_bits_where_the_draws_pass_32_bits) {
+TEST(a_group_keeps_its_bits_where_the_draws_pass_32_bits) {
     SheetPole fade;
     sheet_pole_prepare(&fade, 0.95);
     Hits hits = {0};
-    for (size_t n = 0; n < PILE; n++) {
+    for (size_t n = 0; n < GROUP_CHUNKS; n++) {
         hits.any[n] = hits.may_come[n] = true;
         AT(hits.strengths[n], 10) = AT(hits.strengths[n], 100) = 1;
     }
-    Sheet sounds[2][PILE];
+    Sheet sounds[2][GROUP_CHUNKS];
     for (size_t way = 0; way < 2; way++) {
         ShellMode mode = {resonance_at(0.99, 0.1, 0.2), .lift = 1};
         ShellModes set = {kernels_select(CPU_AVX512), .rise_a_step = 1, .count = 1,
                           .modes = {&mode}, .collisions = UINT32_MAX / MOST_RESONANCES - 4};
-        for (size_t frames = way ? CHUNK : PILE_FRAMES, n = 0; n < PILE_FRAMES; n += frames)
+        for (size_t frames = way ? CHUNK : GROUP_FRAMES, n = 0; n < GROUP_FRAMES; n += frames)
             shell_modes_render(&set, &sounds[way][n / CHUNK],
                                &(Excitation){&hits, {{5, n, 1}, &fade}}, frames);
         ck_assert(set.collisions * MOST_RESONANCES > UINT32_MAX);
     }
-    ck_assert(AT(sounds[0][PILE - 1], 200) != 0);
+    ck_assert(AT(sounds[0][GROUP_CHUNKS - 1], 200) != 0);
     ck_assert_mem_eq(sounds[0], sounds[1], sizeof sounds[0]);
 }

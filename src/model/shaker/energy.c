@@ -144,7 +144,7 @@ void energy_collide(Energy *energy, Hits *hits, size_t frames) {
 
 /* Gestures only add to the energy. The factor of 2 leaves room for rounding. */
 size_t energy_lasting_chunks(const Energy *energy, float floor) {
-    int64_t driven = energy->flow > 0 ? PILE_FRAMES : energy->scrape.length - energy->scrape.age;
+    int64_t driven = energy->flow > 0 ? GROUP_FRAMES : energy->scrape.length - energy->scrape.age;
     for (size_t i = 0; i < energy->shakes.count; i++) {
         int64_t left = energy->shakes.items[i].length - energy->shakes.items[i].age;
         driven = left > driven ? left : driven;
@@ -152,7 +152,7 @@ size_t energy_lasting_chunks(const Energy *energy, float floor) {
     float least = 2 * (floor > NEGLIGIBLE ? floor : NEGLIGIBLE), system = energy->system;
     float fade = flushed(energy->decay.coarse[TILE - 1] * energy->decay.fine[TILE - 1]);
     size_t count = 0;
-    for (; count + 1 < PILE; count++) {
+    for (; count + 1 < GROUP_CHUNKS; count++) {
         system = flushed(system * fade);
         if (system < least && (int64_t)(count + 1) * CHUNK >= driven)
             break;

@@ -34,10 +34,10 @@ void energy_set_decay(Energy *energy, double factor);
 
 bool energy_play(Energy *energy, const Gesture *gesture);
 
-/* Fills in the next `frames`, up to a pile. */
+/* Fills in the next `frames`, up to a group. */
 void energy_collide(Energy *energy, Hits *hits, size_t frames);
 
-/* How many whole chunks, short of a pile, will surely leave `energy_left` over `floor`. */
+/* How many whole chunks, short of a group, will surely leave `energy_left` over `floor`. */
 size_t energy_lasting_chunks(const Energy *energy, float floor);
 
 /* A bound on the energy from now on, if nothing more is played. */

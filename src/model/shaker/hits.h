@@ -6,11 +6,11 @@
 
 #include <stdbool.h>
 
-/* The collisions in each chunk of a pile. */
+/* The collisions in each chunk of a group. */
 typedef struct {
-    Sheet strengths[PILE]; /* by frame */
-    bool any[PILE];
-    bool may_come[PILE]; /* within the whole chunk, however much of it is rendered */
+    Sheet strengths[GROUP_CHUNKS]; /* by frame */
+    bool any[GROUP_CHUNKS];
+    bool may_come[GROUP_CHUNKS]; /* within the whole chunk, however much of it is rendered */
 } Hits;
 
 #endif

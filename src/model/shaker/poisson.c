@@ -18,7 +18,7 @@ static void move_origin(Poisson *poisson, int32_t frames) {
     poisson->now -= frames;
 }
 
-/* The origin moves to the last collision, so that it does not depend on where a pile ends. */
+/* The origin moves to the last collision, so that it does not depend on where a group ends. */
 static void next_batch(Poisson *poisson) {
     poisson->lead += poisson->times[DRAWN_AT_ONCE - 1];
     move_origin(poisson, poisson->frames[DRAWN_AT_ONCE - 1]);

@@ -25,7 +25,7 @@ void poisson_start(Poisson *poisson, const Kernels *kernels, Key key);
 
 void poisson_set_rate(Poisson *poisson, double collisions_a_frame);
 
-/* Fills in the next `frames`, up to a pile, with `strength` for each collision. */
+/* Fills in the next `frames`, up to a group, with `strength` for each collision. */
 void poisson_draw(Poisson *poisson, Hits *hits, float strength, size_t frames);
 
 #endif

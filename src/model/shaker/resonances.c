@@ -91,23 +91,25 @@ static const Sheet *own_sound(const Segment *segment, Sheet *sound, size_t index
 }
 
 /* A click must start in sine phase wherever the pole has moved to, or it is heard as a tick. */
-static void excite_mover(const Segment *segment, Mover *mover, Sheet sheets[2], size_t index) {
-    float re = mover->resonance->gain_re, im = mover->resonance->gain_im, power = re * re + im * im;
-    mover->in = own_noise(segment, &sheets[0], index);
-    if (mover->in && power > 1e-30F &&
+static void excite_varying(const Segment *segment, VaryingFilter *varying, Sheet sheets[2],
+                           size_t index) {
+    float re = varying->resonance->gain_re, im = varying->resonance->gain_im,
+          power = re * re + im * im;
+    varying->in = own_noise(segment, &sheets[0], index);
+    if (varying->in && power > 1e-30F &&
         add_own_clicks(segment, &sheets[1], index, -sqrtf(power), true))
-        mover->kicks = &sheets[1];
+        varying->kicks = &sheets[1];
 }
 
 /* Its pole from each mark on. A step of the rise comes before a collision at the same frame. */
-static void follow_marks(const Segment *segment, Mover *mover, size_t index) {
+static void follow_marks(const Segment *segment, VaryingFilter *varying, size_t index) {
     const ShellModes *set = segment->set;
     ShellMode *mode = set->modes[index];
     const Collision *hit = segment->collisions, *end = hit + segment->collision_count;
-    size_t step = segment->rises ? set->frames_to_rise : PILE_FRAMES;
+    size_t step = segment->rises ? set->frames_to_rise : GROUP_FRAMES;
     float turns = drawn_turns(&mode->filter), lift = mode->lift;
-    memset(mover->turns + segment->mark_count / TILE * TILE, 0, TILE * sizeof(float));
-    mover->turns[0] = turns * lift;
+    memset(varying->turns + segment->mark_count / TILE * TILE, 0, TILE * sizeof(float));
+    varying->turns[0] = turns * lift;
     for (size_t i = 0; i < segment->mark_count; i++) {
         if (segment->marked[i] == step) {
             step += RISE_STEP_FRAMES;
@@ -124,17 +126,17 @@ static void follow_marks(const Segment *segment, Mover *mover, size_t index) {
             }
             hit++;
         }
-        mover->turns[i + 1] = turns * lift;
+        varying->turns[i + 1] = turns * lift;
     }
     mode->lift = lift;
 }
 
-static void plan_moves(const Segment *segment, Mover *mover, size_t index) {
+static void plan_moves(const Segment *segment, VaryingFilter *varying, size_t index) {
     const ShellModes *set = segment->set;
     if (segment->is_listed)
-        follow_marks(segment, mover, index);
+        follow_marks(segment, varying, index);
     else
-        set->kernels->draw_turns(mover, set->key, set->collisions * MOST_RESONANCES + index,
+        set->kernels->draw_turns(varying, set->key, set->collisions * MOST_RESONANCES + index,
                                  MOST_RESONANCES, segment->collision_count);
 }
 
@@ -154,8 +156,8 @@ static void ring_steadily(const Segment *segment, Sheet *out, const Sheet *sum, 
 /* The order of the sum does not depend on which are silent, or on how long the chunk is. */
 static void sum_modes(const Segment *segment, Sheet *out) {
     const ShellModes *set = segment->set;
-    Sheet sounds[2 * MOVERS_ABREAST];
-    _Static_assert(COUNT_OF(sounds) >= PILE, "a shared sound fits");
+    Sheet sounds[2 * FILTERS_ABREAST];
+    _Static_assert(COUNT_OF(sounds) >= GROUP_CHUNKS, "a shared sound fits");
     const Sheet *shared = shared_sound(segment, sounds), *sum = NULL;
     size_t moving[MOST_RESONANCES], moving_count = 0, count = 0;
     for (size_t i = 0; i < set->count; i++) {
@@ -170,18 +172,18 @@ static void sum_modes(const Segment *segment, Sheet *out) {
             sum = out;
         }
     }
-    Mover movers[MOVERS_ABREAST];
+    VaryingFilter filters[FILTERS_ABREAST];
     for (size_t i = 0; i < moving_count; i++) {
-        Mover *mover = &movers[count];
-        mover->resonance = &set->modes[moving[i]]->filter;
-        mover->in = shared;
-        mover->kicks = NULL;
+        VaryingFilter *varying = &filters[count];
+        varying->resonance = &set->modes[moving[i]]->filter;
+        varying->in = shared;
+        varying->kicks = NULL;
         if (set->one_at_a_time)
-            excite_mover(segment, mover, &sounds[2 * count], moving[i]);
-        if (mover->in || ring_is_ringing(&mover->resonance->ring))
-            plan_moves(segment, &movers[count++], moving[i]);
-        if (count == MOVERS_ABREAST || (count > 0 && i + 1 == moving_count)) {
-            set->kernels->sheet_retune(out, sum, movers, count, segment->marks, segment->frames);
+            excite_varying(segment, varying, &sounds[2 * count], moving[i]);
+        if (varying->in || ring_is_ringing(&varying->resonance->ring))
+            plan_moves(segment, &filters[count++], moving[i]);
+        if (count == FILTERS_ABREAST || (count > 0 && i + 1 == moving_count)) {
+            set->kernels->sheet_retune(out, sum, filters, count, segment->marks, segment->frames);
             sum = out;
             count = 0;
         }
@@ -198,7 +200,7 @@ float shell_modes_render(ShellModes *set, Sheet *out, const Excitation *excitati
         set->collisions += segment.collision_count;
         if (segment.rises)
             set->frames_to_rise =
-                (set->frames_to_rise + PILE_FRAMES - segment.frames) % RISE_STEP_FRAMES;
+                (set->frames_to_rise + GROUP_FRAMES - segment.frames) % RISE_STEP_FRAMES;
     }
     float left = 0;
     for (size_t i = 0; i < set->count; i++) {

@@ -40,7 +40,7 @@ typedef struct {
 /* Leaves its state, draw and lift as they are. */
 void shell_mode_set(ShellMode *mode, double radius, double turns, double spread);
 
-/* Writes their sum for up to a pile, and returns a bound on what still rings. */
+/* Writes their sum for up to a group, and returns a bound on what still rings. */
 float shell_modes_render(ShellModes *set, Sheet *out, const Excitation *excitation, size_t frames);
 
 #endif

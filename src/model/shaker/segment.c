@@ -20,7 +20,8 @@ static bool open_segment(Segment *segment) {
     return segment->is_listed || (segment->is_fed && (is_spread || shares_clicks));
 }
 
-/* The draws of one segment must fit in a mover, and their counters must share a high word. */
+/* The draws of one segment must fit in a varying filter, and their counters must share a high word.
+ */
 static bool has_room_for(const Segment *segment, size_t count) {
     uint64_t first = segment->set->collisions * MOST_RESONANCES;
     return segment->collision_count + count <= CHUNK &&
@@ -28,13 +29,13 @@ static bool has_room_for(const Segment *segment, size_t count) {
 }
 
 /* Takes chunks for as long as they are sure to be fed as the first is, or not fed. */
-static void gather_segment(Segment *segment, size_t pile_frames) {
+static void gather_segment(Segment *segment, size_t group_frames) {
     const Hits *hits = segment->excitation->hits;
     bool is_marked = open_segment(segment);
     size_t first = segment->first / CHUNK;
     segment->hits = NULL;
     segment->frames = segment->collision_count = 0;
-    for (size_t n = first; n < chunks_in(pile_frames); n++) {
+    for (size_t n = first; n < chunks_in(group_frames); n++) {
         if (n > first &&
             ((segment->is_listed && segment->is_fed) || hits->may_come[n] != segment->is_fed))
             return;
@@ -48,7 +49,7 @@ static void gather_segment(Segment *segment, size_t pile_frames) {
             return;
         segment->hits = hits->any[n] ? &hits->strengths[first] : segment->hits;
         segment->collision_count += count;
-        segment->frames += frames_of_chunk(n, pile_frames);
+        segment->frames += frames_of_chunk(n, group_frames);
     }
 }
 
@@ -79,12 +80,12 @@ static void list_collisions(Segment *segment) {
 }
 
 void segment_take(Segment *segment, ShellModes *set, const Excitation *excitation, size_t first,
-                  size_t pile_frames) {
+                  size_t group_frames) {
     segment->set = set;
     segment->excitation = excitation;
     segment->first = first;
     segment->rises = set->rise_a_step != 1;
-    gather_segment(segment, pile_frames);
+    gather_segment(segment, group_frames);
     if (segment->is_listed)
         list_collisions(segment);
 }

@@ -1,4 +1,4 @@
-/* Cutting a shaker's pile into segments, and finding the collisions of each. */
+/* Cutting a shaker's group into segments, and finding the collisions of each. */
 #ifndef PHISM_MODEL_SHAKER_SEGMENT_H
 #define PHISM_MODEL_SHAKER_SEGMENT_H
 
@@ -16,18 +16,18 @@ typedef struct {
 typedef struct {
     ShellModes *set;
     const Excitation *excitation;
-    size_t first, frames; /* within the pile */
+    size_t first, frames; /* within the group */
     const Sheet *hits;    /* NULL when there is none */
     Bursts bursts;
     bool is_fed, rises, is_listed;
-    Marks marks[PILE];
+    Marks marks[GROUP_CHUNKS];
     size_t collision_count, mark_count;
     Collision collisions[CHUNK];
     uint16_t marked[CHUNK];
 } Segment;
 
-/* Takes the segment that starts at frame `first` of a pile, once those before it are rendered. */
+/* Takes the segment that starts at frame `first` of a group, once those before it are rendered. */
 void segment_take(Segment *segment, ShellModes *set, const Excitation *excitation, size_t first,
-                  size_t pile_frames);
+                  size_t group_frames);
 
 #endif

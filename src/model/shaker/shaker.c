@@ -146,7 +146,7 @@ static void *create(const Setup *setup) {
 
 /* The envelope is shot noise. With c collisions a frame, each of height 1 and falling by d, its
  * mean is c / (1 - d) and its variance c / (1 - d^2) (Campbell's theorem). The power is the sum of
- * the squared mean and the variance. A click carries a collision's energy, but clicks do not pile
+ * the squared mean and the variance. A click carries a collision's energy, but clicks do not group
  * up into a mean; and resonances excited one at a time share the mean out. */
 static void set_strength(Shaker *shaker, double objects, double click) {
     double d = shaker->collision_factor;

@@ -139,7 +139,7 @@ void shell_tune(Shell *shell, ShellTuning tuning) {
 }
 
 float shell_render(Shell *shell, Signal out, const Excitation *excitation, size_t frames) {
-    Sheet sum[PILE];
+    Sheet sum[GROUP_CHUNKS];
     float ringing = shell_modes_render(&shell->audible, sum, excitation, frames);
     shell->audible.kernels->sheet_unfold(out, sum, &shell->zeros, frames);
     return 2 * ringing / (float)(1 - shell->softening) + shell->audible.envelope * NOISE_CREST;
