@@ -1,6 +1,6 @@
-/* A bank of several resonators, for a whole chunk. It is `resonate_tile` with the chunk turned into
- * a sheet: the same sums in the same order, but none across lanes and none of zeros. This is a part
- * of kernels.c, and of no other file. */
+/* A bank of several resonators, for a whole chunk. It is `resonate_tile` with the chunk turned on
+ * its side: the same sums in the same order, but none across lanes and none of zeros. This is a
+ * part of kernels.c, and of no other file. */
 #ifndef PHISM_DSP_BANK_KERNELS_H
 #define PHISM_DSP_BANK_KERNELS_H
 
@@ -30,7 +30,7 @@ INLINED float *of_tile(Quartet *quartet, size_t tile) {
 }
 
 /* `tile_dot` of each lane. */
-INLINED Tile dot_of_lanes(const Sheet *sheet, const float *weights) {
+INLINED Tile dot_of_lanes(const Transposed *matrix, const float *weights) {
     Tile sums[4];
     UNROLLED
     for (size_t k = 0; k < 4; k++) {
@@ -38,8 +38,8 @@ INLINED Tile dot_of_lanes(const Sheet *sheet, const float *weights) {
         UNROLLED
         for (size_t i = 0; i < 2; i++) {
             size_t j = k + 4 * i;
-            pairs[i] = tile_add_scaled(tile_scaled(row_of(sheet, j), weights[j]),
-                                       row_of(sheet, j + 8), weights[j + 8]);
+            pairs[i] = tile_add_scaled(tile_scaled(row_of(matrix, j), weights[j]),
+                                       row_of(matrix, j + 8), weights[j + 8]);
         }
         sums[k] = tile_add(pairs[0], pairs[1]);
     }
@@ -47,8 +47,9 @@ INLINED Tile dot_of_lanes(const Sheet *sheet, const float *weights) {
 }
 
 /* The states of four resonators from `first` on, at the start of each tile. */
-INLINED void list_states(Quartet *restrict res, Quartet *restrict ims, const Sheet *restrict in,
-                         Bank *restrict bank, const BankTiles *restrict tiles, size_t first) {
+INLINED void list_states(Quartet *restrict res, Quartet *restrict ims,
+                         const Transposed *restrict in, Bank *restrict bank,
+                         const BankTiles *restrict tiles, size_t first) {
     Four c = {0}, s = {0}, re = four_load(bank->re + first), im = four_load(bank->im + first);
     UNROLLED
     for (size_t i = 0; i < 4; i++) {
@@ -74,7 +75,7 @@ INLINED void list_states(Quartet *restrict res, Quartet *restrict ims, const She
 }
 
 /* Each lane starts from rest. */
-INLINED void convolve_lanes(Sheet *restrict out, const Sheet *restrict in,
+INLINED void convolve_lanes(Transposed *restrict out, const Transposed *restrict in,
                             const float *restrict response) {
     for (size_t at = 0; at < TILE; at += LANES)
         EACH_ROW(k) {
@@ -89,7 +90,7 @@ INLINED void convolve_lanes(Sheet *restrict out, const Sheet *restrict in,
 }
 
 /* Adds what the states at the start of each lane ring on with. */
-INLINED void add_ringing(Sheet *restrict sum, const Quartet *res, const Quartet *ims,
+INLINED void add_ringing(Transposed *restrict sum, const Quartet *res, const Quartet *ims,
                          const BankTiles *restrict tiles, size_t count) {
     EACH_PART(down) EACH_PART(across) {
         float *square = sum->cells + (down * TILE + across) * LANES;
@@ -113,7 +114,7 @@ INLINED void add_ringing(Sheet *restrict sum, const Quartet *res, const Quartet 
 
 static inline void resonate_chunk(float *restrict out, const float *restrict in,
                                   Bank *restrict bank, const BankTiles *restrict tiles) {
-    Sheet fed, sum;
+    Transposed fed, sum;
     Quartet res[BANK_WIDTH / 4], ims[BANK_WIDTH / 4];
     STORE_UNFOLDED(fed.cells, k, tile_load(in + k * TILE))
     for (size_t r = 0; r < bank->count; r += 4)

@@ -21,10 +21,10 @@ typedef struct {
     float scale;
 } Noise;
 
-/* A noise under an envelope, which ends with the sheet that leaves it below `faintest`. */
+/* A noise under an envelope, which ends with the chunk that leaves it below `faintest`. */
 typedef struct {
     Noise noise;
-    const SheetPole *fade;
+    const ScanPole *fade;
     float faintest;
 } Bursts;
 
@@ -151,29 +151,29 @@ typedef struct {
      * them in the top bits of `out`. `dither` may be NULL. */
     void (*quantize)(int32_t *out, const float *in, const float *dither, int bits, size_t count);
 
-    /* The rest work on whole sheets, and leave the states that they have after `frames`. An `in` or
-     * `sum` of NULL is silence, and `out` may be either. Those that take a group give the bits of a
-     * call for each sheet, and end a state that is NEGLIGIBLE after each. */
+    /* The rest work on whole transposed chunks, and leave the states that they have after `frames`.
+     * An `in` or `sum` of NULL is silence, and `out` may be either. Those that take a group give
+     * the bits of a call for each chunk, and end a state that is NEGLIGIBLE after each. */
 
     /* Filters `in`, multiplies `out` by that and `more` together, and returns the state. */
-    float (*sheet_weigh)(Sheet *out, const Sheet *in, const Sheet *more, const SheetPole *pole,
-                         float state, size_t frames);
+    float (*scan_weigh)(Transposed *out, const Transposed *in, const Transposed *more,
+                        const ScanPole *pole, float state, size_t frames);
 
     /* Filters a group into the envelope of a noise, and returns the state. */
-    float (*sheet_bursts)(Sheet *out, const Sheet *in, const Bursts *bursts, float state,
-                          size_t frames);
+    float (*scan_bursts)(Transposed *out, const Transposed *in, const Bursts *bursts, float state,
+                         size_t frames);
 
     /* `raised_cosine` and `line`, for `length` frames from `first` on. */
-    void (*sheet_swell)(Sheet *out, float phase, float step, float height, size_t first,
-                        size_t length);
-    void (*sheet_line)(Sheet *out, float value, float step, size_t first, size_t length);
+    void (*scan_swell)(Transposed *out, float phase, float step, float height, size_t first,
+                       size_t length);
+    void (*scan_line)(Transposed *out, float value, float step, size_t first, size_t length);
 
     /* Marks the frames that are over 0, and returns how many they are. */
-    size_t (*sheet_marks)(Marks *marks, const Sheet *in);
+    size_t (*scan_marks)(Marks *marks, const Transposed *in);
 
     /* Writes `sum` and the response to a group of a resonance with its ring's pole. */
-    void (*sheet_resonate)(Sheet *out, const Sheet *sum, const Sheet *in, Resonance *resonance,
-                           size_t frames);
+    void (*scan_resonate)(Transposed *out, const Transposed *sum, const Transposed *in,
+                          Resonance *resonance, size_t frames);
 
     /* Fills in a varying filter's turns for `count` new draws: `noise` at every `stride`th counter.
      */
@@ -182,11 +182,11 @@ typedef struct {
 
     /* Writes `sum` and the responses of up to FILTERS_ABREAST varying filters, for a group with at
      * most CHUNK marks. */
-    void (*sheet_retune)(Sheet *out, const Sheet *sum, const VaryingFilter *filters, size_t count,
-                         const Marks *marks, size_t frames);
+    void (*scan_retune)(Transposed *out, const Transposed *sum, const VaryingFilter *filters,
+                        size_t count, const Marks *marks, size_t frames);
 
     /* Writes a group in the order of time, through the zeros. */
-    void (*sheet_unfold)(float *out, const Sheet *in, Zeros *zeros, size_t frames);
+    void (*scan_untranspose)(float *out, const Transposed *in, Zeros *zeros, size_t frames);
 } Kernels;
 
 typedef enum { CPU_BASELINE, CPU_AVX2, CPU_AVX512, CPU_LEVEL_COUNT } CpuLevel;

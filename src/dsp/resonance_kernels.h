@@ -1,4 +1,5 @@
-/* The kernel for steady resonances on sheets. It is a part of kernels.c, and of no other file. */
+/* The kernel for steady resonances on transposed chunks. It is a part of kernels.c, and of no other
+ * file. */
 #ifndef PHISM_DSP_RESONANCE_KERNELS_H
 #define PHISM_DSP_RESONANCE_KERNELS_H
 
@@ -38,7 +39,7 @@ INLINED Closing closing_of(const Resonance *resonance) {
     return (Closing){re, im, -(re * c + im * s), re * s - im * c};
 }
 
-enum { SHEETS_ABREAST = LANES / 4 };
+enum { CHUNKS_ABREAST = LANES / 4 };
 
 #define HAND_ON(lanes)                                                                             \
     EACH_ABREAST(n)                                                                                \
@@ -46,12 +47,13 @@ enum { SHEETS_ABREAST = LANES / 4 };
                                         ring->coarse_im[lanes]));
 
 /* Finds w with each lane starting from rest, and then by doubling the state that each lane gets
- * from those before it. `count` sheets go side by side. */
-INLINED void begin_resonating(Sheet *restrict w, Pairs *restrict handed, const Sheet *restrict in,
-                              const Ring *restrict ring, Closing closing, size_t count) {
+ * from those before it. `count` chunks go side by side. */
+INLINED void begin_resonating(Transposed *restrict w, Pairs *restrict handed,
+                              const Transposed *restrict in, const Ring *restrict ring,
+                              Closing closing, size_t count) {
     float c = ring->fine_re[0], s = ring->fine_im[0];
-    Tile last[SHEETS_ABREAST][2];
-    Pairs z[SHEETS_ABREAST];
+    Tile last[CHUNKS_ABREAST][2];
+    Pairs z[CHUNKS_ABREAST];
     EACH_ROW(k) EACH_ABREAST(n) {
         Tile row = row_of(in + n, k);
         row = k > 1 ? tile_add_scaled(row, last[n][k % 2], -(c * c + s * s)) : row;
@@ -71,9 +73,9 @@ INLINED void begin_resonating(Sheet *restrict w, Pairs *restrict handed, const S
     EACH_ABREAST(n) handed[n] = z[n];
 }
 
-/* Moves the state past `frames` of one sheet. */
-INLINED void move_ring(Ring *restrict ring, const Sheet *w, const Pairs *handed, Closing closing,
-                       size_t frames, bool is_fed) {
+/* Moves the state past `frames` of one chunk. */
+INLINED void move_ring(Ring *restrict ring, const Transposed *w, const Pairs *handed,
+                       Closing closing, size_t frames, bool is_fed) {
     size_t lane = (frames - 1) / TILE, k = (frames - 1) % TILE;
     float re = ring->coarse_re[lane] * ring->re - ring->coarse_im[lane] * ring->im;
     float im = ring->coarse_re[lane] * ring->im + ring->coarse_im[lane] * ring->re;
@@ -89,25 +91,25 @@ INLINED void move_ring(Ring *restrict ring, const Sheet *w, const Pairs *handed,
 }
 
 /* Silence gives the same bits with `is_fed` as without. */
-INLINED void resonate_steadily(Sheet *out, const Sheet *sum, const Sheet *in,
+INLINED void resonate_steadily(Transposed *out, const Transposed *sum, const Transposed *in,
                                Resonance *restrict resonance, size_t frames, bool is_fed) {
     Ring *ring = &resonance->ring;
     Closing closing = closing_of(resonance);
-    Sheet w[GROUP_CHUNKS];
+    Transposed w[GROUP_CHUNKS];
     Pairs handed[GROUP_CHUNKS];
     if (is_fed) {
         size_t n = 0;
-        for (; n + SHEETS_ABREAST <= chunks_in(frames); n += SHEETS_ABREAST)
-            begin_resonating(w + n, handed + n, in + n, ring, closing, SHEETS_ABREAST);
-        for (; SHEETS_ABREAST > 1 && n < chunks_in(frames); n++)
+        for (; n + CHUNKS_ABREAST <= chunks_in(frames); n += CHUNKS_ABREAST)
+            begin_resonating(w + n, handed + n, in + n, ring, closing, CHUNKS_ABREAST);
+        for (; CHUNKS_ABREAST > 1 && n < chunks_in(frames); n++)
             begin_resonating(w + n, handed + n, in + n, ring, closing, 1);
     }
-    EACH_SHEET(n) {
+    EACH_CHUNK(n) {
         Pairs start = pairs_turned((Pairs){tile_load(ring->coarse_re), tile_load(ring->coarse_im)},
                                    ring->re, ring->im);
         start = is_fed ? pairs_add(start, handed[n]) : start;
         move_ring(ring, w + n, handed + n, closing, frames_of_chunk(n, frames), is_fed);
-        const Sheet *others = sheet_or_silence(sum, n);
+        const Transposed *others = chunk_or_silence(sum, n);
         EACH_ROW(k) {
             Tile row = row_of(others, k);
             if (is_fed && k > 0)
@@ -120,8 +122,8 @@ INLINED void resonate_steadily(Sheet *out, const Sheet *sum, const Sheet *in,
     }
 }
 
-static inline void sheet_resonate(Sheet *out, const Sheet *sum, const Sheet *in,
-                                  Resonance *resonance, size_t frames) {
+static inline void scan_resonate(Transposed *out, const Transposed *sum, const Transposed *in,
+                                 Resonance *resonance, size_t frames) {
     if (in)
         resonate_steadily(out, sum, in, resonance, frames, true);
     else

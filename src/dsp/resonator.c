@@ -45,7 +45,7 @@ void one_pole_prepare(OnePole *pole, double factor) {
     }
 }
 
-void sheet_pole_prepare(SheetPole *pole, double factor) {
+void scan_pole_prepare(ScanPole *pole, double factor) {
     double fine = 1, coarse = 1;
     for (size_t k = 0; k < TILE; k++)
         pole->fine[k] = flushed((float)(fine *= factor));

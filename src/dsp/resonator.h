@@ -36,7 +36,7 @@ void resonator_after_pole(Resonator resonator, double pole, Resonator parts[2]);
 double resonator_correlation(Resonator a, Resonator b, size_t lag);
 
 void one_pole_prepare(OnePole *pole, double factor);
-void sheet_pole_prepare(SheetPole *pole, double factor);
+void scan_pole_prepare(ScanPole *pole, double factor);
 
 /* Leaves the state as it is. */
 void bank_set(Bank *bank, size_t index, Resonator resonator);

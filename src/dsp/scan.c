@@ -1,6 +1,6 @@
 #include "dsp/scan.h"
 
-const Sheet silent_sheet = {{0}};
+const Transposed transposed_silence = {{0}};
 
 size_t marks_list(const Marks *marks, uint16_t frames[CHUNK]) {
     size_t count = 0;

@@ -1,4 +1,5 @@
-/* A chunk turned on its side: each lane holds a tile of frames, and a row is one frame of every
+/* What the scan kernels work on: a chunk, transposed as a 16 by 16 matrix.
+ * Each lane holds a tile of frames, and a row is one frame of every
  * tile. A filter then runs down the rows, all lanes at once, and each lane may have its own poles.
  * What a lane hands on to the next is added afterwards. */
 #ifndef PHISM_DSP_SCAN_H
@@ -8,21 +9,21 @@
 
 #include <stdint.h>
 
-_Static_assert(CHUNK == TILE * TILE, "a sheet is square");
+_Static_assert(CHUNK == TILE * TILE, "a transposed chunk is square");
 
 typedef struct {
     ALIGNED float cells[CHUNK];
-} Sheet;
+} Transposed;
 
-extern const Sheet silent_sheet;
+extern const Transposed transposed_silence;
 
 static inline size_t cell_of(size_t frame) {
     uint8_t n = (uint8_t)frame;
     return (uint8_t)(n << 4 | n >> 4);
 }
 
-static inline void sheet_clear(Sheet *sheet) {
-    signal_clear(sheet->cells, CHUNK - TILE);
+static inline void transposed_clear(Transposed *matrix) {
+    signal_clear(matrix->cells, CHUNK - TILE);
 }
 
 /* Some of a chunk's frames: bit k of lane j is frame TILE j + k. */
@@ -33,16 +34,16 @@ typedef struct {
 /* Lists them in order, and returns how many there are. */
 size_t marks_list(const Marks *marks, uint16_t frames[CHUNK]);
 
-/* y[n] = factor y[n-1] + x[n], unrolled over a sheet. */
+/* y[n] = factor y[n-1] + x[n], unrolled over a chunk. */
 typedef struct {
     float fine[TILE], coarse[TILE]; /* factor^(k+1) and factor^(k TILE) */
-} SheetPole;
+} ScanPole;
 
 /* 1 - z^-delay, for a delay of 1 or 2, or nothing for 0. A delay of 2 is followed by the pole. */
 typedef struct {
     size_t delay;
     float history[2];
-    SheetPole pole;
+    ScanPole pole;
     float last;
 } Zeros;
 
@@ -65,8 +66,8 @@ enum { FILTERS_ABREAST = 5, MOST_RUNS = CHUNK + 2 * TILE };
 /* A resonance whose pole moves at each mark. At half a turn or more it falls silent. */
 typedef struct {
     Resonance *resonance;
-    const Sheet *in;    /* NULL for silence */
-    const Sheet *kicks; /* added to the imaginary part before each frame, or NULL */
+    const Transposed *in;    /* NULL for silence */
+    const Transposed *kicks; /* added to the imaginary part before each frame, or NULL */
     ALIGNED float
         turns[MOST_RUNS]; /* before the first mark, and from each; finite to a tile's end */
 } VaryingFilter;

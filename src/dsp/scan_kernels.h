@@ -1,4 +1,16 @@
-/* The kernels for envelopes on sheets. They are a part of kernels.c, and of no other file. */
+/* The scan kernels: a parallel prefix scan of the linear recurrence
+ *
+ *     y[n] = a y[n-1] + x[n]
+ *
+ * over a transposed chunk, in which lane j and row k hold frame n = 16 j + k.
+ *
+ * 1. Every lane runs down its rows from rest:  u[j][k] = a u[j][k-1] + x[16 j + k].
+ * 2. The lanes' ends are scanned by doubling:  s[j] = a^16 s[j-1] + u[j-1][15], from s[0] = y[-1].
+ * 3. Each row takes its share of that:         y[16 j + k] = u[j][k] + a^(k+1) s[j].
+ *
+ * Here `a` is real, for envelopes. resonance_kernels.h has a pair of complex poles in its place,
+ * and varying_kernels.h one that changes with n. They are a part of kernels.c, and of no other
+ * file. */
 #ifndef PHISM_DSP_SCAN_KERNELS_H
 #define PHISM_DSP_SCAN_KERNELS_H
 
@@ -7,20 +19,20 @@
 
 #define EACH_ROW(k) UNROLLED for (size_t k = 0; (k) < TILE; (k)++)
 
-/* A step that waits on its own results is taken for every sheet of a group before the next, so that
+/* A step that waits on its own results is taken for every chunk of a group before the next, so that
  * the processor has the neighbours' to do meanwhile. */
-#define EACH_SHEET(n) for (size_t n = 0; (n)*CHUNK < frames; (n)++)
+#define EACH_CHUNK(n) for (size_t n = 0; (n)*CHUNK < frames; (n)++)
 
-INLINED const Sheet *sheet_or_silence(const Sheet *group, size_t n) {
-    return group ? group + n : &silent_sheet;
+INLINED const Transposed *chunk_or_silence(const Transposed *group, size_t n) {
+    return group ? group + n : &transposed_silence;
 }
 
-INLINED Tile row_of(const Sheet *sheet, size_t k) {
-    return tile_load(sheet->cells + k * TILE);
+INLINED Tile row_of(const Transposed *matrix, size_t k) {
+    return tile_load(matrix->cells + k * TILE);
 }
 
-INLINED void set_row(Sheet *sheet, size_t k, Tile row) {
-    tile_store(sheet->cells + k * TILE, row);
+INLINED void set_row(Transposed *matrix, size_t k, Tile row) {
+    tile_store(matrix->cells + k * TILE, row);
 }
 
 /* What each lane has before its first frame, given what each has at its last. */
@@ -28,7 +40,7 @@ INLINED Tile handed_on(Tile ends, float first) {
     return tile_add(tile_delayed_1(ends), (Tile){{{first}}});
 }
 
-/* A decay of what is fed to a sheet, before its state is known. The rows go in four groups, which
+/* A decay of what is fed to a chunk, before its state is known. The rows go in four groups, which
  * need not wait for each other, and the lanes by doubling. */
 typedef struct {
     Tile rows[TILE]; /* from the start of their group */
@@ -37,7 +49,7 @@ typedef struct {
 } Decay;
 
 /* The input less its value `delay` frames before, which is 1 or 2; or as it is, for 0. */
-INLINED Tile row_through_zeros(const Sheet *in, const float *history, size_t delay, size_t k) {
+INLINED Tile row_through_zeros(const Transposed *in, const float *history, size_t delay, size_t k) {
     if (delay == 0)
         return row_of(in, k);
     Tile earlier = k >= delay ? row_of(in, k - delay)
@@ -45,8 +57,8 @@ INLINED Tile row_through_zeros(const Sheet *in, const float *history, size_t del
     return tile_minus(row_of(in, k), earlier);
 }
 
-INLINED void begin_decay(Decay *restrict decay, const Sheet *restrict in, const float *history,
-                         size_t delay, const SheetPole *restrict pole) {
+INLINED void begin_decay(Decay *restrict decay, const Transposed *restrict in, const float *history,
+                         size_t delay, const ScanPole *restrict pole) {
     Tile row, through;
     float fade = pole->fine[0], group_fade = pole->fine[3];
     EACH_ROW(k) {
@@ -74,7 +86,7 @@ typedef struct {
 } Lead;
 
 /* Silence gives the same bits with `is_fed` as without, when `decay` is not read. */
-INLINED Lead lead_of(const Decay *decay, const SheetPole *pole, float state, bool is_fed) {
+INLINED Lead lead_of(const Decay *decay, const ScanPole *pole, float state, bool is_fed) {
     Lead lead = {{tile_scaled(tile_load(pole->coarse), state)}, four_load(pole->fine)};
     lead.befores[0] = is_fed ? tile_add(lead.befores[0], decay->handed) : lead.befores[0];
     UNROLLED
@@ -90,17 +102,17 @@ INLINED Tile decayed_row(const Decay *decay, const Lead *lead, size_t k, bool is
     return is_fed ? tile_add(decay->rows[k], left) : left;
 }
 
-/* The state after `frames` of one sheet. */
+/* The state after `frames` of one chunk. */
 INLINED float decayed_state(const Decay *decay, const Lead *lead, size_t frames, bool is_fed) {
     if (frames == CHUNK)
         return decayed_row(decay, lead, TILE - 1, is_fed).parts[PARTS - 1][LANES - 1];
-    Sheet spare;
+    Transposed spare;
     EACH_ROW(k) set_row(&spare, k, decayed_row(decay, lead, k, is_fed));
     return spare.cells[cell_of(frames - 1)];
 }
 
-INLINED float weigh(Sheet *out, const Sheet *in, const Sheet *more, const SheetPole *restrict pole,
-                    float state, size_t frames, bool is_fed) {
+INLINED float weigh(Transposed *out, const Transposed *in, const Transposed *more,
+                    const ScanPole *restrict pole, float state, size_t frames, bool is_fed) {
     Decay decay;
     if (is_fed)
         begin_decay(&decay, in, NULL, 0, pole);
@@ -118,16 +130,16 @@ INLINED float weigh(Sheet *out, const Sheet *in, const Sheet *more, const SheetP
     return state;
 }
 
-static inline float sheet_weigh(Sheet *out, const Sheet *in, const Sheet *more,
-                                const SheetPole *pole, float state, size_t frames) {
+static inline float scan_weigh(Transposed *out, const Transposed *in, const Transposed *more,
+                               const ScanPole *pole, float state, size_t frames) {
     return in ? weigh(out, in, more, pole, state, frames, true)
               : weigh(out, in, more, pole, state, frames, false);
 }
 
-INLINED float burst(Sheet *restrict out, const Decay *restrict decays,
+INLINED float burst(Transposed *restrict out, const Decay *restrict decays,
                     const Bursts *restrict bursts, float state, size_t frames, bool is_fed) {
     float scale = bursts->noise.scale * 0x1p-31F;
-    EACH_SHEET(n) {
+    EACH_CHUNK(n) {
         uint64_t counter = bursts->noise.counter + n * CHUNK;
         Key key = key_for(bursts->noise.key, counter >> 32);
         Lead lead = lead_of(decays + n, bursts->fade, state, is_fed);
@@ -145,12 +157,12 @@ INLINED float burst(Sheet *restrict out, const Decay *restrict decays,
     return state;
 }
 
-static inline float sheet_bursts(Sheet *out, const Sheet *in, const Bursts *bursts, float state,
-                                 size_t frames) {
+static inline float scan_bursts(Transposed *out, const Transposed *in, const Bursts *bursts,
+                                float state, size_t frames) {
     Decay decays[GROUP_CHUNKS];
     if (!in)
         return burst(out, decays, bursts, state, frames, false);
-    EACH_SHEET(n) begin_decay(decays + n, in + n, NULL, 0, bursts->fade);
+    EACH_CHUNK(n) begin_decay(decays + n, in + n, NULL, 0, bursts->fade);
     return burst(out, decays, bursts, state, frames, true);
 }
 
@@ -164,8 +176,8 @@ INLINED Integers ages_of(size_t part, size_t first) {
 }
 
 /* sin(a + b), with a by the lane and b by the row. */
-static inline void sheet_swell(Sheet *out, float phase, float step, float height, size_t first,
-                               size_t length) {
+static inline void scan_swell(Transposed *out, float phase, float step, float height, size_t first,
+                              size_t length) {
     float sines[TILE], cosines[TILE];
     for (size_t part = 0; part < TILE; part += LANES) {
         Vector b = ramp_from(part) * (step * 0.5F);
@@ -183,7 +195,8 @@ static inline void sheet_swell(Sheet *out, float phase, float step, float height
     }
 }
 
-static inline void sheet_line(Sheet *out, float value, float step, size_t first, size_t length) {
+static inline void scan_line(Transposed *out, float value, float step, size_t first,
+                             size_t length) {
     for (size_t part = 0; part < TILE; part += LANES) {
         Integers age = ages_of(part, first);
         for (size_t k = 0; k < TILE; k++, age += 1)
@@ -191,7 +204,7 @@ static inline void sheet_line(Sheet *out, float value, float step, size_t first,
     }
 }
 
-static inline size_t sheet_marks(Marks *marks, const Sheet *in) {
+static inline size_t scan_marks(Marks *marks, const Transposed *in) {
     Bits counts = {0};
     for (size_t part = 0; part < TILE; part += LANES) {
         Bits bits = {0};
@@ -224,7 +237,7 @@ INLINED void store_turned(float *out, Vector square[LANES]) {
     }
 }
 
-/* Turns the sheet whose row k is that expression, a square at a time. */
+/* Turns the chunk whose row k is that expression, a square at a time. */
 #define STORE_UNFOLDED(out, k, row)                                                                \
     EACH_PART(across) EACH_PART(down) {                                                            \
         Vector square[LANES];                                                                      \
@@ -234,27 +247,27 @@ INLINED void store_turned(float *out, Vector square[LANES]) {
         store_turned((out) + (across * TILE + down) * LANES, square);                              \
     }
 
-INLINED void remember_end(Zeros *zeros, const Sheet *in, size_t frames) {
+INLINED void remember_end(Zeros *zeros, const Transposed *in, size_t frames) {
     zeros->history[0] = frames > 1 ? in->cells[cell_of(frames - 2)] : zeros->history[1];
     zeros->history[1] = in->cells[cell_of(frames - 1)];
 }
 
-INLINED void unfold_plainly(float *restrict out, const Sheet *restrict in, Zeros *restrict zeros,
-                            size_t frames, size_t delay) {
-    EACH_SHEET(n) {
+INLINED void unfold_plainly(float *restrict out, const Transposed *restrict in,
+                            Zeros *restrict zeros, size_t frames, size_t delay) {
+    EACH_CHUNK(n) {
         STORE_UNFOLDED(out + n * CHUNK, k, row_through_zeros(in + n, zeros->history, delay, k))
         remember_end(zeros, in + n, frames_of_chunk(n, frames));
     }
 }
 
-INLINED void unfold_softly(float *restrict out, const Sheet *restrict in, Zeros *restrict zeros,
-                           size_t frames) {
+INLINED void unfold_softly(float *restrict out, const Transposed *restrict in,
+                           Zeros *restrict zeros, size_t frames) {
     Decay decays[GROUP_CHUNKS];
-    EACH_SHEET(n) {
+    EACH_CHUNK(n) {
         begin_decay(decays + n, in + n, zeros->history, 2, &zeros->pole);
         remember_end(zeros, in + n, frames_of_chunk(n, frames));
     }
-    EACH_SHEET(n) {
+    EACH_CHUNK(n) {
         Lead lead = lead_of(decays + n, &zeros->pole, zeros->last, true);
         STORE_UNFOLDED(out + n * CHUNK, k, decayed_row(decays + n, &lead, k, true))
         zeros->last =
@@ -263,8 +276,8 @@ INLINED void unfold_softly(float *restrict out, const Sheet *restrict in, Zeros 
     }
 }
 
-static inline void sheet_unfold(float *restrict out, const Sheet *restrict in,
-                                Zeros *restrict zeros, size_t frames) {
+static inline void scan_untranspose(float *restrict out, const Transposed *restrict in,
+                                    Zeros *restrict zeros, size_t frames) {
     if (zeros->delay == 0)
         unfold_plainly(out, in, zeros, frames, 0);
     else if (zeros->delay == 1)

@@ -23,16 +23,16 @@ static inline void draw_turns(VaryingFilter *varying, Key key, uint64_t counter,
 }
 
 /* Which of a varying filter's poles each frame has, counted from the first of its part of the
- * sheet. */
+ * chunk. */
 typedef struct {
     Integers runs[PARTS][TILE];
     size_t firsts[PARTS + 1];
     bool is_dense; /* the poles of a part do not fit in a vector */
-} RunSheet;
+} RunMatrix;
 
-static inline void count_runs(RunSheet *sheet, const Marks *marks, size_t first) {
-    sheet->firsts[0] = first;
-    sheet->is_dense = !CAN_PICK;
+static inline void count_runs(RunMatrix *matrix, const Marks *marks, size_t first) {
+    matrix->firsts[0] = first;
+    matrix->is_dense = !CAN_PICK;
     for (size_t p = 0; p < PARTS; p++) {
         Integers bits;
         memcpy(&bits, marks->lanes + p * LANES, sizeof bits);
@@ -42,10 +42,10 @@ static inline void count_runs(RunSheet *sheet, const Marks *marks, size_t first)
         counts = (counts + (counts >> 8)) & 0x1F;
         Tile sums = tile_running_sums((Tile){{floats_of(counts)}});
         Integers run = __builtin_convertvector(sums.parts[0], Integers);
-        sheet->firsts[p + 1] = sheet->firsts[p] + (size_t)run[LANES - 1];
-        sheet->is_dense |= run[LANES - 1] >= LANES;
+        matrix->firsts[p + 1] = matrix->firsts[p] + (size_t)run[LANES - 1];
+        matrix->is_dense |= run[LANES - 1] >= LANES;
         run -= counts;
-        EACH_ROW(k) sheet->runs[p][k] = run += bits >> k & 1;
+        EACH_ROW(k) matrix->runs[p][k] = run += bits >> k & 1;
     }
 }
 
@@ -60,7 +60,7 @@ typedef struct {
     ALIGNED float poles[POLE_TABLES][FILTERS_ABREAST][MOST_RUNS];
     Pairs turns[FILTERS_ABREAST], states[FILTERS_ABREAST];
     const float *in[FILTERS_ABREAST], *kicks;
-    const RunSheet *sheet;
+    const RunMatrix *matrix;
 } Team;
 
 /* Constants at each call. A kicked varying filter is alone. */
@@ -88,7 +88,7 @@ INLINED void list_poles(Team *team, const VaryingFilter *filters, size_t first, 
         }
 }
 
-/* One of a varying filter's tables, from the first pole of a part of the sheet. */
+/* One of a varying filter's tables, from the first pole of a part of the chunk. */
 typedef struct {
     const float *values;
     Vector head; /* read once, since it may straddle two cache lines */
@@ -104,7 +104,7 @@ INLINED Vector pole_at(const PoleTable *table, Integers run, Form form) {
 
 INLINED void open_tables(PoleTable tables[POLE_TABLES][FILTERS_ABREAST], const Team *team,
                          size_t part, Form form) {
-    size_t first = team->sheet->firsts[part];
+    size_t first = team->matrix->firsts[part];
     EACH_FILTER(m) {
         UNROLLED
         for (size_t t = 0; t < POLE_TABLES; t++)
@@ -131,7 +131,7 @@ INLINED void find_ends(Team *restrict team, const VaryingFilter *filters, Form f
             angles[m] = (Bits)zero;
         }
         for (size_t k = 0; k < TILE; k++) {
-            Integers run = team->sheet->runs[p][k];
+            Integers run = team->matrix->runs[p][k];
             EACH_FILTER(m) {
                 angles[m] += (Bits)pole_at(&tables[ANGLES][m], run, form);
                 if (!form.is_fed)
@@ -191,7 +191,7 @@ INLINED void find_starts(Team *restrict team, const VaryingFilter *filters, Form
 }
 
 /* The second time down the rows gives the sound. It leaves the states of row `last`. */
-INLINED void sound_team(Sheet *out, const Sheet *sum, Team *restrict team,
+INLINED void sound_team(Transposed *out, const Transposed *sum, Team *restrict team,
                         const VaryingFilter *filters, size_t last, Form form) {
     float gains[FILTERS_ABREAST][2]; /* which the stores cannot touch */
     EACH_FILTER(m) {
@@ -207,7 +207,7 @@ INLINED void sound_team(Sheet *out, const Sheet *sum, Team *restrict team,
             im[m] = team->states[m].im.parts[p];
         }
         for (size_t k = 0, at = p * LANES; k < TILE; k++, at += TILE) {
-            Integers run = team->sheet->runs[p][k];
+            Integers run = team->matrix->runs[p][k];
             Vector heard = load(sum->cells + at);
             EACH_FILTER(m) {
                 Vector c = pole_at(&tables[COSINES][m], run, form);
@@ -230,28 +230,28 @@ INLINED void sound_team(Sheet *out, const Sheet *sum, Team *restrict team,
     }
 }
 
-/* Some sheets of a group, which are all dense or all not. */
+/* Some chunks of a group, which are all dense or all not. */
 typedef struct {
-    Sheet *out;
-    const Sheet *sum;
-    const RunSheet *sheets;
+    Transposed *out;
+    const Transposed *sum;
+    const RunMatrix *chunks;
     size_t first, end, frames; /* the frames are those of the whole group */
 } Stretch;
 
 INLINED void move_team(const Stretch *stretch, const VaryingFilter *filters, Form form) {
     Team team;
-    list_poles(&team, filters, stretch->sheets[stretch->first].firsts[0],
-               stretch->sheets[stretch->end - 1].firsts[PARTS], form);
+    list_poles(&team, filters, stretch->chunks[stretch->first].firsts[0],
+               stretch->chunks[stretch->end - 1].firsts[PARTS], form);
     for (size_t n = stretch->first; n < stretch->end; n++) {
         size_t frames = frames_of_chunk(n, stretch->frames);
         size_t lane = (frames - 1) / TILE, last = (frames - 1) % TILE;
-        const Sheet *sum = sheet_or_silence(stretch->sum, n);
+        const Transposed *sum = chunk_or_silence(stretch->sum, n);
         bool is_fed = form.is_kicked;
-        team.sheet = stretch->sheets + n;
+        team.matrix = stretch->chunks + n;
         team.kicks = form.is_kicked ? filters->kicks[n].cells : NULL;
         EACH_FILTER(m) {
             is_fed |= filters[m].in != NULL;
-            team.in[m] = sheet_or_silence(filters[m].in, n)->cells;
+            team.in[m] = chunk_or_silence(filters[m].in, n)->cells;
         }
         Form fed = {form.count, true, form.is_dense, form.is_kicked};
         if (is_fed) {
@@ -289,7 +289,7 @@ DEFINE_TEAM(move_five, 5)
 
 /* Every form gives the same bits. Narrow vectors have too few registers for a large team. */
 INLINED void move_teams(Stretch stretch, const VaryingFilter *filters, size_t count) {
-    bool is_dense = !CAN_PICK || stretch.sheets[stretch.first].is_dense;
+    bool is_dense = !CAN_PICK || stretch.chunks[stretch.first].is_dense;
     for (size_t size; count > 0; count -= size, filters += size, stretch.sum = stretch.out) {
         size_t most = is_dense ? 1 : count == 5 && LANES < 16 ? 3 : count;
         for (size = 0; size < most && !filters[size].kicks;)
@@ -306,14 +306,14 @@ INLINED void move_teams(Stretch stretch, const VaryingFilter *filters, size_t co
     }
 }
 
-static inline void sheet_retune(Sheet *out, const Sheet *sum, const VaryingFilter *filters,
-                                size_t count, const Marks *marks, size_t frames) {
-    RunSheet sheets[GROUP_CHUNKS];
-    EACH_SHEET(n) count_runs(sheets + n, marks + n, n > 0 ? sheets[n - 1].firsts[PARTS] : 0);
+static inline void scan_retune(Transposed *out, const Transposed *sum, const VaryingFilter *filters,
+                               size_t count, const Marks *marks, size_t frames) {
+    RunMatrix chunks[GROUP_CHUNKS];
+    EACH_CHUNK(n) count_runs(chunks + n, marks + n, n > 0 ? chunks[n - 1].firsts[PARTS] : 0);
     for (size_t first = 0, end = 0; first < chunks_in(frames); first = end) {
-        while (end < chunks_in(frames) && sheets[end].is_dense == sheets[first].is_dense)
+        while (end < chunks_in(frames) && chunks[end].is_dense == chunks[first].is_dense)
             end++;
-        move_teams((Stretch){out, sum, sheets, first, end, frames}, filters, count);
+        move_teams((Stretch){out, sum, chunks, first, end, frames}, filters, count);
     }
 }
 

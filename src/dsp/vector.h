@@ -134,7 +134,7 @@ typedef struct {
 
 #define EACH_PART(p) UNROLLED for (size_t p = 0; (p) < PARTS; (p)++)
 
-/* Over the `count` tiles or sheets that take a step side by side. */
+/* Over the `count` tiles or chunks that take a step side by side. */
 #define EACH_ABREAST(n) UNROLLED for (size_t n = 0; (n) < count; (n)++)
 
 INLINED Four four_load(const float *from) {

@@ -1,29 +1,30 @@
-/* Each kernel for sheets, on each instruction set, against a plain loop in double. */
+/* Each kernel for transposed chunks, on each instruction set, against a plain loop in double. */
 #include "model/shaker/resonances.h"
 #include "support/kernels.h"
 
-#define AT(sheet, frame) (sheet).cells[(frame) % TILE * TILE + (frame) / TILE]
+#define AT(matrix, frame) (matrix).cells[(frame) % TILE * TILE + (frame) / TILE]
 
-static Sheet filled(Key key) {
-    Sheet sheet;
-    fill(sheet.cells, CHUNK, key);
-    return sheet;
+static Transposed filled(Key key) {
+    Transposed matrix;
+    fill(matrix.cells, CHUNK, key);
+    return matrix;
 }
 
 static double envelope_error(const Kernels *kernels, double factor) {
-    SheetPole pole;
-    sheet_pole_prepare(&pole, factor);
+    ScanPole pole;
+    scan_pole_prepare(&pole, factor);
     float weight = 0, burst = 0;
     double plain = 0, error = 0;
     for (size_t call = 0; call < 2 * COUNT_OF(lengths); call++) {
         size_t frames = lengths[call % COUNT_OF(lengths)];
-        Sheet in = filled(call), more = filled(100), before = filled(101), weighed = before, sound;
-        const Sheet *input = call % 3 == 2 ? NULL : &in;
+        Transposed in = filled(call), more = filled(100), before = filled(101), weighed = before,
+                   sound;
+        const Transposed *input = call % 3 == 2 ? NULL : &in;
         Signal noise;
         kernels->noise(noise, 5, 1000 * call, 0.5F, CHUNK);
         weight =
-            kernels->sheet_weigh(&weighed, input, call % 2 ? &more : NULL, &pole, weight, frames);
-        burst = kernels->sheet_bursts(
+            kernels->scan_weigh(&weighed, input, call % 2 ? &more : NULL, &pole, weight, frames);
+        burst = kernels->scan_bursts(
             &sound, input, &(Bursts){{5, 1000 * call, 0.5F}, &pole, -INFINITY}, burst, frames);
         for (size_t n = 0; n < frames; n++) {
             plain = factor * plain + (input ? AT(in, n) : 0);
@@ -43,9 +44,9 @@ TEST_EACH_CPU(envelopes) {
 TEST_EACH_CPU(swells_and_lines_cover_their_frames_and_no_others) {
     for (size_t call = 0; call < COUNT_OF(lengths); call++) {
         size_t length = lengths[call], first = (CHUNK - length) / 3;
-        Sheet before = filled(call), out = before;
-        KERNELS->sheet_swell(&out, 0.1F, 0.003F, 3, first, length);
-        KERNELS->sheet_line(&out, 1, -0.002F, first, length);
+        Transposed before = filled(call), out = before;
+        KERNELS->scan_swell(&out, 0.1F, 0.003F, 3, first, length);
+        KERNELS->scan_line(&out, 1, -0.002F, first, length);
         for (size_t n = 0; n < CHUNK; n++) {
             double x = (double)(n - first);
             double added = 1 - 0.002 * x + 1.5 * (1 - cos(2 * M_PI * (0.1 + 0.003 * x)));
@@ -55,10 +56,10 @@ TEST_EACH_CPU(swells_and_lines_cover_their_frames_and_no_others) {
 }
 
 TEST_EACH_CPU(marks_are_the_frames_over_zero) {
-    Sheet in = filled(3);
+    Transposed in = filled(3);
     Marks marks;
     uint16_t frames[CHUNK];
-    size_t count = KERNELS->sheet_marks(&marks, &in), found = 0;
+    size_t count = KERNELS->scan_marks(&marks, &in), found = 0;
     ck_assert_uint_eq(marks_list(&marks, frames), count);
     for (size_t n = 0; n < CHUNK; n++)
         ck_assert(AT(in, n) <= 0 || (found < count && frames[found++] == n));
@@ -67,12 +68,12 @@ TEST_EACH_CPU(marks_are_the_frames_over_zero) {
 
 static double zeros_error(const Kernels *kernels, size_t delay, double factor) {
     Zeros zeros = {.delay = delay};
-    sheet_pole_prepare(&zeros.pole, factor);
+    scan_pole_prepare(&zeros.pole, factor);
     double past[3] = {0}, plain = 0, error = 0;
     for (size_t call = 0; call < COUNT_OF(lengths); call++) {
-        Sheet in = filled(call);
+        Transposed in = filled(call);
         Signal out;
-        kernels->sheet_unfold(out, &in, &zeros, lengths[call]);
+        kernels->scan_untranspose(out, &in, &zeros, lengths[call]);
         for (size_t n = 0; n < lengths[call]; n++) {
             plain = factor * plain + AT(in, n) - past[delay];
             past[2] = past[1];
@@ -103,9 +104,9 @@ TEST_EACH_CPU(steady_resonances) {
         double complex plain = 0, pole = 0.999 * cexp(2 * M_PI * I * turns);
         Resonance resonance = resonance_at(0.999, turns, 0);
         for (size_t call = 0; call < COUNT_OF(lengths); call++) {
-            Sheet in = filled(call), sum = filled(100), out;
+            Transposed in = filled(call), sum = filled(100), out;
             bool is_fed = call % 3 != 2;
-            KERNELS->sheet_resonate(&out, &sum, is_fed ? &in : NULL, &resonance, lengths[call]);
+            KERNELS->scan_resonate(&out, &sum, is_fed ? &in : NULL, &resonance, lengths[call]);
             for (size_t n = 0; n < lengths[call]; n++) {
                 plain = plain * pole + (0.1 - 0.05 * I) * AT(in, n) * is_fed;
                 error = worst(error, AT(out, n), AT(sum, n) + creal(plain));
@@ -144,8 +145,8 @@ static double filters_error(const Kernels *kernels, size_t count, double spacing
         resonances[m] = resonance_at(0.999 - 0.02 * (double)m, 0, 0);
     for (size_t call = 0; call < 2 * COUNT_OF(lengths); call++) {
         size_t frames = lengths[call % COUNT_OF(lengths)];
-        Sheet in = filled(call), sum = filled(100), out;
-        Sheet kicks = {{0}};
+        Transposed in = filled(call), sum = filled(100), out;
+        Transposed kicks = {{0}};
         kernels->mix(kicks.cells, sum.cells, 0.1F, 0, CHUNK);
         Marks marks = {{0}};
         for (size_t n = 0; n < frames; n++)
@@ -158,7 +159,7 @@ static double filters_error(const Kernels *kernels, size_t count, double spacing
             for (size_t run = 0; run < MOST_RUNS; run++)
                 filters[m].turns[run] = turns[(call + 3 * m + run) % COUNT_OF(turns)];
         }
-        kernels->sheet_retune(&out, &sum, filters, count, &marks, frames);
+        kernels->scan_retune(&out, &sum, filters, count, &marks, frames);
         for (size_t n = 0, run = 0; n < frames; n++) {
             double heard = AT(sum, n);
             run += marks.lanes[n / TILE] >> n % TILE & 1;
@@ -191,38 +192,38 @@ typedef struct {
     size_t frame, run;
 } Chain;
 
-static void run_chain(const Kernels *kernels, Chain *chain, float *out, const Sheet *hits,
+static void run_chain(const Kernels *kernels, Chain *chain, float *out, const Transposed *hits,
                       size_t frames) {
-    SheetPole fade;
-    Sheet sound[GROUP_CHUNKS], sum[GROUP_CHUNKS];
+    ScanPole fade;
+    Transposed sound[GROUP_CHUNKS], sum[GROUP_CHUNKS];
     Marks marks[GROUP_CHUNKS];
     VaryingFilter filters[COUNT_OF(chain->moving)];
-    sheet_pole_prepare(&fade, 0.95);
+    scan_pole_prepare(&fade, 0.95);
     Bursts bursts = {{5, UINT32_MAX - 700 + (uint64_t)chain->frame, 1}, &fade, 1e-7F};
-    chain->envelope = kernels->sheet_bursts(sound, hits, &bursts, chain->envelope, frames);
-    kernels->sheet_resonate(sum, NULL, sound, &chain->steady, frames);
+    chain->envelope = kernels->scan_bursts(sound, hits, &bursts, chain->envelope, frames);
+    kernels->scan_resonate(sum, NULL, sound, &chain->steady, frames);
     for (size_t m = 0; m < COUNT_OF(filters); m++) {
         filters[m] = (VaryingFilter){&chain->moving[m], sound};
         for (size_t run = 0; run < MOST_RUNS; run++)
             filters[m].turns[run] = (float)random_unit(m, chain->run + run) / 2;
     }
     for (size_t n = 0; n < chunks_in(frames); n++)
-        chain->run += kernels->sheet_marks(&marks[n], &hits[n]);
-    kernels->sheet_retune(sum, sum, filters, COUNT_OF(filters), marks, frames);
-    kernels->sheet_unfold(out, sum, &chain->zeros, frames);
+        chain->run += kernels->scan_marks(&marks[n], &hits[n]);
+    kernels->scan_retune(sum, sum, filters, COUNT_OF(filters), marks, frames);
+    kernels->scan_untranspose(out, sum, &chain->zeros, frames);
     chain->frame += frames;
 }
 
-/* The sheets are sparse, dense and empty, and the states fall to nothing in the empty ones. */
-TEST_EACH_CPU(a_group_has_the_bits_of_its_sheets_in_turn) {
+/* The chunks are sparse, dense and empty, and the states fall to nothing in the empty ones. */
+TEST_EACH_CPU(a_group_has_the_bits_of_its_chunks_in_turn) {
     static const double shares[GROUP_CHUNKS] = {0.02, 0.3, 0.01, 0, 0, 0, 0.02, 0.2};
-    Sheet hits[GROUP_CHUNKS];
+    Transposed hits[GROUP_CHUNKS];
     for (size_t n = 0; n < GROUP_FRAMES; n++)
         AT(hits[n / CHUNK], n % CHUNK) = random_unit(1, n) < shares[n / CHUNK] ? 1.0F : 0.0F;
     Resonance quick = resonance_at(0.8, 0.1, 0);
     for (size_t frames = GROUP_FRAMES; frames > CHUNK; frames = frames * 5 / 6) {
         Chain whole = {0, quick, {quick, quick, quick}, {.delay = frames % 3}};
-        sheet_pole_prepare(&whole.zeros.pole, frames % 2 ? 0 : 0.5);
+        scan_pole_prepare(&whole.zeros.pole, frames % 2 ? 0 : 0.5);
         Chain parted = whole;
         float together[GROUP_FRAMES + CHUNK], apart[GROUP_FRAMES + CHUNK];
         run_chain(KERNELS, &whole, together, hits, frames);
@@ -237,14 +238,14 @@ TEST_EACH_CPU(a_group_has_the_bits_of_its_sheets_in_turn) {
 
 /* After hours of collisions, the counter of their draws needs a second word. */
 TEST(a_group_keeps_its_bits_where_the_draws_pass_32_bits) {
-    SheetPole fade;
-    sheet_pole_prepare(&fade, 0.95);
+    ScanPole fade;
+    scan_pole_prepare(&fade, 0.95);
     Hits hits = {0};
     for (size_t n = 0; n < GROUP_CHUNKS; n++) {
         hits.any[n] = hits.may_come[n] = true;
         AT(hits.strengths[n], 10) = AT(hits.strengths[n], 100) = 1;
     }
-    Sheet sounds[2][GROUP_CHUNKS];
+    Transposed sounds[2][GROUP_CHUNKS];
     for (size_t way = 0; way < 2; way++) {
         ShellMode mode = {resonance_at(0.99, 0.1, 0.2), .lift = 1};
         ShellModes set = {kernels_select(CPU_AVX512), .rise_a_step = 1, .count = 1,

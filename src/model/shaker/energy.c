@@ -15,7 +15,7 @@ void energy_free(Energy *energy) {
 
 void energy_set_decay(Energy *energy, double factor) {
     if (factor != energy->decay_factor)
-        sheet_pole_prepare(&energy->decay, factor);
+        scan_pole_prepare(&energy->decay, factor);
     energy->decay_factor = factor;
 }
 
@@ -39,7 +39,7 @@ static size_t frames_left(const Stroke *stroke, size_t frames) {
 
 /* Shaken objects do reach the wall: if chance has brought no collision round the middle of the
  * stroke, one is added. It matters only for a handful of objects. */
-static bool ensure_collision(const Energy *energy, Stroke *shake, Sheet *counts, bool any,
+static bool ensure_collision(const Energy *energy, Stroke *shake, Transposed *counts, bool any,
                              size_t first, size_t length) {
     int64_t opens = shake->length * 35 / 100 - shake->age;
     int64_t closes = shake->length * 75 / 100 - shake->age;
@@ -53,9 +53,10 @@ static bool ensure_collision(const Energy *energy, Stroke *shake, Sheet *counts,
     return any;
 }
 
-static bool add_shakes(Energy *energy, Sheet *drive, Sheet *counts, bool any, size_t frames) {
+static bool add_shakes(Energy *energy, Transposed *drive, Transposed *counts, bool any,
+                       size_t frames) {
     size_t kept = 0;
-    sheet_clear(drive);
+    transposed_clear(drive);
     for (size_t i = 0; i < energy->shakes.count; i++) {
         Stroke shake = energy->shakes.items[i];
         double step = 1 / (double)shake.length;
@@ -63,8 +64,8 @@ static bool add_shakes(Energy *energy, Sheet *drive, Sheet *counts, bool any, si
         shake.age += (int64_t)wait;
         size_t span = frames_left(&shake, frames - wait);
         if (span > 0)
-            energy->kernels->sheet_swell(drive, (float)(((double)shake.age + 0.5) * step),
-                                         (float)step, (float)(2 * shake.amount * step), wait, span);
+            energy->kernels->scan_swell(drive, (float)(((double)shake.age + 0.5) * step),
+                                        (float)step, (float)(2 * shake.amount * step), wait, span);
         any = ensure_collision(energy, &shake, counts, any, wait, span);
         shake.age += (int64_t)span;
         if (shake.age < shake.length)
@@ -75,7 +76,7 @@ static bool add_shakes(Energy *energy, Sheet *drive, Sheet *counts, bool any, si
 }
 
 /* A falling sawtooth: the stick drops into each notch with a collision, then climbs out. */
-static bool add_scrape(Energy *energy, Sheet *levels, Sheet *counts, size_t frames) {
+static bool add_scrape(Energy *energy, Transposed *levels, Transposed *counts, size_t frames) {
     Stroke *scrape = &energy->scrape;
     double share = clamp(((double)scrape->age + CHUNK / 2.0) / (double)scrape->length, 0, 1);
     double step = lerp(energy->notches_a_frame, energy->last_notches_a_frame, share);
@@ -88,8 +89,8 @@ static bool add_scrape(Energy *energy, Sheet *levels, Sheet *counts, size_t fram
             any = true;
         }
         size_t run = smaller(span - n, (size_t)((1 - energy->notch_phase) / step) + 1);
-        energy->kernels->sheet_line(levels, (float)(scrape->amount * (1 - energy->notch_phase)),
-                                    (float)(-scrape->amount * step), n, run);
+        energy->kernels->scan_line(levels, (float)(scrape->amount * (1 - energy->notch_phase)),
+                                   (float)(-scrape->amount * step), n, run);
         energy->notch_phase += (double)run * step;
         n += run;
     }
@@ -105,9 +106,9 @@ static bool will_force_collision(const Energy *energy) {
 }
 
 /* Adds the collisions that gestures force to those of chance, and weighs them all by the energy. */
-static bool weigh_chunk(Energy *energy, Sheet *hits, bool any, size_t frames) {
+static bool weigh_chunk(Energy *energy, Transposed *hits, bool any, size_t frames) {
     const Kernels *kernels = energy->kernels;
-    Sheet drive, more;
+    Transposed drive, more;
     any |= energy->is_struck;
     if (energy->is_struck)
         hits->cells[0] += energy->strength;
@@ -118,16 +119,16 @@ static bool weigh_chunk(Energy *energy, Sheet *hits, bool any, size_t frames) {
     bool is_scraped = energy->scrape.age < energy->scrape.length,
          has_more = is_scraped || energy->flow > 0;
     if (has_more)
-        sheet_clear(&more);
+        transposed_clear(&more);
     if (is_scraped)
         any |= add_scrape(energy, &more, hits, frames);
     if (any && energy->flow > 0)
         kernels->line(more.cells, (float)energy->flow, 0, CHUNK);
-    const SheetPole *decay = &energy->decay;
+    const ScanPole *decay = &energy->decay;
     energy->system =
         flushed(any || is_shaken
-                    ? kernels->sheet_weigh(hits, is_shaken ? &drive : NULL, has_more ? &more : NULL,
-                                           decay, energy->system, frames)
+                    ? kernels->scan_weigh(hits, is_shaken ? &drive : NULL, has_more ? &more : NULL,
+                                          decay, energy->system, frames)
                     : energy->system * decay->coarse[(frames - 1) / TILE] *
                           decay->fine[(frames - 1) % TILE]);
     return any;

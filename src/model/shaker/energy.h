@@ -19,7 +19,7 @@ typedef struct {
     float strength; /* of one collision, at an energy of 1 */
     double notches_a_frame, last_notches_a_frame;
 
-    SheetPole decay;
+    ScanPole decay;
     float system;
     bool is_struck;
     ARRAY(Stroke) shakes;

@@ -8,7 +8,7 @@
 
 /* The collisions in each chunk of a group. */
 typedef struct {
-    Sheet strengths[GROUP_CHUNKS]; /* by frame */
+    Transposed strengths[GROUP_CHUNKS]; /* by frame */
     bool any[GROUP_CHUNKS];
     bool may_come[GROUP_CHUNKS]; /* within the whole chunk, however much of it is rendered */
 } Hits;

@@ -56,7 +56,7 @@ static size_t place_collisions(Poisson *poisson, Hits *hits, float strength, siz
 
 void poisson_draw(Poisson *poisson, Hits *hits, float strength, size_t frames) {
     size_t last = chunks_in(frames) - 1;
-    memset(hits->strengths, 0, (last + 1) * sizeof(Sheet));
+    memset(hits->strengths, 0, (last + 1) * sizeof(Transposed));
     memset(hits->any, 0, sizeof hits->any);
     size_t later = place_collisions(poisson, hits, strength, frames);
     poisson->now += (int32_t)frames;

@@ -20,18 +20,20 @@ void shell_mode_set(ShellMode *mode, double radius, double turns, double spread)
     mode->rung_turns = -1;
 }
 
-static void make_noise(const Segment *segment, Sheet *sound, const Sheet *hits, float *envelope) {
-    *envelope = segment->set->kernels->sheet_bursts(sound, hits, &segment->bursts, *envelope,
-                                                    segment->frames);
+static void make_noise(const Segment *segment, Transposed *sound, const Transposed *hits,
+                       float *envelope) {
+    *envelope = segment->set->kernels->scan_bursts(sound, hits, &segment->bursts, *envelope,
+                                                   segment->frames);
 }
 
-static void add_click(const Segment *segment, Sheet *sound, size_t frame, double draw, float gain) {
+static void add_click(const Segment *segment, Transposed *sound, size_t frame, double draw,
+                      float gain) {
     size_t n = frame / CHUNK, cell = cell_of(frame);
     float click = segment->hits[n].cells[cell] * segment->excitation->click * gain;
     sound[n].cells[cell] += draw < 0.5 ? -click : click;
 }
 
-static const Sheet *shared_sound(const Segment *segment, Sheet *sound) {
+static const Transposed *shared_sound(const Segment *segment, Transposed *sound) {
     if (!segment->is_fed || segment->set->one_at_a_time)
         return NULL;
     make_noise(segment, sound, segment->hits, &segment->set->envelope);
@@ -49,14 +51,14 @@ static const Sheet *shared_sound(const Segment *segment, Sheet *sound) {
     return sound;
 }
 
-static Sheet *own_noise(const Segment *segment, Sheet *sound, size_t index) {
+static Transposed *own_noise(const Segment *segment, Transposed *sound, size_t index) {
     float *envelope = &segment->set->modes[index]->envelope;
     bool is_hit = false;
     for (size_t i = 0; i < segment->collision_count; i++) {
         if (segment->collisions[i].mode != index)
             continue;
         if (!is_hit)
-            sheet_clear(sound);
+            transposed_clear(sound);
         size_t cell = cell_of(segment->collisions[i].frame);
         sound->cells[cell] = segment->hits->cells[cell];
         is_hit = true;
@@ -67,8 +69,8 @@ static Sheet *own_noise(const Segment *segment, Sheet *sound, size_t index) {
     return sound;
 }
 
-/* Returns false if it has none. `starts_silent` clears the sheet before the first. */
-static bool add_own_clicks(const Segment *segment, Sheet *sound, size_t index, float gain,
+/* Returns false if it has none. `starts_silent` clears the chunk before the first. */
+static bool add_own_clicks(const Segment *segment, Transposed *sound, size_t index, float gain,
                            bool starts_silent) {
     bool any = false;
     for (size_t i = 0; i < segment->collision_count && segment->excitation->click > 0; i++) {
@@ -76,14 +78,14 @@ static bool add_own_clicks(const Segment *segment, Sheet *sound, size_t index, f
         if (hit->mode != index)
             continue;
         if (!any && starts_silent)
-            sheet_clear(sound);
+            transposed_clear(sound);
         add_click(segment, sound, hit->frame, random_unit(hit->key, DRAW_SIGN), gain);
         any = true;
     }
     return any;
 }
 
-static const Sheet *own_sound(const Segment *segment, Sheet *sound, size_t index) {
+static const Transposed *own_sound(const Segment *segment, Transposed *sound, size_t index) {
     if (!own_noise(segment, sound, index))
         return NULL;
     add_own_clicks(segment, sound, index, 1, false);
@@ -91,14 +93,14 @@ static const Sheet *own_sound(const Segment *segment, Sheet *sound, size_t index
 }
 
 /* A click must start in sine phase wherever the pole has moved to, or it is heard as a tick. */
-static void excite_varying(const Segment *segment, VaryingFilter *varying, Sheet sheets[2],
+static void excite_varying(const Segment *segment, VaryingFilter *varying, Transposed chunks[2],
                            size_t index) {
     float re = varying->resonance->gain_re, im = varying->resonance->gain_im,
           power = re * re + im * im;
-    varying->in = own_noise(segment, &sheets[0], index);
+    varying->in = own_noise(segment, &chunks[0], index);
     if (varying->in && power > 1e-30F &&
-        add_own_clicks(segment, &sheets[1], index, -sqrtf(power), true))
-        varying->kicks = &sheets[1];
+        add_own_clicks(segment, &chunks[1], index, -sqrtf(power), true))
+        varying->kicks = &chunks[1];
 }
 
 /* Its pole from each mark on. A step of the rise comes before a collision at the same frame. */
@@ -144,21 +146,21 @@ static bool may_move(const Segment *segment, const ShellMode *mode) {
     return segment->rises || (segment->is_fed && (mode->filter.reach != 0 || mode->lift != 1));
 }
 
-static void ring_steadily(const Segment *segment, Sheet *out, const Sheet *sum, const Sheet *in,
-                          ShellMode *mode) {
+static void ring_steadily(const Segment *segment, Transposed *out, const Transposed *sum,
+                          const Transposed *in, ShellMode *mode) {
     float turns = drawn_turns(&mode->filter) * mode->lift;
     if (turns != mode->rung_turns)
         ring_prepare(&mode->filter.ring, phasor_polar(turns < 0.5F ? mode->radius : 0, turns));
     mode->rung_turns = turns;
-    segment->set->kernels->sheet_resonate(out, sum, in, &mode->filter, segment->frames);
+    segment->set->kernels->scan_resonate(out, sum, in, &mode->filter, segment->frames);
 }
 
 /* The order of the sum does not depend on which are silent, or on how long the chunk is. */
-static void sum_modes(const Segment *segment, Sheet *out) {
+static void sum_modes(const Segment *segment, Transposed *out) {
     const ShellModes *set = segment->set;
-    Sheet sounds[2 * FILTERS_ABREAST];
+    Transposed sounds[2 * FILTERS_ABREAST];
     _Static_assert(COUNT_OF(sounds) >= GROUP_CHUNKS, "a shared sound fits");
-    const Sheet *shared = shared_sound(segment, sounds), *sum = NULL;
+    const Transposed *shared = shared_sound(segment, sounds), *sum = NULL;
     size_t moving[MOST_RESONANCES], moving_count = 0, count = 0;
     for (size_t i = 0; i < set->count; i++) {
         ShellMode *mode = set->modes[i];
@@ -166,7 +168,7 @@ static void sum_modes(const Segment *segment, Sheet *out) {
             moving[moving_count++] = i;
             continue;
         }
-        const Sheet *in = set->one_at_a_time ? own_sound(segment, sounds, i) : shared;
+        const Transposed *in = set->one_at_a_time ? own_sound(segment, sounds, i) : shared;
         if (in || ring_is_ringing(&mode->filter.ring)) {
             ring_steadily(segment, out, sum, in, mode);
             sum = out;
@@ -183,7 +185,7 @@ static void sum_modes(const Segment *segment, Sheet *out) {
         if (varying->in || ring_is_ringing(&varying->resonance->ring))
             plan_moves(segment, &filters[count++], moving[i]);
         if (count == FILTERS_ABREAST || (count > 0 && i + 1 == moving_count)) {
-            set->kernels->sheet_retune(out, sum, filters, count, segment->marks, segment->frames);
+            set->kernels->scan_retune(out, sum, filters, count, segment->marks, segment->frames);
             sum = out;
             count = 0;
         }
@@ -192,7 +194,8 @@ static void sum_modes(const Segment *segment, Sheet *out) {
         memset(out, 0, chunks_in(segment->frames) * sizeof *out);
 }
 
-float shell_modes_render(ShellModes *set, Sheet *out, const Excitation *excitation, size_t frames) {
+float shell_modes_render(ShellModes *set, Transposed *out, const Excitation *excitation,
+                         size_t frames) {
     Segment segment;
     for (size_t first = 0; first < frames; first += segment.frames) {
         segment_take(&segment, set, excitation, first, frames);

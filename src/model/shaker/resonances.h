@@ -41,6 +41,7 @@ typedef struct {
 void shell_mode_set(ShellMode *mode, double radius, double turns, double spread);
 
 /* Writes their sum for up to a group, and returns a bound on what still rings. */
-float shell_modes_render(ShellModes *set, Sheet *out, const Excitation *excitation, size_t frames);
+float shell_modes_render(ShellModes *set, Transposed *out, const Excitation *excitation,
+                         size_t frames);
 
 #endif

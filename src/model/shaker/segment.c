@@ -42,7 +42,7 @@ static void gather_segment(Segment *segment, size_t group_frames) {
         size_t count = 0;
         if (is_marked && hits->any[n])
             count =
-                segment->set->kernels->sheet_marks(&segment->marks[n - first], &hits->strengths[n]);
+                segment->set->kernels->scan_marks(&segment->marks[n - first], &hits->strengths[n]);
         else if (is_marked)
             segment->marks[n - first] = (Marks){{0}};
         if (!has_room_for(segment, count))

@@ -16,8 +16,8 @@ typedef struct {
 typedef struct {
     ShellModes *set;
     const Excitation *excitation;
-    size_t first, frames; /* within the group */
-    const Sheet *hits;    /* NULL when there is none */
+    size_t first, frames;   /* within the group */
+    const Transposed *hits; /* NULL when there is none */
     Bursts bursts;
     bool is_fed, rises, is_listed;
     Marks marks[GROUP_CHUNKS];

@@ -92,7 +92,7 @@ typedef struct {
     Shell *shell;
     bool one_at_a_time;
     double collision_decay_seconds, collision_factor;
-    SheetPole collision_decay;
+    ScanPole collision_decay;
     float noise_share, click_share;
     Key noise_key, sign_key;
     uint64_t clock;
@@ -176,7 +176,7 @@ static void tune(void *state, const double *values) {
     if (values[COLLISION_DECAY] != shaker->collision_decay_seconds) {
         shaker->collision_decay_seconds = values[COLLISION_DECAY];
         shaker->collision_factor = decay_factor(values[COLLISION_DECAY], rate);
-        sheet_pole_prepare(&shaker->collision_decay, shaker->collision_factor);
+        scan_pole_prepare(&shaker->collision_decay, shaker->collision_factor);
     }
     shaker->one_at_a_time = values[EXCITE] > 0;
     ShellTuning tuning = {

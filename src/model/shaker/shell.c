@@ -129,7 +129,7 @@ void shell_tune(Shell *shell, ShellTuning tuning) {
     shell->audible.one_at_a_time = tuning.one_at_a_time;
     if (tuning.zero_delay == 2 && old.zero_delay != 2) {
         shell->softening = shell_softening_pole(shell->rate);
-        sheet_pole_prepare(&shell->zeros.pole, shell->softening);
+        scan_pole_prepare(&shell->zeros.pole, shell->softening);
     }
     if (tuning.scale != old.scale || tuning.spread != old.spread)
         design(shell);
@@ -139,8 +139,8 @@ void shell_tune(Shell *shell, ShellTuning tuning) {
 }
 
 float shell_render(Shell *shell, Signal out, const Excitation *excitation, size_t frames) {
-    Sheet sum[GROUP_CHUNKS];
+    Transposed sum[GROUP_CHUNKS];
     float ringing = shell_modes_render(&shell->audible, sum, excitation, frames);
-    shell->audible.kernels->sheet_unfold(out, sum, &shell->zeros, frames);
+    shell->audible.kernels->scan_untranspose(out, sum, &shell->zeros, frames);
     return 2 * ringing / (float)(1 - shell->softening) + shell->audible.envelope * NOISE_CREST;
 }
