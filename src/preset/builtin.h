@@ -1,5 +1,5 @@
-/* The files of presets/. A name is that of the file, whatever its folder. The Makefile writes the
- * table. */
+/* The files of presets/, in the order of their names, whatever their folders. The Makefile writes
+ * the table. */
 #ifndef PHISM_PRESET_BUILTIN_H
 #define PHISM_PRESET_BUILTIN_H
 

@@ -1,6 +1,8 @@
 #!/bin/sh
 # Writes the C table of builtin.h for the preset files that are its arguments.
 set -eu
+# In the order of the files' own names, so that a preset's family does not matter.
+set -- $(for file; do echo "${file##*/} $file"; done | LC_ALL=C sort | cut -d' ' -f2)
 echo '#include "preset/builtin.h"'
 number=0
 for file; do
