@@ -15,7 +15,7 @@ TEST_EACH(matches_its_golden, builtin_preset_count) {
 }
 
 TEST(every_golden_has_its_preset) {
-    must("diff <(ls \"$ROOT/presets\") <(ls \"$ROOT/golden\")");
+    must("diff <(basename -a \"$ROOT\"/presets/*/* | sort) <(ls \"$ROOT/golden\" | sort)");
 }
 
 TEST_EACH_PRESET(peaks_between_minus_18_and_minus_3_with_no_offset) {
