@@ -1,7 +1,7 @@
-/* What the scan kernels work on: a chunk, transposed as a 16 by 16 matrix.
- * Each lane holds a tile of frames, and a row is one frame of every
- * tile. A filter then runs down the rows, all lanes at once, and each lane may have its own poles.
- * What a lane hands on to the next is added afterwards. */
+/* What the scan kernels work on: a chunk, transposed as a 16 by 16 matrix. Each lane holds a tile
+ * of frames, and a row is one frame of every tile. A filter then runs down the rows, all lanes at
+ * once, and each lane may have its own poles. What a lane hands on to the next is added afterwards.
+ */
 #ifndef PHISM_DSP_SCAN_H
 #define PHISM_DSP_SCAN_H
 

@@ -77,7 +77,7 @@ static const char *const piled[] = {
     "0 maraca strike decay=0.001 collision_decay=0.0005\n0.1 maraca strike",
 };
 
-/* A block of one chunk leaves no room for a pile. */
+/* A block of one chunk leaves no room for a group. */
 TEST_EACH(chunks_that_are_rendered_together_keep_their_bytes, COUNT_OF(piled)) {
     const char *score = format("duration 1\n%s", piled[i]);
     ck_assert(same_samples(play_on(CPU_AVX512, CHUNK, score), play("%s", score)));
