@@ -52,7 +52,7 @@ FLAGS_avx2 := -mavx2
 FLAGS_avx512 := -mavx512f
 
 .PHONY: all demo test test-plain test-sanitized check-bytes lint format manual golden bench fidelity fuzz
-.PHONY: install uninstall dist deb test-large-wav test-clean-root clean FORCE
+.PHONY: check-released install uninstall dist deb test-large-wav test-clean-root clean FORCE
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/phism
@@ -121,6 +121,12 @@ DEPTH ?= all
 check-bytes: $(BUILD)/phism
 	@sh tests/deps.sh test $(if $(filter all,$(DEPTH)),bytes)
 	MAKEFLAGS= bash tests/bytes.sh $(BUILD) $(DEPTH)
+
+# RELEASES names the commits whose scripts and stored files must still work.
+RELEASES ?= 5504cd8
+check-released: $(BUILD)/phism
+	@sh tests/deps.sh test
+	MAKEFLAGS= bash tests/release/released.sh $(BUILD) $(RELEASES)
 
 READERS ?= text json csv midi preset
 FUZZ_SECONDS ?= 600
