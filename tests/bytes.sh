@@ -38,8 +38,14 @@ expect_same() {
 }
 
 render_all "$work/plain" 1 "$build/phism"
-for cpu in baseline avx2; do
-    expect_same "$cpu" 1 env PHISM_CPU=$cpu "$build/phism"
+expect_same baseline 1 env PHISM_CPU=baseline "$build/phism"
+# PHISM_CPU is a cap: a set that the processor lacks would run a narrower one under its name.
+for cpu in avx2 avx512; do
+    if grep -qw "${cpu/512/512f}" /proc/cpuinfo; then
+        expect_same "$cpu" 1 env PHISM_CPU=$cpu "$build/phism"
+    else
+        echo "skipped: this processor lacks $cpu"
+    fi
 done
 for jobs in 2 7; do
     expect_same "$jobs jobs" $jobs "$build/phism"

@@ -55,18 +55,18 @@ static const char *all_phrases(void) {
     return score;
 }
 
-TEST(the_bytes_depend_on_neither_the_cpu_nor_the_block) {
+TEST_EACH(the_bytes_depend_on_neither_the_cpu_nor_the_block, CPU_LEVEL_COUNT) {
+    need_cpu((CpuLevel)i);
     const size_t blocks[] = {1, 7, 64, 257, 1000};
     for (int is_cut = 0; is_cut < 2; is_cut++) {
         const char *score = format("%s%s", is_cut ? "duration 0.6\n" : "", all_phrases());
         Sound usual = play("%s", score);
-        for (CpuLevel cpu = 0; cpu < CPU_LEVEL_COUNT; cpu++)
-            for (size_t b = 0; b < COUNT_OF(blocks); b++)
-                ck_assert(same_samples(play_on(cpu, blocks[b], score), usual));
+        for (size_t b = 0; b < COUNT_OF(blocks); b++)
+            ck_assert(same_samples(play_on((CpuLevel)i, blocks[b], score), usual));
     }
 }
 
-static const char *const piled[] = {
+static const char *const grouped[] = {
     "0 maraca shake repeat=3 every=0.25\n0.1 maraca strike objects=2 decay=0.01",
     "0 cabasa set flow=0.5 hold=0.3 objects=3000 spread=0.1 click=0.5",
     "0 sleighbells shake objects=200 decay=0.1\n0.2 sleighbells shake objects=1 rebound=1",
@@ -78,16 +78,24 @@ static const char *const piled[] = {
 };
 
 /* A block of one chunk leaves no room for a group. */
-TEST_EACH(chunks_that_are_rendered_together_keep_their_bytes, COUNT_OF(piled)) {
-    const char *score = format("duration 1\n%s", piled[i]);
+TEST_EACH(chunks_that_are_rendered_together_keep_their_bytes, COUNT_OF(grouped)) {
+    const char *score = format("duration 1\n%s", grouped[i]);
     ck_assert(same_samples(play_on(CPU_AVX512, CHUNK, score), play("%s", score)));
 }
 
-TEST_EACH_PRESET(every_cpu_writes_the_same_file) {
-    must("for cpu in baseline avx2 avx512; do PHISM_CPU=$cpu phism sound %s --bits float -o "
-         "$cpu.wav; done\n"
-         "cmp baseline.wav avx2.wav; cmp baseline.wav avx512.wav",
-         PRESET);
+static void assert_writes_the_baselines_file(CpuLevel cpu, const char *preset) {
+    need_cpu(cpu);
+    must("for cpu in baseline %s; do PHISM_CPU=$cpu phism sound %s --bits float -o $cpu.wav; done\n"
+         "cmp baseline.wav $cpu.wav",
+         cpu_level_names[cpu], preset);
+}
+
+TEST_EACH_PRESET(avx2_writes_the_same_file) {
+    assert_writes_the_baselines_file(CPU_AVX2, PRESET);
+}
+
+TEST_EACH_PRESET(avx512_writes_the_same_file) {
+    assert_writes_the_baselines_file(CPU_AVX512, PRESET);
 }
 
 TEST(the_seed_and_the_name_choose_the_take) {

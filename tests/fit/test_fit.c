@@ -121,10 +121,7 @@ TEST_EACH(what_cannot_be_fitted_is_refused, COUNT_OF(refusals)) {
 
 /* The printed distance must be the one that the fidelity targets use. */
 TEST(the_distance_is_that_of_the_shared_tool) {
-    if (shell("test -d \"$ROOT/../shared/recordings\"").status != 0) {
-        puts("skipped: ../shared/recordings is absent");
-        return;
-    }
+    need_shared("recordings");
     double own = fit("\"$ROOT/../shared/recordings/xylophone/C7_hard.flac\"");
     const char *theirs = must("phism sound fit.json -o b.wav; cd \"$ROOT/../shared\"\n"
                               "/usr/bin/python3 -B tools/sound_distance.py "

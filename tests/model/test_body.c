@@ -99,11 +99,7 @@ TEST_EACH(a_body_leaves_the_level_about_as_it_was, COUNT_OF(bodies)) {
 }
 
 TEST(recorded_rooms_leave_the_level_about_as_it_was) {
-    if (shell("test -d \"$ROOT/../shared/recordings\"").status != 0) {
-        puts("skipped: ../shared/recordings is absent");
-        return;
-    }
-    must("ln -s \"$ROOT\"/../shared/recordings/room_ir/*.flac .");
+    must("ln -s '%s'/*.flac .", need_shared("recordings/room_ir"));
     const char *rooms[] = {"body=church.flac", "body=seminar_room.flac"},
                *presets[] = {"maraca", "snare"};
     for (size_t k = 0; k < 4; k++)

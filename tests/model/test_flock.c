@@ -126,11 +126,3 @@ TEST(a_scrape_runs_down_the_bell_tree) {
     ck_assert(centroid_between(spectrum_of(part_of(sound, 0, 1)), 0, 24000) >
               2 * centroid_between(spectrum_of(part_of(sound, 3.5, 5)), 0, 24000));
 }
-
-TEST(tags_filter_the_list) {
-    ck_assert_str_eq(must("phism presets --tag footstep | cut -d' ' -f1"),
-                     "footstep-gravel\nfootstep-leaves\nfootstep-sand\nfootstep-snow\n");
-    ck_assert_str_eq(must("phism presets -t water -t ambience --json | jq -c 'map(.name)'"),
-                     "[\"rain\",\"stream\"]\n");
-    ASSERT_HAS(shell("phism presets --tag footsteps").err, "did you mean `footstep`?");
-}

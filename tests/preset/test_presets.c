@@ -130,6 +130,20 @@ TEST(the_search_path_adds_and_hides_presets) {
          "phism presets tiny --json | jq -e '.parameters.objects.value == 8'");
 }
 
+/* A preset is listed if it has all of the tags. */
+static const char *const tag_sets[] = {"footstep", "water ambience"};
+
+TEST_EACH(tags_filter_the_list, COUNT_OF(tag_sets)) {
+    must("tags='%s'; phism presets --json > all\n"
+         "jq -r --arg tags \"$tags\" '.[] | select(($tags / \" \") - .tags == []) | .name' all > "
+         "wanted\n"
+         "test -s wanted; options=$(printf -- '--tag %%s ' $tags)\n"
+         "phism presets $options | cut -d' ' -f1 | diff wanted -\n"
+         "phism presets ${options//--tag/-t} --json | jq -r '.[].name' | diff wanted -",
+         tag_sets[i]);
+    ASSERT_HAS(shell("phism presets --tag footsteps").err, "did you mean `footstep`?");
+}
+
 TEST(new_resonances_bring_their_own_frequency) {
     write_file("a.json", "{\"extends\": \"maraca\", \"frequency\": 2000}");
     write_file(

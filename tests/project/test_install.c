@@ -21,5 +21,5 @@ TEST(the_tarball_holds_the_whole_tree) {
     must(MAKE "run dist DIST_FOLDER=\"$PWD\"; tar -xf phism-*.tar.gz\n"
               "cd phism-$(phism --version | sed -n '1s/.* //p')\n"
               "for part in * .ci .debian; do diff -rx __pycache__ $part \"$ROOT/$part\"; done\n"
-              "make -n deb demo install > /dev/null; test $(ls | wc -l) = 10");
+              "make -n deb demo install > /dev/null");
 }

@@ -21,19 +21,12 @@ static const char *events_of(const char *words) {
     return must("phism score -q %s | grep -v '^v'", words);
 }
 
-static bool has_suite(void) {
-    bool is_there =
-        shell("test -d \"$ROOT/../shared/midi\" && ln -s \"$ROOT\"/../shared/midi/*.mid .")
-            .status == 0;
-    if (!is_there)
-        puts("skipped: ../shared/midi is absent");
-    return is_there;
+static void link_public_suite(void) {
+    must("ln -s '%s'/*.mid .", need_shared("midi"));
 }
 
-TEST(note_times_agree_with_mido) {
-    write_midi(
-        "", "[[T(400000), T(731707, 333), T(250000, 1000)], [N(60 + n, 97) for n in range(30)]]");
-    has_suite();
+/* For every MIDI file in the folder. */
+static void assert_times_agree_with_mido(void) {
     write_file("check.py",
                "import glob, json, mido, subprocess\nchecked = 0\nfor name in glob.glob('*.mid'):\n"
                "    try: messages = list(mido.MidiFile(name))\n    except Exception: continue\n"
@@ -49,9 +42,19 @@ TEST(note_times_agree_with_mido) {
     must("/usr/bin/python3 check.py");
 }
 
+TEST(note_times_agree_with_mido) {
+    write_midi(
+        "", "[[T(400000), T(731707, 333), T(250000, 1000)], [N(60 + n, 97) for n in range(30)]]");
+    assert_times_agree_with_mido();
+}
+
+TEST(the_public_suites_note_times_agree_with_mido) {
+    link_public_suite();
+    assert_times_agree_with_mido();
+}
+
 TEST(the_public_suite_does_what_its_texts_say) {
-    if (!has_suite())
-        return;
+    link_public_suite();
     must("scale=$(phism score -q test-c-major-scale.mid | grep strike)\n"
          "test \"$(echo $(echo \"$scale\" | cut -d' ' -f4))\" = 'C4 D4 E4 F4 G4 A4 B4 C5'\n"
          "for name in corrupt-file-{extra,missing}-byte non-midi-track "

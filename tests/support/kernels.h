@@ -8,7 +8,7 @@
 #include <complex.h>
 
 #define TEST_EACH_CPU(name) TEST_EACH(name, CPU_LEVEL_COUNT)
-#define KERNELS kernels_select((CpuLevel)i)
+#define KERNELS need_cpu((CpuLevel)i)
 
 static const size_t lengths[] = {256, 1, 15, 16, 17, 100, 255};
 

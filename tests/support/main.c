@@ -1,108 +1,209 @@
-/* run-tests BUILD [SUITE], from the project's folder. */
+/* run-tests BUILD [SUITE...], from the project's folder. $JOBS workers, or one for each core, each
+ * take the next case when they are free. With $TIMES set, it prints what each test cost. */
 #include "support/test.h"
 
 #include <ftw.h>
 #include <limits.h>
-#include <stdarg.h>
+#include <sched.h>
+#include <stdatomic.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-static ARRAY(struct Registered {
+/* A case is failed until it is known to be otherwise, so that a lost worker hides nothing. */
+typedef enum { FAILED, PASSED, SKIPPED, OUTCOME_COUNT } Outcome;
+
+typedef struct {
     const TTest *test;
     size_t runs;
     bool is_sampled;
-}) registered;
+} Registered;
 
-static ARRAY(void *) scratches;
+/* One run of a test. */
+typedef struct {
+    const TTest *test;
+    int run;
+    Outcome outcome;
+    double cpu_seconds;
+    char reason[120]; /* for which it was skipped */
+} Case;
+
+/* In memory that the workers and their tests share. */
+typedef struct {
+    atomic_size_t next;
+    size_t count;
+    Case cases[];
+} Queue;
+
+static ARRAY(Registered) registered;
 static char folder[PATH_MAX];
 
+/* What this worker is running, and where. */
+static Case *current;
+static const char *own_folder;
+
 void register_test(const TTest *test, size_t runs, bool is_sampled) {
-    struct Registered entry = {test, runs, is_sampled};
+    Registered entry = {test, runs, is_sampled};
     if (!ARRAY_PUSH(registered, entry))
         abort();
 }
 
-void *scratch(size_t size) {
-    void *memory = calloc(1, size + 1);
-    if (!memory || !ARRAY_PUSH(scratches, memory))
-        abort();
-    return memory;
+void skip(const char *reason) {
+    snprintf(current->reason, sizeof current->reason, "%s", reason);
+    exit(0);
 }
 
-__attribute__((format(printf, 1, 0))) static const char *format_list(const char *pattern,
-                                                                     va_list arguments) {
-    char *text;
-    if (vasprintf(&text, pattern, arguments) < 0 || !ARRAY_PUSH(scratches, text))
-        abort();
-    return text;
+static const char *suite_of(const TTest *test) {
+    return format("%.*s", TEXT_ARG(text_after(path_stem(text_of(test->file)), strlen("test_"))));
 }
 
-const char *format(const char *pattern, ...) {
-    va_list arguments;
-    va_start(arguments, pattern);
-    const char *text = format_list(pattern, arguments);
-    va_end(arguments);
-    return text;
+static size_t setting(const char *name, size_t usual) {
+    const char *text = getenv(name);
+    size_t value = text ? strtoul(text, NULL, 10) : 0;
+    return value > 0 ? value : usual;
 }
 
-void write_file(const char *path, const char *text) {
-    FILE *file = fopen(path, "w");
-    ck_assert(file && fputs(text, file) >= 0 && fclose(file) == 0);
+static bool is_among(const char *suite, char *const *suites) {
+    while (*suites && strcmp(*suites, suite) != 0)
+        suites++;
+    return *suites;
 }
 
-static const char *read_back(FILE *file) {
-    long size = fseek(file, 0, SEEK_END) == 0 ? ftell(file) : 0;
-    char *text = scratch((size_t)size);
-    rewind(file);
-    ck_assert(fread(text, 1, (size_t)size, file) == (size_t)size);
-    fclose(file);
-    return text;
+static bool is_suite(const char *name) {
+    for (size_t i = 0; i < registered.count; i++)
+        if (strcmp(suite_of(registered.items[i].test), name) == 0)
+            return true;
+    return false;
 }
 
-static Run run_command(const char *command) {
-    FILE *out = tmpfile(), *err = tmpfile();
-    ck_assert(out && err);
-    pid_t child = fork();
-    if (child == 0) {
-        if (freopen("/dev/null", "r", stdin) && dup2(fileno(out), 1) >= 0 &&
-            dup2(fileno(err), 2) >= 0)
-            execlp("bash", "bash", "-o", "pipefail", "-c", command, (char *)NULL);
-        _exit(127);
+/* The cases of those suites, or of all if there are none. */
+static Queue *queue_new(char *const *suites) {
+    size_t most = 0, sample = setting("SAMPLE", 1);
+    for (size_t i = 0; i < registered.count; i++)
+        most += registered.items[i].runs;
+    Queue *queue = mmap(NULL, sizeof *queue + most * sizeof(Case), PROT_READ | PROT_WRITE,
+                        MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (queue == MAP_FAILED)
+        return NULL;
+    for (size_t i = 0; i < registered.count; i++) {
+        Registered entry = registered.items[i];
+        if (*suites && !is_among(suite_of(entry.test), suites))
+            continue;
+        size_t stride = sample == 1 ? 1 : entry.is_sampled ? sample : entry.runs > 3 ? 4 : 1;
+        for (size_t run = i % smaller(stride, entry.runs); run < entry.runs; run += stride)
+            queue->cases[queue->count++] = (Case){entry.test, (int)run};
     }
-    int status = 0;
-    ck_assert(waitpid(child, &status, 0) == child);
-    return (Run){WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), read_back(out),
-                 read_back(err)};
-}
-
-Run shell(const char *pattern, ...) {
-    va_list arguments;
-    va_start(arguments, pattern);
-    const char *command = format_list(pattern, arguments);
-    va_end(arguments);
-    return run_command(command);
-}
-
-const char *must(const char *pattern, ...) {
-    va_list arguments;
-    va_start(arguments, pattern);
-    const char *command = format_list(pattern, arguments);
-    va_end(arguments);
-    Run run = run_command(format("set -e\n%s", command));
-    ck_assert_msg(run.status == 0, "status %d from: %.600s\n%.900s%.900s", run.status, command,
-                  run.out, run.err);
-    return run.out;
+    return queue;
 }
 
 static void enter_folder(void) {
-    char own[PATH_MAX + 16];
-    snprintf(own, sizeof own, "%s/XXXXXX", folder);
-    ck_assert(mkdtemp(own) && chdir(own) == 0);
+    ck_assert(chdir(own_folder) == 0);
 }
 
 static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk) {
     (void)status, (void)kind, (void)walk;
     return remove(path);
+}
+
+static void remove_folder(const char *path) {
+    nftw(path, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
+}
+
+static double cpu_seconds_of_children(void) {
+    struct rusage usage = {0};
+    getrusage(RUSAGE_CHILDREN, &usage);
+    return (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+           (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6;
+}
+
+/* Check gives the case a process of its own, and tells how that ended. */
+static void run_current(void) {
+    const char *name = suite_of(current->test);
+    Suite *suite = suite_create(name);
+    TCase *tests = tcase_create(name);
+    tcase_set_timeout(tests, 600); /* against a hang; no test is about speed */
+    tcase_add_checked_fixture(tests, enter_folder, NULL);
+    tcase_add_loop_test(tests, current->test, current->run, current->run + 1);
+    suite_add_tcase(suite, tests);
+    SRunner *runner = srunner_create(suite);
+    srunner_set_fork_status(runner, CK_FORK);
+    srunner_run_all(runner, CK_SILENT);
+    TestResult **failures = srunner_failures(runner);
+    if (srunner_ntests_failed(runner) > 0)
+        printf("%s:%d: %s, case %d: %s\n", tr_lfile(failures[0]), tr_lno(failures[0]),
+               current->test->name, current->run, tr_msg(failures[0]));
+    else if (srunner_ntests_run(runner) == 1)
+        current->outcome = current->reason[0] ? SKIPPED : PASSED;
+    free(failures);
+    srunner_free(runner);
+}
+
+static bool work(Queue *queue) {
+    for (size_t next; (next = atomic_fetch_add(&queue->next, 1)) < queue->count;) {
+        current = &queue->cases[next];
+        own_folder = format("%s/%zu", folder, next);
+        if (mkdir(own_folder, 0700) != 0) {
+            perror(own_folder);
+            return false;
+        }
+        double before = cpu_seconds_of_children();
+        run_current();
+        current->cpu_seconds = cpu_seconds_of_children() - before;
+        remove_folder(own_folder);
+        if (fflush(stdout) != 0)
+            return false;
+    }
+    return true;
+}
+
+static bool run_workers(Queue *queue) {
+    cpu_set_t cores;
+    bool knows_cores = sched_getaffinity(0, sizeof cores, &cores) == 0, ok = true;
+    for (size_t left = setting("JOBS", knows_cores ? (size_t)CPU_COUNT(&cores) : 1); left; left--) {
+        pid_t worker = fork();
+        if (worker == 0)
+            _exit(!work(queue));
+        ok &= worker > 0;
+    }
+    for (int status; wait(&status) > 0;)
+        ok &= status == 0;
+    return ok;
+}
+
+/* The cases are those of one test. */
+static void print_test(const Case *cases, size_t count) {
+    const char *name = format("%s: %s", suite_of(cases->test), cases->test->name);
+    double seconds = 0;
+    size_t failed = 0, alike = 0;
+    for (size_t c = 0; c < count; c++) {
+        seconds += cases[c].cpu_seconds;
+        failed += cases[c].outcome == FAILED;
+        alike += cases[c].outcome == SKIPPED;
+        if (alike > 0 && (c + 1 == count || strcmp(cases[c].reason, cases[c + 1].reason) != 0)) {
+            printf("skipped %zu of %s: %s\n", alike, name, cases[c].reason);
+            alike = 0;
+        }
+    }
+    if (failed > 0)
+        printf("FAILED %zu of %s\n", failed, name);
+    if (getenv("TIMES"))
+        printf("%7.2f s %s\n", seconds, name);
+}
+
+static bool print_outcomes(const Queue *queue) {
+    size_t totals[OUTCOME_COUNT] = {0};
+    for (size_t c = 0, first = 0; c < queue->count; c++) {
+        totals[queue->cases[c].outcome]++;
+        if (c + 1 == queue->count || queue->cases[c + 1].test != queue->cases[c].test) {
+            print_test(&queue->cases[first], c + 1 - first);
+            first = c + 1;
+        }
+    }
+    printf("%zu passed, %zu failed, %zu skipped\n", totals[PASSED], totals[FAILED],
+           totals[SKIPPED]);
+    return fflush(stdout) == 0 && totals[FAILED] == 0;
 }
 
 static bool prepare_environment(const char *build) {
@@ -118,37 +219,18 @@ static bool prepare_environment(const char *build) {
 }
 
 int main(int count, char **words) {
-    if (count < 2 || !prepare_environment(words[1])) {
-        perror("usage: run-tests BUILD [SUITE]");
+    for (int w = 2; w < count; w++)
+        if (!is_suite(words[w])) {
+            fprintf(stderr, "run-tests: there is no suite `%s`\n", words[w]);
+            return 2;
+        }
+    Queue *queue = count < 2 ? NULL : queue_new(words + 2);
+    if (!queue || !prepare_environment(words[1])) {
+        perror("usage: run-tests BUILD [SUITE...]");
         return 2;
     }
-    SRunner *runner = srunner_create(NULL);
-    TCase *tests = NULL;
-    const char *sample_text = getenv("SAMPLE");
-    size_t sample = sample_text ? strtoul(sample_text, NULL, 10) : 1;
-    for (size_t i = 0; i < registered.count; i++) {
-        const TTest *test = registered.items[i].test;
-        if (i == 0 || strcmp(test->file, registered.items[i - 1].test->file) != 0) {
-            Text stem = text_after(path_stem(text_of(test->file)), strlen("test_"));
-            const char *name = format("%.*s", TEXT_ARG(stem));
-            Suite *suite = suite_create(name);
-            tests = tcase_create(name);
-            tcase_set_timeout(tests, 600); /* against a hang; no test is about speed */
-            tcase_add_checked_fixture(tests, enter_folder, NULL);
-            suite_add_tcase(suite, tests);
-            srunner_add_suite(runner, suite);
-        }
-        size_t stride = sample <= 1                      ? 1
-                        : registered.items[i].is_sampled ? sample
-                        : registered.items[i].runs > 3   ? 4
-                                                         : 1;
-        for (size_t run = i % smaller(stride, registered.items[i].runs);
-             run < registered.items[i].runs; run += stride)
-            tcase_add_loop_test(tests, test, (int)run, (int)run + 1);
-    }
-    srunner_run(runner, count > 2 ? words[2] : NULL, NULL, CK_ENV);
-    bool passed = srunner_ntests_failed(runner) == 0 && srunner_ntests_run(runner) > 0;
-    srunner_free(runner);
-    nftw(folder, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
-    return passed ? 0 : 1;
+    bool ok = run_workers(queue);
+    ok &= print_outcomes(queue);
+    remove_folder(folder);
+    return ok ? 0 : 1;
 }

@@ -1,10 +1,11 @@
 /* Check tests that register themselves. A file is a suite, and each test runs in its own process
- * and its own empty folder. */
+ * and its own empty folder, while others run beside it. */
 #ifndef PHISM_TESTS_SUPPORT_TEST_H
 #define PHISM_TESTS_SUPPORT_TEST_H
 
 #include "base/array.h"
 #include "base/report.h"
+#include "dsp/kernels.h"
 
 #include <check.h>
 #include <math.h>
@@ -50,6 +51,15 @@ void register_test(const TTest *test, size_t runs, bool is_sampled);
         const char *text_ = (text), *part_ = (part);                                               \
         ck_assert_msg(strstr(text_, part_), "no `%s` in: %.1500s", part_, text_);                  \
     } while (0)
+
+/* Ends the test, which then counts as skipped and not as passed. */
+_Noreturn void skip(const char *reason);
+
+/* The path of a file or folder in ../shared. Skips the test where it is absent. */
+const char *need_shared(const char *name);
+
+/* The kernels of that very instruction set. Skips the test where the processor lacks it. */
+const Kernels *need_cpu(CpuLevel level);
 
 /* Zeroed memory that lasts as long as the test. */
 void *scratch(size_t size);
