@@ -3,6 +3,7 @@
 #include "cli/command.h"
 #include "cli/messages.h"
 #include "fit/grid.h"
+#include "fit/preset_writer.h"
 #include "measure/recording.h"
 
 #include <stdio.h>
@@ -109,7 +110,7 @@ static bool save(Job *job, const char *output, const char *residual) {
     Heading heading = {description ? description : "Fitted to a recording",
                        credit ? credit : builder_text(&source).start,
                        residual ? file_name(residual).start : NULL};
-    candidate_write(candidate, heading, &json);
+    preset_write(candidate, heading, &json);
     json.has_failed |= source.has_failed;
     builder_free(&source);
     bool ok = (!residual ||
@@ -142,14 +143,16 @@ static void conclude(Job *job, const char *output, const char *residual) {
             builder_printf(&account, ": left out\n");
         else
             builder_printf(&account, ": %s, %.0f take%s, distance %.2f dB\n",
-                           job->fit.candidate.model, count, count == 1 ? "" : "s", sum / count);
+                           job->fit.candidate.model->name, count, count == 1 ? "" : "s",
+                           sum / count);
         if (sum > poor_distance_db * count)
             report_warning(&session->report, NOWHERE,
                            "the fit to %s is poor, at %.1f dB; try another --model, a drier "
                            "recording, or takes that are more alike",
                            name, sum / count);
     }
-    if (strcmp(job->fit.candidate.model, "shaker") == 0 && is_steady(job->takes.items[0].wave))
+    if (strcmp(job->fit.candidate.model->name, "shaker") == 0 &&
+        is_steady(job->takes.items[0].wave))
         report_warning(&session->report, NOWHERE,
                        "the recording goes on steadily, but the preset's gesture dies away; for a "
                        "steady sound, play it with flow=1 and a duration");

@@ -1,62 +1,46 @@
 #include "fit/candidate.h"
 
-#include "base/source.h"
 #include "engine/mixer.h"
 #include "preset/preset.h"
 
 void candidate_free(Candidate *candidate) {
-    builder_free(&candidate->members);
+    record_free(candidate->record);
     free(candidate->residual.samples);
-    candidate->residual.samples = NULL;
+    *candidate = (Candidate){0};
 }
 
-void candidate_number(Candidate *candidate, const char *name, double value) {
-    builder_printf(&candidate->members, value < 9999 ? ",\n  \"%s\": %.4g" : ",\n  \"%s\": %.0f",
-                   name, value);
+RecordBuilder *candidate_start(Candidate *candidate, const char *model_name) {
+    candidate_free(candidate);
+    const Model *const *model = models;
+    while (*model && strcmp((*model)->name, model_name) != 0)
+        model++;
+    if (!*model)
+        return NULL;
+    candidate->model = *model;
+    candidate->record = record_new(&(*model)->schema);
+    candidate_set_gesture(candidate, &(Step){model_plainest_gesture(*model), 0, 1}, 1);
+    candidate_set_level(candidate, (*model)->schema.params[PARAM_LEVEL].fallback);
+    return candidate->record;
 }
 
-static void write_step(const Step *step, bool is_only, StringBuilder *json) {
-    builder_printf(json, "\"");
-    if (!is_only)
-        builder_printf(json, "%.4f ", step->start);
-    builder_printf(json, "%s", action_names[step->action]);
-    const struct {
-        const char *key;
-        double value;
-    } fields[] = {{"over", step->over},
-                  {"hold", step->hold},
-                  {"speed", step->speed},
-                  {"speed_end", step->speed_end}};
-    if (step->amount != 1)
-        builder_printf(json, " %.4f", step->amount);
-    for (size_t i = 0; i < COUNT_OF(fields); i++)
-        if (fields[i].value > 0)
-            builder_printf(json, " %s=%.4g", fields[i].key, fields[i].value);
-    builder_printf(json, "\"");
+void candidate_set_level(Candidate *candidate, double level_db) {
+    record_set(candidate->record, "level", level_db, decimals(1));
 }
 
-void candidate_write(const Candidate *candidate, Heading heading, StringBuilder *json) {
-    builder_printf(json, "{\n  \"version\": %d,\n  \"model\": \"%s\",\n  \"description\": ",
-                   PRESET_VERSION, candidate->model);
-    builder_json_string(json, heading.description);
-    builder_printf(json, ",\n  \"source\": ");
-    builder_json_string(json, heading.source);
-    bool is_only = candidate->step_count == 1;
-    builder_printf(json, ",\n  \"gesture\": %s", is_only ? "" : "[");
-    for (size_t i = 0; i < candidate->step_count; i++) {
-        builder_printf(json, "%s", i ? ", " : "");
-        write_step(&candidate->steps[i], is_only, json);
-    }
-    builder_printf(json, "%s,\n  \"level\": %.1f", is_only ? "" : "]", candidate->level_db);
-    if (candidate->residual.samples && heading.residual_path) {
-        builder_printf(json, ",\n  \"residual\": ");
-        builder_json_string(json, heading.residual_path);
-    }
+void candidate_set_gesture(Candidate *candidate, const Step *steps, size_t count) {
+    if (!record_require(candidate->record, count >= 1 && count <= MOST_STEPS))
+        return;
+    memcpy(candidate->steps, steps, count * sizeof *steps);
+    candidate->step_count = count;
+}
+
+void candidate_set_residual(Candidate *candidate, Wave residual) {
+    free(candidate->residual.samples);
+    candidate->residual = wave_new(residual.frames, residual.rate);
     if (candidate->residual.samples)
-        builder_printf(json, ",\n  \"direct\": %.4g", candidate->direct);
-    builder_add(json, builder_text(&candidate->members));
-    builder_printf(json, "\n}\n");
-    json->has_failed |= candidate->members.has_failed;
+        memcpy(candidate->residual.samples, residual.samples, residual.frames * sizeof(float));
+    if (record_require(candidate->record, candidate->residual.samples))
+        record_set_clip(candidate->record, "residual", 0);
 }
 
 static bool add_setting(Track *track, Event *event, const char *name, double value) {
@@ -94,8 +78,6 @@ static bool play(const Candidate *candidate, const Instrument *instrument, Audit
     const Schema *schema = &instrument->model->schema;
     Track track = {.name = "", .instrument = instrument, .key = track_key(audition.seed, "")};
     memcpy(track.values, instrument->record.values, schema->param_count * sizeof(double));
-    if (candidate->residual.samples)
-        track.values[schema_find(schema, text_of("residual"))] = FIRST_CLIP;
     Timeline timeline = {.rate = (int)out.rate, .channels = 1, .tracks = {&track, 1, 1}};
     Mixer *mixer = add_events(&track, candidate, audition.pitch_hz, out)
                        ? mixer_create(&timeline, audition.kernels, 1)
@@ -107,27 +89,23 @@ static bool play(const Candidate *candidate, const Instrument *instrument, Audit
     return ok;
 }
 
-/* It goes through the text, so that what is heard is what will be saved. */
 bool candidate_render(const Candidate *candidate, Audition audition, Wave out) {
-    StringBuilder json = {0};
-    Arena arena = {0};
-    Report report = {.most_kept = 1};
+    if (!record_is_valid(candidate->record))
+        return false;
     Wave residual = candidate->residual;
     Clip clip = {.rate = residual.rate,
                  .frames = residual.frames,
                  .channels = 1,
                  .mono = residual.samples,
                  .energy = wave_energy(residual)};
-    ClipCache clip_cache = {.clips = {(const Clip *[]){&clip}, 1, 1}};
-    PresetOutline outline;
-    Preset preset = {0};
-    candidate_write(candidate, (Heading){"", ""}, &json);
-    Source source = {"<fit>", builder_text(&json)};
-    bool ok = !json.has_failed && preset_outline(&source, &arena, &outline, &report) &&
-              preset_read(&outline, NULL, &arena, &clip_cache, &preset, &report) &&
+    Clips clips = {(const Clip *[]){&clip}, 1, 1};
+    Preset preset = {.stated = *candidate->record->record,
+                     .instrument = {.model = candidate->model, .clips = &clips}};
+    Arena arena = {0};
+    Report report = {.most_kept = 1};
+    bool ok = preset_complete(&preset, NOWHERE, &arena, &report) &&
               play(candidate, &preset.instrument, audition, out);
     report_clear(&report);
     arena_free(&arena);
-    builder_free(&json);
     return ok;
 }

@@ -1,8 +1,16 @@
-/* A preset in the making, and what the real renderer makes of it. */
+/* A preset in the making, and what the real renderer makes of it.
+ *
+ *     RecordBuilder *record = candidate_start(&candidate, "whistle");
+ *     record_set(record, "frequency", hz, figures(4));
+ *     record_set(record_add_row(record, "harmonics"), "level", db, decimals(1));
+ *     candidate_set_gesture(&candidate, &(Step){ACTION_BREATH, 0, 1, 0.02, 0.5}, 1);
+ *     ok = candidate_render(&candidate, (Audition){kernels, 0, seed}, wave);
+ *
+ * A failure on the way shows when it is rendered, or written by preset_write. */
 #ifndef PHISM_FIT_CANDIDATE_H
 #define PHISM_FIT_CANDIDATE_H
 
-#include "base/string_builder.h"
+#include "fit/record_builder.h"
 #include "measure/wave.h"
 #include "model/model.h"
 
@@ -14,27 +22,28 @@ typedef struct {
     double start, amount, over, hold, speed, speed_end;
 } Step;
 
+/* Valid when zeroed, and may be moved by assignment. */
 typedef struct {
-    const char *model;
-    double level_db;
+    const Model *model;
+    RecordBuilder *record;
     Step steps[MOST_STEPS];
     size_t step_count;
-    StringBuilder members; /* JSON, each member with a comma before it */
-    Wave residual;         /* has no samples unless the preset uses one */
-    double direct;
+    Wave residual; /* has no samples unless the preset uses one */
 } Candidate;
+
+/* Drops what it held, and starts it with the model's defaults and plainest gesture. Returns its
+ * record, which is NULL after a failure. */
+RecordBuilder *candidate_start(Candidate *candidate, const char *model_name);
 
 void candidate_free(Candidate *candidate);
 
-/* Adds a number as a member, to four figures. */
-void candidate_number(Candidate *candidate, const char *name, double value);
+void candidate_set_level(Candidate *candidate, double level_db);
 
-typedef struct {
-    const char *description, *source;
-    const char *residual_path; /* NULL leaves the residual out */
-} Heading;
+/* Takes 1 to MOST_STEPS, in the order of their starts. They are rounded only when written. */
+void candidate_set_gesture(Candidate *candidate, const Step *steps, size_t count);
 
-void candidate_write(const Candidate *candidate, Heading heading, StringBuilder *json);
+/* Keeps a copy, as the sound of the parameter `residual`. */
+void candidate_set_residual(Candidate *candidate, Wave residual);
 
 typedef struct {
     const Kernels *kernels;
@@ -42,7 +51,7 @@ typedef struct {
     uint64_t seed;
 } Audition;
 
-/* Fills `out`, from the gesture's start. False when memory runs out. */
+/* Fills `out`, from the gesture's start. False when memory runs out, or the preset is not valid. */
 bool candidate_render(const Candidate *candidate, Audition audition, Wave out);
 
 #endif

@@ -82,8 +82,7 @@ static double typical_peak_db(const Candidate *candidate, Audition audition, Wav
 static bool set_level(Candidate *candidate, const Kernels *kernels, FitModel model) {
     Wave wave = wave_new((size_t)(GRID_SECONDS * ANALYSIS_RATE), ANALYSIS_RATE);
     Candidate struck = *candidate;
-    struck.steps[0] = (Step){ACTION_STRIKE, 0, 1};
-    struck.step_count = 1;
+    candidate_set_gesture(&struck, &(Step){ACTION_STRIKE, 0, 1}, 1);
     double peak_db = typical_peak_db(candidate, (Audition){kernels}, wave, 6), loudest_db = peak_db;
     Wave start = {wave.samples, ANALYSIS_RATE / 5, ANALYSIS_RATE};
     if (model == FIT_SHAKER)
@@ -97,12 +96,13 @@ static bool set_level(Candidate *candidate, const Kernels *kernels, FitModel mod
         return false;
     double wanted_db =
         clamp(strike_peak_db + peak_db - loudest_db, lowest_gesture_peak_db, gesture_peak_db);
-    candidate->level_db = clamp(candidate->level_db + wanted_db - peak_db, -120, 60);
+    double level_db = candidate->record->record->values[PARAM_LEVEL];
+    candidate_set_level(candidate, clamp(level_db + wanted_db - peak_db, -120, 60));
     return true;
 }
 
 static bool fit_as(const FitPlan *plan, FitModel model, Fit *fit) {
-    *fit = (Fit){.candidate.level_db = -20};
+    *fit = (Fit){0};
     bool ok = (model == FIT_SHAKER    ? fit_shaker(plan, &fit->candidate)
                : model == FIT_WHISTLE ? fit_whistle(plan, &fit->candidate)
                                       : fit_struck(plan, model, fit)) &&

@@ -97,7 +97,7 @@ static bool read_values(RecordReader *reader, Json whole) {
     return ok && record_finish(reader, whole.place);
 }
 
-static bool complete(Preset *preset, Place place, Arena *arena, Report *report) {
+bool preset_complete(Preset *preset, Place place, Arena *arena, Report *report) {
     const Model *model = preset->instrument.model;
     RecordReader copy = {&model->schema, &preset->instrument.record, arena, report};
     if (!record_start(&copy, &preset->stated))
@@ -129,5 +129,5 @@ bool preset_read(const PresetOutline *outline, const Preset *parent, Arena *aren
            read_tags(outline->tags, arena, preset, report) &&
            record_start(&reader, parent ? &parent->stated : NULL) &&
            read_values(&reader, outline->whole) &&
-           complete(preset, outline->whole.place, arena, report);
+           preset_complete(preset, outline->whole.place, arena, report);
 }

@@ -29,4 +29,8 @@ bool preset_outline(const Source *source, Arena *arena, PresetOutline *outline, 
 bool preset_read(const PresetOutline *outline, const Preset *parent, Arena *arena,
                  ClipCache *clip_cache, Preset *preset, Report *report);
 
+/* Works out the instrument's record from the stated one, for a preset that was not read from JSON.
+ * The instrument must have its model. */
+bool preset_complete(Preset *preset, Place place, Arena *arena, Report *report);
+
 #endif

@@ -413,7 +413,6 @@ bool fit_shaker(const FitPlan *plan, Candidate *candidate) {
         return false;
     fitter->plan = plan;
     fitter->solver = (Solver){.measure = measure, .context = fitter};
-    fitter->candidate.level_db = candidate->level_db;
     fitter->render = wave_new((size_t)((GRID_SECONDS + 0.1) * ANALYSIS_RATE), ANALYSIS_RATE);
     bool ok = fitter->render.samples && study_takes(fitter);
     if (ok)

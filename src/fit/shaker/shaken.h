@@ -52,7 +52,7 @@ typedef struct {
 
 void shaken_predict(const Shaken *shaken, ShakenPrediction *prediction);
 
-/* Replaces the candidate's members and steps. */
+/* Replaces what the candidate held. */
 void shaken_candidate(const Shaken *shaken, Candidate *candidate);
 
 #endif

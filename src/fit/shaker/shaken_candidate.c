@@ -9,9 +9,9 @@ static int by_start(const void *left, const void *right) {
                                 : (a->amount < b->amount) - (a->amount > b->amount);
 }
 
-static void write_steps(const Shaken *shaken, Candidate *candidate) {
+static void set_gesture(const Shaken *shaken, Candidate *candidate) {
     const Motion *motion = &shaken->motion;
-    Step *steps = candidate->steps;
+    Step steps[MOST_STEPS] = {0};
     size_t count = 0;
     for (; count < motion->scrape_parts; count++) {
         double parts = (double)motion->scrape_parts, over = maths_exp2(motion->scrape_over) / parts;
@@ -37,7 +37,7 @@ static void write_steps(const Shaken *shaken, Candidate *candidate) {
         steps[i].amount = fmax(steps[i].amount / most, 1e-4);
         steps[i].start -= first;
     }
-    candidate->step_count = count;
+    candidate_set_gesture(candidate, steps, count);
 }
 
 /* The spread that widens a peak by so much. Draws that come faster than the peak can follow average
@@ -65,28 +65,26 @@ void shaken_candidate(const Shaken *shaken, Candidate *candidate) {
             spread_for(shaken, hz, shaken->spread_share * hz * maths_exp2(peaks[p].bandwidth));
         widest = fmax(widest, spreads[p]);
     }
-    builder_free(&candidate->members);
-    candidate->model = "shaker";
-    write_steps(shaken, candidate);
-    candidate_number(candidate, "objects", shaken->objects);
-    candidate_number(candidate, "decay", maths_exp2(shaken->motion.decay));
-    candidate_number(candidate, "collision_decay", shaken->motion.collision_decay_seconds);
-    candidate_number(candidate, "spread", widest);
+    RecordBuilder *record = candidate_start(candidate, "shaker");
+    set_gesture(shaken, candidate);
+    record_set(record, "objects", shaken->objects, figures(4));
+    record_set(record, "decay", maths_exp2(shaken->motion.decay), figures(4));
+    record_set(record, "collision_decay", shaken->motion.collision_decay_seconds, figures(4));
+    record_set(record, "spread", widest, figures(4));
     if (shaken->motion.scrape_parts > 0)
-        candidate_number(candidate, "speed", (shaken->speed + shaken->speed_end) / 2);
-    builder_printf(&candidate->members, ",\n  \"zeros\": \"%s\",\n  \"resonances\": [",
-                   shaken->has_both_zeros ? "both" : "dc");
+        record_set(record, "speed", (shaken->speed + shaken->speed_end) / 2, figures(4));
+    record_set_word(record, "zeros", shaken->has_both_zeros ? "both" : "dc");
     for (size_t p = 0; p < shaken->peak_count; p++) {
         double hz = maths_exp2(peaks[p].frequency);
-        builder_printf(
-            &candidate->members,
-            "%s\n    {\"frequency\": %.0f, \"bandwidth\": %.1f, \"level\": %.2f", p ? "," : "", hz,
-            clamp((1 - shaken->spread_share) * hz * maths_exp2(peaks[p].bandwidth), 1, 20000),
-            clamp(peaks[p].level_db - peaks[0].level_db, -120, 60));
+        double width_hz = (1 - shaken->spread_share) * hz * maths_exp2(peaks[p].bandwidth);
+        RecordBuilder *row = record_add_row(record, "resonances");
+        record_set(row, "frequency", hz, decimals(0));
+        record_set(row, "bandwidth", clamp(width_hz, 1, 20000), decimals(1));
+        record_set(row, "level", clamp(peaks[p].level_db - peaks[0].level_db, -120, 60),
+                   decimals(2));
         if (widest > 0)
-            builder_printf(&candidate->members, ", \"spread\": %.3f", spreads[p] / widest);
-        builder_printf(&candidate->members, "%s}",
-                       peaks[p].sign == peaks[0].sign ? "" : ", \"inverted\": \"yes\"");
+            record_set(row, "spread", spreads[p] / widest, decimals(3));
+        if (peaks[p].sign != peaks[0].sign)
+            record_set_word(row, "inverted", "yes");
     }
-    builder_printf(&candidate->members, "\n  ]");
 }

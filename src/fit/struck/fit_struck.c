@@ -350,14 +350,14 @@ static bool refine(Fitter *fitter, const FitPlan *plan, Candidate *best) {
         solver_run(&fitter->solver, round == 0 ? 20 : 10);
         prune_noise(fitter);
         solver_cost(&fitter->solver);
-        Candidate candidate = {.level_db = best->level_db, .residual = struck->residual};
+        Candidate candidate = {0};
         struck_candidate(struck, &candidate);
         distance = audition(fitter, plan, &candidate, round);
         if (distance < least) {
             least = distance;
             struck_candidate(struck, best);
         }
-        builder_free(&candidate.members);
+        candidate_free(&candidate);
     }
     return distance >= 0 && !fitter->solver.has_failed;
 }
@@ -388,7 +388,7 @@ bool fit_struck(const FitPlan *plan, FitModel model, Fit *fit) {
         ok = (!plan->wants_residual || find_residual(fitter, own)) &&
              refine(fitter, plan, &fit->candidate);
     }
-    fit->candidate.residual = struck->residual;
+    free(struck->residual.samples);
     solver_free(&fitter->solver);
     free(fitter);
     return ok;

@@ -79,7 +79,7 @@ void partial_knots(const Note *note, const Partial *partial, double seconds[KNOT
 
 Mallet struck_mallet(const Struck *struck, const Note *note);
 
-/* Replaces the candidate's members. */
+/* Replaces what the candidate held. */
 void struck_candidate(const Struck *struck, Candidate *candidate);
 
 #endif

@@ -37,26 +37,27 @@ static double excitation_db(const Struck *struck, const Note *note, double hz) {
     return db_of_amplitude(mallet_gain(&mallet, hz) * fmax(gain, 1e-3));
 }
 
-static void write_mode(const Struck *struck, const Note *note, const Partial *partial,
-                       StringBuilder *json) {
+static void set_mode(const Struck *struck, const Note *note, const Partial *partial,
+                     RecordBuilder *row) {
     double level_db =
         partial->envelope.level_db - excitation_db(struck, note, partial->frequency_hz);
-    builder_printf(json, "{\"ratio\": %.5g, \"level\": %.1f, \"decay\": %.3g, \"attack\": %.2g",
-                   partial->frequency_hz / note->pitch_hz, clamp(level_db, -120, 60),
-                   maths_exp2(partial->envelope.decay), maths_exp2(partial->envelope.attack));
+    record_set(row, "level", clamp(level_db, -120, 60), decimals(1));
+    record_set(row, "decay", maths_exp2(partial->envelope.decay), figures(3));
+    record_set(row, "attack", maths_exp2(partial->envelope.attack), figures(2));
 }
 
 /* A recording cannot tell a mode's shape. This is a bending wave's, with its crest where the preset
  * is struck, so that `position` acts and leaves the fit alone. */
-static void write_shape(double ratio, StringBuilder *json) {
+static void set_shape(double ratio, RecordBuilder *row) {
     double waves = fmax(floor(2 * sqrt(ratio) - 0.5), 1), turns = 0.25 - waves * own_position / 2;
-    builder_printf(json, ", \"shape\": \"sine\", \"waves\": %.0f, \"phase\": %.2f", waves,
-                   2 * PI * (turns - floor(turns)));
+    record_set_word(row, "shape", "sine");
+    record_set(row, "waves", waves, decimals(0));
+    record_set(row, "phase", 2 * PI * (turns - floor(turns)), decimals(2));
 }
 
 /* The last line goes on, so one that would leave the range is only made shorter. */
-static void write_partial(const Struck *struck, const Note *note, const Partial *partial,
-                          StringBuilder *json) {
+static void set_envelope(const Struck *struck, const Note *note, const Partial *partial,
+                         RecordBuilder *row) {
     double seconds[KNOTS], db[KNOTS], lift_db = -excitation_db(struck, note, partial->frequency_hz);
     partial_knots(note, partial, seconds, db);
     double slope = (db[KNOTS - 1] - db[KNOTS - 2]) / (seconds[KNOTS - 1] - seconds[KNOTS - 2]);
@@ -65,70 +66,61 @@ static void write_partial(const Struck *struck, const Note *note, const Partial 
     double fall_db = clamp(db[KNOTS - 2] - db[KNOTS - 1], 3, 30);
     db[KNOTS - 1] = db[KNOTS - 2] - fall_db;
     seconds[KNOTS - 1] = seconds[KNOTS - 2] + fmax(-fall_db / slope, 0.002);
-    builder_printf(json, "{\"ratio\": %.5g, \"envelope\": [",
-                   partial->frequency_hz / note->pitch_hz);
-    for (size_t k = 0; k < KNOTS; k++)
-        builder_printf(json, "%s{\"time\":%.4g,\"level\":%.1f}", k ? "," : "", seconds[k], db[k]);
-    builder_printf(json, "]");
+    for (size_t k = 0; k < KNOTS; k++) {
+        RecordBuilder *point = record_add_row(row, "envelope");
+        record_set(point, "time", seconds[k], figures(4));
+        record_set(point, "level", db[k], decimals(1));
+    }
 }
 
-static void write_list(const Struck *struck, const Note *note, bool is_own, StringBuilder *json) {
-    const char *indent = is_own ? "  " : "    ";
-    builder_printf(json, "\"%s\": [", struck->is_bar ? "partials" : "modes");
+static void add_partials(const Struck *struck, const Note *note, bool is_own,
+                         RecordBuilder *record) {
     for (size_t slot = 0; slot < struck->slots; slot++) {
-        builder_printf(json, "%s\n%s  ", slot ? "," : "", indent);
-        (struck->is_bar ? write_partial : write_mode)(struck, note, &note->partials[slot], json);
+        const Partial *partial = &note->partials[slot];
+        double ratio = partial->frequency_hz / note->pitch_hz;
+        RecordBuilder *row = record_add_row(record, struck->is_bar ? "partials" : "modes");
+        record_set(row, "ratio", ratio, figures(5));
+        (struck->is_bar ? set_envelope : set_mode)(struck, note, partial, row);
         if (is_own)
-            write_shape(note->partials[slot].frequency_hz / note->pitch_hz, json);
-        builder_printf(json, "}");
+            set_shape(ratio, row);
     }
-    builder_printf(json, "\n%s]", indent);
 }
 
-static void write_notes(const Struck *struck, StringBuilder *json) {
-    builder_printf(json, ",\n  \"%s\": [", struck->is_bar ? "notes" : "keyboard");
+static void add_notes(const Struck *struck, RecordBuilder *record) {
     for (size_t n = 0; n < struck->note_count; n++) {
-        builder_printf(json, "%s\n    {\"pitch\": %.6g, ", n ? "," : "", struck->notes[n].pitch_hz);
-        write_list(struck, &struck->notes[n], false, json);
-        builder_printf(json, "}");
+        RecordBuilder *row = record_add_row(record, struck->is_bar ? "notes" : "keyboard");
+        record_set(row, "pitch", struck->notes[n].pitch_hz, figures(6));
+        add_partials(struck, &struck->notes[n], false, row);
     }
-    builder_printf(json, "\n  ]");
 }
 
-static void write_bands(const Struck *struck, const Note *own, StringBuilder *json) {
-    builder_printf(json, ",\n  \"noise_bands\": [");
+static void add_bands(const Struck *struck, const Note *own, RecordBuilder *record) {
+    Mallet mallet = struck_mallet(struck, own);
     for (size_t b = 0; b < struck->band_count; b++) {
         NoiseBand band = struck->bands[b];
         double hz = maths_exp2(band.frequency);
-        Mallet mallet = struck_mallet(struck, own);
-        builder_printf(json,
-                       "%s\n    {\"frequency\": %.0f, \"bandwidth\": %.0f, \"level\": %.1f, "
-                       "\"decay\": %.3g}",
-                       b ? "," : "", hz, hz * maths_exp2(band.bandwidth),
-                       clamp(band.level_db - db_of_amplitude(mallet_gain(&mallet, hz)), -120, 40),
-                       maths_exp2(band.decay));
+        double level_db = band.level_db - db_of_amplitude(mallet_gain(&mallet, hz));
+        RecordBuilder *row = record_add_row(record, "noise_bands");
+        record_set(row, "frequency", hz, decimals(0));
+        record_set(row, "bandwidth", hz * maths_exp2(band.bandwidth), decimals(0));
+        record_set(row, "level", clamp(level_db, -120, 40), decimals(1));
+        record_set(row, "decay", maths_exp2(band.decay), figures(3));
     }
-    builder_printf(json, "\n  ]");
 }
 
-static void write_cascade(const Struck *struck, const Note *own, Candidate *candidate) {
+static void set_cascade(const Struck *struck, const Note *own, RecordBuilder *record) {
+    static const char *const columns[] = {"frequency", "bandwidth", "notch", "notch_bandwidth"};
     const Cascade *cascade = &struck->cascade;
     double centre_hz = maths_exp2(cascade->sections[0][0]);
-    candidate_number(candidate, "noise_level",
-                     clamp(cascade->level_db - excitation_db(struck, own, centre_hz) -
-                               db_of_amplitude(own_noise),
-                           -120, 20));
-    candidate_number(candidate, "noise_decay", maths_exp2(cascade->decay));
-    builder_printf(&candidate->members, ",\n  \"noise_sections\": [");
+    double level_db =
+        cascade->level_db - excitation_db(struck, own, centre_hz) - db_of_amplitude(own_noise);
+    record_set(record, "noise_level", clamp(level_db, -120, 20), figures(4));
+    record_set(record, "noise_decay", maths_exp2(cascade->decay), figures(4));
     for (size_t i = 0; i < NOISE_SECTIONS; i++) {
-        const double *row = cascade->sections[i];
-        builder_printf(&candidate->members,
-                       "%s\n    {\"frequency\": %.0f, \"bandwidth\": %.0f, \"notch\": %.0f, "
-                       "\"notch_bandwidth\": %.0f}",
-                       i ? "," : "", maths_exp2(row[0]), maths_exp2(row[1]), maths_exp2(row[2]),
-                       maths_exp2(row[3]));
+        RecordBuilder *row = record_add_row(record, "noise_sections");
+        for (size_t c = 0; c < COUNT_OF(columns); c++)
+            record_set(row, columns[c], maths_exp2(cascade->sections[i][c]), decimals(0));
     }
-    builder_printf(&candidate->members, "\n  ]");
 }
 
 /* How the first partial's decay falls along the keyboard, which is carried on past its ends. */
@@ -141,24 +133,24 @@ static double decay_slope_of(const Struck *struck) {
 
 void struck_candidate(const Struck *struck, Candidate *candidate) {
     const Note *own = &struck->notes[struck->note_count / 2];
-    StringBuilder *json = &candidate->members;
-    builder_free(json);
-    candidate->model = fit_model_names[struck->is_bar ? FIT_BAR : FIT_MODAL];
-    candidate->steps[0] = (Step){ACTION_STRIKE, 0, 1};
-    candidate->step_count = 1;
-    candidate->direct = fmin(amplitude_of_db(struck->residual_db), 100);
-    builder_printf(json, ",\n  \"frequency\": %.6g", own->pitch_hz);
-    candidate_number(candidate, "contact", struck->contact_seconds);
-    candidate_number(candidate, "jitter", struck->residual.samples ? residual_jitter : jitter);
-    candidate_number(candidate, "decay_slope", decay_slope_of(struck));
-    if (struck->is_bar) {
-        write_cascade(struck, own, candidate);
-    } else {
-        builder_printf(json, ",\n  \"brightness\": 1,\n  ");
-        write_list(struck, own, true, json);
+    RecordBuilder *record =
+        candidate_start(candidate, fit_model_names[struck->is_bar ? FIT_BAR : FIT_MODAL]);
+    candidate_set_gesture(candidate, &(Step){ACTION_STRIKE, 0, 1}, 1);
+    if (struck->residual.samples) {
+        candidate_set_residual(candidate, struck->residual);
+        record_set(record, "direct", fmin(amplitude_of_db(struck->residual_db), 100), figures(4));
     }
-    if (struck->band_count > 0)
-        write_bands(struck, own, json);
+    record_set(record, "frequency", own->pitch_hz, figures(6));
+    record_set(record, "contact", struck->contact_seconds, figures(4));
+    record_set(record, "jitter", struck->residual.samples ? residual_jitter : jitter, figures(4));
+    record_set(record, "decay_slope", decay_slope_of(struck), figures(4));
+    if (struck->is_bar) {
+        set_cascade(struck, own, record);
+    } else {
+        record_set(record, "brightness", 1, figures(4));
+        add_partials(struck, own, true, record);
+    }
+    add_bands(struck, own, record);
     if (struck->is_bar || struck->note_count > 1)
-        write_notes(struck, json);
+        add_notes(struck, record);
 }

@@ -12,20 +12,17 @@ typedef struct {
     double rise_seconds, hold_seconds;
 } Whistle;
 
-static void write_candidate(const Whistle *whistle, Candidate *candidate) {
-    builder_free(&candidate->members);
-    candidate->model = fit_model_names[FIT_WHISTLE];
-    candidate->steps[0] = (Step){ACTION_BREATH, 0, 1, whistle->rise_seconds, whistle->hold_seconds};
-    candidate->step_count = 1;
-    candidate_number(candidate, "frequency", whistle->frequency_hz);
-    candidate_number(candidate, "noise", whistle->noise);
-    candidate_number(candidate, "pea", whistle->pea);
-    candidate_number(candidate, "trill", whistle->trill_hz);
-    builder_printf(&candidate->members, ",\n  \"harmonics\": [");
+static void whistle_candidate(const Whistle *whistle, Candidate *candidate) {
+    RecordBuilder *record = candidate_start(candidate, fit_model_names[FIT_WHISTLE]);
+    Step breath = {ACTION_BREATH, 0, 1, whistle->rise_seconds, whistle->hold_seconds};
+    candidate_set_gesture(candidate, &breath, 1);
+    record_set(record, "frequency", whistle->frequency_hz, figures(4));
+    record_set(record, "noise", whistle->noise, figures(4));
+    record_set(record, "pea", whistle->pea, figures(4));
+    record_set(record, "trill", whistle->trill_hz, figures(4));
     for (size_t h = 0; h < whistle->harmonic_count; h++)
-        builder_printf(&candidate->members, "%s{\"level\": %.1f}", h ? ", " : "",
-                       whistle->harmonics_db[h]);
-    builder_printf(&candidate->members, "]");
+        record_set(record_add_row(record, "harmonics"), "level", whistle->harmonics_db[h],
+                   decimals(1));
 }
 
 static bool measure_takes(const FitPlan *plan, Blast *mean) {
@@ -80,13 +77,13 @@ bool fit_whistle(const FitPlan *plan, Candidate *candidate) {
                  ANALYSIS_RATE);
     bool ok = wave.samples;
     for (uint64_t round = 0; ok && round < ROUNDS; round++) {
-        write_candidate(&whistle, candidate);
+        whistle_candidate(&whistle, candidate);
         ok = candidate_render(candidate, (Audition){plan->kernels, 0, 100 + round}, wave) &&
              blast_measure(wave, &heard);
         if (ok)
             correct(&whistle, &wanted, &heard);
     }
-    write_candidate(&whistle, candidate);
+    whistle_candidate(&whistle, candidate);
     free(wave.samples);
     return ok;
 }
