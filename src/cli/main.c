@@ -5,8 +5,6 @@
 #include <signal.h>
 #include <stdlib.h>
 
-enum { MOST_MESSAGES = 20 };
-
 extern const Command render_command, sound_command, presets_command, check_command,
     fingerprint_command, compare_command, simulate_command, score_command, batch_command,
     live_command, analyze_command, fit_command, plot_command;
@@ -31,18 +29,6 @@ static const Command *find_command(const char *name, Report *report) {
     return NULL;
 }
 
-static bool read_environment(Session *session) {
-    static const Param cap = {"PHISM_CPU", .choices = cpu_level_names};
-    const char *name = getenv(cap.name);
-    double level = CPU_LEVEL_COUNT - 1;
-    if (name && *name &&
-        !param_read_number(&cap, (Word){text_of(name), NOWHERE}, &level, &session->report))
-        return false;
-    session->kernels = kernels_select((CpuLevel)level);
-    session->library.search_path = getenv("PHISM_PRESET_PATH");
-    return true;
-}
-
 static void dispatch(Session *session, int count, char **words) {
     Report *report = &session->report;
     const char *first = count > 0 ? words[0] : NULL;
@@ -57,9 +43,11 @@ static void dispatch(Session *session, int count, char **words) {
     } else if (strcmp(first, "--help") == 0 || strcmp(first, "-h") == 0 ||
                strcmp(first, "help") == 0) {
         print_overview(report);
-    } else if ((session->command = find_command(first, report)) &&
-               session_parse(session, count, words) && read_environment(session)) {
-        session->command->run(session);
+    } else {
+        const Command *command = find_command(first, report);
+        if (command && session_parse(session, command, count, words) &&
+            session_read_environment(session))
+            command->run(session);
     }
 }
 
@@ -72,7 +60,5 @@ int main(int count, char **words) {
     library_free(&session.library);
     free(session.options.items);
     interrupts_deliver();
-    if (session.report.errors > 0)
-        return session.report.system_failed ? EXIT_SYSTEM : EXIT_BAD_INPUT;
-    return session.found_difference ? EXIT_DIFFERENT : EXIT_DONE;
+    return session_status(&session);
 }

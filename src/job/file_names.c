@@ -1,0 +1,29 @@
+#include "job/file_names.h"
+
+#include "audio/writer.h"
+
+static bool has_ending(const char *path, const char *const *endings) {
+    for (; *endings; endings++)
+        if (text_ends_with(text_of(path), *endings))
+            return true;
+    return false;
+}
+
+bool is_sound_name(const char *path) {
+    static const char *const others[] = {".ogg", ".oga", ".opus", ".mp3", ".m4a",
+                                         ".caf", ".au",  ".w64",  NULL};
+    return format_of_path(path, &(Format){0}) || has_ending(path, others);
+}
+
+bool is_score_name(const char *path) {
+    static const char *const endings[] = {".score", ".json", ".jsonl", ".csv",
+                                          ".tsv",   ".mid",  ".midi",  NULL};
+    return has_ending(path, endings);
+}
+
+bool text_path_check(Session *session, const char *path) {
+    return !path || !is_sound_name(path) ||
+           usage_error(session,
+                       "`%s` is a sound's name, but this output is not sound; choose another",
+                       path);
+}

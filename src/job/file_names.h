@@ -1,0 +1,16 @@
+/* What a file's name says that it holds. */
+#ifndef PHISM_JOB_FILE_NAMES_H
+#define PHISM_JOB_FILE_NAMES_H
+
+#include "job/session.h"
+
+/* Refuses text that would go under the name of a sound. `path` may be NULL. */
+bool text_path_check(Session *session, const char *path);
+
+/* Whether it ends as the name of a sound does, in a format that phism writes or only reads. */
+bool is_sound_name(const char *path);
+
+/* The same for a score. A name that ends in .json may be a preset's too. */
+bool is_score_name(const char *path);
+
+#endif
