@@ -1,281 +1,58 @@
-#include "base/thread.h"
+#include "cli/batch_run.h"
+#include "cli/command.h"
 #include "cli/interrupt.h"
-#include "cli/manifest.h"
 #include "cli/messages.h"
-#include "cli/words.h"
-#include "score/expand/expand.h"
-#include "score/format/read.h"
 
-#include <errno.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-/* A library keeps all that it has looked up, so a worker starts a new one this often. */
-enum { ITEMS_A_LIBRARY = 256 };
-
-typedef enum { WRITTEN, UNCHANGED, DIFFERENT, FAILED, SKIPPED, FATE_COUNT } Fate;
-
 typedef struct {
-    Session *session;
-    const BatchPlan *plan;
-    ManifestForm form;
-    bool checks;
-    size_t count;        /* in this shard */
-    StringBuilder *rows; /* NULL without a manifest */
-
-    pthread_mutex_t lock; /* over what follows, the session's report, and standard error */
-    size_t next, done, fates[FATE_COUNT];
-    bool *is_bad; /* for each input and point of the sweep: it could not be read */
     Progress progress;
-    StringBuilder differences;
-} Batch;
+    bool is_quiet;
+} Display;
 
-typedef struct {
-    Batch *batch;
-    Library library;
-    Report report;
-    StringBuilder path;
-    size_t name_at; /* in the path */
-} Worker;
-
-static bool make_folders(char *path, Report *report) {
-    for (char *slash = path; (slash = strchr(slash + 1, '/'));) {
-        *slash = 0;
-        bool ok = mkdir(path, 0777) == 0 || errno == EEXIST ||
-                  report_system(report, errno, "cannot make the folder %s", path);
-        *slash = '/';
-        if (!ok)
-            return false;
-    }
-    return true;
+static void show_progress(void *context, double share) {
+    progress_show(&((Display *)context)->progress, share);
 }
 
-static bool read_item(Worker *worker, const BatchItem *item, Score *score, bool *is_preset) {
-    const BatchPlan *plan = worker->batch->plan;
-    const char *input = plan->inputs.items[item->input];
-    Report *report = &worker->report;
-    StringBuilder line = {0};
-    for (size_t i = 0; i < plan->setting_count; i++)
-        builder_printf(&line, strchr(item->values[i], ' ') ? "%s%s=\"%s\"" : "%s%s=%s",
-                       i ? " " : "", plan->settings[i].key, item->values[i]);
-    const Source *source = source_of_builder(&line, &score->arena, report);
-    if (!source)
-        return false;
-    Word settings = {source->text, {source, 0}};
-    *is_preset = input_is_preset(&worker->library, input);
-    if (*is_preset)
-        return score_read_gesture(score, (Word){text_of(input), NOWHERE}, settings,
-                                  &plan->rendering.overrides, report);
-    return score_read_file(score, input, report) && score_set_voices(score, settings, report);
+static void show_messages(void *context, Report *report, const char *subject, bool is_repeat) {
+    Display *display = context;
+    progress_finish(&display->progress);
+    messages_print_about(report, display->is_quiet, subject, is_repeat);
 }
 
-static bool keep_going(void *context, double share) {
-    Worker *worker = context;
-    Batch *batch = worker->batch;
-    if (batch->progress.is_wanted && pthread_mutex_trylock(&batch->lock) == 0) {
-        progress_show(&batch->progress, ((double)batch->done + (batch->count == 1 ? share : 0)) /
-                                            (double)batch->count);
-        pthread_mutex_unlock(&batch->lock);
-    }
-    return !interrupts_pending();
-}
-
-/* SKIPPED when the input is bad, and so would fail for its other takes too. */
-static Fate make_file(Worker *worker, size_t index, const BatchItem *item) {
-    Batch *batch = worker->batch;
-    const BatchPlan *plan = batch->plan;
-    Report *report = &worker->report;
-    char *path = worker->path.bytes.items;
-    Header overrides = plan->rendering.overrides;
-    overrides.has_seed = overrides.has_seed || plan->takes > 0;
-    overrides.seed = plan->takes > 0 ? item->seed : overrides.seed;
-    Score score = {.library = &worker->library};
-    Timeline timeline = {0};
-    Exported exported;
-    ManifestEntry entry = {item, path + worker->name_at, path, false, &timeline, &exported};
-    Export export = {&plan->rendering,
-                     batch->session->kernels,
-                     path,
-                     plan->rendering.format,
-                     batch->checks ? OUTPUT_COMPARE : OUTPUT_KEEP_IF_SAME,
-                     batch->rows,
-                     keep_going,
-                     worker,
-                     rendering_jobs(&plan->rendering) / batch->count};
-    Fate fate = SKIPPED;
-    if (overrides_take_room(batch->session, &worker->library, &overrides, report) &&
-        read_item(worker, item, &score, &entry.is_preset) &&
-        score_expand(&score, &overrides, &timeline, report)) {
-        bool ok = (!(is_same_file(path, plan->inputs.items[item->input]) ||
-                     library_has_read(&worker->library, path)) ||
-                   report_error(report, NOWHERE, "it is also an input; choose another folder")) &&
-                  (batch->checks || !strchr(entry.name, '/') || make_folders(path, report)) &&
-                  export_timeline(&export, &timeline, &exported, report) &&
-                  (!batch->rows || (batch->checks && !exported.is_unchanged) ||
-                   manifest_row(&batch->form, &entry, &batch->rows[index], report));
-        Fate changed = batch->checks ? DIFFERENT : WRITTEN;
-        if (!ok)
-            fate = FAILED;
-        else
-            fate = exported.is_unchanged ? UNCHANGED : changed;
-    }
-    timeline_free(&timeline);
-    score_free(&score);
-    return fate;
-}
-
-static size_t number_of(const Batch *batch, size_t index) {
-    return batch->plan->shard + index * batch->plan->shards;
-}
-
-static size_t group_of(const Batch *batch, size_t index) {
-    return number_of(batch, index) / (batch->plan->takes > 0 ? batch->plan->takes : 1);
-}
-
-static void add_difference(Batch *batch, const char *path) {
-    builder_add_safe(&batch->differences, text_of(path));
-    builder_printf(&batch->differences, ": %s\n", access(path, F_OK) == 0 ? "differs" : "missing");
-}
-
-/* With the lock held. What an input says, it says for one of its takes only. */
-static void account(Worker *worker, size_t index, Fate fate) {
-    Batch *batch = worker->batch;
-    Report *report = &worker->report;
-    const char *path = builder_text(&worker->path).start;
-    bool is_repeat = fate == SKIPPED
-                         ? batch->is_bad[group_of(batch, index)]
-                         : index > 0 && group_of(batch, index - 1) == group_of(batch, index);
-    batch->is_bad[group_of(batch, index)] |= fate == SKIPPED && report->errors > 0;
-    batch->fates[fate == SKIPPED ? FAILED : fate]++;
-    batch->done++;
-    if (fate == DIFFERENT)
-        add_difference(batch, path);
-    if (report->messages.count > 0 || report->out_of_memory) {
-        progress_finish(&batch->progress);
-        messages_print_about(report, batch->session->is_quiet, fate == SKIPPED ? NULL : path,
-                             is_repeat);
-    }
-    batch->session->report.system_failed |= report->system_failed;
-    *report = (Report){.most_kept = report->most_kept, .strict = report->strict};
-}
-
-static void *work(void *context) {
-    Batch *batch = context;
-    const Session *session = batch->session;
-    Worker worker = {
-        .batch = batch,
-        .library = library_like(&session->library),
-        .report = {.most_kept = session->report.most_kept, .strict = session->report.strict}};
-    builder_printf(&worker.path, "%s%s", batch->plan->folder,
-                   text_ends_with(text_of(batch->plan->folder), "/") ? "" : "/");
-    worker.name_at = worker.path.bytes.count;
-    pthread_mutex_lock(&batch->lock);
-    for (size_t made = 1; batch->next < batch->count && !interrupts_pending(); made++) {
-        size_t index = batch->next++;
-        bool is_known_bad = batch->is_bad[group_of(batch, index)];
-        pthread_mutex_unlock(&batch->lock);
-        BatchItem item = batch_item(batch->plan, number_of(batch, index));
-        worker.path.bytes.count = worker.name_at;
-        batch_name(batch->plan, &item, &worker.path);
-        Fate fate = is_known_bad ? SKIPPED : FAILED;
-        if (worker.path.has_failed)
-            report_no_memory(&worker.report);
-        else if (!is_known_bad)
-            fate = make_file(&worker, index, &item);
-        if (fate == SKIPPED || made % ITEMS_A_LIBRARY == 0)
-            library_free(&worker.library);
-        pthread_mutex_lock(&batch->lock);
-        account(&worker, index, fate);
-    }
-    pthread_mutex_unlock(&batch->lock);
-    library_free(&worker.library);
-    builder_free(&worker.path);
-    return NULL;
-}
-
-/* With fewer threads than were asked for, the work is only slower. */
-static void run_workers(Batch *batch) {
-    size_t wanted = smaller(rendering_jobs(&batch->plan->rendering), batch->count), started = 0;
-    pthread_t *threads = calloc(wanted + 1, sizeof *threads);
-    while (threads && started + 1 < wanted && thread_start(&threads[started], work, batch))
-        started++;
-    work(batch);
-    for (size_t i = 0; i < started; i++)
-        pthread_join(threads[i], NULL);
-    free(threads);
-    progress_finish(&batch->progress);
-}
-
-static void conclude(Batch *batch, const char *manifest) {
-    Session *session = batch->session;
-    Report *report = &session->report;
-    const size_t *fates = batch->fates;
-    if (!interrupts_check(report))
-        return;
-    /* A manifest can be right only if its files are. */
-    bool is_same = true;
-    if (batch->rows && !(batch->checks && fates[UNCHANGED] < batch->count))
-        manifest_save(&batch->form, batch->rows, batch->count, manifest,
-                      batch->checks ? OUTPUT_COMPARE : OUTPUT_KEEP_IF_SAME, &is_same, report);
-    if (manifest && batch->checks && !is_same)
-        add_difference(batch, manifest);
-    session->found_difference = batch->checks && (fates[DIFFERENT] > 0 || !is_same);
+static void summarize(Session *session, BatchResult *result) {
+    const size_t *fates = result->fates;
+    bool checks = option_value(session, "check");
     if (session->found_difference)
-        builder_save(&batch->differences, "-", report);
+        builder_save(&result->differences, "-", &session->report);
     char summary[160];
     snprintf(summary, sizeof summary,
-             batch->checks ? "%zu missing or different, %zu the same"
-                           : "%zu written, %zu unchanged",
-             fates[batch->checks ? DIFFERENT : WRITTEN], fates[UNCHANGED]);
-    if (fates[FAILED] > 0)
-        report_error(report, NOWHERE, "%zu of %zu files failed; %s", fates[FAILED], batch->count,
-                     summary);
+             checks ? "%zu missing or different, %zu the same" : "%zu written, %zu unchanged",
+             fates[checks ? FATE_DIFFERENT : FATE_WRITTEN], fates[FATE_UNCHANGED]);
+    if (fates[FATE_FAILED] > 0)
+        report_error(&session->report, NOWHERE, "%zu of %zu files failed; %s", fates[FATE_FAILED],
+                     result->count, summary);
     else if (!session->is_quiet && isatty(STDERR_FILENO))
         fprintf(stderr, "%s\n", summary);
 }
 
-static bool prepare(Batch *batch, const char *manifest) {
-    Session *session = batch->session;
-    const BatchPlan *plan = batch->plan;
-    for (size_t i = 0; manifest && i < plan->inputs.count; i++)
-        if (is_same_file(manifest, plan->inputs.items[i]))
-            return usage_error(session, "%s is also an input; choose another manifest", manifest);
-    if (!(batch->is_bad = calloc(plan->inputs.count * plan->grid + 1, sizeof(bool))))
-        return report_no_memory(&session->report);
-    StringBuilder folder = {0};
-    builder_printf(&folder, "%s/", plan->folder);
-    bool ok = folder.has_failed
-                  ? report_no_memory(&session->report)
-                  : batch->checks || make_folders(folder.bytes.items, &session->report);
-    builder_free(&folder);
-    return ok && (!manifest || (batch->rows = calloc(batch->count + 1, sizeof(StringBuilder))) ||
-                  report_no_memory(&session->report));
-}
-
 static void run(Session *session) {
+    Display display = {progress_start(session->is_quiet), session->is_quiet};
+    BatchListener listener = {.must_stop = interrupts_pending,
+                              .progress = display.progress.is_wanted ? show_progress : NULL,
+                              .messages = show_messages,
+                              .context = &display};
     BatchPlan plan = {0};
-    const char *manifest = option_value(session, "manifest");
-    Batch batch = {.session = session,
-                   .plan = &plan,
-                   .checks = option_value(session, "check"),
-                   .form = {session, &plan, manifest && text_ends_with(text_of(manifest), ".csv")},
-                   .lock = PTHREAD_MUTEX_INITIALIZER,
-                   .progress = progress_start(session->is_quiet)};
-    if (batch_plan_read(&plan, session)) {
-        batch.count = (plan.count + plan.shards - 1 - plan.shard) / plan.shards;
-        if (prepare(&batch, manifest)) {
-            interrupts_defer();
-            run_workers(&batch);
-            conclude(&batch, manifest);
-        }
+    Batch *batch = batch_plan_read(&plan, session) ? batch_create(session, &plan) : NULL;
+    if (batch) {
+        interrupts_defer();
+        batch_run(batch, &listener);
+        progress_finish(&display.progress);
+        if (interrupts_check(&session->report))
+            summarize(session, batch_conclude(batch));
     }
-    for (size_t i = 0; batch.rows && i < batch.count; i++)
-        builder_free(&batch.rows[i]);
-    free(batch.rows);
-    free(batch.is_bad);
-    builder_free(&batch.differences);
+    batch_destroy(batch);
     batch_plan_free(&plan);
 }
 

@@ -1,5 +1,6 @@
 #include "cli/batch_plan.h"
 
+#include "job/file_names.h"
 #include "score/format/read.h"
 
 #include <dirent.h>

@@ -1,3 +1,4 @@
+#include "cli/command.h"
 #include "cli/messages.h"
 #include "cli/rendering.h"
 #include "score/expand/expand.h"

@@ -1,8 +1,10 @@
 #include "score/live/live.h"
 #include "base/source.h"
+#include "cli/command.h"
 #include "cli/export.h"
 #include "cli/interrupt.h"
 #include "cli/messages.h"
+#include "job/destination.h"
 #include "score/midi/performer.h"
 
 #include <errno.h>
@@ -163,7 +165,8 @@ static void run(Session *session) {
                              "`phism live | aplay`");
     else if (record && (is_same_file(record, path) || strcmp(record, "-") == 0))
         usage_error(session, "--record needs a file of its own");
-    else if (destination_choose(session, &rendering, path, &to) && open_input(&live, path) &&
+    else if (destination_choose(session, &rendering, option_value(session, "output"), path, &to) &&
+             open_input(&live, path) &&
              live_start(&live.score, &session->library, &rendering.overrides, record,
                         &session->report))
         play(&live, &rendering, &to, record);

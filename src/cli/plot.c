@@ -1,4 +1,5 @@
 #include "plot/plot.h"
+#include "cli/command.h"
 #include "cli/messages.h"
 #include "cli/rendering.h"
 #include "cli/words.h"

@@ -1,8 +1,8 @@
-#include "cli/rendering.h"
-#include "cli/words.h"
+#include "base/string_builder.h"
+#include "cli/command.h"
+#include "cli/render_to_file.h"
+#include "job/score_input.h"
 #include "score/format/read.h"
-
-#include <unistd.h>
 
 static bool read_inline_score(Session *session, Score *score) {
     StringBuilder lines = {0};
@@ -16,15 +16,6 @@ static bool read_inline_score(Session *session, Score *score) {
     return ok;
 }
 
-static bool apply_settings(Session *session, Score *score) {
-    StringBuilder line = {0};
-    for (size_t i = 0; i < session->options.count; i++)
-        if (strcmp(session->options.items[i].option->name, "set") == 0)
-            builder_add_setting(&line, session->options.items[i].value);
-    const Source *source = source_of_builder(&line, &score->arena, &session->report);
-    return source && score_set_voices(score, (Word){source->text, {source, 0}}, &session->report);
-}
-
 static void run(Session *session) {
     const char *path = session->operand_count > 0 ? session->operands[0] : NULL;
     bool is_inline = option_value(session, "line");
@@ -33,18 +24,15 @@ static void run(Session *session) {
                                   : "render needs a SCORE, `-` for standard input, or -e lines");
         return;
     }
-    if (path && access(path, F_OK) != 0 && !strpbrk(path, "./") &&
-        library_has(&session->library, text_of(path))) {
-        usage_error(session, "`%s` is a preset, not a score; use `phism sound %s`", path, path);
+    if (path && !score_input_check_path(session, path))
         return;
-    }
     Rendering rendering;
     Score score = {.library = &session->library};
     if (rendering_read(session, &rendering) &&
         (path ? score_read_file(&score, path, &session->report)
               : read_inline_score(session, &score)) &&
-        apply_settings(session, &score))
-        rendering_run(session, &rendering, &score, path);
+        score_input_apply_settings(session, &score))
+        render_to_file(session, &rendering, &score, path);
     score_free(&score);
 }
 

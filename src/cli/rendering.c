@@ -1,16 +1,8 @@
 #include "cli/rendering.h"
 
-#include "base/output.h"
-#include "cli/export.h"
-#include "cli/interrupt.h"
-#include "cli/messages.h"
-#include "engine/render.h"
-#include "score/expand/expand.h"
 #include "score/header.h"
 
 #include <sched.h>
-#include <stdio.h>
-#include <unistd.h>
 
 const Option rendering_options[] = {
     {"rate", 0, "HZ", "8000 to 384000 (default 48000)"},
@@ -117,68 +109,4 @@ bool rendering_read(Session *session, Rendering *rendering) {
     rendering->format = (Format)format_index;
     rendering->jobs = (size_t)job_count;
     return true;
-}
-
-bool destination_choose(Session *session, const Rendering *rendering, const char *input,
-                        Destination *to) {
-    to->path = option_value(session, "output");
-    to->format = rendering->format;
-    if (!to->path && isatty(STDOUT_FILENO)) {
-        Text stem = input && strcmp(input, "-") != 0 ? path_stem(text_of(input)) : text_of("phism");
-        snprintf(to->made_name, sizeof to->made_name, "%.*s.%s", TEXT_ARG(stem),
-                 format_names[to->format]);
-        to->path = to->made_name;
-    }
-    to->path = to->path ? to->path : "-";
-    if (!*to->path)
-        return usage_error(session, "the output's name is empty");
-    if (strcmp(to->path, "-") == 0 && isatty(STDOUT_FILENO))
-        return usage_error(session, "will not write sound to a terminal; pipe it, or use -o FILE");
-    if (!rendering->has_format && path_has_extension(text_of(to->path)) &&
-        !format_of_path(to->path, &to->format))
-        return usage_error(session,
-                           "cannot tell a format from `%s`; end the name in .wav, .flac, .aiff or "
-                           ".raw, or give --format",
-                           to->path);
-    if ((input && is_same_file(input, to->path)) || library_has_read(&session->library, to->path))
-        return usage_error(session, "%s is also an input; choose another output", to->path);
-    return true;
-}
-
-typedef struct {
-    Progress progress;
-    Report *report;
-} Job;
-
-static bool show_progress(void *context, double share) {
-    Job *job = context;
-    progress_show(&job->progress, share);
-    return interrupts_check(job->report);
-}
-
-void rendering_run(Session *session, const Rendering *rendering, const Score *score,
-                   const char *input) {
-    Destination to;
-    Timeline timeline = {0};
-    if (destination_choose(session, rendering, input, &to) &&
-        score_expand(score, &rendering->overrides, &timeline, &session->report)) {
-        messages_print(&session->report, session->is_quiet);
-        interrupts_defer();
-        Job job = {progress_start(session->is_quiet), &session->report};
-        Export export = {rendering,
-                         session->kernels,
-                         to.path,
-                         to.format,
-                         OUTPUT_REPLACE,
-                         false,
-                         show_progress,
-                         &job,
-                         rendering_jobs(rendering)};
-        Exported exported;
-        bool ok = export_timeline(&export, &timeline, &exported, &session->report);
-        progress_finish(&job.progress);
-        if (ok && to.path == to.made_name && !session->is_quiet)
-            fprintf(stderr, "wrote %s\n", to.path);
-    }
-    timeline_free(&timeline);
 }

@@ -1,9 +1,9 @@
-/* What the commands that render have in common: their options, and the way to a file. */
+/* The options that every render takes. */
 #ifndef PHISM_CLI_RENDERING_H
 #define PHISM_CLI_RENDERING_H
 
 #include "audio/writer.h"
-#include "cli/command.h"
+#include "job/session.h"
 #include "score/score.h"
 
 extern const Option rendering_options[];
@@ -35,19 +35,5 @@ bool overrides_take_room(const Session *session, Library *library, Header *overr
 bool rendering_read(Session *session, Rendering *rendering);
 
 size_t rendering_jobs(const Rendering *rendering);
-
-typedef struct {
-    char made_name[256];
-    const char *path;
-    Format format;
-} Destination;
-
-/* From -o; else standard output, or on a terminal a file named after `input`. */
-bool destination_choose(Session *session, const Rendering *rendering, const char *input,
-                        Destination *to);
-
-/* Renders to the destination. */
-void rendering_run(Session *session, const Rendering *rendering, const Score *score,
-                   const char *input);
 
 #endif

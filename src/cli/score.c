@@ -1,5 +1,6 @@
 #include "base/maths.h"
 #include "base/output.h"
+#include "cli/command.h"
 #include "cli/rendering.h"
 #include "score/expand/expand.h"
 #include "score/expand/review.h"

@@ -1,5 +1,6 @@
 #include "base/maths.h"
 #include "base/string_builder.h"
+#include "cli/command.h"
 #include "cli/messages.h"
 #include "cli/rendering.h"
 #include "model/particles/particles.h"

@@ -1,4 +1,5 @@
-#include "cli/rendering.h"
+#include "cli/command.h"
+#include "cli/render_to_file.h"
 #include "cli/words.h"
 #include "score/format/read.h"
 
@@ -29,7 +30,7 @@ static void run(Session *session) {
     if (line &&
         score_read_gesture(&score, (Word){text_of(name), NOWHERE}, (Word){line->text, {line, 0}},
                            &rendering.overrides, &session->report))
-        rendering_run(session, &rendering, &score, name);
+        render_to_file(session, &rendering, &score, name);
     score_free(&score);
 }
 

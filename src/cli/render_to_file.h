@@ -1,0 +1,10 @@
+/* The end of `render` and `sound`: a score goes to -o, with a progress bar. */
+#ifndef PHISM_CLI_RENDER_TO_FILE_H
+#define PHISM_CLI_RENDER_TO_FILE_H
+
+#include "cli/rendering.h"
+
+void render_to_file(Session *session, const Rendering *rendering, const Score *score,
+                    const char *input);
+
+#endif

@@ -1,0 +1,22 @@
+#include "job/score_input.h"
+
+#include "cli/words.h"
+#include "score/build.h"
+
+#include <unistd.h>
+
+bool score_input_check_path(Session *session, const char *path) {
+    bool is_preset = access(path, F_OK) != 0 && !strpbrk(path, "./") &&
+                     library_has(&session->library, text_of(path));
+    return !is_preset ||
+           usage_error(session, "`%s` is a preset, not a score; use `phism sound %s`", path, path);
+}
+
+bool score_input_apply_settings(Session *session, Score *score) {
+    StringBuilder line = {0};
+    for (size_t i = 0; i < session->options.count; i++)
+        if (strcmp(session->options.items[i].option->name, "set") == 0)
+            builder_add_setting(&line, session->options.items[i].value);
+    const Source *source = source_of_builder(&line, &score->arena, &session->report);
+    return source && score_set_voices(score, (Word){source->text, {source, 0}}, &session->report);
+}
