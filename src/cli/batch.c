@@ -1,7 +1,7 @@
-#include "cli/batch_run.h"
 #include "cli/command.h"
 #include "cli/interrupt.h"
 #include "cli/messages.h"
+#include "job/batch_run.h"
 
 #include <stdio.h>
 #include <unistd.h>

@@ -1,6 +1,6 @@
 #include "cli/command.h"
 #include "cli/messages.h"
-#include "cli/rendering.h"
+#include "job/rendering.h"
 #include "score/expand/expand.h"
 #include "score/format/read.h"
 

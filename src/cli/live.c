@@ -1,10 +1,10 @@
 #include "score/live/live.h"
 #include "base/source.h"
 #include "cli/command.h"
-#include "cli/export.h"
 #include "cli/interrupt.h"
 #include "cli/messages.h"
 #include "job/destination.h"
+#include "job/export.h"
 #include "score/midi/performer.h"
 
 #include <errno.h>

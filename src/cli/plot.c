@@ -1,9 +1,9 @@
 #include "plot/plot.h"
 #include "cli/command.h"
 #include "cli/messages.h"
-#include "cli/rendering.h"
-#include "cli/words.h"
 #include "engine/render.h"
+#include "job/rendering.h"
+#include "job/words.h"
 #include "score/expand/expand.h"
 #include "score/format/read.h"
 

@@ -1,9 +1,9 @@
 #include "cli/render_to_file.h"
 
-#include "cli/export.h"
 #include "cli/interrupt.h"
 #include "cli/messages.h"
 #include "job/destination.h"
+#include "job/export.h"
 #include "score/expand/expand.h"
 
 #include <stdio.h>

@@ -2,7 +2,7 @@
 #ifndef PHISM_CLI_RENDER_TO_FILE_H
 #define PHISM_CLI_RENDER_TO_FILE_H
 
-#include "cli/rendering.h"
+#include "job/rendering.h"
 
 void render_to_file(Session *session, const Rendering *rendering, const Score *score,
                     const char *input);

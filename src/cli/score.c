@@ -1,7 +1,7 @@
 #include "base/maths.h"
 #include "base/output.h"
 #include "cli/command.h"
-#include "cli/rendering.h"
+#include "job/rendering.h"
 #include "score/expand/expand.h"
 #include "score/expand/review.h"
 #include "score/format/read.h"

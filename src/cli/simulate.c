@@ -2,7 +2,7 @@
 #include "base/string_builder.h"
 #include "cli/command.h"
 #include "cli/messages.h"
-#include "cli/rendering.h"
+#include "job/rendering.h"
 #include "model/particles/particles.h"
 #include "plot/plot.h"
 

@@ -1,6 +1,6 @@
 #include "cli/command.h"
 #include "cli/render_to_file.h"
-#include "cli/words.h"
+#include "job/words.h"
 #include "score/format/read.h"
 
 static const Source *join_words(Session *session, Arena *arena) {

@@ -2,7 +2,7 @@
 #ifndef PHISM_JOB_DESTINATION_H
 #define PHISM_JOB_DESTINATION_H
 
-#include "cli/rendering.h"
+#include "job/rendering.h"
 
 typedef struct {
     char made_name[256];

@@ -1,6 +1,6 @@
 #include "job/score_input.h"
 
-#include "cli/words.h"
+#include "job/words.h"
 #include "score/build.h"
 
 #include <unistd.h>

@@ -1,6 +1,6 @@
 /* The options that every render takes. */
-#ifndef PHISM_CLI_RENDERING_H
-#define PHISM_CLI_RENDERING_H
+#ifndef PHISM_JOB_RENDERING_H
+#define PHISM_JOB_RENDERING_H
 
 #include "audio/writer.h"
 #include "job/session.h"

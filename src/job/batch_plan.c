@@ -1,4 +1,4 @@
-#include "cli/batch_plan.h"
+#include "job/batch_plan.h"
 
 #include "job/file_names.h"
 #include "score/format/read.h"

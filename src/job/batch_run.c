@@ -1,8 +1,8 @@
-#include "cli/batch_run.h"
+#include "job/batch_run.h"
 
 #include "base/thread.h"
-#include "cli/manifest.h"
-#include "cli/words.h"
+#include "job/manifest.h"
+#include "job/words.h"
 #include "score/expand/expand.h"
 #include "score/format/read.h"
 

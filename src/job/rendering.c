@@ -1,4 +1,4 @@
-#include "cli/rendering.h"
+#include "job/rendering.h"
 
 #include "score/header.h"
 

@@ -1,4 +1,4 @@
-#include "cli/words.h"
+#include "job/words.h"
 
 void builder_add_setting(StringBuilder *line, const char *word) {
     const char *equals = strchr(word, '='), *space = line->bytes.count > 0 ? " " : "";

@@ -1,10 +1,10 @@
 /* From a timeline to a sound file, normalized and looped as asked. It prints nothing, and any
  * number of threads may use it at once. */
-#ifndef PHISM_CLI_EXPORT_H
-#define PHISM_CLI_EXPORT_H
+#ifndef PHISM_JOB_EXPORT_H
+#define PHISM_JOB_EXPORT_H
 
-#include "cli/rendering.h"
 #include "engine/render.h"
+#include "job/rendering.h"
 
 typedef struct {
     const Rendering *rendering;

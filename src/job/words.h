@@ -1,6 +1,6 @@
 /* The command line's key=value words, joined into one line that an error can point into. */
-#ifndef PHISM_CLI_WORDS_H
-#define PHISM_CLI_WORDS_H
+#ifndef PHISM_JOB_WORDS_H
+#define PHISM_JOB_WORDS_H
 
 #include "base/source.h"
 #include "base/string_builder.h"

@@ -1,4 +1,4 @@
-#include "cli/manifest.h"
+#include "job/manifest.h"
 
 #include "base/maths.h"
 #include "base/table.h"

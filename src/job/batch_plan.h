@@ -1,10 +1,10 @@
 /* The files of a batch: its inputs, times its sweeps' values, times its takes. Each is worked out
  * from its number, so the list takes no memory. */
-#ifndef PHISM_CLI_BATCH_PLAN_H
-#define PHISM_CLI_BATCH_PLAN_H
+#ifndef PHISM_JOB_BATCH_PLAN_H
+#define PHISM_JOB_BATCH_PLAN_H
 
 #include "base/string_builder.h"
-#include "cli/rendering.h"
+#include "job/rendering.h"
 
 enum { MOST_BATCH_SETTINGS = 32 };
 

@@ -1,9 +1,9 @@
 /* The record of a batch, as JSON or CSV. */
-#ifndef PHISM_CLI_MANIFEST_H
-#define PHISM_CLI_MANIFEST_H
+#ifndef PHISM_JOB_MANIFEST_H
+#define PHISM_JOB_MANIFEST_H
 
-#include "cli/batch_plan.h"
-#include "cli/export.h"
+#include "job/batch_plan.h"
+#include "job/export.h"
 
 enum { MANIFEST_VERSION = 1 };
 

@@ -1,4 +1,4 @@
-#include "cli/export.h"
+#include "job/export.h"
 
 #include "audio/async_writer.h"
 #include "base/maths.h"

@@ -1,8 +1,8 @@
 /* Makes or checks a batch's files on all cores, and then its manifest. */
-#ifndef PHISM_CLI_BATCH_RUN_H
-#define PHISM_CLI_BATCH_RUN_H
+#ifndef PHISM_JOB_BATCH_RUN_H
+#define PHISM_JOB_BATCH_RUN_H
 
-#include "cli/batch_plan.h"
+#include "job/batch_plan.h"
 
 typedef enum {
     FATE_WRITTEN,
