@@ -1,0 +1,191 @@
+#include "job/fit_job.h"
+
+#include "base/output.h"
+#include "fit/grid.h"
+#include "fit/preset_writer.h"
+#include "measure/recording.h"
+
+enum { MOST_NAMES_IN_SOURCE = 8 };
+
+/* Two takes of one instrument are up to about this far apart. */
+static const double poor_distance_db = 5;
+
+/* Of a take, no more than this is fitted or kept. */
+static const double kept_seconds = 4.1;
+
+typedef struct {
+    Session *session;
+    const FitRequest *request;
+    const char *residual_path; /* NULL when none is wanted */
+    Arena arena;
+    Takes takes;
+    Fit fit;
+} Job;
+
+/* NULL when memory runs out. */
+static const char *residual_beside(Arena *arena, const char *output) {
+    StringBuilder path = {0};
+    Text stem = path_stem(text_of(output));
+    builder_printf(&path, "%.*s-residual.wav", (int)(stem.start + stem.length - output), output);
+    const char *kept = path.has_failed ? NULL : arena_string(arena, builder_text(&path));
+    builder_free(&path);
+    return kept;
+}
+
+static bool check_request(Job *job) {
+    const FitRequest *request = job->request;
+    FitModel model = request->model;
+    if (request->wants_residual &&
+        (strcmp(request->output, "-") == 0 || (model != FIT_ANY && model != FIT_MODAL)))
+        return usage_error(job->session,
+                           "--residual is for the model `modal`, and needs -o FILE to go beside");
+    if (request->pitches_hz && (model == FIT_SHAKER || model == FIT_WHISTLE))
+        return usage_error(job->session, "--pitch is for the models `modal` and `bar`");
+    if (!request->wants_residual)
+        return true;
+    job->residual_path = residual_beside(&job->arena, request->output);
+    return job->residual_path || report_no_memory(&job->session->report);
+}
+
+static bool keep(Arena *arena, Wave *wave) {
+    *wave = wave_part(*wave, 0, wave_frames_of(*wave, kept_seconds));
+    float *samples = arena_alloc(arena, (wave->frames + 1) * sizeof *samples);
+    if (samples)
+        wave->samples = memcpy(samples, wave->samples, wave->frames * sizeof *samples);
+    return samples;
+}
+
+/* Each file has an equal share of the takes. */
+static bool add_takes(Job *job, const Recording *recording, size_t file) {
+    Wave cleaned = recording_cleaned(recording);
+    Onsets onsets = {0};
+    size_t known = job->takes.count;
+    Take like = {.top_hz = fmin(recording->wave.rate, ANALYSIS_RATE) / 2, .file = file};
+    bool ok = cleaned.samples && onsets_find(cleaned, &onsets) &&
+              takes_add(&job->takes, cleaned, &onsets, like);
+    job->takes.count =
+        smaller(job->takes.count, known + smaller(MOST_TAKES / job->request->path_count, 32));
+    for (size_t t = known; ok && t < job->takes.count; t++)
+        ok = keep(&job->arena, &job->takes.items[t].wave) &&
+             keep(&job->arena, &job->takes.items[t].before);
+    free(cleaned.samples);
+    free(onsets.items);
+    return ok;
+}
+
+static bool read_files(Job *job) {
+    const FitRequest *request = job->request;
+    Report *report = &job->session->report;
+    bool ok = true;
+    for (size_t i = 0; i < request->path_count; i++) {
+        const char *path = request->paths[i];
+        if (is_same_file(path, request->output) ||
+            (job->residual_path && is_same_file(path, job->residual_path)))
+            return usage_error(job->session, "%s is also an output; choose another name", path);
+        Recording recording;
+        ok &= recording_load(&recording, path, report) &&
+              (add_takes(job, &recording, i) || report_no_memory(report));
+        if (ok && recording.clipped_samples > 10)
+            report_warning(report, NOWHERE, "%s is clipped, so the preset may be too bright",
+                           recording.name);
+        free(recording.wave.samples);
+    }
+    return ok;
+}
+
+static bool fit(Job *job) {
+    const FitRequest *request = job->request;
+    FitPlan plan = {.takes = job->takes.items,
+                    .count = job->takes.count,
+                    .pitches_hz = request->pitches_hz,
+                    .model = request->model,
+                    .wants_residual = request->wants_residual,
+                    .kernels = job->session->kernels,
+                    .progress = request->progress,
+                    .context = request->context,
+                    .report = &job->session->report};
+    bool ok = fit_takes(&plan, &job->fit);
+    request->progress_end(request->context);
+    return ok;
+}
+
+static FileFit file_fit(const Job *job, size_t file) {
+    size_t count = 0;
+    double sum = 0;
+    for (size_t t = 0; t < job->takes.count; t++)
+        if (job->takes.items[t].file == file && !isnan(job->fit.distances_db[t])) {
+            sum += job->fit.distances_db[t];
+            count++;
+        }
+    return (FileFit){count, count > 0 ? sum / (double)count : 0};
+}
+
+/* Its last fitted second has over a quarter of the energy of its first. */
+static bool is_steady(Wave wave) {
+    size_t second = wave_frames_of(wave, 1);
+    return wave_energy(wave_part(wave, wave_frames_of(wave, GRID_SECONDS - 1), second)) >
+           wave_energy(wave_part(wave, 0, second)) / 4;
+}
+
+/* False when a warning counts as an error. */
+static bool judge(const Job *job, FitResult *result) {
+    Report *report = &job->session->report;
+    result->model = job->fit.candidate.model;
+    for (size_t file = 0; file < job->request->path_count; file++) {
+        result->files[file] = file_fit(job, file);
+        if (result->files[file].distance_db > poor_distance_db)
+            report_warning(report, NOWHERE,
+                           "the fit to %s is poor, at %.1f dB; try another --model, a drier "
+                           "recording, or takes that are more alike",
+                           source_name(job->request->paths[file]), result->files[file].distance_db);
+    }
+    if (strcmp(result->model->name, "shaker") == 0 && is_steady(job->takes.items[0].wave))
+        report_warning(report, NOWHERE,
+                       "the recording goes on steadily, but the preset's gesture dies away; for a "
+                       "steady sound, play it with flow=1 and a duration");
+    return report->errors == 0;
+}
+
+static Text file_name(const char *path) {
+    return text_after(text_of(path), path_folder(text_of(path)).length);
+}
+
+static void name_sources(const FitRequest *request, StringBuilder *source) {
+    builder_printf(source, "Measured by phism fit, from");
+    for (size_t i = 0; i < smaller(request->path_count, MOST_NAMES_IN_SOURCE); i++) {
+        Text name = file_name(source_name(request->paths[i]));
+        builder_printf(source, "%s ", i ? "," : "");
+        builder_add_safe(source, name.length < 80 ? name : text_of("a file"));
+    }
+    builder_printf(source, "%s.", request->path_count > MOST_NAMES_IN_SOURCE ? " and others" : "");
+}
+
+static bool save(const Job *job) {
+    const FitRequest *request = job->request;
+    const Candidate *candidate = &job->fit.candidate;
+    const char *residual = job->residual_path;
+    Report *report = &job->session->report;
+    StringBuilder source = {0}, json = {0};
+    name_sources(request, &source);
+    Heading heading = {request->description ? request->description : "Fitted to a recording",
+                       request->source ? request->source : builder_text(&source).start,
+                       residual ? file_name(residual).start : NULL};
+    preset_write(candidate, heading, &json);
+    json.has_failed |= source.has_failed;
+    builder_free(&source);
+    bool ok =
+        (!residual || wave_save(candidate->residual, residual, job->session->kernels, report)) &&
+        builder_save(&json, request->output, report);
+    builder_free(&json);
+    return ok;
+}
+
+bool fit_job_run(Session *session, const FitRequest *request, FitResult *result) {
+    Job job = {.session = session, .request = request};
+    bool ok =
+        check_request(&job) && read_files(&job) && fit(&job) && judge(&job, result) && save(&job);
+    candidate_free(&job.fit.candidate);
+    free(job.takes.items);
+    arena_free(&job.arena);
+    return ok;
+}
