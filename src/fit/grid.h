@@ -1,44 +1,13 @@
-/* A sound's energy in third octaves from 79 Hz to 16 kHz, by spans of time that double from 25 ms
- * to 3.2 s. Fits are steered by it, and judged by it. */
+/* What the bands of the grid pass at ANALYSIS_RATE, by which a fit predicts a sound's grid. */
 #ifndef PHISM_FIT_GRID_H
 #define PHISM_FIT_GRID_H
 
-#include "measure/wave.h"
+#include "measure/band_grid.h"
 
-enum { GRID_BANDS = 24, GRID_SPANS = 8 };
-
-#define GRID_SECONDS 3.2
 #define BAND_WIDTH 0.2316 /* as a share of its centre */
-
-typedef struct {
-    double cells[GRID_BANDS][GRID_SPANS];
-} Grid;
-
-/* The part of a grid that a sound fills. */
-typedef struct {
-    size_t bands, spans;
-    double edges[GRID_SPANS + 1]; /* in seconds */
-} Extent;
-
-Extent extent_of(double seconds, double top_hz);
-
-double grid_band_hz(size_t band);
 
 /* The share of a sinusoid's power that a band passes. `tangent` is tan(pi frequency / rate). */
 double grid_band_gain(size_t band, double tangent);
 double tangent_of(double frequency_hz);
-
-/* The wave is at ANALYSIS_RATE, and silent after its end. The cells are mean squares times seconds.
- */
-void grid_measure(Grid *grid, const Extent *extent, Wave wave);
-
-/* Scales it to a sum of 1, and returns the sum that it had. */
-double grid_normalize(Grid *grid);
-
-double grid_largest(const Grid *grid);
-
-/* The mean difference in dB, over the cells where either is within 40 dB of the real one's
- * strongest. Both are normalized. */
-double grid_distance(const Grid *real, const Grid *made);
 
 #endif
