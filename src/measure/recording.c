@@ -67,24 +67,30 @@ static bool is_silent(Wave wave) {
     return swing < 1e-6 || (swing < 2.5 / 32768 && swing < 6 * rms);
 }
 
+bool recording_read_whole(Recording *recording, SoundReader *reader, const SoundInfo *info,
+                          Report *report) {
+    bool ok = recording_read(recording, reader, info, LIMIT_RECORDING_SECONDS, report);
+    if (ok && wave_seconds(recording->wave) > LIMIT_RECORDING_SECONDS)
+        return report_error(report, NOWHERE,
+                            "%s is longer than the limit of %d s for a recording; trim it",
+                            info->name, LIMIT_RECORDING_SECONDS);
+    if (ok && wave_seconds(recording->wave) < least_seconds)
+        return report_error(report, NOWHERE, "%s is too short; it needs %g ms of sound or more",
+                            info->name, 1000 * least_seconds);
+    return ok && (!is_silent(recording->wave) ||
+                  report_error(report, NOWHERE, "%s is silent%s", info->name,
+                               info->channels > 1 ? ", or its channels cancel" : ""));
+}
+
 bool recording_load(Recording *recording, const char *path, Report *report) {
     SoundInfo info;
     *recording = (Recording){0};
     SoundReader *reader = sound_reader_open(path, NOWHERE, &info, NULL, report);
     if (!reader)
         return false;
-    bool ok = recording_read(recording, reader, &info, LIMIT_RECORDING_SECONDS, report);
+    bool ok = recording_read_whole(recording, reader, &info, report);
     sound_reader_close(reader);
-    if (ok && wave_seconds(recording->wave) > LIMIT_RECORDING_SECONDS)
-        return report_error(report, NOWHERE,
-                            "%s is longer than the limit of %d s for a recording; trim it",
-                            info.name, LIMIT_RECORDING_SECONDS);
-    if (ok && wave_seconds(recording->wave) < least_seconds)
-        return report_error(report, NOWHERE, "%s is too short; it needs %g ms of sound or more",
-                            info.name, 1000 * least_seconds);
-    return ok && (!is_silent(recording->wave) ||
-                  report_error(report, NOWHERE, "%s is silent%s", info.name,
-                               info.channels > 1 ? ", or its channels cancel" : ""));
+    return ok;
 }
 
 Wave recording_cleaned(const Recording *recording) {

@@ -18,7 +18,11 @@ typedef struct {
 bool recording_read(Recording *recording, SoundReader *reader, const SoundInfo *info,
                     double most_seconds, Report *report);
 
-/* The same from a path, for analysis: silence, and a file past the limit, are errors. */
+/* The same for analysis: silence, and a file past the limit, are errors. */
+bool recording_read_whole(Recording *recording, SoundReader *reader, const SoundInfo *info,
+                          Report *report);
+
+/* The same from a path. */
 bool recording_load(Recording *recording, const char *path, Report *report);
 
 /* Makes a copy at ANALYSIS_RATE, without its offset and rumble. */
