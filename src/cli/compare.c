@@ -1,18 +1,18 @@
 #include "measure/compare.h"
 #include "cli/command.h"
+#include "measure/likeness/likeness.h"
+#include "measure/recording.h"
 #include "plot/plot.h"
 
-static void run(Session *session) {
+static void compare_fingerprints(Session *session) {
     static const Param tolerance = {"--tolerance", MEASURE_DECIBELS, 0.1, 60, DEFAULT_TOLERANCE_DB};
     double tolerance_db;
     const char *picture = option_value(session, "plot");
     Fingerprint prints[2] = {0}, *a = prints, *b = prints + 1;
-    if (strcmp(session->operands[0], "-") == 0 && strcmp(session->operands[1], "-") == 0)
-        usage_error(session, "standard input can be only one of the two");
-    else if ((!picture || picture_path_check(session, picture)) &&
-             option_number(session, &tolerance, &tolerance_db) &&
-             fingerprint_load(a, session->operands[0], &session->report) &&
-             fingerprint_load(b, session->operands[1], &session->report)) {
+    if ((!picture || picture_path_check(session, picture)) &&
+        option_number(session, &tolerance, &tolerance_db) &&
+        fingerprint_load(a, session->operands[0], &session->report) &&
+        fingerprint_load(b, session->operands[1], &session->report)) {
         StringBuilder account = {0};
         Match match = fingerprint_compare(a, b, tolerance_db, &account);
         session->found_difference =
@@ -29,10 +29,72 @@ static void run(Session *session) {
     fingerprint_free(b);
 }
 
+static bool load_sound(Recording *recording, const char *path, Report *report) {
+    SoundInfo info;
+    Bytes other = {0};
+    size_t errors = report->errors;
+    SoundReader *reader = sound_reader_open(path, NOWHERE, &info, &other, report);
+    free(other.items);
+    if (!reader)
+        return report->errors == errors &&
+               report_error(report, NOWHERE,
+                            "%s is not a sound file; --likeness needs the sounds themselves, as "
+                            "a fingerprint holds too little",
+                            source_name(path));
+    bool ok = recording_read_whole(recording, reader, &info, report);
+    sound_reader_close(reader);
+    return ok;
+}
+
+static void print_likeness(Likeness likeness, Report *report) {
+    StringBuilder line = {0};
+    builder_printf(&line, "shape %.2f ring %.2f grain %.2f\n", likeness.shape_db, likeness.ring_db,
+                   likeness.grain_db);
+    builder_save(&line, "-", report);
+    builder_free(&line);
+    bool lacks_ring = isnan(likeness.ring_db), lacks_grain = isnan(likeness.grain_db);
+    if (lacks_ring || lacks_grain)
+        report_warning(report, NOWHERE,
+                       "%s not measured (nan): no octave from 125 Hz to 16 kHz is heard for long "
+                       "enough in both sounds",
+                       !lacks_grain  ? "ring is"
+                       : !lacks_ring ? "grain is"
+                                     : "ring and grain are");
+}
+
+static void compare_likeness(Session *session) {
+    for (size_t i = 0; i < session->options.count; i++) {
+        const char *name = session->options.items[i].option->name;
+        if (strcmp(name, "likeness") != 0) {
+            usage_error(session, "--%s does not go with --likeness, which only prints figures",
+                        name);
+            return;
+        }
+    }
+    Recording real = {0}, made = {0};
+    Likeness likeness;
+    if (load_sound(&real, session->operands[0], &session->report) &&
+        load_sound(&made, session->operands[1], &session->report) &&
+        (likeness_measure(real.wave, made.wave, &likeness) || report_no_memory(&session->report)))
+        print_likeness(likeness, &session->report);
+    free(real.wave.samples);
+    free(made.wave.samples);
+}
+
+static void run(Session *session) {
+    if (strcmp(session->operands[0], "-") == 0 && strcmp(session->operands[1], "-") == 0)
+        usage_error(session, "standard input can be only one of the two");
+    else if (option_value(session, "likeness"))
+        compare_likeness(session);
+    else
+        compare_fingerprints(session);
+}
+
 static const Option options[] = {
     {"tolerance", 0, "DB", "the most that any band may differ (default 1)"},
     {"exact", 0, NULL, "accept only the very same samples"},
     {"plot", 0, "FILE", "draw both, and their difference, as a PNG"},
+    {"likeness", 0, NULL, "instead, say how far the synthetic B is from the recording A"},
     {"quiet", 'q', NULL, "print nothing; the exit status tells"},
     {0},
 };
@@ -42,9 +104,11 @@ const Command compare_command = {
     .operands = "A B",
     .summary = "Compare two sounds or fingerprints.",
     .details = "Says `exact`, `within tolerance` or `different`, and then which band and time\n"
-               "differ, and by how much. The exit status is 1 when they differ.\n",
+               "differ, and by how much. The exit status is 1 when they differ.\n"
+               "With --likeness it prints `shape`, `ring` and `grain` in dB; 0 is alike.\n",
     .examples = "  phism compare old.wav new.flac\n"
-                "  phism sound maraca | phism compare golden/maraca.json -\n",
+                "  phism sound maraca | phism compare golden/maraca.json -\n"
+                "  phism sound ride | phism compare --likeness real-ride.wav -\n",
     .options = options,
     .least_operands = 2,
     .most_operands = 2,
