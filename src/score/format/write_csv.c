@@ -1,8 +1,9 @@
 /* A row's cells are made as the `key=value` words of a text score, so that both spell alike. */
+#include "score/format/write_csv.h"
+
 #include "base/decode.h"
 #include "base/table.h"
 #include "score/format/line.h"
-#include "score/format/write.h"
 
 #include <stdlib.h>
 

@@ -5,7 +5,7 @@
 #include "score/expand/review.h"
 #include "score/format/line.h"
 #include "score/format/read.h"
-#include "score/format/write.h"
+#include "score/format/write_text.h"
 #include "score/transform/flatten.h"
 
 #include <stdlib.h>
@@ -31,7 +31,7 @@ bool live_start(LiveScore *live, Library *library, const Header *header, bool ke
     ScoreWriter writer = log_writer(live, report);
     /* Voices point into the tracks, which therefore must not move. */
     return (ARRAY_RESERVE(live->timeline.tracks, LIMIT_VOICES) || report_no_memory(report)) &&
-           (!keeps_log || score_write(&writer));
+           (!keeps_log || score_write_text(&writer));
 }
 
 void live_free(LiveScore *live) {

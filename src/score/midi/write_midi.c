@@ -1,5 +1,6 @@
+#include "score/midi/write_midi.h"
+
 #include "base/maths.h"
-#include "score/format/write.h"
 #include "score/midi/general_midi.h"
 #include "score/midi/midi_file.h"
 #include "score/transform/flatten.h"

@@ -1,0 +1,286 @@
+#include "score/format/write_text.h"
+
+#include "base/decode.h"
+#include "base/maths.h"
+
+#include <limits.h>
+#include <stdlib.h>
+
+static bool is_json(const ScoreWriter *writer) {
+    return writer->syntax == SYNTAX_JSON || writer->syntax == SYNTAX_JSON_LINES;
+}
+
+static bool cannot_hold(const ScoreWriter *writer, const char *name) {
+    return report_error(writer->report, NOWHERE, "%s cannot hold the name `%s`; write JSON",
+                        writer->syntax == SYNTAX_CSV ? "a cue list" : "a text score", name);
+}
+
+bool score_check_name(const ScoreWriter *writer, const char *name) {
+    for (Text rest = text_of(name); rest.length > 0; rest = text_after(rest, 1))
+        if (control_length(rest))
+            return cannot_hold(writer, name);
+    return true;
+}
+
+static bool write_word(const ScoreWriter *writer, const char *word) {
+    if (is_json(writer)) {
+        builder_json_string(writer->builder, word);
+        return true;
+    }
+    bool is_fragile = needs_straight_quotes(text_of(word));
+    bool is_plain = *word && !is_fragile && !strchr("#'\"", *word) && !strpbrk(word, " \t=");
+    const char *quote = is_plain ? "" : strchr(word, '"') && !is_fragile ? "'" : "\"";
+    if (*quote && strchr(word, *quote))
+        return cannot_hold(writer, word);
+    builder_printf(writer->builder, "%s%s%s", quote, word, quote);
+    return score_check_name(writer, word);
+}
+
+static bool write_path(const ScoreWriter *writer, const char *path) {
+    char absolute[PATH_MAX];
+    return write_word(writer, writer->absolute_paths && realpath(path, absolute) ? absolute : path);
+}
+
+static bool has_name(double note) {
+    return note == floor(note);
+}
+
+static void write_end(StringBuilder *builder, double number, Unit unit, bool is_hz) {
+    static const char *const names[] = {"C",  "C#", "D",  "D#", "E",  "F",
+                                        "F#", "G",  "G#", "A",  "A#", "B"};
+    if (unit == UNIT_NOTE) {
+        builder_printf(builder, "%s%d", names[(int)number % 12], (int)number / 12 - 1);
+        return;
+    }
+    builder_number(builder, number);
+    builder_printf(builder, "%s",
+                   unit == UNIT_BEATS    ? "b"
+                   : unit == UNIT_FRAMES ? "smp"
+                   : is_hz               ? "Hz"
+                                         : "");
+}
+
+/* In JSON, all but a plain number is a string. */
+static void write_quantity(const ScoreWriter *writer, Quantity quantity, bool is_relative,
+                           bool is_pitch) {
+    bool is_string = is_relative || quantity.unit != UNIT_BASE || quantity.low != quantity.high;
+    const char *quote = is_json(writer) && is_string ? "\"" : "";
+    builder_printf(writer->builder, "%s%s", quote, is_relative ? "+" : "");
+    if (quantity.low != quantity.high) {
+        write_end(writer->builder, quantity.low, quantity.unit, false);
+        builder_printf(writer->builder, "..");
+    }
+    write_end(writer->builder, quantity.high, quantity.unit,
+              is_pitch && writer->syntax == SYNTAX_TEXT);
+    builder_printf(writer->builder, "%s", quote);
+}
+
+static void write_key(const ScoreWriter *writer, const char *key) {
+    builder_printf(writer->builder, is_json(writer) ? ", \"%s\": " : " %s=", key);
+}
+
+static void write_pitch(const ScoreWriter *writer, Quantity pitch, bool is_bare) {
+    double note = pitch.unit == UNIT_NOTE ? 0 : floor(note_of_hz(pitch.low) + 0.5);
+    if (pitch.unit == UNIT_BASE && !writer->pitches_in_hz && pitch.low == pitch.high && note >= 0 &&
+        hz_of_note(note) == pitch.low)
+        pitch = (Quantity){note, note, UNIT_NOTE};
+    bool is_numbered = pitch.unit == UNIT_NOTE && !(has_name(pitch.low) && has_name(pitch.high));
+    if (is_bare && !is_numbered)
+        builder_printf(writer->builder, " ");
+    else
+        write_key(writer, is_numbered ? "note" : "pitch");
+    pitch.unit = is_numbered ? UNIT_BASE : pitch.unit;
+    write_quantity(writer, pitch, false, !is_numbered);
+}
+
+static bool write_choice(const ScoreWriter *writer, const Param *param, double value) {
+    const Clip *clip = value == OTHERWISE ? NULL : score_clip(writer->score, value);
+    return clip ? write_path(writer, clip->path)
+                : write_word(writer, param->choices[value == OTHERWISE ? 0 : (size_t)value]);
+}
+
+static bool write_arg(const ScoreWriter *writer, const Model *model, const Arg *arg,
+                      bool may_be_bare) {
+    const Param *param = arg_param(model, arg->key);
+    Quantity quantity = {arg->low, arg->high, arg->unit};
+    if (arg->key == PARAM_FREQUENCY) {
+        write_pitch(writer, quantity, may_be_bare);
+        return true;
+    }
+    if (arg->key == ARG_AMOUNT && may_be_bare)
+        builder_printf(writer->builder, " ");
+    else
+        write_key(writer, param->name);
+    if (arg->key == ARG_PATTERN) {
+        const char *quote = is_json(writer) ? "\"" : "";
+        builder_printf(writer->builder, "%s", quote);
+        builder_add(writer->builder, writer->score->patterns.items[(size_t)arg->low]);
+        builder_printf(writer->builder, "%s", quote);
+        return true;
+    }
+    if (param_is_word(param, arg->low))
+        return write_choice(writer, param, arg->low);
+    write_quantity(writer, quantity, false, false);
+    return true;
+}
+
+/* The pitch comes first, and the amount next. */
+static bool write_args(const ScoreWriter *writer, const Model *model, Args args, bool may_be_bare) {
+    bool ok = true;
+    for (int turn = 0; turn < 3; turn++)
+        for (size_t i = args.first; i < args.first + args.count; i++) {
+            const Arg *arg = &writer->score->args.items[i];
+            if (arg->key != ARG_TIME && turn == (arg->key == PARAM_FREQUENCY ? 0
+                                                 : arg->key == ARG_AMOUNT    ? 1
+                                                                             : 2))
+                ok = ok && write_arg(writer, model, arg, may_be_bare);
+        }
+    return ok;
+}
+
+static bool write_preset(const ScoreWriter *writer, const ScoreVoice *voice) {
+    return (is_preset_path(text_of(voice->preset_name))
+                ? write_path(writer, voice->preset->path)
+                : write_word(writer, voice->preset->name)) &&
+           write_args(writer, voice->preset->instrument.model, voice->args, false);
+}
+
+static void write_time(const ScoreWriter *writer, const Statement *statement) {
+    const Arg *time = &writer->score->args.items[statement->args.first];
+    write_quantity(writer, (Quantity){time->low, time->high, time->unit}, statement->is_relative,
+                   false);
+}
+
+bool score_write_voice_keys(const ScoreWriter *writer, const ScoreVoice *voice) {
+    write_key(writer, "preset");
+    return write_preset(writer, voice);
+}
+
+bool score_write_statement_keys(const ScoreWriter *writer, const Statement *statement) {
+    const ScoreVoice *voice = &writer->score->voices.items[statement->voice];
+    builder_printf(writer->builder, "action=%s time=", action_names[statement->action]);
+    write_time(writer, statement);
+    return write_args(writer, voice->preset->instrument.model, statement->args, false);
+}
+
+bool score_write_voice(const ScoreWriter *writer, const ScoreVoice *voice) {
+    StringBuilder *builder = writer->builder;
+    builder_printf(builder, "%s", is_json(writer) ? "" : "voice ");
+    bool ok = write_word(writer, voice->name);
+    builder_printf(builder, "%s", is_json(writer) ? ": {\"preset\": " : " ");
+    ok = ok && write_preset(writer, voice);
+    builder_printf(builder, "%s", is_json(writer) ? "}" : "\n");
+    return ok;
+}
+
+bool score_write_statement(const ScoreWriter *writer, const Statement *statement) {
+    const ScoreVoice *voice = &writer->score->voices.items[statement->voice];
+    StringBuilder *builder = writer->builder;
+    builder_printf(builder, "%s", is_json(writer) ? "{\"time\": " : "");
+    write_time(writer, statement);
+    builder_printf(builder, "%s", is_json(writer) ? ", \"voice\": " : " ");
+    bool ok = write_word(writer, voice->name);
+    builder_printf(builder, is_json(writer) ? ", \"action\": \"%s\"" : " %s",
+                   action_names[statement->action]);
+    ok = ok && write_args(writer, voice->preset->instrument.model, statement->args,
+                          !is_json(writer) && statement->action != ACTION_SET);
+    builder_printf(builder, "%s", is_json(writer) ? "}" : "\n");
+    return ok;
+}
+
+/* What comes before an entry of the header, or an item in one. */
+static void write_break(const ScoreWriter *writer, bool is_first, int indent) {
+    if (writer->syntax == SYNTAX_JSON)
+        builder_printf(writer->builder, "%s\n%*s", is_first ? "" : ",", indent, "");
+    else if (writer->syntax == SYNTAX_JSON_LINES && !is_first)
+        builder_printf(writer->builder, ", ");
+}
+
+static void write_heading(const ScoreWriter *writer, const char *key) {
+    write_break(writer, false, 2);
+    builder_printf(writer->builder, is_json(writer) ? "\"%s\": " : "\n%s ", key);
+}
+
+static void write_tempos(const ScoreWriter *writer) {
+    const Score *score = writer->score;
+    bool is_list =
+        is_json(writer) && (score->tempos.count > 1 ||
+                            (score->tempos.count == 1 && score->tempos.items[0].at.low > 0));
+    for (size_t i = 0; i < score->tempos.count; i++) {
+        const TempoChange *change = &score->tempos.items[i];
+        if (i == 0 || !is_json(writer))
+            write_heading(writer, "tempo");
+        builder_printf(writer->builder, "%s",
+                       !is_list ? ""
+                       : i == 0 ? "[{\"tempo\": "
+                                : ", {\"tempo\": ");
+        builder_number(writer->builder, change->beats_a_minute);
+        if (change->at.low > 0) {
+            write_key(writer, "at");
+            write_quantity(writer, change->at, false, false);
+        }
+        builder_printf(writer->builder, "%s",
+                       !is_list                      ? ""
+                       : i + 1 < score->tempos.count ? "}"
+                                                     : "}]");
+    }
+}
+
+bool score_write_header(const ScoreWriter *writer) {
+    static const Param room = BODY_PARAM("room");
+    const Header *header = &writer->score->header;
+    StringBuilder *builder = writer->builder;
+    builder_printf(builder, "%s", is_json(writer) ? "{" : "");
+    write_break(writer, true, 2);
+    builder_printf(builder, is_json(writer) ? "\"version\": %d" : "version %d", SCORE_VERSION);
+    const char *const keys[] = {"rate", "channels", "seed"};
+    const uint64_t numbers[] = {(uint64_t)header->rate, header->channels, header->seed};
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        if (numbers[i] > 0) {
+            /* Other programs would round a larger number. */
+            const char *quote = is_json(writer) && numbers[i] >> 53 ? "\"" : "";
+            write_heading(writer, keys[i]);
+            builder_printf(builder, "%s%llu%s", quote, (unsigned long long)numbers[i], quote);
+        }
+    if (header->has_duration) {
+        write_heading(writer, "duration");
+        write_quantity(writer, header->duration, false, false);
+    }
+    write_tempos(writer);
+    if (!header->has_room)
+        return true;
+    write_heading(writer, "room");
+    builder_printf(builder, "%s", is_json(writer) ? "{\"name\": " : "");
+    bool ok = write_choice(writer, &room, header->room);
+    if (header->has_room_mix) {
+        write_key(writer, "mix");
+        builder_number(builder, header->room_mix);
+    }
+    builder_printf(builder, "%s", is_json(writer) ? "}" : "");
+    return ok;
+}
+
+bool score_write_text(const ScoreWriter *writer) {
+    const Score *score = writer->score;
+    StringBuilder *builder = writer->builder;
+    bool ok = score_write_header(writer), is_document = writer->syntax == SYNTAX_JSON;
+    if (is_json(writer))
+        write_heading(writer, "voices");
+    builder_printf(builder, "%s", is_json(writer) ? "{" : "\n");
+    for (size_t i = 0; ok && i < score->voices.count; i++) {
+        write_break(writer, i == 0, 4);
+        ok = score_write_voice(writer, &score->voices.items[i]);
+    }
+    builder_printf(builder, "%s",
+                   is_document       ? "\n  },\n  \"events\": ["
+                   : is_json(writer) ? "}}\n"
+                                     : "");
+    for (size_t i = 0; ok && i < score->statements.count; i++) {
+        if (is_document)
+            write_break(writer, i == 0, 4);
+        ok = score_write_statement(writer, &score->statements.items[i]);
+        builder_printf(builder, "%s", writer->syntax == SYNTAX_JSON_LINES ? "\n" : "");
+    }
+    builder_printf(builder, "%s", is_document ? "\n  ]\n}\n" : "");
+    return ok;
+}
