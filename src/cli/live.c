@@ -59,8 +59,13 @@ static void read_input(Live *live, Mixer *mixer) {
     for (ssize_t i = 0; live->performer && i < count; i++)
         if (midi_wire_take(&live->wire, (uint8_t)bytes[i]))
             midi_perform(live->performer, live->wire.message);
-    if (!live->performer)
+    if (live->performer) {
+        Transcript *played = midi_transcript(live->performer);
+        transcript_write_live(played, &live->pending);
+        played->count = 0;
+    } else {
         builder_add(&live->pending, count > 0 ? (Text){bytes, (size_t)count} : text_of("\n"));
+    }
     if (live->pending.has_failed)
         report_no_memory(report);
     take_lines(live, mixer);
@@ -105,8 +110,7 @@ static bool open_input(Live *live, const char *path) {
         return report_error(&session->report, NOWHERE, "cannot open %s: %s", live->name,
                             strerror(errno));
     if (option_value(session, "midi") &&
-        !(live->performer =
-              midi_performer_create(&session->library, true, 0, &live->pending, &session->report)))
+        !(live->performer = midi_performer_create(&session->library, 0, &session->report)))
         return report_no_memory(&session->report);
     return true;
 }

@@ -17,10 +17,14 @@ bool time_read(Word word, const char *name, Quantity *time, Report *report) {
     if (problem)
         return report_error(report, word.place, "cannot read `%.*s` as %s; %s", TEXT_ARG(word.text),
                             name, problem);
-    if (time->low < 0)
+    return time_check(word, name, *time, report);
+}
+
+bool time_check(Word word, const char *name, Quantity time, Report *report) {
+    if (time.low < 0)
         return report_error(report, word.place, "%s cannot be negative; use 0 or more", name);
     /* Beats and frames are held to the limit once the tempo and the rate are known. */
-    return time->high <= (time->unit == UNIT_BASE ? LIMIT_SECONDS : 1e12) ||
+    return time.high <= (time.unit == UNIT_BASE ? LIMIT_SECONDS : 1e12) ||
            report_error(report, word.place, "%s `%.*s` is past the limit of 24 hours of sound",
                         name, TEXT_ARG(word.text));
 }
@@ -143,22 +147,22 @@ static bool read_value(Score *score, const Model *model, size_t key, Field field
     return ok;
 }
 
-static bool check_fit(const Instrument *instrument, const Action *action, size_t key, Field field,
+static bool check_fit(const Instrument *instrument, const Action *action, size_t key, Word name,
                       Report *report) {
     const Model *model = instrument->model;
     if (arg_param(model, key)->flags & PARAM_PRESET)
-        return report_error(report, field.key.place, "only a preset file can give `%.*s`",
-                            TEXT_ARG(field.key.text));
+        return report_error(report, name.place, "only a preset file can give `%.*s`",
+                            TEXT_ARG(name.text));
     if (instrument->is_pitched && model->flow_param > 0 && key == (size_t)model->flow_param)
-        return report_error(report, field.key.place,
+        return report_error(report, name.place,
                             "a pitched voice has no flow; shake or scrape its pitches");
     if (!action)
         return key < ARG_TIME ||
-               report_error(report, field.key.place, "a voice takes no `%.*s`; put it on an event",
-                            TEXT_ARG(field.key.text));
+               report_error(report, name.place, "a voice takes no `%.*s`; put it on an event",
+                            TEXT_ARG(name.text));
     const char *remedy = misfit(instrument, *action, key);
-    return !remedy || report_error(report, field.key.place, "`%s` takes no `%.*s`; %s",
-                                   action_names[*action], TEXT_ARG(field.key.text), remedy);
+    return !remedy || report_error(report, name.place, "`%s` takes no `%.*s`; %s",
+                                   action_names[*action], TEXT_ARG(name.text), remedy);
 }
 
 bool args_read(Score *score, Args *args, const Instrument *instrument, const Action *action,
@@ -176,10 +180,23 @@ bool args_read(Score *score, Args *args, const Instrument *instrument, const Act
             ok = report_twice(report, field.key);
         } else {
             seen |= UINT64_C(1) << key;
-            ok &= check_fit(instrument, action, (size_t)key, field, report) &&
+            ok &= check_fit(instrument, action, (size_t)key, field.key, report) &&
                   read_value(score, model, (size_t)key, field, &value, report) &&
                   args_add(score, args, (size_t)key, value, field.value.place, report);
         }
     }
     return ok;
+}
+
+bool args_add_number(Score *score, Args *args, const Instrument *instrument, const Action *action,
+                     Word name, double number, Place place, Report *report) {
+    int key = arg_key_find(instrument->model, name.text);
+    if (key < 0)
+        return unknown_key(instrument->model, action, name, report);
+    bool is_note = text_is(name.text, "note");
+    const Param *param = is_note ? &note_param : arg_param(instrument->model, (size_t)key);
+    return check_fit(instrument, action, (size_t)key, name, report) &&
+           param_check(param, number, place, report) &&
+           args_add(score, args, (size_t)key,
+                    (Quantity){number, number, is_note ? UNIT_NOTE : UNIT_BASE}, place, report);
 }

@@ -18,6 +18,9 @@ bool fields_add(Fields *fields, Field field, Report *report);
 /* A time or a length, from 0 to the limit. */
 bool time_read(Word word, const char *name, Quantity *time, Report *report);
 
+/* The same check, for a time that is known and is spelled as `word`. */
+bool time_check(Word word, const char *name, Quantity time, Report *report);
+
 /* The key that a field's name stands for, or -1. */
 int arg_key_find(const Model *model, Text name);
 
@@ -27,5 +30,9 @@ bool args_add(Score *score, Args *args, size_t key, Quantity quantity, Place pla
 /* Reads fields into `args`, as args_add does. `action` is NULL on a voice line. */
 bool args_read(Score *score, Args *args, const Instrument *instrument, const Action *action,
                const Fields *fields, Report *report);
+
+/* The same for one number that needs no reading, in its parameter's own unit. */
+bool args_add_number(Score *score, Args *args, const Instrument *instrument, const Action *action,
+                     Word name, double number, Place place, Report *report);
 
 #endif

@@ -144,19 +144,28 @@ static bool find_voice(Score *score, Word name, uint16_t *index, Report *report)
     return found >= 0 && score->voices.items[*index].preset;
 }
 
+static Hint hint_of_actions(const ScoreVoice *voice, Text typed) {
+    Hint hint = hint_for(typed);
+    for (Action action = 0; action < ACTION_COUNT; action++)
+        if (model_takes(voice->preset->instrument.model, action))
+            hint_offer(&hint, action_names[action]);
+    return hint;
+}
+
+bool voice_check_action(const ScoreVoice *voice, Action action, Place place, Report *report) {
+    if (model_takes(voice->preset->instrument.model, action))
+        return true;
+    Hint hint = hint_of_actions(voice, text_of(action_names[action]));
+    return report_error(report, place, "`%s` cannot %s; use one of: %s", voice->name,
+                        action_names[action], hint.list);
+}
+
 static bool read_action(const ScoreVoice *voice, Word word, Action *action, Report *report) {
-    const Model *model = voice->preset->instrument.model;
     int index = text_index(word.text, action_names);
     *action = (Action)index;
-    if (index >= 0 && model_takes(model, *action))
-        return true;
-    Hint hint = hint_for(word.text);
-    for (Action other = 0; other < ACTION_COUNT; other++)
-        if (model_takes(model, other))
-            hint_offer(&hint, action_names[other]);
     if (index >= 0)
-        return report_error(report, word.place, "`%s` cannot %s; use one of: %s", voice->name,
-                            action_names[index], hint.list);
+        return voice_check_action(voice, *action, word.place, report);
+    Hint hint = hint_of_actions(voice, word.text);
     return report_error(report, word.place, "unknown action `%.*s`; %s", TEXT_ARG(word.text),
                         hint_sentence(&hint));
 }
@@ -199,6 +208,12 @@ static bool count_events(Score *score, const Statement *statement, Report *repor
                            report);
 }
 
+bool score_push_statement(Score *score, Statement statement, Place action_place, Report *report) {
+    return check_meaning(score, &statement, action_place, report) &&
+           count_events(score, &statement, report) &&
+           (ARRAY_PUSH(score->statements, statement) || report_no_memory(report));
+}
+
 bool score_add_event(Score *score, const EventWords *words, Report *report) {
     Statement statement = {.is_relative =
                                words->time.text.length > 0 && words->time.text.start[0] == '+'};
@@ -210,12 +225,13 @@ bool score_add_event(Score *score, const EventWords *words, Report *report) {
         return false;
     statement.action = (uint8_t)action;
     const Instrument *instrument = &score->voices.items[statement.voice].preset->instrument;
-    size_t args_before = score->args.count;
+    size_t args_before = score->args.count, statements_before = score->statements.count;
     ok &= args_add(score, &statement.args, ARG_TIME, time, words->time.place, report) &&
           args_read(score, &statement.args, instrument, &action, &words->fields, report) &&
-          check_meaning(score, &statement, words->action.place, report) &&
-          count_events(score, &statement, report);
-    if (!ok)
+          score_push_statement(score, statement, words->action.place, report);
+    if (!ok) {
         score->args.count = args_before;
-    return ok && (ARRAY_PUSH(score->statements, statement) || report_no_memory(report));
+        score->statements.count = statements_before;
+    }
+    return ok;
 }

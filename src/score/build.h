@@ -26,6 +26,11 @@ typedef struct {
 
 bool score_add_event(Score *score, const EventWords *words, Report *report);
 
+/* For a reader that makes a statement itself: whether the voice can do the action, and the last
+ * checks of a statement whose arguments have been added. */
+bool voice_check_action(const ScoreVoice *voice, Action action, Place place, Report *report);
+bool score_push_statement(Score *score, Statement statement, Place action_place, Report *report);
+
 /* False once nothing more should be read. */
 static inline bool score_is_open(const Score *score, const Report *report) {
     return !score->is_abandoned && !report->system_failed;

@@ -172,3 +172,25 @@ TEST_EACH(writing_names_what_it_leaves_out, COUNT_OF(losses)) {
     write_file("a", losses[i][0]);
     ASSERT_HAS(shell("phism score a -o a.mid").err, format("leaves out %s\n", losses[i][1]));
 }
+
+/* 1/1024 s is a tie at nine decimals, and a bend of 128 at four: each goes to the even digit. */
+TEST(values_are_rounded_as_a_message_shows_them) {
+    write_midi("ticks_per_beat=512",
+               "[[P(79), M('pitchwheel', pitch=128), N(100, 1, velocity=9)]]");
+    must("phism score a.mid --to json | jq -e '.voices[].transpose == 0.0312 and "
+         "(.events[0] | .time == 0.000976562 and .amount == 0.0709)'");
+    write_midi("ticks_per_beat=512", "[[P(79), N(120, 1, velocity=9)]]");
+    Run run = shell("phism check a.mid --rate 8000");
+    ASSERT_HAS(run.err, "a.mid:2:");
+    ASSERT_HAS(run.err, "0.000976562 ch1-whistle-studio-120 breath note=120 0.0709\n");
+}
+
+TEST(a_preset_that_hides_a_drum_is_checked_as_in_any_score) {
+    write_midi("", "[[N(40, channel=9)]]");
+    write_file("snare.json", "{\"extends\": \"maraca\"}");
+    ASSERT_HAS(shell("PHISM_PRESET_PATH=. phism check a.mid").err,
+               "a.mid:1:39: error: unknown key `noise` for the shaker model");
+    write_file("snare.json", "{\"extends\": \"whistle\"}");
+    ASSERT_HAS(shell("PHISM_PRESET_PATH=. phism check a.mid").err,
+               "a.mid:2:27: error: `ch10-snare-40` cannot strike");
+}

@@ -2,15 +2,16 @@
 #ifndef PHISM_SCORE_MIDI_GENERAL_MIDI_H
 #define PHISM_SCORE_MIDI_GENERAL_MIDI_H
 
-#include <stddef.h>
+#include "model/model.h"
 
 enum { FIRST_DRUM_KEY = 27, LAST_DRUM_KEY = 87, OPEN_HIHAT_KEY = 46 };
 
 typedef struct {
     const char *preset;
     const char *settings; /* for its voice line */
-    const char *action;
-    const char *lengths; /* what follows the amount */
+    Action action;
+    const char *lengths;       /* what follows the amount */
+    double gain_db, transpose; /* to which the channel's controls add */
 } Drum;
 
 /* NULL for a key that has none. */

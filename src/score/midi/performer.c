@@ -3,7 +3,6 @@
 #include "base/maths.h"
 #include "score/midi/general_midi.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -34,7 +33,7 @@ static const double aftertouch_amount = 0.3;
 
 /* A drum key and a blown note each have a voice of their own; other notes share their preset's. */
 typedef struct {
-    char name[64];
+    const char *name;
     int channel, key;
     const Preset *preset;
     double own_gain_db, own_transpose;
@@ -58,9 +57,9 @@ typedef struct {
 
 struct MidiPerformer {
     Library *library;
-    StringBuilder *lines;
     Report *report;
-    bool is_live;
+    Transcript transcript;
+    Arena names;
     double gain_db, seconds;
     ARRAY(Part) parts;
     bool stood_in_for_program[KEYS], stood_in_for_key[KEYS];
@@ -75,16 +74,11 @@ static void reset_controls(Channel *channel) {
     channel->bend = 0;
 }
 
-MidiPerformer *midi_performer_create(Library *library, bool is_live, double gain_db,
-                                     StringBuilder *lines, Report *report) {
+MidiPerformer *midi_performer_create(Library *library, double gain_db, Report *report) {
     MidiPerformer *performer = calloc(1, sizeof *performer);
     if (!performer)
         return NULL;
-    *performer = (MidiPerformer){.library = library,
-                                 .lines = lines,
-                                 .report = report,
-                                 .is_live = is_live,
-                                 .gain_db = gain_db};
+    *performer = (MidiPerformer){.library = library, .report = report, .gain_db = gain_db};
     for (Channel *channel = performer->channels; channel < performer->channels + MIDI_CHANNELS;
          channel++) {
         reset_controls(channel);
@@ -96,114 +90,140 @@ MidiPerformer *midi_performer_create(Library *library, bool is_live, double gain
 }
 
 void midi_performer_destroy(MidiPerformer *performer) {
-    if (performer)
-        free(performer->parts.items);
+    if (!performer)
+        return;
+    free(performer->parts.items);
+    free(performer->transcript.items);
+    arena_free(&performer->names);
     free(performer);
 }
 
-PRINTF_LIKE(3)
-static void say(MidiPerformer *performer, const Part *part, const char *format, ...) {
-    char rest[200];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(rest, sizeof rest, format, arguments);
-    va_end(arguments);
-    if (!performer->is_live)
-        builder_printf(performer->lines, "%.9f ", performer->seconds);
-    builder_printf(performer->lines, "%s %s\n", part->name, rest);
+Transcript *midi_transcript(MidiPerformer *performer) {
+    return &performer->transcript;
+}
+
+static MidiValue amount_value(double amount) {
+    return (MidiValue){"amount", {amount}, 4};
+}
+
+static MidiValue note_value(int key) {
+    return (MidiValue){"note", {key}, 0};
+}
+
+static MidiValue words_value(const char *words) {
+    return (MidiValue){.words = words};
+}
+
+static void add_value(MidiLine *line, MidiValue value) {
+    line->values[line->count++] = value;
+}
+
+static void play(MidiPerformer *performer, const Part *part, MidiLine line) {
+    line.voice = part->name;
+    line.seconds = performer->seconds;
+    if (!ARRAY_PUSH(performer->transcript, line))
+        report_no_memory(performer->report);
+}
+
+static MidiLine event_with(Action action, MidiValue value) {
+    return (MidiLine){.action = action, .count = 1, .values = {value}};
+}
+
+static MidiLine event_over(Action action, MidiValue value, const char *lengths) {
+    return (MidiLine){.action = action, .count = 2, .values = {value, words_value(lengths)}};
 }
 
 /* General MIDI's volume and expression each go as the square of their value. */
-static double gain_of(const MidiPerformer *performer, const Part *part) {
+static MidiValue gain_of(const MidiPerformer *performer, const Part *part) {
     const uint8_t *controls = performer->channels[part->channel].controls;
     double share = controls[CC_VOLUME] * controls[CC_EXPRESSION] / (127.0 * 127);
-    return fmax(2 * db_of_amplitude(share + 1e-9) + performer->gain_db + part->own_gain_db, -120);
+    double db = 2 * db_of_amplitude(share + 1e-9) + performer->gain_db + part->own_gain_db;
+    return (MidiValue){"gain", {fmax(db, -120)}, 2};
 }
 
-static double pan_of(const Channel *channel) {
-    return fmax((channel->controls[CC_PAN] - 64) / 63.0, -1);
+static MidiValue pan_of(const Channel *channel) {
+    return (MidiValue){"pan", {fmax((channel->controls[CC_PAN] - 64) / 63.0, -1)}, 3};
 }
 
-static double transpose_of(const Channel *channel, const Part *part) {
-    return clamp(channel->bend / 8192.0 * channel->bend_range + part->own_transpose, -96, 96);
+static MidiValue transpose_of(const Channel *channel, const Part *part) {
+    double semitones = channel->bend / 8192.0 * channel->bend_range + part->own_transpose;
+    return (MidiValue){"transpose", {clamp(semitones, -96, 96)}, 4};
 }
 
-/* Copies a drum's settings to its voice line, but for the two that the channel's controls add to.
- */
-static void add_settings(StringBuilder *lines, Part *part, const char *settings) {
-    for (const char *word = settings; *word; word += strspn(word, " ")) {
-        size_t length = strcspn(word, " ");
-        if (strncmp(word, "gain=", 5) == 0)
-            part->own_gain_db = strtod(word + 5, NULL);
-        else if (strncmp(word, "transpose=", 10) == 0)
-            part->own_transpose = strtod(word + 10, NULL);
-        else
-            builder_printf(lines, " %.*s", (int)length, word);
-        word += length;
-    }
+/* NULL when memory runs out. */
+static const char *name_of(MidiPerformer *performer, const Part *part) {
+    char name[64];
+    int length = snprintf(name, sizeof name, "ch%d-%.40s", part->channel + 1, part->preset->name);
+    for (int i = 0; i < length; i++)
+        if (strchr(" \t\n=\"'", name[i]) || (unsigned char)name[i] > 127)
+            name[i] = '_';
+    if (part->key != NO_KEY)
+        snprintf(name + length, sizeof name - (size_t)length, "-%d", part->key);
+    return arena_string(&performer->names, text_of(name));
 }
 
-/* NULL after a reported failure. */
+static void declare(MidiPerformer *performer, const Part *part, const char *preset_name,
+                    const char *settings) {
+    const Channel *channel = &performer->channels[part->channel];
+    MidiLine line = {.preset =
+                         is_preset_path(text_of(preset_name)) ? part->preset->path : preset_name};
+    if (*settings)
+        add_value(&line, words_value(settings));
+    add_value(&line, gain_of(performer, part));
+    if (pan_of(channel).number != 0)
+        add_value(&line, pan_of(channel));
+    if (transpose_of(channel, part).number != 0)
+        add_value(&line, transpose_of(channel, part));
+    play(performer, part, line);
+}
+
+/* `drum` is NULL for a note. The result is NULL after a reported failure. */
 static Part *part_for(MidiPerformer *performer, int number, const char *preset_name, int key,
-                      const char *settings) {
+                      const Drum *drum) {
     const Preset *preset =
         library_find(performer->library, (Word){text_of(preset_name), NOWHERE}, performer->report);
     if (!preset)
         return NULL;
-    key = settings || model_takes(preset->instrument.model, ACTION_BREATH) ? key : NO_KEY;
+    key = drum || model_takes(preset->instrument.model, ACTION_BREATH) ? key : NO_KEY;
     for (Part *part = performer->parts.items;
          part && part < performer->parts.items + performer->parts.count; part++)
         if (part->channel == number && part->key == key && part->preset == preset)
             return part;
     Part part = {.channel = number, .key = key, .preset = preset};
-    int length = snprintf(part.name, sizeof part.name, "ch%d-%.40s", number + 1, preset->name);
-    for (int i = 0; i < length; i++)
-        part.name[i] = (char)(strchr(" \t\n=\"'", part.name[i]) || (unsigned char)part.name[i] > 127
-                                  ? '_'
-                                  : part.name[i]);
-    if (key != NO_KEY)
-        snprintf(part.name + length, sizeof part.name - (size_t)length, "-%d", key);
-    const Channel *channel = &performer->channels[number];
-    builder_printf(performer->lines, "voice %s \"%s\"", part.name,
-                   is_preset_path(text_of(preset_name)) ? preset->path : preset_name);
-    add_settings(performer->lines, &part, settings ? settings : "");
-    builder_printf(performer->lines, " gain=%.2f", gain_of(performer, &part));
-    if (pan_of(channel) != 0)
-        builder_printf(performer->lines, " pan=%.3f", pan_of(channel));
-    if (transpose_of(channel, &part) != 0)
-        builder_printf(performer->lines, " transpose=%.4f", transpose_of(channel, &part));
-    builder_printf(performer->lines, "\n");
-    if (ARRAY_PUSH(performer->parts, part))
-        return &performer->parts.items[performer->parts.count - 1];
-    report_no_memory(performer->report);
-    return NULL;
+    part.own_gain_db = drum ? drum->gain_db : 0;
+    part.own_transpose = drum ? drum->transpose : 0;
+    if (!(part.name = name_of(performer, &part)) || !ARRAY_PUSH(performer->parts, part)) {
+        report_no_memory(performer->report);
+        return NULL;
+    }
+    declare(performer, &part, preset_name, drum ? drum->settings : "");
+    return &performer->parts.items[performer->parts.count - 1];
 }
 
-static const char *touch_of(const Channel *channel, const Part *part, char touch[64]) {
-    int used = 0;
-    touch[0] = 0;
-    if (part->preset->instrument.model->has_mallets && channel->controls[CC_POSITION] != UNSET)
-        used = snprintf(touch, 32, " position=%.3f", channel->controls[CC_POSITION] / 127.0);
-    if (part->preset->instrument.model->has_mallets && channel->controls[CC_HARDNESS] != UNSET)
-        snprintf(touch + used, 32, " hardness=%.3f", channel->controls[CC_HARDNESS] / 127.0);
-    return touch;
+static void add_touch(MidiLine *line, const Channel *channel, const Part *part) {
+    if (!part->preset->instrument.model->has_mallets)
+        return;
+    if (channel->controls[CC_POSITION] != UNSET)
+        add_value(line, (MidiValue){"position", {channel->controls[CC_POSITION] / 127.0}, 3});
+    if (channel->controls[CC_HARDNESS] != UNSET)
+        add_value(line, (MidiValue){"hardness", {channel->controls[CC_HARDNESS] / 127.0}, 3});
 }
 
 static Part *play_drum(MidiPerformer *performer, int number, int key, double amount) {
-    static const Drum stand_in = {"woodblock", "", "strike", ""};
+    static const Drum stand_in = {"woodblock", "", ACTION_STRIKE, ""};
     const Drum *drum = general_midi_drum(key);
     performer->stood_in_for_key[key] |= !drum;
     drum = drum ? drum : &stand_in;
-    Part *part = part_for(performer, number, drum->preset, key, drum->settings);
+    Part *part = part_for(performer, number, drum->preset, key, drum);
     if (!part)
         return NULL;
-    char touch[64];
     for (size_t i = 0; strcmp(drum->preset, "hihat-closed") == 0 && i < performer->parts.count; i++)
         if (performer->parts.items[i].channel == number &&
             performer->parts.items[i].key == OPEN_HIHAT_KEY)
-            say(performer, &performer->parts.items[i], "damp");
-    say(performer, part, "%s %.4f %s%s", drum->action, amount, drum->lengths,
-        touch_of(&performer->channels[number], part, touch));
+            play(performer, &performer->parts.items[i], (MidiLine){.action = ACTION_DAMP});
+    MidiLine line = event_over(drum->action, amount_value(amount), drum->lengths);
+    add_touch(&line, &performer->channels[number], part);
+    play(performer, part, line);
     return part;
 }
 
@@ -223,11 +243,15 @@ static Part *play_note(MidiPerformer *performer, int number, int key, double amo
         return NULL;
     const Instrument *instrument = &part->preset->instrument;
     Action action = model_plainest_gesture(instrument->model);
-    char touch[64], pitch[16] = "";
+    MidiLine line = {.action = action};
     if (instrument->is_pitched || action == ACTION_BREATH)
-        snprintf(pitch, sizeof pitch, " note=%d", key);
-    say(performer, part, "%s%s %.4f%s", action_names[action], pitch, amount,
-        action == ACTION_SHAKE ? " over=25ms" : touch_of(channel, part, touch));
+        add_value(&line, note_value(key));
+    add_value(&line, amount_value(amount));
+    if (action == ACTION_SHAKE)
+        add_value(&line, words_value("over=25ms"));
+    else
+        add_touch(&line, channel, part);
+    play(performer, part, line);
     part->is_blowing = action == ACTION_BREATH;
     int program = general_midi_program_of(part->preset->name);
     channel->keys[key].is_damped =
@@ -252,7 +276,7 @@ static bool note_on(MidiPerformer *performer, int number, int key, double amount
 
 static void stop_blowing(MidiPerformer *performer, Part *part) {
     if (part->is_blowing)
-        say(performer, part, "breath 0 over=20ms");
+        play(performer, part, event_over(ACTION_BREATH, (MidiValue){"amount"}, "over=20ms"));
     part->is_blowing = false;
 }
 
@@ -265,7 +289,7 @@ static void note_off(MidiPerformer *performer, Channel *channel, int key) {
     Part *part = &performer->parts.items[channel->keys[key].part];
     stop_blowing(performer, part);
     if (channel->keys[key].is_damped)
-        say(performer, part, "damp note=%d over=80ms", key);
+        play(performer, part, event_over(ACTION_DAMP, note_value(key), "over=80ms"));
 }
 
 /* Breath blows the notes that are down, or with none, a whistle at its own pitch. On a channel that
@@ -277,8 +301,10 @@ static bool blow(MidiPerformer *performer, int number, double amount) {
         Part *part = &performer->parts.items[i];
         if (part->channel != number || !part->is_blowing)
             continue;
-        say(performer, part, part->key == NO_KEY ? "breath %.4f" : "breath %.4f note=%d", amount,
-            part->key);
+        MidiLine line = event_with(ACTION_BREATH, amount_value(amount));
+        if (part->key != NO_KEY)
+            add_value(&line, note_value(part->key));
+        play(performer, part, line);
         part->is_blowing = amount > 0 || part->key != NO_KEY;
         any = true;
     }
@@ -289,7 +315,7 @@ static bool blow(MidiPerformer *performer, int number, double amount) {
         return true;
     Part *part = part_for(performer, number, is_whistle ? name : "whistle-studio", NO_KEY, NULL);
     if (part) {
-        say(performer, part, "breath %.4f", amount);
+        play(performer, part, event_with(ACTION_BREATH, amount_value(amount)));
         part->is_blowing = true;
     }
     return part;
@@ -299,7 +325,9 @@ static void press(MidiPerformer *performer, size_t index, int pressure) {
     const Part *part = &performer->parts.items[index];
     if (pressure > 0 && !part->preset->instrument.is_pitched &&
         model_takes(part->preset->instrument.model, ACTION_SHAKE))
-        say(performer, part, "shake %.4f over=25ms", aftertouch_amount * pressure / 127);
+        play(performer, part,
+             event_over(ACTION_SHAKE, amount_value(aftertouch_amount * pressure / 127),
+                        "over=25ms"));
 }
 
 static void tell_parts(MidiPerformer *performer, int number, int control) {
@@ -309,13 +337,13 @@ static void tell_parts(MidiPerformer *performer, int number, int control) {
         if (part->channel != number)
             continue;
         if (control == CC_VOLUME || control == CC_EXPRESSION || control == CC_RESET)
-            say(performer, part, "set gain=%.2f", gain_of(performer, part));
+            play(performer, part, event_with(ACTION_SET, gain_of(performer, part)));
         if (control == CC_PAN)
-            say(performer, part, "set pan=%.3f", pan_of(channel));
+            play(performer, part, event_with(ACTION_SET, pan_of(channel)));
         if (control == MIDI_BEND || control == CC_RESET)
-            say(performer, part, "set transpose=%.4f", transpose_of(channel, part));
+            play(performer, part, event_with(ACTION_SET, transpose_of(channel, part)));
         if (control == CC_SOUND_OFF) {
-            say(performer, part, "damp");
+            play(performer, part, (MidiLine){.action = ACTION_DAMP});
             part->is_blowing = false;
         }
     }

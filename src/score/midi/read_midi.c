@@ -1,5 +1,4 @@
 #include "base/maths.h"
-#include "base/source.h"
 #include "engine/render.h"
 #include "score/expand/expand.h"
 #include "score/format/read.h"
@@ -16,30 +15,22 @@ static const double last_breath_seconds = 0.5;
 
 static bool perform(Score *score, MidiMessages messages, const char *name, double gain_db,
                     Report *report) {
-    StringBuilder lines = {0};
-    MidiPerformer *performer =
-        midi_performer_create(score->library, false, gain_db, &lines, report);
+    MidiPerformer *performer = midi_performer_create(score->library, gain_db, report);
     bool ok = performer || report_no_memory(report);
     for (size_t i = 0; ok && i < messages.count; i++)
-        ok = midi_perform(performer, messages.items[i]);
-    if (ok && lines.bytes.count == 0 && !lines.has_failed)
+        ok = midi_perform(performer, messages.items[i]) && !report->out_of_memory;
+    if (ok && midi_transcript(performer)->count == 0)
         ok = report_error(report, NOWHERE, "%s has no notes", name);
     if (ok) {
         midi_perform_end(performer,
                          messages.items[messages.count - 1].seconds + last_breath_seconds);
         midi_warn_of_stand_ins(performer, name);
-        ok = !lines.has_failed || report_no_memory(report);
+        /* The name has no folder, because the presets' paths are from the current one. */
+        transcript_build(midi_transcript(performer), name + path_folder(text_of(name)).length,
+                         score, report);
     }
-    /* The name has no folder, because the lines' paths are from the current one. */
-    const char *label = name + path_folder(text_of(name)).length;
-    const Source *source =
-        ok ? source_of_text(&score->arena, label, builder_text(&lines), report) : NULL;
     midi_performer_destroy(performer);
-    builder_free(&lines);
-    score->source = source;
-    if (source)
-        read_text_score(score, source, report);
-    return source;
+    return ok;
 }
 
 static bool ignore_frames(void *context, const float *const *channels, size_t frames) {
