@@ -53,9 +53,13 @@ TEST(shape_is_a_mean_difference_of_levels) {
     ASSERT_NEAR(grid.cells[11][4], 0.8 * 0.2, 0.006);
 }
 
+/* It fades in and out, since an abrupt end is a click. */
 TEST(steady_noise_has_no_ring_and_no_grain) {
     Ripple ring, grain;
-    ck_assert(ripple_ring(noise(3), &ring) && ripple_grain(noise(3), &grain));
+    Wave sound = noise(10);
+    for (size_t n = 0; n < sound.frames; n++)
+        sound.samples[n] *= (float)pow(sin(M_PI * (double)n / (double)sound.frames), 2);
+    ck_assert(ripple_ring(sound, &ring) && ripple_grain(sound, &grain));
     for (size_t window = 0; window < RIPPLE_WINDOWS; window++)
         for (size_t octave = 4; octave < RIPPLE_OCTAVES; octave++) {
             ASSERT_BETWEEN(ring.amounts[window][octave], 0, 0.3);
