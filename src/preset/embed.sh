@@ -6,15 +6,16 @@ set -- $(for file; do echo "${file##*/} $file"; done | LC_ALL=C sort | cut -d' '
 echo '#include "preset/builtin.h"'
 number=0
 for file; do
-    echo "static const unsigned char json_$((number += 1))[] = {"
-    od -An -v -tu1 "$file" | sed 's/[0-9][0-9]*/&,/g'
-    echo '};'
+    # String literals compile many times faster than lists of bytes. `?` could start a trigraph.
+    echo "static const unsigned char json_$((number += 1))[] ="
+    LC_ALL=C tr -d '\r' < "$file" | LC_ALL=C sed 's/[\\"?]/\\&/g; s/^/"/; s/$/\\n"/'
+    echo ';'
 done
 echo 'const BuiltinPreset builtin_presets[] = {'
 number=0
 for file; do
     name=${file##*/}
-    echo "{\"${name%.json}\", json_$((number += 1)), sizeof json_$number},"
+    echo "{\"${name%.json}\", json_$((number += 1)), sizeof json_$number - 1},"
 done
 echo '};'
 echo "const size_t builtin_preset_count = $#;"
