@@ -3,10 +3,6 @@
 
 #include <stdlib.h>
 
-static const Preset *find(Session *session, const char *name) {
-    return library_find(&session->library, (Word){text_of(name), NOWHERE}, &session->report);
-}
-
 static bool has_every_tag(const Session *session, const Preset *preset) {
     for (size_t i = 0; i < session->options.count; i++) {
         Given given = session->options.items[i];
@@ -25,7 +21,8 @@ static void list_all(Session *session, bool as_json, StringBuilder *builder) {
     Hint hint = hint_for(text_of(tag ? tag : ""));
     builder_printf(builder, "%s", as_json ? "[" : "");
     for (size_t i = 0; i < names.count; i++) {
-        const Preset *preset = find(session, names.items[i]);
+        Word name = {text_of(names.items[i]), NOWHERE};
+        const Preset *preset = library_find_heading(&session->library, name, &session->report);
         if (!preset)
             continue;
         for (const char *const *own = preset->tags; *own; own++)
@@ -60,7 +57,8 @@ static void run(Session *session) {
     if (session->operand_count == 0) {
         list_all(session, as_json, &builder);
     } else {
-        const Preset *preset = find(session, session->operands[0]);
+        Word name = {text_of(session->operands[0]), NOWHERE};
+        const Preset *preset = library_find(&session->library, name, &session->report);
         if (!preset)
             return;
         (as_json ? describe_as_json : describe_as_text)(&builder, preset);

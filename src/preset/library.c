@@ -19,6 +19,7 @@ typedef struct {
 struct LibraryEntry {
     Origin origin;
     const Preset *preset; /* NULL when it could not be read */
+    bool lacks_values;
 };
 
 /* The presets that are waiting for the one that they extend. */
@@ -26,6 +27,7 @@ typedef struct Chain {
     Origin origin;
     const struct Chain *child;
     int length;
+    bool lacks_values;
 } Chain;
 
 void library_free(Library *library) {
@@ -133,7 +135,8 @@ static bool too_deep(Place place, Report *report) {
                         LIMIT_EXTENDS);
 }
 
-static const Preset *find(Library *library, Word name, const Chain *child, Report *report);
+static const Preset *find(Library *library, Word name, const Chain *child, bool needs_values,
+                          Report *report);
 
 static bool read_preset(Library *library, const Chain *chain, Place asked_at, Preset *preset,
                         Report *report) {
@@ -148,7 +151,7 @@ static bool read_preset(Library *library, const Chain *chain, Place asked_at, Pr
         if (chain->length > LIMIT_EXTENDS)
             return too_deep(outline.extends.place, report);
         if (!json_word(outline.extends, arena, &name, report) ||
-            !(parent = find(library, name, chain, report)))
+            !(parent = find(library, name, chain, !chain->lacks_values, report)))
             return false;
         if (parent->depth >= LIMIT_EXTENDS)
             return too_deep(outline.extends.place, report);
@@ -157,16 +160,22 @@ static bool read_preset(Library *library, const Chain *chain, Place asked_at, Pr
     preset->name = chain->origin.builtin ? chain->origin.builtin->name
                                          : arena_string(arena, path_stem(text_of(preset->path)));
     return (preset->name || report_no_memory(report)) &&
-           preset_read(&outline, parent, arena, &library->clip_cache, preset, report);
+           preset_read_heading(&outline, parent, arena, preset, report) &&
+           (chain->lacks_values ||
+            preset_read_values(&outline, parent, arena, &library->clip_cache, preset, report));
 }
 
-static const Preset *find(Library *library, Word name, const Chain *child, Report *report) {
+static const Preset *find(Library *library, Word name, const Chain *child, bool needs_values,
+                          Report *report) {
     Chain chain = {.child = child, .length = child ? child->length + 1 : 1};
     if (!locate(library, name, child, &chain.origin, report))
         return NULL;
-    for (size_t i = 0; i < library->entries.count; i++)
-        if (is_same_origin(library->entries.items[i].origin, chain.origin))
-            return library->entries.items[i].preset;
+    chain.lacks_values = !needs_values && chain.origin.builtin;
+    for (size_t i = 0; i < library->entries.count; i++) {
+        const struct LibraryEntry *entry = &library->entries.items[i];
+        if (is_same_origin(entry->origin, chain.origin) && !(needs_values && entry->lacks_values))
+            return entry->preset;
+    }
     for (const Chain *link = child; link && chain.origin.path; link = link->child)
         if (link->origin.path && is_same_file(link->origin.path, chain.origin.path)) {
             report_error(report, name.place,
@@ -178,7 +187,7 @@ static const Preset *find(Library *library, Word name, const Chain *child, Repor
     Preset *preset = arena_alloc(&library->arena, sizeof *preset);
     bool ok = preset ? read_preset(library, &chain, name.place, preset, report)
                      : report_no_memory(report);
-    struct LibraryEntry entry = {chain.origin, ok ? preset : NULL};
+    struct LibraryEntry entry = {chain.origin, ok ? preset : NULL, chain.lacks_values};
     if (ARRAY_PUSH(library->entries, entry))
         return entry.preset;
     report_no_memory(report);
@@ -186,7 +195,11 @@ static const Preset *find(Library *library, Word name, const Chain *child, Repor
 }
 
 const Preset *library_find(Library *library, Word name, Report *report) {
-    return find(library, name, NULL, report);
+    return find(library, name, NULL, true, report);
+}
+
+const Preset *library_find_heading(Library *library, Word name, Report *report) {
+    return find(library, name, NULL, false, report);
 }
 
 static bool add_name(Library *library, Names *names, Text name) {

@@ -30,6 +30,9 @@ bool library_has(Library *library, Text name);
  * is reported the first time. */
 const Preset *library_find(Library *library, Word name, Report *report);
 
+/* The same for a listing. A built-in preset may then lack its values, which can be many. */
+const Preset *library_find_heading(Library *library, Word name, Report *report);
+
 typedef ARRAY(const char *) Names;
 
 /* Every name, once and in order. The caller frees the array, and the library the names. */

@@ -109,13 +109,12 @@ bool preset_complete(Preset *preset, Place place, Arena *arena, Report *report) 
     return !problem || report_error(report, place, "%s", problem);
 }
 
-bool preset_read(const PresetOutline *outline, const Preset *parent, Arena *arena,
-                 ClipCache *clip_cache, Preset *preset, Report *report) {
+bool preset_read_heading(const PresetOutline *outline, const Preset *parent, Arena *arena,
+                         Preset *preset, Report *report) {
     const Model *model = find_model(outline, parent, arena, report);
     if (!model)
         return false;
     preset->instrument.model = model;
-    preset->instrument.clips = &clip_cache->clips;
     preset->description = parent ? parent->description : "";
     preset->source = parent ? parent->source : "";
     preset->gesture =
@@ -123,11 +122,17 @@ bool preset_read(const PresetOutline *outline, const Preset *parent, Arena *aren
     static const char *const no_tags[] = {NULL};
     preset->tags = parent ? parent->tags : no_tags;
     preset->depth = parent ? parent->depth + 1 : 0;
-    RecordReader reader = {&model->schema, &preset->stated, arena, report, clip_cache};
     return read_prose(outline->description, arena, &preset->description, report) &&
            read_prose(outline->source, arena, &preset->source, report) &&
-           read_tags(outline->tags, arena, preset, report) &&
-           record_start(&reader, parent ? &parent->stated : NULL) &&
+           read_tags(outline->tags, arena, preset, report);
+}
+
+bool preset_read_values(const PresetOutline *outline, const Preset *parent, Arena *arena,
+                        ClipCache *clip_cache, Preset *preset, Report *report) {
+    preset->instrument.clips = &clip_cache->clips;
+    RecordReader reader = {&preset->instrument.model->schema, &preset->stated, arena, report,
+                           clip_cache};
+    return record_start(&reader, parent ? &parent->stated : NULL) &&
            read_values(&reader, outline->whole) &&
            preset_complete(preset, outline->whole.place, arena, report);
 }

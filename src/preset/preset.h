@@ -25,9 +25,13 @@ typedef struct {
 
 bool preset_outline(const Source *source, Arena *arena, PresetOutline *outline, Report *report);
 
-/* Fills in all but the name and the path. `parent` is what it extends, or NULL. */
-bool preset_read(const PresetOutline *outline, const Preset *parent, Arena *arena,
-                 ClipCache *clip_cache, Preset *preset, Report *report);
+/* Fills in the model, the prose, the tags and the gesture. `parent` is what it extends, or NULL. */
+bool preset_read_heading(const PresetOutline *outline, const Preset *parent, Arena *arena,
+                         Preset *preset, Report *report);
+
+/* Then fills in the parameters and the lists. */
+bool preset_read_values(const PresetOutline *outline, const Preset *parent, Arena *arena,
+                        ClipCache *clip_cache, Preset *preset, Report *report);
 
 /* Works out the instrument's record from the stated one, for a preset that was not read from JSON.
  * The instrument must have its model. */
