@@ -169,11 +169,22 @@ JsonWalk json_walk(Json container) {
     return (JsonWalk){first, container.kind == JSON_OBJECT};
 }
 
+/* The end of a checked array that holds only literals, found without reading them; or 0. */
+static size_t plain_array_end(Place place) {
+    const char *text = place.source->text.start;
+    if (text[place.offset] != '[')
+        return 0;
+    size_t last = place.offset + 1 + strcspn(text + place.offset + 1, "\"[]{");
+    return text[last] == ']' ? last + 1 : 0;
+}
+
 /* Takes a value of checked text, and the `,` or `:` after it. */
 static Json step(JsonWalk *walk) {
     Report unused = {0};
-    Json value;
-    json_parse(walk->next, &value, &unused);
+    Place start = json_skip_space(walk->next);
+    Json value = {JSON_ARRAY, start, plain_array_end(start)};
+    if (value.end == 0)
+        json_parse(start, &value, &unused);
     walk->next = json_skip_space((Place){walk->next.source, value.end});
     walk->next.offset += char_at(walk->next) == ',' || char_at(walk->next) == ':';
     return value;

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <stdio.h>
 
+enum { SHOWN_NUMBERS = 6 };
+
 static Text gesture_text(const Preset *preset) {
     Json gesture = preset->gesture;
     if (gesture.kind == JSON_NULL)
@@ -40,13 +42,28 @@ static void spell_range(char *out, size_t size, const Param *param) {
         snprintf(out + used, size - (size_t)used, "|FILE");
 }
 
+/* Its length and its first few numbers. */
+static void table_as_text(StringBuilder *builder, const Param *param, List list, int indent) {
+    const char *unit = measure_unit(param->measure);
+    builder_printf(builder, "%*s%zu number%s (%g to %g%s%s):", indent, "", list.count,
+                   list.count == 1 ? "" : "s", param->least, param->most, *unit ? " " : "", unit);
+    for (size_t i = 0; i < smaller(list.count, SHOWN_NUMBERS); i++)
+        builder_printf(builder, " %g", list.numbers[i]);
+    builder_printf(builder, "%s\n", list.count > SHOWN_NUMBERS ? " ..." : "");
+}
+
 static void lists_as_text(StringBuilder *builder, const Schema *schema, const Record *record,
                           int indent) {
     for (size_t l = 0; l < schema->list_count; l++) {
         const ListParam *list = &schema->lists[l];
         if (record->lists[l].count > 0 && indent == 0)
             builder_printf(builder, "\n%s: %s\n", list->name, list->meaning);
-        for (size_t r = 0; r < record->lists[l].count; r++) {
+        if (list->is_plain && record->lists[l].count > 0) {
+            if (indent > 0)
+                builder_printf(builder, "%*s%s:", indent + 2, "", list->name);
+            table_as_text(builder, list->row->params, record->lists[l], indent > 0 ? 1 : 2);
+        }
+        for (size_t r = 0; !list->is_plain && r < record->lists[l].count; r++) {
             const Record *row = &record->lists[l].rows[r];
             builder_printf(builder, "%*s%zu.", indent + 2, "", r + 1);
             for (size_t i = 0; i < list->row->param_count; i++) {
@@ -108,7 +125,11 @@ static void value_as_json(StringBuilder *builder, const Instrument *instrument, 
 
 static void list_as_json(StringBuilder *builder, const ListParam *spec, List list) {
     builder_printf(builder, "\"%s\": [", spec->name);
-    for (size_t r = 0; r < list.count; r++) {
+    for (size_t i = 0; spec->is_plain && i < list.count; i++) {
+        builder_add(builder, text_of(i ? ", " : ""));
+        builder_number(builder, list.numbers[i]);
+    }
+    for (size_t r = 0; !spec->is_plain && r < list.count; r++) {
         const char *separator = "";
         builder_printf(builder, "%s{", r ? ", " : "");
         for (size_t i = 0; i < spec->row->param_count; i++) {

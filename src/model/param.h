@@ -30,16 +30,25 @@ typedef struct {
 
 typedef struct Schema Schema;
 
-/* A list of rows, such as a shaker's resonances. Only a preset can give one. */
+/* A list of rows, such as a shaker's resonances, or a table of numbers. Only a preset can give one.
+ */
 typedef struct {
     const char *name;
     const Schema *row;
     size_t least, most;
     const char *meaning;
     bool refines_first; /* a preset that replaces the first list does not inherit this one */
+    bool is_plain; /* an array of numbers, whose unit and range are the row's one parameter's */
 } ListParam;
 
-enum { MOST_PARAMS = 48, MOST_LISTS = 4 };
+/* clang-format off */
+/* A plain list of up to `longest` numbers. */
+#define TABLE_PARAM(name, measure, least, most, longest, meaning)                                  \
+    {name, &(const Schema){&(const Param){name, measure, least, most, 0, meaning}, 1}, 0, longest, \
+     meaning, .is_plain = true}
+/* clang-format on */
+
+enum { MOST_PARAMS = 64, MOST_LISTS = 16 };
 
 struct Schema {
     const Param *params;
@@ -54,6 +63,7 @@ typedef struct Record Record;
 typedef struct {
     const Record *rows;
     size_t count;
+    const double *numbers; /* in place of the rows, for a plain list */
 } List;
 
 struct Record {

@@ -1,5 +1,7 @@
 #include "preset/record.h"
 
+#include "preset/number_table.h"
+
 #include <math.h>
 
 bool record_start(RecordReader *reader, const Record *parent) {
@@ -31,6 +33,8 @@ static bool read_row(RecordReader *reader, Json object) {
 static bool read_list(RecordReader *reader, const ListParam *spec, Json array, List *list) {
     if (!json_expect(array, JSON_ARRAY, spec->name, reader->report))
         return false;
+    if (spec->is_plain)
+        return number_table_read(spec, array, reader->arena, list, reader->report);
     size_t count = json_count(array);
     Json item;
     if (count < spec->least || count > spec->most)

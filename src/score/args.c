@@ -168,18 +168,17 @@ static bool check_fit(const Instrument *instrument, const Action *action, size_t
 bool args_read(Score *score, Args *args, const Instrument *instrument, const Action *action,
                const Fields *fields, Report *report) {
     const Model *model = instrument->model;
-    uint64_t seen = 0;
-    bool ok = true;
+    bool ok = true, seen[ARG_END] = {0};
     for (size_t i = 0; i < fields->count; i++) {
         Field field = fields->items[i];
         int key = arg_key_find(model, field.key.text);
         Quantity value;
         if (key < 0) {
             ok = unknown_key(model, action, field.key, report);
-        } else if (seen >> key & 1U) {
+        } else if (seen[key]) {
             ok = report_twice(report, field.key);
         } else {
-            seen |= UINT64_C(1) << key;
+            seen[key] = true;
             ok &= check_fit(instrument, action, (size_t)key, field.key, report) &&
                   read_value(score, model, (size_t)key, field, &value, report) &&
                   args_add(score, args, (size_t)key, value, field.value.place, report);

@@ -22,7 +22,7 @@ static const Param event_params[] = {
 };
 
 _Static_assert(COUNT_OF(event_params) == ARG_END - ARG_TIME, "one entry for each key");
-_Static_assert(ARG_END <= 64, "keys are kept as bits");
+_Static_assert(ARG_END <= UINT8_MAX, "a key is kept in a byte");
 
 void score_free(Score *score) {
     arena_free(&score->arena);

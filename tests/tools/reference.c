@@ -25,12 +25,24 @@ static void print_param(const Param *param) {
            param->flags & PARAM_FIXED ? "; not on events" : "");
 }
 
+static void print_table(const ListParam *list) {
+    const Param *entry = list->row->params;
+    const char *unit = measure_unit(entry->measure);
+    printf(".It Cm %s\nAn array of %zu to %zu numbers: %s.\nEach is from %g to %g%s%s.\n",
+           list->name, list->least, list->most, list->meaning, entry->least, entry->most,
+           *unit ? " " : "", unit);
+}
+
 static void print_schema(const Schema *schema, size_t first, size_t end) {
     printf(".Bl -tag -width Ds\n");
     for (size_t i = first; i < end; i++)
         print_param(&schema->params[i]);
     for (size_t i = 0; end == schema->param_count && i < schema->list_count; i++) {
         const ListParam *list = &schema->lists[i];
+        if (list->is_plain) {
+            print_table(list);
+            continue;
+        }
         printf(".It Cm %s\nA list of %zu to %zu: %s.\n", list->name, list->least, list->most,
                list->meaning);
         print_schema(list->row, 0, list->row->param_count);

@@ -40,10 +40,18 @@ static void print_member(const char *name, const Param *param, int indent) {
 static void print_members(const Schema *schema, int indent);
 
 static void print_list(const ListParam *list, int indent) {
-    printf(
-        ",\n%*s\"%s\": {\"description\": \"%s\", \"type\": [\"array\", \"null\"], "
-        "\"minItems\": %zu, \"maxItems\": %zu, \"items\": {\"type\": \"object\", \"required\": [",
-        indent, "", list->name, list->meaning, list->least, list->most);
+    const Param *entry = list->row->params;
+    const char *unit = list->is_plain ? measure_unit(entry->measure) : "";
+    printf(",\n%*s\"%s\": {\"description\": \"%s%s%s%s\", \"type\": [\"array\", \"null\"], "
+           "\"minItems\": %zu, \"maxItems\": %zu, \"items\": ",
+           indent, "", list->name, list->meaning, *unit ? " (" : "", unit, *unit ? ")" : "",
+           list->least, list->most);
+    if (list->is_plain) {
+        printf("{\"type\": \"%s\", \"minimum\": %.10g, \"maximum\": %.10g}}",
+               entry->measure == MEASURE_WHOLE ? "integer" : "number", entry->least, entry->most);
+        return;
+    }
+    printf("{\"type\": \"object\", \"required\": [");
     for (size_t i = 0, count = 0; i < list->row->param_count; i++)
         if (list->row->params[i].flags & PARAM_REQUIRED)
             printf("%s\"%s\"", count++ ? ", " : "", list->row->params[i].name);
