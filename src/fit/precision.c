@@ -28,6 +28,13 @@ double precision_round(double value, Precision precision) {
     return strtod(spelling, NULL);
 }
 
+Precision precision_exact(double value) {
+    Precision precision = figures(DBL_DIG);
+    while (precision.digits < DBL_DECIMAL_DIG && precision_round(value, precision) != value)
+        precision.digits++;
+    return precision;
+}
+
 void precision_write(double value, Precision precision, StringBuilder *text) {
     char spelling[LONGEST_NUMBER];
     spell(value, precision, spelling);

@@ -21,6 +21,9 @@ static inline Precision decimals(int digits) {
 /* The number that a reader gets from what precision_write writes. */
 double precision_round(double value, Precision precision);
 
+/* The fewest figures that give this very number back. */
+Precision precision_exact(double value);
+
 void precision_write(double value, Precision precision, StringBuilder *text);
 
 #endif

@@ -2,6 +2,9 @@
 
 #include "preset/preset.h"
 
+/* A table's line ends with the number that reaches this column. */
+enum { WRAP_COLUMN = 92 };
+
 typedef struct {
     StringBuilder *json;
     const char *residual_path;
@@ -37,6 +40,24 @@ static void write_value(Writer *writer, const Param *param, double value, Precis
     }
 }
 
+static void write_table(List table, StringBuilder *json) {
+    Text text = builder_text(json);
+    size_t line_start = text.length;
+    while (line_start > 0 && text.start[line_start - 1] != '\n')
+        line_start--;
+    builder_printf(json, "[");
+    for (size_t i = 0; i < table.count; i++) {
+        if (i > 0)
+            builder_printf(json, ",");
+        if (builder_text(json).length - line_start >= WRAP_COLUMN) {
+            builder_printf(json, "\n");
+            line_start = builder_text(json).length;
+        }
+        precision_write(table.numbers[i], precision_exact(table.numbers[i]), json);
+    }
+    builder_printf(json, "]");
+}
+
 static void write_members(Writer *writer, const RecordBuilder *builder, const Layout *layout,
                           size_t depth);
 
@@ -60,7 +81,9 @@ static void write_members(Writer *writer, const RecordBuilder *builder, const La
         builder_printf(writer->json, "%s\"%s\"%s", i ? layout->comma : "",
                        member.is_list ? schema->lists[index].name : schema->params[index].name,
                        layout->colon);
-        if (member.is_list)
+        if (member.is_list && schema->lists[index].is_plain)
+            write_table(builder->record->lists[index], writer->json);
+        else if (member.is_list)
             write_rows(writer, builder->rows[index], builder->record->lists[index].count, depth);
         else
             write_value(writer, &schema->params[index], builder->record->values[index],

@@ -116,15 +116,16 @@ static bool start_list(RecordBuilder *builder, size_t index) {
     return true;
 }
 
-static const ListParam *find_list(RecordBuilder *builder, const char *name) {
+static const ListParam *find_list(RecordBuilder *builder, const char *name, bool is_plain) {
     if (!builder)
         return NULL;
     int index = schema_find_list(builder->schema, text_of(name));
-    return record_require(builder, index >= 0) ? &builder->schema->lists[index] : NULL;
+    const ListParam *spec = index >= 0 ? &builder->schema->lists[index] : NULL;
+    return record_require(builder, spec && spec->is_plain == is_plain) ? spec : NULL;
 }
 
 RecordBuilder *record_add_row(RecordBuilder *builder, const char *list_name) {
-    const ListParam *spec = find_list(builder, list_name);
+    const ListParam *spec = find_list(builder, list_name, false);
     if (!spec)
         return NULL;
     size_t index = (size_t)(spec - builder->schema->lists);
@@ -133,6 +134,25 @@ RecordBuilder *record_add_row(RecordBuilder *builder, const char *list_name) {
               (builder->rows[index] || start_list(builder, index)) &&
               start(&builder->rows[index][list->count]);
     return ok ? &builder->rows[index][list->count++] : NULL;
+}
+
+void record_set_table(RecordBuilder *builder, const char *list_name, const double *numbers,
+                      size_t count, Precision precision) {
+    const ListParam *spec = find_list(builder, list_name, true);
+    if (!spec || !record_require(builder, count <= spec->most))
+        return;
+    double *rounded = allocate(builder, count, sizeof *rounded);
+    if (!rounded)
+        return;
+    for (size_t i = 0; i < count; i++) {
+        double number = precision_round(numbers[i], precision);
+        rounded[i] = number == 0 ? 0 : number; /* never -0 */
+        if (!record_require(builder, is_allowed(spec->row->params, number)))
+            return;
+    }
+    size_t index = (size_t)(spec - builder->schema->lists);
+    builder->record->lists[index] = (List){.count = count, .numbers = rounded};
+    note_member(builder, (Member){true, index});
 }
 
 bool record_is_valid(const RecordBuilder *builder) {

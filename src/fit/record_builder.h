@@ -46,6 +46,10 @@ void record_set_clip(RecordBuilder *builder, const char *name, size_t clip);
 /* Appends a row to a list, and returns it to be filled in. */
 RecordBuilder *record_add_row(RecordBuilder *builder, const char *list_name);
 
+/* Gives a plain list a rounded copy of the numbers, in place of any that it had. */
+void record_set_table(RecordBuilder *builder, const char *list_name, const double *numbers,
+                      size_t count, Precision precision);
+
 /* Makes it fail unless the condition holds. True when it holds, and there is a builder. */
 bool record_require(RecordBuilder *builder, bool condition);
 

@@ -1,5 +1,6 @@
 /* Presets that are built in memory, heard, and written. */
 #include "fit/preset_writer.h"
+#include "preset/number_table.h"
 #include "support/sound.h"
 
 #include <locale.h>
@@ -114,6 +115,62 @@ TEST_EACH(a_preset_that_could_not_be_read_is_neither_heard_nor_written, 9) {
     start_bell(&candidate);
     spoil(&candidate, i);
     ck_assert(!hear(&candidate, sound_new(480, 48000)));
+    ck_assert_ptr_null(written(&candidate));
+    candidate_free(&candidate);
+}
+
+enum { TABLE_LENGTH = 2000 };
+
+static const ListParam tables[] = {
+    TABLE_PARAM("gains", MEASURE_PLAIN, -1000, 1000, TABLE_LENGTH, "a table"),
+};
+static const Model tabular = {"tabular", {NULL, 0, tables, COUNT_OF(tables)}};
+
+static Candidate with_table(const double *numbers, size_t count, Precision precision) {
+    Candidate candidate = {&tabular, record_new(&tabular.schema), {{ACTION_STRIKE, 0, 1}}, 1};
+    record_set_table(candidate.record, "gains", numbers, count, precision);
+    return candidate;
+}
+
+TEST(a_table_is_written_with_no_needless_character) {
+    Candidate candidate = with_table((double[]){1, -0.001, 2.499, -31.256, 100}, 5, decimals(2));
+    ASSERT_HAS(written(&candidate), "\n  \"gains\": [1,0,2.5,-31.26,100]\n}");
+    candidate_free(&candidate);
+}
+
+TEST_EACH(a_long_table_is_wrapped_and_reads_back_exactly, 3) {
+    double numbers[TABLE_LENGTH];
+    for (size_t n = 0; n < TABLE_LENGTH; n++)
+        numbers[n] = 999 * sin((double)n) / (double)(1 << n % 30);
+    Precision precision = (Precision[]){decimals(1), figures(5), figures(17)}[i];
+    Candidate candidate = with_table(numbers, TABLE_LENGTH, precision);
+    const char *text = written(&candidate);
+    write_file("p.json", text);
+    ASSERT_BETWEEN(strtod(must("wc -L < p.json"), NULL), 90, i < 2 ? 104 : 116);
+
+    Source source = {"table", text_of(strchr(text, '['))};
+    Report report = {0};
+    Arena arena = {0};
+    Json array;
+    List read;
+    ck_assert(json_parse((Place){&source, 0}, &array, &report));
+    ck_assert(number_table_read(tables, array, &arena, &read, &report));
+    ck_assert_uint_eq(read.count, TABLE_LENGTH);
+    ck_assert_mem_eq(read.numbers, candidate.record->record->lists[0].numbers, sizeof numbers);
+    for (size_t n = 0; n < TABLE_LENGTH; n++)
+        ASSERT_NEAR(read.numbers[n], numbers[n],
+                    i == 0   ? 0.05
+                    : i == 1 ? 5e-5 * fabs(numbers[n])
+                             : 0);
+    arena_free(&arena);
+    candidate_free(&candidate);
+}
+
+TEST_EACH(a_table_out_of_range_or_too_long_or_given_a_row_is_not_written, 3) {
+    double numbers[TABLE_LENGTH + 1] = {[5] = i == 0 ? 1001 : 1};
+    Candidate candidate = with_table(numbers, TABLE_LENGTH + (i == 1), decimals(0));
+    if (i == 2)
+        ck_assert_ptr_null(record_add_row(candidate.record, "gains"));
     ck_assert_ptr_null(written(&candidate));
     candidate_free(&candidate);
 }
