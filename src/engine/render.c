@@ -11,16 +11,28 @@ static const double cut_fade_seconds = 0.005;
 /* Quiet is held back, in case it is the end. To bound memory, no more than this is ever trimmed. */
 enum { MOST_TRIMMED_SECONDS = 120 };
 
-typedef struct {
+/* A step of the render. It gives at most one part, and names the step that follows. */
+typedef bool Step(Render *render);
+
+struct Render {
     const Timeline *timeline;
-    const RenderPlan *plan;
-    RenderResult *result;
+    RenderPlan plan;
+    RenderResult result;
     Report *report;
     Mixer *mixer;
+    Step *step; /* NULL at the end */
+    RenderPart part;
     int64_t now, expected_frames;
+    int64_t excited_frames; /* no frame before this is trimmed */
+    size_t fade;            /* the frames that end a duration */
+    size_t length, audible; /* of the latest block of the decay */
+    size_t released;        /* the quiet frames that are in the part */
     float *block[2], *beyond[2];
     ARRAY(float) quiet[2], tail[2]; /* the latter is a loop's, folded onto its start */
-} Render;
+    ALIGNED float storage[][LARGEST_BLOCK];
+};
+
+static Step play_body, play_decay;
 
 static size_t width_of(const Render *render) {
     return render->timeline->channels == 2 ? 2 : 1;
@@ -29,8 +41,8 @@ static size_t width_of(const Render *render) {
 static float peak_of(const Render *render, float *const channels[2], size_t frames) {
     float peak = 0;
     if (width_of(render) == 2)
-        peak = render->plan->kernels->peak(channels[1], frames);
-    float left = render->plan->kernels->peak(channels[0], frames);
+        peak = render->plan.kernels->peak(channels[1], frames);
+    float left = render->plan.kernels->peak(channels[0], frames);
     return left <= peak || isnan(peak) ? peak : left;
 }
 
@@ -40,16 +52,17 @@ static bool emit(Render *render, float *const channels[2], size_t frames) {
     float peak = peak_of(render, channels, frames);
     if (!isfinite(peak))
         return report_system(render->report, 0, "a sample is not finite: this is a fault in phism");
-    render->result->peak = peak > render->result->peak ? peak : render->result->peak;
-    for (size_t c = 0; peak > 1 && !render->plan->keeps_overs && c < width_of(render); c++)
+    render->result.peak = peak > render->result.peak ? peak : render->result.peak;
+    for (size_t c = 0; peak > 1 && !render->plan.keeps_overs && c < width_of(render); c++)
         for (size_t n = 0; n < frames; n++)
             channels[c][n] = (float)clamp(channels[c][n], -1, 1);
-    render->result->frames += (int64_t)frames;
-    return render->plan->write(render->plan->context, (const float *const *)channels, frames);
+    render->result.frames += (int64_t)frames;
+    render->part = (RenderPart){{channels[0], channels[1]}, frames};
+    return true;
 }
 
 static bool next_block(Render *render, float *const out[2], size_t frames) {
-    const RenderPlan *plan = render->plan;
+    const RenderPlan *plan = &render->plan;
     double share = clamp((double)render->now / (double)render->expected_frames, 0, 1);
     if (plan->progress && !plan->progress(plan->context, share))
         return false;
@@ -60,23 +73,7 @@ static bool next_block(Render *render, float *const out[2], size_t frames) {
 }
 
 static size_t block_frames(const Render *render) {
-    return render->plan->block_frames > 0 ? render->plan->block_frames : LARGEST_BLOCK;
-}
-
-/* Stops `short_by` frames before `*end`, which a conductor may move. */
-static bool render_until(Render *render, const int64_t *end, size_t short_by) {
-    while (render->now < *end - (int64_t)short_by) {
-        size_t start = (size_t)render->now,
-               frames = smaller(block_frames(render), (size_t)*end - short_by - start);
-        if (!next_block(render, render->block, frames))
-            return false;
-        for (size_t c = 0; c < width_of(render) && start < render->tail[c].count; c++)
-            render->plan->kernels->mix(render->block[c], render->tail[c].items + start, 1, 0,
-                                       smaller(frames, render->tail[c].count - start));
-        if (!emit(render, render->block, frames))
-            return false;
-    }
-    return true;
+    return render->plan.block_frames > 0 ? render->plan.block_frames : LARGEST_BLOCK;
 }
 
 static bool fold_into_tail(Render *render, size_t frames) {
@@ -91,26 +88,40 @@ static bool fold_into_tail(Render *render, size_t frames) {
     return true;
 }
 
-/* It is rendered twice, so that only the tail is ever in memory. */
-static bool render_loop(Render *render) {
-    const Timeline *timeline = render->timeline;
+/* A loop is rendered twice, so that only the tail is ever in memory. */
+static bool gather_tail(Render *render) {
     while (mixer_end(render->mixer) > render->now)
         if (!next_block(render, render->block, LARGEST_BLOCK) ||
             !fold_into_tail(render, LARGEST_BLOCK))
             return false;
     mixer_destroy(render->mixer);
-    render->mixer = mixer_create(timeline, render->plan->kernels, render->plan->jobs);
+    render->mixer = mixer_create(render->timeline, render->plan.kernels, render->plan.jobs);
     render->now = 0;
-    return render->mixer ? render_until(render, &timeline->duration, 0)
-                         : report_no_memory(render->report);
+    render->step = play_body;
+    return render->mixer || report_no_memory(render->report);
 }
 
-static bool render_for_duration(Render *render) {
-    const Timeline *timeline = render->timeline;
-    size_t reach = (size_t)(cut_fade_seconds * timeline->rate + 0.5);
-    size_t fade = smaller(reach, (size_t)timeline->duration);
-    if (!render_until(render, &timeline->duration, fade) ||
-        !next_block(render, render->block, fade) || !next_block(render, render->beyond, reach))
+static bool finish(Render *render) {
+    const RenderPlan *plan = &render->plan;
+    render->step = NULL;
+    if (plan->keeps_overs || render->result.peak <= 1)
+        return true;
+    double peak_db = db_of_amplitude(render->result.peak);
+    double gain_db = render->timeline->gain_db - plan->normal_gain_db - peak_db;
+    report_warning(render->report, NOWHERE,
+                   "the sound clips: its peak is %+.1f dBFS; %s, or use --gain %.1f", peak_db,
+                   plan->is_normalized ? "normalize to a lower level" : "lower the voices' gain",
+                   floor(gain_db * 10 - 1) / 10);
+    return !render->report->strict;
+}
+
+static size_t cut_fade_frames(const Timeline *timeline) {
+    return (size_t)(cut_fade_seconds * timeline->rate + 0.5);
+}
+
+static bool play_fade(Render *render) {
+    size_t reach = cut_fade_frames(render->timeline), fade = render->fade;
+    if (!next_block(render, render->block, fade) || !next_block(render, render->beyond, reach))
         return false;
     bool is_cut = peak_of(render, render->beyond, reach) >= audible_amplitude;
     for (size_t n = 0; is_cut && n < fade; n++) {
@@ -118,22 +129,46 @@ static bool render_for_duration(Render *render) {
         for (size_t c = 0; c < width_of(render); c++)
             render->block[c][n] = render->block[c][n] * gain + 0.0F; /* never -0 */
     }
+    render->step = finish;
     return emit(render, render->block, fade);
 }
 
-/* Writes the oldest of the quiet frames, and keeps the rest. */
+/* All that comes before the fade or the decay. A conductor may move the duration meanwhile. */
+static bool play_body(Render *render) {
+    const Timeline *timeline = render->timeline;
+    int64_t end = render->excited_frames > 0 ? render->excited_frames
+                                             : timeline->duration - (int64_t)render->fade;
+    if (render->now >= end) {
+        render->step = render->excited_frames > 0 ? play_decay
+                       : timeline->loops          ? finish
+                                                  : play_fade;
+        return true;
+    }
+    size_t start = (size_t)render->now, frames = smaller(block_frames(render), (size_t)end - start);
+    if (!next_block(render, render->block, frames))
+        return false;
+    for (size_t c = 0; c < width_of(render) && start < render->tail[c].count; c++)
+        render->plan.kernels->mix(render->block[c], render->tail[c].items + start, 1, 0,
+                                  smaller(frames, render->tail[c].count - start));
+    return emit(render, render->block, frames);
+}
+
+/* Gives the oldest of the quiet frames, and keeps the rest. */
 static bool release_quiet(Render *render, size_t kept) {
     if (render->quiet[0].count <= kept)
         return true;
-    size_t frames = render->quiet[0].count - kept;
-    float *channels[2] = {render->quiet[0].items, render->quiet[1].items};
-    if (!emit(render, channels, frames))
-        return false;
-    for (size_t c = 0; c < width_of(render); c++) {
-        memmove(channels[c], channels[c] + frames, kept * sizeof(float));
-        render->quiet[c].count = kept;
+    render->released = render->quiet[0].count - kept;
+    return emit(render, (float *[]){render->quiet[0].items, render->quiet[1].items},
+                render->released);
+}
+
+static void forget_released(Render *render) {
+    for (size_t c = 0; render->released > 0 && c < width_of(render); c++) {
+        render->quiet[c].count -= render->released;
+        memmove(render->quiet[c].items, render->quiet[c].items + render->released,
+                render->quiet[c].count * sizeof(float));
     }
-    return true;
+    render->released = 0;
 }
 
 static bool hold_quiet(Render *render, size_t first, size_t end) {
@@ -158,6 +193,38 @@ static size_t audible_length(const Render *render, size_t frames) {
     return frames;
 }
 
+static size_t most_trimmed(const Render *render) {
+    return (size_t)MOST_TRIMMED_SECONDS * (size_t)render->timeline->rate;
+}
+
+static bool hold_rest_of_block(Render *render) {
+    size_t most = most_trimmed(render);
+    render->step = play_decay;
+    return hold_quiet(render, render->audible, render->length) &&
+           (render->quiet[0].count <= most + most / 8 || release_quiet(render, most));
+}
+
+static bool play_audible_part(Render *render) {
+    render->step = hold_rest_of_block;
+    return emit(render, render->block, render->audible);
+}
+
+/* A block with sound in it comes after the quiet that was held, and its own quiet end is held. */
+static bool play_decay(Render *render) {
+    int64_t start = render->now;
+    if (mixer_end(render->mixer) <= start) {
+        render->step = finish;
+        return release_quiet(render, most_trimmed(render));
+    }
+    if (!next_block(render, render->block, block_frames(render)))
+        return false;
+    int64_t left = mixer_end(render->mixer) - start;
+    render->length = smaller(block_frames(render), (size_t)(left > 0 ? left : 0));
+    render->audible = audible_length(render, render->length);
+    render->step = play_audible_part;
+    return render->audible == 0 || release_quiet(render, 0);
+}
+
 static int64_t last_excitation(const Timeline *timeline) {
     int64_t last = 0;
     for (size_t i = 0; i < timeline->tracks.count; i++) {
@@ -169,65 +236,61 @@ static int64_t last_excitation(const Timeline *timeline) {
     return last;
 }
 
-static bool render_until_quiet(Render *render) {
-    const Timeline *timeline = render->timeline;
-    size_t most_trimmed = (size_t)MOST_TRIMMED_SECONDS * (size_t)timeline->rate;
-    if (!render_until(render, &(int64_t){last_excitation(timeline) + 1}, 0))
-        return false;
-    while (mixer_end(render->mixer) > render->now) {
-        int64_t start = render->now;
-        if (!next_block(render, render->block, block_frames(render)))
-            return false;
-        int64_t left = mixer_end(render->mixer) - start;
-        size_t frames = smaller(block_frames(render), (size_t)(left > 0 ? left : 0));
-        size_t audible = audible_length(render, frames);
-        if (audible > 0 && !(release_quiet(render, 0) && emit(render, render->block, audible)))
-            return false;
-        if (!hold_quiet(render, audible, frames))
-            return false;
-        bool is_full = render->quiet[0].count > most_trimmed + most_trimmed / 8;
-        if (is_full && !release_quiet(render, most_trimmed))
-            return false;
+Render *render_create(const Timeline *timeline, const RenderPlan *plan, Report *report) {
+    Render *render = aligned_alloc(_Alignof(Render), sizeof *render + 4 * sizeof *render->storage);
+    Mixer *mixer = render ? mixer_create(timeline, plan->kernels, plan->jobs) : NULL;
+    if (!mixer) {
+        free(render);
+        report_no_memory(report);
+        return NULL;
     }
-    return release_quiet(render, most_trimmed);
+    *render = (Render){.timeline = timeline,
+                       .plan = *plan,
+                       .report = report,
+                       .mixer = mixer,
+                       .step = timeline->loops ? gather_tail : play_body,
+                       .expected_frames = timeline->duration,
+                       .block = {render->storage[0], render->storage[1]},
+                       .beyond = {render->storage[2], render->storage[3]}};
+    if (timeline->duration == 0) {
+        render->expected_frames = timeline_last_motion(timeline) + timeline->rate;
+        render->excited_frames = last_excitation(timeline) + 1;
+    } else if (!timeline->loops) {
+        render->fade = smaller(cut_fade_frames(timeline), (size_t)timeline->duration);
+    }
+    return render;
 }
 
-static void review_level(const Render *render) {
-    if (render->result->peak <= 1)
+void render_destroy(Render *render) {
+    if (!render)
         return;
-    const RenderPlan *plan = render->plan;
-    double peak_db = db_of_amplitude(render->result->peak);
-    double gain_db = render->timeline->gain_db - plan->normal_gain_db - peak_db;
-    report_warning(render->report, NOWHERE,
-                   "the sound clips: its peak is %+.1f dBFS; %s, or use --gain %.1f", peak_db,
-                   plan->is_normalized ? "normalize to a lower level" : "lower the voices' gain",
-                   floor(gain_db * 10 - 1) / 10);
+    mixer_destroy(render->mixer);
+    for (size_t c = 0; c < 2; c++) {
+        free(render->quiet[c].items);
+        free(render->tail[c].items);
+    }
+    free(render);
+}
+
+bool render_next(Render *render, RenderPart *part) {
+    forget_released(render);
+    render->part = (RenderPart){0};
+    bool ok = true;
+    while (ok && render->step && render->part.frames == 0)
+        ok = render->step(render);
+    *part = render->part;
+    return ok;
 }
 
 bool render_timeline(const Timeline *timeline, const RenderPlan *plan, RenderResult *result,
                      Report *report) {
-    *result = (RenderResult){0};
-    Render render = {.timeline = timeline, .plan = plan, .result = result, .report = report};
-    ALIGNED float storage[4][LARGEST_BLOCK];
-    for (size_t c = 0; c < 2; c++) {
-        render.block[c] = storage[c];
-        render.beyond[c] = storage[2 + c];
-    }
-    render.expected_frames = timeline->duration > 0
-                                 ? timeline->duration
-                                 : timeline_last_motion(timeline) + timeline->rate;
-    render.mixer = mixer_create(timeline, plan->kernels, plan->jobs);
     size_t errors = report->errors;
-    bool ok = !render.mixer            ? report_no_memory(report)
-              : timeline->loops        ? render_loop(&render)
-              : timeline->duration > 0 ? render_for_duration(&render)
-                                       : render_until_quiet(&render);
-    if (ok && !plan->keeps_overs)
-        review_level(&render);
-    mixer_destroy(render.mixer);
-    for (size_t c = 0; c < 2; c++) {
-        free(render.quiet[c].items);
-        free(render.tail[c].items);
-    }
+    Render *render = render_create(timeline, plan, report);
+    RenderPart part;
+    bool ok = render && render_next(render, &part);
+    while (ok && part.frames > 0)
+        ok = plan->write(plan->context, part.channels, part.frames) && render_next(render, &part);
+    *result = render ? render->result : (RenderResult){0};
+    render_destroy(render);
     return ok && report->errors == errors;
 }

@@ -16,7 +16,8 @@ typedef struct {
     double normal_gain_db; /* the part of the timeline's gain that normalizes it */
 
     /* Each may stop the render by returning false, once it has reported why. */
-    bool (*write)(void *context, const float *const *channels, size_t frames);
+    bool (*write)(void *context, const float *const *channels,
+                  size_t frames);                  /* render_timeline's */
     bool (*progress)(void *context, double share); /* optional */
     /* Optional, and called before each block. It may add to a live timeline, and shorten it. */
     bool (*conduct)(void *context, Mixer *mixer, int64_t now);
@@ -31,5 +32,22 @@ typedef struct {
 /* Samples past full scale get a warning. The result has at least one frame. */
 bool render_timeline(const Timeline *timeline, const RenderPlan *plan, RenderResult *result,
                      Report *report);
+
+/* The same render, for a caller that asks for the sound part by part. */
+typedef struct Render Render;
+
+/* One array for each channel. */
+typedef struct {
+    const float *channels[2];
+    size_t frames;
+} RenderPart;
+
+/* The timeline and the report must outlive it. NULL after a reported failure. */
+Render *render_create(const Timeline *timeline, const RenderPlan *plan, Report *report);
+void render_destroy(Render *render);
+
+/* The next part, which is valid until the next call, and has no frames at the end. After a failure,
+ * the render can only be destroyed. */
+bool render_next(Render *render, RenderPart *part);
 
 #endif
