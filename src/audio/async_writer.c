@@ -14,6 +14,7 @@ struct AsyncWriter {
     size_t channels, slot_frames;
     Consumer *consume;
     void *context;
+    WriterThread threading;
     bool may_start_thread;
     size_t frames_seen;
 
@@ -28,12 +29,17 @@ struct AsyncWriter {
     atomic_bool is_over, has_failed;
 };
 
-AsyncWriter *async_writer_create(size_t channels, bool may_start_thread, Consumer *consume,
+AsyncWriter *async_writer_create(size_t channels, WriterThread threading, Consumer *consume,
                                  void *context) {
     AsyncWriter *async = malloc(sizeof *async);
     if (async)
-        *async = (AsyncWriter){channels, SLOT_SAMPLES / channels, consume,
-                               context,  may_start_thread,        .wait = SPIN_WAIT(LOOKS)};
+        *async = (AsyncWriter){channels,
+                               SLOT_SAMPLES / channels,
+                               consume,
+                               context,
+                               threading,
+                               threading != WRITER_NO_THREAD,
+                               .wait = SPIN_WAIT(LOOKS)};
     return async;
 }
 
@@ -66,17 +72,18 @@ static void *serve(void *context) {
     return NULL;
 }
 
-/* From here on signals go to the consumer, since they must break off a write that is blocked. If
- * there is no thread to be had, the work is only slower. */
+/* A thread begins with its maker's mask. If there is none to be had, the work is only slower. */
 static void start_thread(AsyncWriter *async) {
+    bool takes_signals = async->threading == WRITER_THREAD_WITH_SIGNALS;
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, takes_signals ? NULL : &all, &async->own_signals);
     async->may_start_thread = false;
     async->samples = aligned_alloc(64, sizeof(float) * SLOTS * SLOT_SAMPLES);
-    if (async->samples && thread_start(&async->thread, serve, async)) {
-        sigset_t all;
-        sigfillset(&all);
-        pthread_sigmask(SIG_BLOCK, &all, &async->own_signals);
+    bool has_started = async->samples && thread_start(&async->thread, serve, async);
+    pthread_sigmask(SIG_SETMASK, has_started && takes_signals ? &all : &async->own_signals, NULL);
+    if (has_started)
         return;
-    }
     free(async->samples);
     async->samples = NULL;
 }

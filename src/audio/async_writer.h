@@ -10,8 +10,14 @@ typedef bool Consumer(void *context, const float *const *channels, size_t frames
 
 typedef struct AsyncWriter AsyncWriter;
 
+typedef enum {
+    WRITER_NO_THREAD,
+    WRITER_THREAD,              /* no signal reaches it, and the caller's mask stays as it is */
+    WRITER_THREAD_WITH_SIGNALS, /* they reach it alone, and so break off a write that is blocked */
+} WriterThread;
+
 /* NULL when memory runs out. */
-AsyncWriter *async_writer_create(size_t channels, bool may_start_thread, Consumer *consume,
+AsyncWriter *async_writer_create(size_t channels, WriterThread threading, Consumer *consume,
                                  void *context);
 
 /* False once the consumer has failed. */

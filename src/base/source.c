@@ -12,7 +12,7 @@ const char *source_name(const char *path) {
     return strcmp(path, "-") == 0 ? "<stdin>" : path;
 }
 
-static bool too_large(const char *name, Place asked_at, Report *report) {
+bool source_too_large(const char *name, Place asked_at, Report *report) {
     return report_error(report, asked_at, "%s is larger than the limit of %d MiB; split it", name,
                         LIMIT_SOURCE_BYTES >> 20);
 }
@@ -32,10 +32,10 @@ static bool read_all(int file, const char *name, Place asked_at, Bytes *bytes, R
     if (fstat(file, &status) == 0 && S_ISREG(status.st_mode))
         expected = (size_t)status.st_size;
     if (expected > LIMIT_SOURCE_BYTES)
-        return too_large(name, asked_at, report);
+        return source_too_large(name, asked_at, report);
     for (;;) {
         if (!ARRAY_RESERVE(*bytes, (bytes->count > expected ? bytes->count : expected) + 1))
-            return ends_past_limit(file, bytes->count) ? too_large(name, asked_at, report)
+            return ends_past_limit(file, bytes->count) ? source_too_large(name, asked_at, report)
                                                        : report_no_memory(report);
         ssize_t got = read(file, bytes->items + bytes->count, bytes->capacity - bytes->count);
         if (got == 0)
@@ -46,7 +46,7 @@ static bool read_all(int file, const char *name, Place asked_at, Bytes *bytes, R
             return report_system(report, errno, "cannot read %s", name);
         bytes->count += (size_t)got;
         if (bytes->count > LIMIT_SOURCE_BYTES)
-            return too_large(name, asked_at, report);
+            return source_too_large(name, asked_at, report);
     }
 }
 

@@ -12,6 +12,9 @@ const char *source_name(const char *path);
  * A failure is reported at `asked_at`. */
 bool bytes_read(const char *path, Place asked_at, Bytes *bytes, Report *report);
 
+/* Reports a file or a score that is past the limit of its size. */
+bool source_too_large(const char *name, Place asked_at, Report *report);
+
 bool bytes_copy(Text raw, Bytes *bytes, Report *report);
 
 /* The sources live in the arena. Each is NULL after a reported failure. */

@@ -32,23 +32,30 @@ static bool pass_on_frames(void *context, const float *const *channels, size_t f
 
 static bool pass_on_progress(void *context, double share) {
     const Pass *pass = context;
-    return pass->export->progress(pass->export->context, pass->done + pass->part * share);
+    return !pass->export->progress ||
+           pass->export->progress(pass->export->context, pass->done + pass->part * share);
+}
+
+static RenderPlan plan_of(const Export *export, const Timeline *timeline) {
+    return (RenderPlan){.kernels = export->kernels,
+                        .jobs = export->jobs,
+                        .is_normalized = export->rendering->normalizes,
+                        .normal_gain_db = timeline->gain_db - export->rendering->gain_db};
 }
 
 static bool run_pass(Pass *pass, const Timeline *timeline, bool measures_loudness,
                      Exported *result) {
-    RenderPlan plan = {.kernels = pass->export->kernels,
-                       .keeps_overs = !pass->writer,
-                       .is_normalized = pass->export->rendering->normalizes,
-                       .normal_gain_db = timeline->gain_db - pass->export->rendering->gain_db,
-                       .jobs = pass->export->jobs,
-                       .write = pass_on_frames,
-                       .progress = pass_on_progress,
-                       .context = pass};
+    RenderPlan plan = plan_of(pass->export, timeline);
+    plan.keeps_overs = !pass->writer;
+    plan.write = pass_on_frames;
+    plan.progress = pass_on_progress;
+    plan.context = pass;
+    WriterThread threading = plan.jobs <= 1 || !(pass->writer || measures_loudness)
+                                 ? WRITER_NO_THREAD
+                             : pass->export->leaves_signals ? WRITER_THREAD
+                                                            : WRITER_THREAD_WITH_SIGNALS;
     pass->loudness = measures_loudness ? loudness_create(timeline->channels, timeline->rate) : NULL;
-    pass->async = async_writer_create(timeline->channels,
-                                      plan.jobs > 1 && (pass->writer || measures_loudness),
-                                      take_frames, pass);
+    pass->async = async_writer_create(timeline->channels, threading, take_frames, pass);
     bool ok = ((pass->async && (pass->loudness || !measures_loudness)) ||
                report_no_memory(pass->report)) &&
               render_timeline(timeline, &plan, &result->render, pass->report);
@@ -86,6 +93,13 @@ static bool normalize(const Export *export, Timeline *timeline, Report *report,
     return report->errors == errors;
 }
 
+static bool set_gain(const Export *export, Timeline *timeline, Report *report,
+                     Report *sink_report) {
+    bool ok = !export->rendering->normalizes || normalize(export, timeline, report, sink_report);
+    timeline->gain_db += export->rendering->gain_db;
+    return ok;
+}
+
 SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Format format) {
     return (SoundSpec){.format = format,
                        .bits = rendering->bits,
@@ -112,27 +126,38 @@ static bool write_file(const Export *export, Timeline *timeline, Exported *expor
     pass.writer = sound_writer_open(export->path, &spec, export->kernels, sink_report);
     if (!pass.writer)
         return false;
-    bool ok = !rendering->normalizes || normalize(export, timeline, report, sink_report);
-    timeline->gain_db += rendering->gain_db;
-    if (ok && run_pass(&pass, timeline, export->measures_loudness, exported))
+    if (set_gain(export, timeline, report, sink_report) &&
+        run_pass(&pass, timeline, export->measures_loudness, exported))
         return sound_writer_commit(pass.writer, &exported->is_unchanged);
     sound_writer_discard(pass.writer);
     return false;
 }
 
-bool export_timeline(const Export *export, Timeline *timeline, Exported *exported, Report *report) {
-    Report sink_report = {.strict = report->strict};
-    bool ok = write_file(export, timeline, exported, report, &sink_report);
-    for (size_t i = 0; i < sink_report.messages.count; i++) {
-        const Message *message = &sink_report.messages.items[i];
+static void take_messages(Report *report, Report *sink_report) {
+    for (size_t i = 0; i < sink_report->messages.count; i++) {
+        const Message *message = &sink_report->messages.items[i];
         if (message->is_error)
             report_error(report, NOWHERE, "%s", message->text);
         else
             report_warning(report, NOWHERE, "%s", message->text);
     }
-    report->system_failed |= sink_report.system_failed;
-    if (sink_report.out_of_memory)
+    report->system_failed |= sink_report->system_failed;
+    if (sink_report->out_of_memory)
         report_no_memory(report);
-    report_clear(&sink_report);
+    report_clear(sink_report);
+}
+
+bool export_prepare(const Export *export, Timeline *timeline, RenderPlan *plan, Report *report) {
+    Report sink_report = {.strict = report->strict};
+    bool ok = set_gain(export, timeline, report, &sink_report);
+    take_messages(report, &sink_report);
+    *plan = plan_of(export, timeline);
+    return ok;
+}
+
+bool export_timeline(const Export *export, Timeline *timeline, Exported *exported, Report *report) {
+    Report sink_report = {.strict = report->strict};
+    bool ok = write_file(export, timeline, exported, report, &sink_report);
+    take_messages(report, &sink_report);
     return ok;
 }

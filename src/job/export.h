@@ -13,9 +13,10 @@ typedef struct {
     Format format;
     OutputMode mode;
     bool measures_loudness;
-    bool (*progress)(void *context, double share); /* may stop it by returning false */
+    bool (*progress)(void *context, double share); /* optional; false stops the export */
     void *context;
     size_t jobs; /* the most threads for its voices; with more than one, the file gets its own */
+    bool leaves_signals; /* to the caller's threads; else one can break off a blocked write */
 } Export;
 
 typedef struct {
@@ -25,6 +26,10 @@ typedef struct {
 } Exported;
 
 SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Format format);
+
+/* For a caller that takes the samples itself: sets the timeline's gain, and gives the plan that an
+ * export renders it by. Only the export's rendering, kernels and jobs count. */
+bool export_prepare(const Export *export, Timeline *timeline, RenderPlan *plan, Report *report);
 
 /* Sets the timeline's gain. */
 bool export_timeline(const Export *export, Timeline *timeline, Exported *exported, Report *report);

@@ -90,23 +90,29 @@ size_t rendering_jobs(const Rendering *rendering) {
                                                              : 1;
 }
 
-bool rendering_read(Session *session, Rendering *rendering) {
+bool rendering_read_encoding(Session *session, Rendering *rendering) {
     static const char *const bits_names[] = {"16", "24", "float", NULL};
-    static const Param gain = {"--gain", MEASURE_DECIBELS, -120, 60, 0};
     static const Param bits = {"--bits", .fallback = 1, .choices = bits_names};
     static const Param format = {"--format", .fallback = FORMAT_WAV, .choices = format_names};
-    static const Param jobs = {"--jobs", MEASURE_WHOLE, 1, 1024, 0};
-    double bits_index, format_index, job_count;
-    if (!overrides_read(session, &rendering->overrides) || !read_normal_level(session, rendering) ||
-        !option_number(session, &gain, &rendering->gain_db) ||
-        !option_number(session, &bits, &bits_index) ||
-        !option_number(session, &format, &format_index) ||
-        !option_number(session, &jobs, &job_count))
+    double bits_index, format_index;
+    if (!option_number(session, &bits, &bits_index) ||
+        !option_number(session, &format, &format_index))
         return false;
     rendering->bits = 16 + 8 * (int)bits_index;
     rendering->dithers = option_value(session, "dither");
     rendering->has_format = option_value(session, "format");
     rendering->format = (Format)format_index;
+    return true;
+}
+
+bool rendering_read(Session *session, Rendering *rendering) {
+    static const Param gain = {"--gain", MEASURE_DECIBELS, -120, 60, 0};
+    static const Param jobs = {"--jobs", MEASURE_WHOLE, 1, 1024, 0};
+    double job_count;
+    if (!overrides_read(session, &rendering->overrides) || !read_normal_level(session, rendering) ||
+        !option_number(session, &gain, &rendering->gain_db) ||
+        !rendering_read_encoding(session, rendering) || !option_number(session, &jobs, &job_count))
+        return false;
     rendering->jobs = (size_t)job_count;
     return true;
 }

@@ -34,6 +34,9 @@ bool overrides_take_room(const Session *session, Library *library, Header *overr
 
 bool rendering_read(Session *session, Rendering *rendering);
 
+/* The part of that which only a file needs: --bits, --dither and --format. */
+bool rendering_read_encoding(Session *session, Rendering *rendering);
+
 size_t rendering_jobs(const Rendering *rendering);
 
 #endif

@@ -1,8 +1,9 @@
 #include "job/score_input.h"
 
 #include "job/words.h"
-#include "score/build.h"
+#include "score/format/read.h"
 
+#include <stdlib.h>
 #include <unistd.h>
 
 bool score_input_check_path(Session *session, const char *path) {
@@ -10,6 +11,16 @@ bool score_input_check_path(Session *session, const char *path) {
                      library_has(&session->library, text_of(path));
     return !is_preset ||
            usage_error(session, "`%s` is a preset, not a score; use `phism sound %s`", path, path);
+}
+
+bool score_input_read_memory(Session *session, Score *score, const char *name, Text raw) {
+    if (raw.length > LIMIT_SOURCE_BYTES)
+        return source_too_large(name, NOWHERE, &session->report);
+    Bytes bytes;
+    bool ok = bytes_copy(raw, &bytes, &session->report) &&
+              score_read_bytes(score, name, &bytes, &session->report);
+    free(bytes.items);
+    return ok;
 }
 
 bool score_input_apply_settings(Session *session, Score *score) {

@@ -20,11 +20,13 @@ typedef struct {
     const char *value;
 } Given;
 
+typedef ARRAY(Given) GivenOptions;
+
 enum { MOST_MESSAGES = 20 };
 
 typedef struct {
     const char *command_name;
-    ARRAY(Given) options; /* in their order */
+    GivenOptions options; /* in their order */
     char **operands;
     size_t operand_count;
     Report report;
