@@ -1,5 +1,5 @@
 # make deps   install what is missing     make test     run every test
-# make        build build/phism           make bench    race STK and Csound
+# make        build/phism, libphism       make bench    race STK and Csound
 # make demo   render build/demo.wav       make install  PREFIX=/usr/local DESTDIR=
 # make lint   format and static checks    make golden PRESET=name
 # make dist   build/phism-VERSION.tar.gz  make deb      a Debian package, beside it
@@ -8,7 +8,9 @@
 
 BUILD ?= build
 PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
 CFLAGS ?= -O2 -g
+OBJCOPY ?= objcopy
 
 # `make deps test` must finish installing before it compiles, so the other goals get their own make.
 ifeq ($(filter deps,$(MAKECMDGOALS)),deps)
@@ -35,13 +37,17 @@ SAME_BYTES := -std=c11 -ffp-contract=off -fno-fast-math -fno-math-errno
 LANGUAGE = $(SAME_BYTES) -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Isrc $(PACKAGE_CFLAGS)
 WARNINGS := -Wall -Wextra -Wno-missing-field-initializers
 SOURCE_WARNINGS := $(WARNINGS) -Wconversion -Wshadow -Wstrict-prototypes
-COMPILE = $(CC) $(CPPFLAGS) $(CFLAGS) $(LANGUAGE) -MMD -MP -c -o $@ $<
+# One set of objects serves the command and both libraries. Hidden names make position-independent
+# code cost nothing, and objcopy needs machine code.
+SHAREABLE := -fPIC -fvisibility=hidden -fno-lto
+COMPILE = $(CC) $(CPPFLAGS) $(CFLAGS) $(LANGUAGE) $(SHAREABLE) -MMD -MP -c -o $@ $<
 
 SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c))
 TEST_SOURCES := $(sort $(wildcard tests/support/*.c tests/*/test_*.c))
 PRESETS := $(sort $(wildcard presets/*/*.json))
 CLI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
-CORE_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(SOURCES))) $(BUILD)/builtin.o
+API_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/api/%,$(SOURCES)))
+CORE_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/% src/api/%,$(SOURCES))) $(BUILD)/builtin.o
 TEST_OBJECTS := $(TEST_SOURCES:%.c=$(BUILD)/%.o)
 
 ifneq ($(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
@@ -55,10 +61,30 @@ FLAGS_avx512 := -mavx512f
 .PHONY: check-released install uninstall dist deb test-large-wav test-clean-root clean FORCE
 .DELETE_ON_ERROR:
 
-all: $(BUILD)/phism
+all: $(BUILD)/phism $(BUILD)/libphism.a $(BUILD)/libphism.so
 
 $(BUILD)/phism: $(CLI_OBJECTS) $(CORE_OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PACKAGE_LIBS)
+
+# The library is one object, of the API and of what that calls, in which only phism_ names are global.
+$(BUILD)/libphism.o: $(API_OBJECTS) $(CORE_OBJECTS)
+	@rm -f $(BUILD)/core.a
+	$(AR) qcs $(BUILD)/core.a $(CORE_OBJECTS)
+	$(CC) -r -nostdlib -o $@ $(API_OBJECTS) $(BUILD)/core.a
+	$(OBJCOPY) --wildcard --keep-global-symbol='phism_*' $@
+	@rm $(BUILD)/core.a
+
+$(BUILD)/libphism.a: $(BUILD)/libphism.o
+	$(AR) rcsD $@ $<
+
+# The number goes up when a program built against an older phism.h would break.
+SONAME := libphism.so.0
+LIBRARY_LIBS = $(filter-out -lpng%,$(PACKAGE_LIBS))
+$(BUILD)/$(SONAME): $(BUILD)/libphism.o
+	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) -o $@ $< $(LIBRARY_LIBS)
+
+$(BUILD)/libphism.so: $(BUILD)/$(SONAME)
+	@ln -sf $(SONAME) $@
 
 $(BUILD)/src/%.o: src/%.c
 	@mkdir -p $(@D)
@@ -88,7 +114,7 @@ $(BUILD)/tests/%.o: tests/%.c
 	@mkdir -p $(@D)
 	$(COMPILE) -Itests $(WARNINGS)
 
-$(BUILD)/run-tests: $(TEST_OBJECTS) $(CORE_OBJECTS)
+$(BUILD)/run-tests: $(TEST_OBJECTS) $(API_OBJECTS) $(CORE_OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PACKAGE_LIBS) $$(pkg-config --libs check)
 
 TOOLS := $(BUILD)/reference $(BUILD)/catalogue $(BUILD)/schema
@@ -105,7 +131,7 @@ test:
 	@$(MAKE) --no-print-directory --output-sync=target test-plain test-sanitized
 
 # SUITE=name runs one suite.
-test-plain: $(BUILD)/phism $(TOOLS) $(BUILD)/run-tests
+test-plain: all $(TOOLS) $(BUILD)/run-tests
 	$(BUILD)/run-tests $(BUILD) $(SUITE)
 
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
@@ -152,7 +178,7 @@ lint: $(TIDIED)
 # The analyzer's default of 225,000 steps a function would take CI past ten minutes.
 ANALYZER_LIMIT ?= -Xclang -analyzer-config -Xclang max-nodes=40000
 $(TIDIED): FORCE
-	@clang-tidy --quiet $(@:tidy-%=%) -- $(LANGUAGE) -Itests $(ANALYZER_LIMIT) 2>/dev/null
+	@clang-tidy --quiet $(@:tidy-%=%) -- $(LANGUAGE) -Itests -Isrc/api $(ANALYZER_LIMIT) 2>/dev/null
 
 format:
 	clang-format -i $(FORMATTED)
@@ -176,20 +202,36 @@ fidelity: $(BUILD)/phism
 
 SHARE = $(DESTDIR)$(PREFIX)/share
 ZSH_FUNCTIONS ?= zsh/site-functions
-install: $(BUILD)/phism
+LIB = $(DESTDIR)$(LIBDIR)
+# Only root can refresh the loader's cache, and a staged install must not.
+LDCONFIG ?= $(if $(DESTDIR),:,[ "$$(id -u)" != 0 ] || PATH="$$PATH:/sbin" ldconfig)
+install: all
 	install -D $(BUILD)/phism "$(DESTDIR)$(PREFIX)/bin/phism"
 	install -Dm644 -t "$(SHARE)/man/man1" man/*.1
+	install -Dm644 -t "$(SHARE)/man/man3" man/*.3
 	install -Dm644 -t "$(SHARE)/man/man5" man/*.5
 	install -Dm644 src/cli/completions/phism.bash "$(SHARE)/bash-completion/completions/phism"
 	install -Dm644 -t "$(SHARE)/$(ZSH_FUNCTIONS)" src/cli/completions/_phism
 	install -Dm644 -t "$(SHARE)/phism/scores" scores/*
 	install -Dm644 -t "$(SHARE)/phism/schemas" docs/schemas/*
 	install -Dm644 -t "$(SHARE)/doc/phism" docs/*.*
+	install -Dm644 -t "$(DESTDIR)$(PREFIX)/include" src/api/phism.h
+	install -Dm644 -t "$(LIB)" $(BUILD)/libphism.a
+	install -m644 $(BUILD)/$(SONAME) "$(LIB)/libphism.so.$(VERSION)"
+	ln -sf libphism.so.$(VERSION) "$(LIB)/$(SONAME)"
+	ln -sf $(SONAME) "$(LIB)/libphism.so"
+	install -Dm644 src/api/phism.pc.in "$(LIB)/pkgconfig/phism.pc"
+	sed -i -e 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(subst $(PREFIX)/lib,$${prefix}/lib,$(LIBDIR))|' \
+	    -e 's|@VERSION@|$(VERSION)|; s|@LIBS@|$(LIBRARY_LIBS)|' "$(LIB)/pkgconfig/phism.pc"
+	$(LDCONFIG)
 
 uninstall:
 	rm -f "$(DESTDIR)$(PREFIX)/bin/phism" "$(SHARE)"/man/man1/phism.1 "$(SHARE)"/man/man5/phism-*.5
 	rm -f "$(SHARE)/bash-completion/completions/phism" "$(SHARE)/$(ZSH_FUNCTIONS)/_phism"
 	rm -rf "$(SHARE)/phism" "$(SHARE)/doc/phism"
+	rm -f "$(DESTDIR)$(PREFIX)/include/phism.h" "$(SHARE)/man/man3/phism.3" "$(LIB)/pkgconfig/phism.pc"
+	rm -f "$(LIB)/libphism.a" "$(LIB)/libphism.so" "$(LIB)/$(SONAME)" "$(LIB)/libphism.so.$(VERSION)"
+	$(LDCONFIG)
 
 VERSION = $(shell sed -n 's/.*PHISM_VERSION "\(.*\)"/\1/p' src/base/version.h)
 DIST_FOLDER ?= $(BUILD)
@@ -216,5 +258,5 @@ test-clean-root: dist
 clean:
 	rm -rf $(BUILD)
 
--include $(patsubst %.o,%.d,$(CLI_OBJECTS) $(CORE_OBJECTS) $(TEST_OBJECTS)) $(wildcard $(BUILD)/tests/*/*.d)
+-include $(patsubst %.o,%.d,$(CLI_OBJECTS) $(API_OBJECTS) $(CORE_OBJECTS) $(TEST_OBJECTS)) $(wildcard $(BUILD)/tests/*/*.d)
 endif

@@ -9,7 +9,8 @@ packages_of() {
         libkissfft-dev libmd-dev libsamplerate0-dev libebur128-dev libpng-dev libstb-dev \
         libcsv-dev libutf8proc-dev ;;
     test) echo check sox flac jq ffmpeg parallel zsh python3-mido python3-numpy python3-scipy \
-        python3-soundfile python3-jsonschema git strace clang clang-format clang-tidy mandoc ;;
+        python3-soundfile python3-jsonschema git strace locales \
+        clang clang-format clang-tidy mandoc ;;
     bench) echo g++ libstk-dev stk python3 time ffmpeg csound ;;
     bytes) echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ;;
     fuzz) echo clang libclang-rt-dev ;;

@@ -3,7 +3,7 @@
 # a signal or changes the locale. Below cli, one file reads the environment.
 status=0
 above=
-for folder in cli job fit plot measure score engine preset audio model dsp base; do
+for folder in cli api job fit plot measure score engine preset audio model dsp base; do
     for higher in $above; do
         grep -rn "#include \"$higher/" src/$folder && status=1
     done

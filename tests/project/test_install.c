@@ -4,13 +4,14 @@
 /* The program under test is installed as it is, and not built again. */
 #define MAKE                                                                                       \
     "unset MAKEFLAGS; built=$(command -v phism)\n"                                                 \
-    "run() { make -sC \"$ROOT\" BUILD=\"${built%%/*}\" -o \"$built\" \"$@\"; }\n"
+    "run() { make -sC \"$ROOT\" BUILD=\"${built%%/*}\" -o all \"$@\"; }\n"
 
 TEST(what_is_installed_renders_and_can_be_removed) {
     must(MAKE "run install DESTDIR=\"$PWD/a b\" PREFIX=/opt/p; cd 'a b/opt/p/share'\n"
               "ls man/man1/phism.1 man/man5/phism-{score,preset}.5 zsh/site-functions/_phism "
               "bash-completion/completions/phism phism/schemas/{score,preset}.schema.json "
-              "doc/phism/tutorial.md\n"
+              "doc/phism/tutorial.md man/man3/phism.3 ../include/phism.h "
+              "../lib/{libphism.{a,so,so.0},pkgconfig/phism.pc}\n"
               "../bin/phism render phism/scores/doorway.csv | "
               "cmp - <(phism render \"$ROOT/scores/doorway.csv\")");
     ck_assert_str_eq(
