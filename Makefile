@@ -5,6 +5,7 @@
 # make dist   build/phism-VERSION.tar.gz  make deb      a Debian package, beside it
 # make manual the generated pages         make fuzz     READERS='text csv' FUZZ_SECONDS=600
 # make check-bytes, make test-large-wav, make test-clean-root: slow checks for a release
+# V=1 shows every command of the build.
 
 BUILD ?= build
 PREFIX ?= /usr/local
@@ -15,13 +16,25 @@ OBJCOPY ?= objcopy
 # `make deps test` must finish installing before it compiles, so the other goals get their own make.
 ifeq ($(filter deps,$(MAKECMDGOALS)),deps)
 LATER := $(filter-out deps,$(MAKECMDGOALS))
+# These goals, and `make deps` alone, get the tools of the tests and the checks as well.
+CHECKS := $(if $(LATER),$(filter test% check-% lint format tidy-% fuzz fidelity,$(LATER)),all)
 .PHONY: deps $(LATER)
 deps:
-	@sh tests/deps.sh build test
+	@sh tests/deps.sh build $(if $(CHECKS),test)
 	$(if $(LATER),@$(MAKE) --no-print-directory $(LATER))
 $(LATER): deps
 	@:
 else
+
+# $(call step,VERB,FILE) goes before a command, and prints one short line in its place.
+ifeq ($(V),1)
+else ifneq ($(findstring s,$(firstword -$(MAKEFLAGS))),)
+QUIET := @
+step := @
+else
+QUIET := @
+step = @printf '  %-4s %s\n' $1 $2;
+endif
 
 ifeq ($(filter -j%,$(MAKEFLAGS) $(shell echo "$$MAKEFLAGS"))$(filter clean,$(MAKECMDGOALS)),)
 MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 2)
@@ -40,7 +53,8 @@ SOURCE_WARNINGS := $(WARNINGS) -Wconversion -Wshadow -Wstrict-prototypes
 # One set of objects serves the command and both libraries. Hidden names make position-independent
 # code cost nothing, and objcopy needs machine code.
 SHAREABLE := -fPIC -fvisibility=hidden -fno-lto
-COMPILE = $(CC) $(CPPFLAGS) $(CFLAGS) $(LANGUAGE) $(SHAREABLE) -MMD -MP -c -o $@ $<
+COMPILE = $(call step,CC,$@) $(CC) $(CPPFLAGS) $(CFLAGS) $(LANGUAGE) $(SHAREABLE) -MMD -MP -c -o $@ $<
+LINK = $(call step,LINK,$@) $(CC) $(CFLAGS) $(LDFLAGS)
 
 SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c))
 TEST_SOURCES := $(sort $(wildcard tests/support/*.c tests/*/test_*.c))
@@ -64,27 +78,27 @@ FLAGS_avx512 := -mavx512f
 all: $(BUILD)/phism $(BUILD)/libphism.a $(BUILD)/libphism.so
 
 $(BUILD)/phism: $(CLI_OBJECTS) $(CORE_OBJECTS)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PACKAGE_LIBS)
+	$(LINK) -o $@ $^ $(PACKAGE_LIBS)
 
 # The library is one object, of the API and of what that calls, in which only phism_ names are global.
 $(BUILD)/libphism.o: $(API_OBJECTS) $(CORE_OBJECTS)
 	@rm -f $(BUILD)/core.a
-	$(AR) qcs $(BUILD)/core.a $(CORE_OBJECTS)
-	$(CC) -r -nostdlib -o $@ $(API_OBJECTS) $(BUILD)/core.a
-	$(OBJCOPY) --wildcard --keep-global-symbol='phism_*' $@
+	$(QUIET)$(AR) qcs $(BUILD)/core.a $(CORE_OBJECTS)
+	$(call step,LINK,$@) $(CC) -r -nostdlib -o $@ $(API_OBJECTS) $(BUILD)/core.a
+	$(QUIET)$(OBJCOPY) --wildcard --keep-global-symbol='phism_*' $@
 	@rm $(BUILD)/core.a
 
 $(BUILD)/libphism.a: $(BUILD)/libphism.o
-	$(AR) rcsD $@ $<
+	$(call step,AR,$@) $(AR) rcsD $@ $<
 
 # The number goes up when a program built against an older phism.h would break.
 SONAME := libphism.so.0
 LIBRARY_LIBS = $(filter-out -lpng%,$(PACKAGE_LIBS))
 $(BUILD)/$(SONAME): $(BUILD)/libphism.o
-	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) -o $@ $< $(LIBRARY_LIBS)
+	$(LINK) -shared -Wl,-soname,$(SONAME) -o $@ $< $(LIBRARY_LIBS)
 
 $(BUILD)/libphism.so: $(BUILD)/$(SONAME)
-	@ln -sf $(SONAME) $@
+	$(QUIET)ln -sf $(SONAME) $@
 
 $(BUILD)/src/%.o: src/%.c
 	@mkdir -p $(@D)
@@ -102,7 +116,7 @@ $(BUILD)/presets.list: FORCE
 	@echo $(PRESETS) | cmp -s - $@ || echo $(PRESETS) > $@
 
 $(BUILD)/builtin.c: $(PRESETS) $(BUILD)/presets.list src/preset/embed.sh
-	@sh src/preset/embed.sh $(PRESETS) > $@
+	$(call step,GEN,$@) sh src/preset/embed.sh $(PRESETS) > $@
 
 $(BUILD)/builtin.o: $(BUILD)/builtin.c
 	$(COMPILE)
@@ -115,11 +129,11 @@ $(BUILD)/tests/%.o: tests/%.c
 	$(COMPILE) -Itests $(WARNINGS)
 
 $(BUILD)/run-tests: $(TEST_OBJECTS) $(API_OBJECTS) $(CORE_OBJECTS)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PACKAGE_LIBS) $$(pkg-config --libs check)
+	$(LINK) -o $@ $^ $(PACKAGE_LIBS) $$(pkg-config --libs check)
 
 TOOLS := $(BUILD)/reference $(BUILD)/catalogue $(BUILD)/schema
 $(TOOLS): $(BUILD)/%: $(BUILD)/tests/tools/%.o $(CORE_OBJECTS)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PACKAGE_LIBS)
+	$(LINK) -o $@ $^ $(PACKAGE_LIBS)
 
 manual: $(TOOLS)
 	$(BUILD)/reference < man/phism-preset.5 > $(BUILD)/phism-preset.5
@@ -163,7 +177,7 @@ fuzz: $(BUILD)/phism
 	sh tests/fuzz/run.sh $(BUILD)/phism $(BUILD)/fuzz $(FUZZ_SECONDS) $(READERS)
 
 $(READERS:%=$(BUILD)/fuzz-%): $(BUILD)/fuzz-%: $(BUILD)/tests/fuzz/%.o $(BUILD)/tests/fuzz/trial.o $(CORE_OBJECTS)
-	$(CC) $(CFLAGS) $(LDFLAGS) -fsanitize=fuzzer -o $@ $^ $(PACKAGE_LIBS) \
+	$(LINK) -fsanitize=fuzzer -o $@ $^ $(PACKAGE_LIBS) \
 	    -Wl,--wrap=source_relative_path,--wrap=render_timeline
 
 FORMATTED := $(wildcard src/*/*.[ch] src/*/*/*.[ch] tests/*/*.[ch] tests/*/*.cpp)
