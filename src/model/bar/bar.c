@@ -23,7 +23,7 @@ static const Param params[] = {
     [NOISE_LEVEL] = {"noise_level", MEASURE_DECIBELS, -120, 20, -24,
                      "RMS of the noise in its first resonance, at the strike", PARAM_FIXED},
     [NOISE_DECAY] = {"noise_decay", MEASURE_TIME, 0.001, 10, 0.08,
-                     "time for the noise to fall 60 dB", PARAM_FIXED},
+                     "time for the noise to fall 60 dB"},
 };
 
 static const ListParam lists[] = {
@@ -86,7 +86,8 @@ static void tune(void *state, const double *values) {
     Bar *bar = state;
     if (!bar->values)
         bar_noise_start(&bar->noise, &bar->setup,
-                        bar->setup.instrument->record.lists[NOISE_SECTIONS], values[NOISE_DECAY]);
+                        bar->setup.instrument->record.lists[NOISE_SECTIONS]);
+    bar_noise_tune(&bar->noise, values[NOISE_DECAY], bar->setup.rate);
     bar->is_tuned = !bar->values;
     bar->values = values;
     tune_partials(bar);

@@ -40,7 +40,7 @@ static void design(Section *section, const double *row, Phasor centre, double ra
     bank_prepare(&section->tiles, &section->poles);
 }
 
-void bar_noise_start(BarNoise *noise, const Setup *setup, List sections, double decay_seconds) {
+void bar_noise_start(BarNoise *noise, const Setup *setup, List sections) {
     noise->kernels = setup->kernels;
     if (sections.count == 0 || sections.rows[0].values[FREQUENCY] >= setup->rate / 2)
         return;
@@ -48,10 +48,15 @@ void bar_noise_start(BarNoise *noise, const Setup *setup, List sections, double 
     noise->count = sections.count;
     noise->centre_hz = first[FREQUENCY];
     noise->scale = UNIT_NOISE * (float)sqrt(setup->rate / (PI * first[BANDWIDTH]));
-    one_pole_prepare(&noise->decay, decay_factor(decay_seconds, setup->rate));
     Phasor centre = phasor_polar(1, first[FREQUENCY] / setup->rate);
     for (size_t i = 0; i < sections.count; i++)
         design(&noise->sections[i], sections.rows[i].values, centre, setup->rate);
+}
+
+void bar_noise_tune(BarNoise *noise, double decay_seconds, double rate) {
+    if (decay_seconds != noise->decay_seconds)
+        one_pole_prepare(&noise->decay, decay_factor(decay_seconds, rate));
+    noise->decay_seconds = decay_seconds;
 }
 
 void bar_noise_strike(BarNoise *noise, double level, Key key) {

@@ -20,6 +20,7 @@ typedef struct {
     const Kernels *kernels;
     double centre_hz; /* of the first resonance */
     float scale;
+    double decay_seconds;
     OnePole decay;
     float level, ringing;
     Key key;
@@ -29,7 +30,10 @@ typedef struct {
 } BarNoise;
 
 /* A level of 1 is an RMS of 1 in the first resonance, at any rate. */
-void bar_noise_start(BarNoise *noise, const Setup *setup, List sections, double decay_seconds);
+void bar_noise_start(BarNoise *noise, const Setup *setup, List sections);
+
+/* It must come before the first strike. What is sounding follows it too. */
+void bar_noise_tune(BarNoise *noise, double decay_seconds, double rate);
 
 /* The new noise joins what is left of the old. */
 void bar_noise_strike(BarNoise *noise, double level, Key key);

@@ -11,7 +11,7 @@ static const double jitter_detuning = 0.01;
 /* A mallet that bounces comes back after about this long, with about this share of its speed. */
 static const double bounce_seconds = 0.022, bounce_strength = 0.5;
 
-enum { BRIGHTNESS = STRUCK_MODEL_FIRST, BOUNCE, BEND, BEND_DECAY, RESIDUAL, DIRECT };
+enum { BRIGHTNESS = STRUCK_MODEL_FIRST, BOUNCE, BEND, BEND_DECAY, RESIDUAL, DIRECT, NOISE_DECAY };
 enum { MODES, KEYBOARD, NOISE_BANDS };
 
 static const char *const no_residual[] = {"none", NULL};
@@ -30,6 +30,9 @@ static const Param params[] = {
                   "a sound file that takes the place of the mallet's pulse",
                   PARAM_FIXED | PARAM_SOUND, no_residual},
     [DIRECT] = {"direct", MEASURE_PLAIN, 0, 100, 0, "how loud the residual is heard by itself"},
+    [NOISE_DECAY] = {"noise_decay", MEASURE_TIME, 0.001, LIMIT_DECAY_SECONDS, NAN,
+                     "time for the longest noise band to fall 60 dB; the rest follow, but a "
+                     "residual keeps its length"},
 };
 
 static const ListParam lists[] = {
@@ -75,6 +78,8 @@ static const char *complete(Record *record) {
     const char *problem = mode_table_problem(&table);
     if (!problem && isnan(record->values[STRUCK_DECAY]))
         record->values[STRUCK_DECAY] = own_decay(&table, record->values[STRUCK_DECAY_SLOPE]);
+    if (isnan(record->values[NOISE_DECAY]))
+        record->values[NOISE_DECAY] = noise_bands_decay(record->lists[NOISE_BANDS]);
     return problem;
 }
 
@@ -121,6 +126,7 @@ static void tune_mode(Modal *modal, size_t index) {
 static void tune(void *state, const double *values) {
     Modal *modal = state;
     modal->values = values;
+    strike_noise_tune(&modal->strike_noise, values[NOISE_DECAY], modal->setup.rate);
     double *last = modal->voiced_for;
     if (last[0] == values[PARAM_FREQUENCY] && last[1] == values[STRUCK_DECAY] &&
         last[2] == values[STRUCK_DECAY_SLOPE])

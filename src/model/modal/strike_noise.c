@@ -23,6 +23,13 @@ struct StrikeNoiseBand {
     float ringing;
 };
 
+double noise_bands_decay(List rows) {
+    double longest = band_params[DECAY].least;
+    for (size_t b = 0; b < rows.count; b++)
+        longest = fmax(longest, rows.rows[b].values[DECAY]);
+    return longest;
+}
+
 bool strike_noise_start(StrikeNoise *strike_noise, const Setup *setup, List rows) {
     *strike_noise = (StrikeNoise){.kernels = setup->kernels, .rows = rows};
     if (rows.count == 0)
@@ -31,7 +38,6 @@ bool strike_noise_start(StrikeNoise *strike_noise, const Setup *setup, List rows
     for (size_t b = 0; strike_noise->bands && b < rows.count; b++) {
         const double *row = rows.rows[b].values;
         band_tune(&strike_noise->bands[b].filter, row[FREQUENCY], row[BANDWIDTH], setup->rate);
-        one_pole_prepare(&strike_noise->bands[b].decay, decay_factor(row[DECAY], setup->rate));
         strike_noise->bands[b].amplitude = amplitude_of_db(row[LEVEL]);
     }
     return strike_noise->bands;
@@ -40,6 +46,18 @@ bool strike_noise_start(StrikeNoise *strike_noise, const Setup *setup, List rows
 void strike_noise_free(StrikeNoise *strike_noise) {
     free(strike_noise->bands);
     free(strike_noise->bursts.items);
+}
+
+void strike_noise_tune(StrikeNoise *strike_noise, double decay_seconds, double rate) {
+    if (decay_seconds == strike_noise->decay_seconds)
+        return;
+    strike_noise->decay_seconds = decay_seconds;
+    List rows = strike_noise->rows;
+    double scale = decay_seconds / noise_bands_decay(rows);
+    for (size_t b = 0; b < rows.count; b++) {
+        double own = fmax(scale * rows.rows[b].values[DECAY], band_params[DECAY].least);
+        one_pole_prepare(&strike_noise->bands[b].decay, decay_factor(own, rate));
+    }
 }
 
 bool strike_noise_excite(StrikeNoise *strike_noise, const Mallet *mallet, double amount,

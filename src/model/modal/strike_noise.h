@@ -19,14 +19,22 @@ typedef struct {
 typedef struct {
     const Kernels *kernels;
     List rows;
+    double decay_seconds;
     struct StrikeNoiseBand *bands;
     ARRAY(Burst) bursts;
     bool is_sounding;
 } StrikeNoise;
 
+/* The decay of the band that lasts longest; the least that a band may have, when there is none. */
+double noise_bands_decay(List rows);
+
 /* False when memory runs out; strike_noise_free is safe even then. */
 bool strike_noise_start(StrikeNoise *strike_noise, const Setup *setup, List rows);
 void strike_noise_free(StrikeNoise *strike_noise);
+
+/* Gives the longest band this decay, and keeps the others in proportion. It must come before the
+ * first strike. What is sounding follows it too. */
+void strike_noise_tune(StrikeNoise *strike_noise, double decay_seconds, double rate);
 
 /* With a key, the new noise joins what is left of the old. With none, every strike has the same
  * noise, and strikes add up exactly. */

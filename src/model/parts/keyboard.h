@@ -50,7 +50,8 @@ extern const char *const mallet_counts[];
     VOICE_PARAMS("amplitude of a 0 dB mode at an amount of 1", 440,                                \
                  "the pitch of a strike that names none"),                                         \
     {"decay", MEASURE_TIME, 0.001, LIMIT_DECAY_SECONDS, NAN,                                       \
-     "time for the first mode to fall 60 dB at the preset's own pitch; the rest follow"},          \
+     "time for the first mode to fall 60 dB at the preset's own pitch; the rest follow, "          \
+     "but the noise has `noise_decay`"},                                                           \
     {"position", MEASURE_PLAIN, 0, 1, 0.4, "where it is struck; 0.5 is the centre"},               \
     {"hardness", MEASURE_PLAIN, 0, 1, 0.5, "the mallet, from yarn to metal"},                      \
     {"jitter", MEASURE_PLAIN, 0, 1, 0.3, "how much strikes differ; 0 turns all randomness off"},   \
