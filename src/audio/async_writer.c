@@ -1,8 +1,8 @@
 #include "audio/async_writer.h"
 
 #include "base/array.h"
-#include "base/spin_wait.h"
-#include "base/thread.h"
+#include "base/threads/spin_wait.h"
+#include "base/threads/thread.h"
 
 #include <signal.h>
 #include <stdlib.h>

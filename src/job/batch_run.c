@@ -1,6 +1,6 @@
 #include "job/batch_run.h"
 
-#include "base/thread.h"
+#include "base/threads/thread.h"
 #include "job/manifest.h"
 #include "job/words.h"
 #include "score/expand/expand.h"

@@ -1,4 +1,4 @@
-#include "base/spin_wait.h"
+#include "base/threads/spin_wait.h"
 
 #include <sched.h>
 
