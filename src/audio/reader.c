@@ -1,8 +1,9 @@
 #include "audio/reader.h"
 
+#include "audio/sndfile_open.h"
+
 #include <errno.h>
 #include <math.h>
-#include <sndfile.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -97,10 +98,11 @@ static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
     bool is_text =
         other && (is_regular ? is_text_file(path)
                              : starts_like_text(reader->bytes.items, reader->bytes.count));
+    OpenFailure failure = {0};
     errno = 0;
     if (!is_text)
-        reader->file = is_regular ? sf_open(path, SFM_READ, &info)
-                                  : sf_open_virtual(&io, SFM_READ, &info, reader);
+        reader->file =
+            sndfile_open(is_regular ? path : NULL, &io, reader, SFM_READ, &info, &failure);
     reader->info =
         (SoundInfo){source_name(path), info.samplerate, (size_t)info.channels, info.frames};
     if ((info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC && info.frames < SF_COUNT_MAX)
@@ -109,9 +111,9 @@ static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
         return !lacks_samples(reader->file) || cut_short(reader);
     if (errno == ENOMEM)
         return report_no_memory(reader->report);
-    if (!is_text && (!other || sf_error(NULL) != SF_ERR_UNRECOGNISED_FORMAT))
+    if (!is_text && (!other || failure.code != SF_ERR_UNRECOGNISED_FORMAT))
         return report_error(reader->report, reader->asked_at, "cannot read %s as sound: %s",
-                            reader->info.name, sf_strerror(NULL));
+                            reader->info.name, failure.text);
     if (is_regular) {
         bytes_read(path, reader->asked_at, other, reader->report);
     } else {

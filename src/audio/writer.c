@@ -1,5 +1,6 @@
 #include "audio/writer.h"
 
+#include "audio/sndfile_open.h"
 #include "audio/virtual_file.h"
 
 #include <stdlib.h>
@@ -78,10 +79,10 @@ static bool open_file(SoundWriter *writer) {
                          : spec->format == FORMAT_WAV && seeks && !is_rf64 ? most_wav_bytes
                                                                            : INT64_MAX;
     SF_VIRTUAL_IO io = virtual_file_io();
-    writer->file = sf_open_virtual(&io, SFM_WRITE, &info, &writer->virtual_file);
+    OpenFailure failure;
+    writer->file = sndfile_open(NULL, &io, &writer->virtual_file, SFM_WRITE, &info, &failure);
     if (!writer->file)
-        return report_system(writer->report, 0, "cannot start the sound file: %s",
-                             sf_strerror(NULL));
+        return report_system(writer->report, 0, "cannot start the sound file: %s", failure.text);
     /* The PEAK chunk holds the time of day. On RF64, the call that removes it would add it. */
     if (is_rf64)
         sf_command(writer->file, SFC_RF64_AUTO_DOWNGRADE, NULL, SF_TRUE);

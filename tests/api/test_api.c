@@ -257,6 +257,28 @@ TEST(the_callers_rounding_mode_changes_no_sample_and_is_kept) {
     phism_destroy(phism);
 }
 
+static void *set_a_bad_room_often(void *expected) {
+    Phism *phism = phism_create();
+    bool ok = true;
+    for (int n = 0; ok && n < 5000; n++)
+        ok = phism_set(phism, "room", "./r.wav") == 0 && phism_set(phism, "room", "./bad") == 2 &&
+             strcmp(phism_messages(phism), expected) == 0;
+    phism_destroy(phism);
+    return ok ? expected : NULL;
+}
+
+/* The race would be inside libsndfile, where no sanitizer looks. */
+TEST(two_threads_each_hear_why_their_own_sound_file_is_refused) {
+    must("sox -n r.wav synth 0.001 noise; head -c 30 r.wav > bad");
+    char *expected = (char *)shell("phism render -e '' --room ./bad").err;
+    ASSERT_HAS(expected, "cannot read ./bad as sound: ");
+    pthread_t thread;
+    void *other = NULL;
+    ck_assert(pthread_create(&thread, NULL, set_a_bad_room_often, expected) == 0);
+    void *own = set_a_bad_room_often(expected);
+    ck_assert(pthread_join(thread, &other) == 0 && own && other);
+}
+
 /* Under AddressSanitizer this is always 0, and its own check for leaks takes over. */
 static long bytes_in_use(void) {
     struct mallinfo2 heap = mallinfo2();

@@ -1,0 +1,19 @@
+#include "audio/sndfile_open.h"
+
+#include <pthread.h>
+#include <stdio.h>
+
+/* libsndfile keeps the reason for a failure in a global, which every other opening clears. */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+SNDFILE *sndfile_open(const char *path, SF_VIRTUAL_IO *io, void *user, int mode, SF_INFO *info,
+                      OpenFailure *failure) {
+    pthread_mutex_lock(&lock);
+    SNDFILE *file = path ? sf_open(path, mode, info) : sf_open_virtual(io, mode, info, user);
+    if (!file) {
+        failure->code = sf_error(NULL);
+        snprintf(failure->text, sizeof failure->text, "%s", sf_strerror(NULL));
+    }
+    pthread_mutex_unlock(&lock);
+    return file;
+}
