@@ -45,14 +45,18 @@ TEST(every_command_has_help_with_examples_and_is_in_the_manual) {
         "done; test $(wc -l < seen) -ge 6");
 }
 
-TEST_EACH_PRESET(is_listed_with_every_parameter) {
-    must("phism presets --json | jq -e 'any(.name == \"%s\" and .model and .description)'\n"
-         "phism presets %s > text; phism presets %s --json > json\n"
-         "jq -e '.parameters | all(has(\"value\") and .unit and .meaning and (.min or .choices))' "
-         "json\n"
-         "jq -r '.parameters | keys[]' json | sort | comm -23 - <(cut -d' ' -f1 text | sort) | "
-         "diff - /dev/null",
-         PRESET, PRESET, PRESET);
+TEST(every_preset_is_listed) {
+    must("phism presets --json | jq -r '.[] | select(.model and .description).name' | sort |\n"
+         "diff - <(basename -as .json \"$ROOT\"/presets/*/*.json | sort)");
+}
+
+TEST_EACH_PRESET(is_shown_with_every_parameter) {
+    must(
+        "phism presets %s > text; phism presets %s --json |\n"
+        "jq -r '.parameters | if all(has(\"value\") and .unit and .meaning and (.min or .choices)) "
+        "then keys[] else error(\"a field is missing\") end' > keys\n"
+        "sort keys | comm -23 - <(cut -d' ' -f1 text | sort) | diff - /dev/null",
+        PRESET, PRESET);
 }
 
 TEST(sound_is_the_score_of_one_gesture) {

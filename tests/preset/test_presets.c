@@ -18,16 +18,20 @@ TEST(every_golden_has_its_preset) {
     must("diff <(basename -a \"$ROOT\"/presets/*/* | sort) <(ls \"$ROOT/golden\" | sort)");
 }
 
+static double peak_db_of(Sound sound) {
+    return decibels(fmax(peak_of(sound), sound.channels == 2 ? peak_of(right_of(sound)) : 0));
+}
+
 TEST_EACH_PRESET(peaks_between_minus_18_and_minus_3_with_no_offset) {
     Sound sound = play_gesture(PRESET, "", 48000, 0);
-    ASSERT_BETWEEN(decibels(fmax(peak_of(sound), peak_of(right_of(sound)))), -18, -3);
+    ASSERT_BETWEEN(peak_db_of(sound), -18, -3);
     ASSERT_NEAR(mean_of(sound) / rms_of(sound), 0, 0.01);
 }
 
 TEST_EACH_PRESET(sounds_under_every_seed_and_never_clips) {
     for (uint64_t seed = 1; seed <= SEEDS; seed++) {
         Sound sound = play_gesture(PRESET, "", 48000, seed);
-        ASSERT_BETWEEN(decibels(fmax(peak_of(sound), peak_of(right_of(sound)))), -30, -0.01);
+        ASSERT_BETWEEN(peak_db_of(sound), -30, -0.01);
         sound_release(sound);
     }
 }
@@ -62,7 +66,8 @@ typedef struct {
 static Average average_of(const char *preset, int rate, int decays) {
     Average average = {0};
     for (int seed = 0; seed < 40; seed++) {
-        Sound sound = play_gesture(preset, "", rate, (uint64_t)seed);
+        Sound sound = seed < decays ? play_gesture(preset, "", rate, (uint64_t)seed)
+                                    : play_first_second(preset, rate, (uint64_t)seed);
         if (seed < decays)
             envelope_add(&average.envelope, sound, 0);
         Sound start = part_of(sound, 0, 1);

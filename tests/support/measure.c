@@ -29,7 +29,7 @@ double seconds_of(Sound sound) {
 }
 
 double peak_of(Sound sound) {
-    double peak = 0;
+    float peak = 0;
     for (size_t n = 0; n < sound.frames; n++)
         if (__builtin_expect(!(fabsf(sound.left[n]) <= peak), 0))
             peak = isnan(sound.left[n]) ? INFINITY : fabsf(sound.left[n]);

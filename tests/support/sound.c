@@ -14,6 +14,7 @@ typedef struct Work {
     Timeline timeline;
     Report report;
     ARRAY(float) channels[2];
+    size_t enough_frames; /* after which the render is stopped; 0 for never */
 } Work;
 
 static Work *work_new(void) {
@@ -40,6 +41,10 @@ static Work *expand_text(const char *score) {
     return work;
 }
 
+static bool has_enough(const Work *work) {
+    return work->enough_frames > 0 && work->channels[0].count >= work->enough_frames;
+}
+
 static bool collect(void *context, const float *const *channels, size_t frames) {
     Work *work = context;
     for (size_t c = 0; c < work->timeline.channels; c++) {
@@ -49,7 +54,7 @@ static bool collect(void *context, const float *const *channels, size_t frames) 
                frames * sizeof(float));
         work->channels[c].count += frames;
     }
-    return true;
+    return !has_enough(work);
 }
 
 static Sound render(Work *work, CpuLevel cpu, size_t block_frames) {
@@ -58,8 +63,8 @@ static Sound render(Work *work, CpuLevel cpu, size_t block_frames) {
                        .write = collect,
                        .context = work};
     RenderResult result;
-    bool ok =
-        work->report.errors == 0 && render_timeline(&work->timeline, &plan, &result, &work->report);
+    bool ok = work->report.errors == 0 &&
+              (render_timeline(&work->timeline, &plan, &result, &work->report) || has_enough(work));
     ck_assert_msg(ok, "%s", messages(work));
     size_t channels = work->timeline.channels;
     return (Sound){work->channels[0].items, work->channels[channels - 1].items,
@@ -85,13 +90,23 @@ Sound play(const char *pattern, ...) {
     return sound;
 }
 
-Sound play_gesture(const char *preset, const char *arguments, int rate, uint64_t seed) {
-    Work *work = work_new();
+static Sound render_gesture(Work *work, const char *preset, const char *arguments, int rate,
+                            uint64_t seed) {
     Header header = {.rate = rate, .has_seed = true, .seed = seed};
     if (score_read_gesture(&work->score, (Word){text_of(preset), NOWHERE},
                            (Word){text_of(arguments), NOWHERE}, &header, &work->report))
         score_expand(&work->score, &header, &work->timeline, &work->report);
     return render(work, CPU_AVX512, 0);
+}
+
+Sound play_gesture(const char *preset, const char *arguments, int rate, uint64_t seed) {
+    return render_gesture(work_new(), preset, arguments, rate, seed);
+}
+
+Sound play_first_second(const char *preset, int rate, uint64_t seed) {
+    Work *work = work_new();
+    work->enough_frames = (size_t)rate;
+    return render_gesture(work, preset, "", rate, seed);
 }
 
 void sound_release(Sound sound) {

@@ -24,6 +24,9 @@ Sound play_on(CpuLevel cpu, size_t block_frames, const char *score);
 /* As `phism sound`. Warnings are allowed. */
 Sound play_gesture(const char *preset, const char *arguments, int rate, uint64_t seed);
 
+/* The same samples, but the render stops once it has given a second of them. */
+Sound play_first_second(const char *preset, int rate, uint64_t seed);
+
 /* Frees a rendered sound early, for a test that makes many. */
 void sound_release(Sound sound);
 
