@@ -1,46 +1,108 @@
-/* Prints docs/presets.md, from the built-in presets. */
+/* Prints docs/presets.md, from the built-in presets and their folders. Run it from the project's.
+ */
 #include "preset/builtin.h"
 #include "preset/library.h"
 
+#include <ctype.h>
+#include <glob.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* The order of the page. Any other folder of presets/ comes after these. */
+static const char *const first_folders[] = {"drums",  "cymbals",   "shakers",  "blocks",
+                                            "bells",  "keyboards", "whistles", "steps",
+                                            "things", "places",    NULL};
+
+typedef ARRAY(Text) Folders;
+
+static bool list_folders(const glob_t *paths, Folders *folders) {
+    for (const char *const *first = first_folders; *first; first++)
+        if (!ARRAY_PUSH(*folders, text_of(*first)))
+            return false;
+    for (size_t i = 0; i < paths->gl_pathc; i++) {
+        const char *name = paths->gl_pathv[i] + strlen("presets/");
+        Text folder = {name, strcspn(name, "/")};
+        if (text_index(folder, first_folders) < 0 && !ARRAY_PUSH(*folders, folder))
+            return false;
+    }
+    return true;
+}
+
+static void print_title(Text folder) {
+    printf("%c%.*s", toupper(folder.start[0]), TEXT_ARG(text_after(folder, 1)));
+}
+
+static void print_introduction(const Folders *folders) {
+    printf("# Presets\n\n<!-- `make manual` writes this page. -->\n\n");
+    for (size_t i = 0; i < folders->count; i++) {
+        printf("[");
+        print_title(folders->items[i]);
+        printf("](#%.*s)%s\n", TEXT_ARG(folders->items[i]), i + 1 < folders->count ? " ·" : "");
+    }
+    printf(
+        "\nThere are %zu. `phism sound NAME -o a.wav` plays one, `phism presets NAME` shows its\n"
+        "parameters, and `phism presets --tag TAG` lists those with a tag. On a pitched one,\n"
+        "different pitches ring together. Its model decides which [actions](#actions) it takes.\n\n"
+        "The ending `-studio` marks a fit to recordings, `-bar` Serra's model of a bar, and `-fm`\n"
+        "loopback FM.\n",
+        builtin_preset_count);
+}
 
 static void print_row(const Preset *preset) {
-    printf("| `%s` | %s | %s | ", preset->name, preset->description,
-           preset->instrument.is_pitched ? "yes" : "");
+    printf("| `%s` | %s | %s%s | ", preset->name, preset->description,
+           preset->instrument.model->name, preset->instrument.is_pitched ? ", pitched" : "");
     for (const char *const *tag = preset->tags; *tag; tag++)
         printf("%s%s", tag == preset->tags ? "" : ", ", *tag);
     printf(" | %s |\n", preset->source);
 }
 
-static void print_heading(const Model *model) {
-    printf("\n## The %s model\n\nActions:", model->name);
-    for (Action action = 0; action < ACTION_COUNT; action++)
-        if (model_takes(model, action))
-            printf(" `%s`%s", action_names[action], action + 1 < ACTION_COUNT ? "," : ".");
-    printf("\n\n| preset | sound | pitched | tags | where its numbers are from |\n"
+static void print_folder(Text folder, Library *library, Report *report) {
+    printf("\n## ");
+    print_title(folder);
+    printf("\n\n| preset | sound | model | tags | where its numbers are from |\n"
            "|---|---|---|---|---|\n");
+    for (size_t i = 0; i < builtin_preset_count; i++) {
+        const char *name = builtin_presets[i].name;
+        char path[256];
+        snprintf(path, sizeof path, "presets/%.*s/%s.json", TEXT_ARG(folder), name);
+        const Preset *preset = access(path, F_OK) == 0
+                                   ? library_find(library, (Word){text_of(name), NOWHERE}, report)
+                                   : NULL;
+        if (preset)
+            print_row(preset);
+    }
+}
+
+static void print_actions(void) {
+    printf(
+        "\n## Actions\n\n`man phism-score` says what each does, and [models.md](models.md) how the "
+        "models work.\n\n| model | actions |\n|---|---|\n");
+    for (const Model *const *model = models; *model; model++) {
+        printf("| %s |", (*model)->name);
+        for (Action action = 0; action < ACTION_COUNT; action++)
+            if (model_takes(*model, action))
+                printf(" `%s`%s", action_names[action], action + 1 < ACTION_COUNT ? "," : " |\n");
+    }
 }
 
 int main(void) {
-    printf("# Presets\n\n<!-- `make manual` writes this page. -->\n\n"
-           "There are %zu. `phism sound NAME -o a.wav` plays one, `phism presets NAME` shows its\n"
-           "parameters, and `phism presets --tag TAG` lists those with a tag. On a pitched one,\n"
-           "different pitches ring together.\n\n"
-           "The ending `-bar` marks Serra's model, `-fm` loopback FM, and `-studio` a fit to "
-           "recordings.\n",
-           builtin_preset_count);
+    glob_t paths;
+    Folders folders = {0};
     Library library = {0};
     Report report = {0};
-    for (const Model *const *model = models; *model; model++) {
-        print_heading(*model);
-        for (size_t i = 0; i < builtin_preset_count; i++) {
-            const Preset *preset =
-                library_find(&library, (Word){text_of(builtin_presets[i].name), NOWHERE}, &report);
-            if (preset && preset->instrument.model == *model)
-                print_row(preset);
-        }
+    bool ok = glob("presets/*/", 0, NULL, &paths) == 0 && list_folders(&paths, &folders);
+    if (ok) {
+        print_introduction(&folders);
+        for (size_t i = 0; i < folders.count; i++)
+            print_folder(folders.items[i], &library, &report);
+        print_actions();
+    } else {
+        fputs("catalogue: cannot list presets/\n", stderr);
     }
+    globfree(&paths);
+    free(folders.items);
     library_free(&library);
     report_clear(&report);
-    return report.errors > 0 || fflush(stdout) != 0;
+    return !ok || report.errors > 0 || fflush(stdout) != 0;
 }
