@@ -8,6 +8,9 @@ enum {
     LIMIT_VOICES = 4096,
     LIMIT_SECONDS = 24 * 60 * 60,
     LIMIT_EXTENDS = 16,
+    LIMIT_LAYERS = 64, /* in one preset, with those inside them */
+    LIMIT_LAYER_DEPTH = 16,
+    LIMIT_LAYER_DELAY_SECONDS = 10,
     LIMIT_RESPONSE_SECONDS = 60,
     LIMIT_RECORDING_SECONDS = 120,
     LIMIT_BATCH_FILES = 1000000,

@@ -1,5 +1,7 @@
 #include "cli/describe.h"
 
+#include "model/layers/layers.h"
+
 #include <math.h>
 #include <stdio.h>
 
@@ -79,6 +81,34 @@ static void lists_as_text(StringBuilder *builder, const Schema *schema, const Re
     }
 }
 
+static void layers_as_text(StringBuilder *builder, const Preset *preset, int indent) {
+    const Layers *layers = preset->instrument.model->layers;
+    for (size_t l = 0; layers && l < layers->count; l++) {
+        const Preset *own = &preset->layers[l];
+        const Layer *layer = &layers->items[l];
+        const Model *model = own->instrument.model;
+        builder_printf(builder, "%*s%zu.  ", indent + 2, "", l + 1);
+        builder_add_safe(builder, text_of(own->name ? own->name : "written out"));
+        builder_printf(builder, " (%s)", model->name);
+        if (layer->delay_seconds > 0)
+            builder_printf(builder, "  delay %g s", layer->delay_seconds);
+        if (layer->follows_pitch != FOLLOWS_IF_PITCHED)
+            builder_printf(builder, "  follows_pitch %s",
+                           layer_follows_pitch_param.choices[layer->follows_pitch]);
+        for (size_t i = 0; i < model->schema.param_count; i++) {
+            char value[64];
+            if (!(own->given >> i & 1U))
+                continue;
+            spell_value(value, sizeof value, &own->instrument, &model->schema.params[i],
+                        own->instrument.record.values[i]);
+            builder_printf(builder, "  %s ", model->schema.params[i].name);
+            builder_add_safe(builder, text_of(value));
+        }
+        builder_printf(builder, "\n");
+        layers_as_text(builder, own, indent + 3);
+    }
+}
+
 static void add_line(StringBuilder *builder, const char *label, Text text) {
     builder_printf(builder, "%s", label);
     builder_add_safe(builder, text);
@@ -113,6 +143,9 @@ void describe_as_text(StringBuilder *builder, const Preset *preset) {
                        param->meaning, param->flags & PARAM_FIXED ? " (not on events)" : "");
     }
     lists_as_text(builder, &model->schema, &preset->instrument.record, 0);
+    if (model->layers)
+        builder_printf(builder, "\nlayers: what one gesture plays\n");
+    layers_as_text(builder, preset, 0);
 }
 
 static void value_as_json(StringBuilder *builder, const Instrument *instrument, const Param *param,
@@ -164,6 +197,43 @@ static void param_as_json(StringBuilder *builder, const Instrument *instrument, 
     builder_printf(builder, "}");
 }
 
+static void lists_as_json(StringBuilder *builder, const Preset *preset, const char *separator);
+
+static void layer_as_json(StringBuilder *builder, const Preset *own, const Layer *layer) {
+    const Schema *schema = &own->instrument.model->schema;
+    builder_printf(builder, "{\"preset\": %s", own->name ? "" : "null");
+    if (own->name)
+        builder_json_string(builder, own->name);
+    builder_printf(builder, ", \"model\": \"%s\", \"delay\": ", own->instrument.model->name);
+    builder_number(builder, layer->delay_seconds);
+    if (layer->follows_pitch != FOLLOWS_IF_PITCHED)
+        builder_printf(builder, ", \"follows_pitch\": \"%s\"",
+                       layer_follows_pitch_param.choices[layer->follows_pitch]);
+    for (size_t i = 0; i < schema->param_count; i++) {
+        builder_printf(builder, ", \"%s\": ", schema->params[i].name);
+        value_as_json(builder, &own->instrument, &schema->params[i],
+                      own->instrument.record.values[i]);
+    }
+    lists_as_json(builder, own, ", ");
+    builder_printf(builder, "}");
+}
+
+static void lists_as_json(StringBuilder *builder, const Preset *preset, const char *separator) {
+    const Model *model = preset->instrument.model;
+    for (size_t l = 0; l < model->schema.list_count; l++) {
+        builder_printf(builder, "%s", separator);
+        list_as_json(builder, &model->schema.lists[l], preset->instrument.record.lists[l]);
+    }
+    if (!model->layers)
+        return;
+    builder_printf(builder, "%s\"layers\": [", separator);
+    for (size_t l = 0; l < model->layers->count; l++) {
+        builder_printf(builder, "%s\n    ", l ? "," : "");
+        layer_as_json(builder, &preset->layers[l], &model->layers->items[l]);
+    }
+    builder_printf(builder, "]");
+}
+
 void describe_heading(StringBuilder *builder, const Preset *preset, const char *separator) {
     builder_printf(builder, "\"name\": ");
     builder_json_string(builder, preset->name);
@@ -193,9 +263,6 @@ void describe_as_json(StringBuilder *builder, const Preset *preset) {
         param_as_json(builder, &preset->instrument, &schema->params[i], record->values[i]);
     }
     builder_printf(builder, "\n  }");
-    for (size_t l = 0; l < schema->list_count; l++) {
-        builder_printf(builder, ",\n  ");
-        list_as_json(builder, &schema->lists[l], record->lists[l]);
-    }
+    lists_as_json(builder, preset, ",\n  ");
     builder_printf(builder, "\n}\n");
 }

@@ -10,10 +10,11 @@ typedef struct Mixer Mixer;
 Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels, size_t jobs);
 void mixer_destroy(Mixer *mixer);
 
-/* For a live timeline: a track that has been added to it, or one whose events have changed, and the
- * first frame that no voice has rendered yet. */
+/* For a live timeline: a track that has been added to it, or one whose events have changed from
+ * number `first` on, and the first frame that no voice has rendered yet. False when memory runs
+ * out. */
 bool mixer_add_track(Mixer *mixer, const Track *track);
-void mixer_notice_events(Mixer *mixer, const Track *track);
+bool mixer_notice_events(Mixer *mixer, const Track *track, size_t first);
 int64_t mixer_soonest_frame(const Mixer *mixer);
 
 /* Writes the next frames, to one array for each channel. False when memory runs out. */

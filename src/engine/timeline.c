@@ -1,5 +1,8 @@
 #include "engine/timeline.h"
 
+#include "model/layers/layers.h"
+
+#include <math.h>
 #include <stdlib.h>
 
 /* Time for the longest decay to fall 180 dB, twice over (a shaker's energy, then its shell), and
@@ -108,10 +111,24 @@ int64_t timeline_last_motion(const Timeline *timeline) {
     return last;
 }
 
+/* Layers may start late, and have a body at every depth. */
+static int64_t seconds_for_layers(const Timeline *timeline) {
+    double most = 0;
+    for (size_t t = 0; t < timeline->tracks.count; t++) {
+        const Instrument *instrument = timeline->tracks.items[t].instrument;
+        const Layers *layers = instrument ? instrument->model->layers : NULL;
+        if (layers)
+            most = fmax(most, ceil(layers->longest_delay_seconds) +
+                                  (double)(layers->depth * LIMIT_RESPONSE_SECONDS));
+    }
+    return (int64_t)most;
+}
+
 int64_t timeline_most_frames(const Timeline *timeline) {
     if (timeline->duration > 0)
         return timeline->duration;
-    return timeline_last_motion(timeline) + (int64_t)LONGEST_TAIL_SECONDS * timeline->rate;
+    return timeline_last_motion(timeline) +
+           (LONGEST_TAIL_SECONDS + seconds_for_layers(timeline)) * timeline->rate;
 }
 
 Key track_key(uint64_t seed, const char *name) {

@@ -32,6 +32,7 @@ typedef struct {
     const Instrument *instrument;
     Key key;
     double values[MOST_PARAMS];
+    uint64_t stated; /* a bit for each of them that the score or the preset gave */
     ARRAY(Event) events;
     ARRAY(Setting) settings;
 } Track;
@@ -93,6 +94,11 @@ int64_t timeline_first_frame(const Timeline *timeline);
 
 /* The frame at which the last gesture or ramp ends. Only decays come after it. */
 int64_t timeline_last_motion(const Timeline *timeline);
+
+/* How many frames a convolver may read ahead. */
+static inline size_t timeline_most_ahead(const Timeline *timeline) {
+    return timeline->is_live ? CHUNK : SIZE_MAX;
+}
 
 /* No render of it is longer than this many frames. */
 int64_t timeline_most_frames(const Timeline *timeline);

@@ -1,12 +1,19 @@
 #include "model/model.h"
 
+#include "base/maths.h"
+#include "model/layers/layers.h"
+
 const char *const action_names[] = {"shake", "strike", "scrape", "breath", "set", "damp", NULL};
+
+const double action_seconds[ACTION_COUNT] = {
+    [ACTION_SHAKE] = 0.05, [ACTION_SCRAPE] = 0.3, [ACTION_BREATH] = 0.01, [ACTION_DAMP] = 0.03};
 
 extern const Model shaker_model, modal_model, bar_model, whistle_model, loopback_model,
     particles_model, flock_model;
 
-const Model *const models[] = {&shaker_model,   &modal_model,     &bar_model,   &whistle_model,
-                               &loopback_model, &particles_model, &flock_model, NULL};
+const Model *const models[] = {&shaker_model,  &modal_model,    &bar_model,
+                               &whistle_model, &loopback_model, &particles_model,
+                               &flock_model,   &layers_model,   NULL};
 
 bool model_takes(const Model *model, Action action) {
     return !is_gesture(action) || (model->gestures >> action & 1U);
@@ -14,10 +21,31 @@ bool model_takes(const Model *model, Action action) {
 
 double instrument_main_frequency(const Instrument *instrument, double pitch_hz) {
     const Model *model = instrument->model;
+    if (model->layers) {
+        const Layer *lead = model->layers->lead;
+        const double *own = lead->instrument->record.values;
+        return instrument_main_frequency(lead->instrument,
+                                         pitch_hz * maths_exp2(own[PARAM_TRANSPOSE] / 12));
+    }
     return model->main_frequency ? model->main_frequency(&instrument->record, pitch_hz) : pitch_hz;
 }
 
+bool instrument_check(const Instrument *instrument, const double *values, Place place,
+                      Report *report) {
+    const Model *model = instrument->model;
+    for (size_t i = 0; model->layers && i < model->layers->count; i++) {
+        const Layer *layer = &model->layers->items[i];
+        double own[MOST_PARAMS];
+        layer_values(model, layer, values, 0, own);
+        if (!instrument_check(layer->instrument, own, place, report))
+            return false;
+    }
+    return !model->check || model->check(values, place, report);
+}
+
 Action model_plainest_gesture(const Model *model) {
+    if (model->layers)
+        return model_plainest_gesture(model->layers->items[0].instrument->model);
     Action action = 0;
     while (!model_takes(model, action))
         action++;

@@ -21,6 +21,12 @@ typedef enum {
 /* Ends with NULL. */
 extern const char *const action_names[];
 
+/* The `hold` of a breath that stands in for a gesture. */
+#define PLAIN_BREATH_SECONDS 0.5
+
+/* How long each takes when the score does not say. */
+extern const double action_seconds[ACTION_COUNT];
+
 static inline bool is_gesture(Action action) {
     return action < ACTION_SET;
 }
@@ -49,13 +55,16 @@ extern const char *const body_names[];
      "an impulse response that the whole voice goes through", PARAM_FIXED | PARAM_SOUND, body_names}
 
 #define VOICE_PARAMS(level_meaning, frequency_fallback, frequency_meaning)                         \
+    VOICE_PARAMS_AT(-20, level_meaning, frequency_fallback, frequency_meaning)
+
+#define VOICE_PARAMS_AT(level_fallback, level_meaning, frequency_fallback, frequency_meaning)      \
     {"gain", MEASURE_DECIBELS, -120, 60, 0, "louder or softer than the preset"},                   \
     {"pan", MEASURE_PLAIN, -1, 1, 0, "left to right, at constant power"},                          \
     {"transpose", MEASURE_SEMITONES, -96, 96, 0, "moves every pitch"},                             \
     {"tremolo", MEASURE_PLAIN, 0, 1, 0, "how deeply a vibraphone's motor dips the level"},         \
     {"tremolo_rate", MEASURE_HERTZ, 0, 40, 5, "dips a second"},                                    \
     BODY_PARAM("body"),                                                                            \
-    {"level", MEASURE_DECIBELS, -120, 60, -20, level_meaning, PARAM_FIXED},                        \
+    {"level", MEASURE_DECIBELS, -120, 60, level_fallback, level_meaning, PARAM_FIXED},             \
     {"frequency", MEASURE_PITCH, LOWEST_PITCH_HZ, HIGHEST_PITCH_HZ, frequency_fallback,            \
      frequency_meaning}
 /* clang-format on */
@@ -64,12 +73,14 @@ extern const char *const body_names[];
 #define COLLISIONS_A_SECOND_AN_OBJECT (22050.0 / 1024)
 
 typedef struct Model Model;
+typedef struct Layers Layers;
 
 typedef struct {
     const Model *model;
     Record record;
     bool is_pitched;    /* it has one of the model for each pitch */
     const Clips *clips; /* what its sound parameters, and a score's, refer to */
+    uint64_t stated;    /* a bit for each parameter that a preset gave */
 } Instrument;
 
 /* The value of a PARAM_SOUND is one of its choices, or this plus an index into the clips. */
@@ -107,6 +118,9 @@ struct Model {
     bool has_mallets;  /* its table starts with STRUCK_PARAMS */
     int flow_param;    /* the parameter that makes it sound with no gesture; 0 if none does */
 
+    /* In a model that is made of other instruments. It has none of the functions below. */
+    const Layers *layers;
+
     /* Fills in the values that follow from the lists. Returns what is wrong, or NULL. Optional. */
     const char *(*complete)(Record *record);
 
@@ -143,7 +157,11 @@ extern const Model *const models[];
 
 double instrument_main_frequency(const Instrument *instrument, double pitch_hz);
 
-/* The first of shake, strike, scrape and breath that it takes. */
+/* Reports values that are each in range, and do not go together, also in a layer. */
+bool instrument_check(const Instrument *instrument, const double *values, Place place,
+                      Report *report);
+
+/* The first of shake, strike, scrape and breath that it takes, or that its first layer does. */
 Action model_plainest_gesture(const Model *model);
 
 bool model_takes(const Model *model, Action action);

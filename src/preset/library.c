@@ -22,11 +22,13 @@ struct LibraryEntry {
     bool lacks_values;
 };
 
-/* The presets that are waiting for the one that they extend. */
+/* The presets that are waiting for the one that they extend, or have as a layer. */
 typedef struct Chain {
+    Library *library;
     Origin origin;
     const struct Chain *child;
-    int length;
+    int length;  /* through `extends`, since the last layer */
+    int nesting; /* of layers */
     bool lacks_values;
 } Chain;
 
@@ -76,7 +78,7 @@ static bool find_in_folder(const char *folder, Text name, char path[PATH_MAX]) {
     return best[0] && snprintf(path, PATH_MAX, "%s/%s", folder, best) < PATH_MAX;
 }
 
-/* A file may extend the preset that it hides, so `asker` is passed over. */
+/* A file may extend or include the preset that it hides, so `asker` is passed over. */
 static bool find_file(const Library *library, Text name, const char *asker, char path[PATH_MAX]) {
     char folder[PATH_MAX];
     for (const char *cursor = library->search_path; next_folder(&cursor, folder);)
@@ -107,7 +109,11 @@ static bool locate(Library *library, Word name, const Chain *child, Origin *orig
     else if (!asker_is_builtin &&
              find_file(library, name.text, child ? child->origin.path : NULL, path))
         origin->path = arena_string(&library->arena, text_of(path));
-    else if (!(origin->builtin = find_builtin(name.text))) {
+    else if (find_builtin(name.text))
+        origin->builtin = find_builtin(name.text);
+    else if (!asker_is_builtin && find_file(library, name.text, NULL, path)) /* it names itself */
+        origin->path = arena_string(&library->arena, text_of(path));
+    else {
         Hint hint = hint_for(name.text);
         library_offer(library, &hint);
         return report_error(report, name.place, "unknown preset `%.*s`; %s", TEXT_ARG(name.text),
@@ -135,58 +141,78 @@ static bool too_deep(Place place, Report *report) {
                         LIMIT_EXTENDS);
 }
 
-static const Preset *find(Library *library, Word name, const Chain *child, bool needs_values,
-                          Report *report);
+static const Preset *find(Word name, Chain chain, Report *report);
 
-static bool read_preset(Library *library, const Chain *chain, Place asked_at, Preset *preset,
-                        Report *report) {
+static const Preset *find_layer(const void *finder, Word name, int nesting, Report *report) {
+    const Chain *asker = finder;
+    return find(name,
+                (Chain){.library = asker->library, .child = asker, .length = 1, .nesting = nesting},
+                report);
+}
+
+static const Preset *find_parent(Json extends, const Chain *chain, Report *report) {
+    Word name;
+    if (chain->length > LIMIT_EXTENDS) {
+        too_deep(extends.place, report);
+        return NULL;
+    }
+    if (!json_word(extends, &chain->library->arena, &name, report))
+        return NULL;
+    Chain next = *chain;
+    next.child = chain;
+    next.length++;
+    const Preset *parent = find(name, next, report);
+    return !parent || parent->depth < LIMIT_EXTENDS || too_deep(extends.place, report) ? parent
+                                                                                       : NULL;
+}
+
+static bool read_preset(const Chain *chain, Place asked_at, Preset *preset, Report *report) {
+    Library *library = chain->library;
     Arena *arena = &library->arena;
     const Source *source = read_source(library, chain->origin, asked_at, report);
     PresetOutline outline;
     if (!source || !preset_outline(source, arena, &outline, report))
         return false;
     const Preset *parent = NULL;
-    if (outline.extends.kind != JSON_NULL) {
-        Word name;
-        if (chain->length > LIMIT_EXTENDS)
-            return too_deep(outline.extends.place, report);
-        if (!json_word(outline.extends, arena, &name, report) ||
-            !(parent = find(library, name, chain, !chain->lacks_values, report)))
-            return false;
-        if (parent->depth >= LIMIT_EXTENDS)
-            return too_deep(outline.extends.place, report);
-    }
+    if (outline.extends.kind != JSON_NULL &&
+        !(parent = find_parent(outline.extends, chain, report)))
+        return false;
     preset->path = chain->origin.path;
     preset->name = chain->origin.builtin ? chain->origin.builtin->name
                                          : arena_string(arena, path_stem(text_of(preset->path)));
+    PresetReader reader = {arena, &library->clip_cache, report, chain->nesting, find_layer, chain};
     return (preset->name || report_no_memory(report)) &&
            preset_read_heading(&outline, parent, arena, preset, report) &&
-           (chain->lacks_values ||
-            preset_read_values(&outline, parent, arena, &library->clip_cache, preset, report));
+           (chain->lacks_values || preset_read_values(&outline, parent, &reader, preset));
 }
 
-static const Preset *find(Library *library, Word name, const Chain *child, bool needs_values,
-                          Report *report) {
-    Chain chain = {.child = child, .length = child ? child->length + 1 : 1};
-    if (!locate(library, name, child, &chain.origin, report))
+static bool check_for_cycle(Word name, const Chain *chain, Report *report) {
+    for (const Chain *link = chain->child; link && chain->origin.path; link = link->child)
+        if (link->origin.path && is_same_file(link->origin.path, chain->origin.path))
+            return report_error(report, name.place, "`%.*s` comes round to %s", TEXT_ARG(name.text),
+                                link->nesting < chain->nesting
+                                    ? "including itself; a preset cannot be one of its own layers"
+                                    : "extending itself; end the chain at a preset with a `model`");
+    return true;
+}
+
+static const Preset *find(Word name, Chain chain, Report *report) {
+    Library *library = chain.library;
+    if (!locate(library, name, chain.child, &chain.origin, report))
         return NULL;
-    chain.lacks_values = !needs_values && chain.origin.builtin;
+    chain.lacks_values = chain.lacks_values && chain.origin.builtin;
     for (size_t i = 0; i < library->entries.count; i++) {
         const struct LibraryEntry *entry = &library->entries.items[i];
-        if (is_same_origin(entry->origin, chain.origin) && !(needs_values && entry->lacks_values))
+        if (is_same_origin(entry->origin, chain.origin) &&
+            (chain.lacks_values || !entry->lacks_values))
             return entry->preset;
     }
-    for (const Chain *link = child; link && chain.origin.path; link = link->child)
-        if (link->origin.path && is_same_file(link->origin.path, chain.origin.path)) {
-            report_error(report, name.place,
-                         "`%.*s` comes round to extending itself; end the chain at a preset with "
-                         "a `model`",
-                         TEXT_ARG(name.text));
-            return NULL;
-        }
+    if (!check_for_cycle(name, &chain, report))
+        return NULL;
     Preset *preset = arena_alloc(&library->arena, sizeof *preset);
-    bool ok = preset ? read_preset(library, &chain, name.place, preset, report)
-                     : report_no_memory(report);
+    bool ok = preset ? read_preset(&chain, name.place, preset, report) : report_no_memory(report);
+    if (!ok && chain.nesting > 0) /* it may have failed only for the depth at which it stood */
+        return NULL;
     struct LibraryEntry entry = {chain.origin, ok ? preset : NULL, chain.lacks_values};
     if (ARRAY_PUSH(library->entries, entry))
         return entry.preset;
@@ -195,11 +221,11 @@ static const Preset *find(Library *library, Word name, const Chain *child, bool 
 }
 
 const Preset *library_find(Library *library, Word name, Report *report) {
-    return find(library, name, NULL, true, report);
+    return find(name, (Chain){.library = library, .length = 1}, report);
 }
 
 const Preset *library_find_heading(Library *library, Word name, Report *report) {
-    return find(library, name, NULL, false, report);
+    return find(name, (Chain){.library = library, .length = 1, .lacks_values = true}, report);
 }
 
 static bool add_name(Library *library, Names *names, Text name) {

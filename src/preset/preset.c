@@ -1,29 +1,39 @@
 #include "preset/preset.h"
 
 #include "base/version.h"
+#include "model/layers/layers.h"
+#include "preset/layer_list.h"
 #include "preset/record.h"
 
-static const char *const outline_keys[] = {"version", "model", "extends", "description", "source",
-                                           "gesture", "tags",  "$schema", NULL};
+/* The first few are a layer's alone. */
+static const char *const outline_keys[] = {
+    "preset", "delay",   "follows_pitch", "version", "model",  "extends", "description",
+    "source", "gesture", "tags",          "$schema", "layers", NULL};
 
-bool preset_outline(const Source *source, Arena *arena, PresetOutline *outline, Report *report) {
-    *outline = (PresetOutline){0};
-    if (!json_parse_source(source, &outline->whole, report) ||
-        !json_expect(outline->whole, JSON_OBJECT, "a preset", report))
-        return false;
+enum { LAYER_KEYS = 3 };
+
+static const char *const *keys_of(const PresetOutline *outline) {
+    return outline_keys + (outline->is_layer ? 0 : LAYER_KEYS);
+}
+
+static bool take_members(PresetOutline *outline, Arena *arena, Report *report) {
     Json for_editors = {0}, key, value;
-    Json *slots[] = {&outline->version, &outline->model,   &outline->extends, &outline->description,
-                     &outline->source,  &outline->gesture, &outline->tags,    &for_editors};
+    Json *slots[] = {&outline->extends,     &outline->delay,  &outline->follows_pitch,
+                     &outline->version,     &outline->model,  &outline->extends,
+                     &outline->description, &outline->source, &outline->gesture,
+                     &outline->tags,        &for_editors,     &outline->layers};
     bool ok = true;
     for (JsonWalk walk = json_walk(outline->whole); json_next(&walk, &key, &value);) {
         Word name;
         if (!json_word(key, arena, &name, report))
             return false;
-        int index = text_index(name.text, outline_keys);
-        if (index >= 0 && slots[index]->kind != JSON_NULL)
+        if (text_index(name.text, keys_of(outline)) < 0)
+            continue;
+        Json *slot = slots[text_index(name.text, outline_keys)];
+        if (slot->kind != JSON_NULL)
             ok = report_twice(report, name);
-        else if (index >= 0)
-            *slots[index] = value;
+        else
+            *slot = value;
     }
     Word version;
     return ok && (outline->version.kind == JSON_NULL ||
@@ -31,12 +41,27 @@ bool preset_outline(const Source *source, Arena *arena, PresetOutline *outline, 
                    version_check(version, "preset", PRESET_VERSION, report)));
 }
 
+bool preset_outline(const Source *source, Arena *arena, PresetOutline *outline, Report *report) {
+    *outline = (PresetOutline){0};
+    return json_parse_source(source, &outline->whole, report) &&
+           json_expect(outline->whole, JSON_OBJECT, "a preset", report) &&
+           take_members(outline, arena, report);
+}
+
+bool preset_outline_layer(Json object, Arena *arena, PresetOutline *outline, Report *report) {
+    *outline = (PresetOutline){.whole = object, .is_layer = true};
+    return json_expect(object, JSON_OBJECT, "a layer", report) &&
+           take_members(outline, arena, report);
+}
+
 static const Model *find_model(const PresetOutline *outline, const Preset *parent, Arena *arena,
                                Report *report) {
     if (outline->model.kind == JSON_NULL) {
         if (!parent)
-            report_error(report, outline->whole.place,
-                         "a preset needs a `model`, or another preset that it `extends`");
+            report_error(report, outline->whole.place, "%s",
+                         outline->is_layer
+                             ? "a layer needs a `preset`, or a `model` and its parameters"
+                             : "a preset needs a `model`, or another preset that it `extends`");
         return parent ? parent->instrument.model : NULL;
     }
     Word name;
@@ -47,8 +72,10 @@ static const Model *find_model(const PresetOutline *outline, const Preset *paren
         hint_offer(&hint, (*model)->name);
         if (!text_is(name.text, (*model)->name))
             continue;
-        if (!parent || parent->instrument.model == *model)
+        if (!parent)
             return *model;
+        if (strcmp(parent->instrument.model->name, (*model)->name) == 0)
+            return parent->instrument.model;
         report_error(report, name.place, "`%s` has the model `%s`; leave `model` out to extend it",
                      parent->name, parent->instrument.model->name);
         return NULL;
@@ -85,14 +112,15 @@ static bool read_tags(Json array, Arena *arena, Preset *preset, Report *report) 
     return true;
 }
 
-static bool read_values(RecordReader *reader, Json whole) {
+static bool read_values(RecordReader *reader, const PresetOutline *outline) {
+    Json whole = outline->whole;
     bool ok = true;
     Json key, value;
     for (JsonWalk walk = json_walk(whole); json_next(&walk, &key, &value);) {
         Word name;
         ok &= json_word(key, reader->arena, &name, reader->report) &&
-              (text_index(name.text, outline_keys) >= 0 ||
-               record_read_member(reader, name, value, outline_keys));
+              (text_index(name.text, keys_of(outline)) >= 0 ||
+               record_read_member(reader, name, value, keys_of(outline)));
     }
     return ok && record_finish(reader, whole.place);
 }
@@ -119,6 +147,8 @@ bool preset_read_heading(const PresetOutline *outline, const Preset *parent, Are
     preset->source = parent ? parent->source : "";
     preset->gesture =
         parent && outline->gesture.kind == JSON_NULL ? parent->gesture : outline->gesture;
+    preset->has_own_gesture =
+        outline->gesture.kind != JSON_NULL || (parent && parent->has_own_gesture);
     static const char *const no_tags[] = {NULL};
     preset->tags = parent ? parent->tags : no_tags;
     preset->depth = parent ? parent->depth + 1 : 0;
@@ -127,12 +157,49 @@ bool preset_read_heading(const PresetOutline *outline, const Preset *parent, Are
            read_tags(outline->tags, arena, preset, report);
 }
 
-bool preset_read_values(const PresetOutline *outline, const Preset *parent, Arena *arena,
-                        ClipCache *clip_cache, Preset *preset, Report *report) {
-    preset->instrument.clips = &clip_cache->clips;
-    RecordReader reader = {&preset->instrument.model->schema, &preset->stated, arena, report,
-                           clip_cache};
-    return record_start(&reader, parent ? &parent->stated : NULL) &&
-           read_values(&reader, outline->whole) &&
-           preset_complete(preset, outline->whole.place, arena, report);
+/* New layers bring new parameters, so only those of every voice are inherited. */
+static bool start_with_layers(const PresetOutline *outline, const Preset *parent,
+                              const PresetReader *reader, Preset *preset, RecordReader *values) {
+    if (!layer_list_read(outline->layers, reader, preset))
+        return false;
+    values->schema = &preset->instrument.model->schema;
+    if (!record_start(values, NULL))
+        return false;
+    preset->instrument.stated &= (UINT64_C(1) << PARAM_FREQUENCY) - 1;
+    for (size_t i = 0; parent && i < PARAM_FREQUENCY; i++)
+        if (preset->instrument.stated >> i & 1U)
+            preset->stated.values[i] = parent->stated.values[i];
+    if (outline->gesture.kind == JSON_NULL && !(parent && parent->has_own_gesture))
+        preset->gesture = preset->layers[0].gesture;
+    return true;
+}
+
+static bool start_values(const PresetOutline *outline, const Preset *parent,
+                         const PresetReader *reader, Preset *preset, RecordReader *values) {
+    const Model *model = preset->instrument.model;
+    bool has_layers = outline->layers.kind != JSON_NULL;
+    if (has_layers && model != &layers_model && !model->layers)
+        return report_error(
+            reader->report, outline->layers.place,
+            "the %s model has no layers; make this preset a layer of one whose `model` is `layers`",
+            model->name);
+    if (!has_layers && model == &layers_model)
+        return report_error(reader->report, outline->whole.place,
+                            "`layers` is missing here; add that list");
+    preset->layers = parent ? parent->layers : NULL;
+    preset->instrument.stated = parent ? parent->instrument.stated : 0;
+    return has_layers ? start_with_layers(outline, parent, reader, preset, values)
+                      : record_start(values, parent ? &parent->stated : NULL);
+}
+
+bool preset_read_values(const PresetOutline *outline, const Preset *parent,
+                        const PresetReader *reader, Preset *preset) {
+    preset->instrument.clips = &reader->clip_cache->clips;
+    RecordReader values = {&preset->instrument.model->schema, &preset->stated, reader->arena,
+                           reader->report, reader->clip_cache};
+    if (!start_values(outline, parent, reader, preset, &values) || !read_values(&values, outline))
+        return false;
+    preset->given = values.given_params;
+    preset->instrument.stated |= values.given_params;
+    return preset_complete(preset, outline->whole.place, reader->arena, reader->report);
 }

@@ -7,31 +7,49 @@
 
 enum { PRESET_VERSION = 1 };
 
-typedef struct {
-    const char *name;
+typedef struct Preset {
+    const char *name; /* a layer has that of the preset that it names, or NULL */
     const char *path; /* NULL for a built-in one */
     const char *description, *source;
     const char *const *tags; /* ends with NULL */
     Json gesture;            /* JSON_NULL for the model's plainest */
+    bool has_own_gesture;    /* and not its first layer's */
     Record stated;           /* as written: without the values that follow from others */
     Instrument instrument;
-    int depth; /* how many presets lie under it, through `extends` */
+    int depth;                   /* how many presets lie under it, through `extends` */
+    uint64_t given;              /* a bit for each parameter that it gives itself */
+    const struct Preset *layers; /* one for each of its model's */
 } Preset;
 
 /* The members that are not a model's. Each is JSON_NULL when absent. */
 typedef struct {
-    Json whole, version, model, extends, description, source, gesture, tags;
+    Json whole, version, model, extends, description, source, gesture, tags, layers;
+    Json delay, follows_pitch; /* of a layer, whose `preset` is its `extends` */
+    bool is_layer;
 } PresetOutline;
 
+/* What reading needs besides the text. */
+typedef struct {
+    Arena *arena;
+    ClipCache *clip_cache;
+    Report *report;
+    int nesting; /* how many lists of layers are round it */
+
+    /* Finds the preset of a layer at this nesting. NULL after a reported failure. */
+    const Preset *(*find)(const void *finder, Word name, int nesting, Report *report);
+    const void *finder;
+} PresetReader;
+
 bool preset_outline(const Source *source, Arena *arena, PresetOutline *outline, Report *report);
+bool preset_outline_layer(Json object, Arena *arena, PresetOutline *outline, Report *report);
 
 /* Fills in the model, the prose, the tags and the gesture. `parent` is what it extends, or NULL. */
 bool preset_read_heading(const PresetOutline *outline, const Preset *parent, Arena *arena,
                          Preset *preset, Report *report);
 
 /* Then fills in the parameters and the lists. */
-bool preset_read_values(const PresetOutline *outline, const Preset *parent, Arena *arena,
-                        ClipCache *clip_cache, Preset *preset, Report *report);
+bool preset_read_values(const PresetOutline *outline, const Preset *parent,
+                        const PresetReader *reader, Preset *preset);
 
 /* Works out the instrument's record from the stated one, for a preset that was not read from JSON.
  * The instrument must have its model. */

@@ -153,7 +153,8 @@ static bool check_fit(const Instrument *instrument, const Action *action, size_t
     if (arg_param(model, key)->flags & PARAM_PRESET)
         return report_error(report, name.place, "only a preset file can give `%.*s`",
                             TEXT_ARG(name.text));
-    if (instrument->is_pitched && model->flow_param > 0 && key == (size_t)model->flow_param)
+    if (instrument->is_pitched && !model->layers && model->flow_param > 0 &&
+        key == (size_t)model->flow_param)
         return report_error(report, name.place,
                             "a pitched voice has no flow; shake or scrape its pitches");
     if (!action)

@@ -201,7 +201,8 @@ static bool count_events(Score *score, const Statement *statement, Report *repor
     Text steps = pattern ? score->patterns.items[(size_t)pattern->low] : text_of("X");
     /* Rests take time to step through, so a pattern of little else counts for some events. */
     size_t hits = pattern_hits(steps), least = 1 + steps.length / 64;
-    score->event_count += (repeat ? repeat->high : 1) * (double)(hits > least ? hits : least);
+    score->event_count += (repeat ? repeat->high : 1) * (double)(hits > least ? hits : least) *
+                          score_event_weight(score, statement);
     score->is_abandoned |= score->event_count > LIMIT_EVENTS;
     return score->event_count <= LIMIT_EVENTS ||
            too_many_events(repeat ? arg_place(score, repeat) : statement_place(score, statement),

@@ -1,13 +1,12 @@
 #include "score/score.h"
 
+#include "model/layers/layers.h"
+
 #include <stdlib.h>
 
 static const char *const curves[] = {"linear", "exp", NULL};
 
 const char *const other_amounts[] = {"energy", "velocity", "pressure", NULL};
-
-const double action_seconds[ACTION_COUNT] = {
-    [ACTION_SHAKE] = 0.05, [ACTION_SCRAPE] = 0.3, [ACTION_BREATH] = 0.01, [ACTION_DAMP] = 0.03};
 
 static const Param event_params[] = {
     {"time", MEASURE_TIME, 0, LIMIT_SECONDS, 0, "when it acts"},
@@ -75,4 +74,10 @@ bool too_many_events(Place place, Report *report) {
 
 const Clip *score_clip(const Score *score, double value) {
     return instrument_clip(&(Instrument){.clips = &score->library->clip_cache.clips}, value);
+}
+
+double score_event_weight(const Score *score, const Statement *statement) {
+    size_t layers =
+        model_layer_total(score->voices.items[statement->voice].preset->instrument.model);
+    return layers > 0 ? (double)layers : 1;
 }

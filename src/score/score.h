@@ -92,9 +92,6 @@ void score_free(Score *score);
 /* The file that the value of a PARAM_SOUND names, or NULL. */
 const Clip *score_clip(const Score *score, double value);
 
-/* How long each action takes unless it says. */
-extern const double action_seconds[ACTION_COUNT];
-
 /* The argument with this key, or NULL. */
 const Arg *score_arg(const Score *score, Args args, size_t key);
 
@@ -119,5 +116,8 @@ bool too_many_events(Place place, Report *report);
 
 /* How many of a pattern's steps are not rests. */
 size_t pattern_hits(Text pattern);
+
+/* What one of its events counts for against the limit: every layer gets a copy. */
+double score_event_weight(const Score *score, const Statement *statement);
 
 #endif

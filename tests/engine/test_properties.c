@@ -1,6 +1,7 @@
 /* Random scores over every model, with parameters at their extremes. A run's number is its seed,
  * and a failure shows its score. For a longer search, build with -DRANDOM_SCORES=5000. */
 #include "engine/render.h"
+#include "model/layers/layers.h"
 #include "score/expand/expand.h"
 #include "score/format/read.h"
 #include "score/format/write.h"
@@ -25,7 +26,34 @@ static size_t pick(Composer *composer, size_t count) {
     return (size_t)(chance(composer) * (double)count);
 }
 
+static size_t count_models(void) {
+    size_t count = 1;
+    while (models[count])
+        count++;
+    return count;
+}
+
+static const char *name_of(const Preset *preset) {
+    return preset->path ? preset->path : preset->name;
+}
+
+static const Preset *pick_preset(Composer *composer, const Model *model);
+
+/* Up to three presets of any model, and so sometimes layers of layers. */
+static const Preset *write_layers(Composer *composer) {
+    const char *layers = "", *path = format("layers-%lu.json", (unsigned long)composer->count);
+    for (size_t left = 1 + pick(composer, 3); left > 0; left--) {
+        const Preset *layer = pick_preset(composer, models[pick(composer, count_models())]);
+        layers = format("%s{\"preset\": \"%s\", \"delay\": %g}%s", layers, name_of(layer),
+                        0.01 * (double)pick(composer, 2), left > 1 ? ", " : "");
+    }
+    write_file(path, format("{\"model\": \"layers\", \"layers\": [%s]}", layers));
+    return library_find(&composer->library, (Word){text_of(path)}, &(Report){0});
+}
+
 static const Preset *pick_preset(Composer *composer, const Model *model) {
+    if (model == &layers_model)
+        return write_layers(composer);
     for (Report report = {0};;) {
         Word name = {text_of(builtin_presets[pick(composer, builtin_preset_count)].name)};
         const Preset *preset = library_find(&composer->library, name, &report);
@@ -53,7 +81,8 @@ static size_t add_values(Composer *composer, const Model *model, unsigned barred
     size_t count = 0;
     for (size_t p = 0; p < model->schema.param_count; p++) {
         Param param = model->schema.params[p];
-        if (strcmp(model->name, "particles") == 0 && strcmp(param.name, "objects") == 0)
+        if (strcmp(param.name, "objects") == 0 &&
+            (model->layers || strcmp(model->name, "particles") == 0))
             param.most = 100; /* thousands of simulated beans take many seconds */
         bool is_flow = model->flow_param > 0 && p == (size_t)model->flow_param;
         if (!(param.flags & barred) && !is_flow && chance(composer) < share) {
@@ -93,8 +122,8 @@ static const char *compose(Composer *composer, const Model *model) {
     const Preset *preset = pick_preset(composer, model);
     composer->text.bytes.count = 0;
     builder_printf(&composer->text, "rate %d\nseed %zu\nvoice v %s",
-                   rates[pick(composer, COUNT_OF(rates))], pick(composer, 1000), preset->name);
-    add_values(composer, model, PARAM_PRESET, 0.3);
+                   rates[pick(composer, COUNT_OF(rates))], pick(composer, 1000), name_of(preset));
+    add_values(composer, preset->instrument.model, PARAM_PRESET, 0.3);
     builder_printf(&composer->text, "\n");
     for (size_t e = 0, count = 1 + pick(composer, 4); e < count; e++)
         add_event(composer, &preset->instrument, e == 0);
@@ -150,12 +179,9 @@ static Score *read_score(Library *library, Text text) {
 TEST_SAMPLED(a_random_score_is_finite_ends_and_survives_conversion, RANDOM_SCORES) {
     Composer *composer = scratch(sizeof *composer);
     composer->key = key_for(0, (uint64_t)i);
-    size_t model_count = 1;
-    while (models[model_count])
-        model_count++;
     const char *text;
     do /* some values that are each in range do not go together */
-        text = compose(composer, models[(size_t)i % model_count]);
+        text = compose(composer, models[(size_t)i % count_models()]);
     while (strstr(messages_of(text), "3:7: error: "));
     const Score *score = read_score(&composer->library, text_of(text));
     /* A long decay would be slow to wait for at a high rate. */

@@ -70,6 +70,13 @@ TEST(the_preset_schema_passes_the_presets_and_fails_mistakes) {
     write_file("2", "{\"model\": \"whistle\", \"objects\": 3}");
     write_file("3", "{\"extends\": \"maraca\", \"pan\": 2}");
     write_file("4", "{\"model\": \"shaker\", \"resonances\": [{\"bandwidth\": 100}]}");
-    ck_assert_str_eq(must(VALIDATE "preset.schema.json \"$ROOT\"/presets/*/*.json good [1-4]"),
-                     "1\n2\n3\n4\n");
+    write_file(
+        "good-layers",
+        "{\"model\": \"layers\", \"hardness\": 1, \"layers\": [{\"preset\": \"claves\", \"delay\": "
+        "\"2ms\"}, {\"model\": \"layers\", \"layers\": [{\"model\": \"whistle\"}]}]}");
+    write_file("5", "{\"model\": \"layers\", \"layers\": [{\"gain\": -6}]}");
+    write_file("6", "{\"model\": \"layers\", \"layers\": [{\"preset\": \"claves\", \"gian\": 1}]}");
+    write_file("7", "{\"extends\": \"maraca\", \"delay\": 1}");
+    ck_assert_str_eq(must(VALIDATE "preset.schema.json \"$ROOT\"/presets/*/*.json good* [1-7]"),
+                     "1\n2\n3\n4\n5\n6\n7\n");
 }

@@ -1,5 +1,6 @@
 /* `schema score` and `schema preset` print a JSON Schema, from the tables of parameters. It has the
  * usual spellings only: phism also takes keys and choices in any case. */
+#include "model/layers/layers.h"
 #include "score/args.h"
 #include "score/header.h"
 
@@ -71,6 +72,35 @@ static void print_members(const Schema *schema, int indent) {
         print_list(&schema->lists[i], indent);
 }
 
+static void print_parameters(unsigned barred);
+
+static void print_any_model(void) {
+    printf("{\"anyOf\": [");
+    for (const Model *const *model = models; *model; model++)
+        printf("{\"$ref\": \"#/definitions/%s\"}%s", (*model)->name, model[1] ? ", " : "]}");
+}
+
+/* A layered preset takes its layers' keys, and the schema cannot look those up. */
+static void print_layers_members(void) {
+    printf("\n      \"layers\": {\"description\": \"what one gesture plays\", \"type\": "
+           "[\"array\", \"null\"], "
+           "\"minItems\": 1, \"maxItems\": %d, \"items\": {\"$ref\": \"#/definitions/layer\"}}",
+           LIMIT_LAYERS);
+    print_parameters(PARAM_PRESET);
+}
+
+static void print_layer(void) {
+    printf("\n    \"layer\": {\"type\": \"object\", \"properties\": {\n"
+           "      \"preset\": {\"type\": [\"string\", \"null\"]}");
+    print_member(layer_delay_param.name, &layer_delay_param, 6);
+    print_member(layer_follows_pitch_param.name, &layer_follows_pitch_param, 6);
+    printf("},\n      \"allOf\": [{\"anyOf\": [{\"required\": [\"preset\"]}, {\"required\": "
+           "[\"model\"]}, "
+           "{\"required\": [\"extends\"]}]}, ");
+    print_any_model();
+    printf("]},");
+}
+
 static void print_preset_schema(void) {
     printf("  \"type\": \"object\",\n  \"properties\": {\n"
            "    \"version\": {\"enum\": [%d, \"%d\", null]},\n    \"model\": {\"enum\": [",
@@ -82,20 +112,25 @@ static void print_preset_schema(void) {
            "    \"description\": {\"type\": [\"string\", \"null\"]},\n"
            "    \"source\": {\"type\": [\"string\", \"null\"]},\n"
            "    \"tags\": {\"type\": [\"array\", \"null\"], \"items\": {\"type\": \"string\"}},\n"
+           "    \"preset\": false, \"delay\": false, \"follows_pitch\": false,\n"
            "    \"gesture\": {\"type\": [\"string\", \"object\", \"array\", \"null\"]}},\n"
            "  \"allOf\": [\n"
            "    {\"anyOf\": [{\"required\": [\"model\"]}, {\"required\": [\"extends\"]}]},\n"
-           "    {\"anyOf\": [");
-    for (const Model *const *model = models; *model; model++)
-        printf("{\"$ref\": \"#/definitions/%s\"}%s", (*model)->name, model[1] ? ", " : "]}],\n");
-    printf("  \"definitions\": {");
+           "    ");
+    print_any_model();
+    printf("],\n  \"definitions\": {");
+    print_layer();
     for (const Model *const *model = models; *model; model++) {
         printf(
             "\n    \"%s\": {\"additionalProperties\": false, \"properties\": {\n"
             "      \"model\": {\"enum\": [\"%s\", null]}, \"$schema\": {}, \"version\": {}, "
-            "\"extends\": {}, \"description\": {}, \"source\": {}, \"tags\": {}, \"gesture\": {},",
+            "\"extends\": {}, \"description\": {}, \"source\": {}, \"tags\": {}, \"gesture\": {}, "
+            "\"preset\": {}, \"delay\": {}, \"follows_pitch\": {},",
             (*model)->name, (*model)->name);
-        print_members(&(*model)->schema, 6);
+        if (*model == &layers_model)
+            print_layers_members();
+        else
+            print_members(&(*model)->schema, 6);
         printf("}}%s", model[1] ? "," : "}\n");
     }
 }
@@ -139,7 +174,6 @@ static void print_parameters(unsigned barred) {
     for (const Model *const *model = models; *model; model++)
         print_new_names(&(*model)->schema, barred);
     print_any_models("pitch", barred);
-    print_member("note", &note_param, 6);
 }
 
 static void print_event(void) {
@@ -155,6 +189,7 @@ static void print_event(void) {
     for (const char *const *name = other_amounts; *name; name++)
         print_member(*name, arg_param(NULL, ARG_AMOUNT), 6);
     print_parameters(PARAM_FIXED | PARAM_PRESET);
+    print_member("note", &note_param, 6);
     printf("}},\n");
 }
 
@@ -198,6 +233,7 @@ static void print_score_schema(void) {
            "\"properties\": {\n      \"comment\": {}, \"preset\": {\"type\": [\"string\", "
            "\"null\"]}");
     print_parameters(PARAM_PRESET);
+    print_member("note", &note_param, 6);
     printf("}}}\n");
 }
 

@@ -171,3 +171,13 @@ double response_level_gain(const Response *response, double rate, const float *p
     free(power);
     return ok ? 1 / sqrt(wet / dry + 1e-24) : 0;
 }
+
+const Response *response_cache_get(ResponseCache *cache, ResponsePlan plan) {
+    if (cache->last.sides[0] && cache->plan.value == plan.value &&
+        (plan.clip || cache->plan.pitch_hz == plan.pitch_hz) &&
+        cache->plan.has_direct_sound == plan.has_direct_sound)
+        return &cache->last;
+    response_free(&cache->last);
+    cache->plan = plan;
+    return response_make(&cache->last, &plan) ? &cache->last : NULL;
+}

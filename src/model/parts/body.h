@@ -27,4 +27,14 @@ void response_free(Response *response);
 double response_level_gain(const Response *response, double rate, const float *probe,
                            size_t frames);
 
+/* Voices with one body often stand together, so the last response is kept. Valid when zeroed; its
+ * owner frees `last`. */
+typedef struct {
+    ResponsePlan plan;
+    Response last;
+} ResponseCache;
+
+/* Valid until the next call. NULL when memory runs out. */
+const Response *response_cache_get(ResponseCache *cache, ResponsePlan plan);
+
 #endif

@@ -61,7 +61,8 @@ static bool add_track(Expander *expander, const ScoreVoice *voice) {
     Track track = {.name = voice->name,
                    .instrument = instrument,
                    .key = track_key(expander->timeline->seed, voice->name),
-                   .voice = expander->timeline->tracks.count};
+                   .voice = expander->timeline->tracks.count,
+                   .stated = instrument->stated};
     memcpy(track.values, instrument->record.values,
            instrument->model->schema.param_count * sizeof(double));
     bool ok = true;
@@ -69,9 +70,9 @@ static bool add_track(Expander *expander, const ScoreVoice *voice) {
         const Arg *arg = &expander->score->args.items[voice->args.first + i];
         ok &= draw_setting(expander, arg, instrument->model, key_for(track.key, KEY_VOICE_RANGES),
                            (Moment){0}, &track.values[arg->key]);
+        track.stated |= UINT64_C(1) << arg->key;
     }
-    ok = ok && (!instrument->model->check ||
-                instrument->model->check(track.values, voice->place, expander->report));
+    ok = ok && instrument_check(instrument, track.values, voice->place, expander->report);
     /* A flow on the voice line counts as an event at time 0. */
     int flow = instrument->model->flow_param;
     Event start = {.hold = HOLD_FOREVER,
@@ -163,7 +164,7 @@ static bool add_roll(Expander *expander, const Statement *statement, Key key, Mo
     if (moment_seconds(clock, start) + seconds > LIMIT_SECONDS)
         return past_limit(expander, statement);
     double strokes = fmax(1, ceil(seconds * speed - 1e-9));
-    expander->event_count += strokes - 1;
+    expander->event_count += (strokes - 1) * score_event_weight(score, statement);
     if (expander->event_count > LIMIT_EVENTS)
         return too_many_events(arg_place(score, roll), expander->report);
     bool ok = true;

@@ -49,6 +49,7 @@ static bool add_voice(LiveScore *live, Mixer *mixer, const Track *drawn, Report 
     *track = (Track){.name = drawn->name,
                      .voice = drawn->voice,
                      .instrument = drawn->instrument,
+                     .stated = drawn->stated,
                      .key = track_key(live->timeline.seed, drawn->name)};
     for (size_t i = 0; i < drawn->instrument->model->schema.param_count; i++) {
         const Arg *arg = score_arg(&live->played, voice->args, i);
@@ -76,7 +77,8 @@ static bool add_event(LiveScore *live, Mixer *mixer, Track *track, Event event,
     for (; slot > track->events.items && slot[-1].frame > event.frame; slot--)
         *slot = slot[-1];
     *slot = event;
-    mixer_notice_events(mixer, track);
+    if (!mixer_notice_events(mixer, track, (size_t)(slot - track->events.items)))
+        return report_no_memory(report);
     Score *played = &live->played;
     size_t args = played->args.count;
     if (!live->keeps_log ||
@@ -202,7 +204,7 @@ void live_stop(LiveScore *live, Mixer *mixer) {
         while (track->events.count > 0 &&
                track->events.items[track->events.count - 1].frame >= timeline->duration)
             track->events.count--;
-        mixer_notice_events(mixer, track);
+        mixer_notice_events(mixer, track, track->events.count); /* fewer take no memory */
     }
 }
 

@@ -63,6 +63,12 @@ static double flat_value(const Track *track, size_t param) {
     return is_spent ? 0 : track->values[param];
 }
 
+/* Layers that differ all take a value that is given, even if it is the voice's default. */
+static bool is_given_to_layers(const Track *track, size_t param) {
+    const Instrument *instrument = track->instrument;
+    return instrument->model->layers && (track->stated & ~instrument->stated) >> param & 1U;
+}
+
 bool flat_add_voice(Score *flat, const Score *from, const Track *track, const char *name,
                     Report *report) {
     const ScoreVoice *old = &from->voices.items[track->voice];
@@ -70,6 +76,7 @@ bool flat_add_voice(Score *flat, const Score *from, const Track *track, const ch
     for (size_t i = 0; i < track->instrument->model->schema.param_count; i++) {
         double value = flat_value(track, i);
         bool is_stated = value != track->instrument->record.values[i] ||
+                         is_given_to_layers(track, i) ||
                          (i == PARAM_PAN && score_arg(from, old->args, i));
         if (is_stated && !add_number(flat, &voice.args, i, value, report))
             return false;
@@ -82,7 +89,8 @@ static bool can_join(const Score *flat, size_t voice, const Track *track) {
     bool can = &known->preset->instrument == track->instrument;
     for (size_t i = 0; can && i < track->instrument->model->schema.param_count; i++) {
         const Arg *arg = score_arg(flat, known->args, i);
-        can = flat_value(track, i) == (arg ? arg->low : track->instrument->record.values[i]);
+        can = flat_value(track, i) == (arg ? arg->low : track->instrument->record.values[i]) &&
+              (!track->instrument->model->layers || is_given_to_layers(track, i) == (arg != NULL));
     }
     for (size_t i = 0; can && i < track->events.count; i++)
         can = track->events.items[i].action != ACTION_SET;

@@ -1,0 +1,64 @@
+#include "engine/layer_track.h"
+
+#include "model/layers/layers.h"
+
+/* Apart from the purposes that a voice and a score draw for. */
+enum { KEY_LAYERS = 200 };
+
+/* The first layer draws what the voice would, so that adding a second leaves its sound alone. Its
+ * own layers then have the same key above them, and the depth tells them apart. */
+static Key layer_key(const Track *whole, size_t index) {
+    size_t depth = whole->instrument->model->layers->depth;
+    return index == 0 ? whole->key : key_for(key_for(whole->key, KEY_LAYERS + depth), index);
+}
+
+Track layer_track(const Track *whole, size_t index) {
+    const Model *model = whole->instrument->model;
+    const Layer *layer = &model->layers->items[index];
+    Track track = {.name = whole->name,
+                   .voice = whole->voice,
+                   .instrument = layer->instrument,
+                   .key = layer_key(whole, index)};
+    track.stated = layer_values(model, layer, whole->values, whole->stated, track.values);
+    return track;
+}
+
+static Event playable(Event event, const Model *model, int rate) {
+    if (model_takes(model, event.action))
+        return event;
+    event.action = (uint8_t)model_plainest_gesture(model);
+    event.over = (int64_t)(action_seconds[event.action] * rate + 0.5);
+    event.hold =
+        event.action == ACTION_BREATH ? (int64_t)(PLAIN_BREATH_SECONDS * rate) : HOLD_FOREVER;
+    return event;
+}
+
+bool layer_track_follow(Track *track, const Track *whole, size_t index, size_t first, int64_t delay,
+                        int rate) {
+    const Model *model = whole->instrument->model;
+    const Layer *layer = &model->layers->items[index];
+    if (first < track->events.count) {
+        track->settings.count = track->events.items[first].first_setting;
+        track->events.count = first;
+    }
+    if (whole->events.count > 0 && !ARRAY_RESERVE(track->events, whole->events.count))
+        return false;
+    while (track->events.count < whole->events.count) {
+        const Event *written = &whole->events.items[track->events.count];
+        Event event = playable(*written, layer->instrument->model, rate);
+        event.frame += delay;
+        event.first_setting = (uint32_t)track->settings.count;
+        for (size_t i = 0; i < written->setting_count; i++) {
+            Setting given = whole->settings.items[written->first_setting + i];
+            if (layer->reached[given.param] == NOT_REACHED)
+                continue;
+            Setting own = {layer->reached[given.param],
+                           layer_value(model, layer, given.param, given.value)};
+            if (!ARRAY_PUSH(track->settings, own))
+                return false;
+        }
+        event.setting_count = (uint8_t)(track->settings.count - event.first_setting);
+        track->events.items[track->events.count++] = event;
+    }
+    return true;
+}

@@ -1,0 +1,15 @@
+/* The track that one layer of a voice plays: the voice's events, one for one, in its own terms. */
+#ifndef PHISM_ENGINE_LAYER_TRACK_H
+#define PHISM_ENGINE_LAYER_TRACK_H
+
+#include "engine/timeline.h"
+
+/* It has no events yet. The caller frees the arrays that it gets. */
+Track layer_track(const Track *whole, size_t index);
+
+/* Makes its events again from number `first` on, `delay` frames late. False when memory runs out.
+ */
+bool layer_track_follow(Track *track, const Track *whole, size_t index, size_t first, int64_t delay,
+                        int rate);
+
+#endif

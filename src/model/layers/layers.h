@@ -1,0 +1,53 @@
+/* An instrument that is made of others. Each such preset has a model of its own, whose parameters
+ * are those of its layers, joined by name. The engine plays every layer as a voice. */
+#ifndef PHISM_MODEL_LAYERS_LAYERS_H
+#define PHISM_MODEL_LAYERS_LAYERS_H
+
+#include "base/arena.h"
+#include "model/model.h"
+
+typedef enum { FOLLOWS_NO, FOLLOWS_YES, FOLLOWS_IF_PITCHED } FollowsPitch;
+
+enum { NOT_REACHED = UINT8_MAX };
+
+typedef struct {
+    const Instrument *instrument;
+    double delay_seconds;
+    FollowsPitch follows_pitch;
+    uint8_t reached[MOST_PARAMS]; /* its own parameter for each of the whole's, or NOT_REACHED */
+} Layer;
+
+struct Layers {
+    const Layer *items;
+    size_t count;
+    const Layer *lead; /* whose frequency is the whole's */
+    bool shares_pitch; /* a pitch is played as it is; otherwise it scales every frequency */
+    /* These take in the layers of layers. */
+    size_t total, depth;
+    double longest_delay_seconds;
+};
+
+/* What the listings show of every such model. It plays nothing. */
+extern const Model layers_model;
+
+/* What a layer has besides its instrument's parameters. */
+extern const Param layer_delay_param, layer_follows_pitch_param;
+
+/* Makes the model of one or more layers, and fills in their `reached`. NULL when memory runs out.
+ */
+const Model *layers_join(Layer *items, size_t count, Arena *arena);
+
+/* The layers in the whole tree; 0 for any other model. */
+static inline size_t model_layer_total(const Model *model) {
+    return model->layers ? model->layers->total : 0;
+}
+
+/* What a value that is given to the whole is for a layer that this parameter reaches. */
+double layer_value(const Model *whole, const Layer *layer, size_t param, double value);
+
+/* Fills in all of a layer's values. `stated` has a bit for each of the whole's that was given, and
+ * the result the same for the layer's. */
+uint64_t layer_values(const Model *whole, const Layer *layer, const double *values, uint64_t stated,
+                      double *own);
+
+#endif

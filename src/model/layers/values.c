@@ -1,0 +1,48 @@
+/* How a value for the whole becomes one for each layer. At the whole's default every layer has its
+ * own value; away from it, they keep their order and, as far as they can, their distance. */
+#include "model/layers/layers.h"
+
+#include "base/maths.h"
+
+/* There is no distance to keep between choices, nor between layers that play one pitch. */
+static bool is_passed_on(const Model *whole, size_t param) {
+    return whole->schema.params[param].choices ||
+           (param == PARAM_FREQUENCY && whole->layers->shares_pitch);
+}
+
+static double moved(const Param *param, double value, double own) {
+    double usual = param->fallback;
+    if (param->measure == MEASURE_PLAIN && param->most <= 1) { /* all reach an end together */
+        double end = value < usual ? param->least : param->most;
+        return end + (own - end) * ((value - end) / (usual - end));
+    }
+    return param->least < 0 ? own + (value - usual) : own * (value / usual);
+}
+
+double layer_value(const Model *whole, const Layer *layer, size_t param, double value) {
+    const Param *joined = &whole->schema.params[param];
+    const Param *spec = &layer->instrument->model->schema.params[layer->reached[param]];
+    double own = layer->instrument->record.values[layer->reached[param]];
+    if (is_passed_on(whole, param))
+        return value;
+    if (value == joined->fallback)
+        return own;
+    value = own == joined->fallback ? value : moved(joined, value, own);
+    return clamp(spec->measure == MEASURE_WHOLE ? floor(value + 0.5) : value, spec->least,
+                 spec->most);
+}
+
+uint64_t layer_values(const Model *whole, const Layer *layer, const double *values, uint64_t stated,
+                      double *own) {
+    const Instrument *instrument = layer->instrument;
+    uint64_t own_stated = instrument->stated;
+    memcpy(own, instrument->record.values, instrument->model->schema.param_count * sizeof *own);
+    for (size_t i = 0; i < whole->schema.param_count; i++) {
+        bool is_given = stated >> i & 1U || values[i] != whole->schema.params[i].fallback;
+        if (layer->reached[i] == NOT_REACHED || !is_given)
+            continue;
+        own[layer->reached[i]] = layer_value(whole, layer, i, values[i]);
+        own_stated |= UINT64_C(1) << layer->reached[i];
+    }
+    return own_stated;
+}

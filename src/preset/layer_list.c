@@ -1,0 +1,81 @@
+#include "preset/layer_list.h"
+
+#include "model/layers/layers.h"
+
+static bool too_deep(Place place, Report *report) {
+    return report_error(report, place, "`layers` goes deeper than the limit of %d presets",
+                        LIMIT_LAYER_DEPTH);
+}
+
+static bool too_many(Place place, Report *report) {
+    return report_error(
+        report, place,
+        "this goes past the limit of %d layers, counting those inside layers; use fewer",
+        LIMIT_LAYERS);
+}
+
+static bool read_number(const Param *param, Json value, const PresetReader *reader,
+                        double *number) {
+    Word word;
+    *number = param->fallback;
+    return value.kind == JSON_NULL || (json_word(value, reader->arena, &word, reader->report) &&
+                                       param_read_number(param, word, number, reader->report));
+}
+
+static bool read_layer(Json object, const PresetReader *reader, Preset *preset, Layer *layer) {
+    PresetOutline outline;
+    if (!preset_outline_layer(object, reader->arena, &outline, reader->report))
+        return false;
+    const Preset *named = NULL;
+    if (outline.extends.kind != JSON_NULL) {
+        Word name;
+        if (!json_word(outline.extends, reader->arena, &name, reader->report) ||
+            !(named = reader->find(reader->finder, name, reader->nesting, reader->report)))
+            return false;
+        preset->name = named->name;
+        preset->path = named->path;
+    }
+    double follows_pitch;
+    if (!read_number(&layer_delay_param, outline.delay, reader, &layer->delay_seconds) ||
+        !read_number(&layer_follows_pitch_param, outline.follows_pitch, reader, &follows_pitch))
+        return false;
+    layer->follows_pitch = (FollowsPitch)follows_pitch;
+    layer->instrument = &preset->instrument;
+    return preset_read_heading(&outline, named, reader->arena, preset, reader->report) &&
+           preset_read_values(&outline, named, reader, preset);
+}
+
+bool layer_list_read(Json array, const PresetReader *reader, Preset *preset) {
+    Report *report = reader->report;
+    if (!json_expect(array, JSON_ARRAY, "layers", report))
+        return false;
+    size_t count = json_count(array), total = 0;
+    if (count == 0)
+        return report_error(report, array.place,
+                            "layers is empty; add one, such as {\"preset\": \"claves\"}");
+    if (count > LIMIT_LAYERS)
+        return too_many(array.place, report);
+    if (reader->nesting >= LIMIT_LAYER_DEPTH)
+        return too_deep(array.place, report);
+    Preset *presets = arena_alloc(reader->arena, count * sizeof *presets);
+    Layer *layers = arena_alloc(reader->arena, count * sizeof *layers);
+    if (!presets || !layers)
+        return report_no_memory(report);
+    PresetReader inner = *reader;
+    inner.nesting++;
+    Json object;
+    JsonWalk walk = json_walk(array);
+    for (size_t i = 0; json_next(&walk, NULL, &object); i++) {
+        if (!read_layer(object, &inner, &presets[i], &layers[i]))
+            return false;
+        const Model *model = presets[i].instrument.model;
+        total += 1 + model_layer_total(model);
+        if (model->layers && model->layers->depth >= LIMIT_LAYER_DEPTH)
+            return too_deep(object.place, report);
+        if (total > LIMIT_LAYERS)
+            return too_many(object.place, report);
+    }
+    preset->layers = presets;
+    preset->instrument.model = layers_join(layers, count, reader->arena);
+    return preset->instrument.model || report_no_memory(report);
+}

@@ -1,0 +1,173 @@
+/* A layered voice sounds as its layers would, played as voices of their own. */
+#include "support/layers.h"
+#include "support/measure.h"
+
+/* Sums may differ in their last bits, and a file ends at -90 dBFS. */
+static void assert_same(Sound made, Sound expected) {
+    ck_assert_uint_eq(made.channels, expected.channels);
+    ck_assert(peak_of(expected) > 0.003);
+    ASSERT_NEAR(peak_of(mixed(made, expected, -1, 0)), 0, 4e-5);
+    ASSERT_NEAR(peak_of(mixed(right_of(made), right_of(expected), -1, 0)), 0, 4e-5);
+}
+
+TEST_EACH(it_is_the_sum_of_its_parts_with_delays_to_the_frame, 2) {
+    int rate = i ? 44100 : 48000;
+    write_layers("l.json",
+                 "{'preset': 'claves'}, {'preset': 'marimba', 'gain': -6, 'delay': 0.01}");
+    const char *score = "rate %d\n0 %s strike jitter=0";
+    assert_same(play(score, rate, "l.json"),
+                mixed(play(score, rate, "claves"), play(score, rate, "marimba"), pow(10, -6.0 / 20),
+                      (size_t)rate / 100));
+}
+
+TEST_EACH_PRESET(one_layer_has_the_very_samples_of_its_preset) {
+    must("mkdir own");
+    const char *path = format("own/%s.json", PRESET);
+    write_layers(path, format("{'preset': '%s'}", PRESET));
+    ck_assert(same_samples(play_gesture(path, "", 48000, 3), play_gesture(PRESET, "", 48000, 3)));
+}
+
+#define CLAVES "{'preset': 'claves', 'jitter': 0"
+#define MARIMBA "{'preset': 'marimba', 'jitter': 0"
+#define PARTS "voice c claves jitter=0\nvoice m marimba jitter=0\n"
+
+/* The voice `v` plays the layers. A first layer draws the numbers of a voice of that name. */
+static const struct {
+    const char *layers, *score, *parts;
+} cases[] = {
+    /* pitches */
+    {CLAVES "}, " MARIMBA ", 'transpose': 12}", "\n0 v strike C4\n0.1 v strike G4\n0.2 v damp C4",
+     PARTS "0 c strike C4\n0.1 c strike G4\n0.2 c damp C4\n"
+           "0 m strike C5\n0.1 m strike G5\n0.2 m damp C5"},
+    {"{'preset': 'a440.json'}, " CLAVES "}", "pitch=A4\n0 v strike",
+     PARTS "0 a440.json strike\n0 c strike A4"},
+    {CLAVES ", 'follows_pitch': 'no'}, " MARIMBA "}", "\n0 v strike C4\n10ms v damp C4",
+     PARTS "0 c strike\n0 m strike C4\n10ms c damp\n10ms m damp"},
+    {"{'preset': 'maraca'}, " MARIMBA "}", "transpose=-5\n0 v strike C4",
+     PARTS "voice v maraca transpose=-5\n0 v strike\n0 m strike G3"},
+    {"{'preset': 'whistle', 'follows_pitch': 'yes'}, " MARIMBA "}", "\n0 v breath A5 hold=0.1",
+     PARTS "voice v whistle\n0 v breath A5 hold=0.1\n0 m strike A5"},
+    /* actions that a layer lacks */
+    {"{'preset': 'guiro'}, " MARIMBA "}", "\n0 v scrape 0.7 over=0.2 speed=80",
+     PARTS "voice v guiro\n0 v scrape 0.7 over=0.2 speed=80\n0 m strike 0.7"},
+    {"{'preset': 'whistle'}, " MARIMBA "}", "\n0 v strike",
+     PARTS "voice v whistle\n0 v breath hold=0.5\n0 m strike"},
+    {"{'preset': 'maraca'}, {'preset': 'whistle', 'gain': -120}", "\n0 v breath hold=0.2",
+     "voice v maraca\n0 v shake"},
+    /* values that keep their distance */
+    {CLAVES ", 'decay': 0.2}, " MARIMBA ", 'decay': 1}", "decay=0.5\n0 v strike",
+     PARTS "0 c strike decay=0.1\n0 m strike decay=0.5"},
+    {CLAVES ", 'brightness': 0.8}, " MARIMBA ", 'brightness': 0.4}",
+     "\n0 v strike brightness=0.6\n0.1 v strike brightness=0.9",
+     PARTS "0 c strike brightness=0.6\n0 m strike brightness=0.3\n"
+           "0.1 c strike brightness=0.9\n0.1 m strike brightness=0.7"},
+    {"{'preset': 'claves', 'jitter': 0.2}, {'preset': 'marimba', 'jitter': 1}",
+     "jitter=0\n0 v strike", PARTS "0 c strike\n0 m strike"},
+    {CLAVES ", 'pan': -0.5}, " MARIMBA ", 'pan': 1}", "\n0 v strike\n0.1 v strike pan=-0.5",
+     PARTS "0 c strike pan=-0.5\n0 m strike pan=1\n0.1 c strike pan=-0.75\n0.1 m strike pan=0"},
+    /* ramps, flow and stereo */
+    {MARIMBA ", 'gain': -3, 'delay': 0.05}, " CLAVES "}",
+     "\n0 v strike\n0.02 v set gain=-20 over=0.1 hold=0.1",
+     PARTS "0.05 m strike gain=-3\n0 m set gain=-3\n0.07 m set gain=-23 over=0.1 hold=0.1\n"
+           "0 c strike\n0.02 c set gain=-20 over=0.1 hold=0.1"},
+    {"{'preset': 'rain'}, " MARIMBA "}", "\n0 v set flow=0.5 over=0.1 hold=0.2\n0 v strike 0 C4",
+     "voice v rain\n0 v set flow=0.5 over=0.1 hold=0.2\n0 v strike 0"},
+    {"{'preset': 'cabasa', 'flow': 0.4}, " MARIMBA "}", "\n0.3 v damp",
+     "voice v cabasa flow=0.4\n0.3 v damp"},
+    /* bodies, and layers of layers */
+    {MARIMBA ", 'body': 'room', 'delay': 0.1}, " CLAVES "}", "\n0 v strike",
+     "voice m marimba jitter=0 body=room\n0.1 m strike\n0 claves strike jitter=0"},
+    {MARIMBA ", 'delay': 0.6}", "body=tube\n0 v strike",
+     "voice m marimba jitter=0 body=tube\n0.6 m strike"},
+    {"{'model': 'layers', 'gain': -2, 'delay': 0.01, 'layers': [" MARIMBA
+     ", 'gain': -3, 'delay': 0.02}]}, " CLAVES "}",
+     "gain=-1\n0 v strike D4", PARTS "0.03 m strike D4 gain=-6\n0 c strike D4 gain=-1"},
+    /* one player for all */
+    {"{'preset': 'marimba', 'mallets': 2, 'skill': 0.3}", "\n0 v strike C3..C6 repeat=8 every=0.05",
+     "voice v marimba mallets=2 skill=0.3\n0 v strike C3..C6 repeat=8 every=0.05"},
+};
+
+TEST_EACH(a_score_reaches_each_layer, COUNT_OF(cases)) {
+    write_json("a440.json", "{'extends': 'marimba', 'frequency': 440, 'jitter': 0}");
+    write_layers("l.json", cases[i].layers);
+    const char *score = format("voice v l.json %s", cases[i].score);
+    assert_same(play("%s", score), play("%s", cases[i].parts));
+    write_file("l.score", score);
+    assert_same(play("%s", must("phism score --expand --to text l.score")),
+                play("%s", cases[i].parts));
+}
+
+TEST(with_no_pitched_layer_a_pitch_moves_them_all) {
+    write_layers(
+        "a.json",
+        "{'preset': 'maraca', 'frequency': 2000}, {'preset': 'cabasa', 'frequency': 3000}");
+    write_layers(
+        "b.json",
+        "{'preset': 'maraca', 'frequency': 1000}, {'preset': 'cabasa', 'frequency': 1500}");
+    assert_same(play("voice v a.json\n0 v shake 1000Hz"), play("voice v b.json\n0 v shake"));
+}
+
+/* Unrelated noises add their energies: three have 3 times that of one, and with a twin, 5 times. */
+TEST(no_two_layers_draw_the_same_noise) {
+    write_layers("two.json", "{'preset': 'cabasa'}, {'preset': 'cabasa'}");
+    write_layers("three.json", "{'preset': 'two.json'}, {'preset': 'cabasa'}");
+    const char *score = "duration 5\nvoice v %s flow=0.3";
+    ASSERT_NEAR(energy_of(play(score, "three.json")) / energy_of(play(score, "cabasa")), 3, 0.2);
+}
+
+TEST(a_sound_that_never_stops_is_an_error) {
+    write_layers("l.json", MARIMBA "}, {'preset': 'whistle'}, {'preset': 'cabasa'}");
+    ASSERT_HAS(messages_of("0 l.json breath"), "this breath never stops");
+    ASSERT_HAS(messages_of("0 l.json set flow=1"), "this flow never stops");
+}
+
+TEST(what_no_layer_takes_is_an_error) {
+    write_layers("l.json", MARIMBA "}, {'preset': 'maraca-particles'}");
+    ASSERT_HAS(messages_of("0 l.json breath"), "use one of: shake, strike, set, damp");
+    ASSERT_HAS(messages_of("0 l.json strike pea=1"), "unknown key `pea`");
+    ASSERT_HAS(messages_of("0 l.json strike objects=3"), "give it on the voice line");
+    ASSERT_HAS(messages_of("voice v l.json bean_radius=0.5\n0 v shake"), "1:7: error");
+    ASSERT_HAS(messages_of("0 l.json strike repeat=6000000 every=1ms"), "limit");
+}
+
+static const char busy_layers[] =
+    "{'preset': 'snare', 'pan': -0.3}, {'preset': 'tambourine', 'delay': '7ms'},"
+    "{'model': 'layers', 'layers': [{'preset': 'tom-fm'}, {'preset': 'marimba-bar', 'delay': "
+    "0.3}]}";
+
+TEST(the_samples_depend_on_neither_cpu_nor_block_nor_threads) {
+    write_layers("l.json", busy_layers);
+    const char *score =
+        "voice a l.json gain=-12\nvoice b l.json gain=-12\n"
+        "0 a strike repeat=40 every=0.21\n0 b shake repeat=30 every=0.3\n1 a set decay=0.2 over=1";
+    Sound plain = play_on(CPU_BASELINE, 100, score);
+    ck_assert(same_samples(plain, play_on(CPU_AVX2, 4096, score)));
+    ck_assert(same_samples(plain, play_on(CPU_AVX512, 777, score)));
+    write_file("l.score", score);
+    must("for n in 1 3; do phism render l.score --jobs $n --bits float -o $n.wav; done; cmp 1.wav "
+         "3.wav");
+}
+
+TEST(moving_its_events_moves_its_sound) {
+    write_layers("l.json", busy_layers);
+    const char *score = "voice v l.json gain=-12\n%dsmp v strike\n+5000smp v shake";
+    Sound early = play(score, 0), late = play(score, 1237);
+    ck_assert_uint_eq(late.frames, early.frames + 1237);
+    ck_assert(peak_of(mixed(late, early, -1, 1237)) == 0);
+}
+
+TEST(the_file_waits_for_a_late_layer) {
+    write_layers("l.json", CLAVES "}, " CLAVES ", 'delay': 10}");
+    Sound one = play("0 claves strike jitter=0"), both = play("0 l.json strike");
+    ck_assert_uint_eq(both.frames, one.frames + 480000);
+    assert_same(both, mixed(one, one, 1, 480000));
+}
+
+TEST(live_plays_what_its_log_renders) {
+    write_layers("l.json", busy_layers);
+    must("printf 'voice v l.json gain=-12 pitch=D4\\n0.2 v strike repeat=3 every=0.1\\n0.25 v "
+         "shake decay=0.3\\n' |\n"
+         "phism live --bits float --record log.score -o live.wav\n"
+         "phism render log.score --bits float -o again.wav");
+    assert_same(sound_read("live.wav"), sound_read("again.wav"));
+}
