@@ -104,16 +104,14 @@ static bool locate(Library *library, Word name, const Chain *child, Origin *orig
     char path[PATH_MAX];
     *origin = (Origin){0};
     bool asker_is_builtin = child && child->origin.builtin;
+    const char *passed_over = child ? child->origin.path : NULL;
+    if (!find_builtin(name.text) && !find_file(library, name.text, passed_over, path))
+        passed_over = NULL; /* it hides nothing, so it can only mean itself */
     if (is_preset_path(name.text))
         origin->path = source_relative_path(&library->arena, name);
-    else if (!asker_is_builtin &&
-             find_file(library, name.text, child ? child->origin.path : NULL, path))
+    else if (!asker_is_builtin && find_file(library, name.text, passed_over, path))
         origin->path = arena_string(&library->arena, text_of(path));
-    else if (find_builtin(name.text))
-        origin->builtin = find_builtin(name.text);
-    else if (!asker_is_builtin && find_file(library, name.text, NULL, path)) /* it names itself */
-        origin->path = arena_string(&library->arena, text_of(path));
-    else {
+    else if (!(origin->builtin = find_builtin(name.text))) {
         Hint hint = hint_for(name.text);
         library_offer(library, &hint);
         return report_error(report, name.place, "unknown preset `%.*s`; %s", TEXT_ARG(name.text),

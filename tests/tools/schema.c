@@ -165,9 +165,11 @@ static const Param *first_named(const char *name, unsigned barred) {
 }
 
 static void print_new_names(const Schema *schema, unsigned barred) {
-    for (size_t i = 0; i < schema->param_count; i++)
-        if (first_named(schema->params[i].name, barred) == &schema->params[i])
-            print_any_models(schema->params[i].name, barred);
+    for (size_t i = 0; i < schema->param_count; i++) {
+        const Param *first = first_named(schema->params[i].name, barred);
+        if (first && first == &schema->params[i])
+            print_any_models(first->name, barred);
+    }
 }
 
 static void print_parameters(unsigned barred) {

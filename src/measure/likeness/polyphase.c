@@ -36,6 +36,8 @@ Wave polyphase_resampled(Wave wave, size_t rate) {
         return wave_resampled(wave, wave.rate);
     size_t divisor = greatest_common_divisor(rate, (size_t)wave.rate);
     uint64_t up = rate / divisor, down = (size_t)wave.rate / divisor;
+    if (up == 0 || down == 0)
+        return (Wave){0};
     size_t period = (size_t)(up > down ? up : down), reach = ZERO_CROSSINGS * period;
     float *taps = half_filter(period, (double)up);
     if (!taps)

@@ -6,7 +6,8 @@
 
 #include "measure/wave.h"
 
-/* Makes a copy at another rate, with no delay. The wave's own rate is a whole number too. */
+/* Makes a copy at another rate, with no delay. The wave's own rate is a whole number too, and
+ * neither is 0. */
 Wave polyphase_resampled(Wave wave, size_t rate);
 
 #endif

@@ -134,7 +134,9 @@ static bool measure_window(Wave wave, double peak, size_t window, Axis axis, dou
     gram.stride = REACH + gram.columns + ABREAST;
     size_t cells = (REACH + gram.rows + REACH) * gram.stride;
     gram.levels = calloc(cells, 3 * sizeof(float));
-    float strongest = gram.levels ? take_powers(&gram, wave, peak) : -1;
+    if (!gram.levels)
+        return false;
+    float strongest = take_powers(&gram, wave, peak);
     if (strongest >= 0) {
         gram.ripples = gram.levels + cells;
         gram.heard = gram.ripples + cells;
