@@ -33,10 +33,29 @@ static Event playable(Event event, const Model *model, int rate) {
     return event;
 }
 
+static bool add_settings(Track *track, const Track *whole, const Layer *layer, const Event *event) {
+    const Model *model = whole->instrument->model;
+    uint64_t stated = whole->stated;
+    for (size_t i = 0; i < event->setting_count; i++)
+        stated |= UINT64_C(1) << whole->settings.items[event->first_setting + i].param;
+    for (size_t i = 0; i < event->setting_count; i++) {
+        Setting given = whole->settings.items[event->first_setting + i];
+        if (layer->reached[given.param] == NOT_REACHED)
+            continue;
+        Setting own = {layer->reached[given.param],
+                       layer_value(model, layer, given.param, given.value)};
+        Setting noise = {(size_t)layer->instrument->model->noise_decay_param,
+                         layer_noise_decay(model, layer, given.param, given.value, stated)};
+        if (!ARRAY_PUSH(track->settings, own) ||
+            (noise.value > 0 && !ARRAY_PUSH(track->settings, noise)))
+            return false;
+    }
+    return true;
+}
+
 bool layer_track_follow(Track *track, const Track *whole, size_t index, size_t first, int64_t delay,
                         int rate) {
-    const Model *model = whole->instrument->model;
-    const Layer *layer = &model->layers->items[index];
+    const Layer *layer = &whole->instrument->model->layers->items[index];
     if (first < track->events.count) {
         track->settings.count = track->events.items[first].first_setting;
         track->events.count = first;
@@ -48,15 +67,8 @@ bool layer_track_follow(Track *track, const Track *whole, size_t index, size_t f
         Event event = playable(*written, layer->instrument->model, rate);
         event.frame += delay;
         event.first_setting = (uint32_t)track->settings.count;
-        for (size_t i = 0; i < written->setting_count; i++) {
-            Setting given = whole->settings.items[written->first_setting + i];
-            if (layer->reached[given.param] == NOT_REACHED)
-                continue;
-            Setting own = {layer->reached[given.param],
-                           layer_value(model, layer, given.param, given.value)};
-            if (!ARRAY_PUSH(track->settings, own))
-                return false;
-        }
+        if (!add_settings(track, whole, layer, written))
+            return false;
         event.setting_count = (uint8_t)(track->settings.count - event.first_setting);
         track->events.items[track->events.count++] = event;
     }

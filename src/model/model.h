@@ -117,6 +117,7 @@ struct Model {
     bool is_stereo;    /* `render` writes the right channel as a second Signal after the first */
     bool has_mallets;  /* its table starts with STRUCK_PARAMS */
     int flow_param;    /* the parameter that makes it sound with no gesture; 0 if none does */
+    int noise_decay_param; /* the time of a noise that `decay` leaves alone; 0 if there is none */
 
     /* In a model that is made of other instruments. It has none of the functions below. */
     const Layers *layers;

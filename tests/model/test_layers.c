@@ -55,8 +55,14 @@ static const struct {
     {"{'preset': 'maraca'}, {'preset': 'whistle', 'gain': -120}", "\n0 v breath hold=0.2",
      "voice v maraca\n0 v shake"},
     /* values that keep their distance */
-    {CLAVES ", 'decay': 0.2}, " MARIMBA ", 'decay': 1}", "decay=0.5\n0 v strike",
-     PARTS "0 c strike decay=0.1\n0 m strike decay=0.5"},
+    {CLAVES ", 'decay': 0.2, 'noise_decay': 0.1}, " MARIMBA ", 'decay': 1, 'noise_decay': 0.4}",
+     "decay=0.5\n0 v strike",
+     PARTS "0 c strike decay=0.1 noise_decay=0.05\n0 m strike decay=0.5 noise_decay=0.2"},
+    {"{'model': 'layers', 'layers': [{'preset': 'ride', 'decay': 4, 'noise_decay': 6}]}",
+     "\n0 v strike decay=1\n1 v strike decay=2 noise_decay=0.1",
+     "voice v ride\n0 v strike decay=1 noise_decay=1.5\n1 v strike decay=2 noise_decay=0.1"},
+    {"{'preset': 'ride'}", "noise_decay=0.3 decay=0.2\n0 v strike decay=1",
+     "voice v ride\n0 v strike decay=1 noise_decay=0.3"},
     {CLAVES ", 'brightness': 0.8}, " MARIMBA ", 'brightness': 0.4}",
      "\n0 v strike brightness=0.6\n0.1 v strike brightness=0.9",
      PARTS "0 c strike brightness=0.6\n0 m strike brightness=0.3\n"

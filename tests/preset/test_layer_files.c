@@ -79,12 +79,13 @@ TEST(paths_are_from_the_file_and_a_file_may_include_the_preset_that_it_hides) {
 }
 
 TEST(a_layered_preset_has_values_of_its_own_and_can_be_extended) {
-    write_json("a.json",
-               "{'model': 'layers', 'gain': -6, 'decay': 0.2, 'layers': [{'preset': 'marimba'}]}");
+    write_json(
+        "a.json",
+        "{'model': 'layers', 'gain': -6, 'position': 0.2, 'layers': [{'preset': 'marimba'}]}");
     write_json("b.json", "{'extends': 'a.json', 'hardness': 1}");
     write_json("c.json", "{'extends': 'b.json', 'layers': [{'preset': 'maraca'}]}");
     ck_assert(same_samples(play("voice v b.json\n0 v strike"),
-                           play("voice v marimba gain=-6 decay=0.2 hardness=1\n0 v strike")));
+                           play("voice v marimba gain=-6 position=0.2 hardness=1\n0 v strike")));
     must("mkdir own; phism sound c.json -o c.wav; echo '{\"extends\": \"maraca\"}' > own/c.json\n"
          "phism sound own/c.json gain=-6 -o d.wav; cmp c.wav d.wav");
 }

@@ -154,6 +154,7 @@ const Model bar_model = {
     .gestures = 1U << ACTION_STRIKE,
     .is_pitched = true,
     .has_mallets = true,
+    .noise_decay_param = NOISE_DECAY,
     .complete = complete,
     .create = create,
     .destroy = destroy,

@@ -9,7 +9,7 @@ static const Param params[] = {
     VOICE_PARAMS_AT(0, "added to every layer's", NAN,
                     "the pitch of the pitched layers; where there is none, all move with it"),
     {"decay", MEASURE_TIME, 0.001, LIMIT_DECAY_SECONDS, NAN,
-     "the longest of the layers' decays; the rest follow"},
+     "the longest of the layers' decays; the rest follow, and so does their noise"},
     {"brightness", MEASURE_PLAIN, 0, 1, NAN, "that of the brightest layer; the rest follow"},
     {"jitter", MEASURE_PLAIN, 0, 1, NAN,
      "that of the layer that varies most; the rest follow, and all reach 0 together"},
@@ -179,6 +179,8 @@ const Model *layers_join(Layer *items, size_t count, Arena *arena) {
     joined->params[PARAM_FREQUENCY].fallback =
         joined->layers.lead->instrument->record.values[PARAM_FREQUENCY];
     join_params(joined, items, count);
+    joined->layers.decay_param = schema_find(&joined->model.schema, text_of("decay"));
+    joined->layers.noise_decay_param = schema_find(&joined->model.schema, text_of("noise_decay"));
     for (size_t i = PARAM_MODEL_FIRST; i < COUNT_OF(params); i++) {
         int index = schema_find(&joined->model.schema, text_of(params[i].name));
         if (index >= 0)

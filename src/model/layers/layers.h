@@ -22,6 +22,7 @@ struct Layers {
     size_t count;
     const Layer *lead; /* whose frequency is the whole's */
     bool shares_pitch; /* a pitch is played as it is; otherwise it scales every frequency */
+    int decay_param, noise_decay_param; /* the whole's, or -1 */
     /* These take in the layers of layers. */
     size_t total, depth;
     double longest_delay_seconds;
@@ -44,6 +45,12 @@ static inline size_t model_layer_total(const Model *model) {
 
 /* What a value that is given to the whole is for a layer that this parameter reaches. */
 double layer_value(const Model *whole, const Layer *layer, size_t param, double value);
+
+/* The whole's `decay` shortens all that rings, so it also moves a noise that the layer's own would
+ * leave alone, unless `stated` has the bit of `noise_decay`. Returns the value for the layer's
+ * noise_decay_param, or 0 when this parameter does not move it. */
+double layer_noise_decay(const Model *whole, const Layer *layer, size_t param, double value,
+                         uint64_t stated);
 
 /* Fills in all of a layer's values. `stated` has a bit for each of the whole's that was given, and
  * the result the same for the layer's. */

@@ -32,6 +32,18 @@ double layer_value(const Model *whole, const Layer *layer, size_t param, double 
                  spec->most);
 }
 
+double layer_noise_decay(const Model *whole, const Layer *layer, size_t param, double value,
+                         uint64_t stated) {
+    const Layers *layers = whole->layers;
+    const Model *model = layer->instrument->model;
+    if ((int)param != layers->decay_param || model->noise_decay_param == 0 ||
+        (layers->noise_decay_param >= 0 && stated >> layers->noise_decay_param & 1U))
+        return 0;
+    const Param *spec = &model->schema.params[model->noise_decay_param];
+    double own = layer->instrument->record.values[model->noise_decay_param];
+    return clamp(own * (value / whole->schema.params[param].fallback), spec->least, spec->most);
+}
+
 uint64_t layer_values(const Model *whole, const Layer *layer, const double *values, uint64_t stated,
                       double *own) {
     const Instrument *instrument = layer->instrument;
@@ -43,6 +55,9 @@ uint64_t layer_values(const Model *whole, const Layer *layer, const double *valu
             continue;
         own[layer->reached[i]] = layer_value(whole, layer, i, values[i]);
         own_stated |= UINT64_C(1) << layer->reached[i];
+        double noise_decay = layer_noise_decay(whole, layer, i, values[i], stated);
+        if (noise_decay > 0)
+            own[instrument->model->noise_decay_param] = noise_decay;
     }
     return own_stated;
 }

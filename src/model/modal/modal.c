@@ -225,6 +225,7 @@ const Model modal_model = {
     .gestures = 1U << ACTION_STRIKE,
     .is_pitched = true,
     .has_mallets = true,
+    .noise_decay_param = NOISE_DECAY,
     .complete = complete,
     .main_frequency = main_frequency,
     .create = create,
