@@ -42,7 +42,7 @@ typedef struct {
 } ListParam;
 
 /* clang-format off */
-/* A plain list of up to `longest` numbers. */
+/* A plain list of up to `longest` numbers, for a table outside any function. */
 #define TABLE_PARAM(name, measure, least, most, longest, meaning)                                  \
     {name, &(const Schema){&(const Param){name, measure, least, most, 0, meaning}, 1}, 0, longest, \
      meaning, .is_plain = true}

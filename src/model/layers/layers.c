@@ -88,8 +88,16 @@ static bool is_bare_number(const Param *param) {
     return param->measure == MEASURE_PLAIN || param->measure == MEASURE_WHOLE;
 }
 
+static bool are_same_words(const char *const *a, const char *const *b) {
+    if (!a || !b)
+        return a == b;
+    while (*a && *b && strcmp(*a, *b) == 0)
+        a++, b++;
+    return !*a && !*b;
+}
+
 static bool is_same_kind(const Param *a, const Param *b) {
-    return a->choices == b->choices &&
+    return are_same_words(a->choices, b->choices) &&
            (a->measure == b->measure || (is_bare_number(a) && is_bare_number(b)));
 }
 
