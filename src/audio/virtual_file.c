@@ -1,22 +1,14 @@
 #include "audio/virtual_file.h"
 
+#include "audio/chunks.h"
+#include "audio/strict_header.h"
+
 #include <stdio.h>
+#include <stdlib.h>
 
 /* The sizes that sox writes, and so reads, for a stream of unknown length. Others read them as
  * large, and stop where the stream does. */
 enum { UNKNOWN_WAV_BYTES = 0x7FFFF000, UNKNOWN_AIFF_BYTES = 0x7F000000 };
-
-static void put_size(unsigned char *at, uint32_t size, bool is_big_endian) {
-    for (int i = 0; i < 4; i++)
-        at[is_big_endian ? 3 - i : i] = (unsigned char)(size >> (8 * i));
-}
-
-static uint32_t get_size(const unsigned char *at, bool is_big_endian) {
-    uint32_t size = 0;
-    for (int i = 0; i < 4; i++)
-        size |= (uint32_t)at[is_big_endian ? 3 - i : i] << (8 * i);
-    return size;
-}
 
 static void mark_as_stream(VirtualFile *file) {
     unsigned char *start = file->buffer;
@@ -45,11 +37,24 @@ static void mark_as_stream(VirtualFile *file) {
     }
 }
 
+/* libsndfile writes a header in one piece, and later writes it again at the same length. */
+static bool send(VirtualFile *file, const unsigned char *bytes, size_t count, int64_t offset) {
+    if (offset > 0 || file->frame_bytes == 0 || file->keeps_lax_header)
+        return output_write(file->output, bytes, count, (uint64_t)offset + file->header_growth);
+    unsigned char *start = malloc(count + MOST_HEADER_GROWTH);
+    if (!start)
+        return report_no_memory(file->report);
+    memcpy(start, bytes, count);
+    file->header_growth = header_make_strict(start, count);
+    bool ok = output_write(file->output, start, count + file->header_growth, 0);
+    free(start);
+    return ok;
+}
+
 bool virtual_file_flush(VirtualFile *file, bool is_last) {
     if (file->sent == 0 && file->held >= 12 && !is_last && !output_can_seek(file->output))
         mark_as_stream(file);
-    file->has_failed = file->has_failed ||
-                       !output_write(file->output, file->buffer, file->held, (uint64_t)file->sent);
+    file->has_failed = file->has_failed || !send(file, file->buffer, file->held, file->sent);
     file->sent += (int64_t)file->held;
     file->held = 0;
     return !file->has_failed;
@@ -85,8 +90,7 @@ static sf_count_t write_bytes(const void *bytes, sf_count_t count, void *user) {
         if (file->position < file->sent) {
             part = smaller(left, (size_t)(file->sent - file->position));
             if (output_can_seek(file->output))
-                file->has_failed =
-                    !output_write(file->output, next, part, (uint64_t)file->position);
+                file->has_failed = !send(file, next, part, file->position);
         } else {
             size_t at = (size_t)(file->position - file->sent);
             part = smaller(left, VIRTUAL_FILE_BYTES - at);

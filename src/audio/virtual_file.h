@@ -11,6 +11,7 @@ enum { VIRTUAL_FILE_BYTES = 256 * 1024 };
 
 typedef struct {
     Output *output;
+    Report *report;
     bool has_failed;
     int64_t position;
     int64_t sent; /* bytes that have left the buffer */
@@ -18,6 +19,8 @@ typedef struct {
         stream_data; /* for a header that must leave early: the sound's bytes, or -1 if unknown */
     size_t frame_bytes;
     bool drops_padding;
+    bool keeps_lax_header; /* see strict_header.h */
+    size_t header_growth;
     size_t held;
     unsigned char buffer[VIRTUAL_FILE_BYTES];
 } VirtualFile;

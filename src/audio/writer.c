@@ -1,6 +1,7 @@
 #include "audio/writer.h"
 
 #include "audio/sndfile_open.h"
+#include "audio/strict_header.h"
 #include "audio/virtual_file.h"
 
 #include <stdlib.h>
@@ -113,6 +114,10 @@ SoundWriter *sound_writer_open(const char *path, const SoundSpec *spec, const Ke
     writer->kernels = kernels;
     writer->report = report;
     writer->virtual_file.output = output_open(path, spec->mode, report);
+    writer->virtual_file.report = report;
+    /* A stored file does not differ for its older header alone. */
+    writer->virtual_file.keeps_lax_header =
+        spec->mode == OUTPUT_COMPARE && file_has_lax_header(path);
     writer->virtual_file.stream_data =
         spec->length_is_exact ? bytes_of(spec, spec->most_frames) : -1;
     if (spec->format == FORMAT_WAV || spec->format == FORMAT_AIFF)

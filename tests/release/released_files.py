@@ -145,6 +145,11 @@ def manifest_cases() -> Iterator[Case]:
         yield Case("manifests", f"{manifest} is checked", f"{kept} --check", kept)
         yield Case("manifests", f"{manifest} finds a changed file", f"{kept} --check",
                    f"{kept}; truncate -s 100 $(ls takes/* | head -1)", status=1)
+    for options in "--bits float", "--bits float --loop", "--format aiff --duration 1001smp":
+        kept = f"{batch} {options} --manifest m.json"
+        yield Case("manifests", f"files of {options} are checked", f"{kept} --check", kept)
+        yield Case("manifests", f"a changed sample of {options} is found", f"{kept} --check",
+                   f"{kept}; printf abc | dd of=$(ls takes/* | head -1) bs=1 seek=999 conv=notrunc", status=1)
     yield Case("manifests", "its commands remake the files", "jq -r '.files[].command' m.json | bash -e",
                f"{batch} --manifest m.json; rm takes/*")
 

@@ -82,8 +82,28 @@ def as_json(text: str) -> Any:
     return None
 
 
+def with_full_format_chunk(wav: bytes) -> bytes:
+    """A float WAV as the specification has it, with the cbSize that 0.1.0 left out of `fmt `. The
+    two bytes come out of the padding, where there is some."""
+    if wav[:4] != b"RIFF" or wav[8:22] != b"WAVEfmt \x10\0\0\0\x03\0":
+        return wav
+    riff_size, rest = int.from_bytes(wav[4:8], "little"), wav[36:]
+    if rest[12:16] == b"PAD ":
+        rest = rest[:16] + bytes([rest[16] - 2]) + rest[17:20] + rest[22:]
+    else:
+        riff_size += 2
+    return b"RIFF" + riff_size.to_bytes(4, "little") + b"WAVEfmt \x12\0\0\0" + wav[20:36] + b"\0\0" + rest
+
+
+def with_odd_sound_chunk(aiff: bytes) -> bytes:
+    """0.1.0 counted the pad byte of a mono 24-bit AIFF into the size of SSND."""
+    if aiff[8:16] != b"AIFFCOMM" or aiff[20:22] + aiff[26:28] != b"\0\1\0\x18" or aiff[38:42] != b"SSND":
+        return aiff
+    return aiff[:42] + (8 + 3 * int.from_bytes(aiff[22:26], "big")).to_bytes(4, "big") + aiff[46:]
+
+
 def differences(old: bytes, new: bytes, rigour: Rigour) -> Iterator[str]:
-    if old == new:
+    if new in (old, with_full_format_chunk(old), with_odd_sound_chunk(old)):
         return
     text = as_text(old)
     if not old or not new:
