@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-enum { MOST_OPTIONS = 48, FIRST_LONG_CODE = 256 };
+enum { MOST_OPTIONS = 64, MOST_SHORTENINGS = 64, LONGEST_NAME = 32, FIRST_LONG_CODE = 256 };
 
 static const Option help_option = {"help", 'h', NULL, NULL};
 static const Option version_option = {"version", 0, NULL, NULL};
@@ -14,7 +14,8 @@ static const Option version_option = {"version", 0, NULL, NULL};
 typedef struct {
     const Option *options[MOST_OPTIONS];
     size_t count;
-    struct option long_forms[MOST_OPTIONS + 1];
+    struct option long_forms[MOST_OPTIONS + MOST_SHORTENINGS + 1];
+    char shortenings[MOST_SHORTENINGS][LONGEST_NAME];
     char letters[2 * MOST_OPTIONS + 2];
 } Syntax;
 
@@ -27,6 +28,35 @@ static void add_option(Syntax *syntax, const Option *option) {
     syntax->long_forms[syntax->count] =
         (struct option){option->name, option->value ? required_argument : no_argument, NULL, code};
     syntax->options[syntax->count++] = option;
+}
+
+static bool is_shared_only_with_later(const Syntax *syntax, const Option *option, size_t length) {
+    bool is_shared = false;
+    for (size_t i = 0; i < syntax->count; i++) {
+        const Option *other = syntax->options[i];
+        if (other == option || strncmp(other->name, option->name, length) != 0)
+            continue;
+        if (other->since <= option->since || !other->name[length])
+            return false;
+        is_shared = true;
+    }
+    return is_shared;
+}
+
+/* getopt_long takes a whole name before any other, so these are given to it as names. */
+static void keep_shortenings(Syntax *syntax) {
+    size_t kept = 0;
+    for (size_t i = 0; i < syntax->count; i++) {
+        const Option *option = syntax->options[i];
+        for (size_t length = 1; option->name[length] && kept < MOST_SHORTENINGS; length++) {
+            if (!is_shared_only_with_later(syntax, option, length))
+                continue;
+            snprintf(syntax->shortenings[kept], LONGEST_NAME, "%.*s", (int)length, option->name);
+            syntax->long_forms[syntax->count + kept] = syntax->long_forms[i];
+            syntax->long_forms[syntax->count + kept].name = syntax->shortenings[kept];
+            kept++;
+        }
+    }
 }
 
 static const Option *option_of(const Syntax *syntax, int code) {
@@ -59,6 +89,7 @@ bool session_parse(Session *session, const Command *command, int count, char **w
             add_option(&syntax, option);
     add_option(&syntax, &help_option);
     add_option(&syntax, &version_option);
+    keep_shortenings(&syntax);
     for (int code;
          (code = getopt_long(count, words, syntax.letters, syntax.long_forms, NULL)) >= 0;) {
         Given given = {option_of(&syntax, code), optarg ? optarg : ""};

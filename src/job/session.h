@@ -7,11 +7,15 @@
 
 enum { EXIT_DONE, EXIT_DIFFERENT, EXIT_BAD_INPUT, EXIT_SYSTEM };
 
+/* A shortened option belongs to the earliest release that has an option which starts with it. */
+typedef enum { SINCE_0_1, SINCE_0_2 } Since;
+
 typedef struct {
     const char *name;  /* without its dashes */
     char letter;       /* or 0 */
     const char *value; /* the value's name in the help; NULL for a switch */
     const char *help;
+    Since since;
 } Option;
 
 /* An option as it was given. */
