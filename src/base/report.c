@@ -97,6 +97,13 @@ void report_warning(Report *report, Place place, const char *format, ...) {
     va_end(arguments);
 }
 
+void report_advice(Report *report, Place place, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    add(report, false, place, 0, format, arguments);
+    va_end(arguments);
+}
+
 bool(report_system)(Report *report, int cause, const char *format, ...) {
     report->system_failed = true;
     va_list arguments;

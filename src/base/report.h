@@ -34,6 +34,9 @@ typedef struct {
 PRINTF_LIKE(3) bool report_error(Report *report, Place place, const char *format, ...);
 PRINTF_LIKE(3) void report_warning(Report *report, Place place, const char *format, ...);
 
+/* A warning that --strict lets pass, for a command that an earlier release ran well without it. */
+PRINTF_LIKE(3) void report_advice(Report *report, Place place, const char *format, ...);
+
 /* A failure of the system and not of the input, followed by the text of errno value `cause`. */
 PRINTF_LIKE(3) bool report_system(Report *report, int cause, const char *format, ...);
 
