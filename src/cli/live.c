@@ -6,6 +6,7 @@
 #include "job/destination.h"
 #include "job/export.h"
 #include "score/midi/performer.h"
+#include "score/midi/wire.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -35,6 +36,8 @@ typedef struct {
 static void take_lines(Live *live, Mixer *mixer) {
     Bytes *bytes = &live->pending.bytes;
     size_t start = 0;
+    if (live->pending.has_failed)
+        report_no_memory(&live->session->report);
     for (size_t i = 0; i < bytes->count; i++)
         if (bytes->items[i] == '\n' ||
             (bytes->items[i] == '\r' && i + 1 < bytes->count && bytes->items[i + 1] != '\n') ||
@@ -48,6 +51,22 @@ static void take_lines(Live *live, Mixer *mixer) {
     bytes->count -= start;
 }
 
+static void perform(Live *live, const char *bytes, size_t count) {
+    double seconds = seconds_now() - live->started;
+    for (size_t i = 0; i < count; i++) {
+        midi_wire_take(&live->wire, (uint8_t)bytes[i]);
+        for (size_t m = 0; m < live->wire.complete.count; m++) {
+            MidiMessage message = live->wire.complete.items[m];
+            message.seconds = seconds;
+            midi_perform(live->performer, message);
+        }
+    }
+    midi_perform_until(live->performer, seconds);
+    Transcript *played = midi_transcript(live->performer);
+    transcript_write_live(played, &live->pending);
+    played->count = 0;
+}
+
 static void read_input(Live *live, Mixer *mixer) {
     Report *report = &live->session->report;
     char bytes[BYTES_AT_ONCE];
@@ -56,18 +75,10 @@ static void read_input(Live *live, Mixer *mixer) {
         return;
     if (count < 0)
         report_system(report, errno, "cannot read %s", live->name);
-    for (ssize_t i = 0; live->performer && i < count; i++)
-        if (midi_wire_take(&live->wire, (uint8_t)bytes[i]))
-            midi_perform(live->performer, live->wire.message);
-    if (live->performer) {
-        Transcript *played = midi_transcript(live->performer);
-        transcript_write_live(played, &live->pending);
-        played->count = 0;
-    } else {
+    if (live->performer)
+        perform(live, bytes, count > 0 ? (size_t)count : 0);
+    else
         builder_add(&live->pending, count > 0 ? (Text){bytes, (size_t)count} : text_of("\n"));
-    }
-    if (live->pending.has_failed)
-        report_no_memory(report);
     take_lines(live, mixer);
     if (count > 0)
         return;
@@ -87,6 +98,10 @@ static bool conduct(void *context, Mixer *mixer, int64_t now) {
         if (ppoll(&input, 1, &(struct timespec){0, wait > 0 ? (long)(wait * 1e9) : 0}, NULL) > 0)
             read_input(live, mixer);
     } while (seconds_now() < due);
+    if (live->performer && !live->is_stopping) {
+        perform(live, NULL, 0);
+        take_lines(live, mixer);
+    }
     messages_print(&session->report, session->is_quiet);
     bool is_over = live->input < 0 && mixer_end(mixer) <= now && !option_value(session, "duration");
     if (!live->is_stopping && (is_over || interrupts_pending() || session->report.system_failed)) {
@@ -110,7 +125,7 @@ static bool open_input(Live *live, const char *path) {
         return report_error(&session->report, NOWHERE, "cannot open %s: %s", live->name,
                             strerror(errno));
     if (option_value(session, "midi") &&
-        !(live->performer = midi_performer_create(&session->library, 0, &session->report)))
+        !(live->performer = midi_performer_create(&session->library, 0, NULL, &session->report)))
         return report_no_memory(&session->report);
     return true;
 }

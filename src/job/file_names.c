@@ -16,8 +16,8 @@ bool is_sound_name(const char *path) {
 }
 
 bool is_score_name(const char *path) {
-    static const char *const endings[] = {".score", ".json", ".jsonl", ".csv",
-                                          ".tsv",   ".mid",  ".midi",  NULL};
+    static const char *const endings[] = {".score", ".json", ".jsonl", ".csv", ".tsv",
+                                          ".mid",   ".midi", ".kar",   ".rmi", NULL};
     return has_ending(path, endings);
 }
 

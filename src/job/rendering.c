@@ -1,5 +1,6 @@
 #include "job/rendering.h"
 
+#include "job/midi_options.h"
 #include "score/header.h"
 
 #include <sched.h>
@@ -23,28 +24,9 @@ const Option rendering_options[] = {
     {0},
 };
 
-static bool read_map(Session *session, const char *entry) {
-    const char *equals = strchr(entry, '=');
-    Text channel = {entry, equals ? (size_t)(equals - entry) : 0};
-    uint64_t number = 0;
-    const size_t count = COUNT_OF(session->library.midi_presets);
-    if (!equals || !(text_is(channel, "all") ||
-                     (whole_number_parse(channel, &number) && number >= 1 && number <= count)))
-        return usage_error(
-            session,
-            "cannot use --map %s; write a channel from 1 to 16 or `all`, as in 3=xylophone", entry);
-    for (size_t i = 0; i < count; i++)
-        if (number == i + 1 || (number == 0 && !session->library.midi_presets[i]))
-            session->library.midi_presets[i] = equals + 1;
-    return library_find(&session->library, (Word){text_of(equals + 1), NOWHERE}, &session->report);
-}
-
 bool overrides_read(Session *session, Header *overrides) {
     *overrides = (Header){.loops = option_value(session, "loop")};
-    bool ok = true;
-    for (size_t i = 0; i < session->options.count; i++)
-        if (strcmp(session->options.items[i].option->name, "map") == 0)
-            ok &= read_map(session, session->options.items[i].value);
+    bool ok = midi_options_read(session);
     for (const char *const *key = header_keys; *key; key++) {
         const char *value = option_value(session, *key);
         if (value)

@@ -9,7 +9,7 @@
 extern const Option rendering_options[];
 
 /* clang-format off */
-#define MAP_OPTION {"map", 0, "CHANNEL=PRESET", "what plays a MIDI channel, from 1, or `all`; repeatable"}
+#define MAP_OPTION {"map", 0, "CHANNEL=PRESET", "for a MIDI channel, `all`, or one key, as 10:38; or =drums"}
 #define SET_OPTION {"set", 0, "KEY=VALUE", "for every voice that has this parameter; repeatable"}
 /* clang-format on */
 

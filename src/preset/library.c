@@ -40,9 +40,7 @@ void library_free(Library *library) {
 }
 
 Library library_like(const Library *other) {
-    Library library = {.search_path = other->search_path};
-    memcpy(library.midi_presets, other->midi_presets, sizeof library.midi_presets);
-    return library;
+    return (Library){.search_path = other->search_path, .midi_map = other->midi_map};
 }
 
 bool is_preset_path(Text name) {

@@ -3,12 +3,13 @@
 #ifndef PHISM_PRESET_LIBRARY_H
 #define PHISM_PRESET_LIBRARY_H
 
+#include "preset/midi_map.h"
 #include "preset/preset.h"
 
 /* Valid when zeroed. Presets live as long as their library. */
 typedef struct {
-    const char *search_path;      /* folders, with colons between; may be NULL */
-    const char *midi_presets[16]; /* for each channel, in place of General MIDI's; or NULL */
+    const char *search_path; /* folders, with colons between; may be NULL */
+    MidiMap midi_map;
     Arena arena;
     ClipCache clip_cache;
     ARRAY(struct LibraryEntry) entries;

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from released_cases import Case, Release
@@ -100,10 +101,24 @@ def event_key_cases(release: Release) -> Iterator[Case]:
                            files={"s.json": json.dumps(events)}, is_optional=True)
 
 
+def midi_case(release: Release, path: Path) -> Case:
+    """The whistle is left out of the stored file, since 0.1.0 played its MIDI notes flat."""
+    voices = json.loads(release.output("score", str(path), "--expand", "--to", "json"))["voices"]
+    others = ",".join(name for name, voice in voices.items() if "whistle" not in voice["preset"])
+    return Case("scores", f"{path.name} as midi",
+                "phism render kept -q --duration 3 --bits float -o a.wav; phism score -q kept --to json\n"
+                f"phism score -q '{path}' --to midi -o again",
+                f"phism score -q '{path}' --only {others} --to midi -o kept" if others else
+                "echo 0 marimba strike | phism score --to midi -o kept")
+
+
 def score_cases(release: Release) -> Iterator[Case]:
     for path in sorted(release.tree.glob("scores/*")):
         yield Case("scores", path.name, f"phism render --strict '{path}' -o a.wav")
         for syntax in release.choices("score", "to"):
+            if syntax == "midi":
+                yield midi_case(release, path)
+                continue
             yield Case("scores", f"{path.name} as {syntax}",
                        f"phism render kept -q --duration 3 --bits float -o a.wav; phism score -q kept --to json\n"
                        f"phism score -q '{path}' --to {syntax} -o again",

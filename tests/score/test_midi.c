@@ -8,8 +8,8 @@ static void write_midi(const char *settings, const char *tracks) {
         format("from mido import Message, MetaMessage, MidiFile, MidiTrack\nM = Message\n"
                "def N(note, time=0, **more): return M('note_on', note=note, time=time, "
                "**{'velocity': 127, **more})\n"
-               "def C(control, value, time=0): return M('control_change', control=control, "
-               "value=value, time=time)\n"
+               "def C(control, value, time=0, **more): return M('control_change', control=control, "
+               "value=value, time=time, **more)\n"
                "def P(program): return M('program_change', program=program - 1)\n"
                "def T(tempo, time=0): return MetaMessage('set_tempo', tempo=tempo, time=time)\n"
                "MidiFile(tracks=[MidiTrack(track) for track in %s], %s).save('a.mid')\n",
@@ -120,11 +120,11 @@ TEST(cooks_controls_and_the_mixers_work) {
     ASSERT_HAS(events_of("a.mid"),
                "0.5 ch10-maraca-studio-70 shake 0.3 over=0.025\n1 ch10-maraca-studio-70 shake 0.3");
     ASSERT_HAS(events_of("a.mid --map all=marimba"), "ch10-marimba strike A#4");
-    write_midi("",
-               "[[C(2, 127), C(2, 0, 480), P(79), N(84), C(2, 127, 480), N(84, 480, velocity=0)]]");
+    write_midi("", "[[C(2, 127, channel=1), C(2, 0, 480, channel=1), P(79), N(84), C(2, 127, 480), "
+                   "N(84, 480, velocity=0)]]");
     ck_assert_str_eq(
         events_of("a.mid"),
-        "0 ch1-whistle-studio breath 1\n0.5 ch1-whistle-studio breath 0\n0.5 ch1-whistle-studio-84 "
+        "0 ch2-whistle-studio breath 1\n0.5 ch2-whistle-studio breath 0\n0.5 ch1-whistle-studio-84 "
         "breath C6 1\n"
         "1 ch1-whistle-studio-84 breath C6 1\n1.5 ch1-whistle-studio-84 breath 0 over=0.02\n");
 }
@@ -176,7 +176,7 @@ TEST_EACH(writing_names_what_it_leaves_out, COUNT_OF(losses)) {
 /* 1/1024 s is a tie at nine decimals, and a bend of 128 at four: each goes to the even digit. */
 TEST(values_are_rounded_as_a_message_shows_them) {
     write_midi("ticks_per_beat=512",
-               "[[P(79), M('pitchwheel', pitch=128), N(100, 1, velocity=9)]]");
+               "[[P(13), M('pitchwheel', pitch=128), N(100, 1, velocity=9)]]");
     must("phism score a.mid --to json | jq -e '.voices[].transpose == 0.0312 and "
          "(.events[0] | .time == 0.000976562 and .amount == 0.0709)'");
     write_midi("ticks_per_beat=512", "[[P(79), N(120, 1, velocity=9)]]");

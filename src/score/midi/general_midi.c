@@ -5,8 +5,17 @@
 
 #include <string.h>
 
-/* Keys 35 to 81 are General MIDI's, and the others come from its second level. */
+enum { FIRST_DRUM_KEY = 27, LAST_DRUM_KEY = 87, FIRST_GM1_KEY = 35 };
+
+/* Keys 35 to 81 are General MIDI's, and 27 to 87 its second level's. Below those, electronic kits
+ * send a hi-hat's splash, its closed edge, its half-open bow and its open edge; GS has a snare
+ * roll. */
 static const Drum drums[LAST_DRUM_KEY + 1] = {
+    [21] = {"hihat-open", "hardness=0.6", ACTION_STRIKE, "", .gain_db = -2},
+    [22] = {"hihat-closed", "", ACTION_STRIKE, "", .is_brief = true},
+    [23] = {"hihat-open", "decay=0.5 noise_decay=0.4", ACTION_STRIKE, ""},
+    [25] = {"snare", "", ACTION_STRIKE, "roll=28 over=0.4", .gain_db = -6},
+    [26] = {"hihat-open", "", ACTION_STRIKE, ""},
     [27] = {"claves", "pitch=900 bend=18 bend_decay=50ms", ACTION_STRIKE, ""},
     [28] = {"clap", "pitch=1700", ACTION_STRIKE, ""},
     [29] = {"sandpaper", "pitch=1500", ACTION_SHAKE, "over=90ms", .gain_db = 14},
@@ -22,9 +31,9 @@ static const Drum drums[LAST_DRUM_KEY + 1] = {
     [39] = {"clap", "", ACTION_STRIKE, ""},
     [40] = {"snare", "pitch=225 noise=1.4", ACTION_STRIKE, ""},
     [41] = {"tom", "pitch=66", ACTION_STRIKE, ""},
-    [42] = {"hihat-closed", "", ACTION_STRIKE, ""},
+    [42] = {"hihat-closed", "", ACTION_STRIKE, "", .is_brief = true},
     [43] = {"tom", "pitch=80", ACTION_STRIKE, ""},
-    [44] = {"hihat-closed", "hardness=0.6", ACTION_STRIKE, "", .gain_db = -2},
+    [44] = {"hihat-closed", "hardness=0.6", ACTION_STRIKE, "", .gain_db = -2, .is_brief = true},
     [45] = {"tom", "", ACTION_STRIKE, ""},
     [46] = {"hihat-open", "", ACTION_STRIKE, ""},
     [47] = {"tom", "pitch=120", ACTION_STRIKE, ""},
@@ -94,7 +103,31 @@ static const struct {
 };
 
 const Drum *general_midi_drum(int key) {
-    return key >= FIRST_DRUM_KEY && key <= LAST_DRUM_KEY ? &drums[key] : NULL;
+    return key <= LAST_DRUM_KEY && drums[key].preset ? &drums[key] : NULL;
+}
+
+/* The hi-hat; then scratches, whistles, guiros, cuicas, triangles and surdos. */
+int general_midi_exclusive_group(int key) {
+    static const uint8_t groups[LAST_DRUM_KEY + 1] = {
+        [21] = 1, [22] = 1, [23] = 1, [26] = 1, [42] = 1, [44] = 1, [46] = 1,
+        [29] = 2, [30] = 2, [71] = 3, [72] = 3, [73] = 4, [74] = 4, [78] = 5,
+        [79] = 5, [80] = 6, [81] = 6, [86] = 7, [87] = 7};
+    return key <= LAST_DRUM_KEY ? groups[key] : 0;
+}
+
+int general_midi_key_of_xg(int key) {
+    enum { FIRST_XG_KEY = 13 };
+    static const uint8_t keys[FIRST_GM1_KEY - FIRST_XG_KEY] = {
+        86, 87, 27, 28, 29, 30, 28, /* surdos, high Q, whip, scratches, finger snap */
+        32, 33, 34, 32, 32,         /* clicks and metronomes */
+        38, 69, 38, 69, 25,         /* brushes: tap, swirl, slap, tap and swirl; snare roll */
+        85, 38, 31, 35, 40};        /* castanet, soft snare, sticks, soft kick, rim shot */
+    return key >= FIRST_XG_KEY && key < FIRST_GM1_KEY ? keys[key - FIRST_XG_KEY] : key;
+}
+
+/* A drum's pitch starts sharp, and a high note is over before it has come down. */
+const char *general_midi_settings(const char *preset) {
+    return strcmp(preset, "tom") == 0 || strcmp(preset, "conga") == 0 ? "bend=0.1" : "";
 }
 
 const char *general_midi_preset(int program) {

@@ -4,18 +4,26 @@
 
 #include "model/model.h"
 
-enum { FIRST_DRUM_KEY = 27, LAST_DRUM_KEY = 87, OPEN_HIHAT_KEY = 46 };
-
 typedef struct {
     const char *preset;
     const char *settings; /* for its voice line */
     Action action;
     const char *lengths;       /* what follows the amount */
     double gain_db, transpose; /* to which the channel's controls add */
+    bool is_brief;             /* it dies too soon to need choking */
 } Drum;
 
 /* NULL for a key that has none. */
 const Drum *general_midi_drum(int key);
+
+/* Drums that are one instrument choke each other, and share a number here; 0 for the rest. */
+int general_midi_exclusive_group(int key);
+
+/* XG's kits have other sounds below key 35. This is the General MIDI key that is nearest. */
+int general_midi_key_of_xg(int key);
+
+/* What the voice line of a program's preset needs, to play notes in tune. */
+const char *general_midi_settings(const char *preset);
 
 /* Programs count from 0. NULL for one that is no percussion. */
 const char *general_midi_preset(int program);

@@ -1,16 +1,20 @@
 #include "score/midi/midi_file.h"
 
 #include "base/limit.h"
+#include "score/midi/wire.h"
 
 #include <stdlib.h>
 
-enum { META_END = 0x2F, META_TEMPO = 0x51, USUAL_TEMPO = 500000 };
+enum { META_DEVICE = 0x09, META_PORT = 0x21, META_END = 0x2F, META_TEMPO = 0x51 };
+enum { META_SEQUENCER = 0x7F, USUAL_TEMPO = 500000, MAC_BINARY_BYTES = 128 };
 
-/* A channel message, or with no status a change of tempo. */
+/* A message, or with no status a change of tempo. */
 typedef struct {
     uint64_t tick;
     uint32_t order, microseconds_a_beat;
-    uint8_t status, data[2];
+    uint8_t status, data[2], port;
+    bool leads; /* a reset, and what its track has before it at that tick */
+    float value;
 } Item;
 
 typedef ARRAY(Item) Items;
@@ -47,38 +51,139 @@ static Cursor take_part(Cursor *cursor, size_t length) {
     return part;
 }
 
+typedef struct {
+    Items items;
+    const uint8_t *damage, *bad_byte; /* the first of each, or NULL */
+    Cursor devices[MIDI_PORTS];       /* the names that tracks have given their ports */
+    size_t device_count;
+
+    uint64_t tick;
+    size_t first_item; /* of the track in hand */
+    uint8_t port, running_status;
+    MidiWire wire; /* system exclusive messages may come in packets */
+} Reader;
+
+/* A reset must not undo what an earlier track has set at the same tick. */
+static bool push(Reader *reader, MidiMessage message) {
+    Items *items = &reader->items;
+    Item item = {.tick = reader->tick,
+                 .order = (uint32_t)items->count,
+                 .status = message.status,
+                 .data = {message.data[0], message.data[1]},
+                 .port = reader->port,
+                 .leads = midi_is_reset(message),
+                 .value = message.value};
+    for (size_t i = items->count;
+         item.leads && i > reader->first_item && items->items[i - 1].tick == item.tick &&
+         !items->items[i - 1].leads;
+         i--)
+        items->items[i - 1].leads = true;
+    return ARRAY_PUSH(*items, item);
+}
+
+static bool send(Reader *reader, uint8_t byte) {
+    midi_wire_take(&reader->wire, byte);
+    for (size_t i = 0; i < reader->wire.complete.count; i++)
+        if (!push(reader, reader->wire.complete.items[i]))
+            return false;
+    return true;
+}
+
+static bool read_sysex(Reader *reader, uint8_t status, Cursor body) {
+    bool ok = status == MIDI_SYSEX_END || send(reader, status);
+    while (ok && body.at < body.end)
+        ok = send(reader, *body.at++);
+    return ok;
+}
+
+static uint8_t port_named(Reader *reader, Cursor name) {
+    size_t length = (size_t)(name.end - name.at), i = 0;
+    for (; i < reader->device_count; i++)
+        if ((size_t)(reader->devices[i].end - reader->devices[i].at) == length &&
+            memcmp(reader->devices[i].at, name.at, length) == 0)
+            return (uint8_t)i;
+    if (i < MIDI_PORTS)
+        reader->devices[reader->device_count++] = name;
+    return (uint8_t)i;
+}
+
+static bool read_meta(Reader *reader, uint32_t kind, Cursor body) {
+    static const uint8_t yamaha_port[] = {0x43, 0x00, 0x01};
+    size_t length = (size_t)(body.end - body.at);
+    if ((kind == META_PORT && length == 1) ||
+        (kind == META_SEQUENCER && length == sizeof yamaha_port + 1 &&
+         memcmp(body.at, yamaha_port, sizeof yamaha_port) == 0))
+        reader->port = body.end[-1];
+    if (kind == META_DEVICE)
+        reader->port = port_named(reader, body);
+    Item tempo = {.tick = reader->tick,
+                  .order = (uint32_t)reader->items.count,
+                  .microseconds_a_beat = kind == META_TEMPO ? take(&body, 3) : 0};
+    return !tempo.microseconds_a_beat || ARRAY_PUSH(reader->items, tempo);
+}
+
+static void note_bad_byte(Reader *reader, const uint8_t *at) {
+    reader->bad_byte = reader->bad_byte ? reader->bad_byte : at;
+}
+
+/* A value past 127 counts as 127. A key, controller or program past it has no meaning. */
+static bool read_channel_message(Reader *reader, uint8_t status, Cursor *track) {
+    Cursor data = take_part(track, midi_data_length(status));
+    MidiMessage message = {.status = reader->running_status = status};
+    int kind = status & 0xF0;
+    for (size_t i = 0; data.at + i < data.end; i++) {
+        message.data[i] = (uint8_t)smaller(data.at[i], 127);
+        if (data.at[i] > 127)
+            note_bad_byte(reader, data.at + i);
+    }
+    if (track->ran_out || (*data.at > 127 && kind != MIDI_PRESSURE && kind != MIDI_BEND))
+        return true;
+    return (reader->wire.status != MIDI_SYSEX || send(reader, MIDI_SYSEX_END)) &&
+           push(reader, message);
+}
+
+/* The clock, the song position and their kin belong on a cable, and some files have them anyway. */
+static void skip_system_message(Reader *reader, uint8_t status, Cursor *track) {
+    enum { QUARTER_FRAME = 0xF1, SONG_POSITION, SONG_SELECT };
+    note_bad_byte(reader, track->at - 1);
+    take_part(track, status == SONG_POSITION ? 2 : status <= SONG_SELECT);
+}
+
 /* Running status is kept across meta and system events, as most players have it. */
-static bool read_track(Cursor *track, uint64_t *tick, Items *items) {
-    for (uint8_t running = 0; track->at < track->end;) {
+static bool read_track(Reader *reader, Cursor *track) {
+    reader->first_item = reader->items.count;
+    reader->port = reader->running_status = reader->wire.status = 0;
+    bool ok = true;
+    while (ok && track->at < track->end && reader->items.count <= (size_t)3 * LIMIT_EVENTS) {
         uint32_t wait = take_variable(track);
-        uint8_t status =
-            track->at < track->end && *track->at < 0x80 ? running : (uint8_t)take(track, 1);
-        Item item = {.order = (uint32_t)items->count};
+        uint8_t status = track->at < track->end && *track->at < 0x80 ? reader->running_status
+                                                                     : (uint8_t)take(track, 1);
         uint32_t meta = status == MIDI_META ? take(track, 1) : 0;
-        if (status == MIDI_META || status == MIDI_SYSEX || status == MIDI_SYSEX_END) {
-            Cursor body = take_part(track, take_variable(track));
-            item.microseconds_a_beat = meta == META_TEMPO ? take(&body, 3) : 0;
-        } else {
-            item.status = running = status;
-            for (size_t i = 0; i < midi_data_length(status); i++)
-                item.data[i] = (uint8_t)take(track, 1);
-            track->ran_out |=
-                status < 0x80 || status > MIDI_SYSEX || (item.data[0] | item.data[1]) >> 7;
-        }
+        bool has_body = status == MIDI_META || status == MIDI_SYSEX || status == MIDI_SYSEX_END;
+        Cursor body = take_part(track, has_body ? take_variable(track) : 0);
+        track->ran_out |= status < 0x80;
         if (track->ran_out)
             break;
-        item.tick = *tick += wait;
+        reader->tick += wait;
         if (meta == META_END)
             break;
-        if ((item.status || item.microseconds_a_beat) && !ARRAY_PUSH(*items, item))
-            return false;
+        if (has_body)
+            ok = status == MIDI_META ? read_meta(reader, meta, body)
+                                     : read_sysex(reader, status, body);
+        else if (status < MIDI_SYSEX)
+            ok = read_channel_message(reader, status, track);
+        else
+            skip_system_message(reader, status, track);
     }
-    return true;
+    return ok;
 }
 
 static int by_tick(const void *left, const void *right) {
     const Item *a = left, *b = right;
-    return a->tick != b->tick ? (a->tick < b->tick ? -1 : 1) : a->order < b->order ? -1 : 1;
+    if (a->tick != b->tick)
+        return a->tick < b->tick ? -1 : 1;
+    bool a_leads = a->leads && a->status, b_leads = b->leads && b->status; /* tempos keep order */
+    return a_leads != b_leads ? b_leads - a_leads : a->order < b->order ? -1 : 1;
 }
 
 /* With the top bit set, the division is SMPTE frames a second, negated, and ticks a frame. */
@@ -98,7 +203,9 @@ static bool add_times(Items items, uint32_t division, MidiMessages *messages) {
         Item item = items.items[i];
         MidiMessage message = {start_seconds + (double)(item.tick - start_tick) * step,
                                item.status,
-                               {item.data[0], item.data[1]}};
+                               {item.data[0], item.data[1]},
+                               item.port,
+                               item.value};
         if (item.status && !ARRAY_PUSH(*messages, message))
             return false;
         if (!item.status) {
@@ -110,59 +217,110 @@ static bool add_times(Items items, uint32_t division, MidiMessages *messages) {
     return true;
 }
 
-bool is_midi_file(Text bytes) {
-    return bytes.length >= 4 && memcmp(bytes.start, "MThd", 4) == 0;
+static bool starts_with(Cursor cursor, const char *name) {
+    return cursor.end - cursor.at >= 4 && memcmp(cursor.at, name, 4) == 0;
 }
 
-bool midi_file_read(Text bytes, const char *name, MidiMessages *messages, Report *report) {
+/* The file inside its wrapper, if it has one. */
+static Cursor unwrapped(Text bytes) {
     const uint8_t *start = (const uint8_t *)bytes.start;
-    Cursor file = {start + 4, start + bytes.length, false},
-           header = take_part(&file, take(&file, 4));
-    uint32_t type = take(&header, 2), stated_tracks = take(&header, 2), division = take(&header, 2),
-             tracks = 0;
-    if (header.ran_out || type > 2 || (division & (division < 0x8000 ? 0x7FFFU : 0xFFU)) == 0)
-        return report_error(report, NOWHERE, "%s: its MIDI header is damaged or cut short", name);
-    Items items = {0};
-    const uint8_t *damage = NULL;
+    Cursor file = {start, start + bytes.length, false};
+    if (bytes.length > MAC_BINARY_BYTES && start[0] == 0 &&
+        starts_with((Cursor){start + MAC_BINARY_BYTES, file.end}, "MThd"))
+        return (Cursor){start + MAC_BINARY_BYTES, file.end};
+    if (bytes.length < 12 || !starts_with(file, "RIFF") || memcmp(start + 8, "RMID", 4) != 0)
+        return file;
+    for (file.at += 12; file.end - file.at >= 8;) {
+        bool is_data = starts_with(file, "data");
+        file.at += 4;
+        size_t size = __builtin_bswap32(take(&file, 4));
+        Cursor chunk = take_part(&file, size);
+        if (is_data)
+            return chunk;
+        take_part(&file, size % 2);
+    }
+    return file;
+}
+
+bool is_midi_file(Text bytes) {
+    return bytes.length >= 4 && (starts_with(unwrapped(bytes), "MThd") ||
+                                 (bytes.length >= 12 && memcmp(bytes.start, "RIFF", 4) == 0 &&
+                                  memcmp(bytes.start + 8, "RMID", 4) == 0));
+}
+
+static bool has_chunk_name(Cursor file) {
+    for (int i = 0; i < 4; i++)
+        if (file.at[i] < ' ' || file.at[i] > '~')
+            return false;
+    return true;
+}
+
+/* A wrong length must not lose the tracks after it. One that is too long leaves the next track
+ * behind this one's end; one that is too short is followed by no chunk. */
+static void find_next_track(Reader *reader, Cursor *file, Cursor rest) {
+    if (file->end - file->at >= 8 && has_chunk_name(*file) && !starts_with(rest, "MTrk"))
+        return;
+    const uint8_t *next = memmem(rest.at, (size_t)(file->end - rest.at), "MTrk", 4);
+    if (next && next != file->at) {
+        reader->damage = reader->damage ? reader->damage : rest.at;
+        *file = (Cursor){next, file->end, false};
+    }
+}
+
+static bool read_tracks(Reader *reader, Cursor file, uint32_t type, uint32_t *tracks) {
     bool ok = true;
-    for (uint64_t tick = 0;
-         ok && file.end - file.at >= 8 && items.count <= (size_t)3 * LIMIT_EVENTS;) {
-        bool is_track = memcmp(file.at, "MTrk", 4) == 0;
+    while (ok && file.end - file.at >= 8 && reader->items.count <= (size_t)3 * LIMIT_EVENTS) {
+        bool is_track = starts_with(file, "MTrk");
         file.at += 4;
         Cursor chunk = take_part(&file, take(&file, 4));
         if (!is_track)
             continue;
         /* The tracks of type 2 are pieces that follow each other, each at its own tempo. */
-        tick = type == 2 ? tick : 0;
-        Item reset = {
-            .tick = tick, .order = (uint32_t)items.count, .microseconds_a_beat = USUAL_TEMPO};
-        ok = (type != 2 || ARRAY_PUSH(items, reset)) && read_track(&chunk, &tick, &items);
-        damage = !damage && (chunk.ran_out || file.ran_out) ? chunk.at : damage;
-        tracks++;
+        reader->tick = type == 2 ? reader->tick : 0;
+        Item reset = {.tick = reader->tick,
+                      .order = (uint32_t)reader->items.count,
+                      .microseconds_a_beat = USUAL_TEMPO};
+        ok = (type != 2 || ARRAY_PUSH(reader->items, reset)) && read_track(reader, &chunk);
+        if (!reader->damage && (chunk.ran_out || file.ran_out))
+            reader->damage = chunk.at;
+        find_next_track(reader, &file, chunk);
+        ++*tracks;
     }
-    bool is_too_long = items.count > (size_t)3 * LIMIT_EVENTS;
-    ok = ok && (is_too_long || add_times(items, division, messages));
-    free(items.items);
+    return ok;
+}
+
+static void warn_of_damage(const Reader *reader, Text bytes, bool lacks_tracks, const char *name,
+                           Report *report) {
+    const uint8_t *start = (const uint8_t *)bytes.start;
+    if (reader->damage || lacks_tracks)
+        report_warning(report, NOWHERE,
+                       "%s is cut short or damaged at byte %zu; what can be read is played", name,
+                       reader->damage ? (size_t)(reader->damage - start) : bytes.length);
+    if (reader->bad_byte)
+        report_warning(report, NOWHERE,
+                       "%s is damaged at byte %zu: %d cannot stand there; a value past 127 counts "
+                       "as 127, and any other such message is left out",
+                       name, (size_t)(reader->bad_byte - start), *reader->bad_byte);
+}
+
+bool midi_file_read(Text bytes, const char *name, MidiMessages *messages, Report *report) {
+    Cursor file = unwrapped(bytes);
+    bool has_header = starts_with(file, "MThd");
+    take_part(&file, 4);
+    Cursor header = take_part(&file, take(&file, 4));
+    uint32_t type = take(&header, 2), stated_tracks = take(&header, 2), division = take(&header, 2),
+             tracks = 0;
+    if (!has_header || header.ran_out || type > 2 ||
+        (division & (division < 0x8000 ? 0x7FFFU : 0xFFU)) == 0)
+        return report_error(report, NOWHERE, "%s: its MIDI header is damaged or cut short", name);
+    Reader reader = {0};
+    bool ok = read_tracks(&reader, file, type, &tracks),
+         is_too_long = reader.items.count > (size_t)3 * LIMIT_EVENTS;
+    ok = ok && (is_too_long || add_times(reader.items, division, messages));
+    free(reader.items.items);
     if (is_too_long)
         return report_error(report, NOWHERE,
                             "%s: more than the limit of 10 million events; split the file", name);
-    if (damage || tracks < stated_tracks)
-        report_warning(report, NOWHERE,
-                       "%s is cut short or damaged at byte %zu; what comes before is played", name,
-                       damage ? (size_t)(damage - start) : bytes.length);
+    warn_of_damage(&reader, bytes, tracks < stated_tracks, name, report);
     return ok || report_no_memory(report);
-}
-
-bool midi_wire_take(MidiWire *wire, uint8_t byte) {
-    if (byte > MIDI_SYSEX_END) /* the clock and its kin may come in the middle of anything */
-        return false;
-    if (byte >= 0x80) {
-        *wire = (MidiWire){.message.status = byte < MIDI_SYSEX ? byte : 0};
-        return false;
-    }
-    if (!wire->message.status)
-        return false;
-    wire->message.data[wire->length++] = byte;
-    wire->length %= midi_data_length(wire->message.status);
-    return wire->length == 0;
 }

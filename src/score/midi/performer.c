@@ -1,414 +1,432 @@
 #include "score/midi/performer.h"
 
-#include "base/maths.h"
-#include "score/midi/general_midi.h"
+#include "score/midi/parts.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-
-enum {
-    CC_BREATH = 2,
-    CC_DATA = 6,
-    CC_VOLUME = 7,
-    CC_PAN = 10,
-    CC_EXPRESSION = 11,
-    CC_POSITION = 16,
-    CC_HARDNESS = 17,
-    CC_DATA_FINE = 38,
-    CC_SUSTAIN = 64,
-    CC_NRPN_FINE = 98,
-    CC_NRPN = 99,
-    CC_RPN_FINE = 100,
-    CC_RPN = 101,
-    CC_SOUND_OFF = 120,
-    CC_RESET = 121,
-    CC_NOTES_OFF = 123,
-    KEYS = 128,
-    UNSET = 255,
-    NO_KEY = -1,
-};
 
 /* The share of a full shake that the hardest aftertouch adds. */
 static const double aftertouch_amount = 0.3;
 
-/* A drum key and a blown note each have a voice of their own; other notes share their preset's. */
 typedef struct {
-    const char *name;
-    int channel, key;
-    const Preset *preset;
-    double own_gain_db, own_transpose;
-    bool is_blowing;
-} Part;
-
-typedef enum { KEY_UP, KEY_DOWN, KEY_SUSTAINED } KeyState;
+    Part *part; /* the last that it played */
+    double note;
+    bool is_down, is_caught; /* by a finger, and by the sostenuto pedal */
+    bool is_held;            /* by either, or by the sustain pedal */
+    bool is_damped;          /* when it is let go */
+} HeldKey;
 
 typedef struct {
-    uint8_t controls[KEYS];
-    int program, bend;
-    double bend_range;
-    bool is_used;
-    size_t last_part; /* 1 + its index */
-    struct {
-        KeyState state;
-        size_t part;
-        bool is_damped; /* when it is let go */
-    } keys[KEYS];
-} Channel;
+    PartGroup group;
+    bool has_notes; /* anywhere in a file, or so far on a cable */
+    Part *last_part;
+    Part *bare_whistle; /* that breath blows without a note */
+    HeldKey keys[MIDI_KEYS];
+} Player;
+
+typedef struct {
+    MidiDevice device;
+    Player players[MIDI_CHANNELS];
+} Port;
 
 struct MidiPerformer {
-    Library *library;
-    Report *report;
-    Transcript transcript;
-    Arena names;
-    double gain_db, seconds;
-    ARRAY(Part) parts;
-    bool stood_in_for_program[KEYS], stood_in_for_key[KEYS];
-    Channel channels[MIDI_CHANNELS];
+    Ensemble ensemble;
+    Port *ports[MIDI_PORTS];
+    uint8_t first_port; /* takes the messages of tracks that name none, if none of them has notes */
+    ARRAY(PartGroup *) waiting; /* those that have put a change off */
+    bool stood_in_for_program[MIDI_KEYS], stood_in_for_key[MIDI_KEYS];
 };
 
-static void reset_controls(Channel *channel) {
-    channel->controls[CC_EXPRESSION] = 127;
-    channel->controls[CC_SUSTAIN] = 0;
-    channel->controls[CC_POSITION] = channel->controls[CC_HARDNESS] = UNSET;
-    channel->controls[CC_RPN] = channel->controls[CC_RPN_FINE] = 127;
-    channel->bend = 0;
+/* NULL when memory runs out. */
+static Port *port_of(MidiPerformer *performer, uint8_t number) {
+    Port **slot = &performer->ports[number ? number : performer->first_port];
+    if (*slot || !(*slot = calloc(1, sizeof **slot)))
+        return *slot;
+    device_reset(&(*slot)->device, STANDARD_GM);
+    for (int channel = 0; channel < MIDI_CHANNELS; channel++)
+        (*slot)->players[channel].group =
+            (PartGroup){&performer->ensemble, &(*slot)->device, channel};
+    return *slot;
 }
 
-MidiPerformer *midi_performer_create(Library *library, double gain_db, Report *report) {
+static bool find_notes(MidiPerformer *performer, const MidiMessages *file) {
+    uint8_t first = MIDI_PORTS - 1;
+    for (size_t i = 0; i < file->count; i++) {
+        MidiMessage message = file->items[i];
+        if (!midi_is_note(message))
+            continue;
+        Port *port = port_of(performer, message.port);
+        if (!port)
+            return false;
+        port->players[message.status & 0x0F].has_notes = true;
+        first = message.port < first ? message.port : first;
+    }
+    performer->first_port = first;
+    return true;
+}
+
+MidiPerformer *midi_performer_create(Library *library, double gain_db, const MidiMessages *file,
+                                     Report *report) {
     MidiPerformer *performer = calloc(1, sizeof *performer);
     if (!performer)
         return NULL;
-    *performer = (MidiPerformer){.library = library, .report = report, .gain_db = gain_db};
-    for (Channel *channel = performer->channels; channel < performer->channels + MIDI_CHANNELS;
-         channel++) {
-        reset_controls(channel);
-        channel->controls[CC_VOLUME] = 100;
-        channel->controls[CC_PAN] = 64;
-        channel->bend_range = 2;
-    }
-    return performer;
+    performer->ensemble = (Ensemble){library, report, .gain_db = gain_db, .is_live = !file};
+    if (!file || find_notes(performer, file))
+        return performer;
+    midi_performer_destroy(performer);
+    return NULL;
 }
 
 void midi_performer_destroy(MidiPerformer *performer) {
     if (!performer)
         return;
-    free(performer->parts.items);
-    free(performer->transcript.items);
-    arena_free(&performer->names);
+    for (Port **port = performer->ports; port < performer->ports + MIDI_PORTS; port++) {
+        for (int channel = 0; *port && channel < MIDI_CHANNELS; channel++)
+            free((*port)->players[channel].group.parts.items);
+        free(*port);
+    }
+    free(performer->waiting.items);
+    free(performer->ensemble.parts.items);
+    free(performer->ensemble.transcript.items);
+    arena_free(&performer->ensemble.arena);
     free(performer);
 }
 
 Transcript *midi_transcript(MidiPerformer *performer) {
-    return &performer->transcript;
+    return &performer->ensemble.transcript;
 }
 
 static MidiValue amount_value(double amount) {
     return (MidiValue){"amount", {amount}, 4};
 }
 
-static MidiValue note_value(int key) {
-    return (MidiValue){"note", {key}, 0};
-}
-
-static MidiValue words_value(const char *words) {
-    return (MidiValue){.words = words};
-}
-
-static void add_value(MidiLine *line, MidiValue value) {
-    line->values[line->count++] = value;
-}
-
-static void play(MidiPerformer *performer, const Part *part, MidiLine line) {
-    line.voice = part->name;
-    line.seconds = performer->seconds;
-    if (!ARRAY_PUSH(performer->transcript, line))
-        report_no_memory(performer->report);
-}
-
-static MidiLine event_with(Action action, MidiValue value) {
-    return (MidiLine){.action = action, .count = 1, .values = {value}};
+static MidiValue note_value(double note) {
+    return (MidiValue){"note", {note}, note == (int)note ? 0 : 4};
 }
 
 static MidiLine event_over(Action action, MidiValue value, const char *lengths) {
     return (MidiLine){.action = action, .count = 2, .values = {value, words_value(lengths)}};
 }
 
-/* General MIDI's volume and expression each go as the square of their value. */
-static MidiValue gain_of(const MidiPerformer *performer, const Part *part) {
-    const uint8_t *controls = performer->channels[part->channel].controls;
-    double share = controls[CC_VOLUME] * controls[CC_EXPRESSION] / (127.0 * 127);
-    double db = 2 * db_of_amplitude(share + 1e-9) + performer->gain_db + part->own_gain_db;
-    return (MidiValue){"gain", {fmax(db, -120)}, 2};
-}
-
-static MidiValue pan_of(const Channel *channel) {
-    return (MidiValue){"pan", {fmax((channel->controls[CC_PAN] - 64) / 63.0, -1)}, 3};
-}
-
-static MidiValue transpose_of(const Channel *channel, const Part *part) {
-    double semitones = channel->bend / 8192.0 * channel->bend_range + part->own_transpose;
-    return (MidiValue){"transpose", {clamp(semitones, -96, 96)}, 4};
-}
-
-/* NULL when memory runs out. */
-static const char *name_of(MidiPerformer *performer, const Part *part) {
-    char name[64];
-    int length = snprintf(name, sizeof name, "ch%d-%.40s", part->channel + 1, part->preset->name);
-    for (int i = 0; i < length; i++)
-        if (strchr(" \t\n=\"'", name[i]) || (unsigned char)name[i] > 127)
-            name[i] = '_';
-    if (part->key != NO_KEY)
-        snprintf(name + length, sizeof name - (size_t)length, "-%d", part->key);
-    return arena_string(&performer->names, text_of(name));
-}
-
-static void declare(MidiPerformer *performer, const Part *part, const char *preset_name,
-                    const char *settings) {
-    const Channel *channel = &performer->channels[part->channel];
-    MidiLine line = {.preset =
-                         is_preset_path(text_of(preset_name)) ? part->preset->path : preset_name};
-    if (*settings)
-        add_value(&line, words_value(settings));
-    add_value(&line, gain_of(performer, part));
-    if (pan_of(channel).number != 0)
-        add_value(&line, pan_of(channel));
-    if (transpose_of(channel, part).number != 0)
-        add_value(&line, transpose_of(channel, part));
-    play(performer, part, line);
-}
-
-/* `drum` is NULL for a note. The result is NULL after a reported failure. */
-static Part *part_for(MidiPerformer *performer, int number, const char *preset_name, int key,
-                      const Drum *drum) {
-    const Preset *preset =
-        library_find(performer->library, (Word){text_of(preset_name), NOWHERE}, performer->report);
-    if (!preset)
-        return NULL;
-    key = drum || model_takes(preset->instrument.model, ACTION_BREATH) ? key : NO_KEY;
-    for (Part *part = performer->parts.items;
-         part && part < performer->parts.items + performer->parts.count; part++)
-        if (part->channel == number && part->key == key && part->preset == preset)
-            return part;
-    Part part = {.channel = number, .key = key, .preset = preset};
-    part.own_gain_db = drum ? drum->gain_db : 0;
-    part.own_transpose = drum ? drum->transpose : 0;
-    if (!(part.name = name_of(performer, &part)) || !ARRAY_PUSH(performer->parts, part)) {
-        report_no_memory(performer->report);
-        return NULL;
-    }
-    declare(performer, &part, preset_name, drum ? drum->settings : "");
-    return &performer->parts.items[performer->parts.count - 1];
-}
-
-static void add_touch(MidiLine *line, const Channel *channel, const Part *part) {
+static void add_touch(MidiLine *line, const MidiChannel *channel, const Part *part) {
     if (!part->preset->instrument.model->has_mallets)
         return;
-    if (channel->controls[CC_POSITION] != UNSET)
-        add_value(line, (MidiValue){"position", {channel->controls[CC_POSITION] / 127.0}, 3});
-    if (channel->controls[CC_HARDNESS] != UNSET)
-        add_value(line, (MidiValue){"hardness", {channel->controls[CC_HARDNESS] / 127.0}, 3});
+    if (channel->controls[CC_POSITION] != CONTROL_UNSET)
+        line_add(line, (MidiValue){"position", {channel->controls[CC_POSITION] / 127.0}, 3});
+    if (channel->controls[CC_HARDNESS] != CONTROL_UNSET)
+        line_add(line, (MidiValue){"hardness", {channel->controls[CC_HARDNESS] / 127.0}, 3});
 }
 
-static Part *play_drum(MidiPerformer *performer, int number, int key, double amount) {
-    static const Drum stand_in = {"woodblock", "", ACTION_STRIKE, ""};
-    const Drum *drum = general_midi_drum(key);
-    performer->stood_in_for_key[key] |= !drum;
-    drum = drum ? drum : &stand_in;
-    Part *part = part_for(performer, number, drum->preset, key, drum);
-    if (!part)
-        return NULL;
-    for (size_t i = 0; strcmp(drum->preset, "hihat-closed") == 0 && i < performer->parts.count; i++)
-        if (performer->parts.items[i].channel == number &&
-            performer->parts.items[i].key == OPEN_HIHAT_KEY)
-            play(performer, &performer->parts.items[i], (MidiLine){.action = ACTION_DAMP});
-    MidiLine line = event_over(drum->action, amount_value(amount), drum->lengths);
-    add_touch(&line, &performer->channels[number], part);
-    play(performer, part, line);
-    return part;
+static void stop_blowing(Ensemble *ensemble, Part *part) {
+    if (!part || !part->is_blowing)
+        return;
+    part_play(ensemble, part, event_over(ACTION_BREATH, (MidiValue){"amount"}, "over=20ms"));
+    part->is_blowing = false;
+    part->last_gesture_seconds = ensemble->seconds;
 }
 
-static const char *preset_of(const MidiPerformer *performer, int number) {
-    const char *mapped = performer->library->midi_presets[number];
-    return mapped                        ? mapped
-           : number == MIDI_DRUM_CHANNEL ? NULL
-                                         : general_midi_preset(performer->channels[number].program);
-}
-
-static Part *play_note(MidiPerformer *performer, int number, int key, double amount) {
-    Channel *channel = &performer->channels[number];
-    const char *name = preset_of(performer, number);
-    performer->stood_in_for_program[channel->program] |= !name;
-    Part *part = part_for(performer, number, name ? name : "marimba", key, NULL);
-    if (!part)
-        return NULL;
-    const Instrument *instrument = &part->preset->instrument;
-    Action action = model_plainest_gesture(instrument->model);
-    MidiLine line = {.action = action};
-    if (instrument->is_pitched || action == ACTION_BREATH)
-        add_value(&line, note_value(key));
-    add_value(&line, amount_value(amount));
-    if (action == ACTION_SHAKE)
-        add_value(&line, words_value("over=25ms"));
-    else
-        add_touch(&line, channel, part);
-    play(performer, part, line);
-    part->is_blowing = action == ACTION_BREATH;
-    int program = general_midi_program_of(part->preset->name);
-    channel->keys[key].is_damped =
-        instrument->is_pitched && (!name || program == general_midi_program_of("vibraphone") ||
-                                   program == general_midi_program_of("tubular-bell"));
-    return part;
-}
-
-static bool note_on(MidiPerformer *performer, int number, int key, double amount) {
-    Channel *channel = &performer->channels[number];
-    bool is_drum = number == MIDI_DRUM_CHANNEL && !preset_of(performer, number);
-    channel->keys[key].is_damped = false;
-    Part *part = (is_drum ? play_drum : play_note)(performer, number, key, amount);
-    if (!part)
-        return false;
-    channel->is_used = true;
-    channel->keys[key].state = KEY_DOWN;
-    channel->keys[key].part = (size_t)(part - performer->parts.items);
-    channel->last_part = channel->keys[key].part + 1;
-    return true;
-}
-
-static void stop_blowing(MidiPerformer *performer, Part *part) {
-    if (part->is_blowing)
-        play(performer, part, event_over(ACTION_BREATH, (MidiValue){"amount"}, "over=20ms"));
+static void damp(Ensemble *ensemble, Part *part) {
+    part_play(ensemble, part, (MidiLine){.action = ACTION_DAMP});
     part->is_blowing = false;
 }
 
-static void note_off(MidiPerformer *performer, Channel *channel, int key) {
-    if (channel->keys[key].state == KEY_UP)
-        return;
-    channel->keys[key].state = channel->controls[CC_SUSTAIN] >= 64 ? KEY_SUSTAINED : KEY_UP;
-    if (channel->keys[key].state == KEY_SUSTAINED)
-        return;
-    Part *part = &performer->parts.items[channel->keys[key].part];
-    stop_blowing(performer, part);
-    if (channel->keys[key].is_damped)
-        play(performer, part, event_over(ACTION_DAMP, note_value(key), "over=80ms"));
+static void end_note(Player *player, HeldKey *key) {
+    key->is_held = false;
+    stop_blowing(player->group.ensemble, key->part);
+    if (key->is_damped)
+        part_play(player->group.ensemble, key->part,
+                  event_over(ACTION_DAMP, note_value(key->note), "over=80ms"));
 }
 
-/* Breath blows the notes that are down, or with none, a whistle at its own pitch. On a channel that
- * plays anything else, it is some wind instrument's, and is left alone. */
-static bool blow(MidiPerformer *performer, int number, double amount) {
-    const Channel *channel = &performer->channels[number];
-    bool any = false;
-    for (size_t i = 0; i < performer->parts.count; i++) {
-        Part *part = &performer->parts.items[i];
-        if (part->channel != number || !part->is_blowing)
-            continue;
-        MidiLine line = event_with(ACTION_BREATH, amount_value(amount));
-        if (part->key != NO_KEY)
-            add_value(&line, note_value(part->key));
-        play(performer, part, line);
-        part->is_blowing = amount > 0 || part->key != NO_KEY;
-        any = true;
+static void end_if_free(Player *player, HeldKey *key) {
+    if (key->is_held && !key->is_down && !key->is_caught &&
+        !pedal_is_down(group_channel(&player->group), CC_SUSTAIN))
+        end_note(player, key);
+}
+
+/* A key that is played again ends its last note, unless that is this very one. */
+static void take_key(Player *player, int number, Part *part, double note, bool is_damped) {
+    HeldKey *key = &player->keys[number];
+    if (key->is_held && (key->part != part || key->note != note))
+        end_note(player, key);
+    *key = (HeldKey){part, note, true, key->is_caught, true, is_damped};
+    player->last_part = part;
+}
+
+static Action gesture_of(const Preset *preset) {
+    const Model *model = preset->instrument.model;
+    return model->has_mallets ? ACTION_STRIKE : model_plainest_gesture(model);
+}
+
+/* `note` is NO_KEY for the preset's own pitch. */
+static void play_plainly(Player *player, Part *part, double note, double amount) {
+    MidiLine line = {.action = gesture_of(part->preset)};
+    if (note != NO_KEY && (part->preset->instrument.is_pitched || line.action == ACTION_BREATH))
+        line_add(&line, note_value(note));
+    line_add(&line, amount_value(amount));
+    if (line.action == ACTION_SHAKE)
+        line_add(&line, words_value("over=25ms"));
+    else
+        add_touch(&line, group_channel(&player->group), part);
+    group_play_gesture(&player->group, part, line, note);
+    part->is_blowing = line.action == ACTION_BREATH;
+    part->blown_note = note;
+}
+
+static void choke_others(Player *player, const Part *struck, int key) {
+    int group = general_midi_exclusive_group(key);
+    for (size_t i = 0; group && i < player->group.parts.count; i++) {
+        Part *part = player->group.parts.items[i];
+        if (part != struck && part->drum && !part->drum->is_brief &&
+            general_midi_exclusive_group(part->standard_key) == group)
+            damp(player->group.ensemble, part);
     }
-    const char *name = preset_of(performer, number);
-    bool is_whistle = name && general_midi_program_of(name) == general_midi_program_of("whistle");
-    bool is_free = !name && channel->program == 0 && number != MIDI_DRUM_CHANNEL;
-    if (any || amount == 0 || channel->is_used || !(is_whistle || is_free))
+}
+
+/* `mapped` is a preset that --map gives this key, or NULL. */
+static bool play_drum(MidiPerformer *performer, Player *player, int key, const char *mapped,
+                      double amount) {
+    static const Drum stand_in = {"woodblock", "", ACTION_STRIKE, ""}, chosen = {NULL, ""};
+    const MidiChannel *channel = group_channel(&player->group);
+    int standard_key =
+        channel->has_xg_kit && channel->plays_drums ? general_midi_key_of_xg(key) : key;
+    const Drum *drum = mapped ? &chosen : general_midi_drum(standard_key);
+    performer->stood_in_for_key[key] |= !drum;
+    drum = drum ? drum : &stand_in;
+    Part *part = group_part(&player->group, mapped ? mapped : drum->preset, key, drum);
+    if (!part)
+        return false;
+    part->standard_key = standard_key;
+    choke_others(player, part, standard_key);
+    take_key(player, key, part, key, false);
+    if (mapped) {
+        play_plainly(player, part, NO_KEY, amount);
         return true;
-    Part *part = part_for(performer, number, is_whistle ? name : "whistle-studio", NO_KEY, NULL);
-    if (part) {
-        play(performer, part, event_with(ACTION_BREATH, amount_value(amount)));
-        part->is_blowing = true;
     }
-    return part;
+    MidiLine line = event_over(drum->action, amount_value(amount), drum->lengths);
+    add_touch(&line, channel, part);
+    group_play_gesture(&player->group, part, line, 0);
+    return true;
 }
 
-static void press(MidiPerformer *performer, size_t index, int pressure) {
-    const Part *part = &performer->parts.items[index];
-    if (pressure > 0 && !part->preset->instrument.is_pitched &&
-        model_takes(part->preset->instrument.model, ACTION_SHAKE))
-        play(performer, part,
-             event_over(ACTION_SHAKE, amount_value(aftertouch_amount * pressure / 127),
-                        "over=25ms"));
+static const MidiMap *map_of(const Player *player) {
+    return &player->group.ensemble->library->midi_map;
 }
 
-static void tell_parts(MidiPerformer *performer, int number, int control) {
-    const Channel *channel = &performer->channels[number];
-    for (Part *part = performer->parts.items;
-         part && part < performer->parts.items + performer->parts.count; part++) {
-        if (part->channel != number)
+/* A user's preset of that name wins, as it does over a built-in one. */
+static bool means_drums(const Player *player, const char *mapped) {
+    return mapped && text_is(text_of(mapped), MIDI_MAP_DRUMS) &&
+           !library_has(player->group.ensemble->library, text_of(mapped));
+}
+
+static bool plays_drums(const Player *player) {
+    const char *mapped = map_of(player)->channels[player->group.number];
+    return mapped ? means_drums(player, mapped) : group_channel(&player->group)->plays_drums;
+}
+
+/* Of a channel that plays no drums; NULL when its program has none. */
+static const char *preset_of(const Player *player) {
+    const char *mapped = map_of(player)->channels[player->group.number];
+    return mapped ? mapped : general_midi_preset(group_channel(&player->group)->program);
+}
+
+static bool play_note(MidiPerformer *performer, Player *player, int key, double amount) {
+    const MidiChannel *channel = group_channel(&player->group);
+    const char *name = preset_of(player);
+    performer->stood_in_for_program[channel->program] |= !name;
+    Part *part = group_part(&player->group, name ? name : "marimba", key, NULL);
+    if (!part)
+        return false;
+    int program = general_midi_program_of(part->preset->name);
+    double note = fmax(key + (double)channel->scale[key % 12], 0);
+    take_key(player, key, part, note,
+             part->preset->instrument.is_pitched &&
+                 (!name || program == general_midi_program_of("vibraphone") ||
+                  program == general_midi_program_of("tubular-bell")));
+    play_plainly(player, part, note, amount);
+    return true;
+}
+
+static bool note_on(MidiPerformer *performer, Player *player, int key, double amount) {
+    const char *mapped = map_of(player)->keys[player->group.number][key];
+    player->has_notes = true;
+    stop_blowing(&performer->ensemble, player->bare_whistle);
+    if (mapped || plays_drums(player))
+        return play_drum(performer, player, key, means_drums(player, mapped) ? NULL : mapped,
+                         amount);
+    return play_note(performer, player, key, amount);
+}
+
+/* The whistle that breath alone may blow, or NULL. On a channel that plays anything else, breath is
+ * some wind instrument's, or a notation program's dynamics. */
+static const char *bare_whistle_of(const Player *player) {
+    if (player->has_notes || plays_drums(player))
+        return NULL;
+    const char *name = preset_of(player);
+    if (!name)
+        return group_channel(&player->group)->program == 0 ? "whistle-studio" : NULL;
+    return general_midi_program_of(name) == general_midi_program_of("whistle") ? name : NULL;
+}
+
+static bool blow(Player *player, double amount) {
+    PartGroup *group = &player->group;
+    const char *name = amount > 0 ? bare_whistle_of(player) : NULL;
+    if (name) {
+        if (!(player->bare_whistle = group_part(group, name, NO_KEY, NULL)))
+            return false;
+        player->bare_whistle->is_blowing =
+            model_takes(player->bare_whistle->preset->instrument.model, ACTION_BREATH);
+        player->bare_whistle->blown_note = NO_KEY;
+    }
+    for (size_t i = 0; i < group->parts.count; i++) {
+        Part *part = group->parts.items[i];
+        if (!part->is_blowing)
             continue;
-        if (control == CC_VOLUME || control == CC_EXPRESSION || control == CC_RESET)
-            play(performer, part, event_with(ACTION_SET, gain_of(performer, part)));
-        if (control == CC_PAN)
-            play(performer, part, event_with(ACTION_SET, pan_of(channel)));
-        if (control == MIDI_BEND || control == CC_RESET)
-            play(performer, part, event_with(ACTION_SET, transpose_of(channel, part)));
-        if (control == CC_SOUND_OFF) {
-            play(performer, part, (MidiLine){.action = ACTION_DAMP});
-            part->is_blowing = false;
-        }
-    }
-}
-
-static bool control(MidiPerformer *performer, int number, uint8_t which, uint8_t value) {
-    Channel *channel = &performer->channels[number];
-    bool has_changed = channel->controls[which] != value || which >= CC_SOUND_OFF;
-    channel->controls[which] = value;
-    if (which == CC_RESET)
-        reset_controls(channel);
-    if (which == CC_NRPN || which == CC_NRPN_FINE)
-        channel->controls[CC_RPN] = 127;
-    if ((which == CC_DATA || which == CC_DATA_FINE) && channel->controls[CC_RPN] == 0 &&
-        channel->controls[CC_RPN_FINE] == 0)
-        channel->bend_range =
-            channel->controls[CC_DATA] + (which == CC_DATA_FINE ? value / 100.0 : 0);
-    for (int key = 0; key < KEYS && (which == CC_SUSTAIN || which >= CC_RESET); key++)
-        if (channel->keys[key].state == KEY_SUSTAINED || which >= CC_NOTES_OFF)
-            note_off(performer, channel, key);
-    if (has_changed)
-        tell_parts(performer, number, which);
-    return which != CC_BREATH || blow(performer, number, value / 127.0);
-}
-
-bool midi_perform(MidiPerformer *performer, MidiMessage message) {
-    int number = message.status & 0x0F, kind = message.status & 0xF0, key = message.data[0];
-    Channel *channel = &performer->channels[number];
-    performer->seconds = message.seconds;
-    if (kind == MIDI_NOTE_ON && message.data[1] > 0)
-        return note_on(performer, number, key, message.data[1] / 127.0);
-    if (kind == MIDI_CONTROL)
-        return control(performer, number, message.data[0], message.data[1]);
-    if (kind == MIDI_NOTE_ON || kind == MIDI_NOTE_OFF) {
-        note_off(performer, channel, key);
-    } else if (kind == MIDI_PROGRAM) {
-        channel->program = message.data[0];
-    } else if (kind == MIDI_BEND) {
-        channel->bend = (message.data[1] << 7 | message.data[0]) - 8192;
-        tell_parts(performer, number, MIDI_BEND);
-    } else if (kind == MIDI_KEY_PRESSURE && channel->keys[key].state != KEY_UP) {
-        press(performer, channel->keys[key].part, message.data[1]);
-    } else if (kind == MIDI_PRESSURE && channel->last_part > 0) {
-        press(performer, channel->last_part - 1, message.data[0]);
+        MidiLine line = {.action = ACTION_BREATH, 1, {amount_value(amount)}};
+        if (part->blown_note != NO_KEY)
+            line_add(&line, note_value(part->blown_note));
+        group_play_gesture(group, part, line, part->blown_note);
+        part->is_blowing = amount > 0 || part != player->bare_whistle;
     }
     return true;
 }
 
+static bool is_shaker(const Part *part) {
+    const Instrument *instrument = &part->preset->instrument;
+    return !instrument->is_pitched && !instrument->model->has_mallets &&
+           model_takes(instrument->model, ACTION_SHAKE);
+}
+
+static void press(Player *player, Part *part, int pressure) {
+    if (part && pressure > 0 && is_shaker(part))
+        group_play_gesture(
+            &player->group, part,
+            event_over(ACTION_SHAKE, amount_value(aftertouch_amount * pressure / 127), "over=25ms"),
+            part->lowest_note);
+}
+
+/* An electronic kit sends key pressure when a cymbal is grabbed, long after its note-off. */
+static void press_key(Player *player, const HeldKey *key, int pressure) {
+    if (key->part && key->part->drum && !is_shaker(key->part) && pressure > 0)
+        damp(player->group.ensemble, key->part);
+    else if (key->is_held)
+        press(player, key->part, pressure);
+}
+
+static void silence(Player *player) {
+    for (size_t i = 0; i < player->group.parts.count; i++)
+        damp(player->group.ensemble, player->group.parts.items[i]);
+}
+
+/* The sostenuto pedal catches the keys that are down as it goes down. */
+static void follow_pedals(Player *player, int control, bool had_sostenuto) {
+    bool has_sostenuto = pedal_is_down(group_channel(&player->group), CC_SOSTENUTO);
+    for (HeldKey *key = player->keys; key < player->keys + MIDI_KEYS; key++) {
+        key->is_caught = has_sostenuto && (had_sostenuto ? key->is_caught : key->is_down);
+        key->is_down &= control < CC_NOTES_OFF;
+        end_if_free(player, key);
+    }
+}
+
+static bool follow_control(Player *player, int control, int value, bool had_sostenuto) {
+    bool ends_breath = control == CC_RESET || control >= CC_NOTES_OFF;
+    if (control == CC_SUSTAIN || control == CC_SOSTENUTO || ends_breath)
+        follow_pedals(player, control, had_sostenuto);
+    if (ends_breath)
+        stop_blowing(player->group.ensemble, player->bare_whistle);
+    if (control == CC_SOUND_OFF)
+        silence(player);
+    return control != CC_BREATH || blow(player, value / 127.0);
+}
+
+static bool change(MidiPerformer *performer, PartGroup *group, unsigned changes) {
+    bool was_waiting = group->put_off;
+    group_change(group, changes);
+    return was_waiting || !group->put_off || ARRAY_PUSH(performer->waiting, group) ||
+           report_no_memory(performer->ensemble.report);
+}
+
+void midi_perform_until(MidiPerformer *performer, double seconds) {
+    while (performer->waiting.count > 0) {
+        PartGroup **groups = performer->waiting.items, **first = groups;
+        for (PartGroup **group = groups; group < groups + performer->waiting.count; group++)
+            first = group_due_seconds(*group) < group_due_seconds(*first) ? group : first;
+        if (group_due_seconds(*first) > seconds)
+            break;
+        performer->ensemble.seconds = group_due_seconds(*first);
+        group_change(*first, 0);
+        *first = groups[--performer->waiting.count];
+    }
+    performer->ensemble.seconds = seconds;
+}
+
+/* What a reset has silenced takes its new values when it next plays, so that no tail leaps. */
+static void reset(Player *player, unsigned changes) {
+    silence(player);
+    memset(player->keys, 0, sizeof player->keys);
+    for (size_t i = 0; i < player->group.parts.count; i++) {
+        Part *part = player->group.parts.items[i];
+        part->missed |= part->is_panned ? changes : changes & ~(unsigned)CHANGES_PAN;
+    }
+}
+
+static bool follow_master(MidiPerformer *performer, Port *port, MidiMessage message,
+                          unsigned changes) {
+    bool ok = true;
+    for (Player *player = port->players; player < port->players + MIDI_CHANNELS; player++)
+        if (midi_is_reset(message))
+            reset(player, changes);
+        else
+            ok = ok && change(performer, &player->group, changes);
+    return ok;
+}
+
+bool midi_perform(MidiPerformer *performer, MidiMessage message) {
+    Port *port = port_of(performer, message.port);
+    if (!port)
+        return report_no_memory(performer->ensemble.report);
+    midi_perform_until(performer, message.seconds);
+    Player *player = &port->players[message.status & 0x0F];
+    int kind = message.status & 0xF0, first = message.data[0], second = message.data[1];
+    bool had_sostenuto = pedal_is_down(group_channel(&player->group), CC_SOSTENUTO);
+    unsigned changes = device_take(&port->device, message);
+    if (midi_is_note(message))
+        return note_on(performer, player, first, second / 127.0);
+    if (kind == MIDI_SYSEX && first < SETTING_DRUM_PART)
+        return follow_master(performer, port, message, changes);
+    if (kind == MIDI_CONTROL && !follow_control(player, first, second, had_sostenuto))
+        return false;
+    if (kind == MIDI_NOTE_ON || kind == MIDI_NOTE_OFF) {
+        player->keys[first].is_down = false;
+        end_if_free(player, &player->keys[first]);
+    } else if (kind == MIDI_KEY_PRESSURE) {
+        press_key(player, &player->keys[first], second);
+    } else if (kind == MIDI_PRESSURE) {
+        press(player, player->last_part, first);
+    } else if (player->bare_whistle && !bare_whistle_of(player)) {
+        stop_blowing(&performer->ensemble, player->bare_whistle);
+    }
+    return change(performer, &player->group, changes);
+}
+
 void midi_perform_end(MidiPerformer *performer, double seconds) {
-    performer->seconds = seconds;
-    for (size_t i = 0; i < performer->parts.count; i++)
-        stop_blowing(performer, &performer->parts.items[i]);
+    midi_perform_until(performer, seconds);
+    for (size_t i = 0; i < performer->ensemble.parts.count; i++)
+        stop_blowing(&performer->ensemble, performer->ensemble.parts.items[i]);
 }
 
 static void warn_of(const MidiPerformer *performer, const bool *marks, int first, const char *name,
                     const char *what) {
-    char list[5 * KEYS + 1] = "";
+    char list[5 * MIDI_KEYS + 1] = "";
     int used = 0;
-    for (int i = 0; i < KEYS; i++)
+    for (int i = 0; i < MIDI_KEYS; i++)
         if (marks[i])
             used += snprintf(list + used, sizeof list - (size_t)used, "%s%d", used ? ", " : "",
                              i + first);
     if (used > 0)
-        report_warning(performer->report, NOWHERE, "%s: %s %s; choose presets with --map", name,
-                       what, list);
+        report_warning(performer->ensemble.report, NOWHERE, "%s: %s %s; choose presets with --map",
+                       name, what, list);
 }
 
 void midi_warn_of_stand_ins(const MidiPerformer *performer, const char *name) {

@@ -2,17 +2,22 @@
 #ifndef PHISM_SCORE_MIDI_PERFORMER_H
 #define PHISM_SCORE_MIDI_PERFORMER_H
 
-#include "score/midi/midi_file.h"
+#include "score/midi/message.h"
 #include "score/midi/transcript.h"
 
 typedef struct MidiPerformer MidiPerformer;
 
-/* Every voice gets `gain_db` more. NULL when memory runs out. */
-MidiPerformer *midi_performer_create(Library *library, double gain_db, Report *report);
+/* Every voice gets `gain_db` more. `file` holds all that is to come, or is NULL for live input.
+ * NULL when memory runs out. */
+MidiPerformer *midi_performer_create(Library *library, double gain_db, const MidiMessages *file,
+                                     Report *report);
 void midi_performer_destroy(MidiPerformer *performer);
 
-/* False after a reported failure. */
+/* Takes messages in the order of time. False after a reported failure. */
 bool midi_perform(MidiPerformer *performer, MidiMessage message);
+
+/* Lets time pass, in which controllers that were thinned reach their last values. */
+void midi_perform_until(MidiPerformer *performer, double seconds);
 
 /* What has been played. The caller may empty it. */
 Transcript *midi_transcript(MidiPerformer *performer);

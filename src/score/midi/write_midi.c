@@ -9,7 +9,7 @@
 
 /* At the default tempo, a tick is 0.05 ms. */
 enum { TICKS_A_BEAT = 10000, TICKS_A_SECOND = 20000, LONGEST_WAIT = 0x0FFFFFFF };
-enum { MARIMBA_PROGRAM = 12, MARACA_KEY = 70, KEYS = 128, CC_VOLUME = 7, CC_PAN = 10 };
+enum { MARIMBA_PROGRAM = 12, MARACA_KEY = 70, KEYS = MIDI_KEYS };
 
 /* A note that nothing ends is let go after this long: a bar that note-off would damp has died by
  * then. */

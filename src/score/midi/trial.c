@@ -1,0 +1,44 @@
+#include "score/midi/trial.h"
+
+#include "engine/render.h"
+#include "score/expand/expand.h"
+
+static bool ignore_frames(void *context, const float *const *channels, size_t frames) {
+    (void)context, (void)channels, (void)frames;
+    return true;
+}
+
+static RenderResult render_unheard(Library *library, const Transcript *transcript, Report *report) {
+    Score trial = {.library = library};
+    Report unheard = {.most_kept = 1};
+    Timeline timeline = {0};
+    RenderPlan plan = {
+        .kernels = kernels_select(CPU_AVX512), .keeps_overs = true, .write = ignore_frames};
+    RenderResult result = {0};
+    transcript_build(transcript, "", &trial, &unheard);
+    if (unheard.errors == 0 && score_expand(&trial, &(Header){.channels = 1}, &timeline, &unheard))
+        render_timeline(&timeline, &plan, &result, &unheard);
+    if (unheard.out_of_memory)
+        report_no_memory(report);
+    report_clear(&unheard);
+    timeline_free(&timeline);
+    score_free(&trial);
+    return result;
+}
+
+double trial_peak(Library *library, const Transcript *transcript, Report *report) {
+    return render_unheard(library, transcript, report).peak;
+}
+
+/* A file ends 30 dB above the level at which a voice retires. The margin is for other seeds, and
+ * for a bend down. */
+double trial_ring_seconds(Library *library, MidiLine voice, MidiLine gesture, Report *report) {
+    voice.values[voice.count++] = (MidiValue){"gain", {30}};
+    for (MidiValue *value = gesture.values; value < gesture.values + gesture.count; value++)
+        if (value->key && strcmp(value->key, "amount") == 0)
+            value->number = 1;
+    voice.voice = gesture.voice = "trial";
+    MidiLine lines[] = {voice, gesture};
+    int64_t frames = render_unheard(library, &(Transcript){lines, COUNT_OF(lines)}, report).frames;
+    return frames > 0 ? 0.1 + 1.25 * (double)frames / DEFAULT_RATE : LIMIT_SECONDS;
+}

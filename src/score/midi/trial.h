@@ -1,0 +1,14 @@
+/* What only a render can tell of a transcript. Its messages are left for the real reading, except
+ * that memory ran out. */
+#ifndef PHISM_SCORE_MIDI_TRIAL_H
+#define PHISM_SCORE_MIDI_TRIAL_H
+
+#include "score/midi/transcript.h"
+
+/* Of the sound in mono; 0 when it cannot be played. */
+double trial_peak(Library *library, const Transcript *transcript, Report *report);
+
+/* A time after which nothing is left of a gesture. `voice` declares a voice, without its gain. */
+double trial_ring_seconds(Library *library, MidiLine voice, MidiLine gesture, Report *report);
+
+#endif
