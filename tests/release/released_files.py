@@ -104,12 +104,12 @@ def event_key_cases(release: Release) -> Iterator[Case]:
 def midi_case(release: Release, path: Path) -> Case:
     """The whistle is left out of the stored file, since 0.1.0 played its MIDI notes flat."""
     voices = json.loads(release.output("score", str(path), "--expand", "--to", "json"))["voices"]
-    others = ",".join(name for name, voice in voices.items() if "whistle" not in voice["preset"])
+    others = ",".join(["one", *(name for name, voice in voices.items() if "whistle" not in voice["preset"])])
     return Case("scores", f"{path.name} as midi",
                 "phism render kept -q --duration 3 --bits float -o a.wav; phism score -q kept --to json\n"
                 f"phism score -q '{path}' --to midi -o again",
-                f"phism score -q '{path}' --only {others} --to midi -o kept" if others else
-                "echo 0 marimba strike | phism score --to midi -o kept")
+                f"phism score -q '{path}' note --only {others} --to midi -o kept",
+                files={"note": "voice one claves\n0 one strike"})
 
 
 def score_cases(release: Release) -> Iterator[Case]:
