@@ -7,7 +7,7 @@ packages_of() {
     case $1 in
     build) echo gcc libc6-dev pkg-config libsndfile1-dev libcjson-dev libsleef-dev \
         libkissfft-dev libmd-dev libsamplerate0-dev libebur128-dev libpng-dev libstb-dev \
-        libcsv-dev libutf8proc-dev ;;
+        libcsv-dev libutf8proc-dev libogg-dev libvorbis-dev libopusenc-dev ;;
     test) echo check sox flac jq ffmpeg parallel zsh python3-mido python3-numpy python3-scipy \
         python3-soundfile python3-jsonschema git strace locales \
         clang clang-format clang-tidy mandoc ;;

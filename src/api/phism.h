@@ -48,9 +48,10 @@ Phism *phism_create(void);
  * nothing.
  *
  * An option holds until it is set again. Those that shape the sound count from the next load;
- * "bits", "dither", "format", "quiet" and "strict" count at once. "set" and "map" hold a value for
- * each key: ("set", "decay=2"), ("map", "3=xylophone"). A switch, such as "loop", is turned on by
- * "1" or NULL, and off by "0". "output" and "line" are refused: use phism_write and phism_load. */
+ * "bits", "dither", "format", "quality", "quiet" and "strict" count at once. "set" and "map" hold a
+ * value for each key: ("set", "decay=2"), ("map", "3=xylophone"). A switch, such as "loop", is
+ * turned on by "1" or NULL, and off by "0". "output" and "line" are refused: use phism_write and
+ * phism_load. */
 int phism_set(Phism *phism, const char *option, const char *value);
 
 /* Each starts a new render of a score in any format: text, JSON, CSV or MIDI. The old score is gone

@@ -1,12 +1,11 @@
 #include "audio/writer.h"
 
+#include "audio/ogg/ogg_writer.h"
 #include "audio/sndfile_open.h"
 #include "audio/strict_header.h"
 #include "audio/virtual_file.h"
 
 #include <stdlib.h>
-
-const char *const format_names[] = {"wav", "flac", "aiff", "raw", NULL};
 
 enum { SAMPLES_AT_ONCE = 4096 };
 
@@ -17,28 +16,14 @@ struct SoundWriter {
     SoundSpec spec;
     const Kernels *kernels;
     Report *report;
-    SNDFILE *file;
+    SNDFILE *file; /* one of these two is NULL */
+    OggWriter *ogg;
     int64_t samples_written, most_bytes;
     float interleaved[SAMPLES_AT_ONCE];
     float dither[2][SAMPLES_AT_ONCE];
     int32_t integers[SAMPLES_AT_ONCE];
     VirtualFile virtual_file;
 };
-
-bool format_of_path(const char *path, Format *format) {
-    static const struct {
-        const char *extension;
-        Format format;
-    } known[] = {{".wav", FORMAT_WAV},   {".wave", FORMAT_WAV},  {".rf64", FORMAT_WAV},
-                 {".flac", FORMAT_FLAC}, {".aiff", FORMAT_AIFF}, {".aif", FORMAT_AIFF},
-                 {".raw", FORMAT_RAW},   {".pcm", FORMAT_RAW}};
-    for (size_t i = 0; i < COUNT_OF(known); i++)
-        if (text_ends_with(text_of(path), known[i].extension)) {
-            *format = known[i].format;
-            return true;
-        }
-    return false;
-}
 
 static int64_t bytes_of(const SoundSpec *spec, int64_t frames) {
     return frames * (int64_t)spec->channels * (spec->bits / 8);
@@ -51,10 +36,8 @@ static bool too_long_for_aiff(Report *report) {
 static bool check_spec(const SoundSpec *spec, Report *report) {
     if (spec->format == FORMAT_FLAC && spec->bits == BITS_FLOAT)
         return report_error(report, NOWHERE, "FLAC cannot hold floats; use --bits 24, or WAV");
-    if (spec->format == FORMAT_FLAC && spec->rate > 0xFFFF && spec->rate % 10 != 0)
-        return report_error(report, NOWHERE,
-                            "FLAC cannot hold a rate of %d Hz; above 65535, use a multiple of 10",
-                            spec->rate);
+    if (!format_check_rate(spec->format, spec->rate, report))
+        return false;
     if (spec->format == FORMAT_AIFF && spec->length_is_exact &&
         bytes_of(spec, spec->most_frames) > most_aiff_bytes)
         return too_long_for_aiff(report);
@@ -63,7 +46,29 @@ static bool check_spec(const SoundSpec *spec, Report *report) {
     return !(report->strict && spec->dithers && spec->bits == BITS_FLOAT);
 }
 
-static bool open_file(SoundWriter *writer) {
+static bool open_virtual_file(SoundWriter *writer, int format) {
+    SF_INFO info = {
+        .samplerate = writer->spec.rate, .channels = (int)writer->spec.channels, .format = format};
+    SF_VIRTUAL_IO io = virtual_file_io();
+    OpenFailure failure;
+    writer->file = sndfile_open(NULL, &io, &writer->virtual_file, SFM_WRITE, &info, &failure);
+    return writer->file ||
+           report_system(writer->report, 0, "cannot start the sound file: %s", failure.text);
+}
+
+/* The first frame tells a decoder where the sound starts and ends, and is only known at the end. */
+static bool open_mp3(SoundWriter *writer) {
+    if (!(writer->spec.is_live || output_make_seekable(writer->virtual_file.output)) ||
+        !open_virtual_file(writer, SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III))
+        return false;
+    int mode = SF_BITRATE_MODE_VARIABLE;
+    double compression = 0.9 * (1 - writer->spec.quality); /* LAME's -V9 to -V0 */
+    sf_command(writer->file, SFC_SET_BITRATE_MODE, &mode, sizeof mode);
+    sf_command(writer->file, SFC_SET_COMPRESSION_LEVEL, &compression, sizeof compression);
+    return true;
+}
+
+static bool open_lossless(SoundWriter *writer) {
     static const int containers[] = {SF_FORMAT_WAV, SF_FORMAT_FLAC, SF_FORMAT_AIFF,
                                      SF_FORMAT_RAW | SF_ENDIAN_LITTLE};
     const SoundSpec *spec = &writer->spec;
@@ -73,17 +78,12 @@ static bool open_file(SoundWriter *writer) {
     int encoding = spec->bits == 16   ? SF_FORMAT_PCM_16
                    : spec->bits == 24 ? SF_FORMAT_PCM_24
                                       : SF_FORMAT_FLOAT;
-    SF_INFO info = {.samplerate = spec->rate,
-                    .channels = (int)spec->channels,
-                    .format = (is_rf64 ? SF_FORMAT_RF64 : containers[spec->format]) | encoding};
     writer->most_bytes = spec->format == FORMAT_AIFF                       ? most_aiff_bytes
                          : spec->format == FORMAT_WAV && seeks && !is_rf64 ? most_wav_bytes
                                                                            : INT64_MAX;
-    SF_VIRTUAL_IO io = virtual_file_io();
-    OpenFailure failure;
-    writer->file = sndfile_open(NULL, &io, &writer->virtual_file, SFM_WRITE, &info, &failure);
-    if (!writer->file)
-        return report_system(writer->report, 0, "cannot start the sound file: %s", failure.text);
+    if (!open_virtual_file(writer,
+                           (is_rf64 ? SF_FORMAT_RF64 : containers[spec->format]) | encoding))
+        return false;
     /* The PEAK chunk holds the time of day. On RF64, the call that removes it would add it. */
     if (is_rf64)
         sf_command(writer->file, SFC_RF64_AUTO_DOWNGRADE, NULL, SF_TRUE);
@@ -99,6 +99,18 @@ static bool open_file(SoundWriter *writer) {
     if (spec->loops && spec->format == FORMAT_WAV && !is_rf64)
         sf_command(writer->file, SFC_SET_INSTRUMENT, &loop, sizeof loop);
     return true;
+}
+
+static bool open_file(SoundWriter *writer) {
+    SoundSpec *spec = &writer->spec;
+    if (!format_is_lossy(spec->format))
+        return open_lossless(writer);
+    spec->bits = BITS_FLOAT;
+    writer->most_bytes = INT64_MAX;
+    if (spec->format == FORMAT_MP3)
+        return open_mp3(writer);
+    writer->ogg = ogg_writer_create(spec, writer->virtual_file.output, writer->report);
+    return writer->ogg;
 }
 
 SoundWriter *sound_writer_open(const char *path, const SoundSpec *spec, const Kernels *kernels,
@@ -145,6 +157,8 @@ static bool write_samples(SoundWriter *writer, const float *samples, size_t coun
                    ? too_long_for_aiff(writer->report)
                    : report_error(writer->report, NOWHERE,
                                   "the sound outgrew a plain WAV file; give it a duration");
+    if (writer->ogg)
+        return ogg_writer_write(writer->ogg, samples, count);
     sf_count_t written;
     if (spec->bits == BITS_FLOAT) {
         written = sf_write_float(writer->file, samples, (sf_count_t)count);
@@ -178,10 +192,10 @@ bool sound_writer_write(SoundWriter *writer, const float *const *channels, size_
 }
 
 bool sound_writer_flush(SoundWriter *writer) {
-    return virtual_file_flush(&writer->virtual_file, false);
+    return writer->ogg || virtual_file_flush(&writer->virtual_file, false);
 }
 
-bool sound_writer_commit(SoundWriter *writer, bool *is_same) {
+static bool close_file(SoundWriter *writer) {
     VirtualFile *virtual_file = &writer->virtual_file;
     int64_t length = virtual_file->sent + (int64_t)virtual_file->held;
     int problem = sf_close(writer->file);
@@ -190,21 +204,31 @@ bool sound_writer_commit(SoundWriter *writer, bool *is_same) {
     if (virtual_file->drops_padding)
         virtual_file->held =
             length > virtual_file->sent ? (size_t)(length - virtual_file->sent) : 0;
-    bool ok = virtual_file_flush(virtual_file, true) &&
-              (!problem || report_system(writer->report, 0, "cannot finish the sound file: %s",
-                                         sf_error_number(problem)));
-    if (ok) {
-        ok = output_commit(virtual_file->output, is_same);
-        virtual_file->output = NULL;
+    return virtual_file_flush(virtual_file, true) &&
+           (!problem || report_system(writer->report, 0, "cannot finish the sound file: %s",
+                                      sf_error_number(problem)));
+}
+
+Output *sound_writer_finish(SoundWriter *writer) {
+    Output *output = NULL;
+    if (writer->ogg ? ogg_writer_finish(writer->ogg) : close_file(writer)) {
+        output = writer->virtual_file.output;
+        writer->virtual_file.output = NULL;
     }
     sound_writer_discard(writer);
-    return ok;
+    return output;
+}
+
+bool sound_writer_commit(SoundWriter *writer, bool *is_same) {
+    Output *output = sound_writer_finish(writer);
+    return output && output_commit(output, is_same);
 }
 
 void sound_writer_discard(SoundWriter *writer) {
     writer->virtual_file.has_failed = true; /* so that closing writes nothing */
     if (writer->file)
         sf_close(writer->file);
+    ogg_writer_destroy(writer->ogg);
     if (writer->virtual_file.output)
         output_discard(writer->virtual_file.output);
     free(writer);

@@ -1,30 +1,28 @@
-/* Sound files, written through libsndfile to a file or a pipe. */
+/* Sound files, written to a file or a pipe. */
 #ifndef PHISM_AUDIO_WRITER_H
 #define PHISM_AUDIO_WRITER_H
 
+#include "audio/format.h"
 #include "base/output.h"
 #include "dsp/kernels.h"
 
-typedef enum { FORMAT_WAV, FORMAT_FLAC, FORMAT_AIFF, FORMAT_RAW } Format;
-
-/* Ends with NULL. */
-extern const char *const format_names[];
-
-/* The format that a path's extension asks for; false when it names none. */
-bool format_of_path(const char *path, Format *format);
-
 enum { BITS_FLOAT = 32 };
+
+#define DEFAULT_QUALITY 0.6
 
 typedef struct {
     Format format;
-    int bits; /* 16, 24 or BITS_FLOAT */
+    int bits;       /* 16, 24 or BITS_FLOAT; a lossy format ignores it, and the dither */
+    double quality; /* of a lossy format, from 0 to 1 */
     int rate;
     size_t channels;
     bool dithers;
     Key dither_key;
+    Key stream_key;       /* for an Ogg stream's serial number */
     int64_t most_frames;  /* decides between WAV and RF64 */
     bool length_is_exact; /* there will be exactly most_frames */
-    bool loops;           /* a WAV file is marked as one loop of most_frames */
+    bool loops;           /* a WAV or Ogg file is marked as one loop of most_frames */
+    bool is_live;         /* a listener is waiting, so nothing is held back until the end */
     OutputMode mode;
 } SoundSpec;
 
@@ -39,6 +37,10 @@ bool sound_writer_write(SoundWriter *writer, const float *const *channels, size_
 
 /* Sends on what is held, for a listener who is waiting. */
 bool sound_writer_flush(SoundWriter *writer);
+
+/* Ends the sound and frees the writer. The caller commits or discards the output, which is NULL
+ * after a failure. */
+Output *sound_writer_finish(SoundWriter *writer);
 
 /* Both free the writer, as output_commit and output_discard do. */
 bool sound_writer_commit(SoundWriter *writer, bool *is_same);

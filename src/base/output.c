@@ -14,9 +14,11 @@ struct Output {
     Report *report;
     const char *label;
     int file;
+    int pipe;     /* where the bytes go in the end, when `file` only holds them; else -1 */
     off_t origin; /* where our bytes start; -1 where we cannot seek */
     uint64_t size;
     bool replaces; /* we write a hidden file, and rename it to `target` */
+    bool is_sealed, is_same;
     OutputMode mode;
     int old_file;          /* -1 once it is known to differ */
     char head[HEAD_BYTES]; /* a header is rewritten, so it is compared last */
@@ -55,7 +57,8 @@ static bool follow_links(const char *path, char target[PATH_MAX]) {
 static bool take_hidden_name(Output *output) {
     for (int attempt = 0; attempt < MOST_NAMES_TRIED; attempt++) {
         char name[64], open_file[64];
-        snprintf(name, sizeof name, ".phism-%ld-%d.tmp", (long)getpid(), attempt);
+        snprintf(name, sizeof name, ".phism-%ld-%x-%d.tmp", (long)getpid(),
+                 (unsigned)text_hash(text_of(output->target)), attempt);
         snprintf(open_file, sizeof open_file, "/proc/self/fd/%d", output->file);
         if (!join(output->hidden, path_folder(text_of(output->target)), name))
             break;
@@ -111,6 +114,7 @@ Output *output_open(const char *path, OutputMode mode, Report *report) {
     output->report = report;
     output->label = is_standard ? "standard output" : path;
     output->mode = mode;
+    output->pipe = -1;
     bool is_regular = mode != OUTPUT_REPLACE && !is_standard && is_same_file(path, path);
     output->old_file = is_regular ? open(path, O_RDONLY | O_CLOEXEC) : -1;
     output->file = is_standard ? dup(STDOUT_FILENO) : -1;
@@ -130,6 +134,33 @@ Output *output_open(const char *path, OutputMode mode, Report *report) {
 
 bool output_can_seek(const Output *output) {
     return output->origin >= 0;
+}
+
+bool output_make_seekable(Output *output) {
+    if (output_can_seek(output))
+        return true;
+    FILE *temporary = tmpfile();
+    int file = temporary ? fcntl(fileno(temporary), F_DUPFD_CLOEXEC, 0) : -1, cause = errno;
+    if (temporary)
+        fclose(temporary);
+    if (file < 0)
+        return report_system(output->report, cause, "cannot make a temporary file for %s",
+                             output->label);
+    output->pipe = output->file;
+    output->file = file;
+    output->origin = 0;
+    return true;
+}
+
+static bool send_to_pipe(Output *output) {
+    for (off_t sent = 0; (uint64_t)sent < output->size;) {
+        char bytes[65536];
+        ssize_t count = pread(output->file, bytes, sizeof bytes, sent);
+        if (count <= 0 || (count = write(output->pipe, bytes, (size_t)count)) < 0)
+            return false;
+        sent += count;
+    }
+    return true;
 }
 
 static void compare(Output *output, const char *bytes, size_t count, uint64_t offset) {
@@ -175,24 +206,30 @@ bool output_write(Output *output, const void *bytes, size_t count, uint64_t offs
 }
 
 /* No fsync: a sound can be rendered again, and syncing costs several times the writing. */
-bool output_commit(Output *output, bool *is_same) {
-    bool matches = matches_old_file(output);
-    if (is_same)
-        *is_same = matches;
-    if (matches || output->mode == OUTPUT_COMPARE) {
-        output_discard(output);
+bool output_seal(Output *output) {
+    if (output->is_sealed)
         return true;
+    output->is_sealed = true;
+    output->is_same = matches_old_file(output);
+    if (output->is_same || output->mode == OUTPUT_COMPARE)
+        return true;
+    if ((output->pipe >= 0 && !send_to_pipe(output)) ||
+        (output->replaces && !output->hidden[0] && !take_hidden_name(output)))
+        return fail(output);
+    int file = output->file;
+    output->file = -1;
+    return close(file) == 0 || fail(output);
+}
+
+bool output_commit(Output *output, bool *is_same) {
+    bool ok = output_seal(output);
+    if (is_same)
+        *is_same = output->is_same;
+    if (ok && output->replaces && !output->is_same) {
+        ok = rename(output->hidden, output->target) == 0 || fail(output);
+        if (ok)
+            output->hidden[0] = 0;
     }
-    bool ok = !output->replaces || output->hidden[0] || take_hidden_name(output);
-    if (ok) {
-        ok = close(output->file) == 0;
-        output->file = -1;
-    }
-    ok = ok && (!output->replaces || rename(output->hidden, output->target) == 0);
-    if (ok)
-        output->hidden[0] = 0;
-    else
-        fail(output);
     output_discard(output);
     return ok;
 }
@@ -200,6 +237,8 @@ bool output_commit(Output *output, bool *is_same) {
 void output_discard(Output *output) {
     if (output->file >= 0)
         close(output->file);
+    if (output->pipe >= 0)
+        close(output->pipe);
     if (output->old_file >= 0)
         close(output->old_file);
     if (output->hidden[0])

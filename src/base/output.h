@@ -19,9 +19,16 @@ Output *output_open(const char *path, OutputMode mode, Report *report);
 /* False for a pipe or a terminal, where bytes can only be appended. */
 bool output_can_seek(const Output *output);
 
+/* Before any write: where it cannot seek, the bytes wait in a temporary file until the commit. */
+bool output_make_seekable(Output *output);
+
 /* Writes at `offset` from the start; where it cannot seek, that must be the end. Where SIGPIPE
  * is ignored, a reader that has left is a failure that is not reported. */
 bool output_write(Output *output, const void *bytes, size_t count, uint64_t offset);
+
+/* Does all of a commit that can run out of space, and closes the file, so that several outputs can
+ * be made sure of before any replaces an older file. Only a commit or a discard may follow. */
+bool output_seal(Output *output);
 
 /* Both end the output and free it. Without a commit, an older file stays as it was. `is_same`,
  * unless NULL, tells whether a mode that compares found the same bytes. */

@@ -134,3 +134,10 @@ int64_t timeline_most_frames(const Timeline *timeline) {
 Key track_key(uint64_t seed, const char *name) {
     return key_for(key_for(seed, 0), text_hash(text_of(name)));
 }
+
+Key timeline_key(const Timeline *timeline) {
+    Key sum = 0;
+    for (size_t t = 0; t < timeline->tracks.count; t++)
+        sum += timeline->tracks.items[t].key;
+    return key_for(timeline->seed, sum);
+}

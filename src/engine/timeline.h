@@ -60,6 +60,9 @@ void timeline_free(Timeline *timeline);
 
 Key track_key(uint64_t seed, const char *name);
 
+/* From the seed and the voices' names, so that it differs from one sound of a batch to the next. */
+Key timeline_key(const Timeline *timeline);
+
 /* Puts the events in the order of their frames, and of `order` within a frame. */
 void track_sort(Track *track);
 

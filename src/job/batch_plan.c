@@ -188,8 +188,7 @@ static bool read_template(BatchPlan *plan, Session *session) {
     Format format = plan->rendering.format;
     if (!format_of_path(plan->template, &format) && is_sound_name(plan->template))
         return usage_error(
-            session, "cannot write the format of --name %s; end it in .wav, .flac, .aiff or .raw",
-            given);
+            session, "cannot write the format of --name %s; end it in " FORMAT_EXTENSIONS, given);
     plan->rendering.format = plan->rendering.has_format ? plan->rendering.format : format;
     StringBuilder name = {0};
     BatchItem first = batch_item(plan, 0);
@@ -274,5 +273,7 @@ bool batch_plan_read(BatchPlan *plan, Session *session) {
         return usage_error(session, "there is nothing to render");
     plan->takes = (size_t)takes;
     plan->count = (size_t)count;
-    return read_template(plan, session) && check_names(plan, &session->report);
+    return read_template(plan, session) &&
+           rendering_check_format(&plan->rendering, plan->rendering.format, &session->report) &&
+           check_names(plan, &session->report);
 }

@@ -21,10 +21,10 @@ bool destination_choose(Session *session, const Rendering *rendering, const char
     if (!rendering->has_format && path_has_extension(text_of(to->path)) &&
         !format_of_path(to->path, &to->format))
         return usage_error(session,
-                           "cannot tell a format from `%s`; end the name in .wav, .flac, .aiff or "
-                           ".raw, or give --format",
+                           "cannot tell a format from `%s`; end the name in " FORMAT_EXTENSIONS
+                           ", or give --format",
                            to->path);
     if ((input && is_same_file(input, to->path)) || library_has_read(&session->library, to->path))
         return usage_error(session, "%s is also an input; choose another output", to->path);
-    return true;
+    return rendering_check_format(rendering, to->format, &session->report);
 }

@@ -105,11 +105,14 @@ SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Form
                        .bits = rendering->bits,
                        .rate = timeline->rate,
                        .channels = timeline->channels,
-                       .dithers = rendering->dithers,
+                       .quality = rendering->quality,
+                       .dithers = rendering->dithers && !format_is_lossy(format),
+                       .stream_key = timeline_key(timeline),
                        .dither_key = key_for(timeline->seed, 1),
                        .most_frames = timeline_most_frames(timeline),
                        .length_is_exact = timeline->duration > 0,
-                       .loops = timeline->loops};
+                       .loops = timeline->loops,
+                       .is_live = timeline->is_live};
 }
 
 static bool write_file(const Export *export, Timeline *timeline, Exported *exported, Report *report,

@@ -1,6 +1,6 @@
 #include "job/file_names.h"
 
-#include "audio/writer.h"
+#include "audio/format.h"
 
 static bool has_ending(const char *path, const char *const *endings) {
     for (; *endings; endings++)
@@ -10,8 +10,7 @@ static bool has_ending(const char *path, const char *const *endings) {
 }
 
 bool is_sound_name(const char *path) {
-    static const char *const others[] = {".ogg", ".oga", ".opus", ".mp3", ".m4a",
-                                         ".caf", ".au",  ".w64",  NULL};
+    static const char *const others[] = {".m4a", ".caf", ".au", ".w64", NULL};
     return format_of_path(path, &(Format){0}) || has_ending(path, others);
 }
 

@@ -12,7 +12,8 @@ const Option rendering_options[] = {
     {"duration", 0, "TIME", "exactly this long (default: until the sound ends)"},
     {"bits", 0, "BITS", "16, 24 or float (default 24)"},
     {"dither", 0, NULL, "add triangular dither before rounding"},
-    {"format", 0, "FORMAT", "wav, flac, aiff or raw (default: from the extension)"},
+    {"format", 0, "FORMAT", "wav, flac, aiff, raw, ogg, opus or mp3 (default: from the extension)"},
+    {"quality", 0, "Q", "0 to 1, for ogg, opus and mp3 (default 0.6)", SINCE_0_2},
     {"gain", 0, "DB", "louder or softer"},
     {"normalize", 0, "LEVEL", "to a peak, as -1dB, or to a loudness, as -16LUFS"},
     {"loop", 0, NULL, "a seamless loop of --duration"},
@@ -76,15 +77,30 @@ bool rendering_read_encoding(Session *session, Rendering *rendering) {
     static const char *const bits_names[] = {"16", "24", "float", NULL};
     static const Param bits = {"--bits", .fallback = 1, .choices = bits_names};
     static const Param format = {"--format", .fallback = FORMAT_WAV, .choices = format_names};
+    static const Param quality = {"--quality", MEASURE_PLAIN, 0, 1, DEFAULT_QUALITY};
     double bits_index, format_index;
-    if (!option_number(session, &bits, &bits_index) ||
+    if (!option_number(session, &quality, &rendering->quality) ||
+        !option_number(session, &bits, &bits_index) ||
         !option_number(session, &format, &format_index))
         return false;
     rendering->bits = 16 + 8 * (int)bits_index;
     rendering->dithers = option_value(session, "dither");
+    rendering->has_bits = option_value(session, "bits");
+    rendering->has_quality = option_value(session, "quality");
     rendering->has_format = option_value(session, "format");
     rendering->format = (Format)format_index;
     return true;
+}
+
+bool rendering_check_format(const Rendering *rendering, Format format, Report *report) {
+    size_t errors = report->errors;
+    if (format_is_lossy(format) && (rendering->has_bits || rendering->dithers))
+        report_warning(report, NOWHERE, "%s has no --bits and no --dither; use --quality",
+                       format_names[format]);
+    if (!format_is_lossy(format) && rendering->has_quality)
+        report_warning(report, NOWHERE, "%s has no --quality, which is for ogg, opus and mp3",
+                       format_names[format]);
+    return report->errors == errors;
 }
 
 bool rendering_read(Session *session, Rendering *rendering) {

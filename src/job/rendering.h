@@ -20,6 +20,8 @@ typedef struct {
     double gain_db;
     int bits;
     bool dithers;
+    double quality;
+    bool has_bits, has_quality;
     bool has_format;
     Format format;
     size_t jobs; /* 0 for every core */
@@ -34,8 +36,11 @@ bool overrides_take_room(const Session *session, Library *library, Header *overr
 
 bool rendering_read(Session *session, Rendering *rendering);
 
-/* The part of that which only a file needs: --bits, --dither and --format. */
+/* The part of that which only a file needs: --bits, --dither, --format and --quality. */
 bool rendering_read_encoding(Session *session, Rendering *rendering);
+
+/* Warns of the options that the format has no use for. False when that is an error. */
+bool rendering_check_format(const Rendering *rendering, Format format, Report *report);
 
 size_t rendering_jobs(const Rendering *rendering);
 

@@ -126,6 +126,7 @@ double recording_centroid(const Recording *recording) {
 
 bool wave_save(Wave wave, const char *path, const Kernels *kernels, Report *report) {
     SoundSpec spec = {.rate = (int)wave.rate,
+                      .quality = DEFAULT_QUALITY,
                       .channels = 1,
                       .most_frames = (int64_t)wave.frames,
                       .length_is_exact = true};

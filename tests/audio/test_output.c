@@ -131,7 +131,7 @@ static const struct {
     const char *message;
 } refusals[] = {
     {"phism sound maraca -o gone/a.wav", 3, "cannot write gone/a.wav: No such file"},
-    {"phism sound maraca -o a.mp3", 2, "give --format"},
+    {"phism sound maraca -o a.m4a", 2, "give --format"},
     {"phism sound maraca --bits float -o a.flac", 2, "FLAC cannot hold floats"},
     {"phism sound maraca --rate 96001 -o a.flac", 2, "multiple of 10"},
     {"phism sound maraca --duration 9:00:00 -o a.aiff", 2, "AIFF holds at most"},

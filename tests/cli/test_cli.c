@@ -90,7 +90,7 @@ static const char *const slips[][2] = {
     {"render maraca", "use `phism sound maraca`"},
     {"sound a.score", "use `phism render`"},
     {"sound maraca a.wav", "put -o before it"},
-    {"batch maraca -d out --name {name}.ogg", "cannot write the format"},
+    {"batch maraca -d out --name {name}.m4a", "cannot write the format"},
     {"batch maraca -d out --manifest a.tsv", "JSON or CSV"},
     {"batch marimba -d out --sweep hardness=0,5,0,9", "with a decimal point"},
     {"check mine.json", "mine.json:1:24: error: unknown key `objcts`"},

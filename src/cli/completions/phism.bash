@@ -9,7 +9,7 @@ _phism() {
     else
         case $previous in
         --bits) words='16 24 float' ;;
-        --format) words='wav flac aiff raw' ;;
+        --format) words='wav flac aiff raw ogg opus mp3' ;;
         --to) words='text json jsonl csv midi' ;;
         --room) words='room hall tube drum-shell none' ;;
         -o | --output | -d | --directory | --manifest | --record) ;;

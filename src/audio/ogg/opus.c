@@ -1,0 +1,91 @@
+#include "audio/ogg/codec.h"
+#include "base/maths.h"
+
+#include <opusenc.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+/* Every Opus stream counts its frames at this rate. */
+enum { STREAM_RATE = 48000 };
+
+typedef struct {
+    OggFile *file;
+    OggOpusEnc *encoder;
+} Opus;
+
+static bool succeeded(const Opus *opus, int status) {
+    return status == OPE_OK ||
+           report_system(opus->file->report, 0, "cannot encode the sound as Opus: %s",
+                         ope_strerror(status));
+}
+
+static bool put_pages(Opus *opus) {
+    unsigned char *page;
+    for (opus_int32 size; ope_encoder_get_page(opus->encoder, &page, &size, 0) == 1;)
+        if (!ogg_file_append(opus->file, page, size))
+            return false;
+    return true;
+}
+
+/* From 24 to 192 kbit/s in mono, and half as much again in stereo. */
+static opus_int32 bitrate_of(const SoundSpec *spec) {
+    return (opus_int32)((spec->channels == 2 ? 36000 : 24000) * maths_exp2(3 * spec->quality));
+}
+
+static int mark_loop(OggOpusComments *comments, const SoundSpec *spec) {
+    char length[24];
+    snprintf(length, sizeof length, "%lld",
+             (long long)spec->most_frames * (STREAM_RATE / spec->rate));
+    int status = ope_comments_add(comments, "LOOPSTART", "0");
+    return status == OPE_OK ? ope_comments_add(comments, "LOOPLENGTH", length) : status;
+}
+
+static bool start(Opus *opus) {
+    const SoundSpec *spec = opus->file->spec;
+    OggOpusComments *comments = ope_comments_create();
+    if (!comments)
+        return report_no_memory(opus->file->report);
+    int status = spec->loops ? mark_loop(comments, spec) : OPE_OK;
+    if (status == OPE_OK)
+        opus->encoder =
+            ope_encoder_create_pull(comments, spec->rate, (int)spec->channels, 0, &status);
+    ope_comments_destroy(comments);
+    return succeeded(opus, status) &&
+           succeeded(opus,
+                     ope_encoder_ctl(opus->encoder, OPE_SET_SERIALNO(opus->file->serial_number))) &&
+           succeeded(opus, ope_encoder_ctl(opus->encoder, OPE_SET_COMMENT_PADDING(0))) &&
+           succeeded(opus, ope_encoder_ctl(opus->encoder, OPUS_SET_BITRATE(bitrate_of(spec))));
+}
+
+static void destroy(void *state) {
+    Opus *opus = state;
+    if (opus->encoder)
+        ope_encoder_destroy(opus->encoder);
+    free(opus);
+}
+
+static void *create(OggFile *file) {
+    Opus *opus = malloc(sizeof *opus);
+    if (!opus) {
+        report_no_memory(file->report);
+        return NULL;
+    }
+    *opus = (Opus){file};
+    if (start(opus))
+        return opus;
+    destroy(opus);
+    return NULL;
+}
+
+static bool write_frames(void *state, const float *interleaved, size_t frames) {
+    Opus *opus = state;
+    return succeeded(opus, ope_encoder_write_float(opus->encoder, interleaved, (int)frames)) &&
+           put_pages(opus);
+}
+
+static bool finish(void *state) {
+    Opus *opus = state;
+    return succeeded(opus, ope_encoder_drain(opus->encoder)) && put_pages(opus);
+}
+
+const OggCodec opus_codec = {create, write_frames, finish, destroy};
