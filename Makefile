@@ -41,7 +41,7 @@ MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 2)
 endif
 
 # Each is asked for once, when it is first used.
-PACKAGES := sndfile libcjson sleef kissfft-float libmd samplerate libebur128 libpng libutf8proc \
+PACKAGES := sndfile libcjson sleef kissfft-float libmd samplerate libebur128 libpng libutf8proc libmpg123 \
     vorbisenc vorbis ogg libopusenc
 PACKAGE_CFLAGS = $(eval PACKAGE_CFLAGS := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES))))$(PACKAGE_CFLAGS)
 PACKAGE_LIBS = $(eval PACKAGE_LIBS := $(shell pkg-config --libs $(PACKAGES)) -lcsv -lm -pthread)$(PACKAGE_LIBS)
@@ -169,7 +169,7 @@ check-released: $(BUILD)/phism
 	@sh tests/deps.sh test
 	MAKEFLAGS= bash tests/release/released.sh $(BUILD) $(RELEASES)
 
-READERS ?= text json csv midi preset
+READERS ?= text json csv midi preset sound
 FUZZ_SECONDS ?= 600
 fuzz: $(BUILD)/phism
 	@sh tests/deps.sh fuzz

@@ -7,13 +7,14 @@ packages_of() {
     case $1 in
     build) echo gcc libc6-dev pkg-config libsndfile1-dev libcjson-dev libsleef-dev \
         libkissfft-dev libmd-dev libsamplerate0-dev libebur128-dev libpng-dev libstb-dev \
+        libmpg123-dev \
         libcsv-dev libutf8proc-dev libogg-dev libvorbis-dev libopusenc-dev ;;
     test) echo check sox flac jq ffmpeg parallel zsh python3-mido python3-numpy python3-scipy \
         python3-soundfile python3-jsonschema git strace locales \
         clang clang-format clang-tidy mandoc ;;
     bench) echo g++ libstk-dev stk python3 time ffmpeg csound ;;
     bytes) echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ;;
-    fuzz) echo clang libclang-rt-dev ;;
+    fuzz) echo clang libclang-rt-dev ffmpeg ;;
     deb) echo build-essential debhelper lintian ;;
     large-wav) echo ffmpeg ;;
     clean-root) echo debootstrap ;;

@@ -1,64 +1,49 @@
 #include "audio/reader.h"
 
+#include "audio/decode/container.h"
+#include "audio/decode/mpeg.h"
+#include "audio/decode/ogg_chain.h"
+#include "audio/decode/shortfall.h"
+#include "audio/decode/speakers.h"
 #include "audio/sndfile_open.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
+#include <unistd.h>
+
+/* More than a tag or some padding could explain. */
+enum { MANY_STRAY_BYTES = 4096 };
 
 struct SoundReader {
-    SNDFILE *file;
     SoundInfo info;
     Place asked_at;
     Report *report;
-    Bytes bytes; /* a pipe is read whole, since libsndfile must seek in most formats */
-    int64_t position;
+    Bytes bytes; /* a pipe is read whole, since most formats need seeking */
+    Storage storage;
+    Window window;
+    Container container;
+    SNDFILE *file; /* or else */
+    Mpeg *mpeg;
+    SF_INFO format;
+    OpenFailure failure;
+    bool is_ogg, is_over;
     int64_t frames_due; /* that a FLAC file has promised, and not yet given */
+    int64_t frames_readable;
+    Flaws flaws, told;
 };
 
-static sf_count_t length_of(void *user) {
-    return (sf_count_t)((const SoundReader *)user)->bytes.count;
-}
-
-static sf_count_t tell(void *user) {
-    return ((const SoundReader *)user)->position;
-}
-
-static sf_count_t seek(sf_count_t offset, int whence, void *user) {
-    SoundReader *reader = user;
-    int64_t from = whence == SEEK_SET ? 0 : whence == SEEK_CUR ? reader->position : length_of(user);
-    return from + offset < 0 ? -1 : (reader->position = from + offset);
-}
-
-static sf_count_t read_bytes(void *bytes, sf_count_t count, void *user) {
-    SoundReader *reader = user;
-    if (count <= 0 || reader->position >= length_of(user))
-        return 0;
-    size_t part = smaller((size_t)count, reader->bytes.count - (size_t)reader->position);
-    memcpy(bytes, reader->bytes.items + reader->position, part);
-    reader->position += (int64_t)part;
-    return (sf_count_t)part;
-}
-
-/* Without this, libsndfile takes the byte-order mark of UTF-16 for the start of an MP3. */
-static bool starts_like_text(const char *bytes, size_t count) {
-    size_t at = 0;
-    if (count >= 2 && memcmp(bytes, "\xFF\xFE", 2) == 0)
+/* Without this, the byte-order mark of UTF-16 passes for the start of an MP3. */
+static bool starts_like_text(const Window *window) {
+    char bytes[16];
+    size_t count = window_peek(window, 0, bytes, sizeof bytes), at = 0;
+    if (memcmp(bytes, "\xFF\xFE", 2) == 0)
         return true;
     while (at < count && strchr(" \t\r\n\xEF\xBB\xBF\xFE\xFF", bytes[at]))
         at++;
     return at < count && bytes[at] == '{';
-}
-
-static bool is_text_file(const char *path) {
-    char start[16];
-    FILE *file = fopen(path, "rbe");
-    size_t count = file ? fread(start, 1, sizeof start, file) : 0;
-    if (file)
-        fclose(file);
-    return starts_like_text(start, count);
 }
 
 static bool cut_short(const SoundReader *reader) {
@@ -68,53 +53,145 @@ static bool cut_short(const SoundReader *reader) {
                         reader->info.name);
 }
 
-/* libsndfile shortens a chunk to fit the file, and says so only in its log. What was written to a
- * pipe claims nearly 2 GiB, or 4, to mean that its length is unknown. */
-static bool lacks_samples(SNDFILE *file) {
-    static const char *const chunks[] = {
-        "data : ", "SSND : ", "Data Size   : ", "Riff size : ", "riff : "};
-    char log[4096] = "";
-    sf_command(file, SFC_GET_LOG_INFO, log, sizeof log);
-    for (size_t i = 0; i < COUNT_OF(chunks); i++) {
-        char *line = strstr(log, chunks[i]);
-        long long claimed = line ? strtoll(line + strlen(chunks[i]), &line, 10) : 0;
-        bool is_unknown = (claimed >= 0x7EFF0000 && claimed <= 0x80000000) ||
-                          (claimed >= 0xFFFF0000 && claimed <= 0xFFFFFFFF);
-        static const char remark[] = " (should be ";
-        if (line && !is_unknown && strncmp(line, remark, strlen(remark)) == 0 &&
-            strtoll(line + strlen(remark), NULL, 10) + 1 < claimed)
-            return true;
+/* Version 0.1.0 read these files without a word, so --strict still lets them pass. */
+static bool tell_flaws(SoundReader *reader) {
+    Report *report = reader->report;
+    const char *name = reader->info.name;
+    if (reader->storage.error)
+        return report_system(report, reader->storage.error, "cannot read %s", name);
+    if (reader->flaws.is_cut_short && !reader->told.is_cut_short)
+        report_advice(report, reader->asked_at, "%s is cut short; what there is of it is read",
+                      name);
+    if (reader->flaws.has_gap && !reader->told.has_gap)
+        report_advice(report, reader->asked_at, "%s is damaged, and a part of it is left out",
+                      name);
+    if (reader->flaws.changes_format && !reader->told.changes_format)
+        report_advice(report, reader->asked_at,
+                      "%s changes its rate or its channels, and the rest is left out; convert it "
+                      "to one format",
+                      name);
+    reader->told = reader->flaws;
+    return true;
+}
+
+static bool open_storage(SoundReader *reader, const char *path) {
+    struct stat status;
+    Storage *storage = &reader->storage;
+    if (strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode))
+        *storage = (Storage){open(path, O_RDONLY | O_CLOEXEC), .size = status.st_size};
+    if (storage->file < 0) {
+        if (!bytes_read(path, reader->asked_at, &reader->bytes, reader->report))
+            return false;
+        *storage =
+            (Storage){-1, {reader->bytes.items, reader->bytes.count}, (int64_t)reader->bytes.count};
     }
-    return false;
+    reader->window = (Window){storage, 0, storage->size};
+    return true;
+}
+
+/* With no path, it opens the window. */
+static bool open_sndfile(SoundReader *reader, const char *path) {
+    SF_VIRTUAL_IO io = window_io();
+    reader->format = (SF_INFO){0};
+    reader->window.position = 0;
+    reader->file =
+        sndfile_open(path, &io, &reader->window, SFM_READ, &reader->format, &reader->failure);
+    return reader->file;
+}
+
+static bool open_mpeg(SoundReader *reader) {
+    reader->window.position = 0;
+    reader->failure = (OpenFailure){SF_ERR_UNRECOGNISED_FORMAT, "it has no MPEG frames"};
+    reader->info.frames = INT64_MAX;
+    return (reader->mpeg = mpeg_open(&reader->window, &reader->info.rate, &reader->info.channels));
+}
+
+static void narrow_to_sound(SoundReader *reader) {
+    reader->window.end = reader->window.start + reader->container.end;
+    reader->window.start += reader->container.start;
+}
+
+/* libsndfile refuses a file for a fault in a chunk that it does not need. */
+static bool open_without_optional_chunks(SoundReader *reader) {
+    OpenFailure first = reader->failure;
+    narrow_to_sound(reader);
+    reader->window.prefix = (Text){reader->container.header, reader->container.header_length};
+    bool ok = open_sndfile(reader, NULL);
+    reader->failure = first;
+    return ok;
+}
+
+static bool open_decoder(SoundReader *reader, const char *path) {
+    Window *window = &reader->window;
+    char magic[4];
+    window->start = id3_length(window);
+    window_peek(window, 0, magic, sizeof magic);
+    if (starts_like_mpeg(window))
+        return open_mpeg(reader);
+    reader->is_ogg = memcmp(magic, "OggS", sizeof magic) == 0;
+    if (reader->is_ogg && !ogg_fit_link(window, &reader->flaws)) {
+        errno = ENOMEM;
+        return false;
+    }
+    bool has_chunks = container_survey(window, &reader->container);
+    if (has_chunks && reader->container.holds_mpeg) {
+        narrow_to_sound(reader);
+        return open_mpeg(reader);
+    }
+    if (open_sndfile(reader, NULL))
+        return true;
+    if (has_chunks)
+        return !reader->container.is_cut_short && open_without_optional_chunks(reader);
+    if (reader->failure.code != SF_ERR_UNRECOGNISED_FORMAT)
+        return false;
+    /* Only its name or its tag tells of a format with no header, or of MP3 after junk. */
+    if (window->start > 0 || text_ends_with(text_of(path), ".mp3"))
+        return open_mpeg(reader);
+    return reader->storage.file >= 0 && open_sndfile(reader, path);
+}
+
+static bool describe(SoundReader *reader) {
+    const SF_INFO *format = &reader->format;
+    reader->flaws.is_cut_short |= reader->container.is_cut_short;
+    if (reader->mpeg)
+        return tell_flaws(reader);
+    reader->info = (SoundInfo){
+        reader->info.name, format->samplerate, (size_t)format->channels,
+        reader->window.end < reader->storage.size && reader->is_ogg ? INT64_MAX : format->frames};
+    reader->frames_readable = readable_frames(reader->file, format, &reader->window);
+    speakers_find(reader->file, format, reader->info.speakers);
+    if ((format->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC && format->frames < SF_COUNT_MAX)
+        reader->frames_due = format->frames;
+    if (reader->window.prefix.length == 0 && common_format_lacks_samples(reader->file))
+        return cut_short(reader);
+    reader->flaws.is_cut_short |= rare_format_lacks_samples(reader->file, format, &reader->window);
+    /* libsndfile itself reads on in a file whose header was never finished. */
+    if (reader->container.stray_bytes >= MANY_STRAY_BYTES &&
+        (reader->container.end > reader->container.start || format->frames == 0))
+        report_advice(reader->report, reader->asked_at,
+                      "%s has %lld bytes more than its header says, which are left out; if they "
+                      "are sound, keep them with `sox --ignore-length IN OUT`",
+                      reader->info.name, (long long)reader->container.stray_bytes);
+    return tell_flaws(reader);
 }
 
 static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
-    struct stat status;
-    bool is_regular = strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode);
-    if (!is_regular && !bytes_read(path, reader->asked_at, &reader->bytes, reader->report))
+    if (!open_storage(reader, path))
         return false;
-    SF_INFO info = {0};
-    SF_VIRTUAL_IO io = {length_of, seek, read_bytes, NULL, tell};
-    bool is_text =
-        other && (is_regular ? is_text_file(path)
-                             : starts_like_text(reader->bytes.items, reader->bytes.count));
-    OpenFailure failure = {0};
+    bool is_text = other && starts_like_text(&reader->window);
     errno = 0;
-    if (!is_text)
-        reader->file =
-            sndfile_open(is_regular ? path : NULL, &io, reader, SFM_READ, &info, &failure);
-    reader->info =
-        (SoundInfo){source_name(path), info.samplerate, (size_t)info.channels, info.frames};
-    if ((info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC && info.frames < SF_COUNT_MAX)
-        reader->frames_due = info.frames;
-    if (reader->file)
-        return !lacks_samples(reader->file) || cut_short(reader);
+    if (!is_text && open_decoder(reader, path))
+        return describe(reader);
     if (errno == ENOMEM)
         return report_no_memory(reader->report);
-    if (!is_text && (!other || failure.code != SF_ERR_UNRECOGNISED_FORMAT))
+    if (reader->storage.error)
+        return tell_flaws(reader);
+    if (reader->container.is_cut_short || reader->flaws.is_cut_short)
+        return cut_short(reader);
+    if (!is_text && (!other || reader->failure.code != SF_ERR_UNRECOGNISED_FORMAT))
         return report_error(reader->report, reader->asked_at, "cannot read %s as sound: %s",
-                            reader->info.name, failure.text);
-    if (is_regular) {
+                            reader->info.name, reader->failure.text);
+    if (reader->storage.file >= 0) {
         bytes_read(path, reader->asked_at, other, reader->report);
     } else {
         *other = reader->bytes;
@@ -130,8 +207,10 @@ SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info
         report_no_memory(report);
         return NULL;
     }
+    reader->info.name = source_name(path);
     reader->asked_at = asked_at;
     reader->report = report;
+    reader->storage.file = -1;
     if (!open_file(reader, path, other)) {
         sound_reader_close(reader);
         return NULL;
@@ -140,25 +219,66 @@ SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info
     return reader;
 }
 
+/* A link that cannot be opened is passed over. */
+static bool open_next_link(SoundReader *reader) {
+    Window *window = &reader->window;
+    sf_close(reader->file);
+    reader->file = NULL;
+    while (!reader->file && window->end < reader->storage.size) {
+        *window = (Window){&reader->storage, window->end, reader->storage.size};
+        Flaws own = {0};
+        if (!ogg_fit_link(window, &own))
+            return report_no_memory(reader->report);
+        bool is_open = open_sndfile(reader, NULL);
+        reader->flaws.is_cut_short |= own.is_cut_short;
+        reader->flaws.has_gap |= own.has_gap || (!is_open && !own.is_cut_short);
+    }
+    reader->flaws.changes_format =
+        reader->file && (reader->format.samplerate != reader->info.rate ||
+                         (size_t)reader->format.channels != reader->info.channels);
+    reader->is_over = !reader->file || reader->flaws.changes_format;
+    return true;
+}
+
+static bool read_sndfile(SoundReader *reader, float *samples, size_t wanted, size_t *frames) {
+    wanted = smaller(wanted, reader->frames_readable > 0 ? (size_t)reader->frames_readable : 0);
+    reader->frames_readable -= (int64_t)wanted;
+    for (*frames = 0; *frames < wanted && !reader->is_over;) {
+        sf_count_t got = sf_readf_float(reader->file, samples + *frames * reader->info.channels,
+                                        (sf_count_t)(wanted - *frames));
+        if (sf_error(reader->file) && !reader->storage.error)
+            return report_error(
+                reader->report, reader->asked_at, "%s is damaged%s: %s", reader->info.name,
+                reader->window.position < window_length(&reader->window) ? "" : ", or is cut short",
+                sf_strerror(reader->file));
+        *frames += got > 0 ? (size_t)got : 0;
+        reader->frames_due -= got > 0 ? got : 0;
+        reader->is_over = got <= 0 && !reader->is_ogg;
+        if (got <= 0 && reader->is_ogg && !open_next_link(reader))
+            return false;
+    }
+    return !reader->is_over || reader->frames_due <= 0 || reader->storage.error ||
+           cut_short(reader);
+}
+
 bool sound_reader_read(SoundReader *reader, float *samples, size_t *frames) {
-    sf_count_t got = sf_readf_float(reader->file, samples, (sf_count_t)*frames);
-    *frames = got > 0 ? (size_t)got : 0;
-    if (sf_error(reader->file))
-        return report_error(reader->report, reader->asked_at, "%s is damaged: %s",
-                            reader->info.name, sf_strerror(reader->file));
-    reader->frames_due -= (int64_t)*frames;
-    if (*frames == 0 && reader->frames_due > 0)
-        return cut_short(reader);
+    if (reader->mpeg)
+        *frames = mpeg_read(reader->mpeg, samples, *frames, &reader->flaws);
+    else if (!read_sndfile(reader, samples, *frames, frames))
+        return false;
     for (size_t i = 0; i < *frames * reader->info.channels; i++)
         if (!isfinite(samples[i]))
             return report_error(reader->report, reader->asked_at,
                                 "%s holds a sample that is NaN or infinite", reader->info.name);
-    return true;
+    return tell_flaws(reader);
 }
 
 void sound_reader_close(SoundReader *reader) {
     if (reader->file)
         sf_close(reader->file);
+    mpeg_close(reader->mpeg);
+    if (reader->storage.file >= 0)
+        close(reader->storage.file);
     free(reader->bytes.items);
     free(reader);
 }

@@ -6,11 +6,17 @@
 
 typedef struct SoundReader SoundReader;
 
+/* The kinds that ITU-R BS.1770 weighs differently. */
+typedef enum { SPEAKER_FRONT, SPEAKER_SURROUND, SPEAKER_LFE } Speaker;
+
+enum { MOST_SPEAKERS = 8 };
+
 typedef struct {
     const char *name;
     int rate;
     size_t channels;
-    int64_t frames; /* as the header has it, which a stream's does not know */
+    int64_t frames; /* as the header has it; INT64_MAX where only reading can tell */
+    Speaker speakers[MOST_SPEAKERS];
 } SoundInfo;
 
 /* NULL after a failure reported at `asked_at`. When `other` is not NULL, a file that is not sound
@@ -18,8 +24,9 @@ typedef struct {
 SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info, Bytes *other,
                                Report *report);
 
-/* Reads up to `*frames` interleaved frames, and sets it to how many there were: 0 at the end.
- * A damaged file, and a sample that is not finite, are reported. */
+/* Reads up to `*frames` interleaved frames, and sets it to how many there were: fewer only
+ * at the end. A file that is damaged or cut short, and a sample that is not finite, are reported.
+ */
 bool sound_reader_read(SoundReader *reader, float *samples, size_t *frames);
 
 void sound_reader_close(SoundReader *reader);

@@ -30,11 +30,19 @@ void loudness_destroy(Loudness *loudness) {
     free(loudness);
 }
 
+void loudness_place(Loudness *loudness, const Speaker *speakers) {
+    static const int kinds[] = {[SPEAKER_FRONT] = EBUR128_CENTER,
+                                [SPEAKER_SURROUND] = EBUR128_LEFT_SURROUND,
+                                [SPEAKER_LFE] = EBUR128_UNUSED};
+    for (unsigned c = 0; c < loudness->state->channels; c++)
+        ebur128_set_channel(loudness->state, c, kinds[speakers[c]]);
+}
+
 bool loudness_add(Loudness *loudness, const float *const *channels, size_t frames) {
     size_t width = loudness->state->channels;
     loudness->frames_missing -= smaller(loudness->frames_missing, frames);
     for (size_t first = 0; first < frames; first += FRAMES_AT_ONCE) {
-        float interleaved[2 * FRAMES_AT_ONCE];
+        float interleaved[MOST_SPEAKERS * FRAMES_AT_ONCE];
         size_t part = smaller(FRAMES_AT_ONCE, frames - first);
         for (size_t i = 0; i < part * width; i++)
             interleaved[i] = channels ? channels[i % width][first + i / width] : 0;

@@ -2,14 +2,16 @@
 #ifndef PHISM_MEASURE_LOUDNESS_H
 #define PHISM_MEASURE_LOUDNESS_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "audio/reader.h"
 
 typedef struct Loudness Loudness;
 
 /* When memory runs out, this is NULL, and the functions that follow are false. */
 Loudness *loudness_create(size_t channels, int rate);
 void loudness_destroy(Loudness *loudness);
+
+/* Gives each channel its weight, where there are more than two. */
+void loudness_place(Loudness *loudness, const Speaker *speakers);
 
 bool loudness_add(Loudness *loudness, const float *const *channels, size_t frames);
 

@@ -5,29 +5,29 @@
 #include "measure/loudness.h"
 #include "measure/stft.h"
 
-enum { FRAMES_AT_ONCE = 1024, MOST_RECORDED_CHANNELS = 8 };
+enum { FRAMES_AT_ONCE = 1024, MOST_RECORDED_CHANNELS = MOST_SPEAKERS };
 
 static const double rumble_hz = 22, least_seconds = 0.01;
 
-/* Loudness is that of the first two channels. */
 static bool take_frames(Recording *recording, Loudness *loudness, const float *interleaved,
                         size_t frames, float *mono) {
     size_t width = recording->channels;
-    float sides[2][FRAMES_AT_ONCE];
+    float apart[MOST_RECORDED_CHANNELS][FRAMES_AT_ONCE];
+    const float *channels[MOST_RECORDED_CHANNELS];
+    for (size_t c = 0; c < width; c++)
+        channels[c] = apart[c];
     for (size_t n = 0; n < frames; n++) {
         double sum = 0;
         for (size_t c = 0; c < width; c++) {
-            double sample = interleaved[n * width + c];
+            double sample = apart[c][n] = interleaved[n * width + c];
             sum += sample;
             recording->rms += sample * sample;
             recording->peak = fmax(recording->peak, fabs(sample));
             recording->clipped_samples += fabs(sample) >= 0.9999 && fabs(sample) <= 1;
         }
-        sides[0][n] = interleaved[n * width];
-        sides[1][n] = interleaved[n * width + (width > 1)];
         mono[n] = (float)(sum / (double)width);
     }
-    return loudness_add(loudness, (const float *const[]){sides[0], sides[1]}, frames);
+    return loudness_add(loudness, channels, frames);
 }
 
 bool recording_read(Recording *recording, SoundReader *reader, const SoundInfo *info,
@@ -38,7 +38,9 @@ bool recording_read(Recording *recording, SoundReader *reader, const SoundInfo *
                             "%s has %zu channels at %d Hz; use up to %d, at 4000 to 768000 Hz",
                             info->name, info->channels, info->rate, MOST_RECORDED_CHANNELS);
     ARRAY(float) mono = {0};
-    Loudness *loudness = loudness_create(smaller(info->channels, 2), info->rate);
+    Loudness *loudness = loudness_create(info->channels, info->rate);
+    if (loudness)
+        loudness_place(loudness, info->speakers);
     bool ok = loudness || report_no_memory(report);
     for (size_t frames = 1; ok && frames > 0 && (double)mono.count <= most_seconds * info->rate;) {
         float interleaved[FRAMES_AT_ONCE * MOST_RECORDED_CHANNELS];

@@ -10,6 +10,12 @@ for reader; do
     cd "$folder/$reader"
     if [ "$reader" = preset ]; then
         cp "$root"/presets/*/*.json corpus
+    elif [ "$reader" = sound ]; then
+        for type in wav aiff caf w64 flac ogg opus mp3; do
+            "$phism" sound claves --duration 20ms --rate 8000 |
+                ffmpeg -v error -y -i - "corpus/a.$type"
+        done
+        cat corpus/a.opus corpus/a.opus > corpus/chain
     else
         for score in "$root"/scores/*; do
             "$phism" score --quiet "$score" --to "$reader" -o "corpus/${score##*/}"

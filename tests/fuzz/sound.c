@@ -1,0 +1,31 @@
+/* The target for sound files. */
+#include "audio/reader.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { SAMPLES = 4096, MOST_READS = 100 };
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    static const char path[] = "input";
+    FILE *file = fopen(path, "wbe");
+    if (!file || fwrite(data, 1, size, file) != size || fclose(file) != 0)
+        abort();
+    Report report = {0};
+    SoundInfo info;
+    SoundReader *reader = sound_reader_open(path, NOWHERE, &info, NULL, &report);
+    bool ok = reader;
+    for (size_t reads = 0, frames = 1; ok && frames > 0 && reads < MOST_READS; reads++) {
+        float samples[SAMPLES];
+        frames = SAMPLES / info.channels;
+        ok = sound_reader_read(reader, samples, &frames);
+    }
+    if (ok != (report.errors == 0))
+        abort();
+    if (reader)
+        sound_reader_close(reader);
+    report_clear(&report);
+    return 0;
+}
