@@ -18,7 +18,8 @@ typedef enum {
     UNIT_BASE, /* the measure's own: seconds, Hz, dB */
     UNIT_BEATS,
     UNIT_FRAMES,
-    UNIT_NOTE, /* a MIDI note number */
+    UNIT_NOTE,    /* a MIDI note number */
+    UNIT_SPELLED, /* a time that a score keeps as text; quantity_parse gives none */
 } Unit;
 
 /* A number has low == high. */

@@ -38,6 +38,7 @@ static const Option options[] = {
     {"rate", 0, "HZ", "as if rendered at this rate"},
     {"seed", 0, "N", "as if rendered with this seed"},
     {"duration", 0, "TIME", "as if rendered for this long"},
+    FPS_OPTION,
     MAP_OPTION,
     {"strict", 0, NULL, "treat warnings as errors"},
     {"quiet", 'q', NULL, "show no warnings"},

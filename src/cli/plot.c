@@ -6,6 +6,7 @@
 #include "job/words.h"
 #include "score/expand/expand.h"
 #include "score/format/read.h"
+#include "score/header.h"
 
 #include <stdio.h>
 #include <unistd.h>
@@ -71,12 +72,10 @@ static bool load(Session *session, const Header *overrides, const char *input, R
         free(bytes.items);
         return ok;
     }
-    Quantity duration = overrides->duration;
-    double seconds = !overrides->has_duration       ? INFINITY
-                     : duration.unit == UNIT_FRAMES ? duration.low / info.rate
-                     : duration.unit == UNIT_BEATS  ? duration.low / 2
-                                                    : duration.low;
-    bool ok = recording_read(sound, reader, &info, fmin(seconds, MOST_PLOTTED_SECONDS), report);
+    double seconds = INFINITY;
+    bool ok = (!overrides->has_duration ||
+               header_duration_seconds(overrides, info.rate, &seconds, report)) &&
+              recording_read(sound, reader, &info, fmin(seconds, MOST_PLOTTED_SECONDS), report);
     sound_reader_close(reader);
     if (ok && seconds < wave_seconds(sound->wave))
         sound->wave.frames = wave_frames_of(sound->wave, seconds);

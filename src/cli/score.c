@@ -7,6 +7,7 @@
 #include "score/format/read.h"
 #include "score/format/write.h"
 #include "score/header.h"
+#include "score/time/tempo_map.h"
 #include "score/transform/flatten.h"
 #include "score/transform/transform.h"
 
@@ -88,9 +89,11 @@ static bool flatten_inputs(Work *work) {
         const Score *input = &work->inputs[i];
         Timeline timeline = {0};
         Clock clock = {0};
+        Header own = input->header;
+        header_override(&own, &work->overrides);
         ok = score_expand_only(input, header, &timeline, report) &&
              (work->count == 1 || timeline_end_at_duration(input, &timeline, report)) &&
-             clock_start(&clock, input, timeline.rate, report) &&
+             clock_start(&clock, input, &own, timeline.rate, report) &&
              flat_add_timeline(&work->flat, input, &timeline, start, report);
         end = ok ? fmax(end, start + length_of(&timeline, &clock)) : 0;
         start = is_concat ? end : 0;
@@ -99,10 +102,10 @@ static bool flatten_inputs(Work *work) {
         if (i == 0)
             work->clock = clock;
         else
-            free(clock.spans.items);
+            clock_free(&clock);
     }
     header->has_duration = all_have_durations;
-    header->duration = quantity_of(end);
+    header->duration = time_of(end, UNIT_BASE, NOWHERE);
     return ok;
 }
 
@@ -176,7 +179,7 @@ static void run(Session *session) {
     for (size_t i = 0; inputs && i < work.count; i++)
         score_free(&inputs[i]);
     free(inputs);
-    free(work.clock.spans.items);
+    clock_free(&work.clock);
     score_free(&work.flat);
 }
 
@@ -196,6 +199,7 @@ static const Option options[] = {
     {"until", 0, "TIME", "drop the events from this on"},
     {"rate", 0, "HZ", "replace the header's"},
     {"seed", 0, "N", "replace the header's"},
+    FPS_OPTION,
     MAP_OPTION,
     {"strict", 0, NULL, "treat warnings as errors"},
     {"quiet", 'q', NULL, "show no warnings"},

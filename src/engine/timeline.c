@@ -15,6 +15,7 @@ void timeline_free(Timeline *timeline) {
         free(timeline->tracks.items[i].settings.items);
     }
     free(timeline->tracks.items);
+    arena_free(&timeline->arena);
     *timeline = (Timeline){0};
 }
 

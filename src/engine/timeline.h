@@ -2,6 +2,7 @@
 #ifndef PHISM_ENGINE_TIMELINE_H
 #define PHISM_ENGINE_TIMELINE_H
 
+#include "base/arena.h"
 #include "dsp/ramp.h"
 #include "model/model.h"
 
@@ -44,6 +45,13 @@ typedef struct {
     double mix;
 } Room;
 
+/* A named place. It may lie after the sound's end. */
+typedef struct {
+    const char *name;
+    int64_t frame;
+    double seconds; /* the frame before it was rounded */
+} Mark;
+
 typedef struct {
     int rate;
     size_t channels;
@@ -54,6 +62,11 @@ typedef struct {
     bool is_live;     /* tracks and events are added while it plays */
     int64_t duration; /* in frames; 0 to end with the sound */
     ARRAY(Track) tracks;
+    bool has_start;
+    int64_t start;     /* frames from midnight to time 0: a Broadcast WAV's time reference */
+    const Mark *marks; /* in the order of time */
+    size_t mark_count;
+    Arena arena; /* holds the marks */
 } Timeline;
 
 void timeline_free(Timeline *timeline);

@@ -19,6 +19,7 @@ const Option rendering_options[] = {
     {"loop", 0, NULL, "a seamless loop of --duration"},
     {"room", 0, "NAME", "room, hall, tube, drum-shell, none, or an impulse-response file"},
     {"room-mix", 0, "SHARE", "0 for dry to 1 for wet (default 0.2)"},
+    FPS_OPTION,
     {"jobs", 'j', "N", "use at most this many threads"},
     {"strict", 0, NULL, "treat warnings as errors"},
     {"quiet", 'q', NULL, "show no warnings and no progress"},
@@ -28,7 +29,7 @@ const Option rendering_options[] = {
 bool overrides_read(Session *session, Header *overrides) {
     *overrides = (Header){.loops = option_value(session, "loop")};
     bool ok = midi_options_read(session);
-    for (const char *const *key = header_keys; *key; key++) {
+    for (const char *const *key = header_keys; key < header_keys + HEADER_OPTIONS; key++) {
         const char *value = option_value(session, *key);
         if (value)
             ok &=

@@ -12,21 +12,16 @@ bool fields_add(Fields *fields, Field field, Report *report) {
     return true;
 }
 
-bool time_read(Word word, const char *name, Quantity *time, Report *report) {
-    const char *problem = quantity_parse(word.text, MEASURE_TIME, time);
-    if (problem)
-        return report_error(report, word.place, "cannot read `%.*s` as %s; %s", TEXT_ARG(word.text),
-                            name, problem);
-    return time_check(word, name, *time, report);
-}
-
-bool time_check(Word word, const char *name, Quantity time, Report *report) {
-    if (time.low < 0)
-        return report_error(report, word.place, "%s cannot be negative; use 0 or more", name);
-    /* Beats and frames are held to the limit once the tempo and the rate are known. */
-    return time.high <= (time.unit == UNIT_BASE ? LIMIT_SECONDS : 1e12) ||
-           report_error(report, word.place, "%s `%.*s` is past the limit of 24 hours of sound",
-                        name, TEXT_ARG(word.text));
+bool args_read_time(Score *score, Word word, const char *name, TimeKind kind, Quantity *value,
+                    Report *report) {
+    Time time;
+    if (!time_read(word, name, kind, &time, report))
+        return false;
+    *value = time.quantity;
+    if (value->unit != UNIT_SPELLED)
+        return true;
+    value->low = value->high = (double)score->spellings.count;
+    return ARRAY_PUSH(score->spellings, word.text) || report_no_memory(report);
 }
 
 int arg_key_find(const Model *model, Text name) {
@@ -118,6 +113,11 @@ static bool read_amount(const Param *param, Word word, Quantity *amount, Report 
                         may_be_note ? "" : "Hz");
 }
 
+static bool is_spelled_length(Word word) {
+    Time time;
+    return !time_parse(word, TIME_LENGTH, &time) && time.quantity.unit == UNIT_SPELLED;
+}
+
 static bool read_value(Score *score, const Model *model, size_t key, Field field, Quantity *value,
                        Report *report) {
     const Param *param = arg_param(model, key);
@@ -131,8 +131,8 @@ static bool read_value(Score *score, const Model *model, size_t key, Field field
     }
     if (key == ARG_AMOUNT)
         return read_amount(param, field.value, value, report);
-    if (key > ARG_TIME && param->measure == MEASURE_TIME)
-        return time_read(field.value, param->name, value, report);
+    if (param->measure == MEASURE_TIME && (key > ARG_TIME || is_spelled_length(field.value)))
+        return args_read_time(score, field.value, param->name, TIME_LENGTH, value, report);
     if (key == ARG_REPEAT)
         return (!quantity_parse(field.value.text, MEASURE_WHOLE, value) && value->low >= 1) ||
                report_error(report, field.value.place,

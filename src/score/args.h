@@ -15,11 +15,9 @@ typedef struct {
 
 bool fields_add(Fields *fields, Field field, Report *report);
 
-/* A time or a length, from 0 to the limit. */
-bool time_read(Word word, const char *name, Quantity *time, Report *report);
-
-/* The same check, for a time that is known and is spelled as `word`. */
-bool time_check(Word word, const char *name, Quantity time, Report *report);
+/* Reads a time as the value of an argument. */
+bool args_read_time(Score *score, Word word, const char *name, TimeKind kind, Quantity *value,
+                    Report *report);
 
 /* The key that a field's name stands for, or -1. */
 int arg_key_find(const Model *model, Text name);

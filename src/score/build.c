@@ -220,7 +220,8 @@ bool score_add_event(Score *score, const EventWords *words, Report *report) {
                                words->time.text.length > 0 && words->time.text.start[0] == '+'};
     Quantity time = {0};
     Action action;
-    bool ok = time_read(words->time, "time", &time, report);
+    bool ok =
+        args_read_time(score, words->time, "time", statement_time_kind(&statement), &time, report);
     if (!find_voice(score, words->voice, &statement.voice, report) ||
         !read_action(&score->voices.items[statement.voice], words->action, &action, report))
         return false;

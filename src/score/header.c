@@ -2,15 +2,16 @@
 
 #include "base/version.h"
 #include "score/args.h"
+#include "score/time/resolve.h"
 
-const char *const header_keys[] = {"version", "rate", "channels", "seed", "duration", NULL};
+const char *const header_keys[] = {"version", "rate",  "channels", "seed", "duration",
+                                   "fps",     "start", "length",   NULL};
 
-enum { VERSION, RATE, CHANNELS, SEED, DURATION };
+enum { VERSION, RATE, CHANNELS, SEED, DURATION, FPS, START, LENGTH };
 
 const Param rate_param = {"rate", MEASURE_HERTZ,    LIMIT_LOWEST_RATE, LIMIT_HIGHEST_RATE,
                           0,      "frames a second"};
 const Param channels_param = {"channels", MEASURE_WHOLE, 1, 2, 0, "mono or stereo"};
-const Param tempo_param = {"tempo", MEASURE_PLAIN, 1, 10000, 0, "beats a minute"};
 const Param mix_param = {"mix", MEASURE_PLAIN, 0, 1, 0, "from dry to wet"};
 
 static bool read_rate(Header *header, Word word, Report *report) {
@@ -22,15 +23,21 @@ static bool read_rate(Header *header, Word word, Report *report) {
            report_error(report, word.place, "the rate must be a whole number of Hz, such as 48000");
 }
 
-static bool read_fixed_time(Word word, const char *name, Quantity *time, Report *report) {
-    return time_read(word, name, time, report) &&
-           (time->low == time->high ||
-            report_error(report, word.place, "%s takes no range; give one time", name));
+static bool read_start(Header *header, Word word, Report *report) {
+    Timecode timecode;
+    header->has_start = time_read_fixed(word, "start", TIME_LENGTH, &header->start, report);
+    if (!header->has_start)
+        return false;
+    header->has_start =
+        header->start.quantity.unit == UNIT_BASE || timecode_parse(word.text, &timecode);
+    return header->has_start ||
+           report_error(report, word.place, "write the start as a timecode, such as 01:00:00:00");
 }
 
 static bool is_given(const Header *header, int key) {
-    const bool given[] = {header->has_version, header->rate > 0, header->channels > 0,
-                          header->has_seed, header->has_duration};
+    const bool given[] = {header->has_version, header->rate > 0,     header->channels > 0,
+                          header->has_seed,    header->has_duration, header->fps,
+                          header->has_start,   header->has_length};
     return given[key];
 }
 
@@ -57,10 +64,20 @@ bool header_read(Header *header, Field field, Report *report) {
                report_error(report, word.place,
                             "cannot read `%.*s` as seed; write a whole number from 0 to 2^64 - 1",
                             TEXT_ARG(word.text));
+    case FPS:
+        header->fps = frame_rate_read(word, report);
+        return header->fps;
+    case START:
+        return read_start(header, word, report);
+    case LENGTH:
+        header->has_length = time_read_fixed(word, "length", TIME_LENGTH, &header->length, report);
+        return header->has_length;
     default:
         header->has_duration = true;
-        header->duration_place = word.place;
-        return read_fixed_time(word, "duration", &header->duration, report);
+        if (time_read_fixed(word, "duration", TIME_LENGTH, &header->duration, report))
+            return true;
+        header->duration = time_of(LIMIT_SECONDS, UNIT_BASE, word.place); /* it cuts nothing off */
+        return false;
     }
 }
 
@@ -80,6 +97,17 @@ bool header_read_room(Header *header, Library *library, const Word *name, const 
     return (!name ||
             clip_cache_read(&library->clip_cache, &room_param, *name, &header->room, report)) &&
            (!mix || param_read_number(&mix_param, *mix, &header->room_mix, report));
+}
+
+bool header_duration_seconds(const Header *header, int rate, double *seconds, Report *report) {
+    Clock clock;
+    Sum sum;
+    sum_of_time(&header->duration, TIME_LENGTH, &sum);
+    bool ok = clock_init(&clock, rate) || report_no_memory(report);
+    clock.fps = header->fps;
+    ok = ok && sum_seconds(&clock, &sum, 0, (Moment){0}, seconds, report);
+    clock_free(&clock);
+    return ok;
 }
 
 void header_override(Header *header, const Header *overrides) {
@@ -103,13 +131,7 @@ void header_override(Header *header, const Header *overrides) {
     if (overrides->has_duration) {
         header->has_duration = true;
         header->duration = overrides->duration;
-        header->duration_place = overrides->duration_place;
     }
-}
-
-bool score_add_tempo(Score *score, Word beats_a_minute, const Word *at, Report *report) {
-    TempoChange change = {.at = {0, 0, UNIT_BEATS}, .place = beats_a_minute.place};
-    return param_read_number(&tempo_param, beats_a_minute, &change.beats_a_minute, report) &&
-           (!at || read_fixed_time(*at, "at", &change.at, report)) &&
-           (ARRAY_PUSH(score->tempos, change) || report_no_memory(report));
+    if (overrides->fps)
+        header->fps = overrides->fps;
 }

@@ -4,10 +4,13 @@
 
 #include "score/score.h"
 
-/* `version`, `rate`, `channels`, `seed` and `duration`; ends with NULL. */
+/* The lines that have one value, such as `rate`; ends with NULL. Options may replace the first
+ * HEADER_OPTIONS of them. */
 extern const char *const header_keys[];
 
-extern const Param rate_param, channels_param, tempo_param, mix_param;
+enum { HEADER_OPTIONS = 6 };
+
+extern const Param rate_param, channels_param, mix_param;
 
 /* Reads a field whose key is one of those. */
 bool header_read(Header *header, Field field, Report *report);
@@ -19,10 +22,10 @@ bool score_read_header(Score *score, Field field, Report *report);
 bool header_read_room(Header *header, Library *library, const Word *name, const Word *mix,
                       Report *report);
 
+/* Its duration where there is no score: at 120 beats a minute, in 4/4. */
+bool header_duration_seconds(const Header *header, int rate, double *seconds, Report *report);
+
 /* Replaces whatever `overrides` gives. */
 void header_override(Header *header, const Header *overrides);
-
-/* `at` is NULL for the start. */
-bool score_add_tempo(Score *score, Word beats_a_minute, const Word *at, Report *report);
 
 #endif

@@ -27,6 +27,9 @@ void score_free(Score *score) {
     arena_free(&score->arena);
     free(score->sources.items);
     free(score->tempos.items);
+    free(score->metres.items);
+    free(score->marks.items);
+    free(score->spellings.items);
     free(score->voices.items);
     free(score->statements.items);
     free(score->args.items);
@@ -43,6 +46,12 @@ const Arg *score_arg(const Score *score, Args args, size_t key) {
 
 Place arg_place(const Score *score, const Arg *arg) {
     return (Place){score->sources.items[arg->source], arg->offset};
+}
+
+Time arg_time(const Score *score, const Arg *arg) {
+    Text text =
+        arg->unit == UNIT_SPELLED ? score->spellings.items[(size_t)arg->low] : (Text){"", 0};
+    return (Time){{arg->low, arg->high, arg->unit}, {text, arg_place(score, arg)}};
 }
 
 const Param *arg_param(const Model *model, size_t key) {

@@ -3,6 +3,7 @@
 #define PHISM_SCORE_SCORE_H
 
 #include "preset/library.h"
+#include "score/time/clock.h"
 
 enum { SCORE_VERSION = 1 };
 
@@ -20,7 +21,8 @@ enum {
     ARG_END
 };
 
-/* Packed, since a score may hold millions. */
+/* Packed, since a score may hold millions. With UNIT_SPELLED, its value is an index into the
+ * score's spellings. */
 typedef struct {
     double low, high;
     uint32_t offset;
@@ -40,6 +42,10 @@ typedef struct {
     bool is_relative;
 } Statement;
 
+static inline TimeKind statement_time_kind(const Statement *statement) {
+    return statement->is_relative ? TIME_LENGTH : TIME_POINT;
+}
+
 typedef struct {
     const char *name;
     const char *preset_name; /* as written */
@@ -50,18 +56,31 @@ typedef struct {
 
 typedef struct {
     double beats_a_minute;
-    Quantity at;
+    Time at, over;
     Place place;
 } TempoChange;
+
+typedef struct {
+    Metre metre;
+    Time at;
+    Place place;
+} MetreChange;
+
+typedef struct {
+    const char *name;
+    Time at;
+} ScoreMark;
 
 /* Zero where nothing was given. */
 typedef struct {
     int rate;
     size_t channels;
-    bool has_seed, has_duration, has_version;
+    bool has_seed, has_duration, has_version, has_start, has_length;
     uint64_t seed;
-    Quantity duration;
-    Place duration_place;
+    Time duration;
+    Time length; /* where the music ends, with its closing rest; the sound may ring on */
+    const FrameRate *fps;
+    Time start; /* a timecode, or seconds */
     bool loops; /* only an option gives this */
     bool has_room, has_room_mix;
     double room, room_mix; /* the former as a `body` parameter has it */
@@ -77,10 +96,12 @@ typedef struct {
     Header header;
     ARRAY(const Source *) sources;
     ARRAY(TempoChange) tempos;
+    ARRAY(MetreChange) metres;
+    ARRAY(ScoreMark) marks;
     ARRAY(ScoreVoice) voices;
     ARRAY(Statement) statements;
     ARRAY(Arg) args;
-    ARRAY(Text) patterns;
+    ARRAY(Text) patterns, spellings;
     double event_count;
     bool has_errors;   /* so some lines are left out */
     bool is_abandoned; /* a limit was passed or the version is too new, so reading has stopped */
@@ -96,6 +117,8 @@ const Clip *score_clip(const Score *score, double value);
 const Arg *score_arg(const Score *score, Args args, size_t key);
 
 Place arg_place(const Score *score, const Arg *arg);
+
+Time arg_time(const Score *score, const Arg *arg);
 
 static inline Place statement_place(const Score *score, const Statement *statement) {
     return arg_place(score, &score->args.items[statement->args.first]);

@@ -152,7 +152,7 @@ static bool digest_frames(void *context, const float *const *channels, size_t fr
 
 /* Renders `frames` of it, or with 0 all. */
 static uint64_t render(const Score *score, double frames, const char *text) {
-    Header header = {.has_duration = frames > 0, .duration = {frames, frames, UNIT_FRAMES}};
+    Header header = {.has_duration = frames > 0, .duration = {{frames, frames, UNIT_FRAMES}}};
     Timeline timeline = {0};
     Report report = {0};
     RenderResult result;

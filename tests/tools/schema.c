@@ -2,6 +2,7 @@
  * usual spellings only: phism also takes keys and choices in any case. */
 #include "model/layers/layers.h"
 #include "score/args.h"
+#include "score/conductor.h"
 #include "score/header.h"
 
 #include <stdio.h>
@@ -195,6 +196,47 @@ static void print_event(void) {
     printf("}},\n");
 }
 
+static void print_one_or_many(const char *key, const char *definition) {
+    printf(",\n      \"%s\": {\"if\": {\"type\": \"array\"}, \"then\": {\"items\": {\"$ref\": "
+           "\"#/definitions/%s\"}}, \"else\": {\"$ref\": \"#/definitions/%s\"}}",
+           key, definition, definition);
+}
+
+static void print_song_members(void) {
+    Param time = *arg_param(NULL, ARG_TIME);
+    time.meaning = "where the music ends, with its closing rest";
+    print_member("length", &time, 6);
+    time.meaning = "the timecode of time 0";
+    print_member("start", &time, 6);
+    printf(",\n      \"fps\": {\"description\": \"the picture's rate\", \"enum\": [");
+    for (const FrameRate *rate = frame_rates; rate->name; rate++)
+        printf("\"%s\", %s%s", rate->name, rate->drops ? "" : rate->name, rate->drops ? "" : ", ");
+    printf("null]}");
+    print_one_or_many("metre", "metre");
+    print_one_or_many("meter", "metre");
+    print_one_or_many("marks", "mark");
+    print_one_or_many("mark", "mark");
+}
+
+/* A line whose value, in an object, goes under one of two keys. */
+static void print_timed_line(const char *name, const char *other_key, const char *pattern) {
+    const char *const keys[] = {name, other_key};
+    printf("    \"%s\": {\"type\": [\"string\", \"object\", \"null\"], \"pattern\": \"%s\", "
+           "\"if\": {\"type\": \"object\"}, \"then\": {\"oneOf\": [{\"required\": [\"%s\"]}, "
+           "{\"required\": [\"%s\"]}]}, \"additionalProperties\": false, "
+           "\"properties\": {\"comment\": {}",
+           name, pattern, name, other_key);
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        printf(", \"%s\": {\"type\": \"string\", \"pattern\": \"%s\"}", keys[i], pattern);
+    print_member("at", arg_param(NULL, ARG_TIME), 6);
+    printf("}},\n");
+}
+
+static void print_song_definitions(void) {
+    print_timed_line("metre", "meter", "^[0-9]+/(1|2|4|8|16|32|64|128)$");
+    print_timed_line("mark", "name", ".");
+}
+
 static void print_score_schema(void) {
     printf("  \"if\": {\"type\": \"array\"},\n"
            "  \"then\": {\"items\": {\"$ref\": \"#/definitions/event\"}},\n"
@@ -218,7 +260,9 @@ static void print_score_schema(void) {
            "\"additionalProperties\": false, \"properties\": {\"comment\": {}, "
            "\"name\": {\"type\": \"string\"}, \"file\": {\"type\": \"string\"}");
     print_member("mix", &mix_param, 8);
-    printf("}},\n      \"voices\": {\"type\": [\"object\", \"null\"], \"maxProperties\": %d, "
+    printf("}}");
+    print_song_members();
+    printf(",\n      \"voices\": {\"type\": [\"object\", \"null\"], \"maxProperties\": %d, "
            "\"additionalProperties\": {\"$ref\": \"#/definitions/voice\"}},\n"
            "      \"events\": {\"type\": [\"array\", \"null\"], \"items\": {\"$ref\": "
            "\"#/definitions/event\"}}}},\n"
@@ -229,7 +273,9 @@ static void print_score_schema(void) {
            "\"properties\": {\"comment\": {}");
     print_member("tempo", &tempo_param, 6);
     print_member("at", arg_param(NULL, ARG_TIME), 6);
+    print_member("over", arg_param(NULL, ARG_OVER), 6);
     printf("}}]},\n");
+    print_song_definitions();
     print_event();
     printf("    \"voice\": {\"type\": [\"string\", \"object\"], \"additionalProperties\": false, "
            "\"properties\": {\n      \"comment\": {}, \"preset\": {\"type\": [\"string\", "

@@ -1,5 +1,8 @@
 #include "score/expand/rank.h"
 
+#include "score/expand/draw.h"
+#include "score/time/resolve.h"
+
 #include <stdlib.h>
 
 typedef struct {
@@ -20,7 +23,7 @@ static bool has_ranges(const Score *score) {
     for (size_t i = 0; i < score->args.count; i++)
         if (score->args.items[i].low != score->args.items[i].high)
             return true;
-    return false;
+    return score->spellings.count > 0;
 }
 
 bool rank_statements(const Score *score, const Clock *clock, uint32_t **ranks) {
@@ -35,13 +38,17 @@ bool rank_statements(const Score *score, const Clock *clock, uint32_t **ranks) {
         return false;
     }
     Moment moment = {0};
+    Report unheard = {.most_kept = 1}; /* the expansion reports a time's faults */
     for (uint32_t i = 0; i < count; i++) {
         const Statement *statement = &score->statements.items[i];
-        const Arg *time = &score->args.items[statement->args.first];
-        moment = moment_after(clock, statement->is_relative ? moment : (Moment){0}, time->low,
-                              time->unit);
+        Sum time;
+        sum_of_arg(score, &score->args.items[statement->args.first], statement_time_kind(statement),
+                   &time);
+        moment = statement->is_relative ? moment : (Moment){0};
+        sum_advance(clock, &time, 1, 0, &moment, &unheard);
         entries[i] = (Entry){moment_frame(clock, moment), statement->voice, i};
     }
+    report_clear(&unheard);
     qsort(entries, count, sizeof *entries, by_voice_and_time);
     for (uint32_t i = 0, first = 0; i < count; i++) {
         first = entries[i].voice == entries[first].voice ? first : i;

@@ -3,7 +3,7 @@
 #ifndef PHISM_SCORE_EXPAND_RANK_H
 #define PHISM_SCORE_EXPAND_RANK_H
 
-#include "score/clock.h"
+#include "score/score.h"
 
 /* Sets `ranks` to an array for the caller to free, or to NULL when the score has no ranges. False
  * when memory runs out. */

@@ -1,3 +1,4 @@
+#include "score/conductor.h"
 #include "score/format/columns.h"
 #include "score/format/line.h"
 #include "score/format/read.h"
@@ -86,24 +87,33 @@ static const Word *value_of(const Cue *cue, const char *key) {
     return NULL;
 }
 
-/* A row with no voice gives what a text score's header does. Its time is that of its tempo. */
+/* A row with no voice gives what a text score's header does. Its time is that of its tempo, its
+ * metre and its mark. */
 static bool read_settings(CueList *list, const Cue *cue) {
     Score *score = list->score;
-    const Word *tempo = value_of(cue, "tempo"), *room = value_of(cue, "room");
-    const Word *at = has(cue, COLUMN_TIME) ? &cue->parts[COLUMN_TIME] : NULL;
-    if ((at && !tempo) || has(cue, COLUMN_PRESET))
+    const Word *room = value_of(cue, "room"), *over = value_of(cue, "over");
+    bool is_timed = false, has_tempo = value_of(cue, "tempo"), ok = true;
+    for (const char *const *key = conductor_keys; *key; key++)
+        is_timed |= value_of(cue, *key) != NULL;
+    if ((has(cue, COLUMN_TIME) && !is_timed) || has(cue, COLUMN_PRESET))
         return lacks(list, cue, COLUMN_VOICE);
-    bool ok = true;
     for (size_t i = 0; i < cue->fields.count && !score->is_abandoned; i++) {
         Field field = cue->fields.items[i];
-        if (text_is(field.key.text, "tempo"))
-            ok &= score_add_tempo(score, field.value, at, list->report);
+        Fields when;
+        when.count = 0;
+        if (has(cue, COLUMN_TIME))
+            when.items[when.count++] = (Field){{text_of("at")}, cue->parts[COLUMN_TIME]};
+        if (over && text_is(field.key.text, "tempo"))
+            when.items[when.count++] = (Field){{text_of("over")}, *over};
+        if (text_index(field.key.text, conductor_keys) >= 0)
+            ok &= score_add_conductor_line(score, field, &when, list->report);
         else if (text_is(field.key.text, "room"))
             ok &= header_read_room(&score->header, score->library, room, value_of(cue, "mix"),
                                    list->report);
         else if (text_index(field.key.text, header_keys) >= 0)
             ok &= score_read_header(score, field, list->report);
-        else if (!(room && text_is(field.key.text, "mix")))
+        else if (!(room && text_is(field.key.text, "mix")) &&
+                 !(has_tempo && text_is(field.key.text, "over")))
             return lacks(list, cue, COLUMN_VOICE);
     }
     return ok;
@@ -172,6 +182,8 @@ static void read_rows(CueList *list, Pass pass) {
 /* A title is ignored, so one that reads like an event or a setting gets a warning. */
 static void review_titles(Place header_row, Report *report) {
     static const char between[] = " \t,;|=:\"";
+    static const char *const settings[] = {"tempo", "rate", "channels", "seed", "duration", NULL};
+    static const char *const also_titles[] = {"fps", "start", "metre", "meter", NULL};
     const char *all = header_row.source->text.start;
     for (size_t at = 0; at < header_row.offset; at += strcspn(all + at, "\n") + 1) {
         Text words[3];
@@ -181,13 +193,15 @@ static void review_titles(Place header_row, Report *report) {
             words[i] = (Text){next, strcspn(next, " \t,;|=:\"\n")};
             next += words[i].length;
         }
-        bool is_setting = text_is(words[0], "tempo") ||
-                          (text_index(words[0], header_keys) >= 0 && !text_is(words[0], "version"));
-        if (is_setting ? starts_like_number(words[1])
-                       : starts_like_number(words[0]) && text_index(words[2], action_names) >= 0)
-            report_warning(report, (Place){header_row.source, at},
-                           "this is above the header row, so it is a title and has no effect; "
-                           "move it below, into the columns");
+        bool is_setting = text_index(words[0], settings) >= 0;
+        bool is_likely_title = text_index(words[0], also_titles) >= 0;
+        if (is_setting || is_likely_title
+                ? starts_like_number(words[1])
+                : starts_like_number(words[0]) && text_index(words[2], action_names) >= 0)
+            (is_likely_title ? report_advice : report_warning)(
+                report, (Place){header_row.source, at},
+                "this is above the header row, so it is a title and has no effect; "
+                "move it below, into the columns");
     }
 }
 

@@ -1,3 +1,4 @@
+#include "score/conductor.h"
 #include "score/format/read.h"
 #include "score/header.h"
 
@@ -83,19 +84,34 @@ static bool read_voice(Score *score, Json key, Json value, Report *report) {
     return score_add_voice(score, name, preset.text.start ? preset : name, &fields, report) && ok;
 }
 
-static bool read_tempo(Score *score, Json value, Report *report) {
-    static const char *const keys[] = {"tempo", "at", NULL};
-    Word tempo, at = {0};
-    Word *const parts[] = {&tempo, &at};
+/* A value, or an object that has the value under the line's own word, with `at` and `over`. */
+static bool read_conductor_line(Score *score, const char *keyword, Json value, Report *report) {
+    bool is_mark = strcmp(keyword, "mark") == 0, is_metre = strcmp(keyword, "metre") == 0;
+    const char *const keys[] = {keyword, is_mark ? "name" : is_metre ? "meter" : NULL, NULL};
+    Word word, other = {0};
+    Word *const parts[] = {&word, &other};
     Fields rest;
     rest.count = 0;
     if (value.kind == JSON_OBJECT ? !read_members(score, value, keys, parts, &rest, report)
-                                  : !json_word(value, &score->arena, &tempo, report))
+                                  : !json_word(value, &score->arena, &word, report))
         return false;
-    if (rest.count > 0 || !tempo.text.start)
-        return report_error(report, rest.count > 0 ? rest.items[0].key.place : value.place,
-                            "write a change of tempo as {\"tempo\": 120, \"at\": \"16b\"}");
-    return score_add_tempo(score, tempo, at.text.start ? &at : NULL, report);
+    if (!word.text.start == !other.text.start)
+        return report_error(report, value.place, "write %s",
+                            is_mark ? "a mark as {\"name\": \"chorus\", \"at\": \"9|1\"}"
+                            : is_metre
+                                ? "a change of metre as {\"metre\": \"7/8\", \"at\": \"9|1\"}"
+                                : "a change of tempo as {\"tempo\": 120, \"at\": \"16b\"}");
+    Field line = {{text_of(keyword), value.place}, word.text.start ? word : other};
+    return score_add_conductor_line(score, line, &rest, report);
+}
+
+static void read_conductor_lines(Score *score, const char *keyword, Json lines, Report *report) {
+    Json line;
+    if (lines.kind == JSON_ARRAY)
+        for (JsonWalk walk = json_walk(lines); json_next(&walk, NULL, &line);)
+            read_conductor_line(score, keyword, line, report);
+    else if (lines.kind != JSON_NULL)
+        read_conductor_line(score, keyword, lines, report);
 }
 
 static bool read_room(Score *score, Json value, Report *report) {
@@ -115,61 +131,66 @@ static bool read_room(Score *score, Json value, Report *report) {
                             mix.text.start ? &mix : NULL, report);
 }
 
-enum { TEMPO, ROOM, VOICES, EVENTS, COMMENT, SCHEMA, SECTION_COUNT };
+enum { TEMPO, METRE, MARKS, ROOM, VOICES, EVENTS, COMMENT, SCHEMA, PART_COUNT };
 
-static const char *const section_keys[] = {"tempo",   "room",    "voices", "events",
-                                           "comment", "$schema", NULL};
+static const char *const part_keys[] = {"tempo",  "metre",   "marks",   "room", "voices",
+                                        "events", "comment", "$schema", NULL};
 
-static bool unknown_section(Word key, Report *report) {
+/* A text score's word for a part serves as well. */
+static int find_part(Text key) {
+    return text_is(key, "meter")  ? METRE
+           : text_is(key, "mark") ? MARKS
+                                  : text_index(key, part_keys);
+}
+
+static bool unknown_part(Word key, Report *report) {
     if (text_is(key.text, "model") || text_is(key.text, "extends"))
         return report_error(report, key.place,
                             "this is a preset, not a score; play it with `phism sound`");
     Hint hint = hint_for(key.text);
     hint_offer_all(&hint, header_keys);
     for (size_t i = 0; i < COMMENT; i++)
-        hint_offer(&hint, section_keys[i]);
+        hint_offer(&hint, part_keys[i]);
     return report_error(report, key.place, "unknown key `%.*s`; %s", TEXT_ARG(key.text),
                         hint_sentence(&hint));
 }
 
-static void read_sections(Score *score, const Json sections[SECTION_COUNT], Report *report) {
+static void read_parts(Score *score, const Json parts[PART_COUNT], Report *report) {
     Json key, value;
-    if (sections[TEMPO].kind == JSON_ARRAY)
-        for (JsonWalk walk = json_walk(sections[TEMPO]); json_next(&walk, NULL, &value);)
-            read_tempo(score, value, report);
-    else if (sections[TEMPO].kind != JSON_NULL)
-        read_tempo(score, sections[TEMPO], report);
-    if (sections[ROOM].kind != JSON_NULL)
-        read_room(score, sections[ROOM], report);
-    if (sections[VOICES].kind != JSON_NULL &&
-        json_expect(sections[VOICES], JSON_OBJECT, "`voices`", report))
-        for (JsonWalk walk = json_walk(sections[VOICES]);
+    read_conductor_lines(score, "tempo", parts[TEMPO], report);
+    read_conductor_lines(score, "metre", parts[METRE], report);
+    read_conductor_lines(score, "mark", parts[MARKS], report);
+    if (parts[ROOM].kind != JSON_NULL)
+        read_room(score, parts[ROOM], report);
+    if (parts[VOICES].kind != JSON_NULL &&
+        json_expect(parts[VOICES], JSON_OBJECT, "`voices`", report))
+        for (JsonWalk walk = json_walk(parts[VOICES]);
              score_is_open(score, report) && json_next(&walk, &key, &value);)
             read_voice(score, key, value, report);
-    if (sections[EVENTS].kind != JSON_NULL &&
-        json_expect(sections[EVENTS], JSON_ARRAY, "`events`", report))
-        read_events(score, sections[EVENTS], report);
+    if (parts[EVENTS].kind != JSON_NULL &&
+        json_expect(parts[EVENTS], JSON_ARRAY, "`events`", report))
+        read_events(score, parts[EVENTS], report);
 }
 
 static void read_header(Score *score, Json object, Report *report) {
-    Json sections[SECTION_COUNT] = {0}, key, value;
+    Json parts[PART_COUNT] = {0}, key, value;
     for (JsonWalk walk = json_walk(object);
          score_is_open(score, report) && json_next(&walk, &key, &value);) {
         Field field;
         if (!json_word(key, &score->arena, &field.key, report) || value.kind == JSON_NULL)
             continue;
-        int section = text_index(field.key.text, section_keys);
-        if (section >= 0 && sections[section].kind != JSON_NULL)
+        int part = find_part(field.key.text);
+        if (part >= 0 && parts[part].kind != JSON_NULL)
             report_twice(report, field.key);
-        else if (section >= 0)
-            sections[section] = value;
+        else if (part >= 0)
+            parts[part] = value;
         else if (text_index(field.key.text, header_keys) < 0)
-            unknown_section(field.key, report);
+            unknown_part(field.key, report);
         else if (json_word(value, &score->arena, &field.value, report))
             score_read_header(score, field, report);
     }
     if (score_is_open(score, report))
-        read_sections(score, sections, report);
+        read_parts(score, parts, report);
 }
 
 static bool is_header(Score *score, Json object, Report *report) {

@@ -1,3 +1,4 @@
+#include "score/conductor.h"
 #include "score/format/line.h"
 #include "score/format/read.h"
 #include "score/header.h"
@@ -52,33 +53,48 @@ static bool read_voice(Score *score, const Fields *tokens, Report *report) {
            ok;
 }
 
-/* `rate 48000`, or `rate=48000`. A tempo may also have `at=`, and a room `mix=`. */
+static bool read_conductor_line(Score *score, Field line, const Fields *tokens, size_t used,
+                                Report *report) {
+    Fields fields;
+    fields.count = 0;
+    for (size_t i = used; i < tokens->count; i++) {
+        if (is_bare(&tokens->items[i]))
+            return report_error(
+                report, start_of(&tokens->items[i]),
+                "`%.*s` takes one value and perhaps at=TIME; %s", TEXT_ARG(line.key.text),
+                text_is(line.key.text, "mark") ? "put quotes round a name with spaces"
+                                               : "remove this");
+        fields.items[fields.count++] = tokens->items[i];
+    }
+    return score_add_conductor_line(score, line, &fields, report);
+}
+
+/* `rate 48000`, or `rate=48000`. A room may also have `mix=`. */
 static bool read_setting(Score *score, const Fields *tokens, Word keyword, Report *report) {
     size_t used = is_bare(&tokens->items[0]) ? 2 : 1;
     if (tokens->count < used || (used == 2 && !is_bare(&tokens->items[1])))
         return report_error(report, end_of(keyword), "`%.*s` has no value; write one after it",
                             TEXT_ARG(keyword.text));
     Field field = {keyword, tokens->items[used - 1].value};
-    bool is_tempo = text_is(keyword.text, "tempo"), is_room = text_is(keyword.text, "room");
-    const Word *extra = NULL;
-    if ((is_tempo || is_room) && tokens->count > used &&
-        text_is(tokens->items[used].key.text, is_tempo ? "at" : "mix"))
-        extra = &tokens->items[used++].value;
+    if (text_index(keyword.text, conductor_keys) >= 0)
+        return read_conductor_line(score, field, tokens, used, report);
+    bool is_room = text_is(keyword.text, "room");
+    const Word *mix = NULL;
+    if (is_room && tokens->count > used && text_is(tokens->items[used].key.text, "mix"))
+        mix = &tokens->items[used++].value;
     if (tokens->count > used)
         return report_error(report, start_of(&tokens->items[used]),
                             "`%.*s` takes one value%s; remove this", TEXT_ARG(keyword.text),
-                            is_tempo  ? " and perhaps at=TIME"
-                            : is_room ? " and perhaps mix=0.2"
-                                      : "");
-    if (is_room)
-        return header_read_room(&score->header, score->library, &field.value, extra, report);
-    return is_tempo ? score_add_tempo(score, field.value, extra, report)
-                    : score_read_header(score, field, report);
+                            is_room ? " and perhaps mix=0.2" : "");
+    return is_room ? header_read_room(&score->header, score->library, &field.value, mix, report)
+                   : score_read_header(score, field, report);
 }
 
+static const char *const other_header_words[] = {"room", "voice", NULL};
+
 static bool is_header_word(Text word) {
-    return text_is(word, "voice") || text_is(word, "tempo") || text_is(word, "room") ||
-           text_index(word, header_keys) >= 0;
+    return text_index(word, header_keys) >= 0 || text_index(word, conductor_keys) >= 0 ||
+           text_index(word, other_header_words) >= 0;
 }
 
 static bool read_header_line(Score *score, const Fields *tokens, Report *report) {
@@ -93,9 +109,8 @@ static bool read_header_line(Score *score, const Fields *tokens, Report *report)
                             "a comment starts with # in a text score, and JSON has no comments");
     Hint hint = hint_for(keyword.text);
     hint_offer_all(&hint, header_keys);
-    hint_offer(&hint, "tempo");
-    hint_offer(&hint, "room");
-    hint_offer(&hint, "voice");
+    hint_offer_all(&hint, conductor_keys);
+    hint_offer_all(&hint, other_header_words);
     return report_error(report, keyword.place, "`%.*s` is neither a time nor a header word; %s%s",
                         TEXT_ARG(keyword.text),
                         hint_is_close(&hint) ? "" : "start an event with its time, or ",
@@ -127,6 +142,15 @@ void read_text_score(Score *score, const Source *source, Report *report) {
     read_lines(score, source, true, report);
 }
 
+/* A voice that is called as a header word is, wins when an action follows it. */
+static bool names_voice(Score *score, const Fields *tokens) {
+    if (tokens->count < 2 || !is_bare(&tokens->items[0]) || !is_bare(&tokens->items[1]) ||
+        text_index(tokens->items[1].value.text, action_names) < 0)
+        return false;
+    Text name = tokens->items[0].value.text;
+    return score_find_voice(score, name) >= 0 || library_has(score->library, name);
+}
+
 void read_live_line(Score *score, const Source *source, bool *has_time, Report *report) {
     Fields tokens;
     if (!line_split((Word){{source->text.start, strcspn(source->text.start, "\n")}, {source, 0}},
@@ -135,7 +159,7 @@ void read_live_line(Score *score, const Source *source, bool *has_time, Report *
         return;
     Word first = is_bare(&tokens.items[0]) ? tokens.items[0].value : tokens.items[0].key;
     *has_time = starts_like_number(first.text);
-    if (is_header_word(first.text)) {
+    if (is_header_word(first.text) && !names_voice(score, &tokens)) {
         read_header_line(score, &tokens, report);
         return;
     }

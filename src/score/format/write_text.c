@@ -75,6 +75,19 @@ static void write_quantity(const ScoreWriter *writer, Quantity quantity, bool is
     builder_printf(writer->builder, "%s", quote);
 }
 
+static void write_time(const ScoreWriter *writer, Time time, bool is_relative) {
+    if (time.quantity.unit != UNIT_SPELLED) {
+        write_quantity(writer, time.quantity, is_relative, false);
+        return;
+    }
+    StringBuilder *builder = writer->builder;
+    builder_printf(builder, "%s", is_json(writer) ? "\"" : "");
+    for (size_t i = 0; i < time.word.text.length; i++)
+        if (!strchr(" \t", time.word.text.start[i]))
+            builder_add(builder, (Text){time.word.text.start + i, 1});
+    builder_printf(builder, "%s", is_json(writer) ? "\"" : "");
+}
+
 static void write_key(const ScoreWriter *writer, const char *key) {
     builder_printf(writer->builder, is_json(writer) ? ", \"%s\": " : " %s=", key);
 }
@@ -120,7 +133,7 @@ static bool write_arg(const ScoreWriter *writer, const Model *model, const Arg *
     }
     if (param_is_word(param, arg->low))
         return write_choice(writer, param, arg->low);
-    write_quantity(writer, quantity, false, false);
+    write_time(writer, arg_time(writer->score, arg), false);
     return true;
 }
 
@@ -145,10 +158,9 @@ static bool write_preset(const ScoreWriter *writer, const ScoreVoice *voice) {
            write_args(writer, voice->preset->instrument.model, voice->args, false);
 }
 
-static void write_time(const ScoreWriter *writer, const Statement *statement) {
+static void write_start(const ScoreWriter *writer, const Statement *statement) {
     const Arg *time = &writer->score->args.items[statement->args.first];
-    write_quantity(writer, (Quantity){time->low, time->high, time->unit}, statement->is_relative,
-                   false);
+    write_time(writer, arg_time(writer->score, time), statement->is_relative);
 }
 
 bool score_write_voice_keys(const ScoreWriter *writer, const ScoreVoice *voice) {
@@ -159,7 +171,7 @@ bool score_write_voice_keys(const ScoreWriter *writer, const ScoreVoice *voice) 
 bool score_write_statement_keys(const ScoreWriter *writer, const Statement *statement) {
     const ScoreVoice *voice = &writer->score->voices.items[statement->voice];
     builder_printf(writer->builder, "action=%s time=", action_names[statement->action]);
-    write_time(writer, statement);
+    write_start(writer, statement);
     return write_args(writer, voice->preset->instrument.model, statement->args, false);
 }
 
@@ -177,7 +189,7 @@ bool score_write_statement(const ScoreWriter *writer, const Statement *statement
     const ScoreVoice *voice = &writer->score->voices.items[statement->voice];
     StringBuilder *builder = writer->builder;
     builder_printf(builder, "%s", is_json(writer) ? "{\"time\": " : "");
-    write_time(writer, statement);
+    write_start(writer, statement);
     builder_printf(builder, "%s", is_json(writer) ? ", \"voice\": " : " ");
     bool ok = write_word(writer, voice->name);
     builder_printf(builder, is_json(writer) ? ", \"action\": \"%s\"" : " %s",
@@ -201,33 +213,98 @@ static void write_heading(const ScoreWriter *writer, const char *key) {
     builder_printf(writer->builder, is_json(writer) ? "\"%s\": " : "\n%s ", key);
 }
 
+static void write_time_line(const ScoreWriter *writer, const char *key, bool is_given,
+                            const Time *time) {
+    if (!is_given)
+        return;
+    write_heading(writer, key);
+    write_time(writer, *time, false);
+}
+
+/* A tempo, a metre or a mark is a line of text, and in JSON an item of a list or a lone value. */
+typedef struct {
+    const char *key, *list_key, *value_key;
+    size_t count;
+    bool is_lone;
+} Lines;
+
+static void open_line(const ScoreWriter *writer, const Lines *lines, size_t index) {
+    if (index == 0 || !is_json(writer))
+        write_heading(writer, is_json(writer) ? lines->list_key : lines->key);
+    if (is_json(writer) && !lines->is_lone)
+        builder_printf(writer->builder, "%s{\"%s\": ", index == 0 ? "[" : ", ", lines->value_key);
+}
+
+static void close_line(const ScoreWriter *writer, const Lines *lines, size_t index, const Time *at,
+                       const Time *over) {
+    if (at) {
+        write_key(writer, "at");
+        write_time(writer, *at, false);
+    }
+    if (over) {
+        write_key(writer, "over");
+        write_time(writer, *over, false);
+    }
+    if (is_json(writer) && !lines->is_lone)
+        builder_printf(writer->builder, "%s", index + 1 < lines->count ? "}" : "}]");
+}
+
+static const Time *unless_zero(const Time *time) {
+    return time_is_zero(time) ? NULL : time;
+}
+
 static void write_tempos(const ScoreWriter *writer) {
-    const Score *score = writer->score;
-    bool is_list =
-        is_json(writer) && (score->tempos.count > 1 ||
-                            (score->tempos.count == 1 && score->tempos.items[0].at.low > 0));
-    for (size_t i = 0; i < score->tempos.count; i++) {
-        const TempoChange *change = &score->tempos.items[i];
-        if (i == 0 || !is_json(writer))
-            write_heading(writer, "tempo");
-        builder_printf(writer->builder, "%s",
-                       !is_list ? ""
-                       : i == 0 ? "[{\"tempo\": "
-                                : ", {\"tempo\": ");
-        builder_number(writer->builder, change->beats_a_minute);
-        if (change->at.low > 0) {
-            write_key(writer, "at");
-            write_quantity(writer, change->at, false, false);
-        }
-        builder_printf(writer->builder, "%s",
-                       !is_list                      ? ""
-                       : i + 1 < score->tempos.count ? "}"
-                                                     : "}]");
+    const TempoChange *changes = writer->score->tempos.items;
+    Lines lines = {"tempo", "tempo", "tempo", writer->score->tempos.count};
+    lines.is_lone = lines.count == 1 && time_is_zero(&changes->at) && time_is_zero(&changes->over);
+    for (size_t i = 0; i < lines.count; i++) {
+        open_line(writer, &lines, i);
+        builder_number(writer->builder, changes[i].beats_a_minute);
+        close_line(writer, &lines, i, unless_zero(&changes[i].at), unless_zero(&changes[i].over));
     }
 }
 
-bool score_write_header(const ScoreWriter *writer) {
+static void write_metres(const ScoreWriter *writer) {
+    const MetreChange *changes = writer->score->metres.items;
+    Lines lines = {"metre", "metre", "metre", writer->score->metres.count};
+    lines.is_lone = lines.count == 1 && time_is_zero(&changes->at);
+    for (size_t i = 0; i < lines.count; i++) {
+        open_line(writer, &lines, i);
+        builder_printf(writer->builder, is_json(writer) ? "\"%d/%d\"" : "%d/%d",
+                       changes[i].metre.count, changes[i].metre.note);
+        close_line(writer, &lines, i, unless_zero(&changes[i].at), NULL);
+    }
+}
+
+static bool write_marks(const ScoreWriter *writer) {
+    const ScoreMark *marks = writer->score->marks.items;
+    Lines lines = {"mark", "marks", "name", writer->score->marks.count};
+    for (size_t i = 0; i < lines.count; i++) {
+        open_line(writer, &lines, i);
+        if (!write_word(writer, marks[i].name))
+            return false;
+        close_line(writer, &lines, i, &marks[i].at, NULL);
+    }
+    return true;
+}
+
+static bool write_room(const ScoreWriter *writer) {
     static const Param room = BODY_PARAM("room");
+    const Header *header = &writer->score->header;
+    if (!header->has_room)
+        return true;
+    write_heading(writer, "room");
+    builder_printf(writer->builder, "%s", is_json(writer) ? "{\"name\": " : "");
+    bool ok = write_choice(writer, &room, header->room);
+    if (header->has_room_mix) {
+        write_key(writer, "mix");
+        builder_number(writer->builder, header->room_mix);
+    }
+    builder_printf(writer->builder, "%s", is_json(writer) ? "}" : "");
+    return ok;
+}
+
+bool score_write_header(const ScoreWriter *writer) {
     const Header *header = &writer->score->header;
     StringBuilder *builder = writer->builder;
     builder_printf(builder, "%s", is_json(writer) ? "{" : "");
@@ -242,22 +319,18 @@ bool score_write_header(const ScoreWriter *writer) {
             write_heading(writer, keys[i]);
             builder_printf(builder, "%s%llu%s", quote, (unsigned long long)numbers[i], quote);
         }
-    if (header->has_duration) {
-        write_heading(writer, "duration");
-        write_quantity(writer, header->duration, false, false);
-    }
+    write_time_line(writer, "duration", header->has_duration, &header->duration);
     write_tempos(writer);
-    if (!header->has_room)
-        return true;
-    write_heading(writer, "room");
-    builder_printf(builder, "%s", is_json(writer) ? "{\"name\": " : "");
-    bool ok = write_choice(writer, &room, header->room);
-    if (header->has_room_mix) {
-        write_key(writer, "mix");
-        builder_number(builder, header->room_mix);
+    bool ok = write_room(writer);
+    write_metres(writer);
+    write_time_line(writer, "length", header->has_length, &header->length);
+    if (header->fps) {
+        const char *quote = is_json(writer) && header->fps->drops ? "\"" : "";
+        write_heading(writer, "fps");
+        builder_printf(builder, "%s%s%s", quote, header->fps->name, quote);
     }
-    builder_printf(builder, "%s", is_json(writer) ? "}" : "");
-    return ok;
+    write_time_line(writer, "start", header->has_start, &header->start);
+    return ok && write_marks(writer);
 }
 
 bool score_write_text(const ScoreWriter *writer) {

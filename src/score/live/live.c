@@ -20,6 +20,7 @@ bool live_start(LiveScore *live, Library *library, const Header *header, bool ke
     live->keeps_log = keeps_log;
     Header *own = &live->played.header;
     *own = *header;
+    live->fps = header->fps;
     own->channels = own->channels > 0 ? own->channels : 2;
     if (!score_expand_only(&live->heard, own, &live->timeline, report))
         return false;
@@ -132,19 +133,38 @@ static void schedule(LiveScore *live, Mixer *mixer, const Timeline *line, bool h
     }
 }
 
-static void warn_of_header(const LiveScore *live, const Source *source, Report *report) {
-    const Header *header = &live->heard.header;
+/* The newest tempo, metre and picture rate hold from now on. */
+static void take_header(Score *heard, size_t tempos, size_t metres, const Source *source,
+                        Report *report) {
+    const Header *header = &heard->header;
+    Place line = {source, 0};
     if (header->rate || header->channels || header->has_seed || header->has_duration ||
         header->has_room)
-        report_warning(report, (Place){source, 0},
+        report_warning(report, line,
                        "the sound has started, so this line is left out; give it as an option");
+    if (header->has_start || header->has_length || heard->marks.count > 0)
+        report_warning(report, line, "live play has no use for this line, so it is left out");
+    Time zero = time_of(0, UNIT_BEATS, NOWHERE);
+    if (heard->tempos.count > tempos) {
+        const TempoChange *newest = &heard->tempos.items[tempos];
+        if (!time_is_zero(&newest->over))
+            report_warning(report, line, "live play has no ramps, so this tempo starts at once");
+        heard->tempos.items[0] = (TempoChange){newest->beats_a_minute, zero, zero, NOWHERE};
+        heard->tempos.count = 1;
+    }
+    if (heard->metres.count > metres) {
+        heard->metres.items[0] = (MetreChange){heard->metres.items[metres].metre, zero, NOWHERE};
+        heard->metres.count = 1;
+    }
+    heard->marks.count = 0;
 }
 
 void live_take_line(LiveScore *live, Mixer *mixer, const char *name, Text line, Report *report) {
     Score *heard = &live->heard;
     size_t errors = report->errors, voices = heard->voices.count, args = heard->args.count,
            sources = heard->sources.count;
-    size_t tempos = heard->tempos.count;
+    size_t tempos = heard->tempos.count, metres = heard->metres.count,
+           spellings = heard->spellings.count;
     Arena passing = {0};
     Source *source = source_of_text(&passing, name, line, report);
     Timeline drawn = {0};
@@ -152,15 +172,13 @@ void live_take_line(LiveScore *live, Mixer *mixer, const char *name, Text line, 
     if (source) {
         source->lines_before = live->lines;
         read_live_line(heard, source, &has_time, report);
-        warn_of_header(live, source, report);
+        take_header(heard, tempos, metres, source, report);
     }
-    if (heard->tempos.count > tempos) { /* the newest holds from now on */
-        heard->tempos.items[0] =
-            (TempoChange){heard->tempos.items[tempos].beats_a_minute, {0, 0, UNIT_BEATS}, NOWHERE};
-        heard->tempos.count = 1;
-    }
+    if (heard->header.fps && !live->played.header.fps)
+        live->fps = heard->header.fps;
     heard->header = (Header){0};
     Header header = {.rate = live->timeline.rate,
+                     .fps = live->fps,
                      .has_seed = true,
                      .seed = key_for(live->timeline.seed, ++live->lines)};
     if (report->errors == errors && score_expand_only(heard, &header, &drawn, report)) {
@@ -176,6 +194,7 @@ void live_take_line(LiveScore *live, Mixer *mixer, const char *name, Text line, 
     } else {
         heard->args.count = args;
         heard->sources.count = sources;
+        heard->spellings.count = spellings;
     }
     heard->statements.count = heard->patterns.count = 0;
     heard->event_count = 0;

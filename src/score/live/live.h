@@ -12,6 +12,7 @@ typedef struct {
     Timeline timeline;
     StringBuilder log;
     bool keeps_log;
+    const FrameRate *fps; /* the option's, or else the newest line's */
     size_t lines;
     int64_t last_line_frame;
 } LiveScore;

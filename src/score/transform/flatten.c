@@ -3,9 +3,9 @@
 #include "base/maths.h"
 #include "model/parts/keyboard.h"
 #include "score/build.h"
-#include "score/clock.h"
 #include "score/expand/expand.h"
 #include "score/expand/review.h"
+#include "score/time/clock.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -97,7 +97,7 @@ static bool move_events(Transformer *transformer, Kind kind, Quantity by) {
                                 time->low < 0 ? "before the start; cut it first, with --from"
                                               : "past the limit of 24 hours");
     }
-    Quantity *duration = &flat->header.duration;
+    Quantity *duration = &flat->header.duration.quantity;
     if (flat->header.has_duration && (kind == SHIFT || kind == STRETCH))
         *duration = quantity_of(kind == SHIFT ? moved(transformer, kind, by, duration->low, 0)
                                               : tidy(duration->low * by.low));
@@ -118,6 +118,7 @@ static bool stretch(Transformer *transformer, Quantity by) {
     for (size_t i = 0; i < transformer->clock->spans.count; i++) {
         transformer->clock->spans.items[i].seconds *= by.low;
         transformer->clock->spans.items[i].beats_a_minute /= by.low;
+        transformer->clock->spans.items[i].slope /= by.low * by.low;
     }
     return move_events(transformer, STRETCH, by);
 }
@@ -157,9 +158,9 @@ static bool cut(Transformer *transformer, Kind kind, double seconds) {
             flat->statements.items[kept++] = statement;
     }
     flat->statements.count = kept;
-    if (kind == UNTIL && flat->header.has_duration && flat->header.duration.low > seconds &&
-        seconds > 0)
-        flat->header.duration = quantity_of(seconds);
+    if (kind == UNTIL && flat->header.has_duration &&
+        flat->header.duration.quantity.low > seconds && seconds > 0)
+        flat->header.duration.quantity = quantity_of(seconds);
     return true;
 }
 

@@ -2,7 +2,7 @@
 #ifndef PHISM_SCORE_TRANSFORM_TRANSFORM_H
 #define PHISM_SCORE_TRANSFORM_TRANSFORM_H
 
-#include "score/clock.h"
+#include "score/score.h"
 
 typedef struct {
     Score *flat;

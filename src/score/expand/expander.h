@@ -1,0 +1,53 @@
+/* What the parts of an expansion share. */
+#ifndef PHISM_SCORE_EXPAND_EXPANDER_H
+#define PHISM_SCORE_EXPAND_EXPANDER_H
+
+#include "engine/timeline.h"
+#include "score/score.h"
+
+/* Apart from the purposes that the engine draws for. */
+enum { KEY_VOICE_RANGES = 100, KEY_EVENT_RANGES, KEY_PLAYER };
+
+typedef struct {
+    const Score *score;
+    Timeline *timeline;
+    Report *report;
+    Clock clock;
+    uint32_t *ranks; /* of each statement; NULL when the score draws nothing */
+    uint32_t events_made;
+    double event_count; /* the score's, with the rolls so far */
+    bool is_survey;     /* the limits are checked, and no event is made */
+} Expander;
+
+/* Where statements are played. Zeroed, it is the top of the score. */
+typedef struct {
+    Moment origin, last_line;
+} Scope;
+
+/* One sounding of a statement. */
+typedef struct {
+    const Scope *scope;
+    const Statement *statement;
+    Key key;
+    Moment moment;
+    double strength;
+    StrokeKind kind;
+} Stroke;
+
+static inline Track *track_of(const Expander *expander, const Statement *statement) {
+    return &expander->timeline->tracks.items[statement->voice];
+}
+
+static inline int64_t last_frame_allowed(const Expander *expander) {
+    return (int64_t)LIMIT_SECONDS * expander->timeline->rate;
+}
+
+bool past_limit(const Expander *expander, const Statement *statement);
+
+/* statement.c: a statement's time, repeats and pattern. */
+bool expand_statement(Expander *expander, Scope *scope, const Statement *statement);
+
+/* stroke.c: the events of one of its steps. */
+bool expand_stroke(Expander *expander, Stroke stroke);
+
+#endif

@@ -1,0 +1,10 @@
+/* A timeline's marks and its time reference. */
+#ifndef PHISM_SCORE_EXPAND_MARKS_H
+#define PHISM_SCORE_EXPAND_MARKS_H
+
+#include "engine/timeline.h"
+#include "score/score.h"
+
+bool timeline_add_marks(Timeline *timeline, const Score *score, const Clock *clock, Report *report);
+
+#endif

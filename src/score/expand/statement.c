@@ -1,0 +1,105 @@
+#include "base/maths.h"
+#include "score/expand/draw.h"
+#include "score/time/resolve.h"
+
+static const double soft_step = 0.6;
+
+bool past_limit(const Expander *expander, const Statement *statement) {
+    return report_error(expander->report, statement_place(expander->score, statement),
+                        "this goes past the limit of 24 hours of sound");
+}
+
+/* A statement's steps: its repeats, times the marks of its pattern. */
+typedef struct {
+    Expander *expander;
+    Key key;
+    Moment origin;
+    Sum time, every; /* the latter has no terms when it is not given */
+    bool time_is_drawn, every_is_drawn;
+    Text pattern;
+    uint64_t count;
+    uint64_t gaps_drawn;
+    double drawn_sum; /* of their lengths when `every` is plain, and else of their shares */
+} Steps;
+
+/* With a range, each gap is drawn by itself. */
+static bool advance_by_gaps(Steps *steps, uint64_t step, Moment *moment) {
+    const Expander *expander = steps->expander;
+    const Term *term = steps->every.terms;
+    bool is_plain = steps->every.count == 1 && term->kind <= TERM_FRAMES;
+    for (; steps->every_is_drawn && steps->gaps_drawn < step; steps->gaps_drawn++) {
+        double share = draw_share("every", key_for(steps->key, steps->gaps_drawn));
+        steps->drawn_sum += is_plain ? lerp(term->low, term->high, share) : share;
+    }
+    if (is_plain && steps->every_is_drawn) {
+        *moment = moment_after(&expander->clock, *moment, steps->drawn_sum, (Unit)term->kind);
+        return true;
+    }
+    return step == 0 || sum_advance(&expander->clock, &steps->every, (double)step,
+                                    steps->drawn_sum / (double)step, moment, expander->report);
+}
+
+static bool step_moment(Steps *steps, uint64_t step, Moment *moment) {
+    const Expander *expander = steps->expander;
+    double share = steps->time_is_drawn ? draw_share("time", key_for(steps->key, step)) : 0;
+    *moment = steps->origin;
+    return sum_advance(&expander->clock, &steps->time, 1, share, moment, expander->report) &&
+           sum_check_moment(&expander->clock, &steps->time, *moment, expander->report) &&
+           advance_by_gaps(steps, step, moment);
+}
+
+static void start_steps(Expander *expander, const Scope *scope, const Statement *statement,
+                        Steps *steps) {
+    const Score *score = expander->score;
+    const Arg *repeat = score_arg(score, statement->args, ARG_REPEAT);
+    const Arg *pattern = score_arg(score, statement->args, ARG_PATTERN);
+    const Arg *every = score_arg(score, statement->args, ARG_EVERY);
+    steps->expander = expander;
+    steps->key =
+        key_for(key_for(track_of(expander, statement)->key, KEY_EVENT_RANGES),
+                expander->ranks ? expander->ranks[statement - score->statements.items] : 0);
+    steps->origin = statement->is_relative ? scope->last_line : scope->origin;
+    sum_of_arg(score, &score->args.items[statement->args.first], statement_time_kind(statement),
+               &steps->time);
+    steps->every.count = 0;
+    if (every)
+        sum_of_arg(score, every, TIME_LENGTH, &steps->every);
+    steps->time_is_drawn = sum_has_range(&steps->time);
+    steps->every_is_drawn = sum_has_range(&steps->every);
+    steps->pattern = pattern ? score->patterns.items[(size_t)pattern->low] : text_of("X");
+    steps->count = (uint64_t)(repeat ? draw(repeat, NULL, steps->key) : 1) * steps->pattern.length;
+    steps->gaps_drawn = 0;
+    steps->drawn_sum = 0;
+}
+
+/* Whatever is drawn, the steps end no sooner than this. */
+static bool check_end(const Steps *steps, const Statement *statement) {
+    const Expander *expander = steps->expander;
+    const Clock *clock = &expander->clock;
+    Moment end = steps->origin;
+    double gap;
+    return sum_advance(clock, &steps->time, 1, 0, &end, expander->report) &&
+           sum_seconds(clock, &steps->every, 0, end, &gap, expander->report) &&
+           sum_advance(clock, &steps->every, (double)(steps->count - 1), 0, &end,
+                       expander->report) &&
+           (moment_frame(clock, end) <= last_frame_allowed(expander) ||
+            past_limit(expander, statement));
+}
+
+bool expand_statement(Expander *expander, Scope *scope, const Statement *statement) {
+    Steps steps;
+    start_steps(expander, scope, statement, &steps);
+    if (!step_moment(&steps, 0, &scope->last_line) || !check_end(&steps, statement))
+        return false;
+    if (expander->is_survey && !score_arg(expander->score, statement->args, ARG_ROLL))
+        return true;
+    for (uint64_t step = 0; step < steps.count; step++) {
+        char mark = steps.pattern.start[step % steps.pattern.length];
+        Stroke stroke = {scope, statement, key_for(steps.key, step),
+                         .strength = mark == 'x' ? soft_step : 1};
+        if (mark != '.' &&
+            !(step_moment(&steps, step, &stroke.moment) && expand_stroke(expander, stroke)))
+            return false;
+    }
+    return true;
+}

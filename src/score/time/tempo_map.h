@@ -1,0 +1,11 @@
+/* A score's tempo, metre and picture lines, made into a clock. */
+#ifndef PHISM_SCORE_TIME_TEMPO_MAP_H
+#define PHISM_SCORE_TIME_TEMPO_MAP_H
+
+#include "score/score.h"
+#include "score/time/clock.h"
+
+/* `header` is the score's, with whatever overrides it. Free the clock even after a failure. */
+bool clock_start(Clock *clock, const Score *score, const Header *header, int rate, Report *report);
+
+#endif
