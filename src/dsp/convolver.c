@@ -12,8 +12,9 @@ struct Convolver {
     size_t block, partitions;
     size_t stride; /* floats in a spectrum's real part, which its imaginary part follows */
     kiss_fftr_cfg forward, inverse;
-    float *responses, *inputs; /* a spectrum for each partition; the inputs' are a ring */
-    bool *is_heard;            /* for each input: whether it was anything but silence */
+    const float *responses;
+    float *inputs;  /* a ring, of a spectrum for each partition */
+    bool *is_heard; /* for each input: whether it was anything but silence */
     size_t newest;
     float *sum, *signal, *overlap;
     kiss_fft_cpx *bins;
@@ -26,8 +27,8 @@ size_t convolver_block(size_t response_frames, size_t most) {
     return block;
 }
 
-static float *spectrum_at(const Convolver *convolver, float *spectra, size_t index) {
-    return spectra + 2 * convolver->stride * index;
+static size_t spectrum_at(const Convolver *convolver, size_t index) {
+    return 2 * convolver->stride * index;
 }
 
 static void transform(Convolver *convolver, const float *in, size_t frames, float scale,
@@ -41,46 +42,63 @@ static void transform(Convolver *convolver, const float *in, size_t frames, floa
     }
 }
 
-Convolver *convolver_create(const Kernels *kernels, const float *response, size_t frames,
-                            size_t block) {
-    Convolver *convolver = calloc(1, sizeof *convolver);
+/* With as much as a forward transform needs. */
+static Convolver *create_bare(size_t block) {
+    Convolver *convolver = malloc(sizeof *convolver);
     if (!convolver)
         return NULL;
-    size_t partitions = (frames + block - 1) / block, stride = whole_tiles(block + 1);
     *convolver = (Convolver){
-        .kernels = kernels,
         .block = block,
-        .partitions = partitions,
-        .stride = stride,
+        .stride = whole_tiles(block + 1),
         .forward = kiss_fftr_alloc((int)(2 * block), 0, NULL, NULL),
-        .inverse = kiss_fftr_alloc((int)(2 * block), 1, NULL, NULL),
-        .responses = calloc(2 * stride * partitions, sizeof(float)),
-        .inputs = calloc(2 * stride * partitions, sizeof(float)),
-        .is_heard = calloc(partitions, sizeof(bool)),
-        .sum = calloc(2 * stride, sizeof(float)),
         .signal = calloc(2 * block, sizeof(float)),
-        .overlap = calloc(block, sizeof(float)),
         .bins = calloc(block + 1, sizeof(kiss_fft_cpx)),
     };
-    if (!convolver->forward || !convolver->inverse || !convolver->responses || !convolver->inputs ||
-        !convolver->is_heard || !convolver->sum || !convolver->signal || !convolver->overlap ||
-        !convolver->bins) {
-        convolver_destroy(convolver);
+    if (convolver->forward && convolver->signal && convolver->bins)
+        return convolver;
+    convolver_destroy(convolver);
+    return NULL;
+}
+
+Partitions *partitions_create(const float *response, size_t frames, size_t block) {
+    size_t count = (frames + block - 1) / block;
+    Convolver *bare = create_bare(block);
+    Partitions *partitions =
+        bare ? calloc(1, sizeof *partitions + spectrum_at(bare, count) * sizeof(float)) : NULL;
+    if (partitions)
+        *partitions = (Partitions){block, count};
+    for (size_t p = 0; partitions && p < count; p++)
+        transform(bare, response + p * block, smaller(block, frames - p * block),
+                  0.5F / (float)block, partitions->spectra + spectrum_at(bare, p));
+    convolver_destroy(bare);
+    return partitions;
+}
+
+Convolver *convolver_create(const Kernels *kernels, const Partitions *response) {
+    Convolver *convolver = create_bare(response->block);
+    if (!convolver)
         return NULL;
-    }
-    for (size_t p = 0; p < partitions; p++)
-        transform(convolver, response + p * block, smaller(block, frames - p * block),
-                  0.5F / (float)block, spectrum_at(convolver, convolver->responses, p));
-    return convolver;
+    convolver->kernels = kernels;
+    convolver->partitions = response->count;
+    convolver->responses = response->spectra;
+    convolver->inverse = kiss_fftr_alloc((int)(2 * response->block), 1, NULL, NULL);
+    convolver->inputs = calloc(spectrum_at(convolver, response->count), sizeof(float));
+    convolver->is_heard = calloc(response->count, sizeof(bool));
+    convolver->sum = calloc(2 * convolver->stride, sizeof(float));
+    convolver->overlap = calloc(response->block, sizeof(float));
+    if (convolver->inverse && convolver->inputs && convolver->is_heard && convolver->sum &&
+        convolver->overlap)
+        return convolver;
+    convolver_destroy(convolver);
+    return NULL;
 }
 
 void convolver_destroy(Convolver *convolver) {
     if (!convolver)
         return;
-    void *parts[] = {convolver->forward, convolver->inverse,  convolver->responses,
-                     convolver->inputs,  convolver->is_heard, convolver->sum,
-                     convolver->signal,  convolver->overlap,  convolver->bins,
-                     convolver};
+    void *parts[] = {convolver->forward,  convolver->inverse, convolver->inputs,
+                     convolver->is_heard, convolver->sum,     convolver->signal,
+                     convolver->overlap,  convolver->bins,    convolver};
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         free(parts[i]);
 }
@@ -95,8 +113,8 @@ static bool sum_products(Convolver *convolver) {
             memset(convolver->sum, 0, 2 * convolver->stride * sizeof(float));
         any = true;
         convolver->kernels->multiply_spectra(
-            convolver->sum, spectrum_at(convolver, convolver->inputs, input),
-            spectrum_at(convolver, convolver->responses, p), convolver->stride);
+            convolver->sum, convolver->inputs + spectrum_at(convolver, input),
+            convolver->responses + spectrum_at(convolver, p), convolver->stride);
     }
     return any;
 }
@@ -106,7 +124,7 @@ void convolver_run(Convolver *convolver, float *block) {
     convolver->newest = newest;
     convolver->is_heard[newest] = convolver->kernels->peak(block, size) != 0;
     if (convolver->is_heard[newest])
-        transform(convolver, block, size, 1, spectrum_at(convolver, convolver->inputs, newest));
+        transform(convolver, block, size, 1, convolver->inputs + spectrum_at(convolver, newest));
     memcpy(block, convolver->overlap, size * sizeof *block);
     if (!sum_products(convolver)) {
         memset(convolver->overlap, 0, size * sizeof *block);

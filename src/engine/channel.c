@@ -18,6 +18,7 @@ struct Channel {
     int rate;
     Stream stream;
     Voice *voice; /* NULL when it has layers */
+    SharedResponse *response;
     Reverb *body;
     size_t bodies; /* the most that its sound goes through */
     size_t layer_count;
@@ -96,7 +97,8 @@ static bool add_layers(Channel *channel, ChannelSetup *setup, const Layers *laye
 
 /* The voice's plainest gesture is the probe, so that the gain does not depend on its events. A
  * pitched voice adds four softer neighbours, in case its own pitch is in a null. */
-static double body_gain(const ChannelSetup *setup, const Track *track, const Response *response) {
+static double body_gain(const ChannelSetup *setup, const Track *track,
+                        const ResponsePower *response) {
     static const double neighbours[] = {1, 0.75, 0.87, 1.13, 1.33};
     const Model *model = track->instrument->model;
     int rate = setup->timeline->rate;
@@ -140,16 +142,17 @@ static bool add_body(Channel *channel, ChannelSetup *setup) {
     double hz =
         instrument_main_frequency(instrument, track->values[PARAM_FREQUENCY] *
                                                   maths_exp2(track->values[PARAM_TRANSPOSE] / 12));
+    channel->response =
+        response_cache_get(setup->responses, (ResponsePlan){body, instrument_clip(instrument, body),
+                                                            timeline->rate, timeline->channels, hz,
+                                                            true, timeline_most_ahead(timeline)});
     ReverbPlan plan = {
-        .response = response_cache_get(
-            &setup->responses, (ResponsePlan){body, instrument_clip(instrument, body),
-                                              timeline->rate, timeline->channels, hz, true}),
+        .response = channel->response,
         .kernels = setup->kernels,
         .channels = timeline->channels,
-        .most_ahead = timeline_most_ahead(timeline),
         .first_frame = timeline->is_live ? setup->now : track->events.items[0].frame,
     };
-    plan.wet = plan.response ? body_gain(setup, track, plan.response) : 0;
+    plan.wet = plan.response ? body_gain(setup, track, &plan.response->power) : 0;
     channel->body = plan.wet > 0 ? reverb_create(channel->stream, &plan) : NULL;
     channel->stream = reverb_stream(channel->body);
     if (++channel->bodies > setup->most_bodies)
@@ -176,6 +179,7 @@ void channel_destroy(Channel *channel) {
     if (!channel)
         return;
     reverb_destroy(channel->body);
+    response_release(channel->response);
     voice_destroy(channel->voice);
     for (size_t i = 0; i < channel->layer_count; i++) {
         channel_destroy(channel->layers[i].channel);
@@ -183,10 +187,6 @@ void channel_destroy(Channel *channel) {
         free(channel->layers[i].track.settings.items);
     }
     free(channel);
-}
-
-const Track *channel_track(const Channel *channel) {
-    return channel->track;
 }
 
 Stream channel_stream(const Channel *channel) {

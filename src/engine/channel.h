@@ -14,7 +14,7 @@ typedef struct {
     const Kernels *kernels;
     int64_t now;   /* where a live one starts */
     bool is_probe; /* leaves out bodies and delays */
-    ResponseCache responses;
+    ResponseCache *responses;
     size_t most_bodies; /* that any sound goes through, one after another */
 } ChannelSetup;
 
@@ -22,7 +22,6 @@ typedef struct {
 Channel *channel_create(ChannelSetup *setup, const Track *track);
 void channel_destroy(Channel *channel);
 
-const Track *channel_track(const Channel *channel);
 Stream channel_stream(const Channel *channel);
 
 /* Call it when the track's events have changed from number `first` on, which it has not played yet.

@@ -9,6 +9,8 @@ struct Mixer {
     const Timeline *timeline;
     const Kernels *kernels;
     int64_t now;
+    ResponseCache responses; /* for a timeline that has none */
+    SharedResponse *room_response;
     Reverb *room;
     Stream stream;
     ChannelSetup setup;
@@ -28,10 +30,9 @@ bool mixer_add_track(Mixer *mixer, const Track *track) {
 }
 
 bool mixer_notice_events(Mixer *mixer, const Track *track, size_t first) {
-    for (size_t i = 0; i < mixer->channels.count; i++)
-        if (channel_track(mixer->channels.items[i]) == track)
-            return channel_notice_events(mixer->channels.items[i], first);
-    return true;
+    size_t index = (size_t)(track - mixer->timeline->tracks.items);
+    return index >= mixer->channels.count ||
+           channel_notice_events(mixer->channels.items[index], first);
 }
 
 int64_t mixer_soonest_frame(const Mixer *mixer) {
@@ -39,23 +40,24 @@ int64_t mixer_soonest_frame(const Mixer *mixer) {
 }
 
 static bool add_room(Mixer *mixer) {
-    ResponseCache *responses = &mixer->setup.responses;
     const Timeline *timeline = mixer->timeline;
     const Room *room = &timeline->room;
     if (room->value == 0 || room->mix == 0)
         return true;
+    mixer->room_response = response_cache_get(
+        mixer->setup.responses,
+        (ResponsePlan){room->value, room->clip, timeline->rate, timeline->channels, 220, false,
+                       timeline_most_ahead(timeline)});
     ReverbPlan plan = {
-        .response =
-            response_cache_get(responses, (ResponsePlan){room->value, room->clip, timeline->rate,
-                                                         timeline->channels, 220, false}),
+        .response = mixer->room_response,
         .kernels = mixer->kernels,
         .channels = timeline->channels,
-        .most_ahead = timeline_most_ahead(timeline),
         .first_frame = timeline_first_frame(timeline),
         .dry = 1 - room->mix,
     };
-    plan.wet =
-        plan.response ? room->mix * response_level_gain(plan.response, timeline->rate, NULL, 0) : 0;
+    plan.wet = plan.response
+                   ? room->mix * response_level_gain(&plan.response->power, timeline->rate, NULL, 0)
+                   : 0;
     mixer->room = plan.wet > 0 ? reverb_create(mixer->stream, &plan) : NULL;
     mixer->stream = reverb_stream(mixer->room);
     return mixer->room;
@@ -70,12 +72,12 @@ Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels, size_t job
                 .kernels = kernels,
                 .setup = {.timeline = timeline, .kernels = kernels},
                 .buses = bus_mixer_create(kernels, timeline->channels, jobs, !timeline->is_live)};
+    mixer->setup.responses = timeline->responses ? timeline->responses : &mixer->responses;
     mixer->stream = bus_mixer_stream(mixer->buses);
     bool ok = mixer->buses;
     for (size_t i = 0; ok && i < timeline->tracks.count; i++)
         ok = mixer_add_track(mixer, &timeline->tracks.items[i]);
     ok = ok && add_room(mixer);
-    response_free(&mixer->setup.responses.last);
     if (ok)
         return mixer;
     mixer_destroy(mixer);
@@ -89,7 +91,8 @@ void mixer_destroy(Mixer *mixer) {
     for (size_t i = 0; i < mixer->channels.count; i++)
         channel_destroy(mixer->channels.items[i]);
     reverb_destroy(mixer->room);
-    response_free(&mixer->setup.responses.last);
+    response_release(mixer->room_response);
+    response_cache_free(&mixer->responses);
     free(mixer->channels.items);
     free(mixer);
 }

@@ -4,7 +4,7 @@
 #ifndef PHISM_ENGINE_REVERB_H
 #define PHISM_ENGINE_REVERB_H
 
-#include "model/parts/body.h"
+#include "model/parts/response_cache.h"
 
 /* Anything that adds its sound to the output, in order. As voice.h has it for a voice. */
 typedef struct {
@@ -15,17 +15,16 @@ typedef struct {
 } Stream;
 
 typedef struct {
-    const Response *response;
+    const SharedResponse *response;
     const Kernels *kernels;
     size_t channels;
-    size_t most_ahead; /* in frames */
     int64_t first_frame;
     double dry, wet;
 } ReverbPlan;
 
 typedef struct Reverb Reverb;
 
-/* NULL when memory runs out. The response is not needed afterwards. */
+/* NULL when memory runs out. The response must outlive it. */
 Reverb *reverb_create(Stream in, const ReverbPlan *plan);
 void reverb_destroy(Reverb *reverb);
 

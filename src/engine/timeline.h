@@ -67,6 +67,7 @@ typedef struct {
     const Mark *marks; /* in the order of time */
     size_t mark_count;
     Arena arena; /* holds the marks */
+    struct ResponseCache *responses; /* that outlives a render, for the next one; or NULL */
 } Timeline;
 
 void timeline_free(Timeline *timeline);

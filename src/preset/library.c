@@ -34,6 +34,7 @@ typedef struct Chain {
 
 void library_free(Library *library) {
     arena_free(&library->arena);
+    response_cache_free(&library->responses);
     clip_cache_free(&library->clip_cache);
     free(library->entries.items);
     memset(&library->entries, 0, sizeof library->entries);

@@ -3,6 +3,7 @@
 #ifndef PHISM_PRESET_LIBRARY_H
 #define PHISM_PRESET_LIBRARY_H
 
+#include "model/parts/response_cache.h"
 #include "preset/midi_map.h"
 #include "preset/preset.h"
 
@@ -12,6 +13,7 @@ typedef struct {
     MidiMap midi_map;
     Arena arena;
     ClipCache clip_cache;
+    ResponseCache responses;
     ARRAY(struct LibraryEntry) entries;
 } Library;
 

@@ -131,7 +131,14 @@ bool response_make(Response *response, const ResponsePlan *plan) {
     return true;
 }
 
-enum { PIECE = 8192, BINS = PIECE / 2 + 1 };
+bool response_plans_agree(const ResponsePlan *a, const ResponsePlan *b) {
+    return a->value == b->value && a->clip == b->clip && a->rate == b->rate &&
+           a->channels == b->channels && a->most_ahead == b->most_ahead &&
+           (a->value != BODY_TUBE || a->pitch_hz == b->pitch_hz) &&
+           (a->clip || a->has_direct_sound == b->has_direct_sound);
+}
+
+enum { BINS = RESPONSE_POWER_BINS, PIECE = 2 * (BINS - 1) };
 
 /* Adds the power spectra of a signal's pieces. */
 static bool add_power(double power[BINS], const float *signal, size_t frames) {
@@ -152,32 +159,27 @@ static bool add_power(double power[BINS], const float *signal, size_t frames) {
     return ok;
 }
 
-double response_level_gain(const Response *response, double rate, const float *probe,
+bool response_power(const Response *response, ResponsePower *power) {
+    *power = (ResponsePower){.sides = response->sides[1] ? 2 : 1};
+    bool ok = true;
+    for (size_t c = 0; ok && c < power->sides; c++)
+        ok = add_power(power->bins, response->sides[c], response->frames);
+    return ok;
+}
+
+double response_level_gain(const ResponsePower *response, double rate, const float *probe,
                            size_t frames) {
-    double *power = calloc((size_t)2 * BINS, sizeof *power);
-    size_t sides = response->sides[1] ? 2 : 1;
-    bool ok = power && add_power(power + BINS, probe, frames);
-    for (size_t c = 0; ok && c < sides; c++)
-        ok = add_power(power, response->sides[c], response->frames);
+    double *power = calloc(BINS, sizeof *power);
+    bool ok = power && add_power(power, probe, frames);
     double dry = 0, wet = 0;
     for (size_t k = 1; ok && k < BINS; k++) {
         /* The bell is too low to count unless the probe is silent. */
         double octaves = maths_log2((double)k / PIECE * rate / 1000),
                bell = 1 / (1 + octaves * octaves);
-        double weight = power[BINS + k] + 1e-20 * bell * bell / (double)k;
+        double weight = power[k] + 1e-20 * bell * bell / (double)k;
         dry += weight;
-        wet += weight * power[k] / (double)sides;
+        wet += weight * response->bins[k] / (double)response->sides;
     }
     free(power);
     return ok ? 1 / sqrt(wet / dry + 1e-24) : 0;
-}
-
-const Response *response_cache_get(ResponseCache *cache, ResponsePlan plan) {
-    if (cache->last.sides[0] && cache->plan.value == plan.value &&
-        (plan.clip || cache->plan.pitch_hz == plan.pitch_hz) &&
-        cache->plan.has_direct_sound == plan.has_direct_sound)
-        return &cache->last;
-    response_free(&cache->last);
-    cache->plan = plan;
-    return response_make(&cache->last, &plan) ? &cache->last : NULL;
 }

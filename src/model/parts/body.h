@@ -16,25 +16,30 @@ typedef struct {
     size_t channels;
     double pitch_hz;       /* what the tube is tuned to, in some octave */
     bool has_direct_sound; /* a built-in room has, unless the dry sound is mixed in apart */
+    size_t most_ahead;     /* how many frames its convolver may read ahead */
 } ResponsePlan;
+
+/* True when they make the same response. */
+bool response_plans_agree(const ResponsePlan *a, const ResponsePlan *b);
 
 /* Free the result even after a failure, which means that memory ran out. */
 bool response_make(Response *response, const ResponsePlan *plan);
 void response_free(Response *response);
 
+enum { RESPONSE_POWER_BINS = 4097 };
+
+/* By frequency, and summed over its sides. */
+typedef struct {
+    double bins[RESPONSE_POWER_BINS];
+    size_t sides;
+} ResponsePower;
+
+/* False when memory runs out. */
+bool response_power(const Response *response, ResponsePower *power);
+
 /* The gain that leaves a sound like the probe about as loud as it was. With no frames of one, it is
  * for a sound round 1 kHz. 0 when memory runs out. */
-double response_level_gain(const Response *response, double rate, const float *probe,
+double response_level_gain(const ResponsePower *response, double rate, const float *probe,
                            size_t frames);
-
-/* Voices with one body often stand together, so the last response is kept. Valid when zeroed; its
- * owner frees `last`. */
-typedef struct {
-    ResponsePlan plan;
-    Response last;
-} ResponseCache;
-
-/* Valid until the next call. NULL when memory runs out. */
-const Response *response_cache_get(ResponseCache *cache, ResponsePlan plan);
 
 #endif

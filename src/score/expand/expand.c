@@ -138,6 +138,7 @@ bool score_expand_only(const Score *score, const Header *overrides, Timeline *ti
                            .room = {header.room, score_clip(score, header.room),
                                     header.has_room_mix ? header.room_mix : default_room_mix},
                            .loops = header.loops,
+                           .responses = &score->library->responses,
                            .seed = header.seed};
     Expander expander = {
         .score = score, .timeline = timeline, .report = report, .event_count = score->event_count};
