@@ -1,8 +1,11 @@
 #include "base/output.h"
 #include "base/string_builder.h"
 #include "cli/command.h"
-#include "measure/mode_finder.h"
 #include "measure/recording.h"
+#include "measure/settled_modes.h"
+
+/* A brighter sound with few modes is noise or a cymbal, and not worth a second look. */
+static const double brightest_drum_hz = 1500;
 
 typedef struct {
     Recording recording;
@@ -31,7 +34,9 @@ static bool analyze(Analysis *analysis) {
     for (const Take *take = takes; take < takes + analysis->takes.count; take++)
         if (take->is_alone && wave_energy(take->wave) > wave_energy(analysis->take->wave))
             analysis->take = take;
-    return modes_find(analysis->take, &analysis->found);
+    return modes_find(analysis->take, &analysis->found) &&
+           (analysis->centroid_hz > brightest_drum_hz ||
+            modes_find_settled(analysis->take, &analysis->found));
 }
 
 static double onset_seconds(const Analysis *analysis, size_t index) {

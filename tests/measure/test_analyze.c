@@ -107,3 +107,19 @@ TEST(scores_presets_differences_and_simulations_are_plotted) {
     ASSERT_HAS(shell("phism plot maraca -o a.jpg").err, "PNG");
     ASSERT_HAS(shell("phism plot marraca -o a.png").err, "did you mean `maraca`?");
 }
+
+/* The presets' own first modes, which the pitch falls to from an octave or more above. */
+static const struct {
+    const char *words;
+    double hz, decay;
+} falling[] = {{"kick", 52, 0.42}, {"tom bend=12 bend_decay=0.2", 99.93, 0.91}};
+
+TEST_EACH(a_drum_whose_pitch_falls_has_the_modes_that_it_settles_on, COUNT_OF(falling)) {
+    char *rest;
+    double hz = strtod(must("phism sound %s | phism analyze - --json | jq '.modes[0] | .frequency, "
+                            ".decay'",
+                            falling[i].words),
+                       &rest);
+    ASSERT_NEAR(hz, falling[i].hz, 0.02 * falling[i].hz);
+    ASSERT_NEAR(strtod(rest, NULL), falling[i].decay, 0.1 * falling[i].decay);
+}
