@@ -109,6 +109,9 @@ bool session_parse(Session *session, const Command *command, int count, char **w
     session_read_switches(session);
     if (session->operand_count < command->least_operands)
         return usage_error(session, "%s needs %s", command->name, command->operands);
+    if (session->operand_count > command->most_operands && strstr(command->operands, "..."))
+        return usage_error(session, "%zu files are more than the limit of %zu for %s; give fewer",
+                           session->operand_count, command->most_operands, command->name);
     return session->operand_count <= command->most_operands ||
            usage_error(session, "`%s` is one word too many; %s takes %s",
                        session->operands[command->most_operands], command->name,
