@@ -54,7 +54,8 @@ static bool is_ascii(Text text) {
     return !(bits & 0x8080808080808080U);
 }
 
-static bool is_utf8(Text text) {
+size_t utf8_prefix_length(Text whole) {
+    Text text = whole;
     while (text.length > 0) {
         utf8proc_int32_t character;
         utf8proc_ssize_t length = (unsigned char)text.start[0] < 0x80
@@ -62,10 +63,10 @@ static bool is_utf8(Text text) {
                                       : utf8proc_iterate((const uint8_t *)text.start,
                                                          (utf8proc_ssize_t)text.length, &character);
         if (length <= 0)
-            return false;
+            break;
         text = text_after(text, (size_t)length);
     }
-    return true;
+    return whole.length - text.length;
 }
 
 /* NULL for UTF-8. Text without a mark starts with an ASCII character, which gives UTF-16 away. */
@@ -76,7 +77,7 @@ static const char *encoding_of(Text text) {
         return "UTF-16LE";
     if (starts_with(text, "\xFE\xFF") || (text.length >= 2 && !text.start[0] && text.start[1]))
         return "UTF-16BE";
-    return is_ascii(text) || is_utf8(text) ? NULL : "WINDOWS-1252";
+    return is_ascii(text) || utf8_prefix_length(text) == text.length ? NULL : "WINDOWS-1252";
 }
 
 static bool convert(Bytes *bytes, const char *encoding, const char *name, Report *report) {

@@ -21,4 +21,7 @@ bool needs_straight_quotes(Text text);
  * typed. It is for names and not paths, which must stay as they are. NULL when memory runs out. */
 char *compose_name(Arena *arena, Text name);
 
+/* How many of its first bytes are well-formed UTF-8. */
+size_t utf8_prefix_length(Text whole);
+
 #endif

@@ -3,6 +3,7 @@
 #include "base/limit.h"
 
 #include <cJSON.h>
+#include <strings.h>
 
 typedef struct {
     Place at;
@@ -47,6 +48,16 @@ static bool unexpected(Checker *checker, const char *wanted) {
     }
 }
 
+/* cJSON takes a \u with other characters for zero, and ends the string there. */
+static bool is_escape(const char *c) {
+    if (c[1] != 'u')
+        return c[1] && strchr("\"\\/bfnrt", c[1]);
+    for (size_t i = 2; i < 6; i++)
+        if (!is_digit(c[i]) && (lower_case(c[i]) < 'a' || lower_case(c[i]) > 'f'))
+            return false;
+    return strncmp(c, "\\u0000", 6) != 0;
+}
+
 static bool check_string(Checker *checker) {
     Place opening = {checker->at.source, checker->at.offset - 1};
     for (;; checker->at.offset++) {
@@ -58,9 +69,11 @@ static bool check_string(Checker *checker) {
         if (*c == 0 || *c == '\n')
             return report_error(checker->report, opening,
                                 "this string does not end on its line; add the closing quote");
-        if (*c == '\\' && (!c[1] || !strchr("\"\\/bfnrtu", c[1]) || strncmp(c, "\\u0000", 6) == 0))
+        if (*c == '\\' && !is_escape(c))
             return report_error(checker->report, checker->at,
-                                "a bad escape in a JSON string; write a backslash as \\\\");
+                                "a bad escape in a JSON string; %swrite a backslash as \\\\",
+                                c[1] == 'u' ? "give \\u four hexadecimal digits, above 0000, or "
+                                            : "");
         checker->at.offset += *c == '\\';
     }
 }
@@ -211,6 +224,20 @@ size_t json_count(Json container) {
     return count;
 }
 
+/* The first escape that is half a surrogate pair without its other half, or NOWHERE. */
+static Place lone_surrogate(Json string) {
+    const char *text = string.place.source->text.start;
+    for (size_t at = string.place.offset; at < string.end; at += text[at] == '\\' ? 2 : 1) {
+        if (strncasecmp(text + at, "\\ud", 3) != 0 || text[at + 3] < '8')
+            continue;
+        if (lower_case(text[at + 3]) >= 'c' || strncasecmp(text + at + 6, "\\ud", 3) != 0 ||
+            lower_case(text[at + 9]) < 'c')
+            return (Place){string.place.source, at};
+        at += 6;
+    }
+    return NOWHERE;
+}
+
 bool json_word(Json value, Arena *arena, Word *word, Report *report) {
     Text raw = {value.place.source->text.start + value.place.offset,
                 value.end - value.place.offset};
@@ -224,8 +251,11 @@ bool json_word(Json value, Arena *arena, Word *word, Report *report) {
     if (!memchr(raw.start, '\\', raw.length))
         return true;
     cJSON *string = cJSON_ParseWithLength(raw.start, raw.length);
+    if (!string && lone_surrogate(value).source)
+        return report_error(report, lone_surrogate(value),
+                            "a bad \\u escape: it is half of a surrogate pair; add the other half");
     if (!string)
-        return report_error(report, value.place, "a bad \\u escape in this string");
+        return report_no_memory(report);
     const char *copy = arena_string(arena, text_of(string->valuestring));
     cJSON_Delete(string);
     if (!copy)

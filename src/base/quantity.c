@@ -187,13 +187,35 @@ const char *quantity_parse(Text text, Measure measure, Quantity *quantity) {
     return quantity->low > quantity->high ? "write the range with its lower end first" : NULL;
 }
 
+static bool append_digit(uint64_t *number, char character) {
+    uint64_t digit = (uint64_t)(character - '0');
+    if (*number > (UINT64_MAX - digit) / 10)
+        return false;
+    *number = *number * 10 + digit;
+    return true;
+}
+
+/* It works on the digits, since a double would round a large seed. */
 bool whole_number_parse(Text text, uint64_t *number) {
+    enum { MOST_DIGITS = 400 };
+    char spelling[LONGEST_SPELLING] = "";
     *number = 0;
-    for (size_t i = 0; i < text.length; i++) {
-        uint64_t digit = (uint64_t)(text.start[i] - '0');
-        if (!is_digit(text.start[i]) || *number > (UINT64_MAX - digit) / 10)
+    if (!plain_spelling(text, spelling))
+        return false;
+    size_t whole = count_digits(spelling);
+    char *fraction = spelling + whole + (spelling[whole] == '.'), *end;
+    size_t digits = whole + count_digits(fraction);
+    end = fraction + (digits - whole);
+    long exponent = 0;
+    if (*end == 'e' && is_digit(end[1 + (end[1] == '+' || end[1] == '-')]))
+        exponent = strtol(end + 1, &end, 10);
+    if (whole == 0 || *end || exponent < -MOST_DIGITS || exponent > MOST_DIGITS)
+        return false;
+    long point = (long)whole + exponent;
+    for (size_t i = 0; i < digits || (long)i < point; i++) {
+        const char *digit = i < whole ? spelling + i : i < digits ? fraction + (i - whole) : "0";
+        if ((long)i < point ? !append_digit(number, *digit) : *digit != '0')
             return false;
-        *number = *number * 10 + digit;
     }
-    return text.length > 0;
+    return true;
 }

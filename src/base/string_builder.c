@@ -45,6 +45,16 @@ void builder_add_safe(StringBuilder *builder, Text text) {
     }
 }
 
+/* A file's name may be any bytes, and JSON only Unicode. */
+static void add_as_unicode(StringBuilder *builder, Text text) {
+    for (size_t good; (good = utf8_prefix_length(text)) < text.length;) {
+        builder_add(builder, (Text){text.start, good});
+        builder_add(builder, text_of("\\ufffd"));
+        text = text_after(text, good + 1);
+    }
+    builder_add(builder, text);
+}
+
 /* cJSON leaves the control characters above the space as they are. */
 void builder_json_string(StringBuilder *builder, const char *string) {
     cJSON *item = cJSON_CreateStringReference(string);
@@ -54,7 +64,7 @@ void builder_json_string(StringBuilder *builder, const char *string) {
         size_t plain = 0, control = 0;
         while (plain < rest.length && !(control = control_length(text_after(rest, plain))))
             plain++;
-        builder_add(builder, (Text){rest.start, plain});
+        add_as_unicode(builder, (Text){rest.start, plain});
         if (control)
             builder_printf(builder, "\\u%04x", (unsigned char)rest.start[plain + control - 1]);
         rest = text_after(rest, plain + control);

@@ -16,7 +16,7 @@ void builder_add(StringBuilder *builder, Text text);
 /* With control characters made visible, so that the text cannot drive a terminal. */
 void builder_add_safe(StringBuilder *builder, Text text);
 
-/* In quotes, and escaped. */
+/* In quotes, and escaped. A byte that is not UTF-8 becomes U+FFFD. */
 void builder_json_string(StringBuilder *builder, const char *string);
 
 /* The fewest digits that read back as this very number. */

@@ -186,7 +186,7 @@ static void param_as_json(StringBuilder *builder, const Instrument *instrument, 
                           double value) {
     builder_printf(builder, "\n    \"%s\": {\"value\": ", param->name);
     value_as_json(builder, instrument, param, value);
-    builder_printf(builder, ", \"unit\": \"%s\", ", measure_unit(param->measure));
+    builder_printf(builder, ", \"unit\": \"%s\", ", param_unit(param));
     for (size_t i = 0; param->choices && param->choices[i]; i++)
         builder_printf(builder, "%s\"%s\"%s", i ? "" : "\"choices\": [", param->choices[i],
                        param->choices[i + 1] ? ", " : "], ");

@@ -14,8 +14,14 @@ static void add_shell_word(StringBuilder *command, const char *before, const cha
         !word[strspn(word,
                      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_+-=.,/:@%")];
     builder_printf(command, "%s%s", before, is_plain ? "" : "'");
-    for (; *word; word++)
-        builder_add(command, *word == '\'' ? text_of("'\\''") : (Text){word, 1});
+    for (Text rest = text_of(word); rest.length > 0; rest = text_after(rest, 1)) {
+        for (size_t good = utf8_prefix_length(rest); good > 0; good--, rest = text_after(rest, 1))
+            builder_add(command, *rest.start == '\'' ? text_of("'\\''") : (Text){rest.start, 1});
+        if (rest.length == 0)
+            break;
+        builder_printf(command, "'\"$(printf '\\%o')\"'",
+                       (unsigned char)*rest.start); /* not UTF-8 */
+    }
     builder_printf(command, "%s", is_plain ? "" : "'");
 }
 

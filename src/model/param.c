@@ -6,6 +6,10 @@ bool param_is_word(const Param *param, double value) {
     return param->flags & PARAM_OR_WORD ? value == OTHERWISE : param->choices != NULL;
 }
 
+const char *param_unit(const Param *param) {
+    return param_is_word(param, 0) ? "" : measure_unit(param->measure);
+}
+
 int schema_find(const Schema *schema, Text name) {
     for (size_t i = 0; i < schema->param_count; i++)
         if (text_is(name, schema->params[i].name))
@@ -35,6 +39,11 @@ bool param_check(const Param *param, double number, Place place, Report *report)
 
 static bool read_choice(const Param *param, Word word, Quantity *quantity, Report *report) {
     int index = text_index(word.text, param->choices);
+    uint64_t number, choice;
+    for (int i = 0; index < 0 && param->choices[i]; i++)
+        if (whole_number_parse(text_of(param->choices[i]), &choice) &&
+            whole_number_parse(word.text, &number) && number == choice)
+            index = i;
     *quantity = quantity_of(index);
     if (index >= 0)
         return true;

@@ -74,6 +74,9 @@ struct Record {
 /* True when the value stands for one of the choices, and is no number. */
 bool param_is_word(const Param *param, double value);
 
+/* Empty for a choice or a file. */
+const char *param_unit(const Param *param);
+
 /* An index, or -1. `pitch` is another name for `frequency`. */
 int schema_find(const Schema *schema, Text name);
 int schema_find_list(const Schema *schema, Text name);

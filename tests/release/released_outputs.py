@@ -14,6 +14,7 @@ class Rigour(Enum):
 
 
 PROSE = {"description", "meaning", "source"}
+CORRECTED = (".body.unit",)  # a name or a file, which 0.1.0 gave in seconds
 SETS = {"tags", "choices"}
 
 
@@ -33,7 +34,7 @@ def json_differences(old: Any, new: Any, rigour: Rigour, path: str) -> Iterator[
                 yield f"{path}.{name} is gone"
     elif isinstance(old, list):
         yield from list_differences(old, new, rigour, path)
-    elif rigour == Rigour.VALUES and key not in PROSE:
+    elif rigour == Rigour.VALUES and key not in PROSE and not path.endswith(CORRECTED):
         if not (new <= old if key == "min" else new >= old if key == "max" else new == old):
             yield f"{path} was {old!r}, and is {new!r}"
 

@@ -7,7 +7,7 @@
 
 static void print_param(const Param *param) {
     printf(".It Cm %s\n", param->name);
-    const char *unit = measure_unit(param->measure);
+    const char *unit = param_unit(param);
     printf("\\&%c%s.\n", param->meaning[0] - (param->meaning[0] >= 'a' ? 'a' - 'A' : 0),
            param->meaning + 1);
     bool is_word = param_is_word(param, 0);

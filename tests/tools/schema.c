@@ -14,7 +14,7 @@ static void print_words(const char *const *words) {
 
 /* A string is a number with its unit, a note or a range, and each of those has a digit. */
 static void print_value(const Param *param) {
-    const char *unit = measure_unit(param->measure);
+    const char *unit = param_unit(param);
     printf("{\"description\": \"%s%s%s%s\", ", param->meaning, *unit ? " (" : "", unit,
            *unit ? ")" : "");
     if (param->flags & PARAM_SOUND) {
