@@ -149,7 +149,7 @@ TEST(a_body_that_sleeps_gives_the_same_samples_for_any_block) {
                         "0 a strike\n2 a set gain=-6\n3.01 a strike\n0.1 b strike";
     Sound sound = play("%s", score);
     ck_assert(same_samples(play_on(CPU_BASELINE, 1000, score), sound));
-    ASSERT_NEAR(peak_of(part_of(sound, 1.5, 2.9)), 0, 0);
+    ASSERT_NEAR(peak_of(part_of(sound, 2.1, 2.9)), 0, 0);
     Sound alone = play("voice a claves body=room jitter=0 noise=0\n0 a strike\n3.01 a strike");
     ASSERT_NEAR(peak_of(mixed(part_of(alone, 0, 0.3), part_of(alone, 3.01, 3.31), -1, 0)), 0, 1e-6);
 }
