@@ -88,17 +88,45 @@ static void keep_loudness(Shell *shell, ShellMode *mode, float heard) {
     mode->heard = heard;
 }
 
+static const double highest_turns = 0.4999;
+
+static double turns_of(const Shell *shell, const double *row) {
+    return row[RESONANCE_FREQUENCY] * shell->tuning.scale / shell->rate;
+}
+
+static bool is_all_too_high(const Shell *shell) {
+    for (size_t i = 0; i < shell->resonances.count; i++)
+        if (turns_of(shell, shell->resonances.rows[i].values) < highest_turns)
+            return false;
+    return true;
+}
+
+/* A band whose lower half-power point is under half the rate becomes one of half its width that
+ * ends there. Returns its share of the power, which falls from a half to a quarter; else 0. */
+static double keep_lower_edge(double *turns, double *width) {
+    double beyond = (*turns - 0.5) / (*width / 2);
+    if (beyond >= 1)
+        return 0;
+    *width = fmin(*width / 2, 0.25);
+    *turns = 0.5 - *width / 2;
+    return 0.5 - fmax(beyond, 0) / 4;
+}
+
 static void design(Shell *shell) {
     Resonator filters[MOST_RESONANCES];
     ShellModes *audible = &shell->audible;
-    double apart = 0;
+    double apart = 0, kept_share = 0;
+    bool keeps_edges = is_all_too_high(shell);
     audible->count = 0;
     for (size_t i = 0; i < shell->resonances.count; i++) {
         const double *row = shell->resonances.rows[i].values;
         ShellMode *mode = &shell->all[i];
-        double turns = row[RESONANCE_FREQUENCY] * shell->tuning.scale / shell->rate;
-        double radius = radius_of_bandwidth(row[RESONANCE_BANDWIDTH], shell->rate);
-        if (turns >= 0.4999 || turns * shell->rate < 1) {
+        double turns = turns_of(shell, row), width = row[RESONANCE_BANDWIDTH] / shell->rate;
+        if (keeps_edges)
+            kept_share = fmax(kept_share, keep_lower_edge(&turns, &width));
+        double radius = radius_of_bandwidth(
+            keeps_edges ? width * shell->rate : row[RESONANCE_BANDWIDTH], shell->rate);
+        if (turns >= highest_turns || turns * shell->rate < 1) {
             *mode = (ShellMode){.lift = 1};
             continue;
         }
@@ -116,6 +144,7 @@ static void design(Shell *shell) {
         return;
     /* Resonances that cancel each other are not turned up without end. */
     double scale = 1 / sqrt(fmax(total_power(shell, filters), apart * 1e-3));
+    scale *= keeps_edges ? sqrt(kept_share) : 1;
     for (size_t i = 0; i < audible->count; i++) {
         audible->modes[i]->filter.gain_re = (float)(filters[i].gain.re * scale);
         audible->modes[i]->filter.gain_im = (float)(filters[i].gain.im * scale);
