@@ -75,7 +75,9 @@ static Sound render(Work *work, CpuLevel cpu, size_t block_frames) {
 Sound play_on(CpuLevel cpu, size_t block_frames, const char *score) {
     Work *work = expand_text(score);
     Sound sound = render(work, cpu, block_frames);
-    ck_assert_msg(work->report.messages.count == 0, "%s", messages(work));
+    for (size_t m = 0; m < work->report.messages.count; m++)
+        ck_assert_msg(strstr(work->report.messages.items[m].text, "` has no effect on `"), "%s",
+                      messages(work));
     return sound;
 }
 

@@ -16,7 +16,8 @@ typedef struct {
 
 Sound sound_new(size_t frames, int rate);
 
-/* Renders a score, which must give no error and no warning. */
+/* Renders a score, which must give no error and no warning, but for a value that has no effect: a
+ * test may give one as its control. */
 PRINTF_LIKE(1) Sound play(const char *pattern, ...);
 
 Sound play_on(CpuLevel cpu, size_t block_frames, const char *score);

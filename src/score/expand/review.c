@@ -1,6 +1,8 @@
 #include "score/expand/review.h"
 
 #include "base/maths.h"
+#include "engine/render.h"
+#include "score/expand/idle.h"
 #include "score/expand/tail.h"
 
 typedef struct {
@@ -34,6 +36,51 @@ static double heard_value(Heard *heard, const Track *track, const Event *event) 
     return heard->is_held ? heard->held : value;
 }
 
+static bool stop_at_sound(void *context, const float *const *channels, size_t frames) {
+    bool *is_silent = context;
+    for (size_t n = 0; n < frames; n++)
+        *is_silent &= channels[0][n] == 0;
+    return *is_silent;
+}
+
+/* Tries the voice's plainest gesture at this pitch. */
+static bool is_silent_at(const Review *review, double pitch_hz) {
+    int rate = review->timeline->rate;
+    Event gesture = {.over = rate / 20,
+                     .hold = rate / 20,
+                     .amount = 1,
+                     .action = (uint8_t)model_plainest_gesture(review->track->instrument->model)};
+    Track probe = *review->track;
+    probe.values[PARAM_FREQUENCY] = pitch_hz;
+    probe.values[PARAM_TRANSPOSE] = probe.values[PARAM_GAIN] = probe.values[PARAM_BODY] = 0;
+    probe.events.items = &gesture;
+    probe.events.count = 1;
+    Timeline timeline = {.rate = rate, .channels = 1, .duration = rate, .tracks = {&probe, 1}};
+    bool is_silent = true;
+    RenderPlan plan = {.kernels = kernels_select(CPU_BASELINE),
+                       .block_frames = CHUNK,
+                       .keeps_overs = true,
+                       .write = stop_at_sound,
+                       .context = &is_silent};
+    return render_timeline(&timeline, &plan, &(RenderResult){0}, review->report) && is_silent;
+}
+
+static void warn_of_lost_pitch(const Review *review, const Event *event, double pitch_hz,
+                               double main_hz) {
+    const char *name = review->track->name;
+    int rate = review->timeline->rate;
+    if (is_silent_at(review, pitch_hz))
+        report_warning(review->report, place_of(review, event),
+                       "`%s` is silent: it has nothing under half the rate of %d Hz, and loses its "
+                       "main resonance at %.0f Hz; raise the rate or lower the pitch",
+                       name, rate, main_hz);
+    else
+        report_warning(review->report, place_of(review, event),
+                       "`%s` loses its main resonance: %.0f Hz is above half the rate of %d Hz; "
+                       "raise the rate or lower the pitch",
+                       name, main_hz, rate);
+}
+
 void track_check_pitches(const Score *score, const Timeline *timeline, const Track *track,
                          Report *report) {
     const Review *review =
@@ -55,10 +102,7 @@ void track_check_pitches(const Score *score, const Timeline *timeline, const Tra
         highest_hz = hz;
         hz = instrument_main_frequency(track->instrument, hz);
         if (hz >= review->timeline->rate / 2.0) {
-            report_warning(review->report, place_of(review, event),
-                           "`%s` loses its main resonance: %.0f Hz is above half the rate of %d "
-                           "Hz; raise the rate or lower the pitch",
-                           track->name, hz, review->timeline->rate);
+            warn_of_lost_pitch(review, event, highest_hz, hz);
             return;
         }
     }
@@ -196,6 +240,8 @@ bool timeline_review(const Score *score, Timeline *timeline, Report *report) {
         }
     }
     report_late(late, report);
+    if (!score->has_errors)
+        warn_of_idle_values(score, timeline, report);
     if (events == 0 && timeline->duration == 0 && !score->has_errors)
         report_error(report, (Place){score->source, 0},
                      "the score has no events; add one, such as `0 maraca shake`");

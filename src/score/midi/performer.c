@@ -1,5 +1,6 @@
 #include "score/midi/performer.h"
 
+#include "score/expand/idle_rules.h"
 #include "score/midi/parts.h"
 
 #include <math.h>
@@ -112,7 +113,8 @@ static MidiLine event_over(Action action, MidiValue value, const char *lengths) 
 static void add_touch(MidiLine *line, const MidiChannel *channel, const Part *part) {
     if (!part->preset->instrument.model->has_mallets)
         return;
-    if (channel->controls[CC_POSITION] != CONTROL_UNSET)
+    if (channel->controls[CC_POSITION] != CONTROL_UNSET &&
+        instrument_has_positions(&part->preset->instrument))
         line_add(line, (MidiValue){"position", {channel->controls[CC_POSITION] / 127.0}, 3});
     if (channel->controls[CC_HARDNESS] != CONTROL_UNSET)
         line_add(line, (MidiValue){"hardness", {channel->controls[CC_HARDNESS] / 127.0}, 3});
