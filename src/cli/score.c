@@ -1,6 +1,7 @@
 #include "base/maths.h"
 #include "base/output.h"
 #include "cli/command.h"
+#include "job/midi_level.h"
 #include "job/rendering.h"
 #include "score/expand/expand.h"
 #include "score/expand/review.h"
@@ -149,7 +150,8 @@ static void convert(Work *work, const char *path, Syntax syntax) {
                           &builder,
                           &session->report,
                           text_ends_with(text_of(path), ".tsv")};
-    if (score_write(&writer) && session->report.errors == 0)
+    if (score_write(&writer) && session->report.errors == 0 &&
+        (syntax != SYNTAX_MIDI || midi_keep_level(&work->flat, &builder, &session->report)))
         builder_save(&builder, path, &session->report);
     builder_free(&builder);
 }

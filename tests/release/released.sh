@@ -18,6 +18,6 @@ for release in "${@:2}"; do
         make -s -C "$tree" BUILD=build CFLAGS=-O1
     fi
     echo "Against $release:"
-    python3 -B "$(dirname "$0")/released.py" "$tree" "$tree/build/phism" "$build/phism" || status=$?
+    /usr/bin/python3 -B "$(dirname "$0")/released.py" "$tree" "$tree/build/phism" "$build/phism" || status=$?
 done
 exit $status

@@ -1,10 +1,14 @@
 """Whether an output still holds what a release's did. A later version may add, and never take away."""
 
+import io
 import json
 import re
 from collections.abc import Iterator
 from enum import Enum
+from itertools import accumulate
 from typing import Any
+
+import mido
 
 
 class Rigour(Enum):
@@ -103,6 +107,13 @@ def with_odd_sound_chunk(aiff: bytes) -> bytes:
     return aiff[:42] + (8 + 3 * int.from_bytes(aiff[22:26], "big")).to_bytes(4, "big") + aiff[46:]
 
 
+def midi_notes(file: bytes) -> list[tuple[float, int, int, int]]:
+    messages = list(mido.MidiFile(file=io.BytesIO(file)))
+    return [(round(seconds, 3), message.channel, message.note, message.velocity)
+            for seconds, message in zip(accumulate(message.time for message in messages), messages)
+            if message.type == "note_on"]
+
+
 def differences(old: bytes, new: bytes, rigour: Rigour) -> Iterator[str]:
     if new in (old, with_full_format_chunk(old), with_odd_sound_chunk(old)):
         return
@@ -111,6 +122,9 @@ def differences(old: bytes, new: bytes, rigour: Rigour) -> Iterator[str]:
         yield "it was empty" if new else "it is empty"
     elif rigour == Rigour.PRESENCE:
         return
+    elif old[:4] == new[:4] == b"MThd":
+        if midi_notes(old) != midi_notes(new):
+            yield "the notes differ"
     elif text is None:
         if old[:4] != new[:4] or (rigour == Rigour.VALUES and not old.startswith(b"\x89PNG")):
             yield "the bytes differ"

@@ -160,8 +160,8 @@ TEST(a_score_survives_the_trip_through_midi) {
 }
 
 static const char *const losses[][2] = {
-    {"voice v kick gain=-20\n0 v strike", "values of parameters (1)"},
-    {"voice v maraca pan=-1\n0 v shake", "values of parameters (1)"},
+    {"voice v kick decay=2\n0 v strike", "values of parameters (1)"},
+    {"duration 1\n0 maraca shake\n1 maraca shake", "notes after the duration (1)"},
     {"0 marimba strike C4 gain=-6 pan=1", "values of parameters (2)"},
     {"0 hihat-open strike\n0.2 hihat-open damp", "damps of drums (1)"},
     {"0 marimba strike 450Hz\n1 marimba strike 440Hz", "exact pitches (1)"},

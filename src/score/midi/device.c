@@ -5,9 +5,6 @@
 enum { CENTRE = 64, FINE_CENTRE = 8192, HIGHEST_14_BITS = 16383, NO_PARAMETER = 127 };
 enum { GM2_DRUM_BANK = 120, GM2_MELODIC_BANK = 121, XG_EFFECTS_BANK = 126, XG_DRUM_BANK = 127 };
 
-/* The NRPNs of GS and XG whose low byte is a drum key. */
-enum { NRPN_DRUM_PITCH = 0x18, NRPN_DRUM_LEVEL = 0x1A, NRPN_DRUM_PAN = 0x1C };
-
 static double pan_of(double value) {
     return fmax((value - CENTRE) / 63, -1);
 }

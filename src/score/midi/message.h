@@ -47,6 +47,9 @@ enum {
     CC_NOTES_OFF = 123, /* the changes of mode after it imply it */
 };
 
+/* The NRPNs of GS and XG whose low byte is a drum key. */
+enum { NRPN_DRUM_PITCH = 0x18, NRPN_DRUM_LEVEL = 0x1A, NRPN_DRUM_PAN = 0x1C };
+
 typedef enum { STANDARD_GM, STANDARD_GS, STANDARD_XG } MidiStandard;
 
 /* What a system exclusive message sets, whichever standard spelled it. */

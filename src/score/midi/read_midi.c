@@ -2,6 +2,7 @@
 #include "score/format/read.h"
 #include "score/midi/midi_file.h"
 #include "score/midi/performer.h"
+#include "score/midi/tag.h"
 #include "score/midi/trial.h"
 
 #include <stdlib.h>
@@ -30,16 +31,33 @@ static MidiPerformer *perform(Library *library, MidiMessages messages, const cha
     return performer;
 }
 
-/* Nothing short of a render tells how high a song peaks. */
-static void read_messages(Score *score, const char *name, MidiMessages messages, Report *report) {
-    MidiPerformer *performer = perform(score->library, messages, name, 0, report);
+/* A file that has since been given later notes has outgrown its duration. */
+static void take_duration(Score *score, MidiMessages messages, double seconds) {
+    for (size_t i = 0; i < messages.count; i++)
+        if (midi_is_note(messages.items[i]) && messages.items[i].seconds >= seconds)
+            return;
+    score->header.has_duration = true;
+    score->header.duration = time_of(seconds, UNIT_BASE, NOWHERE);
+}
+
+/* Nothing short of a render tells how high a song peaks. `tag` is NULL when the file has none. */
+static void read_messages(Score *score, const char *name, MidiMessages messages, const MidiTag *tag,
+                          Report *report) {
+    double gain_db = tag ? tag->gain_db : 0;
+    MidiPerformer *performer = perform(score->library, messages, name, gain_db, report);
     if (!performer)
         return;
-    double peak = trial_peak(score->library, midi_transcript(performer), report),
-           excess_db = db_of_amplitude(peak + 1e-9) - highest_peak_db;
+    if (tag && tag->duration_seconds >= 1.0 / LIMIT_LOWEST_RATE)
+        take_duration(score, messages, tag->duration_seconds);
+    Header header = {.channels = !tag,
+                     .has_duration = score->header.has_duration,
+                     .duration = score->header.duration};
+    double peak = trial_peak(score->library, midi_transcript(performer), &header, report),
+           excess_db = db_of_amplitude(peak + 1e-9) - (tag ? TAGGED_CEILING_DB : highest_peak_db);
     if (excess_db > 0) {
         midi_performer_destroy(performer);
-        performer = perform(score->library, messages, name, -ceil(10 * excess_db) / 10, report);
+        performer =
+            perform(score->library, messages, name, gain_db - ceil(10 * excess_db) / 10, report);
     }
     if (performer && !report->out_of_memory) {
         midi_warn_of_stand_ins(performer, name);
@@ -52,7 +70,8 @@ static void read_messages(Score *score, const char *name, MidiMessages messages,
 
 void read_midi_score(Score *score, const char *name, Text bytes, Report *report) {
     MidiMessages messages = {0};
+    MidiTag tag;
     if (midi_file_read(bytes, name, &messages, report))
-        read_messages(score, name, messages, report);
+        read_messages(score, name, messages, midi_tag_read(bytes, &tag) ? &tag : NULL, report);
     free(messages.items);
 }

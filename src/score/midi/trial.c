@@ -8,7 +8,8 @@ static bool ignore_frames(void *context, const float *const *channels, size_t fr
     return true;
 }
 
-static RenderResult render_unheard(Library *library, const Transcript *transcript, Report *report) {
+static RenderResult render_unheard(Library *library, const Transcript *transcript,
+                                   const Header *header, Report *report) {
     Score trial = {.library = library};
     Report unheard = {.most_kept = 1};
     Timeline timeline = {0};
@@ -16,7 +17,7 @@ static RenderResult render_unheard(Library *library, const Transcript *transcrip
         .kernels = kernels_select(CPU_AVX512), .keeps_overs = true, .write = ignore_frames};
     RenderResult result = {0};
     transcript_build(transcript, "", &trial, &unheard);
-    if (unheard.errors == 0 && score_expand(&trial, &(Header){.channels = 1}, &timeline, &unheard))
+    if (unheard.errors == 0 && score_expand(&trial, header, &timeline, &unheard))
         render_timeline(&timeline, &plan, &result, &unheard);
     if (unheard.out_of_memory)
         report_no_memory(report);
@@ -26,8 +27,9 @@ static RenderResult render_unheard(Library *library, const Transcript *transcrip
     return result;
 }
 
-double trial_peak(Library *library, const Transcript *transcript, Report *report) {
-    return render_unheard(library, transcript, report).peak;
+double trial_peak(Library *library, const Transcript *transcript, const Header *header,
+                  Report *report) {
+    return render_unheard(library, transcript, header, report).peak;
 }
 
 /* A file ends 30 dB above the level at which a voice retires. The margin is for other seeds, and
@@ -39,6 +41,8 @@ double trial_ring_seconds(Library *library, MidiLine voice, MidiLine gesture, Re
             value->number = 1;
     voice.voice = gesture.voice = "trial";
     MidiLine lines[] = {voice, gesture};
-    int64_t frames = render_unheard(library, &(Transcript){lines, COUNT_OF(lines)}, report).frames;
+    int64_t frames = render_unheard(library, &(Transcript){lines, COUNT_OF(lines)},
+                                    &(Header){.channels = 1}, report)
+                         .frames;
     return frames > 0 ? 0.1 + 1.25 * (double)frames / DEFAULT_RATE : LIMIT_SECONDS;
 }

@@ -5,8 +5,9 @@
 
 #include "score/midi/transcript.h"
 
-/* Of the sound in mono; 0 when it cannot be played. */
-double trial_peak(Library *library, const Transcript *transcript, Report *report);
+/* 0 when it cannot be played. */
+double trial_peak(Library *library, const Transcript *transcript, const Header *header,
+                  Report *report);
 
 /* A time after which nothing is left of a gesture. `voice` declares a voice, without its gain. */
 double trial_ring_seconds(Library *library, MidiLine voice, MidiLine gesture, Report *report);

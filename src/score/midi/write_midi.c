@@ -26,19 +26,23 @@ typedef struct {
 } Seat;
 
 /* What MIDI has no place for. */
-enum { LOST_SET, LOST_DAMP, LOST_VALUE, LOST_TUNING, LOST_VOICE, LOSS_COUNT };
+enum { LOST_SET, LOST_DAMP, LOST_VALUE, LOST_TUNING, LOST_VOICE, LOST_LATE, LOSS_COUNT };
 
 typedef struct {
     const Score *flat;
     ARRAY(Timed) messages;
     size_t note_offs[MIDI_CHANNELS][KEYS]; /* 1 + the index of each key's last */
     Seat *seats;
+    double top_gain_db, end_seconds; /* the gain of a full volume; the duration, or infinity */
+    struct {
+        int level, pan; /* 0 until they are sent */
+    } drums[KEYS];
     bool has_failed;
     size_t losses[LOSS_COUNT];
 } Sequence;
 
 static void add(Sequence *sequence, double seconds, int status, int first, int second) {
-    Timed message = {(int64_t)(seconds * TICKS_A_SECOND + 0.5),
+    Timed message = {(int64_t)(fmin(seconds, sequence->end_seconds) * TICKS_A_SECOND + 0.5),
                      sequence->messages.count,
                      {(uint8_t)status, (uint8_t)first, (uint8_t)second}};
     sequence->has_failed |= !ARRAY_PUSH(sequence->messages, message);
@@ -61,13 +65,58 @@ static void count_lost_values(Sequence *sequence, Args args, uint64_t kept) {
     }
 }
 
+/* No volume goes past 0 dB, so where a voice does, all are lowered together. */
+static int volume_of(const Sequence *sequence, const ScoreVoice *voice) {
+    double db = voice_value(sequence->flat, voice, PARAM_GAIN) - sequence->top_gain_db;
+    return (int)clamp(127 * amplitude_of_db(db / 2) + 0.5, 1, 127);
+}
+
+static int pan_of(const Sequence *sequence, const ScoreVoice *voice) {
+    return (int)(64.5 + 63 * voice_value(sequence->flat, voice, PARAM_PAN));
+}
+
+static void set_drum(Sequence *sequence, double seconds, int parameter, int key, int value) {
+    add(sequence, seconds, MIDI_CONTROL | MIDI_DRUM_CHANNEL, CC_NRPN, parameter);
+    add(sequence, seconds, MIDI_CONTROL | MIDI_DRUM_CHANNEL, CC_NRPN_FINE, key);
+    add(sequence, seconds, MIDI_CONTROL | MIDI_DRUM_CHANNEL, CC_DATA, value);
+}
+
+/* Several voices may share a key, so each sets it before its note, with the NRPNs of GS and XG. */
+static void mix_drum(Sequence *sequence, const ScoreVoice *voice, int key, double seconds) {
+    int level = volume_of(sequence, voice), pan = pan_of(sequence, voice);
+    if (level != (sequence->drums[key].level ? sequence->drums[key].level : 127))
+        set_drum(sequence, seconds, NRPN_DRUM_LEVEL, key, level);
+    if (pan != (sequence->drums[key].pan ? sequence->drums[key].pan : 64))
+        set_drum(sequence, seconds, NRPN_DRUM_PAN, key, pan);
+    sequence->drums[key].level = level;
+    sequence->drums[key].pan = pan;
+}
+
+static void find_extent(Sequence *sequence) {
+    const Score *flat = sequence->flat;
+    sequence->end_seconds =
+        flat->header.has_duration ? flat->header.duration.quantity.low : INFINITY;
+    for (size_t v = 0; v < flat->voices.count; v++)
+        sequence->top_gain_db =
+            fmax(sequence->top_gain_db, voice_value(flat, &flat->voices.items[v], PARAM_GAIN));
+}
+
+static void end_at_duration(Sequence *sequence) {
+    unsigned channels = 0;
+    for (size_t v = 0; isfinite(sequence->end_seconds) && v < sequence->flat->voices.count; v++)
+        channels |= 1U << sequence->seats[v].channel;
+    for (int channel = 0; channel < MIDI_CHANNELS; channel++)
+        if (channels >> channel & 1U)
+            add(sequence, sequence->end_seconds, MIDI_CONTROL | channel, CC_SOUND_OFF, 0);
+}
+
 /* A voice is a drum when General MIDI has a key for it and it plays no tune. */
 static void seat_voices(Sequence *sequence) {
     const Score *flat = sequence->flat;
     for (size_t i = 0; i < flat->statements.count; i++)
         sequence->seats[flat->statements.items[i].voice].key |=
             !!score_arg(flat, flat->statements.items[i].args, PARAM_FREQUENCY);
-    for (size_t v = 0, next = 0; v < flat->voices.count; v++) {
+    for (size_t v = 0, next = 0, drums = 0; v < flat->voices.count; v++) {
         const ScoreVoice *voice = &flat->voices.items[v];
         const Instrument *instrument = &voice->preset->instrument;
         int key = general_midi_key_of(voice->preset->name),
@@ -77,7 +126,9 @@ static void seat_voices(Sequence *sequence) {
         if (!blows && !has_tune && (key >= 0 || !instrument->is_pitched)) {
             sequence->seats[v] = (Seat){MIDI_DRUM_CHANNEL, key >= 0 ? key : MARACA_KEY};
             sequence->losses[LOST_VOICE] += key < 0;
-            count_lost_values(sequence, voice->args, 0);
+            count_lost_values(sequence, voice->args, 1U << PARAM_GAIN | 1U << PARAM_PAN);
+            if (drums++ == 0)
+                add(sequence, 0, MIDI_CONTROL | MIDI_DRUM_CHANNEL, CC_VOLUME, 127);
             continue;
         }
         count_lost_values(sequence, voice->args,
@@ -90,11 +141,9 @@ static void seat_voices(Sequence *sequence) {
         if (next++ >= MIDI_CHANNELS - 1)
             continue;
         add(sequence, 0, MIDI_PROGRAM | channel, program >= 0 ? program : MARIMBA_PROGRAM, 0);
-        add(sequence, 0, MIDI_CONTROL | channel, CC_VOLUME,
-            (int)fmin(127 * amplitude_of_db(voice_value(flat, voice, PARAM_GAIN) / 2) + 0.5, 127));
+        add(sequence, 0, MIDI_CONTROL | channel, CC_VOLUME, volume_of(sequence, voice));
         if (voice_value(flat, voice, PARAM_PAN) != 0)
-            add(sequence, 0, MIDI_CONTROL | channel, CC_PAN,
-                (int)(64.5 + 63 * voice_value(flat, voice, PARAM_PAN)));
+            add(sequence, 0, MIDI_CONTROL | channel, CC_PAN, pan_of(sequence, voice));
     }
 }
 
@@ -120,6 +169,10 @@ static void add_statement(Sequence *sequence, const Statement *statement) {
     double note = note_of_hz(hz) + voice_value(flat, voice, PARAM_TRANSPOSE);
     int key = seat.key >= 0 ? seat.key : (int)clamp(note + 0.5, 0, KEYS - 1);
     bool has_pitch = score_arg(flat, statement->args, PARAM_FREQUENCY);
+    if (seconds >= sequence->end_seconds - 1.0 / TICKS_A_SECOND) {
+        sequence->losses[LOST_LATE] += is_gesture(statement->action);
+        return;
+    }
     sequence->losses[LOST_SET] += statement->action == ACTION_SET;
     if (statement->action == ACTION_SET)
         return;
@@ -138,6 +191,8 @@ static void add_statement(Sequence *sequence, const Statement *statement) {
     if (score_arg(flat, statement->args, ARG_HOLD))
         length = value_of(flat, statement->args, ARG_HOLD, 0) +
                  value_of(flat, statement->args, ARG_OVER, 0.01);
+    if (seat.key >= 0)
+        mix_drum(sequence, voice, key, seconds);
     add(sequence, seconds, MIDI_NOTE_ON | seat.channel, key, (int)fmax(127 * amount + 0.5, 1));
     add(sequence,
         length < LIMIT_SECONDS
@@ -188,9 +243,9 @@ static void put_file(const Sequence *sequence, StringBuilder *builder) {
 }
 
 static void report_losses(const Sequence *sequence, Report *report) {
-    static const char *const names[LOSS_COUNT] = {"`set` events", "damps of drums",
-                                                  "values of parameters", "exact pitches",
-                                                  "voices' own instruments"};
+    static const char *const names[LOSS_COUNT] = {
+        "`set` events",  "damps of drums",          "values of parameters",
+        "exact pitches", "voices' own instruments", "notes after the duration"};
     StringBuilder list = {0};
     for (size_t i = 0; i < LOSS_COUNT; i++)
         if (sequence->losses[i] > 0)
@@ -208,9 +263,11 @@ bool score_write_midi(const Score *flat, StringBuilder *builder, Report *report)
     Sequence sequence = {.flat = flat, .seats = calloc(flat->voices.count + 1, sizeof(Seat))};
     if (!sequence.seats)
         return report_no_memory(report);
+    find_extent(&sequence);
     seat_voices(&sequence);
     for (size_t i = 0; i < flat->statements.count && !sequence.has_failed; i++)
         add_statement(&sequence, &flat->statements.items[i]);
+    end_at_duration(&sequence);
     if (sequence.messages.count > 1)
         qsort(sequence.messages.items, sequence.messages.count, sizeof(Timed), by_tick);
     put_file(&sequence, builder);
