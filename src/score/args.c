@@ -51,6 +51,9 @@ bool args_add(Score *score, Args *args, size_t key, Quantity quantity, Place pla
 }
 
 static bool unknown_key(const Model *model, bool is_event, Word key, Report *report) {
+    if (is_event && text_is(key.text, "choke"))
+        return report_error(report, key.place,
+                            "an event takes no `choke`; give it on the voice line");
     if (schema_find_list(&model->schema, key.text) >= 0)
         return report_error(report, key.place, "`%.*s` is a list; give it in a preset file",
                             TEXT_ARG(key.text));
@@ -59,6 +62,8 @@ static bool unknown_key(const Model *model, bool is_event, Word key, Report *rep
     hint_offer(&hint, "pitch");
     if (is_event)
         event_keys_offer(&hint);
+    else
+        hint_offer(&hint, "choke");
     return report_error(report, key.place, "unknown key `%.*s` for the %s model; %s",
                         TEXT_ARG(key.text), model->name, hint_sentence(&hint));
 }
@@ -78,7 +83,10 @@ static const char *misfit(const Instrument *instrument, Action action, size_t ke
     }
     switch (key) {
     case ARG_AMOUNT:
+    case ARG_AMOUNT_END:
         return action == ACTION_SET ? "write key=value" : NULL;
+    case ARG_FLAM:
+        return is_gesture(action) && action != ACTION_BREATH ? NULL : "it belongs to strokes";
     case ARG_ROLL:
         return action == ACTION_STRIKE ? NULL : "it belongs to `strike`";
     case ARG_HOLD:
@@ -166,6 +174,48 @@ static bool check_fit(const Instrument *instrument, const Action *action, size_t
                                    action_names[*action], TEXT_ARG(name.text), remedy);
 }
 
+static bool is_chord_note(Text text) {
+    Quantity pitch;
+    return !quantity_parse(text, MEASURE_PITCH, &pitch) &&
+           (pitch.unit == UNIT_NOTE || text_ends_with(text_trim(text), "Hz"));
+}
+
+/* Any comma before the first whole note is a decimal one. */
+static size_t first_note_length(Text text) {
+    for (size_t i = 0; i < text.length; i++)
+        if (text.start[i] == ',' && is_chord_note((Text){text.start, i}))
+            return i;
+    return text.length;
+}
+
+bool is_chord(Text text) {
+    return first_note_length(text) < text.length;
+}
+
+static bool read_chord(Score *score, Args *args, const Instrument *instrument, const Action *action,
+                       Word chord, Report *report) {
+    if (!action || *action == ACTION_SET || !instrument->is_pitched)
+        return report_error(report, chord.place, "%s; give one pitch",
+                            instrument->is_pitched
+                                ? "only a stroke or a damp takes a chord"
+                                : "this voice has no separate pitches for a chord");
+    for (size_t at = 0; at <= chord.text.length;) {
+        Text rest = text_after(chord.text, at);
+        Word note = {{rest.start, first_note_length(rest)},
+                     {chord.place.source, chord.place.offset + at}};
+        Quantity pitch;
+        if (!is_chord_note(note.text))
+            return report_error(report, note.place,
+                                "a chord is made of notes, or of values that each end in Hz, as in "
+                                "C4,E4,G4 or 440Hz,660Hz");
+        if (!param_read(arg_param(instrument->model, PARAM_FREQUENCY), note, &pitch, report) ||
+            !args_add(score, args, PARAM_FREQUENCY, pitch, note.place, report))
+            return false;
+        at += note.text.length + 1;
+    }
+    return true;
+}
+
 bool args_read(Score *score, Args *args, const Instrument *instrument, const Action *action,
                const Fields *fields, Report *report) {
     const Model *model = instrument->model;
@@ -178,6 +228,9 @@ bool args_read(Score *score, Args *args, const Instrument *instrument, const Act
             ok = unknown_key(model, action, field.key, report);
         } else if (seen[key]) {
             ok = report_twice(report, field.key);
+        } else if (key == PARAM_FREQUENCY && is_chord(field.value.text)) {
+            seen[key] = true;
+            ok &= read_chord(score, args, instrument, action, field.value, report);
         } else {
             seen[key] = true;
             ok &= check_fit(instrument, action, (size_t)key, field.key, report) &&

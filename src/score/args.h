@@ -22,6 +22,9 @@ bool args_read_time(Score *score, Word word, const char *name, TimeKind kind, Qu
 /* The key that a field's name stands for, or -1. */
 int arg_key_find(const Model *model, Text name);
 
+/* True for pitches with commas between them. */
+bool is_chord(Text text);
+
 /* Adds to `args`, which must be the last in the score. */
 bool args_add(Score *score, Args *args, size_t key, Quantity quantity, Place place, Report *report);
 

@@ -96,6 +96,22 @@ bool score_set_voices(Score *score, Word line, Report *report) {
     return ok && report->errors == errors;
 }
 
+static bool read_voice_keys(Score *score, ScoreVoice *voice, const Fields *fields, Report *report) {
+    Fields params;
+    params.count = 0;
+    for (const Field *field = fields->items; field < fields->items + fields->count; field++)
+        if (!text_is(field->key.text, "choke"))
+            params.items[params.count++] = *field;
+        else if (voice->choke)
+            return report_twice(report, field->key);
+        else if (field->value.text.length == 0)
+            return report_error(report, field->value.place,
+                                "this choke group has no name; give it one");
+        else if (!(voice->choke = compose_name(&score->arena, field->value.text)))
+            return report_no_memory(report);
+    return args_read(score, &voice->args, &voice->preset->instrument, NULL, &params, report);
+}
+
 bool score_add_voice(Score *score, Word name, Word preset, const Fields *fields, Report *report) {
     if (name.text.length == 0)
         return report_error(report, name.place, "this voice has no name; give it one");
@@ -107,8 +123,7 @@ bool score_add_voice(Score *score, Word name, Word preset, const Fields *fields,
                         .preset_name = arena_string(&score->arena, preset.text),
                         .preset = library_find(score->library, preset, report),
                         .place = name.place};
-    bool ok = voice.preset &&
-              args_read(score, &voice.args, &voice.preset->instrument, NULL, fields, report);
+    bool ok = voice.preset && read_voice_keys(score, &voice, fields, report);
     return (voice.name && voice.preset_name ? score_push_voice(score, voice, report)
                                             : report_no_memory(report)) &&
            ok;
@@ -187,6 +202,15 @@ static bool check_meaning(const Score *score, const Statement *statement, Place 
     if (statement->action == ACTION_STRIKE && !roll != !over)
         return report_error(report, arg_place(score, roll ? roll : over),
                             "a strike takes time only as a roll; give both, as in roll=12 over=1");
+    const Arg *last_amount = score_arg(score, statement->args, ARG_AMOUNT_END);
+    if (last_amount && !repeat && !pattern && !roll)
+        return report_error(
+            report, arg_place(score, last_amount),
+            "`amount_end` is the last of several; add `repeat=`, `pattern=` or `roll=`");
+    const Arg *strum = score_arg(score, statement->args, ARG_STRUM);
+    if (strum && statement_notes(score, statement) == 1)
+        return report_error(report, arg_place(score, strum),
+                            "`strum` spreads a chord; give one, such as C4,E4,G4");
     if (statement->action != ACTION_SET)
         return true;
     for (size_t i = 0; i < statement->args.count; i++)
@@ -202,6 +226,8 @@ static bool count_events(Score *score, const Statement *statement, Report *repor
     /* Rests take time to step through, so a pattern of little else counts for some events. */
     size_t hits = pattern_hits(steps), least = 1 + steps.length / 64;
     score->event_count += (repeat ? repeat->high : 1) * (double)(hits > least ? hits : least) *
+                          (double)statement_notes(score, statement) *
+                          (score_arg(score, statement->args, ARG_FLAM) ? 2 : 1) *
                           score_event_weight(score, statement);
     score->is_abandoned |= score->event_count > LIMIT_EVENTS;
     return score->event_count <= LIMIT_EVENTS ||

@@ -17,6 +17,10 @@ static const Param event_params[] = {
     {"roll", MEASURE_HERTZ, 0.1, 200, 0, "strokes a second, from two mallets in turn"},
     {"repeat", MEASURE_WHOLE, 1, 1e300, 1, "how many times it is played"},
     {"every", MEASURE_TIME, 0, LIMIT_SECONDS, 0, "from one repeat or step to the next"},
+    {"amount_end", MEASURE_PLAIN, 0, 1, 1, "the last repeat's amount, with equal steps between"},
+    {"flam", MEASURE_TIME, 0, LIMIT_SECONDS, 0, "how long before it a softer stroke comes"},
+    {"strum", MEASURE_TIME, 0, LIMIT_SECONDS, 0, "from one note of a chord to the next"},
+    {"chance", MEASURE_PLAIN, 0, 1, 1, "how likely each repeat or step is to be played"},
     {"pattern", MEASURE_PLAIN, 0, 0, 0, "X for the amount, x for 0.6 of it, . for a rest"},
 };
 
@@ -35,6 +39,10 @@ void score_free(Score *score) {
     free(score->args.items);
     free(score->patterns.items);
     *score = (Score){.library = score->library};
+}
+
+bool same_choke_group(const ScoreVoice *a, const ScoreVoice *b) {
+    return a->choke && b->choke ? text_is(text_of(a->choke), b->choke) : a->choke == b->choke;
 }
 
 const Arg *score_arg(const Score *score, Args args, size_t key) {
@@ -83,6 +91,13 @@ bool too_many_events(Place place, Report *report) {
 
 const Clip *score_clip(const Score *score, double value) {
     return instrument_clip(&(Instrument){.clips = &score->library->clip_cache.clips}, value);
+}
+
+size_t statement_notes(const Score *score, const Statement *statement) {
+    size_t notes = 0;
+    for (size_t i = 0; i < statement->args.count; i++)
+        notes += score->args.items[statement->args.first + i].key == PARAM_FREQUENCY;
+    return notes > 0 ? notes : 1;
 }
 
 double score_event_weight(const Score *score, const Statement *statement) {

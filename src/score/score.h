@@ -17,6 +17,10 @@ enum {
     ARG_ROLL,
     ARG_REPEAT,
     ARG_EVERY,
+    ARG_AMOUNT_END,
+    ARG_FLAM,
+    ARG_STRUM,
+    ARG_CHANCE,
     ARG_PATTERN, /* its value is an index into the score's patterns */
     ARG_END
 };
@@ -34,7 +38,7 @@ typedef struct {
     uint32_t first, count;
 } Args;
 
-/* One event line. Its first argument is its time. */
+/* One event line. Its first argument is its time, and a chord has one for each pitch. */
 typedef struct {
     Args args;
     uint16_t voice;
@@ -52,6 +56,7 @@ typedef struct {
     const Preset *preset;    /* NULL after an error */
     Place place;
     Args args;
+    const char *choke; /* its choke group, or NULL */
 } ScoreVoice;
 
 typedef struct {
@@ -110,6 +115,9 @@ typedef struct {
 
 void score_free(Score *score);
 
+/* True also when neither is in one. */
+bool same_choke_group(const ScoreVoice *a, const ScoreVoice *b);
+
 /* The file that the value of a PARAM_SOUND names, or NULL. */
 const Clip *score_clip(const Score *score, double value);
 
@@ -139,6 +147,9 @@ bool too_many_events(Place place, Report *report);
 
 /* How many of a pattern's steps are not rests. */
 size_t pattern_hits(Text pattern);
+
+/* How many pitches it strikes at once: 1 unless it is a chord. */
+size_t statement_notes(const Score *score, const Statement *statement);
 
 /* What one of its events counts for against the limit: every layer gets a copy. */
 double score_event_weight(const Score *score, const Statement *statement);

@@ -74,6 +74,7 @@ static void print_members(const Schema *schema, int indent) {
 }
 
 static void print_parameters(unsigned barred);
+static void print_any_models(const char *name, unsigned barred);
 
 static void print_any_model(void) {
     printf("{\"anyOf\": [");
@@ -88,6 +89,7 @@ static void print_layers_members(void) {
            "\"minItems\": 1, \"maxItems\": %d, \"items\": {\"$ref\": \"#/definitions/layer\"}}",
            LIMIT_LAYERS);
     print_parameters(PARAM_PRESET);
+    print_any_models("pitch", PARAM_PRESET);
 }
 
 static void print_layer(void) {
@@ -176,7 +178,6 @@ static void print_new_names(const Schema *schema, unsigned barred) {
 static void print_parameters(unsigned barred) {
     for (const Model *const *model = models; *model; model++)
         print_new_names(&(*model)->schema, barred);
-    print_any_models("pitch", barred);
 }
 
 static void print_event(void) {
@@ -192,6 +193,10 @@ static void print_event(void) {
     for (const char *const *name = other_amounts; *name; name++)
         print_member(*name, arg_param(NULL, ARG_AMOUNT), 6);
     print_parameters(PARAM_FIXED | PARAM_PRESET);
+    printf(",\n      \"pitch\": {\"if\": {\"type\": \"array\"}, \"then\": {\"description\": \"a "
+           "chord\", "
+           "\"minItems\": 1, \"items\": {\"$ref\": \"#/definitions/voice/properties/pitch\"}}, "
+           "\"else\": {\"$ref\": \"#/definitions/voice/properties/pitch\"}}");
     print_member("note", &note_param, 6);
     printf("}},\n");
 }
@@ -280,7 +285,10 @@ static void print_score_schema(void) {
     printf("    \"voice\": {\"type\": [\"string\", \"object\"], \"additionalProperties\": false, "
            "\"properties\": {\n      \"comment\": {}, \"preset\": {\"type\": [\"string\", "
            "\"null\"]}");
+    printf(",\n      \"choke\": {\"description\": \"the group of voices that damp each other\", "
+           "\"type\": [\"string\", \"number\", \"null\"]}");
     print_parameters(PARAM_PRESET);
+    print_any_models("pitch", PARAM_PRESET);
     print_member("note", &note_param, 6);
     printf("}}}\n");
 }

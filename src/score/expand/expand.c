@@ -1,5 +1,6 @@
 #include "score/expand/expand.h"
 
+#include "score/expand/choke.h"
 #include "score/expand/draw.h"
 #include "score/expand/marks.h"
 #include "score/expand/player.h"
@@ -161,5 +162,6 @@ bool score_expand_only(const Score *score, const Header *overrides, Timeline *ti
 
 bool score_expand(const Score *score, const Header *overrides, Timeline *timeline, Report *report) {
     return score_expand_only(score, overrides, timeline, report) &&
-           timeline_review(score, timeline, report) && !score->has_errors;
+           timeline_choke(score, timeline, report) && timeline_review(score, timeline, report) &&
+           !score->has_errors;
 }

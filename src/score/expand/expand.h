@@ -11,7 +11,8 @@ enum { DEFAULT_RATE = 48000 };
  * score and its library, and is to be freed even after a failure. */
 bool score_expand(const Score *score, const Header *overrides, Timeline *timeline, Report *report);
 
-/* The same without timeline_review, for a score that need not be playable by itself. */
+/* The same without the choke groups and timeline_review, for a score that need not be playable by
+ * itself. */
 bool score_expand_only(const Score *score, const Header *overrides, Timeline *timeline,
                        Report *report);
 

@@ -31,6 +31,8 @@ typedef struct {
     Key key;
     Moment moment;
     double strength;
+    double progress; /* from 0 at the first repeat to 1 at the last, for `amount_end` */
+    const Arg *note; /* which of a chord's pitches, or NULL */
     StrokeKind kind;
 } Stroke;
 

@@ -21,7 +21,8 @@ static int by_voice_and_time(const void *left, const void *right) {
 
 static bool has_ranges(const Score *score) {
     for (size_t i = 0; i < score->args.count; i++)
-        if (score->args.items[i].low != score->args.items[i].high)
+        if (score->args.items[i].low != score->args.items[i].high ||
+            score->args.items[i].key == ARG_CHANCE)
             return true;
     return score->spellings.count > 0;
 }

@@ -17,6 +17,7 @@ typedef struct {
     Sum time, every; /* the latter has no terms when it is not given */
     bool time_is_drawn, every_is_drawn;
     Text pattern;
+    size_t first_hit, last_hit; /* in the pattern */
     uint64_t count;
     uint64_t gaps_drawn;
     double drawn_sum; /* of their lengths when `every` is plain, and else of their shares */
@@ -68,6 +69,12 @@ static void start_steps(Expander *expander, const Scope *scope, const Statement 
     steps->every_is_drawn = sum_has_range(&steps->every);
     steps->pattern = pattern ? score->patterns.items[(size_t)pattern->low] : text_of("X");
     steps->count = (uint64_t)(repeat ? draw(repeat, NULL, steps->key) : 1) * steps->pattern.length;
+    steps->first_hit = 0;
+    steps->last_hit = steps->pattern.length - 1;
+    while (steps->first_hit < steps->last_hit && steps->pattern.start[steps->first_hit] == '.')
+        steps->first_hit++;
+    while (steps->first_hit < steps->last_hit && steps->pattern.start[steps->last_hit] == '.')
+        steps->last_hit--;
     steps->gaps_drawn = 0;
     steps->drawn_sum = 0;
 }
@@ -86,6 +93,22 @@ static bool check_end(const Steps *steps, const Statement *statement) {
             past_limit(expander, statement));
 }
 
+/* A pattern that is repeated grows from one repeat to the next, and one that is not by its steps.
+ */
+static double progress_of(const Steps *steps, uint64_t step) {
+    Text pattern = steps->pattern;
+    uint64_t last_repeat = steps->count / pattern.length - 1, repeat = step / pattern.length;
+    if (last_repeat > 0)
+        return (double)repeat / (double)last_repeat;
+    return steps->last_hit > steps->first_hit
+               ? (double)(step - steps->first_hit) / (double)(steps->last_hit - steps->first_hit)
+               : 0;
+}
+
+static bool is_played(const Arg *chance, Key key) {
+    return !chance || draw_share("is played", key) < draw(chance, NULL, key);
+}
+
 bool expand_statement(Expander *expander, Scope *scope, const Statement *statement) {
     Steps steps;
     start_steps(expander, scope, statement, &steps);
@@ -93,12 +116,16 @@ bool expand_statement(Expander *expander, Scope *scope, const Statement *stateme
         return false;
     if (expander->is_survey && !score_arg(expander->score, statement->args, ARG_ROLL))
         return true;
+    const Arg *chance = score_arg(expander->score, statement->args, ARG_CHANCE);
     for (uint64_t step = 0; step < steps.count; step++) {
         char mark = steps.pattern.start[step % steps.pattern.length];
+        if (mark == '.')
+            continue;
         Stroke stroke = {scope, statement, key_for(steps.key, step),
-                         .strength = mark == 'x' ? soft_step : 1};
-        if (mark != '.' &&
-            !(step_moment(&steps, step, &stroke.moment) && expand_stroke(expander, stroke)))
+                         .strength = mark == 'x' ? soft_step : 1,
+                         .progress = progress_of(&steps, step)};
+        if (!step_moment(&steps, step, &stroke.moment) ||
+            (is_played(chance, stroke.key) && !expand_stroke(expander, stroke)))
             return false;
     }
     return true;

@@ -82,7 +82,7 @@ bool line_fields(const Fields *tokens, size_t first, Fields *fields, Report *rep
         if (is_bare(&field)) {
             bool is_note = text.length > 0 && lower_case(text.start[0]) >= 'a' &&
                            lower_case(text.start[0]) <= 'h' &&
-                           is_digit(text.start[text.length - 1]);
+                           (is_digit(text.start[text.length - 1]) || is_chord(text));
             bool is_pitch = is_note || text_ends_with(text, "hz");
             if (!is_pitch && !starts_like_number(text))
                 return report_error(report, field.value.place,

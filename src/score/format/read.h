@@ -20,7 +20,8 @@ void read_json_score(Score *score, const Source *source, Report *report);
 void read_csv_score(Score *score, const Source *source, Report *report);
 void read_midi_score(Score *score, const char *name, Text bytes, Report *report);
 
-/* One line of text, in which an event may leave its time out, for 0. */
+/* One line of text, in which an event may leave its time out. That is 0, or with a flam a later
+ * one, which leaves room for the first stroke. */
 void read_live_line(Score *score, const Source *source, bool *has_time, Report *report);
 
 /* True for a preset's name that is no file's, and for a file that holds a preset and not a score.

@@ -136,7 +136,10 @@ bool score_read_gesture(Score *score, Word preset, Word arguments, const Header 
         !line_fields(&tokens, 0, &fields, report))
         return false;
     for (size_t i = 0; i < fields.count; i++) {
-        bool is_events = event_key_find(fields.items[i].key.text) >= 0;
+        bool is_events = event_key_find(fields.items[i].key.text) >= 0 ||
+                         (arg_key_find(reader.preset->instrument.model, fields.items[i].key.text) ==
+                              PARAM_FREQUENCY &&
+                          is_chord(fields.items[i].value.text));
         Fields *share = is_events ? &reader.for_events : &reader.for_voice;
         share->items[share->count++] = fields.items[i];
     }

@@ -1,6 +1,24 @@
+#include "base/string_builder.h"
 #include "score/conductor.h"
 #include "score/format/read.h"
 #include "score/header.h"
+
+/* A list of pitches, as the chord that a text score would write. */
+static bool join_chord(Score *score, Json list, Word *chord, Report *report) {
+    StringBuilder text = {0};
+    Json item;
+    Word note;
+    bool ok = true;
+    for (JsonWalk walk = json_walk(list); ok && json_next(&walk, NULL, &item);)
+        if ((ok = json_word(item, &score->arena, &note, report)))
+            builder_printf(&text, "%s%.*s%s", text.bytes.count ? "," : "", TEXT_ARG(note.text),
+                           item.kind == JSON_LITERAL ? "Hz" : "");
+    *chord =
+        (Word){{arena_string(&score->arena, builder_text(&text)), text.bytes.count}, list.place};
+    ok = ok && ((chord->text.start && !text.has_failed) || report_no_memory(report));
+    builder_free(&text);
+    return ok;
+}
 
 /* Sorts an object's members into the words named by `keys`, and `rest`. Null stands for a member
  * that is left out, and a `comment` is for people. */
@@ -18,7 +36,9 @@ static bool read_members(Score *score, Json object, const char *const *keys, Wor
         if (value.kind == JSON_NULL || text_is(field.key.text, "comment"))
             continue;
         int index = text_index(field.key.text, keys);
-        if (!json_word(value, &score->arena, &field.value, report))
+        if (value.kind == JSON_ARRAY && text_is(field.key.text, "pitch")
+                ? !join_chord(score, value, &field.value, report)
+                : !json_word(value, &score->arena, &field.value, report))
             ok = false;
         else if (index >= 0 && words[index]->text.start)
             ok = report_twice(report, field.key);

@@ -168,6 +168,9 @@ void read_live_line(Score *score, const Source *source, bool *has_time, Report *
             return;
         memmove(tokens.items + 1, tokens.items, (tokens.count - 1) * sizeof(Field));
         tokens.items[0] = (Field){.value = {text_of("0"), first.place}};
+        for (size_t i = 1; i < tokens.count; i++)
+            if (text_is(tokens.items[i].key.text, "flam"))
+                tokens.items[0].value.text = text_of("60");
     }
     read_event(score, &tokens, report);
 }

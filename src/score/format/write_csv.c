@@ -97,7 +97,7 @@ static bool add_rows(CueList *list) {
     bool ok = add_settings(list);
     for (size_t i = 0; ok && i < score->voices.count; i++) {
         const ScoreVoice *voice = &score->voices.items[i];
-        bool declares_itself = list->is_used[i] && voice->args.count == 0 &&
+        bool declares_itself = list->is_used[i] && voice->args.count == 0 && !voice->choke &&
                                !is_preset_path(text_of(voice->preset_name)) &&
                                text_is(text_of(voice->name), voice->preset->name);
         ok = declares_itself ||

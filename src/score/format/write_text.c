@@ -106,6 +106,23 @@ static void write_pitch(const ScoreWriter *writer, Quantity pitch, bool is_bare)
     write_quantity(writer, pitch, false, !is_numbered);
 }
 
+static void write_chord(const ScoreWriter *writer, const Arg *first, size_t count, bool is_bare) {
+    if (is_bare)
+        builder_printf(writer->builder, " ");
+    else
+        write_key(writer, "pitch");
+    const char *quote = is_json(writer) ? "\"" : "";
+    for (const Arg *note = first; note < first + count; note++) {
+        builder_printf(writer->builder, "%s", note == first ? quote : ",");
+        if (note->low != note->high) {
+            write_end(writer->builder, note->low, note->unit, false);
+            builder_printf(writer->builder, "..");
+        }
+        write_end(writer->builder, note->high, note->unit, true);
+    }
+    builder_printf(writer->builder, "%s", quote);
+}
+
 static bool write_choice(const ScoreWriter *writer, const Param *param, double value) {
     const Clip *clip = value == OTHERWISE ? NULL : score_clip(writer->score, value);
     return clip ? write_path(writer, clip->path)
@@ -139,8 +156,11 @@ static bool write_arg(const ScoreWriter *writer, const Model *model, const Arg *
 
 /* The pitch comes first, and the amount next. */
 static bool write_args(const ScoreWriter *writer, const Model *model, Args args, bool may_be_bare) {
+    size_t notes = statement_notes(writer->score, &(Statement){args});
+    if (notes > 1)
+        write_chord(writer, score_arg(writer->score, args, PARAM_FREQUENCY), notes, may_be_bare);
     bool ok = true;
-    for (int turn = 0; turn < 3; turn++)
+    for (int turn = notes > 1; turn < 3; turn++)
         for (size_t i = args.first; i < args.first + args.count; i++) {
             const Arg *arg = &writer->score->args.items[i];
             if (arg->key != ARG_TIME && turn == (arg->key == PARAM_FREQUENCY ? 0
@@ -151,11 +171,18 @@ static bool write_args(const ScoreWriter *writer, const Model *model, Args args,
     return ok;
 }
 
+static bool write_choke(const ScoreWriter *writer, const ScoreVoice *voice) {
+    if (voice->choke)
+        write_key(writer, "choke");
+    return !voice->choke || write_word(writer, voice->choke);
+}
+
 static bool write_preset(const ScoreWriter *writer, const ScoreVoice *voice) {
     return (is_preset_path(text_of(voice->preset_name))
                 ? write_path(writer, voice->preset->path)
                 : write_word(writer, voice->preset->name)) &&
-           write_args(writer, voice->preset->instrument.model, voice->args, false);
+           write_args(writer, voice->preset->instrument.model, voice->args, false) &&
+           write_choke(writer, voice);
 }
 
 static void write_start(const ScoreWriter *writer, const Statement *statement) {

@@ -1,6 +1,7 @@
 #include "score/live/live.h"
 
 #include "base/source.h"
+#include "score/expand/choke.h"
 #include "score/expand/expand.h"
 #include "score/expand/review.h"
 #include "score/format/line.h"
@@ -45,7 +46,8 @@ void live_free(LiveScore *live) {
 static bool add_voice(LiveScore *live, Mixer *mixer, const Track *drawn, Report *report) {
     if (!flat_add_voice(&live->played, &live->heard, drawn, drawn->name, report))
         return false;
-    const ScoreVoice *voice = &live->played.voices.items[drawn->voice];
+    ScoreVoice *voice = &live->played.voices.items[drawn->voice];
+    voice->choke = NULL; /* the log has its damps */
     Track *track = &live->timeline.tracks.items[live->timeline.tracks.count++];
     *track = (Track){.name = drawn->name,
                      .voice = drawn->voice,
@@ -94,6 +96,20 @@ static bool add_event(LiveScore *live, Mixer *mixer, Track *track, Event event,
     return true;
 }
 
+static bool choke_others(LiveScore *live, Mixer *mixer, size_t voice, const Event *gesture,
+                         Report *report) {
+    const ScoreVoice *voices = live->heard.voices.items;
+    bool ok = true;
+    for (size_t v = 0; ok && voices[voice].choke && v < live->timeline.tracks.count; v++) {
+        Track *track = &live->timeline.tracks.items[v];
+        if (v != voice && same_choke_group(&voices[v], &voices[voice]) && track->events.count > 0 &&
+            track->events.items[0].frame < gesture->frame)
+            ok = add_event(live, mixer, track, choke_damp(gesture, live->timeline.rate), NULL,
+                           report);
+    }
+    return ok;
+}
+
 /* A time counts from the start, and a + from the line above. Either way, what is late plays now. */
 static int64_t shift_of(LiveScore *live, const Timeline *line, int64_t soonest, bool has_time) {
     if (live->heard.statements.count == 0)
@@ -105,7 +121,9 @@ static int64_t shift_of(LiveScore *live, const Timeline *line, int64_t soonest, 
                                                                    : track->events.items[i].frame;
     if (has_time && live->heard.statements.items[0].is_relative)
         shift = live->last_line_frame > soonest ? live->last_line_frame : soonest;
-    shift = first + shift < soonest ? soonest - first : shift;
+    bool is_held_back =
+        !has_time && score_arg(&live->heard, live->heard.statements.items[0].args, ARG_FLAM);
+    shift = first + shift < soonest || is_held_back ? soonest - first : shift;
     live->last_line_frame = first + shift;
     return shift;
 }
@@ -127,8 +145,11 @@ static void schedule(LiveScore *live, Mixer *mixer, const Timeline *line, bool h
             event.frame = is_flow ? soonest : event.frame + shift;
             event.setting_count = is_flow ? 1 : event.setting_count;
             if (is_new || !is_flow)
-                ok = add_event(live, mixer, &live->timeline.tracks.items[t], event,
-                               is_flow ? &(Setting){flow, drawn->values[flow]} : settings, report);
+                ok =
+                    add_event(live, mixer, &live->timeline.tracks.items[t], event,
+                              is_flow ? &(Setting){flow, drawn->values[flow]} : settings, report) &&
+                    (!event_excites(drawn, &drawn->events.items[e]) ||
+                     choke_others(live, mixer, t, &event, report));
         }
     }
 }

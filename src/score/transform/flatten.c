@@ -72,7 +72,7 @@ static bool is_given_to_layers(const Track *track, size_t param) {
 bool flat_add_voice(Score *flat, const Score *from, const Track *track, const char *name,
                     Report *report) {
     const ScoreVoice *old = &from->voices.items[track->voice];
-    ScoreVoice voice = {name, old->preset_name, old->preset, old->place, {0, 0}};
+    ScoreVoice voice = {name, old->preset_name, old->preset, old->place, .choke = old->choke};
     for (size_t i = 0; i < track->instrument->model->schema.param_count; i++) {
         double value = flat_value(track, i);
         bool is_stated = value != track->instrument->record.values[i] ||
@@ -84,9 +84,10 @@ bool flat_add_voice(Score *flat, const Score *from, const Track *track, const ch
     return score_push_voice(flat, voice, report);
 }
 
-static bool can_join(const Score *flat, size_t voice, const Track *track) {
+static bool can_join(const Score *flat, size_t voice, const Score *from, const Track *track) {
     const ScoreVoice *known = &flat->voices.items[voice];
-    bool can = &known->preset->instrument == track->instrument;
+    bool can = &known->preset->instrument == track->instrument &&
+               same_choke_group(known, &from->voices.items[track->voice]);
     for (size_t i = 0; can && i < track->instrument->model->schema.param_count; i++) {
         const Arg *arg = score_arg(flat, known->args, i);
         can = flat_value(track, i) == (arg ? arg->low : track->instrument->record.values[i]) &&
@@ -109,7 +110,7 @@ static bool place_voice(Score *flat, const Score *from, const Track *track, size
     snprintf(name, size, "%s", track->name);
     for (int number = 2, known; (known = score_find_voice(flat, text_of(name))) >= 0; number++) {
         *voice = (size_t)known;
-        if (can_join(flat, *voice, track))
+        if (can_join(flat, *voice, from, track))
             return true;
         snprintf(name, size, "%s-%d", track->name, number);
     }
