@@ -113,6 +113,41 @@ bool(report_system)(Report *report, int cause, const char *format, ...) {
     return false;
 }
 
+static bool add_to_text(Message *message, const char *more) {
+    size_t length = strlen(message->text), added = strlen(more);
+    size_t file = message->file ? strlen(message->file) + 1 : 0;
+    size_t rest = 1 + (message->file ? file + strlen(message->excerpt) + 1 : 0);
+    char *text = malloc(length + added + rest);
+    if (!text)
+        return false;
+    memcpy(mempcpy(mempcpy(text, message->text, length), more, added), message->text + length,
+           rest);
+    free(message->text);
+    message->text = text;
+    if (message->file) {
+        message->file = text + length + added + 1;
+        message->excerpt = message->file + file;
+    }
+    return true;
+}
+
+void report_add_context(Report *report, size_t first, size_t end, const char *what, Place place) {
+    if (first >= end || !place.source)
+        return;
+    place.offset = smaller(place.offset, place.source->text.length);
+    count_lines(report, place);
+    size_t line = place.source->lines_before + report->last.line;
+    char more[LONGEST_MESSAGE];
+    snprintf(more, sizeof more, " (%s %s:%zu)", what, place.source->name, line);
+    for (Message *message = report->messages.items + first; message < report->messages.items + end;
+         message++) {
+        bool is_there =
+            message->file && message->line == line && !strcmp(message->file, place.source->name);
+        if (!is_there && !add_to_text(message, more))
+            report_no_memory(report);
+    }
+}
+
 bool report_twice(Report *report, Word key) {
     return report_error(report, key.place, "duplicate key: `%.*s` is given twice; keep one",
                         TEXT_ARG(key.text));

@@ -48,6 +48,9 @@ static inline bool as_failure(bool result) {
 #define report_error(...) as_failure(report_error(__VA_ARGS__))
 #define report_system(...) as_failure(report_system(__VA_ARGS__))
 
+/* Ends the text of the messages from `first` up to `end` with, say, "(played at song.score:12)". */
+void report_add_context(Report *report, size_t first, size_t end, const char *what, Place place);
+
 /* For a key that appears a second time. */
 bool report_twice(Report *report, Word key);
 

@@ -11,8 +11,9 @@ typedef struct {
     double value;
 } Setting;
 
-/* A strike's place in a roll. One that stands alone is a first. */
-typedef enum { STROKE_FIRST, STROKE_OTHER_MALLET, STROKE_FIRST_MALLET } StrokeKind;
+/* A strike's place in a roll. One that stands alone is a first. The last kind is a `set` whose
+ * values hold as a gesture's do, for a `play` that starts a flow. */
+typedef enum { STROKE_FIRST, STROKE_OTHER_MALLET, STROKE_FIRST_MALLET, STROKE_OF_FLOW } StrokeKind;
 
 /* An event's pitch is its setting of PARAM_FREQUENCY. */
 typedef struct {

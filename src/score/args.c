@@ -70,6 +70,9 @@ static bool unknown_key(const Model *model, bool is_event, Word key, Report *rep
 
 /* Why an action cannot take a key, or NULL if it can. */
 static const char *misfit(const Instrument *instrument, Action action, size_t key) {
+    if (action == ACTION_PLAY &&
+        (key >= ARG_TIME || !(instrument->model->schema.params[key].flags & PARAM_FIXED)))
+        return NULL; /* that depends on the gesture's steps */
     if (key < ARG_TIME) {
         unsigned flags = instrument->model->schema.params[key].flags;
         if (flags & PARAM_FIXED)
@@ -97,6 +100,10 @@ static const char *misfit(const Instrument *instrument, Action action, size_t ke
     default:
         return NULL;
     }
+}
+
+bool arg_fits(const Instrument *instrument, Action action, size_t key) {
+    return !misfit(instrument, action, key);
 }
 
 static bool read_pattern(Score *score, Word word, Quantity *index, Report *report) {
@@ -171,7 +178,7 @@ static bool check_fit(const Instrument *instrument, const Action *action, size_t
                             TEXT_ARG(name.text));
     const char *remedy = misfit(instrument, *action, key);
     return !remedy || report_error(report, name.place, "`%s` takes no `%.*s`; %s",
-                                   action_names[*action], TEXT_ARG(name.text), remedy);
+                                   action_name(*action), TEXT_ARG(name.text), remedy);
 }
 
 static bool is_chord_note(Text text) {

@@ -2,6 +2,7 @@
 
 #include "base/decode.h"
 #include "score/format/line.h"
+#include "score/own_gesture.h"
 
 static uint16_t *slot_of(Score *score, Text name) {
     for (size_t i = text_hash(name) % VOICE_SLOTS;; i = (i + 1) % VOICE_SLOTS) {
@@ -68,7 +69,7 @@ static bool is_always_overridden(const Score *score, Text name) {
             arg_key_find(score->voices.items[statement->voice].preset->instrument.model, name);
         if (key < 0 || statement->action == ACTION_DAMP)
             continue;
-        if (!is_gesture(statement->action) || !score_arg(score, statement->args, (size_t)key))
+        if (statement->action == ACTION_SET || !score_arg(score, statement->args, (size_t)key))
             return false;
         any = true;
     }
@@ -164,11 +165,12 @@ static Hint hint_of_actions(const ScoreVoice *voice, Text typed) {
     for (Action action = 0; action < ACTION_COUNT; action++)
         if (model_takes(voice->preset->instrument.model, action))
             hint_offer(&hint, action_names[action]);
+    hint_offer(&hint, action_name(ACTION_PLAY));
     return hint;
 }
 
 bool voice_check_action(const ScoreVoice *voice, Action action, Place place, Report *report) {
-    if (model_takes(voice->preset->instrument.model, action))
+    if (action == ACTION_PLAY || model_takes(voice->preset->instrument.model, action))
         return true;
     Hint hint = hint_of_actions(voice, text_of(action_names[action]));
     return report_error(report, place, "`%s` cannot %s; use one of: %s", voice->name,
@@ -176,7 +178,7 @@ bool voice_check_action(const ScoreVoice *voice, Action action, Place place, Rep
 }
 
 static bool read_action(const ScoreVoice *voice, Word word, Action *action, Report *report) {
-    int index = text_index(word.text, action_names);
+    int index = action_find(word.text);
     *action = (Action)index;
     if (index >= 0)
         return voice_check_action(voice, *action, word.place, report);
@@ -212,7 +214,7 @@ static bool check_meaning(const Score *score, const Statement *statement, Place 
         return report_error(report, arg_place(score, strum),
                             "`strum` spreads a chord; give one, such as C4,E4,G4");
     if (statement->action != ACTION_SET)
-        return true;
+        return statement->action != ACTION_PLAY || own_gesture_check(score, statement, report);
     for (size_t i = 0; i < statement->args.count; i++)
         if (score->args.items[statement->args.first + i].key < ARG_TIME)
             return true;
@@ -250,6 +252,8 @@ bool score_add_event(Score *score, const EventWords *words, Report *report) {
         args_read_time(score, words->time, "time", statement_time_kind(&statement), &time, report);
     if (!find_voice(score, words->voice, &statement.voice, report) ||
         !read_action(&score->voices.items[statement.voice], words->action, &action, report))
+        return false;
+    if (action == ACTION_PLAY && !own_gesture_read(score, statement.voice, words->action, report))
         return false;
     statement.action = (uint8_t)action;
     const Instrument *instrument = &score->voices.items[statement.voice].preset->instrument;

@@ -27,6 +27,14 @@ static const Param event_params[] = {
 _Static_assert(COUNT_OF(event_params) == ARG_END - ARG_TIME, "one entry for each key");
 _Static_assert(ARG_END <= UINT8_MAX, "a key is kept in a byte");
 
+const char *action_name(Action action) {
+    return action == ACTION_PLAY ? "play" : action_names[action];
+}
+
+int action_find(Text name) {
+    return text_is(name, "play") ? ACTION_PLAY : text_index(name, action_names);
+}
+
 void score_free(Score *score) {
     arena_free(&score->arena);
     free(score->sources.items);
@@ -36,6 +44,7 @@ void score_free(Score *score) {
     free(score->spellings.items);
     free(score->voices.items);
     free(score->statements.items);
+    free(score->steps.items);
     free(score->args.items);
     free(score->patterns.items);
     *score = (Score){.library = score->library};
@@ -101,6 +110,8 @@ size_t statement_notes(const Score *score, const Statement *statement) {
 }
 
 double score_event_weight(const Score *score, const Statement *statement) {
+    if (statement->action == ACTION_PLAY)
+        return score->voices.items[statement->voice].gesture.event_count;
     size_t layers =
         model_layer_total(score->voices.items[statement->voice].preset->instrument.model);
     return layers > 0 ? (double)layers : 1;

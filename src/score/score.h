@@ -25,6 +25,13 @@ enum {
     ARG_END
 };
 
+/* A score's own action, which is gone once it is expanded. */
+#define ACTION_PLAY ACTION_COUNT
+
+/* These know `play` too. The second gives -1 for any other word. */
+const char *action_name(Action action);
+int action_find(Text name);
+
 /* Packed, since a score may hold millions. With UNIT_SPELLED, its value is an index into the
  * score's spellings. */
 typedef struct {
@@ -50,6 +57,14 @@ static inline TimeKind statement_time_kind(const Statement *statement) {
     return statement->is_relative ? TIME_LENGTH : TIME_POINT;
 }
 
+/* A preset's own gesture, as a range of the score's steps. It is read when it is first played. */
+typedef struct {
+    uint32_t first, count;
+    double event_count;
+    bool is_list; /* an amount scales the steps of a list, and replaces that of a lone one */
+    bool is_broken;
+} OwnGesture;
+
 typedef struct {
     const char *name;
     const char *preset_name; /* as written */
@@ -57,6 +72,7 @@ typedef struct {
     Place place;
     Args args;
     const char *choke; /* its choke group, or NULL */
+    OwnGesture gesture;
 } ScoreVoice;
 
 typedef struct {
@@ -105,6 +121,7 @@ typedef struct {
     ARRAY(ScoreMark) marks;
     ARRAY(ScoreVoice) voices;
     ARRAY(Statement) statements;
+    ARRAY(Statement) steps; /* of the voices' own gestures */
     ARRAY(Arg) args;
     ARRAY(Text) patterns, spellings;
     double event_count;
@@ -151,7 +168,8 @@ size_t pattern_hits(Text pattern);
 /* How many pitches it strikes at once: 1 unless it is a chord. */
 size_t statement_notes(const Score *score, const Statement *statement);
 
-/* What one of its events counts for against the limit: every layer gets a copy. */
+/* What one of its events counts for against the limit: every layer gets a copy, and a `play`
+ * has all the steps of its gesture. */
 double score_event_weight(const Score *score, const Statement *statement);
 
 #endif

@@ -187,7 +187,8 @@ static void print_event(void) {
            "      \"pattern\": {\"type\": [\"string\", \"null\"], \"pattern\": \"^[Xx.]+$\"},\n"
            "      \"action\": {\"enum\": [");
     for (const char *const *name = action_names; *name; name++)
-        printf("\"%s\"%s", *name, name[1] ? ", " : "]}");
+        printf("\"%s\", ", *name);
+    printf("\"%s\"]}", action_name(ACTION_PLAY));
     for (size_t key = ARG_TIME; key < ARG_PATTERN; key++)
         print_member(arg_param(NULL, key)->name, arg_param(NULL, key), 6);
     for (const char *const *name = other_amounts; *name; name++)

@@ -91,7 +91,8 @@ static bool set_duration(Expander *expander, const Header *header) {
 static bool finish_track(Expander *expander, Track *track) {
     track_sort(track);
     return !track->instrument ||
-           player_perform(track, expander->timeline->rate, key_for(track->key, KEY_PLAYER)) ||
+           (track_release_held(track) &&
+            player_perform(track, expander->timeline->rate, key_for(track->key, KEY_PLAYER))) ||
            report_no_memory(expander->report);
 }
 
@@ -102,7 +103,7 @@ static bool survey(Expander expander) {
     for (size_t i = 0; !may_be_large && i < score->args.count; i++)
         may_be_large = score->args.items[i].key == ARG_ROLL;
     expander.is_survey = true;
-    Scope scope = {0};
+    Scope scope = {.strength = 1};
     bool ok = true;
     for (size_t i = 0;
          may_be_large && i < score->statements.count && expander.event_count <= LIMIT_EVENTS; i++)
@@ -119,7 +120,7 @@ static bool expand_all(Expander *expander) {
         ok &= add_track(expander, &score->voices.items[i]);
     if (report->system_failed || !survey(*expander))
         return false;
-    Scope scope = {0};
+    Scope scope = {.strength = 1};
     for (size_t i = 0; i < score->statements.count && !report->system_failed &&
                        expander->event_count <= LIMIT_EVENTS;
          i++)
@@ -141,8 +142,11 @@ bool score_expand_only(const Score *score, const Header *overrides, Timeline *ti
                            .loops = header.loops,
                            .responses = &score->library->responses,
                            .seed = header.seed};
-    Expander expander = {
-        .score = score, .timeline = timeline, .report = report, .event_count = score->event_count};
+    Expander expander = {.score = score,
+                         .timeline = timeline,
+                         .report = report,
+                         .events_made = 1,
+                         .event_count = score->event_count};
     if (header.loops && !header.has_duration)
         return report_error(report, NOWHERE, "--loop needs the loop's length; add --duration");
     if (header.has_room_mix && !header.has_room)

@@ -13,19 +13,24 @@ typedef struct {
     Timeline *timeline;
     Report *report;
     Clock clock;
-    uint32_t *ranks; /* of each statement; NULL when the score draws nothing */
-    uint32_t events_made;
-    double event_count; /* the score's, with the rolls so far */
-    bool is_survey;     /* the limits are checked, and no event is made */
+    uint32_t *ranks;      /* of each statement; NULL when the score draws nothing */
+    uint32_t events_made; /* from 1, which leaves room before the first */
+    double event_count;   /* the score's, with the rolls so far */
+    bool is_survey;       /* the limits are checked, and no event is made */
 } Expander;
 
-/* Where statements are played. Zeroed, it is the top of the score. */
+typedef struct Stroke Stroke;
+
+/* Where statements are played: at the top of the score, or in a voice's own gesture. */
 typedef struct {
+    double strength;
     Moment origin, last_line;
+    Key key;            /* what tells this playing from others; 0 at the top */
+    const Stroke *play; /* in a gesture, what plays it */
 } Scope;
 
 /* One sounding of a statement. */
-typedef struct {
+struct Stroke {
     const Scope *scope;
     const Statement *statement;
     Key key;
@@ -34,7 +39,7 @@ typedef struct {
     double progress; /* from 0 at the first repeat to 1 at the last, for `amount_end` */
     const Arg *note; /* which of a chord's pitches, or NULL */
     StrokeKind kind;
-} Stroke;
+};
 
 static inline Track *track_of(const Expander *expander, const Statement *statement) {
     return &expander->timeline->tracks.items[statement->voice];
@@ -51,5 +56,9 @@ bool expand_statement(Expander *expander, Scope *scope, const Statement *stateme
 
 /* stroke.c: the events of one of its steps. */
 bool expand_stroke(Expander *expander, Stroke stroke);
+
+/* held.c: takes back the values of each STROKE_OF_FLOW at the voice's next gesture. The events must
+ * be in order. False when memory runs out. */
+bool track_release_held(Track *track);
 
 #endif

@@ -49,6 +49,15 @@ static bool step_moment(Steps *steps, uint64_t step, Moment *moment) {
            advance_by_gaps(steps, step, moment);
 }
 
+static Key key_of(const Expander *expander, const Scope *scope, const Statement *statement) {
+    const Score *score = expander->score;
+    if (scope->play)
+        return key_for(scope->key, (uint64_t)(statement - score->steps.items) -
+                                       score->voices.items[statement->voice].gesture.first);
+    return key_for(key_for(track_of(expander, statement)->key, KEY_EVENT_RANGES),
+                   expander->ranks ? expander->ranks[statement - score->statements.items] : 0);
+}
+
 static void start_steps(Expander *expander, const Scope *scope, const Statement *statement,
                         Steps *steps) {
     const Score *score = expander->score;
@@ -56,9 +65,7 @@ static void start_steps(Expander *expander, const Scope *scope, const Statement 
     const Arg *pattern = score_arg(score, statement->args, ARG_PATTERN);
     const Arg *every = score_arg(score, statement->args, ARG_EVERY);
     steps->expander = expander;
-    steps->key =
-        key_for(key_for(track_of(expander, statement)->key, KEY_EVENT_RANGES),
-                expander->ranks ? expander->ranks[statement - score->statements.items] : 0);
+    steps->key = key_of(expander, scope, statement);
     steps->origin = statement->is_relative ? scope->last_line : scope->origin;
     sum_of_arg(score, &score->args.items[statement->args.first], statement_time_kind(statement),
                &steps->time);
@@ -114,7 +121,8 @@ bool expand_statement(Expander *expander, Scope *scope, const Statement *stateme
     start_steps(expander, scope, statement, &steps);
     if (!step_moment(&steps, 0, &scope->last_line) || !check_end(&steps, statement))
         return false;
-    if (expander->is_survey && !score_arg(expander->score, statement->args, ARG_ROLL))
+    if (expander->is_survey && !scope->play &&
+        !score_arg(expander->score, statement->args, ARG_ROLL))
         return true;
     const Arg *chance = score_arg(expander->score, statement->args, ARG_CHANCE);
     for (uint64_t step = 0; step < steps.count; step++) {

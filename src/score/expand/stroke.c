@@ -1,72 +1,147 @@
 #include "base/maths.h"
 #include "score/expand/draw.h"
+#include "score/own_gesture.h"
 #include "score/time/resolve.h"
 
 static const double flam_strength = 0.5;
+
+/* An argument, and the key that it is drawn by. */
+typedef struct {
+    const Arg *arg;
+    Key key;
+} Given;
+
+/* In a voice's own gesture, what the `play` gives replaces what a step does. */
+static Given given(const Expander *expander, const Stroke *stroke, size_t key) {
+    const Score *score = expander->score;
+    const Stroke *play = stroke->scope->play;
+    const Arg *arg = !play                    ? NULL
+                     : key == PARAM_FREQUENCY ? play->note
+                                              : score_arg(score, play->statement->args, key);
+    if (arg && step_takes(score, stroke->statement, play->statement, key))
+        return (Given){arg, play->key};
+    return (Given){score_arg(score, stroke->statement->args, key), stroke->key};
+}
 
 static const Arg *arg_of(const Expander *expander, const Stroke *stroke, size_t key) {
     return score_arg(expander->score, stroke->statement->args, key);
 }
 
-static bool add_settings(Expander *expander, const Stroke *stroke, Event *event) {
+static bool is_setting_of(const Stroke *stroke, const Arg *arg) {
+    return arg->key < ARG_TIME && (arg->key != PARAM_FREQUENCY || arg == stroke->note);
+}
+
+/* A gesture that is a flow has no amount of its own, so the flow takes the play's. */
+static bool add_setting(Expander *expander, const Stroke *stroke, Given value, Event *event) {
     Track *track = track_of(expander, stroke->statement);
-    Args args = stroke->statement->args;
-    for (size_t i = 1; i < args.count; i++) {
-        const Arg *arg = &expander->score->args.items[args.first + i];
-        Setting setting = {.param = arg->key};
-        if (arg->key >= ARG_TIME || (arg->key == PARAM_FREQUENCY && arg != stroke->note))
-            continue;
-        if (!draw_setting(expander, arg, track->instrument->model, stroke->key, stroke->moment,
-                          &setting.value))
-            return false;
-        event->setting_count++;
-        if (!ARRAY_PUSH(track->settings, setting))
-            return report_no_memory(expander->report);
+    const Model *model = track->instrument->model;
+    Setting setting = {.param = value.arg->key};
+    if (!draw_setting(expander, value.arg, model, value.key, stroke->moment, &setting.value))
+        return false;
+    if (stroke->scope->play && event->action == ACTION_SET && model->flow_param > 0 &&
+        setting.param == (size_t)model->flow_param)
+        setting.value *= stroke->scope->strength;
+    event->setting_count++;
+    return ARRAY_PUSH(track->settings, setting) || report_no_memory(expander->report);
+}
+
+static bool add_settings(Expander *expander, const Stroke *stroke, Event *event) {
+    const Score *score = expander->score;
+    const Stroke *play = stroke->scope->play;
+    const Arg *own = &score->args.items[stroke->statement->args.first];
+    bool ok = true;
+    for (const Arg *arg = own; ok && arg < own + stroke->statement->args.count; arg++)
+        if (is_setting_of(stroke, arg) &&
+            given(expander, stroke, arg->key).arg == arg_of(expander, stroke, arg->key))
+            ok = add_setting(expander, stroke, (Given){arg, stroke->key}, event);
+    for (size_t i = 0; ok && play && i < play->statement->args.count; i++) {
+        const Arg *arg = &score->args.items[play->statement->args.first + i];
+        if (is_setting_of(play, arg) && given(expander, stroke, arg->key).arg == arg)
+            ok = add_setting(expander, stroke, (Given){arg, play->key}, event);
     }
-    return true;
+    return ok;
 }
 
 static bool take_lengths(const Expander *expander, const Stroke *stroke, Event *event) {
-    const Arg *over = arg_of(expander, stroke, ARG_OVER),
-              *hold = arg_of(expander, stroke, ARG_HOLD);
-    const Arg *curve = arg_of(expander, stroke, ARG_CURVE);
+    Given over = given(expander, stroke, ARG_OVER), hold = given(expander, stroke, ARG_HOLD);
+    const Arg *curve = given(expander, stroke, ARG_CURVE).arg;
     event->curve = curve ? (uint8_t)curve->low : 0;
-    if (over && event->action != ACTION_STRIKE &&
-        !draw_frames(expander, over, stroke->key, stroke->moment, &event->over))
+    if (over.arg && event->action != ACTION_STRIKE &&
+        !draw_frames(expander, over.arg, over.key, stroke->moment, &event->over))
         return false;
-    return !hold || draw_frames(expander, hold, stroke->key,
-                                moment_after(&expander->clock, stroke->moment, (double)event->over,
-                                             UNIT_FRAMES),
-                                &event->hold);
+    return !hold.arg || draw_frames(expander, hold.arg, hold.key,
+                                    moment_after(&expander->clock, stroke->moment,
+                                                 (double)event->over, UNIT_FRAMES),
+                                    &event->hold);
 }
 
+/* A damp's amount is its speed, which no `play` scales. */
 static double amount_of(const Expander *expander, const Stroke *stroke) {
     const Arg *first = arg_of(expander, stroke, ARG_AMOUNT),
               *last = arg_of(expander, stroke, ARG_AMOUNT_END);
-    double amount = first ? draw(first, NULL, stroke->key) : 1;
+    const Stroke *play = stroke->scope->play;
+    bool is_replaced = play && arg_of(expander, play, ARG_AMOUNT) &&
+                       !expander->score->voices.items[play->statement->voice].gesture.is_list;
+    double amount = first && !is_replaced ? draw(first, NULL, stroke->key) : 1;
     if (last)
         amount = amount * (1 - stroke->progress) + draw(last, NULL, stroke->key) * stroke->progress;
-    return stroke->strength * fmin(amount, 1);
+    return stroke->strength * fmin(amount, 1) *
+           (stroke->statement->action == ACTION_DAMP ? 1 : stroke->scope->strength);
 }
 
-static bool add_event(Expander *expander, const Stroke *stroke) {
-    if (expander->is_survey)
-        return true;
+static Event event_of(Expander *expander, const Stroke *stroke, Action action) {
     const Clock *clock = &expander->clock;
-    const Statement *statement = stroke->statement;
-    Track *track = track_of(expander, statement);
-    Event event = {
+    const Stroke *written = stroke->scope->play ? stroke->scope->play : stroke;
+    return (Event){
         .frame = moment_frame(clock, stroke->moment),
-        .over = length_frames(clock, stroke->moment, action_seconds[statement->action], UNIT_BASE),
+        .over = length_frames(clock, stroke->moment, action_seconds[action], UNIT_BASE),
         .hold = HOLD_FOREVER,
         .seconds = fmax(moment_seconds(clock, stroke->moment), 0),
         .amount = amount_of(expander, stroke),
-        .origin = (uint32_t)(statement - expander->score->statements.items),
+        .origin = (uint32_t)(written->statement - expander->score->statements.items),
         .order = expander->events_made++,
-        .first_setting = (uint32_t)track->settings.count,
-        .action = statement->action,
+        .first_setting = (uint32_t)track_of(expander, stroke->statement)->settings.count,
+        .action = (uint8_t)action,
         .stroke = (uint8_t)stroke->kind,
     };
+}
+
+/* The keys of a `play` whose gesture starts with a `set`, which would ramp them in and out. */
+static bool hold_keys(Expander *expander, const Stroke *play, const Statement *step) {
+    const Score *score = expander->score;
+    Event event = event_of(expander, play, ACTION_SET);
+    event.stroke = STROKE_OF_FLOW;
+    for (size_t i = 0; i < play->statement->args.count; i++) {
+        const Arg *arg = &score->args.items[play->statement->args.first + i];
+        if (is_setting_of(play, arg) && !score_arg(score, step->args, arg->key) &&
+            !add_setting(expander, play, (Given){arg, play->key}, &event))
+            return false;
+    }
+    return ARRAY_PUSH(track_of(expander, step)->events, event) ||
+           report_no_memory(expander->report);
+}
+
+static bool add_own_gesture(Expander *expander, const Stroke *play) {
+    const OwnGesture *gesture = &expander->score->voices.items[play->statement->voice].gesture;
+    const Statement *steps = &expander->score->steps.items[gesture->first];
+    Scope scope = {amount_of(expander, play), play->moment, play->moment, play->key, play};
+    size_t first_message = expander->report->messages.count;
+    bool ok =
+        steps->action != ACTION_SET || expander->is_survey || hold_keys(expander, play, steps);
+    for (size_t i = 0; ok && i < gesture->count; i++)
+        ok = expand_statement(expander, &scope, &steps[i]);
+    report_add_context(expander->report, first_message, expander->report->messages.count,
+                       "played at", statement_place(expander->score, play->statement));
+    return ok;
+}
+
+static bool add_event(Expander *expander, const Stroke *stroke) {
+    const Statement *statement = stroke->statement;
+    if (statement->action == ACTION_PLAY)
+        return add_own_gesture(expander, stroke);
+    if (expander->is_survey)
+        return true;
+    Event event = event_of(expander, stroke, statement->action);
     if (!add_settings(expander, stroke, &event) || !take_lengths(expander, stroke, &event))
         return false;
     if (event_end(&event) > last_frame_allowed(expander))
@@ -78,22 +153,23 @@ static bool add_event(Expander *expander, const Stroke *stroke) {
                                     (double)last_frame_allowed(expander));
         event.amount = 1;
     }
-    return ARRAY_PUSH(track->events, event) || report_no_memory(expander->report);
+    return ARRAY_PUSH(track_of(expander, statement)->events, event) ||
+           report_no_memory(expander->report);
 }
 
-static bool add_roll(Expander *expander, const Stroke *first, const Arg *roll) {
+static bool add_roll(Expander *expander, const Stroke *first, Given roll) {
     const Score *score = expander->score;
     const Clock *clock = &expander->clock;
-    double speed = draw(roll, NULL, first->key), seconds;
-    if (!draw_seconds(expander, arg_of(expander, first, ARG_OVER), NULL, first->key, first->moment,
-                      &seconds))
+    Given over = given(expander, first, ARG_OVER);
+    double speed = draw(roll.arg, NULL, roll.key), seconds;
+    if (!draw_seconds(expander, over.arg, NULL, over.key, first->moment, &seconds))
         return false;
     if (moment_seconds(clock, first->moment) + seconds > LIMIT_SECONDS)
         return past_limit(expander, first->statement);
     double strokes = fmax(1, ceil(seconds * speed - 1e-9));
     expander->event_count += (strokes - 1) * score_event_weight(score, first->statement);
     if (expander->event_count > LIMIT_EVENTS)
-        return too_many_events(arg_place(score, roll), expander->report);
+        return too_many_events(arg_place(score, roll.arg), expander->report);
     bool ok = true, grows = strokes > 1 && !arg_of(expander, first, ARG_EVERY);
     for (uint64_t k = 0; ok && !expander->is_survey && k < (uint64_t)strokes; k++) {
         Stroke stroke = *first;
@@ -117,10 +193,11 @@ static bool add_flam(Expander *expander, Stroke grace, const Arg *flam) {
 }
 
 static bool add_note(Expander *expander, const Stroke *stroke) {
-    const Arg *flam = arg_of(expander, stroke, ARG_FLAM),
-              *roll = arg_of(expander, stroke, ARG_ROLL);
+    const Arg *flam = arg_of(expander, stroke, ARG_FLAM);
+    Given roll = given(expander, stroke, ARG_ROLL);
     return (!flam || add_flam(expander, *stroke, flam)) &&
-           (roll ? add_roll(expander, stroke, roll) : add_event(expander, stroke));
+           (roll.arg && stroke->statement->action != ACTION_PLAY ? add_roll(expander, stroke, roll)
+                                                                 : add_event(expander, stroke));
 }
 
 bool expand_stroke(Expander *expander, Stroke stroke) {

@@ -31,6 +31,9 @@ bool input_is_preset(Library *library, const char *input);
 /* A JSON event's members. Those of `time`, `voice` and `action` that it lacks have no text. */
 bool read_json_event(Score *score, Json object, EventWords *words, Report *report);
 
+/* Adds the steps of a voice's own gesture, as events at time 0. */
+bool score_read_steps(Score *score, size_t voice, Place asked_at, Report *report);
+
 /* The score of a preset's own gesture. `arguments` is a line of a pitch, an amount and key=value,
  * which replace the gesture's. With a duration, a flow lasts for all of it. */
 bool score_read_gesture(Score *score, Word preset, Word arguments, const Header *overrides,

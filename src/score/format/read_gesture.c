@@ -23,6 +23,9 @@ static bool add_step(GestureReader *reader, const EventWords *step) {
     EventWords words = {step->time, reader->voice, step->action, {.count = 0}};
     if (!words.time.text.start)
         words.time = (Word){text_of("0"), step->action.place};
+    if (action_find(step->action.text) == ACTION_PLAY)
+        return report_error(reader->report, step->action.place,
+                            "a gesture cannot play itself; write an action such as `strike`");
     bool ok = true;
     for (size_t i = 0; i < reader->for_events.count; i++)
         ok &= fields_add(&words.fields, reader->for_events.items[i], reader->report);
@@ -100,8 +103,8 @@ static bool take_amount(GestureReader *reader, Quantity *amount) {
     return ok;
 }
 
-static void scale_steps(Score *score, Quantity amount) {
-    for (size_t i = 0; i < score->args.count; i++)
+static void scale_steps(Score *score, size_t first_arg, Quantity amount) {
+    for (size_t i = first_arg; i < score->args.count; i++)
         if (score->args.items[i].key == ARG_AMOUNT) {
             score->args.items[i].low *= amount.low;
             score->args.items[i].high *= amount.high;
@@ -116,6 +119,7 @@ static bool read_steps(GestureReader *reader) {
     if (gesture.kind != JSON_ARRAY)
         return read_step(reader, gesture);
     Quantity amount = quantity_of(1);
+    size_t first_arg = reader->score->args.count;
     if (!take_amount(reader, &amount))
         return false;
     for (JsonWalk walk = json_walk(gesture); json_next(&walk, NULL, &step);)
@@ -123,8 +127,18 @@ static bool read_steps(GestureReader *reader) {
             return false;
     if (json_count(gesture) == 0)
         return report_error(reader->report, gesture.place, "this gesture is empty; add a step");
-    scale_steps(reader->score, amount);
+    scale_steps(reader->score, first_arg, amount);
     return true;
+}
+
+bool score_read_steps(Score *score, size_t voice, Place asked_at, Report *report) {
+    const ScoreVoice *player = &score->voices.items[voice];
+    GestureReader reader = {score,
+                            player->preset,
+                            {text_of(player->name), asked_at},
+                            .overrides = &(Header){0},
+                            .report = report};
+    return read_steps(&reader);
 }
 
 bool score_read_gesture(Score *score, Word preset, Word arguments, const Header *overrides,

@@ -145,7 +145,7 @@ void read_text_score(Score *score, const Source *source, Report *report) {
 /* A voice that is called as a header word is, wins when an action follows it. */
 static bool names_voice(Score *score, const Fields *tokens) {
     if (tokens->count < 2 || !is_bare(&tokens->items[0]) || !is_bare(&tokens->items[1]) ||
-        text_index(tokens->items[1].value.text, action_names) < 0)
+        action_find(tokens->items[1].value.text) < 0)
         return false;
     Text name = tokens->items[0].value.text;
     return score_find_voice(score, name) >= 0 || library_has(score->library, name);

@@ -197,7 +197,7 @@ bool score_write_voice_keys(const ScoreWriter *writer, const ScoreVoice *voice) 
 
 bool score_write_statement_keys(const ScoreWriter *writer, const Statement *statement) {
     const ScoreVoice *voice = &writer->score->voices.items[statement->voice];
-    builder_printf(writer->builder, "action=%s time=", action_names[statement->action]);
+    builder_printf(writer->builder, "action=%s time=", action_name(statement->action));
     write_start(writer, statement);
     return write_args(writer, voice->preset->instrument.model, statement->args, false);
 }
@@ -220,7 +220,7 @@ bool score_write_statement(const ScoreWriter *writer, const Statement *statement
     builder_printf(builder, "%s", is_json(writer) ? ", \"voice\": " : " ");
     bool ok = write_word(writer, voice->name);
     builder_printf(builder, is_json(writer) ? ", \"action\": \"%s\"" : " %s",
-                   action_names[statement->action]);
+                   action_name(statement->action));
     ok = ok && write_args(writer, voice->preset->instrument.model, statement->args,
                           !is_json(writer) && statement->action != ACTION_SET);
     builder_printf(builder, "%s", is_json(writer) ? "}" : "\n");

@@ -7,6 +7,7 @@
 #include "score/format/line.h"
 #include "score/format/read.h"
 #include "score/format/write_text.h"
+#include "score/own_gesture.h"
 #include "score/transform/flatten.h"
 
 #include <stdlib.h>
@@ -218,6 +219,7 @@ void live_take_line(LiveScore *live, Mixer *mixer, const char *name, Text line, 
         heard->spellings.count = spellings;
     }
     heard->statements.count = heard->patterns.count = 0;
+    own_gestures_forget(heard);
     heard->event_count = 0;
     heard->is_abandoned = false;
     report->last.place = NOWHERE;
