@@ -8,7 +8,8 @@ enum {
     LIMIT_VOICES = 4096,
     LIMIT_SECONDS = 24 * 60 * 60,
     LIMIT_EXTENDS = 16,
-    LIMIT_LAYERS = 64, /* in one preset, with those inside them */
+    LIMIT_NESTING = 16, /* of sections, and of the files that scores name */
+    LIMIT_LAYERS = 64,  /* in one preset, with those inside them */
     LIMIT_LAYER_DEPTH = 16,
     LIMIT_LAYER_DELAY_SECONDS = 10,
     LIMIT_RESPONSE_SECONDS = 60,

@@ -133,6 +133,18 @@ static bool transform(Work *work) {
     return ok;
 }
 
+/* A timecode or a bar can be judged only where it is played. */
+static bool check_times(Work *work) {
+    const Score *score = work->inputs;
+    if (score->spellings.count == 0 && score->marks.count == 0 && score->metres.count == 0 &&
+        !score->header.has_start)
+        return true;
+    Timeline timeline = {0};
+    bool ok = score_expand_only(score, &work->overrides, &timeline, &work->session->report);
+    timeline_free(&timeline);
+    return ok;
+}
+
 static void convert(Work *work, const char *path, Syntax syntax) {
     Session *session = work->session;
     bool expands = option_value(session, "expand");
@@ -140,6 +152,8 @@ static void convert(Work *work, const char *path, Syntax syntax) {
     for (size_t i = 0; i < session->options.count; i++)
         flattens |= is_transform(session->options.items[i].option);
     if (flattens && !(flatten_inputs(work) && transform(work)))
+        return;
+    if (!flattens && !check_times(work))
         return;
     header_override(&work->inputs[0].header, &work->overrides);
     StringBuilder builder = {0};

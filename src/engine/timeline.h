@@ -53,6 +53,13 @@ typedef struct {
     double seconds; /* the frame before it was rounded */
 } Mark;
 
+/* A line at the top of the score that plays a section, for messages. */
+typedef struct {
+    uint32_t origin;
+    uint32_t end_order; /* its events come before this, and after those of the one before */
+    int64_t frame;
+} SectionPlay;
+
 typedef struct {
     int rate;
     size_t channels;
@@ -67,7 +74,11 @@ typedef struct {
     int64_t start;     /* frames from midnight to time 0: a Broadcast WAV's time reference */
     const Mark *marks; /* in the order of time */
     size_t mark_count;
-    Arena arena; /* holds the marks */
+    SectionPlay *plays;
+    size_t play_count;
+    Arena arena;                     /* holds the marks and the plays */
+    double length_seconds;           /* the score's `length`, or 0 */
+    double sections_end_seconds;     /* with the last one's closing rest; or 0 */
     struct ResponseCache *responses; /* that outlives a render, for the next one; or NULL */
 } Timeline;
 

@@ -15,6 +15,7 @@ typedef struct {
     ClipCache clip_cache;
     ResponseCache responses;
     ARRAY(struct LibraryEntry) entries;
+    ARRAY(const char *) score_paths; /* of the files that scores have named */
 } Library;
 
 /* Leaves it empty, and ready for use. */
@@ -43,7 +44,10 @@ bool library_names(Library *library, Names *names);
 
 void library_offer(Library *library, Hint *hint);
 
-/* True when a preset, or a sound that one names, was read from this file. */
+/* Notes a file that a score names, for library_has_read. False when memory runs out. */
+bool library_note_score(Library *library, const char *path);
+
+/* True when a preset, or a sound or score that was named, was read from this file. */
 bool library_has_read(const Library *library, const char *path);
 
 #endif

@@ -33,7 +33,10 @@ int arg_key_find(const Model *model, Text name) {
 
 bool args_add(Score *score, Args *args, size_t key, Quantity quantity, Place place,
               Report *report) {
-    size_t source = score->sources.count;
+    size_t source = score->reading.last_source;
+    if (source == 0 || source > score->sources.count ||
+        score->sources.items[source - 1] != place.source)
+        source = score->sources.count;
     while (source > 0 && score->sources.items[source - 1] != place.source)
         source--;
     if (source == 0) {
@@ -43,6 +46,7 @@ bool args_add(Score *score, Args *args, size_t key, Quantity quantity, Place pla
             return report_no_memory(report);
         source = score->sources.count;
     }
+    score->reading.last_source = source;
     Arg arg = {quantity.low,           quantity.high, (uint32_t)place.offset,
                (uint16_t)(source - 1), (uint8_t)key,  (uint8_t)quantity.unit};
     if (args->count++ == 0)

@@ -3,42 +3,7 @@
 #include "base/decode.h"
 #include "score/format/line.h"
 #include "score/own_gesture.h"
-
-static uint16_t *slot_of(Score *score, Text name) {
-    for (size_t i = text_hash(name) % VOICE_SLOTS;; i = (i + 1) % VOICE_SLOTS) {
-        uint16_t *slot = &score->voice_slots[i];
-        if (*slot == 0 || text_is(name, score->voices.items[*slot - 1].name))
-            return slot;
-    }
-}
-
-int score_find_voice(Score *score, Text name) {
-    uint16_t slot = *slot_of(score, name);
-    Arena arena = {0};
-    const char *composed = slot ? NULL : compose_name(&arena, name);
-    if (composed)
-        slot = *slot_of(score, text_of(composed));
-    arena_free(&arena);
-    return slot - 1;
-}
-
-bool score_push_voice(Score *score, ScoreVoice voice, Report *report) {
-    if (score->voices.count == LIMIT_VOICES) {
-        score->is_abandoned = true;
-        return report_error(report, voice.place, "more than the limit of %d voices; use fewer",
-                            LIMIT_VOICES);
-    }
-    if (!ARRAY_PUSH(score->voices, voice))
-        return report_no_memory(report);
-    *slot_of(score, text_of(voice.name)) = (uint16_t)score->voices.count;
-    return true;
-}
-
-/* The newest goes first, so no other name has been moved past its slot. */
-void score_keep_voices(Score *score, size_t count) {
-    for (; score->voices.count > count; score->voices.count--)
-        *slot_of(score, text_of(score->voices.items[score->voices.count - 1].name)) = 0;
-}
+#include "score/section.h"
 
 static bool set_voice(Score *score, ScoreVoice *voice, const Fields *all, uint64_t *used,
                       Report *report) {
@@ -65,9 +30,8 @@ static bool is_always_overridden(const Score *score, Text name) {
     bool any = false;
     for (size_t i = 0; i < score->statements.count; i++) {
         const Statement *statement = &score->statements.items[i];
-        int key =
-            arg_key_find(score->voices.items[statement->voice].preset->instrument.model, name);
-        if (key < 0 || statement->action == ACTION_DAMP)
+        int key = arg_key_find(statement_model(score, statement), name);
+        if (key < 0 || statement->plays_section || statement->action == ACTION_DAMP)
             continue;
         if (statement->action == ACTION_SET || !score_arg(score, statement->args, (size_t)key))
             return false;
@@ -114,19 +78,18 @@ static bool read_voice_keys(Score *score, ScoreVoice *voice, const Fields *field
 }
 
 bool score_add_voice(Score *score, Word name, Word preset, const Fields *fields, Report *report) {
-    if (name.text.length == 0)
-        return report_error(report, name.place, "this voice has no name; give it one");
-    if (score_find_voice(score, name.text) >= 0)
-        return report_error(report, name.place,
-                            "duplicate voice: `%.*s` is declared twice; rename one",
-                            TEXT_ARG(name.text));
-    ScoreVoice voice = {.name = compose_name(&score->arena, name.text),
+    const char *kept = score_claim_name(
+        score, name, false, fields->count == 0 && text_equal(name.text, preset.text), report);
+    if (!kept)
+        return false;
+    ScoreVoice voice = {.name = kept,
+                        .written_name = compose_name(&score->arena, name.text),
                         .preset_name = arena_string(&score->arena, preset.text),
                         .preset = library_find(score->library, preset, report),
                         .place = name.place};
     bool ok = voice.preset && read_voice_keys(score, &voice, fields, report);
-    return (voice.name && voice.preset_name ? score_push_voice(score, voice, report)
-                                            : report_no_memory(report)) &&
+    return (voice.written_name && voice.preset_name ? score_push_voice(score, voice, report)
+                                                    : report_no_memory(report)) &&
            ok;
 }
 
@@ -136,6 +99,8 @@ static bool unknown_voice(Score *score, Word name, Report *report) {
     Hint hint = hint_for(name.text);
     for (size_t i = 0; i < score->voices.count; i++)
         hint_offer(&hint, score->voices.items[i].name);
+    for (size_t i = 0; i < smaller(score->sections.count, LIMIT_VOICES); i++)
+        hint_offer(&hint, score->sections.items[i].name);
     library_offer(score->library, &hint);
     const char *remedy =
         "declare it with `voice NAME PRESET`, or name a preset from `phism presets`";
@@ -193,7 +158,7 @@ static bool check_meaning(const Score *score, const Statement *statement, Place 
     const Arg *pattern = score_arg(score, statement->args, ARG_PATTERN);
     const Arg *every = score_arg(score, statement->args, ARG_EVERY);
     const Arg *steps = pattern ? pattern : repeat && repeat->high > 1 ? repeat : NULL;
-    if (steps && !every)
+    if (steps && !every && !statement->plays_section)
         return report_error(report, arg_place(score, steps),
                             "this needs the time between steps; add one, such as every=0.25");
     if (every && !repeat && !pattern)
@@ -214,56 +179,82 @@ static bool check_meaning(const Score *score, const Statement *statement, Place 
         return report_error(report, arg_place(score, strum),
                             "`strum` spreads a chord; give one, such as C4,E4,G4");
     if (statement->action != ACTION_SET)
-        return statement->action != ACTION_PLAY || own_gesture_check(score, statement, report);
+        return statement->action != ACTION_PLAY || statement->plays_section ||
+               own_gesture_check(score, statement, report);
     for (size_t i = 0; i < statement->args.count; i++)
         if (score->args.items[statement->args.first + i].key < ARG_TIME)
             return true;
     return report_error(report, action_place, "`set` has nothing to set; add one, such as gain=-6");
 }
 
+/* What sections come to is known only when all have been read. */
 static bool count_events(Score *score, const Statement *statement, Report *report) {
     const Arg *repeat = score_arg(score, statement->args, ARG_REPEAT);
-    const Arg *pattern = score_arg(score, statement->args, ARG_PATTERN);
-    Text steps = pattern ? score->patterns.items[(size_t)pattern->low] : text_of("X");
-    /* Rests take time to step through, so a pattern of little else counts for some events. */
-    size_t hits = pattern_hits(steps), least = 1 + steps.length / 64;
-    score->event_count += (repeat ? repeat->high : 1) * (double)(hits > least ? hits : least) *
-                          (double)statement_notes(score, statement) *
-                          (score_arg(score, statement->args, ARG_FLAM) ? 2 : 1) *
-                          score_event_weight(score, statement);
-    score->is_abandoned |= score->event_count > LIMIT_EVENTS;
-    return score->event_count <= LIMIT_EVENTS ||
+    if (!statement->is_in_section && !statement->plays_section)
+        score->event_count +=
+            statement_strokes(score, statement) * score_event_weight(score, statement);
+    bool is_over = score->event_count > LIMIT_EVENTS || score->statements.count >= LIMIT_EVENTS;
+    score->is_abandoned |= is_over;
+    return !is_over ||
            too_many_events(repeat ? arg_place(score, repeat) : statement_place(score, statement),
                            report);
 }
 
 bool score_push_statement(Score *score, Statement statement, Place action_place, Report *report) {
-    return check_meaning(score, &statement, action_place, report) &&
-           count_events(score, &statement, report) &&
-           (ARRAY_PUSH(score->statements, statement) || report_no_memory(report));
+    size_t open = score->reading.open_section;
+    statement.is_in_section = open > 0;
+    if (!check_meaning(score, &statement, action_place, report) ||
+        !count_events(score, &statement, report))
+        return false;
+    if (!ARRAY_RESERVE(score->statements, score->statements.count + 1) ||
+        (open > 0 &&
+         !ARRAY_PUSH(score->sections.items[open - 1].members, (uint32_t)score->statements.count)))
+        return report_no_memory(report);
+    score->statements.items[score->statements.count++] = statement;
+    if (statement.action == ACTION_SET)
+        score->voices.items[statement.voice].is_set = true;
+    return true;
+}
+
+/* A + on a file's first event counts from the start, and not from the last of another file. */
+static bool is_relative(Score *score, Text time) {
+    Reading *reading = &score->reading;
+    bool is_files_own = reading->open_section == (reading->names ? reading->names->section + 1 : 0);
+    bool follows_other_file = is_files_own && !reading->has_event && reading->files.count > 0;
+    reading->has_event |= is_files_own;
+    return time.length > 0 && time.start[0] == '+' && !follows_other_file;
+}
+
+static bool read_player(Score *score, const EventWords *words, Statement *statement,
+                        Report *report) {
+    Action action;
+    if (!find_voice(score, words->voice, &statement->voice, report) ||
+        !read_action(&score->voices.items[statement->voice], words->action, &action, report))
+        return false;
+    statement->action = (uint8_t)action;
+    return action != ACTION_PLAY ||
+           own_gesture_read(score, statement->voice, words->action, report);
 }
 
 bool score_add_event(Score *score, const EventWords *words, Report *report) {
-    Statement statement = {.is_relative =
-                               words->time.text.length > 0 && words->time.text.start[0] == '+'};
+    int section = score_find_section(score, words->voice.text);
+    Statement statement = {.action = ACTION_PLAY,
+                           .is_relative = is_relative(score, words->time.text),
+                           .plays_section = section >= 0};
     Quantity time = {0};
-    Action action;
     bool ok =
         args_read_time(score, words->time, "time", statement_time_kind(&statement), &time, report);
-    if (!find_voice(score, words->voice, &statement.voice, report) ||
-        !read_action(&score->voices.items[statement.voice], words->action, &action, report))
+    if (section < 0 && !read_player(score, words, &statement, report))
         return false;
-    if (action == ACTION_PLAY && !own_gesture_read(score, statement.voice, words->action, report))
-        return false;
-    statement.action = (uint8_t)action;
-    const Instrument *instrument = &score->voices.items[statement.voice].preset->instrument;
-    size_t args_before = score->args.count, statements_before = score->statements.count;
-    ok &= args_add(score, &statement.args, ARG_TIME, time, words->time.place, report) &&
-          args_read(score, &statement.args, instrument, &action, &words->fields, report) &&
-          score_push_statement(score, statement, words->action.place, report);
-    if (!ok) {
+    Action action = statement.action;
+    size_t args_before = score->args.count;
+    ok = args_add(score, &statement.args, ARG_TIME, time, words->time.place, report) &&
+         (section >= 0 ? section_read_play(score, (size_t)section, words, &statement.args, report)
+                       : args_read(score, &statement.args,
+                                   &score->voices.items[statement.voice].preset->instrument,
+                                   &action, &words->fields, report)) &&
+         ok && score_push_statement(score, statement, words->action.place, report);
+    if (!ok)
         score->args.count = args_before;
-        score->statements.count = statements_before;
-    }
     return ok;
 }

@@ -3,18 +3,10 @@
 #define PHISM_SCORE_BUILD_H
 
 #include "score/args.h"
+#include "score/names.h"
 
-/* Declare every voice before the first event is added. */
+/* Declare every voice and section before the first event is added. */
 bool score_add_voice(Score *score, Word name, Word preset, const Fields *fields, Report *report);
-
-/* A voice's index, or -1. */
-int score_find_voice(Score *score, Text name);
-
-/* Adds a voice that is already checked, and whose name is new. */
-bool score_push_voice(Score *score, ScoreVoice voice, Report *report);
-
-/* Forgets all voices but the first `count`. */
-void score_keep_voices(Score *score, size_t count);
 
 /* Gives each key=value of the line to every voice that has such a parameter. */
 bool score_set_voices(Score *score, Word line, Report *report);

@@ -81,8 +81,34 @@ bool header_read(Header *header, Field field, Report *report) {
     }
 }
 
+static bool is_same_time(const Time *a, const Time *b) {
+    return a->quantity.unit == b->quantity.unit && a->quantity.low == b->quantity.low &&
+           (a->quantity.unit != UNIT_SPELLED || text_equal(a->word.text, b->word.text));
+}
+
+/* An included file may say again what the score says. */
+static bool read_repeated(const Header *header, Field field, Report *report) {
+    Header own = {0};
+    if (!header_read(&own, field, report))
+        return false;
+    const bool agrees[] = {true,
+                           own.rate == header->rate,
+                           own.channels == header->channels,
+                           own.seed == header->seed,
+                           is_same_time(&own.duration, &header->duration),
+                           own.fps == header->fps,
+                           is_same_time(&own.start, &header->start),
+                           is_same_time(&own.length, &header->length)};
+    return agrees[text_index(field.key.text, header_keys)] ||
+           report_error(report, field.key.place, "the score has another `%.*s` already; keep one",
+                        TEXT_ARG(field.key.text));
+}
+
 bool score_read_header(Score *score, Field field, Report *report) {
-    bool ok = header_read(&score->header, field, report);
+    bool ok = score->reading.depth > 0 &&
+                      is_given(&score->header, text_index(field.key.text, header_keys))
+                  ? read_repeated(&score->header, field, report)
+                  : header_read(&score->header, field, report);
     score->is_abandoned |= !ok && text_is(field.key.text, "version");
     return ok;
 }

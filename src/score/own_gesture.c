@@ -9,8 +9,16 @@ bool own_gesture_read(Score *score, size_t voice, Word action, Report *report) {
         return !gesture->is_broken;
     size_t first = score->statements.count;
     double event_count = score->event_count;
+    Reading *reading = &score->reading;
+    Reading outer = *reading;
+    bool was_set = score->voices.items[voice].is_set;
     score->event_count = 0;
+    reading->open_section = 0;
+    reading->names = NULL;
+    reading->has_event = true;
     bool ok = score_read_steps(score, voice, action.place, report);
+    *reading = outer;
+    score->voices.items[voice].is_set = was_set;
     *gesture = (OwnGesture){(uint32_t)score->steps.count,
                             (uint32_t)(score->statements.count - first), score->event_count,
                             score->voices.items[voice].preset->gesture.kind == JSON_ARRAY};
@@ -22,10 +30,11 @@ bool own_gesture_read(Score *score, size_t voice, Word action, Report *report) {
     return ok;
 }
 
-void own_gestures_forget(Score *score) {
+void own_gestures_forget(Score *score, size_t kept_steps) {
     for (size_t i = 0; i < score->voices.count; i++)
-        score->voices.items[i].gesture = (OwnGesture){0};
-    score->steps.count = 0;
+        if (score->voices.items[i].gesture.first >= kept_steps)
+            score->voices.items[i].gesture = (OwnGesture){0};
+    score->steps.count = kept_steps;
 }
 
 bool step_takes(const Score *score, const Statement *step, const Statement *play, size_t key) {

@@ -8,7 +8,7 @@
 bool own_gesture_read(Score *score, size_t voice, Word action, Report *report);
 
 /* For a reader that takes back the arguments that it has read. */
-void own_gestures_forget(Score *score);
+void own_gestures_forget(Score *score, size_t kept_steps);
 
 /* Whether a step takes this argument of the `play`, in place of its own. */
 bool step_takes(const Score *score, const Statement *step, const Statement *play, size_t key);

@@ -1,5 +1,6 @@
 #include "score/score.h"
 
+#include "base/maths.h"
 #include "model/layers/layers.h"
 
 #include <stdlib.h>
@@ -45,6 +46,13 @@ void score_free(Score *score) {
     free(score->voices.items);
     free(score->statements.items);
     free(score->steps.items);
+    for (size_t i = 0; i < score->sections.count; i++)
+        free(score->sections.items[i].members.items);
+    free(score->sections.items);
+    free(score->section_slots.items);
+    free(score->reading.includes.items);
+    free(score->reading.files.items);
+    free(score->reading.faults.items);
     free(score->args.items);
     free(score->patterns.items);
     *score = (Score){.library = score->library};
@@ -71,6 +79,21 @@ Time arg_time(const Score *score, const Arg *arg) {
     return (Time){{arg->low, arg->high, arg->unit}, {text, arg_place(score, arg)}};
 }
 
+static const Param section_params[] = {VOICE_PARAMS("", 440, "")};
+static const Model section_model = {"section", {section_params, COUNT_OF(section_params)}};
+const Instrument section_instrument = {&section_model};
+
+const char *statement_name(const Score *score, const Statement *statement) {
+    return statement->plays_section ? statement_section(score, statement)->name
+                                    : score->voices.items[statement->voice].name;
+}
+
+const Model *statement_model(const Score *score, const Statement *statement) {
+    return statement->plays_section
+               ? &section_model
+               : score->voices.items[statement->voice].preset->instrument.model;
+}
+
 const Param *arg_param(const Model *model, size_t key) {
     return key < ARG_TIME ? &model->schema.params[key] : &event_params[key - ARG_TIME];
 }
@@ -85,6 +108,11 @@ int event_key_find(Text name) {
 void event_keys_offer(Hint *hint) {
     for (int key = ARG_AMOUNT; key < ARG_END; key++)
         hint_offer(hint, event_params[key - ARG_TIME].name);
+}
+
+double hz_transposed(double hz, double semitones) {
+    double note = floor(note_of_hz(hz) + 0.5);
+    return hz_of_note(note) == hz ? hz_of_note(note + semitones) : hz * maths_exp2(semitones / 12);
 }
 
 size_t pattern_hits(Text pattern) {
@@ -107,6 +135,19 @@ size_t statement_notes(const Score *score, const Statement *statement) {
     for (size_t i = 0; i < statement->args.count; i++)
         notes += score->args.items[statement->args.first + i].key == PARAM_FREQUENCY;
     return notes > 0 ? notes : 1;
+}
+
+/* Rests take time to step through, so a pattern of little else counts for some events. A section
+ * has to be gone through to know how long its rest is. */
+double statement_strokes(const Score *score, const Statement *statement) {
+    const Arg *repeat = score_arg(score, statement->args, ARG_REPEAT);
+    const Arg *pattern = score_arg(score, statement->args, ARG_PATTERN);
+    Text steps = pattern ? score->patterns.items[(size_t)pattern->low] : text_of("X");
+    size_t hits = statement->plays_section ? steps.length : pattern_hits(steps),
+           least = 1 + steps.length / 64;
+    return (repeat ? repeat->high : 1) * (double)(hits > least ? hits : least) *
+           (double)statement_notes(score, statement) *
+           (score_arg(score, statement->args, ARG_FLAM) ? 2 : 1);
 }
 
 double score_event_weight(const Score *score, const Statement *statement) {

@@ -22,7 +22,8 @@ enum {
     ARG_STRUM,
     ARG_CHANCE,
     ARG_PATTERN, /* its value is an index into the score's patterns */
-    ARG_END
+    ARG_END,
+    ARG_SECTION = ARG_END /* no key of a line: the index of the section that it plays */
 };
 
 /* A score's own action, which is gone once it is expanded. */
@@ -50,7 +51,8 @@ typedef struct {
     Args args;
     uint16_t voice;
     uint8_t action;
-    bool is_relative;
+    bool is_relative : 1, is_in_section : 1;
+    bool plays_section : 1; /* then it has no voice, and its second argument is ARG_SECTION */
 } Statement;
 
 static inline TimeKind statement_time_kind(const Statement *statement) {
@@ -73,6 +75,8 @@ typedef struct {
     Args args;
     const char *choke; /* its choke group, or NULL */
     OwnGesture gesture;
+    const char *written_name; /* `name` has a number after it when it was renamed for a clash */
+    bool is_set;              /* some event changes it */
 } ScoreVoice;
 
 typedef struct {
@@ -91,6 +95,57 @@ typedef struct {
     const char *name;
     Time at;
 } ScoreMark;
+
+typedef struct {
+    const char *name;
+    Place place, played_at; /* the latter is the first line that plays it, or NOWHERE */
+    Word file;              /* as written; it has no text when the statements are written here */
+    bool has_length, has_file_length;
+    Time length, file_length;
+    ARRAY(uint32_t) members; /* its statements' indices */
+    size_t body;        /* the section that has its members: itself, unless they share a file */
+    size_t outer;       /* the open section when it was declared */
+    double event_count; /* of one playing */
+    int depth;          /* of the sections in it, with itself; 0 until that is known */
+    bool is_being_measured;
+} Section;
+
+/* A range of a report's messages that are about a section's lines. */
+typedef struct {
+    size_t section, first, end;
+} SectionFault;
+
+/* A file that is read for a score, with `include` or `section`. */
+typedef struct {
+    uint64_t device, inode;
+    size_t owner; /* 1 + the section whose file includes it, or whose file it is; else 0 */
+    bool is_section, is_open;
+} ScoreFile;
+
+typedef struct {
+    Text written;
+    const char *name;
+} Alias;
+
+/* The names that a section's file declares are its own. */
+typedef struct {
+    size_t section, first_voice, first_section;
+    ARRAY(Alias) aliases;
+} Namespace;
+
+/* Where a reader is. */
+typedef struct {
+    size_t open_section;  /* 1 + the section that events go to, or 0 */
+    size_t first_message; /* since that was entered */
+    Namespace *names;     /* NULL outside a section's file */
+    int depth;            /* how many files lead to the one in hand */
+    bool has_event;       /* the file has had an event line of its own, which a + may count from */
+    size_t bytes;         /* of all the files that the first has led to */
+    size_t last_source;
+    ARRAY(Word) includes; /* not yet read */
+    ARRAY(ScoreFile) files;
+    ARRAY(SectionFault) faults;
+} Reading;
 
 /* Zero where nothing was given. */
 typedef struct {
@@ -122,6 +177,10 @@ typedef struct {
     ARRAY(ScoreVoice) voices;
     ARRAY(Statement) statements;
     ARRAY(Statement) steps; /* of the voices' own gestures */
+    size_t first_statement; /* those before it have been played already, in live play */
+    ARRAY(Section) sections;
+    ARRAY(uint32_t) section_slots; /* a hash table of 1 + each section's index */
+    Reading reading;
     ARRAY(Arg) args;
     ARRAY(Text) patterns, spellings;
     double event_count;
@@ -149,6 +208,21 @@ static inline Place statement_place(const Score *score, const Statement *stateme
     return arg_place(score, &score->args.items[statement->args.first]);
 }
 
+static inline const Section *statement_section(const Score *score, const Statement *play) {
+    return &score->sections.items[(size_t)score->args.items[play->args.first + 1].low];
+}
+
+static inline const Section *section_body(const Score *score, const Section *section) {
+    return &score->sections.items[section->body];
+}
+
+/* A model that has only the parameters of every voice, for a section's `transpose`. */
+extern const Instrument section_instrument;
+
+/* Those of its voice, or of the section that it plays. */
+const char *statement_name(const Score *score, const Statement *statement);
+const Model *statement_model(const Score *score, const Statement *statement);
+
 /* The entry that describes a key. */
 const Param *arg_param(const Model *model, size_t key);
 
@@ -162,11 +236,17 @@ void event_keys_offer(Hint *hint);
 
 bool too_many_events(Place place, Report *report);
 
+/* A note stays a note, to the last bit. */
+double hz_transposed(double hz, double semitones);
+
 /* How many of a pattern's steps are not rests. */
 size_t pattern_hits(Text pattern);
 
 /* How many pitches it strikes at once: 1 unless it is a chord. */
 size_t statement_notes(const Score *score, const Statement *statement);
+
+/* What its repeats, pattern, chord and flam multiply its events by, at most. */
+double statement_strokes(const Score *score, const Statement *statement);
 
 /* What one of its events counts for against the limit: every layer gets a copy, and a `play`
  * has all the steps of its gesture. */

@@ -222,6 +222,12 @@ static void print_song_members(void) {
     print_one_or_many("meter", "metre");
     print_one_or_many("marks", "mark");
     print_one_or_many("mark", "mark");
+    printf(",\n      \"include\": {\"description\": \"other scores' files\", \"type\": "
+           "[\"string\", \"array\", "
+           "\"null\"], \"items\": {\"type\": \"string\"}},\n"
+           "      \"sections\": {\"type\": [\"object\", \"null\"], \"additionalProperties\": "
+           "{\"$ref\": \"#/definitions/section\"}},\n"
+           "      \"section\": {\"$ref\": \"#/definitions/document/properties/sections\"}");
 }
 
 /* A line whose value, in an object, goes under one of two keys. */
@@ -241,6 +247,17 @@ static void print_timed_line(const char *name, const char *other_key, const char
 static void print_song_definitions(void) {
     print_timed_line("metre", "meter", "^[0-9]+/(1|2|4|8|16|32|64|128)$");
     print_timed_line("mark", "name", ".");
+    Param length = *arg_param(NULL, ARG_TIME);
+    length.meaning = "from its start to its end";
+    printf("    \"section\": {\"description\": \"its file, its events, or an object with either\", "
+           "\"type\": [\"string\", \"array\", \"object\"], \"items\": {\"$ref\": "
+           "\"#/definitions/event\"}, "
+           "\"additionalProperties\": false, \"properties\": {\"comment\": {}, \"file\": "
+           "{\"type\": [\"string\", \"null\"]},\n"
+           "      \"events\": {\"type\": [\"array\", \"null\"], \"items\": {\"$ref\": "
+           "\"#/definitions/event\"}}");
+    print_member("length", &length, 6);
+    printf("}},\n");
 }
 
 static void print_score_schema(void) {

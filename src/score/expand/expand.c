@@ -96,6 +96,27 @@ static bool finish_track(Expander *expander, Track *track) {
            report_no_memory(expander->report);
 }
 
+static bool expand_statements(Expander *expander) {
+    const Score *score = expander->score;
+    Timeline *timeline = expander->timeline;
+    Scope scope = {.strength = 1};
+    bool ok = true;
+    for (size_t i = score->first_statement;
+         i < score->statements.count && !expander->report->system_failed &&
+         expander->event_count <= LIMIT_EVENTS;
+         i++) {
+        const Statement *statement = &score->statements.items[i];
+        if (statement->is_in_section)
+            continue;
+        ok &= expand_statement(expander, &scope, statement);
+        if (statement->plays_section && !expander->is_survey)
+            timeline->plays[timeline->play_count++] =
+                (SectionPlay){(uint32_t)i, expander->events_made,
+                              moment_frame(&expander->clock, scope.last_line)};
+    }
+    return ok;
+}
+
 /* A few lines can ask for gigabytes of events. Their limits are checked before any is made. */
 static bool survey(Expander expander) {
     const Score *score = expander.score;
@@ -103,31 +124,40 @@ static bool survey(Expander expander) {
     for (size_t i = 0; !may_be_large && i < score->args.count; i++)
         may_be_large = score->args.items[i].key == ARG_ROLL;
     expander.is_survey = true;
-    Scope scope = {.strength = 1};
-    bool ok = true;
-    for (size_t i = 0;
-         may_be_large && i < score->statements.count && expander.event_count <= LIMIT_EVENTS; i++)
-        ok &= expand_statement(&expander, &scope, &score->statements.items[i]);
-    return ok;
+    return !may_be_large || expand_statements(&expander);
+}
+
+static bool make_room_for_plays(Timeline *timeline, const Score *score) {
+    size_t count = 0;
+    for (size_t i = 0; score->sections.count > 0 && i < score->statements.count; i++)
+        count += score->statements.items[i].plays_section;
+    timeline->plays = count > 0 ? arena_alloc(&timeline->arena, count * sizeof(SectionPlay)) : NULL;
+    return count == 0 || timeline->plays;
 }
 
 static bool expand_all(Expander *expander) {
     const Score *score = expander->score;
     Timeline *timeline = expander->timeline;
     Report *report = expander->report;
-    bool ok = true;
+    bool ok = make_room_for_plays(timeline, score) || report_no_memory(report);
     for (size_t i = 0; i < score->voices.count && !report->system_failed; i++)
         ok &= add_track(expander, &score->voices.items[i]);
     if (report->system_failed || !survey(*expander))
         return false;
-    Scope scope = {.strength = 1};
-    for (size_t i = 0; i < score->statements.count && !report->system_failed &&
-                       expander->event_count <= LIMIT_EVENTS;
-         i++)
-        ok &= expand_statement(expander, &scope, &score->statements.items[i]);
+    ok &= expand_statements(expander);
     for (size_t i = 0; ok && i < timeline->tracks.count; i++)
         ok = finish_track(expander, &timeline->tracks.items[i]);
     return ok;
+}
+
+static bool set_length(Expander *expander, const Header *header) {
+    double *seconds = &expander->timeline->length_seconds;
+    Sum sum;
+    sum_of_time(&header->length, TIME_LENGTH, &sum);
+    return sum_seconds(&expander->clock, &sum, 0, (Moment){0}, seconds, expander->report) &&
+           (*seconds <= LIMIT_SECONDS ||
+            report_error(expander->report, header->length.word.place,
+                         "the length is past the limit of 24 hours of sound"));
 }
 
 bool score_expand_only(const Score *score, const Header *overrides, Timeline *timeline,
@@ -154,7 +184,7 @@ bool score_expand_only(const Score *score, const Header *overrides, Timeline *ti
     bool ok =
         clock_start(&expander.clock, score, &header, timeline->rate, report) &&
         (rank_statements(score, &expander.clock, &expander.ranks) || report_no_memory(report)) &&
-        set_duration(&expander, &header);
+        set_duration(&expander, &header) && (!header.has_length || set_length(&expander, &header));
     if (ok) {
         ok = timeline_add_marks(timeline, score, &expander.clock, report);
         ok &= expand_all(&expander);

@@ -21,17 +21,21 @@ typedef struct {
 
 typedef struct Stroke Stroke;
 
-/* Where statements are played: at the top of the score, or in a voice's own gesture. */
+/* Where statements are played: at the top of the score, in a section, or in a voice's own gesture.
+ */
 typedef struct {
     double strength;
     Moment origin, last_line;
-    Key key;            /* what tells this playing from others; 0 at the top */
-    const Stroke *play; /* in a gesture, what plays it */
+    Key key;                    /* what tells this playing from others; 0 at the top */
+    const Stroke *play;         /* in a gesture, what plays it */
+    bool is_section, is_silent; /* a section that is left out is gone through for its length */
+    double semitones;
+    double last_beats; /* in a section, the time of its last event so far */
 } Scope;
 
 /* One sounding of a statement. */
 struct Stroke {
-    const Scope *scope;
+    Scope *scope;
     const Statement *statement;
     Key key;
     Moment moment;
@@ -39,6 +43,7 @@ struct Stroke {
     double progress; /* from 0 at the first repeat to 1 at the last, for `amount_end` */
     const Arg *note; /* which of a chord's pitches, or NULL */
     StrokeKind kind;
+    bool is_silent;
 };
 
 static inline Track *track_of(const Expander *expander, const Statement *statement) {
@@ -56,6 +61,16 @@ bool expand_statement(Expander *expander, Scope *scope, const Statement *stateme
 
 /* stroke.c: the events of one of its steps. */
 bool expand_stroke(Expander *expander, Stroke stroke);
+
+/* Its amount, with all that scales it. */
+double stroke_amount(const Expander *expander, const Stroke *stroke);
+
+/* section.c: one playing of a section, which gives the moment at which that ends. */
+bool expand_section(Expander *expander, const Stroke *play, Moment *end);
+
+static inline void scope_reach(Scope *scope, double beats) {
+    scope->last_beats = beats > scope->last_beats ? beats : scope->last_beats;
+}
 
 /* held.c: takes back the values of each STROKE_OF_FLOW at the voice's next gesture. The events must
  * be in order. False when memory runs out. */

@@ -104,7 +104,8 @@ void warn_of_idle_values(const Score *score, const Timeline *timeline, Report *r
             check_voice(score, &tracks[t], verdicts, report);
     for (size_t i = 0; i < score->statements.count; i++) {
         const Statement *statement = &score->statements.items[i];
-        if (statement->voice < timeline->tracks.count && tracks[statement->voice].instrument)
+        if (!statement->plays_section && statement->voice < timeline->tracks.count &&
+            tracks[statement->voice].instrument)
             check_statement(score, &tracks[statement->voice], statement,
                             &verdicts[statement->voice], report);
     }

@@ -1,4 +1,5 @@
-/* What a statement's ranges are drawn by: its rank in time among its voice's statements. Neither
+/* What a statement's ranges are drawn by: its rank in time among its voice's statements in
+ * its own section, or among those that play the same section. Neither
  * the order of the lines nor a later event can then change an earlier draw. */
 #ifndef PHISM_SCORE_EXPAND_RANK_H
 #define PHISM_SCORE_EXPAND_RANK_H

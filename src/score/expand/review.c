@@ -19,6 +19,29 @@ static Place place_of(const Review *review, const Event *event) {
     return statement_place(review->score, &review->score->statements.items[event->origin]);
 }
 
+/* The line that played the section which the event is in, or NOWHERE. */
+static Place player_of(const Review *review, const Event *event) {
+    const Statement *statements = review->score->statements.items;
+    const Timeline *timeline = review->timeline;
+    if (event->origin == ORIGIN_VOICE_LINE || !statements[event->origin].is_in_section)
+        return NOWHERE;
+    size_t low = 0, high = timeline->play_count - 1;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (timeline->plays[middle].end_order > event->order)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return statement_place(review->score, &statements[timeline->plays[low].origin]);
+}
+
+/* Says in the messages from `first` on where the event was played. */
+static void name_player(const Review *review, const Event *event, size_t first) {
+    report_add_context(review->report, first, review->report->messages.count, "played at",
+                       player_of(review, event));
+}
+
 /* A parameter as it is heard: a gesture's value holds until a `set` or the next gesture. */
 typedef struct {
     Follower voice;
@@ -102,7 +125,9 @@ void track_check_pitches(const Score *score, const Timeline *timeline, const Tra
         highest_hz = hz;
         hz = instrument_main_frequency(track->instrument, hz);
         if (hz >= review->timeline->rate / 2.0) {
+            size_t first = report->messages.count;
             warn_of_lost_pitch(review, event, highest_hz, hz);
+            name_player(review, event, first);
             return;
         }
     }
@@ -142,13 +167,19 @@ static const Event *endless_flow(const Track *track) {
 
 static void check_ending(const Review *review) {
     const Event *breath = endless_breath(review->track), *flow = endless_flow(review->track);
-    if (breath)
+    size_t first = review->report->messages.count;
+    if (breath) {
         report_error(
             review->report, place_of(review, breath),
             "this breath never stops; add hold=, end it with `breath 0`, or give a --duration");
-    if (flow)
+        name_player(review, breath, first);
+    }
+    first = review->report->messages.count;
+    if (flow) {
         report_error(review->report, place_of(review, flow),
                      "this flow never stops; end it with `set flow=0`, or give a --duration");
+        name_player(review, flow, first);
+    }
 }
 
 bool track_closing(const Track *track, int64_t frame, Event *closing, Setting *setting) {
@@ -180,7 +211,7 @@ static void close_track(Track *track, const Timeline *timeline, Report *report) 
 typedef struct {
     size_t count;
     int64_t frame;
-    Place place;
+    Place place, played_at;
 } Late;
 
 static void drop_late_events(const Review *review, Track *track, Late *late) {
@@ -189,17 +220,20 @@ static void drop_late_events(const Review *review, Track *track, Late *late) {
         if (event->frame < review->timeline->duration)
             break;
         if (event_excites(track, event) && (late->count++ == 0 || event->frame <= late->frame))
-            *late = (Late){late->count, event->frame, place_of(review, event)};
+            *late = (Late){late->count, event->frame, place_of(review, event),
+                           player_of(review, event)};
         track->events.count--;
     }
 }
 
 static void report_late(Late late, Report *report) {
+    size_t first = report->messages.count;
     if (late.count > 0)
         report_warning(report, late.place,
                        "from here on, %zu %s after the duration; lengthen it to hear %s",
                        late.count, late.count == 1 ? "event comes" : "events come",
                        late.count == 1 ? "it" : "them");
+    report_add_context(report, first, report->messages.count, "played at", late.played_at);
 }
 
 bool timeline_end_at_duration(const Score *score, Timeline *timeline, Report *report) {

@@ -54,8 +54,12 @@ static Key key_of(const Expander *expander, const Scope *scope, const Statement 
     if (scope->play)
         return key_for(scope->key, (uint64_t)(statement - score->steps.items) -
                                        score->voices.items[statement->voice].gesture.first);
-    return key_for(key_for(track_of(expander, statement)->key, KEY_EVENT_RANGES),
-                   expander->ranks ? expander->ranks[statement - score->statements.items] : 0);
+    Key own = statement->plays_section
+                  ? track_key(expander->timeline->seed, statement_name(score, statement))
+                  : track_of(expander, statement)->key;
+    Key key = key_for(key_for(own, KEY_EVENT_RANGES),
+                      expander->ranks ? expander->ranks[statement - score->statements.items] : 0);
+    return scope->is_section ? key_for(key, scope->key) : key;
 }
 
 static void start_steps(Expander *expander, const Scope *scope, const Statement *statement,
@@ -116,25 +120,69 @@ static bool is_played(const Arg *chance, Key key) {
     return !chance || draw_share("is played", key) < draw(chance, NULL, key);
 }
 
+static Stroke stroke_of(const Steps *steps, Scope *scope, const Statement *statement,
+                        uint64_t step) {
+    const Arg *chance = score_arg(steps->expander->score, statement->args, ARG_CHANCE);
+    char mark = steps->pattern.start[step % steps->pattern.length];
+    Key key = key_for(steps->key, step);
+    return (Stroke){scope,
+                    statement,
+                    key,
+                    .strength = mark == 'x' ? soft_step : 1,
+                    .progress = progress_of(steps, step),
+                    .is_silent = scope->is_silent || mark == '.' || !is_played(chance, key)};
+}
+
+static bool is_rest(const Steps *steps, uint64_t step) {
+    return steps->pattern.start[step % steps->pattern.length] == '.';
+}
+
+/* A stroke that chance leaves out still counts for the length of its section. */
+static bool add_strokes(Steps *steps, Scope *scope, const Statement *statement) {
+    Expander *expander = steps->expander;
+    for (uint64_t step = 0; step < steps->count; step++) {
+        if (is_rest(steps, step))
+            continue;
+        Stroke stroke = stroke_of(steps, scope, statement, step);
+        if (!step_moment(steps, step, &stroke.moment) || !expand_stroke(expander, stroke))
+            return false;
+        if (scope->is_section)
+            scope_reach(scope, moment_beats(&expander->clock, stroke.moment));
+    }
+    return true;
+}
+
+/* Without `every`, each playing starts where the one before ends. */
+static bool add_sections(Steps *steps, Scope *scope, const Statement *statement) {
+    Expander *expander = steps->expander;
+    Timeline *timeline = expander->timeline;
+    bool is_chain = steps->every.count == 0;
+    Moment end = scope->last_line;
+    for (uint64_t step = 0; step < steps->count; step++) {
+        if (is_rest(steps, step) && !is_chain)
+            continue;
+        Stroke play = stroke_of(steps, scope, statement, step);
+        play.moment = end;
+        if (!(is_chain || step_moment(steps, step, &play.moment)) ||
+            !expand_section(expander, &play, &end))
+            return false;
+        /* An end on a bar line belongs to the bar before it. */
+        scope_reach(scope, moment_beats(&expander->clock, end) - 1000 * BEAT_SLACK);
+        if (!scope->is_section)
+            timeline->sections_end_seconds =
+                fmax(timeline->sections_end_seconds, moment_seconds(&expander->clock, end));
+    }
+    return true;
+}
+
 bool expand_statement(Expander *expander, Scope *scope, const Statement *statement) {
     Steps steps;
     start_steps(expander, scope, statement, &steps);
     if (!step_moment(&steps, 0, &scope->last_line) || !check_end(&steps, statement))
         return false;
-    if (expander->is_survey && !scope->play &&
-        !score_arg(expander->score, statement->args, ARG_ROLL))
-        return true;
-    const Arg *chance = score_arg(expander->score, statement->args, ARG_CHANCE);
-    for (uint64_t step = 0; step < steps.count; step++) {
-        char mark = steps.pattern.start[step % steps.pattern.length];
-        if (mark == '.')
-            continue;
-        Stroke stroke = {scope, statement, key_for(steps.key, step),
-                         .strength = mark == 'x' ? soft_step : 1,
-                         .progress = progress_of(&steps, step)};
-        if (!step_moment(&steps, step, &stroke.moment) ||
-            (is_played(chance, stroke.key) && !expand_stroke(expander, stroke)))
-            return false;
-    }
-    return true;
+    if (statement->plays_section)
+        return add_sections(&steps, scope, statement);
+    bool is_known = expander->is_survey && !scope->play && !scope->is_section &&
+                    !score_arg(expander->score, statement->args, ARG_ROLL);
+    return is_known || add_strokes(&steps, scope, statement);
 }

@@ -31,6 +31,18 @@ static bool is_setting_of(const Stroke *stroke, const Arg *arg) {
     return arg->key < ARG_TIME && (arg->key != PARAM_FREQUENCY || arg == stroke->note);
 }
 
+/* A section's `transpose` moves the pitches that its lines name, so drums stay as they are. */
+static bool transpose(const Expander *expander, const Stroke *stroke, Given pitch, double *hz) {
+    const Stroke *play = stroke->scope->play;
+    double semitones = (play && pitch.arg == play->note ? play : stroke)->scope->semitones;
+    if (semitones == 0)
+        return true;
+    *hz = hz_transposed(*hz, semitones);
+    return (*hz >= LOWEST_PITCH_HZ && *hz <= HIGHEST_PITCH_HZ) ||
+           report_error(expander->report, arg_place(expander->score, pitch.arg),
+                        "`transpose` takes this pitch to %g Hz; keep within 8 to 20000", *hz);
+}
+
 /* A gesture that is a flow has no amount of its own, so the flow takes the play's. */
 static bool add_setting(Expander *expander, const Stroke *stroke, Given value, Event *event) {
     Track *track = track_of(expander, stroke->statement);
@@ -41,6 +53,8 @@ static bool add_setting(Expander *expander, const Stroke *stroke, Given value, E
     if (stroke->scope->play && event->action == ACTION_SET && model->flow_param > 0 &&
         setting.param == (size_t)model->flow_param)
         setting.value *= stroke->scope->strength;
+    if (setting.param == PARAM_FREQUENCY && !transpose(expander, stroke, value, &setting.value))
+        return false;
     event->setting_count++;
     return ARRAY_PUSH(track->settings, setting) || report_no_memory(expander->report);
 }
@@ -76,7 +90,7 @@ static bool take_lengths(const Expander *expander, const Stroke *stroke, Event *
 }
 
 /* A damp's amount is its speed, which no `play` scales. */
-static double amount_of(const Expander *expander, const Stroke *stroke) {
+double stroke_amount(const Expander *expander, const Stroke *stroke) {
     const Arg *first = arg_of(expander, stroke, ARG_AMOUNT),
               *last = arg_of(expander, stroke, ARG_AMOUNT_END);
     const Stroke *play = stroke->scope->play;
@@ -97,7 +111,7 @@ static Event event_of(Expander *expander, const Stroke *stroke, Action action) {
         .over = length_frames(clock, stroke->moment, action_seconds[action], UNIT_BASE),
         .hold = HOLD_FOREVER,
         .seconds = fmax(moment_seconds(clock, stroke->moment), 0),
-        .amount = amount_of(expander, stroke),
+        .amount = stroke_amount(expander, stroke),
         .origin = (uint32_t)(written->statement - expander->score->statements.items),
         .order = expander->events_made++,
         .first_setting = (uint32_t)track_of(expander, stroke->statement)->settings.count,
@@ -124,7 +138,7 @@ static bool hold_keys(Expander *expander, const Stroke *play, const Statement *s
 static bool add_own_gesture(Expander *expander, const Stroke *play) {
     const OwnGesture *gesture = &expander->score->voices.items[play->statement->voice].gesture;
     const Statement *steps = &expander->score->steps.items[gesture->first];
-    Scope scope = {amount_of(expander, play), play->moment, play->moment, play->key, play};
+    Scope scope = {stroke_amount(expander, play), play->moment, play->moment, play->key, play};
     size_t first_message = expander->report->messages.count;
     bool ok =
         steps->action != ACTION_SET || expander->is_survey || hold_keys(expander, play, steps);
@@ -137,6 +151,8 @@ static bool add_own_gesture(Expander *expander, const Stroke *play) {
 
 static bool add_event(Expander *expander, const Stroke *stroke) {
     const Statement *statement = stroke->statement;
+    if (stroke->is_silent)
+        return true;
     if (statement->action == ACTION_PLAY)
         return add_own_gesture(expander, stroke);
     if (expander->is_survey)
@@ -167,6 +183,10 @@ static bool add_roll(Expander *expander, const Stroke *first, Given roll) {
     if (moment_seconds(clock, first->moment) + seconds > LIMIT_SECONDS)
         return past_limit(expander, first->statement);
     double strokes = fmax(1, ceil(seconds * speed - 1e-9));
+    scope_reach(first->scope, moment_beats(clock, moment_after(clock, first->moment,
+                                                               (strokes - 1) / speed, UNIT_BASE)));
+    if (first->is_silent)
+        return true;
     expander->event_count += (strokes - 1) * score_event_weight(score, first->statement);
     if (expander->event_count > LIMIT_EVENTS)
         return too_many_events(arg_place(score, roll.arg), expander->report);

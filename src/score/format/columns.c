@@ -77,8 +77,9 @@ bool columns_find(const Source *source, Table *table) {
 }
 
 static bool check_key(Word key, Report *report) {
-    static const char *const others[] = {"tempo", "metre", "meter", "mark",    "room",
-                                         "mix",   "pitch", "choke", "comment", NULL};
+    static const char *const others[] = {"tempo",   "metre",   "meter", "mark",    "room",
+                                         "mix",     "pitch",   "choke", "section", "file",
+                                         "include", "comment", NULL};
     bool is_known = text_index(key.text, header_keys) >= 0 || text_index(key.text, others) >= 0;
     for (const Model *const *model = models; *model; model++)
         is_known |= arg_key_find(*model, key.text) >= 0;

@@ -3,6 +3,7 @@
 #include "base/source.h"
 #include "score/format/columns.h"
 #include "score/midi/midi_file.h"
+#include "score/section.h"
 
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -50,6 +51,8 @@ static bool read_source(Score *score, Source *source, Report *report) {
         read_json_score(score, source, report);
     else
         read_text_score(score, source, report);
+    if (score->reading.depth == 0)
+        sections_finish(score, report);
     score->has_errors |= report->errors > errors;
     return !score->has_errors;
 }

@@ -2,7 +2,9 @@
 #include "score/format/columns.h"
 #include "score/format/line.h"
 #include "score/format/read.h"
+#include "score/format/read_files.h"
 #include "score/header.h"
+#include "score/section.h"
 
 #include <stdlib.h>
 
@@ -11,6 +13,7 @@ typedef struct {
     Table table;
     Columns columns;
     size_t event_rows;
+    size_t first_section, section_end, outer_section;
     Report *report;
 } CueList;
 
@@ -87,11 +90,20 @@ static const Word *value_of(const Cue *cue, const char *key) {
     return NULL;
 }
 
+static bool read_section(CueList *list, const Cue *cue) {
+    const Word *file = value_of(cue, "file"), *length = value_of(cue, "length");
+    if (has(cue, COLUMN_TIME) || cue->fields.count > 1U + !!file + !!length)
+        return lacks(list, cue, COLUMN_VOICE);
+    return score_add_section(list->score, *value_of(cue, "section"), file, length, list->report);
+}
+
 /* A row with no voice gives what a text score's header does. Its time is that of its tempo, its
  * metre and its mark. */
 static bool read_settings(CueList *list, const Cue *cue) {
     Score *score = list->score;
     const Word *room = value_of(cue, "room"), *over = value_of(cue, "over");
+    if (value_of(cue, "section"))
+        return read_section(list, cue);
     bool is_timed = false, has_tempo = value_of(cue, "tempo"), ok = true;
     for (const char *const *key = conductor_keys; *key; key++)
         is_timed |= value_of(cue, *key) != NULL;
@@ -107,6 +119,8 @@ static bool read_settings(CueList *list, const Cue *cue) {
             when.items[when.count++] = (Field){{text_of("over")}, *over};
         if (text_index(field.key.text, conductor_keys) >= 0)
             ok &= score_add_conductor_line(score, field, &when, list->report);
+        else if (text_is(field.key.text, "include"))
+            ok &= score_add_include(score, field.value, list->report);
         else if (text_is(field.key.text, "room"))
             ok &= header_read_room(&score->header, score->library, room, value_of(cue, "mix"),
                                    list->report);
@@ -122,7 +136,8 @@ static bool read_settings(CueList *list, const Cue *cue) {
 /* An event may name its voice's preset, on every row if it likes. */
 static bool name_preset(CueList *list, Word voice, Word preset) {
     int known = score_find_voice(list->score, voice.text);
-    if (known < 0)
+    const Namespace *names = list->score->reading.names;
+    if (known < 0 || (names && known < (int)names->first_voice))
         return score_add_voice(list->score, voice, preset, &(Fields){.count = 0}, list->report);
     const char *earlier = list->score->voices.items[known].preset_name;
     return text_is(preset.text, earlier) ||
@@ -147,14 +162,28 @@ static bool is_event(const Cue *cue) {
     return has(cue, COLUMN_TIME) && has(cue, COLUMN_VOICE) && has(cue, COLUMN_ACTION);
 }
 
+static bool enter_section(CueList *list, const Word *name) {
+    int index = name ? score_find_section(list->score, name->text) : -1;
+    if (name && (index < (int)list->first_section || index >= (int)list->section_end ||
+                 list->score->sections.items[index].file.text.start))
+        return report_error(list->report, name->place,
+                            "no row here declares the section `%.*s`; add one with just its name",
+                            TEXT_ARG(name->text));
+    score_enter_section(list->score, name ? (size_t)index + 1 : list->outer_section, list->report);
+    return true;
+}
+
 static bool read_event(CueList *list, const Cue *cue) {
     EventWords words;
     words.time = cue->parts[COLUMN_TIME];
     words.voice = cue->parts[COLUMN_VOICE];
     words.action = cue->parts[COLUMN_ACTION];
-    words.fields.count = cue->fields.count;
-    memcpy(words.fields.items, cue->fields.items, cue->fields.count * sizeof(Field));
-    return score_add_event(list->score, &words, list->report);
+    words.fields.count = 0;
+    for (size_t i = 0; i < cue->fields.count; i++)
+        if (!text_is(cue->fields.items[i].key.text, "section"))
+            words.fields.items[words.fields.count++] = cue->fields.items[i];
+    return enter_section(list, value_of(cue, "section")) &&
+           score_add_event(list->score, &words, list->report);
 }
 
 typedef enum { PASS_DECLARATIONS, PASS_PRESETS, PASS_EVENTS, PASS_COUNT } Pass;
@@ -206,7 +235,11 @@ static void review_titles(Place header_row, Report *report) {
 }
 
 void read_csv_score(Score *score, const Source *source, Report *report) {
-    CueList list = {score, {.arena = &score->arena}, .report = report};
+    CueList list = {score,
+                    {.arena = &score->arena},
+                    .first_section = score->sections.count,
+                    .outer_section = score->reading.open_section,
+                    .report = report};
     if (!columns_find(source, &list.table) || list.table.has_failed) {
         report_no_memory(report); /* it was a cue list when it was first looked at */
         return;
@@ -217,8 +250,13 @@ void read_csv_score(Score *score, const Source *source, Report *report) {
     Place first_row = list.table.next;
     for (Pass pass = 0; ok && pass < PASS_COUNT; pass++) {
         list.table.next = first_row;
+        if (pass == PASS_EVENTS) {
+            list.section_end = score->sections.count;
+            score_read_named_files(score, list.first_section, report);
+        }
         read_rows(&list, pass);
     }
+    score_enter_section(score, list.outer_section, report);
     free(list.table.cells.items);
     free(list.columns.items);
 }

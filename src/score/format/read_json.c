@@ -1,7 +1,11 @@
 #include "base/string_builder.h"
 #include "score/conductor.h"
 #include "score/format/read.h"
+#include "score/format/read_files.h"
 #include "score/header.h"
+#include "score/section.h"
+
+#include <stdlib.h>
 
 /* A list of pitches, as the chord that a text score would write. */
 static bool join_chord(Score *score, Json list, Word *chord, Report *report) {
@@ -151,16 +155,93 @@ static bool read_room(Score *score, Json value, Report *report) {
                             mix.text.start ? &mix : NULL, report);
 }
 
-enum { TEMPO, METRE, MARKS, ROOM, VOICES, EVENTS, COMMENT, SCHEMA, PART_COUNT };
+static void read_includes(Score *score, Json paths, Report *report) {
+    Json path = paths;
+    Word word;
+    if (paths.kind == JSON_ARRAY) {
+        for (JsonWalk walk = json_walk(paths); json_next(&walk, NULL, &path);)
+            if (json_word(path, &score->arena, &word, report))
+                score_add_include(score, word, report);
+    } else if (paths.kind != JSON_NULL && json_word(path, &score->arena, &word, report)) {
+        score_add_include(score, word, report);
+    }
+}
 
-static const char *const part_keys[] = {"tempo",  "metre",   "marks",   "room", "voices",
-                                        "events", "comment", "$schema", NULL};
+enum { SECTION_EVENTS, SECTION_FILE, SECTION_LENGTH, SECTION_COMMENT, SECTION_KEY_COUNT };
+
+static bool sort_section_members(Score *score, Json object, Json *members, Report *report) {
+    static const char *const keys[] = {"events", "file", "length", "comment", NULL};
+    Json key, value;
+    Word name;
+    for (JsonWalk walk = json_walk(object); json_next(&walk, &key, &value);) {
+        if (!json_word(key, &score->arena, &name, report))
+            return false;
+        int index = text_index(name.text, keys);
+        if (index < 0)
+            return report_error(
+                report, name.place,
+                "unknown key `%.*s`; a section has `events` or `file`, and perhaps `length`",
+                TEXT_ARG(name.text));
+        if (members[index].kind != JSON_NULL)
+            return report_twice(report, name);
+        members[index] = value;
+    }
+    return members[SECTION_EVENTS].kind == JSON_NULL || members[SECTION_FILE].kind == JSON_NULL ||
+           report_error(report, members[SECTION_FILE].place,
+                        "a section has `events` or a `file`; keep one");
+}
+
+/* A section is its events, its file, or an object with either. Gives its events. */
+static Json declare_section(Score *score, Word name, Json value, Report *report) {
+    Json members[SECTION_KEY_COUNT] = {0};
+    Word file, length;
+    if (value.kind == JSON_OBJECT)
+        sort_section_members(score, value, members, report);
+    else
+        members[value.kind == JSON_ARRAY ? SECTION_EVENTS : SECTION_FILE] = value;
+    bool has_file = members[SECTION_FILE].kind != JSON_NULL &&
+                    json_word(members[SECTION_FILE], &score->arena, &file, report);
+    bool has_length = members[SECTION_LENGTH].kind != JSON_NULL &&
+                      json_word(members[SECTION_LENGTH], &score->arena, &length, report);
+    score_add_section(score, name, has_file ? &file : NULL, has_length ? &length : NULL, report);
+    return members[SECTION_EVENTS];
+}
+
+/* All are declared, and the files are read, before any events are. */
+static void read_sections_and_files(Score *score, Json sections, Report *report) {
+    size_t first = score->sections.count, outer = score->reading.open_section;
+    ARRAY(Json) events = {0};
+    Json key, value;
+    Word name;
+    if (sections.kind != JSON_NULL && json_expect(sections, JSON_OBJECT, "`sections`", report))
+        for (JsonWalk walk = json_walk(sections);
+             score_is_open(score, report) && json_next(&walk, &key, &value);)
+            if (json_word(key, &score->arena, &name, report) &&
+                !ARRAY_PUSH(events, declare_section(score, name, value, report)))
+                report_no_memory(report);
+    score_read_named_files(score, first, report);
+    for (size_t i = 0; i < events.count && score_is_open(score, report); i++) {
+        score_enter_section(score, first + i + 1, report);
+        if (events.items[i].kind != JSON_NULL &&
+            json_expect(events.items[i], JSON_ARRAY, "`events`", report))
+            read_events(score, events.items[i], report);
+    }
+    score_enter_section(score, outer, report);
+    free(events.items);
+}
+
+enum { TEMPO, METRE, MARKS, ROOM, INCLUDE, VOICES, SECTIONS, EVENTS, COMMENT, SCHEMA, PART_COUNT };
+
+static const char *const part_keys[] = {"tempo",   "metre",   "marks",    "room",
+                                        "include", "voices",  "sections", "events",
+                                        "comment", "$schema", NULL};
 
 /* A text score's word for a part serves as well. */
 static int find_part(Text key) {
-    return text_is(key, "meter")  ? METRE
-           : text_is(key, "mark") ? MARKS
-                                  : text_index(key, part_keys);
+    return text_is(key, "meter")     ? METRE
+           : text_is(key, "mark")    ? MARKS
+           : text_is(key, "section") ? SECTIONS
+                                     : text_index(key, part_keys);
 }
 
 static bool unknown_part(Word key, Report *report) {
@@ -187,6 +268,8 @@ static void read_parts(Score *score, const Json parts[PART_COUNT], Report *repor
         for (JsonWalk walk = json_walk(parts[VOICES]);
              score_is_open(score, report) && json_next(&walk, &key, &value);)
             read_voice(score, key, value, report);
+    read_includes(score, parts[INCLUDE], report);
+    read_sections_and_files(score, parts[SECTIONS], report);
     if (parts[EVENTS].kind != JSON_NULL &&
         json_expect(parts[EVENTS], JSON_ARRAY, "`events`", report))
         read_events(score, parts[EVENTS], report);

@@ -1,7 +1,11 @@
 #include "score/conductor.h"
 #include "score/format/line.h"
 #include "score/format/read.h"
+#include "score/format/read_files.h"
 #include "score/header.h"
+#include "score/section.h"
+
+#include <stdlib.h>
 
 static Place end_of(Word word) {
     return (Place){word.place.source, word.place.offset + word.text.length};
@@ -86,11 +90,51 @@ static bool read_setting(Score *score, const Fields *tokens, Word keyword, Repor
         return report_error(report, start_of(&tokens->items[used]),
                             "`%.*s` takes one value%s; remove this", TEXT_ARG(keyword.text),
                             is_room ? " and perhaps mix=0.2" : "");
+    if (text_is(keyword.text, "include"))
+        return score_add_include(score, field.value, report);
     return is_room ? header_read_room(&score->header, score->library, &field.value, mix, report)
                    : score_read_header(score, field, report);
 }
 
-static const char *const other_header_words[] = {"room", "voice", NULL};
+/* `section NAME` opens one, and `section NAME FILE` is whole. */
+static bool read_section(Score *score, const Fields *tokens, Report *report) {
+    const Field *items = tokens->items;
+    size_t used = 1;
+    const Word *name = used < tokens->count && is_bare(&items[used]) ? &items[used++].value : NULL;
+    const Word *file = used < tokens->count && is_bare(&items[used]) ? &items[used++].value : NULL;
+    const Word *length = used < tokens->count && text_is(items[used].key.text, "length")
+                             ? &items[used++].value
+                             : NULL;
+    size_t count = score->sections.count;
+    bool ok = score_add_section(score, name ? *name : (Word){text_of(""), start_of(items)}, file,
+                                length, report);
+    if (!file && score->sections.count > count)
+        score->reading.open_section = score->sections.count;
+    return (used == tokens->count ||
+            report_error(
+                report, start_of(&items[used]),
+                "write `section NAME`, perhaps with a file and length=2bars; remove this")) &&
+           ok;
+}
+
+static bool is_in_block(const Score *score) {
+    size_t open = score->reading.open_section;
+    return open > 0 && !score->sections.items[open - 1].file.text.start;
+}
+
+static bool read_end(Score *score, const Fields *tokens, Report *report) {
+    if (!is_in_block(score))
+        return report_error(
+            report, start_of(tokens->items),
+            "this `end` has no section to end; one that comes from a file needs none");
+    score->reading.open_section = score->sections.items[score->reading.open_section - 1].outer;
+    return (tokens->count == 1 && is_bare(tokens->items)) ||
+           report_error(report, start_of(&tokens->items[tokens->count > 1]),
+                        "`end` stands alone; remove this");
+}
+
+static const char *const other_header_words[] = {"room", "voice",   "section",
+                                                 "end",  "include", NULL};
 
 static bool is_header_word(Text word) {
     return text_index(word, header_keys) >= 0 || text_index(word, conductor_keys) >= 0 ||
@@ -102,6 +146,15 @@ static bool read_header_line(Score *score, const Fields *tokens, Report *report)
     Word keyword = is_bare(first) ? first->value : first->key;
     if (text_is(keyword.text, "voice"))
         return read_voice(score, tokens, report);
+    if (text_is(keyword.text, "section"))
+        return read_section(score, tokens, report);
+    if (text_is(keyword.text, "end"))
+        return read_end(score, tokens, report);
+    if (is_header_word(keyword.text) && is_in_block(score))
+        return report_error(
+            report, keyword.place,
+            "`%.*s` is for the whole score, so it cannot stand in a section; move it out",
+            TEXT_ARG(keyword.text));
     if (is_header_word(keyword.text))
         return read_setting(score, tokens, keyword, report);
     if (keyword.text.length > 0 && keyword.text.start[0] == '/')
@@ -117,29 +170,70 @@ static bool read_header_line(Score *score, const Fields *tokens, Report *report)
                         hint_sentence(&hint));
 }
 
-static void read_lines(Score *score, const Source *source, bool wants_events, Report *report) {
-    Text all = source->text;
-    for (size_t at = 0; at < all.length && score_is_open(score, report);) {
-        at += strspn(all.start + at, " \t");
+/* From this offset on, events go to this section. */
+typedef struct {
+    size_t offset, section;
+} Switch;
+
+typedef ARRAY(Switch) Switches;
+
+/* Steps to the next line of the wanted kind. */
+static bool next_line(Score *score, Place *next, bool wants_event, Word *line, Report *report) {
+    Text all = next->source->text;
+    while (next->offset < all.length && score_is_open(score, report)) {
+        size_t at = next->offset + strspn(all.start + next->offset, " \t");
         const char *end = memchr(all.start + at, '\n', all.length - at);
-        Word line = {{all.start + at, end ? (size_t)(end - all.start) - at : all.length - at},
-                     {source, at}};
-        at += line.text.length + 1;
-        Fields tokens;
-        if (starts_like_number(line.text) != wants_events || !line_split(line, &tokens, report) ||
-            tokens.count == 0)
-            continue;
-        if (wants_events)
-            read_event(score, &tokens, report);
-        else
-            read_header_line(score, &tokens, report);
+        *line = (Word){{all.start + at, end ? (size_t)(end - all.start) - at : all.length - at},
+                       {next->source, at}};
+        next->offset = at + line->text.length + 1;
+        if (starts_like_number(line->text) == wants_event)
+            return true;
     }
+    return false;
 }
 
-/* Two passes, so that a voice may be declared below its events. */
+static void read_header_lines(Score *score, const Source *source, Switches *switches,
+                              Report *report) {
+    size_t outer = score->reading.open_section;
+    Word line;
+    Fields tokens;
+    for (Place next = {source, 0}; next_line(score, &next, false, &line, report);) {
+        size_t open = score->reading.open_section;
+        if (line_split(line, &tokens, report) && tokens.count > 0)
+            read_header_line(score, &tokens, report);
+        if (score->reading.open_section != open &&
+            !ARRAY_PUSH(*switches, ((Switch){next.offset, score->reading.open_section})))
+            report_no_memory(report);
+    }
+    if (score->reading.open_section != outer && score_is_open(score, report))
+        report_error(report, score->sections.items[score->reading.open_section - 1].place,
+                     "this section does not end; put `end` on a line after its events");
+    score->reading.open_section = outer;
+}
+
+static void read_event_lines(Score *score, const Source *source, const Switches *switches,
+                             Report *report) {
+    size_t outer = score->reading.open_section, passed = 0;
+    Word line;
+    Fields tokens;
+    for (Place next = {source, 0}; next_line(score, &next, true, &line, report);) {
+        for (; passed < switches->count && switches->items[passed].offset <= line.place.offset;
+             passed++)
+            score_enter_section(score, switches->items[passed].section, report);
+        if (line_split(line, &tokens, report) && tokens.count > 0)
+            read_event(score, &tokens, report);
+    }
+    score_enter_section(score, outer, report);
+}
+
+/* Two passes, so that a voice or a section may be declared below its events. */
 void read_text_score(Score *score, const Source *source, Report *report) {
-    read_lines(score, source, false, report);
-    read_lines(score, source, true, report);
+    Switches switches = {0};
+    size_t first_section = score->sections.count;
+    read_header_lines(score, source, &switches, report);
+    score_read_named_files(score, first_section, report);
+    read_event_lines(score, source, &switches, report);
+    free(switches.items);
 }
 
 /* A voice that is called as a header word is, wins when an action follows it. */
@@ -148,7 +242,8 @@ static bool names_voice(Score *score, const Fields *tokens) {
         action_find(tokens->items[1].value.text) < 0)
         return false;
     Text name = tokens->items[0].value.text;
-    return score_find_voice(score, name) >= 0 || library_has(score->library, name);
+    return score_find_voice(score, name) >= 0 || score_find_section(score, name) >= 0 ||
+           library_has(score->library, name);
 }
 
 void read_live_line(Score *score, const Source *source, bool *has_time, Report *report) {
@@ -160,7 +255,10 @@ void read_live_line(Score *score, const Source *source, bool *has_time, Report *
     Word first = is_bare(&tokens.items[0]) ? tokens.items[0].value : tokens.items[0].key;
     *has_time = starts_like_number(first.text);
     if (is_header_word(first.text) && !names_voice(score, &tokens)) {
+        size_t first_section = score->sections.count;
+        score->source = source;
         read_header_line(score, &tokens, report);
+        score_read_named_files(score, first_section, report);
         return;
     }
     if (!*has_time) {

@@ -63,14 +63,35 @@ static bool take_words(CueList *list, Text *words) {
     return !builder->has_failed || report_no_memory(list->words.report);
 }
 
-static bool add_voiced_row(CueList *list, const char *voice) {
-    Report *report = list->words.report;
+static bool add_name(CueList *list, const char *key, const char *name, Fields *cells) {
+    return !name ||
+           (score_check_name(&list->words, name) &&
+            fields_add(cells, (Field){{text_of(key)}, {text_of(name)}}, list->words.report));
+}
+
+/* Either name may be NULL. */
+static bool add_named_row(CueList *list, const char *voice, const char *section) {
     Word line = {0};
     Fields cells;
-    return take_words(list, &line.text) && line_split(line, &cells, report) &&
-           score_check_name(&list->words, voice) &&
-           fields_add(&cells, (Field){{text_of("voice")}, {text_of(voice)}}, report) &&
+    return take_words(list, &line.text) && line_split(line, &cells, list->words.report) &&
+           add_name(list, "voice", voice, &cells) && add_name(list, "section", section, &cells) &&
            add_row(list, &cells);
+}
+
+static bool add_statement(CueList *list, size_t index, const char *section) {
+    const Score *score = list->words.score;
+    const Statement *statement = &score->statements.items[index];
+    return score_write_statement_keys(&list->words, statement) &&
+           add_named_row(list, statement_name(score, statement), section);
+}
+
+static bool add_section(CueList *list, const Section *section) {
+    const Section *body = section_body(list->words.score, section);
+    score_write_section_keys(&list->words, section);
+    bool ok = add_named_row(list, NULL, section->name);
+    for (size_t i = 0; ok && i < body->members.count; i++)
+        ok = add_statement(list, body->members.items[i], section->name);
+    return ok;
 }
 
 /* Each line of the header but the first, which is the version, makes a row. */
@@ -100,14 +121,13 @@ static bool add_rows(CueList *list) {
         bool declares_itself = list->is_used[i] && voice->args.count == 0 && !voice->choke &&
                                !is_preset_path(text_of(voice->preset_name)) &&
                                text_is(text_of(voice->name), voice->preset->name);
-        ok = declares_itself ||
-             (score_write_voice_keys(&list->words, voice) && add_voiced_row(list, voice->name));
+        ok = declares_itself || (score_write_voice_keys(&list->words, voice) &&
+                                 add_named_row(list, voice->name, NULL));
     }
-    for (size_t i = 0; ok && i < score->statements.count; i++) {
-        const Statement *statement = &score->statements.items[i];
-        ok = score_write_statement_keys(&list->words, statement) &&
-             add_voiced_row(list, score->voices.items[statement->voice].name);
-    }
+    for (size_t i = 0; ok && i < score->sections.count; i++)
+        ok = add_section(list, &score->sections.items[i]);
+    for (size_t i = 0; ok && i < score->statements.count; i++)
+        ok = score->statements.items[i].is_in_section || add_statement(list, i, NULL);
     return ok;
 }
 
@@ -117,7 +137,8 @@ bool score_write_csv(const ScoreWriter *writer) {
     CueList list = {*writer};
     list.words.builder = &row;
     for (size_t i = 0; i < writer->score->statements.count; i++)
-        list.is_used[writer->score->statements.items[i].voice] = true;
+        list.is_used[writer->score->statements.items[i].voice] |=
+            !writer->score->statements.items[i].plays_section;
     bool ok = true;
     for (size_t i = 0; ok && i < COUNT_OF(usual); i++)
         ok = add_column(&list, text_of(usual[i]));

@@ -163,9 +163,10 @@ static bool write_args(const ScoreWriter *writer, const Model *model, Args args,
     for (int turn = notes > 1; turn < 3; turn++)
         for (size_t i = args.first; i < args.first + args.count; i++) {
             const Arg *arg = &writer->score->args.items[i];
-            if (arg->key != ARG_TIME && turn == (arg->key == PARAM_FREQUENCY ? 0
-                                                 : arg->key == ARG_AMOUNT    ? 1
-                                                                             : 2))
+            if (arg->key != ARG_TIME && arg->key != ARG_SECTION &&
+                turn == (arg->key == PARAM_FREQUENCY ? 0
+                         : arg->key == ARG_AMOUNT    ? 1
+                                                     : 2))
                 ok = ok && write_arg(writer, model, arg, may_be_bare);
         }
     return ok;
@@ -196,10 +197,9 @@ bool score_write_voice_keys(const ScoreWriter *writer, const ScoreVoice *voice) 
 }
 
 bool score_write_statement_keys(const ScoreWriter *writer, const Statement *statement) {
-    const ScoreVoice *voice = &writer->score->voices.items[statement->voice];
     builder_printf(writer->builder, "action=%s time=", action_name(statement->action));
     write_start(writer, statement);
-    return write_args(writer, voice->preset->instrument.model, statement->args, false);
+    return write_args(writer, statement_model(writer->score, statement), statement->args, false);
 }
 
 bool score_write_voice(const ScoreWriter *writer, const ScoreVoice *voice) {
@@ -213,15 +213,14 @@ bool score_write_voice(const ScoreWriter *writer, const ScoreVoice *voice) {
 }
 
 bool score_write_statement(const ScoreWriter *writer, const Statement *statement) {
-    const ScoreVoice *voice = &writer->score->voices.items[statement->voice];
     StringBuilder *builder = writer->builder;
     builder_printf(builder, "%s", is_json(writer) ? "{\"time\": " : "");
     write_start(writer, statement);
     builder_printf(builder, "%s", is_json(writer) ? ", \"voice\": " : " ");
-    bool ok = write_word(writer, voice->name);
+    bool ok = write_word(writer, statement_name(writer->score, statement));
     builder_printf(builder, is_json(writer) ? ", \"action\": \"%s\"" : " %s",
                    action_name(statement->action));
-    ok = ok && write_args(writer, voice->preset->instrument.model, statement->args,
+    ok = ok && write_args(writer, statement_model(writer->score, statement), statement->args,
                           !is_json(writer) && statement->action != ACTION_SET);
     builder_printf(builder, "%s", is_json(writer) ? "}" : "\n");
     return ok;
@@ -360,6 +359,62 @@ bool score_write_header(const ScoreWriter *writer) {
     return ok && write_marks(writer);
 }
 
+void score_write_section_keys(const ScoreWriter *writer, const Section *section) {
+    if (!section->has_length)
+        return;
+    write_key(writer, "length");
+    write_time(writer, section->length, false);
+}
+
+/* One that came from a file is written out, so that the result stands alone. */
+static bool write_section(const ScoreWriter *writer, const Section *section) {
+    StringBuilder *builder = writer->builder;
+    builder_printf(builder, "%s", is_json(writer) ? "" : "section ");
+    bool ok = write_word(writer, section->name);
+    if (is_json(writer)) {
+        builder_printf(builder, ": {\"events\": [");
+    } else {
+        score_write_section_keys(writer, section);
+        builder_printf(builder, "\n");
+    }
+    const Section *body = section_body(writer->score, section);
+    for (size_t i = 0; ok && i < body->members.count; i++) {
+        write_break(writer, i == 0, 6);
+        ok =
+            score_write_statement(writer, &writer->score->statements.items[body->members.items[i]]);
+    }
+    builder_printf(builder, "%s", is_json(writer) ? "]" : "end\n");
+    if (is_json(writer)) {
+        score_write_section_keys(writer, section);
+        builder_printf(builder, "}");
+    }
+    return ok;
+}
+
+static void close_object(const ScoreWriter *writer) {
+    builder_printf(writer->builder, "%s",
+                   writer->syntax == SYNTAX_JSON ? "\n  }"
+                   : is_json(writer)             ? "}"
+                                                 : "");
+}
+
+static bool write_sections(const ScoreWriter *writer) {
+    const Score *score = writer->score;
+    if (score->sections.count == 0)
+        return true;
+    if (is_json(writer)) {
+        write_heading(writer, "sections");
+        builder_printf(writer->builder, "{");
+    }
+    bool ok = true;
+    for (size_t i = 0; ok && i < score->sections.count; i++) {
+        write_break(writer, i == 0, 4);
+        ok = write_section(writer, &score->sections.items[i]);
+    }
+    close_object(writer);
+    return ok;
+}
+
 bool score_write_text(const ScoreWriter *writer) {
     const Score *score = writer->score;
     StringBuilder *builder = writer->builder;
@@ -371,13 +426,17 @@ bool score_write_text(const ScoreWriter *writer) {
         write_break(writer, i == 0, 4);
         ok = score_write_voice(writer, &score->voices.items[i]);
     }
+    close_object(writer);
+    ok = ok && write_sections(writer);
     builder_printf(builder, "%s",
-                   is_document       ? "\n  },\n  \"events\": ["
-                   : is_json(writer) ? "}}\n"
+                   is_document       ? ",\n  \"events\": ["
+                   : is_json(writer) ? "}\n"
                                      : "");
-    for (size_t i = 0; ok && i < score->statements.count; i++) {
+    for (size_t i = 0, written = 0; ok && i < score->statements.count; i++) {
+        if (score->statements.items[i].is_in_section)
+            continue;
         if (is_document)
-            write_break(writer, i == 0, 4);
+            write_break(writer, written++ == 0, 4);
         ok = score_write_statement(writer, &score->statements.items[i]);
         builder_printf(builder, "%s", writer->syntax == SYNTAX_JSON_LINES ? "\n" : "");
     }

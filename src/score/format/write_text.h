@@ -29,6 +29,8 @@ bool score_write_header(const ScoreWriter *writer);
 bool score_write_voice_keys(const ScoreWriter *writer, const ScoreVoice *voice);
 bool score_write_statement_keys(const ScoreWriter *writer, const Statement *statement);
 
+void score_write_section_keys(const ScoreWriter *writer, const Section *section);
+
 /* Refuses a name with a control character, which only JSON can write harmlessly. */
 bool score_check_name(const ScoreWriter *writer, const char *name);
 

@@ -8,6 +8,7 @@
 #include "score/format/read.h"
 #include "score/format/write_text.h"
 #include "score/own_gesture.h"
+#include "score/section.h"
 #include "score/transform/flatten.h"
 
 #include <stdlib.h>
@@ -111,19 +112,32 @@ static bool choke_others(LiveScore *live, Mixer *mixer, size_t voice, const Even
     return ok;
 }
 
+static bool has_line_event(const Track *track) {
+    return track->events.count > 1 ||
+           (track->events.count == 1 && track->events.items->origin != ORIGIN_VOICE_LINE);
+}
+
+static int64_t first_frame(const Track *track) {
+    for (size_t i = 0; i < track->events.count; i++)
+        if (track->events.items[i].origin != ORIGIN_VOICE_LINE)
+            return track->events.items[i].frame;
+    return 0;
+}
+
 /* A time counts from the start, and a + from the line above. Either way, what is late plays now. */
 static int64_t shift_of(LiveScore *live, const Timeline *line, int64_t soonest, bool has_time) {
-    if (live->heard.statements.count == 0)
+    const Score *heard = &live->heard;
+    if (heard->statements.count != heard->first_statement + 1)
         return soonest;
-    const Track *track = &line->tracks.items[live->heard.statements.items[0].voice];
-    int64_t first = 0, shift = 0;
-    for (size_t i = track->events.count; i-- > 0;)
-        first = track->events.items[i].origin == ORIGIN_VOICE_LINE ? first
-                                                                   : track->events.items[i].frame;
-    if (has_time && live->heard.statements.items[0].is_relative)
+    const Statement *statement = &heard->statements.items[heard->first_statement];
+    if (statement->is_in_section)
+        return soonest;
+    int64_t first = statement->plays_section ? line->plays->frame
+                                             : first_frame(&line->tracks.items[statement->voice]);
+    int64_t shift = 0;
+    if (has_time && statement->is_relative)
         shift = live->last_line_frame > soonest ? live->last_line_frame : soonest;
-    bool is_held_back =
-        !has_time && score_arg(&live->heard, live->heard.statements.items[0].args, ARG_FLAM);
+    bool is_held_back = !has_time && score_arg(heard, statement->args, ARG_FLAM);
     shift = first + shift < soonest || is_held_back ? soonest - first : shift;
     live->last_line_frame = first + shift;
     return shift;
@@ -181,18 +195,61 @@ static void take_header(Score *heard, size_t tempos, size_t metres, const Source
     heard->marks.count = 0;
 }
 
+/* How much the score had before a line. */
+typedef struct {
+    size_t voices, sections, open_section, statements, steps, args, sources, patterns, spellings,
+        files;
+} Extent;
+
+static Extent extent_of(const Score *score) {
+    return (Extent){score->voices.count,       score->sections.count, score->reading.open_section,
+                    score->statements.count,   score->steps.count,    score->args.count,
+                    score->sources.count,      score->patterns.count, score->spellings.count,
+                    score->reading.files.count};
+}
+
+static void take_back_events(Score *score, Extent before) {
+    score_keep_sections(score, before.sections);
+    score->reading.open_section = before.open_section;
+    score->reading.files.count = before.files;
+    if (before.open_section > 0 && score->statements.count > before.statements)
+        score->sections.items[before.open_section - 1].members.count--;
+    score->statements.count = before.statements;
+    own_gestures_forget(score, before.steps);
+}
+
+/* What declares a voice or belongs to a section stays, and an event that has been played goes. */
+static void settle(Score *heard, Extent before, bool is_good, Arena *passing) {
+    bool stays = is_good && (before.open_section > 0 || heard->sections.count > before.sections ||
+                             heard->reading.files.count > before.files);
+    if (!stays)
+        take_back_events(heard, before);
+    if (stays || heard->voices.count > before.voices) {
+        arena_take(&heard->arena, passing);
+    } else {
+        heard->args.count = before.args;
+        heard->sources.count = before.sources;
+        heard->patterns.count = before.patterns;
+        heard->spellings.count = before.spellings;
+    }
+    heard->first_statement = heard->statements.count;
+    heard->reading.faults.count = 0;
+    heard->source = NULL;
+    heard->event_count = 0;
+    heard->is_abandoned = heard->has_errors = false;
+}
+
 void live_take_line(LiveScore *live, Mixer *mixer, const char *name, Text line, Report *report) {
     Score *heard = &live->heard;
-    size_t errors = report->errors, voices = heard->voices.count, args = heard->args.count,
-           sources = heard->sources.count;
-    size_t tempos = heard->tempos.count, metres = heard->metres.count,
-           spellings = heard->spellings.count;
+    Extent before = extent_of(heard);
+    size_t errors = report->errors, tempos = heard->tempos.count, metres = heard->metres.count;
     Arena passing = {0};
     Source *source = source_of_text(&passing, name, line, report);
     Timeline drawn = {0};
     bool has_time = false;
     if (source) {
         source->lines_before = live->lines;
+        heard->reading.has_event = true;
         read_live_line(heard, source, &has_time, report);
         take_header(heard, tempos, metres, source, report);
     }
@@ -203,25 +260,16 @@ void live_take_line(LiveScore *live, Mixer *mixer, const char *name, Text line, 
                      .fps = live->fps,
                      .has_seed = true,
                      .seed = key_for(live->timeline.seed, ++live->lines)};
-    if (report->errors == errors && score_expand_only(heard, &header, &drawn, report)) {
-        if (heard->statements.count > 0)
-            track_check_pitches(heard, &drawn,
-                                &drawn.tracks.items[heard->statements.items[0].voice], report);
+    bool is_good = report->errors == errors && sections_count(heard, report) &&
+                   score_expand_only(heard, &header, &drawn, report);
+    for (size_t t = 0; is_good && t < drawn.tracks.count; t++)
+        if (has_line_event(&drawn.tracks.items[t]))
+            track_check_pitches(heard, &drawn, &drawn.tracks.items[t], report);
+    if (is_good)
         schedule(live, mixer, &drawn, has_time, report);
-    }
     timeline_free(&drawn);
     score_keep_voices(heard, live->timeline.tracks.count);
-    if (heard->voices.count > voices) {
-        arena_take(&heard->arena, &passing);
-    } else {
-        heard->args.count = args;
-        heard->sources.count = sources;
-        heard->spellings.count = spellings;
-    }
-    heard->statements.count = heard->patterns.count = 0;
-    own_gestures_forget(heard);
-    heard->event_count = 0;
-    heard->is_abandoned = false;
+    settle(heard, before, is_good && !report->system_failed, &passing);
     report->last.place = NOWHERE;
     arena_free(&passing);
 }

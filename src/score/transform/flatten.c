@@ -72,7 +72,8 @@ static bool is_given_to_layers(const Track *track, size_t param) {
 bool flat_add_voice(Score *flat, const Score *from, const Track *track, const char *name,
                     Report *report) {
     const ScoreVoice *old = &from->voices.items[track->voice];
-    ScoreVoice voice = {name, old->preset_name, old->preset, old->place, .choke = old->choke};
+    ScoreVoice voice = {name,       old->preset_name,    old->preset,
+                        old->place, .choke = old->choke, .written_name = old->written_name};
     for (size_t i = 0; i < track->instrument->model->schema.param_count; i++) {
         double value = flat_value(track, i);
         bool is_stated = value != track->instrument->record.values[i] ||

@@ -130,9 +130,7 @@ static bool transpose(Transformer *transformer, double semitones) {
         const Arg *pitch = score_arg(flat, flat->statements.items[i].args, PARAM_FREQUENCY);
         if (!pitch)
             continue;
-        double note = floor(note_of_hz(pitch->low) + 0.5);
-        double hz = hz_of_note(note) == pitch->low ? hz_of_note(note + semitones)
-                                                   : pitch->low * maths_exp2(semitones / 12);
+        double hz = hz_transposed(pitch->low, semitones);
         if (hz < LOWEST_PITCH_HZ || hz > HIGHEST_PITCH_HZ)
             return report_error(
                 transformer->report, NOWHERE,
