@@ -24,7 +24,7 @@ static void add(SysexMessages *messages, int status, int first, int second, doub
 }
 
 static void set_master(SysexMessages *messages, MidiSetting setting, double value) {
-    add(messages, MIDI_SYSEX, setting, 0, value);
+    add(messages, MIDI_SYSEX, (int)setting, 0, value);
 }
 
 static double fine_semitones(int high, int low) {
