@@ -80,3 +80,8 @@ TEST(the_preset_schema_passes_the_presets_and_fails_mistakes) {
     ck_assert_str_eq(must(VALIDATE "preset.schema.json \"$ROOT\"/presets/*/*.json good* [1-7]"),
                      "1\n2\n3\n4\n5\n6\n7\n");
 }
+
+TEST(the_schemas_and_the_program_agree) {
+    ck_assert_str_eq(
+        must("/usr/bin/python3 -B \"$ROOT/tests/tools/agreement.py\" \"$ROOT/docs/schemas\""), "");
+}

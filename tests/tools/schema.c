@@ -1,9 +1,10 @@
-/* `schema score` and `schema preset` print a JSON Schema, from the tables of parameters. It has the
- * usual spellings only: phism also takes keys and choices in any case. */
+/* `schema score` and `schema preset` print a JSON Schema, from the tables of parameters. Its keys
+ * are in lower case, though phism takes any. tests/tools/agreement.py holds it to the program. */
 #include "model/layers/layers.h"
 #include "score/args.h"
 #include "score/conductor.h"
 #include "score/header.h"
+#include "spelling.h"
 
 #include <stdio.h>
 
@@ -12,7 +13,34 @@ static void print_words(const char *const *words) {
         printf("\"%s\", ", *words);
 }
 
-/* A string is a number with its unit, a note or a range, and each of those has a digit. */
+/* Only events and voices take ranges, and they are printed last. */
+static bool takes_ranges;
+
+static void print_choices(const char *const *choices) {
+    printf("\"examples\": [");
+    print_words(choices);
+    printf("null], \"if\": ");
+    print_caseless(choices);
+    printf(", \"else\": {\"enum\": [");
+    for (; *choices; choices++)
+        if (is_digit(**choices))
+            printf("%s, ", *choices);
+    printf("null]}");
+}
+
+static void print_spelling(const Param *param) {
+    Measure measure = strcmp(param->name, "note") == 0 ? MEASURE_PITCH : param->measure;
+    if ((size_t)measure >= SPELLING_COUNT) {
+        printf("\"pattern\": \"[0-9]\"");
+        return;
+    }
+    printf("\"anyOf\": [{\"$ref\": \"#/$defs/%s%s\"}%s", spellings[measure].name,
+           takes_ranges ? "-range" : "", param->choices ? ", " : "");
+    if (param->choices)
+        print_caseless(param->choices);
+    printf("]");
+}
+
 static void print_value(const Param *param) {
     const char *unit = param_unit(param);
     printf("{\"description\": \"%s%s%s%s\", ", param->meaning, *unit ? " (" : "", unit,
@@ -20,18 +48,41 @@ static void print_value(const Param *param) {
     if (param->flags & PARAM_SOUND) {
         printf("\"type\": [\"string\", \"null\"], \"examples\": [");
         print_words(param->choices);
-        printf("\"response.wav\"]}");
+        printf("\"response.wav\"]");
     } else if (param_is_word(param, 0)) {
-        printf("\"enum\": [");
-        print_words(param->choices);
-        printf("null]}");
+        print_choices(param->choices);
     } else {
-        printf("\"type\": [\"%s\", \"string\", \"null\"], \"minimum\": %.10g, \"maximum\": %.10g",
-               param->measure == MEASURE_WHOLE ? "integer" : "number", param->least, param->most);
-        printf(", \"pattern\": \"[0-9]%s%s\"", param->choices ? "|" : "",
-               param->choices ? param->choices[0] : "");
-        printf("}");
+        bool is_whole = param->measure == MEASURE_WHOLE || param == &rate_param;
+        printf("\"type\": [\"%s\", \"string\", \"null\"], \"minimum\": %.10g, \"maximum\": %.10g, ",
+               is_whole ? "integer" : "number", param->least, param->most);
+        print_spelling(param);
     }
+    printf("}");
+}
+
+/* A null counts as left out. */
+static void print_has(const char *key) {
+    printf("{\"required\": [\"%s\"], \"properties\": {\"%s\": {\"not\": {\"type\": \"null\"}}}}",
+           key, key);
+}
+
+/* `joiner` is "anyOf" or "oneOf". */
+static void print_has_some(const char *joiner, const char *const *keys) {
+    printf("{\"%s\": [", joiner);
+    for (; *keys; keys++) {
+        print_has(*keys);
+        printf("%s", keys[1] ? ", " : "]}");
+    }
+}
+
+#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+static void print_one_at_most(const char *const *keys) {
+    printf("{\"if\": ");
+    print_has_some("anyOf", keys);
+    printf(", \"then\": ");
+    print_has_some("oneOf", keys);
+    printf("}");
 }
 
 static void print_member(const char *name, const Param *param, int indent) {
@@ -53,10 +104,13 @@ static void print_list(const ListParam *list, int indent) {
                entry->measure == MEASURE_WHOLE ? "integer" : "number", entry->least, entry->most);
         return;
     }
-    printf("{\"type\": \"object\", \"required\": [");
-    for (size_t i = 0, count = 0; i < list->row->param_count; i++)
-        if (list->row->params[i].flags & PARAM_REQUIRED)
-            printf("%s\"%s\"", count++ ? ", " : "", list->row->params[i].name);
+    printf("{\"type\": \"object\", \"allOf\": [{}");
+    for (const Param *param = entry; param < entry + list->row->param_count; param++)
+        if (param->flags & PARAM_REQUIRED) {
+            printf(", ");
+            print_has_some("oneOf",
+                           WORDS(param->name, strcmp(param->name, "frequency") ? NULL : "pitch"));
+        }
     printf("], \"additionalProperties\": false, \"properties\": {");
     print_members(list->row, indent + 2);
     printf("}}}");
@@ -104,32 +158,55 @@ static void print_layer(void) {
     printf("]},");
 }
 
+static void print_version(void) {
+    printf("{\"type\": [\"integer\", \"string\", \"null\"], \"minimum\": 1, \"maximum\": 1, "
+           "\"pattern\": \"^ *1([.]0*)? *$\"}");
+    _Static_assert(PRESET_VERSION == 1 && SCORE_VERSION == 1, "the pattern knows one version");
+}
+
+/* What a preset that extends none must give. */
+static void print_own_lists(const Model *model) {
+    printf("\"if\": ");
+    print_has_some("anyOf", WORDS("extends", "preset"));
+    printf(", \"else\": {\"allOf\": [");
+    print_has(model == &layers_model ? "layers" : "model");
+    for (size_t i = 0; i < model->schema.list_count; i++)
+        if (model->schema.lists[i].least > 0) {
+            printf(", ");
+            print_has(model->schema.lists[i].name);
+        }
+    printf("]}");
+}
+
 static void print_preset_schema(void) {
-    printf("  \"type\": \"object\",\n  \"properties\": {\n"
-           "    \"version\": {\"enum\": [%d, \"%d\", null]},\n    \"model\": {\"enum\": [",
-           PRESET_VERSION, PRESET_VERSION);
+    printf("  \"type\": \"object\",\n  \"properties\": {\n    \"version\": ");
+    print_version();
+    printf(",\n    \"model\": {\"examples\": [");
     for (const Model *const *model = models; *model; model++)
         printf("\"%s\", ", (*model)->name);
     printf("null]},\n"
            "    \"extends\": {\"type\": [\"string\", \"null\"]},\n"
-           "    \"description\": {\"type\": [\"string\", \"null\"]},\n"
-           "    \"source\": {\"type\": [\"string\", \"null\"]},\n"
+           "    \"description\": {\"type\": [\"string\", \"number\", \"boolean\", \"null\"]},\n"
+           "    \"source\": {\"$ref\": \"#/properties/description\"},\n"
            "    \"tags\": {\"type\": [\"array\", \"null\"], \"items\": {\"type\": \"string\"}},\n"
            "    \"preset\": false, \"delay\": false, \"follows_pitch\": false,\n"
            "    \"gesture\": {\"type\": [\"string\", \"object\", \"array\", \"null\"]}},\n"
-           "  \"allOf\": [\n"
-           "    {\"anyOf\": [{\"required\": [\"model\"]}, {\"required\": [\"extends\"]}]},\n"
-           "    ");
+           "  \"allOf\": [\n    ");
+    print_has_some("anyOf", WORDS("model", "extends"));
+    printf(",\n    ");
+    print_one_at_most(WORDS("frequency", "pitch"));
+    printf(",\n    ");
     print_any_model();
     printf("],\n  \"definitions\": {");
     print_layer();
     for (const Model *const *model = models; *model; model++) {
-        printf(
-            "\n    \"%s\": {\"additionalProperties\": false, \"properties\": {\n"
-            "      \"model\": {\"enum\": [\"%s\", null]}, \"$schema\": {}, \"version\": {}, "
-            "\"extends\": {}, \"description\": {}, \"source\": {}, \"tags\": {}, \"gesture\": {}, "
-            "\"preset\": {}, \"delay\": {}, \"follows_pitch\": {},",
-            (*model)->name, (*model)->name);
+        printf("\n    \"%s\": {", (*model)->name);
+        print_own_lists(*model);
+        printf(",\n      \"additionalProperties\": false, \"properties\": {\n      \"model\": {");
+        print_choices(WORDS((*model)->name));
+        printf("}, \"$schema\": {}, \"version\": {}, \"extends\": {}, \"description\": {}, "
+               "\"source\": {}, \"tags\": {}, \"gesture\": {}, \"preset\": {}, \"delay\": {}, "
+               "\"follows_pitch\": {},");
         if (*model == &layers_model)
             print_layers_members();
         else
@@ -180,15 +257,71 @@ static void print_parameters(unsigned barred) {
         print_new_names(&(*model)->schema, barred);
 }
 
+static void print_if_action(const char *const *actions) {
+    printf(",\n      {\"if\": {\"properties\": {\"action\": ");
+    print_caseless(actions);
+    printf("}}, \"then\": ");
+}
+
+static void print_barred(const char *const *actions, const char *const *keys) {
+    print_if_action(actions);
+    printf("{\"not\": ");
+    print_has_some("anyOf", keys);
+    printf("}}");
+}
+
+static void print_needs(const char *const *actions, const char *key, const char *const *others) {
+    print_if_action(actions);
+    printf("{\"if\": ");
+    print_has(key);
+    printf(", \"then\": ");
+    print_has_some("anyOf", others);
+    printf("}}");
+}
+
+/* Which keys go together, and with which action. */
+static void print_event_rules(void) {
+    printf("    \"event-rules\": {\"allOf\": [\n      ");
+    print_has("time");
+    printf(", ");
+    print_has("action");
+    printf(",\n      ");
+    print_one_at_most(WORDS("amount", other_amounts[0], other_amounts[1], other_amounts[2]));
+    printf(",\n      ");
+    print_one_at_most(WORDS("frequency", "pitch", "note"));
+    print_barred(WORDS("shake", "strike", "scrape", "damp"), WORDS("hold", "curve"));
+    print_barred(WORDS("shake", "scrape", "breath", "set", "damp"), WORDS("roll"));
+    print_barred(WORDS("breath"), WORDS("curve"));
+    print_barred(WORDS("set"),
+                 WORDS("amount", other_amounts[0], other_amounts[1], other_amounts[2]));
+    print_needs(WORDS("strike"), "roll", WORDS("over"));
+    print_needs(WORDS("strike"), "over", WORDS("roll"));
+    print_needs(action_names, "every", WORDS("repeat", "pattern"));
+    print_needs(action_names, "amount_end", WORDS("repeat", "pattern", "roll"));
+    print_barred(WORDS("breath", "set", "damp"), WORDS("flam"));
+    print_needs(action_names, "pattern", WORDS("every"));
+    print_if_action(action_names);
+    printf("{\"anyOf\": [{\"properties\": {\"repeat\": {\"maximum\": 1}}}, ");
+    print_has("every");
+    printf("]}}");
+    print_if_action(WORDS("set"));
+    printf("{\"minProperties\": 4}}]},\n");
+}
+
 static void print_event(void) {
+    takes_ranges = true;
+    print_event_rules();
     printf("    \"event\": {\"type\": \"object\", \"required\": [\"time\", \"voice\", \"action\"], "
+           "\"allOf\": [{\"$ref\": \"#/definitions/event-rules\"}], "
            "\"additionalProperties\": false, \"properties\": {\n"
-           "      \"comment\": {}, \"voice\": {\"type\": \"string\"},\n"
+           "      \"comment\": {}, \"voice\": {\"type\": [\"string\", \"number\"]},\n"
            "      \"pattern\": {\"type\": [\"string\", \"null\"], \"pattern\": \"^[Xx.]+$\"},\n"
-           "      \"action\": {\"enum\": [");
-    for (const char *const *name = action_names; *name; name++)
-        printf("\"%s\", ", *name);
-    printf("\"%s\"]}", action_name(ACTION_PLAY));
+           "      \"action\": {");
+    const char *actions[ACTION_PLAY + 2] = {0};
+    for (Action action = 0; action <= ACTION_PLAY; action++)
+        actions[action] = action_name(action);
+    print_choices(actions);
+    printf("}");
     for (size_t key = ARG_TIME; key < ARG_PATTERN; key++)
         print_member(arg_param(NULL, key)->name, arg_param(NULL, key), 6);
     for (const char *const *name = other_amounts; *name; name++)
@@ -268,12 +401,14 @@ static void print_score_schema(void) {
            "  \"definitions\": {\n"
            "    \"document\": {\"type\": \"object\", \"additionalProperties\": false, "
            "\"properties\": {\n"
-           "      \"$schema\": {}, \"comment\": {}, \"version\": {\"enum\": [%d, \"%d\", null]},\n"
-           "      \"seed\": {\"type\": [\"integer\", \"string\", \"null\"], \"minimum\": 0, "
-           "\"pattern\": \"^[0-9]+$\"}",
-           SCORE_VERSION, SCORE_VERSION);
+           "      \"$schema\": {}, \"comment\": {}, \"version\": ");
+    print_version();
+    printf(",\n      \"seed\": {\"type\": [\"integer\", \"string\", \"null\"], \"minimum\": 0, "
+           "\"maximum\": 18446744073709551615, \"pattern\": \"^ "
+           "*[0-9]+([.]0*|([.][0-9]*)?[eE][-+]?[0-9]+)? *$\"}");
     Param duration = *arg_param(NULL, ARG_TIME);
     duration.meaning = "the sound's exact length";
+    duration.least = 0.5 / LIMIT_HIGHEST_RATE;
     print_member("duration", &duration, 6);
     print_member("rate", &rate_param, 6);
     print_member("channels", &channels_param, 6);
@@ -281,9 +416,12 @@ static void print_score_schema(void) {
            "\"#/definitions/tempo\"}}, \"else\": {\"$ref\": \"#/definitions/tempo\"}},\n"
            "      \"room\": {\"type\": [\"string\", \"object\", \"null\"], "
            "\"additionalProperties\": false, \"properties\": {\"comment\": {}, "
-           "\"name\": {\"type\": \"string\"}, \"file\": {\"type\": \"string\"}");
+           "\"name\": {\"type\": [\"string\", \"null\"]}, \"file\": {\"type\": [\"string\", "
+           "\"null\"]}");
     print_member("mix", &mix_param, 8);
-    printf("}}");
+    printf("}, \"if\": {\"type\": \"object\"}, \"then\": ");
+    print_has_some("oneOf", WORDS("name", "file"));
+    printf("}");
     print_song_members();
     printf(",\n      \"voices\": {\"type\": [\"object\", \"null\"], \"maxProperties\": %d, "
            "\"additionalProperties\": {\"$ref\": \"#/definitions/voice\"}},\n"
@@ -292,7 +430,9 @@ static void print_score_schema(void) {
            "    \"tempo\": {\"anyOf\": [",
            LIMIT_VOICES);
     print_value(&tempo_param);
-    printf(", {\"type\": \"object\", \"required\": [\"tempo\"], \"additionalProperties\": false, "
+    printf(", {\"type\": \"object\", \"allOf\": [");
+    print_has("tempo");
+    printf("], \"additionalProperties\": false, "
            "\"properties\": {\"comment\": {}");
     print_member("tempo", &tempo_param, 6);
     print_member("at", arg_param(NULL, ARG_TIME), 6);
@@ -317,6 +457,7 @@ int main(int count, char **words) {
     printf("{\n  \"$schema\": \"http://json-schema.org/draft-07/schema#\",\n"
            "  \"$comment\": \"`make manual` writes this file.\",\n  \"title\": \"A phism %s\",\n",
            words[1]);
+    print_spellings(strcmp(words[1], "score") == 0);
     (strcmp(words[1], "score") == 0 ? print_score_schema : print_preset_schema)();
     printf("}\n");
     return fflush(stdout) != 0;
