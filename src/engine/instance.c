@@ -43,6 +43,8 @@ void instance_hold(const VoiceContext *context, Instance *instance, const Event 
 
 static double value_of(const VoiceContext *context, const Instance *instance, size_t param) {
     const Ramp *ramp = &context->ramps[param];
+    if (instance->accent_db != 0 && param > 0 && param == (size_t)context->model->flow_param)
+        return 0;
     if (!(instance->held >> param & 1U))
         return ramp_value(ramp, context->now);
     if (!(instance->ramped >> param & 1U))
@@ -73,7 +75,8 @@ static void update(const VoiceContext *context, Instance *instance, bool is_new)
     if (is_new || values[PARAM_GAIN] != instance->values[PARAM_GAIN] ||
         values[PARAM_PAN] != instance->values[PARAM_PAN]) {
         double level = amplitude_of_db(values[PARAM_LEVEL]);
-        double gain = amplitude_of_db(values[PARAM_GAIN] + context->timeline->gain_db);
+        double gain =
+            amplitude_of_db(values[PARAM_GAIN] + context->timeline->gain_db + instance->accent_db);
         fader_aim(&instance->fader, level * gain, values[PARAM_PAN]);
         /* A voice that is turned down may be turned up again, so it does not retire sooner. */
         instance->floor = (float)(retiring_amplitude / (level * (gain > 1 ? gain : 1)));

@@ -18,10 +18,11 @@ typedef struct {
 } VoiceContext;
 
 typedef struct {
-    double pitch_hz; /* of a bar; 0 in a voice that is not pitched */
-    void *state;     /* the model's; NULL while silent */
-    uint64_t held;   /* a bit for each value in `own` that replaces the voice's */
-    uint64_t ramped; /* those of them that a `set` is carrying to its target */
+    double pitch_hz;  /* of a bar; 0 in a voice that is not pitched */
+    double accent_db; /* accented strokes ring apart from the others, and have no flow */
+    void *state;      /* the model's; NULL while silent */
+    uint64_t held;    /* a bit for each value in `own` that replaces the voice's */
+    uint64_t ramped;  /* those of them that a `set` is carrying to its target */
     double own[MOST_PARAMS], values[MOST_PARAMS];
     Fader fader;
     double tremolo; /* its depth just now */

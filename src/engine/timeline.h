@@ -20,6 +20,7 @@ typedef struct {
     int64_t frame, over, hold;
     double seconds; /* the frame before it was rounded */
     double amount;
+    double accent_db;
     uint32_t origin; /* the score's statement, for messages */
     uint32_t order;  /* settles equal frames */
     uint32_t first_setting;

@@ -58,13 +58,16 @@ static bool has_pitch(const Instance *instance, double pitch_hz) {
 }
 
 /* An instance that is being damped is left to fade, and a new one takes its place. */
-static Instance *instance_at(Voice *voice, double pitch_hz) {
+static Instance *instance_at(Voice *voice, double pitch_hz, double accent_db) {
     for (size_t i = 0; i < voice->instances.count; i++) {
         Instance *instance = voice->instances.items[i];
-        if (has_pitch(instance, pitch_hz) && !fader_is_damping(&instance->fader))
+        if (has_pitch(instance, pitch_hz) && instance->accent_db == accent_db &&
+            !fader_is_damping(&instance->fader))
             return instance;
     }
     Instance *instance = instance_create(&voice->context, pitch_hz);
+    if (instance)
+        instance->accent_db = accent_db;
     if (instance && ARRAY_PUSH(voice->instances, instance))
         return instance;
     free(instance);
@@ -89,7 +92,7 @@ static bool play(Voice *voice, const Event *event) {
         pitch_hz =
             pitch ? pitch->value : ramp_value(&context->ramps[PARAM_FREQUENCY], context->now);
     }
-    Instance *instance = instance_at(voice, pitch_hz);
+    Instance *instance = instance_at(voice, pitch_hz, event->accent_db);
     if (!instance)
         return false;
     instance_hold(context, instance, event);
@@ -115,7 +118,7 @@ static bool set(Voice *voice, const Event *event) {
     }
     if (!event_excites(context->track, event))
         return true;
-    Instance *instance = instance_at(voice, 0);
+    Instance *instance = instance_at(voice, 0, 0);
     return instance && wake(voice, instance);
 }
 
@@ -222,7 +225,8 @@ static bool render_instance(Voice *voice, Instance **slot, float *const out[2], 
     if (fader_is_closed(&instance->fader) || (outcome == FELL_SILENT && !may_flow)) {
         instance_sleep(context, instance);
         voice->sounding--;
-        if (context->track->instrument->is_pitched || fader_is_damping(&instance->fader)) {
+        if (context->track->instrument->is_pitched || instance->accent_db != 0 ||
+            fader_is_damping(&instance->fader)) {
             instance_destroy(context, instance);
             *slot = NULL;
         }

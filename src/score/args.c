@@ -93,6 +93,7 @@ static const char *misfit(const Instrument *instrument, Action action, size_t ke
     case ARG_AMOUNT_END:
         return action == ACTION_SET ? "write key=value" : NULL;
     case ARG_FLAM:
+    case ARG_ACCENT:
         return is_gesture(action) && action != ACTION_BREATH ? NULL : "it belongs to strokes";
     case ARG_ROLL:
         return action == ACTION_STRIKE ? NULL : "it belongs to `strike`";

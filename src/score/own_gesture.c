@@ -42,14 +42,14 @@ bool step_takes(const Score *score, const Statement *step, const Statement *play
         return score_arg(score, step->args, ARG_ROLL) || score_arg(score, play->args, ARG_ROLL);
     if (key < ARG_TIME && step->action == ACTION_SET)
         return score_arg(score, step->args, key);
-    return (key < ARG_TIME || key == ARG_OVER || key == ARG_HOLD || key == ARG_CURVE ||
-            key == ARG_ROLL) &&
+    return (key < ARG_TIME || key == ARG_ACCENT || key == ARG_OVER || key == ARG_HOLD ||
+            key == ARG_CURVE || key == ARG_ROLL) &&
            arg_fits(&score->voices.items[play->voice].preset->instrument, step->action, key);
 }
 
 static bool is_for_a_step(const Model *model, size_t key) {
-    return key == ARG_OVER || key == ARG_HOLD || key == ARG_CURVE || key == ARG_ROLL ||
-           arg_param(model, key)->flags & PARAM_SCRAPE;
+    return key == ARG_ACCENT || key == ARG_OVER || key == ARG_HOLD || key == ARG_CURVE ||
+           key == ARG_ROLL || arg_param(model, key)->flags & PARAM_SCRAPE;
 }
 
 bool own_gesture_check(const Score *score, const Statement *play, Report *report) {

@@ -22,6 +22,7 @@ static const Param event_params[] = {
     {"flam", MEASURE_TIME, 0, LIMIT_SECONDS, 0, "how long before it a softer stroke comes"},
     {"strum", MEASURE_TIME, 0, LIMIT_SECONDS, 0, "from one note of a chord to the next"},
     {"chance", MEASURE_PLAIN, 0, 1, 1, "how likely each repeat or step is to be played"},
+    {"accent", MEASURE_DECIBELS, -60, 60, 0, "louder or softer, for this stroke alone"},
     {"pattern", MEASURE_PLAIN, 0, 0, 0, "X for the amount, x for 0.6 of it, . for a rest"},
 };
 

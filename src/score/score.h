@@ -21,6 +21,7 @@ enum {
     ARG_FLAM,
     ARG_STRUM,
     ARG_CHANCE,
+    ARG_ACCENT,
     ARG_PATTERN, /* its value is an index into the score's patterns */
     ARG_END,
     ARG_SECTION = ARG_END /* no key of a line: the index of the section that it plays */

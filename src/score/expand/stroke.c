@@ -158,6 +158,8 @@ static bool add_event(Expander *expander, const Stroke *stroke) {
     if (expander->is_survey)
         return true;
     Event event = event_of(expander, stroke, statement->action);
+    Given accent = given(expander, stroke, ARG_ACCENT);
+    event.accent_db = accent.arg ? draw(accent.arg, NULL, accent.key) : 0;
     if (!add_settings(expander, stroke, &event) || !take_lengths(expander, stroke, &event))
         return false;
     if (event_end(&event) > last_frame_allowed(expander))

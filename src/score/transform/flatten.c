@@ -48,6 +48,8 @@ bool flat_add_event(Score *flat, size_t voice, const Track *track, const Event *
         ok = ok && add_number(flat, args, flow, track->values[flow], report);
     if (event->over != nearest_frame(action_seconds[event->action] * rate))
         ok = ok && add_number(flat, args, ARG_OVER, tidy_length(event->over, rate), report);
+    if (event->accent_db != 0)
+        ok = ok && add_number(flat, args, ARG_ACCENT, event->accent_db, report);
     if (event->hold != HOLD_FOREVER)
         ok = ok && add_number(flat, args, ARG_HOLD, tidy_length(event->hold, rate), report);
     if (event->curve != CURVE_LINEAR)

@@ -1,0 +1,25 @@
+/* Making strokes louder or softer: `accent`, and --set amount. */
+#include "support/measure.h"
+
+#define BAR "voice v vibraphone jitter=0 noise=0\nduration 1\n"
+
+TEST(an_accent_leaves_the_ring_of_an_earlier_stroke_alone) {
+    Sound both = play(BAR "0 v strike C4 0.3\n0.5 v strike C4 0.3 accent=6");
+    Sound first = play(BAR "0 v strike C4 0.3"), second = play(BAR "0.5 v strike C4 0.3");
+    Sound rest = mixed(mixed(both, first, -1, 0), second, -pow(10, 6 / 20.0), 0);
+    ASSERT_NEAR(peak_of(rest) / peak_of(first), 0, 1e-4);
+}
+
+TEST(an_accent_is_played_written_and_refused_where_it_has_no_stroke) {
+    ASSERT_NEAR(decibels(peak_of(play("0 maraca play accent=-6")) / peak_of(play("0 maraca play"))),
+                -6, 0.01);
+    ASSERT_HAS(must("echo 0 maraca shake accent=-3 | phism score --expand"), " accent=-3");
+    ASSERT_HAS(messages_of("0 whistle breath hold=1 accent=3"), "`breath` takes no `accent`");
+}
+
+TEST(an_accent_adds_no_second_flow) {
+    const char *score = "duration 4\nvoice v maraca flow=0.3\n0.1 v strike accent=%d";
+    ASSERT_NEAR(
+        decibels(rms_of(part_of(play(score, 6), 2, 4)) / rms_of(part_of(play(score, 0), 2, 4))), 0,
+        1);
+}
