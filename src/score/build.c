@@ -40,10 +40,29 @@ static bool is_always_overridden(const Score *score, Text name) {
     return any;
 }
 
+static bool take_amount(Score *score, Fields *fields, Report *report) {
+    size_t kept = 0;
+    bool ok = true;
+    score->scale = (Args){0};
+    for (const Field *field = fields->items; field < fields->items + fields->count; field++) {
+        Quantity amount;
+        if (event_key_find(field->key.text) != ARG_AMOUNT)
+            fields->items[kept++] = *field;
+        else if (score->scale.count > 0)
+            ok = report_twice(report, field->key);
+        else
+            ok = ok && param_read(arg_param(NULL, ARG_AMOUNT), field->value, &amount, report) &&
+                 args_add(score, &score->scale, ARG_AMOUNT, amount, field->value.place, report);
+    }
+    fields->count = kept;
+    return ok;
+}
+
 bool score_set_voices(Score *score, Word line, Report *report) {
     Fields tokens, fields = {.count = 0};
     uint64_t used = 0;
-    bool ok = line_split(line, &tokens, report) && line_fields(&tokens, 0, &fields, report);
+    bool ok = line_split(line, &tokens, report) && line_fields(&tokens, 0, &fields, report) &&
+              take_amount(score, &fields, report);
     for (size_t v = 0; ok && fields.count > 0 && v < score->voices.count; v++)
         ok = set_voice(score, &score->voices.items[v], &fields, &used, report);
     for (size_t i = 0; ok && i < fields.count; i++)

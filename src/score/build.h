@@ -8,7 +8,8 @@
 /* Declare every voice and section before the first event is added. */
 bool score_add_voice(Score *score, Word name, Word preset, const Fields *fields, Report *report);
 
-/* Gives each key=value of the line to every voice that has such a parameter. */
+/* Gives each key=value of the line to every voice that has such a parameter. An amount
+ * scales every gesture. */
 bool score_set_voices(Score *score, Word line, Report *report);
 
 typedef struct {

@@ -184,6 +184,7 @@ typedef struct {
     Reading reading;
     ARRAY(Arg) args;
     ARRAY(Text) patterns, spellings;
+    Args scale; /* an amount from --set, which scales every gesture; or none */
     double event_count;
     bool has_errors;   /* so some lines are left out */
     bool is_abandoned; /* a limit was passed or the version is too new, so reading has stopped */

@@ -23,3 +23,16 @@ TEST(an_accent_adds_no_second_flow) {
         decibels(rms_of(part_of(play(score, 6), 2, 4)) / rms_of(part_of(play(score, 0), 2, 4))), 0,
         1);
 }
+
+TEST(set_amount_scales_every_gesture_of_a_score_by_one_draw_a_take) {
+    write_file("a.score", "voice v claves jitter=0 noise=0\n0 v strike 0.8\n1 v strike 0.8");
+    must("phism render a.score --set amount=0.5 --bits float -o a.wav\n"
+         "phism batch a.score --set amount=0.1..1 -n 2 -q --bits float -d takes\n"
+         "set takes/*; mv $1 1.wav; mv $2 2.wav");
+    ck_assert(
+        same_samples(sound_read("a.wav"),
+                     play("voice v claves jitter=0 noise=0\n0 v strike 0.4\n1 v strike 0.4")));
+    Sound one = sound_read("1.wav");
+    ASSERT_NEAR(peak_of(part_of(one, 0, 1)) / peak_of(part_of(one, 1, 2)), 1, 1e-4);
+    ck_assert(peak_of(one) != peak_of(sound_read("2.wav")));
+}

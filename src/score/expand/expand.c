@@ -99,7 +99,8 @@ static bool finish_track(Expander *expander, Track *track) {
 static bool expand_statements(Expander *expander) {
     const Score *score = expander->score;
     Timeline *timeline = expander->timeline;
-    Scope scope = {.strength = 1};
+    const Arg *scale = score_arg(score, score->scale, ARG_AMOUNT);
+    Scope scope = {scale ? draw(scale, NULL, key_for(timeline->seed, KEY_VOICE_RANGES)) : 1};
     bool ok = true;
     for (size_t i = score->first_statement;
          i < score->statements.count && !expander->report->system_failed &&
