@@ -1,4 +1,4 @@
-/* Making strokes louder or softer: `accent`, and --set amount. */
+/* Making strokes louder or softer: `accent`, --set amount, and the flow of a gesture. */
 #include "support/measure.h"
 
 #define BAR "voice v vibraphone jitter=0 noise=0\nduration 1\n"
@@ -35,4 +35,11 @@ TEST(set_amount_scales_every_gesture_of_a_score_by_one_draw_a_take) {
     Sound one = sound_read("1.wav");
     ASSERT_NEAR(peak_of(part_of(one, 0, 1)) / peak_of(part_of(one, 1, 2)), 1, 1e-4);
     ck_assert(peak_of(one) != peak_of(sound_read("2.wav")));
+}
+
+TEST(a_flow_in_a_sounds_words_is_where_its_gesture_goes) {
+    ck_assert(same_samples(play_gesture("rain", "flow=0.5 over=1 hold=0.1", 48000, 0),
+                           play("0 rain set flow=0.5 over=1 hold=0.1")));
+    write_file("a.json", "{\"extends\": \"maraca\", \"gesture\": [\"shake\", \"set pan=1\"]}");
+    ASSERT_HAS(shell("phism sound a.json pan=0 over=1 -o a.wav").err, "<command line>:1:7: error");
 }

@@ -17,6 +17,25 @@ static bool gives(const Fields *fields, const Model *model, int key) {
     return false;
 }
 
+/* A flow in the arguments stays on the voice only when the sound is to be steady: with a duration,
+ * and no word on its ramps. Otherwise it is where the step goes. */
+static bool takes_flow(GestureReader *reader, int key, Fields *fields) {
+    const Instrument *instrument = &reader->preset->instrument;
+    const Fields *own = &reader->for_voice;
+    if (key <= 0 || key != instrument->model->flow_param || !gives(own, instrument->model, key) ||
+        (reader->overrides->has_duration && reader->for_events.count == 0))
+        return false;
+    Score *score = reader->score;
+    const Arg *given =
+        score_arg(score, score->voices.items[score->voices.count - 1].args, (size_t)key);
+    Arg *on_voice = &score->args.items[given - score->args.items];
+    on_voice->low = on_voice->high = instrument->record.values[key];
+    const Field *field = own->items;
+    while (arg_key_find(instrument->model, field->key.text) != key)
+        field++;
+    return fields_add(fields, *field, reader->report);
+}
+
 /* The arguments replace what the step gives. */
 static bool add_step(GestureReader *reader, const EventWords *step) {
     const Model *model = reader->preset->instrument.model;
@@ -36,6 +55,7 @@ static bool add_step(GestureReader *reader, const EventWords *step) {
         bool is_endless = is_set && model->flow_param > 0 &&
                           (key == ARG_HOLD ? reader->overrides->has_duration
                                            : key == ARG_OVER && reader->overrides->loops);
+        has_setting |= is_set && takes_flow(reader, key, &words.fields);
         if (gives(&reader->for_voice, model, key) || gives(&given, model, key) || is_endless)
             continue;
         has_setting |= key < ARG_TIME;
@@ -43,6 +63,10 @@ static bool add_step(GestureReader *reader, const EventWords *step) {
     }
     if (is_set && !has_setting && given.count == 0) /* the voice has it all along */
         return ok;
+    if (is_set && !has_setting)
+        return report_error(reader->report, given.items[0].key.place,
+                            "the other words leave this gesture nothing to ramp; remove `%.*s`",
+                            TEXT_ARG(given.items[0].key.text));
     if (!is_set && !gives(&words.fields, model, ARG_AMOUNT))
         ok &= fields_add(
             &words.fields,
