@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 from typing import Callable
 
+from growth import growth
 from peers import peers, scaling, short_sounds
 from pipelines import batches, live, long_scores
 from timing import Bench, every_quarter
@@ -79,7 +80,7 @@ def fits(bench: Bench) -> None:
 
 
 GROUPS: dict[str, Callable[[Bench], None]] = {
-    group.__name__: group for group in (peers, short_sounds, scaling, memory, bars, rooms, crowds, batches, long_scores, live, fits)
+    group.__name__: group for group in (peers, short_sounds, scaling, growth, memory, bars, rooms, crowds, batches, long_scores, live, fits)
 }
 
 

@@ -24,7 +24,7 @@ static bool add_track(Expander *expander, const ScoreVoice *voice) {
     Track track = {.name = voice->name,
                    .instrument = instrument,
                    .key = track_key(expander->timeline->seed, voice->name),
-                   .voice = expander->timeline->tracks.count,
+                   .voice = expander->voices.first + expander->timeline->tracks.count,
                    .stated = instrument->stated};
     memcpy(track.values, instrument->record.values,
            instrument->model->schema.param_count * sizeof(double));
@@ -141,8 +141,8 @@ static bool expand_all(Expander *expander) {
     Timeline *timeline = expander->timeline;
     Report *report = expander->report;
     bool ok = make_room_for_plays(timeline, score) || report_no_memory(report);
-    for (size_t i = 0; i < score->voices.count && !report->system_failed; i++)
-        ok &= add_track(expander, &score->voices.items[i]);
+    for (size_t i = 0; i < expander->voices.count && !report->system_failed; i++)
+        ok &= add_track(expander, &score->voices.items[expander->voices.first + i]);
     if (report->system_failed || !survey(*expander))
         return false;
     ok &= expand_statements(expander);
@@ -161,8 +161,8 @@ static bool set_length(Expander *expander, const Header *header) {
                          "the length is past the limit of 24 hours of sound"));
 }
 
-bool score_expand_only(const Score *score, const Header *overrides, Timeline *timeline,
-                       Report *report) {
+bool score_expand_voices(const Score *score, VoiceRange voices, const Header *overrides,
+                         Timeline *timeline, Report *report) {
     Header header = score->header;
     header_override(&header, overrides);
     *timeline = (Timeline){.rate = header.rate > 0 ? header.rate : DEFAULT_RATE,
@@ -176,6 +176,7 @@ bool score_expand_only(const Score *score, const Header *overrides, Timeline *ti
     Expander expander = {.score = score,
                          .timeline = timeline,
                          .report = report,
+                         .voices = voices,
                          .events_made = 1,
                          .event_count = score->event_count};
     if (header.loops && !header.has_duration)
@@ -193,6 +194,12 @@ bool score_expand_only(const Score *score, const Header *overrides, Timeline *ti
     clock_free(&expander.clock);
     free(expander.ranks);
     return ok;
+}
+
+bool score_expand_only(const Score *score, const Header *overrides, Timeline *timeline,
+                       Report *report) {
+    return score_expand_voices(score, (VoiceRange){0, score->voices.count}, overrides, timeline,
+                               report);
 }
 
 bool score_expand(const Score *score, const Header *overrides, Timeline *timeline, Report *report) {

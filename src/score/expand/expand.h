@@ -16,4 +16,12 @@ bool score_expand(const Score *score, const Header *overrides, Timeline *timelin
 bool score_expand_only(const Score *score, const Header *overrides, Timeline *timeline,
                        Report *report);
 
+typedef struct {
+    size_t first, count;
+} VoiceRange;
+
+/* The same for a score whose events all belong to these voices, which alone get tracks. */
+bool score_expand_voices(const Score *score, VoiceRange voices, const Header *overrides,
+                         Timeline *timeline, Report *report);
+
 #endif

@@ -2,8 +2,7 @@
 #ifndef PHISM_SCORE_EXPAND_EXPANDER_H
 #define PHISM_SCORE_EXPAND_EXPANDER_H
 
-#include "engine/timeline.h"
-#include "score/score.h"
+#include "score/expand/expand.h"
 
 /* Apart from the purposes that the engine draws for. */
 enum { KEY_VOICE_RANGES = 100, KEY_EVENT_RANGES, KEY_PLAYER };
@@ -12,6 +11,7 @@ typedef struct {
     const Score *score;
     Timeline *timeline;
     Report *report;
+    VoiceRange voices;
     Clock clock;
     uint32_t *ranks;      /* of each statement; NULL when the score draws nothing */
     uint32_t events_made; /* from 1, which leaves room before the first */
@@ -47,7 +47,7 @@ struct Stroke {
 };
 
 static inline Track *track_of(const Expander *expander, const Statement *statement) {
-    return &expander->timeline->tracks.items[statement->voice];
+    return &expander->timeline->tracks.items[statement->voice - expander->voices.first];
 }
 
 static inline int64_t last_frame_allowed(const Expander *expander) {

@@ -132,8 +132,10 @@ static int64_t shift_of(LiveScore *live, const Timeline *line, int64_t soonest, 
     const Statement *statement = &heard->statements.items[heard->first_statement];
     if (statement->is_in_section)
         return soonest;
-    int64_t first = statement->plays_section ? line->plays->frame
-                                             : first_frame(&line->tracks.items[statement->voice]);
+    int64_t first =
+        statement->plays_section
+            ? line->plays->frame
+            : first_frame(&line->tracks.items[statement->voice - line->tracks.items->voice]);
     int64_t shift = 0;
     if (has_time && statement->is_relative)
         shift = live->last_line_frame > soonest ? live->last_line_frame : soonest;
@@ -147,8 +149,9 @@ static void schedule(LiveScore *live, Mixer *mixer, const Timeline *line, bool h
                      Report *report) {
     int64_t soonest = mixer_soonest_frame(mixer), shift = shift_of(live, line, soonest, has_time);
     bool ok = true;
-    for (size_t t = 0; ok && t < line->tracks.count; t++) {
-        const Track *drawn = &line->tracks.items[t];
+    for (size_t i = 0; ok && i < line->tracks.count; i++) {
+        const Track *drawn = &line->tracks.items[i];
+        size_t t = drawn->voice;
         bool is_new = t == live->timeline.tracks.count;
         ok = !is_new || add_voice(live, mixer, drawn, report);
         for (size_t e = 0; ok && e < drawn->events.count; e++) {
@@ -239,6 +242,19 @@ static void settle(Score *heard, Extent before, bool is_good, Arena *passing) {
     heard->is_abandoned = heard->has_errors = false;
 }
 
+/* Those that a line declares or plays, so that its cost does not grow with the others. */
+static VoiceRange voices_of_line(const Score *heard, size_t known_voices) {
+    size_t first = known_voices, end = heard->voices.count > known_voices ? heard->voices.count : 0;
+    for (size_t i = heard->first_statement; i < heard->statements.count; i++) {
+        const Statement *statement = &heard->statements.items[i];
+        if (statement->plays_section)
+            return (VoiceRange){0, heard->voices.count};
+        first = smaller(first, statement->voice);
+        end = statement->voice < end ? end : statement->voice + 1U;
+    }
+    return (VoiceRange){first, end > first ? end - first : 0};
+}
+
 void live_take_line(LiveScore *live, Mixer *mixer, const char *name, Text line, Report *report) {
     Score *heard = &live->heard;
     Extent before = extent_of(heard);
@@ -260,8 +276,9 @@ void live_take_line(LiveScore *live, Mixer *mixer, const char *name, Text line, 
                      .fps = live->fps,
                      .has_seed = true,
                      .seed = key_for(live->timeline.seed, ++live->lines)};
-    bool is_good = report->errors == errors && sections_count(heard, report) &&
-                   score_expand_only(heard, &header, &drawn, report);
+    bool is_good =
+        report->errors == errors && sections_count(heard, report) &&
+        score_expand_voices(heard, voices_of_line(heard, before.voices), &header, &drawn, report);
     for (size_t t = 0; is_good && t < drawn.tracks.count; t++)
         if (has_line_event(&drawn.tracks.items[t]))
             track_check_pitches(heard, &drawn, &drawn.tracks.items[t], report);
