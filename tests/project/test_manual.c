@@ -73,7 +73,7 @@ TEST(the_preset_schema_passes_the_presets_and_fails_mistakes) {
     write_file(
         "good-layers",
         "{\"model\": \"layers\", \"hardness\": 1, \"layers\": [{\"preset\": \"claves\", \"delay\": "
-        "\"2ms\"}, {\"model\": \"layers\", \"layers\": [{\"model\": \"whistle\"}]}]}");
+        "\"2ms\"}, {\"model\": \"layers\", \"layers\": [{\"extends\": \"whistle\"}]}]}");
     write_file("5", "{\"model\": \"layers\", \"layers\": [{\"gain\": -6}]}");
     write_file("6", "{\"model\": \"layers\", \"layers\": [{\"preset\": \"claves\", \"gian\": 1}]}");
     write_file("7", "{\"extends\": \"maraca\", \"delay\": 1}");

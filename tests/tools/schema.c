@@ -298,7 +298,7 @@ static void print_event_rules(void) {
     print_needs(WORDS("strike"), "over", WORDS("roll"));
     print_needs(action_names, "every", WORDS("repeat", "pattern"));
     print_needs(action_names, "amount_end", WORDS("repeat", "pattern", "roll"));
-    print_barred(WORDS("breath", "set", "damp"), WORDS("flam"));
+    print_barred(WORDS("breath", "set", "damp"), WORDS("flam", "accent"));
     print_needs(action_names, "pattern", WORDS("every"));
     print_if_action(action_names);
     printf("{\"anyOf\": [{\"properties\": {\"repeat\": {\"maximum\": 1}}}, ");
