@@ -129,10 +129,13 @@ static bool open_decoder(SoundReader *reader, const char *path) {
     if (starts_like_mpeg(window))
         return open_mpeg(reader);
     reader->is_ogg = memcmp(magic, "OggS", sizeof magic) == 0;
-    if (reader->is_ogg && !ogg_fit_link(window, &reader->flaws)) {
+    bool is_worth_opening = true;
+    if (reader->is_ogg && !ogg_fit_link(window, &reader->flaws, &is_worth_opening)) {
         errno = ENOMEM;
         return false;
     }
+    if (!is_worth_opening)
+        return false;
     bool has_chunks = container_survey(window, &reader->container);
     if (has_chunks && reader->container.holds_mpeg) {
         narrow_to_sound(reader);
@@ -227,9 +230,10 @@ static bool open_next_link(SoundReader *reader) {
     while (!reader->file && window->end < reader->storage.size) {
         *window = (Window){&reader->storage, window->end, reader->storage.size};
         Flaws own = {0};
-        if (!ogg_fit_link(window, &own))
+        bool is_worth_opening;
+        if (!ogg_fit_link(window, &own, &is_worth_opening))
             return report_no_memory(reader->report);
-        bool is_open = open_sndfile(reader, NULL);
+        bool is_open = is_worth_opening && open_sndfile(reader, NULL);
         reader->flaws.is_cut_short |= own.is_cut_short;
         reader->flaws.has_gap |= own.has_gap || (!is_open && !own.is_cut_short);
     }

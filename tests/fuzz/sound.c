@@ -8,6 +8,12 @@ enum { SAMPLES = 4096, MOST_READS = 100 };
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
+/* libsndfile leaks this when it refuses a Vorbis header. */
+const char *suppressions(void) __asm__("__lsan_default_suppressions");
+__attribute__((visibility("default"))) const char *suppressions(void) {
+    return "leak:vorbis_info_init\n";
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const char path[] = "input";
     FILE *file = fopen(path, "wbe");

@@ -8,7 +8,7 @@ enum { BYTES_AT_ONCE = 16384 };
 typedef struct {
     int serial;
     long next_page;
-    bool has_started, has_content, has_ended;
+    bool has_started, has_content, has_sound, has_ended;
 } Link;
 
 /* False for a page that starts the next link. */
@@ -22,11 +22,12 @@ static bool take_page(Link *link, const ogg_page *page, Flaws *flaws) {
         return true;
     flaws->has_gap |= link->has_ended || ogg_page_pageno(page) != link->next_page;
     link->next_page = ogg_page_pageno(page) + 1;
+    link->has_sound |= ogg_page_granulepos(page) > 0;
     link->has_ended |= ogg_page_eos(page) != 0;
     return true;
 }
 
-bool ogg_fit_link(Window *window, Flaws *flaws) {
+bool ogg_fit_link(Window *window, Flaws *flaws, bool *is_worth_opening) {
     ogg_sync_state sync;
     ogg_sync_init(&sync);
     Link link = {0};
@@ -50,5 +51,6 @@ bool ogg_fit_link(Window *window, Flaws *flaws) {
     }
     ogg_sync_clear(&sync);
     flaws->is_cut_short |= !link.has_ended;
+    *is_worth_opening = link.has_sound || link.has_ended;
     return ok;
 }

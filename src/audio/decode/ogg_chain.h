@@ -5,7 +5,8 @@
 #include "audio/decode/flaws.h"
 #include "audio/decode/window.h"
 
-/* Moves the window's end to that of the link which it starts with. False when memory runs out. */
-bool ogg_fit_link(Window *window, Flaws *flaws);
+/* Moves the window's end to that of the link which it starts with. A link that is cut within its
+ * headers is not worth opening: libsndfile would fail, and leak. False when memory runs out. */
+bool ogg_fit_link(Window *window, Flaws *flaws, bool *is_worth_opening);
 
 #endif
