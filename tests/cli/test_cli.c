@@ -106,3 +106,9 @@ TEST_EACH(a_newcomers_slip_gets_its_remedy, COUNT_OF(slips)) {
 TEST(check_passes_the_preset_files) {
     must("phism check --strict \"$ROOT\"/presets/*/*.json");
 }
+
+TEST(the_limit_on_files_is_named) {
+    ASSERT_HAS(shell("phism plot {1..13}.wav").err,
+               "13 files are more than the limit of 12 for plot");
+    ASSERT_HAS(shell("phism fit {1..999}.wav").err, "999 files are more than the limit of ");
+}

@@ -122,3 +122,13 @@ TEST(quantizing_does_not_erase_a_short_note) {
     ck_assert_str_eq(must("phism score a --quantize 0.5 | grep -o '^[0-9.]*' | xargs"),
                      "0 0.1 1 1.05 2 2.5\n");
 }
+
+static const char *const long_parts[] = {"13:00:00 claves strike",
+                                         "duration 13:00:00\n0 claves strike"};
+
+TEST_EACH(concat_stops_at_24_hours, COUNT_OF(long_parts)) {
+    write_file("a", long_parts[i]);
+    Run run = shell("phism score --concat a a");
+    ck_assert_int_eq(run.status, 2);
+    ASSERT_HAS(run.err, "limit of 24 hours");
+}

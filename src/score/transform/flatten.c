@@ -121,8 +121,15 @@ static bool place_voice(Score *flat, const Score *from, const Track *track, size
     return flat_add_voice(flat, from, track, name, report);
 }
 
+static bool too_long_together(Report *report) {
+    return report_error(report, NOWHERE,
+                        "one after another, the scores go past the limit of 24 hours of sound");
+}
+
 bool flat_add_timeline(Score *flat, const Score *from, const Timeline *timeline,
                        double offset_seconds, Report *report) {
+    if (offset_seconds + (double)timeline->duration / timeline->rate > LIMIT_SECONDS)
+        return too_long_together(report);
     for (size_t t = 0; t < timeline->tracks.count; t++) {
         const Track *track = &timeline->tracks.items[t];
         size_t voice;
@@ -133,6 +140,8 @@ bool flat_add_timeline(Score *flat, const Score *from, const Timeline *timeline,
             event.seconds += offset_seconds;
             event.frame =
                 offset_seconds == 0 ? event.frame : nearest_frame(event.seconds * timeline->rate);
+            if (event_end(&event) > (int64_t)LIMIT_SECONDS * timeline->rate)
+                return too_long_together(report);
             if (flat->statements.count == LIMIT_EVENTS)
                 return too_many_events(NOWHERE, report);
             if (!flat_add_event(flat, voice, track, &event, timeline->rate, report))
