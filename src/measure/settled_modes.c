@@ -40,7 +40,7 @@ static void keep_lasting(const FoundModes *all, double seconds, FoundModes *kept
 
 /* True when the strongest that is left lies well under every mode that was found at the start. */
 static bool has_fallen(const FoundModes *early, const FoundModes *later) {
-    for (size_t m = 0; m < early->count; m++)
+    for (size_t m = 0; later->count > 0 && m < early->count; m++)
         if (early->modes[m].frequency_hz < widest_remnant * later->modes[0].frequency_hz)
             return false;
     return true;

@@ -27,9 +27,9 @@ static Reading reading_of(const char *path) {
     SoundReader *reader = sound_reader_open(path, NOWHERE, &info, NULL, &report);
     Reading reading = {0, ""};
     float samples[2000];
-    for (size_t frames = 1000; reader && frames == 1000; reading.frames += (double)frames)
-        if (!sound_reader_read(reader, samples, &frames))
-            break;
+    size_t frames = 1000;
+    while (reader && frames == 1000 && sound_reader_read(reader, samples, &frames))
+        reading.frames += (double)frames;
     if (reader)
         sound_reader_close(reader);
     for (size_t m = 0; m < report.messages.count; m++)
