@@ -1,7 +1,7 @@
 #include "api/loaded_score.h"
 
 #include "api/options.h"
-#include "job/destination.h"
+#include "job/export.h"
 #include "job/score_input.h"
 #include "job/sound_stream.h"
 #include "score/expand/expand.h"
@@ -83,9 +83,9 @@ const Timeline *loaded_score_timeline(const LoadedScore *loaded) {
     return &loaded->timeline;
 }
 
-static Export export_of(const LoadedScore *loaded, const Rendering *rendering) {
-    return (Export){rendering, loaded->session.kernels, .mode = OUTPUT_REPLACE,
-                    .jobs = rendering_jobs(rendering), .leaves_signals = true};
+static Runner runner_of(const LoadedScore *loaded) {
+    return (Runner){loaded->session.kernels, rendering_jobs(&loaded->rendering),
+                    .leaves_signals = true};
 }
 
 size_t loaded_score_read(LoadedScore *loaded, Session *call, float *interleaved, size_t frames) {
@@ -96,8 +96,8 @@ size_t loaded_score_read(LoadedScore *loaded, Session *call, float *interleaved,
     }
     report->strict = call->report.strict;
     if (!loaded->has_started) {
-        Export export = export_of(loaded, &loaded->rendering);
-        loaded->stream = sound_stream_open(&export, &loaded->timeline, report);
+        Runner runner = runner_of(loaded);
+        loaded->stream = sound_stream_open(&loaded->rendering, &runner, &loaded->timeline, report);
         loaded->has_started = true;
     }
     size_t given = loaded->stream ? sound_stream_read(loaded->stream, interleaved, frames) : 0;
@@ -110,18 +110,16 @@ size_t loaded_score_read(LoadedScore *loaded, Session *call, float *interleaved,
 
 bool loaded_score_write(const LoadedScore *loaded, Session *call, const char *path) {
     Rendering rendering = loaded->rendering;
-    Destination to;
+    Destination to = {0};
     call->library = loaded->session.library; /* only to ask which files it has read */
     bool ok = rendering_read_encoding(call, &rendering) &&
-              destination_choose(call, &rendering, path, loaded->path, &to);
+              destination_choose(call, &rendering, path, loaded->path, &to) &&
+              destination_add_companions(call, &loaded->timeline, loaded->path, &to);
     call->library = (Library){0};
-    if (!ok)
-        return false;
-    Export export = export_of(loaded, &rendering);
-    export.path = to.path;
-    export.format = to.format;
-    Timeline timeline = loaded->timeline; /* the export sets its gain */
-    if (export_timeline(&export, &timeline, &(Exported){0}, &call->report))
+    Export export = {&rendering, &to, runner_of(loaded)};
+    ok = ok && export_timeline(&export, &loaded->timeline, &(Exported){0}, &call->report);
+    destination_free(&to);
+    if (ok)
         return true;
     /* An output does not report a reader that has left, since the command dies of that. */
     return call->report.errors == 0 && report_system(&call->report, EPIPE, "cannot write %s", path);

@@ -1,12 +1,15 @@
 #include "api/options.h"
 
-#include "job/rendering.h"
+#include "job/destination.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
 /* Their values are KEY=VALUE, and there is one for each key. */
 static const Option keyed_options[] = {SET_OPTION, MAP_OPTION, {0}};
+
+/* They name what phism_write writes besides the sound. An empty value turns one off. */
+static const Option companion_options[] = {LABELS_OPTION, STEMS_OPTION, {0}};
 
 static const Option *find_in(const Option *options, const char *name, Hint *hint) {
     for (const Option *option = options; option->name; option++) {
@@ -20,7 +23,8 @@ static const Option *find_in(const Option *options, const char *name, Hint *hint
 static const Option *find_option(const char *name, Session *session) {
     Hint hint = hint_for(text_of(name));
     const Option *option = find_in(rendering_options, name, &hint);
-    if (option || (option = find_in(keyed_options, name, &hint)))
+    if (option || (option = find_in(keyed_options, name, &hint)) ||
+        (option = find_in(companion_options, name, &hint)))
         return option;
     char word[256];
     snprintf(word, sizeof word, "--%s", name);
@@ -28,6 +32,8 @@ static const Option *find_option(const char *name, Session *session) {
         report_error(&session->report, NOWHERE, "--output is the path of phism_write");
     else if (strcmp(name, "line") == 0)
         report_error(&session->report, NOWHERE, "--line is the text of phism_load");
+    else if (strcmp(name, "play") == 0)
+        report_error(&session->report, NOWHERE, "the library starts no player; use phism_read");
     else
         unknown_option(session, word, &hint);
     return NULL;
@@ -49,7 +55,7 @@ static bool check_value(Given given, Session *session) {
     GivenOptions all = session->options;
     session->options = (GivenOptions){&given, 1, 1};
     Rendering rendering;
-    bool ok = session_read_environment(session) && rendering_read(session, &rendering);
+    bool ok = session_read_environment(session) && rendering_read_each(session, &rendering);
     session->options = all;
     library_free(&session->library);
     return ok;
@@ -93,6 +99,8 @@ bool options_set(GivenOptions *options, const char *name, const char *value, Ses
         return false;
     Given given = {option, option->value ? value : ""};
     bool is_on = true;
+    for (const Option *companion = companion_options; companion->name; companion++)
+        is_on &= option != companion || !value || *value;
     size_t count = options->count;
     if (!(option->value ? check_value(given, session)
                         : read_switch(option, value, &is_on, &session->report)) ||

@@ -50,8 +50,8 @@ Phism *phism_create(void);
  * An option holds until it is set again. Those that shape the sound count from the next load;
  * "bits", "dither", "format", "quality", "quiet" and "strict" count at once. "set" and "map" hold a
  * value for each key: ("set", "decay=2"), ("map", "3=xylophone"). A switch, such as "loop", is
- * turned on by "1" or NULL, and off by "0". "output" and "line" are refused: use phism_write and
- * phism_load. */
+ * turned on by "1" or NULL, and off by "0". "output", "line" and "play" are refused: use
+ * phism_write and phism_load. */
 int phism_set(Phism *phism, const char *option, const char *value);
 
 /* Each starts a new render of a score in any format: text, JSON, CSV or MIDI. The old score is gone
@@ -70,14 +70,16 @@ int phism_channels(const Phism *phism);
  * none gives 0, and changes nothing.
  *
  * The samples lie from -1 to 1, and are those of `phism render --bits float`, whatever the size of
- * each read. Memory does not grow with the length of the sound. With "normalize" or "loop", the
- * first read goes through the whole sound before it returns. The render's warnings, such as that
- * it clips, come with the read that returns 0; under "strict", that read returns -1. */
+ * each read. Memory does not grow with the length of the sound. With "normalize", "trim", "noise"
+ * or "loop", the first read goes through the whole sound before it returns. The render's warnings,
+ * such as that it clips, come with the read that returns 0; under "strict", that read returns -1.
+ */
 long phism_read(Phism *phism, float *interleaved, size_t frames);
 
 /* Writes the whole sound, as `phism render -o` does: the extension or "format" decides the format,
  * "-" is standard output, and a failure leaves an older file as it was. It does not matter how much
- * has been read, and reading goes on from where it was. */
+ * has been read, and reading goes on from where it was. It also writes what "labels" and "stems"
+ * name; those count at once, and "" turns them off. */
 int phism_write(Phism *phism, const char *path);
 
 /* The errors and warnings of the last set, load, read or write, as the command would print them:

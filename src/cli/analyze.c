@@ -57,6 +57,7 @@ static void write_text(const Analysis *analysis, double pitch_hz, StringBuilder 
     builder_printf(
         out, isfinite(recording->lufs) ? "loudness  %.1f LUFS\n" : "loudness  under -70 LUFS\n",
         recording->lufs);
+    builder_printf(out, "true peak %.1f dBTP\n", db_of_amplitude(recording->true_peak));
     builder_printf(out, "centroid  %.0f Hz\nonsets   ", analysis->centroid_hz);
     for (size_t i = 0; i < analysis->onsets.count; i++)
         builder_printf(out, "%s %.3f", i > 0 && i % 10 == 0 ? "\n         " : "",
@@ -82,6 +83,7 @@ static void write_json(const Analysis *analysis, double pitch_hz, StringBuilder 
                    wave_seconds(recording->wave), recording->wave.rate, recording->channels,
                    db_of_amplitude(recording->peak), db_of_amplitude(recording->rms));
     builder_printf(out, isfinite(recording->lufs) ? "%.2f" : "null", recording->lufs);
+    builder_printf(out, ",\n  \"true_peak_db\": %.2f", db_of_amplitude(recording->true_peak));
     builder_printf(out, ",\n  \"centroid\": %.1f,\n  \"pitch\": ", analysis->centroid_hz);
     builder_printf(out, pitch_hz > 0 ? "%.3f" : "null", pitch_hz);
     builder_printf(out, ",\n  \"onsets\": [");

@@ -3,6 +3,7 @@
 #include "cli/command.h"
 #include "cli/interrupt.h"
 #include "cli/messages.h"
+#include "cli/player.h"
 #include "job/destination.h"
 #include "job/export.h"
 #include "score/midi/performer.h"
@@ -166,6 +167,16 @@ static void play(Live *live, const Rendering *rendering, const Destination *to,
         output_discard(log);
 }
 
+static void play_aloud(Live *live, const Rendering *rendering, const Destination *to,
+                       const char *record) {
+    Report *report = &live->session->report;
+    Player player;
+    if (!player_find(&player, report) || !player_start(&player, report))
+        return;
+    play(live, rendering, &(Destination){.path = player.path, .format = to->format}, record);
+    player_finish(&player, report);
+}
+
 static void run(Session *session) {
     const char *path = session->operand_count > 0 ? session->operands[0] : "-",
                *record = option_value(session, "record");
@@ -176,19 +187,27 @@ static void run(Session *session) {
         return;
     if (!rendering_read(session, &rendering))
         return;
-    if (rendering.normalizes || rendering.overrides.loops)
+    const char *output = option_value(session, "output");
+    bool plays = option_value(session, "play");
+    if (rendering_measures_first(&rendering) || rendering.limits || rendering.overrides.loops)
         usage_error(session,
-                    "--normalize and --loop need the whole sound; use --record, and render that");
-    else if (!option_value(session, "output") && isatty(STDOUT_FILENO))
-        usage_error(session, "live writes sound to standard output; pipe it to a player, as in "
-                             "`phism live | aplay`");
+                    "--normalize, --limit, --trim, --noise and --loop need the whole sound; "
+                    "use --record, and render that");
+    else if (plays && (output || rendering.format != FORMAT_WAV))
+        usage_error(session, "--play takes the place of -o and --format; to keep the performance, "
+                             "use --record");
+    else if (!output && !plays && isatty(STDOUT_FILENO))
+        usage_error(
+            session,
+            "live writes sound to standard output; add --play, or pipe it to a player, as in "
+            "`phism live | aplay`");
     else if (record && (is_same_file(record, path) || strcmp(record, "-") == 0))
         usage_error(session, "--record needs a file of its own");
-    else if (destination_choose(session, &rendering, option_value(session, "output"), path, &to) &&
+    else if (destination_choose(session, &rendering, plays ? "/dev/null" : output, path, &to) &&
              open_input(&live, path) &&
              live_start(&live.score, &session->library, &rendering.overrides, record,
                         &session->report))
-        play(&live, &rendering, &to, record);
+        (plays ? play_aloud : play)(&live, &rendering, &to, record);
     /* Bad lines have been reported as they came, and the performance went on. */
     if (live.score.lines > 0 && !session->report.system_failed && !session->report.strict) {
         messages_print(&session->report, session->is_quiet);
@@ -206,6 +225,7 @@ static const Option options[] = {
     {"midi", 0, NULL, "the input is raw MIDI bytes"},
     {"record", 0, "FILE", "log what was played, as a score"},
     MAP_OPTION,
+    PLAY_OPTION,
     {0},
 };
 

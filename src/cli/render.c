@@ -1,6 +1,8 @@
 #include "base/string_builder.h"
 #include "cli/command.h"
+#include "cli/player.h"
 #include "cli/render_to_file.h"
+#include "job/destination.h"
 #include "job/score_input.h"
 #include "score/format/read.h"
 
@@ -41,6 +43,9 @@ static const Option options[] = {
     {"line", 'e', "LINE", "a line of the score, in place of SCORE; repeatable"},
     SET_OPTION,
     MAP_OPTION,
+    STEMS_OPTION,
+    LABELS_OPTION,
+    PLAY_OPTION,
     {0},
 };
 
@@ -52,9 +57,11 @@ const Command render_command = {
                "  TIME VOICE ACTION [PITCH] [AMOUNT] [key=value...]\n"
                "Options override the score's header. Without -o, the sound goes to standard\n"
                "output, or on a terminal to a file named after the score.\n",
-    .examples = "  phism render piece.score -o piece.flac\n"
-                "  phism render -e '0 maraca shake 0.6..1 repeat=8 every=0.25' -o shakes.wav\n"
-                "  echo '0 whistle breath hold=0.5' | phism render - | aplay\n",
+    .examples =
+        "  phism render piece.score -o piece.flac\n"
+        "  phism render -e '0 maraca shake 0.6..1 repeat=8 every=0.25' -o shakes.wav\n"
+        "  phism render piece.score --normalize -16LUFS --limit --ceiling -1dBTP -o piece.mp3\n"
+        "  echo '0 whistle breath hold=0.5' | phism render - | aplay\n",
     .options = options,
     .shared_options = rendering_options,
     .most_operands = 1,

@@ -1,5 +1,7 @@
 #include "cli/command.h"
+#include "cli/player.h"
 #include "cli/render_to_file.h"
+#include "job/destination.h"
 #include "job/words.h"
 #include "score/format/read.h"
 
@@ -36,6 +38,8 @@ static void run(Session *session) {
 
 static const Option options[] = {
     {"output", 'o', "FILE", "where to write; - is standard output"},
+    LABELS_OPTION,
+    PLAY_OPTION,
     {0},
 };
 
@@ -47,7 +51,7 @@ const Command sound_command = {
                "parameters, and those of an event, such as amount, over and hold.\n",
     .examples = "  phism sound maraca -o maraca.wav\n"
                 "  phism sound marimba F#3 hardness=0.9 -o bar.flac\n"
-                "  phism sound whistle hold=1.5 pea=0.5 --seed 7 | aplay\n",
+                "  phism sound whistle hold=1.5 pea=0.5 --seed 7 --play\n",
     .options = options,
     .shared_options = rendering_options,
     .least_operands = 1,

@@ -101,18 +101,23 @@ static bool gather_tail(Render *render) {
     return render->mixer || report_no_memory(render->report);
 }
 
-static bool finish(Render *render) {
-    const RenderPlan *plan = &render->plan;
-    render->step = NULL;
-    if (plan->keeps_overs || render->result.peak <= 1)
+bool render_warn_of_clipping(const Timeline *timeline, const RenderPlan *plan, double peak,
+                             Report *report) {
+    if (plan->keeps_overs || peak <= 1)
         return true;
-    double peak_db = db_of_amplitude(render->result.peak);
-    double gain_db = render->timeline->gain_db - plan->normal_gain_db - peak_db;
-    report_warning(render->report, NOWHERE,
+    double peak_db = db_of_amplitude(peak);
+    double gain_db = timeline->gain_db - plan->normal_gain_db - peak_db;
+    report_warning(report, NOWHERE,
                    "the sound clips: its peak is %+.1f dBFS; %s, or use --gain %.1f", peak_db,
                    plan->is_normalized ? "normalize to a lower level" : "lower the voices' gain",
                    floor(gain_db * 10 - 1) / 10);
-    return !render->report->strict;
+    return !report->strict;
+}
+
+static bool finish(Render *render) {
+    render->step = NULL;
+    return render_warn_of_clipping(render->timeline, &render->plan, render->result.peak,
+                                   render->report);
 }
 
 static size_t cut_fade_frames(const Timeline *timeline) {
@@ -123,7 +128,9 @@ static bool play_fade(Render *render) {
     size_t reach = cut_fade_frames(render->timeline), fade = render->fade;
     if (!next_block(render, render->block, fade) || !next_block(render, render->beyond, reach))
         return false;
-    bool is_cut = peak_of(render, render->beyond, reach) >= audible_amplitude;
+    bool is_cut = render->plan.ending.frames > 0 ||
+                  peak_of(render, render->beyond, reach) >= audible_amplitude;
+    render->result.fade = is_cut ? fade : 0;
     for (size_t n = 0; is_cut && n < fade; n++) {
         float gain = (float)(0.5 + 0.5 * maths_cos_turns((double)(n + 1) / (double)fade / 2));
         for (size_t c = 0; c < width_of(render); c++)
@@ -136,11 +143,13 @@ static bool play_fade(Render *render) {
 /* All that comes before the fade or the decay. A conductor may move the duration meanwhile. */
 static bool play_body(Render *render) {
     const Timeline *timeline = render->timeline;
-    int64_t end = render->excited_frames > 0 ? render->excited_frames
-                                             : timeline->duration - (int64_t)render->fade;
+    int64_t length =
+        render->plan.ending.frames > 0 ? render->plan.ending.frames : timeline->duration;
+    int64_t end =
+        render->excited_frames > 0 ? render->excited_frames : length - (int64_t)render->fade;
     if (render->now >= end) {
         render->step = render->excited_frames > 0 ? play_decay
-                       : timeline->loops          ? finish
+                       : render->fade == 0        ? finish
                                                   : play_fade;
         return true;
     }
@@ -252,7 +261,10 @@ Render *render_create(const Timeline *timeline, const RenderPlan *plan, Report *
                        .expected_frames = timeline->duration,
                        .block = {render->storage[0], render->storage[1]},
                        .beyond = {render->storage[2], render->storage[3]}};
-    if (timeline->duration == 0) {
+    if (plan->ending.frames > 0) {
+        render->expected_frames = plan->ending.frames;
+        render->fade = plan->ending.fade;
+    } else if (timeline->duration == 0) {
         render->expected_frames = timeline_last_motion(timeline) + timeline->rate;
         render->excited_frames = last_excitation(timeline) + 1;
     } else if (!timeline->loops) {
@@ -280,6 +292,10 @@ bool render_next(Render *render, RenderPart *part) {
         ok = render->step(render);
     *part = render->part;
     return ok;
+}
+
+RenderResult render_result(const Render *render) {
+    return render->result;
 }
 
 bool render_timeline(const Timeline *timeline, const RenderPlan *plan, RenderResult *result,

@@ -2,13 +2,12 @@
 
 #include "base/threads/thread.h"
 #include "job/manifest.h"
+#include "job/paths.h"
 #include "job/words.h"
 #include "score/expand/expand.h"
 #include "score/format/read.h"
 
-#include <errno.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 /* A library keeps all that it has looked up, so a worker starts a new one this often. */
@@ -37,18 +36,6 @@ typedef struct {
     StringBuilder path;
     size_t name_at; /* in the path */
 } Worker;
-
-static bool make_folders(char *path, Report *report) {
-    for (char *slash = path; (slash = strchr(slash + 1, '/'));) {
-        *slash = 0;
-        bool ok = mkdir(path, 0777) == 0 || errno == EEXIST ||
-                  report_system(report, errno, "cannot make the folder %s", path);
-        *slash = '/';
-        if (!ok)
-            return false;
-    }
-    return true;
-}
 
 static bool read_item(Worker *worker, const BatchItem *item, Score *score, bool *is_preset) {
     const BatchPlan *plan = worker->batch->plan;
@@ -95,15 +82,13 @@ static Fate make_file(Worker *worker, size_t index, const BatchItem *item) {
     Timeline timeline = {0};
     Exported exported;
     ManifestEntry entry = {item, path + worker->name_at, path, false, &timeline, &exported};
+    Destination to = {.path = path, .format = plan->rendering.format};
     Export export = {&plan->rendering,
-                     batch->session->kernels,
-                     path,
-                     plan->rendering.format,
+                     &to,
+                     {batch->session->kernels, rendering_jobs(&plan->rendering) / batch->count,
+                      false, keep_going, worker},
                      batch->checks ? OUTPUT_COMPARE : OUTPUT_KEEP_IF_SAME,
-                     batch->rows,
-                     keep_going,
-                     worker,
-                     rendering_jobs(&plan->rendering) / batch->count};
+                     {.measures_loudness = batch->rows}};
     Fate fate = FATE_SKIPPED;
     if (overrides_take_room(batch->session, &worker->library, &overrides, report) &&
         read_item(worker, item, &score, &entry.is_preset) &&
@@ -111,7 +96,7 @@ static Fate make_file(Worker *worker, size_t index, const BatchItem *item) {
         bool ok = (!(is_same_file(path, plan->inputs.items[item->input]) ||
                      library_has_read(&worker->library, path)) ||
                    report_error(report, NOWHERE, "it is also an input; choose another folder")) &&
-                  (batch->checks || !strchr(entry.name, '/') || make_folders(path, report)) &&
+                  (batch->checks || !strchr(entry.name, '/') || path_make_folders(path, report)) &&
                   export_timeline(&export, &timeline, &exported, report) &&
                   (!batch->rows || (batch->checks && !exported.is_unchanged) ||
                    manifest_row(&batch->form, &entry, &batch->rows[index], report));
@@ -236,7 +221,7 @@ static bool prepare(Batch *batch) {
     builder_printf(&folder, "%s/", plan->folder);
     bool ok = folder.has_failed
                   ? report_no_memory(&session->report)
-                  : batch->checks || make_folders(folder.bytes.items, &session->report);
+                  : batch->checks || path_make_folders(folder.bytes.items, &session->report);
     builder_free(&folder);
     return ok && (!manifest || (batch->rows = calloc(batch->count + 1, sizeof(StringBuilder))) ||
                   report_no_memory(&session->report));

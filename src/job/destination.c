@@ -1,12 +1,22 @@
 #include "job/destination.h"
 
+#include "job/paths.h"
+
 #include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
+
+/* With room for a number and an extension in the 255 bytes that file systems allow. */
+enum { LONGEST_STEM_NAME = 200 };
+
+static bool check_is_no_input(Session *session, const char *input, const char *path) {
+    return !((input && is_same_file(input, path)) || library_has_read(&session->library, path)) ||
+           usage_error(session, "%s is also an input; choose another output", path);
+}
 
 bool destination_choose(Session *session, const Rendering *rendering, const char *path,
                         const char *input, Destination *to) {
-    to->path = path;
-    to->format = rendering->format;
+    *to = (Destination){.path = path, .format = rendering->format};
     if (!to->path && isatty(STDOUT_FILENO)) {
         Text stem = input && strcmp(input, "-") != 0 ? path_stem(text_of(input)) : text_of("phism");
         snprintf(to->made_name, sizeof to->made_name, "%.*s.%s", TEXT_ARG(stem),
@@ -24,7 +34,79 @@ bool destination_choose(Session *session, const Rendering *rendering, const char
                            "cannot tell a format from `%s`; end the name in " FORMAT_EXTENSIONS
                            ", or give --format",
                            to->path);
-    if ((input && is_same_file(input, to->path)) || library_has_read(&session->library, to->path))
-        return usage_error(session, "%s is also an input; choose another output", to->path);
-    return rendering_check_format(rendering, to->format, &session->report);
+    return check_is_no_input(session, input, to->path) &&
+           rendering_check_format(rendering, to->format, &session->report);
+}
+
+static bool check_companion(Session *session, const char *input, const Destination *to,
+                            const char *path) {
+    return check_is_no_input(session, input, path) &&
+           (!paths_collide(path, to->path) ||
+            usage_error(session, "the sound goes to %s too; choose another name with -o", path));
+}
+
+static bool add_labels(Session *session, const char *input, Destination *to) {
+    to->labels = option_value(session, "labels");
+    if (!to->labels)
+        return true;
+    if (!label_format_of_path(to->labels, &to->label_format) && strcmp(to->labels, "-") != 0)
+        return usage_error(session, "cannot use --labels %s; name a .txt, .csv or .json file",
+                           to->labels);
+    return check_companion(session, input, to, to->labels);
+}
+
+/* Names that differ only in case count as one, as they are on many disks. */
+static bool is_taken(const Destination *to, Text path) {
+    for (size_t i = 0; i < to->stems.count; i++)
+        if (text_is(path, to->stems.items[i]))
+            return true;
+    return false;
+}
+
+/* Two voices whose names have become one are told apart by the later one's number. */
+static bool add_stem(Destination *to, const char *folder, const char *voice) {
+    Text name = {voice, smaller(strlen(voice), LONGEST_STEM_NAME)};
+    while (name.length > 0 && is_continuation(voice[name.length]))
+        name.length--;
+    StringBuilder path = {0};
+    builder_printf(&path, "%s%s", folder, text_ends_with(text_of(folder), "/") ? "" : "/");
+    path_add_part(&path, name, "");
+    size_t length = path.bytes.count;
+    builder_printf(&path, ".%s", format_names[to->format]);
+    for (size_t number = to->stems.count + 1; !path.has_failed && is_taken(to, builder_text(&path));
+         number++) {
+        path.bytes.count = length;
+        builder_printf(&path, "-%zu.%s", number, format_names[to->format]);
+    }
+    if (!path.has_failed && ARRAY_PUSH(to->stems, path.bytes.items))
+        return true;
+    builder_free(&path);
+    return false;
+}
+
+static bool add_stems(Session *session, const Timeline *timeline, const char *input,
+                      Destination *to) {
+    const char *folder = option_value(session, "stems");
+    if (!folder)
+        return true;
+    if (!*folder || strcmp(folder, "-") == 0)
+        return usage_error(session, "--stems needs the name of a folder");
+    for (size_t t = 0; t < timeline->tracks.count; t++) {
+        if (!add_stem(to, folder, timeline->tracks.items[t].name))
+            return report_no_memory(&session->report);
+        if (!check_companion(session, input, to, to->stems.items[t]))
+            return false;
+    }
+    return to->stems.count == 0 || path_make_folders(to->stems.items[0], &session->report);
+}
+
+bool destination_add_companions(Session *session, const Timeline *timeline, const char *input,
+                                Destination *to) {
+    return add_labels(session, input, to) && add_stems(session, timeline, input, to);
+}
+
+void destination_free(Destination *to) {
+    for (size_t i = 0; i < to->stems.count; i++)
+        free(to->stems.items[i]);
+    free(to->stems.items);
 }

@@ -1,18 +1,32 @@
-/* Where a sound goes, and in what format. */
+/* Where a sound goes, in what format, and what goes with it. */
 #ifndef PHISM_JOB_DESTINATION_H
 #define PHISM_JOB_DESTINATION_H
 
+#include "job/labels.h"
 #include "job/rendering.h"
+
+/* clang-format off */
+#define LABELS_OPTION {"labels", 0, "FILE", "list each stroke: .txt for Audacity, .csv or .json", SINCE_0_2}
+#define STEMS_OPTION {"stems", 0, "DIR", "also write a file for each voice", SINCE_0_2}
+/* clang-format on */
 
 typedef struct {
     char made_name[256];
     const char *path;
     Format format;
+    const char *labels; /* or NULL */
+    LabelFormat label_format;
+    ARRAY(char *) stems; /* a path for each track, or none */
 } Destination;
 
 /* Without a `path`, it is standard output, or on a terminal a file named after `input`. A file
  * that the render reads is refused. */
 bool destination_choose(Session *session, const Rendering *rendering, const char *path,
                         const char *input, Destination *to);
+
+/* Reads --labels and --stems, and makes the latter's folder. Free it even after a failure. */
+bool destination_add_companions(Session *session, const Timeline *timeline, const char *input,
+                                Destination *to);
+void destination_free(Destination *to);
 
 #endif

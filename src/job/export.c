@@ -1,166 +1,163 @@
 #include "job/export.h"
 
-#include "audio/async_writer.h"
-#include "base/maths.h"
-#include "measure/loudness.h"
+#include "job/labels.h"
 
-/* Loudness is gated at a fixed level, and a file ends at one, so a gain is measured again unless it
- * is too small to move them. */
-enum { MOST_MEASURING_PASSES = 5 };
-static const double trusted_peak_gain_db = 20, trusted_loudness_gain_db = 1, blind_step_db = 40;
+#include <stdlib.h>
+
+/* Past this many, a finished stem gives up its file descriptor, and takes a hidden name. */
+enum { MOST_OPEN_STEMS = 64 };
 
 typedef struct {
     const Export *export;
     Report *report;
-    Report *sink_report; /* for the writer and the meter, which may be on another thread */
-    AsyncWriter *async;
-    SoundWriter *writer;
-    Loudness *loudness;
-    double done, part; /* of the whole work: before this pass, and in it */
-} Pass;
-
-static bool take_frames(void *context, const float *const *channels, size_t frames) {
-    Pass *pass = context;
-    return (!pass->loudness || loudness_add(pass->loudness, channels, frames) ||
-            report_no_memory(pass->sink_report)) &&
-           (!pass->writer || sound_writer_write(pass->writer, channels, frames));
-}
-
-static bool pass_on_frames(void *context, const float *const *channels, size_t frames) {
-    return async_writer_write(((Pass *)context)->async, channels, frames);
-}
-
-static bool pass_on_progress(void *context, double share) {
-    const Pass *pass = context;
-    return !pass->export->progress ||
-           pass->export->progress(pass->export->context, pass->done + pass->part * share);
-}
-
-static RenderPlan plan_of(const Export *export, const Timeline *timeline) {
-    return (RenderPlan){.kernels = export->kernels,
-                        .jobs = export->jobs,
-                        .is_normalized = export->rendering->normalizes,
-                        .normal_gain_db = timeline->gain_db - export->rendering->gain_db};
-}
-
-static bool run_pass(Pass *pass, const Timeline *timeline, bool measures_loudness,
-                     Exported *result) {
-    RenderPlan plan = plan_of(pass->export, timeline);
-    plan.keeps_overs = !pass->writer;
-    plan.write = pass_on_frames;
-    plan.progress = pass_on_progress;
-    plan.context = pass;
-    WriterThread threading = plan.jobs <= 1 || !(pass->writer || measures_loudness)
-                                 ? WRITER_NO_THREAD
-                             : pass->export->leaves_signals ? WRITER_THREAD
-                                                            : WRITER_THREAD_WITH_SIGNALS;
-    pass->loudness = measures_loudness ? loudness_create(timeline->channels, timeline->rate) : NULL;
-    pass->async = async_writer_create(timeline->channels, threading, take_frames, pass);
-    bool ok = ((pass->async && (pass->loudness || !measures_loudness)) ||
-               report_no_memory(pass->report)) &&
-              render_timeline(timeline, &plan, &result->render, pass->report);
-    ok &= pass->async && async_writer_finish(pass->async);
-    ok = ok && (!pass->loudness || loudness_finish(pass->loudness, &result->lufs) ||
-                report_no_memory(pass->report));
-    loudness_destroy(pass->loudness);
-    return ok;
-}
-
-/* The gain is rounded down to a hundredth of a dB, which hides libebur128's use of libm. */
-static bool normalize(const Export *export, Timeline *timeline, Report *report,
-                      Report *sink_report) {
-    const Rendering *rendering = export->rendering;
-    bool is_loudness = rendering->normalizes == NORMALIZE_LOUDNESS;
-    for (int count = 0; count < MOST_MEASURING_PASSES; count++) {
-        Pass pass = {.export = export, .report = report, .sink_report = sink_report, .part = 0.5};
-        Exported found = {0};
-        if (!run_pass(&pass, timeline, is_loudness, &found))
-            return false;
-        double level = is_loudness             ? found.lufs
-                       : found.render.peak > 0 ? db_of_amplitude(found.render.peak)
-                                               : -INFINITY;
-        double change = isfinite(level)
-                            ? floor(100 * (rendering->normal_level - level) - 0.01) / 100
-                            : blind_step_db;
-        timeline->gain_db += change;
-        if (fabs(change) <= (is_loudness ? trusted_loudness_gain_db : trusted_peak_gain_db) ||
-            (isfinite(level) && count + 1 == MOST_MEASURING_PASSES))
-            return true;
-    }
-    size_t errors = report->errors;
-    timeline->gain_db = 0;
-    report_warning(report, NOWHERE, "the sound is silent, so it cannot be normalized");
-    return report->errors == errors;
-}
-
-static bool set_gain(const Export *export, Timeline *timeline, Report *report,
-                     Report *sink_report) {
-    bool ok = !export->rendering->normalizes || normalize(export, timeline, report, sink_report);
-    timeline->gain_db += export->rendering->gain_db;
-    return ok;
-}
+    Report file_report; /* for the files, which may be written on another thread */
+    ARRAY(Output *) stems;
+    Output *sound, *labels;
+} Exporter;
 
 SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Format format) {
     return (SoundSpec){.format = format,
                        .bits = rendering->bits,
+                       .quality = rendering->quality,
                        .rate = timeline->rate,
                        .channels = timeline->channels,
-                       .quality = rendering->quality,
                        .dithers = rendering->dithers && !format_is_lossy(format),
-                       .stream_key = timeline_key(timeline),
                        .dither_key = key_for(timeline->seed, 1),
+                       .stream_key = timeline_key(timeline),
                        .most_frames = timeline_most_frames(timeline),
-                       .length_is_exact = timeline->duration > 0,
+                       .length_is_exact = timeline->duration > 0 && rendering->trim_db == 0,
                        .loops = timeline->loops,
                        .is_live = timeline->is_live};
 }
 
-static bool write_file(const Export *export, Timeline *timeline, Exported *exported, Report *report,
-                       Report *sink_report) {
+static SoundWriter *open_sound(Exporter *exporter, const char *path, SoundSpec spec) {
+    spec.mode = exporter->export->mode;
+    return sound_writer_open(path, &spec, exporter->export->runner.kernels, &exporter->file_report);
+}
+
+/* Frees the pass's writer. NULL after a failure. */
+static Output *write_sound(Exporter *exporter, const Pass *pass, const Mixdown *mixdown,
+                           Measured *measured, Report *report) {
+    if (pass_run(pass, mixdown, &exporter->export->runner, measured, report))
+        return sound_writer_finish(pass->writer);
+    sound_writer_discard(pass->writer);
+    return NULL;
+}
+
+/* `subject` may be NULL. */
+static void take_messages(Report *report, Report *other, const char *subject) {
+    for (size_t i = 0; i < other->messages.count; i++) {
+        const Message *message = &other->messages.items[i];
+        const char *before = subject ? subject : "", *colon = subject ? ": " : "";
+        if (message->is_error)
+            report_error(report, NOWHERE, "%s%s%s", before, colon, message->text);
+        else
+            report_advice(report, NOWHERE, "%s%s%s", before, colon, message->text);
+    }
+    report->system_failed |= other->system_failed;
+    if (other->out_of_memory)
+        report_no_memory(report);
+    report_clear(other);
+}
+
+/* A stem is its voice alone in the room, at the mix's gain and with the mix's ending. */
+static bool write_stem(Exporter *exporter, const Exported *mix, size_t index, Pass pass) {
+    const Export *export = exporter->export;
+    const char *path = export->to->stems.items[index];
+    Mixdown stem = mix->levels.mixdown;
+    stem.timeline.tracks.items += index;
+    stem.timeline.tracks.count = 1;
+    stem.ending = render_ending(&mix->measured.render);
+    stem.mastering = (Mastering){0};
+    SoundSpec spec = export_spec(export->rendering, &stem.timeline, export->to->format);
+    spec.most_frames = stem.ending.frames;
+    spec.length_is_exact = true;
+    spec.dithers &= spec.bits != BITS_FLOAT;
+    spec.dither_key = spec.stream_key;
+    if (!ARRAY_RESERVE(exporter->stems, index + 1))
+        return report_no_memory(exporter->report);
+    pass.writer = open_sound(exporter, path, spec);
+    Report own = {.strict = exporter->report->strict};
+    Output *output = pass.writer ? write_sound(exporter, &pass, &stem, &(Measured){0}, &own) : NULL;
+    take_messages(exporter->report, &own, path);
+    if (output)
+        exporter->stems.items[exporter->stems.count++] = output;
+    return output && (index < MOST_OPEN_STEMS || output_seal(output));
+}
+
+static bool write_stems(Exporter *exporter, const Exported *mix, double done) {
+    size_t count = exporter->export->to->stems.count;
+    for (size_t i = 0; i < count; i++) {
+        double part = (1 - done) / (double)count;
+        if (!write_stem(exporter, mix, i, (Pass){.done = done + part * (double)i, .part = part}))
+            return false;
+    }
+    return true;
+}
+
+/* The files are opened first, so that a bad path is known before any work. */
+static bool write_all(Exporter *exporter, const Timeline *timeline, Exported *exported) {
+    const Export *export = exporter->export;
     const Rendering *rendering = export->rendering;
-    SoundSpec spec = export_spec(rendering, timeline, export->format);
-    spec.mode = export->mode;
-    *exported = (Exported){0};
-    Pass pass = {.export = export,
-                 .report = report,
-                 .sink_report = sink_report,
-                 .done = rendering->normalizes ? 0.5 : 0};
-    pass.part = 1 - pass.done;
-    pass.writer = sound_writer_open(export->path, &spec, export->kernels, sink_report);
+    const Destination *to = export->to;
+    Report *report = exporter->report;
+    if (to->labels && !(exporter->labels = output_open(to->labels, export->mode, report)))
+        return false;
+    Pass pass = export->meters;
+    pass.writer = open_sound(exporter, to->path, export_spec(rendering, timeline, to->format));
     if (!pass.writer)
         return false;
-    if (set_gain(export, timeline, report, sink_report) &&
-        run_pass(&pass, timeline, export->measures_loudness, exported))
-        return sound_writer_commit(pass.writer, &exported->is_unchanged);
-    sound_writer_discard(pass.writer);
-    return false;
-}
-
-static void take_messages(Report *report, Report *sink_report) {
-    for (size_t i = 0; i < sink_report->messages.count; i++) {
-        const Message *message = &sink_report->messages.items[i];
-        if (message->is_error)
-            report_error(report, NOWHERE, "%s", message->text);
-        else
-            report_warning(report, NOWHERE, "%s", message->text);
+    if (!levels_find(rendering, timeline, &export->runner, &exported->levels, report) ||
+        !levels_warn(rendering, &exported->levels, report)) {
+        sound_writer_discard(pass.writer);
+        return false;
     }
-    report->system_failed |= sink_report->system_failed;
-    if (sink_report->out_of_memory)
-        report_no_memory(report);
-    report_clear(sink_report);
+    pass.done = rendering_measures_first(rendering) ? 0.5 : 0;
+    pass.part = (1 - pass.done) / (to->stems.count > 0 ? 2 : 1);
+    exporter->sound =
+        write_sound(exporter, &pass, &exported->levels.mixdown, &exported->measured, report);
+    return exporter->sound && write_stems(exporter, exported, pass.done + pass.part) &&
+           (!to->labels || labels_write(timeline, exported->measured.render.frames,
+                                        to->label_format, exporter->labels, report));
 }
 
-bool export_prepare(const Export *export, Timeline *timeline, RenderPlan *plan, Report *report) {
-    Report sink_report = {.strict = report->strict};
-    bool ok = set_gain(export, timeline, report, &sink_report);
-    take_messages(report, &sink_report);
-    *plan = plan_of(export, timeline);
+static bool seal_all(Exporter *exporter) {
+    for (size_t i = 0; i < exporter->stems.count; i++)
+        if (!output_seal(exporter->stems.items[i]))
+            return false;
+    return output_seal(exporter->sound) && (!exporter->labels || output_seal(exporter->labels));
+}
+
+static bool end_output(Output *output, bool commits, bool *is_same) {
+    if (output && commits)
+        return output_commit(output, is_same);
+    if (output)
+        output_discard(output);
+    return commits;
+}
+
+bool export_timeline(const Export *export, const Timeline *timeline, Exported *exported,
+                     Report *report) {
+    Exporter exporter = {export, report, {.strict = report->strict}};
+    *exported = (Exported){.are_labels_unchanged = true};
+    bool ok = write_all(&exporter, timeline, exported) && seal_all(&exporter);
+    for (size_t i = 0; i < exporter.stems.count; i++)
+        ok = end_output(exporter.stems.items[i], ok, NULL);
+    ok = end_output(exporter.labels, ok, &exported->are_labels_unchanged);
+    ok = end_output(exporter.sound, ok, &exported->is_unchanged);
+    free(exporter.stems.items);
+    take_messages(report, &exporter.file_report, NULL);
     return ok;
 }
 
-bool export_timeline(const Export *export, Timeline *timeline, Exported *exported, Report *report) {
-    Report sink_report = {.strict = report->strict};
-    bool ok = write_file(export, timeline, exported, report, &sink_report);
-    take_messages(report, &sink_report);
+bool export_again(const Export *export, const Levels *levels, Report *report) {
+    Exporter exporter = {export, report, {.strict = report->strict}};
+    const Mixdown *mixdown = &levels->mixdown;
+    SoundSpec spec = export_spec(export->rendering, &mixdown->timeline, export->to->format);
+    Pass pass = {open_sound(&exporter, export->to->path, spec), .part = 1};
+    Output *output =
+        pass.writer ? write_sound(&exporter, &pass, mixdown, &(Measured){0}, report) : NULL;
+    bool ok = output && output_commit(output, NULL);
+    take_messages(report, &exporter.file_report, NULL);
     return ok;
 }

@@ -1,37 +1,32 @@
-/* From a timeline to a sound file, normalized and looped as asked. It prints nothing, and any
- * number of threads may use it at once. */
+/* From a mixdown to its files: the sound, its stems and its labels. None replaces an older file
+ * until all are complete. It prints nothing, and any number of threads may use it at once. */
 #ifndef PHISM_JOB_EXPORT_H
 #define PHISM_JOB_EXPORT_H
 
-#include "engine/render.h"
-#include "job/rendering.h"
+#include "job/destination.h"
+#include "job/levels.h"
 
 typedef struct {
     const Rendering *rendering;
-    const Kernels *kernels;
-    const char *path;
-    Format format;
+    const Destination *to;
+    Runner runner;
     OutputMode mode;
-    bool measures_loudness;
-    bool (*progress)(void *context, double share); /* optional; false stops the export */
-    void *context;
-    size_t jobs; /* the most threads for its voices; with more than one, the file gets its own */
-    bool leaves_signals; /* to the caller's threads; else one can break off a blocked write */
+    Pass meters; /* what else takes the sound while it is written; without a writer */
 } Export;
 
 typedef struct {
-    RenderResult render;
-    double lufs;
-    bool is_unchanged; /* the file had these very bytes already; only in a mode that compares */
+    Levels levels;
+    Measured measured;
+    /* The file had these very bytes already; only in a mode that compares. */
+    bool is_unchanged, are_labels_unchanged;
 } Exported;
 
 SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Format format);
 
-/* For a caller that takes the samples itself: sets the timeline's gain, and gives the plan that an
- * export renders it by. Only the export's rendering, kernels and jobs count. */
-bool export_prepare(const Export *export, Timeline *timeline, RenderPlan *plan, Report *report);
+bool export_timeline(const Export *export, const Timeline *timeline, Exported *exported,
+                     Report *report);
 
-/* Sets the timeline's gain. */
-bool export_timeline(const Export *export, Timeline *timeline, Exported *exported, Report *report);
+/* The sound of an earlier export once more, with nothing measured again. */
+bool export_again(const Export *export, const Levels *levels, Report *report);
 
 #endif

@@ -130,7 +130,7 @@ bool manifest_row(const ManifestForm *form, const ManifestEntry *entry, StringBu
     char hash[SHA256_DIGEST_STRING_LENGTH];
     if (!SHA256File(entry->path, hash))
         return report_system(report, errno, "cannot read %s back", entry->path);
-    const RenderResult *render = &entry->exported->render;
+    const RenderResult *render = &entry->exported->measured.render;
     StringBuilder command = {0};
     write_command(form, entry, &command);
     add_text(form, row, "file", entry->name);
@@ -143,7 +143,7 @@ bool manifest_row(const ManifestForm *form, const ManifestEntry *entry, StringBu
     add_number(form, row, "seconds", (double)render->frames / entry->timeline->rate, 6);
     add_number(form, row, "peak_db",
                render->peak > 0 ? db_of_amplitude(fmin(render->peak, 1)) : -INFINITY, 2);
-    add_number(form, row, "loudness_lufs", entry->exported->lufs, 2);
+    add_number(form, row, "loudness_lufs", entry->exported->measured.lufs, 2);
     add_text(form, row, "sha256", hash);
     add_text(form, row, "command", builder_text(&command).start);
     builder_printf(row, form->is_csv ? ",%d" : "}", MANIFEST_VERSION);

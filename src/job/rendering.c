@@ -1,5 +1,6 @@
 #include "job/rendering.h"
 
+#include "job/level_options.h"
 #include "job/midi_options.h"
 #include "score/header.h"
 
@@ -15,7 +16,13 @@ const Option rendering_options[] = {
     {"format", 0, "FORMAT", "wav, flac, aiff, raw, ogg, opus or mp3 (default: from the extension)"},
     {"quality", 0, "Q", "0 to 1, for ogg, opus and mp3 (default 0.6)", SINCE_0_2},
     {"gain", 0, "DB", "louder or softer"},
-    {"normalize", 0, "LEVEL", "to a peak, as -1dB, or to a loudness, as -16LUFS"},
+    {"normalize", 0, "LEVEL", "to a peak, as -1dB or -1dBTP, or to a loudness, as -16LUFS"},
+    {"ceiling", 0, "LEVEL", "where --normalize and --limit stop, as -1dBTP (default 0dB)",
+     SINCE_0_2},
+    {"limit", 0, NULL, "hold peaks under the ceiling, so that a loudness is reached", SINCE_0_2},
+    {"trim", 0, "DB", "end where the sound stays this far below its peak", SINCE_0_2},
+    {"noise", 0, "NOISE", "add white or pink noise, or a sound file", SINCE_0_2},
+    {"snr", 0, "DB", "how far the noise's RMS is below the sound's (default 20)", SINCE_0_2},
     {"loop", 0, NULL, "a seamless loop of --duration"},
     {"room", 0, "NAME", "room, hall, tube, drum-shell, none, or an impulse-response file"},
     {"room-mix", 0, "SHARE", "0 for dry to 1 for wet (default 0.2)"},
@@ -51,20 +58,6 @@ bool overrides_take_room(const Session *session, Library *library, Header *overr
     }
     return header_read_room(overrides, library, room ? &name : NULL,
                             mix ? &(Word){text_of(mix), NOWHERE} : NULL, report);
-}
-
-static bool read_normal_level(Session *session, Rendering *rendering) {
-    static const Param level = {"--normalize", MEASURE_DECIBELS, -70, 0};
-    const char *value = option_value(session, "normalize");
-    Text text = text_of(value ? value : "");
-    rendering->normalizes = !value                         ? NORMALIZE_NOT
-                            : text_ends_with(text, "LUFS") ? NORMALIZE_LOUDNESS
-                                                           : NORMALIZE_PEAK;
-    text.length -= rendering->normalizes == NORMALIZE_LOUDNESS ? 4
-                   : text_ends_with(text, "dBFS")              ? 2
-                                                               : 0;
-    return !value || param_read_number(&level, (Word){text, NOWHERE}, &rendering->normal_level,
-                                       &session->report);
 }
 
 size_t rendering_jobs(const Rendering *rendering) {
@@ -104,14 +97,19 @@ bool rendering_check_format(const Rendering *rendering, Format format, Report *r
     return report->errors == errors;
 }
 
-bool rendering_read(Session *session, Rendering *rendering) {
+bool rendering_read_each(Session *session, Rendering *rendering) {
     static const Param gain = {"--gain", MEASURE_DECIBELS, -120, 60, 0};
     static const Param jobs = {"--jobs", MEASURE_WHOLE, 1, 1024, 0};
     double job_count;
-    if (!overrides_read(session, &rendering->overrides) || !read_normal_level(session, rendering) ||
+    if (!overrides_read(session, &rendering->overrides) ||
+        !level_options_read(session, rendering) ||
         !option_number(session, &gain, &rendering->gain_db) ||
         !rendering_read_encoding(session, rendering) || !option_number(session, &jobs, &job_count))
         return false;
     rendering->jobs = (size_t)job_count;
     return true;
+}
+
+bool rendering_read(Session *session, Rendering *rendering) {
+    return rendering_read_each(session, rendering) && level_options_check(session, rendering);
 }

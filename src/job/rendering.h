@@ -3,6 +3,7 @@
 #define PHISM_JOB_RENDERING_H
 
 #include "audio/writer.h"
+#include "engine/master/master.h"
 #include "job/session.h"
 #include "score/score.h"
 
@@ -16,9 +17,14 @@ extern const Option rendering_options[];
 
 typedef struct {
     Header overrides;
-    enum { NORMALIZE_NOT, NORMALIZE_PEAK, NORMALIZE_LOUDNESS } normalizes;
-    double normal_level; /* in dBFS or LUFS */
+    enum { NORMALIZE_NOT, NORMALIZE_PEAK, NORMALIZE_TRUE_PEAK, NORMALIZE_LOUDNESS } normalizes;
+    double normal_level; /* in dBFS, dBTP or LUFS */
     double gain_db;
+    Ceiling ceiling;
+    bool has_ceiling, limits;
+    double trim_db;         /* 0 for none */
+    BackgroundSource noise; /* its clip is the session's */
+    double snr_db;
     int bits;
     bool dithers;
     double quality;
@@ -37,11 +43,20 @@ bool overrides_take_room(const Session *session, Library *library, Header *overr
 
 bool rendering_read(Session *session, Rendering *rendering);
 
+/* The same without the checks that one option makes of another. */
+bool rendering_read_each(Session *session, Rendering *rendering);
+
 /* The part of that which only a file needs: --bits, --dither, --format and --quality. */
 bool rendering_read_encoding(Session *session, Rendering *rendering);
 
 /* Warns of the options that the format has no use for. False when that is an error. */
 bool rendering_check_format(const Rendering *rendering, Format format, Report *report);
+
+/* Whether the sound must be gone through before it can be written. */
+static inline bool rendering_measures_first(const Rendering *rendering) {
+    return rendering->normalizes || rendering->trim_db > 0 ||
+           rendering->noise.kind != BACKGROUND_NONE;
+}
 
 size_t rendering_jobs(const Rendering *rendering);
 

@@ -3,23 +3,27 @@
 #include <stdlib.h>
 
 struct SoundStream {
-    Timeline timeline; /* with its own gain, and the tracks of the caller's */
-    Render *render;    /* NULL once it is over, so that its threads and memory go at once */
+    Levels levels;
+    Master *master; /* NULL once it is over, so that its threads and memory go at once */
     RenderPart part;
     size_t given; /* of the part's frames */
 };
 
-SoundStream *sound_stream_open(const Export *export, const Timeline *timeline, Report *report) {
+SoundStream *sound_stream_open(const Rendering *rendering, const Runner *runner,
+                               const Timeline *timeline, Report *report) {
     SoundStream *stream = malloc(sizeof *stream);
     if (!stream) {
         report_no_memory(report);
         return NULL;
     }
-    *stream = (SoundStream){*timeline};
-    RenderPlan plan;
-    if (export_prepare(export, &stream->timeline, &plan, report))
-        stream->render = render_create(&stream->timeline, &plan, report);
-    if (stream->render)
+    *stream = (SoundStream){0};
+    const Mixdown *mixdown = &stream->levels.mixdown;
+    if (levels_find(rendering, timeline, runner, &stream->levels, report) &&
+        levels_warn(rendering, &stream->levels, report)) {
+        RenderPlan plan = mixdown_plan(mixdown, runner);
+        stream->master = master_create(&mixdown->timeline, &plan, &mixdown->mastering, report);
+    }
+    if (stream->master)
         return stream;
     free(stream);
     return NULL;
@@ -27,23 +31,23 @@ SoundStream *sound_stream_open(const Export *export, const Timeline *timeline, R
 
 void sound_stream_close(SoundStream *stream) {
     if (stream)
-        render_destroy(stream->render);
+        master_destroy(stream->master);
     free(stream);
 }
 
 static bool has_frames(SoundStream *stream) {
-    if (stream->render && stream->given == stream->part.frames) {
+    if (stream->master && stream->given == stream->part.frames) {
         stream->given = 0;
-        if (!render_next(stream->render, &stream->part) || stream->part.frames == 0) {
-            render_destroy(stream->render);
-            stream->render = NULL;
+        if (!master_next(stream->master, &stream->part) || stream->part.frames == 0) {
+            master_destroy(stream->master);
+            stream->master = NULL;
         }
     }
-    return stream->render;
+    return stream->master;
 }
 
 size_t sound_stream_read(SoundStream *stream, float *interleaved, size_t frames) {
-    size_t width = stream->timeline.channels, done = 0;
+    size_t width = stream->levels.mixdown.timeline.channels, done = 0;
     while (done < frames && has_frames(stream)) {
         size_t count = smaller(frames - done, stream->part.frames - stream->given);
         const float *left = stream->part.channels[0] + stream->given,

@@ -2,13 +2,14 @@
 #ifndef PHISM_JOB_SOUND_STREAM_H
 #define PHISM_JOB_SOUND_STREAM_H
 
-#include "job/export.h"
+#include "job/levels.h"
 
 typedef struct SoundStream SoundStream;
 
-/* It measures the whole sound first, if that is to be normalized. The timeline, which it does not
+/* It measures the whole sound first, where the options need that. The timeline, which it does not
  * change, and the report must outlive it. NULL after a reported failure. */
-SoundStream *sound_stream_open(const Export *export, const Timeline *timeline, Report *report);
+SoundStream *sound_stream_open(const Rendering *rendering, const Runner *runner,
+                               const Timeline *timeline, Report *report);
 void sound_stream_close(SoundStream *stream);
 
 /* Returns how many frames it has given: fewer than `frames` only at the end or on a failure, after

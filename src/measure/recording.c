@@ -2,6 +2,7 @@
 
 #include "audio/writer.h"
 #include "base/limit.h"
+#include "dsp/true_peak.h"
 #include "measure/loudness.h"
 #include "measure/stft.h"
 
@@ -41,7 +42,9 @@ bool recording_read(Recording *recording, SoundReader *reader, const SoundInfo *
     Loudness *loudness = loudness_create(info->channels, info->rate);
     if (loudness)
         loudness_place(loudness, info->speakers);
-    bool ok = loudness || report_no_memory(report);
+    TruePeak *meter = true_peak_create(kernels_select(CPU_BASELINE), info->channels,
+                                       true_peak_factor(info->rate));
+    bool ok = (loudness && meter) || report_no_memory(report);
     for (size_t frames = 1; ok && frames > 0 && (double)mono.count <= most_seconds * info->rate;) {
         float interleaved[FRAMES_AT_ONCE * MOST_RECORDED_CHANNELS];
         frames = FRAMES_AT_ONCE;
@@ -50,8 +53,12 @@ bool recording_read(Recording *recording, SoundReader *reader, const SoundInfo *
                take_frames(recording, loudness, interleaved, frames, mono.items + mono.count)) ||
               report_no_memory(report));
         mono.count += ok ? frames : 0;
+        if (ok)
+            true_peak_add_interleaved(meter, interleaved, frames);
     }
     ok = ok && (loudness_finish(loudness, &recording->lufs) || report_no_memory(report));
+    recording->true_peak = ok ? true_peak_finish(meter) : 0;
+    true_peak_destroy(meter);
     loudness_destroy(loudness);
     recording->wave = (Wave){mono.items, mono.count, info->rate};
     recording->rms = sqrt(recording->rms / fmax(1, (double)(mono.count * info->channels)));

@@ -10,7 +10,7 @@ typedef struct {
     const char *name;
     size_t channels;
     Wave wave;
-    double peak, rms, lufs; /* of the channels, before they were mixed */
+    double peak, true_peak, rms, lufs; /* of the channels, before they were mixed */
     size_t clipped_samples;
 } Recording;
 

@@ -349,3 +349,22 @@ TEST(a_long_sound_is_read_in_little_memory) {
     phism_destroy(phism);
 }
 #endif
+
+TEST(the_library_finishes_a_sound_as_the_command_does) {
+    write_file("tune", tune);
+    Phism *phism = with_options("ceiling=-6dBTP limit normalize=-16LUFS trim=40 snr=30 noise=pink");
+    ck_assert_int_eq(load(phism, tune), 0);
+    ck_assert_int_eq(read_to_file(phism, 333, "read.raw"), 0);
+    ck_assert_int_eq(phism_set(phism, "stems", "ours") | phism_set(phism, "labels", "ours.csv"), 0);
+    ck_assert_int_eq(phism_write(phism, "ours.ogg"), 0);
+    must(
+        "render='phism render tune --ceiling -6dBTP --limit --normalize -16LUFS --trim 40 --snr 30 "
+        "--noise pink'; $render --bits float --format raw | cmp - read.raw\n"
+        "$render --stems d --labels a.csv -o a.ogg; cmp a.ogg ours.ogg; cmp a.csv ours.csv\n"
+        "diff -r d ours; rm -r ours*");
+    ck_assert_int_eq(phism_set(phism, "stems", "") | phism_set(phism, "labels", ""), 0);
+    ck_assert_int_eq(phism_write(phism, "b.wav"), 0);
+    ck_assert_str_eq(must("find . -name 'ours*'"), "");
+    ck_assert_int_eq(phism_set(phism, "play", NULL), 2);
+    phism_destroy(phism);
+}

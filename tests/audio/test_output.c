@@ -154,9 +154,9 @@ TEST(a_wav_that_may_pass_4_gib_starts_as_rf64) {
 }
 
 TEST(the_remedy_for_clipping_works_after_normalizing) {
-    Run run = shell("phism sound footstep-gravel --normalize -16LUFS --gain 1 -o a.wav");
-    ASSERT_HAS(run.err, "normalize to a lower level, or use --gain -");
-    must("phism sound footstep-gravel --normalize -16LUFS --strict -o a.wav %s",
+    Run run = shell("phism sound footstep-gravel --normalize -30LUFS --gain 20 -o a.wav");
+    ASSERT_HAS(run.err, "normalize to a lower level, or use --gain ");
+    must("phism sound footstep-gravel --normalize -30LUFS --strict -o a.wav %s",
          strstr(run.err, "--gain"));
     must("phism analyze a.wav --json | jq -e '.peak_db > -0.3'");
 }

@@ -172,7 +172,7 @@ TEST(the_shells_complete_commands_options_and_presets) {
     const char *complete = ". \"$ROOT/src/cli/completions/phism.bash\"; COMP_WORDS=(phism %s); "
                            "COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _phism; echo ${COMPREPLY[*]}";
     ck_assert_str_eq(shell(complete, "ba").out, "batch\n");
-    ck_assert_str_eq(shell(complete, "render --no").out, "--normalize\n");
+    ck_assert_str_eq(shell(complete, "render --nor").out, "--normalize\n");
     ck_assert_str_eq(shell(complete, "sound footstep-s").out, "footstep-sand footstep-snow\n");
     ck_assert_str_eq(shell(complete, "sound maraca obj").out, "objects=\n");
     ASSERT_HAS(must("zsh -c '_describe() { print -l ${(P)2} }; _files() { : }; words=(phism sound "

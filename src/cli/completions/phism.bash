@@ -10,10 +10,11 @@ _phism() {
         case $previous in
         --bits) words='16 24 float' ;;
         --format) words='wav flac aiff raw ogg opus mp3' ;;
+        --noise) words='white pink' ;;
         --to) words='text json jsonl csv midi' ;;
         --fps) words='23.976 24 25 29.97 29.97df 30 48 50 59.94 59.94df 60' ;;
         --room) words='room hall tube drum-shell none' ;;
-        -o | --output | -d | --directory | --manifest | --record) ;;
+        -o | --output | -d | --directory | --manifest | --record | --stems | --labels | --sfz | --page) ;;
         *)
             if [[ $command == sound && $COMP_CWORD -gt 2 ]]; then
                 words=$("$program" presets "${COMP_WORDS[2]}" 2>/dev/null |

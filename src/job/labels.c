@@ -1,0 +1,95 @@
+#include "job/labels.h"
+
+#include "base/table.h"
+#include "engine/strokes.h"
+
+#include <stdlib.h>
+
+enum { BYTES_AT_ONCE = 1 << 16 };
+
+const char *const label_format_names[] = {"txt", "csv", "json", NULL};
+
+bool label_format_of_path(const char *path, LabelFormat *format) {
+    const char *dot = strrchr(path, '.');
+    int index = dot ? text_index(text_of(dot + 1), label_format_names) : -1;
+    *format = index < 0 ? LABELS_AUDACITY : (LabelFormat)index;
+    return index >= 0;
+}
+
+/* As a score has it, and in quotes too where a spreadsheet would take it for a formula. */
+static void add_voice_word(StringBuilder *row, const char *name) {
+    bool is_plain = !strchr("#'\"+-@", *name) && !strpbrk(name, " \t=");
+    const char *quote = is_plain ? "" : strchr(name, '\'') && !strchr(name, '"') ? "\"" : "'";
+    /* A spreadsheet drops double quotes, and then reads what is in them. */
+    builder_printf(row, "%s%s", quote, *quote == '"' && strchr("=+-@", *name) ? " " : "");
+    for (const char *c = name; *c; c++)
+        builder_add(row, (unsigned char)*c < ' ' ? text_of(" ") : (Text){c, 1});
+    builder_printf(row, "%s", quote);
+}
+
+/* The text is an event without its time, so the track can be read as a score. */
+static void add_audacity_row(StringBuilder *row, const Stroke *stroke, double rate) {
+    builder_printf(row, "%.6f\t%.6f\t", (double)stroke->start / rate, (double)stroke->end / rate);
+    add_voice_word(row, stroke->track->name);
+    builder_printf(row, " %s", action_names[stroke->action]);
+    if (stroke->pitch_hz > 0)
+        builder_printf(row, " %.8gHz", stroke->pitch_hz);
+    builder_printf(row, " %.6g\n", stroke->amount);
+}
+
+static void add_csv_row(StringBuilder *row, const Stroke *stroke, double rate) {
+    builder_printf(row, "%.9f,%.9f,", (double)stroke->start / rate, (double)stroke->end / rate);
+    builder_table_text(row, text_of(stroke->track->name));
+    builder_printf(row, ",%s,%.6g,", action_names[stroke->action], stroke->amount);
+    if (stroke->pitch_hz > 0)
+        builder_printf(row, "%.8g", stroke->pitch_hz);
+    builder_printf(row, "\n");
+}
+
+static void add_json_row(StringBuilder *row, const Stroke *stroke, double rate) {
+    builder_printf(row,
+                   "\n  {\"start\": %.9f, \"end\": %.9f, \"voice\": ", (double)stroke->start / rate,
+                   (double)stroke->end / rate);
+    builder_json_string(row, stroke->track->name);
+    builder_printf(row, ", \"action\": \"%s\", \"amount\": %.6g", action_names[stroke->action],
+                   stroke->amount);
+    if (stroke->pitch_hz > 0)
+        builder_printf(row, ", \"pitch\": %.8g", stroke->pitch_hz);
+    builder_printf(row, "}");
+}
+
+static const struct {
+    const char *start, *separator, *end;
+    void (*add_row)(StringBuilder *row, const Stroke *stroke, double rate);
+} layouts[] = {
+    [LABELS_AUDACITY] = {"", "", "", add_audacity_row},
+    [LABELS_CSV] = {"start,end,voice,action,amount,pitch\n", "", "", add_csv_row},
+    [LABELS_JSON] = {"[", ",", "\n]\n", add_json_row},
+};
+
+static bool flush(StringBuilder *rows, Output *output, uint64_t *size, Report *report) {
+    Text text = builder_text(rows);
+    rows->bytes.count = 0;
+    *size += text.length;
+    return rows->has_failed ? report_no_memory(report)
+                            : output_write(output, text.start, text.length, *size - text.length);
+}
+
+bool labels_write(const Timeline *timeline, int64_t frames, LabelFormat format, Output *output,
+                  Report *report) {
+    Strokes strokes = {0};
+    StringBuilder rows = {0};
+    uint64_t size = 0;
+    bool ok = timeline_strokes(timeline, frames, &strokes) || report_no_memory(report);
+    builder_printf(&rows, "%s", layouts[format].start);
+    for (size_t i = 0; ok && i < strokes.count; i++) {
+        builder_printf(&rows, "%s", i > 0 ? layouts[format].separator : "");
+        layouts[format].add_row(&rows, &strokes.items[i], timeline->rate);
+        ok = rows.bytes.count < BYTES_AT_ONCE || flush(&rows, output, &size, report);
+    }
+    builder_printf(&rows, "%s", layouts[format].end);
+    ok = ok && flush(&rows, output, &size, report);
+    builder_free(&rows);
+    free(strokes.items);
+    return ok;
+}
