@@ -5,6 +5,7 @@
 # make dist   build/phism-VERSION.tar.gz  make deb      a Debian package, beside it
 # make manual the generated pages         make fuzz     READERS='text csv' FUZZ_SECONDS=600
 # make check-bytes, make test-large-wav, make test-clean-root: slow checks for a release
+# make gallery: build/gallery/index.html, a page on which to hear every preset
 # V=1 shows every command of the build.
 
 BUILD ?= build
@@ -62,7 +63,8 @@ TEST_SOURCES := $(sort $(wildcard tests/support/*.c tests/*/test_*.c))
 PRESETS := $(sort $(wildcard presets/*/*.json))
 CLI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
 API_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/api/%,$(SOURCES)))
-CORE_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/% src/api/%,$(SOURCES))) $(BUILD)/builtin.o
+CORE_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/% src/api/%,$(SOURCES))) \
+    $(BUILD)/builtin.o $(BUILD)/page_parts.o
 TEST_OBJECTS := $(TEST_SOURCES:%.c=$(BUILD)/%.o)
 
 ifneq ($(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
@@ -72,7 +74,7 @@ endif
 FLAGS_avx2 := -mavx2
 FLAGS_avx512 := -mavx512f
 
-.PHONY: all demo test test-plain test-sanitized check-bytes lint format manual golden bench fidelity fuzz
+.PHONY: all demo gallery test test-plain test-sanitized check-bytes lint format manual golden bench fidelity fuzz
 .PHONY: check-released install uninstall dist deb test-large-wav test-clean-root clean FORCE
 .DELETE_ON_ERROR:
 
@@ -119,11 +121,19 @@ $(BUILD)/presets.list: FORCE
 $(BUILD)/builtin.c: $(PRESETS) $(BUILD)/presets.list src/preset/embed.sh
 	$(call step,GEN,$@) sh src/preset/embed.sh $(PRESETS) > $@
 
-$(BUILD)/builtin.o: $(BUILD)/builtin.c
+$(BUILD)/page_parts.c: src/job/batch/embed.sh src/job/batch/page.css src/job/batch/page.js
+	@mkdir -p $(@D)
+	$(call step,GEN,$@) sh $^ > $@
+
+$(BUILD)/builtin.o $(BUILD)/page_parts.o: %.o: %.c
 	$(COMPILE)
 
 demo: $(BUILD)/phism
 	$(BUILD)/phism render scores/demo.score -o $(BUILD)/demo.wav
+
+gallery: $(BUILD)/phism
+	export PHISM_PRESET_PATH=; $(BUILD)/phism batch $$($(BUILD)/phism presets | cut -d' ' -f1) \
+	    --format mp3 --trim 70 -d $(BUILD)/gallery --page $(BUILD)/gallery/index.html
 
 $(BUILD)/tests/%.o: tests/%.c
 	@mkdir -p $(@D)

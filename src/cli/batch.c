@@ -1,7 +1,7 @@
 #include "cli/command.h"
 #include "cli/interrupt.h"
 #include "cli/messages.h"
-#include "job/batch_run.h"
+#include "job/batch/run.h"
 
 #include <stdio.h>
 #include <unistd.h>
@@ -47,9 +47,9 @@ static void run(Session *session) {
     Batch *batch = batch_plan_read(&plan, session) ? batch_create(session, &plan) : NULL;
     if (batch) {
         interrupts_defer();
-        batch_run(batch, &listener);
+        bool has_run = batch_run(batch, &listener);
         progress_finish(&display.progress);
-        if (interrupts_check(&session->report))
+        if (interrupts_check(&session->report) && has_run)
             summarize(session, batch_conclude(batch));
     }
     batch_destroy(batch);
@@ -61,8 +61,13 @@ static const Option options[] = {
     {"variations", 'n', "N", "takes of each input, each with its own seed"},
     {"name", 0, "TEMPLATE", "from {name}, {take}, {seed}, {sweep} and {KEY}"},
     SET_OPTION,
-    {"sweep", 0, "KEY=A,B,C", "a file for each value; several make a grid"},
+    {"sweep", 0, "KEY=A,B,C",
+     "a file for each value, or each step of A..B..STEP; several make a grid"},
+    {"together", 0, NULL, "one gain for all, so that the loudest meets --normalize", SINCE_0_2},
     {"manifest", 0, "FILE", "list the files, as JSON, or as CSV for a .csv"},
+    {"labels", 0, "FORMAT", "txt, csv or json: list each file's strokes beside it", SINCE_0_2},
+    {"sfz", 0, "FILE", "a sampler's instrument, by pitch, amount and take", SINCE_0_2},
+    {"page", 0, "FILE", "an HTML page on which to see and hear every take", SINCE_0_2},
     {"check", 0, NULL, "write nothing; name each file that is missing or differs"},
     {"shard", 0, "K/N", "only this share of the files, with K from 1"},
     MAP_OPTION,
@@ -78,6 +83,8 @@ const Command batch_command = {
         "is left untouched, and a bad input does not stop the rest.\n",
     .examples = "  phism batch footstep-gravel --variations 50 --set transpose=-2..2 -d steps\n"
                 "  phism batch marimba --sweep hardness=0.2,0.5,0.8 --sweep pitch=C3,C4 -d bars\n"
+                "  phism batch marimba --sweep pitch=C3..C6..3 --sweep amount=0.4,1 -d bars --sfz "
+                "bars.sfz\n"
                 "  phism batch scores -d fixtures --check\n",
     .options = options,
     .shared_options = rendering_options,

@@ -203,22 +203,25 @@ bool levels_find(const Rendering *rendering, const Timeline *timeline, const Run
     return ok;
 }
 
+bool levels_warn_if_short(const Rendering *rendering, double short_db, Report *report) {
+    static const char *const units[] = {
+        [NORMALIZE_PEAK] = "dBFS", [NORMALIZE_TRUE_PEAK] = "dBTP", [NORMALIZE_LOUDNESS] = "LUFS"};
+    if (short_db <= close_enough_lu)
+        return true;
+    report_warning(report, NOWHERE,
+                   "the ceiling of %g %s keeps the sound %.1f dB short of %g %s; normalize to "
+                   "a lower level%s",
+                   rendering->ceiling.db, rendering->ceiling.is_true_peak ? "dBTP" : "dBFS",
+                   short_db, rendering->normal_level, units[rendering->normalizes],
+                   rendering->limits ? "" : ", or add --limit");
+    return !report->strict;
+}
+
 bool levels_warn(const Rendering *rendering, const Levels *levels, Report *report) {
     size_t errors = report->errors;
-    bool is_loudness = rendering->normalizes == NORMALIZE_LOUDNESS;
     if (levels->is_silent)
         report_warning(report, NOWHERE, "the sound is silent, so it cannot be normalized");
     if (has_noise(rendering) && levels->mixdown.mastering.noise_gain == 0)
         report_warning(report, NOWHERE, "the sound is silent, so no noise can lie under it");
-    if (levels->short_db > close_enough_lu)
-        report_warning(report, NOWHERE,
-                       "the ceiling of %g %s keeps the sound %.1f dB short of %g %s; normalize to "
-                       "a lower level%s",
-                       rendering->ceiling.db, rendering->ceiling.is_true_peak ? "dBTP" : "dBFS",
-                       levels->short_db, rendering->normal_level,
-                       is_loudness                                    ? "LUFS"
-                       : rendering->normalizes == NORMALIZE_TRUE_PEAK ? "dBTP"
-                                                                      : "dBFS",
-                       rendering->limits ? "" : ", or add --limit");
-    return report->errors == errors;
+    return levels_warn_if_short(rendering, levels->short_db, report) && report->errors == errors;
 }

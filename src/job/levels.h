@@ -18,5 +18,6 @@ bool levels_find(const Rendering *rendering, const Timeline *timeline, const Run
 
 /* Warns of what could not be done. False when that is an error. */
 bool levels_warn(const Rendering *rendering, const Levels *levels, Report *report);
+bool levels_warn_if_short(const Rendering *rendering, double short_db, Report *report);
 
 #endif

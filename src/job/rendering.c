@@ -6,6 +6,8 @@
 
 #include <sched.h>
 
+const Param gain_param = {"--gain", MEASURE_DECIBELS, -120, 60, 0};
+
 const Option rendering_options[] = {
     {"rate", 0, "HZ", "8000 to 384000 (default 48000)"},
     {"channels", 0, "N", "1 or 2 (default: 2 when something is panned)"},
@@ -43,13 +45,15 @@ bool overrides_read(Session *session, Header *overrides) {
                 header_read(overrides, (Field){{text_of(*key), NOWHERE}, {text_of(value), NOWHERE}},
                             &session->report);
     }
-    return overrides_take_room(session, &session->library, overrides, &session->report) && ok;
+    return overrides_take_room(session, option_value(session, "room"), &session->library, overrides,
+                               &session->report) &&
+           ok;
 }
 
-bool overrides_take_room(const Session *session, Library *library, Header *overrides,
-                         Report *report) {
+bool overrides_take_room(const Session *session, const char *room, Library *library,
+                         Header *overrides, Report *report) {
     overrides->has_room = false;
-    const char *room = option_value(session, "room"), *mix = option_value(session, "room-mix");
+    const char *mix = option_value(session, "room-mix");
     Word name = {text_of(room ? room : ""), NOWHERE};
     const char *own_mix = strstr(name.text.start, " mix="); /* as a score's line has it */
     if (own_mix) {
@@ -67,19 +71,26 @@ size_t rendering_jobs(const Rendering *rendering) {
                                                              : 1;
 }
 
-bool rendering_read_encoding(Session *session, Rendering *rendering) {
+bool rendering_read_bits(Rendering *rendering, const char *value, Report *report) {
     static const char *const bits_names[] = {"16", "24", "float", NULL};
-    static const Param bits = {"--bits", .fallback = 1, .choices = bits_names};
+    static const Param bits = {"--bits", .choices = bits_names};
+    double index = 1;
+    if (value && !param_read_number(&bits, (Word){text_of(value), NOWHERE}, &index, report))
+        return false;
+    rendering->bits = 16 + 8 * (int)index;
+    rendering->has_bits = value;
+    return true;
+}
+
+bool rendering_read_encoding(Session *session, Rendering *rendering) {
     static const Param format = {"--format", .fallback = FORMAT_WAV, .choices = format_names};
     static const Param quality = {"--quality", MEASURE_PLAIN, 0, 1, DEFAULT_QUALITY};
-    double bits_index, format_index;
+    double format_index;
     if (!option_number(session, &quality, &rendering->quality) ||
-        !option_number(session, &bits, &bits_index) ||
+        !rendering_read_bits(rendering, option_value(session, "bits"), &session->report) ||
         !option_number(session, &format, &format_index))
         return false;
-    rendering->bits = 16 + 8 * (int)bits_index;
     rendering->dithers = option_value(session, "dither");
-    rendering->has_bits = option_value(session, "bits");
     rendering->has_quality = option_value(session, "quality");
     rendering->has_format = option_value(session, "format");
     rendering->format = (Format)format_index;
@@ -98,12 +109,11 @@ bool rendering_check_format(const Rendering *rendering, Format format, Report *r
 }
 
 bool rendering_read_each(Session *session, Rendering *rendering) {
-    static const Param gain = {"--gain", MEASURE_DECIBELS, -120, 60, 0};
     static const Param jobs = {"--jobs", MEASURE_WHOLE, 1, 1024, 0};
     double job_count;
     if (!overrides_read(session, &rendering->overrides) ||
         !level_options_read(session, rendering) ||
-        !option_number(session, &gain, &rendering->gain_db) ||
+        !option_number(session, &gain_param, &rendering->gain_db) ||
         !rendering_read_encoding(session, rendering) || !option_number(session, &jobs, &job_count))
         return false;
     rendering->jobs = (size_t)job_count;

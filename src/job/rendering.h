@@ -8,6 +8,7 @@
 #include "score/score.h"
 
 extern const Option rendering_options[];
+extern const Param gain_param;
 
 /* clang-format off */
 #define MAP_OPTION {"map", 0, "CHANNEL=PRESET", "for a MIDI channel, `all`, or one key, as 10:38; or =drums"}
@@ -37,9 +38,9 @@ typedef struct {
 /* Reads those of the options that replace a score's header, and --map. */
 bool overrides_read(Session *session, Header *overrides);
 
-/* Reads --room again, for another library than the session's. */
-bool overrides_take_room(const Session *session, Library *library, Header *overrides,
-                         Report *report);
+/* Reads a room, which may be NULL, with the session's --room-mix, into any library. */
+bool overrides_take_room(const Session *session, const char *room, Library *library,
+                         Header *overrides, Report *report);
 
 bool rendering_read(Session *session, Rendering *rendering);
 
@@ -48,6 +49,8 @@ bool rendering_read_each(Session *session, Rendering *rendering);
 
 /* The part of that which only a file needs: --bits, --dither, --format and --quality. */
 bool rendering_read_encoding(Session *session, Rendering *rendering);
+
+bool rendering_read_bits(Rendering *rendering, const char *value, Report *report);
 
 /* Warns of the options that the format has no use for. False when that is an error. */
 bool rendering_check_format(const Rendering *rendering, Format format, Report *report);

@@ -97,6 +97,17 @@ void chart_curve(const Chart *chart, const double *xs, const double *ys, size_t 
     }
 }
 
+void spectrum_raise_rows(const float *power, size_t bins, const double *edges, size_t count,
+                         float *rows) {
+    for (size_t row = 0; row < count && edges[row] < (double)(bins - 1); row++) {
+        size_t below = (size_t)edges[row];
+        rows[row] = fmaxf(rows[row],
+                          (float)lerp(power[below], power[below + 1], edges[row] - (double)below));
+        for (size_t k = below + 1; (double)k < edges[row + 1] && k < bins; k++)
+            rows[row] = fmaxf(rows[row], power[k]);
+    }
+}
+
 Colour palette_colour(Palette palette, double db) {
     static const Colour levels[] = {
         {4, 4, 18}, {70, 22, 112}, {180, 54, 104}, {246, 138, 52}, {252, 250, 186}};

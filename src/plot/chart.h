@@ -40,6 +40,11 @@ void chart_title(const Chart *chart, const char *title);
 void chart_curve(const Chart *chart, const double *xs, const double *ys, size_t count,
                  Colour colour);
 
+/* Raises each row of a spectrogram's column to the strongest bin in it, or to the line between two
+ * where it holds none. The rows' `edges` are in bins. */
+void spectrum_raise_rows(const float *power, size_t bins, const double *edges, size_t count,
+                         float *rows);
+
 /* A palette in dB: dark to bright, or with `is_difference` blue through white to red. */
 typedef struct {
     double low_db, high_db;

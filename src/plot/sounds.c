@@ -29,18 +29,6 @@ static void draw_waveform(const Chart *chart, Wave wave) {
     chart_frame(chart);
 }
 
-/* Raises each row to the strongest bin in it, or to the line between two where it holds none. */
-static void take_spectrum(const Stft *stft, const float *power, const double *edges, double *rows) {
-    size_t last = stft_bins(stft) - 1;
-    for (size_t row = 0; row < MAP_HEIGHT && edges[row] < (double)last; row++) {
-        size_t below = (size_t)edges[row];
-        rows[row] =
-            fmax(rows[row], lerp(power[below], power[below + 1], edges[row] - (double)below));
-        for (size_t k = below + 1; (double)k < edges[row + 1] && k <= last; k++)
-            rows[row] = fmax(rows[row], power[k]);
-    }
-}
-
 /* A spectrum is centred on the start of the hop that it is given, after the hop before. */
 static const float *spectrum_at(Stft *stft, Wave wave, size_t centre, Wave before) {
     size_t hop = before.frames, missing = hop - smaller(hop, centre);
@@ -62,10 +50,11 @@ static bool draw_spectrogram(const Chart *chart, Wave wave, Palette palette) {
         edges[row] =
             axis_value(chart->up, (double)row / MAP_HEIGHT) / wave.rate / stft_bin_width(stft);
     for (int column = 0; ok && column < COLUMNS; column++) {
-        double rows[MAP_HEIGHT] = {0};
+        float rows[MAP_HEIGHT] = {0};
         size_t centre = frame_at(chart, wave, column), end = frame_at(chart, wave, column + 1);
         for (end += end == centre; centre < smaller(end, wave.frames); centre += hop)
-            take_spectrum(stft, spectrum_at(stft, wave, centre, before), edges, rows);
+            spectrum_raise_rows(spectrum_at(stft, wave, centre, before), stft_bins(stft), edges,
+                                MAP_HEIGHT, rows);
         for (int row = 0; row < MAP_HEIGHT; row++)
             canvas_fill(chart->canvas, CHART_LEFT + column, chart->bottom - row,
                         CHART_LEFT + column, chart->bottom - row,

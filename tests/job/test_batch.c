@@ -43,8 +43,8 @@ TEST(each_command_of_the_manifest_remakes_its_file) {
 
 TEST(a_name_stays_text_in_a_csv_manifest) {
     must("echo '0 snare strike' > '=1+1,\"x\".score'; phism batch =* -d d --manifest m.csv");
-    ASSERT_HAS(must("cat m.csv"),
-               "command,version\n\"'=1+1,\"\"x\"\".wav\",\"'=1+1,\"\"x\"\".score\",1,0,\"\",");
+    ASSERT_HAS(must("cat m.csv"), "command,version,true_peak_db\n\"'=1+1,\"\"x\"\".wav\",\"'=1+1,"
+                                  "\"\"x\"\".score\",1,0,\"\",");
 }
 
 TEST_EACH(check_names_what_is_missing_or_differs_and_writes_nothing, 2) {

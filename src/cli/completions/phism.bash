@@ -10,11 +10,12 @@ _phism() {
         case $previous in
         --bits) words='16 24 float' ;;
         --format) words='wav flac aiff raw ogg opus mp3' ;;
+        --labels) [[ $command == batch ]] && words='txt csv json' ;;
         --noise) words='white pink' ;;
         --to) words='text json jsonl csv midi' ;;
         --fps) words='23.976 24 25 29.97 29.97df 30 48 50 59.94 59.94df 60' ;;
         --room) words='room hall tube drum-shell none' ;;
-        -o | --output | -d | --directory | --manifest | --record | --stems | --labels | --sfz | --page) ;;
+        -o | --output | -d | --directory | --manifest | --record | --stems | --sfz | --page) ;;
         *)
             if [[ $command == sound && $COMP_CWORD -gt 2 ]]; then
                 words=$("$program" presets "${COMP_WORDS[2]}" 2>/dev/null |

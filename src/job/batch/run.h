@@ -1,8 +1,8 @@
-/* Makes or checks a batch's files on all cores, and then its manifest. */
+/* Makes or checks a batch's files on all cores, and then its manifest, page and SFZ. */
 #ifndef PHISM_JOB_BATCH_RUN_H
 #define PHISM_JOB_BATCH_RUN_H
 
-#include "job/batch_plan.h"
+#include "job/batch/plan.h"
 
 typedef enum {
     FATE_WRITTEN,
@@ -34,10 +34,11 @@ typedef struct Batch Batch;
 Batch *batch_create(Session *session, const BatchPlan *plan);
 void batch_destroy(Batch *batch);
 
-void batch_run(Batch *batch, const BatchListener *listener);
+/* False when it could not begin to write: for an interrupt, or after a reported failure. */
+bool batch_run(Batch *batch, const BatchListener *listener);
 
-/* After a run that was not stopped: saves or checks the manifest, and tells the session whether
- * anything differs. The result is the batch's own. */
+/* After a run that was not stopped: saves or checks the manifest, the page and the SFZ, and tells
+ * the session whether anything differs. The result is the batch's own. */
 BatchResult *batch_conclude(Batch *batch);
 
 #endif

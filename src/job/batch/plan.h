@@ -4,29 +4,33 @@
 #define PHISM_JOB_BATCH_PLAN_H
 
 #include "base/string_builder.h"
-#include "job/rendering.h"
+#include "job/batch/sweep.h"
+#include "job/labels.h"
 
 enum { MOST_BATCH_SETTINGS = 32 };
 
-/* A --set has one value. */
-typedef struct {
-    const char *key;
-    const char **values;
-    size_t count;
-    bool is_swept;
-} BatchSetting;
+/* An SFZ cannot quote these, so with one they are kept out of the files' names. */
+#define SFZ_UNSAFE "<>=$\""
 
 typedef struct {
     Arena arena;
     Rendering rendering;
     const char *folder, *template;
+    const char *manifest, *page, *sfz; /* each may be NULL */
+    bool has_labels, is_together;
+    LabelFormat label_format;
     ARRAY(const char *) inputs;
     BatchSetting settings[MOST_BATCH_SETTINGS];
     size_t setting_count, grid;
     size_t takes; /* 0 without --variations: one, with the input's own seed */
     size_t count;
-    size_t shard, shards; /* the first is 0 */
+    size_t shard, shards;  /* the first is 0 */
+    uint64_t *name_hashes; /* of every shard's files, in order */
 } BatchPlan;
+
+static inline size_t batch_take_count(const BatchPlan *plan) {
+    return plan->takes > 0 ? plan->takes : 1;
+}
 
 /* It must be zeroed first, and freed even after a failure. Names that collide are refused. */
 bool batch_plan_read(BatchPlan *plan, Session *session);
@@ -42,5 +46,14 @@ BatchItem batch_item(const BatchPlan *plan, size_t number);
 
 /* Adds its path from the batch's folder. */
 void batch_name(const BatchPlan *plan, const BatchItem *item, StringBuilder *name);
+
+/* Adds the folder, with a slash after it. */
+void batch_add_folder(const BatchPlan *plan, StringBuilder *path);
+
+/* Adds a sound's name or path, with the labels' extension in place of its own. */
+void batch_add_labels_name(const BatchPlan *plan, Text sound, StringBuilder *labels);
+
+/* Whether any shard makes a sound at this path from the batch's folder. */
+bool batch_plan_makes(const BatchPlan *plan, Text name);
 
 #endif

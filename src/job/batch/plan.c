@@ -1,6 +1,7 @@
-#include "job/batch_plan.h"
+#include "job/batch/plan.h"
 
 #include "job/file_names.h"
+#include "job/paths.h"
 #include "score/format/read.h"
 
 #include <dirent.h>
@@ -12,6 +13,7 @@
 void batch_plan_free(BatchPlan *plan) {
     arena_free(&plan->arena);
     free(plan->inputs.items);
+    free(plan->name_hashes);
 }
 
 static int is_score_file(const struct dirent *entry) {
@@ -20,7 +22,7 @@ static int is_score_file(const struct dirent *entry) {
 
 /* A manifest of an earlier run may lie among the scores. */
 static bool add_folder(BatchPlan *plan, Session *session, const char *folder) {
-    const char *manifest = option_value(session, "manifest");
+    const char *manifest = plan->manifest;
     struct dirent **entries;
     int count = scandir(folder, &entries, is_score_file, alphasort);
     if (count < 0)
@@ -44,18 +46,8 @@ static bool add_folder(BatchPlan *plan, Session *session, const char *folder) {
                : ok || report_no_memory(&session->report);
 }
 
-/* Which presets the scores name is not known yet, so none may give way to the manifest. */
-static bool check_manifest(Session *session) {
-    const char *path = option_value(session, "manifest");
-    if (path && text_ends_with(text_of(path), ".tsv"))
-        return usage_error(session, "a manifest is JSON or CSV; end its name in .json or .csv");
-    return !path || !is_same_file(path, path) || !input_is_preset(&session->library, path) ||
-           usage_error(session, "%s is a preset; choose another manifest", path);
-}
-
 static bool read_inputs(BatchPlan *plan, Session *session) {
-    bool ok =
-        text_path_check(session, option_value(session, "manifest")) && check_manifest(session);
+    bool ok = true;
     for (size_t i = 0; ok && i < session->operand_count; i++) {
         const char *input = session->operands[i];
         struct stat status;
@@ -74,24 +66,23 @@ static bool read_inputs(BatchPlan *plan, Session *session) {
     return ok;
 }
 
+/* An option's values are checked here, so that a bad one is known before any work. */
 static bool read_setting(BatchPlan *plan, Session *session, Given given) {
-    bool is_swept = strcmp(given.option->name, "sweep") == 0;
-    char *key = arena_string(&plan->arena, text_of(given.value));
-    const char **values = arena_alloc(&plan->arena, (strlen(given.value) + 1) * sizeof *values);
-    if (!key || !values)
-        return report_no_memory(&session->report);
-    char *value = strchr(key, '=');
-    if (!value || value == key || !value[1] || plan->setting_count == MOST_BATCH_SETTINGS)
+    if (plan->setting_count == MOST_BATCH_SETTINGS)
         return usage_error(session, "cannot use --%s %s; write %s, at most %d times",
                            given.option->name, given.value, given.option->value,
                            MOST_BATCH_SETTINGS);
     BatchSetting *setting = &plan->settings[plan->setting_count++];
-    *setting = (BatchSetting){key, values, 0, is_swept};
-    for (; value; value = is_swept ? strchr(value, ',') : NULL) {
-        *value++ = 0;
-        values[setting->count++] = value;
-    }
+    if (!setting_read(setting, given, &plan->arena, session))
+        return false;
     plan->grid = smaller(plan->grid * setting->count, LIMIT_BATCH_FILES + 1);
+    plan->rendering.has_bits |= strcmp(setting->key, "bits") == 0;
+    for (size_t i = 0; setting->is_option && i < setting->count; i++) {
+        Rendering trial = plan->rendering;
+        if (!setting_apply(setting, setting->values[i], session, &session->library, &trial,
+                           &session->report))
+            return false;
+    }
     return true;
 }
 
@@ -113,7 +104,7 @@ static Text name_of(const char *input) {
 /* The seed is the same for every point of a sweep, so that only the swept value differs. It has 48
  * bits, which JSON and spreadsheets keep whole. */
 BatchItem batch_item(const BatchPlan *plan, size_t number) {
-    size_t takes = plan->takes > 0 ? plan->takes : 1, point = number / takes % plan->grid;
+    size_t takes = batch_take_count(plan), point = number / takes % plan->grid;
     BatchItem item = {.input = number / takes / plan->grid, .take = number % takes + 1};
     item.seed = key_for(key_for(plan->rendering.overrides.seed,
                                 text_hash(name_of(plan->inputs.items[item.input]))),
@@ -126,13 +117,11 @@ BatchItem batch_item(const BatchPlan *plan, size_t number) {
     return item;
 }
 
-/* No part of a name can lead to another folder. */
-static void add_part(StringBuilder *name, Text part) {
-    for (size_t i = 0; i < part.length; i++) {
-        bool is_unsafe = strchr("/\\", part.start[i]) || (unsigned char)part.start[i] < ' ' ||
-                         (i == 0 && part.start[0] == '.');
-        builder_add(name, is_unsafe ? text_of("_") : (Text){part.start + i, 1});
-    }
+/* A # stays in a note's name, and nowhere else for an SFZ, where it starts a directive. */
+static void add_part(const BatchPlan *plan, StringBuilder *name, Text part) {
+    Quantity pitch;
+    bool is_pitch = plan->sfz && !quantity_parse(part, MEASURE_PITCH, &pitch);
+    path_add_part(name, part, plan->sfz && !is_pitch ? SFZ_UNSAFE "#" : "");
 }
 
 static bool add_field(const BatchPlan *plan, const BatchItem *item, Text field,
@@ -141,18 +130,18 @@ static bool add_field(const BatchPlan *plan, const BatchItem *item, Text field,
     for (size_t i = 0; i < plan->setting_count; i++) {
         const BatchSetting *setting = &plan->settings[i];
         if (text_is(field, setting->key)) {
-            add_part(name, text_of(item->values[i]));
+            add_part(plan, name, text_of(item->values[i]));
             return true;
         }
         if (is_sweep && setting->is_swept) {
             builder_printf(name, "_");
-            add_part(name, text_of(setting->key));
+            add_part(plan, name, text_of(setting->key));
             builder_printf(name, "-");
-            add_part(name, text_of(item->values[i]));
+            add_part(plan, name, text_of(item->values[i]));
         }
     }
     if (text_is(field, "name"))
-        add_part(name, name_of(plan->inputs.items[item->input]));
+        add_part(plan, name, name_of(plan->inputs.items[item->input]));
     else if (text_is(field, "take"))
         builder_printf(name, "%03zu", item->take);
     else if (text_is(field, "seed") && plan->takes > 0)
@@ -217,8 +206,8 @@ static int ascending(const void *left, const void *right) {
 }
 
 /* Names that differ only in case count as one, as they are on many disks. */
-static bool check_names(const BatchPlan *plan, Report *report) {
-    uint64_t *hashes = malloc(plan->count * sizeof *hashes);
+static bool check_names(BatchPlan *plan, Report *report) {
+    uint64_t *hashes = plan->name_hashes = malloc(plan->count * sizeof *hashes);
     if (!hashes)
         return report_no_memory(report);
     StringBuilder name = {0};
@@ -244,7 +233,98 @@ static bool check_names(const BatchPlan *plan, Report *report) {
                           "%s and %s would both be written to %.*s; rename one, or change --name",
                           inputs[0], inputs[1], TEXT_ARG(builder_text(&name)));
     builder_free(&name);
-    free(hashes);
+    return ok;
+}
+
+bool batch_plan_makes(const BatchPlan *plan, Text name) {
+    uint64_t hash = text_hash(name);
+    return bsearch(&hash, plan->name_hashes, plan->count, sizeof hash, ascending);
+}
+
+void batch_add_folder(const BatchPlan *plan, StringBuilder *path) {
+    builder_printf(path, "%s%s", plan->folder,
+                   text_ends_with(text_of(plan->folder), "/") ? "" : "/");
+}
+
+static void add_with_extension(StringBuilder *name, Text path, const char *extension) {
+    const char *dot = memrchr(path.start, '.', path.length);
+    builder_add(name, (Text){path.start, dot ? (size_t)(dot - path.start) : path.length});
+    builder_printf(name, ".%s", extension);
+}
+
+void batch_add_labels_name(const BatchPlan *plan, Text sound, StringBuilder *labels) {
+    add_with_extension(labels, sound, label_format_names[plan->label_format]);
+}
+
+static bool check_spared_by_labels(const BatchPlan *plan, Session *session, const char *path) {
+    LabelFormat format;
+    if (!plan->has_labels || !label_format_of_path(path, &format) || format != plan->label_format)
+        return true;
+    StringBuilder folder = {0}, way = {0}, sound = {0};
+    batch_add_folder(plan, &folder);
+    path_add_relative(&way, builder_text(&folder).start, path);
+    add_with_extension(&sound, builder_text(&way),
+                       format_of_path(plan->template, &(Format){0})
+                           ? strrchr(plan->template, '.') + 1
+                           : format_names[plan->rendering.format]);
+    bool ok = folder.has_failed || way.has_failed || sound.has_failed
+                  ? report_no_memory(&session->report)
+                  : !batch_plan_makes(plan, builder_text(&sound)) ||
+                        usage_error(session,
+                                    "a sound's labels would replace %s; choose another "
+                                    "folder",
+                                    path);
+    builder_free(&folder);
+    builder_free(&way);
+    builder_free(&sound);
+    return ok;
+}
+
+/* Which presets the scores name is not known yet, so none may give way to one of these files. */
+static bool check_index(const BatchPlan *plan, Session *session, const char *path,
+                        const char *what) {
+    if (!*path)
+        return usage_error(session, "the %s's name is empty", what);
+    if (is_same_file(path, path) && input_is_preset(&session->library, path))
+        return usage_error(session, "%s is a preset; choose another %s", path, what);
+    for (size_t i = 0; i < plan->inputs.count; i++)
+        if (is_same_file(path, plan->inputs.items[i]))
+            return usage_error(session, "%s is also an input; choose another %s", path, what);
+    return text_path_check(session, path) && check_spared_by_labels(plan, session, path);
+}
+
+static bool check_other_files(const BatchPlan *plan, Session *session) {
+    static const char *const names[] = {"manifest", "page", "SFZ"};
+    const char *const paths[] = {plan->manifest, plan->page, plan->sfz};
+    if (plan->manifest && text_ends_with(text_of(plan->manifest), ".tsv"))
+        return usage_error(session, "a manifest is JSON or CSV; end its name in .json or .csv");
+    for (size_t i = 0; i < COUNT_OF(paths); i++) {
+        const char *other = paths[(i + 1) % COUNT_OF(paths)];
+        if (paths[i] && other && paths_collide(paths[i], other))
+            return usage_error(session, "%s cannot be two files; choose another %s", other,
+                               names[i]);
+        if (paths[i] && !check_index(plan, session, paths[i], names[i]))
+            return false;
+    }
+    for (size_t i = 0; i < plan->inputs.count; i++)
+        if (!check_spared_by_labels(plan, session, plan->inputs.items[i]))
+            return false;
+    return true;
+}
+
+static bool read_extras(BatchPlan *plan, Session *session) {
+    static const Param labels = {"--labels", .choices = label_format_names};
+    plan->manifest = option_value(session, "manifest");
+    plan->page = option_value(session, "page");
+    plan->sfz = option_value(session, "sfz");
+    plan->has_labels = option_value(session, "labels");
+    plan->is_together = option_value(session, "together");
+    if (plan->is_together && !plan->rendering.normalizes)
+        return usage_error(session,
+                           "--together needs a level for the loudest file; add --normalize");
+    double format;
+    bool ok = option_number(session, &labels, &format);
+    plan->label_format = ok ? (LabelFormat)format : LABELS_AUDACITY;
     return ok;
 }
 
@@ -257,7 +337,7 @@ bool batch_plan_read(BatchPlan *plan, Session *session) {
         return usage_error(session, "batch needs a folder to write to: -d DIR");
     bool ok = rendering_read(session, &plan->rendering) &&
               option_number(session, &variations, &takes) && read_shard(plan, session) &&
-              read_inputs(plan, session);
+              read_extras(plan, session) && read_inputs(plan, session);
     for (size_t i = 0; ok && i < session->options.count; i++) {
         Given given = session->options.items[i];
         if (strcmp(given.option->name, "set") == 0 || strcmp(given.option->name, "sweep") == 0)
@@ -275,5 +355,5 @@ bool batch_plan_read(BatchPlan *plan, Session *session) {
     plan->count = (size_t)count;
     return read_template(plan, session) &&
            rendering_check_format(&plan->rendering, plan->rendering.format, &session->report) &&
-           check_names(plan, &session->report);
+           check_names(plan, &session->report) && check_other_files(plan, session);
 }

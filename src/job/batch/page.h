@@ -1,0 +1,20 @@
+/* A batch's contact sheet: one HTML page, with a card for each take. */
+#ifndef PHISM_JOB_BATCH_PAGE_H
+#define PHISM_JOB_BATCH_PAGE_H
+
+#include "job/batch/take.h"
+#include "plot/thumbnail.h"
+
+/* page.css and page.js, which the build puts into the program. */
+extern const char page_css[], page_js[];
+
+/* Reports a batch that no page can show. */
+bool page_check(const BatchPlan *plan, Session *session);
+
+bool page_card(const BatchTake *take, Thumbnail *thumbnail, StringBuilder *card, Report *report);
+
+/* Cards that are empty are left out. */
+void page_join(const BatchPlan *plan, const StringBuilder *cards, size_t count,
+               StringBuilder *page);
+
+#endif

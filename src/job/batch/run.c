@@ -1,0 +1,423 @@
+#include "job/batch/run.h"
+
+#include "base/threads/thread.h"
+#include "job/batch/manifest.h"
+#include "job/batch/page.h"
+#include "job/batch/sfz.h"
+#include "job/batch/strays.h"
+#include "job/paths.h"
+#include "job/words.h"
+#include "score/expand/expand.h"
+#include "score/format/read.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* A library keeps all that it has looked up, so a worker starts a new one this often. */
+enum { ITEMS_A_LIBRARY = 256 };
+
+struct Batch {
+    Session *session;
+    const BatchPlan *plan;
+    const BatchListener *listener;
+    Rendering rendering; /* the plan's, until --together has turned its level into a gain */
+    bool checks;
+    bool is_measuring;           /* for --together, over every shard */
+    size_t count;                /* of this round's items */
+    StringBuilder *rows, *cards; /* NULL without a manifest, and without a page */
+    StringBuilder sfz;
+
+    pthread_mutex_t lock; /* over what follows, the session's report, and the listener */
+    size_t next, done;
+    bool *is_bad; /* for each input and point of the sweep: it could not be read */
+    double least_gain_db, least_wanted_db; /* that any file gets, and would get with no ceiling */
+    BatchResult result;
+};
+
+typedef struct {
+    Batch *batch;
+    Library library;
+    Report report;
+    StringBuilder path, labels;
+    size_t name_at; /* in the path */
+    bool has_wrong_sound, has_wrong_labels;
+} Worker;
+
+static bool read_item(Worker *worker, const BatchItem *item, const Rendering *rendering,
+                      Score *score, bool *is_preset) {
+    const BatchPlan *plan = worker->batch->plan;
+    const char *input = plan->inputs.items[item->input];
+    Report *report = &worker->report;
+    StringBuilder line = {0};
+    for (size_t i = 0; i < plan->setting_count; i++)
+        if (!plan->settings[i].is_option)
+            builder_printf(&line, strchr(item->values[i], ' ') ? "%s%s=\"%s\"" : "%s%s=%s",
+                           line.bytes.count ? " " : "", plan->settings[i].key, item->values[i]);
+    const Source *source = source_of_builder(&line, &score->arena, report);
+    if (!source)
+        return false;
+    Word settings = {source->text, {source, 0}};
+    *is_preset = input_is_preset(&worker->library, input);
+    if (*is_preset)
+        return score_read_gesture(score, (Word){text_of(input), NOWHERE}, settings,
+                                  &rendering->overrides, report);
+    return score_read_file(score, input, report) && score_set_voices(score, settings, report);
+}
+
+static bool read_options(Worker *worker, const BatchItem *item, Rendering *rendering) {
+    const BatchPlan *plan = worker->batch->plan;
+    const Session *session = worker->batch->session;
+    *rendering = worker->batch->rendering;
+    rendering->overrides.has_seed |= plan->takes > 0;
+    if (plan->takes > 0)
+        rendering->overrides.seed = item->seed;
+    bool ok = overrides_take_room(session, option_value(session, "room"), &worker->library,
+                                  &rendering->overrides, &worker->report);
+    for (size_t i = 0; ok && i < plan->setting_count; i++)
+        ok = !plan->settings[i].is_option ||
+             setting_apply(&plan->settings[i], item->values[i], session, &worker->library,
+                           rendering, &worker->report);
+    return ok;
+}
+
+static bool keep_going(void *context, double share) {
+    Worker *worker = context;
+    Batch *batch = worker->batch;
+    const BatchListener *listener = batch->listener;
+    if (listener->progress && pthread_mutex_trylock(&batch->lock) == 0) {
+        share = ((double)batch->done + (batch->count == 1 ? share : 0)) / (double)batch->count;
+        listener->progress(listener->context,
+                           batch->plan->is_together ? (share + !batch->is_measuring) / 2 : share);
+        pthread_mutex_unlock(&batch->lock);
+    }
+    return !listener->must_stop();
+}
+
+static Runner runner_of(Worker *worker) {
+    const Batch *batch = worker->batch;
+    return (Runner){batch->session->kernels, rendering_jobs(&batch->rendering) / batch->count,
+                    .progress = keep_going, .context = worker};
+}
+
+static bool measure_file(Worker *worker, const BatchTake *take) {
+    Batch *batch = worker->batch;
+    Runner runner = runner_of(worker);
+    Levels levels;
+    if (!levels_find(take->rendering, take->timeline, &runner, &levels, &worker->report))
+        return false;
+    if (levels.is_silent)
+        return true;
+    double gain_db = levels.mixdown.normal_gain_db;
+    pthread_mutex_lock(&batch->lock);
+    batch->least_gain_db = fmin(batch->least_gain_db, gain_db);
+    batch->least_wanted_db = fmin(batch->least_wanted_db, gain_db + levels.short_db);
+    pthread_mutex_unlock(&batch->lock);
+    return true;
+}
+
+static bool check_is_no_input(Worker *worker, const BatchTake *take, const char *path) {
+    return !path ||
+           !(is_same_file(path, take->plan->inputs.items[take->item->input]) ||
+             library_has_read(&worker->library, path) ||
+             library_has_read(&take->session->library, path)) ||
+           report_error(&worker->report, NOWHERE, "%s is also an input; choose another folder",
+                        path == take->path ? "it" : path);
+}
+
+static bool draw_frames(void *thumbnail, const float *const *channels, size_t frames) {
+    thumbnail_add(thumbnail, channels, frames);
+    return true;
+}
+
+static bool write_file(Worker *worker, size_t index, BatchTake take, Thumbnail *thumbnail) {
+    Batch *batch = worker->batch;
+    const BatchPlan *plan = batch->plan;
+    Report *report = &worker->report;
+    Destination to = {.path = take.path,
+                      .format = plan->rendering.format,
+                      .labels = plan->has_labels ? builder_text(&worker->labels).start : NULL,
+                      .label_format = plan->label_format};
+    bool is_described = batch->rows || batch->cards;
+    Export export = {take.rendering,
+                     &to,
+                     runner_of(worker),
+                     batch->checks ? OUTPUT_COMPARE : OUTPUT_KEEP_IF_SAME,
+                     {NULL, is_described, is_described, thumbnail ? draw_frames : NULL, thumbnail}};
+    Exported exported;
+    if (!check_is_no_input(worker, &take, to.path) ||
+        !check_is_no_input(worker, &take, to.labels) ||
+        !(batch->checks || !strchr(take.name, '/') || path_make_folders(take.path, report)) ||
+        !export_timeline(&export, take.timeline, &exported, report))
+        return false;
+    worker->has_wrong_sound = !exported.is_unchanged;
+    worker->has_wrong_labels = !exported.are_labels_unchanged;
+    take.measured = &exported.measured;
+    return (batch->checks && !exported.is_unchanged) ||
+           ((!batch->rows || manifest_row(&take, &batch->rows[index], report)) &&
+            (!batch->cards || page_card(&take, thumbnail, &batch->cards[index], report)));
+}
+
+static Fate finish_file(Worker *worker, size_t index, const BatchTake *take) {
+    const Batch *batch = worker->batch;
+    if (batch->is_measuring)
+        return measure_file(worker, take) ? FATE_UNCHANGED : FATE_FAILED;
+    Thumbnail *thumbnail =
+        batch->cards ? thumbnail_create(take->timeline->channels, take->timeline->rate) : NULL;
+    bool ok = (thumbnail || !batch->cards || report_no_memory(&worker->report)) &&
+              write_file(worker, index, *take, thumbnail);
+    thumbnail_destroy(thumbnail);
+    if (!ok)
+        return FATE_FAILED;
+    if (!worker->has_wrong_sound && !worker->has_wrong_labels)
+        return FATE_UNCHANGED;
+    return batch->checks ? FATE_DIFFERENT : FATE_WRITTEN;
+}
+
+/* FATE_SKIPPED when the input is bad, and so would fail for its other takes too. */
+static Fate make_file(Worker *worker, size_t index, const BatchItem *item) {
+    const char *path = worker->path.bytes.items;
+    Rendering rendering;
+    Score score = {.library = &worker->library};
+    Timeline timeline = {0};
+    BatchTake take = {
+        worker->batch->session, worker->batch->plan, item, &rendering, path + worker->name_at, path,
+        .timeline = &timeline};
+    Fate fate = FATE_SKIPPED;
+    if (read_options(worker, item, &rendering) &&
+        read_item(worker, item, &rendering, &score, &take.is_preset) &&
+        score_expand(&score, &rendering.overrides, &timeline, &worker->report))
+        fate = finish_file(worker, index, &take);
+    timeline_free(&timeline);
+    score_free(&score);
+    return fate;
+}
+
+static size_t number_of(const Batch *batch, size_t index) {
+    return batch->is_measuring ? index : batch->plan->shard + index * batch->plan->shards;
+}
+
+static size_t group_of(const Batch *batch, size_t index) {
+    return number_of(batch, index) / batch_take_count(batch->plan);
+}
+
+static void add_difference(Batch *batch, const char *path) {
+    builder_add_safe(&batch->result.differences, text_of(path));
+    builder_printf(&batch->result.differences, ": %s\n",
+                   access(path, F_OK) == 0 ? "differs" : "missing");
+}
+
+/* What an input says, it says for one of its takes only. */
+static void count_fate(Worker *worker, size_t index, Fate fate) {
+    Batch *batch = worker->batch;
+    Report *report = &worker->report;
+    const char *path = builder_text(&worker->path).start;
+    bool is_repeat = fate == FATE_SKIPPED
+                         ? batch->is_bad[group_of(batch, index)]
+                         : index > 0 && group_of(batch, index - 1) == group_of(batch, index);
+    batch->is_bad[group_of(batch, index)] |= fate == FATE_SKIPPED && report->errors > 0;
+    batch->result.fates[fate == FATE_SKIPPED ? FATE_FAILED : fate]++;
+    if (fate == FATE_DIFFERENT && worker->has_wrong_sound)
+        add_difference(batch, path);
+    if (fate == FATE_DIFFERENT && worker->has_wrong_labels)
+        add_difference(batch, builder_text(&worker->labels).start);
+    if (report->messages.count > 0 || report->out_of_memory)
+        batch->listener->messages(batch->listener->context, report,
+                                  fate == FATE_SKIPPED ? NULL : path, is_repeat);
+}
+
+/* With the lock held. What is wrong with an input that is measured is said when it is written. */
+static void account(Worker *worker, size_t index, Fate fate) {
+    Batch *batch = worker->batch;
+    Report *report = &worker->report;
+    batch->done++;
+    if (!batch->is_measuring)
+        count_fate(worker, index, fate);
+    else if (report->system_failed && batch->session->report.errors == 0)
+        report_system(&batch->session->report, 0, "cannot measure %s for --together",
+                      builder_text(&worker->path).start);
+    batch->session->report.system_failed |= report->system_failed;
+    report_clear(report);
+    *report = (Report){.most_kept = report->most_kept, .strict = report->strict};
+}
+
+static bool name_files(Worker *worker, const BatchItem *item) {
+    const BatchPlan *plan = worker->batch->plan;
+    worker->path.bytes.count = worker->name_at;
+    batch_name(plan, item, &worker->path);
+    worker->labels.bytes.count = 0;
+    if (plan->has_labels)
+        batch_add_labels_name(plan, builder_text(&worker->path), &worker->labels);
+    return !(worker->path.has_failed || worker->labels.has_failed) ||
+           report_no_memory(&worker->report);
+}
+
+static void *work(void *context) {
+    Batch *batch = context;
+    const Session *session = batch->session;
+    Worker worker = {
+        .batch = batch,
+        .library = library_like(&session->library),
+        .report = {.most_kept = session->report.most_kept, .strict = session->report.strict}};
+    batch_add_folder(batch->plan, &worker.path);
+    worker.name_at = worker.path.bytes.count;
+    pthread_mutex_lock(&batch->lock);
+    for (size_t made = 1; batch->next < batch->count && !batch->listener->must_stop(); made++) {
+        size_t index = batch->next++;
+        bool is_known_bad = batch->is_bad[group_of(batch, index)];
+        pthread_mutex_unlock(&batch->lock);
+        BatchItem item = batch_item(batch->plan, number_of(batch, index));
+        Fate fate = is_known_bad ? FATE_SKIPPED : FATE_FAILED;
+        if (name_files(&worker, &item) && !is_known_bad)
+            fate = make_file(&worker, index, &item);
+        if (fate == FATE_SKIPPED || made % ITEMS_A_LIBRARY == 0)
+            library_free(&worker.library);
+        pthread_mutex_lock(&batch->lock);
+        account(&worker, index, fate);
+    }
+    pthread_mutex_unlock(&batch->lock);
+    library_free(&worker.library);
+    builder_free(&worker.path);
+    builder_free(&worker.labels);
+    return NULL;
+}
+
+/* With fewer threads than were asked for, the work is only slower. */
+static void run_round(Batch *batch, size_t count) {
+    batch->count = count;
+    batch->next = batch->done = 0;
+    size_t wanted = smaller(rendering_jobs(&batch->rendering), count), started = 0;
+    pthread_t *threads = calloc(wanted + 1, sizeof *threads);
+    while (threads && started + 1 < wanted && thread_start(&threads[started], work, batch))
+        started++;
+    work(batch);
+    for (size_t i = 0; i < started; i++)
+        pthread_join(threads[i], NULL);
+    free(threads);
+}
+
+/* It becomes a plain --gain, so that a file's own command can make it again. */
+static bool find_shared_gain(Batch *batch) {
+    Report *report = &batch->session->report;
+    Rendering *rendering = &batch->rendering;
+    batch->least_gain_db = batch->least_wanted_db = INFINITY;
+    batch->is_measuring = true;
+    run_round(batch, batch->plan->count);
+    batch->is_measuring = false;
+    if (report->errors > 0 || batch->listener->must_stop())
+        return false;
+    if (isfinite(batch->least_gain_db)) {
+        if (!levels_warn_if_short(rendering, batch->least_wanted_db - batch->least_gain_db, report))
+            return false;
+        rendering->gain_db = round(1e6 * (rendering->gain_db + batch->least_gain_db)) / 1e6;
+    }
+    rendering->normalizes = NORMALIZE_NOT;
+    return (rendering->gain_db >= gain_param.least && rendering->gain_db <= gain_param.most) ||
+           report_error(report, NOWHERE,
+                        "--together needs a gain of %+.0f dB, which is past the range of --gain; "
+                        "change the voices' own gain",
+                        rendering->gain_db);
+}
+
+bool batch_run(Batch *batch, const BatchListener *listener) {
+    batch->listener = listener;
+    if (batch->plan->is_together && !find_shared_gain(batch))
+        return false;
+    run_round(batch, batch->result.count);
+    return true;
+}
+
+/* Saves or checks one of the files that describe the batch, and frees its text. */
+static void save_index(Batch *batch, const char *path, StringBuilder *text) {
+    Report *report = &batch->session->report;
+    bool is_same = true;
+    if (text->has_failed)
+        report_no_memory(report);
+    else
+        output_save(path, batch->checks ? OUTPUT_COMPARE : OUTPUT_KEEP_IF_SAME, builder_text(text),
+                    &is_same, report);
+    if (batch->checks && !is_same &&
+        !(path == batch->plan->manifest &&
+          manifest_is_older(batch->plan, builder_text(text), report))) {
+        add_difference(batch, path);
+        batch->session->found_difference = true;
+    }
+    builder_free(text);
+}
+
+BatchResult *batch_conclude(Batch *batch) {
+    const BatchPlan *plan = batch->plan;
+    const size_t *fates = batch->result.fates;
+    batch->session->found_difference = fates[FATE_DIFFERENT] > 0;
+    if (batch->checks)
+        strays_warn(plan, batch->session);
+    /* These can be right only if the sounds are. */
+    if (batch->checks && fates[FATE_UNCHANGED] < batch->count)
+        return &batch->result;
+    StringBuilder text = {0};
+    if (plan->manifest) {
+        manifest_join(plan, batch->rows, batch->count, &text);
+        save_index(batch, plan->manifest, &text);
+    }
+    if (plan->page) {
+        page_join(plan, batch->cards, batch->count, &text);
+        save_index(batch, plan->page, &text);
+    }
+    if (plan->sfz && fates[FATE_FAILED] == 0)
+        save_index(batch, plan->sfz, &batch->sfz);
+    return &batch->result;
+}
+
+static bool prepare(Batch *batch) {
+    Session *session = batch->session;
+    const BatchPlan *plan = batch->plan;
+    if ((plan->sfz && !sfz_make(plan, session, &batch->sfz)) ||
+        (plan->page && !page_check(plan, session)))
+        return false;
+    size_t count = batch->result.count + 1;
+    StringBuilder folder = {0};
+    batch_add_folder(plan, &folder);
+    bool has_memory = !folder.has_failed &&
+                      (batch->is_bad = calloc(plan->inputs.count * plan->grid + 1, sizeof(bool))) &&
+                      (!plan->manifest || (batch->rows = calloc(count, sizeof(StringBuilder)))) &&
+                      (!plan->page || (batch->cards = calloc(count, sizeof(StringBuilder))));
+    bool ok = has_memory ? batch->checks || path_make_folders(folder.bytes.items, &session->report)
+                         : report_no_memory(&session->report);
+    builder_free(&folder);
+    return ok;
+}
+
+Batch *batch_create(Session *session, const BatchPlan *plan) {
+    Batch *batch = malloc(sizeof *batch);
+    if (!batch) {
+        report_no_memory(&session->report);
+        return NULL;
+    }
+    *batch = (Batch){.session = session,
+                     .plan = plan,
+                     .rendering = plan->rendering,
+                     .checks = option_value(session, "check"),
+                     .lock = PTHREAD_MUTEX_INITIALIZER,
+                     .result.count = (plan->count + plan->shards - 1 - plan->shard) / plan->shards};
+    if (prepare(batch))
+        return batch;
+    batch_destroy(batch);
+    return NULL;
+}
+
+static void free_builders(StringBuilder *builders, size_t count) {
+    for (size_t i = 0; builders && i < count; i++)
+        builder_free(&builders[i]);
+    free(builders);
+}
+
+void batch_destroy(Batch *batch) {
+    if (!batch)
+        return;
+    free_builders(batch->rows, batch->result.count);
+    free_builders(batch->cards, batch->result.count);
+    free(batch->is_bad);
+    builder_free(&batch->sfz);
+    builder_free(&batch->result.differences);
+    free(batch);
+}

@@ -1,0 +1,26 @@
+/* One finished file of a batch, as its manifest and its page describe it. */
+#ifndef PHISM_JOB_BATCH_TAKE_H
+#define PHISM_JOB_BATCH_TAKE_H
+
+#include "job/batch/plan.h"
+#include "job/export.h"
+
+typedef struct {
+    const Session *session;
+    const BatchPlan *plan;
+    const BatchItem *item;
+    const Rendering *rendering; /* its own, with the swept options and the shared gain */
+    const char *name, *path;
+    bool is_preset;
+    const Timeline *timeline;
+    const Measured *measured;
+} BatchTake;
+
+/* Adds the shell command that makes this very file. */
+void take_add_command(const BatchTake *take, StringBuilder *command);
+
+/* Of the file, in which samples have saturated. Silence is minus infinity. */
+double take_peak_db(const BatchTake *take);
+double take_true_peak_db(const BatchTake *take);
+
+#endif
