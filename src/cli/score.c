@@ -1,15 +1,13 @@
-#include "base/maths.h"
 #include "base/output.h"
 #include "cli/command.h"
 #include "job/midi_level.h"
 #include "job/rendering.h"
 #include "score/expand/expand.h"
-#include "score/expand/review.h"
 #include "score/format/read.h"
 #include "score/format/write.h"
 #include "score/header.h"
-#include "score/time/tempo_map.h"
-#include "score/transform/flatten.h"
+#include "score/transform/flat_clock.h"
+#include "score/transform/merge.h"
 #include "score/transform/transform.h"
 
 #include <stdlib.h>
@@ -20,19 +18,31 @@ typedef struct {
     Score *inputs;
     size_t count;
     Score flat;
-    Clock clock; /* the first input's */
+    Merge merge;
 } Work;
+
+static Syntax syntax_of_name(Session *session, const char *path) {
+    static const struct {
+        const char *ending;
+        Syntax syntax;
+    } endings[] = {{".score", SYNTAX_TEXT}, {".txt", SYNTAX_TEXT},         {".text", SYNTAX_TEXT},
+                   {".json", SYNTAX_JSON},  {".jsonl", SYNTAX_JSON_LINES}, {".csv", SYNTAX_CSV},
+                   {".tsv", SYNTAX_CSV},    {".mid", SYNTAX_MIDI},         {".midi", SYNTAX_MIDI}};
+    for (size_t i = 0; i < COUNT_OF(endings); i++)
+        if (text_ends_with(text_of(path), endings[i].ending))
+            return endings[i].syntax;
+    if (path_has_extension(text_of(path)) && !option_value(session, "to"))
+        report_advice(
+            &session->report, NOWHERE,
+            "`%s` is the ending of no score format, so %s gets a text score; end its name in "
+            ".score, .json, .jsonl, .csv, .tsv or .mid, or give --to",
+            strrchr(path, '.'), path);
+    return SYNTAX_TEXT;
+}
 
 static bool choose_syntax(Session *session, const char *path, Syntax *syntax) {
     static const char *const names[] = {"text", "json", "jsonl", "csv", "midi", NULL};
-    Text name = text_of(path);
-    Param to = {"--to", .choices = names,
-                .fallback =
-                    text_ends_with(name, ".json")    ? SYNTAX_JSON
-                    : text_ends_with(name, ".jsonl") ? SYNTAX_JSON_LINES
-                    : text_ends_with(name, ".csv") || text_ends_with(name, ".tsv")  ? SYNTAX_CSV
-                    : text_ends_with(name, ".mid") || text_ends_with(name, ".midi") ? SYNTAX_MIDI
-                                                                                    : SYNTAX_TEXT};
+    Param to = {"--to", .choices = names, .fallback = syntax_of_name(session, path)};
     double index;
     bool ok = option_number(session, &to, &index);
     *syntax = (Syntax)index;
@@ -42,22 +52,6 @@ static bool choose_syntax(Session *session, const char *path, Syntax *syntax) {
 static bool is_transform(const Option *option) {
     return strcmp(option->name, "only") == 0 ||
            text_index(text_of(option->name), transform_names) >= 0;
-}
-
-/* Its duration; without one, up to the first whole beat after its last event. */
-static double length_of(const Timeline *timeline, const Clock *clock) {
-    if (timeline->duration > 0)
-        return (double)timeline->duration / timeline->rate;
-    int64_t last = 0;
-    for (size_t t = 0; t < timeline->tracks.count; t++)
-        for (size_t e = 0; e < timeline->tracks.items[t].events.count; e++) {
-            const Event *event = &timeline->tracks.items[t].events.items[e];
-            int64_t end =
-                event_end(event) > event->frame + 1 ? event_end(event) - 1 : event->frame + 1;
-            last = end > last ? end : last;
-        }
-    double beats = ceil(clock_convert(clock, (double)last, UNIT_FRAMES, UNIT_BEATS));
-    return clock_convert(clock, beats, UNIT_BEATS, UNIT_BASE);
 }
 
 /* One header must serve all, and what an earlier input or an option gives comes first. */
@@ -77,43 +71,22 @@ static void merge_header(Work *work, const Score *input, const char *name) {
     *merged = own;
 }
 
-static bool flatten_inputs(Work *work) {
+static bool flatten_inputs(Work *work, Syntax syntax) {
     Session *session = work->session;
-    Report *report = &session->report;
-    Header *header = &work->flat.header;
-    bool is_concat = option_value(session, "concat"), all_have_durations = true, ok = true;
     for (size_t i = 0; i < work->count; i++)
         merge_header(work, &work->inputs[i], session->operand_count ? session->operands[i] : "-");
-    header->has_duration = false;
-    double start = 0, end = 0;
-    for (size_t i = 0; ok && i < work->count; i++) {
-        const Score *input = &work->inputs[i];
-        Timeline timeline = {0};
-        Clock clock = {0};
-        Header own = input->header;
-        header_override(&own, &work->overrides);
-        ok = score_expand_only(input, header, &timeline, report) &&
-             (work->count == 1 || timeline_end_at_duration(input, &timeline, report)) &&
-             clock_start(&clock, input, &own, timeline.rate, report) &&
-             flat_add_timeline(&work->flat, input, &timeline, start, report);
-        end = ok ? fmax(end, start + length_of(&timeline, &clock)) : 0;
-        start = is_concat ? end : 0;
-        all_have_durations &= timeline.duration > 0;
-        timeline_free(&timeline);
-        if (i == 0)
-            work->clock = clock;
-        else
-            clock_free(&clock);
-    }
-    header->has_duration = all_have_durations;
-    header->duration = time_of(end, UNIT_BASE, NOWHERE);
-    return ok;
+    work->merge = (Merge){&work->flat, option_value(session, "concat"), work->count > 1};
+    for (size_t i = 0; i < work->count; i++)
+        if (!merge_add(&work->merge, &work->inputs[i], work->overrides.fps, &session->report))
+            return false;
+    merge_finish(&work->merge, syntax == SYNTAX_MIDI);
+    return true;
 }
 
 /* Several --only add up, and act where the first stands. */
 static bool transform(Work *work) {
     Session *session = work->session;
-    Transformer transformer = {&work->flat, &work->clock, key_for(work->flat.header.seed, 2),
+    Transformer transformer = {&work->flat, &work->merge.clock, key_for(work->flat.header.seed, 2),
                                &session->report};
     StringBuilder voices = {0};
     for (size_t i = 0; i < session->options.count; i++)
@@ -151,7 +124,8 @@ static void convert(Work *work, const char *path, Syntax syntax) {
     bool flattens = expands || work->count > 1 || syntax == SYNTAX_MIDI;
     for (size_t i = 0; i < session->options.count; i++)
         flattens |= is_transform(session->options.items[i].option);
-    if (flattens && !(flatten_inputs(work) && transform(work)))
+    if (flattens && !(flatten_inputs(work, syntax) && transform(work) &&
+                      flat_take_clock(&work->flat, &work->merge.clock, &session->report)))
         return;
     if (!flattens && !check_times(work))
         return;
@@ -195,7 +169,7 @@ static void run(Session *session) {
     for (size_t i = 0; inputs && i < work.count; i++)
         score_free(&inputs[i]);
     free(inputs);
-    clock_free(&work.clock);
+    clock_free(&work.merge.clock);
     score_free(&work.flat);
 }
 

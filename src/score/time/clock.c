@@ -78,6 +78,20 @@ bool clock_add_metre(Clock *clock, double beats, Metre metre) {
     return ARRAY_PUSH(clock->metres, span);
 }
 
+bool is_whole_count(double beats_or_bars) {
+    return fabs(beats_or_bars - floor(beats_or_bars + 0.5)) < BEAT_SLACK;
+}
+
+bool clock_change_metre(Clock *clock, double beats, Metre metre) {
+    if (clock_has_metre(clock) &&
+        clock->metres.items[clock->metres.count - 1].beats > beats - BEAT_SLACK)
+        clock->metres.count--;
+    Metre old = clock_metre(clock, beats)->metre;
+    return (clock_has_metre(clock) && old.count == metre.count && old.note == metre.note &&
+            is_whole_count(clock_bars(clock, beats))) ||
+           clock_add_metre(clock, beats, metre);
+}
+
 double clock_bars(const Clock *clock, double beats) {
     const MetreSpan *span = clock_metre(clock, beats);
     return span->bars + (beats - span->beats) / bar_beats(span->metre);

@@ -65,6 +65,11 @@ const MetreSpan *clock_metre(const Clock *clock, double beats);
 /* Adds a change at or after the last one. False when memory runs out. */
 bool clock_add_metre(Clock *clock, double beats, Metre metre);
 
+/* The same, but it replaces one at the same time, and is left out if it would change nothing. */
+bool clock_change_metre(Clock *clock, double beats, Metre metre);
+
+bool is_whole_count(double beats_or_bars);
+
 /* How many bars come before a time, with the share of its own. */
 double clock_bars(const Clock *clock, double beats);
 

@@ -1,4 +1,4 @@
-/* A flat score has plain events only: times in seconds, and no tempo, repeat, range or player. */
+/* A flat score has plain events only: times in seconds, and no section, repeat, range or player. */
 #ifndef PHISM_SCORE_TRANSFORM_FLATTEN_H
 #define PHISM_SCORE_TRANSFORM_FLATTEN_H
 

@@ -2,6 +2,8 @@
 
 #include "base/maths.h"
 #include "score/build.h"
+#include "score/time/resolve.h"
+#include "score/transform/flat_clock.h"
 #include "score/transform/flatten.h"
 
 #include <stdlib.h>
@@ -22,32 +24,66 @@ static const Param params[] = {
     [UNTIL] = {"--until", MEASURE_TIME, 0, LIMIT_SECONDS},
 };
 
-/* Takes out the error of rounding, so that 0.1 + 0.2 is written as 0.3. */
-static double tidy(double seconds) {
-    double round = floor(seconds * 1e9 + 0.5) / 1e9;
-    return fabs(round - seconds) < 1e-14 * (1 + seconds) ? round : seconds;
+/* In a metre, a grid counts from the bar line, or from the metre's start if it is longer than a
+ * bar. */
+typedef struct {
+    double start, end;
+} Bounds;
+
+static Bounds bounds_of(const Clock *clock, double beats, double grid) {
+    if (!clock_has_metre(clock))
+        return (Bounds){0, INFINITY};
+    const MetreSpan *span = clock_metre(clock, beats);
+    double bar = bar_beats(span->metre);
+    double end = span + 1 < clock->metres.items + clock->metres.count ? span[1].beats : INFINITY;
+    if (grid > bar)
+        return (Bounds){span->beats, end};
+    double start = span->beats + bar * floor((beats - span->beats) / bar + BEAT_SLACK);
+    return (Bounds){start, fmin(start + bar, end)};
 }
 
-/* The second half of each beat starts at `share` of it. */
-static double swung(double beats, double share) {
-    double whole = floor(beats), part = beats - whole;
+static double quantized(Bounds bounds, double at, double grid) {
+    double nearest = bounds.start + floor((at - bounds.start) / grid + 0.5) * grid;
+    return bounds.end - at <= fabs(nearest - at) ? bounds.end : nearest;
+}
+
+/* The second half of each beat starts at `share` of it. A bar's odd half beat stays as it is. */
+static double swung(Bounds bounds, double beats, double share) {
+    double whole = bounds.start + floor(beats - bounds.start), part = beats - whole;
+    if (whole + 1 > bounds.end + BEAT_SLACK || part < 0)
+        return beats;
     return whole + (part < 0.5 ? 2 * part * share : lerp(share, 1, 2 * part - 1));
 }
 
-static double moved(const Transformer *transformer, Kind kind, Quantity by, double seconds,
+/* One transform that moves events. */
+typedef struct {
+    Kind kind;
+    Quantity by;
+    double bars;        /* `by` as it was given, if that was in bars; else 0 */
+    const Clock *after; /* the clock when it is done */
+} Move;
+
+static double moved(const Transformer *transformer, const Move *move, double seconds,
                     size_t index) {
     const Clock *clock = transformer->clock;
-    Unit unit = kind == SWING ? UNIT_BEATS : by.unit;
+    double by = move->by.low;
+    if (move->kind == STRETCH)
+        return tidy(seconds * by);
+    Unit unit = move->kind == SWING ? UNIT_BEATS : move->by.unit;
     double at = clock_convert(clock, seconds, UNIT_BASE, unit);
-    if (kind == SHIFT)
-        at += by.low;
-    else if (kind == QUANTIZE)
-        at = floor(at / by.low + 0.5) * by.low;
-    else if (kind == SWING)
-        at = swung(at, by.low);
+    if (move->kind == SHIFT)
+        at += by;
+    else if (move->kind == QUANTIZE && move->bars > 0)
+        at = bars_length(clock, 0,
+                         quantized((Bounds){0, INFINITY}, clock_bars(clock, at), move->bars));
+    else if (move->kind == QUANTIZE)
+        at = quantized(unit == UNIT_BEATS ? bounds_of(clock, at, by) : (Bounds){0, INFINITY}, at,
+                       by);
+    else if (move->kind == SWING)
+        at = swung(bounds_of(clock, at, 0), at, by);
     else
-        at = fmax(0, at + by.low * random_signed(transformer->key, index));
-    return tidy(clock_convert(clock, at, unit, UNIT_BASE));
+        at = fmax(0, at + by * random_signed(transformer->key, index));
+    return tidy(clock_convert(move->after, at, unit, UNIT_BASE));
 }
 
 static void set_arg(Arg *arg, double value) {
@@ -81,7 +117,34 @@ static double kept_apart(const Score *flat, const Statement *statement, Start *s
     return is;
 }
 
-static bool move_events(Transformer *transformer, Kind kind, Quantity by) {
+static void move_marks(const Transformer *transformer, const Move *move) {
+    Score *flat = transformer->flat;
+    size_t kept = 0;
+    for (size_t i = 0; i < flat->marks.count; i++) {
+        ScoreMark mark = flat->marks.items[i];
+        mark.at.quantity = quantity_of(moved(transformer, move, mark.at.quantity.low, 0));
+        if (mark.at.quantity.low >= 0 && mark.at.quantity.low <= LIMIT_SECONDS)
+            flat->marks.items[kept++] = mark;
+        else
+            report_advice(transformer->report, NOWHERE,
+                          "%s moves the mark `%s` out of the score, so it is left out",
+                          params[move->kind].name, mark.name);
+    }
+    flat->marks.count = kept;
+}
+
+static bool move_ends(const Transformer *transformer, const Move *move) {
+    Header *header = &transformer->flat->header;
+    Quantity *duration = &header->duration.quantity, *length = &header->length.quantity;
+    *duration = quantity_of(moved(transformer, move, duration->low, 0));
+    *length = quantity_of(clamp(moved(transformer, move, length->low, 0), 0, LIMIT_SECONDS));
+    return !header->has_duration || (duration->low > 0 && duration->low <= LIMIT_SECONDS) ||
+           report_error(transformer->report, NOWHERE, "%s takes the duration out of range",
+                        params[move->kind].name);
+}
+
+static bool move_events(Transformer *transformer, const Move *move) {
+    Kind kind = move->kind;
     Score *flat = transformer->flat;
     Start starts[LIMIT_VOICES] = {0};
     transformer->key = key_for(transformer->key, kind);
@@ -89,7 +152,7 @@ static bool move_events(Transformer *transformer, Kind kind, Quantity by) {
         const Statement *statement = &flat->statements.items[i];
         Arg *time = &flat->args.items[statement->args.first];
         double was = time->low;
-        double is = kind == STRETCH ? tidy(was * by.low) : moved(transformer, kind, by, was, i);
+        double is = moved(transformer, move, was, i);
         set_arg(time, kept_apart(flat, statement, &starts[statement->voice], was, is));
         if (time->low < 0 || time->low > LIMIT_SECONDS)
             return report_error(transformer->report, NOWHERE, "%s moves the event at %g s %s",
@@ -97,14 +160,27 @@ static bool move_events(Transformer *transformer, Kind kind, Quantity by) {
                                 time->low < 0 ? "before the start; cut it first, with --from"
                                               : "past the limit of 24 hours");
     }
-    Quantity *duration = &flat->header.duration.quantity;
-    if (flat->header.has_duration && (kind == SHIFT || kind == STRETCH))
-        *duration = quantity_of(kind == SHIFT ? moved(transformer, kind, by, duration->low, 0)
-                                              : tidy(duration->low * by.low));
-    if (flat->header.has_duration && (duration->low <= 0 || duration->low > LIMIT_SECONDS))
-        return report_error(transformer->report, NOWHERE, "%s takes the duration out of range",
-                            params[kind].name);
+    if (kind == SHIFT || kind == STRETCH) {
+        move_marks(transformer, move);
+        if (!move_ends(transformer, move))
+            return false;
+    }
     return flat_sort(flat, transformer->report);
+}
+
+static bool shift(Transformer *transformer, Move move) {
+    Clock *clock = transformer->clock, after;
+    double beats = move.by.low;
+    if (move.by.unit != UNIT_BEATS) {
+        double seconds = clock_convert(clock, move.by.low, move.by.unit, UNIT_BASE);
+        beats = -clock_convert(clock, -seconds, UNIT_BASE, UNIT_BEATS);
+    }
+    move.after = &after;
+    bool ok = (clock_shift(clock, beats, &after) || report_no_memory(transformer->report)) &&
+              move_events(transformer, &move);
+    clock_free(clock);
+    *clock = after;
+    return ok;
 }
 
 /* Lengths that a score leaves to their defaults stay as they are. */
@@ -115,12 +191,8 @@ static bool stretch(Transformer *transformer, Quantity by) {
         if (arg->key == ARG_OVER || arg->key == ARG_HOLD)
             set_arg(arg, tidy(arg->low * by.low));
     }
-    for (size_t i = 0; i < transformer->clock->spans.count; i++) {
-        transformer->clock->spans.items[i].seconds *= by.low;
-        transformer->clock->spans.items[i].beats_a_minute /= by.low;
-        transformer->clock->spans.items[i].slope /= by.low * by.low;
-    }
-    return move_events(transformer, STRETCH, by);
+    return (clock_stretch(transformer->clock, by.low) || report_no_memory(transformer->report)) &&
+           move_events(transformer, &(Move){STRETCH, by});
 }
 
 /* Only pitches that events name move, so drums and shakers stay as they are. */
@@ -159,22 +231,61 @@ static bool cut(Transformer *transformer, Kind kind, double seconds) {
     if (kind == UNTIL && flat->header.has_duration &&
         flat->header.duration.quantity.low > seconds && seconds > 0)
         flat->header.duration.quantity = quantity_of(seconds);
+    if (kind == UNTIL && flat->header.length.quantity.low > seconds)
+        flat->header.length.quantity = quantity_of(seconds);
     return true;
+}
+
+/* Bars, timecodes and sums become beats if they are all musical, and else seconds. */
+static bool resolve(const Transformer *transformer, const Time *time, TimeKind kind, Move *move) {
+    const Clock *clock = transformer->clock;
+    Sum sum;
+    sum_of_time(time, kind, &sum);
+    if (sum_has_range(&sum))
+        return report_error(transformer->report, NOWHERE, "%s takes no range; give one time",
+                            params[move->kind].name);
+    bool in_beats = true;
+    for (size_t i = 0; i < sum.count; i++)
+        in_beats &= is_musical(&sum.terms[i]);
+    move->bars = sum.count == 1 && sum.terms->kind == TERM_BARS ? sum.terms->low : 0;
+    /* A later start adds time before 0, and an earlier one takes away what comes after it. */
+    double direction = move->kind == SHIFT ? -1 : 1;
+    Moment moment = {0};
+    if (!sum_advance(clock, &sum, direction, 0, &moment, transformer->report))
+        return false;
+    double by =
+        direction * (in_beats ? moment_beats(clock, moment) : moment_seconds(clock, moment));
+    move->by = (Quantity){by, by, in_beats ? UNIT_BEATS : UNIT_BASE};
+    return true;
+}
+
+static bool read_value(const Transformer *transformer, Word value, Move *move) {
+    const Param *param = &params[move->kind];
+    TimeKind kind = move->kind == FROM || move->kind == UNTIL ? TIME_POINT : TIME_LENGTH;
+    Time time;
+    const char *problem = param->measure == MEASURE_TIME
+                              ? time_parse(value, kind, &time)
+                              : quantity_parse(value.text, param->measure, &time.quantity);
+    if (problem || time.quantity.low != time.quantity.high)
+        return report_error(transformer->report, value.place, "cannot read `%.*s` as %s; %s",
+                            TEXT_ARG(value.text), param->name,
+                            problem ? problem : "give one number");
+    move->by = time.quantity;
+    return move->by.unit != UNIT_SPELLED || resolve(transformer, &time, kind, move);
 }
 
 bool transform_apply(Transformer *transformer, const char *name, Word value) {
     Kind kind = (Kind)text_index(text_of(name), transform_names);
-    const Param *param = &params[kind];
-    Quantity by;
-    const char *problem = quantity_parse(value.text, param->measure, &by);
-    if (problem || by.low != by.high)
-        return report_error(transformer->report, value.place, "cannot read `%.*s` as %s; %s",
-                            TEXT_ARG(value.text), param->name,
-                            problem ? problem : "give one number");
+    Move move = {kind, .after = transformer->clock};
+    if (!read_value(transformer, value, &move))
+        return false;
+    Quantity by = move.by;
     double seconds = clock_convert(transformer->clock, by.low, by.unit, UNIT_BASE);
-    if (!param_check(param, seconds, value.place, transformer->report))
+    if (!param_check(&params[kind], seconds, value.place, transformer->report))
         return false;
     switch (kind) {
+    case SHIFT:
+        return shift(transformer, move);
     case STRETCH:
         return stretch(transformer, by);
     case TRANSPOSE:
@@ -183,7 +294,7 @@ bool transform_apply(Transformer *transformer, const char *name, Word value) {
     case UNTIL:
         return cut(transformer, kind, tidy(seconds));
     default:
-        return move_events(transformer, kind, by);
+        return move_events(transformer, &move);
     }
 }
 
@@ -194,10 +305,14 @@ static bool mark_voices(Transformer *transformer, Text names, uint16_t *places) 
             end++;
         Text name = {names.start + start, end - start};
         int voice = score_find_voice(flat, name);
-        if (voice >= 0) {
-            places[voice] = 1;
+        bool is_found = voice >= 0;
+        const char *written = is_found ? flat->voices.items[voice].name : "";
+        for (size_t i = 0; i < flat->voices.count; i++)
+            if ((int)i == voice || text_is(name, flat->voices.items[i].written_name) ||
+                text_is(text_of(written), flat->voices.items[i].written_name))
+                places[i] = is_found = true;
+        if (is_found)
             continue;
-        }
         Hint hint = hint_for(name);
         for (size_t i = 0; i < flat->voices.count; i++)
             hint_offer(&hint, flat->voices.items[i].name);

@@ -6,7 +6,7 @@
 
 typedef struct {
     Score *flat;
-    Clock *clock; /* what beats mean; stretching slows it too */
+    Clock *clock; /* what beats mean; shifting and stretching move it too */
     Key key;
     Report *report;
 } Transformer;
@@ -17,7 +17,8 @@ extern const char *const transform_names[];
 
 bool transform_apply(Transformer *transformer, const char *name, Word value);
 
-/* Keeps the voices that are named, with commas between them, and their events. */
+/* Keeps the voices that are named, with commas between them, and their events. A name also
+ * stands for the voices that had it before they were renamed for a clash. */
 bool transform_keep_only(Transformer *transformer, Text names);
 
 #endif
