@@ -18,7 +18,7 @@ static void write_midi(const char *settings, const char *tracks) {
 }
 
 static const char *events_of(const char *words) {
-    return must("phism score -q %s | grep -v '^v'", words);
+    return must("phism score -q %s | grep '^[0-9]'", words);
 }
 
 static void link_public_suite(void) {
@@ -110,7 +110,8 @@ TEST(cooks_controls_and_the_mixers_work) {
                    "M('pitchwheel', pitch=4096), C(10, 127)]]");
     ck_assert_str_eq(
         must("phism score a.mid"),
-        "version 1\nvoice ch1-marimba-studio marimba-studio gain=0 pan=-1\n0 ch1-marimba-studio "
+        "version 1\nlength 1b\nvoice ch1-marimba-studio marimba-studio gain=0 pan=-1\n0 "
+        "ch1-marimba-studio "
         "strike C4 "
         "1 position=1 hardness=0\n"
         "0.5 ch1-marimba-studio set gain=-11.9\n0.5 ch1-marimba-studio set transpose=1\n0.5 "

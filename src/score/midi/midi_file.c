@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-enum { META_DEVICE = 0x09, META_PORT = 0x21, META_END = 0x2F, META_TEMPO = 0x51 };
+enum { META_DEVICE = 0x09, META_PORT = 0x21 };
 enum { META_SEQUENCER = 0x7F, USUAL_TEMPO = 500000, MAC_BINARY_BYTES = 128 };
 
 /* A message, or with no status a change of tempo. */
@@ -53,6 +53,7 @@ static Cursor take_part(Cursor *cursor, size_t length) {
 
 typedef struct {
     Items items;
+    MidiConductor *conductor;
     const uint8_t *damage, *bad_byte; /* the first of each, or NULL */
     Cursor devices[MIDI_PORTS];       /* the names that tracks have given their ports */
     size_t device_count;
@@ -107,6 +108,12 @@ static uint8_t port_named(Reader *reader, Cursor name) {
     return (uint8_t)i;
 }
 
+static bool keep_meta(Reader *reader, uint32_t kind, Text body) {
+    MidiMeta meta = {reader->tick, reader->conductor->metas.count, (uint8_t)kind, body};
+    return (kind != META_MARKER && kind != META_CUE && kind != META_TEMPO && kind != META_METRE) ||
+           ARRAY_PUSH(reader->conductor->metas, meta);
+}
+
 static bool read_meta(Reader *reader, uint32_t kind, Cursor body) {
     static const uint8_t yamaha_port[] = {0x43, 0x00, 0x01};
     size_t length = (size_t)(body.end - body.at);
@@ -114,6 +121,8 @@ static bool read_meta(Reader *reader, uint32_t kind, Cursor body) {
         (kind == META_SEQUENCER && length == sizeof yamaha_port + 1 &&
          memcmp(body.at, yamaha_port, sizeof yamaha_port) == 0))
         reader->port = body.end[-1];
+    if (!keep_meta(reader, kind, (Text){(const char *)body.at, length}))
+        return false;
     if (kind == META_DEVICE)
         reader->port = port_named(reader, body);
     Item tempo = {.tick = reader->tick,
@@ -187,7 +196,7 @@ static int by_tick(const void *left, const void *right) {
 }
 
 /* With the top bit set, the division is SMPTE frames a second, negated, and ticks a frame. */
-static double tick_seconds(uint32_t division, uint32_t microseconds_a_beat) {
+double midi_tick_seconds(uint32_t division, uint32_t microseconds_a_beat) {
     if (division < 0x8000)
         return microseconds_a_beat * 1e-6 / division;
     double frames = 256 - (division >> 8);
@@ -197,7 +206,7 @@ static double tick_seconds(uint32_t division, uint32_t microseconds_a_beat) {
 static bool add_times(Items items, uint32_t division, MidiMessages *messages) {
     if (items.count > 1)
         qsort(items.items, items.count, sizeof(Item), by_tick);
-    double start_seconds = 0, step = tick_seconds(division, USUAL_TEMPO);
+    double start_seconds = 0, step = midi_tick_seconds(division, USUAL_TEMPO);
     uint64_t start_tick = 0;
     for (size_t i = 0; i < items.count; i++) {
         Item item = items.items[i];
@@ -211,7 +220,7 @@ static bool add_times(Items items, uint32_t division, MidiMessages *messages) {
         if (!item.status) {
             start_seconds = message.seconds;
             start_tick = item.tick;
-            step = tick_seconds(division, item.microseconds_a_beat);
+            step = midi_tick_seconds(division, item.microseconds_a_beat);
         }
     }
     return true;
@@ -280,7 +289,11 @@ static bool read_tracks(Reader *reader, Cursor file, uint32_t type, uint32_t *tr
         Item reset = {.tick = reader->tick,
                       .order = (uint32_t)reader->items.count,
                       .microseconds_a_beat = USUAL_TEMPO};
-        ok = (type != 2 || ARRAY_PUSH(reader->items, reset)) && read_track(reader, &chunk);
+        ok = (type != 2 || (ARRAY_PUSH(reader->items, reset) &&
+                            keep_meta(reader, META_TEMPO, text_of("\x07\xA1\x20")))) &&
+             read_track(reader, &chunk);
+        if (reader->tick > reader->conductor->end_tick)
+            reader->conductor->end_tick = reader->tick;
         if (!reader->damage && (chunk.ran_out || file.ran_out))
             reader->damage = chunk.at;
         find_next_track(reader, &file, chunk);
@@ -303,7 +316,8 @@ static void warn_of_damage(const Reader *reader, Text bytes, bool lacks_tracks, 
                        name, (size_t)(reader->bad_byte - start), *reader->bad_byte);
 }
 
-bool midi_file_read(Text bytes, const char *name, MidiMessages *messages, Report *report) {
+bool midi_file_read(Text bytes, const char *name, MidiMessages *messages, MidiConductor *conductor,
+                    Report *report) {
     Cursor file = unwrapped(bytes);
     bool has_header = starts_with(file, "MThd");
     take_part(&file, 4);
@@ -313,7 +327,8 @@ bool midi_file_read(Text bytes, const char *name, MidiMessages *messages, Report
     if (!has_header || header.ran_out || type > 2 ||
         (division & (division < 0x8000 ? 0x7FFFU : 0xFFU)) == 0)
         return report_error(report, NOWHERE, "%s: its MIDI header is damaged or cut short", name);
-    Reader reader = {0};
+    Reader reader = {.conductor = conductor};
+    conductor->division = division;
     bool ok = read_tracks(&reader, file, type, &tracks),
          is_too_long = reader.items.count > (size_t)3 * LIMIT_EVENTS;
     ok = ok && (is_too_long || add_times(reader.items, division, messages));

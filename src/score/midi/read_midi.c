@@ -2,6 +2,7 @@
 #include "score/format/read.h"
 #include "score/midi/midi_file.h"
 #include "score/midi/performer.h"
+#include "score/midi/read_conductor.h"
 #include "score/midi/tag.h"
 #include "score/midi/trial.h"
 
@@ -71,7 +72,12 @@ static void read_messages(Score *score, const char *name, MidiMessages messages,
 void read_midi_score(Score *score, const char *name, Text bytes, Report *report) {
     MidiMessages messages = {0};
     MidiTag tag;
-    if (midi_file_read(bytes, name, &messages, report))
+    MidiConductor conductor = {0};
+    size_t first_statement = score->statements.count;
+    if (midi_file_read(bytes, name, &messages, &conductor, report))
         read_messages(score, name, messages, midi_tag_read(bytes, &tag) ? &tag : NULL, report);
+    if (score->statements.count > first_statement)
+        midi_read_conductor(score, &conductor, first_statement, name, report);
+    free(conductor.metas.items);
     free(messages.items);
 }

@@ -3,12 +3,12 @@
 #include "base/maths.h"
 #include "score/midi/general_midi.h"
 #include "score/midi/midi_file.h"
+#include "score/midi/write_conductor.h"
 #include "score/transform/flatten.h"
 
 #include <stdlib.h>
 
-/* At the default tempo, a tick is 0.05 ms. */
-enum { TICKS_A_BEAT = 10000, TICKS_A_SECOND = 20000, LONGEST_WAIT = 0x0FFFFFFF };
+enum { LONGEST_WAIT = 0x0FFFFFFF };
 enum { MARIMBA_PROGRAM = 12, MARACA_KEY = 70, KEYS = MIDI_KEYS };
 
 /* A note that nothing ends is let go after this long: a bar that note-off would damp has died by
@@ -26,13 +26,26 @@ typedef struct {
 } Seat;
 
 /* What MIDI has no place for. */
-enum { LOST_SET, LOST_DAMP, LOST_VALUE, LOST_TUNING, LOST_VOICE, LOST_LATE, LOSS_COUNT };
+enum {
+    LOST_SET,
+    LOST_DAMP,
+    LOST_VALUE,
+    LOST_TUNING,
+    LOST_VOICE,
+    LOST_LATE,
+    LOST_TEMPO,
+    LOST_MARK,
+    LOST_START,
+    LOSS_COUNT
+};
 
 typedef struct {
     const Score *flat;
     ARRAY(Timed) messages;
     size_t note_offs[MIDI_CHANNELS][KEYS]; /* 1 + the index of each key's last */
     Seat *seats;
+    ConductorTrack conductor;
+    int64_t end_tick;
     double top_gain_db, end_seconds; /* the gain of a full volume; the duration, or infinity */
     struct {
         int level, pan; /* 0 until they are sent */
@@ -42,7 +55,7 @@ typedef struct {
 } Sequence;
 
 static void add(Sequence *sequence, double seconds, int status, int first, int second) {
-    Timed message = {(int64_t)(fmin(seconds, sequence->end_seconds) * TICKS_A_SECOND + 0.5),
+    Timed message = {conductor_tick(&sequence->conductor, fmin(seconds, sequence->end_seconds)),
                      sequence->messages.count,
                      {(uint8_t)status, (uint8_t)first, (uint8_t)second}};
     sequence->has_failed |= !ARRAY_PUSH(sequence->messages, message);
@@ -119,6 +132,7 @@ static void seat_voices(Sequence *sequence) {
     for (size_t v = 0, next = 0, drums = 0; v < flat->voices.count; v++) {
         const ScoreVoice *voice = &flat->voices.items[v];
         const Instrument *instrument = &voice->preset->instrument;
+        sequence->losses[LOST_VALUE] += voice->choke != NULL;
         int key = general_midi_key_of(voice->preset->name),
             program = general_midi_program_of(voice->preset->name);
         bool blows = model_takes(instrument->model, ACTION_BREATH),
@@ -149,7 +163,7 @@ static void seat_voices(Sequence *sequence) {
 
 /* Brings forward the note-off of one key, or with -1 of every key. */
 static void let_go(Sequence *sequence, int channel, int key, double seconds) {
-    int64_t tick = (int64_t)(seconds * TICKS_A_SECOND + 0.5);
+    int64_t tick = conductor_tick(&sequence->conductor, seconds);
     for (int k = key < 0 ? 0 : key; k < (key < 0 ? KEYS : key + 1); k++) {
         size_t off = sequence->note_offs[channel][k];
         if (off > 0 && off <= sequence->messages.count &&
@@ -169,7 +183,9 @@ static void add_statement(Sequence *sequence, const Statement *statement) {
     double note = note_of_hz(hz) + voice_value(flat, voice, PARAM_TRANSPOSE);
     int key = seat.key >= 0 ? seat.key : (int)clamp(note + 0.5, 0, KEYS - 1);
     bool has_pitch = score_arg(flat, statement->args, PARAM_FREQUENCY);
-    if (seconds >= sequence->end_seconds - 1.0 / TICKS_A_SECOND) {
+    if (isfinite(sequence->end_seconds) &&
+        conductor_tick(&sequence->conductor, seconds) + 1 >=
+            conductor_tick(&sequence->conductor, sequence->end_seconds)) {
         sequence->losses[LOST_LATE] += is_gesture(statement->action);
         return;
     }
@@ -188,6 +204,9 @@ static void add_statement(Sequence *sequence, const Statement *statement) {
     double length = statement->action == ACTION_BREATH ? LIMIT_SECONDS
                     : seat.key >= 0                    ? drum_seconds
                                                        : ringing_seconds;
+    double to_end = flat->header.length.quantity.low - seconds; /* a loop must keep its length */
+    if (flat->header.has_length && to_end > -1e-6 && statement->action != ACTION_BREATH)
+        length = clamp(to_end, 0, length);
     if (score_arg(flat, statement->args, ARG_HOLD))
         length = value_of(flat, statement->args, ARG_HOLD, 0) +
                  value_of(flat, statement->args, ARG_OVER, 0.01);
@@ -213,28 +232,47 @@ static void put(StringBuilder *builder, uint32_t number, int bytes) {
         builder_add(builder, (Text){&(char){(char)(number >> 8 * bytes)}, 1});
 }
 
+static void put_variable(StringBuilder *builder, int64_t number) {
+    for (int shift = 21; shift >= 0; shift -= 7)
+        if (shift == 0 || number >> shift)
+            put(builder, (uint32_t)(number >> shift & 0x7F) | (shift ? 0x80U : 0), 1);
+}
+
 static void put_wait(StringBuilder *builder, int64_t ticks) {
     for (; ticks > LONGEST_WAIT; ticks -= LONGEST_WAIT) /* an empty text carries the wait */
         builder_add(builder, (Text){"\xFF\xFF\xFF\x7F\xFF\x01\x00", 7});
-    for (int shift = 21; shift >= 0; shift -= 7)
-        if (shift == 0 || ticks >> shift)
-            put(builder, (uint32_t)(ticks >> shift & 0x7F) | (shift ? 0x80U : 0), 1);
+    put_variable(builder, ticks);
+}
+
+static void put_meta(StringBuilder *track, const MetaEvent *event, int64_t *tick) {
+    Text body =
+        event->text ? text_of(event->text) : (Text){(const char *)event->bytes, event->length};
+    put_wait(track, event->tick - *tick);
+    put(track, MIDI_META << 8 | event->kind, 2);
+    put_variable(track, (int64_t)body.length);
+    builder_add(track, body);
+    *tick = event->tick;
 }
 
 static void put_file(const Sequence *sequence, StringBuilder *builder) {
     StringBuilder track = {0};
-    builder_add(&track, (Text){"\x00\xFF\x51\x03\x07\xA1\x20", 7}); /* 120 beats a minute */
+    const MetaEvent *meta = sequence->conductor.events.items,
+                    *metas_end = meta + sequence->conductor.events.count;
     int64_t tick = 0;
     for (size_t i = 0; i < sequence->messages.count; i++) {
         const Timed *message = &sequence->messages.items[i];
+        while (meta < metas_end && meta->tick <= message->tick)
+            put_meta(&track, meta++, &tick);
         put_wait(&track, message->tick - tick);
         builder_add(&track,
                     (Text){(const char *)message->bytes, 1 + midi_data_length(message->bytes[0])});
         tick = message->tick;
     }
-    builder_add(&track, (Text){"\x00\xFF\x2F\x00", 4});
+    while (meta < metas_end)
+        put_meta(&track, meta++, &tick);
+    put_meta(&track, &(MetaEvent){sequence->end_tick, META_END}, &tick);
     builder_add(builder, (Text){"MThd\x00\x00\x00\x06\x00\x00\x00\x01", 12});
-    put(builder, TICKS_A_BEAT, 2);
+    put(builder, (uint32_t)sequence->conductor.ticks_a_beat, 2);
     builder_add(builder, text_of("MTrk"));
     put(builder, (uint32_t)track.bytes.count, 4);
     builder_add(builder, builder_text(&track));
@@ -243,9 +281,15 @@ static void put_file(const Sequence *sequence, StringBuilder *builder) {
 }
 
 static void report_losses(const Sequence *sequence, Report *report) {
-    static const char *const names[LOSS_COUNT] = {
-        "`set` events",  "damps of drums",          "values of parameters",
-        "exact pitches", "voices' own instruments", "notes after the duration"};
+    static const char *const names[LOSS_COUNT] = {"`set` events",
+                                                  "damps of drums",
+                                                  "values of parameters",
+                                                  "exact pitches",
+                                                  "voices' own instruments",
+                                                  "notes after the duration",
+                                                  "a tempo map that goes under 3.6 beats a minute",
+                                                  "marks after the end",
+                                                  "the `start`"};
     StringBuilder list = {0};
     for (size_t i = 0; i < LOSS_COUNT; i++)
         if (sequence->losses[i] > 0)
@@ -259,21 +303,52 @@ static void report_losses(const Sequence *sequence, Report *report) {
     builder_free(&list);
 }
 
+/* The track ends with the score's duration or length, and never before its last message. */
+static bool add_conductor(Sequence *sequence) {
+    const Header *header = &sequence->flat->header;
+    ConductorTrack *conductor = &sequence->conductor;
+    size_t count = sequence->messages.count;
+    bool is_fixed = header->has_duration || header->has_length;
+    int64_t last = count > 0 ? sequence->messages.items[count - 1].tick : 0;
+    int64_t stated =
+        is_fixed ? conductor_tick(
+                       conductor,
+                       (header->has_duration ? header->duration : header->length).quantity.low)
+                 : 0;
+    sequence->end_tick = stated > last ? stated : last;
+    bool ok = conductor_track_fill(conductor, sequence->flat, is_fixed, &sequence->end_tick);
+    sequence->losses[LOST_TEMPO] = conductor->loses_tempo;
+    sequence->losses[LOST_MARK] = conductor->lost_marks;
+    sequence->losses[LOST_START] = header->has_start;
+    return ok;
+}
+
+static void write_sequence(Sequence *sequence, StringBuilder *builder, Report *report) {
+    const Score *flat = sequence->flat;
+    find_extent(sequence);
+    seat_voices(sequence);
+    for (size_t i = 0; i < flat->statements.count && !sequence->has_failed; i++)
+        add_statement(sequence, &flat->statements.items[i]);
+    end_at_duration(sequence);
+    if (sequence->messages.count > 1)
+        qsort(sequence->messages.items, sequence->messages.count, sizeof(Timed), by_tick);
+    if (sequence->has_failed || !add_conductor(sequence)) {
+        report_no_memory(report);
+        return;
+    }
+    put_file(sequence, builder);
+    report_losses(sequence, report);
+}
+
 bool score_write_midi(const Score *flat, StringBuilder *builder, Report *report) {
+    size_t errors = report->errors;
     Sequence sequence = {.flat = flat, .seats = calloc(flat->voices.count + 1, sizeof(Seat))};
     if (!sequence.seats)
         return report_no_memory(report);
-    find_extent(&sequence);
-    seat_voices(&sequence);
-    for (size_t i = 0; i < flat->statements.count && !sequence.has_failed; i++)
-        add_statement(&sequence, &flat->statements.items[i]);
-    end_at_duration(&sequence);
-    if (sequence.messages.count > 1)
-        qsort(sequence.messages.items, sequence.messages.count, sizeof(Timed), by_tick);
-    put_file(&sequence, builder);
-    size_t errors = report->errors;
-    report_losses(&sequence, report);
+    if (conductor_track_start(&sequence.conductor, flat, report))
+        write_sequence(&sequence, builder, report);
+    conductor_track_free(&sequence.conductor);
     free(sequence.messages.items);
     free(sequence.seats);
-    return sequence.has_failed ? report_no_memory(report) : report->errors == errors;
+    return report->errors == errors;
 }
