@@ -45,6 +45,7 @@ bool overrides_read(Session *session, Header *overrides) {
                 header_read(overrides, (Field){{text_of(*key), NOWHERE}, {text_of(value), NOWHERE}},
                             &session->report);
     }
+    session->library.has_fps = overrides->fps;
     return overrides_take_room(session, option_value(session, "room"), &session->library, overrides,
                                &session->report) &&
            ok;

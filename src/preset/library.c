@@ -43,7 +43,8 @@ void library_free(Library *library) {
 }
 
 Library library_like(const Library *other) {
-    return (Library){.search_path = other->search_path, .midi_map = other->midi_map};
+    return (Library){
+        .search_path = other->search_path, .midi_map = other->midi_map, .has_fps = other->has_fps};
 }
 
 bool is_preset_path(Text name) {

@@ -11,6 +11,7 @@
 typedef struct {
     const char *search_path; /* folders, with colons between; may be NULL */
     MidiMap midi_map;
+    bool has_fps; /* an option gives a picture's rate, which decides what a cue list's frames are */
     Arena arena;
     ClipCache clip_cache;
     ResponseCache responses;

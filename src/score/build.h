@@ -19,6 +19,10 @@ typedef struct {
 
 bool score_add_event(Score *score, const EventWords *words, Report *report);
 
+/* The same for a cue that lasts for `span`, which may have no text. That is its `over`, where the
+ * action has one and the fields give none; for a gesture that is held, its `hold`. */
+bool score_add_cue(Score *score, EventWords *words, Word span, Report *report);
+
 /* For a reader that makes a statement itself: whether the voice can do the action, and the last
  * checks of a statement whose arguments have been added. */
 bool voice_check_action(const ScoreVoice *voice, Action action, Place place, Report *report);

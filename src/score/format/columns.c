@@ -1,5 +1,6 @@
 #include "score/format/columns.h"
 
+#include "score/conductor.h"
 #include "score/format/line.h"
 #include "score/header.h"
 
@@ -9,117 +10,226 @@ enum { MOST_TITLE_LINES = 50, LONGEST_HEADER_ROW = 65536 };
 
 const char *const column_names[] = {"time", "voice", "action", "preset", NULL};
 
-static Text unit_of(Text name) {
-    static const char *const words[] = {"seconds", "sec", "beats", "frames", "semitones", NULL};
-    static const char *const units[] = {"s", "s", "b", "smp", "st"};
-    int index = text_index(name, words);
-    return index >= 0 ? text_of(units[index]) : name;
-}
+/* What editors call these columns, with the best first. */
+static const char *const time_headings[] = {
+    "record in", "start",    "in", "timecode", "start time", "in point", "timecode in",
+    "tc in",     "start tc", "tc", "location", "onset",      NULL};
+static const char *const end_headings[] = {
+    "record out", "end", "out", "end time", "out point", "timecode out", "tc out", "end tc", NULL};
+static const char *const label_headings[] = {"sound",    "label",     "marker name", "name",
+                                             "cue name", "clip name", "marker",      NULL};
 
-static Column column_of(Text name) {
+/* Some of these are a letter or two from a key. */
+static const char *const other_headings[] = {
+    "notes",  "description", "cue",       "color",     "colour", "type",    "track",   "reel",
+    "scene",  "shot",        "take",      "event",     "id",     "no",      "title",   "text",
+    "status", "source",      "markers",   "clip",      "page",   "part",    "date",    "done",
+    "mode",   "role",        "frame",     "frames",    "layer",  "channel", "remarks", "units",
+    "tags",   "rating",      "direction", "character", "actor",  NULL};
+
+static Column column_of(Word heading) {
     static const char *const comments[] = {"comment", "comments", "#", NULL};
-    Column column = {.key = name};
-    const char *bracket = memchr(name.start, '(', name.length);
-    if (bracket && text_ends_with(name, ")")) {
+    Text name = heading.text;
+    Column column = {.heading = heading, .key = name};
+    const char *bracket = text_ends_with(name, ")")   ? memchr(name.start, '(', name.length)
+                          : text_ends_with(name, "]") ? memchr(name.start, '[', name.length)
+                                                      : NULL;
+    if (bracket) {
         size_t length = (size_t)(bracket - name.start);
         column.key = text_trim((Text){name.start, length});
-        column.unit = unit_of(text_trim((Text){bracket + 1, name.length - length - 2}));
+        column.unit = text_trim((Text){bracket + 1, name.length - length - 2});
     }
     int index = text_index(column.key, column_names);
     column.kind = index >= 0                              ? (ColumnKind)index
                   : text_index(column.key, comments) >= 0 ? COLUMN_COMMENT
+                  : text_is(column.key, "time format")    ? COLUMN_TIME_FORMAT
                   : column.key.length == 0                ? COLUMN_UNNAMED
                                                           : COLUMN_KEY;
     return column;
 }
 
+typedef bool RowTest(Table *table, Report *unheard);
+
 /* Two of `time`, `voice` and `action` are enough, so that a misspelt third gets its own message.
  * A text score may have them in a comment, or on a voice line with tabs. */
-static bool is_header_row(const Source *line, char separator, bool *has_failed) {
-    Arena arena = {0};
-    Report unheard = {.most_kept = 1};
-    Table table = {{line, 0}, separator, &arena};
+static bool is_own_header(Table *table, Report *unheard) {
+    (void)unheard;
     unsigned seen = 0;
-    bool is_row = table_next_row(&table, &unheard), starts_with_voice = false;
-    for (size_t i = 0; is_row && i < table.cells.count; i++) {
-        Text name = table.cells.items[i].text;
-        ColumnKind kind = column_of(name).kind;
-        if (memchr(name.start, '#', name.length) && (kind != COLUMN_COMMENT || separator == '\t'))
+    bool starts_with_voice = false;
+    for (size_t i = 0; i < table->cells.count; i++) {
+        Text name = table->cells.items[i].text;
+        ColumnKind kind = column_of(table->cells.items[i]).kind;
+        if (memchr(name.start, '#', name.length) &&
+            (kind != COLUMN_COMMENT || table->separator == '\t'))
             break;
         seen |= kind < COLUMN_PRESET ? 1U << kind : 0;
         starts_with_voice |= i == 0 && kind == COLUMN_VOICE;
     }
+    return __builtin_popcount(seen) >= (starts_with_voice && table->separator == '\t' ? 3 : 2);
+}
+
+/* A time and a sound, under other names. REAPER's header starts as a text score's comment does, so
+ * a row with a # must be followed by one that fits it. */
+static bool is_editors_header(Table *table, Report *unheard) {
+    size_t count = table->cells.count, time = count, sound = count;
+    bool may_be_text = count > 0 && text_is(table->cells.items->text, "voice");
+    for (size_t i = count; i-- > 0;) {
+        Column column = column_of(table->cells.items[i]);
+        may_be_text |= memchr(column.heading.text.start, '#', column.heading.text.length) != NULL;
+        if (column.kind == COLUMN_TIME || text_index(column.key, time_headings) >= 0)
+            time = i;
+        if (column.kind == COLUMN_VOICE || text_index(column.key, label_headings) >= 0)
+            sound = i;
+    }
+    if (time == count || sound == count || !may_be_text)
+        return time < count && sound < count;
+    if (!table_next_row(table, unheard) || table->cells.count <= (time > sound ? time : sound))
+        return false;
+    const Word *cells = table->cells.items;
+    return starts_like_number(cells[time].text) && !starts_like_number(cells[sound].text) &&
+           !memchr(cells->text.start, ' ', cells->text.length) &&
+           !memchr(cells->text.start, '#', cells->text.length) &&
+           (time > 0 || sound > 1 || table->separator != '\t');
+}
+
+/* `lines` is the row and the one after it. */
+static bool is_header_row(const Source *lines, size_t length, char separator, RowTest *test,
+                          bool *has_failed) {
+    Arena arena = {0};
+    Report unheard = {.most_kept = 1};
+    Source row = {lines->name, {lines->text.start, length}};
+    Table table = {{&row, 0}, separator, &arena};
+    bool is_row = table_next_row(&table, &unheard);
+    table.next = (Place){lines, smaller(length + 1, lines->text.length)};
+    bool is_header = is_row && test(&table, &unheard);
     free(table.cells.items);
     *has_failed = unheard.system_failed;
     report_clear(&unheard);
     arena_free(&arena);
-    return *has_failed ||
-           __builtin_popcount(seen) >= (starts_with_voice && separator == '\t' ? 3 : 2);
+    return *has_failed || is_header;
 }
 
-bool columns_find(const Source *source, Table *table) {
+static bool find_row(const Source *source, RowTest *test, Table *table) {
     size_t at = 0;
     for (int lines = 0; lines <= MOST_TITLE_LINES && at < source->text.length; lines++) {
         const char *start = source->text.start + at;
-        Source line = {source->name, {start, strcspn(start, "\n")}};
-        bool may_be = line.text.length <= LONGEST_HEADER_ROW;
-        for (const char *separator = ",;\t|"; may_be && *separator; separator++)
-            if (memchr(start, *separator, line.text.length) &&
-                is_header_row(&line, *separator, &table->has_failed)) {
+        size_t length = strcspn(start, "\n"),
+               next = start[length] ? 1 + strcspn(start + length + 1, "\n") : 0;
+        Source two = {source->name, {start, length + next}};
+        for (const char *separator = ",;\t|"; length <= LONGEST_HEADER_ROW && *separator;
+             separator++)
+            if (memchr(start, *separator, length) &&
+                is_header_row(&two, length, *separator, test, &table->has_failed)) {
                 table->next = (Place){source, at};
                 table->separator = *separator;
                 return true;
             }
-        at += line.text.length;
+        at += length;
         at += strspn(source->text.start + at, "\n");
     }
     return false;
 }
 
-static bool check_key(Word key, Report *report) {
-    static const char *const others[] = {"tempo",   "metre",   "meter", "mark",    "room",
-                                         "mix",     "pitch",   "choke", "section", "file",
-                                         "include", "comment", NULL};
-    bool is_known = text_index(key.text, header_keys) >= 0 || text_index(key.text, others) >= 0;
+bool columns_find(const Source *source, Table *table) {
+    return find_row(source, is_own_header, table) || find_row(source, is_editors_header, table);
+}
+
+static const char *const other_keys[] = {"room", "mix",     "pitch",   "choke", "section",
+                                         "file", "include", "comment", NULL};
+
+static bool is_key(Text name) {
+    bool is_known = text_index(name, header_keys) >= 0 || text_index(name, conductor_keys) >= 0 ||
+                    text_index(name, other_keys) >= 0;
     for (const Model *const *model = models; *model; model++)
-        is_known |= arg_key_find(*model, key.text) >= 0;
-    if (is_known)
+        is_known |= arg_key_find(*model, name) >= 0;
+    return is_known;
+}
+
+static bool check_spelling(Word key, Report *report) {
+    if (text_index(key.text, time_headings) >= 0 || text_index(key.text, end_headings) >= 0 ||
+        text_index(key.text, label_headings) >= 0 || text_index(key.text, other_headings) >= 0)
         return true;
     Hint hint = hint_for(key.text);
     hint_offer_all(&hint, column_names);
-    hint_offer_all(&hint, others);
+    hint_offer_all(&hint, other_keys);
     hint_offer_all(&hint, header_keys);
+    hint_offer_all(&hint, conductor_keys);
     event_keys_offer(&hint);
+    hint_offer_all(&hint, other_amounts);
     for (const Model *const *model = models; *model; model++)
         schema_offer(&(*model)->schema, &hint);
-    return report_error(
-        report, key.place, "unknown column `%.*s`; %s %s call it `comment` to have it ignored",
-        TEXT_ARG(key.text), hint_is_close(&hint) ? hint_sentence(&hint) : "name a parameter,",
-        hint_is_close(&hint) ? "Or" : "or");
+    return !hint_is_close(&hint) ||
+           report_error(report, key.place,
+                        "unknown column `%.*s`; %s Or call it `comment` to have it ignored",
+                        TEXT_ARG(key.text), hint_sentence(&hint));
 }
 
-static bool has_key(const Columns *columns, Text key) {
+static bool has_kind(const Columns *columns, ColumnKind kind) {
     for (size_t i = 0; i < columns->count; i++)
-        if (text_equal(columns->items[i].key, key))
+        if (columns->items[i].kind == kind)
             return true;
     return false;
 }
 
-bool columns_read(const Table *table, Columns *columns, Report *report) {
-    bool ok = true;
-    for (size_t i = 0; i < table->cells.count; i++) {
-        Column column = column_of(table->cells.items[i].text);
-        Word key = {column.key, table->cells.items[i].place};
-        if (column.kind <= COLUMN_KEY && has_key(columns, key.text))
-            ok = report_twice(report, key);
-        else if (column.kind == COLUMN_KEY)
-            ok &= check_key(key, report);
-        if (!ARRAY_PUSH(*columns, column))
-            return report_no_memory(report);
+static void adopt(Columns *columns, const char *const *headings, ColumnKind kind) {
+    for (; *headings && !has_kind(columns, kind); headings++)
+        for (size_t i = 0; i < columns->count; i++)
+            if (text_is(columns->items[i].key, *headings)) {
+                columns->items[i].kind = kind;
+                break;
+            }
+}
+
+static bool check_column(Columns *columns, size_t index, Report *report) {
+    Column *column = &columns->items[index];
+    Word key = {column->key, column->heading.place};
+    if (column->kind == COLUMN_KEY && !is_key(key.text)) {
+        column->kind = COLUMN_UNKNOWN;
+        return column->is_ignored = check_spelling(key, report);
     }
-    for (size_t i = 0; ok && i < COLUMN_PRESET; i++)
-        ok = has_key(columns, text_of(column_names[i])) ||
+    for (size_t i = 0; column->kind <= COLUMN_KEY && i < index; i++)
+        if (text_equal(columns->items[i].key, key.text))
+            return report_twice(report, key);
+    return true;
+}
+
+bool columns_read(const Table *table, Columns *columns, Report *report) {
+    for (size_t i = 0; i < table->cells.count; i++)
+        if (!ARRAY_PUSH(*columns, column_of(table->cells.items[i])))
+            return report_no_memory(report);
+    adopt(columns, time_headings, COLUMN_TIME);
+    adopt(columns, end_headings, COLUMN_END);
+    if (!has_kind(columns, COLUMN_VOICE))
+        adopt(columns, label_headings,
+              has_kind(columns, COLUMN_ACTION) ? COLUMN_VOICE : COLUMN_LABEL);
+    bool ok = true;
+    for (size_t i = 0; i < columns->count; i++)
+        ok &= check_column(columns, i, report);
+    for (ColumnKind kind = 0;
+         ok && kind < (has_kind(columns, COLUMN_LABEL) ? COLUMN_VOICE : COLUMN_PRESET); kind++)
+        ok = has_kind(columns, kind) ||
              report_error(report, table->cells.items[0].place,
-                          "this header row has no `%s` column; add one", column_names[i]);
+                          "this header row has no `%s` column; add one%s", column_names[kind],
+                          kind == COLUMN_ACTION
+                              ? ", or head the voices `sound` to play their own gestures"
+                              : "");
     return ok;
+}
+
+void columns_warn_of_ignored(const Columns *columns, Report *report) {
+    StringBuilder names = {0};
+    Place place = NOWHERE;
+    size_t count = 0;
+    for (const Column *column = columns->items; column < columns->items + columns->count; column++)
+        if (column->is_ignored) {
+            place = count == 0 ? column->heading.place : place;
+            builder_printf(&names, "%s`%.*s`", count++ ? ", " : "", TEXT_ARG(column->heading.text));
+        }
+    if (names.has_failed)
+        report_no_memory(report);
+    else if (count > 0)
+        report_warning(
+            report, place, "%s ignored: %s; a column that is headed `comment` gets no warning",
+            count > 1 ? "these columns are" : "this column is", builder_text(&names).start);
+    builder_free(&names);
 }

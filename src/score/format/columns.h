@@ -10,9 +10,13 @@ typedef enum {
     COLUMN_VOICE,
     COLUMN_ACTION,
     COLUMN_PRESET,
+    COLUMN_LABEL, /* a marker's name, which is an event without its time */
+    COLUMN_END,
+    COLUMN_TIME_FORMAT, /* Audition's */
     COLUMN_KEY,
     COLUMN_COMMENT,
     COLUMN_UNNAMED,
+    COLUMN_UNKNOWN,
 } ColumnKind;
 
 /* Ends with NULL. */
@@ -20,8 +24,10 @@ extern const char *const column_names[];
 
 typedef struct {
     ColumnKind kind;
+    Word heading;
     Text key;
-    Text unit; /* of the cells that give none, from a name such as "Time (ms)" */
+    Text unit;       /* as written in a heading such as "Time (ms)" */
+    bool is_ignored; /* in some row */
 } Column;
 
 typedef ARRAY(Column) Columns;
@@ -32,5 +38,8 @@ bool columns_find(const Source *source, Table *table);
 
 /* Reads the header row, which is in the table's cells. The caller frees the columns' items. */
 bool columns_read(const Table *table, Columns *columns, Report *report);
+
+/* One warning that names them all. */
+void columns_warn_of_ignored(const Columns *columns, Report *report);
 
 #endif

@@ -49,6 +49,8 @@ static bool read_source(Score *score, Source *source, Report *report) {
         read_csv_score(score, source, report);
     else if (syntax == SYNTAX_JSON)
         read_json_score(score, source, report);
+    else if (is_label_track(source))
+        read_label_track(score, source, report);
     else
         read_text_score(score, source, report);
     if (score->reading.depth == 0)

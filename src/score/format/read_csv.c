@@ -1,5 +1,7 @@
 #include "score/conductor.h"
+#include "score/format/cell.h"
 #include "score/format/columns.h"
+#include "score/format/label.h"
 #include "score/format/line.h"
 #include "score/format/read.h"
 #include "score/format/read_files.h"
@@ -12,6 +14,7 @@ typedef struct {
     Score *score;
     Table table;
     Columns columns;
+    bool has_fps;
     size_t event_rows;
     size_t first_section, section_end, outer_section;
     Report *report;
@@ -28,19 +31,6 @@ static bool has(const Cue *cue, ColumnKind part) {
     return cue->parts[part].text.start;
 }
 
-static bool add_unit(CueList *list, Word *cell, Text unit) {
-    if (unit.length == 0 || !is_digit(cell->text.start[cell->text.length - 1]) ||
-        !starts_like_number(cell->text))
-        return true;
-    char *joined = arena_alloc(&list->score->arena, cell->text.length + unit.length);
-    if (!joined)
-        return report_no_memory(list->report);
-    memcpy(joined, cell->text.start, cell->text.length);
-    memcpy(joined + cell->text.length, unit.start, unit.length);
-    cell->text = (Text){joined, cell->text.length + unit.length};
-    return true;
-}
-
 /* Not #N/A or #REF!, which a spreadsheet leaves where a formula has failed. */
 static bool is_remark(Text cell) {
     return cell.start[0] == '#' && (cell.length == 1 || cell.start[1] == ' ');
@@ -49,13 +39,17 @@ static bool is_remark(Text cell) {
 static bool read_cue(CueList *list, Cue *cue) {
     memset(cue->parts, 0, sizeof cue->parts);
     cue->fields.count = 0;
+    CellReader reader = {&list->score->arena, list->has_fps, text_of(""), list->report};
+    for (size_t i = 0; i < smaller(list->columns.count, list->table.cells.count); i++)
+        if (list->columns.items[i].kind == COLUMN_TIME_FORMAT)
+            reader.time_format = list->table.cells.items[i].text;
     for (size_t i = 0; i < list->table.cells.count; i++) {
         Word cell = list->table.cells.items[i];
         Column column =
             i < list->columns.count ? list->columns.items[i] : (Column){.kind = COLUMN_UNNAMED};
         if (i == 0)
             cue->place = cell.place;
-        if (cell.text.length == 0 || column.kind == COLUMN_COMMENT)
+        if (cell.text.length == 0 || column.kind == COLUMN_COMMENT || column.kind == COLUMN_UNKNOWN)
             continue;
         if (i == 0 && column.kind == COLUMN_TIME && is_remark(cell.text))
             break;
@@ -64,7 +58,7 @@ static bool read_cue(CueList *list, Cue *cue) {
                                 "this cell's column has no name; name it in the header row, or put "
                                 "quotes round a cell that has a `%c` in it",
                                 list->table.separator);
-        if (!add_unit(list, &cell, column.unit))
+        if (!cell_respell(&reader, &column, &cell))
             return false;
         if (column.kind < COLUMN_KEY)
             cue->parts[column.kind] = cell;
@@ -77,7 +71,8 @@ static bool read_cue(CueList *list, Cue *cue) {
 static bool lacks(const CueList *list, const Cue *cue, ColumnKind part) {
     Place place = cue->place;
     for (size_t i = 0; i < smaller(list->columns.count, list->table.cells.count); i++)
-        if (list->columns.items[i].kind == part)
+        if (list->columns.items[i].kind == part ||
+            (part == COLUMN_VOICE && list->columns.items[i].kind == COLUMN_LABEL))
             place = list->table.cells.items[i].place;
     return report_error(list->report, place, "this row has no %s; fill in its cell",
                         column_names[part]);
@@ -146,7 +141,14 @@ static bool name_preset(CueList *list, Word voice, Word preset) {
                         TEXT_ARG(voice.text), earlier);
 }
 
+static bool count_event(CueList *list, const Cue *cue) {
+    list->score->is_abandoned |= ++list->event_rows > LIMIT_EVENTS;
+    return list->event_rows <= LIMIT_EVENTS || too_many_events(cue->place, list->report);
+}
+
 static bool read_declaration(CueList *list, const Cue *cue) {
+    if (has(cue, COLUMN_LABEL))
+        return has(cue, COLUMN_TIME) ? count_event(list, cue) : lacks(list, cue, COLUMN_TIME);
     if (!has(cue, COLUMN_VOICE))
         return has(cue, COLUMN_ACTION) ? lacks(list, cue, COLUMN_VOICE) : read_settings(list, cue);
     if (has(cue, COLUMN_PRESET) && !has(cue, COLUMN_TIME) && !has(cue, COLUMN_ACTION))
@@ -154,12 +156,12 @@ static bool read_declaration(CueList *list, const Cue *cue) {
                                &cue->fields, list->report);
     if (!has(cue, COLUMN_TIME) || !has(cue, COLUMN_ACTION))
         return lacks(list, cue, has(cue, COLUMN_TIME) ? COLUMN_ACTION : COLUMN_TIME);
-    list->score->is_abandoned |= ++list->event_rows > LIMIT_EVENTS;
-    return list->event_rows <= LIMIT_EVENTS || too_many_events(cue->place, list->report);
+    return count_event(list, cue);
 }
 
 static bool is_event(const Cue *cue) {
-    return has(cue, COLUMN_TIME) && has(cue, COLUMN_VOICE) && has(cue, COLUMN_ACTION);
+    return has(cue, COLUMN_TIME) &&
+           (has(cue, COLUMN_LABEL) || (has(cue, COLUMN_VOICE) && has(cue, COLUMN_ACTION)));
 }
 
 static bool enter_section(CueList *list, const Word *name) {
@@ -173,17 +175,49 @@ static bool enter_section(CueList *list, const Word *name) {
     return true;
 }
 
+static Column *find_column(const CueList *list, Text key) {
+    for (size_t i = 0; i < list->columns.count; i++)
+        if (text_equal(list->columns.items[i].key, key))
+            return &list->columns.items[i];
+    return NULL;
+}
+
+/* Our keys for a whole score are other people's words for something about one cue. */
+static bool is_foreign(const CueList *list, Text key) {
+    static const char *const keys[] = {"start", "fps",  "metre",   "meter",
+                                       "mark",  "file", "include", NULL};
+    return text_index(key, keys) >= 0 ||
+           (text_is(key, "section") && list->section_end == list->first_section);
+}
+
 static bool read_event(CueList *list, const Cue *cue) {
     EventWords words;
     words.time = cue->parts[COLUMN_TIME];
     words.voice = cue->parts[COLUMN_VOICE];
     words.action = cue->parts[COLUMN_ACTION];
     words.fields.count = 0;
-    for (size_t i = 0; i < cue->fields.count; i++)
-        if (!text_is(cue->fields.items[i].key.text, "section"))
-            words.fields.items[words.fields.count++] = cue->fields.items[i];
-    return enter_section(list, value_of(cue, "section")) &&
-           score_add_event(list->score, &words, list->report);
+    const Word *section = NULL;
+    Word span = {0};
+    for (const Field *field = cue->fields.items; field < cue->fields.items + cue->fields.count;
+         field++) {
+        Column *foreign =
+            is_foreign(list, field->key.text) ? find_column(list, field->key.text) : NULL;
+        if (foreign)
+            foreign->is_ignored = true;
+        else if (text_is(field->key.text, "section"))
+            section = &field->value;
+        else if (text_is(field->key.text, "duration") || text_is(field->key.text, "length"))
+            span = field->value;
+        else
+            words.fields.items[words.fields.count++] = *field;
+    }
+    if (!enter_section(list, section) ||
+        (has(cue, COLUMN_END) &&
+         !span_between(list->score, words.time, cue->parts[COLUMN_END], &span, list->report)))
+        return false;
+    return has(cue, COLUMN_LABEL)
+               ? score_add_label(list->score, cue->parts[COLUMN_LABEL], &words, span, list->report)
+               : score_add_cue(list->score, &words, span, list->report);
 }
 
 typedef enum { PASS_DECLARATIONS, PASS_PRESETS, PASS_EVENTS, PASS_COUNT } Pass;
@@ -203,7 +237,8 @@ static void read_rows(CueList *list, Pass pass) {
         else if (is_sorted && is_event(&cue) && pass == PASS_EVENTS)
             read_event(list, &cue);
         else if (is_sorted && is_event(&cue) && has(&cue, COLUMN_PRESET))
-            name_preset(list, cue.parts[COLUMN_VOICE], cue.parts[COLUMN_PRESET]);
+            name_preset(list, cue.parts[has(&cue, COLUMN_LABEL) ? COLUMN_LABEL : COLUMN_VOICE],
+                        cue.parts[COLUMN_PRESET]);
     }
     report_clear(&unheard);
 }
@@ -234,6 +269,28 @@ static void review_titles(Place header_row, Report *report) {
     }
 }
 
+static void review_columns(const CueList *list) {
+    const Score *score = list->score;
+    columns_warn_of_ignored(&list->columns, list->report);
+    for (const Column *column = list->columns.items;
+         !list->has_fps && column < list->columns.items + list->columns.count; column++)
+        if (column_counts_frames(column) && column->kind <= COLUMN_KEY) {
+            report_warning(list->report, column->heading.place,
+                           "these frames are read as samples of the sound; for frames of a picture "
+                           "give --fps, "
+                           "and else write `(samples)`");
+            break;
+        }
+    /* Other people's sheets have a column of this name, whose rows must not fall silent unseen. */
+    for (size_t i = list->first_section; score->reading.depth == 0 && i < list->section_end; i++)
+        if (score->sections.items[i].members.count > 0 &&
+            !score->sections.items[i].played_at.source)
+            report_warning(list->report, score->sections.items[i].place,
+                           "no row plays the section `%s`, so its rows are silent; play it, or "
+                           "head this column `comment`",
+                           score->sections.items[i].name);
+}
+
 void read_csv_score(Score *score, const Source *source, Report *report) {
     CueList list = {score,
                     {.arena = &score->arena},
@@ -247,6 +304,8 @@ void read_csv_score(Score *score, const Source *source, Report *report) {
     review_titles(list.table.next, report);
     bool ok =
         table_next_row(&list.table, report) && columns_read(&list.table, &list.columns, report);
+    list.has_fps =
+        score->header.fps || score->library->has_fps || find_column(&list, text_of("fps"));
     Place first_row = list.table.next;
     for (Pass pass = 0; ok && pass < PASS_COUNT; pass++) {
         list.table.next = first_row;
@@ -257,6 +316,8 @@ void read_csv_score(Score *score, const Source *source, Report *report) {
         read_rows(&list, pass);
     }
     score_enter_section(score, list.outer_section, report);
+    if (ok)
+        review_columns(&list);
     free(list.table.cells.items);
     free(list.columns.items);
 }

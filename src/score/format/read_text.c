@@ -27,7 +27,7 @@ static bool read_event(Score *score, const Fields *tokens, Report *report) {
     if (tokens->count < COUNT_OF(parts) && holds_cells(tokens->items[0].value.text))
         return report_error(report, start_of(&tokens->items[0]),
                             "this looks like a cue list; give it a header row, such as "
-                            "`time,voice,action`");
+                            "`time,voice,action` or `start,end,label`");
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         if (i == tokens->count || !is_bare(&tokens->items[i]))
             return report_error(
