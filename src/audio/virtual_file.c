@@ -39,6 +39,8 @@ static void mark_as_stream(VirtualFile *file) {
 
 /* libsndfile writes a header in one piece, and later writes it again at the same length. */
 static bool send(VirtualFile *file, const unsigned char *bytes, size_t count, int64_t offset) {
+    if (offset == 0 && count >= 4)
+        file->is_rf64 = memcmp(bytes, "RF64", 4) == 0;
     if (offset > 0 || file->frame_bytes == 0 || file->keeps_lax_header)
         return output_write(file->output, bytes, count, (uint64_t)offset + file->header_growth);
     unsigned char *start = malloc(count + MOST_HEADER_GROWTH);
@@ -58,6 +60,21 @@ bool virtual_file_flush(VirtualFile *file, bool is_last) {
     file->sent += (int64_t)file->held;
     file->held = 0;
     return !file->has_failed;
+}
+
+/* RF64 has the file's size in its first chunk, in 64 bits. */
+bool virtual_file_append(VirtualFile *file, Text chunks) {
+    uint64_t end = (uint64_t)file->sent + file->header_growth;
+    uint64_t size = end + chunks.length - CHUNK_HEAD;
+    if (!file->is_rf64 && size > UINT32_MAX)
+        return report_error(file->report, NOWHERE,
+                            "the markers outgrew a plain WAV file; use fewer");
+    unsigned char bytes[8];
+    put_size(bytes, (uint32_t)size, false);
+    put_size(bytes + 4, (uint32_t)(size >> 32), false);
+    return output_write(file->output, chunks.start, chunks.length, end) &&
+           (file->is_rf64 ? output_write(file->output, bytes, 8, FIRST_CHUNK + CHUNK_HEAD)
+                          : output_write(file->output, bytes, 4, 4));
 }
 
 static sf_count_t length_of(void *user) {

@@ -21,6 +21,7 @@ typedef struct {
     bool drops_padding;
     bool keeps_lax_header; /* see strict_header.h */
     size_t header_growth;
+    bool is_rf64; /* by the latest header */
     size_t held;
     unsigned char buffer[VIRTUAL_FILE_BYTES];
 } VirtualFile;
@@ -31,5 +32,8 @@ SF_VIRTUAL_IO virtual_file_io(void);
 /* Sends what is held. Unless `is_last`, a WAV or AIFF header that leaves on a pipe is given sizes
  * that readers can stream with. */
 bool virtual_file_flush(VirtualFile *file, bool is_last);
+
+/* Adds chunks to a WAV that is complete and flushed, on an output that can seek. */
+bool virtual_file_append(VirtualFile *file, Text chunks);
 
 #endif

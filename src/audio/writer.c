@@ -1,5 +1,6 @@
 #include "audio/writer.h"
 
+#include "audio/broadcast.h"
 #include "audio/ogg/ogg_writer.h"
 #include "audio/sndfile_open.h"
 #include "audio/strict_header.h"
@@ -68,10 +69,37 @@ static bool open_mp3(SoundWriter *writer) {
     return true;
 }
 
+static bool has_markers(const SoundSpec *spec) {
+    return spec->format == FORMAT_WAV && spec->is_broadcast && spec->mark_count > 0;
+}
+
+static bool add_time_reference(SoundWriter *writer) {
+    /* libsndfile reads a chunk in whole words. */
+    unsigned char bext[BEXT_BYTES + 2] = {0};
+    broadcast_extension(bext, writer->spec.start);
+    SF_CHUNK_INFO chunk = {"bext", 4, sizeof bext, bext};
+    return sf_set_chunk(writer->file, &chunk) == SF_ERR_NO_ERROR ||
+           report_no_memory(writer->report);
+}
+
+/* They come after the sound, since only then is it known which of them lie within it. */
+static bool add_markers(SoundWriter *writer) {
+    const SoundSpec *spec = &writer->spec;
+    StringBuilder chunks = {0};
+    broadcast_add_markers(&chunks, spec->marks, spec->mark_count,
+                          writer->samples_written / (int64_t)spec->channels);
+    bool ok = chunks.has_failed ? report_no_memory(writer->report)
+                                : virtual_file_append(&writer->virtual_file, builder_text(&chunks));
+    builder_free(&chunks);
+    return ok;
+}
+
 static bool open_lossless(SoundWriter *writer) {
     static const int containers[] = {SF_FORMAT_WAV, SF_FORMAT_FLAC, SF_FORMAT_AIFF,
                                      SF_FORMAT_RAW | SF_ENDIAN_LITTLE};
     const SoundSpec *spec = &writer->spec;
+    if (has_markers(spec) && !output_make_seekable(writer->virtual_file.output))
+        return false;
     bool seeks = output_can_seek(writer->virtual_file.output);
     bool is_rf64 =
         spec->format == FORMAT_WAV && seeks && bytes_of(spec, spec->most_frames) > most_wav_bytes;
@@ -98,7 +126,7 @@ static bool open_lossless(SoundWriter *writer) {
                           .loops = {{SF_LOOP_FORWARD, 0, (uint32_t)spec->most_frames, 0}}};
     if (spec->loops && spec->format == FORMAT_WAV && !is_rf64)
         sf_command(writer->file, SFC_SET_INSTRUMENT, &loop, sizeof loop);
-    return true;
+    return spec->format != FORMAT_WAV || !spec->is_broadcast || add_time_reference(writer);
 }
 
 static bool open_file(SoundWriter *writer) {
@@ -206,7 +234,8 @@ static bool close_file(SoundWriter *writer) {
             length > virtual_file->sent ? (size_t)(length - virtual_file->sent) : 0;
     return virtual_file_flush(virtual_file, true) &&
            (!problem || report_system(writer->report, 0, "cannot finish the sound file: %s",
-                                      sf_error_number(problem)));
+                                      sf_error_number(problem))) &&
+           (!has_markers(&writer->spec) || add_markers(writer));
 }
 
 Output *sound_writer_finish(SoundWriter *writer) {

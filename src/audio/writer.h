@@ -3,6 +3,7 @@
 #define PHISM_AUDIO_WRITER_H
 
 #include "audio/format.h"
+#include "base/mark.h"
 #include "base/output.h"
 #include "dsp/kernels.h"
 
@@ -23,6 +24,10 @@ typedef struct {
     bool length_is_exact; /* there will be exactly most_frames */
     bool loops;           /* a WAV or Ogg file is marked as one loop of most_frames */
     bool is_live;         /* a listener is waiting, so nothing is held back until the end */
+    bool is_broadcast;    /* a WAV file gets the three that follow */
+    int64_t start;        /* frames from midnight */
+    const Mark *marks;    /* in the order of time */
+    size_t mark_count;
     OutputMode mode;
 } SoundSpec;
 

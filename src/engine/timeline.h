@@ -3,6 +3,7 @@
 #define PHISM_ENGINE_TIMELINE_H
 
 #include "base/arena.h"
+#include "base/mark.h"
 #include "dsp/ramp.h"
 #include "model/model.h"
 
@@ -46,13 +47,6 @@ typedef struct {
     const Clip *clip;
     double mix;
 } Room;
-
-/* A named place. It may lie after the sound's end. */
-typedef struct {
-    const char *name;
-    int64_t frame;
-    double seconds; /* the frame before it was rounded */
-} Mark;
 
 /* A line at the top of the score that plays a section, for messages. */
 typedef struct {

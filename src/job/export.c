@@ -27,7 +27,12 @@ SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Form
                        .most_frames = timeline_most_frames(timeline),
                        .length_is_exact = timeline->duration > 0 && rendering->trim_db == 0,
                        .loops = timeline->loops,
-                       .is_live = timeline->is_live};
+                       .is_live = timeline->is_live,
+                       .is_broadcast =
+                           !timeline->is_live && (timeline->has_start || timeline->mark_count > 0),
+                       .start = timeline->start,
+                       .marks = timeline->marks,
+                       .mark_count = timeline->mark_count};
 }
 
 static SoundWriter *open_sound(Exporter *exporter, const char *path, SoundSpec spec) {
@@ -154,6 +159,7 @@ bool export_again(const Export *export, const Levels *levels, Report *report) {
     Exporter exporter = {export, report, {.strict = report->strict}};
     const Mixdown *mixdown = &levels->mixdown;
     SoundSpec spec = export_spec(export->rendering, &mixdown->timeline, export->to->format);
+    spec.is_broadcast = false;
     Pass pass = {open_sound(&exporter, export->to->path, spec), .part = 1};
     Output *output =
         pass.writer ? write_sound(&exporter, &pass, mixdown, &(Measured){0}, report) : NULL;

@@ -26,7 +26,7 @@ SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Form
 bool export_timeline(const Export *export, const Timeline *timeline, Exported *exported,
                      Report *report);
 
-/* The sound of an earlier export once more, with nothing measured again. */
+/* The sound of an earlier export once more, for a player, with nothing measured again. */
 bool export_again(const Export *export, const Levels *levels, Report *report);
 
 #endif
