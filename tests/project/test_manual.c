@@ -12,7 +12,7 @@ static void extract_commands(const char *page) {
 
 TEST(the_cookbooks_commands_work) {
     extract_commands("cookbook");
-    must("test -f 109.sh; unset MAKEFLAGS\n"
+    must("test -f 114.sh; unset MAKEFLAGS\n"
          "for recipe in *.sh; do mkdir $recipe.d; (cd $recipe.d; bash -eo pipefail ../$recipe); "
          "done");
 }
