@@ -134,8 +134,10 @@ static bool open_decoder(SoundReader *reader, const char *path) {
         errno = ENOMEM;
         return false;
     }
-    if (!is_worth_opening)
+    if (!is_worth_opening || is_empty_sample_dump(window)) {
+        reader->flaws.is_cut_short = true;
         return false;
+    }
     bool has_chunks = container_survey(window, &reader->container);
     if (has_chunks && reader->container.holds_mpeg) {
         narrow_to_sound(reader);

@@ -63,6 +63,8 @@ TEST(a_file_that_is_cut_short_is_named_so_in_every_format) {
     }
     must("phism sound claves --room cut-a.mp3 --strict -o b.wav 2> err; test $(wc -l < err) = 1");
     ck_assert_str_eq(must("phism fingerprint cut-a.sds -o a.json"), "");
+    ck_assert_str_eq(shell("{ head -c 21 a.sds; seq 99; } | phism fingerprint - -o a.json").out,
+                     "");
 }
 
 TEST(every_link_of_an_ogg_chain_is_read) {

@@ -39,18 +39,29 @@ static long long number_after(const char *text, const char *label) {
     return number;
 }
 
-int64_t readable_frames(SNDFILE *file, const SF_INFO *info, const Window *window) {
+static int64_t good_packets(const Window *window) {
     enum { SDS_HEADER_BYTES = 21, SDS_PACKET_BYTES = 127 };
-    if ((info->format & SF_FORMAT_TYPEMASK) != SF_FORMAT_SDS)
-        return INT64_MAX;
-    char log[LOG_BYTES] = "", packet[SDS_PACKET_BYTES];
-    sf_command(file, SFC_GET_LOG_INFO, log, sizeof log);
+    char packet[SDS_PACKET_BYTES];
     int64_t packets = 0;
     while (window_peek(window, SDS_HEADER_BYTES + packets * SDS_PACKET_BYTES, packet,
                        sizeof packet) == sizeof packet &&
            memcmp(packet, "\xF0\x7E", 2) == 0)
         packets++;
-    return packets * number_after(log, "Samples/Block");
+    return packets;
+}
+
+bool is_empty_sample_dump(const Window *window) {
+    char start[4];
+    window_peek(window, 0, start, sizeof start);
+    return memcmp(start, "\xF0\x7E", 2) == 0 && start[3] == 1 && good_packets(window) == 0;
+}
+
+int64_t readable_frames(SNDFILE *file, const SF_INFO *info, const Window *window) {
+    if ((info->format & SF_FORMAT_TYPEMASK) != SF_FORMAT_SDS)
+        return INT64_MAX;
+    char log[LOG_BYTES] = "";
+    sf_command(file, SFC_GET_LOG_INFO, log, sizeof log);
+    return good_packets(window) * number_after(log, "Samples/Block");
 }
 
 bool rare_format_lacks_samples(SNDFILE *file, const SF_INFO *info, const Window *window) {

@@ -15,4 +15,7 @@ bool rare_format_lacks_samples(SNDFILE *file, const SF_INFO *info, const Window 
  * standard output. INT64_MAX for other formats. */
 int64_t readable_frames(SNDFILE *file, const SF_INFO *info, const Window *window);
 
+/* Nor opened, when it has none. */
+bool is_empty_sample_dump(const Window *window);
+
 #endif
