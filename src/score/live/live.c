@@ -211,14 +211,15 @@ static Extent extent_of(const Score *score) {
                     score->reading.files.count};
 }
 
-static void take_back_events(Score *score, Extent before) {
+static void take_back_events(Score *score, Extent before, bool is_good) {
     score_keep_sections(score, before.sections);
     score->reading.open_section = before.open_section;
     score->reading.files.count = before.files;
     if (before.open_section > 0 && score->statements.count > before.statements)
         score->sections.items[before.open_section - 1].members.count--;
     score->statements.count = before.statements;
-    own_gestures_forget(score, before.steps);
+    if (!is_good || score->steps.count > before.steps)
+        own_gestures_forget(score, before.steps);
 }
 
 /* What declares a voice or belongs to a section stays, and an event that has been played goes. */
@@ -226,7 +227,7 @@ static void settle(Score *heard, Extent before, bool is_good, Arena *passing) {
     bool stays = is_good && (before.open_section > 0 || heard->sections.count > before.sections ||
                              heard->reading.files.count > before.files);
     if (!stays)
-        take_back_events(heard, before);
+        take_back_events(heard, before, is_good);
     if (stays || heard->voices.count > before.voices) {
         arena_take(&heard->arena, passing);
     } else {
@@ -273,6 +274,7 @@ void live_take_line(LiveScore *live, Mixer *mixer, const char *name, Text line, 
         live->fps = heard->header.fps;
     heard->header = (Header){0};
     Header header = {.rate = live->timeline.rate,
+                     .channels = live->timeline.channels,
                      .fps = live->fps,
                      .has_seed = true,
                      .seed = key_for(live->timeline.seed, ++live->lines)};
