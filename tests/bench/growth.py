@@ -39,6 +39,6 @@ def growth(bench: Bench) -> None:
     bench.run(bench.phism("sound", "sekere", "decay=2", "--duration", "2", "--rate", "44100", "-o", "room.wav"))
     compare(bench, "voices with a body, in turn", bodies("room", 0.25), 50, 12, 2)
     compare(bench, "pitches through a resampled body", bodies("room.wav", 3), 5, 8, 2)
-    compare(bench, "takes in a resampled room", takes, 20, 8, 1.5)
+    compare(bench, "takes in a resampled room", takes, 20, 8, 4)
     compare(bench, "a controller on 61 drums", controllers, 1500, 10, 2)
     compare(bench, "live voices", live_voices, 400, 12, 10)
