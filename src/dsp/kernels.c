@@ -1,4 +1,5 @@
 /* Compiled once for each instruction set, with KERNEL_TABLE as the name of its table. */
+#include "dsp/dense_kernels.h"
 #include "dsp/filter_kernels.h"
 #include "dsp/varying_kernels.h"
 
@@ -267,6 +268,9 @@ const Kernels KERNEL_TABLE = {
     .resonate = resonate,
     .resonate_across = resonate_across,
     .ring = ring,
+    .ring_tiles = ring_tiles,
+    .noise_bands = noise_bands,
+    .powers_of_db = powers_of_db,
     .raised_cosine = raised_cosine,
     .line = line,
     .tone = tone,
