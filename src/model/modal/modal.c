@@ -2,14 +2,12 @@
 #include "model/modal/mode_bank.h"
 #include "model/modal/modes.h"
 #include "model/modal/strike_noise.h"
+#include "model/parts/bounce.h"
 
 #include <stdlib.h>
 
 /* The most that a jitter of 1 detunes a mode. The first stays in tune. */
 static const double jitter_detuning = 0.01;
-
-/* A mallet that bounces comes back after about this long, with about this share of its speed. */
-static const double bounce_seconds = 0.022, bounce_strength = 0.5;
 
 enum { BRIGHTNESS = STRUCK_MODEL_FIRST, BOUNCE, BEND, BEND_DECAY, RESIDUAL, DIRECT, NOISE_DECAY };
 enum { MODES, KEYBOARD, NOISE_BANDS };
@@ -178,25 +176,13 @@ static bool strike(Modal *modal, double amount, Key key) {
                                jitter > 0 ? &noise_key : NULL);
 }
 
-static Gesture bounce_of(const Modal *modal, const Gesture *gesture) {
-    double bounce = modal->values[BOUNCE], jitter = modal->values[STRUCK_JITTER];
-    Key key = key_for(gesture->key, KEY_BOUNCE);
-    double share = jitter == 0 ? bounce : random_unit(key, 0) < bounce;
-    double seconds = bounce_seconds * (1 + 0.6 * jitter * random_signed(key, 1));
-    return (Gesture){
-        .amount =
-            gesture->amount * share * bounce_strength * (1 + 0.6 * jitter * random_signed(key, 2)),
-        .over = (int64_t)(seconds * modal->setup.rate),
-        .key = key_for(key, 3),
-    };
-}
-
 /* A new strike takes the place of a bounce that has not come yet. */
 static bool play(void *state, const Gesture *gesture) {
     Modal *modal = state;
     if (gesture->amount == 0)
         return true;
-    modal->bounce = bounce_of(modal, gesture);
+    modal->bounce = bounce_of(gesture->amount, modal->values[BOUNCE], modal->values[STRUCK_JITTER],
+                              modal->setup.rate, key_for(gesture->key, KEY_BOUNCE));
     return strike(modal, gesture->amount, gesture->key);
 }
 
