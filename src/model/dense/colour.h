@@ -1,0 +1,28 @@
+/* How the keys change a hit's spectrum from what its tables hold. */
+#ifndef PHISM_MODEL_DENSE_COLOUR_H
+#define PHISM_MODEL_DENSE_COLOUR_H
+
+#include "model/dense/strengths.h"
+
+/* What a note's colours share. */
+typedef struct {
+    double centres_hz[DENSE_BANDS];
+    double residual_db[DENSE_BANDS];
+    double pitch_hz; /* the note's own */
+} Palette;
+
+/* `residual` may be NULL. `ratio` is that of the pitch to the note's. */
+void palette_start(Palette *palette, const Record *note, const Clip *residual, double ratio);
+
+/* Each band's gain, with the balance's trims. The keys move energy between the bands and keep its
+ * sum; the jitter, drawn from `key`, moves the sum too. */
+void colour_bands(const Palette *palette, const Balance *balance, const double *values,
+                  double jitter, Key key, double gains_db[DENSE_BANDS]);
+
+/* The same, between the bands' centres. */
+double colour_at(const double gains_db[DENSE_BANDS], double frequency_hz);
+
+/* What a place does to the amplitude of a mode at this ratio to the pitch. */
+double position_gain(double position, double ratio);
+
+#endif

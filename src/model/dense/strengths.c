@@ -1,0 +1,265 @@
+#include "model/dense/strengths.h"
+
+#include "base/maths.h"
+#include "model/dense/bands.h"
+
+/* Fully closed, a sound that has no closed strength keeps this share of its decay. */
+static const double held_decay_share = 0.04;
+
+/* Past the softest strength or the hardest, this much of the trend in colour goes on. */
+static const double trend_share = 0.7;
+
+static const double peak_window_seconds = 0.02, faintest_energy = 1e-24;
+
+static double value_of(const Strength *strength, size_t param) {
+    return strength->record->values[param];
+}
+
+static double db_of_power(double power) {
+    return db_of_amplitude(power + faintest_energy) / 2;
+}
+
+static double total_of(const double values[DENSE_BANDS]) {
+    double sum = 0;
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        sum += values[b];
+    return sum;
+}
+
+/* The mean of a power that goes straight in dB from one value to another. */
+static double mean_between(double from, double to, double change_db) {
+    return fabs(change_db) < 0.5 ? (from + to) / 2
+                                 : (to - from) / (change_db * (NEPERS_OF_60_DB / 30));
+}
+
+static void measure_envelopes(Strength *strength, const Kernels *kernels) {
+    List times = strength->record->lists[STRENGTH_TIMES];
+    const double *levels = strength->record->lists[STRENGTH_ENVELOPES].numbers;
+    float powers[2][DENSE_BANDS];
+    double loudest = 0, held = 0;
+    for (size_t t = 0; t < times.count; t++, levels += DENSE_BANDS) {
+        float *now = powers[t % 2];
+        for (size_t b = 0; b < DENSE_BANDS; b++)
+            now[b] = (float)levels[b];
+        kernels->powers_of_db(now, now, DENSE_BANDS);
+        double seconds = t ? times.numbers[t] - times.numbers[t - 1] : 0, power = 0, mean = 0;
+        for (size_t b = 0; b < DENSE_BANDS; b++) {
+            double between = t ? mean_between(powers[1 - t % 2][b], now[b],
+                                              levels[b] - (levels - DENSE_BANDS)[b])
+                               : 0;
+            strength->envelope_energies[b] += between * seconds;
+            mean += between;
+            power += now[b];
+        }
+        held = lerp(held, mean, seconds / (seconds + peak_window_seconds));
+        strength->peak_power = fmax(strength->peak_power, held);
+        strength->peak_seconds = power > loudest ? times.numbers[t] : strength->peak_seconds;
+        loudest = fmax(loudest, power);
+    }
+}
+
+static void measure_partials(Strength *strength) {
+    const List *lists = strength->record->lists;
+    double power = 0;
+    for (size_t b = 0; b < lists[STRENGTH_CLICK].count; b++) {
+        strength->partial_energies[b] = strength->click_energies[b] =
+            amplitude_of_db(2 * lists[STRENGTH_CLICK].numbers[b]) * CLICK_SECONDS;
+        power += strength->click_energies[b] / peak_window_seconds;
+    }
+    for (size_t p = 0; p < lists[STRENGTH_FREQUENCIES].count; p++) {
+        double lifetime = lists[STRENGTH_DECAYS].numbers[p] / (2 * NEPERS_OF_60_DB);
+        double energy = amplitude_of_db(2 * lists[STRENGTH_LEVELS].numbers[p]) / 2 * lifetime;
+        strength->partial_energies[band_of(lists[STRENGTH_FREQUENCIES].numbers[p])] += energy;
+        power += energy / (lifetime + peak_window_seconds);
+    }
+    strength->peak_power += power;
+}
+
+void strengths_start(Strengths *strengths, const Record *note, const Kernels *kernels) {
+    List rows = note->lists[NOTE_STRENGTHS];
+    strengths->count = rows.count;
+    for (size_t s = 0; s < rows.count; s++) {
+        strengths->items[s] = (Strength){.record = &rows.rows[s]};
+        measure_envelopes(&strengths->items[s], kernels);
+        measure_partials(&strengths->items[s]);
+    }
+}
+
+/* The strength of the same opening that is next, one way or the other; or NULL. */
+static const Strength *neighbour(const Strengths *strengths, const Strength *of, bool is_harder) {
+    size_t index = (size_t)(of - strengths->items);
+    if (is_harder ? index + 1 == strengths->count : index == 0)
+        return NULL;
+    const Strength *next = is_harder ? of + 1 : of - 1;
+    return value_of(next, STRENGTH_OPEN) == value_of(of, STRENGTH_OPEN) ? next : NULL;
+}
+
+static void blend_in(Blend *blend, const Strength *strength, double share) {
+    if (share > 0) {
+        blend->strengths[blend->count] = strength;
+        blend->shares[blend->count++] = share;
+    }
+}
+
+static double octaves_over(double amount, const Strength *strength) {
+    return maths_log2(amount / value_of(strength, STRENGTH_AMOUNT));
+}
+
+static void blend_opening(Blend *blend, const Strengths *strengths, const Strength *softest,
+                          double amount, double share) {
+    const Strength *below = softest, *above;
+    while ((above = neighbour(strengths, below, true)) &&
+           value_of(above, STRENGTH_AMOUNT) <= amount)
+        below = above;
+    double over = octaves_over(amount, below);
+    double way = above && over > 0 ? over / (over - octaves_over(amount, above)) : 0;
+    blend_in(blend, below, share * (1 - way));
+    blend_in(blend, above, share * way);
+}
+
+Blend strengths_blend(const Strengths *strengths, double amount, double open) {
+    const Strength *below = strengths->items, *above = NULL;
+    for (const Strength *next = below + 1; next < strengths->items + strengths->count; next++)
+        if (!above && !neighbour(strengths, next, false))
+            *(value_of(next, STRENGTH_OPEN) <= open ? &below : &above) = next;
+    double least = value_of(below, STRENGTH_OPEN);
+    double way =
+        above && open > least ? (open - least) / (value_of(above, STRENGTH_OPEN) - least) : 0;
+    Blend blend = {0};
+    blend_opening(&blend, strengths, below, amount, 1 - way);
+    if (way > 0)
+        blend_opening(&blend, strengths, above, amount, way);
+    double octaves = open < least ? maths_log2(held_decay_share) * (1 - open / least) : 0, most = 0;
+    for (size_t i = 0; i < blend.count; i++) {
+        const Strength *strength = blend.strengths[i];
+        double softer = fmin(amount / value_of(strength, STRENGTH_AMOUNT), 1);
+        bool is_softest = !neighbour(strengths, strength, false);
+        octaves += blend.shares[i] * maths_log2(value_of(strength, STRENGTH_DECAY));
+        blend.bend_semitones += blend.shares[i] * value_of(strength, STRENGTH_BEND) *
+                                (is_softest ? softer * softer : 1);
+        blend.nearest =
+            blend.shares[i] > most ? (size_t)(strength - strengths->items) : blend.nearest;
+        most = fmax(most, blend.shares[i]);
+    }
+    blend.decay_seconds = maths_exp2(octaves);
+    return blend;
+}
+
+/* Blurred, since a partial near an edge may lie in one band at one strength and the next at
+ * another. Returns the total. */
+static double spectrum_of(const Strength *strength, double levels_db[DENSE_BANDS]) {
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        levels_db[b] = strength->envelope_energies[b] + strength->partial_energies[b];
+    double total = total_of(levels_db);
+    bands_blur(levels_db, 2);
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        levels_db[b] = db_of_power(levels_db[b]);
+    return db_of_power(total);
+}
+
+/* Beyond the strengths, the amplitude follows the amount, and the colour the last two's trend. */
+static void extrapolate(Balance *balance, const Strengths *strengths, const Strength *strength,
+                        double amount, double share) {
+    double octaves = octaves_over(amount, strength);
+    if (octaves == 0 || neighbour(strengths, strength, octaves > 0))
+        return;
+    const Strength *inner = neighbour(strengths, strength, octaves < 0);
+    double trend[DENSE_BANDS] = {0}, way = 0;
+    if (inner) {
+        double outer_db[DENSE_BANDS], inner_db[DENSE_BANDS];
+        double louder_db = spectrum_of(strength, outer_db) - spectrum_of(inner, inner_db);
+        for (size_t b = 0; b < DENSE_BANDS; b++)
+            trend[b] = clamp(outer_db[b] - inner_db[b] - louder_db, -12, 12);
+        bands_blur(trend, 4);
+        way = octaves / octaves_over(value_of(strength, STRENGTH_AMOUNT), inner);
+    }
+    balance->untold_octaves += share * octaves * (way > 1 ? 1 - 1 / way : inner ? 0 : 1);
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        balance->trims_db[b] +=
+            share * (octaves * db_of_amplitude(2) + trend_share * fmin(way, 1) * trend[b]);
+}
+
+Balance strengths_balance(const Strengths *strengths, const Blend *blend, double amount) {
+    Balance balance = {0};
+    const Strength *nearest = &strengths->items[blend->nearest];
+    double wanted_db[DENSE_BANDS] = {0}, made[DENSE_BANDS], spectrum_db[DENSE_BANDS];
+    double envelopes_db[DENSE_BANDS] = {0}, rate_db = 0;
+    for (size_t i = 0; i < blend->count; i++) {
+        const Strength *strength = blend->strengths[i];
+        double share = blend->shares[i], total_db = spectrum_of(strength, spectrum_db);
+        balance.partials_db += share * total_db;
+        rate_db += share * (db_of_power(strength->peak_power) - total_db);
+        for (size_t b = 0; b < DENSE_BANDS; b++) {
+            wanted_db[b] += share * spectrum_db[b];
+            envelopes_db[b] += share * db_of_power(strength->envelope_energies[b]);
+        }
+        extrapolate(&balance, strengths, strength, amount, share);
+    }
+    balance.partials_db -= spectrum_of(nearest, spectrum_db);
+    balance.hits_a_second = amplitude_of_db(2 * rate_db);
+    double partials_gain = amplitude_of_db(2 * balance.partials_db);
+    for (size_t b = 0; b < DENSE_BANDS; b++) {
+        balance.envelopes[b] = amplitude_of_db(2 * envelopes_db[b]);
+        made[b] = balance.energies[b] =
+            balance.envelopes[b] + partials_gain * nearest->partial_energies[b];
+    }
+    bands_blur(made, 2);
+    for (size_t b = 0; b < DENSE_BANDS; b++) {
+        balance.trims_db[b] += clamp(wanted_db[b] - db_of_power(made[b]), -12, 12);
+        double gain = amplitude_of_db(2 * balance.trims_db[b]);
+        balance.energies[b] *= gain;
+        balance.envelopes[b] *= gain;
+    }
+    return balance;
+}
+
+double progress_after(double progress, double seconds, double decay_seconds) {
+    if (progress >= 0)
+        return progress + seconds / decay_seconds;
+    return progress + seconds < 0 ? progress + seconds : (progress + seconds) / decay_seconds;
+}
+
+static double progress_at(const Strength *strength, double seconds) {
+    return progress_after(-ATTACK_SECONDS, seconds, value_of(strength, STRENGTH_DECAY));
+}
+
+double blend_peak_progress(const Blend *blend) {
+    size_t most = 0;
+    for (size_t i = 1; i < blend->count; i++)
+        most = blend->shares[i] > blend->shares[most] ? i : most;
+    return progress_at(blend->strengths[most], blend->strengths[most]->peak_seconds);
+}
+
+double blend_last_progress(const Blend *blend) {
+    double last = 0;
+    for (size_t i = 0; i < blend->count; i++) {
+        List times = blend->strengths[i]->record->lists[STRENGTH_TIMES];
+        last = fmax(last, progress_at(blend->strengths[i], times.numbers[times.count - 1]));
+    }
+    return last;
+}
+
+/* Past its last point, every band falls 60 dB in each decay. */
+static void add_levels(float *restrict levels_db, const Strength *strength, double progress,
+                       double share) {
+    List times = strength->record->lists[STRENGTH_TIMES];
+    double decay = value_of(strength, STRENGTH_DECAY);
+    double seconds = ATTACK_SECONDS + (progress < 0 ? progress : progress * decay);
+    size_t low = 0, high = times.count - 1;
+    while (high - low > 1) {
+        size_t middle = (low + high) / 2;
+        *(times.numbers[middle] <= seconds ? &low : &high) = middle;
+    }
+    double past = fmax(seconds - times.numbers[high], 0), fall_db = 60 * past / decay;
+    double way = (seconds - past - times.numbers[low]) / (times.numbers[high] - times.numbers[low]);
+    const double *from = strength->record->lists[STRENGTH_ENVELOPES].numbers + low * DENSE_BANDS;
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        levels_db[b] += (float)(share * (lerp(from[b], from[b + DENSE_BANDS], way) - fall_db));
+}
+
+void blend_levels(const Blend *blend, double progress, float levels_db[DENSE_BANDS]) {
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        levels_db[b] = 0;
+    for (size_t i = 0; i < blend->count; i++)
+        add_levels(levels_db, blend->strengths[i], progress, blend->shares[i]);
+}

@@ -1,0 +1,61 @@
+/* A note's hits at the strengths that it has tables for, and the hits between them. */
+#ifndef PHISM_MODEL_DENSE_STRENGTHS_H
+#define PHISM_MODEL_DENSE_STRENGTHS_H
+
+#include "model/dense/params.h"
+
+/* The start of a hit keeps its own pace, whatever the decay. */
+#define ATTACK_SECONDS 0.01
+
+/* Energies are mean squares times seconds. */
+typedef struct {
+    const Record *record;
+    double envelope_energies[DENSE_BANDS], click_energies[DENSE_BANDS];
+    double partial_energies[DENSE_BANDS]; /* with the click's */
+    double peak_seconds;                  /* when its envelopes are loudest */
+    double peak_power;                    /* with the partials, over about 20 ms */
+} Strength;
+
+typedef struct {
+    Strength items[MOST_STRENGTHS];
+    size_t count;
+} Strengths;
+
+/* Up to two amounts at each of two openings. Levels are blended in dB, after each strength's time
+ * has been stretched to the blend's decay. */
+typedef struct {
+    const Strength *strengths[4];
+    double shares[4];
+    size_t count;
+    size_t nearest; /* the index in the note of the one whose partials are played */
+    double decay_seconds, bend_semitones;
+} Blend;
+
+/* What a blend needs in order to have the energy that its amount should. */
+typedef struct {
+    double energies[DENSE_BANDS];  /* of the whole hit */
+    double envelopes[DENSE_BANDS]; /* of its envelopes alone */
+    double trims_db[DENSE_BANDS];  /* for the envelopes and the partials */
+    double partials_db;            /* for the partials alone */
+    double hits_a_second;          /* that have the mean power of its peak */
+    double untold_octaves;         /* of amount, whose effect on the colour no strength tells */
+} Balance;
+
+void strengths_start(Strengths *strengths, const Record *note, const Kernels *kernels);
+
+/* The amount is over 0. */
+Blend strengths_blend(const Strengths *strengths, double amount, double open);
+
+Balance strengths_balance(const Strengths *strengths, const Blend *blend, double amount);
+
+/* A hit's progress is in seconds, from -ATTACK_SECONDS to 0, and from there on in decays. */
+double progress_after(double progress, double seconds, double decay_seconds);
+
+double blend_peak_progress(const Blend *blend);
+
+/* After this, every band only falls. */
+double blend_last_progress(const Blend *blend);
+
+void blend_levels(const Blend *blend, double progress, float levels_db[DENSE_BANDS]);
+
+#endif
