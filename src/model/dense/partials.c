@@ -1,0 +1,125 @@
+#include "model/dense/partials.h"
+
+#include "dsp/phasor.h"
+#include "model/dense/bands.h"
+#include "model/dense/colour.h"
+
+#include <stdlib.h>
+
+/* The most that a jitter of 1 moves a partial's level, and a high one's phase. A low one's moves
+ * less, since a drum's first swing is much the same every time. */
+static const double jitter_db = 6, jitter_turns = 0.4, steady_phases_hz = 1500, alike_bands = 0.7;
+
+enum { KEY_LEVELS, KEY_PHASES };
+
+/* Partials under the first have their steps cancelled, and those over the second their areas. */
+static const double dull_hz = 600, thin_hz = 250, onset_seconds = 0.0006;
+
+PartialOnset partial_onset_start(double rate) {
+    double step = 1 / (onset_seconds * rate);
+    return (PartialOnset){.step = (float)step, .factor = (float)maths_exp(-step)};
+}
+
+void partial_onset_render(PartialOnset *onset, float *out, size_t frames, float floor) {
+    for (size_t n = 0; n < frames && (onset->value != 0 || onset->push != 0); n++) {
+        out[n] += onset->value;
+        float factor = fabsf(onset->value) + fabsf(onset->push) > floor / 16 ? onset->factor : 0;
+        onset->value = (onset->value + onset->push * onset->step) * factor;
+        onset->push *= factor;
+    }
+}
+
+static void cancel(PartialOnset *onset, Phasor struck, double hz) {
+    double dull = hz / dull_hz, thin = hz * hz / (thin_hz * thin_hz);
+    double value = -struck.re / (1 + dull * dull);
+    double area = value - struck.im / (2 * PI * hz * onset_seconds);
+    onset->value += (float)value;
+    onset->push -= (float)(area * thin * thin / (1 + thin * thin));
+}
+
+/* From -1 to 1, and much the same for partials that are close: they may be one mode's swell or
+ * glide, and cancel each other. */
+static double chance_at(Key key, double hz) {
+    double place = band_place_of(hz) / alike_bands + 8;
+    uint64_t whole = (uint64_t)place;
+    return lerp(random_signed(key, whole), random_signed(key, whole + 1), place - (double)whole);
+}
+
+static size_t tile_count(const Partials *partials) {
+    return whole_tiles(partials->count) / TILE;
+}
+
+static double table(const Partials *partials, size_t list, size_t index) {
+    return partials->strength->lists[list].numbers[index];
+}
+
+bool partials_start(Partials *partials, const Record *strength, double rate) {
+    *partials = (Partials){strength, strength->lists[STRENGTH_FREQUENCIES].count};
+    partials->tiles = calloc(tile_count(partials) + 1, sizeof *partials->tiles);
+    for (size_t i = 0; partials->tiles && i < tile_count(partials) * TILE; i++) {
+        size_t p = smaller(i, partials->count - 1);
+        ModeTile *tile = &partials->tiles[i / TILE];
+        tile->turns[i % TILE] = (float)(table(partials, STRENGTH_FREQUENCIES, p) / rate);
+        tile->losses[i % TILE] =
+            (float)(NEPERS_OF_60_DB / table(partials, STRENGTH_DECAYS, p) / rate);
+    }
+    return partials->tiles;
+}
+
+void partials_free(Partials *partials) {
+    free(partials->tiles);
+}
+
+void partials_amplitudes(const Partials *partials, const Touch *touch, float *amplitudes) {
+    for (size_t p = 0; p < partials->count; p++) {
+        double hz = table(partials, STRENGTH_FREQUENCIES, p);
+        double db = table(partials, STRENGTH_LEVELS, p) + touch->level_db +
+                    colour_at(touch->gains_db, hz) +
+                    touch->jitter * jitter_db * chance_at(key_for(touch->key, KEY_LEVELS), hz);
+        bool is_heard = partials->tiles[p / TILE].turns[p % TILE] * touch->pitch < HIGHEST_TURNS;
+        amplitudes[p] = is_heard ? (float)(amplitude_of_db(db) *
+                                           position_gain(touch->position, hz / touch->pitch_hz))
+                                 : 0;
+    }
+}
+
+void partials_strike(Partials *partials, const Touch *touch, PartialOnset *onset) {
+    float amplitudes[MOST_PARTIALS];
+    partials_amplitudes(partials, touch, amplitudes);
+    for (size_t p = 0; p < partials->count; p++) {
+        double hz = table(partials, STRENGTH_FREQUENCIES, p);
+        double chance = touch->jitter * jitter_turns * hz / (hz + steady_phases_hz) *
+                        chance_at(key_for(touch->key, KEY_PHASES), hz);
+        Phasor struck = phasor_polar(amplitudes[p], table(partials, STRENGTH_PHASES, p) + chance);
+        ModeTile *tile = &partials->tiles[p / TILE];
+        Phasor old = {tile->re[p % TILE], tile->im[p % TILE]}, sum = phasor_plus(old, struck);
+        double power = phasor_power(old) + phasor_power(struck);
+        tile->re[p % TILE] = (float)sum.re;
+        tile->im[p % TILE] = (float)copysign(sqrt(fmax(power - sum.re * sum.re, 0)), sum.im);
+        tile->power += (float)power;
+        cancel(onset, struck, hz * touch->pitch);
+    }
+}
+
+void partials_stir(Partials *partials, const float *amplitudes, double share, Key key) {
+    double size = sqrt(3 * share);
+    for (size_t p = 0; p < partials->count; p++) {
+        ModeTile *tile = &partials->tiles[p / TILE];
+        float kick = (float)(amplitudes[p] * size * random_signed(key, p));
+        tile->im[p % TILE] += kick;
+        tile->power += kick * kick;
+    }
+}
+
+size_t partials_ringing(Partials *partials, double glide, float floor, ModeTile **ringing) {
+    size_t count = 0;
+    for (ModeTile *tile = partials->tiles; tile < partials->tiles + tile_count(partials); tile++) {
+        tile->damping = (float)(partials->damping * glide);
+        if (tile->power > floor)
+            ringing[count++] = tile;
+        else if (tile->power > 0)
+            for (size_t i = 0; i < TILE; i++)
+                tile->re[i] = tile->im[i] = tile->power = 0;
+    }
+    return count;
+}

@@ -1,0 +1,53 @@
+/* The partials of one strength: damped sinusoids with phases of their own, which give a drum's or
+ * a block's attack its waveform. */
+#ifndef PHISM_MODEL_DENSE_PARTIALS_H
+#define PHISM_MODEL_DENSE_PARTIALS_H
+
+#include "model/dense/params.h"
+
+typedef struct {
+    const Record *strength;
+    size_t count;
+    ModeTile *tiles;
+    double damping; /* scales their losses */
+} Partials;
+
+/* How a gesture reaches them. */
+typedef struct {
+    const double *gains_db; /* for each band */
+    double level_db;
+    double position, pitch_hz; /* the note's own */
+    double pitch;              /* as a ratio to that */
+    double jitter;
+    Key key;
+} Touch;
+
+/* A sinusoid that starts at once has a step, which is a click if it is low, and an area, which is
+ * a thump if it is high. This is the brief pulse (value + push t) exp(-t) that cancels both. */
+typedef struct {
+    float value, push;
+    float step, factor; /* of t, and of exp(-t), in a frame */
+} PartialOnset;
+
+PartialOnset partial_onset_start(double rate);
+
+/* Adds to exactly `frames`. */
+void partial_onset_render(PartialOnset *onset, float *out, size_t frames, float floor);
+
+/* False when memory runs out. Free them even then. */
+bool partials_start(Partials *partials, const Record *strength, double rate);
+void partials_free(Partials *partials);
+
+void partials_amplitudes(const Partials *partials, const Touch *touch, float *amplitudes);
+
+/* What rings and what is struck add in power, so that a roll makes no comb. */
+void partials_strike(Partials *partials, const Touch *touch, PartialOnset *onset);
+
+/* Adds this share of a hit's energy, as small kicks at random. */
+void partials_stir(Partials *partials, const float *amplitudes, double share, Key key);
+
+/* Lists the tiles that have a power over `floor`, stops the rest, and returns the count. A
+ * glide quickens their decay with their pitch. */
+size_t partials_ringing(Partials *partials, double glide, float floor, ModeTile **ringing);
+
+#endif
