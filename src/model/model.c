@@ -9,11 +9,11 @@ const double action_seconds[ACTION_COUNT] = {
     [ACTION_SHAKE] = 0.05, [ACTION_SCRAPE] = 0.3, [ACTION_BREATH] = 0.01, [ACTION_DAMP] = 0.03};
 
 extern const Model shaker_model, modal_model, bar_model, whistle_model, loopback_model,
-    particles_model, flock_model;
+    particles_model, flock_model, dense_model;
 
-const Model *const models[] = {&shaker_model,  &modal_model,    &bar_model,
-                               &whistle_model, &loopback_model, &particles_model,
-                               &flock_model,   &layers_model,   NULL};
+const Model *const models[] = {
+    &shaker_model,    &modal_model, &bar_model,   &whistle_model, &loopback_model,
+    &particles_model, &flock_model, &dense_model, &layers_model,  NULL};
 
 bool model_takes(const Model *model, Action action) {
     return !is_gesture(action) || (model->gestures >> action & 1U);

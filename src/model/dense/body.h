@@ -1,0 +1,24 @@
+/* One note of a dense preset as it rings: its partials, its modes and its noise, under the
+ * envelopes of its hits. It moves in steps of about a millisecond, on a clock that each hit
+ * restarts. */
+#ifndef PHISM_MODEL_DENSE_BODY_H
+#define PHISM_MODEL_DENSE_BODY_H
+
+#include "model/dense/params.h"
+
+typedef struct DenseBody DenseBody;
+
+/* Of the note nearest to the values' pitch. NULL when memory runs out. */
+DenseBody *dense_body_create(const Setup *setup, const double *values);
+void dense_body_destroy(DenseBody *body);
+
+/* The array must stay valid. */
+void dense_body_tune(DenseBody *body, const double *values);
+
+/* The amount is over 0. */
+void dense_body_play(DenseBody *body, const Gesture *gesture);
+
+/* Adds to exactly `frames`. False when nothing is left that could reach `floor`. */
+bool dense_body_render(DenseBody *body, float *out, size_t frames, float floor);
+
+#endif
