@@ -1,7 +1,8 @@
+#include "fit/pitch_groups.h"
 #include "fit/struck/struck.h"
 
-/* In octaves: takes of one note, and one partial from a note to the next. */
-static const double same_note = 0.035, same_partial = 0.17, drift_an_octave = 0.15;
+/* In octaves: one partial from a note to the next. */
+static const double same_partial = 0.17, drift_an_octave = 0.15;
 static const double closest_partials = 0.08;
 
 /* A partial that a note lacks starts this far under its neighbour's. */
@@ -13,75 +14,7 @@ enum { MOST_KEYBOARD_SLOTS = 12 };
 /* What the notes' partials may take of the preset's 16 KiB, and what one of them takes. */
 enum { PARTIALS_BYTES = 13000, MODE_BYTES = 80, BAR_PARTIAL_BYTES = 160, MOST_BAR_SLOTS = 32 };
 
-static double octaves_between(double a_hz, double b_hz) {
-    return fabs(maths_log2(a_hz / b_hz));
-}
-
-static bool has_strong_mode(const FoundModes *found, double hz) {
-    for (size_t m = 0; m < found->count; m++)
-        if (found->modes[m].share > 0.003 * found->modes[0].share &&
-            octaves_between(found->modes[m].frequency_hz, hz) < same_note)
-            return true;
-    return false;
-}
-
-typedef struct {
-    double pitch_hz;
-    FoundModes modes;
-    size_t take; /* that the modes are from */
-} Group;
-
-/* A soft hit and a hard one may disagree on the lowest strong mode, and still be one note. */
-static size_t group_for(const Group *groups, size_t count, const Group *hit, bool is_told) {
-    for (size_t g = 0; g < count; g++)
-        if (octaves_between(groups[g].pitch_hz, hit->pitch_hz) < same_note ||
-            (!is_told && has_strong_mode(&groups[g].modes, hit->pitch_hz) &&
-             has_strong_mode(&hit->modes, groups[g].pitch_hz)))
-            return g;
-    return count;
-}
-
-/* For a sound in which nothing rings cleanly, such as a drum that glides. */
-static void assume_mode(const Take *take, FoundModes *found) {
-    Wave start = wave_part(take->wave, 0, wave_frames_of(take->wave, 0.2));
-    double peak = wave_peak(take->wave), most = 0;
-    double decay_seconds =
-        4 * NEPERS_OF_60_DB * wave_energy(take->wave) / (peak * peak * start.rate);
-    found->count = 1;
-    found->modes[0] = (FoundMode){100, clamp(decay_seconds, 0.02, 10), peak / 2, 1};
-    for (int step = 0; step < 200; step++) {
-        double hz = 35 * maths_exp2(step / 24.0), magnitude = wave_magnitude_at(start, hz);
-        found->modes[0].frequency_hz = magnitude > most ? hz : found->modes[0].frequency_hz;
-        most = fmax(most, magnitude);
-    }
-}
-
-static bool group_takes(const FitPlan *plan, Group *groups, size_t *count, size_t *group_of) {
-    for (size_t t = 0; t < plan->count; t++) {
-        const Take *take = &plan->takes[t];
-        Group *hit = &groups[*count];
-        group_of[t] = SIZE_MAX;
-        hit->take = t;
-
-        plan->progress(plan->context, 0.3 * (double)t / (double)plan->count);
-        if (!take->is_alone)
-            continue;
-        if (!modes_find(take, &hit->modes))
-            return false;
-        if (hit->modes.count == 0)
-            assume_mode(take, &hit->modes);
-        hit->pitch_hz = plan->pitches_hz ? plan->pitches_hz[take->file]
-                                         : fmin(modes_pitch(&hit->modes), HIGHEST_PITCH_HZ - 1);
-        group_of[t] = group_for(groups, *count, hit, plan->pitches_hz);
-        if (group_of[t] == *count)
-            ++*count;
-        else if (hit->modes.count > groups[group_of[t]].modes.count)
-            groups[group_of[t]] = *hit;
-    }
-    return true;
-}
-
-static void add_note(Struck *struck, const FitPlan *plan, const Group *group, size_t number,
+static void add_note(Struck *struck, const FitPlan *plan, const PitchGroup *group, size_t number,
                      const size_t *group_of, Fit *fit) {
     Note *note = &struck->notes[struck->note_count++];
     note->pitch_hz = group->pitch_hz;
@@ -99,9 +32,9 @@ static void add_note(Struck *struck, const FitPlan *plan, const Group *group, si
 }
 
 bool struck_find_notes(Struck *struck, const FitPlan *plan, Fit *fit) {
-    Group *groups = malloc((plan->count + 1) * sizeof *groups);
+    PitchGroup *groups = malloc((plan->count + 1) * sizeof *groups);
     size_t count = 0, group_of[MOST_TAKES] = {0};
-    bool ok = groups && group_takes(plan, groups, &count, group_of);
+    bool ok = groups && pitch_groups_find(plan, groups, &count, group_of);
     for (size_t t = 0; t < plan->count; t++)
         fit->distances_db[t] = NAN;
     double below_hz = 0;
@@ -146,7 +79,7 @@ static const Note *donor_for(const Struck *struck, const Note *note, size_t slot
 static size_t slot_for(const Struck *struck, const Note *note, double ratio) {
     size_t best = struck->slots;
     double least = 1;
-    if (octaves_between(ratio, 1) < same_note && !note->partials[0].is_found)
+    if (octaves_between(ratio, 1) < SAME_NOTE_OCTAVES && !note->partials[0].is_found)
         return 0;
     for (size_t slot = 1; slot < struck->slots; slot++) {
         const Note *donor = donor_for(struck, note, slot);
