@@ -43,27 +43,31 @@ void candidate_set_residual(Candidate *candidate, Wave residual) {
         record_set_clip(candidate->record, "residual", 0);
 }
 
-static bool add_setting(Track *track, Event *event, const char *name, double value) {
-    if (value == 0)
-        return true;
+static bool put_setting(Track *track, Event *event, const char *name, double value) {
     Setting setting = {(size_t)schema_find(&track->instrument->model->schema, text_of(name)),
                        value};
     event->setting_count++;
     return ARRAY_PUSH(track->settings, setting);
 }
 
-static bool add_events(Track *track, const Candidate *candidate, double pitch_hz, Wave out) {
+static bool add_setting(Track *track, Event *event, const char *name, double value) {
+    return value == 0 || put_setting(track, event, name, value);
+}
+
+static bool add_events(Track *track, const Candidate *candidate, Audition audition, Wave out) {
     for (uint32_t i = 0; i < candidate->step_count; i++) {
         const Step *step = &candidate->steps[i];
         Event event = {.frame = (int64_t)wave_frames_of(out, step->start),
                        .over = (int64_t)wave_frames_of(out, step->over),
                        .hold =
                            step->hold > 0 ? (int64_t)wave_frames_of(out, step->hold) : HOLD_FOREVER,
-                       .amount = step->amount,
+                       .amount = step->amount * (1 - audition.softening),
                        .order = i,
                        .first_setting = (uint32_t)track->settings.count,
                        .action = (uint8_t)step->action};
-        if (!add_setting(track, &event, "frequency", pitch_hz) ||
+        if (!add_setting(track, &event, "frequency", audition.pitch_hz) ||
+            (audition.closing > 0 && !put_setting(track, &event, "open", 1 - audition.closing)) ||
+            !add_setting(track, &event, "flow", step->flow * (1 - audition.softening)) ||
             !add_setting(track, &event, "speed", step->speed) ||
             !add_setting(track, &event, "speed_end", step->speed_end) ||
             !ARRAY_PUSH(track->events, event))
@@ -79,7 +83,7 @@ static bool play(const Candidate *candidate, const Instrument *instrument, Audit
     Track track = {.name = "", .instrument = instrument, .key = track_key(audition.seed, "")};
     memcpy(track.values, instrument->record.values, schema->param_count * sizeof(double));
     Timeline timeline = {.rate = (int)out.rate, .channels = 1, .tracks = {&track, 1, 1}};
-    Mixer *mixer = add_events(&track, candidate, audition.pitch_hz, out)
+    Mixer *mixer = add_events(&track, candidate, audition, out)
                        ? mixer_create(&timeline, audition.kernels, 1)
                        : NULL;
     bool ok = mixer && mixer_render(mixer, (float *[2]){out.samples}, out.frames);

@@ -19,7 +19,7 @@ enum { MOST_STEPS = 8 };
 /* One event of the gesture. Times are in seconds, and 0 leaves a value out. */
 typedef struct {
     Action action;
-    double start, amount, over, hold, speed, speed_end;
+    double start, amount, over, hold, speed, speed_end, flow;
 } Step;
 
 /* Valid when zeroed, and may be moved by assignment. */
@@ -49,6 +49,7 @@ typedef struct {
     const Kernels *kernels;
     double pitch_hz; /* 0 for the preset's own */
     uint64_t seed;
+    double softening, closing; /* taken from each step's amount, as a share, and from `open` */
 } Audition;
 
 /* Fills `out`, from the gesture's start. False when memory runs out, or the preset is not valid. */

@@ -105,7 +105,8 @@ static void write_step(const Step *step, bool is_only, StringBuilder *json) {
     const struct {
         const char *key;
         double value;
-    } fields[] = {{"over", step->over},
+    } fields[] = {{"flow", step->flow},
+                  {"over", step->over},
                   {"hold", step->hold},
                   {"speed", step->speed},
                   {"speed_end", step->speed_end}};
