@@ -5,23 +5,29 @@
 
 #include <stdio.h>
 
-static bool read_pitches(Session *session, double pitches_hz[MOST_TAKES]) {
-    static const Param pitch = {"--pitch", MEASURE_PITCH, LOWEST_PITCH_HZ, HIGHEST_PITCH_HZ};
+/* An option that is given once for each file, or not at all. */
+typedef struct {
+    double room[MOST_TAKES];
+    const double *values; /* NULL when it is not given */
+} PerFile;
+
+static bool read_per_file(Session *session, const Param *param, PerFile *per_file) {
     size_t count = 0;
     for (size_t i = 0; i < session->options.count; i++) {
         const Given *given = &session->options.items[i];
-        double hz;
-        if (strcmp(given->option->name, "pitch") != 0)
+        double value;
+        if (strcmp(given->option->name, param->name + strlen("--")) != 0)
             continue;
-        if (!param_read_number(&pitch, (Word){text_of(given->value), NOWHERE}, &hz,
+        if (!param_read_number(param, (Word){text_of(given->value), NOWHERE}, &value,
                                &session->report))
             return false;
         if (count < MOST_TAKES)
-            pitches_hz[count] = hz;
+            per_file->room[count] = value;
         count++;
     }
+    per_file->values = count > 0 ? per_file->room : NULL;
     return count == 0 || count == session->operand_count ||
-           usage_error(session, "give --pitch once for each file, in their order");
+           usage_error(session, "give %s once for each file, in their order", param->name);
 }
 
 /* It goes to standard error when the preset has taken standard output. */
@@ -33,8 +39,11 @@ static void print_account(const FitRequest *request, const FitResult *result, Re
         if (file.take_count == 0)
             builder_printf(&account, ": left out\n");
         else
-            builder_printf(&account, ": %s, %zu take%s, distance %.2f dB\n", result->model->name,
-                           file.take_count, file.take_count == 1 ? "" : "s", file.distance_db);
+            builder_printf(&account,
+                           ": %s, %zu take%s, distance %.2f dB (shape %.2f ring %.2f grain %.2f)\n",
+                           result->model->name, file.take_count, file.take_count == 1 ? "" : "s",
+                           file.distance_db, file.likeness.shape_db, file.likeness.ring_db,
+                           file.likeness.grain_db);
     }
     if (strcmp(request->output, "-") == 0)
         fputs(builder_text(&account).start, stderr);
@@ -53,15 +62,22 @@ static void end_progress(void *context) {
 
 static void run(Session *session) {
     static const Param model = {"--model", .fallback = FIT_ANY, .choices = fit_model_names};
+    static const Param pitch = {"--pitch", MEASURE_PITCH, LOWEST_PITCH_HZ, HIGHEST_PITCH_HZ};
+    static const Param amount = {"--amount", MEASURE_PLAIN, 0.001, 1};
+    static const Param open = {"--open", MEASURE_PLAIN, 0, 1};
     const char *output = option_value(session, "output") ? option_value(session, "output") : "-";
-    double chosen, pitches_hz[MOST_TAKES];
+    double chosen;
+    PerFile pitches, amounts, openings;
     if (!text_path_check(session, output) || !option_number(session, &model, &chosen) ||
-        !read_pitches(session, pitches_hz))
+        !read_per_file(session, &pitch, &pitches) || !read_per_file(session, &amount, &amounts) ||
+        !read_per_file(session, &open, &openings))
         return;
     Progress progress = progress_start(session->is_quiet);
     FitRequest request = {.paths = session->operands,
                           .path_count = session->operand_count,
-                          .pitches_hz = option_value(session, "pitch") ? pitches_hz : NULL,
+                          .pitches_hz = pitches.values,
+                          .amounts = amounts.values,
+                          .openings = openings.values,
                           .model = (FitModel)chosen,
                           .wants_residual = option_value(session, "residual"),
                           .output = output,
@@ -77,9 +93,11 @@ static void run(Session *session) {
 
 static const Option options[] = {
     {"output", 'o', "FILE", "where to write the preset (default: standard output)"},
-    {"model", 0, "MODEL", "modal, bar, shaker or whistle (default: the one that suits)"},
+    {"model", 0, "MODEL", "dense, modal, bar, shaker or whistle (default: the one that suits)"},
     {"residual", 0, NULL, "excite the modes with the recording's own attack"},
     {"pitch", 0, "PITCH", "the note of each file in turn (default: its lowest strong mode)"},
+    {"amount", 0, "A", "how hard each file in turn was played, up to 1", .since = SINCE_0_2},
+    {"open", 0, "X", "how open a hi-hat was in each file in turn, from 0 to 1", .since = SINCE_0_2},
     {"description", 0, "TEXT", "what the preset is"},
     {"source", 0, "TEXT", "where the recordings are from (default: their names)"},
     {"strict", 0, NULL, "treat warnings as errors"},
@@ -92,10 +110,12 @@ const Command fit_command = {
     .operands = "FILE...",
     .summary = "Make a playable preset from recordings.",
     .details =
-        "Each FILE is a sound of up to 120 s, with one hit or several. Takes of one thing are\n"
-        "averaged, and notes make a keyboard. It prints how far the preset is from each.\n",
+        "Each FILE is a sound of up to 120 s: one hit, several, or a steady texture. Takes at\n"
+        "one strength give the preset its variation, several strengths its response to the\n"
+        "amount, and notes make a keyboard. It prints how far the preset is from each file.\n",
     .examples =
         "  phism fit rattle.wav -o rattle.json && phism sound rattle.json --seed 2 -o take.wav\n"
+        "  phism fit soft.wav hard.wav --amount 0.3 --amount 1 -o snare.json\n"
         "  phism fit C4.wav G4.wav C5.wav --model bar -o keys.json\n",
     .options = options,
     .least_operands = 1,

@@ -3,13 +3,15 @@
 #include "fit/target.h"
 #include "fit/whistle/blast.h"
 
-const char *const fit_model_names[] = {"modal", "bar", "shaker", "whistle", NULL};
+const char *const fit_model_names[] = {"modal", "bar", "shaker", "whistle", "dense", NULL};
 
 /* Past those that any fit auditions with. */
 enum { FRESH_SEED = 1000, MOST_VOTERS = 5 };
 
 static const double gesture_peak_db = -9, lowest_gesture_peak_db = -15, strike_peak_db = -5;
-static const double doubtful_distance_db = 4.2;
+
+/* A render may take this long to reach its onset. */
+static const double onset_slack_seconds = 0.25;
 
 /* A whistle holds a tone that is steadier than noise. */
 static bool is_blown(const Blast *blast) {
@@ -34,8 +36,8 @@ static double later_clicks(Wave take, bool *has_failed) {
 }
 
 /* A struck thing clicks once, and has a few modes that hold much of its energy. Jingles may too,
- * but they are high, and keep colliding. A sharp attack on something in between leaves a doubt. */
-static FitModel guess_model(const Take *take, bool *is_in_doubt, bool *has_failed) {
+ * but they are high, and keep colliding. */
+static FitModel guess_model(const Take *take, bool *has_failed) {
     Blast blast;
     FoundModes found;
     *has_failed |= !blast_measure(take->wave, &blast) || !modes_find(take, &found);
@@ -52,19 +54,17 @@ static FitModel guess_model(const Take *take, bool *is_in_doubt, bool *has_faile
     bool rings = later > 0.5 ? is_steady && share > 0.9
                  : is_steady ? share > 0.25 || later < 0.02
                              : share > (is_sharp && !is_rough ? 0.45 : 0.85);
-    *is_in_doubt &= is_sharp && share > 0.2 && later < 0.5;
-    return rings ? FIT_ANY : FIT_SHAKER;
+    return rings ? FIT_MODAL : FIT_SHAKER;
 }
 
-/* FIT_ANY is either of the struck models. */
-static FitModel choose_model(const FitPlan *plan, bool *is_in_doubt, bool *has_failed) {
-    size_t votes[FIT_ANY + 1] = {0}, stride = (plan->count + MOST_VOTERS - 1) / MOST_VOTERS;
-    *is_in_doubt = true;
+/* The paper's model that the sound is a case of: a whistle, a shaker, or else FIT_MODAL. */
+static FitModel kind_of(const FitPlan *plan, bool *has_failed) {
+    size_t votes[FIT_ANY] = {0}, stride = (plan->count + MOST_VOTERS - 1) / MOST_VOTERS;
     for (size_t t = 0; t < plan->count; t += stride)
-        votes[guess_model(&plan->takes[t], is_in_doubt, has_failed)]++;
-    if (votes[FIT_WHISTLE] > votes[FIT_ANY] && votes[FIT_WHISTLE] >= votes[FIT_SHAKER])
+        votes[guess_model(&plan->takes[t], has_failed)]++;
+    if (votes[FIT_WHISTLE] > votes[FIT_MODAL] && votes[FIT_WHISTLE] >= votes[FIT_SHAKER])
         return FIT_WHISTLE;
-    return votes[FIT_SHAKER] > votes[FIT_ANY] ? FIT_SHAKER : FIT_ANY;
+    return votes[FIT_SHAKER] > votes[FIT_MODAL] ? FIT_SHAKER : FIT_MODAL;
 }
 
 /* NaN when memory runs out. */
@@ -79,15 +79,15 @@ static double typical_peak_db(const Candidate *candidate, Audition audition, Wav
 }
 
 /* A plain strike may be far louder than a slow shake, and a low note than a high one. */
-static bool set_level(Candidate *candidate, const Kernels *kernels, FitModel model) {
+static bool set_level(Candidate *candidate, const Kernels *kernels, FitModel kind) {
     Wave wave = wave_new((size_t)(GRID_SECONDS * ANALYSIS_RATE), ANALYSIS_RATE);
     Candidate struck = *candidate;
     candidate_set_gesture(&struck, &(Step){ACTION_STRIKE, 0, 1}, 1);
     double peak_db = typical_peak_db(candidate, (Audition){kernels}, wave, 6), loudest_db = peak_db;
     Wave start = {wave.samples, ANALYSIS_RATE / 5, ANALYSIS_RATE};
-    if (model == FIT_SHAKER)
+    if (kind == FIT_SHAKER)
         loudest_db = typical_peak_db(&struck, (Audition){kernels}, start, 6);
-    for (int note = 0; note < 128 && model != FIT_SHAKER && model != FIT_WHISTLE; note += 6) {
+    for (int note = 0; note < 128 && kind != FIT_SHAKER && kind != FIT_WHISTLE; note += 6) {
         double db = typical_peak_db(&struck, (Audition){kernels, hz_of_note(note)}, start, 1) - 2;
         loudest_db = db <= loudest_db ? loudest_db : db;
     }
@@ -101,42 +101,45 @@ static bool set_level(Candidate *candidate, const Kernels *kernels, FitModel mod
     return true;
 }
 
-static bool fit_as(const FitPlan *plan, FitModel model, Fit *fit) {
-    *fit = (Fit){0};
-    bool ok = (model == FIT_SHAKER    ? fit_shaker(plan, &fit->candidate)
-               : model == FIT_WHISTLE ? fit_whistle(plan, &fit->candidate)
-                                      : fit_struck(plan, model, fit)) &&
-              set_level(&fit->candidate, plan->kernels, model);
-    for (size_t t = 0; ok && t < plan->count; t++) {
-        if (isnan(fit->distances_db[t]))
-            continue;
-        Audition audition = {plan->kernels, fit->pitches_hz[t], FRESH_SEED + t};
-        fit->distances_db[t] = take_distance(&plan->takes[t], &fit->candidate, audition);
-        ok = fit->distances_db[t] >= 0;
-    }
+static bool judge_take(const FitPlan *plan, size_t t, Fit *fit) {
+    Take take = plan->takes[t];
+    take.wave = fit->waves[t];
+    Audition audition = {plan->kernels, fit->pitches_hz[t], FRESH_SEED + t,
+                         plan->amounts ? 1 - plan->amounts[take.file] : 0,
+                         plan->openings ? 1 - plan->openings[take.file] : 0};
+    fit->distances_db[t] = take_distance(&take, &fit->candidate, audition);
+    double seconds = fmin(wave_seconds(take.wave), GRID_SECONDS) + onset_slack_seconds;
+    Wave made = wave_new(wave_frames_of(take.wave, seconds), take.wave.rate);
+    bool ok = fit->distances_db[t] >= 0 && made.samples &&
+              candidate_render(&fit->candidate, audition, made) &&
+              likeness_measure(take.wave, made, &fit->likenesses[t]);
+    free(made.samples);
     return ok;
 }
 
-/* A shaker that is in doubt, and fits badly, gives way to modes that fit much better. */
-static bool reconsider(const FitPlan *plan, Fit *fit) {
-    if (fit->distances_db[0] < doubtful_distance_db)
-        return true;
-    Fit other;
-    bool ok = fit_as(plan, FIT_ANY, &other);
-    bool is_better = ok && other.distances_db[0] < fit->distances_db[0] - 1;
-    candidate_free(is_better ? &fit->candidate : &other.candidate);
-    if (is_better)
-        *fit = other;
+/* `dense` stands in for the struck models and the shaker, and takes their keys and actions. */
+static bool fit_and_judge(const FitPlan *plan, Fit *fit) {
+    FitModel model = plan->wants_residual ? FIT_MODAL : plan->model, kind = model;
+    bool has_failed = false;
+    if (model == FIT_ANY || model == FIT_DENSE)
+        kind = plan->pitches_hz ? FIT_MODAL : kind_of(plan, &has_failed);
+    if (model == FIT_ANY)
+        model = kind == FIT_WHISTLE && !plan->amounts && !plan->openings ? FIT_WHISTLE : FIT_DENSE;
+    for (size_t t = 0; t < plan->count; t++)
+        fit->waves[t] = plan->takes[t].wave;
+    bool ok = !has_failed &&
+              (model == FIT_SHAKER    ? fit_shaker(plan, &fit->candidate)
+               : model == FIT_WHISTLE ? fit_whistle(plan, &fit->candidate)
+               : model == FIT_DENSE   ? fit_dense(plan, kind == FIT_MODAL, fit)
+                                      : fit_struck(plan, model, fit)) &&
+              set_level(&fit->candidate, plan->kernels, model == FIT_DENSE ? FIT_SHAKER : model);
+    for (size_t t = 0; ok && t < plan->count; t++)
+        ok = isnan(fit->distances_db[t]) || judge_take(plan, t, fit);
     return ok;
 }
 
 bool fit_takes(const FitPlan *plan, Fit *fit) {
     size_t errors = plan->report->errors;
-    bool has_failed = false, is_in_doubt = false;
-    FitModel model = plan->wants_residual ? FIT_MODAL : plan->model;
-    if (model == FIT_ANY && !plan->pitches_hz)
-        model = choose_model(plan, &is_in_doubt, &has_failed);
-    bool ok = !has_failed && fit_as(plan, model, fit) &&
-              (model != FIT_SHAKER || !is_in_doubt || reconsider(plan, fit));
-    return ok || (plan->report->errors == errors && report_no_memory(plan->report));
+    return fit_and_judge(plan, fit) ||
+           (plan->report->errors == errors && report_no_memory(plan->report));
 }

@@ -4,17 +4,20 @@
 #define PHISM_FIT_FIT_H
 
 #include "fit/candidate.h"
+#include "measure/likeness/likeness.h"
 #include "measure/mode_finder.h"
 
-typedef enum { FIT_MODAL, FIT_BAR, FIT_SHAKER, FIT_WHISTLE, FIT_ANY } FitModel;
+typedef enum { FIT_MODAL, FIT_BAR, FIT_SHAKER, FIT_WHISTLE, FIT_DENSE, FIT_ANY } FitModel;
 
 /* Ends with NULL, at FIT_ANY. */
 extern const char *const fit_model_names[];
 
 typedef struct {
     const Take *takes;
-    size_t count;             /* 1 to MOST_TAKES */
-    const double *pitches_hz; /* for each file, or NULL to find them */
+    size_t count;                     /* 1 to MOST_TAKES */
+    const double *pitches_hz;         /* for each file, or NULL to find them */
+    const double *amounts, *openings; /* for each file, or NULL; only `dense` takes them */
+    const Wave *wholes; /* each file from its first take on, and longer than a take is kept */
     FitModel model;
     bool wants_residual;
     const Kernels *kernels;
@@ -23,10 +26,13 @@ typedef struct {
     Report *report;
 } FitPlan;
 
+/* The figures are from a seed that the fit did not use. */
 typedef struct {
     Candidate candidate;
     double pitches_hz[MOST_TAKES];   /* at which each take is played; 0 for the preset's own */
-    double distances_db[MOST_TAKES]; /* under a seed that the fit did not use; NaN if left out */
+    Wave waves[MOST_TAKES];          /* what was fitted of each: the take, or its whole file */
+    double distances_db[MOST_TAKES]; /* NaN if it was left out */
+    Likeness likenesses[MOST_TAKES];
 } Fit;
 
 /* `fit` starts zeroed. Free its candidate even after a failure. */
@@ -35,6 +41,7 @@ bool fit_takes(const FitPlan *plan, Fit *fit);
 /* One for each kind of model. They are false when memory runs out, or after a reported error. */
 bool fit_struck(const FitPlan *plan, FitModel model, Fit *fit);
 bool fit_shaker(const FitPlan *plan, Candidate *candidate);
+bool fit_dense(const FitPlan *plan, bool is_struck, Fit *fit);
 bool fit_whistle(const FitPlan *plan, Candidate *candidate);
 
 #endif

@@ -10,8 +10,8 @@ enum { MOST_NAMES_IN_SOURCE = 8 };
 /* Two takes of one instrument are up to about this far apart. */
 static const double poor_distance_db = 5;
 
-/* Of a take, no more than this is fitted or kept. */
-static const double kept_seconds = 4.1;
+/* No more than this is fitted or kept, of a take and of a file that is one sound. */
+static const double take_seconds = 4.1, whole_seconds = 8;
 
 typedef struct {
     Session *session;
@@ -19,6 +19,7 @@ typedef struct {
     const char *residual_path; /* NULL when none is wanted */
     Arena arena;
     Takes takes;
+    Wave wholes[MOST_TAKES];
     Fit fit;
 } Job;
 
@@ -40,15 +41,18 @@ static bool check_request(Job *job) {
         return usage_error(job->session,
                            "--residual is for the model `modal`, and needs -o FILE to go beside");
     if (request->pitches_hz && (model == FIT_SHAKER || model == FIT_WHISTLE))
-        return usage_error(job->session, "--pitch is for the models `modal` and `bar`");
+        return usage_error(job->session, "--pitch is for the models `dense`, `modal` and `bar`");
+    if ((request->amounts || request->openings) &&
+        (request->wants_residual || (model != FIT_ANY && model != FIT_DENSE)))
+        return usage_error(job->session, "--amount and --open are for the model `dense`");
     if (!request->wants_residual)
         return true;
     job->residual_path = residual_beside(&job->arena, request->output);
     return job->residual_path || report_no_memory(&job->session->report);
 }
 
-static bool keep(Arena *arena, Wave *wave) {
-    *wave = wave_part(*wave, 0, wave_frames_of(*wave, kept_seconds));
+static bool keep(Arena *arena, Wave *wave, double seconds) {
+    *wave = wave_part(*wave, 0, wave_frames_of(*wave, seconds));
     float *samples = arena_alloc(arena, (wave->frames + 1) * sizeof *samples);
     if (samples)
         wave->samples = memcpy(samples, wave->samples, wave->frames * sizeof *samples);
@@ -65,9 +69,14 @@ static bool add_takes(Job *job, const Recording *recording, size_t file) {
               takes_add(&job->takes, cleaned, &onsets, like);
     job->takes.count =
         smaller(job->takes.count, known + smaller(MOST_TAKES / job->request->path_count, 32));
+    if (ok) {
+        size_t first = (size_t)(job->takes.items[known].wave.samples - cleaned.samples);
+        job->wholes[file] = wave_part(cleaned, first, SIZE_MAX);
+        ok = keep(&job->arena, &job->wholes[file], whole_seconds);
+    }
     for (size_t t = known; ok && t < job->takes.count; t++)
-        ok = keep(&job->arena, &job->takes.items[t].wave) &&
-             keep(&job->arena, &job->takes.items[t].before);
+        ok = keep(&job->arena, &job->takes.items[t].wave, take_seconds) &&
+             keep(&job->arena, &job->takes.items[t].before, take_seconds);
     free(cleaned.samples);
     free(onsets.items);
     return ok;
@@ -98,6 +107,9 @@ static bool fit(Job *job) {
     FitPlan plan = {.takes = job->takes.items,
                     .count = job->takes.count,
                     .pitches_hz = request->pitches_hz,
+                    .amounts = request->amounts,
+                    .openings = request->openings,
+                    .wholes = job->wholes,
                     .model = request->model,
                     .wants_residual = request->wants_residual,
                     .kernels = job->session->kernels,
@@ -109,15 +121,29 @@ static bool fit(Job *job) {
     return ok;
 }
 
+/* A running mean of the values that are numbers. */
+typedef struct {
+    double sum, count;
+} Mean;
+
+static double mean_with(Mean *mean, double value) {
+    *mean = isnan(value) ? *mean : (Mean){mean->sum + value, mean->count + 1};
+    return mean->count > 0 ? mean->sum / mean->count : NAN;
+}
+
 static FileFit file_fit(const Job *job, size_t file) {
-    size_t count = 0;
-    double sum = 0;
-    for (size_t t = 0; t < job->takes.count; t++)
-        if (job->takes.items[t].file == file && !isnan(job->fit.distances_db[t])) {
-            sum += job->fit.distances_db[t];
-            count++;
-        }
-    return (FileFit){count, count > 0 ? sum / (double)count : 0};
+    FileFit fit = {0};
+    Mean distance = {0}, shape = {0}, ring = {0}, grain = {0};
+    for (size_t t = 0; t < job->takes.count; t++) {
+        if (job->takes.items[t].file != file || isnan(job->fit.distances_db[t]))
+            continue;
+        Likeness own = job->fit.likenesses[t];
+        fit = (FileFit){fit.take_count + 1,
+                        mean_with(&distance, job->fit.distances_db[t]),
+                        {mean_with(&shape, own.shape_db), mean_with(&ring, own.ring_db),
+                         mean_with(&grain, own.grain_db)}};
+    }
+    return fit;
 }
 
 /* Its last fitted second has over a quarter of the energy of its first. */

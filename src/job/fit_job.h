@@ -6,9 +6,10 @@
 #include "job/session.h"
 
 typedef struct {
-    char *const *paths;       /* "-" is standard input */
-    size_t path_count;        /* 1 to MOST_TAKES */
-    const double *pitches_hz; /* for each file, or NULL to find them */
+    char *const *paths;               /* "-" is standard input */
+    size_t path_count;                /* 1 to MOST_TAKES */
+    const double *pitches_hz;         /* for each file, or NULL to find them */
+    const double *amounts, *openings; /* for each file, or NULL */
     FitModel model;
     bool wants_residual;                           /* which is written beside the output */
     const char *output;                            /* "-" is standard output */
@@ -21,6 +22,7 @@ typedef struct {
 typedef struct {
     size_t take_count;  /* 0 when the file was left out */
     double distance_db; /* the mean of its takes', from the preset */
+    Likeness likeness;  /* the same; a figure that no take has is NaN */
 } FileFit;
 
 typedef struct {
