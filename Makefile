@@ -3,6 +3,7 @@
 # make demo   render build/demo.wav       make install  PREFIX=/usr/local DESTDIR=
 # make lint   format and static checks    make golden PRESET=name
 # make dist   build/phism-VERSION.tar.gz  make deb      a Debian package, beside it
+# make refit  fit the presets of presets/recipes.json again, or only PRESET=name
 # make manual the generated pages         make fuzz     READERS='text csv' FUZZ_SECONDS=600
 # make check-bytes, make test-large-wav, make test-clean-root: slow checks for a release
 # make gallery: build/gallery/index.html, a page on which to hear every preset
@@ -75,7 +76,7 @@ FLAGS_avx2 := -mavx2
 FLAGS_avx512 := -mavx512f
 
 .PHONY: all demo gallery test test-plain test-sanitized check-bytes lint format manual golden bench fidelity fuzz
-.PHONY: check-released install uninstall dist deb test-large-wav test-clean-root clean FORCE
+.PHONY: refit check-released install uninstall dist deb test-large-wav test-clean-root clean FORCE
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/phism $(BUILD)/libphism.a $(BUILD)/libphism.so
@@ -221,6 +222,9 @@ bench: $(BUILD)/phism
 	python3 -B tests/bench/bench.py $(BUILD) $(ROWS)
 
 SHARED ?= ../shared
+refit: $(BUILD)/phism
+	python3 -B tests/tools/refit.py $(BUILD)/phism $(SHARED) $(PRESET)
+
 fidelity: $(BUILD)/phism
 	@sh tests/deps.sh test
 	/usr/bin/python3 -B tests/bench/fidelity.py $(BUILD) $(SHARED) $(ROWS)
