@@ -17,13 +17,14 @@ for reader; do
         done
         cat corpus/a.opus corpus/a.opus > corpus/chain
     else
-        for score in "$root"/scores/*; do
+        cp "$root/tests/fuzz/seeds/band.score" . # for an input to include
+        for score in "$root"/scores/* "$root"/tests/fuzz/seeds/*; do
             "$phism" score --quiet "$score" --to "$reader" -o "corpus/${score##*/}"
         done
         case $reader in
-        text) cp "$root"/scores/*.score corpus ;;
+        text) cp "$root"/scores/*.score "$root"/tests/fuzz/seeds/*.[st]* corpus ;;
         json) "$phism" score "$root/scores/demo.score" --to jsonl -o corpus/lines ;;
-        csv) cp "$root"/scores/*.csv corpus ;;
+        csv) cp "$root"/scores/*.csv "$root"/tests/fuzz/seeds/*.csv corpus ;;
         esac
     fi
     # The words of the manual are the keys and the names.

@@ -5,11 +5,13 @@
 #include "score/expand/expand.h"
 #include "score/format/write.h"
 #include "score/midi/midi_file.h"
+#include "score/transform/flat_clock.h"
+#include "score/transform/merge.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MOST_EVENTS = 500, MOST_VOICES = 8, MOST_FRAMES = 300 };
+enum { MOST_EVENTS = 500, MOST_VOICES = 8, MOST_FRAMES = 300, MOST_JOINED_SECONDS = 600 };
 
 /* The linker sends the program's calls to these, so that an input can name no file outside the
  * current folder, and no render is long. */
@@ -42,13 +44,24 @@ static void require(bool holds, const char *promise, const Report *report) {
     abort();
 }
 
+/* Sections that share a file are each written out. */
+static size_t lines_of(const Score *score) {
+    size_t count = score->statements.count;
+    for (size_t i = 0; i < score->sections.count; i++)
+        if (score->sections.items[i].body != i)
+            count += section_body(score, &score->sections.items[i])->members.count;
+    return count;
+}
+
 static void convert(const Score *score, Syntax syntax) {
     StringBuilder builder = {0};
     Report report = {0};
     Score copy = {.library = score->library};
     if (score_write(&(ScoreWriter){score, syntax, .builder = &builder, .report = &report})) {
         bool ok = score_read_text(&copy, "copy", builder_text(&builder), &report);
-        require(ok && copy.statements.count == score->statements.count &&
+        require(ok && copy.sections.count == score->sections.count &&
+                    copy.marks.count == score->marks.count &&
+                    copy.statements.count == lines_of(score) &&
                     copy.voices.count == score->voices.count,
                 builder_text(&builder).start, &report);
     }
@@ -61,7 +74,9 @@ static void convert(const Score *score, Syntax syntax) {
 static bool is_small(const Score *score) {
     for (size_t i = 0; i < score->statements.count; i++) {
         Args args = score->statements.items[i].args;
-        if (score_arg(score, args, ARG_ROLL) && score_arg(score, args, ARG_OVER)->high > 2)
+        if (score_arg(score, args, ARG_ROLL) &&
+            (score_arg(score, args, ARG_OVER)->high > 2 ||
+             score_arg(score, args, ARG_OVER)->unit == UNIT_SPELLED))
             return false;
     }
     return score->event_count <= MOST_EVENTS;
@@ -83,12 +98,35 @@ static void play(const Score *score, Report *report) {
     timeline_free(&timeline);
 }
 
+/* As `phism score --concat` with itself, to text and to MIDI. */
+static void join(const Score *score) {
+    Score flat = {.library = score->library};
+    Merge merge = {&flat, true, true};
+    Report report = {.most_kept = 1};
+    StringBuilder midi = {0};
+    bool ok = true;
+    for (int part = 0; ok && part < 2; part++)
+        ok = merge_add(&merge, score, NULL, &report);
+    merge_finish(&merge, true);
+    if (ok && merge.end_seconds < MOST_JOINED_SECONDS &&
+        flat_take_clock(&flat, &merge.clock, &report))
+        require(
+            score_write(&(ScoreWriter){&flat, SYNTAX_MIDI, .builder = &midi, .report = &report}),
+            "a flat score's tempo map is sound", &report);
+    builder_free(&midi);
+    report_clear(&report);
+    clock_free(&merge.clock);
+    score_free(&flat);
+}
+
 void trial_finish(Score *score, bool was_read, Report *report) {
     require(was_read == (report->errors == 0), "a failure, and nothing else, has an error", report);
     for (Syntax syntax = 0; was_read && syntax < SYNTAX_MIDI; syntax++)
         convert(score, syntax);
     if (score->source && score_is_open(score, report) && is_small(score))
         play(score, report);
+    if (report->errors == 0 && is_small(score))
+        join(score);
     require(!report->system_failed, "no input is a failure of the system", report);
     report_clear(report);
     score_free(score);
