@@ -73,6 +73,7 @@ static const char *const faults[][2] = {
     {"0\t0\twoodblok", "1:5: error: unknown voice `woodblok`; did you mean `woodblock`?"},
     {"0\t0\ttom\n1\t1\t", "2:5: error: this names no sound"},
     {"0\t0\ttom\n1 tom strike", "2:1: error: a label has a start, an end and a text"},
+    {"0.5 0.5 woodblock", "1:5: error: a second time stands where the voice belongs"},
     {"0.5,0.5,woodblock", "`start,end,label`"},
 };
 

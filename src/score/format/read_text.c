@@ -22,6 +22,13 @@ static bool holds_cells(Text word) {
     return separators >= 2;
 }
 
+static bool is_stray_time(Score *score, Text word) {
+    Quantity seconds;
+    return starts_like_number(word) && !quantity_parse(word, MEASURE_TIME, &seconds) &&
+           score_find_voice(score, word) < 0 && score_find_section(score, word) < 0 &&
+           !library_has(score->library, word);
+}
+
 static bool read_event(Score *score, const Fields *tokens, Report *report) {
     static const char *const parts[] = {"time", "voice", "action"};
     if (tokens->count < COUNT_OF(parts) && holds_cells(tokens->items[0].value.text))
@@ -35,6 +42,11 @@ static bool read_event(Score *score, const Fields *tokens, Report *report) {
                 i < tokens->count ? start_of(&tokens->items[i])
                                   : end_of(tokens->items[i - 1].value),
                 "the %s is missing; write TIME VOICE ACTION, as in `0 maraca shake`", parts[i]);
+    if (is_stray_time(score, tokens->items[1].value.text))
+        return report_error(
+            report, tokens->items[1].value.place,
+            "a second time stands where the voice belongs; if these are labels, remove the "
+            "lines above them, and put tabs between start, end and text");
     EventWords words;
     words.time = tokens->items[0].value;
     words.voice = tokens->items[1].value;
