@@ -104,9 +104,10 @@ static bool add_settings(CueList *list) {
         if (!line_split((Word){{end + 1, strcspn(end + 1, "\n")}}, &cells, list->words.report))
             return false;
         cells.items[1].key = cells.items[0].value;
-        memmove(cells.items, cells.items + 1, --cells.count * sizeof(Field));
-        if (cells.count > 1 && text_is(cells.items[1].key.text, "at"))
-            cells.items[1].key.text = text_of("time");
+        cells.items[0] = cells.items[--cells.count];
+        for (size_t i = 0; i < cells.count; i++)
+            if (text_is(cells.items[i].key.text, "at"))
+                cells.items[i].key.text = text_of("time");
         if (!add_row(list, &cells))
             return false;
     }
