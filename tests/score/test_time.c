@@ -17,6 +17,7 @@ static const struct {
     {"metre 4/4 at=9|1\nmetre 7/8", "10|2", (8 * 3.5 + 4 + 1) / 2},
     {"metre 3/4 at=6b\nmetre 2/2 at=4|1", "5|2", (6 + 3 + 4 + 2) / 2.0}, /* bar 2 is cut short */
     {"metre 3/4\nmetre 5/4 at=2bars", "3bars", (6 + 5) / 2.0},
+    {"metre 3/4 at=2|1+1b\nmetre 2/4 at=2|1", "4|1", (4 + 1 + 3) / 2.0},
     {"", "2b+30ms", 1.03},
     {"tempo 60 at=2|1", "3|1-20ms+480smp", 2 + 4 - 0.02 + 0.01},
     {"tempo 60 at=2|1+500ms", "3|1", 2.5 + 3},

@@ -77,8 +77,11 @@ static bool add_metres(Clock *clock, const Score *score, Entry *entries, Report 
         sum_of_time(&score->metres.items[i].at, TIME_POINT, &sum);
         const Term *first = sum.terms;
         bool is_position = first->kind == TERM_POSITION;
-        entries[i] =
-            (Entry){first->low - is_position, is_position || first->kind == TERM_BARS, .index = i};
+        /* A sum is placed by its first term, and after a change that is just that. */
+        double within =
+            (is_position ? first->beat - 1 : 0) + (sum.count > 1 ? sum.terms[1].sign / 2 : 0);
+        entries[i] = (Entry){first->low - is_position + within * 1e-6,
+                             is_position || first->kind == TERM_BARS, .index = i};
     }
     Queue queue = queue_of(entries, score->metres.count);
     bool ok = true;
