@@ -103,12 +103,14 @@ def event_key_cases(release: Release) -> Iterator[Case]:
 
 def midi_case(release: Release, path: Path) -> Case:
     """The whistle is left out of the stored file, since 0.1.0 played its MIDI notes flat. A new
-    file has the same notes, with other controllers round them."""
+    file has the same notes, with other controllers round them. Its ticks follow the tempo, which 0.1.0
+    left out, so it is left out here too; tests/score/round_trip.py checks a file that has one."""
     voices = json.loads(release.output("score", str(path), "--expand", "--to", "json"))["voices"]
     others = ",".join(["one", *(name for name, voice in voices.items() if "whistle" not in voice["preset"])])
     return Case("scores", f"{path.name} as midi",
                 "phism render kept -q --duration 3 --bits float -o a.wav; phism score -q kept --to json\n"
-                f"phism score -q '{path}' note --to midi | phism score -q --to jsonl |\n"
+                f"phism score -q '{path}' note | sed '/^tempo /d' | phism score -q --to midi |\n"
+                "phism score -q --to jsonl |\n"
                 "jq -c 'select(.amount > 0 and .time < 2) | [.time, .action, .amount]' > again",
                 f"phism score -q '{path}' note --only {others} --to midi -o kept",
                 files={"note": "voice one claves\n0 one strike"})
