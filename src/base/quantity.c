@@ -20,7 +20,8 @@ static const Suffix suffixes[] = {
     {MEASURE_PITCH, UNIT_BASE, "Hz", 1, 1},    {MEASURE_PITCH, UNIT_BASE, "kHz", 1000, 1},
     {MEASURE_HERTZ, UNIT_BASE, "Hz", 1, 1},    {MEASURE_HERTZ, UNIT_BASE, "kHz", 1000, 1},
     {MEASURE_DECIBELS, UNIT_BASE, "dB", 1, 1}, {MEASURE_SEMITONES, UNIT_BASE, "st", 1, 1},
-    {MEASURE_PLAIN, UNIT_BASE, "%", 1, 100},
+    {MEASURE_PLAIN, UNIT_BASE, "%", 1, 100},   {MEASURE_LENGTH, UNIT_BASE, "m", 1, 1},
+    {MEASURE_LENGTH, UNIT_BASE, "cm", 1, 100}, {MEASURE_LENGTH, UNIT_BASE, "mm", 1, 1000},
 };
 
 static const char *const examples[] = {
@@ -31,6 +32,7 @@ static const char *const examples[] = {
     [MEASURE_HERTZ] = "write a number of Hz, such as 120 or 44.1kHz",
     [MEASURE_DECIBELS] = "write a number of dB, such as -6",
     [MEASURE_SEMITONES] = "write a number of semitones, such as -12",
+    [MEASURE_LENGTH] = "write a length, such as 0.3, 12cm or 3mm",
 };
 
 const char *measure_unit(Measure measure) {
@@ -154,7 +156,7 @@ static const char *parse_end(char *c, Measure measure, const Suffix **suffix, do
     *unit = *suffix ? (*suffix)->unit : UNIT_BASE;
     if (*suffix)
         *number = *number * (*suffix)->times / (*suffix)->over;
-    bool thousands_are_usual = measure == MEASURE_TIME
+    bool thousands_are_usual = measure == MEASURE_TIME || measure == MEASURE_LENGTH
                                    ? *suffix && (*unit == UNIT_FRAMES || (*suffix)->over > 1)
                                    : measure != MEASURE_DECIBELS && measure != MEASURE_SEMITONES;
     if (may_be_thousands && thousands_are_usual)

@@ -12,10 +12,11 @@ typedef enum {
     MEASURE_HERTZ, /* a rate or a bandwidth */
     MEASURE_DECIBELS,
     MEASURE_SEMITONES,
+    MEASURE_LENGTH,
 } Measure;
 
 typedef enum {
-    UNIT_BASE, /* the measure's own: seconds, Hz, dB */
+    UNIT_BASE, /* the measure's own: seconds, Hz, dB, metres */
     UNIT_BEATS,
     UNIT_FRAMES,
     UNIT_NOTE,    /* a MIDI note number */

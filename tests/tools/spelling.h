@@ -28,6 +28,7 @@ static const struct {
     [MEASURE_HERTZ] = {"hertz", HERTZ},
     [MEASURE_DECIBELS] = {"decibels", NUMBER "( ?[dD][bB])?"},
     [MEASURE_SEMITONES] = {"semitones", NUMBER "( ?[sS][tT])?"},
+    [MEASURE_LENGTH] = {"length", NUMBER "( ?[cCmM]?[mM])?"},
 };
 
 enum { SPELLING_COUNT = sizeof spellings / sizeof spellings[0] };
