@@ -8,6 +8,8 @@
 /* Their values are KEY=VALUE, and there is one for each key. */
 static const Option keyed_options[] = {SET_OPTION, MAP_OPTION, {0}};
 
+static const Option score_options[] = {KIT_OPTION, {0}};
+
 /* They name what phism_write writes besides the sound. An empty value turns one off. */
 static const Option companion_options[] = {LABELS_OPTION, STEMS_OPTION, {0}};
 
@@ -24,6 +26,7 @@ static const Option *find_option(const char *name, Session *session) {
     Hint hint = hint_for(text_of(name));
     const Option *option = find_in(rendering_options, name, &hint);
     if (option || (option = find_in(keyed_options, name, &hint)) ||
+        (option = find_in(score_options, name, &hint)) ||
         (option = find_in(companion_options, name, &hint)))
         return option;
     char word[256];

@@ -71,6 +71,7 @@ static const Option options[] = {
     {"check", 0, NULL, "write nothing; name each file that is missing or differs"},
     {"shard", 0, "K/N", "only this share of the files, with K from 1"},
     MAP_OPTION,
+    KIT_OPTION,
     {0},
 };
 

@@ -40,6 +40,7 @@ static const Option options[] = {
     {"duration", 0, "TIME", "as if rendered for this long"},
     FPS_OPTION,
     MAP_OPTION,
+    KIT_OPTION,
     {"strict", 0, NULL, "treat warnings as errors"},
     {"quiet", 'q', NULL, "show no warnings"},
     {0},

@@ -225,6 +225,7 @@ static const Option options[] = {
     {"midi", 0, NULL, "the input is raw MIDI bytes"},
     {"record", 0, "FILE", "log what was played, as a score"},
     MAP_OPTION,
+    KIT_OPTION,
     PLAY_OPTION,
     {0},
 };

@@ -111,6 +111,7 @@ static const Option options[] = {
     {"rate", 0, "HZ", "for a score or a preset (default 48000)"},
     {"seed", 0, "N", "for a score or a preset (default 0)"},
     MAP_OPTION,
+    KIT_OPTION,
     {"quiet", 'q', NULL, "show no warnings"},
     {0},
 };

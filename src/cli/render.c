@@ -43,6 +43,7 @@ static const Option options[] = {
     {"line", 'e', "LINE", "a line of the score, in place of SCORE; repeatable"},
     SET_OPTION,
     MAP_OPTION,
+    KIT_OPTION,
     STEMS_OPTION,
     LABELS_OPTION,
     PLAY_OPTION,

@@ -191,6 +191,7 @@ static const Option options[] = {
     {"seed", 0, "N", "replace the header's"},
     FPS_OPTION,
     MAP_OPTION,
+    KIT_OPTION,
     {"strict", 0, NULL, "treat warnings as errors"},
     {"quiet", 'q', NULL, "show no warnings"},
     {0},

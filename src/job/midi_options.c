@@ -32,7 +32,11 @@ static bool read_map(Session *session, const char *entry) {
 }
 
 bool midi_options_read(Session *session) {
-    bool ok = true;
+    static const char *const kits[] = {[KIT_DEFAULT] = "default", [KIT_STUDIO] = "studio", NULL};
+    static const Param kit_param = {"--kit", .fallback = KIT_DEFAULT, .choices = kits};
+    double kit;
+    bool ok = option_number(session, &kit_param, &kit);
+    session->library.midi_map.kit = ok ? (Kit)kit : KIT_DEFAULT;
     for (size_t i = 0; i < session->options.count; i++)
         if (strcmp(session->options.items[i].option->name, "map") == 0)
             ok &= read_map(session, session->options.items[i].value);

@@ -5,8 +5,11 @@
 /* In place of a preset's name: the percussion map. */
 #define MIDI_MAP_DRUMS "drums"
 
+typedef enum { KIT_DEFAULT, KIT_STUDIO } Kit;
+
 /* Valid when zeroed. NULL where there is no choice. */
 typedef struct {
+    Kit kit;
     const char *channels[16];
     const char *keys[16][128];
 } MidiMap;

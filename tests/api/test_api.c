@@ -90,6 +90,16 @@ TEST_EACH(reads_of_any_size_give_the_commands_samples_and_messages, COUNT_OF(ren
     phism_destroy(phism);
 }
 
+TEST(the_kit_is_an_option) {
+    must("echo 0 snare strike | phism score -q - -o a.mid");
+    Phism *phism = with_options("kit=default kit=studio duration=0.2");
+    ck_assert_int_eq(phism_load_file(phism, "a.mid"), 0);
+    ck_assert_int_eq(read_to_file(phism, 100, "read"), 0);
+    must("render() { phism render a.mid --duration 0.2 --bits float --format raw \"$@\"; }\n"
+         "render --kit studio | cmp - read; render > plain; ! cmp -s plain read");
+    phism_destroy(phism);
+}
+
 TEST(a_midi_file_loads_from_memory_and_takes_a_map) {
     must("echo 0 marimba strike C4 | phism score -q - -o a.mid");
     char bytes[4096];

@@ -24,7 +24,7 @@ static bool shapes_the_sound(const Option *option, bool is_preset) {
     for (const Option *shared = rendering_options; shared->name; shared++)
         if (shared == option)
             return text_index(text_of(option->name), idle) < 0;
-    return !is_preset && strcmp(option->name, "map") == 0;
+    return !is_preset && (strcmp(option->name, "map") == 0 || strcmp(option->name, "kit") == 0);
 }
 
 static bool is_replaced(const BatchTake *take, const char *name) {

@@ -83,9 +83,63 @@ static const Drum drums[LAST_DRUM_KEY + 1] = {
     [87] = {"conga", "pitch=70 decay=1.1", ACTION_STRIKE, ""},
 };
 
+#define STRUCK(preset, ...)                                                                        \
+    { preset, "", ACTION_STRIKE, "", __VA_ARGS__ }
+
+/* Where a key has none here, it keeps the default's. A strike plays the sound that was recorded, so
+ * the maraca's is one shake and the guiro's one long stroke. */
+static const Drum studio_drums[LAST_DRUM_KEY + 1] = {
+    [21] = STRUCK("kit-hihat-open", .gain_db = -3),
+    [22] = STRUCK("kit-hihat-closed", 0),
+    [23] = {"kit-hihat", "open=0.5", ACTION_STRIKE, ""},
+    [25] = {"kit-snare", "", ACTION_STRIKE, "roll=28 over=0.4", .gain_db = -6},
+    [26] = STRUCK("kit-hihat-open", 0),
+    [35] = STRUCK("kit-kick", .transpose = -2),
+    [36] = STRUCK("kit-kick", 0),
+    [37] = STRUCK("kit-side-stick", 0),
+    [38] = STRUCK("kit-snare", 0),
+    [39] = STRUCK("hand-clap", 0),
+    [40] = STRUCK("kit-rimshot", 0),
+    [41] = STRUCK("kit-tom", .transpose = -6),
+    [42] = STRUCK("kit-hihat-closed", 0),
+    [43] = STRUCK("kit-tom", .transpose = -3),
+    [44] = STRUCK("kit-hihat-pedal", 0),
+    [45] = STRUCK("kit-tom", 0),
+    [46] = STRUCK("kit-hihat-open", 0),
+    [47] = STRUCK("kit-tom", .transpose = 3),
+    [48] = STRUCK("kit-tom", .transpose = 6),
+    [49] = STRUCK("kit-crash", 0),
+    [50] = STRUCK("kit-tom", .transpose = 9),
+    [51] = STRUCK("kit-ride", 0),
+    [52] = STRUCK("kit-china", 0),
+    [53] = STRUCK("kit-ride-bell", 0),
+    [54] = STRUCK("hand-tambourine", .is_shaken = true),
+    [55] = STRUCK("kit-splash", 0),
+    [57] = STRUCK("kit-crash", .transpose = -2),
+    [59] = STRUCK("kit-ride", .transpose = -1.5),
+    [60] = STRUCK("hand-bongo", 0),
+    [61] = STRUCK("hand-bongo", .transpose = -8),
+    [62] = {"hand-conga", "decay=0.12", ACTION_STRIKE, "", .transpose = 5},
+    [63] = STRUCK("hand-conga", .transpose = 5),
+    [64] = STRUCK("hand-conga", 0),
+    [65] = STRUCK("kit-timbale", 0),
+    [66] = STRUCK("kit-timbale", .transpose = -5),
+    [70] = STRUCK("hand-maraca", .is_shaken = true),
+    [73] = {"hand-guiro", "", ACTION_SCRAPE, "over=0.1 speed=70"},
+    [74] = STRUCK("hand-guiro", 0),
+    [75] = STRUCK("hand-claves", 0),
+    [76] = STRUCK("hand-woodblock", 0),
+    [77] = STRUCK("hand-woodblock", .transpose = -6),
+    [83] = STRUCK("hand-sleighbells", .is_shaken = true),
+    [85] = STRUCK("hand-castanets", 0),
+};
+
+static const Drum moving_hihat = STRUCK("kit-hihat", 0);
+
 static const struct {
     int program;
     const char *preset;
+    Kit kit; /* the first that has it */
 } programs[] = {
     {9, "glockenspiel-studio"},
     {8, "glockenspiel-studio"},
@@ -100,9 +154,22 @@ static const struct {
     {115, "woodblock"},
     {116, "conga"},
     {117, "tom"},
+    {47, "timpani", KIT_STUDIO},
+    {108, "kalimba", KIT_STUDIO},
+    {114, "steel-pan", KIT_STUDIO},
 };
 
-const Drum *general_midi_drum(int key) {
+const Drum *general_midi_moving_hihat(Kit kit, int key) {
+    enum { FOOT_SPLASH_KEY = 21 };
+    bool is_stick =
+        key != PEDAL_HIHAT_KEY && key != FOOT_SPLASH_KEY &&
+        general_midi_exclusive_group(key) == general_midi_exclusive_group(CLOSED_HIHAT_KEY);
+    return kit == KIT_STUDIO && is_stick ? &moving_hihat : NULL;
+}
+
+const Drum *general_midi_drum(Kit kit, int key) {
+    if (kit == KIT_STUDIO && key <= LAST_DRUM_KEY && studio_drums[key].preset)
+        return &studio_drums[key];
     return key <= LAST_DRUM_KEY && drums[key].preset ? &drums[key] : NULL;
 }
 
@@ -130,9 +197,9 @@ const char *general_midi_settings(const char *preset) {
     return strcmp(preset, "tom") == 0 || strcmp(preset, "conga") == 0 ? "bend=0.1" : "";
 }
 
-const char *general_midi_preset(int program) {
+const char *general_midi_preset(Kit kit, int program) {
     for (size_t i = 0; i < COUNT_OF(programs); i++)
-        if (programs[i].program == program)
+        if (programs[i].program == program && programs[i].kit <= kit)
             return programs[i].preset;
     return NULL;
 }
@@ -149,6 +216,14 @@ static bool is_plain(const Drum *drum) {
 
 /* A key that plays the preset as it is comes first. */
 int general_midi_key_of(const char *preset) {
+    if (strcmp(preset, moving_hihat.preset) == 0)
+        return CLOSED_HIHAT_KEY;
+    for (int key = FIRST_GM1_KEY; key <= LAST_DRUM_KEY; key++) {
+        const Drum *drum = &studio_drums[key];
+        if (drum->preset && strcmp(preset, drum->preset) == 0 && is_plain(drum) &&
+            drum->action == ACTION_STRIKE)
+            return key;
+    }
     int found = -1;
     for (int key = LAST_DRUM_KEY; key >= FIRST_DRUM_KEY; key--)
         if (is_kind_of(preset, drums[key].preset) && (found < 0 || is_plain(&drums[key])))

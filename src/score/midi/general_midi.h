@@ -3,6 +3,9 @@
 #define PHISM_SCORE_MIDI_GENERAL_MIDI_H
 
 #include "model/model.h"
+#include "preset/midi_map.h"
+
+enum { CLOSED_HIHAT_KEY = 42, PEDAL_HIHAT_KEY = 44 };
 
 typedef struct {
     const char *preset;
@@ -11,10 +14,15 @@ typedef struct {
     const char *lengths;       /* what follows the amount */
     double gain_db, transpose; /* to which the channel's controls add */
     bool is_brief;             /* it dies too soon to need choking */
+    bool is_shaken;            /* pressure shakes it, though its model is struck too */
 } Drum;
 
 /* NULL for a key that has none. */
-const Drum *general_midi_drum(int key);
+const Drum *general_midi_drum(Kit kit, int key);
+
+/* The one hi-hat that all the stick's keys play once a foot controller opens and closes it. NULL
+ * for another key, or in a kit that has none. */
+const Drum *general_midi_moving_hihat(Kit kit, int key);
 
 /* Drums that are one instrument choke each other, and share a number here; 0 for the rest. */
 int general_midi_exclusive_group(int key);
@@ -26,9 +34,10 @@ int general_midi_key_of_xg(int key);
 const char *general_midi_settings(const char *preset);
 
 /* Programs count from 0. NULL for one that is no percussion. */
-const char *general_midi_preset(int program);
+const char *general_midi_preset(Kit kit, int program);
 
-/* The other way round; -1 when there is none. A preset counts as the one that its name starts with.
+/* The other way round, in any kit; -1 when there is none. A preset counts as the one that its name
+ * starts with.
  */
 int general_midi_key_of(const char *preset);
 int general_midi_program_of(const char *preset);

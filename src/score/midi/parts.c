@@ -157,6 +157,7 @@ void group_play_gesture(PartGroup *group, Part *part, MidiLine line, double note
     catch_up(group, part);
     part_play(group->ensemble, part, line);
     part->idle_sets = 0;
+    part->is_damped = false;
     part->last_gesture_seconds = group->ensemble->seconds;
     if (part->lowest_gesture.count == 0 || note < part->lowest_note) {
         part->lowest_gesture = line;
@@ -166,7 +167,8 @@ void group_play_gesture(PartGroup *group, Part *part, MidiLine line, double note
 }
 
 static bool may_sound(const Ensemble *ensemble, Part *part) {
-    if (part->is_blowing || (part->idle_sets < MOST_IDLE_SETS && part->ring_seconds == 0))
+    if (part->is_blowing || follows_foot(part->preset) ||
+        (part->idle_sets < MOST_IDLE_SETS && part->ring_seconds == 0))
         return true;
     if (part->ring_seconds == 0)
         part->ring_seconds = part->lowest_gesture.action == ACTION_BREATH ? blown_ring_seconds

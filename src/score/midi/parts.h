@@ -16,7 +16,7 @@ typedef struct {
     const Drum *drum; /* NULL for notes */
     double own_transpose;
     int standard_key; /* a drum's, where the kit has another layout */
-    bool is_blowing, is_panned;
+    bool is_blowing, is_panned, is_damped;
     double blown_note, lowest_note;
 
     MidiLine declaration, lowest_gesture;

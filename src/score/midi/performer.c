@@ -131,6 +131,7 @@ static void stop_blowing(Ensemble *ensemble, Part *part) {
 static void damp(Ensemble *ensemble, Part *part) {
     part_play(ensemble, part, (MidiLine){.action = ACTION_DAMP});
     part->is_blowing = false;
+    part->is_damped = true;
 }
 
 static void end_note(Player *player, HeldKey *key) {
@@ -176,6 +177,10 @@ static void play_plainly(Player *player, Part *part, double note, double amount)
     part->blown_note = note;
 }
 
+static const MidiMap *map_of(const Player *player) {
+    return &player->group.ensemble->library->midi_map;
+}
+
 static void choke_others(Player *player, const Part *struck, int key) {
     int group = general_midi_exclusive_group(key);
     for (size_t i = 0; group && i < player->group.parts.count; i++) {
@@ -193,10 +198,15 @@ static bool play_drum(MidiPerformer *performer, Player *player, int key, const c
     const MidiChannel *channel = group_channel(&player->group);
     int standard_key =
         channel->has_xg_kit && channel->plays_drums ? general_midi_key_of_xg(key) : key;
-    const Drum *drum = mapped ? &chosen : general_midi_drum(standard_key);
+    Kit kit = map_of(player)->kit;
+    const Drum *hihat = mapped || channel->controls[CC_FOOT] == CONTROL_UNSET
+                            ? NULL
+                            : general_midi_moving_hihat(kit, standard_key);
+    const Drum *drum = mapped ? &chosen : hihat ? hihat : general_midi_drum(kit, standard_key);
     performer->stood_in_for_key[key] |= !drum;
     drum = drum ? drum : &stand_in;
-    Part *part = group_part(&player->group, mapped ? mapped : drum->preset, key, drum);
+    Part *part = group_part(&player->group, mapped ? mapped : drum->preset,
+                            hihat ? CLOSED_HIHAT_KEY : key, drum);
     if (!part)
         return false;
     part->standard_key = standard_key;
@@ -210,10 +220,6 @@ static bool play_drum(MidiPerformer *performer, Player *player, int key, const c
     add_touch(&line, channel, part);
     group_play_gesture(&player->group, part, line, 0);
     return true;
-}
-
-static const MidiMap *map_of(const Player *player) {
-    return &player->group.ensemble->library->midi_map;
 }
 
 /* A user's preset of that name wins, as it does over a built-in one. */
@@ -230,7 +236,9 @@ static bool plays_drums(const Player *player) {
 /* Of a channel that plays no drums; NULL when its program has none. */
 static const char *preset_of(const Player *player) {
     const char *mapped = map_of(player)->channels[player->group.number];
-    return mapped ? mapped : general_midi_preset(group_channel(&player->group)->program);
+    return mapped
+               ? mapped
+               : general_midi_preset(map_of(player)->kit, group_channel(&player->group)->program);
 }
 
 static bool play_note(MidiPerformer *performer, Player *player, int key, double amount) {
@@ -296,7 +304,8 @@ static bool blow(Player *player, double amount) {
 
 static bool is_shaker(const Part *part) {
     const Instrument *instrument = &part->preset->instrument;
-    return !instrument->is_pitched && !instrument->model->has_mallets &&
+    return !instrument->is_pitched &&
+           (!instrument->model->has_mallets || (part->drum && part->drum->is_shaken)) &&
            model_takes(instrument->model, ACTION_SHAKE);
 }
 
@@ -331,12 +340,27 @@ static void follow_pedals(Player *player, int control, bool had_sostenuto) {
     }
 }
 
+/* What was struck before the foot controller first came cannot follow it, and is choked instead. */
+static void close_hihat(Player *player) {
+    for (size_t i = 0; i < player->group.parts.count; i++) {
+        Part *part = player->group.parts.items[i];
+        if (part->drum && !part->is_damped && !follows_foot(part->preset) &&
+            part->standard_key != PEDAL_HIHAT_KEY &&
+            general_midi_exclusive_group(part->standard_key) ==
+                general_midi_exclusive_group(CLOSED_HIHAT_KEY))
+            damp(player->group.ensemble, part);
+    }
+}
+
 static bool follow_control(Player *player, int control, int value, bool had_sostenuto) {
     bool ends_breath = control == CC_RESET || control >= CC_NOTES_OFF;
     if (control == CC_SUSTAIN || control == CC_SOSTENUTO || ends_breath)
         follow_pedals(player, control, had_sostenuto);
     if (ends_breath)
         stop_blowing(player->group.ensemble, player->bare_whistle);
+    if (control == CC_FOOT && map_of(player)->kit == KIT_STUDIO &&
+        pedal_is_down(group_channel(&player->group), CC_FOOT))
+        close_hihat(player);
     if (control == CC_SOUND_OFF)
         silence(player);
     return control != CC_BREATH || blow(player, value / 127.0);
