@@ -18,7 +18,8 @@ class Rigour(Enum):
 
 
 PROSE = {"description", "meaning", "source"}
-CORRECTED = (".body.unit",)  # a name or a file, which 0.1.0 gave in seconds
+# Each is a name or a file, which 0.1.0 gave in seconds.
+CORRECTED = (".body.unit", ".residual.unit", ".grain.unit")
 SETS = {"tags", "choices"}
 
 
