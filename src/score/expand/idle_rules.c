@@ -108,6 +108,11 @@ static bool leaves_keyboard(const Usage *usage, const Rule *rule) {
            is_ever_on(usage, "mallets");
 }
 
+/* The decays are scaled from the nearest note, also between two. */
+static bool leaves_notes(const Usage *usage, const Rule *rule) {
+    return has_several_rows(usage, rule) || leaves_keyboard(usage, &(Rule){.subject = ""});
+}
+
 static bool ends_with_feedback(const Usage *usage, const Rule *rule) {
     (void)rule;
     return (is_ever_on(usage, "glide") && is_ever_on(usage, "feedback_end")) ||
@@ -125,7 +130,8 @@ static const Rule rules[] = {
     {NULL, " bend_decay ", is_on, "bend", NULL, "it needs a `bend`"},
     {NULL, " direct ", is_on, "residual", NULL, "it needs a `residual`"},
     {NULL, " rebound_time ", is_on, "rebound", NULL, "it needs a `rebound` above 0"},
-    {" modal bar ", " mallets ", is_under_one, "skill", NULL, "a `skill` of 1 changes nothing"},
+    {" modal bar dense ", " mallets ", is_under_one, "skill", NULL,
+     "a `skill` of 1 changes nothing"},
     {" modal bar ", " noise_decay noise_level ", is_on, "noise", NULL, "its `noise` is 0"},
     {" modal ", " noise noise_decay ", has_rows, "noise_bands", NULL, "the preset has no noise"},
     {" modal ", " position ", has_positions, NULL, NULL,
@@ -134,8 +140,15 @@ static const Rule rules[] = {
     {" bar ", " decay_slope ", leaves_keyboard, "notes", NULL, beyond},
     {" bar ", " tube_decay ", is_on, "tube", NULL, "it needs a `tube` above 0"},
     {" shaker ", " decay rebound rebound_time ", does, NULL, " shake strike ", no_scrape},
-    {" shaker ", " speed speed_end ", does, NULL, " scrape ", "it acts only on a `scrape`"},
+    {" shaker dense ", " speed speed_end ", does, NULL, " scrape ", "it acts only on a `scrape`"},
     {" shaker ", " excite ", has_several_rows, "resonances", NULL, "the preset has one resonance"},
+    {" dense ", " rebound rebound_time ", does, NULL, " shake strike ", no_scrape},
+    {" dense ", " bend bend_decay ", does, NULL, " shake strike ", no_scrape},
+    {" dense ", " bounce mallets skill ", does, NULL, " strike ", "it acts only on a `strike`"},
+    {" dense ", " swell swell_time ", is_on, "flow", NULL, "it acts only on a `flow`"},
+    {" dense ", " swell_time ", is_on, "swell", NULL, "it needs a `swell` above 0"},
+    {" dense ", " decay_slope ", leaves_notes, "notes", NULL,
+     "it acts only away from the preset's own pitch"},
     {" whistle ", " trill ", is_on, "pea", NULL, "it needs a `pea` above 0"},
     {" whistle ", " noise_width ", is_on, "noise", NULL, "its `noise` is 0"},
     {" loopback ", " burst burst_low burst_high ", is_chosen, "excitation", " noise ",
