@@ -110,7 +110,7 @@ static bool expand_statements(Expander *expander) {
         if (statement->is_in_section)
             continue;
         ok &= expand_statement(expander, &scope, statement);
-        if (statement->plays_section && !expander->is_survey)
+        if (statement->plays_section && timeline->plays && !expander->is_survey)
             timeline->plays[timeline->play_count++] =
                 (SectionPlay){(uint32_t)i, expander->events_made,
                               moment_frame(&expander->clock, scope.last_line)};

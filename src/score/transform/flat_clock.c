@@ -105,14 +105,15 @@ static bool take_tempos(Score *flat, const Clock *clock) {
     double reached = DEFAULT_TEMPO;
     bool ok = true;
     for (size_t i = 1; ok && i < clock->spans.count; i++) {
-        const TempoSpan *span = &spans[i], *next = i + 1 < clock->spans.count ? span + 1 : NULL;
-        if (next && next->beats - span->beats < BEAT_SLACK)
+        bool is_last = i + 1 == clock->spans.count;
+        const TempoSpan *span = &spans[i], *next = span + 1;
+        if (!is_last && next->beats - span->beats < BEAT_SLACK)
             continue;
         if (fabs(span->beats_a_minute - reached) > 1e-9 * reached ||
             (flat->tempos.count == 0 && span->beats == 0))
             ok = add_tempo(flat, span->beats_a_minute, span->beats, 0);
         reached = span->beats_a_minute;
-        if (span->slope == 0 || !next)
+        if (span->slope == 0 || is_last)
             continue;
         reached = span_tempo(span, next->seconds);
         reached =
