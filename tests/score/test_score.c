@@ -306,8 +306,14 @@ TEST(events_after_the_duration_get_a_warning) {
                "3:1: warning: from here on, 2 events come after the duration");
 }
 
+/* Of the long song, only the start of the loudest part is rendered. */
 TEST(the_example_scores_render_cleanly) {
-    must("for score in \"$ROOT\"/scores/*; do phism render --strict \"$score\" -o a.wav; done");
+    must("for score in \"$ROOT\"/scores/*; do\n"
+         "  [[ $score == */song.score ]] || phism render --strict \"$score\" -o a.wav\n"
+         "done\n"
+         "phism check --strict \"$ROOT/scores/song.score\"\n"
+         "phism score \"$ROOT/scores/song.score\" --from '17|1' --shift -16bars --until 1b |\n"
+         "  phism render - --strict --duration 1 -o a.wav");
 }
 
 TEST(an_empty_score_is_silent_without_a_word_only_if_it_has_a_duration) {
