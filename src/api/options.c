@@ -54,7 +54,7 @@ static bool read_switch(const Option *option, const char *value, bool *is_on, Re
 /* What depends on the score, as the keys of --set do, is checked when one is loaded. */
 static bool check_value(Given given, Session *session) {
     if (!given.value)
-        return missing_value(session, given.option);
+        return as_failure(missing_value(session, given.option));
     GivenOptions all = session->options;
     session->options = (GivenOptions){&given, 1, 1};
     Rendering rendering;

@@ -76,7 +76,7 @@ static bool bad_option(Session *session, const Syntax *syntax, int code, const c
         return usage_error(session, "unknown option -%c", optopt);
     Hint hint = hint_for((Text){word + 2, strcspn(word + 2, "=")});
     for (size_t i = 0; i < syntax->count; i++)
-        hint_offer(&hint, syntax->options[i]->name);
+        hint_offer(&hint, syntax->long_forms[i].name);
     return unknown_option(session, word, &hint);
 }
 

@@ -27,7 +27,7 @@ static void add_voice_word(StringBuilder *row, const char *name) {
     builder_printf(row, "%s", quote);
 }
 
-/* The text is an event without its time, so the track can be read as a score. */
+/* The text is an event without its time, as in a label track that is read as a score. */
 static void add_audacity_row(StringBuilder *row, const Stroke *stroke, double rate) {
     builder_printf(row, "%.6f\t%.6f\t", (double)stroke->start / rate, (double)stroke->end / rate);
     add_voice_word(row, stroke->track->name);

@@ -34,13 +34,17 @@ TEST_EACH(the_true_peak_of_a_tone_is_its_amplitude, COUNT_OF(tones)) {
     Sound tone = sound_new(4800, 48000);
     for (size_t n = 0; n < tone.frames; n++)
         tone.left[n] =
-            (float)(tones[i].amplitude * fmin(1, fmin(n, tone.frames - n) / 480.0) *
+            (float)(tones[i].amplitude * fmin(1, (double)smaller(n, tone.frames - n) / 480) *
                     sin(2 * M_PI * (tones[i].share_of_rate * (double)n + tones[i].degrees / 360)));
     sound_write(tone, "a.wav");
     ASSERT_NEAR(analyzed_true_peak("a.wav"), decibels(tones[i].amplitude), 0.05);
 }
 
-static const char *const bright[] = {"cabasa", "gong", "sticks", "tambourine pan=0.5", "sandpaper --rate 44100",
+static const char *const bright[] = {"cabasa",
+                                     "gong",
+                                     "sticks",
+                                     "tambourine pan=0.5",
+                                     "sandpaper --rate 44100",
                                      "hihat-open --rate 96000"};
 
 TEST_EACH(ffmpeg_finds_the_true_peak_that_was_asked_for, COUNT_OF(bright)) {
@@ -146,11 +150,11 @@ static Sound noise_of(const char *words, const char *noise, double snr_db) {
 TEST_EACH(white_and_pink_noise_have_their_level_and_slope, 2) {
     Spectrum spectrum = spectrum_of(
         noise_of("marimba pan=0.5 --duration 6 --gain -6", i ? "pink" : "white", i ? 3 : 30));
-    for (double hz = 250; hz <= 8000; hz *= 2)
-        ASSERT_NEAR(
-            decibels(energy_between(spectrum, hz, 2 * hz) / energy_between(spectrum, hz / 2, hz)) /
-                2,
-            i ? 0 : 3.01, 0.8);
+    for (int hz = 250; hz <= 8000; hz *= 2)
+        ASSERT_NEAR(decibels(energy_between(spectrum, hz, 2 * hz) /
+                             energy_between(spectrum, hz / 2.0, hz)) /
+                        2,
+                    i ? 0 : 3.01, 0.8);
 }
 
 TEST(a_noise_file_goes_round_at_its_own_pitch) {

@@ -52,9 +52,11 @@ static long feed_resampler(void *context, float **frames) {
 static void design_pink(Background *background, double rate) {
     double radians = 2 * PI * lowest_pink_hz / rate;
     background->shelves[background->shelf_count++] = (Shelf){maths_exp(-radians / 2), 1};
-    for (; radians < 2 * PI && background->shelf_count <= MOST_SHELVES; radians *= 4)
+    while (radians < 2 * PI && background->shelf_count <= MOST_SHELVES) {
         background->shelves[background->shelf_count++] =
             (Shelf){maths_exp(-radians), maths_exp(-2 * radians)};
+        radians *= 4;
+    }
 }
 
 /* Gaussian, by the method of Box and Muller. */
