@@ -165,3 +165,11 @@ TEST_EACH(a_full_disk_leaves_the_old_page_and_sfz, 2) {
     ck_assert_int_eq(run.status, 3);
     ck_assert_str_eq(must("ls -A; cat old"), "d\nold\nold");
 }
+
+TEST(the_studio_kit_has_general_midis_keys) {
+    ck_assert_str_eq(must("phism batch kit-{ride-bell,ride,side-stick,snare,hihat-pedal} hand-clap "
+                          "--duration 0.01 -d . --sfz a.sfz; " PLAY "a.sfz | grep ' 127 1 '"),
+                     "37 127 1 0 0 kit-side-stick.wav\n38 127 1 0 0 kit-snare.wav\n"
+                     "39 127 1 0 0 hand-clap.wav\n44 127 1 0 1 kit-hihat-pedal.wav\n"
+                     "51 127 1 0 0 kit-ride.wav\n53 127 1 0 0 kit-ride-bell.wav\n");
+}
