@@ -1,9 +1,9 @@
 #include "api/loaded_score.h"
 
 #include "api/options.h"
-#include "job/export.h"
+#include "job/export/export.h"
+#include "job/export/sound_stream.h"
 #include "job/score_input.h"
-#include "job/sound_stream.h"
 #include "score/expand/expand.h"
 #include "score/format/read.h"
 

@@ -1,6 +1,6 @@
 #include "api/options.h"
 
-#include "job/destination.h"
+#include "job/export/destination.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -4,8 +4,8 @@
 #include "cli/interrupt.h"
 #include "cli/messages.h"
 #include "cli/player.h"
-#include "job/destination.h"
-#include "job/export.h"
+#include "job/export/destination.h"
+#include "job/export/export.h"
 #include "score/midi/performer.h"
 #include "score/midi/wire.h"
 

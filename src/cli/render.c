@@ -2,7 +2,7 @@
 #include "cli/command.h"
 #include "cli/player.h"
 #include "cli/render_to_file.h"
-#include "job/destination.h"
+#include "job/export/destination.h"
 #include "job/score_input.h"
 #include "score/format/read.h"
 

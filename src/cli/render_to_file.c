@@ -3,7 +3,7 @@
 #include "cli/interrupt.h"
 #include "cli/messages.h"
 #include "cli/player.h"
-#include "job/export.h"
+#include "job/export/export.h"
 #include "score/expand/expand.h"
 
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #include "cli/command.h"
 #include "cli/player.h"
 #include "cli/render_to_file.h"
-#include "job/destination.h"
+#include "job/export/destination.h"
 #include "job/words.h"
 #include "score/format/read.h"
 

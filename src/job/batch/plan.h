@@ -5,7 +5,7 @@
 
 #include "base/string_builder.h"
 #include "job/batch/sweep.h"
-#include "job/labels.h"
+#include "job/export/labels.h"
 
 enum { MOST_BATCH_SETTINGS = 32 };
 

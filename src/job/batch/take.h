@@ -3,7 +3,7 @@
 #define PHISM_JOB_BATCH_TAKE_H
 
 #include "job/batch/plan.h"
-#include "job/export.h"
+#include "job/export/export.h"
 
 typedef struct {
     const Session *session;

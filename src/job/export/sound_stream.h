@@ -1,8 +1,8 @@
 /* The samples that an export would write as floats, interleaved, in reads of any size. */
-#ifndef PHISM_JOB_SOUND_STREAM_H
-#define PHISM_JOB_SOUND_STREAM_H
+#ifndef PHISM_JOB_EXPORT_SOUND_STREAM_H
+#define PHISM_JOB_EXPORT_SOUND_STREAM_H
 
-#include "job/levels.h"
+#include "job/export/levels.h"
 
 typedef struct SoundStream SoundStream;
 

@@ -1,4 +1,4 @@
-#include "job/labels.h"
+#include "job/export/labels.h"
 
 #include "base/table.h"
 #include "engine/strokes.h"

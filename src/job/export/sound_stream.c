@@ -1,4 +1,4 @@
-#include "job/sound_stream.h"
+#include "job/export/sound_stream.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,4 @@
-#include "job/levels.h"
+#include "job/export/levels.h"
 
 #include "base/maths.h"
 

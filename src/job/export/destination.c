@@ -1,4 +1,4 @@
-#include "job/destination.h"
+#include "job/export/destination.h"
 
 #include "job/paths.h"
 

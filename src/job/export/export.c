@@ -1,6 +1,6 @@
-#include "job/export.h"
+#include "job/export/export.h"
 
-#include "job/labels.h"
+#include "job/export/labels.h"
 
 #include <stdlib.h>
 

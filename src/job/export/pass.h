@@ -1,6 +1,6 @@
 /* One run through a sound, into a file or only into meters. */
-#ifndef PHISM_JOB_PASS_H
-#define PHISM_JOB_PASS_H
+#ifndef PHISM_JOB_EXPORT_PASS_H
+#define PHISM_JOB_EXPORT_PASS_H
 
 #include "audio/async_writer.h"
 #include "audio/writer.h"

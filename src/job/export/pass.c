@@ -1,4 +1,4 @@
-#include "job/pass.h"
+#include "job/export/pass.h"
 
 #include "dsp/true_peak.h"
 #include "measure/loudness.h"

@@ -1,10 +1,10 @@
 /* From a mixdown to its files: the sound, its stems and its labels. None replaces an older file
  * until all are complete. It prints nothing, and any number of threads may use it at once. */
-#ifndef PHISM_JOB_EXPORT_H
-#define PHISM_JOB_EXPORT_H
+#ifndef PHISM_JOB_EXPORT_EXPORT_H
+#define PHISM_JOB_EXPORT_EXPORT_H
 
-#include "job/destination.h"
-#include "job/levels.h"
+#include "job/export/destination.h"
+#include "job/export/levels.h"
 
 typedef struct {
     const Rendering *rendering;

@@ -1,8 +1,8 @@
 /* Finds what the options leave to be measured: where to trim, how much noise, and the gain. */
-#ifndef PHISM_JOB_LEVELS_H
-#define PHISM_JOB_LEVELS_H
+#ifndef PHISM_JOB_EXPORT_LEVELS_H
+#define PHISM_JOB_EXPORT_LEVELS_H
 
-#include "job/pass.h"
+#include "job/export/pass.h"
 #include "job/rendering.h"
 
 typedef struct {

@@ -1,6 +1,6 @@
 /* A row for each stroke of a sound: an Audacity label track, CSV or JSON. */
-#ifndef PHISM_JOB_LABELS_H
-#define PHISM_JOB_LABELS_H
+#ifndef PHISM_JOB_EXPORT_LABELS_H
+#define PHISM_JOB_EXPORT_LABELS_H
 
 #include "base/output.h"
 #include "engine/timeline.h"

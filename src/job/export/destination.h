@@ -1,8 +1,8 @@
 /* Where a sound goes, in what format, and what goes with it. */
-#ifndef PHISM_JOB_DESTINATION_H
-#define PHISM_JOB_DESTINATION_H
+#ifndef PHISM_JOB_EXPORT_DESTINATION_H
+#define PHISM_JOB_EXPORT_DESTINATION_H
 
-#include "job/labels.h"
+#include "job/export/labels.h"
 #include "job/rendering.h"
 
 /* clang-format off */
