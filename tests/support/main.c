@@ -1,7 +1,9 @@
 /* run-tests BUILD [SUITE...], from the project's folder. $JOBS workers, or one for each core, each
- * take the next case when they are free. With $TIMES set, it prints what each test cost. */
+ * take the next case when they are free. With $TIMES set, it prints what each test cost. $ONLY is a
+ * pattern, as in the shell with extglob, for the cases to run, which are named TEST:NUMBER. */
 #include "support/test.h"
 
+#include <fnmatch.h>
 #include <ftw.h>
 #include <limits.h>
 #include <sched.h>
@@ -78,6 +80,11 @@ static bool is_suite(const char *name) {
     return false;
 }
 
+static bool is_wanted(const TTest *test, size_t run) {
+    const char *pattern = getenv("ONLY");
+    return !pattern || fnmatch(pattern, format("%s:%zu", test->name, run), FNM_EXTMATCH) == 0;
+}
+
 /* The cases of those suites, or of all if there are none. */
 static Queue *queue_new(char *const *suites) {
     size_t most = 0, sample = setting("SAMPLE", 1);
@@ -93,7 +100,8 @@ static Queue *queue_new(char *const *suites) {
             continue;
         size_t stride = sample == 1 ? 1 : entry.is_sampled ? sample : entry.runs > 3 ? 4 : 1;
         for (size_t run = i % smaller(stride, entry.runs); run < entry.runs; run += stride)
-            queue->cases[queue->count++] = (Case){entry.test, (int)run};
+            if (is_wanted(entry.test, run))
+                queue->cases[queue->count++] = (Case){entry.test, (int)run};
     }
     return queue;
 }
