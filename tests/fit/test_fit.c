@@ -1,4 +1,5 @@
-/* `phism fit`, on renders whose parameters are known. `make fidelity` has the real recordings. */
+/* `phism fit` for the papers' models, on renders whose parameters are known. `make fidelity` has
+ * the real recordings. */
 #include "support/measure.h"
 
 static double fitted(const char *query) {
@@ -18,7 +19,7 @@ TEST_SAMPLED(twenty_shakes_give_back_the_resonance_the_decay_and_the_objects, 3)
     must("phism render -e 'voice v maraca objects=%g frequency=%g decay=%g' -e '0.1 v shake "
          "repeat=20 every=0.6' -o a.wav",
          objects, hz, decay);
-    fit("a.wav");
+    fit("a.wav --model shaker");
     ASSERT_NEAR(fitted(".resonances[0].frequency") / hz, 1, 0.03);
     ASSERT_NEAR(fitted(".decay") / decay, 1, 0.2);
     ASSERT_NEAR(log2(fitted(".objects") / objects), 0, 1);
@@ -26,7 +27,7 @@ TEST_SAMPLED(twenty_shakes_give_back_the_resonance_the_decay_and_the_objects, 3)
 
 TEST(a_scrape_gives_back_its_speeds) {
     must("phism sound guiro speed=30 speed_end=50 -o a.wav");
-    fit("a.wav");
+    fit("a.wav --model shaker");
     ASSERT_NEAR(fitted(".speed"), 40, 3);
     ASSERT_HAS(must("jq .gesture fit.json"), "scrape");
 }
@@ -55,7 +56,7 @@ static const char *const ordinary[] = {
 TEST_SAMPLED(an_ordinary_recording_gives_back_its_pitch_and_decay, COUNT_OF(ordinary)) {
     write_file("p.json", "{\"extends\": \"woodblock\", \"frequency\": 900, \"decay\": 0.4}");
     must("phism sound p.json -o hit.wav; %s", ordinary[i]);
-    ASSERT_BETWEEN(fit("a.wav"), 0, 3);
+    ASSERT_BETWEEN(fit("a.wav --model modal"), 0, 3);
     must("phism sound fit.json noise=0 -o b.wav");
     Sound made = part_of(sound_read("b.wav"), 0.08, 0.3);
     ASSERT_NEAR(frequency_near(made, 900, 0.2), 900, 1);
@@ -63,8 +64,9 @@ TEST_SAMPLED(an_ordinary_recording_gives_back_its_pitch_and_decay, COUNT_OF(ordi
 }
 
 TEST(a_fit_is_deterministic_and_answers_to_pitch_amount_position_and_seed) {
-    must("phism sound claves 1500Hz -o a.wav; PHISM_CPU=baseline phism fit a.wav > b.json");
-    fit("a.wav");
+    must("phism sound claves 1500Hz -o a.wav; PHISM_CPU=baseline phism fit a.wav --model modal > "
+         "b.json");
+    fit("a.wav --model modal");
     must("cmp b.json fit.json; ! grep residual fit.json");
     Sound plain = play("0 fit.json strike"), low = play("0 fit.json strike 1000Hz 0.5");
     ASSERT_BETWEEN(decibels(peak_of(plain)), -18, -3);
@@ -77,7 +79,7 @@ TEST(a_fit_is_deterministic_and_answers_to_pitch_amount_position_and_seed) {
 TEST_SAMPLED(notes_make_a_keyboard_that_plays_between_them, 2) {
     must("for note in C4 C5 C6; do phism sound ideal-bar $note jitter=0 --duration 1 -o $note.wav; "
          "done");
-    ASSERT_BETWEEN(fit(i ? "C?.wav --model bar" : "C?.wav"), 0, 2);
+    ASSERT_BETWEEN(fit(i ? "C?.wav --model bar" : "C?.wav --model modal"), 0, 2);
     ASSERT_NEAR(fitted(i ? ".notes | length" : ".keyboard | length"), 3, 0);
     Sound made = part_of(play("0 fit.json strike A4"), 0.02, 0.4);
     Sound real = part_of(play("0 ideal-bar strike A4 jitter=0"), 0.02, 0.4);
@@ -108,6 +110,7 @@ static const struct {
     {"sox -D -n a.wav trim 0 1", "is silent"},
     {"sox -n -b 16 a.wav trim 0 1 dither", "is silent"},
     {"sox -n a.wav synth 0.001 sine 900", "too short"},
+    {"sox -n a.wav synth 0.005 whitenoise", "needs 10 ms of sound"},
     {"echo '0 maraca shake' > a.wav", "cannot read a.wav as sound"},
     {"sox -n -r 8000 a.wav synth 121 sine 900", "limit of 120 s"},
 };
@@ -122,7 +125,7 @@ TEST_EACH(what_cannot_be_fitted_is_refused, COUNT_OF(refusals)) {
 /* The printed distance must be the one that the fidelity targets use. */
 TEST(the_distance_is_that_of_the_shared_tool) {
     need_shared("recordings");
-    double own = fit("\"$ROOT/../shared/recordings/xylophone/C7_hard.flac\"");
+    double own = fit("\"$ROOT/../shared/recordings/xylophone/C7_hard.flac\" --model modal");
     const char *theirs = must("phism sound fit.json -o b.wav; cd \"$ROOT/../shared\"\n"
                               "/usr/bin/python3 -B tools/sound_distance.py "
                               "recordings/xylophone/C7_hard.flac \"$OLDPWD/b.wav\"");
