@@ -138,8 +138,8 @@ void dense_body_tune(DenseBody *body, const double *values) {
     for (size_t s = 0; s < body->strengths.count; s++) {
         const double *own = body->strengths.items[s].record->values;
         Blend blend = strengths_blend(&body->strengths, own[STRENGTH_AMOUNT], body->open);
-        body->partials[s].damping =
-            own[STRENGTH_DECAY] / (blend.decay_seconds * body->rules.decay_scale);
+        partials_damp(&body->partials[s],
+                      own[STRENGTH_DECAY] / (blend.decay_seconds * body->rules.decay_scale));
     }
     dense_modes_tune(&body->modes, body->pitch, values);
     dense_noise_tune(&body->noise, values);
@@ -151,6 +151,7 @@ void dense_body_tune(DenseBody *body, const double *values) {
 static void voice(const DenseBody *body, double amount, double jitter, Key key, Voiced *voiced) {
     voiced->blend = strengths_blend(&body->strengths, amount, body->open);
     voiced->balance = strengths_balance(&body->strengths, &voiced->blend, amount);
+    voiced->balance.untold_octaves += body->values[DENSE_SOFTENING] * maths_log2(amount);
     colour_bands(&body->palette, &voiced->balance, body->values, jitter, key_for(key, KEY_COLOUR),
                  voiced->gains_db);
     voiced->touch = (Touch){voiced->gains_db,

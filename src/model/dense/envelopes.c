@@ -61,6 +61,12 @@ void envelopes_reopen(Envelopes *envelopes, const Strengths *strengths, double o
     }
 }
 
+/* Neither the tables nor a fall of 60 dB may last past the limit of a decay. */
+static double decay_of(const DenseHit *hit, const EnvelopeRules *rules) {
+    return fmin(hit->blend.decay_seconds * rules->decay_scale,
+                LIMIT_DECAY_SECONDS / fmax(blend_last_progress(&hit->blend), 1));
+}
+
 float dense_hit_advance(DenseHit *hit, const EnvelopeRules *rules, double seconds,
                         BandPowers *powers) {
     hit->seconds += seconds;
@@ -69,7 +75,7 @@ float dense_hit_advance(DenseHit *hit, const EnvelopeRules *rules, double second
         fade = (1 - maths_cos_turns(hit->seconds / hit->swell_seconds / 2)) / 2;
     else
         hit->progress = progress_after(hit->progress, fmin(seconds, past_swell) * hit->pace,
-                                       hit->blend.decay_seconds * rules->decay_scale);
+                                       decay_of(hit, rules));
     float own[DENSE_BANDS], total = 0, gain = (float)(fade * fade);
     double age = hit->seconds * hit->seconds;
     float settled = (float)(age / (age + rules->settle_seconds * rules->settle_seconds + 1e-18));

@@ -29,6 +29,9 @@ const Param dense_params[DENSE_PARAM_COUNT] = {
                       "the player's; 1 plays exactly what is written", PARAM_FIXED},
     [DENSE_BRIGHTNESS] = {"brightness", MEASURE_PLAIN, 0, 1, OWN_BRIGHTNESS,
                           "tilts the spectrum, by up to 6 dB an octave; 0.5 is as recorded"},
+    [DENSE_SOFTENING] = {"softening", MEASURE_PLAIN, 0, 4, 0,
+                         "makes soft hits duller than recorded; 1 is 1.3 dB an octave for each "
+                         "halving of the amount"},
     [DENSE_OPEN] = {"open", MEASURE_PLAIN, 0, 1, 1,
                     "from held or closed to ringing freely; closing chokes what rings"},
     [DENSE_BOUNCE] = {"bounce", MEASURE_PLAIN, 0, 1, 0,

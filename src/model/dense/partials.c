@@ -15,6 +15,9 @@ enum { KEY_LEVELS, KEY_PHASES };
 /* Partials under the first have their steps cancelled, and those over the second their areas. */
 static const double dull_hz = 600, thin_hz = 250, onset_seconds = 0.0006;
 
+/* A step in what already rings is no part of the hit, so more of it is cancelled. */
+static const double dull_correction_hz = 3000;
+
 PartialOnset partial_onset_start(double rate) {
     double step = 1 / (onset_seconds * rate);
     return (PartialOnset){.step = (float)step, .factor = (float)maths_exp(-step)};
@@ -29,8 +32,8 @@ void partial_onset_render(PartialOnset *onset, float *out, size_t frames, float 
     }
 }
 
-static void cancel(PartialOnset *onset, Phasor struck, double hz) {
-    double dull = hz / dull_hz, thin = hz * hz / (thin_hz * thin_hz);
+static void cancel(PartialOnset *onset, Phasor struck, double hz, double corner_hz) {
+    double dull = hz / corner_hz, thin = hz * hz / (thin_hz * thin_hz);
     double value = -struck.re / (1 + dull * dull);
     double area = value - struck.im / (2 * PI * hz * onset_seconds);
     onset->value += (float)value;
@@ -83,21 +86,51 @@ void partials_amplitudes(const Partials *partials, const Touch *touch, float *am
     }
 }
 
+/* The state of partial p that is most like all that the strike will sound. Close partials may
+ * cancel each other, so its own part of the strike would not do. */
+static Phasor projected(const Partials *partials, const Phasor *struck, size_t p, double pitch) {
+    const ModeTile *own = &partials->tiles[p / TILE];
+    double loss = own->losses[p % TILE] * partials->damping;
+    Phasor sum = {0};
+    for (size_t q = 0; q < partials->count; q++) {
+        const ModeTile *other = &partials->tiles[q / TILE];
+        Phasor apart = {loss + other->losses[q % TILE] * partials->damping,
+                        2 * PI * pitch * (own->turns[p % TILE] - other->turns[q % TILE])};
+        sum = phasor_plus(sum, phasor_over(struck[q], apart));
+    }
+    return phasor_times(sum, (Phasor){2 * loss, 0});
+}
+
+/* What to add to the sum of two states, so that they add in power whatever their phases. */
+static Phasor power_correction(Phasor old, Phasor added) {
+    Phasor sum = phasor_plus(old, added);
+    double gain = sqrt((phasor_power(old) + phasor_power(added)) / (phasor_power(sum) + 1e-60));
+    return phasor_times(sum, (Phasor){gain - 1, 0});
+}
+
 void partials_strike(Partials *partials, const Touch *touch, PartialOnset *onset) {
     float amplitudes[MOST_PARTIALS];
+    Phasor struck[MOST_PARTIALS];
     partials_amplitudes(partials, touch, amplitudes);
     for (size_t p = 0; p < partials->count; p++) {
         double hz = table(partials, STRENGTH_FREQUENCIES, p);
         double chance = touch->jitter * jitter_turns * hz / (hz + steady_phases_hz) *
                         chance_at(key_for(touch->key, KEY_PHASES), hz);
-        Phasor struck = phasor_polar(amplitudes[p], table(partials, STRENGTH_PHASES, p) + chance);
+        struck[p] = phasor_polar(amplitudes[p], table(partials, STRENGTH_PHASES, p) + chance);
+    }
+    for (size_t p = 0; p < partials->count; p++) {
         ModeTile *tile = &partials->tiles[p / TILE];
-        Phasor old = {tile->re[p % TILE], tile->im[p % TILE]}, sum = phasor_plus(old, struck);
-        double power = phasor_power(old) + phasor_power(struck);
+        double hz = table(partials, STRENGTH_FREQUENCIES, p) * touch->pitch;
+        Phasor old = {tile->re[p % TILE], tile->im[p % TILE]}, sum = phasor_plus(old, struck[p]);
+        cancel(onset, struck[p], hz, dull_hz);
+        if (phasor_power(old) > 0) {
+            Phasor correction = power_correction(old, projected(partials, struck, p, touch->pitch));
+            cancel(onset, correction, hz, dull_correction_hz);
+            sum = phasor_plus(sum, correction);
+        }
         tile->re[p % TILE] = (float)sum.re;
-        tile->im[p % TILE] = (float)copysign(sqrt(fmax(power - sum.re * sum.re, 0)), sum.im);
-        tile->power += (float)power;
-        cancel(onset, struck, hz * touch->pitch);
+        tile->im[p % TILE] = (float)sum.im;
+        tile->power += (float)phasor_power(sum);
     }
 }
 
@@ -109,6 +142,13 @@ void partials_stir(Partials *partials, const float *amplitudes, double share, Ke
         tile->im[p % TILE] += kick;
         tile->power += kick * kick;
     }
+}
+
+void partials_damp(Partials *partials, double damping) {
+    partials->damping = damping;
+    for (size_t p = 0; p < partials->count; p++)
+        partials->damping =
+            fmax(partials->damping, table(partials, STRENGTH_DECAYS, p) / LIMIT_DECAY_SECONDS);
 }
 
 size_t partials_ringing(Partials *partials, double glide, float floor, ModeTile **ringing) {

@@ -38,6 +38,9 @@ void partial_onset_render(PartialOnset *onset, float *out, size_t frames, float 
 bool partials_start(Partials *partials, const Record *strength, double rate);
 void partials_free(Partials *partials);
 
+/* Scales their losses, but lets none ring past the limit of a decay. */
+void partials_damp(Partials *partials, double damping);
+
 void partials_amplitudes(const Partials *partials, const Touch *touch, float *amplitudes);
 
 /* What rings and what is struck add in power, so that a roll makes no comb. */
