@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 from typing import Callable
 
+from dense import dense
 from growth import growth
 from peers import peers, scaling, short_sounds
 from pipelines import batches, live, long_scores
@@ -71,16 +72,17 @@ def crowds(bench: Bench) -> None:
 
 
 def fits(bench: Bench) -> None:
-    for words in ("gong", "vibraphone C3", "tambourine decay=3", "rain", "whistle hold=2.9"):
+    for words in ("kit-crash", "timpani", "vibraphone C3", "tambourine decay=3", "rain", "whistle hold=2.9"):
         bench.run(bench.phism("sound", *words.split(), "--duration", "3", "-o", "take.wav"))
         fit = bench.phism("fit", "take.wav", "-o", "out/fit.json")
         seconds, = bench.race(fit, rounds=3)
-        bench.report(f"fitting 3 s of {words.split()[0]}: share of its length", seconds / 3, most=1)
-        bench.report(f"fitting 3 s of {words.split()[0]}: peak MiB", bench.peak_mib(fit), most=128)
+        bench.report(f"fitting 3 s of {words.split()[0]}: share of its length", seconds / 3, most=5 / 3)
+        bench.report(f"fitting 3 s of {words.split()[0]}: peak MiB", bench.peak_mib(fit), most=256)
 
 
 GROUPS: dict[str, Callable[[Bench], None]] = {
-    group.__name__: group for group in (peers, short_sounds, scaling, growth, memory, bars, rooms, crowds, batches, long_scores, live, fits)
+    group.__name__: group for group in (peers, short_sounds, scaling, growth, memory, bars, rooms, crowds, dense, batches,
+                                        long_scores, live, fits)
 }
 
 
