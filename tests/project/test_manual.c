@@ -31,6 +31,12 @@ TEST(the_fitting_pages_commands_work) {
     must("bash -eo pipefail 101.sh; test -s rattle.png; test $(ls takes | wc -l) = 20");
 }
 
+TEST(the_dense_example_sounds) {
+    must("sed -n '/^.Sh DENSE/,/^.Ed/p' \"$ROOT/man/phism-preset.5\" | grep '^[{ ]' > drum.json\n"
+         "phism sound drum.json --strict -o drum.wav\n"
+         "phism analyze drum.wav --json | jq -e '.peak_db > -18 and .peak_db < -3'");
+}
+
 TEST(the_readmes_score_is_the_example_and_its_commands_work) {
     extract_commands("../README");
     must("sed -n '/^tempo/,/^```/p' \"$ROOT/README.md\" | grep -v '```' | cmp - "

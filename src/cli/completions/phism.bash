@@ -11,6 +11,7 @@ _phism() {
         --bits) words='16 24 float' ;;
         --format) words='wav flac aiff raw ogg opus mp3' ;;
         --labels) [[ $command == batch ]] && words='txt csv json' ;;
+        --model) words='dense modal bar shaker whistle' ;;
         --noise) words='white pink' ;;
         --to) words='text json jsonl csv midi' ;;
         --fps) words='23.976 24 25 29.97 29.97df 30 48 50 59.94 59.94df 60' ;;
