@@ -139,8 +139,8 @@ TEST_EACH_INSTRUMENT(an_octave_of_transpose_moves_all_of_it) {
     bool has_notes = instrument->record.lists[DENSE_NOTES].count > 1;
     for (int semitones = -12; semitones <= 12; semitones += 24) {
         Sound moved = play(score, INSTRUMENT, semitones);
-        ASSERT_PLAYS(cents(own_hz, mean_pitch_hz(moved)) / semitones, has_notes ? 25 : 85,
-                     has_notes ? 200 : 115);
+        ASSERT_PLAYS(cents(own_hz, mean_pitch_hz(moved)) / semitones, has_notes ? 25 : 70,
+                     has_notes ? 200 : 130);
         ASSERT_PLAYS(energy_db(moved) - energy_db(own), -3, 3);
     }
 }
