@@ -28,9 +28,29 @@ TEST_EACH_PRESET(peaks_between_minus_18_and_minus_3_with_no_offset) {
     ASSERT_NEAR(mean_of(sound) / rms_of(sound), 0, 0.01);
 }
 
+static bool is_dense(const char *preset) {
+    const Timeline *timeline = timeline_of(format("duration 1\nvoice v %s", preset));
+    return strcmp(timeline->tracks.items[0].instrument->model->name, "dense") == 0;
+}
+
+/* Until it has fallen this far under its peak for good. */
+static double seconds_above(Sound sound, double db) {
+    double least = peak_of(sound) * pow(10, db / 20);
+    while (sound.frames > 1 && fabsf(sound.left[sound.frames - 1]) < least)
+        sound.frames--;
+    return seconds_of(sound);
+}
+
+/* A dense sound follows its tables, so that no seed makes its faint tail its peak. One that stays
+ * loud for long shows as much under a few seeds. */
 TEST_EACH_PRESET(sounds_under_every_seed_and_never_clips) {
-    for (uint64_t seed = 1; seed <= SEEDS; seed++) {
-        Sound sound = play_gesture(PRESET, "", 48000, seed);
+    double seconds = 0, seeds = SEEDS;
+    if (is_dense(PRESET)) {
+        seconds = seconds_above(play_gesture(PRESET, "", 48000, 0), -18) + 0.05;
+        seeds = fmin(SEEDS, SEEDS / seconds);
+    }
+    for (uint64_t seed = 1; seed <= (uint64_t)ceil(seeds); seed++) {
+        Sound sound = play_start(PRESET, 48000, seed, seconds);
         ASSERT_BETWEEN(peak_db_of(sound), -30, -0.01);
         sound_release(sound);
     }
@@ -58,17 +78,24 @@ TEST_EACH_PRESET(says_what_it_is_and_where_its_numbers_are_from) {
 typedef struct {
     Spectrum spectrum;
     Envelope envelope;
-    double energy_db;
+    double energy_db, decay;
 } Average;
+
+typedef struct {
+    const char *preset;
+    int seeds, decays, lowest_rate;
+    double seconds; /* of a gesture whose decay is measured; 0 for all of it */
+    double top_hz, floor_db;
+} Trial;
 
 /* The spectrum is of the first second, faded out. The decay of a long sound takes fewer
  * gestures. */
-static Average average_of(const char *preset, int rate, int decays) {
+static Average average_of(const Trial *trial, int rate) {
     Average average = {0};
-    for (int seed = 0; seed < 40; seed++) {
-        Sound sound = seed < decays ? play_gesture(preset, "", rate, (uint64_t)seed)
-                                    : play_first_second(preset, rate, (uint64_t)seed);
-        if (seed < decays)
+    for (int seed = 0; seed < trial->seeds; seed++) {
+        Sound sound = play_start(trial->preset, rate, (uint64_t)seed,
+                                 seed < trial->decays ? trial->seconds : 1);
+        if (seed < trial->decays)
             envelope_add(&average.envelope, sound, 0);
         Sound start = part_of(sound, 0, 1);
         for (size_t n = (size_t)rate / 2; n < start.frames; n++)
@@ -76,7 +103,8 @@ static Average average_of(const char *preset, int rate, int decays) {
         spectrum_add(&average.spectrum, start);
         sound_release(sound);
     }
-    average.energy_db = decibels(energy_between(average.spectrum, 0, rate)) / 2;
+    average.energy_db = decibels(energy_between(average.spectrum, 0, trial->top_hz)) / 2;
+    average.decay = envelope_decay(average.envelope, -5, -30);
     return average;
 }
 
@@ -89,28 +117,61 @@ static bool cancels_near_half_the_rate(const char *preset) {
                .status == 0;
 }
 
-TEST_EACH_PRESET(is_the_same_at_any_rate) {
-    double seconds = seconds_of(play_gesture(PRESET, "", 22050, 0));
-    int gestures = (int)fmax(6, fmin(40, 60 / seconds));
-    bool cancels = cancels_near_half_the_rate(PRESET);
-    double floor_db = cancels ? -50 : -70;
-    Average low = average_of(PRESET, cancels ? 44100 : 22050, gestures);
+/* NULL if the rates agree to that share of the tolerances. */
+static const char *disagreement(const Trial *trial, double share) {
+    Average low = average_of(trial, trial->lowest_rate);
     for (int rate = 48000; rate <= 96000; rate *= 2) {
-        Average high = average_of(PRESET, rate, gestures);
-        ASSERT_NEAR(high.energy_db, low.energy_db, 2);
-        ASSERT_NEAR(envelope_decay(high.envelope, -5, -30) / envelope_decay(low.envelope, -5, -30),
-                    1, 0.1);
+        Average high = average_of(trial, rate);
+        if (!(fabs(high.energy_db - low.energy_db) <= 2 * share))
+            return format("at %d Hz, %g dB and not %g", rate, high.energy_db, low.energy_db);
+        if (!(fabs(high.decay / low.decay - 1) <= 0.1 * share))
+            return format("at %d Hz, a decay of %g s and not %g", rate, high.decay, low.decay);
         /* A band that is far under the whole holds no sound to compare. */
-        for (int band = -3; band <= 8; band++)
-            ASSERT_NEAR(fmax(third_octave_db(high.spectrum, band) - high.energy_db, floor_db),
-                        fmax(third_octave_db(low.spectrum, band) - low.energy_db, floor_db), 3);
+        for (int band = -3; band <= 8; band++) {
+            double db =
+                fmax(third_octave_db(high.spectrum, band) - high.energy_db, trial->floor_db);
+            double low_db =
+                fmax(third_octave_db(low.spectrum, band) - low.energy_db, trial->floor_db);
+            if (!(fabs(db - low_db) <= 3 * share))
+                return format("at %d Hz, %g dB in band %d and not %g", rate, db, band, low_db);
+        }
     }
+    return NULL;
+}
+
+/* A dense preset leaves out what is past half the rate, which may be most of a hi-hat. Its seeds
+ * differ little, so a few settle it if they agree well within the tolerances. */
+TEST_EACH_PRESET(is_the_same_at_any_rate) {
+    Sound whole = play_gesture(PRESET, "", 22050, 0);
+    bool cancels = cancels_near_half_the_rate(PRESET);
+    Trial trial = {.preset = PRESET,
+                   .seeds = 40,
+                   .decays = (int)fmax(6, fmin(40, 60 / seconds_of(whole))),
+                   .lowest_rate = cancels ? 44100 : 22050,
+                   .top_hz = INFINITY,
+                   .floor_db = cancels ? -50 : -70};
+    if (is_dense(PRESET)) {
+        Spectrum spectrum = spectrum_of(play_first_second(PRESET, 48000, 0));
+        trial.top_hz = 10000;
+        if (energy_between(spectrum, 11025, 24000) > energy_between(spectrum, 0, 11025) / 2)
+            trial.lowest_rate = 44100;
+        trial.seconds = fmax(seconds_above(whole, -60), 1);
+        trial.decays = (int)fmax(6, fmin(40, 120 / trial.seconds));
+        Trial brief = trial;
+        brief.seeds = 12;
+        brief.decays = (int)fmax(1, fmin(8, 8 / trial.seconds));
+        if (!disagreement(&brief, 0.7))
+            return;
+    }
+    const char *problem = disagreement(&trial, 1);
+    ck_assert_msg(!problem, "%s has, %s", PRESET, problem);
 }
 #endif
 
 TEST_EACH_PRESET(is_finite_at_the_extreme_rates) {
     ASSERT_BETWEEN(peak_of(play_gesture(PRESET, "", 8000, 0)), 0, 0.99);
-    ASSERT_BETWEEN(decibels(peak_of(play_gesture(PRESET, "", 384000, 0))), -30, -0.01);
+    Sound fine = play_start(PRESET, 384000, 0, is_dense(PRESET) ? 2 : 0);
+    ASSERT_BETWEEN(decibels(peak_of(fine)), -30, -0.01);
 }
 
 TEST(a_file_extends_a_preset_and_is_found_from_its_score) {

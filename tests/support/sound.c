@@ -94,6 +94,9 @@ Sound play(const char *pattern, ...) {
 
 static Sound render_gesture(Work *work, const char *preset, const char *arguments, int rate,
                             uint64_t seed) {
+    static Library built_in; /* so that many seeds read their preset once */
+    if (!is_preset_path(text_of(preset)) && !*arguments)
+        work->score.library = &built_in;
     Header header = {.rate = rate, .has_seed = true, .seed = seed};
     if (score_read_gesture(&work->score, (Word){text_of(preset), NOWHERE},
                            (Word){text_of(arguments), NOWHERE}, &header, &work->report))
@@ -105,10 +108,14 @@ Sound play_gesture(const char *preset, const char *arguments, int rate, uint64_t
     return render_gesture(work_new(), preset, arguments, rate, seed);
 }
 
-Sound play_first_second(const char *preset, int rate, uint64_t seed) {
+Sound play_start(const char *preset, int rate, uint64_t seed, double seconds) {
     Work *work = work_new();
-    work->enough_frames = (size_t)rate;
+    work->enough_frames = (size_t)ceil(seconds * rate);
     return render_gesture(work, preset, "", rate, seed);
+}
+
+Sound play_first_second(const char *preset, int rate, uint64_t seed) {
+    return play_start(preset, rate, seed, 1);
 }
 
 void sound_release(Sound sound) {

@@ -25,7 +25,8 @@ Sound play_on(CpuLevel cpu, size_t block_frames, const char *score);
 /* As `phism sound`. Warnings are allowed. */
 Sound play_gesture(const char *preset, const char *arguments, int rate, uint64_t seed);
 
-/* The same samples, but the render stops once it has given a second of them. */
+/* The same samples, but the render stops once it has given that many seconds of them; 0 is all. */
+Sound play_start(const char *preset, int rate, uint64_t seed, double seconds);
 Sound play_first_second(const char *preset, int rate, uint64_t seed);
 
 /* Frees a rendered sound early, for a test that makes many. */
