@@ -19,17 +19,17 @@ typedef struct {
 } Mode;
 
 /* A mallet that is still in contact, and each mode's gain for it. */
-typedef struct Contact {
-    struct Contact *next;
+typedef struct Drive {
+    struct Drive *next;
     Pulse pulse;
     float heard; /* the gain with which the force itself is heard */
     Phasor gains[];
-} Contact;
+} Drive;
 
 struct ModeBank {
     const Kernels *kernels;
     double rate;
-    Contact *contacts;
+    Drive *contacts;
     double glide_octaves, glide_factor;
     size_t count;
     Mode modes[];
@@ -44,7 +44,7 @@ ModeBank *mode_bank_create(const Setup *setup, size_t count) {
 
 void mode_bank_destroy(ModeBank *bank) {
     while (bank && bank->contacts) {
-        Contact *contact = bank->contacts;
+        Drive *contact = bank->contacts;
         bank->contacts = contact->next;
         free(contact);
     }
@@ -69,7 +69,7 @@ static Phasor pole_of(const Mode *mode) {
 
 bool mode_bank_strike(ModeBank *bank, const Mallet *mallet, const double *amplitudes,
                       double direct) {
-    Contact *contact = calloc(1, sizeof *contact + bank->count * sizeof(Phasor));
+    Drive *contact = calloc(1, sizeof *contact + bank->count * sizeof(Phasor));
     if (!contact)
         return false;
     contact->pulse = pulse_start(mallet, bank->rate);
@@ -95,7 +95,7 @@ void mode_bank_glide(ModeBank *bank, double octaves, double decay_seconds) {
 
 /* Runs the modes with an input. The filters are linear, so only one contact's pass needs to carry
  * the ringing along; any other starts from rest, and what it leaves is added. */
-static void drive(ModeBank *bank, Contact *contact, bool carries_ringing, float *out, size_t frames,
+static void drive(ModeBank *bank, Drive *contact, bool carries_ringing, float *out, size_t frames,
                   double stretch) {
     ALIGNED Signal force;
     signal_clear(force, frames);
@@ -135,7 +135,7 @@ static void render_driven(ModeBank *bank, float *out, size_t frames) {
         size_t run = glides ? smaller(GLIDE_STEP_FRAMES, frames - n) : frames - n;
         double stretch = glides ? maths_exp2(bank->glide_octaves) : 1;
         drive(bank, bank->contacts, true, out + n, run, stretch);
-        for (Contact *other = bank->contacts ? bank->contacts->next : NULL; other;
+        for (Drive *other = bank->contacts ? bank->contacts->next : NULL; other;
              other = other->next)
             drive(bank, other, false, out + n, run, stretch);
         if (glides)
@@ -144,8 +144,8 @@ static void render_driven(ModeBank *bank, float *out, size_t frames) {
             bank->glide_octaves = 0;
         n += run;
     }
-    for (Contact **link = &bank->contacts; *link;) {
-        Contact *contact = *link;
+    for (Drive **link = &bank->contacts; *link;) {
+        Drive *contact = *link;
         if (contact->pulse.frames_left > 0) {
             link = &contact->next;
         } else {
