@@ -30,28 +30,67 @@ static int64_t end_of_gesture(const Track *track, const Event *event) {
     return INT64_MAX;
 }
 
-/* Rolls and players have become events by now, so a gesture is one stroke. One that a model turns
- * into several, as the steps of a walk, adds them all here. */
-static bool add_gesture(const Gatherer *gatherer, const Track *track, const Event *event,
-                        double pitch_hz) {
-    return add_stroke(gatherer, (Stroke){event->frame, end_of_gesture(track, event), track,
-                                         event->amount, pitch_hz, event->action, event->order});
+/* The frame at which what the event started is damped. */
+static int64_t damped_at(const Track *track, const Event *event) {
+    const Setting *own = event_setting(track, event, PARAM_FREQUENCY);
+    for (const Event *next = event + 1; next < track->events.items + track->events.count; next++) {
+        const Setting *pitch = event_setting(track, next, PARAM_FREQUENCY);
+        if (next->action == ACTION_DAMP && (!pitch || !own || pitch->value == own->value))
+            return next->frame;
+    }
+    return INT64_MAX;
 }
 
+/* A step is its heel, and a break its burst. */
+static bool add_contacts(const Gatherer *gatherer, Stroke stroke, const Event *event,
+                         const double *values, Key key) {
+    Gesture gesture = {event->action, event->amount, event->over, event->hold, key};
+    Contacts contacts = {0};
+    bool ok = stroke.track->instrument->model->contacts(values, &gesture, gatherer->timeline->rate,
+                                                        &contacts);
+    int64_t end = damped_at(stroke.track, event);
+    for (size_t i = 0; ok && i < contacts.count; i++) {
+        Contact contact = contacts.items[i];
+        stroke.start = stroke.end = event->frame + contact.frame;
+        stroke.amount = contact.kind == CONTACT_BURST ? event->amount : contact.amount;
+        if ((contact.kind == CONTACT_WHOLE || contact.kind == CONTACT_BURST) && stroke.start < end)
+            ok = add_stroke(gatherer, stroke);
+    }
+    free(contacts.items);
+    return ok;
+}
+
+/* Rolls and players have become events by now, so a gesture is one stroke, unless the model turns
+ * it into several. */
 static bool add_track(const Gatherer *gatherer, const Track *track) {
-    Follower pitch = track_follower(track, PARAM_FREQUENCY);
-    Follower transpose = track_follower(track, PARAM_TRANSPOSE);
-    for (size_t i = 0; i < track->events.count; i++) {
+    const Model *model = track->instrument->model;
+    size_t followed = model->contacts ? model->schema.param_count : PARAM_MODEL_FIRST;
+    Follower followers[MOST_PARAMS];
+    double values[MOST_PARAMS] = {0};
+    for (size_t p = 0; p < followed; p++)
+        followers[p] = track_follower(track, p);
+    uint64_t gestures = 0;
+    bool ok = true;
+    for (size_t i = 0; ok && i < track->events.count; i++) {
         const Event *event = &track->events.items[i];
-        double hz = follower_step(&pitch, track, event) *
-                    maths_exp2(follower_step(&transpose, track, event) / 12);
+        for (size_t p = 0; p < followed; p++)
+            values[p] = follower_step(&followers[p], track, event);
+        if (!is_gesture(event->action))
+            continue;
         bool has_pitch =
             track->instrument->is_pitched || event_setting(track, event, PARAM_FREQUENCY);
-        if (is_gesture(event->action) && event->amount > 0 &&
-            !add_gesture(gatherer, track, event, has_pitch ? hz : 0))
-            return false;
+        double hz =
+            has_pitch ? values[PARAM_FREQUENCY] * maths_exp2(values[PARAM_TRANSPOSE] / 12) : 0;
+        Stroke stroke = {
+            event->frame, end_of_gesture(track, event), track, event->amount, hz, event->action,
+            event->order};
+        Key key = track_gesture_key(track, gestures++);
+        if (event->amount > 0)
+            ok = model->contacts && makes_contacts(event->action)
+                     ? add_contacts(gatherer, stroke, event, values, key)
+                     : add_stroke(gatherer, stroke);
     }
-    return true;
+    return ok;
 }
 
 static int by_time(const void *left, const void *right) {

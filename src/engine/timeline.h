@@ -104,6 +104,14 @@ Follower track_follower(const Track *track, size_t param);
 /* The value that the event gives it, or else the voice's at that frame. */
 double follower_step(Follower *follower, const Track *track, const Event *event);
 
+/* What a track's key is drawn on for. */
+enum { KEY_INSTANCES, KEY_GESTURES };
+
+/* Of the gesture that has this many before it. */
+static inline Key track_gesture_key(const Track *track, uint64_t number) {
+    return key_for(key_for(track->key, KEY_GESTURES), number);
+}
+
 /* The ramp that a `set` starts in place of `old`. */
 Ramp ramp_of_set(const Ramp *old, const Event *set, const Param *param, double target);
 

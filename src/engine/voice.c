@@ -9,8 +9,6 @@
 /* Pitches within a tenth of a cent are one bar, so that `damp 261.63Hz` finds C4. */
 static const double same_pitch = 6e-5;
 
-enum { KEY_INSTANCES, KEY_GESTURES };
-
 struct Voice {
     VoiceContext context;
     size_t next_event;
@@ -100,7 +98,7 @@ static bool play(Voice *voice, const Event *event) {
         return false;
     if (event->action == ACTION_STRIKE)
         fader_jump(&instance->fader);
-    Key key = key_for(key_for(context->track->key, KEY_GESTURES), voice->gestures++);
+    Key key = track_gesture_key(context->track, voice->gestures++);
     Gesture gesture = {event->action, event->amount, event->over, event->hold, key};
     return context->model->play(instance->state, &gesture);
 }

@@ -3,10 +3,12 @@
 #include "base/maths.h"
 #include "model/layers/layers.h"
 
-const char *const action_names[] = {"shake", "strike", "scrape", "breath", "set", "damp", NULL};
+const char *const action_names[] = {"shake", "strike", "scrape", "breath", "walk", "drop",
+                                    "roll",  "slide",  "break",  "set",    "damp", NULL};
 
 const double action_seconds[ACTION_COUNT] = {
-    [ACTION_SHAKE] = 0.05, [ACTION_SCRAPE] = 0.3, [ACTION_BREATH] = 0.01, [ACTION_DAMP] = 0.03};
+    [ACTION_SHAKE] = 0.05, [ACTION_SCRAPE] = 0.3, [ACTION_BREATH] = 0.01, [ACTION_WALK] = 3,
+    [ACTION_ROLL] = 2,     [ACTION_SLIDE] = 1,    [ACTION_DAMP] = 0.03};
 
 extern const Model shaker_model, modal_model, bar_model, whistle_model, loopback_model,
     particles_model, flock_model, dense_model;
@@ -14,6 +16,24 @@ extern const Model shaker_model, modal_model, bar_model, whistle_model, loopback
 const Model *const models[] = {
     &shaker_model,    &modal_model, &bar_model,   &whistle_model, &loopback_model,
     &particles_model, &flock_model, &dense_model, &layers_model,  NULL};
+
+const char *param_misfit(const Param *param, Action action) {
+    static const struct {
+        unsigned flag, actions;
+        const char *reason;
+    } owners[] = {
+        {PARAM_SCRAPE, 1U << ACTION_SCRAPE, "it belongs to `scrape`"},
+        {PARAM_TRAVEL, 1U << ACTION_SCRAPE | 1U << ACTION_ROLL | 1U << ACTION_SLIDE,
+         "it belongs to `scrape`, `roll` and `slide`"},
+        {PARAM_WALK, 1U << ACTION_WALK, "it belongs to `walk`"},
+        {PARAM_FALL, 1U << ACTION_DROP | 1U << ACTION_BREAK, "it belongs to `drop` and `break`"},
+        {PARAM_BREAK, 1U << ACTION_BREAK, "it belongs to `break`"},
+    };
+    for (size_t i = 0; i < COUNT_OF(owners) && action != ACTION_SET; i++)
+        if (param->flags & owners[i].flag && !(owners[i].actions >> action & 1U))
+            return owners[i].reason;
+    return NULL;
+}
 
 bool model_takes(const Model *model, Action action) {
     return !is_gesture(action) || (model->gestures >> action & 1U);

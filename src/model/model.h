@@ -13,6 +13,11 @@ typedef enum {
     ACTION_STRIKE,
     ACTION_SCRAPE,
     ACTION_BREATH,
+    ACTION_WALK,
+    ACTION_DROP,
+    ACTION_ROLL,
+    ACTION_SLIDE,
+    ACTION_BREAK,
     ACTION_SET,
     ACTION_DAMP,
     ACTION_COUNT
@@ -106,6 +111,27 @@ typedef struct {
     Key key;
 } Gesture;
 
+/* A step's heel and a landing are of the whole thing. */
+typedef enum { CONTACT_WHOLE, CONTACT_TOE, CONTACT_BURST, CONTACT_PIECE } ContactKind;
+
+/* One of the strokes that a walk, a drop or a break is made of. */
+typedef struct {
+    ContactKind kind;
+    int64_t frame; /* from the gesture's */
+    double amount;
+    double tilt_db, pace; /* for each octave, and of the sound's own time */
+    double scatter;       /* from 0 to 1: how unlike the usual the point of contact is */
+    uint32_t piece;
+    double smallness; /* of the piece, from 0 to 1 */
+    Key key;
+} Contact;
+
+typedef ARRAY(Contact) Contacts;
+
+static inline bool makes_contacts(Action action) {
+    return action == ACTION_WALK || action == ACTION_DROP || action == ACTION_BREAK;
+}
+
 typedef enum { STILL_SOUNDING, FELL_SILENT, OUT_OF_MEMORY } Outcome;
 
 struct Model {
@@ -142,6 +168,10 @@ struct Model {
     /* Acts at the next frame. False when memory runs out. */
     bool (*play)(void *state, const Gesture *gesture);
 
+    /* Appends the contacts that `play` makes of such a gesture. A model that takes one has it.
+     * False when memory runs out. */
+    bool (*contacts)(const double *values, const Gesture *gesture, double rate, Contacts *contacts);
+
     /* Writes 1 to CHUNK frames, or to its `reach`, in whole tiles, which are the start of what a
      * longer call would have written. It has fallen silent when nothing that is left could reach
      * the amplitude `floor`. */
@@ -164,6 +194,9 @@ bool instrument_check(const Instrument *instrument, const double *values, Place 
 
 /* The first of shake, strike, scrape and breath that it takes, or that its first layer does. */
 Action model_plainest_gesture(const Model *model);
+
+/* Why a parameter means nothing on this action, or NULL if it does mean something. */
+const char *param_misfit(const Param *param, Action action);
 
 bool model_takes(const Model *model, Action action);
 

@@ -14,6 +14,11 @@ enum {
     PARAM_SOUND = 8,    /* a choice, or a sound file of up to `most` seconds */
     PARAM_OR_WORD = 16, /* a number, or its one choice, whose value is OTHERWISE */
     PARAM_PRESET = 32,  /* not even a voice line sets it */
+    PARAM_TRAVEL = 64,  /* like PARAM_SCRAPE, for a scrape, a roll and a slide */
+    PARAM_WALK = 128,   /* for a walk */
+    PARAM_FALL = 256,   /* for a drop and a break */
+    PARAM_BREAK = 512,  /* for a break */
+    PARAM_OF_GESTURES = PARAM_SCRAPE | PARAM_TRAVEL | PARAM_WALK | PARAM_FALL | PARAM_BREAK,
 };
 
 #define OTHERWISE 1e30

@@ -85,8 +85,7 @@ static const char *misfit(const Instrument *instrument, Action action, size_t ke
             return "change it with `set`";
         if (action == ACTION_DAMP && !instrument->is_pitched)
             return "this voice has no separate pitches, so damp all of it";
-        bool suits = !(flags & PARAM_SCRAPE) || action == ACTION_SCRAPE || action == ACTION_SET;
-        return suits ? NULL : "it belongs to `scrape`";
+        return param_misfit(&instrument->model->schema.params[key], action);
     }
     switch (key) {
     case ARG_AMOUNT:

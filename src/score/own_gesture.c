@@ -49,7 +49,7 @@ bool step_takes(const Score *score, const Statement *step, const Statement *play
 
 static bool is_for_a_step(const Model *model, size_t key) {
     return key == ARG_ACCENT || key == ARG_OVER || key == ARG_HOLD || key == ARG_CURVE ||
-           key == ARG_ROLL || arg_param(model, key)->flags & PARAM_SCRAPE;
+           key == ARG_ROLL || arg_param(model, key)->flags & PARAM_OF_GESTURES;
 }
 
 bool own_gesture_check(const Score *score, const Statement *play, Report *report) {

@@ -104,7 +104,12 @@ static void add_event(Composer *composer, const Instrument *instrument, bool is_
     builder_printf(text, "%s v %s", times[pick(composer, COUNT_OF(times))], action_names[action]);
     if (action != ACTION_SET)
         builder_printf(text, " %s", amounts[pick(composer, COUNT_OF(amounts))]);
-    unsigned barred = PARAM_FIXED | PARAM_PRESET | (action == ACTION_SCRAPE ? 0 : PARAM_SCRAPE);
+    unsigned barred = PARAM_FIXED | PARAM_PRESET;
+    for (unsigned flag = 1; flag <= PARAM_OF_GESTURES; flag *= 2)
+        barred |=
+            param_misfit(&(Param){.flags = flag}, action == ACTION_SET ? ACTION_STRIKE : action)
+                ? flag
+                : 0;
     if (action != ACTION_DAMP && add_values(composer, model, barred, 0.15) == 0 &&
         action == ACTION_SET)
         builder_printf(text, " gain=0");

@@ -11,7 +11,8 @@ static int64_t part_after(int64_t start, int64_t length, int64_t cut) {
 
 /* What came before the cut happens all at once, and leaves the voice in the state that it would. */
 static Event moved(Event event, int64_t cut) {
-    if (event_end(&event) < cut && event.action < ACTION_BREATH && event.amount > 0)
+    if (event_end(&event) < cut && is_gesture(event.action) && event.action != ACTION_BREATH &&
+        event.amount > 0)
         event.amount = faint_amount;
     if (event.hold != HOLD_FOREVER)
         event.hold = part_after(event.frame + event.over, event.hold, cut);
