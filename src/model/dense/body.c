@@ -8,6 +8,7 @@
 #include "model/dense/modes.h"
 #include "model/dense/noise.h"
 #include "model/dense/partials.h"
+#include "model/dense/staging.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -21,6 +22,16 @@ static const double least_followed_glide = 0.003;
 
 /* The most that a jitter of 1 changes a hit's pace. */
 static const double jitter_pace = 0.12;
+
+/* A mode's level varies by some 10 dB from one point of contact to another (Traer, Cusimano and
+ * McDermott 2019), which is this much jitter. */
+static const double scattered_jitter = 1.5;
+
+/* A piece's click, as a share of the whole thing's energy and in dB an octave brighter. */
+static const double piece_click_share = 0.12, piece_tilt_db = 4;
+
+/* A roll or a slide takes a new colour when its tilt has moved this far. */
+static const double least_retilt_db = 0.1;
 
 /* A note far below the lowest rings at most this many times as long. */
 static const double most_decay_scale = 4;
@@ -58,12 +69,14 @@ struct DenseBody {
     DenseModes modes;
     DenseNoise noise;
     Partials partials[MOST_STRENGTHS];
+    Staging staging;
     float tone[DENSE_BANDS];
     double pitch, open; /* the pitch is a ratio to the note's */
 
     Steady flow, stroke; /* the second is the last shake's or scrape's */
     bool is_flow_stale;
-    Scrape scrape;
+    Scrape scrape; /* or a roll or a slide */
+    double stroke_tilt_db;
     double shake_seconds, shake_left_seconds;
     Voiced struck;        /* the last strike, whose partials start in `contact_frames` */
     double struck_amount; /* 0 once they have */
@@ -123,15 +136,20 @@ DenseBody *dense_body_create(const Setup *setup, const double *values) {
         return NULL;
     }
     dense_body_tune(body, values);
+    for (size_t s = 0; s < body->strengths.count; s++)
+        partials_stretch(&body->partials[s], body->palette.pitch_hz, body->staging.stretch);
     return body;
 }
 
 void dense_body_tune(DenseBody *body, const double *values) {
     body->values = values;
-    body->pitch = values[PARAM_FREQUENCY] / body->note->values[NOTE_FREQUENCY];
+    body->staging = staging_of(body->note, values);
+    body->pitch =
+        values[PARAM_FREQUENCY] / body->note->values[NOTE_FREQUENCY] * body->staging.pitch;
     body->rules.decay_scale =
         values[STRUCK_DECAY] / dense_own_strength(&body->setup.instrument->record)[STRENGTH_DECAY] *
-        fmin(maths_pow(body->pitch, -values[STRUCK_DECAY_SLOPE]), most_decay_scale);
+        fmin(maths_pow(body->pitch, -values[STRUCK_DECAY_SLOPE]), most_decay_scale) *
+        body->staging.decay;
     if (values[DENSE_OPEN] != body->open)
         envelopes_reopen(&body->envelopes, &body->strengths, values[DENSE_OPEN]);
     body->open = values[DENSE_OPEN];
@@ -148,12 +166,17 @@ void dense_body_tune(DenseBody *body, const double *values) {
     body->is_flow_stale = true;
 }
 
-static void voice(const DenseBody *body, double amount, double jitter, Key key, Voiced *voiced) {
-    voiced->blend = strengths_blend(&body->strengths, amount, body->open);
-    voiced->balance = strengths_balance(&body->strengths, &voiced->blend, amount);
-    voiced->balance.untold_octaves += body->values[DENSE_SOFTENING] * maths_log2(amount);
+static void voice(const DenseBody *body, const Contact *contact, double jitter, Voiced *voiced) {
+    Key key = contact->key;
+    voiced->blend = strengths_blend(&body->strengths, contact->amount, body->open);
+    voiced->balance = strengths_balance(&body->strengths, &voiced->blend, contact->amount);
+    voiced->balance.tilt_db = body->staging.tilt_db + contact->tilt_db;
+    voiced->balance.untold_octaves += body->values[DENSE_SOFTENING] * maths_log2(contact->amount);
     colour_bands(&body->palette, &voiced->balance, body->values, jitter, key_for(key, KEY_COLOUR),
                  voiced->gains_db);
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        voiced->gains_db[b] += body->staging.gain_db;
+    jitter = jitter > 0 ? fmax(jitter, scattered_jitter * contact->scatter) : 0;
     voiced->touch = (Touch){voiced->gains_db,
                             voiced->balance.partials_db,
                             body->values[STRUCK_POSITION],
@@ -175,17 +198,20 @@ static void make_steady(const DenseBody *body, const Voiced *voiced, Steady *ste
     partials_amplitudes(&body->partials[steady->strength], &voiced->touch, steady->amplitudes);
 }
 
-static void add_hit(DenseBody *body, const Voiced *voiced, const Gesture *gesture, Key key) {
+static void add_hit(DenseBody *body, const Voiced *voiced, const Contact *contact,
+                    double swell_seconds) {
+    Key key = contact->key;
     DenseHit hit = {
-        .amount = gesture->amount,
+        .amount = contact->amount,
         .blend = voiced->blend,
         .progress = -ATTACK_SECONDS,
-        .pace = 1 + voiced->touch.jitter * jitter_pace * random_signed(key, KEY_PACE),
+        .pace = contact->pace *
+                (1 + body->values[STRUCK_JITTER] * jitter_pace * random_signed(key, KEY_PACE)),
     };
     for (size_t b = 0; b < DENSE_BANDS; b++)
         hit.gains_db[b] = (float)voiced->gains_db[b];
-    if (gesture->action == ACTION_SHAKE && gesture->over > 1) {
-        hit.swell_seconds = (double)gesture->over / body->setup.rate;
+    if (swell_seconds > 0) {
+        hit.swell_seconds = swell_seconds;
         hit.progress = blend_peak_progress(&hit.blend);
     }
     envelopes_add(&body->envelopes, &hit, body->setup.kernels);
@@ -214,7 +240,7 @@ static void make_contact(DenseBody *body) {
     bend(body, &struck->blend, body->struck_amount);
     partials_strike(&body->partials[struck->blend.nearest], &struck->touch, &body->onset);
     const Strength *strength = &body->strengths.items[struck->blend.nearest];
-    double energies[DENSE_BANDS], noise = body->values[STRUCK_NOISE];
+    double energies[DENSE_BANDS], noise = body->values[STRUCK_NOISE] * body->staging.click;
     for (size_t b = 0; b < DENSE_BANDS; b++)
         energies[b] = strength->click_energies[b] * noise * noise *
                       amplitude_of_db(2 * (struck->gains_db[b] + struck->balance.partials_db));
@@ -223,7 +249,7 @@ static void make_contact(DenseBody *body) {
     body->frames_left = 0;
 }
 
-static void await_contact(DenseBody *body, const Voiced *voiced, double amount) {
+static void await_contact(DenseBody *body, const Voiced *voiced, double amount, double pace) {
     if (body->struck_amount > 0)
         make_contact(body);
     body->struck = *voiced;
@@ -233,31 +259,81 @@ static void await_contact(DenseBody *body, const Voiced *voiced, double amount) 
     double early = fmin(own[STRENGTH_DELAY], ATTACK_SECONDS);
     double stretch = voiced->blend.decay_seconds * body->rules.decay_scale / own[STRENGTH_DECAY];
     body->contact_frames =
-        (size_t)((early + (own[STRENGTH_DELAY] - early) * stretch) * body->setup.rate + 0.5);
+        (size_t)((early + (own[STRENGTH_DELAY] - early) * stretch) / pace * body->setup.rate + 0.5);
 }
 
-void dense_body_play(DenseBody *body, const Gesture *gesture) {
-    Key key = drawn_key(body->values, gesture->key);
-    double seconds = (double)gesture->over / body->setup.rate;
-    Voiced voiced;
-    voice(body, gesture->amount, body->values[STRUCK_JITTER], key, &voiced);
+static void restart(DenseBody *body, Key key) {
     body->key = key_for(key, KEY_STEPS);
     body->steps = body->frames_left = 0;
     body->gesture_seconds = body->contact_seconds = 0;
     dense_noise_rekey(&body->noise, key_for(key, KEY_NOISE));
-    if (gesture->action == ACTION_SCRAPE) {
-        body->scrape = (Scrape){gesture->amount, .length_seconds = seconds};
-        make_steady(body, &voiced, &body->stroke);
+}
+
+static void click_piece(DenseBody *body, Contact piece) {
+    Voiced voiced;
+    double energies[DENSE_BANDS], share = piece_click_share * piece.amount * piece.amount;
+    piece.amount = 1;
+    piece.tilt_db = piece_tilt_db * (0.5 + piece.smallness);
+    voice(body, &piece, body->values[STRUCK_JITTER] > 0, &voiced);
+    const Balance *balance = &voiced.balance;
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        energies[b] = share * fmin(CLICK_SECONDS * 4 * balance->hits_a_second, 1) *
+                      balance->energies[b] *
+                      amplitude_of_db(2 * (voiced.gains_db[b] - balance->trims_db[b]));
+    dense_noise_click(&body->noise, energies);
+    body->has_noise = true;
+}
+
+void dense_body_touch(DenseBody *body, const Contact *contact) {
+    Contact own = *contact;
+    own.key = drawn_key(body->values, own.key);
+    if (own.kind == CONTACT_PIECE) {
+        click_piece(body, own);
         return;
     }
-    add_hit(body, &voiced, gesture, key);
+    Voiced voiced;
+    voice(body, &own, body->values[STRUCK_JITTER], &voiced);
+    restart(body, own.key);
+    add_hit(body, &voiced, &own, 0);
     dense_noise_collide(&body->noise);
-    if (gesture->action == ACTION_SHAKE && gesture->over > 1) {
-        body->shake_seconds = body->shake_left_seconds = seconds;
-        make_steady(body, &voiced, &body->stroke);
+    if (own.kind == CONTACT_BURST)
+        voiced.touch.level_db -= 200;
+    await_contact(body, &voiced, own.amount, own.pace);
+}
+
+void dense_body_play(DenseBody *body, const Gesture *gesture) {
+    Contact plain = {
+        .amount = gesture->amount, .pace = 1, .key = drawn_key(body->values, gesture->key)};
+    if (gesture->action == ACTION_STRIKE ||
+        (gesture->action == ACTION_SHAKE && gesture->over <= 1)) {
+        dense_body_touch(body, &plain);
         return;
     }
-    await_contact(body, &voiced, gesture->amount);
+    double seconds = (double)gesture->over / body->setup.rate;
+    Voiced voiced;
+    voice(body, &plain, body->values[STRUCK_JITTER], &voiced);
+    restart(body, plain.key);
+    make_steady(body, &voiced, &body->stroke);
+    body->stroke_tilt_db = 0;
+    if (gesture->action != ACTION_SHAKE) {
+        body->scrape = (Scrape){gesture->amount, .length_seconds = seconds,
+                                .action = gesture->action, .key = plain.key};
+        return;
+    }
+    add_hit(body, &voiced, &plain, seconds);
+    dense_noise_collide(&body->noise);
+    body->shake_seconds = body->shake_left_seconds = seconds;
+}
+
+Outline dense_body_outline(const DenseBody *body) {
+    const Strength *hardest = &body->strengths.items[body->strengths.count - 1];
+    Outline outline = outline_of(hardest->record, body->palette.pitch_hz);
+    outline.amplitude = sqrt(2 * hardest->peak_power) / hardest->record->values[STRENGTH_AMOUNT];
+    for (size_t m = 0; m < PIECE_MODES; m++) {
+        outline.frequencies_hz[m] *= body->pitch;
+        outline.decays_seconds[m] *= body->rules.decay_scale;
+    }
+    return outline;
 }
 
 static void add_steady(DenseBody *body, const Steady *steady, const float gains[DENSE_BANDS],
@@ -273,7 +349,7 @@ static void add_steady(DenseBody *body, const Steady *steady, const float gains[
 static void add_flow(DenseBody *body, double seconds, BandPowers *powers) {
     if (body->is_flow_stale) {
         Voiced voiced;
-        voice(body, body->values[DENSE_FLOW], 0, 0, &voiced);
+        voice(body, &(Contact){.amount = body->values[DENSE_FLOW]}, 0, &voiced);
         make_steady(body, &voiced, &body->flow);
         body->is_flow_stale = false;
     }
@@ -283,13 +359,27 @@ static void add_flow(DenseBody *body, double seconds, BandPowers *powers) {
     add_steady(body, &body->flow, gains, body->flow.hits_a_second * seconds, powers);
 }
 
+static double advance_travel(DenseBody *body, double seconds) {
+    Contact contact = {.amount = body->scrape.amount, .key = body->scrape.key};
+    double power = travel_advance(&body->scrape, body->values, seconds, &contact.tilt_db);
+    if (fabs(contact.tilt_db - body->stroke_tilt_db) > least_retilt_db) {
+        Voiced voiced;
+        voice(body, &contact, body->values[STRUCK_JITTER], &voiced);
+        make_steady(body, &voiced, &body->stroke);
+        body->stroke_tilt_db = contact.tilt_db;
+    }
+    return power;
+}
+
 /* A shake's envelopes are a hit's, and it only stirs the partials. */
 static void add_stroke(DenseBody *body, double seconds, BandPowers *powers) {
     double power = 0, hits = 0;
     if (scrape_goes_on(&body->scrape)) {
-        bool has_dropped;
+        bool has_dropped = false;
         body->noise.along = body->scrape.seconds / body->scrape.length_seconds;
-        power = scrape_advance(&body->scrape, body->values, seconds, &has_dropped);
+        power = body->scrape.action == ACTION_SCRAPE
+                    ? scrape_advance(&body->scrape, body->values, seconds, &has_dropped)
+                    : advance_travel(body, seconds);
         hits = power * body->stroke.hits_a_second * seconds;
         if (has_dropped)
             dense_noise_collide(&body->noise);

@@ -4,7 +4,7 @@
 #ifndef PHISM_MODEL_DENSE_BODY_H
 #define PHISM_MODEL_DENSE_BODY_H
 
-#include "model/dense/params.h"
+#include "model/dense/debris.h"
 
 typedef struct DenseBody DenseBody;
 
@@ -15,8 +15,15 @@ void dense_body_destroy(DenseBody *body);
 /* The array must stay valid. */
 void dense_body_tune(DenseBody *body, const double *values);
 
-/* The amount is over 0. */
+/* Takes a shake, strike, scrape, roll or slide, whose amount is over 0. */
 void dense_body_play(DenseBody *body, const Gesture *gesture);
+
+/* A strike in a contact's manner. A burst leaves the partials out, since nothing is left whole to
+ * ring, and a piece makes only its click. */
+void dense_body_touch(DenseBody *body, const Contact *contact);
+
+/* What its pieces and its ground are to sound in proportion to. */
+Outline dense_body_outline(const DenseBody *body);
 
 /* Adds to exactly `frames`. False when nothing is left that could reach `floor`. */
 bool dense_body_render(DenseBody *body, float *out, size_t frames, float floor);

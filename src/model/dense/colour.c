@@ -43,7 +43,7 @@ static double median_hz(const Palette *palette, const double energies[DENSE_BAND
 }
 
 static double tilt_of(const Balance *balance, const double *values) {
-    return hardness_tilt * (values[STRUCK_HARDNESS] - OWN_HARDNESS) +
+    return balance->tilt_db + hardness_tilt * (values[STRUCK_HARDNESS] - OWN_HARDNESS) +
            brightness_tilt * (values[DENSE_BRIGHTNESS] - OWN_BRIGHTNESS) +
            contact_tilt * maths_log2(OWN_CONTACT_SECONDS / values[STRUCK_CONTACT]) +
            amount_tilt * fmax(balance->untold_octaves, -4);

@@ -1,10 +1,15 @@
 #include "model/dense/params.h"
 
 #include "base/maths.h"
+#include "model/parts/contacts.h"
 
 static const char *const no_residual[] = {"none", NULL};
 static const char *const zeros_choices[] = {"none", "dc", "both", NULL};
 static const char *const excite_choices[] = {"all", "one", "along", NULL};
+static const char *const usual[] = {"usual", NULL}, *const same[] = {"same", NULL};
+static const char *const shapes[] = {"recorded", "bar", "plate", "bowl", "block", NULL};
+static const char *const grounds[] = {"stone", "wood", "metal", "glass", "carpet", NULL};
+static const char *const shoes[] = {"bare", "trainer", "boot", "heel", NULL};
 static const char *const no_or_yes[] = {"no", "yes", NULL};
 
 const Param dense_params[DENSE_PARAM_COUNT] = {
@@ -58,10 +63,14 @@ const Param dense_params[DENSE_PARAM_COUNT] = {
     [DENSE_SWELL] = {"swell", MEASURE_DECIBELS, 0, 20, 0, "how far a flow's level drifts, as RMS"},
     [DENSE_SWELL_TIME] = {"swell_time", MEASURE_TIME, 0.01, 60, 0.5,
                           "from one turn of that drift to the next"},
-    [DENSE_SPEED] = {"speed", MEASURE_HERTZ, 0.1, 4000, 40, "notches a second in a scrape",
-                     PARAM_SCRAPE},
-    [DENSE_SPEED_END] = {"speed_end", MEASURE_HERTZ, 0, 4000, 0,
-                         "notches a second at a scrape's end; 0 keeps the speed", PARAM_SCRAPE},
+    [DENSE_SPEED] = {"speed", MEASURE_HERTZ, 0.001, 4000, OTHERWISE,
+                     "notches a second in a scrape, usually 40; metres a second in a roll or "
+                     "slide, usually 0.5",
+                     PARAM_TRAVEL | PARAM_OR_WORD, usual},
+    [DENSE_SPEED_END] =
+        {"speed_end", MEASURE_HERTZ, 0, 4000, OTHERWISE,
+         "the speed at the end; 0 brings a roll or slide to rest, and keeps a scrape's speed",
+         PARAM_TRAVEL | PARAM_OR_WORD, same},
     [DENSE_REBOUND] = {"rebound", MEASURE_PLAIN, 0, 2, 0,
                        "strength of a second stroke after each shake or strike, as a toe follows "
                        "a heel"},
@@ -81,6 +90,31 @@ const Param dense_params[DENSE_PARAM_COUNT] = {
                       PARAM_FIXED, excite_choices},
     [DENSE_PITCHED] = {"pitched", MEASURE_WHOLE, 0, 1, 0, "whether each pitch is a body of its own",
                        PARAM_FIXED | PARAM_PRESET, no_or_yes},
+    [DENSE_SIZE] = {"size", MEASURE_LENGTH, 0.001, 10, NAN,
+                    "of the thing; half the size is an octave higher"},
+    [DENSE_SHAPE] = {"shape", MEASURE_WHOLE, 0, 4, 0,
+                     "moves its partials apart or together, and changes how long it rings",
+                     PARAM_FIXED, shapes},
+    [DENSE_HELD] = {"held", MEASURE_PLAIN, 0, 1, 0, "0 rings as recorded, and 1 is gripped"},
+    [DENSE_ON] = {"on", MEASURE_WHOLE, 0, 4, GROUND_STONE,
+                  "what it meets; wood, metal and glass ring too", 0, grounds},
+    [DENSE_HEIGHT] = {"height", MEASURE_LENGTH, 0.0001, 100, USUAL_HEIGHT_METRES,
+                      "that it falls from", PARAM_FALL},
+    [DENSE_RESTITUTION] = {"restitution", MEASURE_PLAIN, 0, 0.999, 0.55,
+                           "the share of its speed that a bounce keeps"},
+    [DENSE_ROUGHNESS] = {"roughness", MEASURE_PLAIN, 0, 1, 0.4,
+                         "of the surface that it rolls or slides on"},
+    [DENSE_IRREGULARITY] = {"irregularity", MEASURE_PLAIN, 0, 1, 0.3,
+                            "of its bounces and steps; 0 makes their timing exact"},
+    [DENSE_PIECES] = {"pieces", MEASURE_WHOLE, 1, 10000, 24,
+                      "that it breaks into; more than 400 are heard as 400", PARAM_BREAK},
+    [DENSE_SHOE] = {"shoe", MEASURE_WHOLE, 0, 3, 2, "a walker's; `boot` is as recorded", 0, shoes},
+    [DENSE_WEIGHT] = {"weight", MEASURE_PLAIN, 1, 1000, OWN_WEIGHT_KG,
+                      "a walker's, in kg; heavier is louder, lower and duller"},
+    [DENSE_PACE] = {"pace", MEASURE_HERTZ, 0.1, 20, USUAL_PACE,
+                    "steps a second: 1.2 is a stroll, and 3 a run", PARAM_WALK},
+    [DENSE_PACE_END] = {"pace_end", MEASURE_HERTZ, 0, 20, 0,
+                        "steps a second at a walk's end; 0 keeps the pace", PARAM_WALK},
 };
 
 static const Param strength_params[] = {
@@ -127,6 +161,7 @@ static const Param note_params[] = {
                       "the number that `grain` is for; fewer leave less smooth noise"},
     [NOTE_SETTLE] = {"settle", MEASURE_TIME, 0, 10, 0.01,
                      "a hit starts as noise, and after this its modes have half of their share"},
+    [NOTE_SIZE] = {"size", MEASURE_LENGTH, 0.001, 10, 0.15, "of the thing that was recorded"},
 };
 
 static const ListParam note_lists[] = {
@@ -227,6 +262,7 @@ const char *dense_complete(Record *record) {
     fill_in(&values[DENSE_BEND], dense_own_strength(record)[STRENGTH_BEND]);
     fill_in(&values[DENSE_OBJECTS],
             dense_note_at(record, values[PARAM_FREQUENCY])->values[NOTE_OBJECTS]);
+    fill_in(&values[DENSE_SIZE], dense_note_at(record, values[PARAM_FREQUENCY])->values[NOTE_SIZE]);
     return values[DENSE_PITCHED] > 0 && values[DENSE_FLOW] > 0
                ? "a pitched preset has no flow; leave one of them out"
                : NULL;

@@ -69,6 +69,12 @@ bool partials_start(Partials *partials, const Record *strength, double rate) {
     return partials->tiles;
 }
 
+void partials_stretch(Partials *partials, double pitch_hz, double power) {
+    for (size_t p = 0; power != 1 && p < partials->count; p++)
+        partials->tiles[p / TILE].turns[p % TILE] *= (float)maths_pow(
+            fmax(table(partials, STRENGTH_FREQUENCIES, p) / pitch_hz, 1), power - 1);
+}
+
 void partials_free(Partials *partials) {
     free(partials->tiles);
 }

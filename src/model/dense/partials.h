@@ -36,6 +36,9 @@ void partial_onset_render(PartialOnset *onset, float *out, size_t frames, float 
 
 /* False when memory runs out. Free them even then. */
 bool partials_start(Partials *partials, const Record *strength, double rate);
+
+/* Raises the ratio to `pitch_hz` of each partial above it to a power. */
+void partials_stretch(Partials *partials, double pitch_hz, double power);
 void partials_free(Partials *partials);
 
 /* Scales their losses, but lets none ring past the limit of a decay. */

@@ -38,6 +38,7 @@ typedef struct {
     double trims_db[DENSE_BANDS];  /* for the envelopes and the partials */
     double partials_db;            /* for the partials alone */
     double hits_a_second;          /* that have the mean power of its peak */
+    double tilt_db;                /* for each octave; 0 unless the caller adds to it */
     double untold_octaves;         /* of amount, whose effect on the colour no strength tells */
 } Balance;
 

@@ -1,0 +1,97 @@
+#include "model/dense/debris.h"
+
+#include "base/maths.h"
+
+/* A mode at w dies at the rate (alpha + beta w^2) / 2, with the figures of Jin and others (2022).
+ * The lowest frequencies are estimates for a table top, a sheet and a pane. */
+static const struct {
+    double lowest_hz, alpha, beta, share;
+} grounds[GROUND_CARPET + 1] = {[GROUND_WOOD] = {115, 60, 2e-6, 0.3},
+                                [GROUND_METAL] = {190, 5, 3e-8, 0.14},
+                                [GROUND_GLASS] = {410, 1, 1e-7, 0.12}};
+
+/* In nepers a second: what a ground loses to whatever holds it. */
+static const double support_loss = 12;
+
+/* The smallest piece is this many octaves over the whole, unless that would be out of hearing. */
+static const double piece_octaves = 3, highest_piece_hz = 13000, longest_piece_seconds = 0.3;
+
+static bool is_apart(const Outline *outline, size_t count, double hz) {
+    for (size_t m = 0; m < count; m++)
+        if (fabs(hz / outline->frequencies_hz[m] - 1) < 0.15)
+            return false;
+    return true;
+}
+
+Outline outline_of(const Record *strength, double pitch_hz) {
+    static const double bar_ratios[PIECE_MODES] = {1, 2.756, 5.404, 8.933};
+    const List *lists = strength->lists;
+    Outline outline = {0};
+    for (size_t m = 0; m < PIECE_MODES; m++) {
+        outline.frequencies_hz[m] = pitch_hz * bar_ratios[m];
+        outline.decays_seconds[m] = strength->values[STRENGTH_DECAY];
+        double most = 0;
+        for (size_t p = 0; p < lists[STRENGTH_FREQUENCIES].count; p++) {
+            double hz = lists[STRENGTH_FREQUENCIES].numbers[p],
+                   decay = lists[STRENGTH_DECAYS].numbers[p];
+            double cycles_energy =
+                amplitude_of_db(2 * lists[STRENGTH_LEVELS].numbers[p]) * decay * hz;
+            if (cycles_energy > most && is_apart(&outline, m, hz)) {
+                most = cycles_energy;
+                outline.frequencies_hz[m] = hz;
+                outline.decays_seconds[m] = decay;
+            }
+        }
+    }
+    return outline;
+}
+
+static void kick(ModeTile *tile, size_t lane, double hz, double loss, double amplitude,
+                 double rate) {
+    bool is_heard = hz < HIGHEST_TURNS * rate;
+    tile->damping = 1;
+    tile->turns[lane] = (float)(hz / rate);
+    tile->losses[lane] = (float)(loss / rate);
+    tile->im[lane] += is_heard ? (float)amplitude : 0;
+    tile->power += is_heard ? (float)(amplitude * amplitude) : 0;
+}
+
+void debris_strike_ground(Debris *debris, size_t ground, double amplitude, double rate, Key key) {
+    for (size_t m = 0; grounds[ground].share > 0 && m < TILE; m++) {
+        double number = (double)m + 1, uneven = 1 + 0.2 * random_signed(ground, m) / sqrt(number);
+        double hz = grounds[ground].lowest_hz * maths_pow(number, 1.2) * uneven, w = 2 * PI * hz;
+        kick(debris->tiles, m, hz,
+             (grounds[ground].alpha + grounds[ground].beta * w * w) / 2 + support_loss,
+             amplitude * grounds[ground].share * random_signed(key, m) / sqrt(sqrt(number)), rate);
+    }
+}
+
+/* A piece keeps its modes from one landing to the next, and lands on other points. */
+void debris_strike_piece(Debris *debris, const Outline *outline, const Contact *contact,
+                         double rate) {
+    size_t first = contact->piece % PIECE_VOICES * PIECE_MODES;
+    Key own = key_for(contact->piece, (uint64_t)(contact->smallness * 0x1p30));
+    for (size_t m = 0; m < PIECE_MODES; m++) {
+        double whole_hz = outline->frequencies_hz[m];
+        double room = clamp(maths_log2(highest_piece_hz / whole_hz), 0.3, piece_octaves);
+        double ratio =
+            maths_exp2(room * (0.15 + 0.85 * contact->smallness) + 0.4 * random_signed(own, m));
+        double decay = fmin(outline->decays_seconds[m] / sqrt(ratio), longest_piece_seconds);
+        kick(&debris->tiles[1 + first / TILE], first % TILE + m, whole_hz * ratio,
+             NEPERS_OF_60_DB / decay,
+             outline->amplitude * contact->amount * random_signed(contact->key, m), rate);
+    }
+}
+
+bool debris_render(Debris *debris, const Kernels *kernels, float *out, size_t frames, float floor) {
+    ModeTile *ringing[COUNT_OF(debris->tiles)];
+    size_t count = 0;
+    for (ModeTile *tile = debris->tiles; tile < debris->tiles + COUNT_OF(debris->tiles); tile++)
+        if (tile->power > floor * floor)
+            ringing[count++] = tile;
+        else if (tile->power > 0)
+            *tile = (ModeTile){0};
+    for (size_t n = 0; count > 0 && n < frames; n += MOST_STEP_FRAMES)
+        kernels->ring_tiles(out + n, ringing, count, 1, 0, smaller(frames - n, MOST_STEP_FRAMES));
+    return count > 0;
+}
