@@ -23,7 +23,8 @@ static inline Vector at_most(Vector v, float most) {
 }
 
 INLINED ModeRun mode_run_start(const ModeTile *tile, size_t lane, float pitch, Key key) {
-    Vector chance = floats_of((Integers)hashed(key, count_from(tile->number * TILE + lane)));
+    Vector chance =
+        floats_of((Integers)hashed(key, count_from((size_t)tile->number * TILE + lane)));
     Vector turns = (load(tile->turns + lane) + chance * (tile->wander * 0x1p-31F)) * pitch;
     Vector nepers = at_least(tile->growth - load(tile->losses + lane) * tile->damping, -2);
     nepers = choose(turns > HIGHEST_TURNS, (Vector){0} - 0.1F, nepers);

@@ -194,12 +194,13 @@ static double drift_of(Wave wave) {
     enum { PARTS = 10 };
     Wave power = wave_power(wave, wave_frames_of(wave, swell_window_seconds / PARTS));
     double sum = 0, squares = 0, count = 0;
-    for (size_t first = 0; power.samples && first + PARTS < power.frames; first += PARTS, count++) {
+    for (size_t first = 0; power.samples && first + PARTS < power.frames; first += PARTS) {
         double db = 0;
         for (size_t i = first; i < first + PARTS; i++)
             db += db_of_amplitude(power.samples[i] + 1e-20) / 2 / PARTS;
         sum += db;
         squares += db * db;
+        count++;
     }
     free(power.samples);
     return !power.samples ? -1 : count > 0 ? fmax(squares - sum * sum / count, 0) / count : 0;

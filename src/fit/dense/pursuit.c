@@ -60,8 +60,10 @@ static bool stands_out(const Pursuit *pursuit, size_t size, size_t bin, double d
     size_t stride = (size_t)(resolution_hz * (double)size / pursuit->wave.rate) + 1;
     double octaves = 0, count = 0;
     for (size_t k = bin - smaller(bin / stride, 12) * stride;
-         k <= bin + 12 * stride && k < size / 2; k += stride, count++)
+         k <= bin + 12 * stride && k < size / 2; k += stride) {
         octaves += maths_log2(bin_power(pursuit->bins[k]) + 1e-30);
+        count++;
+    }
     return bin_power(pursuit->bins[bin]) > least_prominence * maths_exp2(octaves / count);
 }
 
@@ -70,9 +72,10 @@ static double transform(Pursuit *pursuit, const Window *window, double decay_sec
     Wave wave = pursuit->wave;
     size_t frames = smaller(frames_of_decay(wave, decay_seconds, FOLLOWED_SHARE), window->size);
     double factor = decay_factor(decay_seconds, wave.rate), weight = 1, norm = 0;
-    for (size_t n = 0; n < frames; n++, weight *= factor) {
+    for (size_t n = 0; n < frames; n++) {
         pursuit->frame[n] = (float)(wave.samples[n] * weight);
         norm += weight * weight;
+        weight *= factor;
     }
     memset(pursuit->frame + frames, 0, (window->size - frames) * sizeof *pursuit->frame);
     kiss_fftr(window->plan, pursuit->frame, pursuit->bins);
