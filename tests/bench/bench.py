@@ -76,8 +76,9 @@ def fits(bench: Bench) -> None:
         bench.run(bench.phism("sound", *words.split(), "--duration", "3", "-o", "take.wav"))
         fit = bench.phism("fit", "take.wav", "-o", "out/fit.json")
         seconds, = bench.race(fit, rounds=3)
-        bench.report(f"fitting 3 s of {words.split()[0]}: share of its length", seconds / 3, most=5 / 3)
-        bench.report(f"fitting 3 s of {words.split()[0]}: peak MiB", bench.peak_mib(fit), most=256)
+        bench.report(f"fitting 3 s of {words.split()[0]}: share of its length", seconds / 3,
+                     most=1 if words.startswith("whistle") else 5 / 3)
+        bench.report(f"fitting 3 s of {words.split()[0]}: peak MiB", bench.peak_mib(fit), most=128)
 
 
 GROUPS: dict[str, Callable[[Bench], None]] = {
