@@ -11,6 +11,11 @@ static const double least_jitter = 0.1, most_jitter = 0.6;
  * normalized, and the amplitude follows the amount. */
 static const double least_exponent = 0.6;
 
+/* Steps and shakes differ in their rhythm, which no jitter can make. So a sound with no pitch
+ * keeps several takes, if they are this much alike and the preset has room. */
+enum { MOST_KEPT_TAKES = 4, STRENGTH_BYTES = 58000 };
+static const double most_kept_distance_db = 10, shortest_kept_share = 0.45;
+
 /* The analysis needs this many frames. */
 enum { FEWEST_FRAMES = 256 };
 
@@ -25,42 +30,76 @@ typedef struct {
     float padded[MOST_TAKES][FEWEST_FRAMES];
 } Fitter;
 
-static bool add_strength(Fitter *fitter, const Sound *sounds, size_t count) {
+static void add_take(Fitter *fitter, const Sound *sound, Wave wave, const Variation *variation) {
+    fitter->variations[fitter->strength_count] = *variation;
+    FittedStrength *strength = &fitter->strengths[fitter->strength_count++];
+    strength->wave = wave;
+    strength->amount = sound->amount;
+    strength->open = sound->open;
+    fitter->notes[fitter->note_count - 1].strength_count++;
+}
+
+/* It has its own colour, and the takes' mean energy. */
+static void add_levelled_take(Fitter *fitter, const Sound *sound, Wave wave, Variation variation) {
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        variation.gains[b] = variation.energy / (wave_energy(wave) + 1e-30);
+    variation.spread_db = NAN;
+    add_take(fitter, sound, wave, &variation);
+}
+
+/* The typical take comes last. */
+static bool add_strength(Fitter *fitter, const Sound *sounds, size_t count, size_t room) {
     Wave takes[MOST_TAKES];
     for (size_t t = 0; t < count; t++) {
         takes[t] = sounds[t].wave;
-        float *room = fitter->padded[sounds + t - fitter->sounds.items];
+        float *padded = fitter->padded[sounds + t - fitter->sounds.items];
         if (takes[t].frames < FEWEST_FRAMES)
-            takes[t] = (Wave){memcpy(room, takes[t].samples, takes[t].frames * sizeof *room),
+            takes[t] = (Wave){memcpy(padded, takes[t].samples, takes[t].frames * sizeof *padded),
                               FEWEST_FRAMES, takes[t].rate};
     }
-    Variation *variation = &fitter->variations[fitter->strength_count];
-    if (!variation_measure(takes, count, fitter->plan->amounts, variation))
+    Variation variation;
+    if (!variation_measure(takes, count, fitter->plan->amounts, &variation))
         return false;
-    FittedStrength *strength = &fitter->strengths[fitter->strength_count++];
-    strength->wave = takes[variation->typical];
-    strength->amount = sounds->amount;
-    strength->open = sounds->open;
+    Wave typical = takes[variation.typical];
+    size_t kept = 1;
+    for (size_t t = 0; t < count && kept < room; t++)
+        if (t != variation.typical && variation.distances_db[t] < most_kept_distance_db &&
+            wave_seconds(takes[t]) > shortest_kept_share * wave_seconds(typical)) {
+            add_levelled_take(fitter, sounds, takes[t], variation);
+            kept++;
+        }
+    if (kept > 1)
+        add_levelled_take(fitter, sounds, typical, variation);
+    else
+        add_take(fitter, sounds, typical, &variation);
     return true;
+}
+
+static bool is_same_strength(const Sound *a, const Sound *b) {
+    return a->pitch_hz == b->pitch_hz && a->open == b->open && a->amount == b->amount;
 }
 
 static bool lay_out(Fitter *fitter) {
     const Sound *first = fitter->sounds.items, *end = first + fitter->sounds.count;
+    size_t strengths = 1;
+    for (const Sound *sound = first + 1; sound < end; sound++)
+        strengths += !is_same_strength(sound, sound - 1);
+    bool keeps_takes = !fitter->texture.is_pitched && !fitter->texture.is_steady;
+    size_t room = keeps_takes ? smaller(MOST_STRENGTHS / strengths, MOST_KEPT_TAKES) : 1;
     for (const Sound *sound = first, *next; sound < end; sound = next) {
-        for (next = sound; next < end && next->pitch_hz == sound->pitch_hz &&
-                           next->open == sound->open && next->amount == sound->amount;)
+        for (next = sound; next < end && is_same_strength(next, sound);)
             next++;
         if (sound == first || sound->pitch_hz != sound[-1].pitch_hz) {
             FittedNote *note = &fitter->notes[fitter->note_count++];
             note->pitch_hz = clamp(sound->pitch_hz, LOWEST_PITCH_HZ, HIGHEST_PITCH_HZ);
             note->strengths = fitter->strengths + fitter->strength_count;
         }
-        if (++fitter->notes[fitter->note_count - 1].strength_count > MOST_STRENGTHS)
+        if (fitter->notes[fitter->note_count - 1].strength_count == MOST_STRENGTHS)
             return report_error(fitter->plan->report, NOWHERE,
                                 "a note may have at most %d strengths; give the takes that are "
                                 "most alike one --amount",
                                 MOST_STRENGTHS);
-        if (!add_strength(fitter, sound, (size_t)(next - sound)))
+        if (!add_strength(fitter, sound, (size_t)(next - sound), room))
             return false;
     }
     return true;
@@ -128,6 +167,21 @@ static double loudest_hz(const FittedStrength *strength) {
     return hz;
 }
 
+/* From the hardest down, so that each strength's typical take comes before its others. The bytes
+ * are the most that the written tables take. */
+static void drop_takes_past_room(FittedNote *note) {
+    size_t bytes = 0;
+    for (size_t s = note->strength_count; s-- > 0;) {
+        FittedStrength *own = &note->strengths[s];
+        bool is_typical = s + 1 == note->strength_count || own[1].amount != own->amount ||
+                          own[1].open != own->open;
+        bytes = (is_typical ? 12 * note->mode_count : bytes) + 140 * own->given.count +
+                30 * own->partial_count + 500;
+        if (!is_typical && bytes > STRENGTH_BYTES)
+            memmove(own, own + 1, (--note->strength_count - s) * sizeof *own);
+    }
+}
+
 /* The middle note comes first, and sets what they share. */
 static bool fit_notes(Fitter *fitter) {
     const FitPlan *plan = fitter->plan;
@@ -140,6 +194,7 @@ static bool fit_notes(Fitter *fitter) {
         if (!note_fit(note, &fitter->texture, i == 0, plan->kernels))
             return false;
         balance(fitter, note, energy);
+        drop_takes_past_room(note);
     }
     if (!fitter->texture.is_pitched)
         own->pitch_hz = loudest_hz(&own->strengths[own->strength_count - 1]);
@@ -155,16 +210,18 @@ bool fit_dense(const FitPlan *plan, bool is_struck, Fit *fit) {
     fitter->strengths = calloc(plan->count, sizeof *fitter->strengths);
     fitter->variations = calloc(plan->count, sizeof *fitter->variations);
     bool ok = fitter->notes && fitter->strengths && fitter->variations &&
-              sounds_gather(plan, is_struck, &fitter->sounds, fit) && lay_out(fitter);
+              sounds_gather(plan, is_struck, &fitter->sounds, fit);
     if (ok) {
         bool is_steady = fitter->sounds.is_steady;
         fitter->texture = (Texture){.objects = 24,
                                     .collision_decay_seconds = 0.016,
                                     .grain_range_db = 12,
-                                    .jitter = measured_jitter(fitter),
+
                                     .is_steady = is_steady,
                                     .is_pitched = is_struck && !is_steady};
-        ok = fit_notes(fitter);
+        ok = lay_out(fitter);
+        fitter->texture.jitter = measured_jitter(fitter);
+        ok = ok && fit_notes(fitter);
     }
     if (ok)
         dense_candidate(fitter->notes, fitter->note_count, &fitter->texture, &fit->candidate);

@@ -90,6 +90,9 @@ bool variation_measure(const Wave *takes, size_t count, bool levels_count, Varia
         variation->typical = most_typical(takes, summaries, count);
         variation->energy = wave_energy(takes[variation->typical]);
         compare(summaries, count, levels_count, variation);
+        for (size_t t = 0; t < count; t++)
+            variation->distances_db[t] =
+                grid_distance(&summaries[variation->typical].shape, &summaries[t].shape);
     }
     filter_bank_free(&bank);
     free(summaries);

@@ -5,10 +5,11 @@
 #include "fit/dense/dense.h"
 
 typedef struct {
-    size_t typical;            /* the take that is nearest to the others */
-    double gains[DENSE_BANDS]; /* of power, from that take's spectrum towards their mean */
-    double energy;             /* their geometric mean, with the gains */
-    double spread_db;          /* of a band's level from take to take, as RMS; NaN for one take */
+    size_t typical;                  /* the take that is nearest to the others */
+    double gains[DENSE_BANDS];       /* of power, from that take's spectrum towards their mean */
+    double energy;                   /* their geometric mean, with the gains */
+    double distances_db[MOST_TAKES]; /* of each take from the typical one */
+    double spread_db; /* of a band's level from take to take, as RMS; NaN for one take */
 } Variation;
 
 /* Unless `levels_count`, takes may differ in level for other reasons than chance, and only their

@@ -40,7 +40,7 @@ enum {
     MOST_TILES = (MOST_DENSE_MODES + MOST_STRENGTHS * MOST_PARTIALS) / TILE + DENSE_BANDS,
 };
 
-enum { KEY_COLOUR, KEY_PACE, KEY_PARTIALS, KEY_MODES, KEY_NOISE, KEY_STEPS, KEY_SWELL };
+enum { KEY_COLOUR, KEY_PACE, KEY_PARTIALS, KEY_MODES, KEY_NOISE, KEY_STEPS, KEY_SWELL, KEY_TAKE };
 
 /* The mean squares of a steady sound, and how it stirs the partials. */
 typedef struct {
@@ -155,7 +155,8 @@ void dense_body_tune(DenseBody *body, const double *values) {
     body->open = values[DENSE_OPEN];
     for (size_t s = 0; s < body->strengths.count; s++) {
         const double *own = body->strengths.items[s].record->values;
-        Blend blend = strengths_blend(&body->strengths, own[STRENGTH_AMOUNT], body->open);
+        Blend blend = strengths_blend(&body->strengths, own[STRENGTH_AMOUNT], body->open,
+                                      body->strengths.items[s].take);
         partials_damp(&body->partials[s],
                       own[STRENGTH_DECAY] / (blend.decay_seconds * body->rules.decay_scale));
     }
@@ -168,7 +169,8 @@ void dense_body_tune(DenseBody *body, const double *values) {
 
 static void voice(const DenseBody *body, const Contact *contact, double jitter, Voiced *voiced) {
     Key key = contact->key;
-    voiced->blend = strengths_blend(&body->strengths, contact->amount, body->open);
+    voiced->blend =
+        strengths_blend(&body->strengths, contact->amount, body->open, key_for(key, KEY_TAKE));
     voiced->balance = strengths_balance(&body->strengths, &voiced->blend, contact->amount);
     voiced->balance.tilt_db = body->staging.tilt_db + contact->tilt_db;
     voiced->balance.untold_octaves += body->values[DENSE_SOFTENING] * maths_log2(contact->amount);

@@ -54,7 +54,7 @@ void envelopes_reopen(Envelopes *envelopes, const Strengths *strengths, double o
     for (DenseHit *hit = envelopes->hits; hit < envelopes->hits + envelopes->count; hit++) {
         float before[DENSE_BANDS], after[DENSE_BANDS];
         blend_levels(&hit->blend, hit->progress, before);
-        hit->blend = strengths_blend(strengths, hit->amount, open);
+        hit->blend = strengths_blend(strengths, hit->amount, open, hit->blend.choice);
         blend_levels(&hit->blend, hit->progress, after);
         for (size_t b = 0; b < DENSE_BANDS; b++)
             hit->gains_db[b] += fminf(before[b] - after[b], most_reopening_db);

@@ -177,7 +177,8 @@ static const ListParam note_lists[] = {
     [NOTE_MODE_LEVELS] = TABLE_PARAM("mode_levels", MEASURE_DECIBELS, -120, 60, MOST_DENSE_MODES,
                                      "each beside the others of its band"),
     [NOTE_STRENGTHS] = {"strengths", &dense_strength_schema, 1, MOST_STRENGTHS,
-                        "hits to play between, in order of `open` and then of `amount`"},
+                        "hits to play between, in order of `open` and then of `amount`; of those "
+                        "that have the same, each hit draws one"},
 };
 
 const Schema dense_note_schema = {note_params, COUNT_OF(note_params), note_lists,
@@ -209,9 +210,9 @@ static const char *strength_problem(const Record *strength, const Record *before
         if (lists[list].count != lists[STRENGTH_FREQUENCIES].count)
             return "the four `partial_` lists must be of one length";
     const double *now = strength->values, *last = before ? before->values : NULL;
-    bool is_in_order =
-        !last || now[STRENGTH_OPEN] > last[STRENGTH_OPEN] ||
-        (now[STRENGTH_OPEN] == last[STRENGTH_OPEN] && now[STRENGTH_AMOUNT] > last[STRENGTH_AMOUNT]);
+    bool is_in_order = !last || now[STRENGTH_OPEN] > last[STRENGTH_OPEN] ||
+                       (now[STRENGTH_OPEN] == last[STRENGTH_OPEN] &&
+                        now[STRENGTH_AMOUNT] >= last[STRENGTH_AMOUNT]);
     return is_in_order ? NULL : "`strengths` must rise in `open`, and then in `amount`";
 }
 

@@ -82,21 +82,28 @@ void strengths_start(Strengths *strengths, const Record *note, const Kernels *ke
         strengths->items[s] = (Strength){.record = &rows.rows[s]};
         measure_envelopes(&strengths->items[s], kernels);
         measure_partials(&strengths->items[s]);
+        Strength *own = &strengths->items[s];
+        if (s > 0 && value_of(own, STRENGTH_AMOUNT) == value_of(own - 1, STRENGTH_AMOUNT) &&
+            value_of(own, STRENGTH_OPEN) == value_of(own - 1, STRENGTH_OPEN))
+            own->take = own[-1].take + 1;
+        for (Strength *take = own - own->take; take <= own; take++)
+            take->take_count = own->take + 1;
     }
 }
 
-/* The strength of the same opening that is next, one way or the other; or NULL. */
+/* The first take of the strength of the same opening that is next, one way or the other; or NULL.
+ */
 static const Strength *neighbour(const Strengths *strengths, const Strength *of, bool is_harder) {
-    size_t index = (size_t)(of - strengths->items);
-    if (is_harder ? index + 1 == strengths->count : index == 0)
+    const Strength *first = of - of->take, *end = first + of->take_count;
+    if (is_harder ? end == strengths->items + strengths->count : first == strengths->items)
         return NULL;
-    const Strength *next = is_harder ? of + 1 : of - 1;
+    const Strength *next = is_harder ? end : first - first[-1].take_count;
     return value_of(next, STRENGTH_OPEN) == value_of(of, STRENGTH_OPEN) ? next : NULL;
 }
 
 static void blend_in(Blend *blend, const Strength *strength, double share) {
     if (share > 0) {
-        blend->strengths[blend->count] = strength;
+        blend->strengths[blend->count] = strength + blend->choice % strength->take_count;
         blend->shares[blend->count++] = share;
     }
 }
@@ -117,15 +124,15 @@ static void blend_opening(Blend *blend, const Strengths *strengths, const Streng
     blend_in(blend, above, share * way);
 }
 
-Blend strengths_blend(const Strengths *strengths, double amount, double open) {
+Blend strengths_blend(const Strengths *strengths, double amount, double open, uint64_t choice) {
     const Strength *below = strengths->items, *above = NULL;
     for (const Strength *next = below + 1; next < strengths->items + strengths->count; next++)
-        if (!above && !neighbour(strengths, next, false))
+        if (!above && next->take == 0 && !neighbour(strengths, next, false))
             *(value_of(next, STRENGTH_OPEN) <= open ? &below : &above) = next;
     double least = value_of(below, STRENGTH_OPEN);
     double way =
         above && open > least ? (open - least) / (value_of(above, STRENGTH_OPEN) - least) : 0;
-    Blend blend = {0};
+    Blend blend = {.choice = choice};
     blend_opening(&blend, strengths, below, amount, 1 - way);
     if (way > 0)
         blend_opening(&blend, strengths, above, amount, way);

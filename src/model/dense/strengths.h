@@ -10,6 +10,7 @@
 /* Energies are mean squares times seconds. */
 typedef struct {
     const Record *record;
+    size_t take, take_count; /* among its neighbours of one opening and amount */
     double envelope_energies[DENSE_BANDS], click_energies[DENSE_BANDS];
     double partial_energies[DENSE_BANDS]; /* with the click's */
     double peak_seconds;                  /* when its envelopes are loudest */
@@ -28,6 +29,7 @@ typedef struct {
     double shares[4];
     size_t count;
     size_t nearest; /* the index in the note of the one whose partials are played */
+    uint64_t choice;
     double decay_seconds, bend_semitones;
 } Blend;
 
@@ -44,8 +46,8 @@ typedef struct {
 
 void strengths_start(Strengths *strengths, const Record *note, const Kernels *kernels);
 
-/* The amount is over 0. */
-Blend strengths_blend(const Strengths *strengths, double amount, double open);
+/* The amount is over 0. Of several takes of a strength, it has the one that `choice` comes to. */
+Blend strengths_blend(const Strengths *strengths, double amount, double open, uint64_t choice);
 
 Balance strengths_balance(const Strengths *strengths, const Blend *blend, double amount);
 
