@@ -49,13 +49,18 @@ def mean_peak_db(phism: str, preset: Path) -> float:
 
 
 def refit(phism: str, shared: Path, name: str, recipe: dict[str, Any], credit: str) -> str:
+    source = f"Measured by phism fit, from {credit}."
+    if "estimated" in recipe:
+        source += f" Estimated: {recipe['estimated'][0].lower()}{recipe['estimated'][1:]}."
     with tempfile.TemporaryDirectory() as folder:
         trial = Path(folder, "preset.json")
         account = run(phism, "fit", *fit_arguments(shared / recipe["folder"], recipe["files"]),
                       "--model", "dense", "--description", recipe["description"],
-                      "--source", f"Measured by phism fit, from {credit}.", "-o", trial)
+                      "--source", source, "-o", trial)
         preset = with_keys(trial.read_text(), {"tags": recipe["tags"].split()}, "source")
         preset = with_keys(preset, recipe.get("keys", {}), "notes")
+        if "size" in recipe:
+            preset = preset.replace('"settle":', f'"size": {recipe["size"]}, "settle":')
         trial.write_text(preset)
         level = json.loads(preset)["level"] + recipe["peak"] - mean_peak_db(phism, trial)
     (PRESETS / f"{name}.json").write_text(with_keys(preset, {"level": round(level, 1)}, "notes"))
