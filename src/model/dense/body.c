@@ -28,7 +28,10 @@ static const double jitter_pace = 0.12;
 static const double scattered_jitter = 1.5;
 
 /* A piece's click, as a share of the whole thing's energy and in dB an octave brighter. */
-static const double piece_click_share = 0.12, piece_tilt_db = 4;
+static const double piece_click_share = 1, piece_tilt_db = 3;
+
+/* A crack has no resonances, so it is spread over this many bands. */
+static const double piece_click_bands = 10;
 
 /* A roll or a slide takes a new colour when its tilt has moved this far. */
 static const double least_retilt_db = 0.1;
@@ -282,6 +285,7 @@ static void click_piece(DenseBody *body, Contact piece) {
         energies[b] = share * fmin(CLICK_SECONDS * 4 * balance->hits_a_second, 1) *
                       balance->energies[b] *
                       amplitude_of_db(2 * (voiced.gains_db[b] - balance->trims_db[b]));
+    bands_blur(energies, piece_click_bands);
     dense_noise_click(&body->noise, energies);
     body->has_noise = true;
 }
