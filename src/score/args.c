@@ -96,6 +96,10 @@ static const char *misfit(const Instrument *instrument, Action action, size_t ke
         return is_gesture(action) && action != ACTION_BREATH ? NULL : "it belongs to strokes";
     case ARG_ROLL:
         return action == ACTION_STRIKE ? NULL : "it belongs to `strike`";
+    case ARG_OVER:
+        return action == ACTION_DROP || action == ACTION_BREAK
+                   ? "its `height` and `restitution` say how long it lasts"
+                   : NULL;
     case ARG_HOLD:
         return action == ACTION_BREATH || action == ACTION_SET ? NULL
                                                                : "it belongs to `breath` and `set`";

@@ -117,7 +117,7 @@ static void add_event(Composer *composer, const Instrument *instrument, bool is_
         builder_printf(text, " flow=1 hold=20ms");
     if (action == ACTION_BREATH)
         builder_printf(text, " hold=20ms");
-    if (action != ACTION_STRIKE)
+    if (action != ACTION_STRIKE && action != ACTION_DROP && action != ACTION_BREAK)
         builder_printf(text, " over=%s", times[pick(composer, COUNT_OF(times) - 1)]);
     builder_printf(text, "%s\n", pick(composer, 4) ? "" : " pattern=X.x every=5ms");
 }

@@ -289,8 +289,13 @@ static void print_event_rules(void) {
     print_one_at_most(WORDS("amount", other_amounts[0], other_amounts[1], other_amounts[2]));
     printf(",\n      ");
     print_one_at_most(WORDS("frequency", "pitch", "note"));
-    print_barred(WORDS("shake", "strike", "scrape", "damp"), WORDS("hold", "curve"));
-    print_barred(WORDS("shake", "scrape", "breath", "set", "damp"), WORDS("roll"));
+    print_barred(
+        WORDS("shake", "strike", "scrape", "walk", "drop", "roll", "slide", "break", "damp"),
+        WORDS("hold", "curve"));
+    print_barred(
+        WORDS("shake", "scrape", "breath", "walk", "drop", "roll", "slide", "break", "set", "damp"),
+        WORDS("roll"));
+    print_barred(WORDS("drop", "break"), WORDS("over"));
     print_barred(WORDS("breath"), WORDS("curve"));
     print_barred(WORDS("set"),
                  WORDS("amount", other_amounts[0], other_amounts[1], other_amounts[2]));
