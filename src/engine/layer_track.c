@@ -19,6 +19,7 @@ Track layer_track(const Track *whole, size_t index) {
                    .voice = whole->voice,
                    .instrument = layer->instrument,
                    .key = layer_key(whole, index)};
+    track.key_offset = whole->key_offset + (track.key - whole->key);
     track.stated = layer_values(model, layer, whole->values, whole->stated, track.values);
     return track;
 }

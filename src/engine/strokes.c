@@ -1,6 +1,8 @@
 #include "engine/strokes.h"
 
 #include "base/maths.h"
+#include "engine/layer_track.h"
+#include "model/layers/layers.h"
 
 #include <stdlib.h>
 
@@ -41,18 +43,43 @@ static int64_t damped_at(const Track *track, const Event *event) {
     return INT64_MAX;
 }
 
-/* A step is its heel, and a break its burst. */
-static bool add_contacts(const Gatherer *gatherer, Stroke stroke, const Event *event,
-                         const double *values, Key key) {
-    Gesture gesture = {event->action, event->amount, event->over, event->hold, key};
+/* The track whose model makes a voice's contacts: its own, or that of its first layer that can. */
+typedef struct {
+    Track layers[LIMIT_LAYER_DEPTH + 1];
+    size_t depth;
+    const Track *track;
+} Mover;
+
+static bool mover_find(Mover *mover, const Track *track, int rate) {
+    mover->track = track;
+    for (const Layers *layers; (layers = mover->track->instrument->model->layers);) {
+        size_t i = 0;
+        while (i < layers->count && !model_takes(layers->items[i].instrument->model, ACTION_WALK))
+            i++;
+        if (i == layers->count)
+            break;
+        Track *layer = &mover->layers[mover->depth++];
+        *layer = layer_track(mover->track, i);
+        int64_t delay = (int64_t)(layers->items[i].delay_seconds * rate + 0.5);
+        if (!layer_track_follow(layer, mover->track, i, 0, delay, rate))
+            return false;
+        mover->track = layer;
+    }
+    return true;
+}
+
+/* A step is its heel, and a break its burst. No score can hold an amount over 1. */
+static bool add_contacts(const Gatherer *gatherer, Stroke stroke, const Track *track,
+                         const Event *event, const double *values, uint64_t number) {
+    Gesture gesture = track_gesture(track, event, number);
     Contacts contacts = {0};
-    bool ok = stroke.track->instrument->model->contacts(values, &gesture, gatherer->timeline->rate,
-                                                        &contacts);
-    int64_t end = damped_at(stroke.track, event);
+    bool ok =
+        track->instrument->model->contacts(values, &gesture, gatherer->timeline->rate, &contacts);
+    int64_t end = damped_at(track, event);
     for (size_t i = 0; ok && i < contacts.count; i++) {
         Contact contact = contacts.items[i];
         stroke.start = stroke.end = event->frame + contact.frame;
-        stroke.amount = contact.kind == CONTACT_BURST ? event->amount : contact.amount;
+        stroke.amount = fmin(contact.amount, 1);
         if ((contact.kind == CONTACT_WHOLE || contact.kind == CONTACT_BURST) && stroke.start < end)
             ok = add_stroke(gatherer, stroke);
     }
@@ -60,35 +87,47 @@ static bool add_contacts(const Gatherer *gatherer, Stroke stroke, const Event *e
     return ok;
 }
 
-/* Rolls and players have become events by now, so a gesture is one stroke, unless the model turns
- * it into several. */
-static bool add_track(const Gatherer *gatherer, const Track *track) {
-    const Model *model = track->instrument->model;
-    size_t followed = model->contacts ? model->schema.param_count : PARAM_MODEL_FIRST;
-    Follower followers[MOST_PARAMS];
+/* Rolls and players have become events by now, so a gesture is one stroke, unless the model of
+ * `moved`, which has the track's events one for one, turns it into several. */
+static bool add_events(const Gatherer *gatherer, const Track *track, const Track *moved) {
+    const Model *model = moved->instrument->model;
+    size_t followed = model->contacts ? model->schema.param_count : 0;
+    Follower pitch = track_follower(track, PARAM_FREQUENCY);
+    Follower transpose = track_follower(track, PARAM_TRANSPOSE), followers[MOST_PARAMS];
     double values[MOST_PARAMS] = {0};
     for (size_t p = 0; p < followed; p++)
-        followers[p] = track_follower(track, p);
+        followers[p] = track_follower(moved, p);
     uint64_t gestures = 0;
     bool ok = true;
     for (size_t i = 0; ok && i < track->events.count; i++) {
-        const Event *event = &track->events.items[i];
+        const Event *event = &track->events.items[i], *own = &moved->events.items[i];
+        double hz = follower_step(&pitch, track, event) *
+                    maths_exp2(follower_step(&transpose, track, event) / 12);
         for (size_t p = 0; p < followed; p++)
-            values[p] = follower_step(&followers[p], track, event);
+            values[p] = follower_step(&followers[p], moved, own);
         if (!is_gesture(event->action))
             continue;
         bool has_pitch =
             track->instrument->is_pitched || event_setting(track, event, PARAM_FREQUENCY);
-        double hz =
-            has_pitch ? values[PARAM_FREQUENCY] * maths_exp2(values[PARAM_TRANSPOSE] / 12) : 0;
-        Stroke stroke = {
-            event->frame, end_of_gesture(track, event), track, event->amount, hz, event->action,
-            event->order};
-        Key key = track_gesture_key(track, gestures++);
+        Stroke stroke = {event->frame,  end_of_gesture(track, event), track,
+                         event->amount, has_pitch ? hz : 0,           event->action,
+                         event->order};
         if (event->amount > 0)
             ok = model->contacts && makes_contacts(event->action)
-                     ? add_contacts(gatherer, stroke, event, values, key)
+                     ? add_contacts(gatherer, stroke, moved, own, values, gestures)
                      : add_stroke(gatherer, stroke);
+        gestures++;
+    }
+    return ok;
+}
+
+static bool add_track(const Gatherer *gatherer, const Track *track) {
+    Mover mover = {0};
+    bool ok = mover_find(&mover, track, gatherer->timeline->rate) &&
+              add_events(gatherer, track, mover.track);
+    for (size_t d = 0; d < mover.depth; d++) {
+        free(mover.layers[d].events.items);
+        free(mover.layers[d].settings.items);
     }
     return ok;
 }

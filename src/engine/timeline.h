@@ -35,6 +35,7 @@ typedef struct {
     size_t voice; /* its index in the score */
     const Instrument *instrument;
     Key key;
+    Key key_offset; /* a layer's key is its voice's plus this */
     double values[MOST_PARAMS];
     uint64_t stated; /* a bit for each of them that the score or the preset gave */
     ARRAY(Event) events;
@@ -107,9 +108,14 @@ double follower_step(Follower *follower, const Track *track, const Event *event)
 /* What a track's key is drawn on for. */
 enum { KEY_INSTANCES, KEY_GESTURES };
 
-/* Of the gesture that has this many before it. */
-static inline Key track_gesture_key(const Track *track, uint64_t number) {
-    return key_for(key_for(track->key, KEY_GESTURES), number);
+/* The gesture of an event that has this many gestures before it. */
+static inline Gesture track_gesture(const Track *track, const Event *event, uint64_t number) {
+    return (Gesture){event->action,
+                     event->amount,
+                     event->over,
+                     event->hold,
+                     key_for(key_for(track->key, KEY_GESTURES), number),
+                     key_for(key_for(track->key - track->key_offset, KEY_GESTURES), number)};
 }
 
 /* The ramp that a `set` starts in place of `old`. */

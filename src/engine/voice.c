@@ -96,10 +96,9 @@ static bool play(Voice *voice, const Event *event) {
     instance_hold(context, instance, event);
     if (!wake(voice, instance))
         return false;
-    if (event->action == ACTION_STRIKE)
+    if (event->action == ACTION_STRIKE || makes_contacts(event->action))
         fader_jump(&instance->fader);
-    Key key = track_gesture_key(context->track, voice->gestures++);
-    Gesture gesture = {event->action, event->amount, event->over, event->hold, key};
+    Gesture gesture = track_gesture(context->track, event, voice->gestures++);
     return context->model->play(instance->state, &gesture);
 }
 

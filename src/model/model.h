@@ -109,6 +109,7 @@ typedef struct {
     double amount;
     int64_t over, hold; /* in frames; `hold` may be HOLD_FOREVER */
     Key key;
+    Key timing_key; /* the same in all the layers of a voice, so that they step together */
 } Gesture;
 
 /* A step's heel and a landing are of the whole thing. */
@@ -130,6 +131,10 @@ typedef ARRAY(Contact) Contacts;
 
 static inline bool makes_contacts(Action action) {
     return action == ACTION_WALK || action == ACTION_DROP || action == ACTION_BREAK;
+}
+
+static inline bool is_motion(Action action) {
+    return makes_contacts(action) || action == ACTION_ROLL || action == ACTION_SLIDE;
 }
 
 typedef enum { STILL_SOUNDING, FELL_SILENT, OUT_OF_MEMORY } Outcome;

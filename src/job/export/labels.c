@@ -27,11 +27,13 @@ static void add_voice_word(StringBuilder *row, const char *name) {
     builder_printf(row, "%s", quote);
 }
 
-/* The text is an event without its time, as in a label track that is read as a score. */
+/* The text is an event without its time, as in a label track that is read as a score. So one
+ * step or landing is a strike. */
 static void add_audacity_row(StringBuilder *row, const Stroke *stroke, double rate) {
     builder_printf(row, "%.6f\t%.6f\t", (double)stroke->start / rate, (double)stroke->end / rate);
     add_voice_word(row, stroke->track->name);
-    builder_printf(row, " %s", action_names[stroke->action]);
+    bool is_one_of_many = stroke->action == ACTION_WALK || stroke->action == ACTION_DROP;
+    builder_printf(row, " %s", action_names[is_one_of_many ? ACTION_STRIKE : stroke->action]);
     if (stroke->pitch_hz > 0)
         builder_printf(row, " %.8gHz", stroke->pitch_hz);
     builder_printf(row, " %.6g\n", stroke->amount);

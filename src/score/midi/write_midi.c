@@ -29,6 +29,7 @@ typedef struct {
 enum {
     LOST_SET,
     LOST_DAMP,
+    LOST_MOTION,
     LOST_VALUE,
     LOST_TUNING,
     LOST_VOICE,
@@ -201,6 +202,7 @@ static void add_statement(Sequence *sequence, const Statement *statement) {
     let_go(sequence, seat.channel, ends_all ? -1 : key, seconds);
     if (statement->action == ACTION_DAMP || amount == 0)
         return;
+    sequence->losses[LOST_MOTION] += is_motion(statement->action);
     double length = statement->action == ACTION_BREATH ? LIMIT_SECONDS
                     : seat.key >= 0                    ? drum_seconds
                                                        : ringing_seconds;
@@ -281,15 +283,17 @@ static void put_file(const Sequence *sequence, StringBuilder *builder) {
 }
 
 static void report_losses(const Sequence *sequence, Report *report) {
-    static const char *const names[LOSS_COUNT] = {"`set` events",
-                                                  "damps of drums",
-                                                  "values of parameters",
-                                                  "exact pitches",
-                                                  "voices' own instruments",
-                                                  "notes after the duration",
-                                                  "a tempo map that goes under 3.6 beats a minute",
-                                                  "marks after the end",
-                                                  "the `start`"};
+    static const char *const names[LOSS_COUNT] = {
+        "`set` events",
+        "damps of drums",
+        "all but one note of each walk, drop, roll, slide and break",
+        "values of parameters",
+        "exact pitches",
+        "voices' own instruments",
+        "notes after the duration",
+        "a tempo map that goes under 3.6 beats a minute",
+        "marks after the end",
+        "the `start`"};
     StringBuilder list = {0};
     for (size_t i = 0; i < LOSS_COUNT; i++)
         if (sequence->losses[i] > 0)
