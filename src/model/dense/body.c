@@ -331,10 +331,19 @@ void dense_body_play(DenseBody *body, const Gesture *gesture) {
     body->shake_seconds = body->shake_left_seconds = seconds;
 }
 
+double dense_body_amplitude(const DenseBody *body) {
+    const Strength *hardest = &body->strengths.items[body->strengths.count - 1];
+    return sqrt(2 * hardest->peak_power) / hardest->record->values[STRENGTH_AMOUNT];
+}
+
+double dense_body_travel_amount(const DenseBody *body) {
+    return body->scrape.amount * sqrt(body->scrape.power);
+}
+
 Outline dense_body_outline(const DenseBody *body) {
     const Strength *hardest = &body->strengths.items[body->strengths.count - 1];
     Outline outline = outline_of(hardest->record, body->palette.pitch_hz);
-    outline.amplitude = sqrt(2 * hardest->peak_power) / hardest->record->values[STRENGTH_AMOUNT];
+    outline.amplitude = dense_body_amplitude(body);
     for (size_t m = 0; m < PIECE_MODES; m++) {
         outline.frequencies_hz[m] *= body->pitch;
         outline.decays_seconds[m] *= body->rules.decay_scale;
@@ -368,6 +377,7 @@ static void add_flow(DenseBody *body, double seconds, BandPowers *powers) {
 static double advance_travel(DenseBody *body, double seconds) {
     Contact contact = {.amount = body->scrape.amount, .key = body->scrape.key};
     double power = travel_advance(&body->scrape, body->values, seconds, &contact.tilt_db);
+    body->scrape.power = power;
     if (fabs(contact.tilt_db - body->stroke_tilt_db) > least_retilt_db) {
         Voiced voiced;
         voice(body, &contact, body->values[STRUCK_JITTER], &voiced);

@@ -25,6 +25,12 @@ void dense_body_touch(DenseBody *body, const Contact *contact);
 /* What its pieces and its ground are to sound in proportion to. */
 Outline dense_body_outline(const DenseBody *body);
 
+/* That of a hit with an amount of 1. */
+double dense_body_amplitude(const DenseBody *body);
+
+/* The amount of a hit whose peak is as loud as the roll or the slide is now. */
+double dense_body_travel_amount(const DenseBody *body);
+
 /* Adds to exactly `frames`. False when nothing is left that could reach `floor`. */
 bool dense_body_render(DenseBody *body, float *out, size_t frames, float floor);
 

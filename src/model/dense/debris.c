@@ -56,8 +56,12 @@ static void kick(ModeTile *tile, size_t lane, double hz, double loss, double amp
     tile->power += is_heard ? (float)(amplitude * amplitude) : 0;
 }
 
+bool ground_rings(size_t ground) {
+    return grounds[ground].share > 0;
+}
+
 void debris_strike_ground(Debris *debris, size_t ground, double amplitude, double rate, Key key) {
-    for (size_t m = 0; grounds[ground].share > 0 && m < TILE; m++) {
+    for (size_t m = 0; m < TILE; m++) {
         double number = (double)m + 1, uneven = 1 + 0.2 * random_signed(ground, m) / sqrt(number);
         double hz = grounds[ground].lowest_hz * maths_pow(number, 1.2) * uneven, w = 2 * PI * hz;
         kick(debris->tiles, m, hz,

@@ -24,6 +24,8 @@ typedef struct {
 } Debris;
 
 /* `ground` is one of the choices of `on`. Stone is too heavy to ring, and carpet too soft. */
+bool ground_rings(size_t ground);
+
 void debris_strike_ground(Debris *debris, size_t ground, double amplitude, double rate, Key key);
 
 void debris_strike_piece(Debris *debris, const Outline *outline, const Contact *contact,

@@ -11,6 +11,9 @@
 
 enum { KEY_BOUNCE = 100, KEY_REBOUND, KEY_GROUND };
 
+/* A roll or a slide drives the ground by small blows, a random time apart that has this mean. */
+static const double rumble_seconds = 0.004;
+
 /* A stroke that is to come. There is none when its amount is 0. */
 typedef struct {
     Gesture gesture;
@@ -26,6 +29,8 @@ typedef struct {
     size_t next_contact;
     int64_t clock;
     Debris debris;
+    int64_t next_rumble, rumble_end; /* on the clock */
+    Key rumble_key;
     Pulse direct;
     float direct_gain;
 } Dense;
@@ -59,10 +64,16 @@ static bool has_body(Dense *dense) {
 
 static void strike_ground(Dense *dense, double amount, Key key) {
     size_t ground = (size_t)dense->values[DENSE_ON];
-    if (ground != GROUND_STONE)
-        debris_strike_ground(&dense->debris, ground,
-                             amount * dense_body_outline(dense->body).amplitude, dense->setup.rate,
-                             dense->values[STRUCK_JITTER] > 0 ? key_for(key, KEY_GROUND) : 0);
+    if (ground_rings(ground))
+        debris_strike_ground(&dense->debris, ground, amount * dense_body_amplitude(dense->body),
+                             dense->setup.rate, key_for(key, KEY_GROUND));
+}
+
+static void rumble(Dense *dense) {
+    Key key = dense->rumble_key = key_for(dense->rumble_key, KEY_GROUND);
+    strike_ground(dense, dense_body_travel_amount(dense->body), key);
+    dense->next_rumble +=
+        1 + (int64_t)(2 * rumble_seconds * random_unit(key, 0) * dense->setup.rate);
 }
 
 static void make_contact(Dense *dense, const Contact *contact) {
@@ -78,7 +89,8 @@ static bool contacts_of(const double *values, const Gesture *gesture, double rat
                         Contacts *contacts) {
     Motion motion = motion_of(values);
     Gesture drawn = *gesture;
-    drawn.key = values[STRUCK_JITTER] > 0 ? gesture->key : 0;
+    if (values[STRUCK_JITTER] == 0)
+        drawn.key = drawn.timing_key = 0;
     return contacts_add(contacts, &motion, &drawn, rate);
 }
 
@@ -113,7 +125,7 @@ static void stroke(Dense *dense, const Gesture *gesture) {
     const Clip *residual = instrument_clip(dense->setup.instrument, values[DENSE_RESIDUAL]);
     dense_body_play(dense->body, gesture);
     if (gesture->action == ACTION_STRIKE)
-        strike_ground(dense, gesture->amount, gesture->key);
+        strike_ground(dense, gesture->amount, values[STRUCK_JITTER] > 0 ? gesture->key : 0);
     if (!residual || values[DENSE_DIRECT] == 0)
         return;
     Mallet mallet = {.brightness_hz = 1e9};
@@ -133,6 +145,11 @@ static bool play(void *state, const Gesture *gesture) {
     if (makes_contacts(gesture->action))
         return add_contacts(dense, gesture);
     stroke(dense, gesture);
+    if (is_motion(gesture->action) && ground_rings((size_t)values[DENSE_ON])) {
+        dense->next_rumble = dense->clock;
+        dense->rumble_end = dense->clock + gesture->over;
+        dense->rumble_key = values[STRUCK_JITTER] > 0 ? gesture->key : 0;
+    }
     Gesture bounce = bounce_of(gesture->amount, values[DENSE_BOUNCE], values[STRUCK_JITTER],
                                dense->setup.rate, key_for(gesture->key, KEY_BOUNCE));
     Gesture rebound = {gesture->action, gesture->amount * values[DENSE_REBOUND], gesture->over,
@@ -155,6 +172,11 @@ static size_t play_due(Dense *dense, size_t frames) {
             break;
         }
         make_contact(dense, contact);
+    }
+    if (dense->next_rumble < dense->rumble_end) {
+        if (dense->next_rumble == dense->clock)
+            rumble(dense);
+        frames = smaller(frames, (size_t)(dense->next_rumble - dense->clock));
     }
     for (Later *later = dense->later; later < dense->later + COUNT_OF(dense->later); later++)
         if (later->gesture.amount > 0 && later->wait_frames == 0) {

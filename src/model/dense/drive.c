@@ -10,7 +10,7 @@ static const double usual_notches_a_second = 40, usual_metres_a_second = 0.5;
 /* A roller bridges the small dips, so it meets longer bumps, and is duller and softer. */
 static const struct {
     double bump_metres, level_speed, power;
-} roller = {0.03, 2, 0.16}, slider = {0.012, 0.6, 0.25};
+} roller = {0.03, 2, 0.22}, slider = {0.012, 0.6, 0.25};
 
 static const double travel_fade_seconds = 0.015, roughest_db = 11, tilt_an_octave = 2;
 

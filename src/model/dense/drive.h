@@ -10,6 +10,7 @@ typedef struct {
     double amount, seconds, length_seconds;
     Action action;
     double phase; /* in the notch, or else the metres that it has gone */
+    double power; /* the last of a roll or a slide */
     Key key;
 } Scrape;
 

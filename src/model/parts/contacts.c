@@ -10,6 +10,9 @@ static const double most_force = 1.35;
 /* A thing rests when its flights are this short, or its landings this faint. */
 static const double shortest_flight_seconds = 0.004, faintest_landing = 0.002;
 
+/* Whatever still bounces after this is caught, well within the tail that a timeline allows for. */
+static const double longest_drop_seconds = 300;
+
 /* More pieces than this are heard as this many: their clatter is noise by then. */
 enum { MOST_HEARD_PIECES = 400, MOST_PIECE_LANDINGS = 7 };
 
@@ -27,7 +30,9 @@ typedef struct {
 static bool add(const Maker *maker, double seconds, Contact contact) {
     contact.frame = (int64_t)(seconds * maker->rate + 0.5);
     contact.amount *= maker->gesture->amount;
-    contact.key = key_for(contact.key, DRAW_SOUND);
+    /* Layers share the contacts, and each draws its own sound for them. */
+    Key layer = maker->gesture->key - maker->gesture->timing_key;
+    contact.key = key_for(contact.key + layer, DRAW_SOUND);
     return ARRAY_PUSH(*maker->contacts, contact);
 }
 
@@ -35,7 +40,7 @@ static bool add(const Maker *maker, double seconds, Contact contact) {
  * the gap between heel and toe. */
 static bool add_step(const Maker *maker, uint64_t number, double seconds, double pace) {
     const Motion *motion = maker->motion;
-    Key key = key_for(maker->gesture->key, number);
+    Key key = key_for(maker->gesture->timing_key, number);
     double haste = pace / USUAL_PACE, is_right = (double)(number % 2);
     double late = number > 0 ? 0.08 * motion->irregularity * random_signed(key, DRAW_TIME) : 0;
     Contact heel = {
@@ -74,7 +79,7 @@ static bool add_drop(const Maker *maker) {
     double first = sqrt(2 * gravity * motion->height_metres), speed = first, seconds = 0;
     double force = fmin(sqrt(motion->height_metres / USUAL_HEIGHT_METRES), most_force);
     for (uint64_t n = 0;; n++) {
-        Key key = key_for(maker->gesture->key, n);
+        Key key = key_for(maker->gesture->timing_key, n);
         Contact landing = {.amount = force * speed / first,
                            .pace = 1,
                            .key = key,
@@ -88,7 +93,8 @@ static bool add_drop(const Maker *maker) {
             (random_unit(key, DRAW_CORNER) < motion->irregularity - 0.3 &&
              !add(maker, corner_seconds, corner)))
             return false;
-        if (flight < shortest_flight_seconds || speed < faintest_landing * first)
+        if (flight < shortest_flight_seconds || speed < faintest_landing * first ||
+            seconds + flight > longest_drop_seconds)
             return true;
         seconds += flight;
     }
@@ -97,7 +103,7 @@ static bool add_drop(const Maker *maker) {
 /* A piece cracks off, is thrown up a little, and bounces. Small ones are the most common. */
 static bool add_piece(const Maker *maker, uint32_t number, double share) {
     const Motion *motion = maker->motion;
-    Key key = key_for(maker->gesture->key, number);
+    Key key = key_for(maker->gesture->timing_key, number);
     double smallness = sqrt(random_unit(key, DRAW_SIZE)), chance = random_unit(key, DRAW_HEIGHT);
     double crack = random_unit(key, DRAW_TIME), seconds = burst_seconds * crack * crack;
     double speed = sqrt(2 * gravity * motion->height_metres * (0.01 + 0.45 * chance * chance));
@@ -108,7 +114,7 @@ static bool add_piece(const Maker *maker, uint32_t number, double share) {
         if (!add(maker, seconds, contact))
             return false;
         double kept = motion->restitution * (0.5 + 0.5 * random_unit(contact.key, DRAW_LOSS));
-        seconds += 2 * speed / gravity * kept;
+        seconds += 2 * speed / gravity;
         speed *= kept;
         contact.amount *= sqrt(kept);
         if (2 * speed / gravity < shortest_flight_seconds)
@@ -121,8 +127,8 @@ static bool add_piece(const Maker *maker, uint32_t number, double share) {
 static bool add_break(const Maker *maker) {
     size_t pieces = smaller(maker->motion->pieces, MOST_HEARD_PIECES);
     bool ok = add(maker, 0,
-                  (Contact){CONTACT_BURST, .amount = 0.7, .tilt_db = 2, .pace = 2.5,
-                            .key = ~maker->gesture->key});
+                  (Contact){CONTACT_BURST, .amount = 1, .tilt_db = 2, .pace = 2.5,
+                            .key = ~maker->gesture->timing_key});
     for (uint32_t p = 0; ok && p < pieces; p++)
         ok = add_piece(maker, p, 1.1 * maths_pow((double)pieces, -0.4));
     return ok;
