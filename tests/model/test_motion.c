@@ -1,0 +1,338 @@
+/* Walks, drops, rolls, slides and breaks, measured in the sound. */
+#include "support/measure.h"
+
+enum { RATE = 48000, MOST_ONSETS = 64 };
+
+static const double gravity = 9.81;
+
+/* One partial at 3 kHz and no noise, in a thing of 20 cm. */
+static void write_thing(const char *path, double decay) {
+    const char *silence = "-200";
+    for (int n = 1; n < 64; n++)
+        silence = format("%s,-200", silence);
+    write_file(path,
+               format("{\"model\": \"dense\", \"level\": 0, \"jitter\": 0.01, \"pitched\": \"no\", "
+                      "\"decay_slope\": 0, \"notes\": [{\"pitch\": 3000, \"size\": 0.2, "
+                      "\"strengths\": [{\"decay\": %g, \"times\": [0, 1], \"envelopes\": [%s], "
+                      "\"partial_frequencies\": [3000], \"partial_levels\": [-12], "
+                      "\"partial_decays\": [%g], \"partial_phases\": [0]}]}]}",
+                      decay, silence, decay));
+}
+
+static Sound tick(const char *event) {
+    write_thing("tick.json", 0.01);
+    return play("voice v tick.json\n0 v %s", event);
+}
+
+typedef struct {
+    double seconds[MOST_ONSETS];
+    size_t count;
+} Onsets;
+
+/* The frames at which the sound comes back, after 5 ms under -80 dBFS. */
+static Onsets onsets_of(Sound sound) {
+    Onsets onsets = {0};
+    for (size_t n = 0, quiet = RATE; n < sound.frames && onsets.count < MOST_ONSETS; n++) {
+        bool is_heard = fabsf(sound.left[n]) > 1e-4F;
+        if (is_heard && quiet > RATE / 200)
+            onsets.seconds[onsets.count++] = (double)n / RATE;
+        quiet = is_heard ? 0 : quiet + 1;
+    }
+    return onsets;
+}
+
+/* A partial takes a few frames to rise. */
+static const double onset_slack = 0.0003;
+
+static double energy_db(Sound sound) {
+    return decibels(energy_of(sound)) / 2;
+}
+
+static double centroid_of(Sound sound) {
+    return centroid_between(spectrum_of(sound), 20, 20000);
+}
+
+static double decay_of(Sound sound) {
+    Envelope envelope = {0};
+    envelope_add(&envelope, sound, 0);
+    return envelope_decay(envelope, -5, -35);
+}
+
+static const struct { double height, restitution; } drops[] = {{0.3, 0.7}, {2, 0.5}, {0.05, 0.9}};
+
+TEST_EACH(each_flight_is_the_last_times_the_restitution, COUNT_OF(drops)) {
+    double height = drops[i].height, kept = drops[i].restitution;
+    Sound sound = tick(format("drop irregularity=0 height=%g restitution=%g", height, kept));
+    Onsets onsets = onsets_of(sound);
+    ck_assert_uint_ge(onsets.count, 6);
+    ASSERT_NEAR(onsets.seconds[0], 0, onset_slack);
+    for (size_t n = 1; n < 6; n++)
+        ASSERT_NEAR(onsets.seconds[n] - onsets.seconds[n - 1],
+                    2 * pow(kept, (double)n) * sqrt(2 * height / gravity), onset_slack);
+    ASSERT_NEAR(seconds_of(sound), 2 * kept / (1 - kept) * sqrt(2 * height / gravity), 0.1);
+    ck_assert(peak_of(part_of(sound, onsets.seconds[2], 99)) < kept * peak_of(sound));
+}
+
+TEST(an_irregular_thing_loses_more_and_differs_by_seed) {
+    write_thing("tick.json", 0.01);
+    const char *score = "seed %d\nvoice v tick.json\n0 v drop restitution=0.8 irregularity=0.3";
+    double exact = 2 * 0.8 * sqrt(2 * 0.3 / gravity), first = onsets_of(play(score, 1)).seconds[1];
+    ASSERT_BETWEEN(first, 0.85 * exact, exact - onset_slack);
+    ck_assert(fabs(onsets_of(play(score, 2)).seconds[1] - first) > onset_slack);
+}
+
+static const struct {
+    const char *keys;
+    double pace, last_pace, seconds;
+    size_t steps;
+} walks[] = {{"", 1.8, 1.8, 3, 6},
+             {"pace=4 over=2", 4, 4, 2, 8},
+             {"pace=1 pace_end=5 over=3.5", 1, 5, 3.5, 11},
+             {"pace=4 pace_end=1 over=3", 4, 1, 3, 8}};
+
+/* Step n falls where the integral of the pace is n. */
+TEST_EACH(steps_keep_their_pace, COUNT_OF(walks)) {
+    Onsets onsets = onsets_of(tick(format("walk irregularity=0 %s", walks[i].keys)));
+    ck_assert_uint_eq(onsets.count, walks[i].steps);
+    double change = (walks[i].last_pace - walks[i].pace) / walks[i].seconds;
+    for (size_t n = 0; n < onsets.count; n++) {
+        double t = onsets.seconds[n];
+        ASSERT_NEAR(walks[i].pace * t + change * t * t / 2, (double)n, 5 * onset_slack);
+    }
+}
+
+TEST(a_toe_follows_its_heel_and_sooner_in_a_run) {
+    const char *walk = "walk irregularity=0 over=0.1 rebound=0.5 rebound_time=0.1 pace=%g";
+    ASSERT_NEAR(onsets_of(tick(format(walk, 1.8))).seconds[1], 0.1, onset_slack);
+    ASSERT_NEAR(onsets_of(tick(format(walk, 3.6))).seconds[1], 0.05, onset_slack);
+}
+
+TEST(half_the_size_is_an_octave_higher) {
+    write_thing("p.json", 0.5);
+    ASSERT_NEAR(frequency_near(play("voice v p.json size=10cm\n0 v strike"), 6000, 0.3), 6000, 3);
+    ASSERT_NEAR(frequency_near(play("voice v p.json\n0 v strike size=0.4"), 1500, 0.3), 1500, 1);
+    const char *glass = "duration 0.3\n0 object-glass strike size=%g";
+    double whole_hz = frequency_near(play(glass, 0.2), 1000, 0.5);
+    ASSERT_NEAR(cents(whole_hz, frequency_near(play(glass, 0.1), 2 * whole_hz, 0.1)), 1200, 5);
+}
+
+TEST(a_grip_shortens_the_ring) {
+    const char *score = "0 object-metal strike held=%g";
+    double loose = decay_of(play(score, 0.0)), half = decay_of(play(score, 0.5));
+    ASSERT_BETWEEN(half / loose, 0.1, 0.5);
+    ASSERT_BETWEEN(decay_of(play(score, 1.0)) / half, 0.1, 0.5);
+}
+
+static const char *const objects[] = {"wood", "metal", "glass", "ceramic", "stone", "plastic"};
+
+TEST_EACH(a_faster_roll_or_slide_is_louder_and_brighter, COUNT_OF(objects)) {
+    const char *score = "duration 1\n0 object-%s %s speed=%g";
+    for (int rolls = 0; rolls < 2; rolls++) {
+        Sound slow = play(score, objects[i], rolls ? "roll" : "slide", 0.3),
+              fast = play(score, objects[i], rolls ? "roll" : "slide", 1.2);
+        ASSERT_BETWEEN(energy_db(fast) - energy_db(slow), 3, 20);
+        ck_assert_double_gt(centroid_of(fast), 1.05 * centroid_of(slow));
+    }
+}
+
+TEST(a_slide_that_comes_to_rest_dies_away) {
+    Sound sound = play("0 object-wood slide over=2 speed=1 speed_end=0");
+    ck_assert_double_lt(energy_db(part_of(sound, 1.7, 2)), energy_db(part_of(sound, 0, 0.3)) - 12);
+}
+
+TEST_EACH(every_action_has_a_usable_level, COUNT_OF(objects)) {
+    static const char *const actions[] = {"strike", "drop", "roll", "slide", "break"};
+    for (size_t a = 0; a < COUNT_OF(actions); a++) {
+        double db = decibels(peak_of(play("0 object-%s %s", objects[i], actions[a])));
+        ck_assert_msg(db > -24 && db < -2, "object-%s %s: %.1f dB", objects[i], actions[a], db);
+    }
+}
+
+TEST(pieces_are_higher_than_the_whole_and_clatter_on) {
+    write_thing("p.json", 0.05);
+    Sound sound = play("voice v p.json\n0 v break"), late = part_of(sound, 0.15, 9);
+    ck_assert_double_gt(centroid_of(late), 4000);
+    ck_assert_double_gt(energy_db(late), energy_db(sound) - 15);
+}
+
+TEST(a_harder_shoe_is_brighter_and_a_heavier_walker_louder) {
+    static const char *const shoes[] = {"bare", "trainer", "boot", "heel"};
+    Sound steps[COUNT_OF(shoes)];
+    for (size_t s = 0; s < COUNT_OF(shoes); s++) {
+        steps[s] = play("0 step-stone strike shoe=%s", shoes[s]);
+        ck_assert(s == 0 || centroid_of(steps[s]) > 1.1 * centroid_of(steps[s - 1]));
+    }
+    ck_assert_double_lt(peak_of(steps[0]), peak_of(steps[2]));
+    Sound light = play("0 step-stone strike weight=30"),
+          heavy = play("0 step-stone strike weight=120");
+    ck_assert_double_gt(energy_db(heavy), energy_db(light) + 3);
+    ck_assert_double_lt(centroid_of(heavy), centroid_of(light));
+}
+
+TEST(a_carpet_swallows_a_drop) {
+    Sound stone = play("0 object-ceramic drop"), carpet = play("0 object-ceramic drop on=carpet");
+    ck_assert_double_lt(energy_db(carpet), energy_db(stone) - 6);
+    ck_assert_double_lt(centroid_of(carpet), centroid_of(stone));
+    ck_assert_double_lt(seconds_of(carpet), seconds_of(stone) / 2);
+}
+
+static double low_db(Sound sound) {
+    return decibels(energy_between(spectrum_of(sound), 80, 1500)) / 2;
+}
+
+/* The thing itself has nothing under 3 kHz, and is gone in 10 ms. */
+TEST(a_ground_rings_and_metal_for_longer_than_wood) {
+    Sound wood = tick("strike on=wood"), metal = tick("strike on=metal");
+    ck_assert_double_gt(seconds_of(wood), 3 * seconds_of(tick("strike on=stone")));
+    ck_assert_double_gt(decay_of(part_of(metal, 0.02, 9)), 2 * decay_of(part_of(wood, 0.02, 9)));
+    ck_assert_double_gt(centroid_of(part_of(tick("strike on=glass"), 0.02, 9)),
+                        2 * centroid_of(part_of(wood, 0.02, 9)));
+    ck_assert_double_gt(low_db(tick("roll on=wood")), low_db(tick("roll on=stone")) + 10);
+}
+
+TEST(the_size_of_a_block_does_not_change_a_motion) {
+    const char *score = "duration 0.7\n0 object-glass roll on=wood\n0.1 object-wood drop on=metal\n"
+                        "0.2 object-stone break\n0 step-wood walk pace=5";
+    ck_assert(same_samples(play_on(CPU_BASELINE, 77, score), play_on(CPU_BASELINE, 4096, score)));
+}
+
+static const struct {
+    const char *preset, *events;
+} labelled[] = {
+    {"tick.json", "0.1 v walk pace=5 over=1.5 irregularity=1"},
+    {"tick.json", "0 v strike\n0.1 v drop height=1 restitution=0.9\n3 v damp over=1ms"},
+    {"both.json", "0 v strike\n0.1 v walk pace=5 over=1.5 irregularity=1"},
+};
+
+/* Layers that stepped apart would give more onsets than labels, or earlier ones. */
+TEST_EACH(labels_lie_on_the_steps_and_the_bounces, COUNT_OF(labelled)) {
+    write_thing("tick.json", 0.01);
+    write_file("both.json", "{\"model\": \"layers\", \"layers\": [{\"preset\": \"tick.json\"}, "
+                            "{\"preset\": \"tick.json\", \"transpose\": 5}]}");
+    write_file("s.score", format("voice v %s\n%s", labelled[i].preset, labelled[i].events));
+    const char *starts = must("phism render s.score --bits float -o s.wav --labels s.json\n"
+                              "jq '.[].start' s.json");
+    Onsets onsets = onsets_of(sound_read("s.wav"));
+    ck_assert_uint_ge(onsets.count, 5);
+    char *end;
+    for (size_t n = 0; n < onsets.count; n++, starts = end)
+        ASSERT_BETWEEN(onsets.seconds[n] - strtod(starts, &end), -1e-9, onset_slack);
+    ck_assert_str_eq(starts, "\n");
+}
+
+TEST(a_runs_label_track_plays_one_step_for_each_label) {
+    must("phism render -e '0 step-wood walk pace=4 over=1' -o a.wav --labels a.txt\n"
+         "phism render a.txt -o b.wav --labels b.txt\n"
+         "test $(wc -l < a.txt) = 4; cmp a.txt b.txt");
+}
+
+static const char *const extremes[] = {
+    "drop restitution=0.999",
+    "drop restitution=0.999 irregularity=0 height=1mm",
+    "drop restitution=0",
+    "drop height=100 on=glass",
+    "drop size=1mm",
+    "drop size=10",
+    "break size=1mm",
+    "break size=10",
+    "break pieces=1",
+    "break pieces=10000 on=metal",
+    "break height=100 restitution=0.999",
+    "walk pace=20 over=1",
+    "walk pace=0.1 pace_end=20 over=1",
+    "walk over=0",
+    "roll speed=4000 size=1mm over=0.5",
+    "roll speed=4000 on=metal over=0.5",
+    "slide speed=4000 roughness=1 on=wood",
+    "slide speed=0.001 speed_end=0",
+    "roll over=0",
+};
+
+TEST_EACH(an_extreme_gives_finite_sound_that_ends, COUNT_OF(extremes)) {
+    write_file("s.score", format("rate 32000\n0 object-ceramic %s", extremes[i]));
+    must("phism render s.score --bits float -o s.wav");
+    Sound sound = sound_read("s.wav");
+    ck_assert(isfinite(energy_of(sound)));
+    ck_assert_double_lt(peak_of(sound), 1);
+    ck_assert_double_lt(seconds_of(sound), 35);
+    ck_assert(strstr(extremes[i], "roll over=0") || peak_of(sound) > 0);
+}
+
+/* Left alone, it would bounce for two and a half hours. */
+TEST(the_liveliest_drop_is_caught_after_five_minutes) {
+    write_thing("tick.json", 0.01);
+    Sound sound = play("rate 8000\nvoice v tick.json\n"
+                       "0 v drop height=100 restitution=0.999 irregularity=0");
+    ASSERT_BETWEEN(seconds_of(sound), 290, 301);
+}
+
+static const struct {
+    const char *event, *message;
+} mistakes[] = {
+    {"object-wood drop restitution=1", "0.999"},
+    {"object-wood drop height=101", "100"},
+    {"object-wood strike size=0.5mm", "0.001"},
+    {"object-wood strike size=11", "10"},
+    {"object-wood break pieces=10001", "10000"},
+    {"object-wood slide speed=4001", "4000"},
+    {"object-wood drop on=wod", "`wood`"},
+    {"step-wood walk pace=21", "20"},
+    {"step-wood walk shoe=boots", "`boot`"},
+    {"step-wood strike pace=2", "belongs to `walk`"},
+    {"object-wood roll height=1", "belongs to `drop` and `break`"},
+    {"object-wood drop pieces=3", "belongs to `break`"},
+    {"object-wood drop speed=1", "`roll` and `slide`"},
+    {"object-wood drop over=1", "`height` and `restitution`"},
+    {"object-wood break over=1", "`height` and `restitution`"},
+    {"marimba walk", "strike"},
+};
+
+TEST_EACH(a_value_out_of_range_or_place_is_an_error, COUNT_OF(mistakes)) {
+    const char *messages = messages_of(format("0 %s", mistakes[i].event));
+    ASSERT_HAS(messages, "error: ");
+    ASSERT_HAS(strstr(messages, "error: "), mistakes[i].message);
+}
+
+TEST(a_fitted_thing_can_do_it_all) {
+    static const char *const actions[] = {"walk over=1", "drop", "roll over=1", "slide", "break"};
+    must("phism sound woodblock --rate 16000 -o mug.wav; phism fit mug.wav --model dense -o "
+         "mug.json");
+    Sound struck = play("voice v mug.json\n0 v strike");
+    for (size_t a = 0; a < COUNT_OF(actions); a++) {
+        Sound sound = play("voice v mug.json\n0 v %s", actions[a]);
+        ASSERT_BETWEEN(decibels(peak_of(sound) / peak_of(struck)), -18, 6);
+        ck_assert_msg(peak_of(part_of(sound, 0.2, 9)) > 0.03 * peak_of(sound), "%s", actions[a]);
+    }
+}
+
+static const char scene[] = "0 step-wood walk pace=3 pace_end=4 over=0.6 shoe=heel\n"
+                            "0.1 object-wood drop height=20cm on=metal\n"
+                            "0.2 object-stone roll over=0.3 speed=1 speed_end=0\n"
+                            "0.3 object-plastic slide over=0.2\n"
+                            "0.4 object-ceramic break pieces=5\n";
+
+TEST(a_converted_score_moves_as_it_did) {
+    write_file("s.score", scene);
+    must("phism render s.score -o s.wav\n"
+         "for to in text json jsonl 'text --expand'; do\n"
+         "  phism score s.score --to $to | phism render - -o t.wav; cmp s.wav t.wav\n"
+         "done");
+    ASSERT_HAS(must("phism score s.score -o s.mid 2>&1"),
+               "each walk, drop, roll, slide and break (5)");
+}
+
+TEST(a_cues_duration_is_the_length_of_a_walk_and_not_of_a_drop) {
+    write_file("cues.csv", "Start,Duration,Name\n0,1.5,step-wood walk\n2,1,object-wood drop\n");
+    const char *text = must("phism score cues.csv --to text --expand");
+    ASSERT_HAS(text, "over=1.5");
+    ck_assert(!strstr(strstr(text, "drop"), "over"));
+}
+
+TEST(a_loop_has_the_steps_that_fall_after_its_end) {
+    write_thing("tick.json", 0.01);
+    must("phism render -e 'voice v tick.json' -e '0.7 v walk pace=4 over=1 irregularity=0' "
+         "--duration 1 --loop -o s.wav");
+    Onsets onsets = onsets_of(sound_read("s.wav"));
+    ck_assert_uint_eq(onsets.count, 4);
+    ASSERT_NEAR(onsets.seconds[0], 0.2, onset_slack);
+}
