@@ -9,6 +9,7 @@ typedef struct {
     const char *name;
     const unsigned char *json;
     size_t length;
+    const char *folder;
 } BuiltinPreset;
 
 extern const BuiltinPreset builtin_presets[];

@@ -14,8 +14,8 @@ done
 echo 'const BuiltinPreset builtin_presets[] = {'
 number=0
 for file; do
-    name=${file##*/}
-    echo "{\"${name%.json}\", json_$((number += 1)), sizeof json_$number - 1},"
+    name=${file##*/} folder=${file%/*}
+    echo "{\"${name%.json}\", json_$((number += 1)), sizeof json_$number - 1, \"${folder##*/}\"},"
 done
 echo '};'
 echo "const size_t builtin_preset_count = $#;"

@@ -15,6 +15,8 @@ _phism() {
         --noise) words='white pink' ;;
         --to) words='text json jsonl csv midi' ;;
         --fps) words='23.976 24 25 29.97 29.97df 30 48 50 59.94 59.94df 60' ;;
+        --family) words='kit hand step object foley ambience bells blocks cymbals drums keyboards places shakers steps things whistles' ;;
+        --search) ;;
         --room) words='room hall tube drum-shell none' ;;
         -o | --output | -d | --directory | --manifest | --record | --stems | --sfz | --page) ;;
         *)
