@@ -156,12 +156,14 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
     if (!flock->callers && !start(flock))
         return OUT_OF_MEMORY;
     double frames_a_call = setup->rate / values[PACE], active = values[FLOW] * (double)flock->count;
+    double grains_a_chunk = active * values[SYLLABLES] * CHUNK / frames_a_call;
     for (size_t i = 0; i < flock->count; i++) {
         Caller *caller = &flock->callers[i];
         for (double delay;
              (delay = (caller->due - flock->elapsed) * frames_a_call) < (double)frames;) {
             Key key = key_for(caller->key, OWN_CALLS + caller->calls++);
             double share = fmin(active - (double)i, 1); /* the last to join fades in */
+            share *= grains_merged_gain(&flock->grains, grains_a_chunk, key);
             if (share > 0 && !call(flock, i, key, share, (size_t)fmax(delay, 0)))
                 return OUT_OF_MEMORY;
             caller->due += gap_of(flock, caller, key);

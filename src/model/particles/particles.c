@@ -85,7 +85,9 @@ static bool launch(Particles *particles, size_t bean, double strength, size_t de
                                      fmax(values[PARTICLES_OBJECTS], fewest_at_full_level)),
         .key = key_for(key_for(key, KEY_GRAINS), particles->launched++),
     };
-    return grains_launch(&particles->grains, &launch);
+    double gain = grains_merged_gain(&particles->grains, 0, launch.key);
+    launch.amplitude *= gain;
+    return gain == 0 || grains_launch(&particles->grains, &launch);
 }
 
 /* The beans feel a gesture from their next step, so a strike has one grain of its own, at once. */

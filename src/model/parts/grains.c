@@ -8,8 +8,8 @@ const char *const grain_kinds[] = {"noise", "fof", "fm", "chirp", NULL};
 
 enum { KIND_NOISE, KIND_FOF, KIND_FM, KIND_CHIRP };
 
-/* More at once than this could not be heard, and are not launched. */
-enum { MOST_GRAINS = 8192 };
+/* More at once than this are noise, which fewer and louder grains make as well. */
+static const double most_distinct_grains = 8192;
 
 /* A grain ends this far under its own start, if not sooner. */
 static const float ending_share = 3e-5F;
@@ -112,12 +112,20 @@ static void shape_tone(Grain *grain, const double *values, const Launch *launch,
         clamp((0.5 / grain->step - 1) / grain->fm_ratio - 1, 0, values[GRAIN_FM_INDEX]) / (2 * PI);
 }
 
+/* One launch in 1 / share stands for them all. The share follows from the count after the last
+ * render, and so not from where an event cuts this one short. */
+double grains_merged_gain(const Grains *grains, double grains_a_chunk, Key key) {
+    double room = most_distinct_grains / fmax((double)grains->carried, most_distinct_grains);
+    room *= room;
+    room *= room;
+    double share = fmin(room * room, 2 * most_distinct_grains / fmax(grains_a_chunk, 1));
+    return share == 1 ? 1 : random_unit(key, UINT32_MAX) < share ? 1 / sqrt(share) : 0;
+}
+
 bool grains_launch(Grains *grains, const Launch *launch) {
     const Instrument *instrument = grains->setup.instrument;
     const double *values = grains->values;
     double rate = grains->setup.rate, pitch_hz = values[PARAM_FREQUENCY] * launch->pitch;
-    if (grains->sounding.count == MOST_GRAINS)
-        return true;
     int kind = (int)values[GRAIN];
     Grain *grain = malloc(sizeof *grain + (kind == KIND_NOISE ? sizeof(Filter) : 0));
     if (!grain || !ARRAY_PUSH(grains->sounding, grain)) {
@@ -255,6 +263,6 @@ bool grains_render(Grains *grains, float *out, size_t channels, size_t frames, f
         else
             free(grain);
     }
-    grains->sounding.count = kept;
+    grains->carried = grains->sounding.count = kept;
     return kept > 0;
 }

@@ -46,6 +46,7 @@ typedef struct {
     Setup setup;
     const double *values;
     ARRAY(struct Grain *) sounding;
+    size_t carried; /* how many of them the last render left */
 } Grains;
 
 void grains_free(Grains *grains);
@@ -58,6 +59,11 @@ typedef struct {
     double pan;
     Key key;
 } Launch;
+
+/* What to multiply the amplitude of one of a crowd by: 1 until the crowd is too dense to tell
+ * apart. Then most get 0 and need no launch, and the rest get their power too. `grains_a_chunk` is
+ * how many are expected in a whole chunk, or 0 if that cannot be many. */
+double grains_merged_gain(const Grains *grains, double grains_a_chunk, Key key);
 
 /* False when memory runs out. */
 bool grains_launch(Grains *grains, const Launch *launch);
