@@ -11,6 +11,9 @@ static const double most_grains_a_second = 5000;
 /* With fewer objects than this share of the note's, a grain gets no louder, or it would clip. */
 static const double fewest_at_full_level = 0.25;
 
+/* A flow that is gentler than this gets softer, and no sparser. */
+static const double sparsest_flow = 0.02;
+
 /* In bands: the shortest and longest period of a grain's colour, and a narrow grain's reach. */
 static const double shortest_period = 16, longest_period = 64, narrow_reach = 3;
 
@@ -36,15 +39,27 @@ void dense_noise_transpose(DenseNoise *noise, double pitch) {
     noise->pitch = pitch;
 }
 
+/* A gentler flow has fewer grains, each with more of the power. When it grows, those that still
+ * sound must not grow with it. */
+static void thin_out(DenseNoise *noise, double flow) {
+    double share = flow > 0 ? fmax(flow, sparsest_flow) : 1;
+    for (size_t b = 0; share > noise->flow_share && b < DENSE_BANDS; b++)
+        noise->bands.grain[b] *= (float)sqrt(noise->flow_share / share);
+    noise->flow_share = share;
+}
+
 /* A grain's power is size / (u + c) for a uniform u: a power law, in which the grains of each
  * decibel have the same energy. The size makes the mean of the shot noise 1. */
 void dense_noise_tune(DenseNoise *noise, const double *values) {
+    thin_out(noise, values[DENSE_FLOW]);
     double plenty = values[DENSE_OBJECTS] / noise->note->values[NOTE_OBJECTS];
-    double wanted = values[DENSE_OBJECTS] * COLLISIONS_A_SECOND_AN_OBJECT;
+    double wanted = values[DENSE_OBJECTS] * COLLISIONS_A_SECOND_AN_OBJECT * noise->flow_share;
     double drawn = fmin(wanted, most_grains_a_second), deepest = 0;
     for (size_t b = 0; b < DENSE_BANDS; b++) {
         double smooth =
             (1 - note_band_value(noise->note, NOTE_GRAIN, b)) * fmin(plenty * plenty, 1);
+        if (noise->flow_share < 1) /* the smooth noise is of grains too many to tell apart */
+            smooth *= noise->flow_share / lerp(1, noise->flow_share, smooth);
         noise->depths[b] = (float)((1 - smooth) * sqrt(drawn / wanted));
         deepest = fmax(deepest, noise->depths[b]);
     }

@@ -13,6 +13,7 @@ typedef struct {
     float gains[DENSE_BANDS];  /* from bands_tune */
     float depths[DENSE_BANDS]; /* the share of the power that is in grains */
     double grains_a_frame, grain_size, smallest_chance;
+    double flow_share; /* of the grains that a flow of 1 has */
     double click, excite;
     double along; /* how far a scrape has got, from 0 to 1; negative when there is none */
     Key key;

@@ -59,7 +59,7 @@ const Param dense_params[DENSE_PARAM_COUNT] = {
     [DENSE_CLICK] = {"click", MEASURE_PLAIN, 0, 1, 0,
                      "share of a grain's energy that is a clean impulse, and not noise"},
     [DENSE_FLOW] = {"flow", MEASURE_PLAIN, 0, 1, 0,
-                    "steady energy, which sounds without a gesture"},
+                    "steady energy, which sounds without a gesture; less has fewer grains"},
     [DENSE_SWELL] = {"swell", MEASURE_DECIBELS, 0, 20, 0, "how far a flow's level drifts, as RMS"},
     [DENSE_SWELL_TIME] = {"swell_time", MEASURE_TIME, 0.01, 60, 0.5,
                           "from one turn of that drift to the next"},
