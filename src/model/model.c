@@ -11,11 +11,11 @@ const double action_seconds[ACTION_COUNT] = {
     [ACTION_ROLL] = 2,     [ACTION_SLIDE] = 1,    [ACTION_DAMP] = 0.03};
 
 extern const Model shaker_model, modal_model, bar_model, whistle_model, loopback_model,
-    particles_model, flock_model, dense_model;
+    particles_model, flock_model, bubbles_model, dense_model;
 
-const Model *const models[] = {
-    &shaker_model,    &modal_model, &bar_model,   &whistle_model, &loopback_model,
-    &particles_model, &flock_model, &dense_model, &layers_model,  NULL};
+const Model *const models[] = {&shaker_model,   &modal_model,     &bar_model,   &whistle_model,
+                               &loopback_model, &particles_model, &flock_model, &bubbles_model,
+                               &dense_model,    &layers_model,    NULL};
 
 const char *param_misfit(const Param *param, Action action) {
     static const struct {

@@ -1,6 +1,6 @@
 #include "model/dense/drive.h"
 
-#include "base/maths.h"
+#include "dsp/drift.h"
 
 /* The swell is drawn for the whole sound, and for this many places across the bands. */
 enum { SWELL_PLACES = 4 };
@@ -34,14 +34,6 @@ double scrape_advance(Scrape *scrape, const double *values, double seconds, bool
     return area / (2 * speed * seconds);
 }
 
-/* Random values joined by smooth curves, with a variance near 1. */
-static double drift(Key key, double turns) {
-    uint64_t whole = (uint64_t)turns;
-    double way = turns - (double)whole;
-    return 2 * lerp(random_signed(key, whole), random_signed(key, whole + 1),
-                    way * way * (3 - 2 * way));
-}
-
 /* One rough profile is read at the thing's speed (van den Doel, Kry and Pai 2001). A roller also
  * swells once a turn. */
 double travel_advance(Scrape *travel, const double *values, double seconds, double *tilt_db) {
@@ -52,8 +44,8 @@ double travel_advance(Scrape *travel, const double *values, double seconds, doub
     travel->seconds += seconds;
     double bumps = travel->phase / (rolls ? roller : slider).bump_metres;
     double depth_db = roughest_db * roughness;
-    double profile_db = depth_db * (0.7 * drift(travel->key, bumps) +
-                                    0.5 * drift(~travel->key, bumps / 7) - depth_db / 14);
+    double profile_db = depth_db * (0.7 * random_drift(travel->key, bumps) +
+                                    0.5 * random_drift(~travel->key, bumps / 7) - depth_db / 14);
     double turn = rolls ? 1 - 0.6 * maths_cos_turns(travel->phase / (PI * values[DENSE_SIZE])) : 1;
     double fade =
         clamp(fmin(travel->seconds, travel->length_seconds - travel->seconds) / travel_fade_seconds,
@@ -71,12 +63,12 @@ void swell_powers(const Kernels *kernels, const double *values, Key key, double 
     double depth_db = values[DENSE_SWELL], turns = seconds / values[DENSE_SWELL_TIME];
     double places_db[SWELL_PLACES] = {0};
     if (depth_db > 0) {
-        double shared = drift(key_for(key, SWELL_PLACES), turns);
+        double shared = random_drift(key_for(key, SWELL_PLACES), turns);
         /* The mean of a power whose level is uniform over +-x nepers is sinh(x) / x. */
         double x = sqrt(3) * depth_db * (NEPERS_OF_60_DB / 30);
         double mean_db = db_of_amplitude((maths_exp(x) - maths_exp(-x)) / (2 * x)) / 2;
         for (size_t p = 0; p < SWELL_PLACES; p++) {
-            double own = drift(key_for(key, p), turns * 1.37 + 0.25 * (double)p);
+            double own = random_drift(key_for(key, p), turns * 1.37 + 0.25 * (double)p);
             places_db[p] = depth_db * (0.8 * shared + 0.6 * own) - mean_db;
         }
     }
