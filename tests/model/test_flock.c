@@ -126,3 +126,15 @@ TEST(a_scrape_runs_down_the_bell_tree) {
     ck_assert(centroid_between(spectrum_of(part_of(sound, 0, 1)), 0, 24000) >
               2 * centroid_between(spectrum_of(part_of(sound, 3.5, 5)), 0, 24000));
 }
+
+#define THRONG                                                                                     \
+    "rate 8000\nchannels 1\nduration 0.3\nvoice v rain objects=2000 pace=50 grain=fof "            \
+    "frequency=1000 grain_decay=0.2 flow=1 level=-30\n"
+
+TEST(a_flock_past_8192_grains_keeps_its_power_and_its_strikes) {
+    Sound sound = play(THRONG), struck = play(THRONG "2001smp v strike");
+    ASSERT_NEAR(decibels(rms_of(part_of(sound, 0.12, 0.29))), -30, 1.5);
+    Sound added = mixed(struck, sound, -1, 0);
+    ASSERT_NEAR(peak_of(part_of(added, 0, 0.25)), 0, 0);
+    ck_assert(peak_of(part_of(added, 0.25, 0.252)) > 1e-5);
+}

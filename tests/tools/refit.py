@@ -4,6 +4,8 @@
 
 A recipe gives the files of `phism fit` with their options, the keys that are set afterwards, and
 the peak in dBFS that the preset's gesture has on average. The peaks balance the instruments.
+An ambience's recipe also has a `bed`, which makes the fit a texture on each side, and may have more
+`layers`.
 """
 import json
 import re
@@ -11,12 +13,15 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from math import log10
 from pathlib import Path
 from statistics import mean
 from typing import Any
 
 PRESETS = Path(__file__).resolve().parents[2] / "presets"
 SEEDS = 8
+BANDS = 32
+AMBIENCE_GESTURE = "set flow=1 over=0.02 hold=4.1"
 
 
 def run(*command: object) -> str:
@@ -48,6 +53,34 @@ def mean_peak_db(phism: str, preset: Path) -> float:
     return mean(peaks)
 
 
+def made_steady(strength: dict[str, Any]) -> dict[str, Any]:
+    """Return a long sound's mean spectrum, blurred so that no whistle in it stands out."""
+    times, levels = strength["times"], strength["envelopes"]
+    means = [10 * log10(sum(10 ** (levels[k * BANDS + band] / 10) * (times[k + 1] - times[k])
+                            for k in range(len(times) - 1)) / times[-1]) for band in range(BANDS)]
+    blurred = [round(sum(means[min(max(band + step, 0), BANDS - 1)] * (3 - abs(step)) for step in range(-2, 3)) / 9)
+               for band in range(BANDS)]
+    return {"amount": 1, "decay": 0.3, "times": [0, 0.3], "envelopes": blurred + [level - 60 for level in blurred]}
+
+
+def as_ambience(fitted: str, recipe: dict[str, Any]) -> str:
+    """Return a preset of layers. The fit's modes are left out: they would be tones that never change."""
+    texture, bed = json.loads(fitted), recipe["bed"]
+    heading = {key: texture.pop(key) for key in ("version", "description", "tags", "source", "gesture")}
+    own = texture.pop("notes")[0]
+    note = {key: own[key] for key in ("pitch", "objects", "grain", "strengths") if key in own} | bed
+    if "grain" in bed:
+        note["grain"] = [bed["grain"]] * BANDS
+    if len(note["strengths"][0]["times"]) > 2:
+        note["strengths"] = [made_steady(note["strengths"][0])]
+    layers = []
+    for layer in [texture | {"notes": [note]}, *recipe.get("layers", [])]:
+        layers += [layer] if layer["model"] == "flock" else [{"pan": pan} | layer for pan in (-0.8, 0.8)]
+    heading |= {"model": "layers", "gesture": AMBIENCE_GESTURE, "level": -12}
+    lines = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in heading.items())
+    return f'{{\n{lines}  "layers": [\n' + ",\n".join(f"    {json.dumps(layer)}" for layer in layers) + "\n  ]\n}\n"
+
+
 def refit(phism: str, shared: Path, name: str, recipe: dict[str, Any], credit: str) -> str:
     source = f"Measured by phism fit, from {credit}."
     if "estimated" in recipe:
@@ -61,9 +94,12 @@ def refit(phism: str, shared: Path, name: str, recipe: dict[str, Any], credit: s
         preset = with_keys(preset, recipe.get("keys", {}), "notes")
         if "size" in recipe:
             preset = preset.replace('"settle":', f'"size": {recipe["size"]}, "settle":')
+        if "bed" in recipe:
+            preset = as_ambience(preset, recipe)
         trial.write_text(preset)
         level = json.loads(preset)["level"] + recipe["peak"] - mean_peak_db(phism, trial)
-    (PRESETS / f"{name}.json").write_text(with_keys(preset, {"level": round(level, 1)}, "notes"))
+    last_key = "layers" if "bed" in recipe else "notes"
+    (PRESETS / f"{name}.json").write_text(with_keys(preset, {"level": round(level, 1)}, last_key))
     return f"{name}\n{account}"
 
 

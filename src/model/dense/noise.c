@@ -59,7 +59,7 @@ void dense_noise_tune(DenseNoise *noise, const double *values) {
         double smooth =
             (1 - note_band_value(noise->note, NOTE_GRAIN, b)) * fmin(plenty * plenty, 1);
         if (noise->flow_share < 1) /* the smooth noise is of grains too many to tell apart */
-            smooth *= noise->flow_share / lerp(1, noise->flow_share, smooth);
+            smooth = smooth * noise->flow_share / (smooth * noise->flow_share + (1 - smooth));
         noise->depths[b] = (float)((1 - smooth) * sqrt(drawn / wanted));
         deepest = fmax(deepest, noise->depths[b]);
     }
