@@ -73,7 +73,7 @@ void debris_strike_ground(Debris *debris, size_t ground, double amplitude, doubl
 /* A piece keeps its modes from one landing to the next, and lands on other points. */
 void debris_strike_piece(Debris *debris, const Outline *outline, const Contact *contact,
                          double rate) {
-    size_t first = contact->piece % PIECE_VOICES * PIECE_MODES;
+    size_t first = (size_t)contact->piece % PIECE_VOICES * PIECE_MODES;
     Key own = key_for(contact->piece, (uint64_t)(contact->smallness * 0x1p30));
     for (size_t m = 0; m < PIECE_MODES; m++) {
         double whole_hz = outline->frequencies_hz[m];
