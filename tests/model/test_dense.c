@@ -341,7 +341,7 @@ static const struct {
     {NOTE ".grain = [0]", "each need a value"},
     {NOTE ".mode_levels = [0]", "of one length"},
     {NOTE ".mode_frequencies |= reverse", "from low to high"},
-    {NOTE ".strengths |= . + .", "must rise"},
+    {NOTE ".strengths |= . + [.[0] + {amount: 0.5}]", "must rise"},
     {".notes += [.notes[0] + {pitch: 500}]", "`notes` must go from low to high"},
     {". + {pitched: \"yes\", flow: 1}", "has no flow"},
 };
