@@ -76,6 +76,7 @@ static const struct {
     {"hand-claves", "", "strike"},
     {"hand-guiro", "", "scrape over=0.2"},
     {"hand-claves", "\"rebound\": 0.5, \"pace\": 8,", "walk over=0.3"},
+    {"hand-claves", "", "strike 0.5"},
     {"hand-claves", "", "drop"},
     {"hand-claves", "", "roll over=0.2"},
     {"hand-claves", "", "slide over=0.2"},

@@ -23,6 +23,7 @@ static Usage usage_of(const Track *track) {
     for (size_t i = 0; i < track->events.count; i++) {
         const Event *event = &track->events.items[i];
         usage.actions |= 1U << event->action;
+        usage.plays_softly |= is_gesture(event->action) && event->amount < 1;
         usage.plays_own_pitch |=
             is_gesture(event->action) && !event_setting(track, event, PARAM_FREQUENCY);
     }

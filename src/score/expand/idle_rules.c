@@ -80,6 +80,12 @@ static bool does(const Usage *usage, const Rule *rule) {
     return false;
 }
 
+/* A flow, a second stroke and the rule's actions have soft hits of their own. */
+static bool has_soft_hits(const Usage *usage, const Rule *rule) {
+    return usage->plays_softly || does(usage, rule) || is_ever_on(usage, "flow") ||
+           is_ever_on(usage, "rebound") || is_ever_on(usage, "bounce");
+}
+
 bool instrument_has_positions(const Instrument *instrument) {
     const Schema *schema = &instrument->model->schema;
     if (strcmp(instrument->model->name, "modal") != 0)
@@ -155,6 +161,8 @@ static const Rule rules[] = {
     {" dense ", " roughness ", does, NULL, " roll slide ", "it acts only on a `roll` or a `slide`"},
     {" dense ", " pieces ", does, NULL, " break ", "it acts only on a `break`"},
     {" dense ", " pace pace_end ", does, NULL, " walk ", "it acts only on a `walk`"},
+    {" dense ", " softening ", has_soft_hits, NULL, " walk drop ",
+     "it acts only at an amount under 1"},
     {" dense ", " bounce mallets skill ", does, NULL, " strike ", "it acts only on a `strike`"},
     {" dense ", " swell swell_time ", is_on, "flow", NULL, "it acts only on a `flow`"},
     {" dense ", " swell_time ", is_on, "swell", NULL, "it needs a `swell` above 0"},

@@ -10,7 +10,7 @@ typedef struct {
     double least[MOST_PARAMS], most[MOST_PARAMS];
     uint32_t choices[MOST_PARAMS]; /* a bit for each */
     unsigned actions;              /* a bit for each */
-    bool plays_own_pitch;
+    bool plays_own_pitch, plays_softly;
 } Usage;
 
 /* Gives each parameter that can have no effect a reason, and leaves the others alone. */
