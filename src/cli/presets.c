@@ -49,7 +49,7 @@ static bool is_of_family(const Preset *preset, Text family) {
 static bool is_wanted(const Session *session, const Preset *preset, char letter) {
     for (size_t i = 0; i < session->options.count; i++) {
         Given given = session->options.items[i];
-        int own = given.option->letter;
+        char own = given.option->letter;
         if (letter && own != letter)
             continue;
         if ((own == 't' && text_index(text_of(given.value), preset->tags) < 0) ||
