@@ -98,8 +98,8 @@ $(BUILD)/libphism.a: $(BUILD)/libphism.o
 # The number goes up when a program built against an older phism.h would break.
 SONAME := libphism.so.0
 LIBRARY_LIBS = $(filter-out -lpng%,$(PACKAGE_LIBS))
-$(BUILD)/$(SONAME): $(BUILD)/libphism.o
-	$(LINK) -shared -Wl,-soname,$(SONAME) -o $@ $< $(LIBRARY_LIBS)
+$(BUILD)/$(SONAME): $(BUILD)/libphism.o src/api/exports.map
+	$(LINK) -shared -Wl,-soname,$(SONAME),--version-script=src/api/exports.map -o $@ $< $(LIBRARY_LIBS)
 
 $(BUILD)/libphism.so: $(BUILD)/$(SONAME)
 	$(QUIET)ln -sf $(SONAME) $@
