@@ -160,13 +160,31 @@ TEST_SAMPLED(a_strength_that_is_left_out_is_closer_than_a_change_of_gain, 2) {
                    0, i ? 1 : 0.6);
 }
 
-TEST(unlike_takes_of_one_strength_give_more_jitter_than_like_ones) {
-    must("sox -R -n -r 48000 1.wav synth 0.2 whitenoise vol 0.2 fade l 0 0.2 0.2\n"
-         "cp 1.wav 2.wav; sox 1.wav 3.wav treble 6 3000");
+TEST(unlike_takes_of_a_bell_give_more_jitter_than_like_ones) {
+    sound_write(bell(600), "1.wav");
+    must("cp 1.wav 2.wav; sox 1.wav 3.wav equalizer 1620 1q -8");
     fit("1.wav 2.wav");
     double alike = fitted(".jitter");
     fit("1.wav 3.wav");
     ASSERT_BETWEEN(fitted(".jitter") / alike, 2, 10);
+}
+
+/* The second take is the first, 6 dB brighter above 3 kHz. */
+TEST(each_hit_of_a_shaken_sound_draws_one_of_its_takes) {
+    must("sox -R -n -r 48000 1.wav synth 0.2 whitenoise vol 0.2 fade l 0 0.2 0.2\n"
+         "sox 1.wav 2.wav treble 6 3000");
+    fit("1.wav 2.wav");
+    ASSERT_NEAR(fitted(".notes[0].strengths | length"), 2, 0);
+    double least_db = INFINITY, most_db = -INFINITY;
+    for (int seed = 0; seed < 12; seed++) {
+        Spectrum spectrum = spectrum_of(play("seed %d\n0 fit.json strike jitter=0.01", seed));
+        double db =
+            decibels(energy_between(spectrum, 8000, 16000) / energy_between(spectrum, 100, 1500)) /
+            2;
+        least_db = fmin(least_db, db);
+        most_db = fmax(most_db, db);
+    }
+    ASSERT_BETWEEN(most_db - least_db, 4.5, 9.5);
 }
 
 TEST(files_of_different_notes_make_a_keyboard) {
