@@ -116,6 +116,12 @@ TEST(half_the_size_is_an_octave_higher) {
     ASSERT_NEAR(cents(whole_hz, frequency_near(play(glass, 0.1), 2 * whole_hz, 0.1)), 1200, 5);
 }
 
+TEST(a_thing_too_small_for_the_rate_gets_a_warning) {
+    write_thing("p.json", 0.5);
+    ASSERT_HAS(messages_of("voice v p.json\n0 v drop size=2cm"), "main resonance at 30000 Hz");
+    ck_assert_str_eq(messages_of("voice v p.json\n0 v drop size=3cm"), "");
+}
+
 TEST(a_grip_shortens_the_ring) {
     const char *score = "0 object-metal strike held=%g";
     double loose = decay_of(play(score, 0.0)), half = decay_of(play(score, 0.5));

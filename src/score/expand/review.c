@@ -66,6 +66,11 @@ static bool stop_at_sound(void *context, const float *const *channels, size_t fr
     return *is_silent;
 }
 
+/* A thing's pitch goes as the inverse of its size. Negative for a model that has none. */
+static int size_param(const Track *track) {
+    return schema_find(&track->instrument->model->schema, text_of("size"));
+}
+
 /* Tries the voice's plainest gesture at this pitch. */
 static bool is_silent_at(const Review *review, double pitch_hz) {
     int rate = review->timeline->rate;
@@ -76,6 +81,9 @@ static bool is_silent_at(const Review *review, double pitch_hz) {
     Track probe = *review->track;
     probe.values[PARAM_FREQUENCY] = pitch_hz;
     probe.values[PARAM_TRANSPOSE] = probe.values[PARAM_GAIN] = probe.values[PARAM_BODY] = 0;
+    int size = size_param(&probe);
+    if (size >= 0)
+        probe.values[size] = probe.instrument->record.values[size];
     probe.events.items = &gesture;
     probe.events.count = 1;
     Timeline timeline = {.rate = rate, .channels = 1, .duration = rate, .tracks = {&probe, 1}};
@@ -110,6 +118,8 @@ void track_check_pitches(const Score *score, const Timeline *timeline, const Tra
         &(Review){score, &score->voices.items[track->voice], track, timeline, report};
     Heard frequency = {track_follower(track, PARAM_FREQUENCY)};
     Heard transpose = {track_follower(track, PARAM_TRANSPOSE)};
+    int size = size_param(track);
+    Heard length = {track_follower(track, size >= 0 ? (size_t)size : 0)};
     double highest_hz = 0;
     bool has_sounded = false;
     for (size_t i = 0; i < track->events.count; i++) {
@@ -119,6 +129,8 @@ void track_check_pitches(const Score *score, const Timeline *timeline, const Tra
         double hz = heard_value(&frequency, track, event);
         double semitones = heard_value(&transpose, track, event);
         hz *= semitones == 0 ? 1 : maths_exp2(semitones / 12);
+        if (size >= 0)
+            hz *= track->instrument->record.values[size] / heard_value(&length, track, event);
         has_sounded |= event_excites(track, event);
         if (!has_sounded || hz <= highest_hz)
             continue;
