@@ -65,6 +65,25 @@ TEST(a_loudness_stops_at_the_ceiling_and_says_how_far_short) {
     ck_assert_int_eq(shell("phism sound claves --normalize -6LUFS --strict -o c.wav").status, 2);
 }
 
+/* With more gain the maraca still sounds at its next shake, and so draws other noise. */
+#define SHAKES "0 hand-maraca shake repeat=6 every=0.5"
+
+TEST(a_gain_that_changes_the_noise_does_not_clip) {
+    write_file("a", SHAKES);
+    must("for seed in 1 2 3 4 5 6; do render=\"phism render a --seed $seed -o a.wav\"\n"
+         "  $render --normalize 0dB --strict; $render --normalize -3LUFS 2>> said; done\n"
+         "test $(grep -c 'short of' said) = 6; test $(grep -c clips said) = 0");
+}
+
+TEST(a_single_stroke_at_full_scale_does_not_clip) {
+    must("phism sound kit-crash --seed 21 --duration 1.2 --normalize 0dB --strict -o a.wav");
+}
+
+TEST_EACH(a_shared_gain_that_changes_the_noise_does_not_clip, 3) {
+    write_file("a.score", SHAKES);
+    must("phism batch a.score -n 4 --seed %d --together --normalize 0dB --strict -d d", i + 5);
+}
+
 TEST(a_gain_that_keeps_a_loudness_from_clipping_is_not_stopped) {
     must("phism sound claves --normalize -6LUFS --gain -24 --strict -o a.wav\n"
          "phism sound claves --normalize -30LUFS -o b.wav");

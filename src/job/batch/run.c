@@ -23,8 +23,9 @@ struct Batch {
     const BatchListener *listener;
     Rendering rendering; /* the plan's, until --together has turned its level into a gain */
     bool checks;
-    bool is_measuring;           /* for --together, over every shard */
-    size_t count;                /* of this round's items */
+    bool is_measuring; /* for --together, over every shard */
+    bool has_gain;     /* the measuring has found one, and now looks for peaks over the ceiling */
+    size_t count;      /* of this round's items */
     StringBuilder *rows, *cards; /* NULL without a manifest, and without a page */
     StringBuilder sfz;
 
@@ -32,6 +33,7 @@ struct Batch {
     size_t next, done;
     bool *is_bad; /* for each input and point of the sweep: it could not be read */
     double least_gain_db, least_wanted_db; /* that any file gets, and would get with no ceiling */
+    double cut_db; /* the most that any needs to stay under the ceiling at the shared gain */
     BatchResult result;
 };
 
@@ -87,6 +89,7 @@ static bool keep_going(void *context, double share) {
     const BatchListener *listener = batch->listener;
     if (listener->progress && pthread_mutex_trylock(&batch->lock) == 0) {
         share = ((double)batch->done + (batch->count == 1 ? share : 0)) / (double)batch->count;
+        share = batch->is_measuring && batch->has_gain ? 1 : share;
         listener->progress(listener->context,
                            batch->plan->is_together ? (share + !batch->is_measuring) / 2 : share);
         pthread_mutex_unlock(&batch->lock);
@@ -100,8 +103,23 @@ static Runner runner_of(Worker *worker) {
                     .progress = keep_going, .context = worker};
 }
 
+static bool measure_at_shared_gain(Worker *worker, const BatchTake *take) {
+    Batch *batch = worker->batch;
+    Runner runner = runner_of(worker);
+    double cut_db = 0;
+    if (!levels_find_cut(take->rendering, batch->least_gain_db, take->timeline, &runner, &cut_db,
+                         &worker->report))
+        return false;
+    pthread_mutex_lock(&batch->lock);
+    batch->cut_db = fmax(batch->cut_db, cut_db);
+    pthread_mutex_unlock(&batch->lock);
+    return true;
+}
+
 static bool measure_file(Worker *worker, const BatchTake *take) {
     Batch *batch = worker->batch;
+    if (batch->has_gain)
+        return measure_at_shared_gain(worker, take);
     Runner runner = runner_of(worker);
     Levels levels;
     if (!levels_find(take->rendering, take->timeline, &runner, &levels, &worker->report))
@@ -296,20 +314,40 @@ static void run_round(Batch *batch, size_t count) {
     free(threads);
 }
 
+static bool measure_all(Batch *batch) {
+    batch->is_measuring = true;
+    run_round(batch, batch->plan->count);
+    batch->is_measuring = false;
+    return batch->session->report.errors == 0 && !batch->listener->must_stop();
+}
+
+/* Less gain than a file's own can still give it a higher peak. */
+static bool stop_at_ceiling(Batch *batch) {
+    batch->has_gain = true;
+    if (batch->rendering.limits || !isfinite(batch->least_gain_db))
+        return true;
+    do {
+        batch->cut_db = 0;
+        if (!measure_all(batch))
+            return false;
+        batch->least_gain_db -= batch->cut_db;
+        if (batch->rendering.normalizes != NORMALIZE_LOUDNESS)
+            batch->least_wanted_db -= batch->cut_db;
+    } while (batch->cut_db > 0);
+    return true;
+}
+
 /* It becomes a plain --gain, so that a file's own command can make it again. */
 static bool find_shared_gain(Batch *batch) {
     Report *report = &batch->session->report;
     Rendering *rendering = &batch->rendering;
     batch->least_gain_db = batch->least_wanted_db = INFINITY;
-    batch->is_measuring = true;
-    run_round(batch, batch->plan->count);
-    batch->is_measuring = false;
-    if (report->errors > 0 || batch->listener->must_stop())
+    if (!measure_all(batch) || !stop_at_ceiling(batch))
         return false;
     if (isfinite(batch->least_gain_db)) {
         if (!levels_warn_if_short(rendering, batch->least_wanted_db - batch->least_gain_db, report))
             return false;
-        rendering->gain_db = round(1e6 * (rendering->gain_db + batch->least_gain_db)) / 1e6;
+        rendering->gain_db = levels_plain_gain(rendering, batch->least_gain_db);
     }
     rendering->normalizes = NORMALIZE_NOT;
     return (rendering->gain_db >= gain_param.least && rendering->gain_db <= gain_param.most) ||

@@ -11,6 +11,10 @@ static const double trusted_peak_gain_db = 20, trusted_gain_db = 1, blind_step_d
 enum { MOST_LIMITING_PASSES = 10 };
 static const double most_drive_db = 24, close_enough_lu = 0.05, least_slope = 0.1;
 
+/* A gain does more than scale a sound: its parts fall silent later, which changes the noise that
+ * they draw. So a peak may lie this far from where a change of gain should have put it. */
+static const double doubt_db = 6;
+
 static const double trim_fade_seconds = 0.01;
 
 typedef struct {
@@ -166,6 +170,45 @@ static bool drive_limiter(const Finder *finder, double target_lufs, double *shor
     }
 }
 
+/* The highest peak that is allowed once --gain has come on top. Without a --ceiling, all that
+ * matters is that the file does not clip. */
+static double highest_peak_db(const Rendering *rendering) {
+    return rendering->ceiling.db +
+           (rendering->has_ceiling ? rendering->gain_db : fmax(rendering->gain_db, 0));
+}
+
+static double cut_for(double over_db) {
+    return over_db > 0 ? -rounded_down(-over_db) : 0;
+}
+
+static bool measure_cut(const Finder *finder, const Rendering *rendering, double *cut_db) {
+    bool is_true_peak = rendering->ceiling.is_true_peak;
+    Measured found;
+    if (!measure(finder, (Pass){.measures_true_peak = is_true_peak}, &found))
+        return false;
+    *cut_db = cut_for(peak_db(&found, is_true_peak) - highest_peak_db(rendering));
+    return true;
+}
+
+/* A peak that is expected near the ceiling is measured at the very gain that will be written. */
+static bool stop_at_ceiling(const Finder *finder, double expected_db, double *short_db) {
+    const Rendering *rendering = finder->rendering;
+    Timeline *timeline = &finder->mixdown->timeline;
+    double over = expected_db - highest_peak_db(rendering);
+    if (over < -doubt_db)
+        return true;
+    double cut = over > doubt_db ? cut_for(over) : 0, all_cuts = 0;
+    do {
+        timeline->gain_db -= cut;
+        all_cuts += cut;
+        if (!measure_cut(finder, rendering, &cut))
+            return false;
+    } while (cut > 0);
+    /* A cut that only brings a peak back to the level that was asked for leaves nothing short. */
+    *short_db = rendering->normalizes == NORMALIZE_LOUDNESS ? all_cuts : cut_for(over);
+    return true;
+}
+
 static bool find_gain(const Finder *finder, Levels *levels) {
     const Rendering *rendering = finder->rendering;
     Mixdown *mixdown = finder->mixdown;
@@ -175,17 +218,12 @@ static bool find_gain(const Finder *finder, Levels *levels) {
     levels->is_silent = !isfinite(peak);
     if (levels->is_silent)
         *gain = 0;
-    /* Without a --ceiling, all that matters is that the file does not clip. */
-    double over = peak - rendering->ceiling.db;
-    double stopped_by = over + (rendering->has_ceiling ? 0 : fmin(rendering->gain_db, 0));
-    if (!rendering->limits && stopped_by > 0) {
-        levels->short_db = -rounded_down(-stopped_by);
-        *gain -= levels->short_db;
-    }
     *gain += rendering->gain_db;
-    mixdown->mastering.limits = rendering->limits;
-    return !rendering->limits || rendering->normalizes != NORMALIZE_LOUDNESS ||
-           over + rendering->gain_db <= 0 ||
+    if (!rendering->limits)
+        return stop_at_ceiling(finder, peak + rendering->gain_db, &levels->short_db);
+    mixdown->mastering.limits = true;
+    return rendering->normalizes != NORMALIZE_LOUDNESS ||
+           peak - rendering->ceiling.db + rendering->gain_db <= 0 ||
            drive_limiter(finder, rendering->normal_level + rendering->gain_db, &levels->short_db);
 }
 
@@ -201,6 +239,20 @@ bool levels_find(const Rendering *rendering, const Timeline *timeline, const Run
     mixdown->mastering.limits = rendering->limits;
     mixdown->normal_gain_db = mixdown->timeline.gain_db - rendering->gain_db;
     return ok;
+}
+
+bool levels_find_cut(const Rendering *rendering, double normal_gain_db, const Timeline *timeline,
+                     const Runner *runner, double *cut_db, Report *report) {
+    Rendering plain = *rendering;
+    plain.normalizes = NORMALIZE_NOT;
+    plain.gain_db = levels_plain_gain(rendering, normal_gain_db);
+    Levels levels;
+    return levels_find(&plain, timeline, runner, &levels, report) &&
+           measure_cut(&(Finder){&plain, runner, &levels.mixdown, report}, rendering, cut_db);
+}
+
+double levels_plain_gain(const Rendering *rendering, double normal_gain_db) {
+    return round(1e6 * (rendering->gain_db + normal_gain_db)) / 1e6;
 }
 
 bool levels_warn_if_short(const Rendering *rendering, double short_db, Report *report) {
