@@ -193,6 +193,16 @@ Stream channel_stream(const Channel *channel) {
     return channel->stream;
 }
 
+void channel_tap(Channel *channel, const Tap *tap) {
+    if (channel->body)
+        reverb_tap(channel->body, tap);
+    else if (channel->voice)
+        voice_tap(channel->voice, tap);
+    else
+        for (size_t i = 0; i < channel->layer_count; i++)
+            channel_tap(channel->layers[i].channel, tap);
+}
+
 bool channel_notice_events(Channel *channel, size_t first) {
     bool ok = true;
     if (channel->voice)

@@ -24,6 +24,9 @@ void channel_destroy(Channel *channel);
 
 Stream channel_stream(const Channel *channel);
 
+/* From now on its stream adds its sound there too. */
+void channel_tap(Channel *channel, const Tap *tap);
+
 /* Call it when the track's events have changed from number `first` on, which it has not played yet.
  * False when memory runs out. */
 bool channel_notice_events(Channel *channel, size_t first);

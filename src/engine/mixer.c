@@ -15,6 +15,7 @@ struct Mixer {
     Stream stream;
     ChannelSetup setup;
     BusMixer *buses;
+    Spool *recording; /* or NULL */
     ARRAY(Channel *) channels;
 };
 
@@ -26,7 +27,10 @@ bool mixer_add_track(Mixer *mixer, const Track *track) {
     if (!channel)
         return false;
     mixer->channels.items[mixer->channels.count++] = channel;
-    return bus_mixer_add(mixer->buses, track->name, channel_stream(channel));
+    Stream stream = mixer->recording
+                        ? spool_record(mixer->recording, mixer->channels.count - 1, channel)
+                        : channel_stream(channel);
+    return bus_mixer_add(mixer->buses, track->name, stream);
 }
 
 bool mixer_notice_events(Mixer *mixer, const Track *track, size_t first) {
@@ -63,7 +67,23 @@ static bool add_room(Mixer *mixer) {
     return mixer->room;
 }
 
+static bool add_tracks(Mixer *mixer, Spooling spooling) {
+    const Timeline *timeline = mixer->timeline;
+    if (spooling.replays)
+        return bus_mixer_add(mixer->buses, "", spool_replay(spooling.spool, spooling.track));
+    mixer->recording = spooling.spool;
+    for (size_t i = 0; i < timeline->tracks.count; i++)
+        if (!mixer_add_track(mixer, &timeline->tracks.items[i]))
+            return false;
+    return true;
+}
+
 Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels, size_t jobs) {
+    return mixer_create_spooling(timeline, kernels, jobs, (Spooling){0});
+}
+
+Mixer *mixer_create_spooling(const Timeline *timeline, const Kernels *kernels, size_t jobs,
+                             Spooling spooling) {
     Mixer *mixer = calloc(1, sizeof *mixer);
     if (!mixer)
         return NULL;
@@ -74,11 +94,7 @@ Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels, size_t job
                 .buses = bus_mixer_create(kernels, timeline->channels, jobs, !timeline->is_live)};
     mixer->setup.responses = timeline->responses ? timeline->responses : &mixer->responses;
     mixer->stream = bus_mixer_stream(mixer->buses);
-    bool ok = mixer->buses;
-    for (size_t i = 0; ok && i < timeline->tracks.count; i++)
-        ok = mixer_add_track(mixer, &timeline->tracks.items[i]);
-    ok = ok && add_room(mixer);
-    if (ok)
+    if (mixer->buses && add_tracks(mixer, spooling) && add_room(mixer))
         return mixer;
     mixer_destroy(mixer);
     return NULL;

@@ -69,7 +69,8 @@ static bool next_block(Render *render, float *const out[2], size_t frames) {
     if (plan->conduct && !plan->conduct(plan->context, render->mixer, render->now))
         return false;
     render->now += (int64_t)frames;
-    return mixer_render(render->mixer, out, frames) || report_no_memory(render->report);
+    return mixer_render(render->mixer, out, frames) ||
+           spool_report_failure(plan->spooling.spool, render->report);
 }
 
 static size_t block_frames(const Render *render) {
@@ -95,7 +96,11 @@ static bool gather_tail(Render *render) {
             !fold_into_tail(render, LARGEST_BLOCK))
             return false;
     mixer_destroy(render->mixer);
-    render->mixer = mixer_create(render->timeline, render->plan.kernels, render->plan.jobs);
+    const RenderPlan *plan = &render->plan;
+    if (plan->spooling.spool)
+        spool_end(plan->spooling.spool, render->now);
+    render->mixer =
+        mixer_create_spooling(render->timeline, plan->kernels, plan->jobs, plan->spooling);
     render->now = 0;
     render->step = play_body;
     return render->mixer || report_no_memory(render->report);
@@ -247,7 +252,8 @@ static int64_t last_excitation(const Timeline *timeline) {
 
 Render *render_create(const Timeline *timeline, const RenderPlan *plan, Report *report) {
     Render *render = aligned_alloc(_Alignof(Render), sizeof *render + 4 * sizeof *render->storage);
-    Mixer *mixer = render ? mixer_create(timeline, plan->kernels, plan->jobs) : NULL;
+    Mixer *mixer =
+        render ? mixer_create_spooling(timeline, plan->kernels, plan->jobs, plan->spooling) : NULL;
     if (!mixer) {
         free(render);
         report_no_memory(report);

@@ -21,6 +21,7 @@ typedef struct {
     bool keeps_overs; /* samples past full scale stay as they are, with no warning */
     bool is_normalized;
     double normal_gain_db; /* the part of the timeline's gain that normalizes it */
+    Spooling spooling;     /* the caller ends a recording, though a loop does so after one round */
 
     /* Each may stop the render by returning false, once it has reported why. */
     bool (*write)(void *context, const float *const *channels,

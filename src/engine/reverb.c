@@ -11,6 +11,7 @@ struct Reverb {
     size_t blocks_to_ring;
     Convolver *convolvers[2];
     float *sound[2], *wet; /* in one allocation; NULL when the last block was silence */
+    const Tap *tap;        /* or NULL */
 };
 
 Reverb *reverb_create(Stream in, const ReverbPlan *plan) {
@@ -108,9 +109,13 @@ static bool mix(void *source, float *const out[2], int64_t start, size_t frames)
             return false;
         int64_t until = stop < reverb->block_end ? stop : reverb->block_end;
         size_t offset = reverb->block - (size_t)(reverb->block_end - at);
-        for (size_t c = 0; reverb->wet && c < reverb->plan.channels; c++)
-            reverb->plan.kernels->mix(out[c] + (at - start), reverb->sound[c] + offset, 1, 0,
-                                      (size_t)(until - at));
+        size_t part = (size_t)(until - at);
+        for (size_t c = 0; reverb->wet && c < reverb->plan.channels; c++) {
+            const float *sound = reverb->sound[c] + offset;
+            reverb->plan.kernels->mix(out[c] + (at - start), sound, 1, 0, part);
+            if (reverb->tap)
+                reverb->plan.kernels->mix(tap_at(reverb->tap, c, at), sound, 1, 0, part);
+        }
         at = until;
     }
     return true;
@@ -118,4 +123,8 @@ static bool mix(void *source, float *const out[2], int64_t start, size_t frames)
 
 Stream reverb_stream(Reverb *reverb) {
     return (Stream){mix, end, reverb, rests};
+}
+
+void reverb_tap(Reverb *reverb, const Tap *tap) {
+    reverb->tap = tap;
 }

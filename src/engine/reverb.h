@@ -4,6 +4,7 @@
 #ifndef PHISM_ENGINE_REVERB_H
 #define PHISM_ENGINE_REVERB_H
 
+#include "engine/tap.h"
 #include "model/parts/response_cache.h"
 
 /* Anything that adds its sound to the output, in order. As voice.h has it for a voice. */
@@ -29,5 +30,8 @@ Reverb *reverb_create(Stream in, const ReverbPlan *plan);
 void reverb_destroy(Reverb *reverb);
 
 Stream reverb_stream(Reverb *reverb);
+
+/* From now on it adds its sound there too. */
+void reverb_tap(Reverb *reverb, const Tap *tap);
 
 #endif

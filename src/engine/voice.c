@@ -17,6 +17,7 @@ struct Voice {
     ARRAY(Instance *) instances;
     size_t sounding;
     Motor motor;
+    const Tap *tap; /* or NULL */
     int64_t chunk_start, chunk_end;
     ALIGNED Signal chunk[2];
 };
@@ -196,6 +197,14 @@ static size_t group_length(const Voice *voice, size_t frames, size_t room) {
     return frames <= room ? frames : room / CHUNK * CHUNK;
 }
 
+/* With a copy of the fader, which is left where it was for the mix. */
+static void mix_into_tap(const Voice *voice, Fader fader, const float *const sides[2],
+                         size_t frames) {
+    const VoiceContext *context = &voice->context;
+    float *place[2] = {tap_at(voice->tap, 0, context->now), tap_at(voice->tap, 1, context->now)};
+    fader_mix(&fader, context->kernels, place, sides, frames);
+}
+
 /* A silent bar is forgotten. Any other instance keeps its last gesture's values while it sleeps. */
 static bool render_instance(Voice *voice, Instance **slot, float *const out[2], size_t frames) {
     const VoiceContext *context = &voice->context;
@@ -216,6 +225,8 @@ static bool render_instance(Voice *voice, Instance **slot, float *const out[2], 
         }
     }
     const float *sides[2] = {sound, sound + (context->width - 1) * SIGNAL_FRAMES};
+    if (voice->tap && out[0] != voice->chunk[0])
+        mix_into_tap(voice, instance->fader, sides, frames);
     fader_mix(&instance->fader, context->kernels, out, sides, frames);
     int flow = context->model->flow_param;
     bool may_flow = flow > 0 && voice->ramping >> flow & 1U;
@@ -275,12 +286,19 @@ bool voice_mix(Voice *voice, float *const out[2], int64_t start, size_t frames) 
             continue;
         }
         int64_t part = (end < voice->chunk_end ? end : voice->chunk_end) - at;
-        for (size_t c = 0; c < context->timeline->channels; c++)
-            context->kernels->mix(out[c] + (at - start),
-                                  voice->chunk[c] + (at - voice->chunk_start), 1, 0, (size_t)part);
+        for (size_t c = 0; c < context->timeline->channels; c++) {
+            const float *sound = voice->chunk[c] + (at - voice->chunk_start);
+            context->kernels->mix(out[c] + (at - start), sound, 1, 0, (size_t)part);
+            if (voice->tap)
+                context->kernels->mix(tap_at(voice->tap, c, at), sound, 1, 0, (size_t)part);
+        }
         at += part;
     }
     return true;
+}
+
+void voice_tap(Voice *voice, const Tap *tap) {
+    voice->tap = tap;
 }
 
 bool voice_rests_until(const Voice *voice, int64_t start, int64_t end) {

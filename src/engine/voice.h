@@ -3,6 +3,7 @@
 #ifndef PHISM_ENGINE_VOICE_H
 #define PHISM_ENGINE_VOICE_H
 
+#include "engine/tap.h"
 #include "engine/timeline.h"
 
 typedef struct Voice Voice;
@@ -14,6 +15,9 @@ void voice_destroy(Voice *voice);
 /* Adds its sound from frame `start`, which follows on from the last call. False when memory runs
  * out. */
 bool voice_mix(Voice *voice, float *const out[2], int64_t start, size_t frames);
+
+/* From now on it adds its sound there too. */
+void voice_tap(Voice *voice, const Tap *tap);
 
 /* Call it when events have been added to the track, after those that it has played. */
 void voice_notice_events(Voice *voice);

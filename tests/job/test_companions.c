@@ -35,6 +35,44 @@ TEST(a_stem_is_its_voice_alone_in_the_room) {
                    1e-6);
 }
 
+/* Long enough for threads to start, with layers, bodies, chords and a moving fader. */
+#define ORCHESTRA                                                                                  \
+    "voice a marimba pan=-0.5\nvoice b cabasa body=tube\nvoice c ./both.json\n"                    \
+    "voice d ./both.json body=room\n0 a strike C4 repeat=20 every=0.3\n0.1 a strike G4\n"          \
+    "1 a set pan=0.5 over=1\n0 b shake repeat=30 every=0.2\n0.3 c strike repeat=3 every=2\n"       \
+    "0.4 d strike repeat=2 every=4\n"
+
+static const char *const endings[] = {"", "--room room", "--room room --duration 4.1",
+                                      "--room room --loop --duration 5",
+                                      "--loop --duration 5 --limit"};
+
+TEST_EACH(stems_change_nothing_in_the_mix_and_threads_nothing_in_them, COUNT_OF(endings)) {
+    write_file("both.json",
+               "{\"version\": 1, \"model\": \"layers\", \"layers\": [{\"preset\": \"claves\"}, "
+               "{\"preset\": \"tom\", \"body\": \"tube\", \"delay\": 0.01}]}");
+    write_file("band", ORCHESTRA);
+    must("render='phism render band --bits float --gain -12 %s'; $render -o plain.wav\n"
+         "for jobs in 1 4; do $render --jobs $jobs --stems $jobs -o a.wav; cmp a.wav plain.wav; "
+         "done\n"
+         "diff -r 1 4",
+         endings[i]);
+    Sound left = sound_read("a.wav"), right = right_of(left);
+    for (const char *voice = "abcd"; *voice; voice++) {
+        Sound stem = sound_read(format("4/%c.wav", *voice));
+        left = mixed(left, stem, -1, 0);
+        right = mixed(right, right_of(stem), -1, 0);
+    }
+    ASSERT_BETWEEN(fmax(peak_of(left), peak_of(right)), 0, 1e-6);
+}
+
+TEST(no_space_for_the_voices_sound_is_an_error_that_names_the_folder) {
+    write_file("band", BAND);
+    Run run = shell("ulimit -f 40; phism render band --stems d -o /dev/null");
+    ck_assert_int_eq(run.status, 3);
+    ASSERT_HAS(run.err, "cannot keep the stems' sound in d/");
+    ck_assert_str_eq(must("ls -A d"), "");
+}
+
 TEST(there_may_be_more_stems_than_open_files) {
     must("seq 150 | sed 's/.*/voice v& claves\\n0 v& strike 0.001/' > a; ulimit -n 100\n"
          "phism render a --duration 0.01 --stems d -o a.wav; test $(ls -A d | wc -l) = 150");

@@ -7,12 +7,16 @@
 /* Past this many, a finished stem gives up its file descriptor, and takes a hidden name. */
 enum { MOST_OPEN_STEMS = 64 };
 
+/* Of the time that the mix and the stems take together, roughly. */
+static const double share_of_stems = 0.4;
+
 typedef struct {
     const Export *export;
     Report *report;
     Report file_report; /* for the files, which may be written on another thread */
     ARRAY(Output *) stems;
     Output *sound, *labels;
+    Spool *spool; /* what the voices played for the mix; NULL without stems */
 } Exporter;
 
 SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Format format) {
@@ -65,7 +69,7 @@ static void take_messages(Report *report, Report *other, const char *subject) {
     report_clear(other);
 }
 
-/* A stem is its voice alone in the room, at the mix's gain and with the mix's ending. */
+/* A stem is what its voice played for the mix, alone in the room and with the mix's ending. */
 static bool write_stem(Exporter *exporter, const Exported *mix, size_t index, Pass pass) {
     const Export *export = exporter->export;
     const char *path = export->to->stems.items[index];
@@ -82,6 +86,7 @@ static bool write_stem(Exporter *exporter, const Exported *mix, size_t index, Pa
     if (!ARRAY_RESERVE(exporter->stems, index + 1))
         return report_no_memory(exporter->report);
     pass.writer = open_sound(exporter, path, spec);
+    pass.spooling = (Spooling){exporter->spool, .replays = true, .track = index};
     Report own = {.strict = exporter->report->strict};
     Output *output = pass.writer ? write_sound(exporter, &pass, &stem, &(Measured){0}, &own) : NULL;
     take_messages(exporter->report, &own, path);
@@ -92,12 +97,16 @@ static bool write_stem(Exporter *exporter, const Exported *mix, size_t index, Pa
 
 static bool write_stems(Exporter *exporter, const Exported *mix, double done) {
     size_t count = exporter->export->to->stems.count;
+    if (exporter->spool)
+        spool_end(exporter->spool, mix->measured.render.frames);
     for (size_t i = 0; i < count; i++) {
         double part = (1 - done) / (double)count;
         if (!write_stem(exporter, mix, i, (Pass){.done = done + part * (double)i, .part = part}))
             return false;
     }
-    return true;
+    /* A stem is read back faster than it is written, so a stop may come after its last block. */
+    const Runner *runner = &exporter->export->runner;
+    return count == 0 || !runner->progress || runner->progress(runner->context, 1);
 }
 
 /* The files are opened first, so that a bad path is known before any work. */
@@ -108,7 +117,11 @@ static bool write_all(Exporter *exporter, const Timeline *timeline, Exported *ex
     Report *report = exporter->report;
     if (to->labels && !(exporter->labels = output_open(to->labels, export->mode, report)))
         return false;
+    if (to->stems.count > 0 && !(exporter->spool = spool_create(to->stems.items[0], timeline,
+                                                                export->runner.kernels, report)))
+        return false;
     Pass pass = export->meters;
+    pass.spooling.spool = exporter->spool;
     pass.writer = open_sound(exporter, to->path, export_spec(rendering, timeline, to->format));
     if (!pass.writer)
         return false;
@@ -118,7 +131,7 @@ static bool write_all(Exporter *exporter, const Timeline *timeline, Exported *ex
         return false;
     }
     pass.done = rendering_measures_first(rendering) ? 0.5 : 0;
-    pass.part = (1 - pass.done) / (to->stems.count > 0 ? 2 : 1);
+    pass.part = (1 - pass.done) * (exporter->spool ? 1 - share_of_stems : 1);
     exporter->sound =
         write_sound(exporter, &pass, &exported->levels.mixdown, &exported->measured, report);
     return exporter->sound && write_stems(exporter, exported, pass.done + pass.part) &&
@@ -146,6 +159,7 @@ bool export_timeline(const Export *export, const Timeline *timeline, Exported *e
     Exporter exporter = {export, report, {.strict = report->strict}};
     *exported = (Exported){.are_labels_unchanged = true};
     bool ok = write_all(&exporter, timeline, exported) && seal_all(&exporter);
+    spool_destroy(exporter.spool);
     for (size_t i = 0; i < exporter.stems.count; i++)
         ok = end_output(exporter.stems.items[i], ok, NULL);
     ok = end_output(exporter.labels, ok, &exported->are_labels_unchanged);

@@ -43,6 +43,7 @@ static bool play(Sinks *sinks, const Mixdown *mixdown, AsyncWriter *async, Rende
     plan.keeps_overs = !sinks->pass->writer;
     plan.progress = sinks->runner->progress ? pass_on_progress : NULL;
     plan.context = sinks;
+    plan.spooling = sinks->pass->spooling;
     Master *master = master_create(&mixdown->timeline, &plan, &mixdown->mastering, report);
     RenderPart part;
     bool ok = master && master_next(master, &part);

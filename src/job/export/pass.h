@@ -33,6 +33,7 @@ typedef struct {
     bool measures_loudness, measures_true_peak;
     Consumer *listen; /* may be called on another thread; false means that memory has run out */
     void *listener;
+    Spooling spooling;
     double done, part; /* of the whole work: before this pass, and in it */
 } Pass;
 
