@@ -218,6 +218,7 @@ static void add_hit(DenseBody *body, const Voiced *voiced, const Contact *contac
     if (swell_seconds > 0) {
         hit.swell_seconds = swell_seconds;
         hit.progress = blend_peak_progress(&hit.blend);
+        hit.swell_gain = sqrt(body->strengths.items[hit.blend.nearest].held_share);
     }
     envelopes_add(&body->envelopes, &hit, body->setup.kernels);
     BandPowers first = {0}, soon = {0};
@@ -357,8 +358,8 @@ static void add_steady(DenseBody *body, const Steady *steady, const float gains[
         powers->all[b] += steady->powers[b] * gains[b];
         powers->settled[b] += steady->powers[b] * gains[b];
     }
-    partials_stir(&body->partials[steady->strength], steady->amplitudes, hits,
-                  key_for(key_for(body->key, body->steps), steady == &body->flow));
+    partials_stir(&body->partials[steady->strength], steady->amplitudes, hits, body->pitch,
+                  key_for(key_for(body->key, body->steps), steady == &body->flow), &body->onset);
 }
 
 static void add_flow(DenseBody *body, double seconds, BandPowers *powers) {
@@ -482,5 +483,6 @@ bool dense_body_render(DenseBody *body, float *out, size_t frames, float floor) 
                                             run);
     }
     return body->has_noise || body->ringing_count > 0 || body->envelopes.count > 0 ||
-           body->struck_amount > 0 || has_stroke(body) || body->values[DENSE_FLOW] > 0;
+           fabsf(body->onset.slow.value) > floor || body->struck_amount > 0 || has_stroke(body) ||
+           body->values[DENSE_FLOW] > 0;
 }

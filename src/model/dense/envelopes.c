@@ -72,7 +72,7 @@ float dense_hit_advance(DenseHit *hit, const EnvelopeRules *rules, double second
     hit->seconds += seconds;
     double past_swell = hit->seconds - hit->swell_seconds, fade = 1;
     if (past_swell < 0)
-        fade = (1 - maths_cos_turns(hit->seconds / hit->swell_seconds / 2)) / 2;
+        fade = hit->swell_gain * (1 - maths_cos_turns(hit->seconds / hit->swell_seconds / 2)) / 2;
     else
         hit->progress = progress_after(hit->progress, fmin(seconds, past_swell) * hit->pace,
                                        decay_of(hit, rules));

@@ -14,6 +14,7 @@ typedef struct {
     double progress, seconds;
     double pace;          /* of its time */
     double swell_seconds; /* a shake's, for which it waits at its peak and fades in */
+    double swell_gain;    /* that it fades in to */
 } DenseHit;
 
 /* Valid when zeroed. The oldest comes first. */

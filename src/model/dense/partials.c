@@ -18,26 +18,45 @@ static const double dull_hz = 600, thin_hz = 250, onset_seconds = 0.0006;
 /* A step in what already rings is no part of the hit, so more of it is cancelled. */
 static const double dull_correction_hz = 3000;
 
-PartialOnset partial_onset_start(double rate) {
-    double step = 1 / (onset_seconds * rate);
-    return (PartialOnset){.step = (float)step, .factor = (float)maths_exp(-step)};
+static const double slow_onset_seconds = 0.012;
+
+static OnsetPulse pulse_of(double seconds, double rate) {
+    double step = 1 / (seconds * rate);
+    return (OnsetPulse){.step = (float)step, .factor = (float)maths_exp(-step)};
 }
 
-void partial_onset_render(PartialOnset *onset, float *out, size_t frames, float floor) {
-    for (size_t n = 0; n < frames && (onset->value != 0 || onset->push != 0); n++) {
-        out[n] += onset->value;
-        float factor = fabsf(onset->value) + fabsf(onset->push) > floor / 16 ? onset->factor : 0;
-        onset->value = (onset->value + onset->push * onset->step) * factor;
-        onset->push *= factor;
+PartialOnset partial_onset_start(double rate) {
+    return (PartialOnset){pulse_of(onset_seconds, rate), pulse_of(slow_onset_seconds, rate)};
+}
+
+static void render_pulse(OnsetPulse *pulse, float *out, size_t frames, float floor) {
+    for (size_t n = 0; n < frames && (pulse->value != 0 || pulse->push != 0); n++) {
+        out[n] += pulse->value;
+        float factor = fabsf(pulse->value) + fabsf(pulse->push) > floor / 16 ? pulse->factor : 0;
+        pulse->value = (pulse->value + pulse->push * pulse->step) * factor;
+        pulse->push *= factor;
     }
 }
 
-static void cancel(PartialOnset *onset, Phasor struck, double hz, double corner_hz) {
+void partial_onset_render(PartialOnset *onset, float *out, size_t frames, float floor) {
+    render_pulse(&onset->brief, out, frames, floor);
+    render_pulse(&onset->slow, out, frames, floor);
+}
+
+/* The integral, in seconds, of what a state of partial p will sound. */
+static double area_of(const Partials *partials, size_t p, Phasor state, double hz) {
+    double loss =
+        NEPERS_OF_60_DB * partials->damping / partials->strength->lists[STRENGTH_DECAYS].numbers[p];
+    return phasor_over(state, (Phasor){loss, -2 * PI * hz}).re;
+}
+
+static void cancel(PartialOnset *onset, Phasor struck, double area, double hz, double corner_hz) {
     double dull = hz / corner_hz, thin = hz * hz / (thin_hz * thin_hz);
     double value = -struck.re / (1 + dull * dull);
-    double area = value - struck.im / (2 * PI * hz * onset_seconds);
-    onset->value += (float)value;
-    onset->push -= (float)(area * thin * thin / (1 + thin * thin));
+    double whole = area + value * onset_seconds, share = thin * thin / (1 + thin * thin);
+    onset->brief.value += (float)value;
+    onset->brief.push -= (float)(whole * share / onset_seconds);
+    onset->slow.push -= (float)(whole * (1 - share) / slow_onset_seconds);
 }
 
 /* From -1 to 1, and much the same for partials that are close: they may be one mode's swell or
@@ -128,10 +147,10 @@ void partials_strike(Partials *partials, const Touch *touch, PartialOnset *onset
         ModeTile *tile = &partials->tiles[p / TILE];
         double hz = table(partials, STRENGTH_FREQUENCIES, p) * touch->pitch;
         Phasor old = {tile->re[p % TILE], tile->im[p % TILE]}, sum = phasor_plus(old, struck[p]);
-        cancel(onset, struck[p], hz, dull_hz);
+        cancel(onset, struck[p], area_of(partials, p, struck[p], hz), hz, dull_hz);
         if (phasor_power(old) > 0) {
             Phasor correction = power_correction(old, projected(partials, struck, p, touch->pitch));
-            cancel(onset, correction, hz, dull_correction_hz);
+            cancel(onset, correction, area_of(partials, p, correction, hz), hz, dull_correction_hz);
             sum = phasor_plus(sum, correction);
         }
         tile->re[p % TILE] = (float)sum.re;
@@ -140,13 +159,17 @@ void partials_strike(Partials *partials, const Touch *touch, PartialOnset *onset
     }
 }
 
-void partials_stir(Partials *partials, const float *amplitudes, double share, Key key) {
+void partials_stir(Partials *partials, const float *amplitudes, double share, double pitch, Key key,
+                   PartialOnset *onset) {
     double size = sqrt(3 * share);
     for (size_t p = 0; p < partials->count; p++) {
         ModeTile *tile = &partials->tiles[p / TILE];
         float kick = (float)(amplitudes[p] * size * random_signed(key, p));
         tile->im[p % TILE] += kick;
         tile->power += kick * kick;
+        onset->slow.push -= (float)(area_of(partials, p, (Phasor){0, kick},
+                                            table(partials, STRENGTH_FREQUENCIES, p) * pitch) /
+                                    slow_onset_seconds);
     }
 }
 

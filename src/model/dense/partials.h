@@ -22,11 +22,17 @@ typedef struct {
     Key key;
 } Touch;
 
-/* A sinusoid that starts at once has a step, which is a click if it is low, and an area, which is
- * a thump if it is high. This is the brief pulse (value + push t) exp(-t) that cancels both. */
+/* (value + push t) exp(-t) */
 typedef struct {
     float value, push;
     float step, factor; /* of t, and of exp(-t), in a frame */
+} OnsetPulse;
+
+/* A sinusoid that starts at once has a step, which is a click if it is low, and an area, which is
+ * a thump if it is high. A brief pulse cancels both. A slow one, under hearing, cancels the area
+ * that is left, which would be an offset. */
+typedef struct {
+    OnsetPulse brief, slow;
 } PartialOnset;
 
 PartialOnset partial_onset_start(double rate);
@@ -50,7 +56,8 @@ void partials_amplitudes(const Partials *partials, const Touch *touch, float *am
 void partials_strike(Partials *partials, const Touch *touch, PartialOnset *onset);
 
 /* Adds this share of a hit's energy, as small kicks at random. */
-void partials_stir(Partials *partials, const float *amplitudes, double share, Key key);
+void partials_stir(Partials *partials, const float *amplitudes, double share, double pitch, Key key,
+                   PartialOnset *onset);
 
 /* Lists the tiles that have a power over `floor`, stops the rest, and returns the count. A
  * glide quickens their decay with their pitch. */

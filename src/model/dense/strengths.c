@@ -56,6 +56,7 @@ static void measure_envelopes(Strength *strength, const Kernels *kernels) {
         strength->peak_seconds = power > loudest ? times.numbers[t] : strength->peak_seconds;
         loudest = fmax(loudest, power);
     }
+    strength->held_share = fmin(strength->peak_power / (loudest + 1e-30), 1);
 }
 
 static void measure_partials(Strength *strength) {

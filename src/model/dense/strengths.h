@@ -14,6 +14,7 @@ typedef struct {
     double envelope_energies[DENSE_BANDS], click_energies[DENSE_BANDS];
     double partial_energies[DENSE_BANDS]; /* with the click's */
     double peak_seconds;                  /* when its envelopes are loudest */
+    double held_share;                    /* of their power then, that they have over about 20 ms */
     double peak_power;                    /* with the partials, over about 20 ms */
 } Strength;
 
