@@ -100,7 +100,7 @@ TEST(sound_fills_a_duration_with_a_flow) {
     must("phism sound rain --duration 5 -o a.wav; phism sound rain flow=0.5 --duration 5 -o b.wav");
     ck_assert(rms_of(part_of(sound_read("a.wav"), 4, 4.9)) > 0.01 &&
               rms_of(part_of(sound_read("b.wav"), 4, 4.9)) > 0.01);
-    ASSERT_HAS(shell("phism sound rain flow=0.5").err, "give a --duration");
+    ASSERT_HAS(shell("phism render -e '0 rain set flow=0.5' -o c.wav").err, "duration");
 }
 
 TEST(a_step_has_a_heel_and_a_toe) {

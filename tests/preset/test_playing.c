@@ -87,13 +87,15 @@ TEST_EACH_INSTRUMENT(no_two_hits_are_the_same_and_none_is_an_outlier) {
 /* A comb would move the whole, or some octaves. A click would fill those that a hit leaves empty.
  */
 TEST_EACH_INSTRUMENT(a_roll_has_the_energy_of_its_hits_in_every_octave) {
-    enum { HITS = 16, SEEDS = 3 };
+    enum { HITS = 16 };
+    /* A short sound is cheap, and may draw on several takes. */
+    int seeds = seconds_of(play("0 %s strike 0.4", INSTRUMENT)) < 1 ? 16 : 3;
     Spectrum one = {0};
-    for (int seed = 0; seed < SEEDS; seed++)
+    for (int seed = 0; seed < seeds; seed++)
         spectrum_add(&one, play("duration 1\nseed %d\n0 %s strike 0.4", seed, INSTRUMENT));
     Spectrum roll =
         spectrum_of(play("duration 1.5\n0 %s strike 0.4 repeat=%d every=62ms", INSTRUMENT, HITS));
-    double whole = energy_between(one, 0, 24000), share = (double)HITS / SEEDS;
+    double whole = energy_between(one, 0, 24000), share = (double)HITS / seeds;
     ASSERT_PLAYS(decibels(energy_between(roll, 0, 24000) / whole / share) / 2, -2, 2);
     for (int hz = 80; hz < 16000; hz *= 2) {
         double floor = 1e-5 * whole * share;
@@ -129,10 +131,21 @@ static double mean_pitch_hz(Sound sound) {
     return spectrum.bin_hz * exp2(sum / energy);
 }
 
+/* One burst of noise may be some decibels off its mean. */
+static double mean_energy_db(const char *preset, int semitones) {
+    enum { SEEDS = 4 };
+    double sum_db = 0;
+    for (int seed = 0; seed < SEEDS; seed++)
+        sum_db += energy_db(
+            play("rate 96000\nduration 0.2\nseed %d\n0 %s strike decay_slope=0 transpose=%d", seed,
+                 preset, semitones));
+    return sum_db / SEEDS;
+}
+
 TEST_EACH_INSTRUMENT(an_octave_of_transpose_moves_all_of_it) {
     const char *score = "rate 96000\nduration 0.2\n0 %s strike jitter=0 decay_slope=0 transpose=%d";
     Sound own = play(score, INSTRUMENT, 0);
-    double own_hz = mean_pitch_hz(own);
+    double own_hz = mean_pitch_hz(own), own_db = mean_energy_db(INSTRUMENT, 0);
     /* With several notes, it plays another, which has its own spectrum. */
     const Instrument *instrument =
         timeline_of(format(score, INSTRUMENT, 0))->tracks.items->instrument;
@@ -141,7 +154,7 @@ TEST_EACH_INSTRUMENT(an_octave_of_transpose_moves_all_of_it) {
         Sound moved = play(score, INSTRUMENT, semitones);
         ASSERT_PLAYS(cents(own_hz, mean_pitch_hz(moved)) / semitones, has_notes ? 25 : 70,
                      has_notes ? 200 : 130);
-        ASSERT_PLAYS(energy_db(moved) - energy_db(own), -3, 3);
+        ASSERT_PLAYS(mean_energy_db(INSTRUMENT, semitones) - own_db, -3, 3);
     }
 }
 
