@@ -7,7 +7,7 @@ static void assert_caught(const char *preset, const char *file) {
     ck_assert_msg(run.status == 1, "%s passes for %s: %s%s", file, preset, run.out, run.err);
 }
 
-TEST_EACH_PRESET(faults_are_caught) {
+TEST_COSTLY(faults_are_caught, builtin_preset_count) {
     const Instrument *instrument =
         timeline_of(format("duration 1\nvoice v %s", PRESET))->tracks.items[0].instrument;
     bool is_pitched = instrument->is_pitched || model_takes(instrument->model, ACTION_BREATH);
@@ -52,7 +52,7 @@ TEST(no_preset_passes_for_another) {
     }
 }
 
-TEST_EACH_PRESET(the_same_sound_as_16_bit_flac_passes) {
+TEST_COSTLY(the_same_sound_as_16_bit_flac_passes, builtin_preset_count) {
     for (int dithers = 0; dithers < 2; dithers++) {
         must("phism sound %s --bits 16 %s -o a.flac", PRESET, dithers ? "--dither" : "");
         ASSERT_HAS(must("phism compare \"$ROOT/golden/%s.json\" a.flac", PRESET),

@@ -43,7 +43,7 @@ static double seconds_above(Sound sound, double db) {
 
 /* A dense sound follows its tables, so that no seed makes its faint tail its peak. One that stays
  * loud for long shows as much under a few seeds. */
-TEST_EACH_PRESET(sounds_under_every_seed_and_never_clips) {
+TEST_COSTLY(sounds_under_every_seed_and_never_clips, builtin_preset_count) {
     double seconds = 0, seeds = SEEDS;
     if (is_dense(PRESET)) {
         seconds = seconds_above(play_gesture(PRESET, "", 48000, 0), -18) + 0.05;
@@ -141,7 +141,7 @@ static const char *disagreement(const Trial *trial, double share) {
 
 /* A dense preset leaves out what is past half the rate, which may be most of a hi-hat. Its seeds
  * differ little, so a few settle it if they agree well within the tolerances. */
-TEST_EACH_PRESET(is_the_same_at_any_rate) {
+TEST_COSTLY(is_the_same_at_any_rate, builtin_preset_count) {
     Sound whole = play_gesture(PRESET, "", 22050, 0);
     bool cancels = cancels_near_half_the_rate(PRESET);
     Trial trial = {.preset = PRESET,

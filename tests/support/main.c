@@ -20,7 +20,7 @@ typedef enum { FAILED, PASSED, SKIPPED, OUTCOME_COUNT } Outcome;
 typedef struct {
     const TTest *test;
     size_t runs;
-    bool is_sampled;
+    Cost cost;
 } Registered;
 
 /* One run of a test. */
@@ -46,8 +46,8 @@ static char folder[PATH_MAX];
 static Case *current;
 static const char *own_folder;
 
-void register_test(const TTest *test, size_t runs, bool is_sampled) {
-    Registered entry = {test, runs, is_sampled};
+void register_test(const TTest *test, size_t runs, Cost cost) {
+    Registered entry = {test, runs, cost};
     if (!ARRAY_PUSH(registered, entry))
         abort();
 }
@@ -98,7 +98,8 @@ static Queue *queue_new(char *const *suites) {
         Registered entry = registered.items[i];
         if (*suites && !is_among(suite_of(entry.test), suites))
             continue;
-        size_t stride = sample == 1 ? 1 : entry.is_sampled ? sample : entry.runs > 3 ? 4 : 1;
+        size_t stride = sample == 1 ? 1 : entry.cost != CHEAP ? sample : entry.runs > 3 ? 4 : 1;
+        stride = sample == 1 && entry.cost == COSTLY ? setting("THIN", 1) : stride;
         for (size_t run = i % smaller(stride, entry.runs); run < entry.runs; run += stride)
             if (is_wanted(entry.test, run))
                 queue->cases[queue->count++] = (Case){entry.test, (int)run};

@@ -12,23 +12,28 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-void register_test(const TTest *test, size_t runs, bool is_sampled);
+typedef enum { CHEAP, SLOW, COSTLY } Cost;
 
-#define DEFINE_TEST(name, runs, is_sampled)                                                        \
+void register_test(const TTest *test, size_t runs, Cost cost);
+
+#define DEFINE_TEST(name, runs, cost)                                                              \
     static void name(int i);                                                                       \
     __attribute__((constructor)) static void register_##name(void) {                               \
         static const TTest test = {#name, name, __FILE__, __LINE__};                               \
-        register_test(&test, (runs), (is_sampled));                                                \
+        register_test(&test, (runs), (cost));                                                      \
     }                                                                                              \
     static void name(int i __attribute__((unused)))
 
 /* Runs once for each `i` below `runs`. With $SAMPLE over 1, and more than three, for every fourth.
  */
-#define TEST_EACH(name, runs) DEFINE_TEST(name, runs, false)
+#define TEST_EACH(name, runs) DEFINE_TEST(name, runs, CHEAP)
 
 /* The same for a slow test: with $SAMPLE set, it runs for one `i` in that many, and at least once.
  */
-#define TEST_SAMPLED(name, runs) DEFINE_TEST(name, runs, true)
+#define TEST_SAMPLED(name, runs) DEFINE_TEST(name, runs, SLOW)
+
+/* The same for one that takes minutes over all its cases: $THIN thins it out by itself. */
+#define TEST_COSTLY(name, runs) DEFINE_TEST(name, runs, COSTLY)
 
 #define TEST(name) TEST_EACH(name, 1)
 
