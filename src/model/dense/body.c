@@ -352,11 +352,16 @@ Outline dense_body_outline(const DenseBody *body) {
     return outline;
 }
 
+/* Notches would chop a mode of their own frequency into an offset, so in a scrape the lowest bands
+ * are all noise, whose filters pass none. */
+enum { NOTCHED_BANDS = 6 };
+
 static void add_steady(DenseBody *body, const Steady *steady, const float gains[DENSE_BANDS],
                        double hits, BandPowers *powers) {
+    bool is_notched = steady == &body->stroke && body->scrape.action == ACTION_SCRAPE;
     for (size_t b = 0; b < DENSE_BANDS; b++) {
         powers->all[b] += steady->powers[b] * gains[b];
-        powers->settled[b] += steady->powers[b] * gains[b];
+        powers->settled[b] += is_notched && b < NOTCHED_BANDS ? 0 : steady->powers[b] * gains[b];
     }
     partials_stir(&body->partials[steady->strength], steady->amplitudes, hits, body->pitch,
                   key_for(key_for(body->key, body->steps), steady == &body->flow), &body->onset);
