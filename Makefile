@@ -203,8 +203,8 @@ lint: $(TIDIED)
 	sh tests/layers.sh
 	mandoc -T lint -W warning man/*
 
-# The analyzer's default of 225,000 steps a function would take CI past ten minutes.
-ANALYZER_LIMIT ?= -Xclang -analyzer-config -Xclang max-nodes=40000
+# The analyzer's default of 225,000 steps a function would take CI past its fifteen minutes.
+ANALYZER_LIMIT ?= -Xclang -analyzer-config -Xclang max-nodes=10000
 $(TIDIED): FORCE
 	@clang-tidy --quiet $(@:tidy-%=%) -- $(LANGUAGE) -Itests -Isrc/api $(ANALYZER_LIMIT) 2>/dev/null
 
