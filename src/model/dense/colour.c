@@ -37,8 +37,9 @@ void palette_start(Palette *palette, const Record *note, const Clip *residual, d
 /* The frequency that half of the energy lies under. */
 static double median_hz(const Palette *palette, const double energies[DENSE_BANDS], double total) {
     size_t b = 0;
-    for (double sum = energies[0]; sum < total / 2 && b + 1 < DENSE_BANDS; sum += energies[b])
-        b++;
+    double sum = energies[0];
+    while (sum < total / 2 && b + 1 < DENSE_BANDS)
+        sum += energies[++b];
     return palette->centres_hz[b];
 }
 

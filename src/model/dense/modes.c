@@ -61,7 +61,7 @@ static bool is_heard(const DenseModes *modes, size_t mode) {
 static float heard_share_of(const DenseModes *modes, const ModeBand *band) {
     size_t end = band->first_mode + band->mode_count;
     if (band->mode_count == 0 || is_heard(modes, end - 1))
-        return band->mode_count > 0;
+        return band->mode_count > 0 ? 1.0F : 0.0F;
     float heard = 0, all = 1e-30F;
     for (size_t m = band->first_mode; m < end; m++) {
         all += modes->amplitudes[m] * modes->amplitudes[m];

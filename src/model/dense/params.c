@@ -135,7 +135,7 @@ static const ListParam strength_lists[] = {
         TABLE_PARAM("times", MEASURE_TIME, 0, LIMIT_DECAY_SECONDS, MOST_ENVELOPE_TIMES,
                     "the envelopes' points: two or more, rising from 0"),
     [STRENGTH_ENVELOPES] =
-        TABLE_PARAM("envelopes", MEASURE_DECIBELS, -200, 60, MOST_ENVELOPE_TIMES *DENSE_BANDS,
+        TABLE_PARAM("envelopes", MEASURE_DECIBELS, -200, 60, MOST_ENVELOPE_LEVELS,
                     "the RMS of all 32 bands at each time in turn, without the partials"),
     [STRENGTH_CLICK] = TABLE_PARAM(
         "click_levels", MEASURE_DECIBELS, -200, 60, DENSE_BANDS,

@@ -122,7 +122,8 @@ static void blend_opening(Blend *blend, const Strengths *strengths, const Streng
     double over = octaves_over(amount, below);
     double way = above && over > 0 ? over / (over - octaves_over(amount, above)) : 0;
     blend_in(blend, below, share * (1 - way));
-    blend_in(blend, above, share * way);
+    if (above)
+        blend_in(blend, above, share * way);
 }
 
 Blend strengths_blend(const Strengths *strengths, double amount, double open, uint64_t choice) {
@@ -135,7 +136,7 @@ Blend strengths_blend(const Strengths *strengths, double amount, double open, ui
         above && open > least ? (open - least) / (value_of(above, STRENGTH_OPEN) - least) : 0;
     Blend blend = {.choice = choice};
     blend_opening(&blend, strengths, below, amount, 1 - way);
-    if (way > 0)
+    if (above && way > 0)
         blend_opening(&blend, strengths, above, amount, way);
     double octaves = open < least ? maths_log2(held_decay_share) * (1 - open / least) : 0, most = 0;
     for (size_t i = 0; i < blend.count; i++) {

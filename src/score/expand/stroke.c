@@ -79,7 +79,7 @@ static bool add_settings(Expander *expander, const Stroke *stroke, Event *event)
 static bool take_lengths(const Expander *expander, const Stroke *stroke, Event *event) {
     Given over = given(expander, stroke, ARG_OVER), hold = given(expander, stroke, ARG_HOLD);
     const Arg *curve = given(expander, stroke, ARG_CURVE).arg;
-    event->curve = curve ? (uint8_t)curve->low : 0;
+    event->curve = (uint8_t)(curve ? curve->low : 0);
     if (over.arg && event->action != ACTION_STRIKE &&
         !draw_frames(expander, over.arg, over.key, stroke->moment, &event->over))
         return false;
