@@ -11,7 +11,7 @@ enum { TAPS = 2 * TRUE_PEAK_DELAY, MOST_PHASES = 8, OVERSAMPLED_RATE = 192000 };
 static const double kaiser_beta = 9;
 
 typedef struct {
-    size_t seen; /* frames, up to TRUE_PEAK_DELAY */
+    size_t seen;                               /* frames, up to TRUE_PEAK_DELAY */
     float samples[TAPS - 1 + TRUE_PEAK_BLOCK]; /* the past, then a block */
 } History;
 
@@ -91,7 +91,8 @@ static size_t mirror_start(History *history, size_t frames) {
     return early;
 }
 
-static void measure(TruePeak *meter, const float *samples, size_t frames, float floor, float *peaks) {
+static void measure(TruePeak *meter, const float *samples, size_t frames, float floor,
+                    float *peaks) {
     const Kernels *kernels = meter->kernels;
     take_values(meter, samples + TRUE_PEAK_DELAY - 1, frames, peaks);
     bool may_pass_floor = kernels->peak(samples, TAPS - 1 + frames) * meter->most_gain > floor;
@@ -106,7 +107,8 @@ static void measure(TruePeak *meter, const float *samples, size_t frames, float 
 static void run_block(TruePeak *meter, History *history, size_t frames, float floor, float *peaks) {
     size_t early = mirror_start(history, frames);
     if (early < frames)
-        measure(meter, history->samples + early, frames - early, floor, peaks ? peaks + early : NULL);
+        measure(meter, history->samples + early, frames - early, floor,
+                peaks ? peaks + early : NULL);
     memmove(history->samples, history->samples + frames, (TAPS - 1) * sizeof(float));
 }
 

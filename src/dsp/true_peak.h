@@ -1,6 +1,7 @@
 /* The peaks between samples, found by oversampling as in ITU-R BS.1770, annex 2. Unlike
  * libebur128's, they come frame by frame, as a limiter needs them, and are the same on every
- * machine. Before its first frame, a sound is taken to be its own mirror image, as ffmpeg's meter takes it. */
+ * machine. Before its first frame, a sound is taken to be its own mirror image, as ffmpeg's meter
+ * takes it. */
 #ifndef PHISM_DSP_TRUE_PEAK_H
 #define PHISM_DSP_TRUE_PEAK_H
 
