@@ -1,7 +1,7 @@
 /* Compiled once for each instruction set, with KERNEL_TABLE as the name of its table. */
-#include "dsp/dense_kernels.h"
-#include "dsp/filter_kernels.h"
-#include "dsp/varying_kernels.h"
+#include "dsp/vector/dense_kernels.h"
+#include "dsp/vector/filter_kernels.h"
+#include "dsp/vector/varying_kernels.h"
 
 #ifndef KERNEL_TABLE
 #define KERNEL_TABLE kernels_baseline

@@ -3,7 +3,7 @@
 #ifndef PHISM_DSP_RESONANCE_KERNELS_H
 #define PHISM_DSP_RESONANCE_KERNELS_H
 
-#include "dsp/scan_kernels.h"
+#include "dsp/vector/scan_kernels.h"
 
 /* A complex number for each lane. */
 typedef struct {

@@ -2,7 +2,7 @@
 #ifndef PHISM_DSP_VARYING_KERNELS_H
 #define PHISM_DSP_VARYING_KERNELS_H
 
-#include "dsp/resonance_kernels.h"
+#include "dsp/vector/resonance_kernels.h"
 
 static inline void draw_turns(VaryingFilter *varying, Key key, uint64_t counter, uint32_t stride,
                               size_t count) {

@@ -2,7 +2,7 @@
 #ifndef PHISM_DSP_FILTER_KERNELS_H
 #define PHISM_DSP_FILTER_KERNELS_H
 
-#include "dsp/bank_kernels.h"
+#include "dsp/vector/bank_kernels.h"
 
 /* Doubling is a long chain of steps, so this many tiles take each step together. */
 enum { TILES_ABREAST = LANES / 4, FRAMES_ABREAST = TILES_ABREAST * TILE };

@@ -3,7 +3,7 @@
 #ifndef PHISM_DSP_DENSE_KERNELS_H
 #define PHISM_DSP_DENSE_KERNELS_H
 
-#include "dsp/vector.h"
+#include "dsp/vector/vector.h"
 
 /* Three tiles keep the processor busy while each waits for its last frame. */
 enum { MODE_TILES_ABREAST = 3 };

@@ -15,7 +15,7 @@
 #define PHISM_DSP_SCAN_KERNELS_H
 
 #include "dsp/resonator.h"
-#include "dsp/vector.h"
+#include "dsp/vector/vector.h"
 
 #define EACH_ROW(k) UNROLLED for (size_t k = 0; (k) < TILE; (k)++)
 

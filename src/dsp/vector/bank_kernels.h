@@ -4,7 +4,7 @@
 #ifndef PHISM_DSP_BANK_KERNELS_H
 #define PHISM_DSP_BANK_KERNELS_H
 
-#include "dsp/scan_kernels.h"
+#include "dsp/vector/scan_kernels.h"
 
 /* A number for each tile and each of four resonators. */
 typedef struct {
