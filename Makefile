@@ -165,8 +165,10 @@ test-plain: all $(TOOLS) $(BUILD)/run-tests
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 # The sanitizers are slow, so they get a sample of each table of cases. SAMPLE=1 takes them all.
 # The unrolled kernels have only their addresses checked, or they would take minutes to compile.
+# They also leave out the long renders that only compare bytes or loudness.
+LONG_RENDERS := any_number_of_jobs_*|the_samples_depend_on_*|the_bytes_depend_on_*|normalizing_reaches_*
 test-sanitized:
-	@SAMPLE=$${SAMPLE:-20} ASAN_OPTIONS=quarantine_size_mb=16 \
+	@ONLY=$${ONLY:-'!($(LONG_RENDERS))'} SAMPLE=$${SAMPLE:-20} ASAN_OPTIONS=quarantine_size_mb=16 \
 	    $(MAKE) --no-print-directory test-plain BUILD=$(BUILD)/sanitized \
 	    CFLAGS='-O1 -g1 $(SANITIZERS)' \
 	    KERNEL_FLAGS='-fno-sanitize=undefined -fno-sanitize-address-use-after-scope'
