@@ -2,6 +2,8 @@
 
 #include "base/maths.h"
 
+const char *const no_or_yes[] = {"no", "yes", NULL};
+
 bool param_is_word(const Param *param, double value) {
     return param->flags & PARAM_OR_WORD ? value == OTHERWISE : param->choices != NULL;
 }

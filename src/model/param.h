@@ -76,6 +76,9 @@ struct Record {
     List lists[MOST_LISTS];
 };
 
+/* The choices of a switch. */
+extern const char *const no_or_yes[];
+
 /* True when the value stands for one of the choices, and is no number. */
 bool param_is_word(const Param *param, double value);
 

@@ -10,7 +10,6 @@ static const char *const usual[] = {"usual", NULL}, *const same[] = {"same", NUL
 static const char *const shapes[] = {"recorded", "bar", "plate", "bowl", "block", NULL};
 static const char *const grounds[] = {"stone", "wood", "metal", "glass", "carpet", NULL};
 static const char *const shoes[] = {"bare", "trainer", "boot", "heel", NULL};
-static const char *const no_or_yes[] = {"no", "yes", NULL};
 
 const Param dense_params[DENSE_PARAM_COUNT] = {
     VOICE_PARAMS("what 0 dB in the tables comes out as", NAN,

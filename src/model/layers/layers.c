@@ -21,8 +21,6 @@ const Model layers_model = {
     .gestures = (1U << ACTION_SET) - 1,
 };
 
-static const char *const no_or_yes[] = {"no", "yes", NULL};
-
 const Param layer_delay_param = {"delay", MEASURE_TIME,
                                  0,       LIMIT_LAYER_DELAY_SECONDS,
                                  0,       "how late every event reaches the layer"};

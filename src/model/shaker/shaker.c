@@ -30,7 +30,6 @@ enum { RESONANCES };
 
 static const char *const zeros_choices[] = {"none", "dc", "both", NULL};
 static const char *const excite_choices[] = {"all", "one", "along", NULL};
-static const char *const no_or_yes[] = {"no", "yes", NULL};
 
 enum { EXCITE_ALL, EXCITE_ONE, EXCITE_ALONG };
 
