@@ -27,8 +27,8 @@ static const double jitter_pace = 0.12;
  * McDermott 2019), which is this much jitter. */
 static const double scattered_jitter = 1.5;
 
-/* A piece's click, as a share of the whole thing's energy and in dB an octave brighter. */
-static const double piece_click_share = 1, piece_tilt_db = 3;
+/* A piece's click is brighter than the whole thing, by this many dB an octave. */
+static const double piece_tilt_db = 3;
 
 /* A crack has no resonances, so it is spread over this many bands. */
 static const double piece_click_bands = 10;
@@ -104,11 +104,6 @@ void dense_body_destroy(DenseBody *body) {
     for (size_t s = 0; s < body->strengths.count; s++)
         partials_free(&body->partials[s]);
     free(body);
-}
-
-/* With no jitter, every draw is the same whatever the seed. */
-static Key drawn_key(const double *values, Key key) {
-    return values[STRUCK_JITTER] > 0 ? key : 0;
 }
 
 DenseBody *dense_body_create(const Setup *setup, const double *values) {
@@ -277,7 +272,7 @@ static void restart(DenseBody *body, Key key) {
 
 static void click_piece(DenseBody *body, Contact piece) {
     Voiced voiced;
-    double energies[DENSE_BANDS], share = piece_click_share * piece.amount * piece.amount;
+    double energies[DENSE_BANDS], share = piece.amount * piece.amount;
     piece.amount = 1;
     piece.tilt_db = piece_tilt_db * (0.5 + piece.smallness);
     voice(body, &piece, body->values[STRUCK_JITTER] > 0, &voiced);

@@ -89,8 +89,8 @@ static bool contacts_of(const double *values, const Gesture *gesture, double rat
                         Contacts *contacts) {
     Motion motion = motion_of(values);
     Gesture drawn = *gesture;
-    if (values[STRUCK_JITTER] == 0)
-        drawn.key = drawn.timing_key = 0;
+    drawn.key = drawn_key(values, gesture->key);
+    drawn.timing_key = drawn_key(values, gesture->timing_key);
     return contacts_add(contacts, &motion, &drawn, rate);
 }
 
@@ -125,7 +125,7 @@ static void stroke(Dense *dense, const Gesture *gesture) {
     const Clip *residual = instrument_clip(dense->setup.instrument, values[DENSE_RESIDUAL]);
     dense_body_play(dense->body, gesture);
     if (gesture->action == ACTION_STRIKE)
-        strike_ground(dense, gesture->amount, values[STRUCK_JITTER] > 0 ? gesture->key : 0);
+        strike_ground(dense, gesture->amount, drawn_key(values, gesture->key));
     if (!residual || values[DENSE_DIRECT] == 0)
         return;
     Mallet mallet = {.brightness_hz = 1e9};
@@ -148,7 +148,7 @@ static bool play(void *state, const Gesture *gesture) {
     if (is_motion(gesture->action) && ground_rings((size_t)values[DENSE_ON])) {
         dense->next_rumble = dense->clock;
         dense->rumble_end = dense->clock + gesture->over;
-        dense->rumble_key = values[STRUCK_JITTER] > 0 ? gesture->key : 0;
+        dense->rumble_key = drawn_key(values, gesture->key);
     }
     Gesture bounce = bounce_of(gesture->amount, values[DENSE_BOUNCE], values[STRUCK_JITTER],
                                dense->setup.rate, key_for(gesture->key, KEY_BOUNCE));

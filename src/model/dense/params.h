@@ -107,6 +107,11 @@ const Record *dense_note_at(const Record *record, double pitch_hz);
  * the note at the preset's own pitch. */
 const double *dense_own_strength(const Record *record);
 
+/* With no jitter, every draw is the same whatever the seed. */
+static inline Key drawn_key(const double *values, Key key) {
+    return values[STRUCK_JITTER] > 0 ? key : 0;
+}
+
 /* A band's entry in one of a note's lists, or 0 if the list is left out. */
 static inline double note_band_value(const Record *note, size_t list, size_t band) {
     return note->lists[list].count ? note->lists[list].numbers[band] : 0;
