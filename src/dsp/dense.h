@@ -46,4 +46,17 @@ typedef struct {
     uint64_t counter;
 } NoiseBands;
 
+typedef struct {
+    /* Adds the tiles' modes to exactly `frames`, up to a step, with their turns times `pitch`. The
+     * key draws their wander. A mode past HIGHEST_TURNS dies at once. */
+    void (*ring_tiles)(float *out, ModeTile *const *tiles, size_t count, float pitch, Key key,
+                       size_t frames);
+
+    /* Adds the bands to exactly `frames`, up to a step. */
+    void (*noise_bands)(float *out, NoiseBands *bands, size_t frames);
+
+    /* 10^(level / 10), or 0 under -300 dB. */
+    void (*powers_of_db)(float *out, const float *levels_db, size_t count);
+} DenseKernels;
+
 #endif

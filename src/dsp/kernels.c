@@ -261,6 +261,7 @@ static void quantize(int32_t *out, const float *in, const float *dither, int bit
 }
 
 const Kernels KERNEL_TABLE = {
+    .dense = &dense_kernels,
     .noise = noise,
     .arrivals = arrivals,
     .whole_parts = whole_parts,
@@ -268,9 +269,6 @@ const Kernels KERNEL_TABLE = {
     .resonate = resonate,
     .resonate_across = resonate_across,
     .ring = ring,
-    .ring_tiles = ring_tiles,
-    .noise_bands = noise_bands,
-    .powers_of_db = powers_of_db,
     .raised_cosine = raised_cosine,
     .line = line,
     .tone = tone,

@@ -83,6 +83,8 @@ typedef struct {
 } FmLanes;
 
 typedef struct {
+    const DenseKernels *dense;
+
     /* White noise, uniform from -scale to scale. Each value depends on key and counter + n. */
     void (*noise)(float *out, Key key, uint64_t counter, float scale, size_t frames);
 
@@ -106,17 +108,6 @@ typedef struct {
 
     /* Writes the sum of ringing modes for up to a chunk, and moves their states on. */
     void (*ring)(float *out, Ring *const *modes, size_t count, size_t frames);
-
-    /* Adds the tiles' modes to exactly `frames`, up to a step, with their turns times `pitch`. The
-     * key draws their wander. A mode past HIGHEST_TURNS dies at once. */
-    void (*ring_tiles)(float *out, ModeTile *const *tiles, size_t count, float pitch, Key key,
-                       size_t frames);
-
-    /* Adds the bands to exactly `frames`, up to a step. */
-    void (*noise_bands)(float *out, NoiseBands *bands, size_t frames);
-
-    /* 10^(level / 10), or 0 under -300 dB. */
-    void (*powers_of_db)(float *out, const float *levels_db, size_t count);
 
     /* Adds height (1 - cos) / 2 to exactly `frames`, at phase + n step turns. */
     void (*raised_cosine)(float *out, float phase, float step, float height, size_t frames);

@@ -24,7 +24,7 @@ static void ring(const Kernels *kernels, float out[FRAMES], ModeTile *tiles, siz
         each[t] = &tiles[t];
     for (size_t n = 0, call = 0, run; n < FRAMES; n += run, call++) {
         run = smaller(steps[call % COUNT_OF(steps)], FRAMES - n);
-        kernels->ring_tiles(out + n, each, count, 1.25F, call, run);
+        kernels->dense->ring_tiles(out + n, each, count, 1.25F, call, run);
     }
 }
 
@@ -80,7 +80,7 @@ static NoiseBands draw_bands(void) {
 static void hiss(const Kernels *kernels, float *out, NoiseBands *bands, size_t frames) {
     for (size_t n = 0, call = 0, run; n < frames; n += run, call++) {
         run = smaller(steps[call % COUNT_OF(steps)], frames - n);
-        kernels->noise_bands(out + n, bands, run);
+        kernels->dense->noise_bands(out + n, bands, run);
     }
 }
 
@@ -126,7 +126,7 @@ TEST_EACH_CPU(powers_follow_their_levels) {
     float levels[CHUNK], powers[CHUNK];
     for (size_t n = 0; n < CHUNK; n++)
         levels[n] = n ? 80 - 1.47F * (float)n : -400;
-    KERNELS->powers_of_db(powers, levels, CHUNK);
+    KERNELS->dense->powers_of_db(powers, levels, CHUNK);
     ASSERT_NEAR(powers[0], 0, 0);
     for (size_t n = 1; n < CHUNK; n++)
         ASSERT_NEAR(powers[n] / pow(10, levels[n] / 10.0), 1, 2e-5);
@@ -140,7 +140,7 @@ static void play_all(const Kernels *kernels, float out[FRAMES]) {
     fill(bands.rough_slopes, DENSE_BANDS, 5);
     fill(bands.grain, DENSE_BANDS, 6);
     fill(out, FRAMES, 7);
-    kernels->powers_of_db(out, out, FRAMES);
+    kernels->dense->powers_of_db(out, out, FRAMES);
     ring(kernels, out, tiles, TILES);
     hiss(kernels, out, &bands, FRAMES);
 }

@@ -72,7 +72,7 @@ void bubble_bank_ring(BubbleBank *bank, const Kernels *kernels, float *out, size
             climb(&tiles[t], (float)frames / 2);
             modes[t] = &tiles[t].modes;
         }
-        kernels->ring_tiles(out, modes, count, 1, 0, frames);
+        kernels->dense->ring_tiles(out, modes, count, 1, 0, frames);
         for (size_t t = 0; t < count; t++)
             climb(&tiles[t], (float)frames / 2);
     }

@@ -478,9 +478,9 @@ bool dense_body_render(DenseBody *body, float *out, size_t frames, float floor) 
         if (body->has_noise)
             dense_noise_render(&body->noise, out + n, run);
         if (body->ringing_count > 0)
-            body->setup.kernels->ring_tiles(out + n, body->ringing, body->ringing_count,
-                                            body->step_pitch, key_for(body->key, ~body->steps),
-                                            run);
+            body->setup.kernels->dense->ring_tiles(out + n, body->ringing, body->ringing_count,
+                                                   body->step_pitch,
+                                                   key_for(body->key, ~body->steps), run);
     }
     return body->has_noise || body->ringing_count > 0 || body->envelopes.count > 0 ||
            fabsf(body->onset.slow.value) > floor || body->struck_amount > 0 || has_stroke(body) ||

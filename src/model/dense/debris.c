@@ -96,6 +96,7 @@ bool debris_render(Debris *debris, const Kernels *kernels, float *out, size_t fr
         else if (tile->power > 0)
             *tile = (ModeTile){0};
     for (size_t n = 0; count > 0 && n < frames; n += MOST_STEP_FRAMES)
-        kernels->ring_tiles(out + n, ringing, count, 1, 0, smaller(frames - n, MOST_STEP_FRAMES));
+        kernels->dense->ring_tiles(out + n, ringing, count, 1, 0,
+                                   smaller(frames - n, MOST_STEP_FRAMES));
     return count > 0;
 }

@@ -77,5 +77,5 @@ void swell_powers(const Kernels *kernels, const double *values, Key key, double 
         size_t below = (size_t)place;
         powers[b] = (float)lerp(places_db[below], places_db[below + 1], place - (double)below);
     }
-    kernels->powers_of_db(powers, powers, DENSE_BANDS);
+    kernels->dense->powers_of_db(powers, powers, DENSE_BANDS);
 }

@@ -8,7 +8,7 @@ static void powers_of(const DenseHit *hit, const Kernels *kernels, float powers[
     blend_levels(&hit->blend, hit->progress, powers);
     for (size_t b = 0; b < DENSE_BANDS; b++)
         powers[b] += hit->gains_db[b];
-    kernels->powers_of_db(powers, powers, DENSE_BANDS);
+    kernels->dense->powers_of_db(powers, powers, DENSE_BANDS);
 }
 
 static void forget(Envelopes *envelopes, size_t index) {

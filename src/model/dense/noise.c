@@ -163,7 +163,7 @@ static double draw_wait(const DenseNoise *noise) {
 
 void dense_noise_render(DenseNoise *noise, float *out, size_t frames) {
     if (noise->grains_a_frame == 0) {
-        noise->kernels->noise_bands(out, &noise->bands, frames);
+        noise->kernels->dense->noise_bands(out, &noise->bands, frames);
         return;
     }
     if (noise->wait_frames < 0)
@@ -174,7 +174,7 @@ void dense_noise_render(DenseNoise *noise, float *out, size_t frames) {
             noise->wait_frames += draw_wait(noise);
         }
         run = (size_t)fmin(noise->wait_frames, (double)(frames - n));
-        noise->kernels->noise_bands(out + n, &noise->bands, run);
+        noise->kernels->dense->noise_bands(out + n, &noise->bands, run);
         noise->wait_frames -= (double)run;
     }
 }

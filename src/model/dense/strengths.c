@@ -41,7 +41,7 @@ static void measure_envelopes(Strength *strength, const Kernels *kernels) {
         float *now = powers[t % 2];
         for (size_t b = 0; b < DENSE_BANDS; b++)
             now[b] = (float)levels[b];
-        kernels->powers_of_db(now, now, DENSE_BANDS);
+        kernels->dense->powers_of_db(now, now, DENSE_BANDS);
         double seconds = t ? times.numbers[t] - times.numbers[t - 1] : 0, power = 0, mean = 0;
         for (size_t b = 0; b < DENSE_BANDS; b++) {
             double between = t ? mean_between(powers[1 - t % 2][b], now[b],
