@@ -70,7 +70,7 @@ TEST_OBJECTS := $(TEST_SOURCES:%.c=$(BUILD)/%.o)
 
 ifneq ($(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
 WIDE_KERNELS := $(BUILD)/kernels_avx2.o $(BUILD)/kernels_avx512.o
-CORE_OBJECTS += $(WIDE_KERNELS)
+CORE_OBJECTS += $(WIDE_KERNELS) $(BUILD)/dense_avx2.o
 endif
 FLAGS_avx2 := -mavx2
 FLAGS_avx512 := -mavx512f
@@ -108,11 +108,16 @@ $(BUILD)/src/%.o: src/%.c
 	@mkdir -p $(@D)
 	$(COMPILE) $(SOURCE_WARNINGS)
 
-$(BUILD)/src/dsp/kernels.o $(WIDE_KERNELS): COMPILE += $(KERNEL_FLAGS)
+$(BUILD)/src/dsp/kernels.o $(WIDE_KERNELS) $(BUILD)/src/dsp/dense.o $(BUILD)/dense_avx2.o: \
+    COMPILE += $(KERNEL_FLAGS)
 
 $(WIDE_KERNELS): $(BUILD)/kernels_%.o: src/dsp/kernels.c
 	@mkdir -p $(@D)
 	$(COMPILE) $(SOURCE_WARNINGS) $(FLAGS_$*) -DKERNEL_TABLE=kernels_$*
+
+$(BUILD)/dense_avx2.o: src/dsp/dense.c
+	@mkdir -p $(@D)
+	$(COMPILE) $(SOURCE_WARNINGS) $(FLAGS_avx2) -DKERNEL_TABLE=dense_avx2
 
 # The list is a file, so that removing a preset rebuilds the table too.
 $(BUILD)/presets.list: FORCE

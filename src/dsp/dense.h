@@ -59,4 +59,7 @@ typedef struct {
     void (*powers_of_db)(float *out, const float *levels_db, size_t count);
 } DenseKernels;
 
+/* They work on eight lanes at most, so AVX-512 has no table of its own. */
+extern const DenseKernels dense_baseline, dense_avx2;
+
 #endif

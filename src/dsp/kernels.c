@@ -1,5 +1,4 @@
 /* Compiled once for each instruction set, with KERNEL_TABLE as the name of its table. */
-#include "dsp/vector/dense_kernels.h"
 #include "dsp/vector/filter_kernels.h"
 #include "dsp/vector/varying_kernels.h"
 
@@ -261,7 +260,7 @@ static void quantize(int32_t *out, const float *in, const float *dither, int bit
 }
 
 const Kernels KERNEL_TABLE = {
-    .dense = &dense_kernels,
+    .dense = LANES > 4 ? &dense_avx2 : &dense_baseline,
     .noise = noise,
     .arrivals = arrivals,
     .whole_parts = whole_parts,

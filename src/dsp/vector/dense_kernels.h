@@ -151,10 +151,4 @@ static void powers_of_db(float *out, const float *levels_db, size_t count) {
     }
 }
 
-static const DenseKernels dense_kernels = {
-    .ring_tiles = ring_tiles,
-    .noise_bands = noise_bands,
-    .powers_of_db = powers_of_db,
-};
-
 #endif

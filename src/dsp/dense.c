@@ -1,0 +1,12 @@
+/* Compiled once for each instruction set up to AVX2, with KERNEL_TABLE as the name of its table. */
+#include "dsp/vector/dense_kernels.h"
+
+#ifndef KERNEL_TABLE
+#define KERNEL_TABLE dense_baseline
+#endif
+
+const DenseKernels KERNEL_TABLE = {
+    .ring_tiles = ring_tiles,
+    .noise_bands = noise_bands,
+    .powers_of_db = powers_of_db,
+};
