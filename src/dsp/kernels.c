@@ -1,5 +1,6 @@
 /* Compiled once for each instruction set, with KERNEL_TABLE as the name of its table. */
 #include "dsp/vector/filter_kernels.h"
+#include "dsp/vector/grain_kernels.h"
 #include "dsp/vector/varying_kernels.h"
 
 #ifndef KERNEL_TABLE
@@ -267,6 +268,7 @@ const Kernels KERNEL_TABLE = {
     .one_pole = one_pole,
     .resonate = resonate,
     .resonate_across = resonate_across,
+    .noise_grains = noise_grains,
     .ring = ring,
     .raised_cosine = raised_cosine,
     .line = line,

@@ -62,6 +62,30 @@ typedef struct {
     float radii[BANK_WIDTH], turns[BANK_WIDTH];
 } LiveBank;
 
+/* A state-variable filter in each lane: band = damping band + x - tuning low, and then low += band.
+ * It is heard as gain band. For poles at p, the damping is |p|^2 and the tuning |1 - p|^2, which
+ * keeps a low pitch precise. */
+typedef struct {
+    float damping[TILE], tuning[TILE], gain[TILE];
+    float low[TILE], band[TILE];
+} BandPassLanes;
+
+/* A grain in each lane: noise from -2^31 to 2^31, whose level loses a share before each frame,
+ * through filters in parallel. To get what `noise` gives for a key, start the counter and the key
+ * as the low and the high half of key_for(key, 0). */
+typedef struct {
+    uint32_t counters[TILE], keys[TILE];
+    float level[TILE], loss[TILE];
+    float gains[2][TILE]; /* left and right */
+    BandPassLanes filters[BANK_WIDTH];
+    size_t count; /* at least 1 */
+} NoiseLanes;
+
+/* One frame, with each side as four terms that are still to be added up. */
+typedef struct {
+    float sides[2][4];
+} StereoSums;
+
 /* One tile of a tone. Frame k is at phase + (k + 1)(step + k bend / 2) turns, and has the level
  * level + (k + 1) slope. */
 typedef struct {
@@ -105,6 +129,9 @@ typedef struct {
     /* Writes a bank's response, working across the resonators, so that there is little to prepare.
      * It reads and writes up to three frames past the end. */
     void (*resonate_across)(float *out, const float *in, LiveBank *bank, size_t frames);
+
+    /* Adds the grains of all the lanes to exactly `frames`. */
+    void (*noise_grains)(StereoSums *sums, NoiseLanes *lanes, size_t frames);
 
     /* Writes the sum of ringing modes for up to a chunk, and moves their states on. */
     void (*ring)(float *out, Ring *const *modes, size_t count, size_t frames);

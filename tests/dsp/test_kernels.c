@@ -110,6 +110,68 @@ TEST_EACH_CPU(resonators) {
         ASSERT_NEAR(bank_error(KERNELS, 1, 0.0001 + 0.0555 * step), 0, 3e-5);
 }
 
+static double complex pole_of_lane(size_t lane, size_t r) {
+    return (0.999 - 0.03 * (double)r) *
+           cexp(2 * M_PI * I * (0.0002 + 0.025 * (double)lane + 0.01 * (double)r));
+}
+
+static NoiseLanes lanes_of(size_t count) {
+    NoiseLanes lanes = {.count = count};
+    fill(lanes.gains[0], TILE, 1);
+    fill(lanes.gains[1], TILE, 2);
+    for (size_t lane = 0; lane < TILE; lane++) {
+        lanes.counters[lane] = (uint32_t)key_for(lane, 0);
+        lanes.keys[lane] = (uint32_t)(key_for(lane, 0) >> 32);
+        lanes.level[lane] = 1;
+        lanes.loss[lane] = 0.001F * (float)lane;
+        for (size_t r = 0; r < count; r++) {
+            lanes.filters[r].damping[lane] = (float)pow(cabs(pole_of_lane(lane, r)), 2);
+            lanes.filters[r].tuning[lane] = (float)pow(cabs(1 - pole_of_lane(lane, r)), 2);
+            lanes.filters[r].gain[lane] = 0x1p-31F * 0.01F * (float)(r + 1);
+        }
+    }
+    return lanes;
+}
+
+/* The plain filter is (1 - 1/z) over two poles, in direct form. */
+static double lanes_error(const Kernels *kernels, size_t count) {
+    NoiseLanes lanes = lanes_of(count);
+    double past[TILE][BANK_WIDTH][2] = {0}, error = 0;
+    for (size_t call = 0, age = 0; call < COUNT_OF(lengths); call++) {
+        StereoSums sums[CHUNK + 1];
+        for (size_t n = 0; n <= CHUNK; n++)
+            sums[n] = (StereoSums){{{1}, {0, 0, 1}}};
+        kernels->noise_grains(sums, &lanes, lengths[call]);
+        for (size_t n = 0; n <= CHUNK; age += n++ < lengths[call]) {
+            double plain[2] = {1, 1};
+            for (size_t lane = 0; lane < TILE && n < lengths[call]; lane++) {
+                double x = (int32_t)plain_hash(lane, (uint32_t)age) / 0x1p31 *
+                           pow(1 - 0.001 * (double)lane, (double)age + 1);
+                for (size_t r = 0; r < count; r++) {
+                    double complex pole = pole_of_lane(lane, r);
+                    double *w = past[lane][r];
+                    double now = x + 2 * creal(pole) * w[0] - pow(cabs(pole), 2) * w[1];
+                    for (size_t c = 0; c < 2; c++)
+                        plain[c] += (now - w[0]) * 0.01 * (double)(r + 1) * lanes.gains[c][lane];
+                    w[1] = w[0];
+                    w[0] = now;
+                }
+            }
+            for (size_t c = 0; c < 2; c++) {
+                const float *sum = sums[n].sides[c];
+                error = worst(error, (double)sum[0] + sum[1] + sum[2] + sum[3], plain[c]);
+            }
+        }
+    }
+    return error;
+}
+
+TEST_EACH_CPU(noise_grains_side_by_side) {
+    static const size_t counts[] = {1, 2, 3, BANK_WIDTH};
+    for (size_t c = 0; c < COUNT_OF(counts); c++)
+        ASSERT_NEAR(lanes_error(KERNELS, counts[c]), 0, 1e-5);
+}
+
 TEST_EACH_CPU(a_banks_whole_chunk_has_the_bits_of_its_tiles) {
     for (size_t count = 0; count <= BANK_WIDTH; count++) {
         Bank whole = bank_of(count, 0.01), tiled = whole;

@@ -1,4 +1,5 @@
 /* Flocks, their grains, and what the library of shakers needs. */
+#include "model/parts/grains.h"
 #include "support/measure.h"
 
 #define ONE                                                                                        \
@@ -125,6 +126,74 @@ TEST(a_scrape_runs_down_the_bell_tree) {
     Sound sound = play("0 bell-tree scrape over=4 speed=6");
     ck_assert(centroid_between(spectrum_of(part_of(sound, 0, 1)), 0, 24000) >
               2 * centroid_between(spectrum_of(part_of(sound, 3.5, 5)), 0, 24000));
+}
+
+/* A sparse or dense run of grains of the score's first voice, in chunks of many lengths. */
+static Sound grains_of(const char *score, int rate, bool uses_lanes) {
+    enum { LAUNCHING_CHUNKS = 12, MOST_FRAMES = 40000 };
+    const Track *track = &timeline_of(score)->tracks.items[0];
+    Setup setup = {.kernels = kernels_select(CPU_AVX512),
+                   .instrument = track->instrument,
+                   .rate = rate,
+                   .channels = 2};
+    Sound sound = {
+        .rate = rate, .channels = 1, .left = scratch((MOST_FRAMES + CHUNK) * sizeof(float))};
+    Grains grains;
+    grains_start(&grains, &setup, uses_lanes);
+    grains.values = track->values;
+    bool sounds = true;
+    for (Key chunk = 0; (sounds || chunk < LAUNCHING_CHUNKS) && sound.frames < MOST_FRAMES;
+         chunk++) {
+        for (Key g = 0; chunk < LAUNCHING_CHUNKS && g < chunk % 3 * 10; g++) {
+            Key key = key_for(chunk, g);
+            Launch launch = {.delay = key % 40 * 9,
+                             .pitch = 1 + 0.001 * random_signed(key, 0),
+                             .amplitude = random_unit(key, 1),
+                             .pan = random_signed(key, 2),
+                             .key = key};
+            ck_assert(grains_launch(&grains, &launch));
+        }
+        size_t frames = chunk % 4 ? CHUNK : 1 + chunk * 37 % CHUNK;
+        float out[2 * SIGNAL_FRAMES];
+        sounds = grains_render(&grains, out, 2, frames, 1e-6F);
+        for (size_t n = 0; n < frames; n++)
+            sound.left[sound.frames++] = out[n] - 0.5F * out[SIGNAL_FRAMES + n];
+    }
+    grains_free(&grains);
+    return sound;
+}
+
+/* The last two are narrow and next to half the rate, and wholly above it. */
+static const struct {
+    const char *resonances;
+    int rate;
+} noise_grains[] = {
+    {"{\"frequency\": 1120, \"bandwidth\": 450}, {\"frequency\": 3990, \"bandwidth\": 900}", 8000},
+    {"{\"frequency\": 130, \"bandwidth\": 200}, {\"frequency\": 9000, \"bandwidth\": 20000}",
+     192000},
+    {"", 44100},
+    {"{\"frequency\": 3998, \"bandwidth\": 1}", 8000},
+    {"{\"frequency\": 5000, \"bandwidth\": 100}", 8000},
+};
+
+TEST_EACH(noise_grains_sound_and_end_in_lanes_as_they_do_alone, COUNT_OF(noise_grains)) {
+    must("echo '{\"model\": \"flock\", \"grain_decay\": 0.02, \"resonances\": [%s]}' > p.json",
+         noise_grains[i].resonances);
+    Sound alone = grains_of("0 p.json strike", noise_grains[i].rate, false);
+    Sound in_lanes = grains_of("0 p.json strike", noise_grains[i].rate, true);
+    ck_assert_uint_eq(in_lanes.frames, alone.frames);
+    ck_assert((peak_of(alone) > 0.01) == (i + 1 < (int)COUNT_OF(noise_grains)));
+    ASSERT_NEAR(peak_of(mixed(in_lanes, alone, -1, 0)), 0, 3e-5 * peak_of(alone));
+}
+
+TEST(a_strike_changes_no_bit_of_a_crowd_before_it) {
+    const char *crowd = "duration 0.2\nvoice v applause objects=500 flow=1\n";
+    Sound sound = play("%s", crowd);
+    for (size_t frame = 4100; frame < 4400; frame += 60) {
+        Sound struck = play("%s%zusmp v strike", crowd, frame);
+        ck_assert_mem_eq(struck.left, sound.left, frame * sizeof(float));
+        ck_assert(!same_samples(struck, sound));
+    }
 }
 
 #define THRONG                                                                                     \

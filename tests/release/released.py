@@ -24,6 +24,8 @@ UNUSED = "the release refuses it"
 # with the release as `was`, and the case that it names must catch it.
 BREAKAGES = {
     "presets: maraca": 'if [ $1 = sound ]; then was "$@" --gain 0.001; else was "$@"; fi',
+    "presets: birds": 'if [ $1 = sound ]; then was "$@" --gain 0.001; else was "$@"; fi',
+    "presets: rain": 'if [ $1 = sound ]; then was "$@" --gain 1.5; else was "$@"; fi',
     "presets: the list": """was "$@" | jq 'map(select(.name != "guiro"))'""",
     "presets: cabasa": """was "$@" | sed 's/"max": 60/"max": 50/'""",
     "fingerprints: marimba": 'if [ $1 = sound ]; then was "$@" --dither; else was "$@"; fi',
@@ -54,6 +56,15 @@ def files_in(folder: Path) -> dict[str, bytes]:
             for path in folder.rglob("*") if path.is_file()}
 
 
+def is_within_tolerance(old: bytes, new: bytes, work: Path) -> bool:
+    """Two WAV files, as the release judges a sound against its golden."""
+    with tempfile.TemporaryDirectory(dir=work) as own:
+        Path(own, "old.wav").write_bytes(old)
+        Path(own, "new.wav").write_bytes(new)
+        return subprocess.run([work / "released/phism", "compare", "-q", "old.wav", "new.wav"], cwd=own,
+                              capture_output=True, check=False).returncode == 0
+
+
 def fault_of(case: Case, tree: Path, work: Path, role: str = "current") -> str:
     """Empty when the program in that folder of `work` does what the release does."""
     with tempfile.TemporaryDirectory(dir=work) as own:
@@ -74,6 +85,10 @@ def fault_of(case: Case, tree: Path, work: Path, role: str = "current") -> str:
         for name, wanted in {"standard output": before.stdout, **files_in(old)}.items():
             if name not in written:
                 return f"{name} is missing"
+            if case.has_noise_flock and wanted[:4] == written[name][:4] == b"RIFF":
+                if not is_within_tolerance(wanted, written[name], work):
+                    return f"{name}: the sound is out of tolerance"
+                continue
             for difference in differences(wanted, written[name], case.rigour):
                 return f"{name}: {difference}"
         return ""

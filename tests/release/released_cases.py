@@ -23,6 +23,7 @@ class Case:
     rigour: Rigour = Rigour.VALUES
     status: int = 0
     is_optional: bool = False  # a guess, which counts only if the release gives that status
+    has_noise_flock: bool = False  # its sounds need only be within a golden's tolerance
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,15 @@ class Release:
 
     def preset(self, name: str) -> dict[str, Any]:
         return json.loads(self.output("presets", name, "--json"))
+
+    def is_noise_flock(self, name: str, changes: dict[str, Any] | None = None) -> bool:
+        """Their grains are now rendered side by side, which rounds differently."""
+        preset = self.preset(name)
+        return (preset["model"] == "flock" and
+                (changes or {}).get("grain", preset["parameters"]["grain"]["value"]) == "noise")
+
+    def voices(self, score: Path) -> dict[str, Any]:
+        return json.loads(self.output("score", str(score), "--expand", "--to", "json"))["voices"]
 
     def definitions(self, schema: str) -> dict[str, Any]:
         return json.loads((self.tree / f"docs/schemas/{schema}.schema.json").read_text())["definitions"]

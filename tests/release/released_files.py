@@ -24,11 +24,13 @@ EVENTS: list[dict[str, Any]] = [
 def preset_cases(release: Release) -> Iterator[Case]:
     for path in sorted(release.tree.glob("presets/**/*.json")):
         name = path.stem
+        is_flock = release.is_noise_flock(name)
         yield Case("presets", name,
                    f"phism sound {name} --bits float -o a.wav; phism presets {name} --json\n"
-                   f"phism sound '{path}' --seed 5 {BRIEFLY} -o b.wav")
+                   f"phism sound '{path}' --seed 5 {BRIEFLY} -o b.wav", has_noise_flock=is_flock)
+        exact = "" if is_flock else "--exact"
         yield Case("fingerprints", name,
-                   f'phism sound {name} | phism compare -q --exact "$TREE/golden/{name}.json" -')
+                   f'phism sound {name} | phism compare -q {exact} "$TREE/golden/{name}.json" -')
     yield Case("presets", "the list", "phism presets --json")
     for tag in sorted({tag for preset in release.presets() for tag in preset["tags"]}):
         yield Case("presets", f"tagged {tag}", f"phism presets --tag {tag} | cut -d' ' -f1")
@@ -51,8 +53,9 @@ def values_of(entry: dict[str, Any]) -> list[Any]:
     return [round(number) if "integer" in entry["type"] else round(number, 4)]
 
 
-def preset_file_case(name: str, preset: dict[str, Any]) -> Case:
-    return Case("preset keys", name, f"phism sound p.json {BRIEFLY}", files={"p.json": json.dumps(preset)})
+def preset_file_case(release: Release, name: str, preset: dict[str, Any]) -> Case:
+    return Case("preset keys", name, f"phism sound p.json {BRIEFLY}", files={"p.json": json.dumps(preset)},
+                has_noise_flock=release.is_noise_flock(preset["extends"], preset))
 
 
 def value_cases(release: Release, model: str, names: list[str], key: str, entry: dict[str, Any]) -> Iterator[Case]:
@@ -60,19 +63,20 @@ def value_cases(release: Release, model: str, names: list[str], key: str, entry:
     for guess in values_of(entry):
         name, value = next((name, value) for value in (guess, entry.get("minimum")) for name in names
                            if release.accepts({"extends": name, key: value}))
-        yield preset_file_case(f"{model} {key}={value}", {"extends": name, key: value})
+        yield preset_file_case(release, f"{model} {key}={value}", {"extends": name, key: value})
         yield Case("score keys", f"{model} {key}={value}", f"phism sound {name} {key}={value} {BRIEFLY}",
-                   is_optional=True)
+                   is_optional=True, has_noise_flock=release.is_noise_flock(name, {key: value}))
 
 
-def list_key_cases(model: str, key: str, item: dict[str, Any], base: dict[str, Any]) -> Iterator[Case]:
+def list_key_cases(release: Release, model: str, key: str, item: dict[str, Any],
+                   base: dict[str, Any]) -> Iterator[Case]:
     """Each field in turn, in the first item of one of the release's own lists."""
     for name, entry in item["properties"].items():
         same = {other for other, its in item["properties"].items() if its == entry}
         same |= {"ratio", "frequency", "pitch"} if same & {"ratio", "frequency"} else set()
         first = {other: value for other, value in base[key][0].items() if other not in same}
         for value in values_of(entry):
-            yield preset_file_case(f"{model} {key}.{name}={value}",
+            yield preset_file_case(release, f"{model} {key}.{name}={value}",
                                    {"extends": base["name"], key: [{**first, name: value}, *base[key][1:]]})
 
 
@@ -83,12 +87,12 @@ def key_cases(release: Release) -> Iterator[Case]:
         for key, entry in definition["properties"].items():
             if "items" in entry:
                 base = next(preset for preset in map(release.preset, names) if preset.get(key))
-                yield from list_key_cases(model, key, entry["items"], base)
+                yield from list_key_cases(release, model, key, entry["items"], base)
             yield from value_cases(release, model, names, key, entry)
         for action in event["action"]["enum"]:
             line = f"0.05 {names[0]} {action} {'gain=-9' if action == 'set' else ''}"
             yield Case("score keys", f"{model} {action}", f"phism render -e '{line}' {BRIEFLY}",
-                       is_optional=True)
+                       is_optional=True, has_noise_flock=release.is_noise_flock(names[0]))
 
 
 def event_key_cases(release: Release) -> Iterator[Case]:
@@ -105,7 +109,7 @@ def midi_case(release: Release, path: Path) -> Case:
     """The whistle is left out of the stored file, since 0.1.0 played its MIDI notes flat. A new
     file has the same notes, with other controllers round them. Its ticks follow the tempo, which 0.1.0
     left out, so it is left out here too; tests/score/round_trip.py checks a file that has one."""
-    voices = json.loads(release.output("score", str(path), "--expand", "--to", "json"))["voices"]
+    voices = release.voices(path)
     others = ",".join(["one", *(name for name, voice in voices.items() if "whistle" not in voice["preset"])])
     return Case("scores", f"{path.name} as midi",
                 "phism render kept -q --duration 3 --bits float -o a.wav; phism score -q kept --to json\n"
@@ -118,7 +122,8 @@ def midi_case(release: Release, path: Path) -> Case:
 
 def score_cases(release: Release) -> Iterator[Case]:
     for path in sorted(release.tree.glob("scores/*")):
-        yield Case("scores", path.name, f"phism render --strict '{path}' -o a.wav")
+        has_flock = any(release.is_noise_flock(voice["preset"], voice) for voice in release.voices(path).values())
+        yield Case("scores", path.name, f"phism render --strict '{path}' -o a.wav", has_noise_flock=has_flock)
         for syntax in release.choices("score", "to"):
             if syntax == "midi":
                 yield midi_case(release, path)
@@ -126,7 +131,7 @@ def score_cases(release: Release) -> Iterator[Case]:
             yield Case("scores", f"{path.name} as {syntax}",
                        f"phism render kept -q --duration 3 --bits float -o a.wav; phism score -q kept --to json\n"
                        f"phism score -q '{path}' --to {syntax} -o again",
-                       f"phism score -q '{path}' --to {syntax} -o kept")
+                       f"phism score -q '{path}' --to {syntax} -o kept", has_noise_flock=has_flock)
 
 
 def fit_cases(release: Release) -> Iterator[Case]:

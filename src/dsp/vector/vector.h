@@ -119,11 +119,14 @@ static inline Vector picked(Vector table, Integers places) {
 
 /* The multipliers and shifts are those of Chris Wellons's "lowbias32" hash. Half of the key enters
  * midway, so that two keys are not one stream at two offsets. */
-static inline Bits hashed(Key key, Bits counters) {
-    Bits x = counters + (uint32_t)key;
-    x = (x ^ (x >> 16)) * 0x7FEB352DU ^ (uint32_t)(key >> 32);
+static inline Bits mixed_bits(Bits x, Bits half_of_key) {
+    x = (x ^ (x >> 16)) * 0x7FEB352DU ^ half_of_key;
     x = (x ^ (x >> 15)) * 0x846CA68BU;
     return x ^ (x >> 16);
+}
+
+static inline Bits hashed(Key key, Bits counters) {
+    return mixed_bits(counters + (uint32_t)key, (Bits){0} + (uint32_t)(key >> 32));
 }
 
 enum { PARTS = TILE / LANES };

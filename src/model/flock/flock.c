@@ -66,7 +66,7 @@ enum { CALL_GAP, CALL_PITCH, CALL_LEVEL, CALL_SWEEP, CALL_GRAINS };
 static void *create(const Setup *setup) {
     Flock *flock = calloc(1, sizeof *flock);
     if (flock)
-        flock->grains.setup = *setup;
+        grains_start(&flock->grains, setup, true);
     return flock;
 }
 

@@ -58,7 +58,7 @@ static bool check(const double *values, Place place, Report *report) {
 static void *create(const Setup *setup) {
     Particles *particles = calloc(1, sizeof *particles);
     if (particles)
-        particles->grains.setup = *setup;
+        grains_start(&particles->grains, setup, false);
     return particles;
 }
 

@@ -11,9 +11,6 @@ enum { KIND_NOISE, KIND_FOF, KIND_FM, KIND_CHIRP };
 /* More at once than this are noise, which fewer and louder grains make as well. */
 static const double most_distinct_grains = 8192;
 
-/* A grain ends this far under its own start, if not sooner. */
-static const float ending_share = 3e-5F;
-
 static const double plain_pitch_hz = 1000;
 
 enum { FREQUENCY, BANDWIDTH, LEVEL };
@@ -64,35 +61,51 @@ void grains_free(Grains *grains) {
     for (size_t i = 0; i < grains->sounding.count; i++)
         free(grains->sounding.items[i]);
     free(grains->sounding.items);
+    grain_lanes_free(&grains->lanes);
+}
+
+static GrainResonance resonance_of(const double *row, const double *first, double rate) {
+    return (GrainResonance){row[FREQUENCY] / first[FREQUENCY],
+                            radius_of_bandwidth(row[BANDWIDTH], rate), amplitude_of_db(row[LEVEL])};
+}
+
+void grains_start(Grains *grains, const Setup *setup, bool uses_lanes) {
+    List list = setup->instrument->record.lists[0];
+    *grains = (Grains){.setup = *setup, .uses_lanes = uses_lanes, .resonance_count = list.count};
+    for (size_t r = 0; r < list.count; r++)
+        grains->resonances[r] = resonance_of(list.rows[r].values, list.rows[0].values, setup->rate);
 }
 
 /* White noise keeps about its power through the filter. */
-static void design(Filter *filter, List resonances, double pitch_hz, double rate) {
-    const double plain[] = {pitch_hz, pitch_hz, 0};
-    const double *first = resonances.count > 0 ? resonances.rows[0].values : plain;
-    Resonator resonators[BANK_WIDTH];
+static void design(NoiseGrain *grain, const Grains *grains, double pitch_hz) {
+    const double plain[] = {pitch_hz, pitch_hz, 0}, rate = grains->setup.rate;
+    Resonator *resonators = grain->resonators;
     double total = 0;
-    filter->bank = (Bank){0};
-    for (size_t r = 0; r < resonances.count || r == 0; r++) {
-        const double *row = r == 0 ? first : resonances.rows[r].values;
-        double turns = row[FREQUENCY] / first[FREQUENCY] * pitch_hz / rate,
-               amplitude = amplitude_of_db(row[LEVEL]);
+    grain->count = 0;
+    for (size_t r = 0; r < grains->resonance_count || r == 0; r++) {
+        GrainResonance resonance =
+            grains->resonance_count > 0 ? grains->resonances[r] : resonance_of(plain, plain, rate);
+        double turns = resonance.ratio * pitch_hz / rate, amplitude = resonance.amplitude;
         if (turns >= 0.5)
             continue;
-        Resonator resonator =
-            resonator_band_pass(phasor_polar(radius_of_bandwidth(row[BANDWIDTH], rate), turns));
+        Resonator resonator = resonator_band_pass(phasor_polar(resonance.radius, turns));
         resonator.gain = phasor_scaled(
             resonator.gain, amplitude / sqrt(resonator_correlation(resonator, resonator, 0)));
-        for (size_t other = 0; other < filter->bank.count; other++)
+        for (size_t other = 0; other < grain->count; other++)
             total += 2 * resonator_correlation(resonator, resonators[other], 0);
-        resonators[filter->bank.count++] = resonator;
+        resonators[grain->count++] = resonator;
         total += amplitude * amplitude;
     }
-    for (size_t r = 0; r < filter->bank.count; r++) {
+    for (size_t r = 0; r < grain->count; r++)
         resonators[r].gain = phasor_scaled(resonators[r].gain, 1 / sqrt(total));
-        bank_set(&filter->bank, r, resonators[r]);
-    }
+}
+
+static void prepare_filter(Filter *filter, const NoiseGrain *grain) {
+    filter->bank = (Bank){.count = grain->count};
+    for (size_t r = 0; r < grain->count; r++)
+        bank_set(&filter->bank, r, grain->resonators[r]);
     bank_prepare(&filter->tiles, &filter->bank);
+    one_pole_prepare(&filter->decay, grain->decay_factor);
 }
 
 static void shape_tone(Grain *grain, const double *values, const Launch *launch, double rate) {
@@ -127,19 +140,29 @@ bool grains_launch(Grains *grains, const Launch *launch) {
     const double *values = grains->values;
     double rate = grains->setup.rate, pitch_hz = values[PARAM_FREQUENCY] * launch->pitch;
     int kind = (int)values[GRAIN];
-    Grain *grain = malloc(sizeof *grain + (kind == KIND_NOISE ? sizeof(Filter) : 0));
+    const Clip *clip = instrument_clip(instrument, values[GRAIN]);
+    bool is_noise = !clip && kind == KIND_NOISE;
+    /* A pan of 0 gives each side the whole amplitude; the voice's own pan takes 3 dB off. */
+    double amplitude = launch->amplitude * sqrt(2);
+    float left = (float)(amplitude * maths_sin_turns((1 - launch->pan) / 8)),
+          right = (float)(amplitude * maths_sin_turns((1 + launch->pan) / 8));
+    NoiseGrain noise = {.delay = launch->delay, .key = launch->key, .gains = {left, right}};
+    if (is_noise) {
+        design(&noise, grains, pitch_hz);
+        noise.decay_factor = decay_factor(values[GRAIN_DECAY], rate);
+        if (grains->uses_lanes && grain_lanes_can_take(&noise))
+            return grain_lanes_add(&grains->lanes, &noise);
+    }
+    Grain *grain = malloc(sizeof *grain + (is_noise ? sizeof(Filter) : 0));
     if (!grain || !ARRAY_PUSH(grains->sounding, grain)) {
         free(grain);
         return false;
     }
-    /* A pan of 0 gives each side the whole amplitude; the voice's own pan takes 3 dB off. */
-    double amplitude = launch->amplitude * sqrt(2);
     *grain = (Grain){
         .kind = kind,
-        .clip = instrument_clip(instrument, values[GRAIN]),
+        .clip = clip,
         .delay = launch->delay,
-        .gains = {(float)(amplitude * maths_sin_turns((1 - launch->pan) / 8)),
-                  (float)(amplitude * maths_sin_turns((1 + launch->pan) / 8))},
+        .gains = {left, right},
         .level = 1,
         .step = pitch_hz / rate,
         .key = launch->key,
@@ -147,9 +170,8 @@ bool grains_launch(Grains *grains, const Launch *launch) {
     if (grain->clip) {
         grain->step = clamp(pitch_hz / instrument->record.values[PARAM_FREQUENCY], 1 / 16.0, 16) *
                       grain->clip->rate / rate;
-    } else if (kind == KIND_NOISE) {
-        design(grain->filter, instrument->record.lists[0], pitch_hz, rate);
-        one_pole_prepare(&grain->filter->decay, decay_factor(values[GRAIN_DECAY], rate));
+    } else if (is_noise) {
+        prepare_filter(grain->filter, &noise);
     } else {
         shape_tone(grain, values, launch, rate);
     }
@@ -249,7 +271,7 @@ static bool render_grain(Grain *grain, const Kernels *kernels, float *out, size_
     grain->age += (double)heard;
     for (size_t c = 0; c < channels; c++)
         kernels->mix(out + c * SIGNAL_FRAMES + delay, sound, grain->gains[c], 0, heard);
-    return left >= ending_share && left * (grain->gains[0] + grain->gains[1]) >= floor;
+    return grain_lasts(left, grain->gains[0], grain->gains[1], floor);
 }
 
 bool grains_render(Grains *grains, float *out, size_t channels, size_t frames, float floor) {
@@ -263,6 +285,8 @@ bool grains_render(Grains *grains, float *out, size_t channels, size_t frames, f
         else
             free(grain);
     }
-    grains->carried = grains->sounding.count = kept;
-    return kept > 0;
+    grains->sounding.count = kept;
+    grains->carried = kept + grain_lanes_render(&grains->lanes, grains->setup.kernels, out,
+                                                channels, frames, floor);
+    return grains->carried > 0;
 }

@@ -3,6 +3,7 @@
 #define PHISM_MODEL_PARTS_GRAINS_H
 
 #include "model/model.h"
+#include "model/parts/grain_lanes.h"
 
 /* The parameters that come first in the table of a model that launches grains. */
 enum {
@@ -41,14 +42,25 @@ extern const ListParam grain_lists[1];
 /* Fills in `frequency`. */
 const char *grains_complete(Record *record);
 
-/* Valid when zeroed and given its setup. */
+/* What a noise grain's pitch leaves alone. The ratio is to the first resonance's frequency. */
+typedef struct {
+    double ratio, radius, amplitude;
+} GrainResonance;
+
 typedef struct {
     Setup setup;
     const double *values;
-    ARRAY(struct Grain *) sounding;
-    size_t carried; /* how many of them the last render left */
+    size_t resonance_count;
+    GrainResonance resonances[BANK_WIDTH];
+    bool uses_lanes;
+    GrainLanes lanes;
+    ARRAY(struct Grain *) sounding; /* the others */
+    size_t carried;                 /* how many grains the last render left */
 } Grains;
 
+/* With `uses_lanes`, noise grains are rendered side by side. That is faster for a crowd, and
+ * differs only in rounding. */
+void grains_start(Grains *grains, const Setup *setup, bool uses_lanes);
 void grains_free(Grains *grains);
 
 typedef struct {
