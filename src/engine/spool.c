@@ -1,9 +1,8 @@
 #include "engine/spool.h"
 
-#include "base/string_builder.h"
+#include "base/scratch_file.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdatomic.h>
 #include <stddef.h>
 #include <stdlib.h>
@@ -43,19 +42,6 @@ static bool report_cause(const Spool *spool, int cause, Report *report) {
                          TEXT_ARG(spool->folder));
 }
 
-static bool open_file(Spool *spool, Report *report) {
-    StringBuilder name = {0};
-    builder_printf(&name, "%.*s.phism-XXXXXX", TEXT_ARG(spool->folder));
-    bool ok = !name.has_failed || report_no_memory(report);
-    if (ok) {
-        spool->file = mkostemp(name.bytes.items, O_CLOEXEC);
-        ok = (spool->file >= 0 && unlink(name.bytes.items) == 0) ||
-             report_cause(spool, errno, report);
-    }
-    builder_free(&name);
-    return ok;
-}
-
 Spool *spool_create(const char *path, const Timeline *timeline, const Kernels *kernels,
                     Report *report) {
     Spool *spool = calloc(1, sizeof *spool + timeline->tracks.count * sizeof(Reel));
@@ -67,8 +53,10 @@ Spool *spool_create(const char *path, const Timeline *timeline, const Kernels *k
                      .file = -1, .size = sizeof(Piece), .end = INT64_MAX};
     for (size_t i = 0; i < timeline->tracks.count; i++)
         spool->reels[i].spool = spool;
-    if (open_file(spool, report))
+    spool->file = scratch_file_open(spool->folder);
+    if (spool->file >= 0)
         return spool;
+    report_cause(spool, errno, report);
     spool_destroy(spool);
     return NULL;
 }
@@ -84,30 +72,17 @@ bool spool_report_failure(const Spool *spool, Report *report) {
                                  : report_no_memory(report);
 }
 
-static bool fail(Spool *spool, ssize_t result) {
-    spool->cause = result < 0 ? errno : EIO;
+static bool fail(Spool *spool) {
+    spool->cause = errno;
     return false;
 }
 
 static bool put(Spool *spool, const void *bytes, size_t count, off_t offset) {
-    for (size_t done = 0; done < count;) {
-        ssize_t part =
-            pwrite(spool->file, (const char *)bytes + done, count - done, offset + (off_t)done);
-        if (part <= 0)
-            return fail(spool, part);
-        done += (size_t)part;
-    }
-    return true;
+    return scratch_file_write(spool->file, bytes, count, offset) || fail(spool);
 }
 
 static bool get(Spool *spool, void *bytes, size_t count, off_t offset) {
-    for (size_t done = 0; done < count;) {
-        ssize_t part = pread(spool->file, (char *)bytes + done, count - done, offset + (off_t)done);
-        if (part <= 0)
-            return fail(spool, part);
-        done += (size_t)part;
-    }
-    return true;
+    return scratch_file_read(spool->file, bytes, count, offset) || fail(spool);
 }
 
 /* `size` counts the samples that follow the piece. */
