@@ -35,7 +35,7 @@ typedef struct {
 struct BusMixer {
     const Kernels *kernels;
     size_t channels, jobs;
-    bool may_work_ahead;
+    int64_t horizon;
     ThreadPool *pool;
     uint64_t opened, finished; /* the pool's rounds: a block each */
     int64_t opened_end;
@@ -44,11 +44,10 @@ struct BusMixer {
     Bus buses[BUS_COUNT];
 };
 
-BusMixer *bus_mixer_create(const Kernels *kernels, size_t channels, size_t jobs,
-                           bool may_work_ahead) {
+BusMixer *bus_mixer_create(const Kernels *kernels, size_t channels, size_t jobs, int64_t horizon) {
     BusMixer *mixer = calloc(1, sizeof *mixer);
     if (mixer)
-        *mixer = (BusMixer){kernels, channels, smaller(jobs, BUS_COUNT), may_work_ahead,
+        *mixer = (BusMixer){kernels, channels, smaller(jobs, BUS_COUNT), horizon,
                             .latest = mixer->blocks};
     return mixer;
 }
@@ -180,7 +179,8 @@ static void next_block(BusMixer *mixer, float *const out[2], int64_t start, size
     if (mixer->pool && count > 1) {
         if (mixer->opened == mixer->finished)
             open_block(mixer, start, frames);
-        while (mixer->may_work_ahead && mixer->opened < mixer->finished + MOST_BLOCKS)
+        while (mixer->opened < mixer->finished + MOST_BLOCKS &&
+               mixer->opened_end + BUS_FRAMES <= mixer->horizon)
             open_block(mixer, mixer->opened_end, BUS_FRAMES);
     }
     if (mixer->opened == mixer->finished) {

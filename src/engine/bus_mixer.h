@@ -7,11 +7,10 @@
 
 typedef struct BusMixer BusMixer;
 
-/* NULL when memory runs out. No thread starts until there has been much to do. A bus mixer that may
- * work ahead reads its streams at any time, so none may be added or touched after the first frame.
- */
-BusMixer *bus_mixer_create(const Kernels *kernels, size_t channels, size_t jobs,
-                           bool may_work_ahead);
+/* NULL when memory runs out. No thread starts until there has been much to do. They work ahead of
+ * what is asked for, up to frame `horizon`. Unless that is 0, they read the streams at any time, so
+ * none may be added or touched after the first frame. */
+BusMixer *bus_mixer_create(const Kernels *kernels, size_t channels, size_t jobs, int64_t horizon);
 void bus_mixer_destroy(BusMixer *mixer);
 
 /* The name and the stream's source must outlive the bus mixer. */

@@ -78,6 +78,13 @@ static bool add_tracks(Mixer *mixer, Spooling spooling) {
     return true;
 }
 
+/* Work past a duration is wasted, and would take a cached model past the end of its log. */
+static int64_t horizon_of(const Timeline *timeline) {
+    if (timeline->is_live)
+        return 0;
+    return timeline->duration > 0 && !timeline->loops ? timeline->duration : INT64_MAX;
+}
+
 Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels, size_t jobs) {
     return mixer_create_spooling(timeline, kernels, jobs, (Spooling){0});
 }
@@ -91,7 +98,7 @@ Mixer *mixer_create_spooling(const Timeline *timeline, const Kernels *kernels, s
         (Mixer){.timeline = timeline,
                 .kernels = kernels,
                 .setup = {.timeline = timeline, .kernels = kernels},
-                .buses = bus_mixer_create(kernels, timeline->channels, jobs, !timeline->is_live)};
+                .buses = bus_mixer_create(kernels, timeline->channels, jobs, horizon_of(timeline))};
     mixer->setup.responses = timeline->responses ? timeline->responses : &mixer->responses;
     mixer->stream = bus_mixer_stream(mixer->buses);
     if (mixer->buses && add_tracks(mixer, spooling) && add_room(mixer))
