@@ -1,6 +1,7 @@
 #include "engine/instance.h"
 
 #include "base/maths.h"
+#include "engine/cached_model.h"
 
 #include <stdlib.h>
 
@@ -19,7 +20,7 @@ Instance *instance_create(const VoiceContext *context, double pitch_hz) {
 
 void instance_sleep(const VoiceContext *context, Instance *instance) {
     if (instance->state)
-        context->model->destroy(instance->state);
+        context->synthesis->destroy(instance->state);
     instance->state = NULL;
     for (size_t c = 0; c < 2; c++)
         instance->fader.last_samples[c] = instance->fader.steps[c] = 0;
@@ -83,7 +84,7 @@ static void update(const VoiceContext *context, Instance *instance, bool is_new)
     }
     memcpy(instance->values, values, count * sizeof *values);
     if (retunes)
-        context->model->tune(instance->state, instance->values);
+        context->synthesis->tune(instance->state, instance->values);
 }
 
 void instance_refresh(const VoiceContext *context, Instance *instance) {
@@ -96,9 +97,12 @@ bool instance_wake(const VoiceContext *context, Instance *instance, Key key) {
         update(context, instance, false);
         return true;
     }
-    Setup setup = {context->track->instrument, context->kernels, context->timeline->rate, key,
+    const Timeline *timeline = context->timeline;
+    Setup setup = {context->track->instrument, context->kernels, timeline->rate, key,
                    context->width};
-    instance->state = context->model->create(&setup);
+    instance->state = context->synthesis == &cached_model
+                          ? cached_model_create(timeline->cache, timeline->fills_cache, &setup)
+                          : context->model->create(&setup);
     if (!instance->state)
         return false;
     update(context, instance, true);

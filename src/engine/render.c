@@ -2,6 +2,7 @@
 
 #include "base/maths.h"
 #include "engine/mixer.h"
+#include "model/parts/model_cache.h"
 
 #include <stdlib.h>
 
@@ -69,8 +70,11 @@ static bool next_block(Render *render, float *const out[2], size_t frames) {
     if (plan->conduct && !plan->conduct(plan->context, render->mixer, render->now))
         return false;
     render->now += (int64_t)frames;
-    return mixer_render(render->mixer, out, frames) ||
-           spool_report_failure(plan->spooling.spool, render->report);
+    if (mixer_render(render->mixer, out, frames))
+        return true;
+    if (!model_cache_report_failure(render->timeline->cache, render->report))
+        spool_report_failure(plan->spooling.spool, render->report);
+    return false;
 }
 
 static size_t block_frames(const Render *render) {

@@ -76,6 +76,8 @@ typedef struct {
     double length_seconds;           /* the score's `length`, or 0 */
     double sections_end_seconds;     /* with the last one's closing rest; or 0 */
     struct ResponseCache *responses; /* that outlives a render, for the next one; or NULL */
+    struct ModelCache *cache;        /* likewise */
+    bool fills_cache;                /* another render of it is to come */
 } Timeline;
 
 void timeline_free(Timeline *timeline);

@@ -1,5 +1,6 @@
 #include "engine/voice.h"
 
+#include "engine/cached_model.h"
 #include "engine/instance.h"
 #include "engine/tremolo.h"
 
@@ -32,6 +33,9 @@ Voice *voice_create(const Timeline *timeline, const Track *track, const Kernels 
                               .track = track,
                               .model = track->instrument->model,
                               .kernels = kernels};
+    bool is_cached =
+        timeline->cache && (timeline->fills_cache || !model_cache_is_empty(timeline->cache));
+    context->synthesis = is_cached ? &cached_model : context->model;
     context->width = context->model->is_stereo ? timeline->channels : 1;
     for (size_t i = 0; i < context->model->schema.param_count; i++)
         context->ramps[i] = ramp_at_rest(track->values[i]);
@@ -100,7 +104,7 @@ static bool play(Voice *voice, const Event *event) {
     if (event->action == ACTION_STRIKE || makes_contacts(event->action))
         fader_jump(&instance->fader);
     Gesture gesture = track_gesture(context->track, event, voice->gestures++);
-    return context->model->play(instance->state, &gesture);
+    return context->synthesis->play(instance->state, &gesture);
 }
 
 static bool set(Voice *voice, const Event *event) {
@@ -188,7 +192,7 @@ static bool has_tremolo(const Instance *instance) {
 /* While nothing moves, a lone instance may take several chunks at once. */
 static size_t group_length(const Voice *voice, size_t frames, size_t room) {
     const Instance *instance = voice->instances.items[0];
-    const Model *model = voice->context.model;
+    const Model *model = voice->context.synthesis;
     if (!model->reach || voice->ramping || has_tremolo(instance) || frames < CHUNK)
         return frames;
     int64_t wait = next_event_frame(voice) - voice->context.now;
@@ -211,7 +215,7 @@ static bool render_instance(Voice *voice, Instance **slot, float *const out[2], 
     Instance *instance = *slot;
     ALIGNED float sound[GROUP_FRAMES + TILE];
     _Static_assert(COUNT_OF(sound) / 2 >= SIGNAL_FRAMES, "both sides of a chunk fit");
-    Outcome outcome = context->model->render(instance->state, sound, frames, instance->floor);
+    Outcome outcome = context->synthesis->render(instance->state, sound, frames, instance->floor);
     if (outcome == OUT_OF_MEMORY)
         return false;
     if (has_tremolo(instance)) {
