@@ -21,9 +21,9 @@
  * load, or with the handle; they do not survive fork. With "jobs" set to "1" there are none.
  *
  * The process. The library never prints, exits or takes a signal. Its results do not depend on the
- * caller's locale or rounding mode, and it leaves both as they were. It reads PHISM_PRESET_PATH and
- * PHISM_CPU, as the command does. Any call may allocate and wait, so none belongs in an audio
- * device's callback. */
+ * caller's locale or rounding mode, and it leaves both as they were. It reads PHISM_PRESET_PATH,
+ * PHISM_CPU and TMPDIR, as the command does. Any call may allocate and wait, so none belongs in an
+ * audio device's callback. */
 #ifndef PHISM_H
 #define PHISM_H
 

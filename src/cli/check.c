@@ -21,6 +21,7 @@ static void run(Session *session) {
     Header overrides;
     if (!overrides_read(session, &overrides))
         return;
+    session->library.trial.skips_peak = true;
     session->report.most_kept = MOST_MESSAGES_A_SCORE;
     for (size_t i = 0; i < session->operand_count; i++) {
         Score score = {.library = &session->library};

@@ -6,6 +6,7 @@
 #include "score/expand/expand.h"
 #include "score/format/read.h"
 #include "score/midi/tag.h"
+#include "score/midi/trial.h"
 
 /* The copy is tried this far down, where reading does not turn it down further. */
 static const double trial_gain_db = -40;
@@ -39,10 +40,11 @@ static Level level_of(const Score *score, double gain_db, Report *unheard) {
     Level level = {NAN};
     Timeline timeline = {0};
     if (score_expand(score, &(Header){0}, &timeline, unheard)) {
-        Meter meter = {kernels_select(CPU_AVX512), timeline.channels,
+        Meter meter = {trial_kernels(score->library), timeline.channels,
                        loudness_create(timeline.channels, timeline.rate),
                        .most_silent_frames = 2 * (int64_t)timeline.rate, unheard};
         RenderPlan plan = {.kernels = meter.kernels,
+                           .jobs = score->library->trial.jobs,
                            .keeps_overs = true,
                            .write = measure_frames,
                            .context = &meter};
@@ -60,7 +62,7 @@ static Level level_of(const Score *score, double gain_db, Report *unheard) {
 }
 
 static Level level_of_copy(const Score *flat, const StringBuilder *midi, Report *unheard) {
-    Library library = {.search_path = flat->library->search_path};
+    Library library = {.search_path = flat->library->search_path, .trial = flat->library->trial};
     Score copy = {.library = &library};
     read_midi_score(&copy, "copy", builder_text(midi), unheard);
     Level level = unheard->errors == 0 ? level_of(&copy, -trial_gain_db, unheard) : (Level){NAN};

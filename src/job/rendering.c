@@ -2,6 +2,7 @@
 
 #include "job/level_options.h"
 #include "job/midi_options.h"
+#include "score/expand/expand.h"
 #include "score/header.h"
 
 #include <sched.h>
@@ -46,6 +47,7 @@ bool overrides_read(Session *session, Header *overrides) {
                             &session->report);
     }
     session->library.has_fps = overrides->fps;
+    session->library.trial.jobs = rendering_jobs(&(Rendering){0});
     return overrides_take_room(session, option_value(session, "room"), &session->library, overrides,
                                &session->report) &&
            ok;
@@ -109,6 +111,19 @@ bool rendering_check_format(const Rendering *rendering, Format format, Report *r
     return report->errors == errors;
 }
 
+bool rendering_prepare(const Session *session, const Rendering *rendering, size_t jobs,
+                       Library *library, Report *report) {
+    const Header *overrides = &rendering->overrides;
+    library->trial.jobs = jobs;
+    library->trial.fills_cache =
+        overrides->seed == 0 && (overrides->rate == 0 || overrides->rate == DEFAULT_RATE);
+    if (!session->temporary_folder)
+        return true;
+    model_cache_destroy(library->model_cache);
+    library->model_cache = model_cache_create(session->temporary_folder, usual_cache_limits);
+    return library->model_cache || report_no_memory(report);
+}
+
 bool rendering_read_each(Session *session, Rendering *rendering) {
     static const Param jobs = {"--jobs", MEASURE_WHOLE, 1, 1024, 0};
     double job_count;
@@ -118,7 +133,8 @@ bool rendering_read_each(Session *session, Rendering *rendering) {
         !rendering_read_encoding(session, rendering) || !option_number(session, &jobs, &job_count))
         return false;
     rendering->jobs = (size_t)job_count;
-    return true;
+    return rendering_prepare(session, rendering, rendering_jobs(rendering), &session->library,
+                             &session->report);
 }
 
 bool rendering_read(Session *session, Rendering *rendering) {

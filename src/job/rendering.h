@@ -48,7 +48,13 @@ bool rendering_read(Session *session, Rendering *rendering);
 /* The same without the checks that one option makes of another. */
 bool rendering_read_each(Session *session, Rendering *rendering);
 
-/* The part of that which only a file needs: --bits, --dither, --format and --quality. */
+/* Readies a library, before a score is read with it, for trials on that many threads and with an
+ * empty cache. The two above do this for the session's. */
+bool rendering_prepare(const Session *session, const Rendering *rendering, size_t jobs,
+                       Library *library, Report *report);
+
+/* The part of `rendering_read` which only a file needs: --bits, --dither, --format and --quality.
+ */
 bool rendering_read_encoding(Session *session, Rendering *rendering);
 
 bool rendering_read_bits(Rendering *rendering, const char *value, Report *report);

@@ -17,7 +17,11 @@ bool session_read_environment(Session *session) {
         !param_read_number(&cap, (Word){text_of(name), NOWHERE}, &level, &session->report))
         return false;
     session->kernels = kernels_select((CpuLevel)level);
+    session->library.trial.kernels = session->kernels;
     session->library.search_path = getenv("PHISM_PRESET_PATH");
+    /* /tmp is often in memory. */
+    const char *folder = getenv("TMPDIR");
+    session->temporary_folder = folder && *folder ? folder : "/var/tmp";
     return true;
 }
 

@@ -36,6 +36,7 @@ typedef struct {
     Report report;
     Library library;
     const Kernels *kernels;
+    const char *temporary_folder; /* or NULL */
     bool is_quiet;
     bool found_difference;
 } Session;
@@ -43,7 +44,7 @@ typedef struct {
 /* Takes --quiet and --strict from the options. */
 void session_read_switches(Session *session);
 
-/* Takes the kernels from PHISM_CPU, and the library's folders from PHISM_PRESET_PATH. */
+/* Takes the kernels from PHISM_CPU, the library's folders from PHISM_PRESET_PATH, and TMPDIR. */
 bool session_read_environment(Session *session);
 
 /* The command's exit status. */

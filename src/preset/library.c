@@ -35,6 +35,8 @@ typedef struct Chain {
 void library_free(Library *library) {
     arena_free(&library->arena);
     response_cache_free(&library->responses);
+    model_cache_destroy(library->model_cache);
+    library->model_cache = NULL;
     clip_cache_free(&library->clip_cache);
     free(library->entries.items);
     free(library->score_paths.items);
@@ -43,8 +45,10 @@ void library_free(Library *library) {
 }
 
 Library library_like(const Library *other) {
-    return (Library){
-        .search_path = other->search_path, .midi_map = other->midi_map, .has_fps = other->has_fps};
+    return (Library){.search_path = other->search_path,
+                     .midi_map = other->midi_map,
+                     .has_fps = other->has_fps,
+                     .trial = other->trial};
 }
 
 bool is_preset_path(Text name) {

@@ -3,18 +3,29 @@
 #ifndef PHISM_PRESET_LIBRARY_H
 #define PHISM_PRESET_LIBRARY_H
 
+#include "model/parts/model_cache.h"
 #include "model/parts/response_cache.h"
 #include "preset/midi_map.h"
 #include "preset/preset.h"
+
+/* How a reader renders what only a render can tell, such as the peak of a MIDI file. */
+typedef struct {
+    const Kernels *kernels; /* NULL for the machine's best */
+    size_t jobs;
+    bool skips_peak;  /* the score is only checked, so its level does not matter */
+    bool fills_cache; /* the score will be rendered at the trial's seed and rate */
+} TrialPlan;
 
 /* Valid when zeroed. Presets live as long as their library. */
 typedef struct {
     const char *search_path; /* folders, with colons between; may be NULL */
     MidiMap midi_map;
     bool has_fps; /* an option gives a picture's rate, which decides what a cue list's frames are */
+    TrialPlan trial;
     Arena arena;
     ClipCache clip_cache;
     ResponseCache responses;
+    ModelCache *model_cache; /* its own, or NULL */
     ARRAY(struct LibraryEntry) entries;
     ARRAY(const char *) score_paths; /* of the files that scores have named */
 } Library;

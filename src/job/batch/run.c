@@ -67,6 +67,10 @@ static bool read_item(Worker *worker, const BatchItem *item, const Rendering *re
     return score_read_file(score, input, report) && score_set_voices(score, settings, report);
 }
 
+static size_t jobs_a_file(const Batch *batch) {
+    return rendering_jobs(&batch->rendering) / batch->count;
+}
+
 static bool read_options(Worker *worker, const BatchItem *item, Rendering *rendering) {
     const BatchPlan *plan = worker->batch->plan;
     const Session *session = worker->batch->session;
@@ -80,7 +84,8 @@ static bool read_options(Worker *worker, const BatchItem *item, Rendering *rende
         ok = !plan->settings[i].is_option ||
              setting_apply(&plan->settings[i], item->values[i], session, &worker->library,
                            rendering, &worker->report);
-    return ok;
+    return ok && rendering_prepare(session, rendering, jobs_a_file(worker->batch), &worker->library,
+                                   &worker->report);
 }
 
 static bool keep_going(void *context, double share) {
@@ -99,8 +104,8 @@ static bool keep_going(void *context, double share) {
 
 static Runner runner_of(Worker *worker) {
     const Batch *batch = worker->batch;
-    return (Runner){batch->session->kernels, rendering_jobs(&batch->rendering) / batch->count,
-                    .progress = keep_going, .context = worker};
+    return (Runner){batch->session->kernels, jobs_a_file(batch), .progress = keep_going,
+                    .context = worker};
 }
 
 static bool measure_at_shared_gain(Worker *worker, const BatchTake *take) {

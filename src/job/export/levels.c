@@ -233,9 +233,11 @@ bool levels_find(const Rendering *rendering, const Timeline *timeline, const Run
                         .is_normalized = rendering->normalizes}};
     Mixdown *mixdown = &levels->mixdown;
     Finder finder = {rendering, runner, mixdown, report};
+    mixdown->timeline.fills_cache = true;
     if (!rendering->normalizes)
         mixdown->timeline.gain_db += rendering->gain_db;
     bool ok = rendering->normalizes ? find_gain(&finder, levels) : find_ending_and_noise(&finder);
+    mixdown->timeline.fills_cache = false;
     mixdown->mastering.limits = rendering->limits;
     mixdown->normal_gain_db = mixdown->timeline.gain_db - rendering->gain_db;
     return ok;

@@ -172,6 +172,7 @@ bool score_expand_voices(const Score *score, VoiceRange voices, const Header *ov
                                     header.has_room_mix ? header.room_mix : default_room_mix},
                            .loops = header.loops,
                            .responses = &score->library->responses,
+                           .cache = score->library->model_cache,
                            .seed = header.seed};
     Expander expander = {.score = score,
                          .timeline = timeline,

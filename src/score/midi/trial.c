@@ -3,22 +3,30 @@
 #include "engine/render.h"
 #include "score/expand/expand.h"
 
+const Kernels *trial_kernels(const Library *library) {
+    return library->trial.kernels ? library->trial.kernels : kernels_select(CPU_AVX512);
+}
+
 static bool ignore_frames(void *context, const float *const *channels, size_t frames) {
     (void)context, (void)channels, (void)frames;
     return true;
 }
 
 static RenderResult render_unheard(Library *library, const Transcript *transcript,
-                                   const Header *header, Report *report) {
+                                   const Header *header, bool fills_cache, Report *report) {
     Score trial = {.library = library};
     Report unheard = {.most_kept = 1};
     Timeline timeline = {0};
-    RenderPlan plan = {
-        .kernels = kernels_select(CPU_AVX512), .keeps_overs = true, .write = ignore_frames};
+    RenderPlan plan = {.kernels = trial_kernels(library),
+                       .jobs = library->trial.jobs,
+                       .keeps_overs = true,
+                       .write = ignore_frames};
     RenderResult result = {0};
     transcript_build(transcript, "", &trial, &unheard);
-    if (unheard.errors == 0 && score_expand(&trial, header, &timeline, &unheard))
+    if (unheard.errors == 0 && score_expand(&trial, header, &timeline, &unheard)) {
+        timeline.fills_cache = fills_cache;
         render_timeline(&timeline, &plan, &result, &unheard);
+    }
     if (unheard.out_of_memory)
         report_no_memory(report);
     report_clear(&unheard);
@@ -29,7 +37,9 @@ static RenderResult render_unheard(Library *library, const Transcript *transcrip
 
 double trial_peak(Library *library, const Transcript *transcript, const Header *header,
                   Report *report) {
-    return render_unheard(library, transcript, header, report).peak;
+    if (library->trial.skips_peak)
+        return 0;
+    return render_unheard(library, transcript, header, library->trial.fills_cache, report).peak;
 }
 
 /* A file ends 30 dB above the level at which a voice retires. The margin is for other seeds, and
@@ -42,7 +52,7 @@ double trial_ring_seconds(Library *library, MidiLine voice, MidiLine gesture, Re
     voice.voice = gesture.voice = "trial";
     MidiLine lines[] = {voice, gesture};
     int64_t frames = render_unheard(library, &(Transcript){lines, COUNT_OF(lines)},
-                                    &(Header){.channels = 1}, report)
+                                    &(Header){.channels = 1}, false, report)
                          .frames;
     return frames > 0 ? 0.1 + 1.25 * (double)frames / DEFAULT_RATE : LIMIT_SECONDS;
 }

@@ -5,7 +5,9 @@
 
 #include "score/midi/transcript.h"
 
-/* 0 when it cannot be played. */
+const Kernels *trial_kernels(const Library *library);
+
+/* 0 when it cannot be played, or when the library's plan skips it. */
 double trial_peak(Library *library, const Transcript *transcript, const Header *header,
                   Report *report);
 
