@@ -43,7 +43,7 @@ MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 2)
 endif
 
 # Each is asked for once, when it is first used.
-PACKAGES := sndfile libcjson sleef kissfft-float libmd samplerate libebur128 libpng libutf8proc libmpg123 \
+PACKAGES := sndfile libcjson sleef kissfft-float libmd samplerate libpng libutf8proc libmpg123 \
     vorbisenc vorbis ogg libopusenc
 PACKAGE_CFLAGS = $(eval PACKAGE_CFLAGS := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES))))$(PACKAGE_CFLAGS)
 PACKAGE_LIBS = $(eval PACKAGE_LIBS := $(shell pkg-config --libs $(PACKAGES)) -lcsv -lm -pthread)$(PACKAGE_LIBS)
@@ -146,7 +146,7 @@ $(BUILD)/tests/%.o: tests/%.c
 	$(COMPILE) -Itests $(WARNINGS)
 
 $(BUILD)/run-tests: $(TEST_OBJECTS) $(API_OBJECTS) $(CORE_OBJECTS)
-	$(LINK) -o $@ $^ $(PACKAGE_LIBS) $$(pkg-config --libs check)
+	$(LINK) -o $@ $^ $(PACKAGE_LIBS) $$(pkg-config --libs check libebur128)
 
 TOOLS := $(BUILD)/reference $(BUILD)/catalogue $(BUILD)/schema
 $(TOOLS): $(BUILD)/%: $(BUILD)/tests/tools/%.o $(CORE_OBJECTS)

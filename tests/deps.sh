@@ -6,11 +6,11 @@ set -eu
 packages_of() {
     case $1 in
     build) echo gcc libc6-dev pkg-config libsndfile1-dev libcjson-dev libsleef-dev \
-        libkissfft-dev libmd-dev libsamplerate0-dev libebur128-dev libpng-dev libstb-dev \
+        libkissfft-dev libmd-dev libsamplerate0-dev libpng-dev libstb-dev \
         libmpg123-dev \
         libcsv-dev libutf8proc-dev libogg-dev libvorbis-dev libopusenc-dev ;;
     test) echo check sox flac jq ffmpeg parallel zsh python3-mido python3-numpy python3-scipy \
-        python3-soundfile python3-jsonschema git strace locales \
+        python3-soundfile python3-jsonschema git strace locales libebur128-dev \
         clang clang-format clang-tidy mandoc ;;
     bench) echo g++ libstk-dev stk python3 time ffmpeg csound flac python3-mido fluidsynth \
         fluid-soundfont-gm ;;

@@ -71,7 +71,6 @@ static Level level_of_copy(const Score *flat, const StringBuilder *midi, Report 
     return level;
 }
 
-/* The gain is rounded to a tenth of a dB, which hides libebur128's use of libm. */
 bool midi_keep_level(const Score *flat, StringBuilder *midi, Report *report) {
     Report unheard = {.most_kept = 1};
     Level own = level_of(flat, 0, &unheard), copy = {NAN};

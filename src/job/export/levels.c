@@ -118,7 +118,7 @@ static double peak_db(const Measured *measured, bool is_true_peak) {
     return peak > 0 ? db_of_amplitude(peak) : -INFINITY;
 }
 
-/* To a hundredth of a dB, which hides libebur128's use of libm. */
+/* To a hundredth of a dB. */
 static double rounded_down(double db) {
     return floor(100 * db - 0.01) / 100;
 }
