@@ -1,5 +1,6 @@
 #include "score/live/live.h"
 #include "base/source.h"
+#include "base/stopwatch.h"
 #include "cli/command.h"
 #include "cli/interrupt.h"
 #include "cli/messages.h"
@@ -53,7 +54,7 @@ static void take_lines(Live *live, Mixer *mixer) {
 }
 
 static void perform(Live *live, const char *bytes, size_t count) {
-    double seconds = seconds_now() - live->started;
+    double seconds = stopwatch_seconds() - live->started;
     for (size_t i = 0; i < count; i++) {
         midi_wire_take(&live->wire, (uint8_t)bytes[i]);
         for (size_t m = 0; m < live->wire.complete.count; m++) {
@@ -94,11 +95,11 @@ static bool conduct(void *context, Mixer *mixer, int64_t now) {
     Session *session = live->session;
     double due = live->started + (double)now / live->score.timeline.rate - lead_seconds;
     do {
-        double wait = due - seconds_now();
+        double wait = due - stopwatch_seconds();
         struct pollfd input = {live->is_stopping ? -1 : live->input, POLLIN, 0};
         if (ppoll(&input, 1, &(struct timespec){0, wait > 0 ? (long)(wait * 1e9) : 0}, NULL) > 0)
             read_input(live, mixer);
-    } while (seconds_now() < due);
+    } while (stopwatch_seconds() < due);
     if (live->performer && !live->is_stopping) {
         perform(live, NULL, 0);
         take_lines(live, mixer);
@@ -151,7 +152,7 @@ static void play(Live *live, const Rendering *rendering, const Destination *to,
                        .conduct = conduct,
                        .context = live};
     RenderResult result = {0};
-    live->started = seconds_now();
+    live->started = stopwatch_seconds();
     if (live->writer) {
         render_timeline(timeline, &plan, &result, report);
         sound_writer_commit(live->writer, NULL);

@@ -1,10 +1,10 @@
 #include "cli/messages.h"
 
+#include "base/stopwatch.h"
 #include "job/report_text.h"
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
 #include <unistd.h>
 
 static bool is_capable_terminal(void) {
@@ -30,19 +30,14 @@ void messages_print_about(Report *report, bool hides_warnings, const char *subje
     builder_free(&text);
 }
 
-double seconds_now(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
-
 Progress progress_start(bool is_quiet) {
-    return (Progress){.is_wanted = !is_quiet && isatty(STDERR_FILENO), .started = seconds_now()};
+    return (Progress){.is_wanted = !is_quiet && isatty(STDERR_FILENO),
+                      .started = stopwatch_seconds()};
 }
 
 void progress_show(Progress *progress, double share) {
     enum { WIDTH = 30 };
-    double now = progress->is_wanted ? seconds_now() : 0, spent = now - progress->started;
+    double now = progress->is_wanted ? stopwatch_seconds() : 0, spent = now - progress->started;
     if (!progress->is_wanted || spent < 1 || now - progress->drawn < 0.1)
         return;
     char bar[WIDTH + 1] = {0};

@@ -11,8 +11,6 @@ void messages_print(Report *report, bool hides_warnings);
  * when `is_repeat`, those with a place have been seen before, and are left out. */
 void messages_print_about(Report *report, bool hides_warnings, const char *subject, bool is_repeat);
 
-double seconds_now(void);
-
 /* A bar that appears after a second of work, and only on a terminal. */
 typedef struct {
     bool is_wanted, is_shown;

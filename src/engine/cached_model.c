@@ -1,7 +1,8 @@
 #include "engine/cached_model.h"
 
+#include "base/stopwatch.h"
+
 #include <stdlib.h>
-#include <time.h>
 
 typedef enum { CALL_TUNE, CALL_PLAY, CALL_RENDER } CallKind;
 
@@ -31,12 +32,8 @@ typedef struct {
     double values[MOST_PARAMS]; /* the latest from the log */
 } Cached;
 
-/* The time decides only what is kept, and so never reaches a sample. */
 static double clock_seconds(const Cached *cached) {
-    struct timespec now = {0};
-    if (cached->log)
-        clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+    return cached->log ? stopwatch_seconds() : 0;
 }
 
 static void count_cost(const Cached *cached, double start_seconds) {
