@@ -1,5 +1,6 @@
 #include "engine/bus_mixer.h"
 
+#include "base/stopwatch.h"
 #include "engine/thread_pool.h"
 
 #include <stdatomic.h>
@@ -7,8 +8,10 @@
 
 enum { BUS_COUNT = TASK_COUNT, BUS_FRAMES = 8192, MOST_BLOCKS = 4 };
 
-/* Threads start after this many frames of all inputs together: about a millisecond of work. */
+/* Threads start after about a millisecond of work: this many frames of all inputs together for the
+ * cheapest models, and by the clock for the others. */
 enum { FRAMES_BEFORE_THREADS = 1 << 19 };
+static const double seconds_before_threads = 0.001;
 
 typedef struct {
     const char *name;
@@ -36,6 +39,7 @@ struct BusMixer {
     const Kernels *kernels;
     size_t channels, jobs;
     int64_t horizon;
+    double seconds_alone;
     ThreadPool *pool;
     uint64_t opened, finished; /* the pool's rounds: a block each */
     int64_t opened_end;
@@ -152,8 +156,12 @@ static void sum_bus_in_round(void *context, size_t number, uint64_t round) {
 static void sum_alone(BusMixer *mixer, float *const out[2], int64_t start, size_t frames) {
     Block *block = mixer->blocks;
     *block = (Block){start, frames, {out[0], out[1]}};
+    bool is_timed = mixer->jobs > 1 && mixer->seconds_alone < seconds_before_threads;
+    double began = is_timed ? stopwatch_seconds() : 0;
     for (size_t b = 0; b < BUS_COUNT; b++)
         sum_bus(mixer, block, b);
+    if (is_timed)
+        mixer->seconds_alone += stopwatch_seconds() - began;
     mixer->latest = block;
 }
 
@@ -163,18 +171,17 @@ static void open_block(BusMixer *mixer, int64_t start, size_t frames) {
     thread_pool_open_round(mixer->pool);
 }
 
-static size_t frames_mixed(const BusMixer *mixer) {
+static bool has_worked_long(const BusMixer *mixer) {
     size_t frames = 0;
     for (size_t b = 0; b < BUS_COUNT; b++)
         frames += mixer->buses[b].frames_mixed;
-    return frames;
+    return frames >= FRAMES_BEFORE_THREADS || mixer->seconds_alone >= seconds_before_threads;
 }
 
 /* While several buses are busy the pool works ahead, so that no thread waits at a block's end. */
 static void next_block(BusMixer *mixer, float *const out[2], int64_t start, size_t frames) {
     int count = __builtin_popcount(mixer->latest->busy);
-    if (!mixer->pool && mixer->jobs > 1 && count > 1 &&
-        frames_mixed(mixer) >= FRAMES_BEFORE_THREADS)
+    if (!mixer->pool && mixer->jobs > 1 && count > 1 && has_worked_long(mixer))
         mixer->pool = thread_pool_create(mixer->jobs, sum_bus_in_round, mixer);
     if (mixer->pool && count > 1) {
         if (mixer->opened == mixer->finished)

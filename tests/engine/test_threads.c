@@ -36,6 +36,14 @@ TEST(only_a_long_sound_starts_threads) {
     ck_assert_str_eq(must(count, "render a.score -j 3 --duration 25"), "3\n");
 }
 
+/* As shakers, so few frames would start none. */
+TEST(costly_voices_start_threads_sooner) {
+    must("for n in 1 2 3 4 5 6 7 8; do echo voice v$n kit-ride gain=-20; echo 0 v$n strike; done "
+         "> a.score\n"
+         "ASAN_OPTIONS=detect_leaks=0 strace -f -o calls -e trace=clone,clone3 "
+         "phism render a.score -j 2 --duration 1 -o a.wav; grep -q 'clone.*flags' calls");
+}
+
 TEST(a_failed_write_on_its_own_thread_is_reported) {
     Run run = shell("ulimit -f 4000; phism sound maraca flow=1 --duration 60 -j 2 -o a.wav");
     ck_assert_int_eq(run.status, 3);
