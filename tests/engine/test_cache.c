@@ -133,6 +133,12 @@ TEST(what_cannot_be_kept_is_made_again) {
     ASSERT_BETWEEN(share_made(score, score, ".", (CacheLimits){50000, 0}, 1), 0.5, 0.99);
 }
 
+/* Each log has about 400 kB, and they grow side by side. */
+TEST(a_full_file_still_holds_some_of_the_logs) {
+    const char *score = "duration 2\nvoice a maraca flow=1\nvoice b maraca flow=1";
+    ASSERT_NEAR(share_made(score, score, ".", (CacheLimits){600000, 0}, 1), 0.5, 0.01);
+}
+
 TEST(a_log_that_cannot_be_read_back_is_reported) {
     Timeline timeline = counted(STRIKES);
     ModelCache *cache = model_cache_create(".", keep_all);

@@ -31,6 +31,9 @@ struct ModelCache {
     bool has_tried_file;
     int file;
     int64_t size, most_bytes;
+    ARRAY(off_t) free_pages;
+    off_t spare; /* in a page that the ends of logs share */
+    size_t spare_bytes;
     char folder[];
 };
 
@@ -66,6 +69,7 @@ void model_cache_destroy(ModelCache *cache) {
     tdestroy(cache->entries, entry_destroy);
     if (cache->file >= 0)
         close(cache->file);
+    free(cache->free_pages.items);
     free(cache);
 }
 
@@ -99,13 +103,35 @@ static void open_file(ModelCache *cache) {
         cache->most_bytes = (int64_t)room;
 }
 
-/* Where that many bytes may be written, or -1. */
+/* Pages stay aligned, which lets the system hold each in one piece. */
+static off_t take_page(ModelCache *cache) {
+    if (cache->free_pages.count > 0)
+        return cache->free_pages.items[--cache->free_pages.count];
+    if (cache->size + PAGE_BYTES > cache->most_bytes)
+        return -1;
+    cache->size += PAGE_BYTES;
+    return cache->size - PAGE_BYTES;
+}
+
+static off_t take_part_of_page(ModelCache *cache, size_t count) {
+    if (cache->spare_bytes == 0 || count > cache->spare_bytes) {
+        off_t page = take_page(cache);
+        if (page < 0)
+            return -1;
+        cache->spare = page;
+        cache->spare_bytes = PAGE_BYTES;
+    }
+    cache->spare += (off_t)count;
+    cache->spare_bytes -= count;
+    return cache->spare - (off_t)count;
+}
+
+/* Where up to a page may be written, or -1. */
 static off_t take_room(ModelCache *cache, size_t count) {
     pthread_mutex_lock(&cache->lock);
     if (!cache->has_tried_file)
         open_file(cache);
-    off_t offset = cache->size + (int64_t)count <= cache->most_bytes ? cache->size : -1;
-    cache->size += offset < 0 ? 0 : (int64_t)count;
+    off_t offset = count == PAGE_BYTES ? take_page(cache) : take_part_of_page(cache, count);
     pthread_mutex_unlock(&cache->lock);
     return offset;
 }
@@ -132,12 +158,24 @@ CacheLog *cache_log_open(ModelCache *cache, const Setup *setup, bool may_start) 
     return log;
 }
 
+/* A log is of use only when whole, so in a full file one makes way for the others. */
+static void give_pages_back(CacheLog *log) {
+    ModelCache *cache = log->cache;
+    pthread_mutex_lock(&cache->lock);
+    while (log->own.pages.count > 0 &&
+           ARRAY_PUSH(cache->free_pages, log->own.pages.items[log->own.pages.count - 1]))
+        log->own.pages.count--;
+    pthread_mutex_unlock(&cache->lock);
+}
+
 static bool write_page(CacheLog *log) {
     ModelCache *cache = log->cache;
     size_t count = log->position - log->own.size;
     bool is_worth_it =
         log->cost_seconds >= cache->least_seconds_a_byte * (double)(log->position + OVERHEAD_BYTES);
     off_t offset = is_worth_it && !log->is_given_up ? take_room(cache, count) : -1;
+    if (offset < 0)
+        give_pages_back(log);
     log->own.size = log->position;
     log->is_given_up = offset < 0 || !ARRAY_PUSH(log->own.pages, offset) ||
                        !scratch_file_write(cache->file, log->page, count, offset);
