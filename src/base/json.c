@@ -182,21 +182,36 @@ JsonWalk json_walk(Json container) {
     return (JsonWalk){first, container.kind == JSON_OBJECT};
 }
 
-/* The end of a checked array that holds only literals, found without reading them; or 0. */
-static size_t plain_array_end(Place place) {
-    const char *text = place.source->text.start;
-    if (text[place.offset] != '[')
-        return 0;
-    size_t last = place.offset + 1 + strcspn(text + place.offset + 1, "\"[]{");
-    return text[last] == ']' ? last + 1 : 0;
+/* In checked text, from one quote to the other. */
+static const char *closing_quote(const char *c) {
+    for (c++; *c != '"'; c++)
+        c += *c == '\\';
+    return c;
+}
+
+/* The end of a checked array or object, found without reading its literals. */
+static size_t container_end(Place place) {
+    const char *text = place.source->text.start, *c = text + place.offset;
+    size_t depth = 0;
+    do {
+        c += strcspn(c, "\"[]{}");
+        if (*c == '"')
+            c = closing_quote(c);
+        else
+            depth = *c == '[' || *c == '{' ? depth + 1 : depth - 1;
+        c++;
+    } while (depth > 0);
+    return (size_t)(c - text);
 }
 
 /* Takes a value of checked text, and the `,` or `:` after it. */
 static Json step(JsonWalk *walk) {
     Report unused = {0};
     Place start = json_skip_space(walk->next);
-    Json value = {JSON_ARRAY, start, plain_array_end(start)};
-    if (value.end == 0)
+    Json value = {kind_at(start), start};
+    if (value.kind == JSON_ARRAY || value.kind == JSON_OBJECT)
+        value.end = container_end(start);
+    else
         json_parse(start, &value, &unused);
     walk->next = json_skip_space((Place){walk->next.source, value.end});
     walk->next.offset += char_at(walk->next) == ',' || char_at(walk->next) == ':';

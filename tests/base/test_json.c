@@ -1,4 +1,5 @@
 /* JSON as RFC 8259 has it, and as other programs write it. */
+#include "base/json.h"
 #include "base/quantity.h"
 #include "support/sound.h"
 
@@ -9,6 +10,18 @@ TEST_EACH(a_bad_escape_is_an_error_at_its_place, COUNT_OF(bad_escapes)) {
     ASSERT_HAS(
         messages_of(format("{\"voices\": {\"\\ud83d\\ude00%s\": \"maraca\"}}", bad_escapes[i])),
         "1:26: error: a bad ");
+}
+
+TEST(a_bracket_in_a_string_ends_nothing) {
+    static const char first[] = "{\"]\": [[1], \"}\\\"]\", {\"[\\\\\": []}]}";
+    Source source = {.text = text_of(format("[%s, 2]", first))};
+    Report report = {0};
+    Json all, item;
+    ck_assert(json_parse_source(&source, &all, &report));
+    JsonWalk walk = json_walk(all);
+    ck_assert(json_next(&walk, NULL, &item));
+    ck_assert_uint_eq(item.end, 1 + strlen(first));
+    ck_assert_uint_eq(json_count(all), 2);
 }
 
 TEST(a_whole_number_may_have_a_point_or_an_exponent) {
