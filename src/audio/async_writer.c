@@ -99,6 +99,12 @@ static bool send(AsyncWriter *async, bool is_last) {
     return !async->has_failed;
 }
 
+void async_writer_lend(const AsyncWriter *async, float *channels[2], size_t frames) {
+    if (async->samples && frames <= async->slot_frames - async->filling)
+        for (size_t c = 0; c < async->channels; c++)
+            channels[c] = channel_of(async, async->sent, c) + async->filling;
+}
+
 bool async_writer_write(AsyncWriter *async, const float *const *channels, size_t frames) {
     async->frames_seen += frames;
     if (async->may_start_thread && async->frames_seen > FRAMES_BEFORE_THREAD)
@@ -107,9 +113,11 @@ bool async_writer_write(AsyncWriter *async, const float *const *channels, size_t
         return async->consume(async->context, channels, frames);
     for (size_t done = 0, part; done < frames; done += part) {
         part = smaller(frames - done, async->slot_frames - async->filling);
-        for (size_t c = 0; c < async->channels; c++)
-            memcpy(channel_of(async, async->sent, c) + async->filling, channels[c] + done,
-                   part * sizeof(float));
+        for (size_t c = 0; c < async->channels; c++) {
+            float *place = channel_of(async, async->sent, c) + async->filling;
+            if (place != channels[c] + done)
+                memcpy(place, channels[c] + done, part * sizeof(float));
+        }
         async->filling += part;
         if (async->filling == async->slot_frames && !send(async, false))
             return false;

@@ -20,6 +20,9 @@ typedef enum {
 AsyncWriter *async_writer_create(size_t channels, WriterThread threading, Consumer *consume,
                                  void *context);
 
+/* May point `channels` at room for that many frames, from which the next write needs no copy. */
+void async_writer_lend(const AsyncWriter *async, float *channels[2], size_t frames);
+
 /* False once the consumer has failed. */
 bool async_writer_write(AsyncWriter *async, const float *const *channels, size_t frames);
 

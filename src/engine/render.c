@@ -163,12 +163,15 @@ static bool play_body(Render *render) {
         return true;
     }
     size_t start = (size_t)render->now, frames = smaller(block_frames(render), (size_t)end - start);
-    if (!next_block(render, render->block, frames))
+    float *block[2] = {render->block[0], render->block[1]};
+    if (render->plan.lend)
+        render->plan.lend(render->plan.context, block);
+    if (!next_block(render, block, frames))
         return false;
     for (size_t c = 0; c < width_of(render) && start < render->tail[c].count; c++)
-        render->plan.kernels->mix(render->block[c], render->tail[c].items + start, 1, 0,
+        render->plan.kernels->mix(block[c], render->tail[c].items + start, 1, 0,
                                   smaller(frames, render->tail[c].count - start));
-    return emit(render, render->block, frames);
+    return emit(render, block, frames);
 }
 
 /* Gives the oldest of the quiet frames, and keeps the rest. */

@@ -29,6 +29,8 @@ typedef struct {
     bool (*progress)(void *context, double share); /* optional */
     /* Optional, and called before each block. It may add to a live timeline, and shorten it. */
     bool (*conduct)(void *context, Mixer *mixer, int64_t now);
+    /* Optional. It may point `block` at room for LARGEST_BLOCK frames, for the next part. */
+    void (*lend)(void *context, float *block[2]);
     void *context;
 } RenderPlan;
 

@@ -18,6 +18,16 @@ TEST_EACH(any_number_of_jobs_gives_the_same_bytes, COUNT_OF(options)) {
          options[i]);
 }
 
+/* The blocks of a long sound are made in the writer's own room, unless a limiter comes between. */
+static const char *const ways_out[] = {"--channels 2 --gain 30", "--duration 14 --loop",
+                                       "--gain 30 --limit --noise pink"};
+
+TEST_EACH(a_file_on_its_own_thread_has_the_same_bytes, COUNT_OF(ways_out)) {
+    must("for jobs in 1 2; do phism render -e '0 maraca shake repeat=46 every=0.3' %s -q -j $jobs "
+         "-o $jobs.wav; done; cmp 1.wav 2.wav",
+         ways_out[i]);
+}
+
 /* After the crowd come silence, a lone voice and a trio, so the threads stop and start again. They
  * are a block ahead when the last tail dies. */
 TEST(working_ahead_does_not_move_the_end) {

@@ -34,6 +34,7 @@ static size_t width_of(const Master *master) {
 static bool start_source(Master *master) {
     RenderPlan plan = master->plan;
     plan.keeps_overs |= !is_plain(master);
+    plan.lend = is_plain(master) ? plan.lend : NULL;
     render_destroy(master->render);
     master->render = render_create(master->timeline, &plan, master->report);
     if (!master->render || master->mastering.noise_gain == 0)

@@ -8,6 +8,7 @@ typedef struct {
     const Runner *runner;
     Loudness *loudness;
     TruePeak *true_peak;
+    AsyncWriter *async;
     bool is_out_of_memory;
 } Sinks;
 
@@ -29,6 +30,10 @@ static bool pass_on_progress(void *context, double share) {
                                    sinks->pass->done + sinks->pass->part * share);
 }
 
+static void lend_slot(void *context, float *block[2]) {
+    async_writer_lend(((const Sinks *)context)->async, block, LARGEST_BLOCK);
+}
+
 RenderPlan mixdown_plan(const Mixdown *mixdown, const Runner *runner) {
     return (RenderPlan){.kernels = runner->kernels,
                         .jobs = runner->jobs,
@@ -37,18 +42,19 @@ RenderPlan mixdown_plan(const Mixdown *mixdown, const Runner *runner) {
                         .normal_gain_db = mixdown->normal_gain_db};
 }
 
-static bool play(Sinks *sinks, const Mixdown *mixdown, AsyncWriter *async, RenderResult *result,
-                 Report *report) {
+static bool play(Sinks *sinks, const Mixdown *mixdown, RenderResult *result, Report *report) {
     RenderPlan plan = mixdown_plan(mixdown, sinks->runner);
     plan.keeps_overs = !sinks->pass->writer;
     plan.progress = sinks->runner->progress ? pass_on_progress : NULL;
+    plan.lend = lend_slot;
     plan.context = sinks;
     plan.spooling = sinks->pass->spooling;
     Master *master = master_create(&mixdown->timeline, &plan, &mixdown->mastering, report);
     RenderPart part;
     bool ok = master && master_next(master, &part);
     while (ok && part.frames > 0)
-        ok = async_writer_write(async, part.channels, part.frames) && master_next(master, &part);
+        ok = async_writer_write(sinks->async, part.channels, part.frames) &&
+             master_next(master, &part);
     if (ok)
         *result = master_result(master);
     master_destroy(master);
@@ -70,12 +76,11 @@ bool pass_run(const Pass *pass, const Mixdown *mixdown, const Runner *runner, Me
                    pass->measures_true_peak
                        ? true_peak_create(runner->kernels, channels, true_peak_factor(rate))
                        : NULL};
-    AsyncWriter *async =
-        async_writer_create(channels, threading_of(pass, runner), take_frames, &sinks);
-    sinks.is_out_of_memory = !async || (pass->measures_loudness && !sinks.loudness) ||
+    sinks.async = async_writer_create(channels, threading_of(pass, runner), take_frames, &sinks);
+    sinks.is_out_of_memory = !sinks.async || (pass->measures_loudness && !sinks.loudness) ||
                              (pass->measures_true_peak && !sinks.true_peak);
-    bool ok = !sinks.is_out_of_memory && play(&sinks, mixdown, async, &measured->render, report);
-    ok &= async && async_writer_finish(async);
+    bool ok = !sinks.is_out_of_memory && play(&sinks, mixdown, &measured->render, report);
+    ok &= sinks.async && async_writer_finish(sinks.async);
     if (sinks.is_out_of_memory ||
         (ok && sinks.loudness && !loudness_finish(sinks.loudness, &measured->lufs)))
         ok = report_no_memory(report);
