@@ -88,13 +88,14 @@ static void start_thread(AsyncWriter *async) {
     async->samples = NULL;
 }
 
-/* Returns when the next slot is free. */
+/* Returns when the next slot is free. Waking the thread is costly, so it is woken for several. */
 static bool send(AsyncWriter *async, bool is_last) {
     async->frames[async->sent % SLOTS] = async->filling;
     async->filling = 0;
     async->sent++;
     async->is_over = is_last;
-    spin_wait_notify(&async->wait);
+    if (is_last || async->sent - async->consumed >= SLOTS / 2)
+        spin_wait_notify(&async->wait);
     spin_wait_until(&async->wait, has_room, async);
     return !async->has_failed;
 }
