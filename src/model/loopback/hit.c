@@ -2,7 +2,6 @@
 
 #include "base/maths.h"
 
-#include <samplerate.h>
 #include <stdlib.h>
 
 static const double release_seconds = 0.02;
@@ -22,9 +21,7 @@ struct Hit {
     float floor;
     bool is_released, has_ended;
     size_t frames_after_end;
-    SRC_STATE *resampler;
-    double ratio;
-    Signal at_own_clock;
+    Resampler *resampler;
     size_t taps, at; /* the past is before line + at */
     float *line;
     float weights[];
@@ -55,12 +52,8 @@ static void render_oscillators(Hit *hit, Signal out, size_t frames) {
     hit->has_ended = !oscillators_render(&hit->oscillators, hit->tuning, out, frames, hit->floor);
 }
 
-/* A tile at a time, so that the resampler reads no further ahead than it must. */
-static long feed_resampler(void *context, float **samples) {
-    Hit *hit = context;
-    render_oscillators(hit, hit->at_own_clock, TILE);
-    *samples = hit->at_own_clock;
-    return TILE;
+static void feed_resampler(void *hit, Signal out) {
+    render_oscillators(hit, out, TILE);
 }
 
 Hit *hit_create(const Setup *setup, const HitPlan *plan) {
@@ -76,19 +69,17 @@ Hit *hit_create(const Setup *setup, const HitPlan *plan) {
     oscillators_start(&hit->oscillators, setup->kernels, plan->form, plan->clock_hz,
                       plan->amplitudes, plan->tuning->count);
     hit_tune(hit);
-    int problem = 0;
-    if (plan->clock_hz != setup->rate)
-        hit->resampler = src_callback_new(feed_resampler, SRC_SINC_FASTEST, 1, &problem, hit);
-    hit->ratio = setup->rate / plan->clock_hz;
-    if (problem == 0 && stick_weights(&plan->stick, setup->rate, stick_gain(plan), hit->weights))
+    if (plan->sinc)
+        hit->resampler = resampler_create(plan->sinc, feed_resampler, hit);
+    if ((hit->resampler || !plan->sinc) &&
+        stick_weights(&plan->stick, setup->rate, stick_gain(plan), hit->weights))
         return hit;
     hit_destroy(hit);
     return NULL;
 }
 
 void hit_destroy(Hit *hit) {
-    if (hit->resampler)
-        src_delete(hit->resampler);
+    resampler_destroy(hit->resampler);
     free(hit);
 }
 
@@ -113,10 +104,10 @@ Outcome hit_render(Hit *hit, Signal out, size_t frames, float floor) {
     }
     float *now = hit->line + hit->at;
     hit->floor = floor;
-    if (!hit->resampler)
+    if (hit->resampler)
+        resampler_read(hit->resampler, now, frames);
+    else
         render_oscillators(hit, now, frames);
-    else if (src_callback_read(hit->resampler, hit->ratio, (long)frames, now) != (long)frames)
-        return OUT_OF_MEMORY;
     hit->at += frames;
     ALIGNED Signal sound;
     hit->kernels->taps(sound, now, hit->weights, hit->taps, frames);

@@ -3,6 +3,7 @@
 #ifndef PHISM_MODEL_LOOPBACK_HIT_H
 #define PHISM_MODEL_LOOPBACK_HIT_H
 
+#include "dsp/resampler.h"
 #include "model/loopback/excitation.h"
 #include "model/loopback/oscillators.h"
 #include "model/model.h"
@@ -10,6 +11,7 @@
 typedef struct {
     Form form;
     double clock_hz; /* the oscillators' rate */
+    Sinc *sinc;      /* from that to the output's, or NULL if they are the same */
     Stick stick;
     const FmTuning *tuning; /* must outlive the hit */
     const double *amplitudes;

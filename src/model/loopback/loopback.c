@@ -87,6 +87,7 @@ typedef struct {
     List modes;
     const double *values;
     FmTuning tuning;
+    Sinc *sinc;        /* made at the first strike, if the clock needs it */
     ARRAY(Hit *) hits; /* oldest first */
 } Loopback;
 
@@ -114,6 +115,7 @@ static void destroy(void *state) {
     for (size_t i = 0; i < loopback->hits.count; i++)
         hit_destroy(loopback->hits.items[i]);
     free(loopback->hits.items);
+    sinc_destroy(loopback->sinc);
     free(loopback);
 }
 
@@ -151,11 +153,18 @@ static bool play(void *state, const Gesture *gesture) {
     for (size_t m = 0; m < loopback->modes.count; m++)
         amplitudes[m] =
             gesture->amount * amplitude_of_db(loopback->modes.rows[m].values[MODE_LEVEL]);
+    double rate = loopback->setup.rate;
+    double clock_hz = values[CLOCK] > 0 ? fmax(values[CLOCK], LIMIT_LOWEST_RATE) : rate;
+    if (clock_hz != rate && !loopback->sinc) {
+        loopback->sinc = sinc_create(rate / clock_hz);
+        if (!loopback->sinc)
+            return false;
+    }
     StickKind kind = (StickKind)values[EXCITATION];
     HitPlan plan = {
         .form = (Form)values[FORM],
-        .clock_hz =
-            values[CLOCK] > 0 ? fmax(values[CLOCK], LIMIT_LOWEST_RATE) : loopback->setup.rate,
+        .clock_hz = clock_hz,
+        .sinc = loopback->sinc,
         .stick = {kind, values[kind == EXCITE_NOISE ? BURST : CONTACT], values[BURST_LOW],
                   values[BURST_HIGH], gesture->key},
         .tuning = &loopback->tuning,
@@ -175,19 +184,16 @@ static bool play(void *state, const Gesture *gesture) {
 static Outcome render(void *state, Signal out, size_t frames, float floor) {
     Loopback *loopback = state;
     signal_clear(out, frames);
-    bool has_failed = false;
     size_t kept = 0;
     for (size_t i = 0; i < loopback->hits.count; i++) {
         Hit *hit = loopback->hits.items[i];
-        Outcome outcome = hit_render(hit, out, frames, floor);
-        has_failed |= outcome == OUT_OF_MEMORY;
-        if (outcome == FELL_SILENT)
+        if (hit_render(hit, out, frames, floor) == FELL_SILENT)
             hit_destroy(hit);
         else
             loopback->hits.items[kept++] = hit;
     }
     loopback->hits.count = kept;
-    return has_failed ? OUT_OF_MEMORY : kept > 0 ? STILL_SOUNDING : FELL_SILENT;
+    return kept > 0 ? STILL_SOUNDING : FELL_SILENT;
 }
 
 const Model loopback_model = {
