@@ -66,7 +66,16 @@ void oscillators_tune(Oscillators *oscillators, const FmTuning *tuning) {
 typedef struct {
     float feedback[CHUNK / TILE + 1], timbre[CHUNK / TILE + 1];
     double slowing[CHUNK / TILE + 1]; /* equation 7 */
+    double falls[CHUNK / TILE];       /* log2 |b0| in the middle of each tile, for a band limit */
 } Course;
+
+static float timbre_slope(const Course *course, size_t t) {
+    return (course->timbre[t + 1] - course->timbre[t]) / TILE;
+}
+
+static double middle_timbre(const Course *course, size_t t) {
+    return course->timbre[t] + timbre_slope(course, t) * TILE / 2;
+}
 
 static void plot_course(const Oscillators *oscillators, const FmTuning *tuning, Course *course,
                         size_t frames) {
@@ -81,23 +90,28 @@ static void plot_course(const Oscillators *oscillators, const FmTuning *tuning, 
             (float)(oscillators->form == FORM_RECURSIVE ? timbre_of(feedback)
                                                         : fm_timbre(tuning, feedback));
     }
+    for (size_t t = 0; oscillators->form == FORM_BANDLIMITED && t * TILE < frames; t++) {
+        double timbre = middle_timbre(course, t);
+        course->falls[t] = timbre == 0 ? -INFINITY : maths_log2(fabs(timbre));
+    }
 }
 
 /* Harmonic k has the amplitude (1 - b0^2) (-b0)^(k-1). This finds how many lie wholly under half
  * the rate, and how much is left of the next. */
-static void limit_band(FmTile *tile, double step, double next_step, double rate) {
-    double fade = fmin(widest_fade_hz / rate, step);
+static void limit_band(FmTile *tile, const Course *course, size_t t, double carrier, double rate) {
+    double step = carrier * course->slowing[t], next_step = carrier * course->slowing[t + 1];
+    double fade = step < widest_fade_hz / rate ? step : widest_fade_hz / rate;
     if (step < 1e-4)
         return;
-    double whole = fmax(floor((0.5 - fade) / ((step + next_step) / 2)), 0);
-    double timbre = tile->timbre + tile->timbre_slope * TILE / 2;
-    double rest = whole == 0 ? 1 : timbre == 0 ? 0 : maths_pow(fabs(timbre), whole);
+    double whole = (double)(int64_t)((0.5 - fade) / ((step + next_step) / 2));
+    double fall = whole == 0 ? 0 : whole * course->falls[t];
+    double rest = fall < -24 ? 0 : whole == 0 ? 1 : maths_exp2(fall); /* most have no need of it */
     if (rest < 1e-7)
         return;
     double share = (0.5 - (whole + 1) * step) / fade,
            next_share = (0.5 - (whole + 1) * next_step) / fade;
     tile->harmonics = (float)whole;
-    tile->rest = (float)(timbre > 0 && (int64_t)whole % 2 ? -rest : rest);
+    tile->rest = (float)(middle_timbre(course, t) > 0 && (int64_t)whole % 2 ? -rest : rest);
     tile->share = (float)share;
     tile->share_slope = (float)((next_share - share) / TILE);
 }
@@ -112,9 +126,9 @@ static void render_closed(Oscillators *oscillators, const FmTuning *tuning, cons
         double step = carrier * course->slowing[t], next_step = carrier * course->slowing[t + 1];
         double bend = (next_step - step) / TILE, span = (double)smaller(TILE, frames - t * TILE);
         tiles[t] = (FmTile){(float)phase, (float)step, (float)bend, course->timbre[t],
-                            (course->timbre[t + 1] - course->timbre[t]) / TILE};
+                            timbre_slope(course, t)};
         if (oscillators->form == FORM_BANDLIMITED)
-            limit_band(&tiles[t], step, next_step, oscillators->rate);
+            limit_band(&tiles[t], course, t, carrier, oscillators->rate);
         phase += span * (step + span * bend / 2);
         phase -= (double)(int64_t)phase;
     }
