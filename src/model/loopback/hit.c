@@ -21,6 +21,7 @@ struct Hit {
     float floor;
     bool is_released, has_ended;
     size_t frames_after_end;
+    size_t age, silent_frames; /* of the line: since the strike, and since its last sound */
     Resampler *resampler;
     size_t taps, at; /* the past is before line + at */
     float *line;
@@ -97,6 +98,19 @@ void hit_release(Hit *hit) {
     hit_tune(hit);
 }
 
+/* It leaves out the taps that meet only the silence before the strike, or that after its end. */
+static void convolve(Hit *hit, Signal out, const float *now, size_t frames) {
+    bool is_silent = hit->has_ended && hit->kernels->peak(now, frames) == 0;
+    size_t first = is_silent ? hit->silent_frames : 0, end = smaller(hit->taps, hit->age + frames);
+    hit->silent_frames = is_silent ? first + frames : 0;
+    hit->age += frames;
+    if (first >= end)
+        return;
+    ALIGNED Signal sound;
+    hit->kernels->taps(sound, now - first, hit->weights + first, end - first, frames);
+    hit->kernels->mix(out, sound, 1, 0, frames);
+}
+
 Outcome hit_render(Hit *hit, Signal out, size_t frames, float floor) {
     if (hit->at + CHUNK > hit->taps + (size_t)CHUNKS_BETWEEN_MOVES * CHUNK) {
         memmove(hit->line, hit->line + hit->at - hit->taps, hit->taps * sizeof(float));
@@ -109,9 +123,7 @@ Outcome hit_render(Hit *hit, Signal out, size_t frames, float floor) {
     else
         render_oscillators(hit, now, frames);
     hit->at += frames;
-    ALIGNED Signal sound;
-    hit->kernels->taps(sound, now, hit->weights, hit->taps, frames);
-    hit->kernels->mix(out, sound, 1, 0, frames);
+    convolve(hit, out, now, frames);
     hit->frames_after_end += hit->has_ended ? frames : 0;
     return hit->frames_after_end > hit->taps + CHUNK ? FELL_SILENT : STILL_SOUNDING;
 }
