@@ -1,6 +1,7 @@
 /* Compiled once for each instruction set, with KERNEL_TABLE as the name of its table. */
 #include "dsp/vector/filter_kernels.h"
 #include "dsp/vector/grain_kernels.h"
+#include "dsp/vector/tap_kernels.h"
 #include "dsp/vector/varying_kernels.h"
 
 #ifndef KERNEL_TABLE
@@ -151,32 +152,6 @@ static void multiply_spectra(float *sum, const float *a, const float *b, size_t 
 static void multiply(float *out, const float *in, size_t frames) {
     for (size_t n = 0; n < whole_tiles(frames); n += LANES)
         store(out + n, load(out + n) * load(in + n));
-}
-
-static void taps(float *restrict out, const float *restrict in, const float *restrict weights,
-                 size_t count, size_t frames) {
-    enum { ABREAST = 8, WIDTH = ABREAST * LANES }; /* sums that need not wait for each other */
-    size_t n = 0;
-    for (; n + WIDTH <= whole_tiles(frames); n += WIDTH) {
-        Vector sums[ABREAST];
-        UNROLLED
-        for (size_t v = 0; v < ABREAST; v++)
-            sums[v] = load(in + n + v * LANES) * weights[0];
-        for (size_t k = 1; k < count; k++) {
-            UNROLLED
-            for (size_t v = 0; v < ABREAST; v++)
-                sums[v] += load(in + n + v * LANES - k) * weights[k];
-        }
-        UNROLLED
-        for (size_t v = 0; v < ABREAST; v++)
-            store(out + n + v * LANES, sums[v]);
-    }
-    for (; n < whole_tiles(frames); n += LANES) {
-        Vector sum = load(in + n) * weights[0];
-        for (size_t k = 1; k < count; k++)
-            sum += load(in + n - k) * weights[k];
-        store(out + n, sum);
-    }
 }
 
 /* A step may be as wide as the delay. Each frame's arithmetic is the same at any width. */

@@ -343,6 +343,25 @@ TEST_EACH_CPU(long_filters_and_spectra) {
     ASSERT_NEAR(error, 0, 3e-6);
 }
 
+TEST_EACH_CPU(taps_are_added_in_their_order) {
+    enum { MOST = 50 };
+    float in[MOST + CHUNK], weights[MOST];
+    fill(in, COUNT_OF(in), 1);
+    fill(weights, MOST, 2);
+    double error = 0;
+    for (size_t count = 1; count <= MOST; count++) {
+        Signal out;
+        KERNELS->taps(out, in + MOST, weights, count, CHUNK - TILE);
+        for (size_t n = 0; n < CHUNK - TILE; n++) {
+            float plain = 0;
+            for (size_t k = 0; k < count; k++)
+                plain += weights[k] * in[MOST + n - k];
+            error = worst(error, out[n], plain);
+        }
+    }
+    ASSERT_NEAR(error, 0, 0);
+}
+
 TEST_EACH_CPU(loopback_oscillators) {
     OnePole decay;
     one_pole_prepare(&decay, 0.99);
