@@ -86,18 +86,46 @@ static void tone(float *out, const ToneTile *tiles, const float *offsets, const 
     }
 }
 
+/* cos_turns of whole tiles. Each is a long chain of steps, so several go side by side. */
+static void take_cosines(float *turns, size_t frames) {
+    enum { ABREAST = 4, WIDTH = ABREAST * LANES };
+    size_t n = 0;
+    for (; n + WIDTH <= frames; n += WIDTH) {
+        Vector x[ABREAST];
+        UNROLLED
+        for (size_t v = 0; v < ABREAST; v++)
+            x[v] = quarter_of_cosine(load(turns + n + v * LANES));
+        sin_quarters(x, ABREAST);
+        UNROLLED
+        for (size_t v = 0; v < ABREAST; v++)
+            store(turns + n + v * LANES, x[v]);
+    }
+    for (; n < frames; n += LANES)
+        store(turns + n, cos_turns(load(turns + n)));
+}
+
+INLINED Vector fm_turns(const FmTile *tile, Vector k) {
+    return k * (k * (tile->bend * 0.5F) + tile->step) + tile->phase;
+}
+
 /* With r = -b0, the first K harmonics add up to
  * (1 - r^2) (cos x - r - r^K (cos (K+1)x - r cos Kx)) / (1 - 2 r cos x + r^2). */
 static float fm_closed(float *out, const FmTile *tiles, const OnePole *decay, float level,
                        size_t frames) {
+    ALIGNED float cosines[CHUNK];
+    for (size_t n = 0; n < frames; n += TILE)
+        EACH_PART(p)
+        store(cosines + n + p * LANES, fm_turns(&tiles[n / TILE], ramp_from(p * LANES)));
+    take_cosines(cosines, whole_tiles(frames));
     for (size_t n = 0; n < frames; n += TILE) {
         const FmTile *tile = &tiles[n / TILE];
+        UNROLLED
         for (size_t part = 0; part < TILE; part += LANES) {
-            Vector k = ramp_from(part),
-                   turns = k * (k * (tile->bend * 0.5F) + tile->step) + tile->phase;
-            Vector r = -(k * tile->timbre_slope + tile->timbre), cosine = cos_turns(turns);
+            Vector k = ramp_from(part), cosine = load(cosines + n + part);
+            Vector r = -(k * tile->timbre_slope + tile->timbre);
             Vector below = (1 - r) * (1 - r) + (r + r) * (1 - cosine), sum = (cosine - r) / below;
             if (tile->rest != 0) {
+                Vector turns = fm_turns(tile, k);
                 turns -= nearest(turns);
                 Vector next = cos_turns(turns * (tile->harmonics + 1));
                 Vector share = k * tile->share_slope + tile->share, none = {0};

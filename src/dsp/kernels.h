@@ -147,8 +147,8 @@ typedef struct {
     void (*tone)(float *out, const ToneTile *tiles, const float *offsets, const float *harmonics,
                  size_t harmonic_count, size_t frames);
 
-    /* Adds Re(z0) - b0 of Hsu and Smyth's equation 9, from `level` on, and returns the next level.
-     */
+    /* Adds Re(z0) - b0 of Hsu and Smyth's equation 9, from `level` on, for up to a chunk, and
+     * returns the next level. */
     float (*fm_closed)(float *out, const FmTile *tiles, const OnePole *decay, float level,
                        size_t frames);
 

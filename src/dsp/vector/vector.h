@@ -359,19 +359,33 @@ static inline Vector nearest(Vector v) {
     return (v + shift) - shift;
 }
 
-/* sin(2 pi x) from -1/4 to 1/4, by its Taylor series. */
+/* sin(2 pi x) from -1/4 to 1/4, by its Taylor series, for up to MOST_SINES side by side. */
+enum { MOST_SINES = 6 };
+
+INLINED void sin_quarters(Vector *x, size_t count) {
+    static const float terms[] = {42.0586939F, -76.7058598F, 81.6052493F, -41.3417022F,
+                                  6.28318531F};
+    Vector squares[MOST_SINES], sums[MOST_SINES];
+    EACH_ABREAST(n) squares[n] = x[n] * x[n];
+    EACH_ABREAST(n) sums[n] = squares[n] * 3.81995258F - 15.0946426F;
+    UNROLLED
+    for (size_t t = 0; t < COUNT_OF(terms); t++)
+        EACH_ABREAST(n) sums[n] = sums[n] * squares[n] + terms[t];
+    EACH_ABREAST(n) x[n] *= sums[n];
+}
+
 static inline Vector sin_quarter(Vector x) {
-    Vector square = x * x;
-    Vector sum = square * 3.81995258F - 15.0946426F;
-    sum = sum * square + 42.0586939F;
-    sum = sum * square - 76.7058598F;
-    sum = sum * square + 81.6052493F;
-    sum = sum * square - 41.3417022F;
-    return x * (sum * square + 6.28318531F);
+    sin_quarters(&x, 1);
+    return x;
+}
+
+/* The angle from -1/4 to 1/4 whose sine is the cosine of this one. */
+static inline Vector quarter_of_cosine(Vector turns) {
+    return 0.25F - magnitude(turns - nearest(turns));
 }
 
 static inline Vector cos_turns(Vector turns) {
-    return sin_quarter(0.25F - magnitude(turns - nearest(turns)));
+    return sin_quarter(quarter_of_cosine(turns));
 }
 
 #endif
