@@ -25,11 +25,13 @@ _Static_assert(sizeof(PackedGesture) == sizeof(Gesture), "a log holds all of a g
 typedef struct {
     const Model *model;
     Setup setup;
-    void *state;   /* the real model's; NULL while the log answers */
-    CacheLog *log; /* or NULL */
-    size_t calls;  /* that the log has answered */
+    bool fills;
+    void *state;      /* the real model's; NULL while the source answers */
+    CacheLog *source; /* the log of an earlier render, or NULL */
+    CacheLog *log;    /* that is being written, or NULL */
+    size_t calls;     /* that the source has answered */
     bool has_failed;
-    double values[MOST_PARAMS]; /* the latest from the log */
+    double values[MOST_PARAMS]; /* the latest from the source */
 } Cached;
 
 static double clock_seconds(const Cached *cached) {
@@ -52,7 +54,7 @@ static void record(Cached *cached, const void *bytes, size_t count) {
 }
 
 static bool recall(Cached *cached, void *bytes, size_t count) {
-    cached->has_failed = cached->has_failed || !cache_log_read(cached->log, bytes, count);
+    cached->has_failed = cached->has_failed || !cache_log_read(cached->source, bytes, count);
     return !cached->has_failed;
 }
 
@@ -70,45 +72,94 @@ static bool recall_sound(Cached *cached, float *out, size_t frames) {
     return true;
 }
 
+/* A group is logged as its chunks, since the next render may group them otherwise. */
+static void record_sound(Cached *cached, const float *sound, size_t frames, float floor,
+                         Outcome outcome) {
+    for (size_t n = 0; cached->log && n < chunks_in(frames); n++) {
+        Call call = {CALL_RENDER, (uint8_t)(n + 1 == chunks_in(frames) ? outcome : STILL_SOUNDING),
+                     (uint16_t)frames_of_chunk(n, frames), floor};
+        record(cached, &call, sizeof call);
+        for (size_t c = 0; c < cached->setup.channels; c++)
+            record(cached, sound + n * CHUNK + c * SIGNAL_FRAMES, call.frames * sizeof *sound);
+    }
+}
+
+static bool create_real(Cached *cached) {
+    double start = clock_seconds(cached);
+    cached->state = cached->model->create(&cached->setup);
+    count_cost(cached, start);
+    return cached->state;
+}
+
+static void tune_real(Cached *cached, const double *values) {
+    double start = clock_seconds(cached);
+    cached->model->tune(cached->state, values);
+    count_cost(cached, start);
+    record(cached, &(Call){CALL_TUNE}, sizeof(Call));
+    record(cached, values, values_size(cached));
+}
+
+static bool play_real(Cached *cached, const PackedGesture *packed) {
+    Gesture gesture = {(Action)packed->action, packed->amount, packed->over,
+                       packed->hold,           packed->key,    packed->timing_key};
+    double start = clock_seconds(cached);
+    cached->has_failed = !cached->model->play(cached->state, &gesture);
+    if (cached->has_failed)
+        return false;
+    count_cost(cached, start);
+    record(cached, &(Call){CALL_PLAY}, sizeof(Call));
+    record(cached, packed, sizeof *packed);
+    return true;
+}
+
+static Outcome render_real(Cached *cached, Signal out, size_t frames, float floor) {
+    double start = clock_seconds(cached);
+    Outcome outcome = cached->model->render(cached->state, out, frames, floor);
+    cached->has_failed = outcome == OUT_OF_MEMORY;
+    if (cached->has_failed)
+        return outcome;
+    count_cost(cached, start);
+    record_sound(cached, out, frames, floor, outcome);
+    return outcome;
+}
+
 static bool repeat_call(Cached *cached) {
-    const Model *model = cached->model;
     Call call;
     if (!recall(cached, &call, sizeof call))
         return false;
     if (call.kind == CALL_TUNE) {
         if (recall(cached, cached->values, values_size(cached)))
-            model->tune(cached->state, cached->values);
+            tune_real(cached, cached->values);
         return !cached->has_failed;
     }
     if (call.kind == CALL_PLAY) {
         PackedGesture old;
-        return recall(cached, &old, sizeof old) &&
-               model->play(cached->state, &(Gesture){(Action)old.action, old.amount, old.over,
-                                                     old.hold, old.key, old.timing_key});
+        return recall(cached, &old, sizeof old) && play_real(cached, &old);
     }
     ALIGNED float sound[2 * SIGNAL_FRAMES];
     return recall_sound(cached, sound, call.frames) &&
-           model->render(cached->state, sound, call.frames, call.floor) != OUT_OF_MEMORY;
+           render_real(cached, sound, call.frames, call.floor) != OUT_OF_MEMORY;
 }
 
 /* Makes sure of the real model. False when it cannot be called. */
 static bool catch_up(Cached *cached) {
     if (cached->state || cached->has_failed)
         return !cached->has_failed;
-    cache_log_rewind(cached->log);
-    cached->state = cached->model->create(&cached->setup);
-    bool ok = cached->state;
+    cache_log_rewind(cached->source);
+    cached->log = cached->fills ? cache_log_start_over(cached->source) : NULL;
+    bool ok = create_real(cached);
     for (size_t i = 0; ok && i < cached->calls; i++)
         ok = repeat_call(cached);
-    close_log(cached);
+    cache_log_close(cached->source);
+    cached->source = NULL;
     cached->has_failed = !ok;
     return ok;
 }
 
-/* True when the log's next call is this one, whose outcome is then filled in. */
+/* True when the source's next call is this one, whose outcome is then filled in. */
 static bool is_next(Cached *cached, Call *call) {
     Call old;
-    if (cached->state || cached->has_failed || cache_log_is_at_end(cached->log) ||
+    if (cached->state || cached->has_failed || cache_log_is_at_end(cached->source) ||
         !recall(cached, &old, sizeof old))
         return false;
     call->outcome = old.outcome;
@@ -126,15 +177,10 @@ static bool recalls_values(Cached *cached, const double *values) {
 static void tune(void *state, const double *values) {
     Cached *cached = state;
     Call call = {CALL_TUNE};
-    if (is_next(cached, &call) && recalls_values(cached, values)) {
+    if (is_next(cached, &call) && recalls_values(cached, values))
         cached->calls++;
-    } else if (catch_up(cached)) {
-        double start = clock_seconds(cached);
-        cached->model->tune(cached->state, values);
-        count_cost(cached, start);
-        record(cached, &call, sizeof call);
-        record(cached, values, values_size(cached));
-    }
+    else if (catch_up(cached))
+        tune_real(cached, values);
 }
 
 static bool recalls_gesture(Cached *cached, const PackedGesture *gesture) {
@@ -152,28 +198,7 @@ static bool play(void *state, const Gesture *gesture) {
         cached->calls++;
         return true;
     }
-    if (!catch_up(cached))
-        return false;
-    double start = clock_seconds(cached);
-    cached->has_failed = !cached->model->play(cached->state, gesture);
-    if (cached->has_failed)
-        return false;
-    count_cost(cached, start);
-    record(cached, &call, sizeof call);
-    record(cached, &packed, sizeof packed);
-    return true;
-}
-
-/* A group is logged as its chunks, since the next render may group them otherwise. */
-static void record_sound(Cached *cached, const float *sound, size_t frames, float floor,
-                         Outcome outcome) {
-    for (size_t n = 0; cached->log && n < chunks_in(frames); n++) {
-        Call call = {CALL_RENDER, (uint8_t)(n + 1 == chunks_in(frames) ? outcome : STILL_SOUNDING),
-                     (uint16_t)frames_of_chunk(n, frames), floor};
-        record(cached, &call, sizeof call);
-        for (size_t c = 0; c < cached->setup.channels; c++)
-            record(cached, sound + n * CHUNK + c * SIGNAL_FRAMES, call.frames * sizeof *sound);
-    }
+    return catch_up(cached) && play_real(cached, &packed);
 }
 
 static Outcome render(void *state, Signal out, size_t frames, float floor) {
@@ -183,16 +208,7 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
         cached->calls++;
         return (Outcome)call.outcome;
     }
-    if (!catch_up(cached))
-        return OUT_OF_MEMORY;
-    double start = clock_seconds(cached);
-    Outcome outcome = cached->model->render(cached->state, out, frames, floor);
-    cached->has_failed = outcome == OUT_OF_MEMORY;
-    if (cached->has_failed)
-        return outcome;
-    count_cost(cached, start);
-    record_sound(cached, out, frames, floor, outcome);
-    return outcome;
+    return catch_up(cached) ? render_real(cached, out, frames, floor) : OUT_OF_MEMORY;
 }
 
 static size_t reach(const void *state, float floor) {
@@ -206,6 +222,7 @@ static void destroy(void *state) {
     Cached *cached = state;
     if (cached->state)
         cached->model->destroy(cached->state);
+    cache_log_close(cached->source);
     close_log(cached);
     free(cached);
 }
@@ -214,14 +231,11 @@ void *cached_model_create(ModelCache *cache, bool fills, const Setup *setup) {
     Cached *cached = malloc(sizeof *cached);
     if (!cached)
         return NULL;
-    *cached =
-        (Cached){setup->instrument->model, *setup, .log = cache_log_open(cache, setup, fills)};
-    if (cached->log && !cache_log_is_new(cached->log))
-        return cached;
-    double start = clock_seconds(cached);
-    cached->state = cached->model->create(&cached->setup);
-    count_cost(cached, start);
-    if (cached->state)
+    CacheLog *log = cache_log_open(cache, setup, fills);
+    bool is_kept = log && !cache_log_is_new(log);
+    *cached = (Cached){setup->instrument->model, *setup, fills, .source = is_kept ? log : NULL,
+                       .log = is_kept ? NULL : log};
+    if (is_kept || create_real(cached))
         return cached;
     destroy(cached);
     return NULL;

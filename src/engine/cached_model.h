@@ -9,8 +9,8 @@
 /* It has `destroy`, `tune`, `play`, `render` and `reach`, and nothing else. */
 extern const Model cached_model;
 
-/* A state for it. If the cache has no log, and `fills`, one is written. NULL when memory runs out.
- */
+/* A state for it. If `fills`, a log is written where the cache has none, or one that differs.
+ * NULL when memory runs out. */
 void *cached_model_create(ModelCache *cache, bool fills, const Setup *setup);
 
 #endif

@@ -116,6 +116,23 @@ TEST_EACH(any_other_change_is_synthesized, COUNT_OF(changes)) {
     ck_assert_double_eq(share_made(changes[i][0], changes[i][1], ".", keep_all, 1), 1);
 }
 
+static const char *const additions[] = {"0 v set gain=6", "0.1 v set pitch=2000"};
+
+/* A log has 190 kB, so the second fits only in the pages of the first. */
+TEST_EACH(a_log_that_differs_is_replaced, COUNT_OF(additions)) {
+    const char *score = "duration 1\nvoice v maraca flow=1\n";
+    ModelCache *cache = model_cache_create(".", (CacheLimits){300000, 0});
+    Timeline second = counted(format("%s%s", score, additions[i]));
+    Take plain = take_of(second, NULL, false, 1);
+    ck_assert(take_of(counted(score), cache, true, 1).ok);
+    for (size_t pass = 0; pass < 2; pass++) {
+        Take take = take_of(second, cache, pass == 0, 1);
+        ck_assert_mem_eq(take.hashes, plain.hashes, sizeof plain.hashes);
+        ck_assert_uint_eq(take.frames_made, pass == 0 ? plain.frames_made : 0);
+    }
+    model_cache_destroy(cache);
+}
+
 TEST(threads_do_not_run_past_the_logs_of_a_duration) {
     const char *score = "duration 2.1\n";
     for (int v = 0; v < 12; v++)

@@ -21,6 +21,8 @@ typedef struct {
     Setup setup;
     size_t size;
     ARRAY(off_t) pages;
+    size_t readers; /* these two are under the cache's lock */
+    bool is_stale;
 } Entry;
 
 struct ModelCache {
@@ -39,7 +41,7 @@ struct ModelCache {
 
 struct CacheLog {
     ModelCache *cache;
-    const Entry *source; /* NULL in a new one */
+    Entry *source; /* NULL in a new one */
     Entry own;
     bool is_given_up;
     double cost_seconds;
@@ -147,33 +149,62 @@ static int by_setup(const void *first, const void *second) {
                : ORDER_OF((uintptr_t)a->instrument, (uintptr_t)b->instrument);
 }
 
-CacheLog *cache_log_open(ModelCache *cache, const Setup *setup, bool may_start) {
+/* With the lock held. The end of a log shares its page, which is therefore not freed. */
+static void free_pages_of(ModelCache *cache, const Entry *entry) {
+    for (size_t i = 0; i < entry->size / PAGE_BYTES; i++)
+        if (!ARRAY_PUSH(cache->free_pages, entry->pages.items[i]))
+            return;
+}
+
+static void stop_reading(ModelCache *cache, Entry *entry) {
     pthread_mutex_lock(&cache->lock);
-    Entry *const *found = tfind(&(Entry){*setup}, &cache->entries, by_setup);
-    const Entry *source = found ? *found : NULL;
+    if (--entry->readers == 0 && entry->is_stale) {
+        tdelete(entry, &cache->entries, by_setup);
+        free_pages_of(cache, entry);
+        entry_destroy(entry);
+    }
     pthread_mutex_unlock(&cache->lock);
-    CacheLog *log = source || may_start ? malloc(sizeof *log + PAGE_BYTES) : NULL;
+}
+
+static CacheLog *log_create(ModelCache *cache, Entry *source, const Setup *setup) {
+    CacheLog *log = malloc(sizeof *log + PAGE_BYTES);
     if (log)
         *log = (CacheLog){cache, source, {*setup}};
     return log;
 }
 
-/* A log is of use only when whole, so in a full file one makes way for the others. */
-static void give_pages_back(CacheLog *log) {
-    ModelCache *cache = log->cache;
+CacheLog *cache_log_open(ModelCache *cache, const Setup *setup, bool may_start) {
     pthread_mutex_lock(&cache->lock);
-    while (log->own.pages.count > 0 &&
-           ARRAY_PUSH(cache->free_pages, log->own.pages.items[log->own.pages.count - 1]))
-        log->own.pages.count--;
+    Entry *const *found = tfind(&(Entry){*setup}, &cache->entries, by_setup);
+    CacheLog *log = found || may_start ? log_create(cache, found ? *found : NULL, setup) : NULL;
+    if (log && found)
+        log->source->readers++;
     pthread_mutex_unlock(&cache->lock);
+    return log;
+}
+
+CacheLog *cache_log_start_over(CacheLog *old) {
+    pthread_mutex_lock(&old->cache->lock);
+    old->source->is_stale = true;
+    pthread_mutex_unlock(&old->cache->lock);
+    return log_create(old->cache, NULL, &old->own.setup);
+}
+
+/* A log is of use only when whole, so in a full file one makes way for the others. */
+static void give_pages_back(const CacheLog *log) {
+    pthread_mutex_lock(&log->cache->lock);
+    free_pages_of(log->cache, &log->own);
+    pthread_mutex_unlock(&log->cache->lock);
 }
 
 static bool write_page(CacheLog *log) {
+    if (log->is_given_up)
+        return false;
     ModelCache *cache = log->cache;
     size_t count = log->position - log->own.size;
     bool is_worth_it =
         log->cost_seconds >= cache->least_seconds_a_byte * (double)(log->position + OVERHEAD_BYTES);
-    off_t offset = is_worth_it && !log->is_given_up ? take_room(cache, count) : -1;
+    off_t offset = is_worth_it ? take_room(cache, count) : -1;
     if (offset < 0)
         give_pages_back(log);
     log->own.size = log->position;
@@ -200,7 +231,9 @@ static bool keep(const CacheLog *log) {
 void cache_log_close(CacheLog *log) {
     if (!log)
         return;
-    if (!cache_log_is_new(log) || !write_page(log) || !keep(log))
+    if (log->source)
+        stop_reading(log->cache, log->source);
+    else if (!write_page(log) || !keep(log))
         free(log->own.pages.items);
     free(log);
 }
