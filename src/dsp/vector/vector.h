@@ -46,6 +46,15 @@ static inline void store(float *to, Vector v) {
     memcpy(to, &v, sizeof v);
 }
 
+/* Keeps a value in a register, and its computation where it is written. GCC would load it again for
+ * each use, or put off the computation and run out of registers. */
+INLINED Vector held(Vector v) {
+#ifdef __AVX2__
+    __asm__("" : "+v"(v));
+#endif
+    return v;
+}
+
 /* Loads and stores that touch only the first `count` values, for the ends of buffers. */
 static inline Vector load_some(const float *from, size_t count) {
     float values[LANES] = {0};
@@ -360,7 +369,7 @@ static inline Vector nearest(Vector v) {
 }
 
 /* sin(2 pi x) from -1/4 to 1/4, by its Taylor series, for up to MOST_SINES side by side. */
-enum { MOST_SINES = 6 };
+enum { MOST_SINES = 8 };
 
 INLINED void sin_quarters(Vector *x, size_t count) {
     static const float terms[] = {42.0586939F, -76.7058598F, 81.6052493F, -41.3417022F,
