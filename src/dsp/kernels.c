@@ -115,7 +115,7 @@ static float fm_closed(float *out, const FmTile *tiles, const OnePole *decay, fl
     ALIGNED float cosines[CHUNK];
     for (size_t n = 0; n < frames; n += TILE)
         EACH_PART(p)
-        store(cosines + n + p * LANES, fm_turns(&tiles[n / TILE], ramp_from(p * LANES)));
+    store(cosines + n + p * LANES, fm_turns(&tiles[n / TILE], ramp_from(p * LANES)));
     take_cosines(cosines, whole_tiles(frames));
     for (size_t n = 0; n < frames; n += TILE) {
         const FmTile *tile = &tiles[n / TILE];
@@ -212,10 +212,13 @@ static void loop(float *line, const float *in, float gain, const float weights[L
 }
 
 static void mix(float *out, const float *in, float gain, float slope, size_t frames) {
+    enum { WIDTH = 2 * TILE };
     size_t n = 0;
-    if (slope == 0)
-        for (; n + LANES <= frames; n += LANES)
-            store(out + n, load(out + n) + load(in + n) * gain);
+    for (; slope == 0 && n + WIDTH <= frames; n += WIDTH) {
+        UNROLLED
+        for (size_t i = 0; i < WIDTH; i += LANES)
+            store(out + n + i, load(out + n + i) + load(in + n + i) * gain);
+    }
     for (; n + LANES <= frames; n += LANES)
         store(out + n, load(out + n) + load(in + n) * (ramp_from(n + 1) * slope + gain));
     for (; n < frames; n++)
