@@ -138,6 +138,8 @@ static inline float scan_weigh(Transposed *out, const Transposed *in, const Tran
 
 INLINED float burst(Transposed *restrict out, const Decay *restrict decays,
                     const Bursts *restrict bursts, float state, size_t frames, bool is_fed) {
+    enum { ROWS_ABREAST = 8 };
+    const size_t count = ROWS_ABREAST;
     float scale = bursts->noise.scale * 0x1p-31F;
     EACH_CHUNK(n) {
         uint64_t counter = bursts->noise.counter + n * CHUNK;
@@ -146,11 +148,17 @@ INLINED float burst(Transposed *restrict out, const Decay *restrict decays,
         state = decayed_state(decays + n, &lead, frames_of_chunk(n, frames), is_fed);
         state = state < bursts->faintest ? 0 : state;
         EACH_PART(p) {
-            Bits counters = count_from(p * LANES) * TILE + (uint32_t)counter;
-            EACH_ROW(k) {
-                store(out[n].cells + k * TILE + p * LANES,
-                      floats_of((Integers)hashed(key, counters + (uint32_t)k)) * scale *
-                          decayed_row(decays + n, &lead, k, is_fed).parts[p]);
+            Bits counters = count_from(p * LANES) * TILE + (uint32_t)(counter + key);
+            UNROLLED
+            for (size_t first = 0; first < TILE; first += count) {
+                Bits bits[ROWS_ABREAST];
+                EACH_ABREAST(i) bits[i] = counters + (uint32_t)(first + i);
+                mix_bits(bits, count, (Bits){0} + (uint32_t)(key >> 32));
+                EACH_ABREAST(i) {
+                    store(out[n].cells + (first + i) * TILE + p * LANES,
+                          floats_of((Integers)bits[i]) * scale *
+                              decayed_row(decays + n, &lead, first + i, is_fed).parts[p]);
+                }
             }
         }
     }
@@ -178,21 +186,29 @@ INLINED Integers ages_of(size_t part, size_t first) {
 /* sin(a + b), with a by the lane and b by the row. */
 static inline void scan_swell(Transposed *out, float phase, float step, float height, size_t first,
                               size_t length) {
-    float sines[TILE], cosines[TILE];
-    for (size_t part = 0; part < TILE; part += LANES) {
-        Vector b = ramp_from(part) * (step * 0.5F);
-        store(sines + part, cos_turns(b - 0.25F));
-        store(cosines + part, cos_turns(b));
+    Vector rows[2 * PARTS], lanes[2 * PARTS]; /* the sines, and then the cosines */
+    EACH_PART(p) {
+        Vector a = (floats_of(ages_of(p * LANES, first)) * step + phase) * 0.5F;
+        Vector b = ramp_from(p * LANES) * (step * 0.5F);
+        lanes[p] = quarter_of_cosine(a - 0.25F);
+        lanes[PARTS + p] = quarter_of_cosine(a);
+        rows[p] = quarter_of_cosine(b - 0.25F);
+        rows[PARTS + p] = quarter_of_cosine(b);
     }
-    for (size_t part = 0; part < TILE; part += LANES) {
-        Integers age = ages_of(part, first);
-        Vector a = (floats_of(age) * step + phase) * 0.5F;
-        Vector sine = cos_turns(a - 0.25F), cosine = cos_turns(a);
-        for (size_t k = 0; k < TILE; k++, age += 1) {
-            Vector both = sine * cosines[k] + cosine * sines[k];
-            add_within(out->cells + k * TILE + part, both * both * height, age, length);
+    sin_quarters(rows, COUNT_OF(rows));
+    sin_quarters(lanes, COUNT_OF(lanes));
+    float by_row[2][TILE];
+    memcpy(by_row, rows, sizeof by_row);
+    for (size_t k = 0; k < TILE; k++)
+        EACH_PART(p) {
+            float *to = out->cells + k * TILE + p * LANES;
+            Vector both = lanes[p] * by_row[1][k] + lanes[PARTS + p] * by_row[0][k];
+            if (length == CHUNK)
+                store(to, load(to) + both * both * height);
+            else
+                add_within(to, both * both * height, ages_of(p * LANES, first) + (int32_t)k,
+                           length);
         }
-    }
 }
 
 static inline void scan_line(Transposed *out, float value, float step, size_t first,

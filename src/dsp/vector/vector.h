@@ -26,6 +26,9 @@
 
 #define UNROLLED _Pragma("GCC unroll 32")
 
+/* Over the `count` vectors, tiles or chunks that take a step side by side. */
+#define EACH_ABREAST(n) UNROLLED for (size_t n = 0; (n) < count; (n)++)
+
 #define INLINED __attribute__((always_inline)) static inline
 
 typedef float Vector __attribute__((vector_size(LANES * 4)));
@@ -128,10 +131,16 @@ static inline Vector picked(Vector table, Integers places) {
 
 /* The multipliers and shifts are those of Chris Wellons's "lowbias32" hash. Half of the key enters
  * midway, so that two keys are not one stream at two offsets. */
+INLINED void mix_bits(Bits *x, size_t count, Bits half_of_key) {
+    EACH_ABREAST(n) x[n] = (Bits)held((Vector)((x[n] ^ (x[n] >> 16)) * 0x7FEB352DU));
+    EACH_ABREAST(n) x[n] ^= half_of_key;
+    EACH_ABREAST(n) x[n] = (Bits)held((Vector)((x[n] ^ (x[n] >> 15)) * 0x846CA68BU));
+    EACH_ABREAST(n) x[n] ^= x[n] >> 16;
+}
+
 static inline Bits mixed_bits(Bits x, Bits half_of_key) {
-    x = (x ^ (x >> 16)) * 0x7FEB352DU ^ half_of_key;
-    x = (x ^ (x >> 15)) * 0x846CA68BU;
-    return x ^ (x >> 16);
+    mix_bits(&x, 1, half_of_key);
+    return x;
 }
 
 static inline Bits hashed(Key key, Bits counters) {
@@ -145,9 +154,6 @@ typedef struct {
 } Tile;
 
 #define EACH_PART(p) UNROLLED for (size_t p = 0; (p) < PARTS; (p)++)
-
-/* Over the `count` tiles or chunks that take a step side by side. */
-#define EACH_ABREAST(n) UNROLLED for (size_t n = 0; (n) < count; (n)++)
 
 INLINED Four four_load(const float *from) {
     Four four;
@@ -379,7 +385,7 @@ INLINED void sin_quarters(Vector *x, size_t count) {
     EACH_ABREAST(n) sums[n] = squares[n] * 3.81995258F - 15.0946426F;
     UNROLLED
     for (size_t t = 0; t < COUNT_OF(terms); t++)
-        EACH_ABREAST(n) sums[n] = sums[n] * squares[n] + terms[t];
+        EACH_ABREAST(n) sums[n] = held(sums[n] * squares[n] + terms[t]);
     EACH_ABREAST(n) x[n] *= sums[n];
 }
 
