@@ -1,0 +1,81 @@
+/* What body.c, play.c and step.c share: the first makes and tunes a body, the second turns gestures
+ * into hits, and the third renders what rings. */
+#ifndef PHISM_MODEL_DENSE_BODY_STATE_H
+#define PHISM_MODEL_DENSE_BODY_STATE_H
+
+#include "model/dense/body.h"
+#include "model/dense/colour.h"
+#include "model/dense/drive.h"
+#include "model/dense/envelopes.h"
+#include "model/dense/modes.h"
+#include "model/dense/noise.h"
+#include "model/dense/partials.h"
+#include "model/dense/staging.h"
+
+enum {
+    MOST_TILES = (MOST_DENSE_MODES + MOST_STRENGTHS * MOST_PARTIALS) / TILE + DENSE_BANDS,
+};
+
+enum { KEY_COLOUR, KEY_PACE, KEY_PARTIALS, KEY_MODES, KEY_NOISE, KEY_STEPS, KEY_SWELL, KEY_TAKE };
+
+/* The mean squares of a steady sound, and how it stirs the partials. */
+typedef struct {
+    float powers[DENSE_BANDS];
+    size_t strength;
+    float amplitudes[MOST_PARTIALS];
+    double hits_a_second;
+} Steady;
+
+/* All that a gesture of one amount makes of the tables. */
+typedef struct {
+    Blend blend;
+    Balance balance;
+    double gains_db[DENSE_BANDS];
+    Touch touch;
+} Voiced;
+
+struct DenseBody {
+    Setup setup;
+    const Record *note;
+    const double *values;
+    Strengths strengths;
+    Palette palette;
+    Envelopes envelopes;
+    EnvelopeRules rules;
+    DenseModes modes;
+    DenseNoise noise;
+    Partials partials[MOST_STRENGTHS];
+    Staging staging;
+    float tone[DENSE_BANDS];
+    double pitch, open; /* the pitch is a ratio to the note's */
+
+    Steady flow, stroke; /* the second is the last shake's or scrape's */
+    bool is_flow_stale;
+    Scrape scrape; /* or a roll or a slide */
+    double stroke_tilt_db;
+    double shake_seconds, shake_left_seconds;
+    Voiced struck;        /* the last strike, whose partials start in `contact_frames` */
+    double struck_amount; /* 0 once they have */
+    size_t contact_frames;
+    double bend_octaves, gesture_seconds, contact_seconds;
+    PartialOnset onset;
+
+    Key key;
+    uint64_t steps;
+    double seconds;
+    size_t step_frames, frames_left;
+    float step_pitch;
+    ModeTile *ringing[MOST_TILES];
+    size_t ringing_count;
+    bool has_noise;
+};
+
+void dense_voice(const DenseBody *body, const Contact *contact, double jitter, Voiced *voiced);
+
+/* A steady sound is the hit, again and again, as loud as its peak. */
+void dense_make_steady(const DenseBody *body, const Voiced *voiced, Steady *steady);
+
+/* Starts the partials and the click of the last strike. */
+void dense_make_contact(DenseBody *body);
+
+#endif

@@ -1,0 +1,178 @@
+/* Turns a gesture or a contact into what a body rings with. */
+#include "base/maths.h"
+#include "model/dense/bands.h"
+#include "model/dense/body_state.h"
+
+/* The most that a jitter of 1 changes a hit's pace. */
+static const double jitter_pace = 0.12;
+
+/* A mode's level varies by some 10 dB from one point of contact to another (Traer, Cusimano and
+ * McDermott 2019), which is this much jitter. */
+static const double scattered_jitter = 1.5;
+
+/* A piece's click is brighter than the whole thing, by this many dB an octave. */
+static const double piece_tilt_db = 3;
+
+/* A crack has no resonances, so it is spread over this many bands. */
+static const double piece_click_bands = 10;
+
+void dense_voice(const DenseBody *body, const Contact *contact, double jitter, Voiced *voiced) {
+    Key key = contact->key;
+    voiced->blend =
+        strengths_blend(&body->strengths, contact->amount, body->open, key_for(key, KEY_TAKE));
+    voiced->balance = strengths_balance(&body->strengths, &voiced->blend, contact->amount);
+    voiced->balance.tilt_db = body->staging.tilt_db + contact->tilt_db;
+    voiced->balance.untold_octaves += body->values[DENSE_SOFTENING] * maths_log2(contact->amount);
+    colour_bands(&body->palette, &voiced->balance, body->values, jitter, key_for(key, KEY_COLOUR),
+                 voiced->gains_db);
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        voiced->gains_db[b] += body->staging.gain_db;
+    jitter = jitter > 0 ? fmax(jitter, scattered_jitter * contact->scatter) : 0;
+    voiced->touch = (Touch){voiced->gains_db,
+                            voiced->balance.partials_db,
+                            body->values[STRUCK_POSITION],
+                            body->palette.pitch_hz,
+                            body->pitch,
+                            jitter,
+                            key_for(key, KEY_PARTIALS)};
+}
+
+void dense_make_steady(const DenseBody *body, const Voiced *voiced, Steady *steady) {
+    const Balance *balance = &voiced->balance;
+    steady->hits_a_second = balance->hits_a_second;
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        steady->powers[b] =
+            (float)(balance->envelopes[b] * balance->hits_a_second *
+                    amplitude_of_db(2 * (voiced->gains_db[b] - balance->trims_db[b])));
+    steady->strength = voiced->blend.nearest;
+    partials_amplitudes(&body->partials[steady->strength], &voiced->touch, steady->amplitudes);
+}
+
+static void add_hit(DenseBody *body, const Voiced *voiced, const Contact *contact,
+                    double swell_seconds) {
+    Key key = contact->key;
+    DenseHit hit = {
+        .amount = contact->amount,
+        .blend = voiced->blend,
+        .progress = -ATTACK_SECONDS,
+        .pace = contact->pace *
+                (1 + body->values[STRUCK_JITTER] * jitter_pace * random_signed(key, KEY_PACE)),
+    };
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        hit.gains_db[b] = (float)voiced->gains_db[b];
+    if (swell_seconds > 0) {
+        hit.swell_seconds = swell_seconds;
+        hit.progress = blend_peak_progress(&hit.blend);
+        hit.swell_gain = sqrt(body->strengths.items[hit.blend.nearest].held_share);
+    }
+    envelopes_add(&body->envelopes, &hit, body->setup.kernels);
+    BandPowers first = {0}, soon = {0};
+    dense_hit_advance(&hit, &body->rules, 0, &first);
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        first.all[b] *= (float)(body->values[STRUCK_NOISE] * body->values[STRUCK_NOISE]);
+    dense_noise_jump(&body->noise, first.all);
+    /* What already rings is stirred by what the hit soon gives the modes. */
+    dense_hit_advance(&hit, &body->rules, ATTACK_SECONDS, &soon);
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        soon.settled[b] *= body->tone[b];
+    dense_modes_stir(&body->modes, soon.settled, key_for(key, KEY_MODES));
+}
+
+/* A membrane's tension rises with the square of its swing. A soft hit leaves a hard one's. */
+static void bend(DenseBody *body, const Blend *blend, double amount) {
+    double own = dense_own_strength(&body->setup.instrument->record)[STRENGTH_BEND];
+    double octaves =
+        (blend->bend_semitones + (body->values[DENSE_BEND] - own) * amount * amount) / 12;
+    body->bend_octaves = fabs(octaves) > fabs(body->bend_octaves) ? octaves : body->bend_octaves;
+}
+
+void dense_make_contact(DenseBody *body) {
+    const Voiced *struck = &body->struck;
+    bend(body, &struck->blend, body->struck_amount);
+    partials_strike(&body->partials[struck->blend.nearest], &struck->touch, &body->onset);
+    const Strength *strength = &body->strengths.items[struck->blend.nearest];
+    double energies[DENSE_BANDS], noise = body->values[STRUCK_NOISE] * body->staging.click;
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        energies[b] = strength->click_energies[b] * noise * noise *
+                      amplitude_of_db(2 * (struck->gains_db[b] + struck->balance.partials_db));
+    dense_noise_click(&body->noise, energies);
+    body->struck_amount = body->contact_seconds = 0;
+    body->frames_left = 0;
+}
+
+static void await_contact(DenseBody *body, const Voiced *voiced, double amount, double pace) {
+    if (body->struck_amount > 0)
+        dense_make_contact(body);
+    body->struck = *voiced;
+    body->struck.touch.gains_db = body->struck.gains_db;
+    body->struck_amount = amount;
+    const double *own = body->strengths.items[voiced->blend.nearest].record->values;
+    double early = fmin(own[STRENGTH_DELAY], ATTACK_SECONDS);
+    double stretch = voiced->blend.decay_seconds * body->rules.decay_scale / own[STRENGTH_DECAY];
+    body->contact_frames =
+        (size_t)((early + (own[STRENGTH_DELAY] - early) * stretch) / pace * body->setup.rate + 0.5);
+}
+
+static void restart(DenseBody *body, Key key) {
+    body->key = key_for(key, KEY_STEPS);
+    body->steps = body->frames_left = 0;
+    body->gesture_seconds = body->contact_seconds = 0;
+    dense_noise_rekey(&body->noise, key_for(key, KEY_NOISE));
+}
+
+static void click_piece(DenseBody *body, Contact piece) {
+    Voiced voiced;
+    double energies[DENSE_BANDS], share = piece.amount * piece.amount;
+    piece.amount = 1;
+    piece.tilt_db = piece_tilt_db * (0.5 + piece.smallness);
+    dense_voice(body, &piece, body->values[STRUCK_JITTER] > 0, &voiced);
+    const Balance *balance = &voiced.balance;
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        energies[b] = share * fmin(CLICK_SECONDS * 4 * balance->hits_a_second, 1) *
+                      balance->energies[b] *
+                      amplitude_of_db(2 * (voiced.gains_db[b] - balance->trims_db[b]));
+    bands_blur(energies, piece_click_bands);
+    dense_noise_click(&body->noise, energies);
+    body->has_noise = true;
+}
+
+void dense_body_touch(DenseBody *body, const Contact *contact) {
+    Contact own = *contact;
+    own.key = drawn_key(body->values, own.key);
+    if (own.kind == CONTACT_PIECE) {
+        click_piece(body, own);
+        return;
+    }
+    Voiced voiced;
+    dense_voice(body, &own, body->values[STRUCK_JITTER], &voiced);
+    restart(body, own.key);
+    add_hit(body, &voiced, &own, 0);
+    dense_noise_collide(&body->noise);
+    if (own.kind == CONTACT_BURST)
+        voiced.touch.level_db -= 200;
+    await_contact(body, &voiced, own.amount, own.pace);
+}
+
+void dense_body_play(DenseBody *body, const Gesture *gesture) {
+    Contact plain = {
+        .amount = gesture->amount, .pace = 1, .key = drawn_key(body->values, gesture->key)};
+    if (gesture->action == ACTION_STRIKE ||
+        (gesture->action == ACTION_SHAKE && gesture->over <= 1)) {
+        dense_body_touch(body, &plain);
+        return;
+    }
+    double seconds = (double)gesture->over / body->setup.rate;
+    Voiced voiced;
+    dense_voice(body, &plain, body->values[STRUCK_JITTER], &voiced);
+    restart(body, plain.key);
+    dense_make_steady(body, &voiced, &body->stroke);
+    body->stroke_tilt_db = 0;
+    if (gesture->action != ACTION_SHAKE) {
+        body->scrape = (Scrape){gesture->amount, .length_seconds = seconds,
+                                .action = gesture->action, .key = plain.key};
+        return;
+    }
+    add_hit(body, &voiced, &plain, seconds);
+    dense_noise_collide(&body->noise);
+    body->shake_seconds = body->shake_left_seconds = seconds;
+}

@@ -1,0 +1,154 @@
+/* Renders a body step by step: sets where each of its parts is to be at the end, and runs them. */
+#include "base/maths.h"
+#include "model/dense/bands.h"
+#include "model/dense/body_state.h"
+
+/* A contact is sharp, so for a while after one the steps are this many times shorter. */
+static const double sharp_seconds = 0.003;
+enum { SHARP_DIVISOR = 4 };
+
+/* The envelopes are of what is heard, so modes that glide take those of the bands they are in. */
+static const double least_followed_glide = 0.003;
+
+/* A roll or a slide takes a new colour when its tilt has moved this far. */
+static const double least_retilt_db = 0.1;
+
+/* Notches would chop a mode of their own frequency into an offset, so in a scrape the lowest bands
+ * are all noise, whose filters pass none. */
+enum { NOTCHED_BANDS = 6 };
+
+static void add_steady(DenseBody *body, const Steady *steady, const float gains[DENSE_BANDS],
+                       double hits, BandPowers *powers) {
+    bool is_notched = steady == &body->stroke && body->scrape.action == ACTION_SCRAPE;
+    for (size_t b = 0; b < DENSE_BANDS; b++) {
+        powers->all[b] += steady->powers[b] * gains[b];
+        powers->settled[b] += is_notched && b < NOTCHED_BANDS ? 0 : steady->powers[b] * gains[b];
+    }
+    partials_stir(&body->partials[steady->strength], steady->amplitudes, hits, body->pitch,
+                  key_for(key_for(body->key, body->steps), steady == &body->flow), &body->onset);
+}
+
+static void add_flow(DenseBody *body, double seconds, BandPowers *powers) {
+    if (body->is_flow_stale) {
+        Voiced voiced;
+        dense_voice(body, &(Contact){.amount = body->values[DENSE_FLOW]}, 0, &voiced);
+        dense_make_steady(body, &voiced, &body->flow);
+        body->is_flow_stale = false;
+    }
+    float gains[DENSE_BANDS];
+    swell_powers(body->setup.kernels, body->values, key_for(body->setup.key, KEY_SWELL),
+                 body->seconds, gains);
+    add_steady(body, &body->flow, gains, body->flow.hits_a_second * seconds, powers);
+}
+
+static double advance_travel(DenseBody *body, double seconds) {
+    Contact contact = {.amount = body->scrape.amount, .key = body->scrape.key};
+    double power = travel_advance(&body->scrape, body->values, seconds, &contact.tilt_db);
+    body->scrape.power = power;
+    if (fabs(contact.tilt_db - body->stroke_tilt_db) > least_retilt_db) {
+        Voiced voiced;
+        dense_voice(body, &contact, body->values[STRUCK_JITTER], &voiced);
+        dense_make_steady(body, &voiced, &body->stroke);
+        body->stroke_tilt_db = contact.tilt_db;
+    }
+    return power;
+}
+
+/* A shake's envelopes are a hit's, and it only stirs the partials. */
+static void add_stroke(DenseBody *body, double seconds, BandPowers *powers) {
+    double power = 0, hits = 0;
+    if (scrape_goes_on(&body->scrape)) {
+        bool has_dropped = false;
+        body->noise.along = body->scrape.seconds / body->scrape.length_seconds;
+        power = body->scrape.action == ACTION_SCRAPE
+                    ? scrape_advance(&body->scrape, body->values, seconds, &has_dropped)
+                    : advance_travel(body, seconds);
+        hits = power * body->stroke.hits_a_second * seconds;
+        if (has_dropped)
+            dense_noise_collide(&body->noise);
+    }
+    if (body->shake_left_seconds > 0) {
+        double way = fmin(1 - (body->shake_left_seconds - seconds) / body->shake_seconds, 1);
+        hits += fmin(3 * way * way * seconds / body->shake_seconds, 1);
+        body->shake_left_seconds -= seconds;
+    }
+    float gains[DENSE_BANDS];
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        gains[b] = (float)power;
+    add_steady(body, &body->stroke, gains, hits, powers);
+}
+
+static bool has_stroke(const DenseBody *body) {
+    return scrape_goes_on(&body->scrape) || body->shake_left_seconds > 0;
+}
+
+/* Returns the glide, as a ratio at the middle of the step. */
+static double move_pitch(DenseBody *body, double seconds) {
+    double risen = clamp(body->values[DENSE_RISE] * body->gesture_seconds, -1, 1);
+    double pitch = risen == 0 ? body->pitch : body->pitch * maths_exp2(risen), glide = 1;
+    dense_noise_transpose(&body->noise, pitch);
+    if (fabs(body->bend_octaves) > 1e-6) {
+        double half = decay_factor(body->values[DENSE_BEND_DECAY], 2 / seconds);
+        glide = maths_exp2(body->bend_octaves * half);
+        body->bend_octaves *= half * half;
+    }
+    body->step_pitch = (float)(pitch * glide);
+    return glide;
+}
+
+static void begin_step(DenseBody *body, float floor) {
+    size_t frames = body->step_frames / (body->contact_seconds < sharp_seconds ? SHARP_DIVISOR : 1);
+    if (body->struck_amount > 0)
+        frames = smaller(frames, body->contact_frames);
+    double seconds = (double)frames / body->setup.rate;
+    BandPowers powers = {0};
+    float least = body->rules.floor = floor * floor;
+    double glide = move_pitch(body, seconds);
+    envelopes_advance(&body->envelopes, &body->rules, seconds, &powers);
+    body->noise.along = -1;
+    if (body->values[DENSE_FLOW] > 0)
+        add_flow(body, seconds, &powers);
+    if (has_stroke(body))
+        add_stroke(body, seconds, &powers);
+    float noise_gain = (float)(body->values[STRUCK_NOISE] * body->values[STRUCK_NOISE]), sum = 0;
+    for (size_t b = 0; b < DENSE_BANDS; b++) {
+        powers.settled[b] *= body->tone[b];
+        float power = (powers.all[b] - powers.settled[b]) * noise_gain;
+        sum += powers.all[b] = power > least / DENSE_BANDS ? power : 0;
+    }
+    if (fabs(glide - 1) > least_followed_glide)
+        bands_follow(powers.settled, glide);
+    body->has_noise = sum > 0 || dense_noise_rings(&body->noise, floor);
+    dense_noise_aim(&body->noise, powers.all, frames);
+    body->ringing_count = dense_modes_aim(&body->modes, powers.settled, frames, least,
+                                          key_for(body->key, ++body->steps), body->ringing);
+    for (size_t s = 0; s < body->strengths.count; s++)
+        body->ringing_count +=
+            partials_ringing(&body->partials[s], glide, least, body->ringing + body->ringing_count);
+    body->seconds += seconds;
+    body->gesture_seconds += seconds;
+    body->contact_seconds += seconds;
+    body->frames_left = frames;
+}
+
+bool dense_body_render(DenseBody *body, float *out, size_t frames, float floor) {
+    for (size_t n = 0, run; n < frames; n += run) {
+        if (body->struck_amount > 0 && body->contact_frames == 0)
+            dense_make_contact(body);
+        if (body->frames_left == 0)
+            begin_step(body, floor);
+        run = smaller(frames - n, body->frames_left);
+        body->frames_left -= run;
+        body->contact_frames -= smaller(run, body->contact_frames);
+        partial_onset_render(&body->onset, out + n, run, floor);
+        if (body->has_noise)
+            dense_noise_render(&body->noise, out + n, run);
+        if (body->ringing_count > 0)
+            body->setup.kernels->dense->ring_tiles(out + n, body->ringing, body->ringing_count,
+                                                   body->step_pitch,
+                                                   key_for(body->key, ~body->steps), run);
+    }
+    return body->has_noise || body->ringing_count > 0 || body->envelopes.count > 0 ||
+           fabsf(body->onset.slow.value) > floor || body->struck_amount > 0 || has_stroke(body) ||
+           body->values[DENSE_FLOW] > 0;
+}
