@@ -73,7 +73,8 @@ void dense_body_tune(DenseBody *body, const double *values) {
     dense_noise_tune(&body->noise, values);
     if (body->gesture_seconds == 0)
         dense_noise_transpose(&body->noise, body->pitch);
-    body->is_flow_stale = true;
+    body->is_flow_stale = body->is_retuned = true;
+    body->frames_left = smaller(body->frames_left, body->step_frames);
 }
 
 double dense_body_amplitude(const DenseBody *body) {

@@ -1,6 +1,6 @@
 /* One note of a dense preset as it rings: its partials, its modes and its noise, under the
- * envelopes of its hits. It moves in steps of about a millisecond, on a clock that each hit
- * restarts. */
+ * envelopes of its hits. It moves in steps of about a millisecond, or several while nothing
+ * changes quickly, on a clock that each hit restarts. */
 #ifndef PHISM_MODEL_DENSE_BODY_H
 #define PHISM_MODEL_DENSE_BODY_H
 

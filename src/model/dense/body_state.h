@@ -63,8 +63,10 @@ struct DenseBody {
     Key key;
     uint64_t steps;
     double seconds;
-    size_t step_frames, frames_left;
-    float step_pitch;
+    size_t step_frames;              /* of a usual step */
+    size_t frames_done, frames_left; /* of this one */
+    bool is_retuned;                 /* since it began */
+    float step_pitch, least_power;
     ModeTile *ringing[MOST_TILES];
     size_t ringing_count;
     bool has_noise;
@@ -77,5 +79,8 @@ void dense_make_steady(const DenseBody *body, const Voiced *voiced, Steady *stea
 
 /* Starts the partials and the click of the last strike. */
 void dense_make_contact(DenseBody *body);
+
+/* Moves the clocks on by as much of the step as has been rendered, and drops the rest. */
+void dense_end_step(DenseBody *body);
 
 #endif

@@ -4,10 +4,29 @@
 
 #include <string.h>
 
-static void powers_of(const DenseHit *hit, const Kernels *kernels, float powers[DENSE_BANDS]) {
-    blend_levels(&hit->blend, hit->progress, powers);
+/* A straight line stands for at most this share of a table's step or of a hit's age, and for this
+ * many decays, which is 1.5 dB. */
+static const double straight_share = 0.25, straight_decays = 0.025;
+
+static const Span *span_at(DenseHit *hit, double progress) {
+    Span *spans = hit->spans;
+    for (Span *span = spans; span < spans + COUNT_OF(hit->spans); span++)
+        if (progress >= span->start && progress < span->end)
+            return span;
+    Span *earlier = &spans[spans[1].end < spans[0].end];
+    blend_span(&hit->blend, progress, earlier);
+    return earlier;
+}
+
+static void levels_at(DenseHit *hit, double progress, float *restrict levels_db) {
+    const Span *span = span_at(hit, progress);
+    float way = (float)(progress - span->start);
     for (size_t b = 0; b < DENSE_BANDS; b++)
-        powers[b] += hit->gains_db[b];
+        levels_db[b] = span->levels_db[b] + span->slopes[b] * way + hit->gains_db[b];
+}
+
+static void powers_of(DenseHit *hit, const Kernels *kernels, float powers[DENSE_BANDS]) {
+    levels_at(hit, hit->progress, powers);
     kernels->dense->powers_of_db(powers, powers, DENSE_BANDS);
 }
 
@@ -53,9 +72,10 @@ static const float most_reopening_db = 12;
 void envelopes_reopen(Envelopes *envelopes, const Strengths *strengths, double open) {
     for (DenseHit *hit = envelopes->hits; hit < envelopes->hits + envelopes->count; hit++) {
         float before[DENSE_BANDS], after[DENSE_BANDS];
-        blend_levels(&hit->blend, hit->progress, before);
+        levels_at(hit, hit->progress, before);
         hit->blend = strengths_blend(strengths, hit->amount, open, hit->blend.choice);
-        blend_levels(&hit->blend, hit->progress, after);
+        memset(hit->spans, 0, sizeof hit->spans);
+        levels_at(hit, hit->progress, after);
         for (size_t b = 0; b < DENSE_BANDS; b++)
             hit->gains_db[b] += fminf(before[b] - after[b], most_reopening_db);
     }
@@ -63,40 +83,77 @@ void envelopes_reopen(Envelopes *envelopes, const Strengths *strengths, double o
 
 /* Neither the tables nor a fall of 60 dB may last past the limit of a decay. */
 static double decay_of(const DenseHit *hit, const EnvelopeRules *rules) {
-    return fmin(hit->blend.decay_seconds * rules->decay_scale,
-                LIMIT_DECAY_SECONDS / fmax(blend_last_progress(&hit->blend), 1));
+    return clamp(hit->blend.decay_seconds * rules->decay_scale, 0,
+                 LIMIT_DECAY_SECONDS / clamp(hit->blend.last_progress, 1, INFINITY));
 }
 
-float dense_hit_advance(DenseHit *hit, const EnvelopeRules *rules, double seconds,
-                        BandPowers *powers) {
-    hit->seconds += seconds;
-    double past_swell = hit->seconds - hit->swell_seconds, fade = 1;
-    if (past_swell < 0)
-        fade = hit->swell_gain * (1 - maths_cos_turns(hit->seconds / hit->swell_seconds / 2)) / 2;
-    else
-        hit->progress = progress_after(hit->progress, fmin(seconds, past_swell) * hit->pace,
-                                       decay_of(hit, rules));
-    float own[DENSE_BANDS], total = 0, gain = (float)(fade * fade);
-    double age = hit->seconds * hit->seconds;
-    float settled = (float)(age / (age + rules->settle_seconds * rules->settle_seconds + 1e-18));
-    powers_of(hit, rules->kernels, own);
-    for (size_t b = 0; b < DENSE_BANDS; b++) {
-        powers->all[b] += own[b] * gain;
-        powers->settled[b] += own[b] * gain * settled;
-    }
-    for (size_t b = 0; b < DENSE_BANDS; b++)
-        total += own[b];
-    return total;
+static double progress_in(const DenseHit *hit, const EnvelopeRules *rules, double seconds) {
+    double moving = clamp(hit->seconds + seconds - hit->swell_seconds, 0, seconds);
+    return progress_after(hit->progress, moving * hit->pace, decay_of(hit, rules));
+}
+
+static bool has_died(DenseHit *hit, const Kernels *kernels, float floor) {
+    if (hit->progress <= hit->blend.last_progress)
+        return false;
+    float powers[DENSE_BANDS], total = 0;
+    powers_of(hit, kernels, powers);
+    for (size_t b = 0; b < DENSE_BANDS && total < floor; b++)
+        total += powers[b];
+    return total < floor;
 }
 
 void envelopes_advance(Envelopes *envelopes, const EnvelopeRules *rules, double seconds,
-                       BandPowers *powers) {
-    for (size_t h = 0; h < envelopes->count;) {
+                       float floor) {
+    for (size_t h = envelopes->count; h-- > 0;) {
         DenseHit *hit = &envelopes->hits[h];
-        if (dense_hit_advance(hit, rules, seconds, powers) < rules->floor &&
-            hit->progress > blend_last_progress(&hit->blend))
+        hit->progress = progress_in(hit, rules, seconds);
+        hit->seconds += seconds;
+        if (has_died(hit, rules->kernels, floor))
             forget(envelopes, h);
-        else
-            h++;
     }
+}
+
+/* As a power. */
+static float fade_at(const DenseHit *hit, double age) {
+    if (age >= hit->swell_seconds)
+        return 1;
+    double fade = hit->swell_gain * (1 - maths_cos_turns(age / hit->swell_seconds / 2)) / 2;
+    return (float)(fade * fade);
+}
+
+static float settled_at(const EnvelopeRules *rules, double age) {
+    return (float)(age * age / (age * age + rules->settle_seconds * rules->settle_seconds + 1e-18));
+}
+
+void dense_hit_foresee(DenseHit *hit, const EnvelopeRules *rules, double seconds,
+                       BandPowers *powers) {
+    float own[DENSE_BANDS];
+    levels_at(hit, progress_in(hit, rules, seconds), own);
+    rules->kernels->dense->powers_of_db(own, own, DENSE_BANDS);
+    float all = fade_at(hit, hit->seconds + seconds);
+    float settled = all * settled_at(rules, hit->seconds + seconds);
+    for (size_t b = 0; b < DENSE_BANDS; b++) {
+        powers->all[b] += own[b] * all;
+        powers->settled[b] += own[b] * settled;
+    }
+}
+
+void envelopes_foresee(Envelopes *envelopes, const EnvelopeRules *rules, double seconds,
+                       BandPowers *powers) {
+    for (size_t h = 0; h < envelopes->count; h++)
+        dense_hit_foresee(&envelopes->hits[h], rules, seconds, powers);
+}
+
+double envelopes_straight_seconds(Envelopes *envelopes, const EnvelopeRules *rules) {
+    double seconds = INFINITY;
+    for (DenseHit *hit = envelopes->hits; hit < envelopes->hits + envelopes->count; hit++) {
+        if (hit->seconds < hit->swell_seconds || hit->progress < 0)
+            return 0;
+        const Span *span = span_at(hit, hit->progress);
+        double decays = clamp(span->end - hit->progress, 0, straight_decays);
+        decays = clamp(straight_share * span->length, 0, decays);
+        seconds = clamp(decays * decay_of(hit, rules) / hit->pace, 0, seconds);
+        seconds = clamp(straight_share * hit->seconds, 0, seconds);
+    }
+    return seconds;
 }

@@ -15,6 +15,7 @@ typedef struct {
     double pace;          /* of its time */
     double swell_seconds; /* a shake's, for which it waits at its peak and fades in */
     double swell_gain;    /* that it fades in to */
+    Span spans[2];        /* the last two that were used, or zeroed */
 } DenseHit;
 
 /* Valid when zeroed. The oldest comes first. */
@@ -31,7 +32,6 @@ typedef struct {
 typedef struct {
     const Kernels *kernels;
     double decay_scale, settle_seconds;
-    float floor; /* as a power */
 } EnvelopeRules;
 
 void envelopes_add(Envelopes *envelopes, const DenseHit *hit, const Kernels *kernels);
@@ -39,12 +39,18 @@ void envelopes_add(Envelopes *envelopes, const DenseHit *hit, const Kernels *ker
 /* Each hit keeps its level, and goes on as it would at this opening. */
 void envelopes_reopen(Envelopes *envelopes, const Strengths *strengths, double open);
 
-/* Moves on, and adds the powers that the hits have then. */
+/* Moves the hits on, and forgets those whose power has fallen under `floor` for good. */
 void envelopes_advance(Envelopes *envelopes, const EnvelopeRules *rules, double seconds,
+                       float floor);
+
+/* Adds the powers that the hits will have after `seconds`. */
+void envelopes_foresee(Envelopes *envelopes, const EnvelopeRules *rules, double seconds,
                        BandPowers *powers);
 
-/* The same for one hit. Returns its whole power. */
-float dense_hit_advance(DenseHit *hit, const EnvelopeRules *rules, double seconds,
-                        BandPowers *powers);
+void dense_hit_foresee(DenseHit *hit, const EnvelopeRules *rules, double seconds,
+                       BandPowers *powers);
+
+/* How long from now every band's amplitude stays close to a straight line. */
+double envelopes_straight_seconds(Envelopes *envelopes, const EnvelopeRules *rules);
 
 #endif

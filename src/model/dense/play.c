@@ -67,12 +67,12 @@ static void add_hit(DenseBody *body, const Voiced *voiced, const Contact *contac
     }
     envelopes_add(&body->envelopes, &hit, body->setup.kernels);
     BandPowers first = {0}, soon = {0};
-    dense_hit_advance(&hit, &body->rules, 0, &first);
+    dense_hit_foresee(&hit, &body->rules, 0, &first);
     for (size_t b = 0; b < DENSE_BANDS; b++)
         first.all[b] *= (float)(body->values[STRUCK_NOISE] * body->values[STRUCK_NOISE]);
     dense_noise_jump(&body->noise, first.all);
     /* What already rings is stirred by what the hit soon gives the modes. */
-    dense_hit_advance(&hit, &body->rules, ATTACK_SECONDS, &soon);
+    dense_hit_foresee(&hit, &body->rules, ATTACK_SECONDS, &soon);
     for (size_t b = 0; b < DENSE_BANDS; b++)
         soon.settled[b] *= body->tone[b];
     dense_modes_stir(&body->modes, soon.settled, key_for(key, KEY_MODES));
@@ -96,8 +96,8 @@ void dense_make_contact(DenseBody *body) {
         energies[b] = strength->click_energies[b] * noise * noise *
                       amplitude_of_db(2 * (struck->gains_db[b] + struck->balance.partials_db));
     dense_noise_click(&body->noise, energies);
+    dense_end_step(body);
     body->struck_amount = body->contact_seconds = 0;
-    body->frames_left = 0;
 }
 
 static void await_contact(DenseBody *body, const Voiced *voiced, double amount, double pace) {
@@ -114,8 +114,9 @@ static void await_contact(DenseBody *body, const Voiced *voiced, double amount, 
 }
 
 static void restart(DenseBody *body, Key key) {
+    dense_end_step(body);
     body->key = key_for(key, KEY_STEPS);
-    body->steps = body->frames_left = 0;
+    body->steps = 0;
     body->gesture_seconds = body->contact_seconds = 0;
     dense_noise_rekey(&body->noise, key_for(key, KEY_NOISE));
 }

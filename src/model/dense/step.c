@@ -7,6 +7,15 @@
 static const double sharp_seconds = 0.003;
 enum { SHARP_DIVISOR = 4 };
 
+/* While nothing changes quickly, a step takes the place of up to this many. */
+enum { MOST_JOINED_STEPS = 8 };
+
+/* A straight line stands for at most this share of a flow's `swell_time`. */
+static const double straight_swell_share = 0.03;
+
+/* A bend ends within a five-hundredth of a cent of its pitch. */
+static const double least_bend_octaves = 1e-6;
+
 /* The envelopes are of what is heard, so modes that glide take those of the bands they are in. */
 static const double least_followed_glide = 0.003;
 
@@ -87,7 +96,7 @@ static double move_pitch(DenseBody *body, double seconds) {
     double risen = clamp(body->values[DENSE_RISE] * body->gesture_seconds, -1, 1);
     double pitch = risen == 0 ? body->pitch : body->pitch * maths_exp2(risen), glide = 1;
     dense_noise_transpose(&body->noise, pitch);
-    if (fabs(body->bend_octaves) > 1e-6) {
+    if (fabs(body->bend_octaves) > least_bend_octaves) {
         double half = decay_factor(body->values[DENSE_BEND_DECAY], 2 / seconds);
         glide = maths_exp2(body->bend_octaves * half);
         body->bend_octaves *= half * half;
@@ -96,15 +105,46 @@ static double move_pitch(DenseBody *body, double seconds) {
     return glide;
 }
 
+/* A flow stirs the partials once a step, which would be heard as a flutter if steps were long. */
+static double straight_seconds(DenseBody *body) {
+    const double *values = body->values;
+    bool flows = values[DENSE_FLOW] > 0;
+    bool glides = fabs(body->bend_octaves) > least_bend_octaves ||
+                  (values[DENSE_RISE] != 0 && fabs(values[DENSE_RISE] * body->gesture_seconds) < 1);
+    if (body->is_retuned || glides || has_stroke(body) ||
+        (flows && body->partials[body->flow.strength].count > 0))
+        return 0;
+    return clamp(envelopes_straight_seconds(&body->envelopes, &body->rules), 0,
+                 flows ? straight_swell_share * values[DENSE_SWELL_TIME] : 1);
+}
+
+static size_t step_length(DenseBody *body) {
+    size_t frames = body->step_frames;
+    if (body->contact_seconds < sharp_seconds)
+        frames /= SHARP_DIVISOR;
+    else
+        frames *= (size_t)clamp(straight_seconds(body) * body->setup.rate / (double)frames, 1,
+                                MOST_JOINED_STEPS);
+    return body->struck_amount > 0 ? smaller(frames, body->contact_frames) : frames;
+}
+
+void dense_end_step(DenseBody *body) {
+    double seconds = (double)body->frames_done / body->setup.rate;
+    envelopes_advance(&body->envelopes, &body->rules, seconds, body->least_power);
+    body->seconds += seconds;
+    body->gesture_seconds += seconds;
+    body->contact_seconds += seconds;
+    body->frames_done = body->frames_left = 0;
+}
+
 static void begin_step(DenseBody *body, float floor) {
-    size_t frames = body->step_frames / (body->contact_seconds < sharp_seconds ? SHARP_DIVISOR : 1);
-    if (body->struck_amount > 0)
-        frames = smaller(frames, body->contact_frames);
+    dense_end_step(body);
+    size_t frames = step_length(body);
     double seconds = (double)frames / body->setup.rate;
     BandPowers powers = {0};
-    float least = body->rules.floor = floor * floor;
+    float least = body->least_power = floor * floor;
     double glide = move_pitch(body, seconds);
-    envelopes_advance(&body->envelopes, &body->rules, seconds, &powers);
+    envelopes_foresee(&body->envelopes, &body->rules, seconds, &powers);
     body->noise.along = -1;
     if (body->values[DENSE_FLOW] > 0)
         add_flow(body, seconds, &powers);
@@ -125,9 +165,7 @@ static void begin_step(DenseBody *body, float floor) {
     for (size_t s = 0; s < body->strengths.count; s++)
         body->ringing_count +=
             partials_ringing(&body->partials[s], glide, least, body->ringing + body->ringing_count);
-    body->seconds += seconds;
-    body->gesture_seconds += seconds;
-    body->contact_seconds += seconds;
+    body->is_retuned = false;
     body->frames_left = frames;
 }
 
@@ -137,8 +175,9 @@ bool dense_body_render(DenseBody *body, float *out, size_t frames, float floor) 
             dense_make_contact(body);
         if (body->frames_left == 0)
             begin_step(body, floor);
-        run = smaller(frames - n, body->frames_left);
+        run = smaller(smaller(frames - n, body->frames_left), MOST_STEP_FRAMES);
         body->frames_left -= run;
+        body->frames_done += run;
         body->contact_frames -= smaller(run, body->contact_frames);
         partial_onset_render(&body->onset, out + n, run, floor);
         if (body->has_noise)

@@ -15,6 +15,14 @@ static double value_of(const Strength *strength, size_t param) {
     return strength->record->values[param];
 }
 
+static double progress_at(const Strength *strength, double seconds) {
+    return progress_after(-ATTACK_SECONDS, seconds, value_of(strength, STRENGTH_DECAY));
+}
+
+static double seconds_at(const Strength *strength, double progress) {
+    return ATTACK_SECONDS + progress * (progress < 0 ? 1 : value_of(strength, STRENGTH_DECAY));
+}
+
 static double db_of_power(double power) {
     return db_of_amplitude(power + faintest_energy) / 2;
 }
@@ -149,6 +157,9 @@ Blend strengths_blend(const Strengths *strengths, double amount, double open, ui
         blend.nearest =
             blend.shares[i] > most ? (size_t)(strength - strengths->items) : blend.nearest;
         most = fmax(most, blend.shares[i]);
+        List times = strength->record->lists[STRENGTH_TIMES];
+        blend.last_progress =
+            fmax(blend.last_progress, progress_at(strength, times.numbers[times.count - 1]));
     }
     blend.decay_seconds = maths_exp2(octaves);
     return blend;
@@ -228,10 +239,6 @@ double progress_after(double progress, double seconds, double decay_seconds) {
     return progress + seconds < 0 ? progress + seconds : (progress + seconds) / decay_seconds;
 }
 
-static double progress_at(const Strength *strength, double seconds) {
-    return progress_after(-ATTACK_SECONDS, seconds, value_of(strength, STRENGTH_DECAY));
-}
-
 double blend_peak_progress(const Blend *blend) {
     size_t most = 0;
     for (size_t i = 1; i < blend->count; i++)
@@ -239,36 +246,46 @@ double blend_peak_progress(const Blend *blend) {
     return progress_at(blend->strengths[most], blend->strengths[most]->peak_seconds);
 }
 
-double blend_last_progress(const Blend *blend) {
-    double last = 0;
-    for (size_t i = 0; i < blend->count; i++) {
-        List times = blend->strengths[i]->record->lists[STRENGTH_TIMES];
-        last = fmax(last, progress_at(blend->strengths[i], times.numbers[times.count - 1]));
-    }
-    return last;
-}
-
-/* Past its last point, every band falls 60 dB in each decay. */
-static void add_levels(float *restrict levels_db, const Strength *strength, double progress,
-                       double share) {
+/* Narrows the span to the step of a strength's table that holds the progress, and returns the
+ * number of the point that starts that. */
+static size_t narrow(Span *span, const Strength *strength, double progress) {
     List times = strength->record->lists[STRENGTH_TIMES];
-    double decay = value_of(strength, STRENGTH_DECAY);
-    double seconds = ATTACK_SECONDS + (progress < 0 ? progress : progress * decay);
-    size_t low = 0, high = times.count - 1;
+    double seconds = seconds_at(strength, progress);
+    size_t low = 0, high = times.count;
     while (high - low > 1) {
         size_t middle = (low + high) / 2;
         *(times.numbers[middle] <= seconds ? &low : &high) = middle;
     }
-    double past = fmax(seconds - times.numbers[high], 0), fall_db = 60 * past / decay;
-    double way = (seconds - past - times.numbers[low]) / (times.numbers[high] - times.numbers[low]);
-    const double *from = strength->record->lists[STRENGTH_ENVELOPES].numbers + low * DENSE_BANDS;
-    for (size_t b = 0; b < DENSE_BANDS; b++)
-        levels_db[b] += (float)(share * (lerp(from[b], from[b + DENSE_BANDS], way) - fall_db));
+    double start = progress_at(strength, times.numbers[low]);
+    double end = high < times.count ? progress_at(strength, times.numbers[high]) : INFINITY;
+    span->start = fmax(span->start, start);
+    span->end = fmin(span->end, end);
+    span->length = fmin(span->length, end - start);
+    return low;
 }
 
-void blend_levels(const Blend *blend, double progress, float levels_db[DENSE_BANDS]) {
-    for (size_t b = 0; b < DENSE_BANDS; b++)
-        levels_db[b] = 0;
+/* Past its last point, every band falls 60 dB in each decay. */
+static void add_line(Span *restrict span, const Strength *strength, size_t point, double share) {
+    List times = strength->record->lists[STRENGTH_TIMES];
+    const double *from = strength->record->lists[STRENGTH_ENVELOPES].numbers + point * DENSE_BANDS;
+    double decay = value_of(strength, STRENGTH_DECAY);
+    bool is_last = point + 1 == times.count;
+    const double *to = is_last ? from : from + DENSE_BANDS;
+    double seconds = is_last ? decay : times.numbers[point + 1] - times.numbers[point];
+    double way = (seconds_at(strength, span->start) - times.numbers[point]) / seconds;
+    double speed = share * (span->start < 0 ? 1 : decay) / seconds, fall_db = is_last ? 60 : 0;
+    for (size_t b = 0; b < DENSE_BANDS; b++) {
+        double change_db = to[b] - from[b] - fall_db;
+        span->levels_db[b] += (float)(share * (from[b] + change_db * way));
+        span->slopes[b] += (float)(change_db * speed);
+    }
+}
+
+void blend_span(const Blend *blend, double progress, Span *span) {
+    size_t points[COUNT_OF(blend->strengths)];
+    *span = progress < 0 ? (Span){-ATTACK_SECONDS, 0, INFINITY} : (Span){0, INFINITY, INFINITY};
     for (size_t i = 0; i < blend->count; i++)
-        add_levels(levels_db, blend->strengths[i], progress, blend->shares[i]);
+        points[i] = narrow(span, blend->strengths[i], progress);
+    for (size_t i = 0; i < blend->count; i++)
+        add_line(span, blend->strengths[i], points[i], blend->shares[i]);
 }

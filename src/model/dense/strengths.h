@@ -32,7 +32,15 @@ typedef struct {
     size_t nearest; /* the index in the note of the one whose partials are played */
     uint64_t choice;
     double decay_seconds, bend_semitones;
+    double last_progress; /* after this, every band only falls */
 } Blend;
+
+/* A part of a blend's progress in which every band's level goes straight. */
+typedef struct {
+    double start, end;
+    double length; /* of the shortest step of a table that it lies in */
+    float levels_db[DENSE_BANDS], slopes[DENSE_BANDS]; /* at its start */
+} Span;
 
 /* What a blend needs in order to have the energy that its amount should. */
 typedef struct {
@@ -57,9 +65,7 @@ double progress_after(double progress, double seconds, double decay_seconds);
 
 double blend_peak_progress(const Blend *blend);
 
-/* After this, every band only falls. */
-double blend_last_progress(const Blend *blend);
-
-void blend_levels(const Blend *blend, double progress, float levels_db[DENSE_BANDS]);
+/* The span that holds this progress. */
+void blend_span(const Blend *blend, double progress, Span *span);
 
 #endif
