@@ -1,5 +1,6 @@
 /* Compiled once for each instruction set up to AVX2, with KERNEL_TABLE as the name of its table. */
 #include "dsp/vector/dense_kernels.h"
+#include "dsp/vector/noise_kernels.h"
 
 #ifndef KERNEL_TABLE
 #define KERNEL_TABLE dense_baseline
@@ -7,6 +8,7 @@
 
 const DenseKernels KERNEL_TABLE = {
     .ring_tiles = ring_tiles,
+    .seed_bands = seed_bands,
     .noise_bands = noise_bands,
     .powers_of_db = powers_of_db,
 };

@@ -12,7 +12,9 @@
 
 enum {
     DENSE_BANDS = 32,
+    OCTET = 8,
     MOST_STEP_FRAMES = 64, /* that one call may take */
+    HOLD_FRAMES = 4,       /* for which a band's noise keeps its amplitude */
 };
 
 /* Nothing rings at more turns a frame than this. */
@@ -34,17 +36,36 @@ typedef struct {
     float y[DENSE_BANDS], d[DENSE_BANDS];
 } BandSection;
 
-/* Each band is two noises of its own, uniform from -1 to 1, through two sections in cascade. A
- * section passes on its d. One noise has the amplitude `smooth`, and the other `rough` times
- * `grain`. The first two move by their slopes each frame, and the last by its factor. */
+/* Each band is a uniform noise of its own through two sections in cascade. A section passes on its
+ * d. The noise's peak is the root of smooth^2 + rough^2 grain. At each hold the first two move by
+ * their slopes, and the last by its factor. */
 typedef struct {
     BandSection sections[2];
     float smooth[DENSE_BANDS], smooth_slopes[DENSE_BANDS];
     float rough[DENSE_BANDS], rough_slopes[DENSE_BANDS];
-    float grain[DENSE_BANDS], grain_factor;
-    Key key;
-    uint64_t counter;
+    float grain[DENSE_BANDS];
+    uint32_t draws[DENSE_BANDS];
+    float amplitudes[DENSE_BANDS]; /* of the last hold */
+    size_t held_frames;            /* that are left of it */
+    float grain_factor;
 } NoiseBands;
+
+static inline size_t holds_begun(const NoiseBands *bands, size_t frames) {
+    return (frames + HOLD_FRAMES - 1 - bands->held_frames) / HOLD_FRAMES;
+}
+
+#define NARROW_GRAIN_BANDS 3.0F
+
+/* It adds its power to each band's `grain`, and its click times `rough` to each band's input, by
+ * weights on their power that have a mean of 1 over all places. A broad grain's are a triangle wave
+ * across the bands, squared. A narrow one's are one triangle that reaches NARROW_GRAIN_BANDS.
+ * Neighbouring bands are in opposite phase where they cross, so the click's signs alternate. */
+typedef struct {
+    size_t hold;        /* among those that begin in the call */
+    float place;        /* from 0 to 1: the wave's phase, or where the one triangle is */
+    float turns_a_band; /* of the wave; 0 for a narrow grain */
+    float power, click;
+} BandGrain;
 
 typedef struct {
     /* Adds the tiles' modes to exactly `frames`, up to a step, with their turns times `pitch`. The
@@ -52,8 +73,12 @@ typedef struct {
     void (*ring_tiles)(float *out, ModeTile *const *tiles, size_t count, float pitch, Key key,
                        size_t frames);
 
-    /* Adds the bands to exactly `frames`, up to a step. */
-    void (*noise_bands)(float *out, NoiseBands *bands, size_t frames);
+    /* Starts the bands' noises afresh. They repeat after 2^30 frames. */
+    void (*seed_bands)(NoiseBands *bands, Key key);
+
+    /* Adds the bands to exactly `frames`, up to a chunk. The grains are in the order of time. */
+    void (*noise_bands)(float *out, NoiseBands *bands, const BandGrain *grains, size_t grain_count,
+                        size_t frames);
 
     /* 10^(level / 10), or 0 under -300 dB. */
     void (*powers_of_db)(float *out, const float *levels_db, size_t count);

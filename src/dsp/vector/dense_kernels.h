@@ -3,7 +3,7 @@
 #ifndef PHISM_DSP_DENSE_KERNELS_H
 #define PHISM_DSP_DENSE_KERNELS_H
 
-#include "dsp/vector/vector.h"
+#include "dsp/vector/octet.h"
 
 /* Three tiles keep the processor busy while each waits for its last frame. */
 enum { MODE_TILES_ABREAST = 3 };
@@ -13,14 +13,6 @@ typedef struct {
     Vector y, d, stiffness, retention;
     Vector real_step, imaginary_step; /* the pole, less 1 */
 } ModeRun;
-
-static inline Vector at_least(Vector v, float least) {
-    return choose(v < least, (Vector){0} + least, v);
-}
-
-static inline Vector at_most(Vector v, float most) {
-    return choose(v > most, (Vector){0} + most, v);
-}
 
 INLINED ModeRun mode_run_start(const ModeTile *tile, size_t lane, float pitch, Key key) {
     Vector chance =
@@ -86,53 +78,6 @@ static void ring_tiles(float *out, ModeTile *const *tiles, size_t count, float p
         ring_abreast(sums, tiles + done, 2, pitch, key, frames);
     else if (count - done == 1)
         ring_abreast(sums, tiles + done, 1, pitch, key, frames);
-    for (size_t n = 0; n < frames; n++)
-        out[n] += tile_sum(sums[n]);
-}
-
-/* Adds one vector of bands to its part of the sums. A draw's two halves are the two noises. */
-INLINED void noise_lanes(Tile *sums, NoiseBands *bands, size_t first, size_t frames) {
-    Key key = key_for(bands->key, bands->counter >> 27);
-    Bits counters = count_from((uint32_t)(bands->counter * DENSE_BANDS) + first);
-    Vector smooth = load(bands->smooth + first), rough = load(bands->rough + first);
-    Vector grain = load(bands->grain + first), y[2], d[2];
-    for (size_t s = 0; s < 2; s++) {
-        y[s] = load(bands->sections[s].y + first);
-        d[s] = load(bands->sections[s].d + first);
-    }
-    for (size_t n = 0; n < frames; n++, counters += DENSE_BANDS) {
-        Bits draw = hashed(key, counters);
-        smooth += load(bands->smooth_slopes + first);
-        rough += load(bands->rough_slopes + first);
-        Vector x = (floats_of((Integers)draw) * smooth +
-                    floats_of((Integers)(draw << 16)) * (rough * grain)) *
-                   0x1p-31F;
-        grain *= bands->grain_factor;
-        UNROLLED
-        for (size_t s = 0; s < 2; s++) {
-            const BandSection *section = &bands->sections[s];
-            x = d[s] = (load(section->retention + first) * d[s] + x) -
-                       load(section->stiffness + first) * y[s];
-            y[s] += x;
-        }
-        sums[n].parts[first % TILE / LANES] += x;
-    }
-    store(bands->smooth + first, smooth);
-    store(bands->rough + first, rough);
-    store(bands->grain + first, choose(grain > 1e-8F, grain, (Vector){0}));
-    for (size_t s = 0; s < 2; s++) {
-        Integers is_heard = magnitude(y[s]) + magnitude(d[s]) > 1e-18F;
-        store(bands->sections[s].y + first, choose(is_heard, y[s], (Vector){0}));
-        store(bands->sections[s].d + first, choose(is_heard, d[s], (Vector){0}));
-    }
-}
-
-static void noise_bands(float *out, NoiseBands *bands, size_t frames) {
-    Tile sums[MOST_STEP_FRAMES];
-    memset(sums, 0, frames * sizeof *sums);
-    for (size_t first = 0; first < DENSE_BANDS; first += LANES)
-        noise_lanes(sums, bands, first, frames);
-    bands->counter += frames;
     for (size_t n = 0; n < frames; n++)
         out[n] += tile_sum(sums[n]);
 }

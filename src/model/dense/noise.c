@@ -14,11 +14,14 @@ static const double fewest_at_full_level = 0.25;
 /* A flow that is gentler than this gets softer, and no sparser. */
 static const double sparsest_flow = 0.02;
 
-/* In bands: the shortest and longest period of a grain's colour, and a narrow grain's reach. */
-static const double shortest_period = 16, longest_period = 64, narrow_reach = 3;
+/* Of a broad grain's colour, in bands. */
+static const float shortest_period = 16, longest_period = 64;
+
+/* In one call of the kernel. */
+enum { MOST_GRAINS = 64 };
 
 enum { KEY_SAMPLES, KEY_GRAINS };
-enum { DRAW_WAIT, DRAW_SIZE, DRAW_PLACE, DRAW_PERIOD, DRAW_SIGN };
+enum { DRAW_WAIT, DRAW_SIZE, DRAW_COLOUR };
 
 void dense_noise_start(DenseNoise *noise, const Record *note, const Setup *setup) {
     *noise =
@@ -27,10 +30,9 @@ void dense_noise_start(DenseNoise *noise, const Record *note, const Setup *setup
 }
 
 void dense_noise_rekey(DenseNoise *noise, Key key) {
-    noise->bands.key = key_for(key, KEY_SAMPLES);
-    noise->key = key_for(key, KEY_GRAINS);
-    noise->bands.counter = noise->grains = 0;
-    noise->wait_frames = -1;
+    noise->key = key;
+    noise->grains = noise->aims = 0;
+    noise->wait_holds = -1;
 }
 
 void dense_noise_transpose(DenseNoise *noise, double pitch) {
@@ -44,7 +46,7 @@ void dense_noise_transpose(DenseNoise *noise, double pitch) {
 static void thin_out(DenseNoise *noise, double flow) {
     double share = flow > 0 ? fmax(flow, sparsest_flow) : 1;
     for (size_t b = 0; share > noise->flow_share && b < DENSE_BANDS; b++)
-        noise->bands.grain[b] *= (float)sqrt(noise->flow_share / share);
+        noise->bands.grain[b] *= (float)(noise->flow_share / share);
     noise->flow_share = share;
 }
 
@@ -63,16 +65,16 @@ void dense_noise_tune(DenseNoise *noise, const double *values) {
         noise->depths[b] = (float)((1 - smooth) * sqrt(drawn / wanted));
         deepest = fmax(deepest, noise->depths[b]);
     }
-    double factor = decay_factor(values[DENSE_COLLISION_DECAY], noise->rate);
+    double holds_a_second = noise->rate / HOLD_FRAMES;
+    double factor = decay_factor(values[DENSE_COLLISION_DECAY] / 2, holds_a_second);
     double c = 1 / (amplitude_of_db(2 * values[DENSE_GRAIN_RANGE]) - 0.999);
-    double a_frame = deepest > 0 ? drawn / noise->rate : 0;
-    if (noise->wait_frames > 0 && a_frame != noise->grains_a_frame)
-        noise->wait_frames =
-            a_frame > 0 ? noise->wait_frames * noise->grains_a_frame / a_frame : -1;
+    double a_hold = deepest > 0 ? drawn / holds_a_second : 0;
+    if (noise->wait_holds > 0 && a_hold != noise->grains_a_hold)
+        noise->wait_holds = a_hold > 0 ? noise->wait_holds * noise->grains_a_hold / a_hold : -1;
     noise->bands.grain_factor = (float)factor;
-    noise->grains_a_frame = a_frame;
+    noise->grains_a_hold = a_hold;
     noise->smallest_chance = c;
-    noise->grain_size = (1 - factor * factor) * noise->rate / drawn /
+    noise->grain_size = (1 - factor) * holds_a_second / drawn /
                         (db_of_amplitude(1 + 1 / c) * (NEPERS_OF_60_DB / 60)) *
                         fmin(plenty / fewest_at_full_level, 1);
     noise->click = values[DENSE_CLICK];
@@ -86,7 +88,10 @@ void dense_noise_collide(DenseNoise *noise) {
 
 void dense_noise_aim(DenseNoise *noise, const float powers[DENSE_BANDS], size_t frames) {
     NoiseBands *bands = &noise->bands;
-    float share = 1 / (float)frames;
+    bands->held_frames = 0;
+    noise->kernels->dense->seed_bands(bands,
+                                      key_for(key_for(noise->key, KEY_SAMPLES), noise->aims++));
+    float share = 1 / (float)holds_begun(bands, frames);
     for (size_t b = 0; b < DENSE_BANDS; b++) {
         float rough = powers[b] * noise->depths[b];
         bool is_off = powers[b] == 0 && fabsf(bands->smooth[b]) + fabsf(bands->rough[b]) < 1e-14F;
@@ -120,62 +125,58 @@ void dense_noise_click(DenseNoise *noise, const double energies[DENSE_BANDS]) {
         add_impulse(&noise->bands, b, noise->gains[b] * (float)sqrt(energies[b] * noise->rate / 3));
 }
 
-/* How a grain's power is shared out, with a mean of 1 in every band. A broad one has a colour of
- * its own: a triangle wave across the bands, squared. */
-static void draw_colour(const DenseNoise *noise, Key key, float weights[DENSE_BANDS]) {
-    bool follows = noise->excite == DENSE_EXCITE_ALONG && noise->along >= 0;
-    float place = (float)(follows ? noise->along : random_unit(key, DRAW_PLACE));
-    if (noise->excite == DENSE_EXCITE_ALL) {
-        float step =
-            (float)(1 / lerp(shortest_period, longest_period, random_unit(key, DRAW_PERIOD)));
-        for (int b = 0; b < DENSE_BANDS; b++) {
-            float turns = place + step * (float)b;
-            float height = 0.25F + 1.5F * fabsf(turns - (float)(int)turns - 0.5F);
-            weights[b] = height * height / 0.4375F;
-        }
-        return;
-    }
-    float reach = (float)narrow_reach, span = DENSE_BANDS - 1 + 2 * reach;
-    for (int b = 0; b < DENSE_BANDS; b++)
-        weights[b] = fmaxf(1 - fabsf((float)b + reach - place * span) / reach, 0) * span / reach;
+static Key grain_key(const DenseNoise *noise) {
+    return key_for(key_for(noise->key, KEY_GRAINS), noise->grains);
 }
 
-static void add_grain(DenseNoise *noise, Key key) {
-    NoiseBands *bands = &noise->bands;
-    float weights[DENSE_BANDS];
-    draw_colour(noise, key, weights);
+static BandGrain draw_grain(const DenseNoise *noise) {
+    Key key = grain_key(noise);
+    uint64_t colour = key_for(key, DRAW_COLOUR);
+    float period =
+        shortest_period + (longest_period - shortest_period) * (float)(uint16_t)colour * 0x1p-16F;
+    bool follows = noise->excite == DENSE_EXCITE_ALONG && noise->along >= 0;
     double size = noise->grain_size / (random_unit(key, DRAW_SIZE) + noise->smallest_chance);
-    float noisy = (float)(size * (1 - noise->click));
-    for (size_t b = 0; b < DENSE_BANDS; b++)
-        bands->grain[b] = sqrtf(bands->grain[b] * bands->grain[b] + noisy * weights[b]);
-    if (noise->click == 0)
-        return;
-    double factor = bands->grain_factor, sign = random_signed(key, DRAW_SIGN);
-    float click = (float)copysign(sqrt(size * noise->click / (1 - factor * factor) / 3), sign);
-    for (size_t b = 0; b < DENSE_BANDS; b++)
-        add_impulse(bands, b, click * bands->rough[b] * sqrtf(weights[b]));
+    float click = sqrtf((float)(size * noise->click) * (HOLD_FRAMES / 3.0F) /
+                        (1 - noise->bands.grain_factor));
+    return (BandGrain){
+        .hold = (size_t)noise->wait_holds,
+        .place = follows ? (float)noise->along : (float)(uint16_t)(colour >> 16) * 0x1p-16F,
+        .turns_a_band = noise->excite == DENSE_EXCITE_ALL ? 1 / period : 0,
+        .power = (float)(size * (1 - noise->click)),
+        .click = copysignf(click, (float)(int16_t)(colour >> 32)),
+    };
 }
 
 static double draw_wait(const DenseNoise *noise) {
-    double chance = 1 - random_unit(key_for(noise->key, noise->grains), DRAW_WAIT);
-    return -db_of_amplitude(chance) * (NEPERS_OF_60_DB / 60) / noise->grains_a_frame;
+    double chance = 1 - random_unit(grain_key(noise), DRAW_WAIT);
+    return -db_of_amplitude(chance) * (NEPERS_OF_60_DB / 60) / noise->grains_a_hold;
+}
+
+/* Lists the grains of as many of `frames` as it has room for, and returns those frames. */
+static size_t draw_grains(DenseNoise *noise, BandGrain grains[MOST_GRAINS], size_t *count,
+                          size_t frames) {
+    size_t holds = holds_begun(&noise->bands, frames);
+    if (noise->wait_holds < 0)
+        noise->wait_holds = draw_wait(noise);
+    while (noise->wait_holds < (double)holds && *count < MOST_GRAINS) {
+        grains[(*count)++] = draw_grain(noise);
+        noise->grains++;
+        noise->wait_holds += draw_wait(noise);
+    }
+    if (noise->wait_holds < (double)holds) {
+        holds = grains[*count - 1].hold + 1;
+        frames = smaller(frames, noise->bands.held_frames + holds * HOLD_FRAMES);
+    }
+    noise->wait_holds = clamp(noise->wait_holds - (double)holds, 0, INFINITY);
+    return frames;
 }
 
 void dense_noise_render(DenseNoise *noise, float *out, size_t frames) {
-    if (noise->grains_a_frame == 0) {
-        noise->kernels->dense->noise_bands(out, &noise->bands, frames);
-        return;
-    }
-    if (noise->wait_frames < 0)
-        noise->wait_frames = draw_wait(noise);
     for (size_t n = 0, run; n < frames; n += run) {
-        while (noise->wait_frames < 1) {
-            add_grain(noise, key_for(noise->key, noise->grains++));
-            noise->wait_frames += draw_wait(noise);
-        }
-        run = (size_t)fmin(noise->wait_frames, (double)(frames - n));
-        noise->kernels->dense->noise_bands(out + n, &noise->bands, run);
-        noise->wait_frames -= (double)run;
+        BandGrain grains[MOST_GRAINS];
+        size_t count = 0;
+        run = noise->grains_a_hold > 0 ? draw_grains(noise, grains, &count, frames - n) : frames;
+        noise->kernels->dense->noise_bands(out + n, &noise->bands, grains, count, run);
     }
 }
 

@@ -12,13 +12,13 @@ typedef struct {
     double rate, pitch;
     float gains[DENSE_BANDS];  /* from bands_tune */
     float depths[DENSE_BANDS]; /* the share of the power that is in grains */
-    double grains_a_frame, grain_size, smallest_chance;
+    double grains_a_hold, grain_size, smallest_chance;
     double flow_share; /* of the grains that a flow of 1 has */
     double click, excite;
     double along; /* how far a scrape has got, from 0 to 1; negative when there is none */
     Key key;
-    uint64_t grains;
-    double wait_frames; /* for the next grain */
+    uint64_t grains, aims;
+    double wait_holds; /* for the next grain */
 } DenseNoise;
 
 void dense_noise_start(DenseNoise *noise, const Record *note, const Setup *setup);
@@ -42,7 +42,7 @@ void dense_noise_jump(DenseNoise *noise, const float powers[DENSE_BANDS]);
 /* Adds an impulse with these energies: mean squares times seconds. */
 void dense_noise_click(DenseNoise *noise, const double energies[DENSE_BANDS]);
 
-/* Adds to exactly `frames`, up to a step. */
+/* Adds to exactly `frames`, up to a chunk. */
 void dense_noise_render(DenseNoise *noise, float *out, size_t frames);
 
 /* Whether anything that its filters hold could reach this amplitude. */
