@@ -1,6 +1,7 @@
 /* Compiled once for each instruction set up to AVX2, with KERNEL_TABLE as the name of its table. */
 #include "dsp/vector/dense_kernels.h"
 #include "dsp/vector/noise_kernels.h"
+#include "dsp/vector/subband_kernels.h"
 
 #ifndef KERNEL_TABLE
 #define KERNEL_TABLE dense_baseline
@@ -10,5 +11,9 @@ const DenseKernels KERNEL_TABLE = {
     .ring_tiles = ring_tiles,
     .seed_bands = seed_bands,
     .noise_bands = noise_bands,
+    .tune_subband = tune_subband,
+    .stir_modes = stir_modes,
+    .ring_subbands = ring_subbands,
+    .add = add,
     .powers_of_db = powers_of_db,
 };

@@ -10,6 +10,8 @@
 #include "dsp/random.h"
 #include "dsp/signal.h"
 
+#include <stdbool.h>
+
 enum {
     DENSE_BANDS = 32,
     OCTET = 8,
@@ -67,6 +69,11 @@ typedef struct {
     float power, click;
 } BandGrain;
 
+/* See dsp/subbands.h. */
+typedef struct SubbandBank SubbandBank;
+typedef struct ModeGroup ModeGroup;
+typedef struct ModeStir ModeStir;
+
 typedef struct {
     /* Adds the tiles' modes to exactly `frames`, up to a step, with their turns times `pitch`. The
      * key draws their wander. A mode past HIGHEST_TURNS dies at once. */
@@ -79,6 +86,19 @@ typedef struct {
     /* Adds the bands to exactly `frames`, up to a chunk. The grains are in the order of time. */
     void (*noise_bands)(float *out, NoiseBands *bands, const BandGrain *grains, size_t grain_count,
                         size_t frames);
+
+    /* Sets a subband's tone and its modes' poles for their turns times `pitch`, and gives each
+     * phasor the size that it should have. */
+    void (*tune_subband)(SubbandBank *bank, size_t number, float pitch);
+
+    /* Returns the mean square that the group then has at a gain of 1, were all of it heard. */
+    float (*stir_modes)(SubbandBank *bank, const ModeGroup *group, const ModeStir *stir);
+
+    /* Makes the next block. The key draws the wander. False if no mode added to it. */
+    bool (*ring_subbands)(SubbandBank *bank, Key key);
+
+    /* Adds to exactly `frames`. */
+    void (*add)(float *out, const float *sound, size_t frames);
 
     /* 10^(level / 10), or 0 under -300 dB. */
     void (*powers_of_db)(float *out, const float *levels_db, size_t count);

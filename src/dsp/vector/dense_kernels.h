@@ -82,6 +82,14 @@ static void ring_tiles(float *out, ModeTile *const *tiles, size_t count, float p
         out[n] += tile_sum(sums[n]);
 }
 
+static void add(float *out, const float *sound, size_t frames) {
+    size_t n = 0;
+    for (; n + LANES <= frames; n += LANES)
+        store(out + n, load(out + n) + load(sound + n));
+    for (; n < frames; n++)
+        out[n] += sound[n];
+}
+
 /* 2^x is 2 to the nearest whole number, made from its bits, times a Taylor series for the rest. */
 static void powers_of_db(float *out, const float *levels_db, size_t count) {
     for (size_t n = 0; n < count; n += LANES) {

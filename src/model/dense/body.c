@@ -34,12 +34,12 @@ DenseBody *dense_body_create(const Setup *setup, const double *values) {
     palette_start(&body->palette, note, instrument_clip(setup->instrument, values[DENSE_RESIDUAL]),
                   values[PARAM_FREQUENCY] / note->values[NOTE_FREQUENCY]);
     dense_noise_start(&body->noise, note, &body->setup);
-    bool ok = dense_modes_start(&body->modes, note, setup->rate, body->step_frames);
+    bool ok = dense_modes_start(&body->modes, note, &body->setup);
     for (size_t s = 0; s < body->strengths.count; s++)
         ok &= partials_start(&body->partials[s], body->strengths.items[s].record, setup->rate);
     for (size_t b = 0; b < DENSE_BANDS; b++)
-        body->tone[b] =
-            body->modes.bands[b].mode_count ? (float)note_band_value(note, NOTE_TONE, b) : 0;
+        if (body->modes.layout.mode_counts[b] > 0)
+            body->tone[b] = (float)note_band_value(note, NOTE_TONE, b);
     if (!ok) {
         dense_body_destroy(body);
         return NULL;

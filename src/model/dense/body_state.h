@@ -12,9 +12,7 @@
 #include "model/dense/partials.h"
 #include "model/dense/staging.h"
 
-enum {
-    MOST_TILES = (MOST_DENSE_MODES + MOST_STRENGTHS * MOST_PARTIALS) / TILE + DENSE_BANDS,
-};
+enum { MOST_TILES = MOST_STRENGTHS * MOST_PARTIALS / TILE };
 
 enum { KEY_COLOUR, KEY_PACE, KEY_PARTIALS, KEY_MODES, KEY_NOISE, KEY_STEPS, KEY_SWELL, KEY_TAKE };
 
@@ -66,10 +64,13 @@ struct DenseBody {
     size_t step_frames;              /* of a usual step */
     size_t frames_done, frames_left; /* of this one */
     bool is_retuned;                 /* since it began */
+    double glide;                    /* as a ratio, at its middle */
     float step_pitch, least_power;
+    BandPowers steady_powers;
     ModeTile *ringing[MOST_TILES];
     size_t ringing_count;
     bool has_noise;
+    bool is_new_to_modes; /* the last gesture */
 };
 
 void dense_voice(const DenseBody *body, const Contact *contact, double jitter, Voiced *voiced);

@@ -4,171 +4,193 @@
 #include "model/dense/bands.h"
 #include "model/dense/colour.h"
 
-#include <stdlib.h>
-
 /* The most that a jitter of 1 moves a mode's amplitude from one hit to the next, as a share. */
 static const double jitter_share = 1.6;
 
-/* A band whose power is to grow more than this in a step is excited first. */
-static const float most_growth = 64;
+/* A glide goes in steps of under a cent. */
+static const float least_retuning = 5e-4F;
 
-static void lay_out(DenseModes *modes) {
-    List frequencies = modes->note->lists[NOTE_MODE_FREQUENCIES];
-    size_t m = 0;
-    for (size_t b = 0; b < DENSE_BANDS; b++) {
-        double top_hz = b + 1 < DENSE_BANDS ? band_place_hz((double)b + 1) : INFINITY;
-        ModeBand *band = &modes->bands[b];
-        *band = (ModeBand){.first_mode = m,
-                           .first_tile = modes->tile_count,
-                           .width_hz = note_band_value(modes->note, NOTE_MODE_WIDTHS, b),
-                           .centre_hz = band_place_hz((double)b + 0.5)};
-        while (m < frequencies.count && frequencies.numbers[m] < top_hz)
-            m++;
-        band->mode_count = m - band->first_mode;
-        band->tile_count = whole_tiles(band->mode_count) / TILE;
-        modes->tile_count += band->tile_count;
-    }
-}
+/* Tuning also undoes what rounding has done to the modes' levels. */
+enum { MOST_UNTUNED_BLOCKS = 1024 };
 
-bool dense_modes_start(DenseModes *modes, const Record *note, double rate, size_t step_frames) {
-    *modes = (DenseModes){.note = note, .rate = rate, .step_frames = step_frames, .position = -1};
-    lay_out(modes);
-    List frequencies = note->lists[NOTE_MODE_FREQUENCIES];
-    modes->tiles = calloc(modes->tile_count + 1, sizeof *modes->tiles);
-    modes->amplitudes = calloc(frequencies.count + 1, sizeof *modes->amplitudes);
-    if (!modes->tiles || !modes->amplitudes)
-        return false;
-    for (const ModeBand *band = modes->bands; band < modes->bands + DENSE_BANDS; band++)
-        for (size_t i = 0; i < band->tile_count * TILE; i++) {
-            size_t m = band->first_mode + smaller(i, band->mode_count - 1);
-            ModeTile *tile = &modes->tiles[band->first_tile + i / TILE];
-            tile->turns[i % TILE] = (float)(frequencies.numbers[m] / rate);
-            tile->number = (uint32_t)(band->first_tile + i / TILE);
-        }
-    return true;
+bool dense_modes_start(DenseModes *modes, const Record *note, const Setup *setup) {
+    *modes = (DenseModes){
+        .note = note, .kernels = setup->kernels->dense, .position = -1, .key = setup->key};
+    return mode_layout_start(&modes->layout, note, setup->rate);
 }
 
 void dense_modes_free(DenseModes *modes) {
-    free(modes->tiles);
-    free(modes->amplitudes);
+    mode_layout_free(&modes->layout);
 }
 
-static bool is_heard(const DenseModes *modes, size_t mode) {
-    return modes->note->lists[NOTE_MODE_FREQUENCIES].numbers[mode] * modes->pitch <
-           HIGHEST_TURNS * modes->rate;
-}
-
-static float heard_share_of(const DenseModes *modes, const ModeBand *band) {
-    size_t end = band->first_mode + band->mode_count;
-    if (band->mode_count == 0 || is_heard(modes, end - 1))
-        return band->mode_count > 0 ? 1.0F : 0.0F;
-    float heard = 0, all = 1e-30F;
-    for (size_t m = band->first_mode; m < end; m++) {
-        all += modes->amplitudes[m] * modes->amplitudes[m];
-        heard = is_heard(modes, m) ? all : heard;
+/* Each band's get a power of 1. */
+static void set_usual_levels(DenseModes *modes, size_t first, size_t count) {
+    const List *lists = modes->note->lists;
+    float *levels = modes->layout.usual_levels + first, power = 0;
+    for (size_t n = 0; n < count; n += TILE) {
+        float powers[TILE] = {0};
+        for (size_t i = 0; i < TILE && n + i < count; i++)
+            powers[i] = (float)lists[NOTE_MODE_LEVELS].numbers[first + n + i];
+        modes->kernels->powers_of_db(powers, powers, TILE);
+        for (size_t i = 0; i < TILE && n + i < count; i++)
+            levels[n + i] = sqrtf(powers[i]);
     }
-    return heard / all;
+    for (size_t i = 0; modes->position != OWN_POSITION && i < count; i++)
+        levels[i] *=
+            (float)position_gain(modes->position, lists[NOTE_MODE_FREQUENCIES].numbers[first + i] /
+                                                      modes->note->values[NOTE_FREQUENCY]);
+    for (size_t i = 0; i < count; i++)
+        power += levels[i] * levels[i] / 2;
+    float scale = count > 0 ? 1 / sqrtf(power) : 0;
+    for (size_t i = 0; i < count; i++)
+        levels[i] *= scale;
 }
 
-/* A phase that walks at random, by 2 pi w square radians a second, makes a line w Hz wide. */
-static float wander_of(const DenseModes *modes, double width_hz) {
-    double steps_a_second = modes->rate / (double)modes->step_frames;
-    return (float)(sqrt(3 * width_hz * steps_a_second / (2 * PI)) / modes->rate);
+/* A line w Hz wide keeps exp(-pi w t) of its likeness after a time t. So does a phase that steps
+ * at random each t, one way or the other, by the angle that has this cosine. */
+static void set_wander(DenseModes *modes, size_t b) {
+    SubbandBank *bank = &modes->layout.bank;
+    double width_hz = note_band_value(modes->note, NOTE_MODE_WIDTHS, b);
+    if (modes->spread > 0)
+        width_hz += modes->spread * band_place_hz((double)b + 0.5) / 2;
+    double seconds = (double)dense_modes_block_frames(modes) / modes->layout.rate;
+    double cosine = width_hz > 0 ? maths_exp(-PI * width_hz * modes->wander_pitch * seconds) : 1;
+    for (size_t ticks = BLOCK_TICKS; ticks > 1; ticks /= 2)
+        cosine = sqrt((1 + cosine) / 2);
+    bank->wander_re[b] = (float)cosine;
+    bank->wander_im[b] = (float)sqrt(1 - cosine * cosine);
 }
 
 void dense_modes_tune(DenseModes *modes, double pitch, const double *values) {
-    const List *lists = modes->note->lists;
-    double position = values[STRUCK_POSITION], own_hz = modes->note->values[NOTE_FREQUENCY];
-    for (size_t m = 0; position != modes->position && m < lists[NOTE_MODE_LEVELS].count; m++)
-        modes->amplitudes[m] =
-            (float)(amplitude_of_db(lists[NOTE_MODE_LEVELS].numbers[m]) *
-                    position_gain(position, lists[NOTE_MODE_FREQUENCIES].numbers[m] / own_hz));
-    modes->position = position;
-    modes->pitch = pitch;
+    bool has_moved = values[STRUCK_POSITION] != modes->position;
+    bool has_new_widths = values[DENSE_SPREAD] != modes->spread || pitch != modes->wander_pitch;
+    modes->position = values[STRUCK_POSITION];
     modes->jitter = values[STRUCK_JITTER];
-    for (ModeBand *band = modes->bands; band < modes->bands + DENSE_BANDS; band++) {
-        band->heard_share = heard_share_of(modes, band);
-        float wander = wander_of(modes, band->width_hz +
-                                            fmin(values[DENSE_SPREAD] * band->centre_hz / 2, 500));
-        for (size_t t = 0; t < band->tile_count; t++)
-            modes->tiles[band->first_tile + t].wander = wander;
+    modes->spread = values[DENSE_SPREAD];
+    modes->wander_pitch = pitch;
+    modes->has_new_levels |= has_moved;
+    modes->aimed_blocks = 0;
+    for (size_t b = 0; b < DENSE_BANDS; b++) {
+        if (has_moved)
+            set_usual_levels(modes, modes->layout.first_modes[b], modes->layout.mode_counts[b]);
+        if (has_new_widths && modes->layout.mode_counts[b] > 0)
+            set_wander(modes, b);
     }
 }
 
-/* A direction from a point of a square is uniform enough, and needs no sine. */
-static void draw_mode(const DenseModes *modes, size_t mode, Key key, float state[2]) {
-    uint64_t draw = key_for(key, mode);
-    float x = (float)(int16_t)draw + 0.5F, y = (float)(int16_t)(draw >> 16) + 0.5F;
-    float chance = (float)(int16_t)(draw >> 32) * 0x1p-15F * (float)(modes->jitter * jitter_share);
-    float size = is_heard(modes, mode) ? modes->amplitudes[mode] * fmaxf(1 + chance, 0.1F) : 0;
-    size /= sqrtf(x * x + y * y);
-    state[0] = x * size;
-    state[1] = y * size;
+void dense_modes_restart(DenseModes *modes, Key key) {
+    modes->key = key;
+    modes->blocks = modes->aimed_blocks = 0;
+    if (!modes->rings)
+        modes->frames_left = 0;
 }
 
-static void excite_band(DenseModes *modes, ModeBand *band, float power, bool is_stirred, Key key) {
-    float state[2];
-    double drawn = 0;
-    for (size_t i = 0; i < band->mode_count; i++) {
-        draw_mode(modes, band->first_mode + i, key, state);
-        drawn += (state[0] * state[0] + state[1] * state[1]) / 2;
+static void retune(DenseModes *modes) {
+    mode_layout_tune(&modes->layout, modes->kernels, modes->pitch, modes->has_new_levels);
+    modes->tuned_pitch = modes->pitch;
+    modes->untuned_blocks = 0;
+    modes->has_new_levels = false;
+}
+
+/* Each band takes its share of its power from a new draw. Its gain then needs its new scale. */
+static void stir_bands(DenseModes *modes, const float shares[DENSE_BANDS], Key key) {
+    SubbandBank *bank = &modes->layout.bank;
+    float powers[DENSE_BANDS] = {0};
+    ModeStir stir = {.jitter = (float)(modes->jitter * jitter_share), .key = key};
+    if (modes->has_new_levels)
+        retune(modes);
+    for (const ModeGroup *group = bank->groups; group < bank->groups + modes->layout.group_count;
+         group++) {
+        float share = shares[group->band];
+        if (share == 0)
+            continue;
+        stir.kept = sqrtf(1 - share) * modes->scales[group->band];
+        stir.added = sqrtf(share / (1 + stir.jitter * stir.jitter / 3));
+        powers[group->band] += modes->kernels->stir_modes(bank, group, &stir);
     }
-    if (drawn == 0)
-        return;
-    float gain = (float)sqrt(power / drawn);
-    for (size_t i = 0; i < band->mode_count; i++) {
-        ModeTile *tile = &modes->tiles[band->first_tile + i / TILE];
-        draw_mode(modes, band->first_mode + i, key, state);
-        float re = tile->re[i % TILE] += is_stirred ? 0 : gain * state[0];
-        float im = tile->im[i % TILE] += (is_stirred ? sqrtf(2) : 1) * gain * state[1];
-        tile->power = (i % TILE ? tile->power : 0) + re * re + im * im;
-    }
-    band->is_ringing = true;
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        if (shares[b] > 0) {
+            float scale = 1 / sqrtf(powers[b] + 1e-12F);
+            bank->gains[b] *= modes->scales[b] > 0 ? scale / modes->scales[b] : 0;
+            modes->scales[b] = scale;
+        }
 }
 
 void dense_modes_stir(DenseModes *modes, const float powers[DENSE_BANDS], Key key) {
+    float shares[DENSE_BANDS] = {0};
+    if (!modes->rings)
+        return;
     for (size_t b = 0; b < DENSE_BANDS; b++)
-        if (powers[b] > 0 && modes->bands[b].is_ringing)
-            excite_band(modes, &modes->bands[b], powers[b] * modes->bands[b].heard_share, true,
-                        key);
+        if (modes->scales[b] > 0 && powers[b] > 0) {
+            float amplitude = modes->layout.bank.gains[b] / modes->scales[b];
+            shares[b] = powers[b] / (powers[b] + amplitude * amplitude);
+        }
+    stir_bands(modes, shares, key);
 }
 
-static float power_of(const DenseModes *modes, const ModeBand *band) {
-    float sum = 0;
-    for (size_t t = 0; t < band->tile_count; t++)
-        sum += modes->tiles[band->first_tile + t].power;
-    return sum / 2;
+/* Draws the modes of the bands that were stopped, if they are to ring. */
+static void gains_for(DenseModes *modes, const float powers[DENSE_BANDS], float floor,
+                      float gains[DENSE_BANDS]) {
+    float shares[DENSE_BANDS] = {0};
+    bool wakes = false;
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        if (modes->scales[b] == 0 && powers[b] > floor) {
+            shares[b] = 1;
+            wakes = true;
+        }
+    if (wakes)
+        stir_bands(modes, shares, key_for(modes->key, ~modes->blocks));
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        gains[b] = powers[b] > floor ? sqrtf(powers[b]) * modes->scales[b] : 0;
 }
 
-static void stop(DenseModes *modes, ModeBand *band) {
-    for (size_t t = 0; band->is_ringing && t < band->tile_count; t++) {
-        ModeTile *tile = &modes->tiles[band->first_tile + t];
-        for (size_t i = 0; i < TILE; i++)
-            tile->re[i] = tile->im[i] = tile->power = 0;
-    }
-    band->is_ringing = false;
+void dense_modes_jump(DenseModes *modes, const float powers[DENSE_BANDS], float floor) {
+    gains_for(modes, powers, floor, modes->layout.bank.gains);
 }
 
-size_t dense_modes_aim(DenseModes *modes, const float powers[DENSE_BANDS], size_t frames,
-                       float floor, Key key, ModeTile **ringing) {
-    size_t count = 0;
+void dense_modes_aim(DenseModes *modes, const float powers[DENSE_BANDS], float floor,
+                     size_t blocks) {
+    SubbandBank *bank = &modes->layout.bank;
+    float gains[DENSE_BANDS], share = 1 / (float)(blocks * BLOCK_TICKS), least = sqrtf(floor);
+    gains_for(modes, powers, floor, gains);
     for (size_t b = 0; b < DENSE_BANDS; b++) {
-        ModeBand *band = &modes->bands[b];
-        float wanted = powers[b] * band->heard_share, power = power_of(modes, band);
-        if (band->mode_count == 0 || (wanted < floor && power < floor)) {
-            stop(modes, band);
-            continue;
-        }
-        if (power * most_growth < wanted) {
-            excite_band(modes, band, wanted / most_growth, false, key);
-            power = power_of(modes, band);
-        }
-        double ratio = clamp(wanted / (power + 1e-30), 1.0 / most_growth, 4 * most_growth);
-        float growth = (float)(db_of_amplitude(ratio) * (NEPERS_OF_60_DB / 120) / (double)frames);
-        for (size_t t = 0; t < band->tile_count; t++) {
-            ringing[count] = &modes->tiles[band->first_tile + t];
-            ringing[count++]->growth = growth;
-        }
+        if (gains[b] == 0 && bank->gains[b] <= least * modes->scales[b])
+            bank->gains[b] = modes->scales[b] = 0;
+        bank->slopes[b] = (gains[b] - bank->gains[b]) * share;
     }
-    return count;
+    modes->aimed_blocks = blocks;
+}
+
+static bool has_gain(const DenseModes *modes) {
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        if (modes->scales[b] > 0)
+            return true;
+    return false;
+}
+
+static void make_block(DenseModes *modes) {
+    modes->aimed_blocks--;
+    modes->frames_left = dense_modes_block_frames(modes);
+    modes->rings = modes->block_rings || has_gain(modes);
+    if (!modes->rings)
+        return;
+    float moved = fabsf(modes->pitch - modes->tuned_pitch);
+    if (moved > (modes->pitch == modes->last_pitch ? 0 : least_retuning * modes->pitch) ||
+        ++modes->untuned_blocks > MOST_UNTUNED_BLOCKS)
+        retune(modes);
+    modes->last_pitch = modes->pitch;
+    modes->block_rings =
+        modes->kernels->ring_subbands(&modes->layout.bank, key_for(modes->key, modes->blocks++));
+}
+
+size_t dense_modes_render(DenseModes *modes, float *out, size_t frames) {
+    if (modes->frames_left == 0)
+        make_block(modes);
+    const float *sound =
+        modes->layout.bank.sound + dense_modes_block_frames(modes) - modes->frames_left;
+    frames = smaller(frames, modes->frames_left);
+    modes->frames_left -= frames;
+    if (modes->rings)
+        modes->kernels->add(out, sound, frames);
+    return frames;
 }

@@ -1,42 +1,61 @@
 /* A note's many modes. Those of a band keep their levels beside each other, and together have the
- * power that they are told to. */
+ * power that they are told to. They are made a block at a time, a few milliseconds ahead. */
 #ifndef PHISM_MODEL_DENSE_MODES_H
 #define PHISM_MODEL_DENSE_MODES_H
 
-#include "model/dense/params.h"
+#include "model/dense/mode_layout.h"
 
 typedef struct {
-    size_t first_mode, mode_count, first_tile, tile_count;
-    double width_hz, centre_hz;
-    float heard_share; /* of its power, that is under half the rate */
-    bool is_ringing;
-} ModeBand;
-
-typedef struct {
+    ModeLayout layout;
     const Record *note;
-    double rate;
-    size_t step_frames;
-    ModeBand bands[DENSE_BANDS];
-    size_t tile_count;
-    ModeTile *tiles;
-    float *amplitudes; /* one for each mode */
-    double pitch;      /* as a ratio to the note's */
+    const DenseKernels *kernels;
     double position, jitter;
+    double spread, wander_pitch; /* that the wander is for */
+    bool has_new_levels;
+    float pitch, last_pitch, tuned_pitch; /* as ratios to the note's */
+    float scales[DENSE_BANDS];            /* the gain for a power of 1; 0 while it is stopped */
+    Key key;
+    uint64_t blocks, untuned_blocks;
+    size_t aimed_blocks;     /* that are still to be made */
+    size_t frames_left;      /* of the last one made */
+    bool block_rings, rings; /* the second counts the ends of the block before */
 } DenseModes;
 
 /* False when memory runs out. Free it even then. */
-bool dense_modes_start(DenseModes *modes, const Record *note, double rate, size_t step_frames);
+bool dense_modes_start(DenseModes *modes, const Record *note, const Setup *setup);
 void dense_modes_free(DenseModes *modes);
 
+/* `pitch` is without any glide. */
 void dense_modes_tune(DenseModes *modes, double pitch, const double *values);
 
-/* Adds this much power to each band that rings, which gives its modes new levels and phases. It
- * changes their speeds and not their places, so it makes no click. */
+/* Draws from this key, and wants a new aim. If nothing rings, the next block starts now. */
+void dense_modes_restart(DenseModes *modes, Key key);
+
+/* Mixes this much power into each band that rings, which gives its modes new levels and phases. */
 void dense_modes_stir(DenseModes *modes, const float powers[DENSE_BANDS], Key key);
 
-/* Sets each band to reach its power in `frames`, or to stop if that is under
- * `floor`. Lists the tiles that ring, and returns how many they are. */
-size_t dense_modes_aim(DenseModes *modes, const float powers[DENSE_BANDS], size_t frames,
-                       float floor, Key key, ModeTile **ringing);
+static inline size_t dense_modes_block_frames(const DenseModes *modes) {
+    return BLOCK_TICKS * modes->layout.bank.tick_frames;
+}
+
+/* From the start of a block to the time that its first powers are heard. */
+static inline size_t dense_modes_delay_frames(const DenseModes *modes) {
+    return WINDOW_TICKS / 2 * modes->layout.bank.tick_frames;
+}
+
+static inline bool dense_modes_want_aim(const DenseModes *modes) {
+    return modes->frames_left == 0 && modes->aimed_blocks == 0;
+}
+
+/* The next block is to start with these powers. Those under `floor` count as 0. */
+void dense_modes_jump(DenseModes *modes, const float powers[DENSE_BANDS], float floor);
+
+/* Heads for these powers, to have them after some blocks. */
+void dense_modes_aim(DenseModes *modes, const float powers[DENSE_BANDS], float floor,
+                     size_t blocks);
+
+/* Adds to as many of `frames` as are left of a block, which it first makes if need be. Returns how
+ * many they are. */
+size_t dense_modes_render(DenseModes *modes, float *out, size_t frames);
 
 #endif

@@ -119,6 +119,8 @@ static void restart(DenseBody *body, Key key) {
     body->steps = 0;
     body->gesture_seconds = body->contact_seconds = 0;
     dense_noise_rekey(&body->noise, key_for(key, KEY_NOISE));
+    dense_modes_restart(&body->modes, key_for(body->key, KEY_MODES));
+    body->is_new_to_modes = true;
 }
 
 static void click_piece(DenseBody *body, Contact piece) {

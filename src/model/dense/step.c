@@ -91,8 +91,7 @@ static bool has_stroke(const DenseBody *body) {
     return scrape_goes_on(&body->scrape) || body->shake_left_seconds > 0;
 }
 
-/* Returns the glide, as a ratio at the middle of the step. */
-static double move_pitch(DenseBody *body, double seconds) {
+static void move_pitch(DenseBody *body, double seconds) {
     double risen = clamp(body->values[DENSE_RISE] * body->gesture_seconds, -1, 1);
     double pitch = risen == 0 ? body->pitch : body->pitch * maths_exp2(risen), glide = 1;
     dense_noise_transpose(&body->noise, pitch);
@@ -101,8 +100,8 @@ static double move_pitch(DenseBody *body, double seconds) {
         glide = maths_exp2(body->bend_octaves * half);
         body->bend_octaves *= half * half;
     }
-    body->step_pitch = (float)(pitch * glide);
-    return glide;
+    body->glide = glide;
+    body->modes.pitch = body->step_pitch = (float)(pitch * glide);
 }
 
 /* A flow stirs the partials once a step, which would be heard as a flutter if steps were long. */
@@ -137,36 +136,94 @@ void dense_end_step(DenseBody *body) {
     body->frames_done = body->frames_left = 0;
 }
 
+static void add_steady_powers(DenseBody *body, double seconds) {
+    body->steady_powers = (BandPowers){0};
+    body->noise.along = -1;
+    if (body->values[DENSE_FLOW] > 0)
+        add_flow(body, seconds, &body->steady_powers);
+    if (has_stroke(body))
+        add_stroke(body, seconds, &body->steady_powers);
+}
+
+/* At this many frames into the step, with `settled` cut down to the modes' share. */
+static void foresee(DenseBody *body, size_t frames, BandPowers *powers) {
+    *powers = body->steady_powers;
+    envelopes_foresee(&body->envelopes, &body->rules, (double)frames / body->setup.rate, powers);
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        powers->settled[b] *= body->tone[b];
+}
+
+static void aim_noise(DenseBody *body, size_t frames, float floor) {
+    BandPowers powers;
+    foresee(body, frames, &powers);
+    float gain = (float)(body->values[STRUCK_NOISE] * body->values[STRUCK_NOISE]), sum = 0;
+    for (size_t b = 0; b < DENSE_BANDS; b++) {
+        float power = (powers.all[b] - powers.settled[b]) * gain;
+        sum += powers.all[b] = power > body->least_power / DENSE_BANDS ? power : 0;
+    }
+    body->has_noise = sum > 0 || dense_noise_rings(&body->noise, floor);
+    dense_noise_aim(&body->noise, powers.all, frames);
+}
+
 static void begin_step(DenseBody *body, float floor) {
     dense_end_step(body);
     size_t frames = step_length(body);
     double seconds = (double)frames / body->setup.rate;
-    BandPowers powers = {0};
-    float least = body->least_power = floor * floor;
-    double glide = move_pitch(body, seconds);
-    envelopes_foresee(&body->envelopes, &body->rules, seconds, &powers);
-    body->noise.along = -1;
-    if (body->values[DENSE_FLOW] > 0)
-        add_flow(body, seconds, &powers);
-    if (has_stroke(body))
-        add_stroke(body, seconds, &powers);
-    float noise_gain = (float)(body->values[STRUCK_NOISE] * body->values[STRUCK_NOISE]), sum = 0;
-    for (size_t b = 0; b < DENSE_BANDS; b++) {
-        powers.settled[b] *= body->tone[b];
-        float power = (powers.all[b] - powers.settled[b]) * noise_gain;
-        sum += powers.all[b] = power > least / DENSE_BANDS ? power : 0;
-    }
-    if (fabs(glide - 1) > least_followed_glide)
-        bands_follow(powers.settled, glide);
-    body->has_noise = sum > 0 || dense_noise_rings(&body->noise, floor);
-    dense_noise_aim(&body->noise, powers.all, frames);
-    body->ringing_count = dense_modes_aim(&body->modes, powers.settled, frames, least,
-                                          key_for(body->key, ++body->steps), body->ringing);
+    body->least_power = floor * floor;
+    move_pitch(body, seconds);
+    add_steady_powers(body, seconds);
+    aim_noise(body, frames, floor);
+    body->ringing_count = 0;
     for (size_t s = 0; s < body->strengths.count; s++)
-        body->ringing_count +=
-            partials_ringing(&body->partials[s], glide, least, body->ringing + body->ringing_count);
+        body->ringing_count += partials_ringing(&body->partials[s], body->glide, body->least_power,
+                                                body->ringing + body->ringing_count);
+    body->steps++;
     body->is_retuned = false;
     body->frames_left = frames;
+}
+
+static void foresee_modes(DenseBody *body, size_t blocks, BandPowers *powers) {
+    foresee(body,
+            body->frames_done + blocks * dense_modes_block_frames(&body->modes) +
+                dense_modes_delay_frames(&body->modes),
+            powers);
+    if (fabs(body->glide - 1) > least_followed_glide)
+        bands_follow(powers->settled, body->glide);
+}
+
+/* For as many blocks as cover the rest of the step. */
+static void aim_modes(DenseBody *body) {
+    BandPowers powers;
+    if (body->is_new_to_modes) {
+        foresee_modes(body, 0, &powers);
+        dense_modes_jump(&body->modes, powers.settled, body->least_power);
+        body->is_new_to_modes = false;
+    }
+    size_t blocks = (body->frames_left - 1) / dense_modes_block_frames(&body->modes) + 1;
+    foresee_modes(body, blocks, &powers);
+    dense_modes_aim(&body->modes, powers.settled, body->least_power, blocks);
+}
+
+static void pass_frames(DenseBody *body, size_t frames) {
+    body->frames_left -= frames;
+    body->frames_done += frames;
+    body->contact_frames -= smaller(frames, body->contact_frames);
+}
+
+/* The frames lie within the step. */
+static void render_run(DenseBody *body, float *out, size_t frames, float floor) {
+    partial_onset_render(&body->onset, out, frames, floor);
+    if (body->has_noise)
+        dense_noise_render(&body->noise, out, frames);
+    if (body->ringing_count > 0)
+        body->setup.kernels->dense->ring_tiles(out, body->ringing, body->ringing_count,
+                                               body->step_pitch, 0, frames);
+    for (size_t n = 0, run; n < frames; n += run) {
+        if (dense_modes_want_aim(&body->modes))
+            aim_modes(body);
+        run = dense_modes_render(&body->modes, out + n, frames - n);
+        pass_frames(body, run);
+    }
 }
 
 bool dense_body_render(DenseBody *body, float *out, size_t frames, float floor) {
@@ -176,18 +233,9 @@ bool dense_body_render(DenseBody *body, float *out, size_t frames, float floor) 
         if (body->frames_left == 0)
             begin_step(body, floor);
         run = smaller(smaller(frames - n, body->frames_left), MOST_STEP_FRAMES);
-        body->frames_left -= run;
-        body->frames_done += run;
-        body->contact_frames -= smaller(run, body->contact_frames);
-        partial_onset_render(&body->onset, out + n, run, floor);
-        if (body->has_noise)
-            dense_noise_render(&body->noise, out + n, run);
-        if (body->ringing_count > 0)
-            body->setup.kernels->dense->ring_tiles(out + n, body->ringing, body->ringing_count,
-                                                   body->step_pitch,
-                                                   key_for(body->key, ~body->steps), run);
+        render_run(body, out + n, run, floor);
     }
-    return body->has_noise || body->ringing_count > 0 || body->envelopes.count > 0 ||
-           fabsf(body->onset.slow.value) > floor || body->struck_amount > 0 || has_stroke(body) ||
-           body->values[DENSE_FLOW] > 0;
+    return body->has_noise || body->ringing_count > 0 || body->modes.rings ||
+           body->envelopes.count > 0 || fabsf(body->onset.slow.value) > floor ||
+           body->struck_amount > 0 || has_stroke(body) || body->values[DENSE_FLOW] > 0;
 }
