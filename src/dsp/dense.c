@@ -1,5 +1,6 @@
 /* Compiled once for each instruction set up to AVX2, with KERNEL_TABLE as the name of its table. */
 #include "dsp/vector/dense_kernels.h"
+#include "dsp/vector/mode_kernels.h"
 #include "dsp/vector/noise_kernels.h"
 #include "dsp/vector/subband_kernels.h"
 
@@ -8,7 +9,7 @@
 #endif
 
 const DenseKernels KERNEL_TABLE = {
-    .ring_tiles = ring_tiles,
+    .ring_octets = ring_octets,
     .seed_bands = seed_bands,
     .noise_bands = noise_bands,
     .tune_subband = tune_subband,

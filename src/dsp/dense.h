@@ -15,23 +15,23 @@
 enum {
     DENSE_BANDS = 32,
     OCTET = 8,
-    MOST_STEP_FRAMES = 64, /* that one call may take */
-    HOLD_FRAMES = 4,       /* for which a band's noise keeps its amplitude */
+    HOLD_FRAMES = 4, /* for which a band's noise keeps its amplitude */
 };
 
 /* Nothing rings at more turns a frame than this. */
 #define HIGHEST_TURNS 0.49F
 
-/* Sixteen ringing modes, each heard as the real part of its state. */
+/* Eight ringing modes, each heard as the real part of its state. */
 typedef struct {
-    float re[TILE], im[TILE];
-    float turns[TILE], losses[TILE]; /* a frame; the losses are in nepers */
-    float damping;                   /* scales the losses */
-    float growth;                    /* nepers a frame, for them all */
-    float wander;                    /* the most that chance adds to the turns */
-    uint32_t number;                 /* tells its draws from another tile's */
-    float power;                     /* the sum of the states' squared magnitudes, after a call */
-} ModeTile;
+    float re[OCTET], im[OCTET];
+    float turns[OCTET], losses[OCTET]; /* a frame; the losses are in nepers */
+    float damping;                     /* scales the losses */
+    float power;                       /* the sum of the states' squared magnitudes, after a call */
+} ModeOctet;
+
+static inline size_t octets_of(size_t count) {
+    return (count + OCTET - 1) / OCTET;
+}
 
 typedef struct {
     float stiffness[DENSE_BANDS], retention[DENSE_BANDS]; /* k and r^2 */
@@ -75,10 +75,10 @@ typedef struct ModeGroup ModeGroup;
 typedef struct ModeStir ModeStir;
 
 typedef struct {
-    /* Adds the tiles' modes to exactly `frames`, up to a step, with their turns times `pitch`. The
-     * key draws their wander. A mode past HIGHEST_TURNS dies at once. */
-    void (*ring_tiles)(float *out, ModeTile *const *tiles, size_t count, float pitch, Key key,
-                       size_t frames);
+    /* Adds the modes to exactly `frames`, up to a chunk, with their turns times `pitch`. A mode
+     * past HIGHEST_TURNS dies at once. */
+    void (*ring_octets)(float *out, ModeOctet *const *octets, size_t count, float pitch,
+                        size_t frames);
 
     /* Starts the bands' noises afresh. They repeat after 2^30 frames. */
     void (*seed_bands)(NoiseBands *bands, Key key);

@@ -2,54 +2,54 @@
 #include "dsp/dense.h"
 #include "support/kernels.h"
 
-enum { TILES = 5, FRAMES = 480 };
+enum { OCTETS = 11, FRAMES = 480 };
 
-static const size_t steps[] = {64, 1, 15, 16, 17, 63};
+static const size_t steps[] = {64, 1, 2, 15, 16, 17, CHUNK, 63};
 
-static void draw_tiles(ModeTile tiles[TILES], float wander) {
-    for (uint32_t t = 0; t < TILES; t++) {
-        tiles[t] = (ModeTile){.damping = 1.5F, .growth = 1e-4F, .wander = wander, .number = t};
-        fill(tiles[t].re, TILE, key_for(1, t));
-        fill(tiles[t].im, TILE, key_for(2, t));
-        for (size_t m = 0; m < TILE; m++) {
-            tiles[t].turns[m] = (float)(0.3 * pow(0.003, random_unit(t, m)));
-            tiles[t].losses[m] = (float)(2e-3 * random_unit(t, TILE + m));
+static void draw_octets(ModeOctet octets[OCTETS]) {
+    for (uint32_t o = 0; o < OCTETS; o++) {
+        octets[o] = (ModeOctet){.damping = 1.5F};
+        fill(octets[o].re, OCTET, key_for(1, o));
+        fill(octets[o].im, OCTET, key_for(2, o));
+        for (size_t m = 0; m < OCTET; m++) {
+            octets[o].turns[m] = (float)(0.3 * pow(0.003, random_unit(o, m)));
+            octets[o].losses[m] = (float)(2e-3 * random_unit(o, OCTET + m));
         }
     }
 }
 
-static void ring(const Kernels *kernels, float out[FRAMES], ModeTile *tiles, size_t count) {
-    ModeTile *each[TILES];
-    for (size_t t = 0; t < count; t++)
-        each[t] = &tiles[t];
+static void ring(const Kernels *kernels, float out[FRAMES], ModeOctet *octets, size_t count) {
+    ModeOctet *each[OCTETS];
+    for (size_t o = 0; o < count; o++)
+        each[o] = &octets[o];
     for (size_t n = 0, call = 0, run; n < FRAMES; n += run, call++) {
         run = smaller(steps[call % COUNT_OF(steps)], FRAMES - n);
-        kernels->dense->ring_tiles(out + n, each, count, 1.25F, call, run);
+        kernels->dense->ring_octets(out + n, each, count, 1.25F, run);
     }
 }
 
-TEST_EACH_CPU(tiles_add_damped_sinusoids_and_know_their_power) {
-    for (size_t count = 1; count <= TILES; count++) {
-        ModeTile tiles[TILES], first[TILES];
+TEST_EACH_CPU(octets_add_damped_sinusoids_and_know_their_power) {
+    for (size_t count = 1; count <= OCTETS; count++) {
+        ModeOctet octets[OCTETS], first[OCTETS];
         float out[FRAMES];
         double plain[FRAMES], error = 0;
-        draw_tiles(tiles, 0);
-        draw_tiles(first, 0);
+        draw_octets(octets);
+        draw_octets(first);
         fill(out, FRAMES, 3);
         for (size_t n = 0; n < FRAMES; n++)
             plain[n] = out[n];
-        ring(KERNELS, out, tiles, count);
-        for (size_t t = 0; t < count; t++) {
+        ring(KERNELS, out, octets, count);
+        for (size_t o = 0; o < count; o++) {
             double power = 0;
-            for (size_t m = 0; m < TILE; m++) {
-                double complex state = first[t].re[m] + I * first[t].im[m];
+            for (size_t m = 0; m < OCTET; m++) {
+                double complex state = first[o].re[m] + I * first[o].im[m];
                 double complex pole =
-                    cexp(1e-4 - 1.5 * first[t].losses[m] + 2 * M_PI * I * 1.25 * first[t].turns[m]);
+                    cexp(-1.5 * first[o].losses[m] + 2 * M_PI * I * 1.25 * first[o].turns[m]);
                 for (size_t n = 0; n < FRAMES; n++, state *= pole)
                     plain[n] += creal(state);
                 power += cabs(state) * cabs(state);
             }
-            ASSERT_NEAR(tiles[t].power / power, 1, 1e-3);
+            ASSERT_NEAR(octets[o].power / power, 1, 1e-3);
         }
         for (size_t n = 0; n < FRAMES; n++)
             error = worst(error, out[n], plain[n]);
@@ -58,14 +58,14 @@ TEST_EACH_CPU(tiles_add_damped_sinusoids_and_know_their_power) {
 }
 
 TEST_EACH_CPU(a_mode_past_half_the_rate_dies) {
-    ModeTile tile = {.re = {1}, .turns = {0.45F}};
+    ModeOctet octet = {.re = {1}, .turns = {0.45F}};
     float out[FRAMES] = {0};
-    ring(KERNELS, out, &tile, 1);
-    ASSERT_NEAR(tile.power, 0, 0);
+    ring(KERNELS, out, &octet, 1);
+    ASSERT_NEAR(octet.power, 0, 0);
 }
 
 static NoiseBands draw_bands(void) {
-    NoiseBands bands = {.grain_factor = 0.99F, .key = 7, .counter = 1001};
+    NoiseBands bands = {.grain_factor = 0.99F};
     for (size_t b = 0; b < DENSE_BANDS; b++) {
         for (size_t s = 0; s < 2; s++) {
             double radius = 0.9 + 0.08 * random_unit(s, b), angle = 0.05 + 0.09 * (double)b;
@@ -80,7 +80,7 @@ static NoiseBands draw_bands(void) {
 static void hiss(const Kernels *kernels, float *out, NoiseBands *bands, size_t frames) {
     for (size_t n = 0, call = 0, run; n < frames; n += run, call++) {
         run = smaller(steps[call % COUNT_OF(steps)], frames - n);
-        kernels->dense->noise_bands(out + n, bands, run);
+        kernels->dense->noise_bands(out + n, bands, NULL, 0, run);
     }
 }
 
@@ -108,11 +108,12 @@ TEST_EACH_CPU(bands_are_two_resonators_in_cascade) {
 /* Zeroed sections pass their input on, and a uniform noise has a third of its peak's power. */
 TEST_EACH_CPU(the_noises_of_all_the_bands_add_in_power) {
     enum { COUNT = 1 << 15 };
-    NoiseBands bands = {.grain_factor = 1, .key = 7};
+    NoiseBands bands = {.grain_factor = 1};
+    KERNELS->dense->seed_bands(&bands, 7);
     for (size_t b = 0; b < DENSE_BANDS; b++) {
-        bands.smooth_slopes[b] = 0x3p-15F;
+        bands.smooth_slopes[b] = 0x3p-15F * HOLD_FRAMES;
         bands.rough[b] = 4;
-        bands.grain[b] = 0.5F;
+        bands.grain[b] = 0.25F;
     }
     float *out = scratch(COUNT * sizeof *out);
     hiss(KERNELS, out, &bands, COUNT);
@@ -120,6 +121,50 @@ TEST_EACH_CPU(the_noises_of_all_the_bands_add_in_power) {
     for (size_t n = 0; n < COUNT; n++)
         power += out[n] * out[n] / COUNT;
     ASSERT_NEAR(power / DENSE_BANDS, (3 * 3 / 3.0 + 2 * 2) / 3, 0.08);
+    for (size_t lag = 1; lag <= 2 * (size_t)HOLD_FRAMES; lag++) {
+        double likeness = 0;
+        for (size_t n = lag; n < COUNT; n++)
+            likeness += out[n] * out[n - lag] / COUNT;
+        ASSERT_NEAR(likeness / power, 0, 4 / sqrt(COUNT));
+    }
+}
+
+static NoiseBands draw_driven_bands(const Kernels *kernels) {
+    NoiseBands bands = draw_bands();
+    kernels->dense->seed_bands(&bands, 7);
+    fill(bands.smooth, DENSE_BANDS, 4);
+    fill(bands.rough_slopes, DENSE_BANDS, 5);
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        bands.grain[b] = (float)random_unit(6, b);
+    return bands;
+}
+
+TEST_EACH_CPU(the_bands_sound_the_same_however_the_frames_are_cut_up) {
+    NoiseBands whole = draw_driven_bands(KERNELS), cut = whole;
+    float once[CHUNK] = {0}, in_parts[CHUNK] = {0};
+    KERNELS->dense->noise_bands(once, &whole, NULL, 0, CHUNK);
+    hiss(KERNELS, in_parts, &cut, CHUNK);
+    ck_assert_mem_eq(once, in_parts, sizeof once);
+}
+
+/* With no draws there is no noise, so one band gives only the click, and `grain` keeps its weight.
+ */
+TEST_EACH_CPU(a_grain_is_shared_out_with_a_mean_of_one_and_clicks_in_its_hold) {
+    enum { PLACES = 380, HOLD = 3, CLICK_FRAME = HOLD * HOLD_FRAMES };
+    for (size_t b = 0; b < 2 * (size_t)DENSE_BANDS; b++) {
+        double power = 0, clicks = 0;
+        for (size_t p = 0; p < PLACES; p++) {
+            NoiseBands bands = {.grain_factor = 1};
+            float out[TILE] = {0};
+            bands.rough[b / 2] = 0.5F;
+            BandGrain grain = {HOLD, (float)p / PLACES, b % 2 ? 0.03F : 0, .power = 3, .click = 4};
+            KERNELS->dense->noise_bands(out, &bands, &grain, 1, TILE);
+            power += bands.grain[b / 2] / PLACES;
+            clicks += out[CLICK_FRAME] * fabsf(out[CLICK_FRAME]) / PLACES;
+        }
+        ASSERT_NEAR(power, 3, 0.01);
+        ASSERT_NEAR(clicks, b / 2 % 2 ? 4 : -4, 0.01);
+    }
 }
 
 TEST_EACH_CPU(powers_follow_their_levels) {
@@ -133,15 +178,14 @@ TEST_EACH_CPU(powers_follow_their_levels) {
 }
 
 static void play_all(const Kernels *kernels, float out[FRAMES]) {
-    ModeTile tiles[TILES];
-    NoiseBands bands = draw_bands();
-    draw_tiles(tiles, 1e-4F);
-    fill(bands.smooth, DENSE_BANDS, 4);
-    fill(bands.rough_slopes, DENSE_BANDS, 5);
-    fill(bands.grain, DENSE_BANDS, 6);
+    const BandGrain grains[] = {{1, 0.3F, 0.05F, 2, 1}, {1, 0.6F, 0, 3, -1}, {9, 0.1F, 0, 1, 0}};
+    ModeOctet octets[OCTETS];
+    NoiseBands bands = draw_driven_bands(kernels);
+    draw_octets(octets);
     fill(out, FRAMES, 7);
     kernels->dense->powers_of_db(out, out, FRAMES);
-    ring(kernels, out, tiles, TILES);
+    ring(kernels, out, octets, OCTETS);
+    kernels->dense->noise_bands(out, &bands, grains, COUNT_OF(grains), 41);
     hiss(kernels, out, &bands, FRAMES);
 }
 

@@ -90,8 +90,8 @@ INLINED Vector hiss_frame(BandRun runs[2], const NoiseBands *bands, size_t first
 }
 
 /* The first of the holds is what is left of one that has begun. */
-INLINED void hiss(Octet *rows, NoiseBands *bands, size_t first, const NoiseHold *holds,
-                  size_t frames) {
+INLINED void hiss(Rows *rows, bool is_first, NoiseBands *bands, size_t first,
+                  const NoiseHold *holds, size_t frames) {
     BandRun runs[2];
     const size_t count = 2, part = first % OCTET / LANES;
     EACH_ABREAST(r) {
@@ -101,13 +101,16 @@ INLINED void hiss(Octet *rows, NoiseBands *bands, size_t first, const NoiseHold 
             runs[r].d[s] = load(bands->sections[s].d + first + r * OCTET);
         }
     }
+    RowReader reader = row_reader(rows, part, is_first);
     for (size_t n = 0, end = smaller(bands->held_frames, frames);; holds++) {
         for (; n < end; n++)
-            rows[n].parts[part] += hiss_frame(runs, bands, first, holds, false);
+            rows->frames[n].parts[part] =
+                read_row(&reader) + hiss_frame(runs, bands, first, holds, false);
         if (n == frames)
             break;
         end = smaller(n + HOLD_FRAMES, frames);
-        rows[n++].parts[part] += hiss_frame(runs, bands, first, holds + 1, true);
+        rows->frames[n++].parts[part] =
+            read_row(&reader) + hiss_frame(runs, bands, first, holds + 1, true);
     }
     EACH_ABREAST(r) {
         memcpy(bands->draws + first + r * OCTET, &runs[r].draws, sizeof(Bits));
@@ -136,18 +139,18 @@ static inline bool tile_of_bands_rests(const NoiseBands *bands, size_t first) {
 static void noise_bands(float *out, NoiseBands *bands, const BandGrain *grains, size_t grain_count,
                         size_t frames) {
     NoiseHold holds[1 + CHUNK / HOLD_FRAMES];
-    Octet rows[CHUNK];
+    Rows rows;
     size_t hold_count = holds_begun(bands, frames);
     bool rests[] = {tile_of_bands_rests(bands, 0), tile_of_bands_rests(bands, TILE)};
     memcpy(holds[0].amplitudes, bands->amplitudes, sizeof bands->amplitudes);
     plan_holds(holds + 1, hold_count, bands, grains, grain_count);
     memcpy(bands->amplitudes, holds[hold_count].amplitudes, sizeof bands->amplitudes);
-    memset(rows, 0, whole_octets(frames) * sizeof *rows);
     for (size_t first = 0; first < DENSE_BANDS; first += TILE)
         for (size_t lane = 0; !rests[first / TILE] && lane < OCTET; lane += LANES)
-            hiss(rows, bands, first + lane, holds, frames);
+            hiss(&rows, first == 0 || rests[0], bands, first + lane, holds, frames);
     bands->held_frames += hold_count * HOLD_FRAMES - frames;
-    add_row_sums(out, rows, frames);
+    if (!rests[0] || !rests[1])
+        add_row_sums(out, &rows, frames);
 }
 
 static void seed_bands(NoiseBands *bands, Key key) {

@@ -69,19 +69,46 @@ INLINED Octet octet_sums(const Octet rows[OCTET]) {
 #endif
 }
 
-static inline size_t whole_octets(size_t count) {
-    return (count + OCTET - 1) / OCTET * OCTET;
+/* For each frame of a run, the sums in each lane so far. */
+typedef struct {
+    Octet frames[CHUNK];
+} Rows;
+
+/* Where a pass over the rows reads them. The first pass reads a zero for each, so that they need no
+ * clearing. */
+typedef struct {
+    const Vector *next;
+    size_t stride;
+} RowReader;
+
+INLINED RowReader row_reader(const Rows *rows, size_t part, bool is_first) {
+    static const Vector zero = {0};
+    return is_first ? (RowReader){&zero, 0}
+                    : (RowReader){&rows->frames[0].parts[part], OCTET_PARTS};
 }
 
-/* Adds the sum of each row to its frame. The rows go on to a whole number of octets. */
-INLINED void add_row_sums(float *out, const Octet *rows, size_t frames) {
-    for (size_t n = 0; n < frames; n += OCTET) {
-        Octet sums = octet_sums(rows + n);
-        EACH_OCTET_PART(p) {
-            if (n + p * LANES < frames)
-                add_some(out + n + p * LANES, sums.parts[p], frames - n - p * LANES);
-        }
+INLINED Vector read_row(RowReader *reader) {
+    Vector row = *reader->next;
+    reader->next += reader->stride;
+    return row;
+}
+
+/* Adds the sum of each row to its frame. */
+INLINED void add_row_sums(float *out, Rows *rows, size_t frames) {
+    size_t n = 0;
+    for (; n + OCTET <= frames; n += OCTET) {
+        Octet sums = octet_sums(rows->frames + n);
+        EACH_OCTET_PART(p) store(out + n + p * LANES, load(out + n + p * LANES) + sums.parts[p]);
     }
+    if (n == frames)
+        return;
+    UNROLLED
+    for (size_t i = 1; i < OCTET; i++)
+        if (n + i >= frames)
+            rows->frames[n + i] = (Octet){0};
+    Octet sums = octet_sums(rows->frames + n);
+    for (size_t i = 0; n + i < frames; i++)
+        out[n + i] += sums.parts[i / LANES][i % LANES];
 }
 
 #endif

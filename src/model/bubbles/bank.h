@@ -1,4 +1,4 @@
-/* The bubbles that ring, sixteen to a tile. Each is a damped sinusoid whose pitch rises. */
+/* The bubbles that ring, sixteen to a octet. Each is a damped sinusoid whose pitch rises. */
 #ifndef PHISM_MODEL_BUBBLES_BANK_H
 #define PHISM_MODEL_BUBBLES_BANK_H
 
@@ -11,7 +11,7 @@ typedef struct {
 
 /* Valid when zeroed. */
 typedef struct {
-    ARRAY(struct BubbleTile) tiles;
+    ARRAY(struct BubbleOctet) octets;
     size_t count;
 } BubbleBank;
 

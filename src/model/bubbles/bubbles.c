@@ -106,6 +106,8 @@ typedef struct {
     double wait; /* for the next, in bubbles at the mean rate */
 } Crowd;
 
+enum { MOST_STEP_FRAMES = 64 };
+
 /* Sound is made a whole step ahead, and a strike is added to what is left of the step. */
 typedef struct {
     Setup setup;

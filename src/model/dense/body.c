@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 static const double steps_a_second = 750;
+enum { MOST_STEP_FRAMES = 64 };
 
 /* A note far below the lowest rings at most this many times as long. */
 static const double most_decay_scale = 4;

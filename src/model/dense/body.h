@@ -31,7 +31,7 @@ double dense_body_amplitude(const DenseBody *body);
 /* The amount of a hit whose peak is as loud as the roll or the slide is now. */
 double dense_body_travel_amount(const DenseBody *body);
 
-/* Adds to exactly `frames`. False when nothing is left that could reach `floor`. */
+/* Adds to exactly `frames`, up to a chunk. False when nothing is left that could reach `floor`. */
 bool dense_body_render(DenseBody *body, float *out, size_t frames, float floor);
 
 #endif

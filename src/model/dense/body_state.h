@@ -12,7 +12,7 @@
 #include "model/dense/partials.h"
 #include "model/dense/staging.h"
 
-enum { MOST_TILES = MOST_STRENGTHS * MOST_PARTIALS / TILE };
+enum { MOST_OCTETS = MOST_STRENGTHS * MOST_PARTIALS / OCTET };
 
 enum { KEY_COLOUR, KEY_PACE, KEY_PARTIALS, KEY_MODES, KEY_NOISE, KEY_STEPS, KEY_SWELL, KEY_TAKE };
 
@@ -67,7 +67,7 @@ struct DenseBody {
     double glide;                    /* as a ratio, at its middle */
     float step_pitch, least_power;
     BandPowers steady_powers;
-    ModeTile *ringing[MOST_TILES];
+    ModeOctet *ringing[MOST_OCTETS];
     size_t ringing_count;
     bool has_noise;
     bool is_new_to_modes; /* the last gesture */

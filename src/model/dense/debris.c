@@ -46,14 +46,16 @@ Outline outline_of(const Record *strength, double pitch_hz) {
     return outline;
 }
 
-static void kick(ModeTile *tile, size_t lane, double hz, double loss, double amplitude,
+static void kick(Debris *debris, size_t mode, double hz, double loss, double amplitude,
                  double rate) {
+    ModeOctet *octet = &debris->octets[mode / OCTET];
+    size_t lane = mode % OCTET;
     bool is_heard = hz < HIGHEST_TURNS * rate;
-    tile->damping = 1;
-    tile->turns[lane] = (float)(hz / rate);
-    tile->losses[lane] = (float)(loss / rate);
-    tile->im[lane] += is_heard ? (float)amplitude : 0;
-    tile->power += is_heard ? (float)(amplitude * amplitude) : 0;
+    octet->damping = 1;
+    octet->turns[lane] = (float)(hz / rate);
+    octet->losses[lane] = (float)(loss / rate);
+    octet->im[lane] += is_heard ? (float)amplitude : 0;
+    octet->power += is_heard ? (float)(amplitude * amplitude) : 0;
 }
 
 bool ground_rings(size_t ground) {
@@ -61,10 +63,10 @@ bool ground_rings(size_t ground) {
 }
 
 void debris_strike_ground(Debris *debris, size_t ground, double amplitude, double rate, Key key) {
-    for (size_t m = 0; m < TILE; m++) {
+    for (size_t m = 0; m < GROUND_MODES; m++) {
         double number = (double)m + 1, uneven = 1 + 0.2 * random_signed(ground, m) / sqrt(number);
         double hz = grounds[ground].lowest_hz * maths_pow(number, 1.2) * uneven, w = 2 * PI * hz;
-        kick(debris->tiles, m, hz,
+        kick(debris, m, hz,
              (grounds[ground].alpha + grounds[ground].beta * w * w) / 2 + support_loss,
              amplitude * grounds[ground].share * random_signed(key, m) / sqrt(sqrt(number)), rate);
     }
@@ -73,7 +75,7 @@ void debris_strike_ground(Debris *debris, size_t ground, double amplitude, doubl
 /* A piece keeps its modes from one landing to the next, and lands on other points. */
 void debris_strike_piece(Debris *debris, const Outline *outline, const Contact *contact,
                          double rate) {
-    size_t first = (size_t)contact->piece % PIECE_VOICES * PIECE_MODES;
+    size_t first = GROUND_MODES + (size_t)contact->piece % PIECE_VOICES * PIECE_MODES;
     Key own = key_for(contact->piece, (uint64_t)(contact->smallness * 0x1p30));
     for (size_t m = 0; m < PIECE_MODES; m++) {
         double whole_hz = outline->frequencies_hz[m];
@@ -81,22 +83,20 @@ void debris_strike_piece(Debris *debris, const Outline *outline, const Contact *
         double ratio =
             maths_exp2(room * (0.15 + 0.85 * contact->smallness) + 0.4 * random_signed(own, m));
         double decay = fmin(outline->decays_seconds[m] / sqrt(ratio), longest_piece_seconds);
-        kick(&debris->tiles[1 + first / TILE], first % TILE + m, whole_hz * ratio,
-             NEPERS_OF_60_DB / decay,
+        kick(debris, first + m, whole_hz * ratio, NEPERS_OF_60_DB / decay,
              outline->amplitude * contact->amount * random_signed(contact->key, m), rate);
     }
 }
 
 bool debris_render(Debris *debris, const Kernels *kernels, float *out, size_t frames, float floor) {
-    ModeTile *ringing[COUNT_OF(debris->tiles)];
+    ModeOctet *ringing[COUNT_OF(debris->octets)];
     size_t count = 0;
-    for (ModeTile *tile = debris->tiles; tile < debris->tiles + COUNT_OF(debris->tiles); tile++)
-        if (tile->power > floor * floor)
-            ringing[count++] = tile;
-        else if (tile->power > 0)
-            *tile = (ModeTile){0};
-    for (size_t n = 0; count > 0 && n < frames; n += MOST_STEP_FRAMES)
-        kernels->dense->ring_tiles(out + n, ringing, count, 1, 0,
-                                   smaller(frames - n, MOST_STEP_FRAMES));
+    for (ModeOctet *octet = debris->octets; octet < debris->octets + COUNT_OF(debris->octets);
+         octet++)
+        if (octet->power > floor * floor)
+            ringing[count++] = octet;
+        else if (octet->power > 0)
+            *octet = (ModeOctet){0};
+    kernels->dense->ring_octets(out, ringing, count, 1, frames);
     return count > 0;
 }

@@ -6,7 +6,7 @@
 #include "model/dense/params.h"
 
 /* Pieces past the last voice share one with an earlier piece. */
-enum { PIECE_MODES = 4, PIECE_VOICES = 64, PIECE_TILES = PIECE_VOICES * PIECE_MODES / TILE };
+enum { GROUND_MODES = 16, PIECE_MODES = 4, PIECE_VOICES = 64 };
 
 /* The whole thing's strongest modes, and the amplitude that it has at an amount of 1. */
 typedef struct {
@@ -20,7 +20,7 @@ Outline outline_of(const Record *strength, double pitch_hz);
 
 /* Valid, and silent, when zeroed. */
 typedef struct {
-    ModeTile tiles[1 + PIECE_TILES]; /* the ground's comes first */
+    ModeOctet octets[(GROUND_MODES + PIECE_VOICES * PIECE_MODES) / OCTET]; /* the ground's first */
 } Debris;
 
 /* `ground` is one of the choices of `on`. Stone is too heavy to ring, and carpet too soft. */
@@ -31,7 +31,7 @@ void debris_strike_ground(Debris *debris, size_t ground, double amplitude, doubl
 void debris_strike_piece(Debris *debris, const Outline *outline, const Contact *contact,
                          double rate);
 
-/* Adds to exactly `frames`. False when nothing is left that could reach `floor`. */
+/* Adds to exactly `frames`, up to a chunk. False when nothing is left that could reach `floor`. */
 bool debris_render(Debris *debris, const Kernels *kernels, float *out, size_t frames, float floor);
 
 #endif

@@ -100,7 +100,7 @@ static void lay_out(ModeLayout *layout) {
             while (m < end && hz[m] < high_hz)
                 m++;
             ModeGroup *group = &bank->groups[layout->group_count++];
-            *group = (ModeGroup){b, first, m - first, octets, (m - first + OCTET - 1) / OCTET};
+            *group = (ModeGroup){b, first, m - first, octets, octets_of(m - first)};
             octets += group->octet_count;
             put_in(layout, group);
             Subband *subband = &bank->subbands[layout->subband_count - 1];

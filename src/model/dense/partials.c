@@ -21,20 +21,34 @@ static const double dull_correction_hz = 3000;
 static const double slow_onset_seconds = 0.012;
 
 static OnsetPulse pulse_of(double seconds, double rate) {
-    double step = 1 / (seconds * rate);
-    return (OnsetPulse){.step = (float)step, .factor = (float)maths_exp(-step)};
+    OnsetPulse pulse = {.step = (float)(1 / (seconds * rate))};
+    for (size_t n = 0; n <= OCTET; n++)
+        pulse.factors[n] = (float)maths_exp(-(double)n / (seconds * rate));
+    return pulse;
 }
 
 PartialOnset partial_onset_start(double rate) {
     return (PartialOnset){pulse_of(onset_seconds, rate), pulse_of(slow_onset_seconds, rate)};
 }
 
+static inline void pulse_on(OnsetPulse *restrict pulse, float *restrict out, int frames) {
+    float slope = pulse->push * pulse->step;
+    for (int n = 0; n < frames; n++)
+        out[n] += (pulse->value + slope * (float)n) * pulse->factors[n];
+    pulse->value = (pulse->value + slope * (float)frames) * pulse->factors[frames];
+    pulse->push *= pulse->factors[frames];
+}
+
 static void render_pulse(OnsetPulse *pulse, float *out, size_t frames, float floor) {
-    for (size_t n = 0; n < frames && (pulse->value != 0 || pulse->push != 0); n++) {
-        out[n] += pulse->value;
-        float factor = fabsf(pulse->value) + fabsf(pulse->push) > floor / 16 ? pulse->factor : 0;
-        pulse->value = (pulse->value + pulse->push * pulse->step) * factor;
-        pulse->push *= factor;
+    for (size_t n = 0; n < frames; n += OCTET) {
+        if (fabsf(pulse->value) + fabsf(pulse->push) <= floor / 16) {
+            pulse->value = pulse->push = 0;
+            return;
+        }
+        if (frames - n >= OCTET)
+            pulse_on(pulse, out + n, OCTET);
+        else
+            pulse_on(pulse, out + n, (int)(frames - n));
     }
 }
 
@@ -43,10 +57,13 @@ void partial_onset_render(PartialOnset *onset, float *out, size_t frames, float 
     render_pulse(&onset->slow, out, frames, floor);
 }
 
+static double table(const Partials *partials, size_t list, size_t p) {
+    return partials->strength->lists[list].numbers[partials->rows[p]];
+}
+
 /* The integral, in seconds, of what a state of partial p will sound. */
 static double area_of(const Partials *partials, size_t p, Phasor state, double hz) {
-    double loss =
-        NEPERS_OF_60_DB * partials->damping / partials->strength->lists[STRENGTH_DECAYS].numbers[p];
+    double loss = NEPERS_OF_60_DB * partials->damping / table(partials, STRENGTH_DECAYS, p);
     return phasor_over(state, (Phasor){loss, -2 * PI * hz}).re;
 }
 
@@ -67,35 +84,48 @@ static double chance_at(Key key, double hz) {
     return lerp(random_signed(key, whole), random_signed(key, whole + 1), place - (double)whole);
 }
 
-static size_t tile_count(const Partials *partials) {
-    return whole_tiles(partials->count) / TILE;
+static size_t octet_count(const Partials *partials) {
+    return octets_of(partials->count);
 }
 
-static double table(const Partials *partials, size_t list, size_t index) {
-    return partials->strength->lists[list].numbers[index];
+/* The time that it takes to fall to about the floor of a render. */
+static double lifetime_of(const Record *strength, size_t row) {
+    return (strength->lists[STRENGTH_LEVELS].numbers[row] + 120) / 60 *
+           strength->lists[STRENGTH_DECAYS].numbers[row];
+}
+
+static void sort_rows(Partials *partials) {
+    for (size_t row = 0; row < partials->count; row++) {
+        double lifetime = lifetime_of(partials->strength, row);
+        size_t p = row;
+        for (; p > 0 && lifetime_of(partials->strength, partials->rows[p - 1]) < lifetime; p--)
+            partials->rows[p] = partials->rows[p - 1];
+        partials->rows[p] = (uint8_t)row;
+    }
 }
 
 bool partials_start(Partials *partials, const Record *strength, double rate) {
     *partials = (Partials){strength, strength->lists[STRENGTH_FREQUENCIES].count};
-    partials->tiles = calloc(tile_count(partials) + 1, sizeof *partials->tiles);
-    for (size_t i = 0; partials->tiles && i < tile_count(partials) * TILE; i++) {
+    sort_rows(partials);
+    partials->octets = calloc(octet_count(partials) + 1, sizeof *partials->octets);
+    for (size_t i = 0; partials->octets && i < octet_count(partials) * OCTET; i++) {
         size_t p = smaller(i, partials->count - 1);
-        ModeTile *tile = &partials->tiles[i / TILE];
-        tile->turns[i % TILE] = (float)(table(partials, STRENGTH_FREQUENCIES, p) / rate);
-        tile->losses[i % TILE] =
+        ModeOctet *octet = &partials->octets[i / OCTET];
+        octet->turns[i % OCTET] = (float)(table(partials, STRENGTH_FREQUENCIES, p) / rate);
+        octet->losses[i % OCTET] =
             (float)(NEPERS_OF_60_DB / table(partials, STRENGTH_DECAYS, p) / rate);
     }
-    return partials->tiles;
+    return partials->octets;
 }
 
 void partials_stretch(Partials *partials, double pitch_hz, double power) {
     for (size_t p = 0; power != 1 && p < partials->count; p++)
-        partials->tiles[p / TILE].turns[p % TILE] *= (float)maths_pow(
+        partials->octets[p / OCTET].turns[p % OCTET] *= (float)maths_pow(
             fmax(table(partials, STRENGTH_FREQUENCIES, p) / pitch_hz, 1), power - 1);
 }
 
 void partials_free(Partials *partials) {
-    free(partials->tiles);
+    free(partials->octets);
 }
 
 void partials_amplitudes(const Partials *partials, const Touch *touch, float *amplitudes) {
@@ -104,7 +134,7 @@ void partials_amplitudes(const Partials *partials, const Touch *touch, float *am
         double db = table(partials, STRENGTH_LEVELS, p) + touch->level_db +
                     colour_at(touch->gains_db, hz) +
                     touch->jitter * jitter_db * chance_at(key_for(touch->key, KEY_LEVELS), hz);
-        bool is_heard = partials->tiles[p / TILE].turns[p % TILE] * touch->pitch < HIGHEST_TURNS;
+        bool is_heard = partials->octets[p / OCTET].turns[p % OCTET] * touch->pitch < HIGHEST_TURNS;
         amplitudes[p] = is_heard ? (float)(amplitude_of_db(db) *
                                            position_gain(touch->position, hz / touch->pitch_hz))
                                  : 0;
@@ -114,13 +144,13 @@ void partials_amplitudes(const Partials *partials, const Touch *touch, float *am
 /* The state of partial p that is most like all that the strike will sound. Close partials may
  * cancel each other, so its own part of the strike would not do. */
 static Phasor projected(const Partials *partials, const Phasor *struck, size_t p, double pitch) {
-    const ModeTile *own = &partials->tiles[p / TILE];
-    double loss = own->losses[p % TILE] * partials->damping;
+    const ModeOctet *own = &partials->octets[p / OCTET];
+    double loss = own->losses[p % OCTET] * partials->damping;
     Phasor sum = {0};
     for (size_t q = 0; q < partials->count; q++) {
-        const ModeTile *other = &partials->tiles[q / TILE];
-        Phasor apart = {loss + other->losses[q % TILE] * partials->damping,
-                        2 * PI * pitch * (own->turns[p % TILE] - other->turns[q % TILE])};
+        const ModeOctet *other = &partials->octets[q / OCTET];
+        Phasor apart = {loss + other->losses[q % OCTET] * partials->damping,
+                        2 * PI * pitch * (own->turns[p % OCTET] - other->turns[q % OCTET])};
         sum = phasor_plus(sum, phasor_over(struck[q], apart));
     }
     return phasor_times(sum, (Phasor){2 * loss, 0});
@@ -144,18 +174,19 @@ void partials_strike(Partials *partials, const Touch *touch, PartialOnset *onset
         struck[p] = phasor_polar(amplitudes[p], table(partials, STRENGTH_PHASES, p) + chance);
     }
     for (size_t p = 0; p < partials->count; p++) {
-        ModeTile *tile = &partials->tiles[p / TILE];
+        ModeOctet *octet = &partials->octets[p / OCTET];
         double hz = table(partials, STRENGTH_FREQUENCIES, p) * touch->pitch;
-        Phasor old = {tile->re[p % TILE], tile->im[p % TILE]}, sum = phasor_plus(old, struck[p]);
+        Phasor old = {octet->re[p % OCTET], octet->im[p % OCTET]},
+               sum = phasor_plus(old, struck[p]);
         cancel(onset, struck[p], area_of(partials, p, struck[p], hz), hz, dull_hz);
         if (phasor_power(old) > 0) {
             Phasor correction = power_correction(old, projected(partials, struck, p, touch->pitch));
             cancel(onset, correction, area_of(partials, p, correction, hz), hz, dull_correction_hz);
             sum = phasor_plus(sum, correction);
         }
-        tile->re[p % TILE] = (float)sum.re;
-        tile->im[p % TILE] = (float)sum.im;
-        tile->power += (float)phasor_power(sum);
+        octet->re[p % OCTET] = (float)sum.re;
+        octet->im[p % OCTET] = (float)sum.im;
+        octet->power += (float)phasor_power(sum);
     }
 }
 
@@ -163,10 +194,10 @@ void partials_stir(Partials *partials, const float *amplitudes, double share, do
                    PartialOnset *onset) {
     double size = sqrt(3 * share);
     for (size_t p = 0; p < partials->count; p++) {
-        ModeTile *tile = &partials->tiles[p / TILE];
+        ModeOctet *octet = &partials->octets[p / OCTET];
         float kick = (float)(amplitudes[p] * size * random_signed(key, p));
-        tile->im[p % TILE] += kick;
-        tile->power += kick * kick;
+        octet->im[p % OCTET] += kick;
+        octet->power += kick * kick;
         onset->slow.push -= (float)(area_of(partials, p, (Phasor){0, kick},
                                             table(partials, STRENGTH_FREQUENCIES, p) * pitch) /
                                     slow_onset_seconds);
@@ -180,15 +211,16 @@ void partials_damp(Partials *partials, double damping) {
             fmax(partials->damping, table(partials, STRENGTH_DECAYS, p) / LIMIT_DECAY_SECONDS);
 }
 
-size_t partials_ringing(Partials *partials, double glide, float floor, ModeTile **ringing) {
+size_t partials_ringing(Partials *partials, double glide, float floor, ModeOctet **ringing) {
     size_t count = 0;
-    for (ModeTile *tile = partials->tiles; tile < partials->tiles + tile_count(partials); tile++) {
-        tile->damping = (float)(partials->damping * glide);
-        if (tile->power > floor)
-            ringing[count++] = tile;
-        else if (tile->power > 0)
-            for (size_t i = 0; i < TILE; i++)
-                tile->re[i] = tile->im[i] = tile->power = 0;
+    for (ModeOctet *octet = partials->octets; octet < partials->octets + octet_count(partials);
+         octet++) {
+        octet->damping = (float)(partials->damping * glide);
+        if (octet->power > floor)
+            ringing[count++] = octet;
+        else if (octet->power > 0)
+            for (size_t i = 0; i < OCTET; i++)
+                octet->re[i] = octet->im[i] = octet->power = 0;
     }
     return count;
 }

@@ -8,7 +8,8 @@
 typedef struct {
     const Record *strength;
     size_t count;
-    ModeTile *tiles;
+    uint8_t rows[MOST_PARTIALS]; /* in the tables; the longest-lived come first, and so stop last */
+    ModeOctet *octets;
     double damping; /* scales their losses */
 } Partials;
 
@@ -25,7 +26,8 @@ typedef struct {
 /* (value + push t) exp(-t) */
 typedef struct {
     float value, push;
-    float step, factor; /* of t, and of exp(-t), in a frame */
+    float step;               /* of t, in a frame */
+    float factors[OCTET + 1]; /* of exp(-t), in so many frames */
 } OnsetPulse;
 
 /* A sinusoid that starts at once has a step, which is a click if it is low, and an area, which is
@@ -59,8 +61,8 @@ void partials_strike(Partials *partials, const Touch *touch, PartialOnset *onset
 void partials_stir(Partials *partials, const float *amplitudes, double share, double pitch, Key key,
                    PartialOnset *onset);
 
-/* Lists the tiles that have a power over `floor`, stops the rest, and returns the count. A
+/* Lists the octets that have a power over `floor`, stops the rest, and returns the count. A
  * glide quickens their decay with their pitch. */
-size_t partials_ringing(Partials *partials, double glide, float floor, ModeTile **ringing);
+size_t partials_ringing(Partials *partials, double glide, float floor, ModeOctet **ringing);
 
 #endif

@@ -216,8 +216,8 @@ static void render_run(DenseBody *body, float *out, size_t frames, float floor) 
     if (body->has_noise)
         dense_noise_render(&body->noise, out, frames);
     if (body->ringing_count > 0)
-        body->setup.kernels->dense->ring_tiles(out, body->ringing, body->ringing_count,
-                                               body->step_pitch, 0, frames);
+        body->setup.kernels->dense->ring_octets(out, body->ringing, body->ringing_count,
+                                                body->step_pitch, frames);
     for (size_t n = 0, run; n < frames; n += run) {
         if (dense_modes_want_aim(&body->modes))
             aim_modes(body);
@@ -232,7 +232,7 @@ bool dense_body_render(DenseBody *body, float *out, size_t frames, float floor) 
             dense_make_contact(body);
         if (body->frames_left == 0)
             begin_step(body, floor);
-        run = smaller(smaller(frames - n, body->frames_left), MOST_STEP_FRAMES);
+        run = smaller(frames - n, body->frames_left);
         render_run(body, out + n, run, floor);
     }
     return body->has_noise || body->ringing_count > 0 || body->modes.rings ||
