@@ -48,9 +48,10 @@ struct SubbandBank {
     OctetTuning *tunings;
     float *tones; /* a window's length for each subband */
 
-    /* A band's gain moves by its slope each tick. Its poles are turned by its wander, each one way
-     * or the other by chance, for a block at a time. */
-    float gains[DENSE_BANDS], slopes[DENSE_BANDS];
+    bool rings[DENSE_BANDS];
+    float gains[BLOCK_TICKS][DENSE_BANDS];
+
+    /* A band's poles are turned by this, each one way or the other by chance, for a block. */
     float wander_re[DENSE_BANDS], wander_im[DENSE_BANDS];
 
     /* A block that is complete, and the ends of its windows. The first tick's window starts with

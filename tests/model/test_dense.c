@@ -134,6 +134,73 @@ TEST(modes_share_their_part_of_a_bands_power) {
     ASSERT_NEAR(decay_at(part_of(modes, 0.1, 0.6), 3800), 2, 0.02);
 }
 
+/* They are all in band 27, where they fill one subband to its ends and start another. */
+static const double spaced_modes_hz[] = {10050, 10300, 10795, 11300};
+
+static void write_spaced_modes(const char *more) {
+    write_preset(format("\"settle\": 0, \"tone\": [%s], \"mode_frequencies\": [10050, 10300, "
+                        "10795, 11300], \"mode_levels\": [0, 0, 0, 0], %s",
+                        row(27, 1, 0), more),
+                 falling(27, -20, 30));
+}
+
+static const struct {
+    int rate, semitones;
+} spacings[] = {{48000, 0}, {44100, 7}, {8000, -24}, {11025, -19}, {384000, 12}};
+
+TEST_EACH(modes_are_pure_tones_of_their_level_at_any_rate_and_pitch, COUNT_OF(spacings)) {
+    write_spaced_modes("");
+    Sound sound = part_of(play("rate %d\nduration 0.6\n0 p.json strike decay=30 decay_slope=0 "
+                               "transpose=%d",
+                               spacings[i].rate, spacings[i].semitones),
+                          0.1, 0.6);
+    double ratio = exp2(spacings[i].semitones / 12.0),
+           wanted_db = -20 - 2 * 0.35 + decibels(0.5) / 2;
+    double tick_hz = spacings[i].rate / (8 * fmin(round(spacings[i].rate / 12000.0), 8));
+    for (size_t m = 0; m < COUNT_OF(spaced_modes_hz); m++) {
+        double hz = spaced_modes_hz[m] * ratio;
+        ASSERT_NEAR(decibels(amplitude_at(sound, hz)), wanted_db, 0.05);
+        for (int image = -2; image <= 2; image++)
+            if (image != 0)
+                ASSERT_BETWEEN(decibels(amplitude_at(sound, hz + image * tick_hz) + 1e-12), -300,
+                               wanted_db - 60);
+    }
+}
+
+/* On the way they are shared out among new subbands several times. */
+TEST_EACH(modes_keep_their_levels_through_a_glide_of_an_octave, 2) {
+    write_spaced_modes("");
+    double to = i ? 1 : 0.5;
+    Sound sound = play("duration 1.6\nvoice v p.json decay_slope=0 transpose=%d\n0 v strike\n"
+                       "0.1 v set transpose=%d over=1",
+                       i ? -12 : 0, i ? 0 : -12);
+    for (size_t m = 0; m < COUNT_OF(spaced_modes_hz); m++)
+        ASSERT_NEAR(decibels(amplitude_at(part_of(sound, 1.2, 1.6), spaced_modes_hz[m] * to)),
+                    -20 - 2 * 1.4 + decibels(0.5) / 2, 0.05);
+}
+
+/* Half of the energy of a Lorentzian line lies within its width. */
+TEST_EACH(a_mode_is_as_wide_as_it_is_told_to_be, 2) {
+    double width_hz = i ? 40 : 10;
+    write_spaced_modes(format("\"mode_widths\": [%s],", row(27, width_hz, 0)));
+    Spectrum spectrum = spectrum_of(play("duration 10\n0 p.json strike"));
+    double inside = 0;
+    for (size_t m = 0; m < COUNT_OF(spaced_modes_hz); m++)
+        inside += energy_between(spectrum, spaced_modes_hz[m] - width_hz / 2,
+                                 spaced_modes_hz[m] + width_hz / 2);
+    ASSERT_NEAR(inside / energy_between(spectrum, 0, 24000), 0.5, 0.08);
+}
+
+/* A notch's power falls as (1 - phase)^6, so its first quarter has 1 - 0.75^7 of the energy. */
+TEST(modes_keep_time_with_a_scrapes_notches) {
+    write_spaced_modes("");
+    Sound sound = play("0 p.json scrape over=1 speed=25 noise=0");
+    for (int notch = 1; notch < 24; notch++) {
+        Sound own = part_of(sound, notch * 0.04 - 0.001, notch * 0.04 + 0.039);
+        ASSERT_NEAR(energy_of(part_of(own, 0, 0.011)) / energy_of(own), 1 - pow(0.75, 7), 0.05);
+    }
+}
+
 TEST(an_amount_between_two_strengths_is_between_them_in_decibels) {
     write_preset("", format("\"amount\": 0.25, %s}, {%s", falling(ALL_BANDS, -70, 1),
                             falling(ALL_BANDS, -40, 1)));
@@ -153,15 +220,18 @@ TEST(a_pitch_plays_the_nearest_note) {
     ASSERT_NEAR(centroid_between(spectrum_of(play("0 p.json strike 410Hz")), 1, 2e3), 2 * 410, 9);
 }
 
-/* Each is a whole number of the partial's periods after the last, where amplitudes would add. */
+/* Each is a whole number of the partial's periods after the last, where amplitudes would add. With
+ * no jitter at all, each would start the same noise again. */
 TEST_EACH(hits_add_in_power, 3) {
     if (i < 2)
         write_partial(1000, 0.25 * i, "");
     else
         write_preset("", falling(28, -20, 1));
-    double one_db = energy_db(play("0 p.json strike 0.2"));
+    double one_db =
+        i < 2 ? energy_db(play("0 p.json strike 0.2")) : falling_energy_db(-20, 1) + decibels(0.2);
+    const char *hit = format("0 p.json strike 0.2 jitter=%g", i < 2 ? 0 : 1e-6);
     for (int hits = 4; hits <= 64; hits *= 4)
-        ASSERT_NEAR(energy_db(play("0 p.json strike 0.2 repeat=%d every=10ms", hits)) - one_db,
+        ASSERT_NEAR(energy_db(play("%s repeat=%d every=10ms", hit, hits)) - one_db,
                     10 * log10(hits), 0.6);
 }
 

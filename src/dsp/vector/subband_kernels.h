@@ -118,7 +118,7 @@ INLINED void tick_group(Octet rows[OCTET], SubbandBank *bank, const ModeGroup *g
         store(octet->im + i, im);
     }
     EACH_ABREAST(t) {
-        float gain = bank->gains[b] + bank->slopes[b] * (float)t;
+        float gain = bank->gains[t][b];
         rows[t].parts[part] += sums_re[t] * gain;
         rows[BLOCK_TICKS + t].parts[part] += sums_im[t] * gain;
     }
@@ -140,7 +140,7 @@ INLINED bool tick_subband(Ticked *ticked, SubbandBank *bank, size_t number,
     for (size_t r = 0; r < OCTET; r++)
         rows[r] = (Octet){0};
     for (; group < end; group++) {
-        if (bank->gains[group->band] == 0 && bank->slopes[group->band] == 0)
+        if (!bank->rings[group->band])
             continue;
         sounds = true;
         EACH_OCTET_PART(p) {
@@ -186,8 +186,6 @@ static bool ring_subbands(SubbandBank *bank, Key key) {
     EACH_OCTET_PART(p) draws[p] = hashed(key, count_from(p * LANES)) | 1;
     for (size_t s = 0; s < bank->heard_count; s++)
         count += tick_subband(&ticked[count], bank, s, draws);
-    for (size_t b = 0; b < DENSE_BANDS; b += LANES)
-        store(bank->gains + b, load(bank->gains + b) + load(bank->slopes + b) * BLOCK_TICKS);
     Window windows[BLOCK_TICKS];
     sum_tones(windows, ticked, count, WINDOW_TICKS * tick / 2);
     for (size_t n = 0; n < tick; n += LANES) {

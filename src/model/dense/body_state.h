@@ -66,7 +66,8 @@ struct DenseBody {
     bool is_retuned;                 /* since it began */
     double glide;                    /* as a ratio, at its middle */
     float step_pitch, least_power;
-    BandPowers steady_powers;
+    float flow_powers[DENSE_BANDS], stroke_power; /* the second scales the stroke's */
+    Scrape scrape_before;                         /* as it was when the step began */
     ModeOctet *ringing[MOST_OCTETS];
     size_t ringing_count;
     bool has_noise;

@@ -53,7 +53,7 @@ static void set_wander(DenseModes *modes, size_t b) {
     double width_hz = note_band_value(modes->note, NOTE_MODE_WIDTHS, b);
     if (modes->spread > 0)
         width_hz += modes->spread * band_place_hz((double)b + 0.5) / 2;
-    double seconds = (double)dense_modes_block_frames(modes) / modes->layout.rate;
+    double seconds = (double)(BLOCK_TICKS * bank->tick_frames) / modes->layout.rate;
     double cosine = width_hz > 0 ? maths_exp(-PI * width_hz * modes->wander_pitch * seconds) : 1;
     for (size_t ticks = BLOCK_TICKS; ticks > 1; ticks /= 2)
         cosine = sqrt((1 + cosine) / 2);
@@ -92,7 +92,7 @@ static void retune(DenseModes *modes) {
     modes->has_new_levels = false;
 }
 
-/* Each band takes its share of its power from a new draw. Its gain then needs its new scale. */
+/* Each band takes its share of its power from a new draw. */
 static void stir_bands(DenseModes *modes, const float shares[DENSE_BANDS], Key key) {
     SubbandBank *bank = &modes->layout.bank;
     float powers[DENSE_BANDS] = {0};
@@ -109,11 +109,8 @@ static void stir_bands(DenseModes *modes, const float shares[DENSE_BANDS], Key k
         powers[group->band] += modes->kernels->stir_modes(bank, group, &stir);
     }
     for (size_t b = 0; b < DENSE_BANDS; b++)
-        if (shares[b] > 0) {
-            float scale = 1 / sqrtf(powers[b] + 1e-12F);
-            bank->gains[b] *= modes->scales[b] > 0 ? scale / modes->scales[b] : 0;
-            modes->scales[b] = scale;
-        }
+        if (shares[b] > 0)
+            modes->scales[b] = 1 / sqrtf(powers[b] + 1e-12F);
 }
 
 void dense_modes_stir(DenseModes *modes, const float powers[DENSE_BANDS], Key key) {
@@ -121,57 +118,49 @@ void dense_modes_stir(DenseModes *modes, const float powers[DENSE_BANDS], Key ke
     if (!modes->rings)
         return;
     for (size_t b = 0; b < DENSE_BANDS; b++)
-        if (modes->scales[b] > 0 && powers[b] > 0) {
-            float amplitude = modes->layout.bank.gains[b] / modes->scales[b];
-            shares[b] = powers[b] / (powers[b] + amplitude * amplitude);
-        }
+        if (modes->layout.bank.rings[b] && powers[b] > 0)
+            shares[b] = powers[b] / (powers[b] + modes->amplitudes[b] * modes->amplitudes[b]);
     stir_bands(modes, shares, key);
 }
 
-/* Draws the modes of the bands that were stopped, if they are to ring. */
-static void gains_for(DenseModes *modes, const float powers[DENSE_BANDS], float floor,
-                      float gains[DENSE_BANDS]) {
-    float shares[DENSE_BANDS] = {0};
-    bool wakes = false;
+static void amplitudes_of(float *restrict amplitudes, const float *restrict powers, float floor) {
     for (size_t b = 0; b < DENSE_BANDS; b++)
-        if (modes->scales[b] == 0 && powers[b] > floor) {
-            shares[b] = 1;
-            wakes = true;
-        }
-    if (wakes)
-        stir_bands(modes, shares, key_for(modes->key, ~modes->blocks));
-    for (size_t b = 0; b < DENSE_BANDS; b++)
-        gains[b] = powers[b] > floor ? sqrtf(powers[b]) * modes->scales[b] : 0;
+        amplitudes[b] = sqrtf(powers[b] * (float)(powers[b] > floor));
 }
 
-void dense_modes_jump(DenseModes *modes, const float powers[DENSE_BANDS], float floor) {
-    gains_for(modes, powers, floor, modes->layout.bank.gains);
+/* Stops the bands whose loudest amplitude is 0. One that starts has its modes drawn afresh. */
+static void start_and_stop(DenseModes *modes, const float loudest[DENSE_BANDS]) {
+    bool *rings = modes->layout.bank.rings, starts = false;
+    float shares[DENSE_BANDS];
+    modes->has_bands = false;
+    for (size_t b = 0; b < DENSE_BANDS; b++) {
+        bool is_new = loudest[b] > 0 && !rings[b];
+        shares[b] = is_new;
+        starts |= is_new;
+        modes->has_bands |= rings[b] = loudest[b] > 0;
+    }
+    if (starts)
+        stir_bands(modes, shares, key_for(modes->key, ~modes->blocks));
 }
 
 void dense_modes_aim(DenseModes *modes, const float powers[DENSE_BANDS], float floor,
                      size_t blocks) {
-    SubbandBank *bank = &modes->layout.bank;
-    float gains[DENSE_BANDS], share = 1 / (float)(blocks * BLOCK_TICKS), least = sqrtf(floor);
-    gains_for(modes, powers, floor, gains);
+    float wanted[DENSE_BANDS], loudest[DENSE_BANDS];
+    float share = 1 / (float)(blocks * BLOCK_TICKS), least = sqrtf(floor);
+    amplitudes_of(wanted, powers, floor);
     for (size_t b = 0; b < DENSE_BANDS; b++) {
-        if (gains[b] == 0 && bank->gains[b] <= least * modes->scales[b])
-            bank->gains[b] = modes->scales[b] = 0;
-        bank->slopes[b] = (gains[b] - bank->gains[b]) * share;
+        modes->amplitudes[b] *= (float)(modes->amplitudes[b] > least);
+        modes->slopes[b] = (wanted[b] - modes->amplitudes[b]) * share;
+        loudest[b] = wanted[b] + modes->amplitudes[b];
     }
+    start_and_stop(modes, loudest);
     modes->aimed_blocks = blocks;
 }
 
-static bool has_gain(const DenseModes *modes) {
-    for (size_t b = 0; b < DENSE_BANDS; b++)
-        if (modes->scales[b] > 0)
-            return true;
-    return false;
-}
-
 static void make_block(DenseModes *modes) {
-    modes->aimed_blocks--;
-    modes->frames_left = dense_modes_block_frames(modes);
-    modes->rings = modes->block_rings || has_gain(modes);
+    SubbandBank *bank = &modes->layout.bank;
+    modes->frames_left = BLOCK_TICKS * bank->tick_frames;
+    modes->rings = modes->block_rings || modes->has_bands;
     if (!modes->rings)
         return;
     float moved = fabsf(modes->pitch - modes->tuned_pitch);
@@ -179,15 +168,38 @@ static void make_block(DenseModes *modes) {
         ++modes->untuned_blocks > MOST_UNTUNED_BLOCKS)
         retune(modes);
     modes->last_pitch = modes->pitch;
-    modes->block_rings =
-        modes->kernels->ring_subbands(&modes->layout.bank, key_for(modes->key, modes->blocks++));
+    modes->block_rings = modes->kernels->ring_subbands(bank, key_for(modes->key, modes->blocks++));
+}
+
+void dense_modes_follow(DenseModes *modes, float powers[BLOCK_TICKS][DENSE_BANDS], float floor) {
+    float amplitudes[BLOCK_TICKS][DENSE_BANDS], loudest[DENSE_BANDS] = {0};
+    for (size_t t = 0; t < BLOCK_TICKS; t++) {
+        amplitudes_of(amplitudes[t], powers[t], floor);
+        for (size_t b = 0; b < DENSE_BANDS; b++)
+            loudest[b] += modes->amplitudes[b] = amplitudes[t][b];
+    }
+    start_and_stop(modes, loudest);
+    for (size_t t = 0; t < BLOCK_TICKS; t++)
+        for (size_t b = 0; b < DENSE_BANDS; b++)
+            modes->layout.bank.gains[t][b] = amplitudes[t][b] * modes->scales[b];
+    make_block(modes);
+}
+
+static void make_aimed_block(DenseModes *modes) {
+    for (size_t t = 0; t < BLOCK_TICKS; t++)
+        for (size_t b = 0; b < DENSE_BANDS; b++) {
+            modes->amplitudes[b] += modes->slopes[b];
+            modes->layout.bank.gains[t][b] = modes->amplitudes[b] * modes->scales[b];
+        }
+    modes->aimed_blocks--;
+    make_block(modes);
 }
 
 size_t dense_modes_render(DenseModes *modes, float *out, size_t frames) {
+    const SubbandBank *bank = &modes->layout.bank;
     if (modes->frames_left == 0)
-        make_block(modes);
-    const float *sound =
-        modes->layout.bank.sound + dense_modes_block_frames(modes) - modes->frames_left;
+        make_aimed_block(modes);
+    const float *sound = bank->sound + BLOCK_TICKS * bank->tick_frames - modes->frames_left;
     frames = smaller(frames, modes->frames_left);
     modes->frames_left -= frames;
     if (modes->rings)

@@ -13,11 +13,14 @@ typedef struct {
     double spread, wander_pitch; /* that the wander is for */
     bool has_new_levels;
     float pitch, last_pitch, tuned_pitch; /* as ratios to the note's */
-    float scales[DENSE_BANDS];            /* the gain for a power of 1; 0 while it is stopped */
+    float scales[DENSE_BANDS];            /* the gain for a power of 1, while it rings */
+    float amplitudes[DENSE_BANDS];        /* at the last tick */
+    float slopes[DENSE_BANDS];            /* a tick */
     Key key;
     uint64_t blocks, untuned_blocks;
     size_t aimed_blocks;     /* that are still to be made */
     size_t frames_left;      /* of the last one made */
+    bool has_bands;          /* that are to ring */
     bool block_rings, rings; /* the second counts the ends of the block before */
 } DenseModes;
 
@@ -34,25 +37,26 @@ void dense_modes_restart(DenseModes *modes, Key key);
 /* Mixes this much power into each band that rings, which gives its modes new levels and phases. */
 void dense_modes_stir(DenseModes *modes, const float powers[DENSE_BANDS], Key key);
 
-static inline size_t dense_modes_block_frames(const DenseModes *modes) {
-    return BLOCK_TICKS * modes->layout.bank.tick_frames;
+static inline size_t dense_modes_tick_frames(const DenseModes *modes) {
+    return modes->layout.bank.tick_frames;
 }
 
-/* From the start of a block to the time that its first powers are heard. */
-static inline size_t dense_modes_delay_frames(const DenseModes *modes) {
-    return WINDOW_TICKS / 2 * modes->layout.bank.tick_frames;
+/* From the start of a block to the time that a tick's powers are heard, counting from its own. */
+static inline size_t dense_modes_frames_until(const DenseModes *modes, size_t tick) {
+    return (tick + WINDOW_TICKS / 2) * dense_modes_tick_frames(modes);
 }
 
+/* When this is true, one of the next two is due. For both, a power under `floor` counts as 0. */
 static inline bool dense_modes_want_aim(const DenseModes *modes) {
     return modes->frames_left == 0 && modes->aimed_blocks == 0;
 }
 
-/* The next block is to start with these powers. Those under `floor` count as 0. */
-void dense_modes_jump(DenseModes *modes, const float powers[DENSE_BANDS], float floor);
-
-/* Heads for these powers, to have them after some blocks. */
+/* Heads for these powers, to have them at the last tick of some blocks. */
 void dense_modes_aim(DenseModes *modes, const float powers[DENSE_BANDS], float floor,
                      size_t blocks);
+
+/* Makes a block with these powers at its ticks. */
+void dense_modes_follow(DenseModes *modes, float powers[BLOCK_TICKS][DENSE_BANDS], float floor);
 
 /* Adds to as many of `frames` as are left of a block, which it first makes if need be. Returns how
  * many they are. */

@@ -3,6 +3,8 @@
 #include "model/dense/bands.h"
 #include "model/dense/body_state.h"
 
+#include <string.h>
+
 /* A contact is sharp, so for a while after one the steps are this many times shorter. */
 static const double sharp_seconds = 0.003;
 enum { SHARP_DIVISOR = 4 };
@@ -26,18 +28,12 @@ static const double least_retilt_db = 0.1;
  * are all noise, whose filters pass none. */
 enum { NOTCHED_BANDS = 6 };
 
-static void add_steady(DenseBody *body, const Steady *steady, const float gains[DENSE_BANDS],
-                       double hits, BandPowers *powers) {
-    bool is_notched = steady == &body->stroke && body->scrape.action == ACTION_SCRAPE;
-    for (size_t b = 0; b < DENSE_BANDS; b++) {
-        powers->all[b] += steady->powers[b] * gains[b];
-        powers->settled[b] += is_notched && b < NOTCHED_BANDS ? 0 : steady->powers[b] * gains[b];
-    }
+static void stir_partials(DenseBody *body, const Steady *steady, double hits) {
     partials_stir(&body->partials[steady->strength], steady->amplitudes, hits, body->pitch,
                   key_for(key_for(body->key, body->steps), steady == &body->flow), &body->onset);
 }
 
-static void add_flow(DenseBody *body, double seconds, BandPowers *powers) {
+static void move_flow(DenseBody *body, double seconds) {
     if (body->is_flow_stale) {
         Voiced voiced;
         dense_voice(body, &(Contact){.amount = body->values[DENSE_FLOW]}, 0, &voiced);
@@ -47,7 +43,9 @@ static void add_flow(DenseBody *body, double seconds, BandPowers *powers) {
     float gains[DENSE_BANDS];
     swell_powers(body->setup.kernels, body->values, key_for(body->setup.key, KEY_SWELL),
                  body->seconds, gains);
-    add_steady(body, &body->flow, gains, body->flow.hits_a_second * seconds, powers);
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        body->flow_powers[b] = body->flow.powers[b] * gains[b];
+    stir_partials(body, &body->flow, body->flow.hits_a_second * seconds);
 }
 
 static double advance_travel(DenseBody *body, double seconds) {
@@ -64,7 +62,7 @@ static double advance_travel(DenseBody *body, double seconds) {
 }
 
 /* A shake's envelopes are a hit's, and it only stirs the partials. */
-static void add_stroke(DenseBody *body, double seconds, BandPowers *powers) {
+static void move_stroke(DenseBody *body, double seconds) {
     double power = 0, hits = 0;
     if (scrape_goes_on(&body->scrape)) {
         bool has_dropped = false;
@@ -81,10 +79,8 @@ static void add_stroke(DenseBody *body, double seconds, BandPowers *powers) {
         hits += fmin(3 * way * way * seconds / body->shake_seconds, 1);
         body->shake_left_seconds -= seconds;
     }
-    float gains[DENSE_BANDS];
-    for (size_t b = 0; b < DENSE_BANDS; b++)
-        gains[b] = (float)power;
-    add_steady(body, &body->stroke, gains, hits, powers);
+    body->stroke_power = (float)power;
+    stir_partials(body, &body->stroke, hits);
 }
 
 static bool has_stroke(const DenseBody *body) {
@@ -136,18 +132,25 @@ void dense_end_step(DenseBody *body) {
     body->frames_done = body->frames_left = 0;
 }
 
-static void add_steady_powers(DenseBody *body, double seconds) {
-    body->steady_powers = (BandPowers){0};
+static void move_drives(DenseBody *body, double seconds) {
+    memset(body->flow_powers, 0, sizeof body->flow_powers);
+    body->stroke_power = 0;
+    body->scrape_before = body->scrape;
     body->noise.along = -1;
     if (body->values[DENSE_FLOW] > 0)
-        add_flow(body, seconds, &body->steady_powers);
+        move_flow(body, seconds);
     if (has_stroke(body))
-        add_stroke(body, seconds, &body->steady_powers);
+        move_stroke(body, seconds);
 }
 
 /* At this many frames into the step, with `settled` cut down to the modes' share. */
-static void foresee(DenseBody *body, size_t frames, BandPowers *powers) {
-    *powers = body->steady_powers;
+static void foresee(DenseBody *body, size_t frames, float stroke_power,
+                    BandPowers *restrict powers) {
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        powers->all[b] = powers->settled[b] =
+            body->flow_powers[b] + body->stroke.powers[b] * stroke_power;
+    if (body->scrape.action == ACTION_SCRAPE)
+        memcpy(powers->settled, body->flow_powers, NOTCHED_BANDS * sizeof(float));
     envelopes_foresee(&body->envelopes, &body->rules, (double)frames / body->setup.rate, powers);
     for (size_t b = 0; b < DENSE_BANDS; b++)
         powers->settled[b] *= body->tone[b];
@@ -155,7 +158,7 @@ static void foresee(DenseBody *body, size_t frames, BandPowers *powers) {
 
 static void aim_noise(DenseBody *body, size_t frames, float floor) {
     BandPowers powers;
-    foresee(body, frames, &powers);
+    foresee(body, frames, body->stroke_power, &powers);
     float gain = (float)(body->values[STRUCK_NOISE] * body->values[STRUCK_NOISE]), sum = 0;
     for (size_t b = 0; b < DENSE_BANDS; b++) {
         float power = (powers.all[b] - powers.settled[b]) * gain;
@@ -171,7 +174,7 @@ static void begin_step(DenseBody *body, float floor) {
     double seconds = (double)frames / body->setup.rate;
     body->least_power = floor * floor;
     move_pitch(body, seconds);
-    add_steady_powers(body, seconds);
+    move_drives(body, seconds);
     aim_noise(body, frames, floor);
     body->ringing_count = 0;
     for (size_t s = 0; s < body->strengths.count; s++)
@@ -182,26 +185,53 @@ static void begin_step(DenseBody *body, float floor) {
     body->frames_left = frames;
 }
 
-static void foresee_modes(DenseBody *body, size_t blocks, BandPowers *powers) {
-    foresee(body,
-            body->frames_done + blocks * dense_modes_block_frames(&body->modes) +
-                dense_modes_delay_frames(&body->modes),
-            powers);
+static void foresee_modes(DenseBody *body, size_t tick, float stroke_power,
+                          float settled[DENSE_BANDS]) {
+    BandPowers powers;
+    foresee(body, body->frames_done + dense_modes_frames_until(&body->modes, tick), stroke_power,
+            &powers);
+    memcpy(settled, powers.settled, sizeof powers.settled);
     if (fabs(body->glide - 1) > least_followed_glide)
-        bands_follow(powers->settled, body->glide);
+        bands_follow(settled, body->glide);
 }
 
-/* For as many blocks as cover the rest of the step. */
-static void aim_modes(DenseBody *body) {
-    BandPowers powers;
-    if (body->is_new_to_modes) {
-        foresee_modes(body, 0, &powers);
-        dense_modes_jump(&body->modes, powers.settled, body->least_power);
-        body->is_new_to_modes = false;
+static bool is_notched(const Scrape *scrape) {
+    return scrape->action == ACTION_SCRAPE && scrape_goes_on(scrape);
+}
+
+/* A new gesture and a scrape's notches change too quickly for a straight line. */
+static void lead_modes_by_ticks(DenseBody *body) {
+    float powers[BLOCK_TICKS][DENSE_BANDS], stroke_power = body->stroke_power;
+    double tick_seconds = (double)dense_modes_tick_frames(&body->modes) / body->setup.rate;
+    double first_seconds =
+        (double)(body->frames_done + dense_modes_frames_until(&body->modes, 0)) / body->setup.rate;
+    Scrape ahead = body->scrape_before;
+    bool has_notches = is_notched(&ahead), has_dropped;
+    if (has_notches)
+        scrape_advance(&ahead, body->values, first_seconds - tick_seconds / 2, &has_dropped);
+    for (size_t t = 0; t < BLOCK_TICKS; t++) {
+        if (has_notches)
+            stroke_power =
+                scrape_goes_on(&ahead)
+                    ? (float)scrape_advance(&ahead, body->values, tick_seconds, &has_dropped)
+                    : 0;
+        foresee_modes(body, t, stroke_power, powers[t]);
     }
-    size_t blocks = (body->frames_left - 1) / dense_modes_block_frames(&body->modes) + 1;
-    foresee_modes(body, blocks, &powers);
-    dense_modes_aim(&body->modes, powers.settled, body->least_power, blocks);
+    dense_modes_follow(&body->modes, powers, body->least_power);
+    body->is_new_to_modes = false;
+}
+
+/* A straight line goes for as many blocks as cover the rest of the step. */
+static void lead_modes(DenseBody *body) {
+    if (body->is_new_to_modes || is_notched(&body->scrape_before)) {
+        lead_modes_by_ticks(body);
+        return;
+    }
+    float powers[DENSE_BANDS];
+    size_t blocks =
+        (body->frames_left - 1) / dense_modes_tick_frames(&body->modes) / BLOCK_TICKS + 1;
+    foresee_modes(body, blocks * BLOCK_TICKS - 1, body->stroke_power, powers);
+    dense_modes_aim(&body->modes, powers, body->least_power, blocks);
 }
 
 static void pass_frames(DenseBody *body, size_t frames) {
@@ -220,7 +250,7 @@ static void render_run(DenseBody *body, float *out, size_t frames, float floor) 
                                                 body->step_pitch, frames);
     for (size_t n = 0, run; n < frames; n += run) {
         if (dense_modes_want_aim(&body->modes))
-            aim_modes(body);
+            lead_modes(body);
         run = dense_modes_render(&body->modes, out + n, frames - n);
         pass_frames(body, run);
     }
