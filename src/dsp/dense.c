@@ -10,11 +10,12 @@
 
 const DenseKernels KERNEL_TABLE = {
     .ring_octets = ring_octets,
-    .seed_bands = seed_bands,
+    .aim_bands = aim_bands,
     .noise_bands = noise_bands,
     .tune_subband = tune_subband,
     .stir_modes = stir_modes,
     .ring_subbands = ring_subbands,
     .add = add,
+    .amplitudes_of_powers = amplitudes_of_powers,
     .powers_of_db = powers_of_db,
 };

@@ -80,8 +80,10 @@ typedef struct {
     void (*ring_octets)(float *out, ModeOctet *const *octets, size_t count, float pitch,
                         size_t frames);
 
-    /* Starts the bands' noises afresh. They repeat after 2^30 frames. */
-    void (*seed_bands)(NoiseBands *bands, Key key);
+    /* Sets the slopes so that after `frames` each band has its power times its `gains` squared,
+     * with a share of `depths` in `rough`. It starts a new hold, and new noises from the key. */
+    void (*aim_bands)(NoiseBands *bands, const float *powers, const float *gains,
+                      const float *depths, Key key, size_t frames);
 
     /* Adds the bands to exactly `frames`, up to a chunk. The grains are in the order of time. */
     void (*noise_bands)(float *out, NoiseBands *bands, const BandGrain *grains, size_t grain_count,
@@ -99,6 +101,9 @@ typedef struct {
 
     /* Adds to exactly `frames`. */
     void (*add)(float *out, const float *sound, size_t frames);
+
+    /* For each band, the root of its power, or 0 if that is not over `floor`. */
+    void (*amplitudes_of_powers)(float *out, const float *powers, float floor);
 
     /* 10^(level / 10), or 0 under -300 dB. */
     void (*powers_of_db)(float *out, const float *levels_db, size_t count);

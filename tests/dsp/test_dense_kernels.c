@@ -109,12 +109,15 @@ TEST_EACH_CPU(bands_are_two_resonators_in_cascade) {
 TEST_EACH_CPU(the_noises_of_all_the_bands_add_in_power) {
     enum { COUNT = 1 << 15 };
     NoiseBands bands = {.grain_factor = 1};
-    KERNELS->dense->seed_bands(&bands, 7);
+    float powers[DENSE_BANDS], gains[DENSE_BANDS], depths[DENSE_BANDS];
     for (size_t b = 0; b < DENSE_BANDS; b++) {
-        bands.smooth_slopes[b] = 0x3p-15F * HOLD_FRAMES;
+        powers[b] = 6.25F;
+        gains[b] = 2;
+        depths[b] = 0.64F; /* so `smooth` rises to 3, and `rough` stays at 4 */
         bands.rough[b] = 4;
         bands.grain[b] = 0.25F;
     }
+    KERNELS->dense->aim_bands(&bands, powers, gains, depths, 7, COUNT);
     float *out = scratch(COUNT * sizeof *out);
     hiss(KERNELS, out, &bands, COUNT);
     double power = 0;
@@ -131,11 +134,10 @@ TEST_EACH_CPU(the_noises_of_all_the_bands_add_in_power) {
 
 static NoiseBands draw_driven_bands(const Kernels *kernels) {
     NoiseBands bands = draw_bands();
-    kernels->dense->seed_bands(&bands, 7);
-    fill(bands.smooth, DENSE_BANDS, 4);
-    fill(bands.rough_slopes, DENSE_BANDS, 5);
     for (size_t b = 0; b < DENSE_BANDS; b++)
         bands.grain[b] = (float)random_unit(6, b);
+    fill(bands.smooth, DENSE_BANDS, 4);
+    kernels->dense->aim_bands(&bands, bands.grain, bands.grain, bands.grain, 7, FRAMES);
     return bands;
 }
 

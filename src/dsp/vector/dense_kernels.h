@@ -12,6 +12,12 @@ static void add(float *out, const float *sound, size_t frames) {
         out[n] += sound[n];
 }
 
+static void amplitudes_of_powers(float *out, const float *powers, float floor) {
+    for (size_t b = 0; b < DENSE_BANDS; b += LANES)
+        store(out + b,
+              square_root(choose(load(powers + b) > floor, load(powers + b), (Vector){0})));
+}
+
 /* 2^x is 2 to the nearest whole number, made from its bits, times a Taylor series for the rest. */
 static void powers_of_db(float *out, const float *levels_db, size_t count) {
     for (size_t n = 0; n < count; n += LANES) {

@@ -153,8 +153,22 @@ static void noise_bands(float *out, NoiseBands *bands, const BandGrain *grains, 
         add_row_sums(out, &rows, frames);
 }
 
-static void seed_bands(NoiseBands *bands, Key key) {
+static void aim_bands(NoiseBands *bands, const float *powers, const float *gains,
+                      const float *depths, Key key, size_t frames) {
+    bands->held_frames = 0;
+    float share = 1 / (float)holds_begun(bands, frames);
     for (size_t b = 0; b < DENSE_BANDS; b += LANES) {
+        Vector power = load(powers + b), rough_power = power * load(depths + b);
+        Vector smooth = load(bands->smooth + b), rough = load(bands->rough + b);
+        Integers is_off = (power == 0) & (magnitude(smooth) + magnitude(rough) < 1e-14F);
+        smooth = choose(is_off, (Vector){0}, smooth);
+        rough = choose(is_off, (Vector){0}, rough);
+        store(bands->smooth + b, smooth);
+        store(bands->rough + b, rough);
+        store(bands->smooth_slopes + b,
+              (load(gains + b) * square_root(power - rough_power) - smooth) * share);
+        store(bands->rough_slopes + b,
+              (load(gains + b) * square_root(rough_power) - rough) * share);
         Bits draws = hashed(key, count_from(b)) | 1;
         memcpy(bands->draws + b, &draws, sizeof draws);
     }

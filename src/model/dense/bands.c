@@ -77,17 +77,19 @@ void bands_tune(NoiseBands *bands, float gains[DENSE_BANDS], double turns_a_hert
     }
 }
 
-void bands_follow(float powers[DENSE_BANDS], double ratio) {
-    float heard[DENSE_BANDS];
+void bands_follow(float powers[DENSE_BANDS], const float edges_hz[DENSE_BANDS + 1], float ratio) {
+    float heard[DENSE_BANDS], from_hz = edges_hz[0];
     memcpy(heard, powers, sizeof heard);
-    double from = 0;
-    for (size_t b = 0; b < DENSE_BANDS; b++) {
-        double to = clamp(band_place_of(band_place_hz((double)b + 1) * ratio), 0, DENSE_BANDS),
-               sum = 0;
-        for (size_t other = (size_t)from; (double)other < to; other++)
-            sum += heard[other] * (fmin(to, (double)other + 1) - fmax(from, (double)other));
-        powers[b] = (float)sum;
-        from = to;
+    memset(powers, 0, sizeof heard);
+    for (size_t b = 0, other = 0; b < DENSE_BANDS && other < DENSE_BANDS;) {
+        float own_hz = edges_hz[b + 1] * ratio, other_hz = edges_hz[other + 1];
+        float to_hz = own_hz < other_hz ? own_hz : other_hz;
+        if (to_hz > from_hz) {
+            powers[b] += heard[other] * ((to_hz - from_hz) / (other_hz - edges_hz[other]));
+            from_hz = to_hz;
+        }
+        b += own_hz < other_hz;
+        other += own_hz >= other_hz;
     }
 }
 

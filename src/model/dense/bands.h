@@ -19,7 +19,7 @@ void bands_tune(NoiseBands *bands, float gains[DENSE_BANDS], double turns_a_hert
 
 /* For what has moved from its own band by this ratio: gives each band the power of the
  * frequencies that it has moved to. */
-void bands_follow(float powers[DENSE_BANDS], double ratio);
+void bands_follow(float powers[DENSE_BANDS], const float edges_hz[DENSE_BANDS + 1], float ratio);
 
 /* Spreads each band's value over its neighbours, with weights that fall to 0 at `reach` bands. */
 void bands_blur(double values[DENSE_BANDS], double reach);

@@ -1,4 +1,5 @@
 #include "base/maths.h"
+#include "model/dense/bands.h"
 #include "model/dense/body_state.h"
 
 #include <stdlib.h>
@@ -41,6 +42,8 @@ DenseBody *dense_body_create(const Setup *setup, const double *values) {
     for (size_t b = 0; b < DENSE_BANDS; b++)
         if (body->modes.layout.mode_counts[b] > 0)
             body->tone[b] = (float)note_band_value(note, NOTE_TONE, b);
+    for (size_t b = 0; b <= DENSE_BANDS; b++)
+        body->edges_hz[b] = (float)band_place_hz((double)b);
     if (!ok) {
         dense_body_destroy(body);
         return NULL;

@@ -44,7 +44,7 @@ struct DenseBody {
     DenseNoise noise;
     Partials partials[MOST_STRENGTHS];
     Staging staging;
-    float tone[DENSE_BANDS];
+    float tone[DENSE_BANDS], edges_hz[DENSE_BANDS + 1];
     double pitch, open; /* the pitch is a ratio to the note's */
 
     Steady flow, stroke; /* the second is the last shake's or scrape's */

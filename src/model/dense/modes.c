@@ -4,6 +4,8 @@
 #include "model/dense/bands.h"
 #include "model/dense/colour.h"
 
+#include <string.h>
+
 /* The most that a jitter of 1 moves a mode's amplitude from one hit to the next, as a share. */
 static const double jitter_share = 1.6;
 
@@ -123,35 +125,29 @@ void dense_modes_stir(DenseModes *modes, const float powers[DENSE_BANDS], Key ke
     stir_bands(modes, shares, key);
 }
 
-static void amplitudes_of(float *restrict amplitudes, const float *restrict powers, float floor) {
-    for (size_t b = 0; b < DENSE_BANDS; b++)
-        amplitudes[b] = sqrtf(powers[b] * (float)(powers[b] > floor));
-}
-
 /* Stops the bands whose loudest amplitude is 0. One that starts has its modes drawn afresh. */
 static void start_and_stop(DenseModes *modes, const float loudest[DENSE_BANDS]) {
-    bool *rings = modes->layout.bank.rings, starts = false;
+    bool *rings = modes->layout.bank.rings, wanted[DENSE_BANDS];
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        wanted[b] = loudest[b] > 0;
+    if (memcmp(wanted, rings, sizeof wanted) == 0)
+        return;
     float shares[DENSE_BANDS];
     modes->has_bands = false;
     for (size_t b = 0; b < DENSE_BANDS; b++) {
-        bool is_new = loudest[b] > 0 && !rings[b];
-        shares[b] = is_new;
-        starts |= is_new;
-        modes->has_bands |= rings[b] = loudest[b] > 0;
+        shares[b] = wanted[b] && !rings[b] ? 1 : 0;
+        modes->has_bands |= rings[b] = wanted[b];
     }
-    if (starts)
-        stir_bands(modes, shares, key_for(modes->key, ~modes->blocks));
+    stir_bands(modes, shares, key_for(modes->key, ~modes->blocks));
 }
 
 void dense_modes_aim(DenseModes *modes, const float powers[DENSE_BANDS], float floor,
                      size_t blocks) {
-    float wanted[DENSE_BANDS], loudest[DENSE_BANDS];
-    float share = 1 / (float)(blocks * BLOCK_TICKS), least = sqrtf(floor);
-    amplitudes_of(wanted, powers, floor);
+    float loudest[DENSE_BANDS], share = 1 / (float)(blocks * BLOCK_TICKS);
+    modes->kernels->amplitudes_of_powers(modes->aims, powers, floor);
     for (size_t b = 0; b < DENSE_BANDS; b++) {
-        modes->amplitudes[b] *= (float)(modes->amplitudes[b] > least);
-        modes->slopes[b] = (wanted[b] - modes->amplitudes[b]) * share;
-        loudest[b] = wanted[b] + modes->amplitudes[b];
+        modes->slopes[b] = (modes->aims[b] - modes->amplitudes[b]) * share;
+        loudest[b] = modes->aims[b] + modes->amplitudes[b];
     }
     start_and_stop(modes, loudest);
     modes->aimed_blocks = blocks;
@@ -164,17 +160,16 @@ static void make_block(DenseModes *modes) {
     if (!modes->rings)
         return;
     float moved = fabsf(modes->pitch - modes->tuned_pitch);
-    if (moved > (modes->pitch == modes->last_pitch ? 0 : least_retuning * modes->pitch) ||
+    if (moved > (modes->is_gliding ? least_retuning * modes->pitch : 0) ||
         ++modes->untuned_blocks > MOST_UNTUNED_BLOCKS)
         retune(modes);
-    modes->last_pitch = modes->pitch;
     modes->block_rings = modes->kernels->ring_subbands(bank, key_for(modes->key, modes->blocks++));
 }
 
 void dense_modes_follow(DenseModes *modes, float powers[BLOCK_TICKS][DENSE_BANDS], float floor) {
     float amplitudes[BLOCK_TICKS][DENSE_BANDS], loudest[DENSE_BANDS] = {0};
     for (size_t t = 0; t < BLOCK_TICKS; t++) {
-        amplitudes_of(amplitudes[t], powers[t], floor);
+        modes->kernels->amplitudes_of_powers(amplitudes[t], powers[t], floor);
         for (size_t b = 0; b < DENSE_BANDS; b++)
             loudest[b] += modes->amplitudes[b] = amplitudes[t][b];
     }
@@ -186,12 +181,14 @@ void dense_modes_follow(DenseModes *modes, float powers[BLOCK_TICKS][DENSE_BANDS
 }
 
 static void make_aimed_block(DenseModes *modes) {
-    for (size_t t = 0; t < BLOCK_TICKS; t++)
+    size_t ticks_left = modes->aimed_blocks-- * BLOCK_TICKS;
+    for (size_t t = 0; t < BLOCK_TICKS; t++) {
+        float ticks = (float)--ticks_left;
         for (size_t b = 0; b < DENSE_BANDS; b++) {
-            modes->amplitudes[b] += modes->slopes[b];
+            modes->amplitudes[b] = modes->aims[b] - modes->slopes[b] * ticks;
             modes->layout.bank.gains[t][b] = modes->amplitudes[b] * modes->scales[b];
         }
-    modes->aimed_blocks--;
+    }
     make_block(modes);
 }
 

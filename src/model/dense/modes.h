@@ -11,11 +11,11 @@ typedef struct {
     const DenseKernels *kernels;
     double position, jitter;
     double spread, wander_pitch; /* that the wander is for */
-    bool has_new_levels;
-    float pitch, last_pitch, tuned_pitch; /* as ratios to the note's */
-    float scales[DENSE_BANDS];            /* the gain for a power of 1, while it rings */
-    float amplitudes[DENSE_BANDS];        /* at the last tick */
-    float slopes[DENSE_BANDS];            /* a tick */
+    bool has_new_levels, is_gliding;
+    float pitch, tuned_pitch;                     /* as ratios to the note's */
+    float scales[DENSE_BANDS];                    /* the gain for a power of 1, while it rings */
+    float amplitudes[DENSE_BANDS];                /* at the last tick */
+    float aims[DENSE_BANDS], slopes[DENSE_BANDS]; /* of the amplitudes; the second is for a tick */
     Key key;
     uint64_t blocks, untuned_blocks;
     size_t aimed_blocks;     /* that are still to be made */

@@ -87,20 +87,9 @@ void dense_noise_collide(DenseNoise *noise) {
 }
 
 void dense_noise_aim(DenseNoise *noise, const float powers[DENSE_BANDS], size_t frames) {
-    NoiseBands *bands = &noise->bands;
-    bands->held_frames = 0;
-    noise->kernels->dense->seed_bands(bands,
-                                      key_for(key_for(noise->key, KEY_SAMPLES), noise->aims++));
-    float share = 1 / (float)holds_begun(bands, frames);
-    for (size_t b = 0; b < DENSE_BANDS; b++) {
-        float rough = powers[b] * noise->depths[b];
-        bool is_off = powers[b] == 0 && fabsf(bands->smooth[b]) + fabsf(bands->rough[b]) < 1e-14F;
-        if (is_off)
-            bands->smooth[b] = bands->rough[b] = 0;
-        bands->smooth_slopes[b] =
-            (noise->gains[b] * sqrtf(powers[b] - rough) - bands->smooth[b]) * share;
-        bands->rough_slopes[b] = (noise->gains[b] * sqrtf(rough) - bands->rough[b]) * share;
-    }
+    noise->kernels->dense->aim_bands(&noise->bands, powers, noise->gains, noise->depths,
+                                     key_for(key_for(noise->key, KEY_SAMPLES), noise->aims++),
+                                     frames);
 }
 
 void dense_noise_jump(DenseNoise *noise, const float powers[DENSE_BANDS]) {

@@ -18,6 +18,9 @@ static const double straight_swell_share = 0.03;
 /* A bend ends within a five-hundredth of a cent of its pitch. */
 static const double least_bend_octaves = 1e-6;
 
+/* Steps are joined only if a bend moves less than this, about a cent, in them all. */
+static const double straight_bend_octaves = 8e-4;
+
 /* The envelopes are of what is heard, so modes that glide take those of the bands they are in. */
 static const double least_followed_glide = 0.003;
 
@@ -97,6 +100,7 @@ static void move_pitch(DenseBody *body, double seconds) {
         body->bend_octaves *= half * half;
     }
     body->glide = glide;
+    body->modes.is_gliding = glide != 1;
     body->modes.pitch = body->step_pitch = (float)(pitch * glide);
 }
 
@@ -104,13 +108,15 @@ static void move_pitch(DenseBody *body, double seconds) {
 static double straight_seconds(DenseBody *body) {
     const double *values = body->values;
     bool flows = values[DENSE_FLOW] > 0;
-    bool glides = fabs(body->bend_octaves) > least_bend_octaves ||
-                  (values[DENSE_RISE] != 0 && fabs(values[DENSE_RISE] * body->gesture_seconds) < 1);
-    if (body->is_retuned || glides || has_stroke(body) ||
+    bool rises = values[DENSE_RISE] != 0 && fabs(values[DENSE_RISE] * body->gesture_seconds) < 1;
+    if (body->is_retuned || rises || has_stroke(body) ||
         (flows && body->partials[body->flow.strength].count > 0))
         return 0;
-    return clamp(envelopes_straight_seconds(&body->envelopes, &body->rules), 0,
-                 flows ? straight_swell_share * values[DENSE_SWELL_TIME] : 1);
+    double bend_seconds = straight_bend_octaves / NEPERS_OF_60_DB * values[DENSE_BEND_DECAY] /
+                          (fabs(body->bend_octaves) + 1e-30);
+    return clamp(
+        envelopes_straight_seconds(&body->envelopes, &body->rules), 0,
+        clamp(bend_seconds, 0, flows ? straight_swell_share * values[DENSE_SWELL_TIME] : 1));
 }
 
 static size_t step_length(DenseBody *body) {
@@ -192,7 +198,7 @@ static void foresee_modes(DenseBody *body, size_t tick, float stroke_power,
             &powers);
     memcpy(settled, powers.settled, sizeof powers.settled);
     if (fabs(body->glide - 1) > least_followed_glide)
-        bands_follow(settled, body->glide);
+        bands_follow(settled, body->edges_hz, (float)body->glide);
 }
 
 static bool is_notched(const Scrape *scrape) {
