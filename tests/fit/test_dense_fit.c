@@ -151,7 +151,7 @@ TEST_SAMPLED(a_strength_that_is_left_out_is_closer_than_a_change_of_gain, 2) {
         write_stroke("hard.wav", 1);
     } else {
         must("for s in soft medium hard; do ln -s '%s'_$s.flac $s.flac; done",
-             format("%s/sonor", need_shared("takes/hihat_closed")));
+             format("%s/muldjord", need_shared("takes/hihat_closed")));
     }
     fit(format("soft.%s hard.%s --amount 0.2 --amount 1", type, type));
     ASSERT_NEAR(fitted(".notes[0].strengths | length"), 2, 0);
