@@ -228,7 +228,7 @@ golden: $(BUILD)/phism
 bench: $(BUILD)/phism
 	@sh tests/deps.sh bench
 	$(CXX) -O3 -march=native -o $(BUILD)/stk-driver tests/bench/stk_driver.cpp -lstk -lsndfile
-	python3 -B tests/bench/bench.py $(BUILD) $(ROWS)
+	/usr/bin/python3 -B tests/bench/bench.py $(BUILD) $(ROWS)
 
 SHARED ?= ../shared
 refit: $(BUILD)/phism

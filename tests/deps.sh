@@ -12,7 +12,7 @@ packages_of() {
     test) echo check sox flac jq ffmpeg parallel zsh python3-mido python3-numpy python3-scipy \
         python3-soundfile python3-jsonschema git strace locales libebur128-dev \
         clang clang-format clang-tidy mandoc ;;
-    bench) echo g++ libstk-dev stk python3 time ffmpeg csound flac python3-mido fluidsynth \
+    bench) echo g++ libstk-dev stk python3 time ffmpeg csound flac sox python3-mido fluidsynth \
         fluid-soundfont-gm ;;
     bytes) echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ;;
     fuzz) echo clang libclang-rt-dev ffmpeg ;;

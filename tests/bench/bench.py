@@ -1,14 +1,18 @@
-"""bench.py BUILD [GROUP...]: speed and memory, as ratios within one run."""
+"""bench.py BUILD [GROUP...]: speed and memory, as ratios within one run.
+
+Each figure is judged with AVX2. Where the processor has AVX-512, its figure stands beside it.
+"""
 import sys
 import tempfile
 from pathlib import Path
 from typing import Callable
 
-from dense import dense
+from dense import dense, groove, modes
 from growth import growth
 from peers import peers, scaling, short_sounds
-from pipelines import batches, live, long_scores
-from timing import Bench, every_quarter
+from pipelines import batches, flac, levels, live, long_scores
+from presets import slowest
+from timing import Bench, Figure, every_quarter
 
 
 def memory(bench: Bench) -> None:
@@ -81,18 +85,34 @@ def fits(bench: Bench) -> None:
         bench.report(f"fitting 3 s of {words.split()[0]}: peak MiB", bench.peak_mib(fit), most=128)
 
 
-GROUPS: dict[str, Callable[[Bench], None]] = {
-    group.__name__: group for group in (peers, short_sounds, scaling, growth, memory, bars, rooms, crowds, dense, batches,
-                                        long_scores, live, fits)
+Group = Callable[[Bench], None]
+
+GROUPS: dict[str, Group] = {
+    group.__name__: group for group in (groove, modes, peers, short_sounds, scaling, growth, memory, bars, rooms, crowds,
+                                        slowest, dense, batches, levels, flac, long_scores, live, fits)
 }
 
 
-def main(build: str, *names: str) -> int:
+def figures_of(group: Group, build: Path, cpu: str) -> list[Figure]:
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(build).resolve(), Path(folder))
-        for name in names or GROUPS:
-            GROUPS[name](bench)
-    return 1 if bench.shortfalls else 0
+        bench = Bench(build, cpu, Path(folder))
+        group(bench)
+    return bench.figures
+
+
+def main(build: str, *names: str) -> int:
+    if unknown := set(names) - set(GROUPS):
+        sys.exit(f"no group is called {min(unknown)}; there are {', '.join(GROUPS)}")
+    cpus = ["avx2", "avx512"] if "avx512f" in Path("/proc/cpuinfo").read_text().split() else ["avx2"]
+    print(" " * 58 + "".join(f"{cpu:>9}" for cpu in cpus))
+    is_met = True
+    for name in names or GROUPS:
+        for row in zip(*(figures_of(GROUPS[name], Path(build).resolve(), cpu) for cpu in cpus)):
+            judged, values = row[0], "".join(f"{figure.value:9.2f}" for figure in row)
+            print(f"{judged.what:58}{values}  {judged.target:14} {'' if judged.is_met else 'SHORT'} {judged.note}",
+                  flush=True)
+            is_met &= judged.is_met
+    return 0 if is_met else 1
 
 
 if __name__ == "__main__":

@@ -43,25 +43,30 @@ class Row:
     seconds: int
     required: float
     voices: list[Voice]
+    most_over_writing: float = 0
 
 
 ROWS = [
-    Row("maraca, 600 s", 600, 5, [shaker("maraca")]),
-    Row("sleighbells, 600 s", 600, 4, [shaker("sleighbells")]),
-    Row("64 shakers, 60 s", 60, 10, [shaker(name) for name in SHAKERS] * 8),
+    Row("maraca, 600 s", 600, 0, [shaker("maraca")], most_over_writing=1.25),
+    Row("sleighbells, 600 s", 600, 3.5, [shaker("sleighbells")]),
+    Row("64 shakers, 60 s", 60, 7, [shaker(name) for name in SHAKERS] * 8),
     Row("32 marimba bars, 60 s", 60, 20, [bar(note) for note in range(48, 80)]),
     Row("whistle, 600 s", 600, 15, [Voice("whistle", "breath 0.8 hold=0.19", "whistle")]),
 ]
 
 
-def csound(bench: Bench, voices: list[Voice], gestures: int, seconds_each: float, out: str) -> list[str]:
+def csound_command(bench: Bench, orchestra: list[str], score: list[str]) -> list[str]:
+    (bench.folder / "peer.csd").write_text("\n".join([
+        "<CsoundSynthesizer>\n<CsInstruments>\nsr = 48000\nksmps = 1200\nnchnls = 1\n0dbfs = 1", *orchestra,
+        "</CsInstruments>\n<CsScore>", *score, "</CsScore>\n</CsoundSynthesizer>\n"]))
+    return ["csound", "-d", "-m0", "-W", "-f", "--nopeaks", "-o", "out/out.wav", "peer.csd"]
+
+
+def csound(bench: Bench, voices: list[Voice], gestures: int, seconds_each: float) -> list[str]:
     """Each gesture is a note that lasts until the next, so a voice is never computed twice."""
     instruments = [f"instr {n}\nout {voice.csound}\nendin" for n, voice in enumerate(voices, 1)]
     notes = [f"i {n} {k * seconds_each} {seconds_each}" for k in range(gestures) for n in range(1, len(voices) + 1)]
-    (bench.folder / "peer.csd").write_text("\n".join([
-        "<CsoundSynthesizer>\n<CsInstruments>\nsr = 48000\nksmps = 1200\nnchnls = 1\n0dbfs = 1", *instruments,
-        "</CsInstruments>\n<CsScore>\nf 1 0 256 21 3\nf 2 0 128 10 1", *notes, "</CsScore>\n</CsoundSynthesizer>\n"]))
-    return ["csound", "-d", "-m0", "-W", "-f", "--nopeaks", "-o", out, "peer.csd"]
+    return csound_command(bench, instruments, ["f 1 0 256 21 3", "f 2 0 128 10 1", *notes])
 
 
 def score_of(bench: Bench, row: Row) -> str:
@@ -77,14 +82,13 @@ def peers(bench: Bench) -> None:
         silence = bench.render(bench.score("silence", [f"duration {row.seconds}"]))
         rivals = [[str(bench.build / "stk-driver"), "out/out.wav", str(row.seconds), *(v.stk for v in row.voices)]]
         if row.voices[0].csound:
-            rivals.append(csound(bench, row.voices, 4 * row.seconds, 0.25, "out/out.wav"))
-        default, one, avx2, writing, *theirs = bench.race(
-            ours, [*ours, "--jobs", "1"], ["env", "PHISM_CPU=avx2", *ours], silence, *rivals)
-        names = zip(("phism", "one thread", "AVX2", "silence", "STK", "Csound"), (default, one, avx2, writing, *theirs))
+            rivals.append(csound(bench, row.voices, 4 * row.seconds, 0.25))
+        default, one, writing, *theirs = bench.race(ours, [*ours, "--jobs", "1"], silence, *rivals)
+        names = zip(("phism", "one thread", "silence", "STK", "Csound"), (default, one, writing, *theirs))
         bench.report(f"{row.name}: times as fast as the faster peer", min(theirs) / default, row.required,
                      note="ms: " + ", ".join(f"{name} {1000 * seconds:.0f}" for name, seconds in names))
         bench.report("  on one thread", min(theirs) / one)
-        bench.report("  with AVX2 alone", min(theirs) / avx2, row.required / 2)
+        bench.report("  cost over writing as much silence", default / writing, most=row.most_over_writing)
         if len(row.voices) == 64:
             threads(bench, ours)
 
@@ -99,7 +103,7 @@ def threads(bench: Bench, ours: list[str]) -> None:
 
 
 def short_sounds(bench: Bench) -> None:
-    one = csound(bench, [shaker("maraca")], 1, 0.45, "out/out.wav")
+    one = csound(bench, [shaker("maraca")], 1, 0.45)
     ours, theirs = bench.race(bench.phism("sound", "maraca", "--bits", "float", "-o", "out/out.wav"), one, rounds=21)
     bench.report("one short sound: times as fast as Csound", theirs / ours, 3,
                  note=f"ms: phism {1000 * ours:.1f}, Csound {1000 * theirs:.1f}")

@@ -3,7 +3,7 @@ import random
 import resource
 import subprocess
 
-from timing import Bench
+from timing import Bench, every_quarter
 
 
 def batches(bench: Bench) -> None:
@@ -11,6 +11,25 @@ def batches(bench: Bench) -> None:
         return bench.phism("batch", "maraca", "-n", str(count), "-d", "out", "--bits", "float")
 
     bench.report("a batch: memory of 10,000 files over 1,000", bench.peak_mib(batch(10000)) / bench.peak_mib(batch(1000)), most=1.1)
+
+
+def levels(bench: Bench) -> None:
+    score = bench.score("shakes", ["duration 600", every_quarter(600, "maraca", "shake 0.8")])
+    options = ["--bits", "float", "--normalize", "-30LUFS"]
+    bench.run(bench.phism("render", score, *options, "-o", "level.wav"))
+    ours, theirs = bench.race(bench.phism("render", score, *options, "-o", "out/out.wav"),
+                              ["ffmpeg", "-nostats", "-v", "error", "-i", "level.wav", "-af", "ebur128", "-f", "null", "-"])
+    bench.report("a render to -30 LUFS: cost over ffmpeg's ebur128", ours / theirs, most=0.8,
+                 note=f"ms: phism {1000 * ours:.0f}, ffmpeg {1000 * theirs:.0f}")
+
+
+def flac(bench: Bench) -> None:
+    score = bench.score("shakes", ["duration 200", every_quarter(200, "maraca", "shake 0.8")])
+    bench.run(bench.phism("render", score, "--bits", "24", "-o", "plain.wav"))
+    ours, theirs = bench.race(bench.phism("render", score, "--bits", "24", "-o", "out/out.flac"),
+                              ["flac", "-s", "-o", "out/out.flac", "plain.wav"])
+    bench.report("a render to FLAC: cost over the flac program", ours / theirs, most=1.25,
+                 note=f"ms: phism {1000 * ours:.0f}, flac {1000 * theirs:.0f}")
 
 
 def long_scores(bench: Bench) -> None:
@@ -29,7 +48,8 @@ def live(bench: Bench) -> None:
     presets = "maraca sekere cabasa guiro tambourine sleighbells water-drops bamboo-chimes".split()
     lines = [f"voice v{n} {presets[n % 8]} gain=-24 pan=-1..1\nv{n} shake repeat=20 every=0.25\n" for n in range(64)]
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    subprocess.run(bench.phism("live", "--duration", "5"), input="".join(lines), text=True, stdout=subprocess.DEVNULL, check=True)
+    subprocess.run(bench.phism("live", "--duration", "5"), input="".join(lines), text=True, env=bench.environment,
+                   stdout=subprocess.DEVNULL, check=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     used = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
     bench.report("live, 64 voices: mean share of a block's time", used / 5, most=0.1)

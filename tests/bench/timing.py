@@ -1,4 +1,5 @@
 """Whole processes, timed in turn so that every contestant meets the same machine."""
+import os
 import random
 import statistics
 import subprocess
@@ -14,13 +15,37 @@ def every_quarter(seconds: int, voice: str, gesture: str) -> str:
     return f"0 {voice} {gesture} repeat={4 * seconds} every=0.25"
 
 
+@dataclass(frozen=True)
+class Figure:
+    """A bound of 0 is none."""
+
+    what: str
+    value: float
+    least: float
+    most: float
+    note: str
+
+    @property
+    def is_met(self) -> bool:
+        return self.value >= self.least and (self.most == 0 or self.value <= self.most)
+
+    @property
+    def target(self) -> str:
+        return f"at most {self.most:g}" if self.most else f"at least {self.least:g}" if self.least else ""
+
+
 @dataclass
 class Bench:
-    """The programs, and a scratch folder to run them in."""
+    """The programs, the instruction set that phism is held to, and a scratch folder."""
 
     build: Path
+    cpu: str
     folder: Path
-    shortfalls: list[str] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+
+    @property
+    def environment(self) -> dict[str, str]:
+        return {**os.environ, "PHISM_CPU": self.cpu}
 
     def score(self, name: str, lines: list[str]) -> str:
         path = self.folder / f"{name}.score"
@@ -37,8 +62,9 @@ class Bench:
         """Return its wall time in seconds. Older output is deleted first, off the clock."""
         rmtree(self.folder / "out", ignore_errors=True)
         (self.folder / "out").mkdir()
+        environment = self.environment
         start = time.perf_counter()
-        done = subprocess.run(command, cwd=self.folder, capture_output=True, check=False)
+        done = subprocess.run(command, cwd=self.folder, env=environment, capture_output=True, check=False)
         seconds = time.perf_counter() - start
         if done.returncode != 0:
             raise RuntimeError(f"{' '.join(command)}\n{done.stderr.decode()[-2000:]}")
@@ -62,8 +88,4 @@ class Bench:
         return int((self.folder / "peak").read_text()) / 1024
 
     def report(self, what: str, value: float, least: float = 0, most: float = 0, note: str = "") -> None:
-        is_met = value >= least and (most == 0 or value <= most)
-        target = f"at most {most:g}" if most else f"at least {least:g}" if least else ""
-        print(f"{what:58} {value:8.2f}  {target:14} {'' if is_met else 'SHORT'} {note}", flush=True)
-        if not is_met:
-            self.shortfalls.append(what)
+        self.figures.append(Figure(what, value, least, most, note))
