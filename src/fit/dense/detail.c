@@ -6,6 +6,9 @@
 /* Each choice is heard for about this long, under as many seeds as that takes. */
 static const double heard_seconds = 2.5, most_seeds = 6;
 
+/* A steady sound's choices differ by less than one seed's luck. */
+enum { STEADY_SEEDS = 4 };
+
 /* What a window that only one of the two sounds is heard in counts as, in dB. */
 static const double unheard_db = 0.5;
 
@@ -38,7 +41,8 @@ static Judge judge_start(const Trial *trial, RippleMeasure measure) {
     Wave take = trial->strength->wave;
     size_t frames = smaller(take.frames, wave_frames_of(take, GRID_SECONDS));
     Judge judge = {trial, measure, .wave = wave_new(frames, take.rate)};
-    judge.seeds = (size_t)clamp(heard_seconds / wave_seconds(judge.wave), 1, most_seeds);
+    judge.seeds = (size_t)clamp(heard_seconds / wave_seconds(judge.wave),
+                                trial->texture->is_steady ? STEADY_SEEDS : 1, most_seeds);
     judge.has_failed = !judge.wave.samples || !measure(wave_part(take, 0, frames), &judge.real);
     return judge;
 }
