@@ -109,7 +109,7 @@ $(BUILD)/src/%.o: src/%.c
 	$(COMPILE) $(SOURCE_WARNINGS)
 
 $(BUILD)/src/dsp/kernels.o $(WIDE_KERNELS) $(BUILD)/src/dsp/dense.o $(BUILD)/dense_avx2.o: \
-    COMPILE += $(KERNEL_FLAGS)
+    COMPILE += -falign-loops=64 $(KERNEL_FLAGS)
 
 $(WIDE_KERNELS): $(BUILD)/kernels_%.o: src/dsp/kernels.c
 	@mkdir -p $(@D)

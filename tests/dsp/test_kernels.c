@@ -344,7 +344,7 @@ TEST_EACH_CPU(long_filters_and_spectra) {
 }
 
 TEST_EACH_CPU(taps_are_added_in_their_order) {
-    enum { MOST = 50 };
+    enum { MOST = 100 };
     float in[MOST + CHUNK], weights[MOST];
     fill(in, COUNT_OF(in), 1);
     fill(weights, MOST, 2);

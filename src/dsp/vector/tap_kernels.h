@@ -19,20 +19,27 @@ INLINED void add_taps(Vector *sums, size_t stride, const float *in, const float 
     }
 }
 
-/* Loads bound a long filter, since few are aligned. So the later sum of a pair runs LANES taps
- * ahead, where it reads the same input as the earlier. Each still adds its taps in their order. */
+enum { SHARERS = 4, MOST_LEAD = (SHARERS - 1) * LANES };
+
+/* Loads bound a long filter, since few are aligned. So four sums share each: every later one runs
+ * LANES taps further ahead, where it reads the same input. Each still adds its taps in their order.
+ */
 INLINED void add_many_taps(Vector *sums, const float *in, const float *weights, size_t count) {
-    add_taps(sums + 1, 2, in + LANES, weights, 1, 1 + LANES);
-#pragma GCC unroll 2
-    for (size_t k = 1; k < count - LANES; k++) {
+    UNROLLED
+    for (size_t s = 1; s < SHARERS; s++)
+        add_taps(sums + s, SHARERS, in + s * LANES, weights, 1, 1 + s * LANES);
+    for (size_t k = 1; k < count - MOST_LEAD; k++) {
         UNROLLED
-        for (size_t v = 0; v < SUMS_ABREAST; v += 2) {
+        for (size_t v = 0; v < SUMS_ABREAST; v += SHARERS) {
             Vector shared = load(in + v * LANES - k);
-            sums[v] += shared * weights[k];
-            sums[v + 1] += shared * weights[k + LANES];
+            UNROLLED
+            for (size_t s = 0; s < SHARERS; s++)
+                sums[v + s] += shared * weights[k + s * LANES];
         }
     }
-    add_taps(sums, 2, in, weights, count - LANES, count);
+    UNROLLED
+    for (size_t s = 0; s + 1 < SHARERS; s++)
+        add_taps(sums + s, SHARERS, in + s * LANES, weights, count - MOST_LEAD + s * LANES, count);
 }
 
 static inline void taps(float *restrict out, const float *restrict in,
@@ -42,7 +49,7 @@ static inline void taps(float *restrict out, const float *restrict in,
     for (; n + WIDTH <= whole_tiles(frames); n += WIDTH) {
         Vector sums[SUMS_ABREAST];
         EACH_SUM(v) sums[v] = load(in + n + v * LANES) * weights[0];
-        if (count > TILE)
+        if (count > (size_t)SHARERS * TILE)
             add_many_taps(sums, in + n, weights, count);
         else
             add_taps(sums, 1, in + n, weights, 1, count);

@@ -389,7 +389,7 @@ INLINED void sin_quarters(Vector *x, size_t count) {
     EACH_ABREAST(n) x[n] *= sums[n];
 }
 
-static inline Vector sin_quarter(Vector x) {
+INLINED Vector sin_quarter(Vector x) {
     sin_quarters(&x, 1);
     return x;
 }
@@ -399,7 +399,7 @@ static inline Vector quarter_of_cosine(Vector turns) {
     return 0.25F - magnitude(turns - nearest(turns));
 }
 
-static inline Vector cos_turns(Vector turns) {
+INLINED Vector cos_turns(Vector turns) {
     return sin_quarter(quarter_of_cosine(turns));
 }
 
