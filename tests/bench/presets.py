@@ -9,10 +9,7 @@ SECONDS = 10
 
 
 def speeds_of(bench: Bench, preset: str) -> tuple[float, float]:
-    """Times real time, with its gesture played again as it dies away, and four times a second.
-
-    A gesture that takes over a second is a phrase or a steady sound, and is not hurried.
-    """
+    """Times real time, with its gesture played again as it dies away, and four times a second."""
     bench.run(bench.phism("sound", preset, "--bits", "16", "-o", "once.wav"))
     with wave.open(str(bench.folder / "once.wav")) as once:
         length = once.getnframes() / once.getframerate()
