@@ -147,14 +147,15 @@ static size_t draw_grains(DenseNoise *noise, BandGrain grains[MOST_GRAINS], size
     size_t holds = holds_begun(&noise->bands, frames);
     if (noise->wait_holds < 0)
         noise->wait_holds = draw_wait(noise);
-    while (noise->wait_holds < (double)holds && *count < MOST_GRAINS) {
+    while (noise->wait_holds < (double)holds) {
+        if (*count == MOST_GRAINS) {
+            holds = grains[MOST_GRAINS - 1].hold + 1;
+            frames = smaller(frames, noise->bands.held_frames + holds * HOLD_FRAMES);
+            break;
+        }
         grains[(*count)++] = draw_grain(noise);
         noise->grains++;
         noise->wait_holds += draw_wait(noise);
-    }
-    if (noise->wait_holds < (double)holds) {
-        holds = grains[*count - 1].hold + 1;
-        frames = smaller(frames, noise->bands.held_frames + holds * HOLD_FRAMES);
     }
     noise->wait_holds = clamp(noise->wait_holds - (double)holds, 0, INFINITY);
     return frames;
