@@ -158,8 +158,8 @@ manual: $(TOOLS)
 	$(BUILD)/catalogue > docs/presets.md
 	for kind in score preset; do $(BUILD)/schema $$kind > docs/schemas/$$kind.schema.json || exit; done
 
-# The four costliest tests of presets take one preset in THIN. `make test THIN=1` takes them all.
-THIN ?= 5
+# The four costliest tests of presets take one preset in THIN.
+THIN ?= 1
 test:
 	@THIN=$(THIN) $(MAKE) --no-print-directory --output-sync=target test-plain test-sanitized
 
