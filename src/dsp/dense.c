@@ -15,7 +15,6 @@ const DenseKernels KERNEL_TABLE = {
     .tune_subband = tune_subband,
     .stir_modes = stir_modes,
     .ring_subbands = ring_subbands,
-    .add = add,
     .amplitudes_of_powers = amplitudes_of_powers,
     .powers_of_db = powers_of_db,
 };

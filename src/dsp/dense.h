@@ -99,9 +99,6 @@ typedef struct {
     /* Makes the next block. The key draws the wander. False if no mode added to it. */
     bool (*ring_subbands)(SubbandBank *bank, Key key);
 
-    /* Adds to exactly `frames`. */
-    void (*add)(float *out, const float *sound, size_t frames);
-
     /* For each band, the root of its power, or 0 if that is not over `floor`. */
     void (*amplitudes_of_powers)(float *out, const float *powers, float floor);
 

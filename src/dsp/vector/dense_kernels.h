@@ -4,14 +4,6 @@
 
 #include "dsp/vector/octet.h"
 
-static void add(float *out, const float *sound, size_t frames) {
-    size_t n = 0;
-    for (; n + LANES <= frames; n += LANES)
-        store(out + n, load(out + n) + load(sound + n));
-    for (; n < frames; n++)
-        out[n] += sound[n];
-}
-
 static void amplitudes_of_powers(float *out, const float *powers, float floor) {
     for (size_t b = 0; b < DENSE_BANDS; b += LANES)
         store(out + b,

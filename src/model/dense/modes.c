@@ -16,8 +16,8 @@ static const float least_retuning = 5e-4F;
 enum { MOST_UNTUNED_BLOCKS = 1024 };
 
 bool dense_modes_start(DenseModes *modes, const Record *note, const Setup *setup) {
-    *modes = (DenseModes){
-        .note = note, .kernels = setup->kernels->dense, .position = -1, .key = setup->key};
+    *modes =
+        (DenseModes){.note = note, .kernels = setup->kernels, .position = -1, .key = setup->key};
     return mode_layout_start(&modes->layout, note, setup->rate);
 }
 
@@ -33,7 +33,7 @@ static void set_usual_levels(DenseModes *modes, size_t first, size_t count) {
         float powers[TILE] = {0};
         for (size_t i = 0; i < TILE && n + i < count; i++)
             powers[i] = (float)lists[NOTE_MODE_LEVELS].numbers[first + n + i];
-        modes->kernels->powers_of_db(powers, powers, TILE);
+        modes->kernels->dense->powers_of_db(powers, powers, TILE);
         for (size_t i = 0; i < TILE && n + i < count; i++)
             levels[n + i] = sqrtf(powers[i]);
     }
@@ -88,7 +88,7 @@ void dense_modes_restart(DenseModes *modes, Key key) {
 }
 
 static void retune(DenseModes *modes) {
-    mode_layout_tune(&modes->layout, modes->kernels, modes->pitch, modes->has_new_levels);
+    mode_layout_tune(&modes->layout, modes->kernels->dense, modes->pitch, modes->has_new_levels);
     modes->tuned_pitch = modes->pitch;
     modes->untuned_blocks = 0;
     modes->has_new_levels = false;
@@ -108,7 +108,7 @@ static void stir_bands(DenseModes *modes, const float shares[DENSE_BANDS], Key k
             continue;
         stir.kept = sqrtf(1 - share) * modes->scales[group->band];
         stir.added = sqrtf(share / (1 + stir.jitter * stir.jitter / 3));
-        powers[group->band] += modes->kernels->stir_modes(bank, group, &stir);
+        powers[group->band] += modes->kernels->dense->stir_modes(bank, group, &stir);
     }
     for (size_t b = 0; b < DENSE_BANDS; b++)
         if (shares[b] > 0)
@@ -144,7 +144,7 @@ static void start_and_stop(DenseModes *modes, const float loudest[DENSE_BANDS]) 
 void dense_modes_aim(DenseModes *modes, const float powers[DENSE_BANDS], float floor,
                      size_t blocks) {
     float loudest[DENSE_BANDS], share = 1 / (float)(blocks * BLOCK_TICKS);
-    modes->kernels->amplitudes_of_powers(modes->aims, powers, floor);
+    modes->kernels->dense->amplitudes_of_powers(modes->aims, powers, floor);
     for (size_t b = 0; b < DENSE_BANDS; b++) {
         modes->slopes[b] = (modes->aims[b] - modes->amplitudes[b]) * share;
         loudest[b] = modes->aims[b] + modes->amplitudes[b];
@@ -163,13 +163,14 @@ static void make_block(DenseModes *modes) {
     if (moved > (modes->is_gliding ? least_retuning * modes->pitch : 0) ||
         ++modes->untuned_blocks > MOST_UNTUNED_BLOCKS)
         retune(modes);
-    modes->block_rings = modes->kernels->ring_subbands(bank, key_for(modes->key, modes->blocks++));
+    modes->block_rings =
+        modes->kernels->dense->ring_subbands(bank, key_for(modes->key, modes->blocks++));
 }
 
 void dense_modes_follow(DenseModes *modes, float powers[BLOCK_TICKS][DENSE_BANDS], float floor) {
     float amplitudes[BLOCK_TICKS][DENSE_BANDS], loudest[DENSE_BANDS] = {0};
     for (size_t t = 0; t < BLOCK_TICKS; t++) {
-        modes->kernels->amplitudes_of_powers(amplitudes[t], powers[t], floor);
+        modes->kernels->dense->amplitudes_of_powers(amplitudes[t], powers[t], floor);
         for (size_t b = 0; b < DENSE_BANDS; b++)
             loudest[b] += modes->amplitudes[b] = amplitudes[t][b];
     }
@@ -200,6 +201,6 @@ size_t dense_modes_render(DenseModes *modes, float *out, size_t frames) {
     frames = smaller(frames, modes->frames_left);
     modes->frames_left -= frames;
     if (modes->rings)
-        modes->kernels->add(out, sound, frames);
+        modes->kernels->mix(out, sound, 1, 0, frames);
     return frames;
 }

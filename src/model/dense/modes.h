@@ -8,7 +8,7 @@
 typedef struct {
     ModeLayout layout;
     const Record *note;
-    const DenseKernels *kernels;
+    const Kernels *kernels;
     double position, jitter;
     double spread, wander_pitch; /* that the wander is for */
     bool has_new_levels, is_gliding;
