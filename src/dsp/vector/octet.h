@@ -44,13 +44,6 @@ static inline Bits next_draws(Bits draws) {
     return draws * 741103597U;
 }
 
-/* In each four lanes, the sum of those lanes of each of four vectors. */
-INLINED Vector quad_sums(Vector a, Vector b, Vector c, Vector d) {
-    Vector ab = IN_QUADS(a, b, 0, 4, 1, 5) + IN_QUADS(a, b, 2, 6, 3, 7);
-    Vector cd = IN_QUADS(c, d, 0, 4, 1, 5) + IN_QUADS(c, d, 2, 6, 3, 7);
-    return IN_QUADS(ab, cd, 0, 1, 4, 5) + IN_QUADS(ab, cd, 2, 3, 6, 7);
-}
-
 /* Each lane gets the sum of the row of its number. */
 INLINED Octet octet_sums(const Octet rows[OCTET]) {
     Vector fours[2][OCTET_PARTS];

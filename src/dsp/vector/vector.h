@@ -346,15 +346,19 @@ INLINED float tile_sum(Tile tile) {
     return four[0] + four[1];
 }
 
-/* In each four lanes, the sum of those lanes of each of four tiles. */
+/* In each four lanes, the sum of those lanes of each of four vectors. */
+INLINED Vector quad_sums(Vector a, Vector b, Vector c, Vector d) {
+    Vector ab = IN_QUADS(a, b, 0, 4, 1, 5) + IN_QUADS(a, b, 2, 6, 3, 7);
+    Vector cd = IN_QUADS(c, d, 0, 4, 1, 5) + IN_QUADS(c, d, 2, 6, 3, 7);
+    return IN_QUADS(ab, cd, 0, 1, 4, 5) + IN_QUADS(ab, cd, 2, 3, 6, 7);
+}
+
+/* The same for four tiles. */
 INLINED Tile tile_quad_sums(const Tile tiles[4]) {
     Tile sums;
     EACH_PART(p) {
-        Vector a = tiles[0].parts[p], b = tiles[1].parts[p], c = tiles[2].parts[p],
-               d = tiles[3].parts[p];
-        Vector ab = IN_QUADS(a, b, 0, 4, 1, 5) + IN_QUADS(a, b, 2, 6, 3, 7);
-        Vector cd = IN_QUADS(c, d, 0, 4, 1, 5) + IN_QUADS(c, d, 2, 6, 3, 7);
-        sums.parts[p] = IN_QUADS(ab, cd, 0, 1, 4, 5) + IN_QUADS(ab, cd, 2, 3, 6, 7);
+        sums.parts[p] =
+            quad_sums(tiles[0].parts[p], tiles[1].parts[p], tiles[2].parts[p], tiles[3].parts[p]);
     }
     return sums;
 }
