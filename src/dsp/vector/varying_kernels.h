@@ -156,6 +156,15 @@ INLINED const BandPoles *next_band(const BandPoles *band, const Runs *runs, size
     return band + (runs->band_starts >> 1 >> k & 1);
 }
 
+/* Of the parts that go side by side from part `p` on. */
+INLINED void keep_states(Team *team, size_t p, Vector re[][FILTERS_ABREAST],
+                         Vector im[][FILTERS_ABREAST], Form form) {
+    EACH_PART_ABREAST(q) EACH_FILTER(m) {
+        team->states[m].re.parts[p + q] = re[q][m];
+        team->states[m].im.parts[p + q] = im[q][m];
+    }
+}
+
 /* The first time down the rows finds what each lane's own input leaves at its end, with a gain of
  * 1. Without kicks, the first row leaves just its input. */
 INLINED void find_ends(Team *restrict team, const VaryingFilter *filters, Form form) {
@@ -191,10 +200,7 @@ INLINED void find_ends(Team *restrict team, const VaryingFilter *filters, Form f
                 }
                 bands[q] = next_band(bands[q], &team->runs[p + q], k);
             }
-        EACH_PART_ABREAST(q) EACH_FILTER(m) {
-            team->states[m].re.parts[p + q] = re[q][m];
-            team->states[m].im.parts[p + q] = im[q][m];
-        }
+        keep_states(team, p, re, im, form);
     }
 }
 
@@ -279,12 +285,8 @@ INLINED void sound_team(Transposed *out, const Transposed *sum, Team *restrict t
                 store(out->cells + at, heard);
                 bands[q] = next_band(bands[q], &team->runs[p + q], k);
             }
-            if (k != last)
-                continue;
-            EACH_PART_ABREAST(q) EACH_FILTER(m) {
-                team->states[m].re.parts[p + q] = re[q][m];
-                team->states[m].im.parts[p + q] = im[q][m];
-            }
+            if (k == last)
+                keep_states(team, p, re, im, form);
         }
     }
 }
