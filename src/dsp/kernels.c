@@ -114,8 +114,9 @@ static float fm_closed(float *out, const FmTile *tiles, const OnePole *decay, fl
                        size_t frames) {
     ALIGNED float cosines[CHUNK];
     for (size_t n = 0; n < frames; n += TILE)
-        EACH_PART(p)
-    store(cosines + n + p * LANES, fm_turns(&tiles[n / TILE], ramp_from(p * LANES)));
+        EACH_PART(p) {
+            store(cosines + n + p * LANES, fm_turns(&tiles[n / TILE], ramp_from(p * LANES)));
+        }
     take_cosines(cosines, whole_tiles(frames));
     for (size_t n = 0; n < frames; n += TILE) {
         const FmTile *tile = &tiles[n / TILE];
