@@ -82,7 +82,7 @@ TEST(every_link_of_an_ogg_chain_is_read) {
 /* Loud noise comes first, so a length that is estimated from the first frame is far too short. An
  * encoder's delay and padding are under four frames of 1,152. */
 TEST(an_mp3_is_read_to_its_end_and_its_decoder_is_quiet) {
-    must("sox -n -r 44100 a.wav synth 0.2 noise vol 0.5 pad 0 1.8\n"
+    must("sox -R -n -r 44100 a.wav synth 0.2 noise vol 0.5 pad 0 1.8\n"
          "ffmpeg -v error -i a.wav -q:a 0 -write_xing 0 bare.mp3 -q:a 0 xing.mp3 -c:a mp3 in.wav\n"
          "cat xing.mp3 xing.mp3 > twice.mp3; head -c -20 bare.mp3 > cut.mp3\n"
          "{ head -c 300 /dev/zero; tail -c +46 bare.mp3; } > late.mp3\n"
