@@ -8,7 +8,7 @@
 enum { EXIT_DONE, EXIT_DIFFERENT, EXIT_BAD_INPUT, EXIT_SYSTEM };
 
 /* A shortened option belongs to the earliest release that has an option which starts with it. */
-typedef enum { SINCE_0_1, SINCE_0_2 } Since;
+typedef enum { SINCE_0_1, SINCE_0_2, SINCE_0_3 } Since;
 
 typedef struct {
     const char *name;  /* without its dashes */
