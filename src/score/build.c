@@ -244,79 +244,41 @@ static bool is_relative(Score *score, Text time) {
     return time.length > 0 && time.start[0] == '+' && !follows_other_file;
 }
 
-static bool read_player(Score *score, const EventWords *words, Statement *statement,
-                        Report *report) {
+bool score_find_player(Score *score, const EventWords *words, Statement *statement,
+                       Report *report) {
     Action action;
     if (!find_voice(score, words->voice, &statement->voice, report) ||
         !read_action(&score->voices.items[statement->voice], words->action, &action, report))
         return false;
     statement->action = (uint8_t)action;
-    return action != ACTION_PLAY ||
-           own_gesture_read(score, statement->voice, words->action, report);
+    return true;
 }
 
-bool score_add_event(Score *score, const EventWords *words, Report *report) {
+bool score_begin_event(Score *score, const EventWords *words, EventDraft *draft, Report *report) {
     int section = score_find_section(score, words->voice.text);
-    Statement statement = {.action = ACTION_PLAY,
-                           .is_relative = is_relative(score, words->time.text),
-                           .plays_section = section >= 0};
-    Quantity time = {0};
-    bool ok =
-        args_read_time(score, words->time, "time", statement_time_kind(&statement), &time, report);
-    if (section < 0 && !read_player(score, words, &statement, report))
-        return false;
+    *draft = (EventDraft){.statement = {.action = ACTION_PLAY,
+                                        .is_relative = is_relative(score, words->time.text),
+                                        .plays_section = section >= 0},
+                          .section = (size_t)section};
+    draft->has_time = args_read_time(score, words->time, "time",
+                                     statement_time_kind(&draft->statement), &draft->time, report);
+    return section >= 0 || score_find_player(score, words, &draft->statement, report);
+}
+
+bool score_finish_event(Score *score, const EventWords *words, const EventDraft *draft,
+                        Report *report) {
+    Statement statement = draft->statement;
     Action action = statement.action;
     size_t args_before = score->args.count;
-    ok = args_add(score, &statement.args, ARG_TIME, time, words->time.place, report) &&
-         (section >= 0 ? section_read_play(score, (size_t)section, words, &statement.args, report)
-                       : args_read(score, &statement.args,
-                                   &score->voices.items[statement.voice].preset->instrument,
-                                   &action, &words->fields, report)) &&
-         ok && score_push_statement(score, statement, words->action.place, report);
+    bool ok = args_add(score, &statement.args, ARG_TIME, draft->time, words->time.place, report) &&
+              (statement.plays_section
+                   ? section_read_play(score, draft->section, words, &statement.args, report)
+                   : args_read(score, &statement.args,
+                               &score->voices.items[statement.voice].preset->instrument, &action,
+                               &words->fields, report)) &&
+              draft->has_time &&
+              score_push_statement(score, statement, words->action.place, report);
     if (!ok)
         score->args.count = args_before;
     return ok;
-}
-
-static bool gives(const Fields *fields, int key) {
-    for (size_t i = 0; i < fields->count; i++)
-        if (event_key_find(fields->items[i].key.text) == key)
-            return true;
-    return false;
-}
-
-/* The key that says how long the event lasts, or -1. */
-static int span_key(const Score *score, const Statement *statement, const Fields *fields) {
-    const OwnGesture *gesture = &score->voices.items[statement->voice].gesture;
-    if (statement->action == ACTION_PLAY && gesture->count > 1)
-        return -1;
-    if (statement->action == ACTION_PLAY)
-        statement = &score->steps.items[gesture->first];
-    if (score_arg(score, statement->args, ARG_HOLD))
-        return ARG_HOLD;
-    return action_seconds[statement->action] > 0 || statement->action == ACTION_SET ||
-                   gives(fields, ARG_ROLL)
-               ? ARG_OVER
-               : -1;
-}
-
-static bool is_no_time(Word span) {
-    for (size_t i = 0; i < span.text.length; i++)
-        if (span.text.start[i] > '0' && span.text.start[i] <= '9')
-            return false;
-    return span.text.length == 0 || span.text.start[0] == '0';
-}
-
-bool score_add_cue(Score *score, EventWords *words, Word span, Report *report) {
-    if (is_no_time(span) || score_find_section(score, words->voice.text) >= 0)
-        return score_add_event(score, words, report);
-    Statement statement = {0};
-    if (!read_player(score, words, &statement, report))
-        return false;
-    int key = span_key(score, &statement, &words->fields);
-    return (key < 0 || gives(&words->fields, key) ||
-            fields_add(&words->fields,
-                       (Field){{text_of(arg_param(NULL, (size_t)key)->name), span.place}, span},
-                       report)) &&
-           score_add_event(score, words, report);
 }

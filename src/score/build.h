@@ -17,11 +17,22 @@ typedef struct {
     Fields fields;
 } EventWords;
 
-bool score_add_event(Score *score, const EventWords *words, Report *report);
+/* An event whose time, voice and action have been read. */
+typedef struct {
+    Statement statement;
+    Quantity time;
+    bool has_time;  /* false after an error in the time, so that the fields are still checked */
+    size_t section; /* the index of the section that the statement plays, if it plays one */
+} EventDraft;
 
-/* The same for a cue that lasts for `span`, which may have no text. That is its `over`, where the
- * action has one and the fields give none; for a gesture that is held, its `hold`. */
-bool score_add_cue(Score *score, EventWords *words, Word span, Report *report);
+/* An event is added in two steps. Between them, a `play` needs its voice's own gesture to be read,
+ * which score_add_event in format/event.h sees to. */
+bool score_begin_event(Score *score, const EventWords *words, EventDraft *draft, Report *report);
+bool score_finish_event(Score *score, const EventWords *words, const EventDraft *draft,
+                        Report *report);
+
+/* Sets the statement's voice and action from the words. A preset's name declares a voice. */
+bool score_find_player(Score *score, const EventWords *words, Statement *statement, Report *report);
 
 /* For a reader that makes a statement itself: whether the voice can do the action, and the last
  * checks of a statement whose arguments have been added. */

@@ -1,34 +1,6 @@
 #include "score/own_gesture.h"
 
-#include "score/format/read.h"
-
-/* The steps are read as the score's events, and then moved out of them. */
-bool own_gesture_read(Score *score, size_t voice, Word action, Report *report) {
-    OwnGesture *gesture = &score->voices.items[voice].gesture;
-    if (gesture->count > 0 || gesture->is_broken)
-        return !gesture->is_broken;
-    size_t first = score->statements.count;
-    double event_count = score->event_count;
-    Reading *reading = &score->reading;
-    Reading outer = *reading;
-    bool was_set = score->voices.items[voice].is_set;
-    score->event_count = 0;
-    reading->open_section = 0;
-    reading->names = NULL;
-    reading->has_event = true;
-    bool ok = score_read_steps(score, voice, action.place, report);
-    *reading = outer;
-    score->voices.items[voice].is_set = was_set;
-    *gesture = (OwnGesture){(uint32_t)score->steps.count,
-                            (uint32_t)(score->statements.count - first), score->event_count,
-                            score->voices.items[voice].preset->gesture.kind == JSON_ARRAY};
-    for (size_t i = first; ok && i < score->statements.count; i++)
-        ok = ARRAY_PUSH(score->steps, score->statements.items[i]) || report_no_memory(report);
-    gesture->is_broken = !ok;
-    score->statements.count = first;
-    score->event_count = event_count;
-    return ok;
-}
+#include "score/args.h"
 
 void own_gestures_forget(Score *score, size_t kept_steps) {
     for (size_t i = 0; i < score->voices.count; i++)

@@ -4,9 +4,6 @@
 
 #include "score/score.h"
 
-/* Reads the voice's gesture, unless it has been. `action` is the word that asks for it. */
-bool own_gesture_read(Score *score, size_t voice, Word action, Report *report);
-
 /* For a reader that takes back the arguments that it has read. */
 void own_gestures_forget(Score *score, size_t kept_steps);
 

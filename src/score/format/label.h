@@ -2,7 +2,7 @@
 #ifndef PHISM_SCORE_FORMAT_LABEL_H
 #define PHISM_SCORE_FORMAT_LABEL_H
 
-#include "score/build.h"
+#include "score/format/event.h"
 
 /* The length from `start` to `end`, spelled out. It has no text when they are the same. */
 bool span_between(Score *score, Word start, Word end, Word *span, Report *report);

@@ -3,7 +3,7 @@
 #define PHISM_SCORE_FORMAT_READ_H
 
 #include "base/decode.h"
-#include "score/build.h"
+#include "score/format/event.h"
 #include "score/format/syntax.h"
 
 /* The content decides the format. "-" is standard input. */
@@ -30,11 +30,8 @@ void read_live_line(Score *score, const Source *source, bool *has_time, Report *
  */
 bool input_is_preset(Library *library, const char *input);
 
-/* A JSON event's members. Those of `time`, `voice` and `action` that it lacks have no text. */
-bool read_json_event(Score *score, Json object, EventWords *words, Report *report);
-
-/* Adds the steps of a voice's own gesture, as events at time 0. */
-bool score_read_steps(Score *score, size_t voice, Place asked_at, Report *report);
+/* Reads the steps of a voice's own gesture into the score's `steps`, unless they have been read. */
+bool score_read_own_gesture(Score *score, size_t voice, Place asked_at, Report *report);
 
 /* The score of a preset's own gesture. `arguments` is a line of a pitch, an amount and key=value,
  * which replace the gesture's. With a duration, a flow lasts for all of it. */

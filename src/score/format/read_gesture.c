@@ -1,3 +1,4 @@
+#include "score/format/json_members.h"
 #include "score/format/line.h"
 #include "score/format/read.h"
 
@@ -72,7 +73,9 @@ static bool add_step(GestureReader *reader, const EventWords *step) {
             &words.fields,
             (Field){{text_of("amount"), words.time.place}, {text_of("1"), words.time.place}},
             reader->report);
-    return ok && score_add_event(reader->score, &words, reader->report);
+    EventDraft draft;
+    return ok && score_begin_event(reader->score, &words, &draft, reader->report) &&
+           score_finish_event(reader->score, &words, &draft, reader->report);
 }
 
 /* An event line without its voice, and perhaps without its time. */
@@ -155,14 +158,38 @@ static bool read_steps(GestureReader *reader) {
     return true;
 }
 
-bool score_read_steps(Score *score, size_t voice, Place asked_at, Report *report) {
+/* The steps are read as the score's events, and then moved out of them. */
+bool score_read_own_gesture(Score *score, size_t voice, Place asked_at, Report *report) {
+    OwnGesture *gesture = &score->voices.items[voice].gesture;
+    if (gesture->count > 0 || gesture->is_broken)
+        return !gesture->is_broken;
+    size_t first = score->statements.count;
+    double event_count = score->event_count;
+    Reading *reading = &score->reading;
+    Reading outer = *reading;
+    bool was_set = score->voices.items[voice].is_set;
+    score->event_count = 0;
+    reading->open_section = 0;
+    reading->names = NULL;
+    reading->has_event = true;
     const ScoreVoice *player = &score->voices.items[voice];
     GestureReader reader = {score,
                             player->preset,
                             {text_of(player->name), asked_at},
                             .overrides = &(Header){0},
                             .report = report};
-    return read_steps(&reader);
+    bool ok = read_steps(&reader);
+    *reading = outer;
+    score->voices.items[voice].is_set = was_set;
+    *gesture = (OwnGesture){(uint32_t)score->steps.count,
+                            (uint32_t)(score->statements.count - first), score->event_count,
+                            score->voices.items[voice].preset->gesture.kind == JSON_ARRAY};
+    for (size_t i = first; ok && i < score->statements.count; i++)
+        ok = ARRAY_PUSH(score->steps, score->statements.items[i]) || report_no_memory(report);
+    gesture->is_broken = !ok;
+    score->statements.count = first;
+    score->event_count = event_count;
+    return ok;
 }
 
 bool score_read_gesture(Score *score, Word preset, Word arguments, const Header *overrides,

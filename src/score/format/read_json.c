@@ -1,66 +1,11 @@
-#include "base/string_builder.h"
 #include "score/conductor.h"
+#include "score/format/json_members.h"
 #include "score/format/read.h"
 #include "score/format/read_files.h"
 #include "score/header.h"
 #include "score/section.h"
 
 #include <stdlib.h>
-
-/* A list of pitches, as the chord that a text score would write. */
-static bool join_chord(Score *score, Json list, Word *chord, Report *report) {
-    StringBuilder text = {0};
-    Json item;
-    Word note;
-    bool ok = true;
-    for (JsonWalk walk = json_walk(list); ok && json_next(&walk, NULL, &item);)
-        if ((ok = json_word(item, &score->arena, &note, report)))
-            builder_printf(&text, "%s%.*s%s", text.bytes.count ? "," : "", TEXT_ARG(note.text),
-                           item.kind == JSON_LITERAL ? "Hz" : "");
-    *chord =
-        (Word){{arena_string(&score->arena, builder_text(&text)), text.bytes.count}, list.place};
-    ok = ok && ((chord->text.start && !text.has_failed) || report_no_memory(report));
-    builder_free(&text);
-    return ok;
-}
-
-/* Sorts an object's members into the words named by `keys`, and `rest`. Null stands for a member
- * that is left out, and a `comment` is for people. */
-static bool read_members(Score *score, Json object, const char *const *keys, Word *const *words,
-                         Fields *rest, Report *report) {
-    for (size_t i = 0; keys[i]; i++)
-        *words[i] = (Word){.place = object.place};
-    rest->count = 0;
-    bool ok = true;
-    Json key, value;
-    for (JsonWalk walk = json_walk(object); json_next(&walk, &key, &value);) {
-        Field field;
-        if (!json_word(key, &score->arena, &field.key, report))
-            return false;
-        if (value.kind == JSON_NULL || text_is(field.key.text, "comment"))
-            continue;
-        int index = text_index(field.key.text, keys);
-        if (value.kind == JSON_ARRAY && text_is(field.key.text, "pitch")
-                ? !join_chord(score, value, &field.value, report)
-                : !json_word(value, &score->arena, &field.value, report))
-            ok = false;
-        else if (index >= 0 && words[index]->text.start)
-            ok = report_twice(report, field.key);
-        else if (index >= 0)
-            *words[index] = field.value;
-        else if (!fields_add(rest, field, report))
-            return false;
-    }
-    return ok;
-}
-
-static const char *const event_keys[] = {"time", "voice", "action", NULL};
-
-bool read_json_event(Score *score, Json object, EventWords *words, Report *report) {
-    Word *const parts[] = {&words->time, &words->voice, &words->action};
-    return json_expect(object, JSON_OBJECT, "an event", report) &&
-           read_members(score, object, event_keys, parts, &words->fields, report);
-}
 
 static bool lacks(const char *name, Place place, const Fields *others, Report *report) {
     for (size_t i = 0; i < others->count; i++) {
@@ -81,7 +26,7 @@ static bool read_event(Score *score, Json object, Report *report) {
     const Word *parts[] = {&words.time, &words.voice, &words.action};
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         if (!parts[i]->text.start)
-            return lacks(event_keys[i], object.place, &words.fields, report);
+            return lacks(json_event_keys[i], object.place, &words.fields, report);
     return score_add_event(score, &words, report);
 }
 
@@ -101,8 +46,9 @@ static bool read_voice(Score *score, Json key, Json value, Report *report) {
     fields.count = 0;
     if (!json_word(key, &score->arena, &name, report))
         return false;
-    bool ok = value.kind == JSON_OBJECT ? read_members(score, value, keys, parts, &fields, report)
-                                        : json_word(value, &score->arena, &preset, report);
+    bool ok = value.kind == JSON_OBJECT
+                  ? read_json_members(score, value, keys, parts, &fields, report)
+                  : json_word(value, &score->arena, &preset, report);
     if (!preset.text.start && !library_has(score->library, name.text))
         return lacks("preset", value.place, &fields, report);
     return score_add_voice(score, name, preset.text.start ? preset : name, &fields, report) && ok;
@@ -116,7 +62,7 @@ static bool read_conductor_line(Score *score, const char *keyword, Json value, R
     Word *const parts[] = {&word, &other};
     Fields rest;
     rest.count = 0;
-    if (value.kind == JSON_OBJECT ? !read_members(score, value, keys, parts, &rest, report)
+    if (value.kind == JSON_OBJECT ? !read_json_members(score, value, keys, parts, &rest, report)
                                   : !json_word(value, &score->arena, &word, report))
         return false;
     if (!word.text.start == !other.text.start)
@@ -144,7 +90,7 @@ static bool read_room(Score *score, Json value, Report *report) {
     Word *const parts[] = {&name, &file, &mix};
     Fields rest;
     rest.count = 0;
-    if (value.kind == JSON_OBJECT ? !read_members(score, value, keys, parts, &rest, report)
+    if (value.kind == JSON_OBJECT ? !read_json_members(score, value, keys, parts, &rest, report)
                                   : !json_word(value, &score->arena, &name, report))
         return false;
     if (rest.count > 0 || !name.text.start == !file.text.start)
@@ -300,7 +246,8 @@ static bool is_header(Score *score, Json object, Report *report) {
     Json key, value;
     Word name;
     for (JsonWalk walk = json_walk(object); json_next(&walk, &key, &value);)
-        if (json_word(key, &score->arena, &name, report) && text_index(name.text, event_keys) >= 0)
+        if (json_word(key, &score->arena, &name, report) &&
+            text_index(name.text, json_event_keys) >= 0)
             return false;
     return true;
 }
