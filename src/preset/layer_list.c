@@ -23,29 +23,30 @@ static bool read_number(const Param *param, Json value, const PresetReader *read
 }
 
 static bool read_layer(Json object, const PresetReader *reader, Preset *preset, Layer *layer) {
-    PresetOutline outline;
-    if (!preset_outline_layer(object, reader->arena, &outline, reader->report))
+    PresetMembers members;
+    if (!preset_parse_layer(object, reader->arena, &members, reader->report))
         return false;
     const Preset *named = NULL;
-    if (outline.extends.kind != JSON_NULL) {
+    if (members.extends.kind != JSON_NULL) {
         Word name;
-        if (!json_word(outline.extends, reader->arena, &name, reader->report) ||
+        if (!json_word(members.extends, reader->arena, &name, reader->report) ||
             !(named = reader->find(reader->finder, name, reader->nesting, reader->report)))
             return false;
         preset->name = named->name;
         preset->path = named->path;
     }
     double follows_pitch;
-    if (!read_number(&layer_delay_param, outline.delay, reader, &layer->delay_seconds) ||
-        !read_number(&layer_follows_pitch_param, outline.follows_pitch, reader, &follows_pitch))
+    if (!read_number(&layer_delay_param, members.delay, reader, &layer->delay_seconds) ||
+        !read_number(&layer_follows_pitch_param, members.follows_pitch, reader, &follows_pitch))
         return false;
     layer->follows_pitch = (FollowsPitch)follows_pitch;
     layer->instrument = &preset->instrument;
-    return preset_read_heading(&outline, named, reader->arena, preset, reader->report) &&
-           preset_read_values(&outline, named, reader, preset);
+    return preset_read_heading(&members, named, reader->arena, preset, reader->report) &&
+           layer_list_read(&members, reader, preset) &&
+           preset_read_values(&members, named, reader, preset);
 }
 
-bool layer_list_read(Json array, const PresetReader *reader, Preset *preset) {
+static bool read_layers(Json array, const PresetReader *reader, Preset *preset) {
     Report *report = reader->report;
     if (!json_expect(array, JSON_ARRAY, "layers", report))
         return false;
@@ -78,4 +79,17 @@ bool layer_list_read(Json array, const PresetReader *reader, Preset *preset) {
     preset->layers = presets;
     preset->instrument.model = layers_join(layers, count, reader->arena);
     return preset->instrument.model || report_no_memory(report);
+}
+
+bool layer_list_read(const PresetMembers *members, const PresetReader *reader, Preset *preset) {
+    const Model *model = preset->instrument.model;
+    if (members->layers.kind == JSON_NULL)
+        return model != &layers_model || report_error(reader->report, members->whole.place,
+                                                      "`layers` is missing here; add that list");
+    if (model != &layers_model && !model->layers)
+        return report_error(
+            reader->report, members->layers.place,
+            "the %s model has no layers; make this preset a layer of one whose `model` is `layers`",
+            model->name);
+    return read_layers(members->layers, reader, preset);
 }

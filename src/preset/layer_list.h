@@ -4,8 +4,8 @@
 
 #include "preset/preset.h"
 
-/* Gives the preset its layers, and the model that they make. It stops at the first layer that
- * fails, so the work is bounded however the files name each other. */
-bool layer_list_read(Json array, const PresetReader *reader, Preset *preset);
+/* Gives the preset its layers, if it lists any, and the model that they make. It stops at the first
+ * layer that fails, so the work is bounded however the files name each other. */
+bool layer_list_read(const PresetMembers *members, const PresetReader *reader, Preset *preset);
 
 #endif

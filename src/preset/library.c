@@ -3,6 +3,7 @@
 #include "base/output.h"
 #include "base/source.h"
 #include "preset/builtin.h"
+#include "preset/layer_list.h"
 
 #include <dirent.h>
 #include <limits.h>
@@ -174,20 +175,21 @@ static bool read_preset(const Chain *chain, Place asked_at, Preset *preset, Repo
     Library *library = chain->library;
     Arena *arena = &library->arena;
     const Source *source = read_source(library, chain->origin, asked_at, report);
-    PresetOutline outline;
-    if (!source || !preset_outline(source, arena, &outline, report))
+    PresetMembers members;
+    if (!source || !preset_parse(source, arena, &members, report))
         return false;
     const Preset *parent = NULL;
-    if (outline.extends.kind != JSON_NULL &&
-        !(parent = find_parent(outline.extends, chain, report)))
+    if (members.extends.kind != JSON_NULL &&
+        !(parent = find_parent(members.extends, chain, report)))
         return false;
     preset->path = chain->origin.path;
     preset->name = chain->origin.builtin ? chain->origin.builtin->name
                                          : arena_string(arena, path_stem(text_of(preset->path)));
     PresetReader reader = {arena, &library->clip_cache, report, chain->nesting, find_layer, chain};
     return (preset->name || report_no_memory(report)) &&
-           preset_read_heading(&outline, parent, arena, preset, report) &&
-           (chain->lacks_values || preset_read_values(&outline, parent, &reader, preset));
+           preset_read_heading(&members, parent, arena, preset, report) &&
+           (chain->lacks_values || (layer_list_read(&members, &reader, preset) &&
+                                    preset_read_values(&members, parent, &reader, preset)));
 }
 
 static bool check_for_cycle(Word name, const Chain *chain, Report *report) {

@@ -1,71 +1,69 @@
 #include "preset/preset.h"
 
 #include "base/version.h"
-#include "model/layers/layers.h"
-#include "preset/layer_list.h"
 #include "preset/record.h"
 
-/* The first few are a layer's alone. */
-static const char *const outline_keys[] = {
+/* The keys that are not a model's. Only a layer may have the first LAYER_KEYS. */
+static const char *const member_keys[] = {
     "preset", "delay",   "follows_pitch", "version", "model",  "extends", "description",
     "source", "gesture", "tags",          "$schema", "layers", NULL};
 
 enum { LAYER_KEYS = 3 };
 
-static const char *const *keys_of(const PresetOutline *outline) {
-    return outline_keys + (outline->is_layer ? 0 : LAYER_KEYS);
+static const char *const *keys_of(const PresetMembers *members) {
+    return member_keys + (members->is_layer ? 0 : LAYER_KEYS);
 }
 
-static bool take_members(PresetOutline *outline, Arena *arena, Report *report) {
+static bool take_members(PresetMembers *members, Arena *arena, Report *report) {
     Json for_editors = {0}, key, value;
-    Json *slots[] = {&outline->extends,     &outline->delay,  &outline->follows_pitch,
-                     &outline->version,     &outline->model,  &outline->extends,
-                     &outline->description, &outline->source, &outline->gesture,
-                     &outline->tags,        &for_editors,     &outline->layers};
+    Json *slots[] = {&members->extends,     &members->delay,  &members->follows_pitch,
+                     &members->version,     &members->model,  &members->extends,
+                     &members->description, &members->source, &members->gesture,
+                     &members->tags,        &for_editors,     &members->layers};
     bool ok = true;
-    for (JsonWalk walk = json_walk(outline->whole); json_next(&walk, &key, &value);) {
+    for (JsonWalk walk = json_walk(members->whole); json_next(&walk, &key, &value);) {
         Word name;
         if (!json_word(key, arena, &name, report))
             return false;
-        if (text_index(name.text, keys_of(outline)) < 0)
+        if (text_index(name.text, keys_of(members)) < 0)
             continue;
-        Json *slot = slots[text_index(name.text, outline_keys)];
+        Json *slot = slots[text_index(name.text, member_keys)];
         if (slot->kind != JSON_NULL)
             ok = report_twice(report, name);
         else
             *slot = value;
     }
     Word version;
-    return ok && (outline->version.kind == JSON_NULL ||
-                  (json_word(outline->version, arena, &version, report) &&
+    return ok && (members->version.kind == JSON_NULL ||
+                  (json_word(members->version, arena, &version, report) &&
                    version_check(version, "preset", PRESET_VERSION, report)));
 }
 
-bool preset_outline(const Source *source, Arena *arena, PresetOutline *outline, Report *report) {
-    *outline = (PresetOutline){0};
-    return json_parse_source(source, &outline->whole, report) &&
-           json_expect(outline->whole, JSON_OBJECT, "a preset", report) &&
-           take_members(outline, arena, report);
+bool preset_parse(const Source *source, Arena *arena, PresetMembers *members, Report *report) {
+    *members = (PresetMembers){0};
+    return json_parse_source(source, &members->whole, report) &&
+           json_expect(members->whole, JSON_OBJECT, "a preset", report) &&
+           take_members(members, arena, report);
 }
 
-bool preset_outline_layer(Json object, Arena *arena, PresetOutline *outline, Report *report) {
-    *outline = (PresetOutline){.whole = object, .is_layer = true};
+bool preset_parse_layer(Json object, Arena *arena, PresetMembers *members, Report *report) {
+    *members = (PresetMembers){.whole = object, .is_layer = true};
     return json_expect(object, JSON_OBJECT, "a layer", report) &&
-           take_members(outline, arena, report);
+           take_members(members, arena, report);
 }
 
-static const Model *find_model(const PresetOutline *outline, const Preset *parent, Arena *arena,
+static const Model *find_model(const PresetMembers *members, const Preset *parent, Arena *arena,
                                Report *report) {
-    if (outline->model.kind == JSON_NULL) {
+    if (members->model.kind == JSON_NULL) {
         if (!parent)
-            report_error(report, outline->whole.place, "%s",
-                         outline->is_layer
+            report_error(report, members->whole.place, "%s",
+                         members->is_layer
                              ? "a layer needs a `preset`, or a `model` and its parameters"
                              : "a preset needs a `model`, or another preset that it `extends`");
         return parent ? parent->instrument.model : NULL;
     }
     Word name;
-    if (!json_word(outline->model, arena, &name, report))
+    if (!json_word(members->model, arena, &name, report))
         return NULL;
     Hint hint = hint_for(name.text);
     for (const Model *const *model = models; *model; model++) {
@@ -112,15 +110,15 @@ static bool read_tags(Json array, Arena *arena, Preset *preset, Report *report) 
     return true;
 }
 
-static bool read_values(RecordReader *reader, const PresetOutline *outline) {
-    Json whole = outline->whole;
+static bool read_values(RecordReader *reader, const PresetMembers *members) {
+    Json whole = members->whole;
     bool ok = true;
     Json key, value;
     for (JsonWalk walk = json_walk(whole); json_next(&walk, &key, &value);) {
         Word name;
         ok &= json_word(key, reader->arena, &name, reader->report) &&
-              (text_index(name.text, keys_of(outline)) >= 0 ||
-               record_read_member(reader, name, value, keys_of(outline)));
+              (text_index(name.text, keys_of(members)) >= 0 ||
+               record_read_member(reader, name, value, keys_of(members)));
     }
     return ok && record_finish(reader, whole.place);
 }
@@ -137,69 +135,57 @@ bool preset_complete(Preset *preset, Place place, Arena *arena, Report *report) 
     return !problem || report_error(report, place, "%s", problem);
 }
 
-bool preset_read_heading(const PresetOutline *outline, const Preset *parent, Arena *arena,
+bool preset_read_heading(const PresetMembers *members, const Preset *parent, Arena *arena,
                          Preset *preset, Report *report) {
-    const Model *model = find_model(outline, parent, arena, report);
+    const Model *model = find_model(members, parent, arena, report);
     if (!model)
         return false;
     preset->instrument.model = model;
     preset->description = parent ? parent->description : "";
     preset->source = parent ? parent->source : "";
     preset->gesture =
-        parent && outline->gesture.kind == JSON_NULL ? parent->gesture : outline->gesture;
+        parent && members->gesture.kind == JSON_NULL ? parent->gesture : members->gesture;
     preset->has_own_gesture =
-        outline->gesture.kind != JSON_NULL || (parent && parent->has_own_gesture);
+        members->gesture.kind != JSON_NULL || (parent && parent->has_own_gesture);
     static const char *const no_tags[] = {NULL};
     preset->tags = parent ? parent->tags : no_tags;
     preset->depth = parent ? parent->depth + 1 : 0;
-    return read_prose(outline->description, arena, &preset->description, report) &&
-           read_prose(outline->source, arena, &preset->source, report) &&
-           read_tags(outline->tags, arena, preset, report);
+    return read_prose(members->description, arena, &preset->description, report) &&
+           read_prose(members->source, arena, &preset->source, report) &&
+           read_tags(members->tags, arena, preset, report);
 }
 
 /* New layers bring new parameters, so only those of every voice are inherited. */
-static bool start_with_layers(const PresetOutline *outline, const Preset *parent,
-                              const PresetReader *reader, Preset *preset, RecordReader *values) {
-    if (!layer_list_read(outline->layers, reader, preset))
-        return false;
-    values->schema = &preset->instrument.model->schema;
+static bool start_with_layers(const PresetMembers *members, const Preset *parent, Preset *preset,
+                              RecordReader *values) {
     if (!record_start(values, NULL))
         return false;
     preset->instrument.stated &= (UINT64_C(1) << PARAM_FREQUENCY) - 1;
     for (size_t i = 0; parent && i < PARAM_FREQUENCY; i++)
         if (preset->instrument.stated >> i & 1U)
             preset->stated.values[i] = parent->stated.values[i];
-    if (outline->gesture.kind == JSON_NULL && !(parent && parent->has_own_gesture))
+    if (members->gesture.kind == JSON_NULL && !(parent && parent->has_own_gesture))
         preset->gesture = preset->layers[0].gesture;
     return true;
 }
 
-static bool start_values(const PresetOutline *outline, const Preset *parent,
-                         const PresetReader *reader, Preset *preset, RecordReader *values) {
-    const Model *model = preset->instrument.model;
-    bool has_layers = outline->layers.kind != JSON_NULL;
-    if (has_layers && model != &layers_model && !model->layers)
-        return report_error(
-            reader->report, outline->layers.place,
-            "the %s model has no layers; make this preset a layer of one whose `model` is `layers`",
-            model->name);
-    if (!has_layers && model == &layers_model)
-        return report_error(reader->report, outline->whole.place,
-                            "`layers` is missing here; add that list");
+static bool start_without_layers(const Preset *parent, Preset *preset, RecordReader *values) {
     preset->layers = parent ? parent->layers : NULL;
-    preset->instrument.stated = parent ? parent->instrument.stated : 0;
-    return has_layers ? start_with_layers(outline, parent, reader, preset, values)
-                      : record_start(values, parent ? &parent->stated : NULL);
+    return record_start(values, parent ? &parent->stated : NULL);
 }
 
-bool preset_read_values(const PresetOutline *outline, const Preset *parent,
+bool preset_read_values(const PresetMembers *members, const Preset *parent,
                         const PresetReader *reader, Preset *preset) {
     preset->instrument.clips = &reader->clip_cache->clips;
     RecordReader values = {&preset->instrument.model->schema, &preset->stated, reader->arena,
                            reader->report, reader->clip_cache};
-    if (!start_values(outline, parent, reader, preset, &values) || !read_values(&values, outline))
+    preset->instrument.stated = parent ? parent->instrument.stated : 0;
+    bool has_started = members->layers.kind != JSON_NULL
+                           ? start_with_layers(members, parent, preset, &values)
+                           : start_without_layers(parent, preset, &values);
+    if (!has_started || !read_values(&values, members))
         return false;
     preset->given = values.given_params;
     preset->instrument.stated |= values.given_params;
-    return preset_complete(preset, outline->whole.place, reader->arena, reader->report);
+    return preset_complete(preset, members->whole.place, reader->arena, reader->report);
 }

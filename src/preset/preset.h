@@ -21,12 +21,13 @@ typedef struct Preset {
     const struct Preset *layers; /* one for each of its model's */
 } Preset;
 
-/* The members that are not a model's. Each is JSON_NULL when absent. */
+/* The members of a preset's JSON object that are not its model's parameters. Each is JSON_NULL when
+ * absent. */
 typedef struct {
     Json whole, version, model, extends, description, source, gesture, tags, layers;
     Json delay, follows_pitch; /* of a layer, whose `preset` is its `extends` */
     bool is_layer;
-} PresetOutline;
+} PresetMembers;
 
 /* What reading needs besides the text. */
 typedef struct {
@@ -40,15 +41,15 @@ typedef struct {
     const void *finder;
 } PresetReader;
 
-bool preset_outline(const Source *source, Arena *arena, PresetOutline *outline, Report *report);
-bool preset_outline_layer(Json object, Arena *arena, PresetOutline *outline, Report *report);
+bool preset_parse(const Source *source, Arena *arena, PresetMembers *members, Report *report);
+bool preset_parse_layer(Json object, Arena *arena, PresetMembers *members, Report *report);
 
 /* Fills in the model, the prose, the tags and the gesture. `parent` is what it extends, or NULL. */
-bool preset_read_heading(const PresetOutline *outline, const Preset *parent, Arena *arena,
+bool preset_read_heading(const PresetMembers *members, const Preset *parent, Arena *arena,
                          Preset *preset, Report *report);
 
-/* Then fills in the parameters and the lists. */
-bool preset_read_values(const PresetOutline *outline, const Preset *parent,
+/* Fills in the parameters and the lists, after preset_read_heading and layer_list_read. */
+bool preset_read_values(const PresetMembers *members, const Preset *parent,
                         const PresetReader *reader, Preset *preset);
 
 /* Works out the instrument's record from the stated one, for a preset that was not read from JSON.

@@ -90,14 +90,14 @@ bool input_is_preset(Library *library, const char *input) {
                (!is_preset_path(text_of(input)) && library_has(library, text_of(input)));
     Arena arena = {0};
     Report unheard = {.most_kept = 1};
-    PresetOutline outline;
+    PresetMembers members;
     const Source *source = text_ends_with(text_of(input), ".json")
                                ? source_read(&arena, input, NOWHERE, &unheard)
                                : NULL;
     bool is_preset = false;
     if (source) {
-        preset_outline(source, &arena, &outline, &unheard);
-        is_preset = outline.model.kind != JSON_NULL || outline.extends.kind != JSON_NULL;
+        preset_parse(source, &arena, &members, &unheard);
+        is_preset = members.model.kind != JSON_NULL || members.extends.kind != JSON_NULL;
     }
     report_clear(&unheard);
     arena_free(&arena);
