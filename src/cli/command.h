@@ -14,9 +14,6 @@ typedef struct {
     void (*run)(Session *session);
 } Command;
 
-/* Ends with NULL. */
-extern const Command *const commands[];
-
 /* Reads a command's words into the session. False when it should not run: after a reported error,
  * or after --help or --version. */
 bool session_parse(Session *session, const Command *command, int count, char **words);
@@ -25,7 +22,8 @@ bool session_parse(Session *session, const Command *command, int count, char **w
  */
 bool picture_path_check(Session *session, const char *path);
 
-void print_overview(Report *report);
+/* `commands` ends with NULL. */
+void print_overview(const Command *const *commands, Report *report);
 void print_help(const Command *command, Report *report);
 void print_version(Report *report);
 

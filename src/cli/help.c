@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-void print_overview(Report *report) {
+void print_overview(const Command *const *commands, Report *report) {
     StringBuilder builder = {0};
     builder_printf(&builder, "Usage: phism COMMAND [OPTION...] [ARGUMENT...]\n"
                              "Render percussion from physical models.\n\nCommands:\n");

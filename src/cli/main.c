@@ -9,13 +9,13 @@ extern const Command render_command, sound_command, presets_command, check_comma
     fingerprint_command, compare_command, simulate_command, score_command, batch_command,
     live_command, analyze_command, fit_command, plot_command;
 
-const Command *const commands[] = {&render_command,   &sound_command,
-                                   &presets_command,  &check_command,
-                                   &score_command,    &batch_command,
-                                   &live_command,     &fingerprint_command,
-                                   &compare_command,  &analyze_command,
-                                   &fit_command,      &plot_command,
-                                   &simulate_command, NULL};
+static const Command *const commands[] = {&render_command,   &sound_command,
+                                          &presets_command,  &check_command,
+                                          &score_command,    &batch_command,
+                                          &live_command,     &fingerprint_command,
+                                          &compare_command,  &analyze_command,
+                                          &fit_command,      &plot_command,
+                                          &simulate_command, NULL};
 
 static const Command *find_command(const char *name, Report *report) {
     Hint hint = hint_for(text_of(name));
@@ -42,7 +42,7 @@ static void dispatch(Session *session, int count, char **words) {
             print_help(command, report);
     } else if (strcmp(first, "--help") == 0 || strcmp(first, "-h") == 0 ||
                strcmp(first, "help") == 0) {
-        print_overview(report);
+        print_overview(commands, report);
     } else {
         const Command *command = find_command(first, report);
         if (command && session_parse(session, command, count, words) &&

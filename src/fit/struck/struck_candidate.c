@@ -133,8 +133,7 @@ static double decay_slope_of(const Struck *struck) {
 
 void struck_candidate(const Struck *struck, Candidate *candidate) {
     const Note *own = &struck->notes[struck->note_count / 2];
-    RecordBuilder *record =
-        candidate_start(candidate, fit_model_names[struck->is_bar ? FIT_BAR : FIT_MODAL]);
+    RecordBuilder *record = candidate_start(candidate, struck->is_bar ? "bar" : "modal");
     candidate_set_gesture(candidate, &(Step){ACTION_STRIKE, 0, 1}, 1);
     if (struck->residual.samples) {
         candidate_set_residual(candidate, struck->residual);

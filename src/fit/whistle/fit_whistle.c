@@ -13,7 +13,7 @@ typedef struct {
 } Whistle;
 
 static void whistle_candidate(const Whistle *whistle, Candidate *candidate) {
-    RecordBuilder *record = candidate_start(candidate, fit_model_names[FIT_WHISTLE]);
+    RecordBuilder *record = candidate_start(candidate, "whistle");
     Step breath = {ACTION_BREATH, 0, 1, whistle->rise_seconds, whistle->hold_seconds};
     candidate_set_gesture(candidate, &breath, 1);
     record_set(record, "frequency", whistle->frequency_hz, figures(4));
