@@ -1,8 +1,8 @@
 #include "audio/async_writer.h"
 
 #include "base/array.h"
-#include "base/threads/spin_wait.h"
-#include "base/threads/thread.h"
+#include "base/os/spin_wait.h"
+#include "base/os/thread.h"
 
 #include <signal.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "base/version.h"
 
-#include "base/quantity.h"
+#include "base/parse/quantity.h"
 
 bool version_check(Word version, const char *format, unsigned known, Report *report) {
     Quantity number;

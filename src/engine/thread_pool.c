@@ -1,7 +1,7 @@
 #include "engine/thread_pool.h"
 
-#include "base/threads/spin_wait.h"
-#include "base/threads/thread.h"
+#include "base/os/spin_wait.h"
+#include "base/os/thread.h"
 
 #include <signal.h>
 #include <stdlib.h>

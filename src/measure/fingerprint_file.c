@@ -1,9 +1,9 @@
 /* Fingerprints as JSON: the format of golden/. */
 #include "measure/fingerprint.h"
 
-#include "base/json.h"
 #include "base/maths.h"
-#include "base/quantity.h"
+#include "base/parse/json.h"
+#include "base/parse/quantity.h"
 #include "base/version.h"
 
 #include <stdlib.h>

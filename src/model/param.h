@@ -4,7 +4,7 @@
 #define PHISM_MODEL_PARAM_H
 
 #include "base/hint.h"
-#include "base/quantity.h"
+#include "base/parse/quantity.h"
 #include "base/report.h"
 
 enum {

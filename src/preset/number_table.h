@@ -2,7 +2,7 @@
 #ifndef PHISM_PRESET_NUMBER_TABLE_H
 #define PHISM_PRESET_NUMBER_TABLE_H
 
-#include "base/json.h"
+#include "base/parse/json.h"
 #include "model/param.h"
 
 /* Reports only the first wrong entry, since a table in the wrong unit has thousands. */

@@ -2,7 +2,7 @@
 #ifndef PHISM_PRESET_PRESET_H
 #define PHISM_PRESET_PRESET_H
 
-#include "base/json.h"
+#include "base/parse/json.h"
 #include "preset/clip_cache.h"
 
 enum { PRESET_VERSION = 1 };

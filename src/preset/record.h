@@ -2,7 +2,7 @@
 #ifndef PHISM_PRESET_RECORD_H
 #define PHISM_PRESET_RECORD_H
 
-#include "base/json.h"
+#include "base/parse/json.h"
 #include "preset/clip_cache.h"
 
 typedef struct {

@@ -1,6 +1,6 @@
 /* JSON as RFC 8259 has it, and as other programs write it. */
-#include "base/json.h"
-#include "base/quantity.h"
+#include "base/parse/json.h"
+#include "base/parse/quantity.h"
 #include "support/sound.h"
 
 static const char *const bad_escapes[] = {"\\u00zz", "\\u12",   "\\u0000",       "\\x41",

@@ -2,7 +2,7 @@
 #ifndef PHISM_TESTS_TOOLS_SPELLING_H
 #define PHISM_TESTS_TOOLS_SPELLING_H
 
-#include "base/quantity.h"
+#include "base/parse/quantity.h"
 
 #include <ctype.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #include "job/batch/manifest.h"
 
 #include "base/maths.h"
-#include "base/table.h"
+#include "base/parse/table.h"
 #include "job/batch/stored_manifest.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
 #include "job/batch/run.h"
 
-#include "base/threads/thread.h"
+#include "base/os/thread.h"
 #include "job/batch/manifest.h"
 #include "job/batch/page.h"
 #include "job/batch/sfz.h"

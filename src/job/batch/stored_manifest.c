@@ -1,9 +1,9 @@
 #include "job/batch/stored_manifest.h"
 
-#include "base/json.h"
 #include "base/output.h"
+#include "base/parse/json.h"
+#include "base/parse/table.h"
 #include "base/source.h"
-#include "base/table.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "job/export/labels.h"
 
-#include "base/table.h"
+#include "base/parse/table.h"
 #include "engine/strokes.h"
 
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef PHISM_SCORE_FORMAT_COLUMNS_H
 #define PHISM_SCORE_FORMAT_COLUMNS_H
 
-#include "base/table.h"
+#include "base/parse/table.h"
 
 /* The first four are in the order of `column_names`. */
 typedef enum {

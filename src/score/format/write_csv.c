@@ -2,7 +2,7 @@
 #include "score/format/write_csv.h"
 
 #include "base/decode.h"
-#include "base/table.h"
+#include "base/parse/table.h"
 #include "score/format/line.h"
 
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef PHISM_SCORE_TIME_TIME_H
 #define PHISM_SCORE_TIME_TIME_H
 
-#include "base/quantity.h"
+#include "base/parse/quantity.h"
 #include "score/time/timecode.h"
 
 /* A point counts from the start of its score or section; only it can be a place in a bar. */

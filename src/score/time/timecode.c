@@ -1,7 +1,7 @@
 #include "score/time/timecode.h"
 
 #include "base/hint.h"
-#include "base/quantity.h"
+#include "base/parse/quantity.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "base/json.h"
+#include "base/parse/json.h"
 
 #include "base/limit.h"
 

@@ -1,6 +1,6 @@
 /* Numbers as people spell them: with units, as fractions, as notes, and as ranges. */
-#ifndef PHISM_BASE_QUANTITY_H
-#define PHISM_BASE_QUANTITY_H
+#ifndef PHISM_BASE_PARSE_QUANTITY_H
+#define PHISM_BASE_PARSE_QUANTITY_H
 
 #include "base/text.h"
 

@@ -1,4 +1,4 @@
-#include "base/table.h"
+#include "base/parse/table.h"
 
 #include <csv.h>
 

@@ -1,4 +1,4 @@
-#include "base/quantity.h"
+#include "base/parse/quantity.h"
 
 #include "base/array.h"
 #include "base/maths.h"

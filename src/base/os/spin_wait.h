@@ -1,7 +1,7 @@
 /* Waiting for another thread. Sleeping and waking cost more than most waits last, so a thread
  * first keeps looking for a while. What it looks at must be atomic. */
-#ifndef PHISM_BASE_THREADS_SPIN_WAIT_H
-#define PHISM_BASE_THREADS_SPIN_WAIT_H
+#ifndef PHISM_BASE_OS_SPIN_WAIT_H
+#define PHISM_BASE_OS_SPIN_WAIT_H
 
 #include <pthread.h>
 #include <stdatomic.h>

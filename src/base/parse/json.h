@@ -1,7 +1,7 @@
 /* JSON with places. cJSON's trees have none and are large, so this walks the punctuation in the
  * source itself, and leaves escapes and output to cJSON. */
-#ifndef PHISM_BASE_JSON_H
-#define PHISM_BASE_JSON_H
+#ifndef PHISM_BASE_PARSE_JSON_H
+#define PHISM_BASE_PARSE_JSON_H
 
 #include "base/arena.h"
 #include "base/report.h"

@@ -1,4 +1,4 @@
-#include "base/threads/thread.h"
+#include "base/os/thread.h"
 
 #include <locale.h>
 #include <sched.h>

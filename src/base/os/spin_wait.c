@@ -1,4 +1,4 @@
-#include "base/threads/spin_wait.h"
+#include "base/os/spin_wait.h"
 
 #include <sched.h>
 

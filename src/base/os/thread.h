@@ -1,6 +1,6 @@
 /* Starting a thread that is wanted at once. */
-#ifndef PHISM_BASE_THREADS_THREAD_H
-#define PHISM_BASE_THREADS_THREAD_H
+#ifndef PHISM_BASE_OS_THREAD_H
+#define PHISM_BASE_OS_THREAD_H
 
 #include <pthread.h>
 #include <stdbool.h>

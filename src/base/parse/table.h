@@ -1,7 +1,7 @@
 /* CSV and TSV with places. libcsv does the parsing; this feeds it a cell at a time, to know where
  * each one is. */
-#ifndef PHISM_BASE_TABLE_H
-#define PHISM_BASE_TABLE_H
+#ifndef PHISM_BASE_PARSE_TABLE_H
+#define PHISM_BASE_PARSE_TABLE_H
 
 #include "base/arena.h"
 #include "base/string_builder.h"
