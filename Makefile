@@ -50,7 +50,10 @@ PACKAGE_LIBS = $(eval PACKAGE_LIBS := $(shell pkg-config --libs $(PACKAGES)) -lc
 
 # These come after CFLAGS: the same bytes on every machine depend on them.
 SAME_BYTES := -std=c11 -ffp-contract=off -fno-fast-math -fno-math-errno
-LANGUAGE = $(SAME_BYTES) -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Isrc $(PACKAGE_CFLAGS)
+# The sources see POSIX.1-2008 alone; src/base/os asks for more by itself. The tests may use GNU's calls.
+POSIX := -D_XOPEN_SOURCE=700 -D_FILE_OFFSET_BITS=64 -Werror=implicit-function-declaration
+LANGUAGE = $(SAME_BYTES) $(POSIX) -Isrc $(PACKAGE_CFLAGS)
+TEST_FLAGS := -D_GNU_SOURCE -Itests
 WARNINGS := -Wall -Wextra -Wno-missing-field-initializers
 SOURCE_WARNINGS := $(WARNINGS) -Wconversion -Wshadow -Wstrict-prototypes
 # One set of objects serves the command and both libraries. Hidden names make position-independent
@@ -143,7 +146,7 @@ gallery: $(BUILD)/phism
 
 $(BUILD)/tests/%.o: tests/%.c
 	@mkdir -p $(@D)
-	$(COMPILE) -Itests $(WARNINGS)
+	$(COMPILE) $(TEST_FLAGS) $(WARNINGS)
 
 $(BUILD)/run-tests: $(TEST_OBJECTS) $(API_OBJECTS) $(CORE_OBJECTS)
 	$(LINK) -o $@ $^ $(PACKAGE_LIBS) $$(pkg-config --libs check libebur128)
@@ -213,7 +216,8 @@ lint: $(TIDIED)
 # The analyzer's default of 225,000 steps a function would take CI past its fifteen minutes.
 ANALYZER_LIMIT ?= -Xclang -analyzer-config -Xclang max-nodes=10000
 $(TIDIED): FORCE
-	@clang-tidy --quiet $(@:tidy-%=%) -- $(LANGUAGE) -Itests -Isrc/api $(ANALYZER_LIMIT) 2>/dev/null
+	@clang-tidy --quiet $(@:tidy-%=%) -- $(LANGUAGE) $(ANALYZER_LIMIT) \
+	    $(if $(filter tidy-tests/%,$@),$(TEST_FLAGS) -Isrc/api) 2>/dev/null
 
 format:
 	clang-format -i $(FORMATTED)

@@ -1,5 +1,7 @@
 #include "base/output.h"
 
+#include "base/os/file.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -56,17 +58,16 @@ static bool follow_links(const char *path, char target[PATH_MAX]) {
 /* Gives a free name beside the target to the open file, or to a new one when none is open. */
 static bool take_hidden_name(Output *output) {
     for (int attempt = 0; attempt < MOST_NAMES_TRIED; attempt++) {
-        char name[64], open_file[64];
+        char name[64];
         snprintf(name, sizeof name, ".phism-%ld-%x-%d.tmp", (long)getpid(),
                  (unsigned)text_hash(text_of(output->target)), attempt);
-        snprintf(open_file, sizeof open_file, "/proc/self/fd/%d", output->file);
         if (!join(output->hidden, path_folder(text_of(output->target)), name))
             break;
         if (output->file < 0) {
             output->file = open(output->hidden, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
             if (output->file >= 0)
                 return true;
-        } else if (linkat(AT_FDCWD, open_file, AT_FDCWD, output->hidden, AT_SYMLINK_FOLLOW) == 0) {
+        } else if (file_give_name(output->file, output->hidden)) {
             return true;
         }
         if (errno != EEXIST)
@@ -76,14 +77,10 @@ static bool take_hidden_name(Output *output) {
     return false;
 }
 
-/* A file without a name leaves nothing behind even after SIGKILL. Not every system has them. */
 static bool open_hidden(Output *output) {
-#ifdef O_TMPFILE
     char folder[PATH_MAX];
-    if (access("/proc/self/fd", X_OK) == 0 &&
-        join(folder, path_folder(text_of(output->target)), "."))
-        output->file = open(folder, O_WRONLY | O_TMPFILE | O_CLOEXEC, 0666);
-#endif
+    if (join(folder, path_folder(text_of(output->target)), "."))
+        output->file = file_open_unnamed(folder);
     return output->file >= 0 || take_hidden_name(output);
 }
 

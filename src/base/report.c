@@ -120,8 +120,9 @@ static bool add_to_text(Message *message, const char *more) {
     char *text = malloc(length + added + rest);
     if (!text)
         return false;
-    memcpy(mempcpy(mempcpy(text, message->text, length), more, added), message->text + length,
-           rest);
+    memcpy(text, message->text, length);
+    memcpy(text + length, more, added + 1);
+    memcpy(text + length + added, message->text + length, rest);
     free(message->text);
     message->text = text;
     if (message->file) {

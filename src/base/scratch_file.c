@@ -1,7 +1,8 @@
 #include "base/scratch_file.h"
 
+#include "base/os/file.h"
+
 #include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,7 +15,7 @@ int scratch_file_open(Text folder) {
     if (snprintf(name, sizeof name, "%.*s%s.phism-XXXXXX", (int)folder.length, folder.start,
                  slash) >= PATH_MAX)
         return -1;
-    int file = mkostemp(name, O_CLOEXEC);
+    int file = file_open_unique(name);
     if (file < 0 || unlink(name) == 0)
         return file;
     int cause = errno;

@@ -1,4 +1,5 @@
 #include "score/live/live.h"
+#include "base/os/file.h"
 #include "base/source.h"
 #include "base/stopwatch.h"
 #include "cli/command.h"
@@ -12,7 +13,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -95,9 +95,7 @@ static bool conduct(void *context, Mixer *mixer, int64_t now) {
     Session *session = live->session;
     double due = live->started + (double)now / live->score.timeline.rate - lead_seconds;
     do {
-        double wait = due - stopwatch_seconds();
-        struct pollfd input = {live->is_stopping ? -1 : live->input, POLLIN, 0};
-        if (ppoll(&input, 1, &(struct timespec){0, wait > 0 ? (long)(wait * 1e9) : 0}, NULL) > 0)
+        if (file_wait_readable(live->is_stopping ? -1 : live->input, due - stopwatch_seconds()))
             read_input(live, mixer);
     } while (stopwatch_seconds() < due);
     if (live->performer && !live->is_stopping) {

@@ -1,5 +1,6 @@
 #include "cli/player.h"
 
+#include "base/os/file.h"
 #include "cli/interrupt.h"
 
 #include <errno.h>
@@ -11,6 +12,8 @@
 #include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+extern char **environ;
 
 /* paplay comes first since it works with PulseAudio and with PipeWire, and pw-play is often
  * installed where only the former runs. */
@@ -64,9 +67,11 @@ static int spawn(Player *player, int input) {
 
 bool player_start(Player *player, Report *report) {
     int ends[2];
-    if (pipe2(ends, O_CLOEXEC) != 0)
+    if (pipe(ends) != 0)
         return report_system(report, errno, "cannot start the player");
-    int cause = spawn(player, ends[0]);
+    bool close_on_exec =
+        fcntl(ends[0], F_SETFD, FD_CLOEXEC) == 0 && fcntl(ends[1], F_SETFD, FD_CLOEXEC) == 0;
+    int cause = close_on_exec ? spawn(player, ends[0]) : errno;
     close(ends[0]);
     if (cause) {
         close(ends[1]);
@@ -74,7 +79,7 @@ bool player_start(Player *player, Report *report) {
     }
     signal(SIGPIPE, SIG_IGN);
     player->pipe = ends[1];
-    snprintf(player->path, sizeof player->path, "/dev/fd/%d", player->pipe);
+    snprintf(player->path, sizeof player->path, "%s", descriptor_path(player->pipe).text);
     return true;
 }
 

@@ -1,11 +1,10 @@
 #include "job/rendering.h"
 
+#include "base/os/thread.h"
 #include "job/level_options.h"
 #include "job/midi_options.h"
 #include "score/expand/expand.h"
 #include "score/header.h"
-
-#include <sched.h>
 
 const Param gain_param = {"--gain", MEASURE_DECIBELS, -120, 60, 0};
 
@@ -68,10 +67,7 @@ bool overrides_take_room(const Session *session, const char *room, Library *libr
 }
 
 size_t rendering_jobs(const Rendering *rendering) {
-    cpu_set_t cores;
-    return rendering->jobs > 0                               ? rendering->jobs
-           : sched_getaffinity(0, sizeof cores, &cores) == 0 ? (size_t)CPU_COUNT(&cores)
-                                                             : 1;
+    return rendering->jobs > 0 ? rendering->jobs : usable_cores();
 }
 
 bool rendering_read_bits(Rendering *rendering, const char *value, Report *report) {

@@ -1,5 +1,7 @@
 #include "audio/decode/mpeg.h"
 
+#include "base/os/memory.h"
+
 #include <errno.h>
 #include <mpg123.h>
 #include <stdlib.h>
@@ -42,7 +44,8 @@ static off_t seek(void *window, off_t offset, int whence) {
 static bool has_xing_frame(const Window *window) {
     char start[48];
     window_peek(window, 0, start, sizeof start);
-    return memmem(start, sizeof start, "Xing", 4) || memmem(start, sizeof start, "Info", 4);
+    return memory_find(start, sizeof start, "Xing", 4) ||
+           memory_find(start, sizeof start, "Info", 4);
 }
 
 static bool start(Mpeg *mpeg) {

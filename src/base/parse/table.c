@@ -1,5 +1,7 @@
 #include "base/parse/table.h"
 
+#include "base/os/memory.h"
+
 #include <csv.h>
 
 typedef struct {
@@ -29,8 +31,8 @@ static void take_cell(void *bytes, size_t length, void *context) {
         text = text_after(text, 1);
     const char *all = table->next.source->text.start;
     const char *found =
-        memmem(all + row->cell_start.offset, table->next.offset - row->cell_start.offset,
-               text.start, text.length);
+        memory_find(all + row->cell_start.offset, table->next.offset - row->cell_start.offset,
+                    text.start, text.length);
     Word cell = {{found ? found : arena_string(table->arena, text), text.length}, row->cell_start};
     if (found)
         cell.place.offset = (size_t)(found - all);

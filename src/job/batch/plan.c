@@ -247,8 +247,10 @@ void batch_add_folder(const BatchPlan *plan, StringBuilder *path) {
 }
 
 static void add_with_extension(StringBuilder *name, Text path, const char *extension) {
-    const char *dot = memrchr(path.start, '.', path.length);
-    builder_add(name, (Text){path.start, dot ? (size_t)(dot - path.start) : path.length});
+    size_t after_dot = path.length;
+    while (after_dot > 0 && path.start[after_dot - 1] != '.')
+        after_dot--;
+    builder_add(name, (Text){path.start, after_dot > 0 ? after_dot - 1 : path.length});
     builder_printf(name, ".%s", extension);
 }
 

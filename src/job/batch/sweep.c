@@ -108,9 +108,12 @@ static bool add_entry(Sweep *sweep, char *entry, bool is_alone) {
 
 static bool add_entries(Sweep *sweep, char *list) {
     bool is_alone = !strchr(list, ',');
-    for (char *entry; (entry = strsep(&list, ","));)
+    for (char *entry = list, *next; entry; entry = next) {
+        if ((next = strchr(entry, ',')))
+            *next++ = 0;
         if (!add_entry(sweep, entry, is_alone))
             return false;
+    }
     return true;
 }
 

@@ -60,6 +60,17 @@ ModelCache *model_cache_create(const char *folder, CacheLimits limits) {
     return cache;
 }
 
+#define ORDER_OF(a, b) (((a) > (b)) - ((a) < (b)))
+
+static int by_setup(const void *first, const void *second) {
+    const Setup *a = &((const Entry *)first)->setup, *b = &((const Entry *)second)->setup;
+    return a->key != b->key     ? ORDER_OF(a->key, b->key)
+           : a->rate != b->rate ? ORDER_OF(a->rate, b->rate)
+           : a->channels != b->channels
+               ? ORDER_OF(a->channels, b->channels)
+               : ORDER_OF((uintptr_t)a->instrument, (uintptr_t)b->instrument);
+}
+
 static void entry_destroy(void *entry) {
     free(((Entry *)entry)->pages.items);
     free(entry);
@@ -68,7 +79,11 @@ static void entry_destroy(void *entry) {
 void model_cache_destroy(ModelCache *cache) {
     if (!cache)
         return;
-    tdestroy(cache->entries, entry_destroy);
+    while (cache->entries) {
+        Entry *root = *(Entry **)cache->entries;
+        tdelete(root, &cache->entries, by_setup);
+        entry_destroy(root);
+    }
     if (cache->file >= 0)
         close(cache->file);
     free(cache->free_pages.items);
@@ -136,17 +151,6 @@ static off_t take_room(ModelCache *cache, size_t count) {
     off_t offset = count == PAGE_BYTES ? take_page(cache) : take_part_of_page(cache, count);
     pthread_mutex_unlock(&cache->lock);
     return offset;
-}
-
-#define ORDER_OF(a, b) (((a) > (b)) - ((a) < (b)))
-
-static int by_setup(const void *first, const void *second) {
-    const Setup *a = &((const Entry *)first)->setup, *b = &((const Entry *)second)->setup;
-    return a->key != b->key     ? ORDER_OF(a->key, b->key)
-           : a->rate != b->rate ? ORDER_OF(a->rate, b->rate)
-           : a->channels != b->channels
-               ? ORDER_OF(a->channels, b->channels)
-               : ORDER_OF((uintptr_t)a->instrument, (uintptr_t)b->instrument);
 }
 
 /* With the lock held. The end of a log shares its page, which is therefore not freed. */

@@ -7,9 +7,9 @@ static bool join(const CellReader *reader, Word *cell, Text between, Text ending
     char *joined = arena_alloc(reader->arena, length);
     if (!joined)
         return report_no_memory(reader->report);
-    memcpy(mempcpy(mempcpy(joined, cell->text.start, cell->text.length), between.start,
-                   between.length),
-           ending.start, ending.length);
+    memcpy(joined, cell->text.start, cell->text.length);
+    memcpy(joined + cell->text.length, between.start, between.length);
+    memcpy(joined + length - ending.length, ending.start, ending.length);
     cell->text = (Text){joined, length};
     return true;
 }

@@ -1,6 +1,7 @@
 #include "score/midi/midi_file.h"
 
 #include "base/limit.h"
+#include "base/os/memory.h"
 #include "score/midi/wire.h"
 
 #include <stdlib.h>
@@ -269,7 +270,7 @@ static bool has_chunk_name(Cursor file) {
 static void find_next_track(Reader *reader, Cursor *file, Cursor rest) {
     if (file->end - file->at >= 8 && has_chunk_name(*file) && !starts_with(rest, "MTrk"))
         return;
-    const uint8_t *next = memmem(rest.at, (size_t)(file->end - rest.at), "MTrk", 4);
+    const uint8_t *next = memory_find(rest.at, (size_t)(file->end - rest.at), "MTrk", 4);
     if (next && next != file->at) {
         reader->damage = reader->damage ? reader->damage : rest.at;
         *file = (Cursor){next, file->end, false};
