@@ -42,9 +42,11 @@ ifeq ($(filter -j%,$(MAKEFLAGS) $(shell echo "$$MAKEFLAGS"))$(filter clean,$(MAK
 MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 2)
 endif
 
-# Each is asked for once, when it is first used.
-PACKAGES := sndfile libcjson sleef kissfft-float libmd samplerate libpng libutf8proc libmpg123 \
-    vorbisenc vorbis ogg libopusenc
+# Each library, with the first version that has all that the sources use.
+LIBRARIES := sndfile:1.1.0 libcjson:1.7.13 sleef:3.4.0 kissfft-float:131 libmd:1.0.0 samplerate:0.1.7 \
+    libpng:1.6.22 libutf8proc:1.3 libmpg123:1.28.0 vorbisenc:1.1.2 vorbis:1.1.2 ogg:1.0 libopusenc:0.2.1
+PACKAGES := $(foreach library,$(LIBRARIES),$(firstword $(subst :, ,$(library))))
+# The flags are asked for once, when they are first used.
 PACKAGE_CFLAGS = $(eval PACKAGE_CFLAGS := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES))))$(PACKAGE_CFLAGS)
 PACKAGE_LIBS = $(eval PACKAGE_LIBS := $(shell pkg-config --libs $(PACKAGES)) -lcsv -lm -pthread)$(PACKAGE_LIBS)
 
@@ -106,6 +108,11 @@ $(BUILD)/$(SONAME): $(BUILD)/libphism.o src/api/exports.map
 
 $(BUILD)/libphism.so: $(BUILD)/$(SONAME)
 	$(QUIET)ln -sf $(SONAME) $@
+
+$(CLI_OBJECTS) $(API_OBJECTS) $(CORE_OBJECTS) $(TEST_OBJECTS): | $(BUILD)/libraries.checked
+$(BUILD)/libraries.checked: Makefile
+	@sh tests/libraries.sh $(LIBRARIES)
+	@mkdir -p $(@D) && touch $@
 
 $(BUILD)/src/%.o: src/%.c
 	@mkdir -p $(@D)

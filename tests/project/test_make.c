@@ -1,4 +1,4 @@
-/* What `make deps` asks for, and what the build prints. Neither test installs or builds anything
+/* What `make deps` asks for, and what the build prints. No test installs or builds anything
  * outside its own folder. */
 #include "support/test.h"
 
@@ -23,4 +23,14 @@ TEST(the_build_prints_a_short_line_for_a_file_unless_asked_for_all) {
     ck_assert_str_eq(must(MAKE "'%s'", object), format("  CC   %s\n", object));
     ck_assert_str_eq(must(MAKE "-Bs '%s'", object), "");
     ASSERT_HAS(must(MAKE "-B V=1 '%s'", object), " -ffp-contract=off ");
+}
+
+TEST(the_build_names_a_library_that_is_too_old_or_missing) {
+    write_file("sndfile.pc", "Name: sndfile\nDescription: before MP3\nVersion: 1.0.31\n");
+    Run run =
+        shell("export PKG_CONFIG_LIBDIR=$PWD PKG_CONFIG_PATH=\n" MAKE "\"$PWD/src/base/array.o\"");
+    ck_assert_int_eq(run.status, 2);
+    ASSERT_HAS(run.err, "needs sndfile 1.1.0 or later, and this system has 1.0.31");
+    ASSERT_HAS(run.err, "needs libcjson 1.7.13 or later, and pkg-config finds none");
+    must("test ! -e src/base/array.o");
 }
