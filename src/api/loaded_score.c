@@ -1,6 +1,7 @@
 #include "api/loaded_score.h"
 
 #include "api/options.h"
+#include "base/files/file_set.h"
 #include "job/export/export.h"
 #include "job/export/sound_stream.h"
 #include "job/score_input.h"
@@ -13,6 +14,7 @@
 struct LoadedScore {
     Session session; /* with its own copy of the options; its report is the stream's */
     Arena arena;
+    FileSet inputs;
     const char *path; /* NULL for a score from memory */
     Rendering rendering;
     Score score;
@@ -40,6 +42,7 @@ static void hand_over_report(LoadedScore *loaded, Session *call) {
     Report *own = &loaded->session.report, empty = call->report;
     call->report = *own;
     *own = empty;
+    own->inputs = &loaded->inputs;
 }
 
 LoadedScore *loaded_score_create(Session *call, const char *path, Text bytes) {
@@ -50,6 +53,8 @@ LoadedScore *loaded_score_create(Session *call, const char *path, Text bytes) {
     }
     Session *session = &loaded->session;
     *session = (Session){call->command_name, .report = call->report};
+    loaded->inputs = FILE_SET_EMPTY;
+    session->report.inputs = &loaded->inputs;
     loaded->path = path;
     loaded->score.library = &session->library;
     bool ok = options_copy(&call->options, &session->options, &session->report) &&
@@ -76,6 +81,7 @@ void loaded_score_destroy(LoadedScore *loaded) {
     report_clear(&loaded->session.report);
     options_free(&loaded->session.options);
     arena_free(&loaded->arena);
+    file_set_free(&loaded->inputs);
     free(loaded);
 }
 
@@ -111,11 +117,10 @@ size_t loaded_score_read(LoadedScore *loaded, Session *call, float *interleaved,
 bool loaded_score_write(const LoadedScore *loaded, Session *call, const char *path) {
     Rendering rendering = loaded->rendering;
     Destination to = {0};
-    call->library = loaded->session.library; /* only to ask which files it has read */
+    call->report.inputs = loaded->session.report.inputs;
     bool ok = rendering_read_encoding(call, &rendering) &&
               destination_choose(call, &rendering, path, loaded->path, &to) &&
-              destination_add_companions(call, &loaded->timeline, loaded->path, &to);
-    call->library = (Library){0};
+              destination_add_companions(call, &loaded->timeline, &to);
     Export export = {&rendering, &to, runner_of(loaded)};
     ok = ok && export_timeline(&export, &loaded->timeline, &(Exported){0}, &call->report);
     destination_free(&to);

@@ -181,7 +181,7 @@ static bool describe(SoundReader *reader) {
 }
 
 static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
-    if (!open_storage(reader, path))
+    if (!input_note(path, reader->asked_at, reader->report) || !open_storage(reader, path))
         return false;
     bool is_text = other && starts_like_text(&reader->window);
     errno = 0;

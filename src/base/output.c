@@ -1,5 +1,6 @@
 #include "base/output.h"
 
+#include "base/files/file_set.h"
 #include "base/os/file.h"
 
 #include <errno.h>
@@ -101,13 +102,24 @@ static bool open_path(Output *output, const char *path) {
     return true;
 }
 
+static bool is_standard_output(const char *path) {
+    return strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
+}
+
+bool output_check(const char *path, Report *report) {
+    return !report->inputs || is_standard_output(path) || !file_set_has(report->inputs, path) ||
+           report_error(report, NOWHERE, "%s is also an input; choose another output", path);
+}
+
 Output *output_open(const char *path, OutputMode mode, Report *report) {
+    if (mode != OUTPUT_COMPARE && !output_check(path, report))
+        return NULL;
     Output *output = calloc(1, sizeof *output);
     if (!output) {
         report_no_memory(report);
         return NULL;
     }
-    bool is_standard = strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
+    bool is_standard = is_standard_output(path);
     output->report = report;
     output->label = is_standard ? "standard output" : path;
     output->mode = mode;
@@ -210,6 +222,8 @@ bool output_seal(Output *output) {
     output->is_same = matches_old_file(output);
     if (output->is_same || output->mode == OUTPUT_COMPARE)
         return true;
+    if (output->replaces && !output_check(output->label, output->report))
+        return false;
     if ((output->pipe >= 0 && !send_to_pipe(output)) ||
         (output->replaces && !output->hidden[0] && !take_hidden_name(output)))
         return fail(output);
@@ -251,6 +265,18 @@ bool output_save(const char *path, OutputMode mode, Text content, bool *is_same,
         return output_commit(output, is_same);
     output_discard(output);
     return false;
+}
+
+/* The reader of a FIFO would take a trial for the real thing. */
+bool output_try(const char *path, Report *report) {
+    struct stat status;
+    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode))
+        return true;
+    Output *output = output_open(path, OUTPUT_REPLACE, report);
+    if (!output)
+        return false;
+    output_discard(output);
+    return true;
 }
 
 bool is_same_file(const char *a, const char *b) {

@@ -12,6 +12,10 @@ typedef enum {
     OUTPUT_COMPARE,      /* nothing is written */
 } OutputMode;
 
+/* Refuses a file that is in the report's record of inputs. Every output is checked when it is
+ * opened and again when it is complete, so a caller needs this only to know sooner. */
+bool output_check(const char *path, Report *report);
+
 /* "-" is standard output. A device or a FIFO is written in place, and a symbolic link is followed.
  * NULL after a reported failure. */
 Output *output_open(const char *path, OutputMode mode, Report *report);
@@ -40,5 +44,8 @@ bool output_save(const char *path, OutputMode mode, Text content, bool *is_same,
 
 /* True when both paths lead to one regular file. As `a`, "-" is standard input. */
 bool is_same_file(const char *a, const char *b);
+
+/* Says before any work whether the file could be written, and leaves nothing behind. */
+bool output_try(const char *path, Report *report);
 
 #endif

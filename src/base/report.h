@@ -1,4 +1,5 @@
-/* Errors and warnings, gathered for the command line to print. */
+/* Errors and warnings, gathered for the command line to print. Since every reader and writer of a
+ * file is given the report, it also leads to the record of the files that have been read. */
 #ifndef PHISM_BASE_REPORT_H
 #define PHISM_BASE_REPORT_H
 
@@ -19,8 +20,10 @@ typedef struct {
 
 /* Valid when zeroed. */
 typedef struct {
-    size_t most_kept; /* further messages are only counted; 0 keeps all */
-    bool strict;      /* warnings count as errors */
+    size_t most_kept;       /* further messages are only counted; 0 keeps all */
+    bool strict;            /* warnings count as errors */
+    struct FileSet *inputs; /* every file that the command has read, which no output may replace */
+    bool spares_pipes;      /* all will be read again, so what can be read only once is an error */
     ARRAY(Message) messages;
     size_t errors, dropped;
     bool system_failed, out_of_memory;
@@ -29,6 +32,11 @@ typedef struct {
         size_t line, column;
     } last; /* lines are counted on from here, so that many messages cost one pass */
 } Report;
+
+/* An empty one with the same settings and the same record, for another thread or another call. */
+static inline Report report_like(const Report *other) {
+    return (Report){other->most_kept, other->strict, other->inputs, other->spares_pipes};
+}
 
 /* The reporters of failure return false, for `return report_error(...)`. */
 PRINTF_LIKE(3) bool report_error(Report *report, Place place, const char *format, ...);

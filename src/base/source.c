@@ -1,5 +1,6 @@
 #include "base/source.h"
 
+#include "base/files/file_set.h"
 #include "base/limit.h"
 
 #include <errno.h>
@@ -50,7 +51,20 @@ static bool read_all(int file, const char *name, Place asked_at, Bytes *bytes, R
     }
 }
 
+static bool is_read_only_once(const char *path) {
+    struct stat status;
+    return strcmp(path, "-") == 0 || (stat(path, &status) == 0 && !S_ISREG(status.st_mode));
+}
+
+bool input_note(const char *path, Place asked_at, Report *report) {
+    if (report->spares_pipes && is_read_only_once(path))
+        return report_error(report, asked_at, "%s cannot be read twice", source_name(path));
+    return !report->inputs || file_set_add(report->inputs, path) || report_no_memory(report);
+}
+
 bool bytes_read(const char *path, Place asked_at, Bytes *bytes, Report *report) {
+    if (!input_note(path, asked_at, report))
+        return false;
     if (strcmp(path, "-") == 0)
         return read_all(STDIN_FILENO, source_name(path), asked_at, bytes, report);
     int file = open(path, O_RDONLY | O_CLOEXEC);

@@ -1,7 +1,5 @@
 #include "cli/command.h"
 
-#include "base/output.h"
-
 #include <getopt.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -119,9 +117,6 @@ bool session_parse(Session *session, const Command *command, int count, char **w
 }
 
 bool picture_path_check(Session *session, const char *path) {
-    for (size_t i = 0; i < session->operand_count; i++)
-        if (is_same_file(session->operands[i], path))
-            return usage_error(session, "%s is also an input; choose another output", path);
     if (strcmp(path, "-") == 0 && isatty(STDOUT_FILENO))
         return usage_error(session, "will not write a picture to a terminal; name a file");
     return !path_has_extension(text_of(path)) || text_ends_with(text_of(path), ".png") ||

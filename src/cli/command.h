@@ -18,8 +18,7 @@ typedef struct {
  * or after --help or --version. */
 bool session_parse(Session *session, const Command *command, int count, char **words);
 
-/* Refuses a picture that would go to a terminal, over an operand, or under another format's name.
- */
+/* Refuses a picture that would go to a terminal, or under another format's name. */
 bool picture_path_check(Session *session, const char *path);
 
 /* `commands` ends with NULL. */

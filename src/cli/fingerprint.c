@@ -1,13 +1,8 @@
 #include "measure/fingerprint.h"
-#include "base/output.h"
 #include "cli/command.h"
 
 static void run(Session *session) {
     const char *input = session->operands[0], *output = option_value(session, "output");
-    if (output && is_same_file(input, output)) {
-        usage_error(session, "%s is also the input; choose another output", output);
-        return;
-    }
     if (!text_path_check(session, output))
         return;
     Fingerprint print;

@@ -31,8 +31,10 @@ typedef struct {
     StringBuilder pending; /* the start of a line, or the lines that MIDI has made */
     MidiPerformer *performer;
     MidiWire wire;
+    const char *output, *record; /* the latter may be NULL */
     double started;
     bool is_stopping;
+    bool would_lose_input; /* a line has named one of the outputs */
 } Live;
 
 static void take_lines(Live *live, Mixer *mixer) {
@@ -69,6 +71,14 @@ static void perform(Live *live, const char *bytes, size_t count) {
     played->count = 0;
 }
 
+/* An output that a line has named will be refused in the end, so there is no use in playing on. */
+static void check_outputs(Live *live) {
+    Report unheard = report_like(&live->session->report);
+    live->would_lose_input |= !output_check(live->output, &unheard) ||
+                              (live->record && !output_check(live->record, &unheard));
+    report_clear(&unheard);
+}
+
 static void read_input(Live *live, Mixer *mixer) {
     Report *report = &live->session->report;
     char bytes[BYTES_AT_ONCE];
@@ -82,6 +92,7 @@ static void read_input(Live *live, Mixer *mixer) {
     else
         builder_add(&live->pending, count > 0 ? (Text){bytes, (size_t)count} : text_of("\n"));
     take_lines(live, mixer);
+    check_outputs(live);
     if (count > 0)
         return;
     live_let_go(&live->score, mixer, report);
@@ -104,7 +115,8 @@ static bool conduct(void *context, Mixer *mixer, int64_t now) {
     }
     messages_print(&session->report, session->is_quiet);
     bool is_over = live->input < 0 && mixer_end(mixer) <= now && !option_value(session, "duration");
-    if (!live->is_stopping && (is_over || interrupts_pending() || session->report.system_failed)) {
+    if (!live->is_stopping && (is_over || live->would_lose_input || interrupts_pending() ||
+                               session->report.system_failed)) {
         live->is_stopping = true;
         live_stop(&live->score, mixer);
     }
@@ -119,6 +131,8 @@ static bool write_block(void *context, const float *const *channels, size_t fram
 static bool open_input(Live *live, const char *path) {
     Session *session = live->session;
     live->name = source_name(path);
+    if (!input_note(path, NOWHERE, &session->report))
+        return false;
     live->input = strcmp(path, "-") == 0 ? dup(STDIN_FILENO)
                                          : open(path, O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
     if (live->input < 0)
@@ -131,14 +145,15 @@ static bool open_input(Live *live, const char *path) {
 }
 
 /* The log is opened first, so that a bad name is known before anything is played. */
-static void play(Live *live, const Rendering *rendering, const Destination *to,
-                 const char *record) {
+static void play(Live *live, const Rendering *rendering, const Destination *to) {
+    const char *record = live->record;
     Session *session = live->session;
     Report *report = &session->report;
     Timeline *timeline = &live->score.timeline;
     SoundSpec spec = export_spec(rendering, timeline, to->format);
     spec.length_is_exact = false;
     timeline->gain_db = rendering->gain_db;
+    live->output = to->path;
     signal(SIGPIPE, SIG_IGN);
     interrupts_defer();
     Output *log = record ? output_open(record, OUTPUT_REPLACE, report) : NULL;
@@ -166,13 +181,12 @@ static void play(Live *live, const Rendering *rendering, const Destination *to,
         output_discard(log);
 }
 
-static void play_aloud(Live *live, const Rendering *rendering, const Destination *to,
-                       const char *record) {
+static void play_aloud(Live *live, const Rendering *rendering, const Destination *to) {
     Report *report = &live->session->report;
     Player player;
     if (!player_find(&player, report) || !player_start(&player, report))
         return;
-    play(live, rendering, &(Destination){.path = player.path, .format = to->format}, record);
+    play(live, rendering, &(Destination){.path = player.path, .format = to->format});
     player_finish(&player, report);
 }
 
@@ -181,7 +195,7 @@ static void run(Session *session) {
                *record = option_value(session, "record");
     Rendering rendering;
     Destination to;
-    Live live = {.session = session, .input = -1};
+    Live live = {.session = session, .input = -1, .record = record};
     if (!text_path_check(session, record))
         return;
     if (!rendering_read(session, &rendering))
@@ -200,15 +214,16 @@ static void run(Session *session) {
             session,
             "live writes sound to standard output; add --play, or pipe it to a player, as in "
             "`phism live | aplay`");
-    else if (record && (is_same_file(record, path) || strcmp(record, "-") == 0))
+    else if (record && strcmp(record, "-") == 0)
         usage_error(session, "--record needs a file of its own");
     else if (destination_choose(session, &rendering, plays ? "/dev/null" : output, path, &to) &&
-             open_input(&live, path) &&
+             (!record || paths_check_apart(session, to.path, record)) && open_input(&live, path) &&
              live_start(&live.score, &session->library, &rendering.overrides, record,
                         &session->report))
-        (plays ? play_aloud : play)(&live, &rendering, &to, record);
+        (plays ? play_aloud : play)(&live, &rendering, &to);
     /* Bad lines have been reported as they came, and the performance went on. */
-    if (live.score.lines > 0 && !session->report.system_failed && !session->report.strict) {
+    if (live.score.lines > 0 && !live.would_lose_input && !session->report.system_failed &&
+        !session->report.strict) {
         messages_print(&session->report, session->is_quiet);
         session->report.errors = 0;
     }

@@ -1,3 +1,4 @@
+#include "base/files/file_set.h"
 #include "cli/command.h"
 #include "cli/interrupt.h"
 #include "cli/messages.h"
@@ -54,11 +55,13 @@ static void dispatch(Session *session, int count, char **words) {
 int main(int count, char **words) {
     signal(SIGXFSZ, SIG_IGN); /* a file-size limit then fails the write, with its cause */
     signal(SIGPIPE, SIG_DFL); /* a reader that has had enough ends us quietly */
-    Session session = {.report.most_kept = MOST_MESSAGES};
+    FileSet inputs = FILE_SET_EMPTY;
+    Session session = {.report = {.most_kept = MOST_MESSAGES, .inputs = &inputs}};
     dispatch(&session, count - 1, words + 1);
     messages_print(&session.report, session.is_quiet);
     library_free(&session.library);
     free(session.options.items);
+    file_set_free(&inputs);
     interrupts_deliver();
     return session_status(&session);
 }

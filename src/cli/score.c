@@ -158,13 +158,9 @@ static void run(Session *session) {
     for (size_t i = 0; work.inputs && i < work.count; i++) {
         const char *input = session->operand_count ? session->operands[i] : "-";
         work.inputs[i].library = &session->library;
-        ok &= is_same_file(input, path)
-                  ? usage_error(session, "%s is also an input; choose another output", path)
-                  : score_read_file(&work.inputs[i], input, &session->report);
+        ok &= score_read_file(&work.inputs[i], input, &session->report);
     }
-    if (ok && library_has_read(&session->library, path))
-        usage_error(session, "%s is also an input; choose another output", path);
-    else if (ok)
+    if (ok && output_check(path, &session->report))
         convert(&work, path, syntax);
     for (size_t i = 0; inputs && i < work.count; i++)
         score_free(&inputs[i]);

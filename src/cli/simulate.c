@@ -141,6 +141,8 @@ static void run(Session *session) {
                     "only one of --json, --events, --preset and --plot can have standard output");
         return;
     }
+    if (preset && picture && !paths_check_apart(session, preset, picture))
+        return;
     Run run = {.progress = progress_start(session->is_quiet)};
     StudyPlan plan = {
         .on_hit = lists_hits ? add_hit : NULL, .progress = show_progress, .context = &run};

@@ -1,6 +1,7 @@
 #include "job/file_names.h"
 
 #include "audio/format.h"
+#include "job/paths.h"
 
 static bool has_ending(const char *path, const char *const *endings) {
     for (; *endings; endings++)
@@ -25,4 +26,9 @@ bool text_path_check(Session *session, const char *path) {
            usage_error(session,
                        "`%s` is a sound's name, but this output is not sound; choose another",
                        path);
+}
+
+bool paths_check_apart(Session *session, const char *a, const char *b) {
+    return !paths_collide(a, b) ||
+           usage_error(session, "%s cannot be two files; choose another name for one", b);
 }

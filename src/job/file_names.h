@@ -13,4 +13,7 @@ bool is_sound_name(const char *path);
 /* The same for a score. A name that ends in .json may be a preset's too. */
 bool is_score_name(const char *path);
 
+/* Refuses two outputs that would be one file. */
+bool paths_check_apart(Session *session, const char *a, const char *b);
+
 #endif

@@ -40,8 +40,7 @@ void library_free(Library *library) {
     library->model_cache = NULL;
     clip_cache_free(&library->clip_cache);
     free(library->entries.items);
-    free(library->score_paths.items);
-    memset(&library->score_paths, 0, sizeof library->score_paths);
+
     memset(&library->entries, 0, sizeof library->entries);
 }
 
@@ -270,24 +269,4 @@ void library_offer(Library *library, Hint *hint) {
     for (size_t i = 0; i < names.count; i++)
         hint_offer(hint, names.items[i]);
     free(names.items);
-}
-
-bool library_note_score(Library *library, const char *path) {
-    const char *kept = arena_string(&library->arena, text_of(path));
-    return kept && ARRAY_PUSH(library->score_paths, kept);
-}
-
-bool library_has_read(const Library *library, const char *path) {
-    for (size_t i = 0; i < library->score_paths.count; i++)
-        if (is_same_file(library->score_paths.items[i], path))
-            return true;
-    for (size_t i = 0; i < library->entries.count; i++) {
-        const char *read = library->entries.items[i].origin.path;
-        if (read && is_same_file(read, path))
-            return true;
-    }
-    for (size_t i = 0; i < library->clip_cache.clips.count; i++)
-        if (is_same_file(library->clip_cache.clips.items[i]->path, path))
-            return true;
-    return false;
 }

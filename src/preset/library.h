@@ -27,7 +27,6 @@ typedef struct {
     ResponseCache responses;
     ModelCache *model_cache; /* its own, or NULL */
     ARRAY(struct LibraryEntry) entries;
-    ARRAY(const char *) score_paths; /* of the files that scores have named */
 } Library;
 
 /* Leaves it empty, and ready for use. */
@@ -55,11 +54,5 @@ typedef ARRAY(const char *) Names;
 bool library_names(Library *library, Names *names);
 
 void library_offer(Library *library, Hint *hint);
-
-/* Notes a file that a score names, for library_has_read. False when memory runs out. */
-bool library_note_score(Library *library, const char *path);
-
-/* True when a preset, or a sound or score that was named, was read from this file. */
-bool library_has_read(const Library *library, const char *path);
 
 #endif

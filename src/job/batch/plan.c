@@ -1,5 +1,6 @@
 #include "job/batch/plan.h"
 
+#include "job/batch/outputs.h"
 #include "job/file_names.h"
 #include "job/paths.h"
 #include "score/format/read.h"
@@ -13,6 +14,7 @@
 void batch_plan_free(BatchPlan *plan) {
     arena_free(&plan->arena);
     free(plan->inputs.items);
+    free(plan->listed_labels.items);
     free(plan->name_hashes);
 }
 
@@ -20,9 +22,16 @@ static int is_score_file(const struct dirent *entry) {
     return entry->d_name[0] != '.' && is_score_name(entry->d_name);
 }
 
-/* A manifest of an earlier run may lie among the scores. */
+/* A manifest or labels of an earlier run may lie among the scores. */
+static bool add_listed_file(BatchPlan *plan, const char *path) {
+    if (plan->manifest && is_same_file(plan->manifest, path) && looks_like_manifest(path))
+        return true;
+    bool may_be_own = plan->has_labels && looks_like_labels(path, plan->label_format);
+    return (!may_be_own || ARRAY_PUSH(plan->listed_labels, plan->inputs.count)) &&
+           ARRAY_PUSH(plan->inputs, path);
+}
+
 static bool add_folder(BatchPlan *plan, Session *session, const char *folder) {
-    const char *manifest = plan->manifest;
     struct dirent **entries;
     int count = scandir(folder, &entries, is_score_file, alphasort);
     if (count < 0)
@@ -35,8 +44,7 @@ static bool add_folder(BatchPlan *plan, Session *session, const char *folder) {
         if (path)
             snprintf(path, size, "%s%s%s", folder, text_ends_with(text_of(folder), "/") ? "" : "/",
                      entries[i]->d_name);
-        ok = ok && path &&
-             ((manifest && is_same_file(manifest, path)) || ARRAY_PUSH(plan->inputs, path));
+        ok = ok && path && add_listed_file(plan, path);
         free(entries[i]);
     }
     free(entries);
@@ -254,8 +262,21 @@ static void add_with_extension(StringBuilder *name, Text path, const char *exten
     builder_printf(name, ".%s", extension);
 }
 
-void batch_add_labels_name(const BatchPlan *plan, Text sound, StringBuilder *labels) {
-    add_with_extension(labels, sound, label_format_names[plan->label_format]);
+bool batch_paths_find(const BatchPlan *plan, const BatchItem *item, BatchPaths *paths,
+                      Report *report) {
+    paths->sound.bytes.count = paths->labels.bytes.count = 0;
+    batch_add_folder(plan, &paths->sound);
+    paths->name_at = paths->sound.bytes.count;
+    batch_name(plan, item, &paths->sound);
+    if (plan->has_labels)
+        add_with_extension(&paths->labels, builder_text(&paths->sound),
+                           label_format_names[plan->label_format]);
+    return !(paths->sound.has_failed || paths->labels.has_failed) || report_no_memory(report);
+}
+
+void batch_paths_free(BatchPaths *paths) {
+    builder_free(&paths->sound);
+    builder_free(&paths->labels);
 }
 
 static bool check_spared_by_labels(const BatchPlan *plan, Session *session, const char *path) {
@@ -282,16 +303,12 @@ static bool check_spared_by_labels(const BatchPlan *plan, Session *session, cons
     return ok;
 }
 
-/* Which presets the scores name is not known yet, so none may give way to one of these files. */
 static bool check_index(const BatchPlan *plan, Session *session, const char *path,
                         const char *what) {
     if (!*path)
         return usage_error(session, "the %s's name is empty", what);
     if (is_same_file(path, path) && input_is_preset(&session->library, path))
         return usage_error(session, "%s is a preset; choose another %s", path, what);
-    for (size_t i = 0; i < plan->inputs.count; i++)
-        if (is_same_file(path, plan->inputs.items[i]))
-            return usage_error(session, "%s is also an input; choose another %s", path, what);
     return text_path_check(session, path) && check_spared_by_labels(plan, session, path);
 }
 
@@ -302,15 +319,11 @@ static bool check_other_files(const BatchPlan *plan, Session *session) {
         return usage_error(session, "a manifest is JSON or CSV; end its name in .json or .csv");
     for (size_t i = 0; i < COUNT_OF(paths); i++) {
         const char *other = paths[(i + 1) % COUNT_OF(paths)];
-        if (paths[i] && other && paths_collide(paths[i], other))
-            return usage_error(session, "%s cannot be two files; choose another %s", other,
-                               names[i]);
+        if (paths[i] && other && !paths_check_apart(session, paths[i], other))
+            return false;
         if (paths[i] && !check_index(plan, session, paths[i], names[i]))
             return false;
     }
-    for (size_t i = 0; i < plan->inputs.count; i++)
-        if (!check_spared_by_labels(plan, session, plan->inputs.items[i]))
-            return false;
     return true;
 }
 
@@ -330,6 +343,15 @@ static bool read_extras(BatchPlan *plan, Session *session) {
     return ok;
 }
 
+static bool count_files(BatchPlan *plan, size_t inputs, Report *report) {
+    double count = (double)inputs * (double)plan->grid * (double)batch_take_count(plan);
+    if (count > LIMIT_BATCH_FILES)
+        return report_error(report, NOWHERE,
+                            "more than the limit of a million files in a batch; split it");
+    plan->count = (size_t)count;
+    return true;
+}
+
 bool batch_plan_read(BatchPlan *plan, Session *session) {
     static const Param variations = {"--variations", MEASURE_WHOLE, 1, 1e300, 0};
     plan->folder = option_value(session, "directory");
@@ -347,15 +369,13 @@ bool batch_plan_read(BatchPlan *plan, Session *session) {
     }
     if (!ok)
         return false;
-    double count = (double)plan->inputs.count * (double)plan->grid * (takes > 0 ? takes : 1);
-    if (count > LIMIT_BATCH_FILES)
-        return report_error(&session->report, NOWHERE,
-                            "more than the limit of a million files in a batch; split it");
-    if (count < 1)
+    plan->takes = takes > LIMIT_BATCH_FILES ? LIMIT_BATCH_FILES + 1 : (size_t)takes;
+    if (plan->inputs.count == 0)
         return usage_error(session, "there is nothing to render");
-    plan->takes = (size_t)takes;
-    plan->count = (size_t)count;
-    return read_template(plan, session) &&
+    size_t sure = plan->inputs.count - plan->listed_labels.count;
+    return count_files(plan, sure > 0 ? sure : 1, &session->report) &&
+           read_template(plan, session) && batch_drop_own_labels(plan, &session->report) &&
+           count_files(plan, plan->inputs.count, &session->report) &&
            rendering_check_format(&plan->rendering, plan->rendering.format, &session->report) &&
            check_names(plan, &session->report) && check_other_files(plan, session);
 }

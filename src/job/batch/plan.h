@@ -20,6 +20,7 @@ typedef struct {
     bool has_labels, is_together;
     LabelFormat label_format;
     ARRAY(const char *) inputs;
+    ARRAY(size_t) listed_labels; /* the inputs, found in folders, that may be its own labels */
     BatchSetting settings[MOST_BATCH_SETTINGS];
     size_t setting_count, grid;
     size_t takes; /* 0 without --variations: one, with the input's own seed */
@@ -50,8 +51,15 @@ void batch_name(const BatchPlan *plan, const BatchItem *item, StringBuilder *nam
 /* Adds the folder, with a slash after it. */
 void batch_add_folder(const BatchPlan *plan, StringBuilder *path);
 
-/* Adds a sound's name or path, with the labels' extension in place of its own. */
-void batch_add_labels_name(const BatchPlan *plan, Text sound, StringBuilder *labels);
+/* Where an item's files go. It is valid when zeroed, and may serve one item after another. */
+typedef struct {
+    StringBuilder sound, labels; /* the latter is empty without --labels */
+    size_t name_at;              /* in the sound's path, after the batch's folder */
+} BatchPaths;
+
+bool batch_paths_find(const BatchPlan *plan, const BatchItem *item, BatchPaths *paths,
+                      Report *report);
+void batch_paths_free(BatchPaths *paths);
 
 /* Whether any shard makes a sound at this path from the batch's folder. */
 bool batch_plan_makes(const BatchPlan *plan, Text name);

@@ -2,6 +2,7 @@
 
 #include "base/os/thread.h"
 #include "job/batch/manifest.h"
+#include "job/batch/outputs.h"
 #include "job/batch/page.h"
 #include "job/batch/sfz.h"
 #include "job/batch/strays.h"
@@ -17,15 +18,22 @@
 /* A library keeps all that it has looked up, so a worker starts a new one this often. */
 enum { ITEMS_A_LIBRARY = 256 };
 
+/* What a round of the workers does. All but the last go over every shard. */
+typedef enum {
+    ROUND_READ,    /* reads each input, so that the files which they name are known */
+    ROUND_MEASURE, /* for --together */
+    ROUND_WRITE,
+} Round;
+
 struct Batch {
     Session *session;
     const BatchPlan *plan;
     const BatchListener *listener;
     Rendering rendering; /* the plan's, until --together has turned its level into a gain */
     bool checks;
-    bool is_measuring; /* for --together, over every shard */
-    bool has_gain;     /* the measuring has found one, and now looks for peaks over the ceiling */
-    size_t count;      /* of this round's items */
+    Round round;
+    bool has_gain; /* the measuring has found one, and now looks for peaks over the ceiling */
+    size_t count;  /* of this round's items */
     StringBuilder *rows, *cards; /* NULL without a manifest, and without a page */
     StringBuilder sfz;
 
@@ -41,8 +49,7 @@ typedef struct {
     Batch *batch;
     Library library;
     Report report;
-    StringBuilder path, labels;
-    size_t name_at; /* in the path */
+    BatchPaths paths;
     bool has_wrong_sound, has_wrong_labels;
 } Worker;
 
@@ -94,9 +101,10 @@ static bool keep_going(void *context, double share) {
     const BatchListener *listener = batch->listener;
     if (listener->progress && pthread_mutex_trylock(&batch->lock) == 0) {
         share = ((double)batch->done + (batch->count == 1 ? share : 0)) / (double)batch->count;
-        share = batch->is_measuring && batch->has_gain ? 1 : share;
+        bool is_measuring = batch->round == ROUND_MEASURE;
+        share = is_measuring && batch->has_gain ? 1 : share;
         listener->progress(listener->context,
-                           batch->plan->is_together ? (share + !batch->is_measuring) / 2 : share);
+                           batch->plan->is_together ? (share + !is_measuring) / 2 : share);
         pthread_mutex_unlock(&batch->lock);
     }
     return !listener->must_stop();
@@ -139,15 +147,6 @@ static bool measure_file(Worker *worker, const BatchTake *take) {
     return true;
 }
 
-static bool check_is_no_input(Worker *worker, const BatchTake *take, const char *path) {
-    return !path ||
-           !(is_same_file(path, take->plan->inputs.items[take->item->input]) ||
-             library_has_read(&worker->library, path) ||
-             library_has_read(&take->session->library, path)) ||
-           report_error(&worker->report, NOWHERE, "%s is also an input; choose another folder",
-                        path == take->path ? "it" : path);
-}
-
 static bool draw_frames(void *thumbnail, const float *const *channels, size_t frames) {
     thumbnail_add(thumbnail, channels, frames);
     return true;
@@ -159,7 +158,7 @@ static bool write_file(Worker *worker, size_t index, BatchTake take, Thumbnail *
     Report *report = &worker->report;
     Destination to = {.path = take.path,
                       .format = plan->rendering.format,
-                      .labels = plan->has_labels ? builder_text(&worker->labels).start : NULL,
+                      .labels = plan->has_labels ? builder_text(&worker->paths.labels).start : NULL,
                       .label_format = plan->label_format};
     bool is_described = batch->rows || batch->cards;
     Export export = {take.rendering,
@@ -168,9 +167,7 @@ static bool write_file(Worker *worker, size_t index, BatchTake take, Thumbnail *
                      batch->checks ? OUTPUT_COMPARE : OUTPUT_KEEP_IF_SAME,
                      {NULL, is_described, is_described, thumbnail ? draw_frames : NULL, thumbnail}};
     Exported exported;
-    if (!check_is_no_input(worker, &take, to.path) ||
-        !check_is_no_input(worker, &take, to.labels) ||
-        !(batch->checks || !strchr(take.name, '/') || path_make_folders(take.path, report)) ||
+    if (!(batch->checks || !strchr(take.name, '/') || path_make_folders(take.path, report)) ||
         !export_timeline(&export, take.timeline, &exported, report))
         return false;
     worker->has_wrong_sound = !exported.is_unchanged;
@@ -183,7 +180,7 @@ static bool write_file(Worker *worker, size_t index, BatchTake take, Thumbnail *
 
 static Fate finish_file(Worker *worker, size_t index, const BatchTake *take) {
     const Batch *batch = worker->batch;
-    if (batch->is_measuring)
+    if (batch->round == ROUND_MEASURE)
         return measure_file(worker, take) ? FATE_UNCHANGED : FATE_FAILED;
     Thumbnail *thumbnail =
         batch->cards ? thumbnail_create(take->timeline->channels, take->timeline->rate) : NULL;
@@ -199,16 +196,21 @@ static Fate finish_file(Worker *worker, size_t index, const BatchTake *take) {
 
 /* FATE_SKIPPED when the input is bad, and so would fail for its other takes too. */
 static Fate make_file(Worker *worker, size_t index, const BatchItem *item) {
-    const char *path = worker->path.bytes.items;
+    const char *path = worker->paths.sound.bytes.items;
     Rendering rendering;
     Score score = {.library = &worker->library};
     Timeline timeline = {0};
-    BatchTake take = {
-        worker->batch->session, worker->batch->plan, item, &rendering, path + worker->name_at, path,
-        .timeline = &timeline};
+    BatchTake take = {worker->batch->session,
+                      worker->batch->plan,
+                      item,
+                      &rendering,
+                      path + worker->paths.name_at,
+                      path,
+                      .timeline = &timeline};
     Fate fate = FATE_SKIPPED;
     if (read_options(worker, item, &rendering) &&
         read_item(worker, item, &rendering, &score, &take.is_preset) &&
+        worker->batch->round != ROUND_READ &&
         score_expand(&score, &rendering.overrides, &timeline, &worker->report))
         fate = finish_file(worker, index, &take);
     timeline_free(&timeline);
@@ -217,7 +219,10 @@ static Fate make_file(Worker *worker, size_t index, const BatchItem *item) {
 }
 
 static size_t number_of(const Batch *batch, size_t index) {
-    return batch->is_measuring ? index : batch->plan->shard + index * batch->plan->shards;
+    const BatchPlan *plan = batch->plan;
+    return batch->round == ROUND_READ      ? index * batch_take_count(plan)
+           : batch->round == ROUND_MEASURE ? index
+                                           : plan->shard + index * plan->shards;
 }
 
 static size_t group_of(const Batch *batch, size_t index) {
@@ -234,7 +239,7 @@ static void add_difference(Batch *batch, const char *path) {
 static void count_fate(Worker *worker, size_t index, Fate fate) {
     Batch *batch = worker->batch;
     Report *report = &worker->report;
-    const char *path = builder_text(&worker->path).start;
+    const char *path = builder_text(&worker->paths.sound).start;
     bool is_repeat = fate == FATE_SKIPPED
                          ? batch->is_bad[group_of(batch, index)]
                          : index > 0 && group_of(batch, index - 1) == group_of(batch, index);
@@ -243,47 +248,37 @@ static void count_fate(Worker *worker, size_t index, Fate fate) {
     if (fate == FATE_DIFFERENT && worker->has_wrong_sound)
         add_difference(batch, path);
     if (fate == FATE_DIFFERENT && worker->has_wrong_labels)
-        add_difference(batch, builder_text(&worker->labels).start);
+        add_difference(batch, builder_text(&worker->paths.labels).start);
     if (report->messages.count > 0 || report->out_of_memory)
         batch->listener->messages(batch->listener->context, report,
                                   fate == FATE_SKIPPED ? NULL : path, is_repeat);
 }
 
-/* With the lock held. What is wrong with an input that is measured is said when it is written. */
+/* With the lock held. What is wrong with an input is said in the round that writes it. */
 static void account(Worker *worker, size_t index, Fate fate) {
     Batch *batch = worker->batch;
     Report *report = &worker->report;
     batch->done++;
-    if (!batch->is_measuring)
+    if (batch->round == ROUND_WRITE)
         count_fate(worker, index, fate);
     else if (report->system_failed && batch->session->report.errors == 0)
-        report_system(&batch->session->report, 0, "cannot measure %s for --together",
-                      builder_text(&worker->path).start);
+        report_system(&batch->session->report, 0,
+                      batch->round == ROUND_READ ? "cannot read what %s is made from"
+                                                 : "cannot measure %s for --together",
+                      builder_text(&worker->paths.sound).start);
     batch->session->report.system_failed |= report->system_failed;
     report_clear(report);
-    *report = (Report){.most_kept = report->most_kept, .strict = report->strict};
-}
-
-static bool name_files(Worker *worker, const BatchItem *item) {
-    const BatchPlan *plan = worker->batch->plan;
-    worker->path.bytes.count = worker->name_at;
-    batch_name(plan, item, &worker->path);
-    worker->labels.bytes.count = 0;
-    if (plan->has_labels)
-        batch_add_labels_name(plan, builder_text(&worker->path), &worker->labels);
-    return !(worker->path.has_failed || worker->labels.has_failed) ||
-           report_no_memory(&worker->report);
+    *report = report_like(report);
 }
 
 static void *work(void *context) {
     Batch *batch = context;
     const Session *session = batch->session;
-    Worker worker = {
-        .batch = batch,
-        .library = library_like(&session->library),
-        .report = {.most_kept = session->report.most_kept, .strict = session->report.strict}};
-    batch_add_folder(batch->plan, &worker.path);
-    worker.name_at = worker.path.bytes.count;
+    Worker worker = {.batch = batch,
+                     .library = library_like(&session->library),
+                     .report = report_like(&session->report)};
+    worker.report.spares_pipes = batch->round == ROUND_READ;
+    worker.library.trial.skips_peak = batch->round == ROUND_READ;
     pthread_mutex_lock(&batch->lock);
     for (size_t made = 1; batch->next < batch->count && !batch->listener->must_stop(); made++) {
         size_t index = batch->next++;
@@ -291,22 +286,22 @@ static void *work(void *context) {
         pthread_mutex_unlock(&batch->lock);
         BatchItem item = batch_item(batch->plan, number_of(batch, index));
         Fate fate = is_known_bad ? FATE_SKIPPED : FATE_FAILED;
-        if (name_files(&worker, &item) && !is_known_bad)
+        if (batch_paths_find(batch->plan, &item, &worker.paths, &worker.report) && !is_known_bad)
             fate = make_file(&worker, index, &item);
-        if (fate == FATE_SKIPPED || made % ITEMS_A_LIBRARY == 0)
+        if (worker.report.errors > 0 || made % ITEMS_A_LIBRARY == 0)
             library_free(&worker.library);
         pthread_mutex_lock(&batch->lock);
         account(&worker, index, fate);
     }
     pthread_mutex_unlock(&batch->lock);
     library_free(&worker.library);
-    builder_free(&worker.path);
-    builder_free(&worker.labels);
+    batch_paths_free(&worker.paths);
     return NULL;
 }
 
 /* With fewer threads than were asked for, the work is only slower. */
-static void run_round(Batch *batch, size_t count) {
+static void run_round(Batch *batch, Round round, size_t count) {
+    batch->round = round;
     batch->count = count;
     batch->next = batch->done = 0;
     size_t wanted = smaller(rendering_jobs(&batch->rendering), count), started = 0;
@@ -320,9 +315,7 @@ static void run_round(Batch *batch, size_t count) {
 }
 
 static bool measure_all(Batch *batch) {
-    batch->is_measuring = true;
-    run_round(batch, batch->plan->count);
-    batch->is_measuring = false;
+    run_round(batch, ROUND_MEASURE, batch->plan->count);
     return batch->session->report.errors == 0 && !batch->listener->must_stop();
 }
 
@@ -362,11 +355,22 @@ static bool find_shared_gain(Batch *batch) {
                         rendering->gain_db);
 }
 
+/* Nothing is written until every file that any item reads is known. */
+static bool prepare_to_write(Batch *batch) {
+    const BatchPlan *plan = batch->plan;
+    Report *report = &batch->session->report;
+    run_round(batch, ROUND_READ, plan->inputs.count * plan->grid);
+    return report->errors == 0 && !batch->listener->must_stop() &&
+           batch_outputs_prepare(plan, report);
+}
+
 bool batch_run(Batch *batch, const BatchListener *listener) {
     batch->listener = listener;
+    if (!batch->checks && !prepare_to_write(batch))
+        return false;
     if (batch->plan->is_together && !find_shared_gain(batch))
         return false;
-    run_round(batch, batch->result.count);
+    run_round(batch, ROUND_WRITE, batch->result.count);
     return true;
 }
 
@@ -397,6 +401,9 @@ BatchResult *batch_conclude(Batch *batch) {
     /* These can be right only if the sounds are. */
     if (batch->checks && fates[FATE_UNCHANGED] < batch->count)
         return &batch->result;
+    /* The older ones still describe the folder, in which nothing has changed. */
+    if (batch->count > 0 && fates[FATE_FAILED] == batch->count)
+        return &batch->result;
     StringBuilder text = {0};
     if (plan->manifest) {
         manifest_join(plan, batch->rows, batch->count, &text);
@@ -418,16 +425,10 @@ static bool prepare(Batch *batch) {
         (plan->page && !page_check(plan, session)))
         return false;
     size_t count = batch->result.count + 1;
-    StringBuilder folder = {0};
-    batch_add_folder(plan, &folder);
-    bool has_memory = !folder.has_failed &&
-                      (batch->is_bad = calloc(plan->inputs.count * plan->grid + 1, sizeof(bool))) &&
-                      (!plan->manifest || (batch->rows = calloc(count, sizeof(StringBuilder)))) &&
-                      (!plan->page || (batch->cards = calloc(count, sizeof(StringBuilder))));
-    bool ok = has_memory ? batch->checks || path_make_folders(folder.bytes.items, &session->report)
-                         : report_no_memory(&session->report);
-    builder_free(&folder);
-    return ok;
+    return ((batch->is_bad = calloc(plan->inputs.count * plan->grid + 1, sizeof(bool))) &&
+            (!plan->manifest || (batch->rows = calloc(count, sizeof(StringBuilder)))) &&
+            (!plan->page || (batch->cards = calloc(count, sizeof(StringBuilder))))) ||
+           report_no_memory(&session->report);
 }
 
 Batch *batch_create(Session *session, const BatchPlan *plan) {

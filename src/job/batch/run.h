@@ -30,11 +30,12 @@ typedef struct {
 
 typedef struct Batch Batch;
 
-/* Makes the folder. The session and the plan must outlive it. NULL after a reported failure. */
+/* The session and the plan must outlive it. NULL after a reported failure. */
 Batch *batch_create(Session *session, const BatchPlan *plan);
 void batch_destroy(Batch *batch);
 
-/* False when it could not begin to write: for an interrupt, or after a reported failure. */
+/* Makes the folders, and the files. False when it could not begin to write: for an interrupt, or
+ * after a reported failure. */
 bool batch_run(Batch *batch, const BatchListener *listener);
 
 /* After a run that was not stopped: saves or checks the manifest, the page and the SFZ, and tells

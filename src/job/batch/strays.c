@@ -1,5 +1,6 @@
 #include "job/batch/strays.h"
 
+#include "base/files/file_set.h"
 #include "job/file_names.h"
 
 #include <dirent.h>
@@ -18,7 +19,7 @@ static void look_at_file(Search *search) {
     const char *path = builder_text(&search->path).start;
     if (is_sound_name(path) && is_same_file(path, path) &&
         !batch_plan_makes(search->plan, text_of(path + search->name_at)) &&
-        !library_has_read(&search->session->library, path) && ++search->count <= MOST_NAMED)
+        !file_set_has(search->session->report.inputs, path) && ++search->count <= MOST_NAMED)
         report_advice(&search->session->report, NOWHERE, "%s is not one of this batch's files",
                       path);
 }

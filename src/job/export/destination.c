@@ -9,11 +9,6 @@
 /* With room for a number and an extension in the 255 bytes that file systems allow. */
 enum { LONGEST_STEM_NAME = 200 };
 
-static bool check_is_no_input(Session *session, const char *input, const char *path) {
-    return !((input && is_same_file(input, path)) || library_has_read(&session->library, path)) ||
-           usage_error(session, "%s is also an input; choose another output", path);
-}
-
 bool destination_choose(Session *session, const Rendering *rendering, const char *path,
                         const char *input, Destination *to) {
     *to = (Destination){.path = path, .format = rendering->format};
@@ -34,25 +29,24 @@ bool destination_choose(Session *session, const Rendering *rendering, const char
                            "cannot tell a format from `%s`; end the name in " FORMAT_EXTENSIONS
                            ", or give --format",
                            to->path);
-    return check_is_no_input(session, input, to->path) &&
+    return output_check(to->path, &session->report) &&
            rendering_check_format(rendering, to->format, &session->report);
 }
 
-static bool check_companion(Session *session, const char *input, const Destination *to,
-                            const char *path) {
-    return check_is_no_input(session, input, path) &&
+static bool check_companion(Session *session, const Destination *to, const char *path) {
+    return output_check(path, &session->report) &&
            (!paths_collide(path, to->path) ||
             usage_error(session, "the sound goes to %s too; choose another name with -o", path));
 }
 
-static bool add_labels(Session *session, const char *input, Destination *to) {
+static bool add_labels(Session *session, Destination *to) {
     to->labels = option_value(session, "labels");
     if (!to->labels)
         return true;
     if (!label_format_of_path(to->labels, &to->label_format) && strcmp(to->labels, "-") != 0)
         return usage_error(session, "cannot use --labels %s; name a .txt, .csv or .json file",
                            to->labels);
-    return check_companion(session, input, to, to->labels);
+    return check_companion(session, to, to->labels);
 }
 
 /* Names that differ only in case count as one, as they are on many disks. */
@@ -84,8 +78,7 @@ static bool add_stem(Destination *to, const char *folder, const char *voice) {
     return false;
 }
 
-static bool add_stems(Session *session, const Timeline *timeline, const char *input,
-                      Destination *to) {
+static bool add_stems(Session *session, const Timeline *timeline, Destination *to) {
     const char *folder = option_value(session, "stems");
     if (!folder)
         return true;
@@ -94,15 +87,14 @@ static bool add_stems(Session *session, const Timeline *timeline, const char *in
     for (size_t t = 0; t < timeline->tracks.count; t++) {
         if (!add_stem(to, folder, timeline->tracks.items[t].name))
             return report_no_memory(&session->report);
-        if (!check_companion(session, input, to, to->stems.items[t]))
+        if (!check_companion(session, to, to->stems.items[t]))
             return false;
     }
     return to->stems.count == 0 || path_make_folders(to->stems.items[0], &session->report);
 }
 
-bool destination_add_companions(Session *session, const Timeline *timeline, const char *input,
-                                Destination *to) {
-    return add_labels(session, input, to) && add_stems(session, timeline, input, to);
+bool destination_add_companions(Session *session, const Timeline *timeline, Destination *to) {
+    return add_labels(session, to) && add_stems(session, timeline, to);
 }
 
 void destination_free(Destination *to) {

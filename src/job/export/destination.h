@@ -25,8 +25,7 @@ bool destination_choose(Session *session, const Rendering *rendering, const char
                         const char *input, Destination *to);
 
 /* Reads --labels and --stems, and makes the latter's folder. Free it even after a failure. */
-bool destination_add_companions(Session *session, const Timeline *timeline, const char *input,
-                                Destination *to);
+bool destination_add_companions(Session *session, const Timeline *timeline, Destination *to);
 void destination_free(Destination *to);
 
 #endif

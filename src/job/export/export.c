@@ -156,7 +156,7 @@ static bool end_output(Output *output, bool commits, bool *is_same) {
 
 bool export_timeline(const Export *export, const Timeline *timeline, Exported *exported,
                      Report *report) {
-    Exporter exporter = {export, report, {.strict = report->strict}};
+    Exporter exporter = {export, report, report_like(report)};
     *exported = (Exported){.are_labels_unchanged = true};
     bool ok = write_all(&exporter, timeline, exported) && seal_all(&exporter);
     spool_destroy(exporter.spool);
@@ -170,7 +170,7 @@ bool export_timeline(const Export *export, const Timeline *timeline, Exported *e
 }
 
 bool export_again(const Export *export, const Levels *levels, Report *report) {
-    Exporter exporter = {export, report, {.strict = report->strict}};
+    Exporter exporter = {export, report, report_like(report)};
     const Mixdown *mixdown = &levels->mixdown;
     SoundSpec spec = export_spec(export->rendering, &mixdown->timeline, export->to->format);
     spec.is_broadcast = false;

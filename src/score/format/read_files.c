@@ -88,8 +88,7 @@ static void read_file(Score *score, const char *path, ScoreFile file, Word name,
     Bytes bytes = {0};
     if (bytes_read(path, name.place, &bytes, report) &&
         check_limits(score, name, bytes.count, report) &&
-        ((library_note_score(score->library, path) && ARRAY_PUSH(reading->files, file)) ||
-         report_no_memory(report))) {
+        (ARRAY_PUSH(reading->files, file) || report_no_memory(report))) {
         bool has_event = reading->has_event;
         reading->has_event = false;
         reading->depth++;
