@@ -1,5 +1,5 @@
 #!/bin/bash
-# bytes.sh BUILD quick|all: the same bytes from every compiler, instruction set and thread count.
+# bytes.sh BUILD quick|all: the same bytes from every compiler, C library, instruction set and thread count.
 set -euo pipefail
 build=$1 depth=$2
 work=$(mktemp -d)
@@ -57,6 +57,29 @@ for variant in $variants; do
     make_variant "$variant" CC="${variant%-*}" CFLAGS="-${variant#*-}"
     expect_same "$variant" 2 "$build/$variant/phism"
     [ "$depth" = quick ] || expect_same "$variant, baseline" 2 env PHISM_CPU=baseline "$build/$variant/phism"
+done
+
+# What calls on base/os besides a render: a scratch file, a wait for input, a search of bytes.
+use_the_system() {
+    mkdir "$1"
+    "$2" render scores/hello.score -q -o "$1/mix.wav" --stems "$1/stems"
+    "$2" live <(echo 0.01 claves strike) -q --duration 0.05 -o "$1/live.raw"
+    printf 'time,voice,action\n0,claves,"strik"\n' | "$2" check - 2> "$1/errors" || [ $? = 2 ]
+}
+use_the_system "$work/glibc" "$build/phism"
+
+# musl, first with Linux's calls and then with the fallbacks of base/os. Debian's libraries are built
+# for glibc, so this tests our sources and not those.
+root=$(realpath "$build")/musl-root
+sh tests/musl_root.sh "$root" "$build/phism"
+for calls in "" -DPHISM_PLAIN_POSIX; do
+    rm -rf "$build/musl/src/base/os" "$work/musl"
+    PKG_CONFIG_SYSTEM_INCLUDE_PATH=/usr/include:/usr/include/$(gcc -dumpmachine) \
+        make_variant musl CC=musl-gcc CFLAGS="-O0 $calls -isystem $root/include" \
+        LDFLAGS="-L$root/lib -Wl,--disable-new-dtags,-rpath,$root/lib,--no-as-needed -lfortify"
+    use_the_system "$work/musl" "$build/musl/phism"
+    diff -r "$work/glibc" "$work/musl"
+    expect_same "musl${calls:+, plain POSIX}" 2 "$build/musl/phism"
 done
 [ "$depth" = all ] || exit 0
 

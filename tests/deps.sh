@@ -11,7 +11,7 @@ packages_of() {
         libcsv-dev libutf8proc-dev libogg-dev libvorbis-dev libopusenc-dev ;;
     test) echo check sox flac jq ffmpeg parallel zsh python3-mido python3-numpy python3-scipy \
         python3-soundfile python3-jsonschema git strace locales libebur128-dev \
-        clang clang-format clang-tidy mandoc ;;
+        clang clang-format clang-tidy mandoc cmark-gfm musl-tools ;;
     bench) echo g++ libstk-dev stk python3 time ffmpeg csound flac sox python3-mido fluidsynth \
         fluid-soundfont-gm ;;
     bytes) echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ;;
