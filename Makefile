@@ -219,6 +219,7 @@ lint: $(TIDIED)
 	$(CC) $(LANGUAGE) $(SOURCE_WARNINGS) -Werror -fsyntax-only $(SOURCES)
 	sh tests/layers.sh
 	mandoc -T lint -W warning man/*
+	python3 -B tests/tools/markdown.py README.md docs/*.md
 
 # The analyzer's default of 225,000 steps a function would take CI past its fifteen minutes.
 ANALYZER_LIMIT ?= -Xclang -analyzer-config -Xclang max-nodes=10000
