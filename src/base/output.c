@@ -8,6 +8,7 @@
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -166,7 +167,7 @@ static bool send_to_pipe(Output *output) {
         char bytes[65536];
         ssize_t count = pread(output->file, bytes, sizeof bytes, sent);
         if (count <= 0 || (count = write(output->pipe, bytes, (size_t)count)) < 0)
-            return false;
+            return fail(output);
         sent += count;
     }
     return true;
@@ -214,6 +215,18 @@ bool output_write(Output *output, const void *bytes, size_t count, uint64_t offs
     return true;
 }
 
+/* Half of the descriptors are left for other uses. A new one gets the lowest free number. */
+static bool can_stay_open(int file) {
+    struct rlimit limit;
+    return getrlimit(RLIMIT_NOFILE, &limit) == 0 && (rlim_t)file < limit.rlim_cur / 2;
+}
+
+static bool close_file(Output *output) {
+    int file = output->file;
+    output->file = -1;
+    return close(file) == 0;
+}
+
 /* No fsync: a sound can be rendered again, and syncing costs several times the writing. */
 bool output_seal(Output *output) {
     if (output->is_sealed)
@@ -224,23 +237,29 @@ bool output_seal(Output *output) {
         return true;
     if (output->replaces && !output_check(output->label, output->report))
         return false;
-    if ((output->pipe >= 0 && !send_to_pipe(output)) ||
-        (output->replaces && !output->hidden[0] && !take_hidden_name(output)))
+    if (output->pipe >= 0 && !send_to_pipe(output))
+        return false;
+    bool is_unnamed = output->replaces && !output->hidden[0];
+    if (is_unnamed && can_stay_open(output->file))
+        return true;
+    return ((!is_unnamed || take_hidden_name(output)) && close_file(output)) || fail(output);
+}
+
+/* A link cannot replace a file, so only then does an unnamed file need a hidden name on its way. */
+static bool put_in_place(Output *output) {
+    if (!output->hidden[0] && file_give_name(output->file, output->target))
+        return true;
+    if ((!output->hidden[0] && !take_hidden_name(output)) ||
+        rename(output->hidden, output->target) != 0)
         return fail(output);
-    int file = output->file;
-    output->file = -1;
-    return close(file) == 0 || fail(output);
+    output->hidden[0] = 0;
+    return true;
 }
 
 bool output_commit(Output *output, bool *is_same) {
-    bool ok = output_seal(output);
+    bool ok = output_seal(output) && (!output->replaces || output->is_same || put_in_place(output));
     if (is_same)
         *is_same = output->is_same;
-    if (ok && output->replaces && !output->is_same) {
-        ok = rename(output->hidden, output->target) == 0 || fail(output);
-        if (ok)
-            output->hidden[0] = 0;
-    }
     output_discard(output);
     return ok;
 }

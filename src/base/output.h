@@ -30,8 +30,9 @@ bool output_make_seekable(Output *output);
  * is ignored, a reader that has left is a failure that is not reported. */
 bool output_write(Output *output, const void *bytes, size_t count, uint64_t offset);
 
-/* Does all of a commit that can run out of space, and closes the file, so that several outputs can
- * be made sure of before any replaces an older file. Only a commit or a discard may follow. */
+/* Ends the writing, so that several outputs can be made sure of before any replaces an older file.
+ * The file stays without a name while there are descriptors to spare, and else takes a hidden one.
+ * Only a commit or a discard may follow. */
 bool output_seal(Output *output);
 
 /* Both end the output and free it. Without a commit, an older file stays as it was. `is_same`,

@@ -1,10 +1,12 @@
 #include "base/files/file_set.h"
+#include "base/limit.h"
 #include "cli/command.h"
 #include "cli/interrupt.h"
 #include "cli/messages.h"
 
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 
 extern const Command render_command, sound_command, presets_command, check_command,
     fingerprint_command, compare_command, simulate_command, score_command, batch_command,
@@ -52,9 +54,21 @@ static void dispatch(Session *session, int count, char **words) {
     }
 }
 
+/* A stem that stays open needs no name before all are complete. With less, it takes a hidden one.
+ */
+static void allow_a_file_for_each_stem(void) {
+    struct rlimit limit;
+    const rlim_t wanted = 2 * (LIMIT_VOICES + (rlim_t)64);
+    if (getrlimit(RLIMIT_NOFILE, &limit) == 0 && limit.rlim_cur < wanted) {
+        limit.rlim_cur = limit.rlim_max < wanted ? limit.rlim_max : wanted;
+        (void)setrlimit(RLIMIT_NOFILE, &limit);
+    }
+}
+
 int main(int count, char **words) {
     signal(SIGXFSZ, SIG_IGN); /* a file-size limit then fails the write, with its cause */
     signal(SIGPIPE, SIG_DFL); /* a reader that has had enough ends us quietly */
+    allow_a_file_for_each_stem();
     FileSet inputs = FILE_SET_EMPTY;
     Session session = {.report = {.most_kept = MOST_MESSAGES, .inputs = &inputs}};
     dispatch(&session, count - 1, words + 1);

@@ -176,3 +176,21 @@ TEST(labels_that_the_batch_did_not_write_are_a_score) {
     ck_assert_int_eq(shell("phism batch s -d s --labels csv").status, 2);
     must("cmp before s/mine.csv");
 }
+
+#define MANY_VOICES "seq 300 | sed 's/.*/voice v& claves\\n0 v& strike 0.001/' > s\n"
+
+/* The last stem is a FIFO, so the command is killed when all the others are complete. */
+TEST(killing_a_render_of_many_stems_leaves_nothing) {
+    ck_assert_str_eq(must(MANY_VOICES "mkdir d; mkfifo d/v300.wav; ulimit -Sn 100\n"
+                                      "phism render s --duration 0.5 --stems d -o d/mix.wav &\n"
+                                      "exec 3< d/v300.wav; kill -9 $!; wait $! || ls -A d"),
+                     "v300.wav\n");
+}
+
+TEST(many_stems_need_few_descriptors) {
+    ck_assert_str_eq(
+        must(MANY_VOICES
+             "ulimit -n 40; for again in 1 2; do\n"
+             "phism render s --duration 0.01 --stems d -o d/mix.wav; done; ls -A d | wc -l"),
+        "301\n");
+}

@@ -4,9 +4,6 @@
 
 #include <stdlib.h>
 
-/* Past this many, a finished stem gives up its file descriptor, and takes a hidden name. */
-enum { MOST_OPEN_STEMS = 64 };
-
 /* Of the time that the mix and the stems take together, roughly. */
 static const double share_of_stems = 0.4;
 
@@ -92,7 +89,7 @@ static bool write_stem(Exporter *exporter, const Exported *mix, size_t index, Pa
     take_messages(exporter->report, &own, path);
     if (output)
         exporter->stems.items[exporter->stems.count++] = output;
-    return output && (index < MOST_OPEN_STEMS || output_seal(output));
+    return output && output_seal(output);
 }
 
 static bool write_stems(Exporter *exporter, const Exported *mix, double done) {
@@ -139,10 +136,7 @@ static bool write_all(Exporter *exporter, const Timeline *timeline, Exported *ex
                                         to->label_format, exporter->labels, report));
 }
 
-static bool seal_all(Exporter *exporter) {
-    for (size_t i = 0; i < exporter->stems.count; i++)
-        if (!output_seal(exporter->stems.items[i]))
-            return false;
+static bool seal_the_rest(Exporter *exporter) {
     return output_seal(exporter->sound) && (!exporter->labels || output_seal(exporter->labels));
 }
 
@@ -158,7 +152,7 @@ bool export_timeline(const Export *export, const Timeline *timeline, Exported *e
                      Report *report) {
     Exporter exporter = {export, report, report_like(report)};
     *exported = (Exported){.are_labels_unchanged = true};
-    bool ok = write_all(&exporter, timeline, exported) && seal_all(&exporter);
+    bool ok = write_all(&exporter, timeline, exported) && seal_the_rest(&exporter);
     spool_destroy(exporter.spool);
     for (size_t i = 0; i < exporter.stems.count; i++)
         ok = end_output(exporter.stems.items[i], ok, NULL);
