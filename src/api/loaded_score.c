@@ -60,6 +60,7 @@ LoadedScore *loaded_score_create(Session *call, const char *path, Text bytes) {
     bool ok = options_copy(&call->options, &session->options, &session->report) &&
               session_read_environment(session) &&
               keep_string(loaded, &session->library.search_path) &&
+              keep_string(loaded, &session->temporary_folder) &&
               keep_string(loaded, &loaded->path) && read_score(loaded, bytes) &&
               score_expand(&loaded->score, &loaded->rendering.overrides, &loaded->timeline,
                            &session->report) &&

@@ -57,9 +57,13 @@ static bool open_virtual_file(SoundWriter *writer, int format) {
            report_system(writer->report, 0, "cannot start the sound file: %s", failure.text);
 }
 
+static bool make_seekable(SoundWriter *writer) {
+    return output_make_seekable(writer->virtual_file.output, writer->spec.temporary_folder);
+}
+
 /* The first frame tells a decoder where the sound starts and ends, and is only known at the end. */
 static bool open_mp3(SoundWriter *writer) {
-    if (!(writer->spec.is_live || output_make_seekable(writer->virtual_file.output)) ||
+    if (!(writer->spec.is_live || make_seekable(writer)) ||
         !open_virtual_file(writer, SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III))
         return false;
     int mode = SF_BITRATE_MODE_VARIABLE;
@@ -98,7 +102,7 @@ static bool open_lossless(SoundWriter *writer) {
     static const int containers[] = {SF_FORMAT_WAV, SF_FORMAT_FLAC, SF_FORMAT_AIFF,
                                      SF_FORMAT_RAW | SF_ENDIAN_LITTLE};
     const SoundSpec *spec = &writer->spec;
-    if (has_markers(spec) && !output_make_seekable(writer->virtual_file.output))
+    if (has_markers(spec) && !make_seekable(writer))
         return false;
     bool seeks = output_can_seek(writer->virtual_file.output);
     bool is_rf64 =

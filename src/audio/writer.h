@@ -29,6 +29,7 @@ typedef struct {
     const Mark *marks;    /* in the order of time */
     size_t mark_count;
     OutputMode mode;
+    const char *temporary_folder; /* for an MP3 or markers on their way to a pipe */
 } SoundSpec;
 
 typedef struct SoundWriter SoundWriter;

@@ -2,6 +2,7 @@
 
 #include "base/files/file_set.h"
 #include "base/os/file.h"
+#include "base/scratch_file.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -18,8 +19,9 @@ struct Output {
     Report *report;
     const char *label;
     int file;
-    int pipe;     /* where the bytes go in the end, when `file` only holds them; else -1 */
-    off_t origin; /* where our bytes start; -1 where we cannot seek */
+    int pipe; /* where the bytes go in the end, when `file` only holds them; else -1 */
+    const char *holding_folder; /* of `file`, in that case */
+    off_t origin;               /* where our bytes start; -1 where we cannot seek */
     uint64_t size;
     bool replaces; /* we write a hidden file, and rename it to `target` */
     bool is_sealed, is_same;
@@ -146,16 +148,19 @@ bool output_can_seek(const Output *output) {
     return output->origin >= 0;
 }
 
-bool output_make_seekable(Output *output) {
+static bool fail_to_hold(Output *output) {
+    return report_system(output->report, errno,
+                         "cannot keep the sound in a temporary file in %s (TMPDIR)",
+                         output->holding_folder);
+}
+
+bool output_make_seekable(Output *output, const char *folder) {
     if (output_can_seek(output))
         return true;
-    FILE *temporary = tmpfile();
-    int file = temporary ? fcntl(fileno(temporary), F_DUPFD_CLOEXEC, 0) : -1, cause = errno;
-    if (temporary)
-        fclose(temporary);
+    output->holding_folder = folder;
+    int file = scratch_file_open(text_of(folder));
     if (file < 0)
-        return report_system(output->report, cause, "cannot make a temporary file for %s",
-                             output->label);
+        return fail_to_hold(output);
     output->pipe = output->file;
     output->file = file;
     output->origin = 0;
@@ -166,7 +171,9 @@ static bool send_to_pipe(Output *output) {
     for (off_t sent = 0; (uint64_t)sent < output->size;) {
         char bytes[65536];
         ssize_t count = pread(output->file, bytes, sizeof bytes, sent);
-        if (count <= 0 || (count = write(output->pipe, bytes, (size_t)count)) < 0)
+        if (count <= 0)
+            return fail_to_hold(output);
+        if ((count = write(output->pipe, bytes, (size_t)count)) < 0)
             return fail(output);
         sent += count;
     }
@@ -205,7 +212,7 @@ bool output_write(Output *output, const void *bytes, size_t count, uint64_t offs
                               : pwrite(output->file, next, smaller(count, output->size - offset),
                                        output->origin + (off_t)offset);
         if (written < 0)
-            return fail(output);
+            return output->pipe >= 0 ? fail_to_hold(output) : fail(output);
         next += written;
         count -= (size_t)written;
         offset += (uint64_t)written;

@@ -23,8 +23,9 @@ Output *output_open(const char *path, OutputMode mode, Report *report);
 /* False for a pipe or a terminal, where bytes can only be appended. */
 bool output_can_seek(const Output *output);
 
-/* Before any write: where it cannot seek, the bytes wait in a temporary file until the commit. */
-bool output_make_seekable(Output *output);
+/* Before any write: where it cannot seek, the bytes wait in a temporary file in the folder until
+ * the commit. */
+bool output_make_seekable(Output *output, const char *folder);
 
 /* Writes at `offset` from the start; where it cannot seek, that must be the end. Where SIGPIPE
  * is ignored, a reader that has left is a failure that is not reported. */

@@ -129,6 +129,7 @@ bool rendering_read_each(Session *session, Rendering *rendering) {
         !rendering_read_encoding(session, rendering) || !option_number(session, &jobs, &job_count))
         return false;
     rendering->jobs = (size_t)job_count;
+    rendering->temporary_folder = session->temporary_folder;
     return rendering_prepare(session, rendering, rendering_jobs(rendering), &session->library,
                              &session->report);
 }

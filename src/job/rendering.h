@@ -34,6 +34,7 @@ typedef struct {
     bool has_format;
     Format format;
     size_t jobs; /* 0 for every core */
+    const char *temporary_folder;
 } Rendering;
 
 /* Reads those of the options that replace a score's header, and --map. */

@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 void session_read_switches(Session *session) {
     session->is_quiet = option_value(session, "quiet");
@@ -21,7 +22,9 @@ bool session_read_environment(Session *session) {
     session->library.search_path = getenv("PHISM_PRESET_PATH");
     /* /tmp is often in memory. */
     const char *folder = getenv("TMPDIR");
-    session->temporary_folder = folder && *folder ? folder : "/var/tmp";
+    session->temporary_folder = folder && *folder               ? folder
+                                : access("/var/tmp", W_OK) == 0 ? "/var/tmp"
+                                                                : "/tmp";
     return true;
 }
 

@@ -160,3 +160,19 @@ TEST(the_remedy_for_clipping_works_after_normalizing) {
          strstr(run.err, "--gain"));
     must("phism analyze a.wav --json | jq -e '.peak_db > -0.3'");
 }
+
+static const char *const held_back[] = {"--format mp3", "-e 'mark a at=0'"};
+
+TEST_EACH(what_waits_for_a_pipe_waits_in_tmpdir, COUNT_OF(held_back)) {
+    const char *render = format("phism render -e '0 gong strike' %s", held_back[i]);
+    must("mkdir room; TMPDIR=room %s | cat > a; %s > b; cmp a b; rmdir room; mkdir small", render,
+         render);
+    const char *faults[][2] = {{"TMPDIR=gone", "in gone (TMPDIR): No such file"},
+                               {"ulimit -f 1; TMPDIR=small", "in small (TMPDIR): File too large"}};
+    for (size_t f = 0; f < COUNT_OF(faults); f++) {
+        Run run = shell("%s %s | cat", faults[f][0], render);
+        ck_assert_int_eq(run.status, 3);
+        ASSERT_HAS(run.err, faults[f][1]);
+        ck_assert(!strstr(run.err, "standard output"));
+    }
+}

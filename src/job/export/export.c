@@ -33,7 +33,8 @@ SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Form
                            !timeline->is_live && (timeline->has_start || timeline->mark_count > 0),
                        .start = timeline->start,
                        .marks = timeline->marks,
-                       .mark_count = timeline->mark_count};
+                       .mark_count = timeline->mark_count,
+                       .temporary_folder = rendering->temporary_folder};
 }
 
 static SoundWriter *open_sound(Exporter *exporter, const char *path, SoundSpec spec) {
