@@ -173,3 +173,15 @@ TEST(the_studio_kit_has_general_midis_keys) {
                      "39 127 1 0 0 hand-clap.wav\n44 127 1 0 1 kit-hihat-pedal.wav\n"
                      "51 127 1 0 0 kit-ride.wav\n53 127 1 0 0 kit-ride-bell.wav\n");
 }
+
+static const struct {
+    const char *format, *warning;
+} sampled[] = {
+    {"opus", "cannot read Opus"}, {"mp3", "play an MP3 late"}, {"ogg", ""}, {"flac", ""}};
+
+TEST_EACH(an_sfz_warns_of_formats_that_samplers_get_wrong, COUNT_OF(sampled)) {
+    Run run = shell("phism batch claves -d d --sfz a.sfz --strict --name a.%s", sampled[i].format);
+    ck_assert_int_eq(run.status, 0);
+    ASSERT_HAS(run.err, sampled[i].warning);
+    ck_assert(*sampled[i].warning || !*run.err);
+}

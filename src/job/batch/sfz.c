@@ -243,6 +243,12 @@ bool sfz_make(const BatchPlan *plan, Session *session, StringBuilder *sfz) {
         return usage_error(session, "an SFZ needs every file; make it without --shard");
     if (plan->rendering.format == FORMAT_RAW)
         return usage_error(session, "a sampler cannot read raw samples; use --format wav or flac");
+    if (plan->rendering.format == FORMAT_OPUS || plan->rendering.format == FORMAT_MP3)
+        report_advice(&session->report, NOWHERE,
+                      "samplers such as sfizz %s; use --format wav, flac or ogg with --sfz",
+                      plan->rendering.format == FORMAT_OPUS
+                          ? "cannot read Opus"
+                          : "play an MP3 late, by its encoder's delay");
     Sampler sampler = {plan, session, NONE, NONE, .text = sfz};
     builder_printf(sfz, "// Made by phism batch.\n");
     return find_settings(&sampler) &&
