@@ -20,6 +20,29 @@ static void add_number(StringBuilder *chunks, const char *name, size_t number) {
     builder_add(chunks, (Text){(const char *)bytes, sizeof bytes});
 }
 
+void broadcast_add_loop(StringBuilder *chunks, uint32_t frames, int rate, int root_cents) {
+    const uint32_t fields[] = {
+        0,
+        0,                                           /* maker and product */
+        (uint32_t)(1e9 / rate),                      /* nanoseconds a frame */
+        (uint32_t)(root_cents / 100),                /* key */
+        (uint32_t)(root_cents % 100 * 0x1p32 / 100), /* share of a semitone above it */
+        0,
+        0, /* SMPTE format and offset */
+        1,
+        0, /* loops, and bytes after them */
+        0,
+        0, /* the loop's number, and its direction: forward */
+        0,
+        frames - 1, /* first and last frame */
+        0,
+        0, /* share of a frame more, and how often to play: for ever */
+    };
+    add_number(chunks, "smpl", sizeof fields);
+    for (size_t i = 0; i < COUNT_OF(fields); i++)
+        add_number(chunks, "", fields[i]);
+}
+
 void broadcast_add_markers(StringBuilder *chunks, const Mark *marks, size_t count, int64_t frames) {
     while (count > 0 && (marks[count - 1].frame > frames || marks[count - 1].frame > UINT32_MAX))
         count--;

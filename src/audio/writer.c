@@ -5,10 +5,11 @@
 #include "audio/sndfile_open.h"
 #include "audio/strict_header.h"
 #include "audio/virtual_file.h"
+#include "base/maths.h"
 
 #include <stdlib.h>
 
-enum { SAMPLES_AT_ONCE = 4096 };
+enum { SAMPLES_AT_ONCE = 4096, MIDI_KEYS = 128, MIDDLE_C = 60 };
 
 /* The most sound that fits behind a header with 32-bit sizes. AIFF's are signed. */
 static const int64_t most_wav_bytes = 0xFFFFF000, most_aiff_bytes = 0x7FFFF000;
@@ -20,6 +21,7 @@ struct SoundWriter {
     SNDFILE *file; /* one of these two is NULL */
     OggWriter *ogg;
     int64_t samples_written, most_bytes;
+    bool appends_loop; /* libsndfile writes none in RF64 */
     float interleaved[SAMPLES_AT_ONCE];
     float dither[2][SAMPLES_AT_ONCE];
     int32_t integers[SAMPLES_AT_ONCE];
@@ -86,12 +88,42 @@ static bool add_time_reference(SoundWriter *writer) {
            report_no_memory(writer->report);
 }
 
-/* They come after the sound, since only then is it known which of them lie within it. */
-static bool add_markers(SoundWriter *writer) {
+static int root_cents(const SoundSpec *spec) {
+    double cents = spec->pitch_hz > 0 ? round(100 * note_of_hz(spec->pitch_hz)) : -1;
+    return cents >= 0 && cents < 100 * MIDI_KEYS ? (int)cents : 100 * MIDDLE_C;
+}
+
+static void mark_loop(SoundWriter *writer, bool is_rf64) {
     const SoundSpec *spec = &writer->spec;
+    /* libsndfile takes the frame after the loop, and stores the last one in it. */
+    SF_INSTRUMENT loop = {.gain = 1,
+                          .basenote = (char)(root_cents(spec) / 100),
+                          .detune = (char)(root_cents(spec) % 100),
+                          .velocity_hi = 127,
+                          .key_hi = 127,
+                          .loop_count = 1,
+                          .loops = {{SF_LOOP_FORWARD, 0, (uint32_t)spec->most_frames, 0}}};
+    if (spec->most_frames > UINT32_MAX)
+        report_advice(writer->report, NOWHERE,
+                      "a WAV file cannot mark a loop of 2^32 frames or more, so this one has no "
+                      "mark; use a lower --rate or a shorter --duration");
+    else if (is_rf64)
+        writer->appends_loop = true;
+    else
+        sf_command(writer->file, SFC_SET_INSTRUMENT, &loop, sizeof loop);
+}
+
+/* Only after the sound is it known which markers lie within it. */
+static bool add_last_chunks(SoundWriter *writer) {
+    const SoundSpec *spec = &writer->spec;
+    if (!writer->appends_loop && !has_markers(spec))
+        return true;
     StringBuilder chunks = {0};
-    broadcast_add_markers(&chunks, spec->marks, spec->mark_count,
-                          writer->samples_written / (int64_t)spec->channels);
+    if (writer->appends_loop)
+        broadcast_add_loop(&chunks, (uint32_t)spec->most_frames, spec->rate, root_cents(spec));
+    if (has_markers(spec))
+        broadcast_add_markers(&chunks, spec->marks, spec->mark_count,
+                              writer->samples_written / (int64_t)spec->channels);
     bool ok = chunks.has_failed ? report_no_memory(writer->report)
                                 : virtual_file_append(&writer->virtual_file, builder_text(&chunks));
     builder_free(&chunks);
@@ -121,15 +153,8 @@ static bool open_lossless(SoundWriter *writer) {
         sf_command(writer->file, SFC_RF64_AUTO_DOWNGRADE, NULL, SF_TRUE);
     else
         sf_command(writer->file, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
-    /* libsndfile takes the frame after the loop, and stores the last one in it. */
-    SF_INSTRUMENT loop = {.gain = 1,
-                          .basenote = 60,
-                          .velocity_hi = 127,
-                          .key_hi = 127,
-                          .loop_count = 1,
-                          .loops = {{SF_LOOP_FORWARD, 0, (uint32_t)spec->most_frames, 0}}};
-    if (spec->loops && spec->format == FORMAT_WAV && !is_rf64)
-        sf_command(writer->file, SFC_SET_INSTRUMENT, &loop, sizeof loop);
+    if (spec->loops && spec->format == FORMAT_WAV)
+        mark_loop(writer, is_rf64);
     return spec->format != FORMAT_WAV || !spec->is_broadcast || add_time_reference(writer);
 }
 
@@ -239,7 +264,7 @@ static bool close_file(SoundWriter *writer) {
     return virtual_file_flush(virtual_file, true) &&
            (!problem || report_system(writer->report, 0, "cannot finish the sound file: %s",
                                       sf_error_number(problem))) &&
-           (!has_markers(&writer->spec) || add_markers(writer));
+           add_last_chunks(writer);
 }
 
 Output *sound_writer_finish(SoundWriter *writer) {

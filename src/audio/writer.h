@@ -23,6 +23,7 @@ typedef struct {
     int64_t most_frames;  /* decides between WAV and RF64 */
     bool length_is_exact; /* there will be exactly most_frames */
     bool loops;           /* a WAV or Ogg file is marked as one loop of most_frames */
+    double pitch_hz;      /* gives a looped WAV its root key; 0 for middle C */
     bool is_live;         /* a listener is waiting, so nothing is held back until the end */
     bool is_broadcast;    /* a WAV file gets the three that follow */
     int64_t start;        /* frames from midnight */

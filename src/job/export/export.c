@@ -1,6 +1,7 @@
 #include "job/export/export.h"
 
 #include "job/export/labels.h"
+#include "job/export/loop_pitch.h"
 
 #include <stdlib.h>
 
@@ -37,7 +38,12 @@ SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Form
                        .temporary_folder = rendering->temporary_folder};
 }
 
-static SoundWriter *open_sound(Exporter *exporter, const char *path, SoundSpec spec) {
+static SoundWriter *open_sound(Exporter *exporter, const char *path, const Timeline *timeline,
+                               SoundSpec spec) {
+    if (spec.loops && !loop_pitch_find(timeline, &spec.pitch_hz)) {
+        report_no_memory(exporter->report);
+        return NULL;
+    }
     spec.mode = exporter->export->mode;
     return sound_writer_open(path, &spec, exporter->export->runner.kernels, &exporter->file_report);
 }
@@ -83,7 +89,7 @@ static bool write_stem(Exporter *exporter, const Exported *mix, size_t index, Pa
     spec.dither_key = spec.stream_key;
     if (!ARRAY_RESERVE(exporter->stems, index + 1))
         return report_no_memory(exporter->report);
-    pass.writer = open_sound(exporter, path, spec);
+    pass.writer = open_sound(exporter, path, &stem.timeline, spec);
     pass.spooling = (Spooling){exporter->spool, .replays = true, .track = index};
     Report own = {.strict = exporter->report->strict};
     Output *output = pass.writer ? write_sound(exporter, &pass, &stem, &(Measured){0}, &own) : NULL;
@@ -120,7 +126,8 @@ static bool write_all(Exporter *exporter, const Timeline *timeline, Exported *ex
         return false;
     Pass pass = export->meters;
     pass.spooling.spool = exporter->spool;
-    pass.writer = open_sound(exporter, to->path, export_spec(rendering, timeline, to->format));
+    pass.writer =
+        open_sound(exporter, to->path, timeline, export_spec(rendering, timeline, to->format));
     if (!pass.writer)
         return false;
     if (!levels_find(rendering, timeline, &export->runner, &exported->levels, report) ||
@@ -169,7 +176,7 @@ bool export_again(const Export *export, const Levels *levels, Report *report) {
     const Mixdown *mixdown = &levels->mixdown;
     SoundSpec spec = export_spec(export->rendering, &mixdown->timeline, export->to->format);
     spec.is_broadcast = false;
-    Pass pass = {open_sound(&exporter, export->to->path, spec), .part = 1};
+    Pass pass = {open_sound(&exporter, export->to->path, &mixdown->timeline, spec), .part = 1};
     Output *output =
         pass.writer ? write_sound(&exporter, &pass, mixdown, &(Measured){0}, report) : NULL;
     bool ok = output && output_commit(output, NULL);
