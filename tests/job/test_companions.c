@@ -200,3 +200,30 @@ TEST(play_finds_a_usual_player_and_reports_a_bad_one) {
     ASSERT_HAS(run.err, "the player `false` failed");
     must("phism sound gong -o b.wav; cmp a.wav b.wav");
 }
+
+/* As JSON spells them. */
+static const char *const odd_voices[] = {"it's 12\\\" tom",
+                                         "a' b\\\" c",
+                                         "\\\"'",
+                                         "it's",
+                                         "12\\\" tom",
+                                         "it\\u2019s",
+                                         "\\u201cx\\u201d 1\\\"",
+                                         "a\\nb",
+                                         "a\\tb",
+                                         "strike",
+                                         "mark",
+                                         "=it's",
+                                         "#1",
+                                         "a\\u00a0b"};
+
+TEST_EACH(a_label_track_is_read_back_whatever_a_voice_is_called, COUNT_OF(odd_voices)) {
+    const char *voices =
+        format("{\"voices\": {\"a\": \"tom\", \"%s\": \"claves\"}, ", odd_voices[i]);
+    write_file("a",
+               format("%s\"events\": [{\"time\": 0.5, \"voice\": \"%s\", \"action\": \"strike\"}]}",
+                      voices, odd_voices[i]));
+    write_file("b", format("%s\"include\": \"a.txt\"}", voices));
+    must("phism render a --labels a.txt -o a.wav; phism render b --strict -o b.wav; cmp a.wav "
+         "b.wav");
+}

@@ -2,6 +2,7 @@
 
 #include "base/parse/table.h"
 #include "engine/strokes.h"
+#include "score/format/label_voice.h"
 
 #include <stdlib.h>
 
@@ -16,22 +17,11 @@ bool label_format_of_path(const char *path, LabelFormat *format) {
     return index >= 0;
 }
 
-/* As a score has it, and in quotes too where a spreadsheet would take it for a formula. */
-static void add_voice_word(StringBuilder *row, const char *name) {
-    bool is_plain = !strchr("#'\"+-@", *name) && !strpbrk(name, " \t=");
-    const char *quote = is_plain ? "" : strchr(name, '\'') && !strchr(name, '"') ? "\"" : "'";
-    /* A spreadsheet drops double quotes, and then reads what is in them. */
-    builder_printf(row, "%s%s", quote, *quote == '"' && strchr("=+-@", *name) ? " " : "");
-    for (const char *c = name; *c; c++)
-        builder_add(row, (unsigned char)*c < ' ' ? text_of(" ") : (Text){c, 1});
-    builder_printf(row, "%s", quote);
-}
-
 /* The text is an event without its time, as in a label track that is read as a score. So one
  * step or landing is a strike. */
 static void add_audacity_row(StringBuilder *row, const Stroke *stroke, double rate) {
     builder_printf(row, "%.6f\t%.6f\t", (double)stroke->start / rate, (double)stroke->end / rate);
-    add_voice_word(row, stroke->track->name);
+    label_add_voice(row, stroke->track->name);
     bool is_one_of_many = stroke->action == ACTION_WALK || stroke->action == ACTION_DROP;
     builder_printf(row, " %s", action_names[is_one_of_many ? ACTION_STRIKE : stroke->action]);
     if (stroke->pitch_hz > 0)

@@ -2,7 +2,7 @@
 
 #include "base/string_builder.h"
 #include "score/conductor.h"
-#include "score/format/line.h"
+#include "score/format/label_voice.h"
 
 static bool spell_span(Score *score, const Time *start, const Time *end, Word *span) {
     StringBuilder text = {0};
@@ -70,7 +70,7 @@ bool score_add_label(Score *score, Word text, EventWords *words, Word span, Repo
     if (text.text.length > strlen(mark) && text_is((Text){text.text.start, strlen(mark)}, mark) &&
         !is_name(score, text_of("mark")))
         return add_mark(score, text, strlen(mark), words->time, report);
-    if (!is_name(score, text.text) && !line_split(text, &tokens, report))
+    if (!is_name(score, text.text) && !label_split(score, text, &tokens, report))
         return false;
     if (tokens.count == 0 || !is_bare(tokens.items))
         return report_error(report, text.place,
