@@ -57,3 +57,34 @@ TEST(a_key_that_the_gesture_cannot_use_is_refused) {
     write_file("p.json", "{\"extends\": \"maraca\", \"gesture\": \"play\"}");
     ASSERT_HAS(messages_of("voice v p.json\n0 v play"), "a gesture cannot play itself");
 }
+
+static const char *const flows[] = {"ambience-rain", "rain", "applause", "./steps.json"};
+
+TEST_EACH(the_amount_of_sound_scales_a_flow_as_that_of_play_does, COUNT_OF(flows)) {
+    write_file("steps.json", "{\"extends\": \"maraca\", \"gesture\": [\"shake 0.8\", \"0.2 set "
+                             "flow=0.6 over=0.1 hold=0.2\"]}");
+    const char *name = i == 3 ? "steps" : flows[i];
+    must("phism sound %s 0.5 --rate 16000 --strict -o a.wav; phism sound %s --rate 16000 -o "
+         "whole.wav\n"
+         "phism render -e 'voice %s %s' -e '0 %s play 0.5' --rate 16000 -o b.wav; cmp a.wav b.wav\n"
+         "! cmp -s a.wav whole.wav",
+         flows[i], flows[i], name, flows[i], name);
+}
+
+TEST(the_amount_of_sound_scales_a_flow_that_the_arguments_give) {
+    must("for length in '' '--duration 0.5'; do\n"
+         "  phism sound rain flow=0.5 0.5 --rate 16000 $length -o a.wav\n"
+         "  phism sound rain flow=0.25 --rate 16000 $length -o b.wav; cmp a.wav b.wav; done");
+}
+
+static const char *const misfits[] = {"object-wood pace=3.5", "object-glass height=1",
+                                      "step-wood pieces=3"};
+
+TEST_EACH(strict_sound_refuses_a_key_of_another_action, COUNT_OF(misfits)) {
+    Run run = shell("phism sound %s --strict -o a.wav", misfits[i]);
+    ck_assert_int_eq(run.status, 2);
+    ASSERT_HAS(run.err, "has no use for");
+    run = shell("phism sound %s -o a.wav", misfits[i]);
+    ck_assert_int_eq(run.status, 0);
+    ASSERT_HAS(run.err, "has no effect");
+}

@@ -9,6 +9,8 @@ typedef struct {
     Fields for_voice, for_events; /* from the arguments */
     const Header *overrides;
     Report *report;
+    Quantity scale;       /* the amount, where it scales the steps and replaces nothing */
+    bool has_steady_flow; /* the arguments give the voice a flow in place of a step */
 } GestureReader;
 
 static bool gives(const Fields *fields, const Model *model, int key) {
@@ -37,9 +39,29 @@ static bool takes_flow(GestureReader *reader, int key, Fields *fields) {
     return fields_add(fields, *field, reader->report);
 }
 
+/* Takes the amount out of the events' arguments, for it to scale the steps afterwards. */
+static bool take_amount(GestureReader *reader) {
+    static const Param param = {"amount", MEASURE_PLAIN, 0, 1};
+    Fields *fields = &reader->for_events;
+    size_t kept = 0;
+    bool ok = true;
+    for (size_t i = 0; i < fields->count; i++)
+        if (event_key_find(fields->items[i].key.text) == ARG_AMOUNT)
+            ok &= i > kept
+                      ? report_twice(reader->report, fields->items[i].key)
+                      : param_read(&param, fields->items[i].value, &reader->scale, reader->report);
+        else
+            fields->items[kept++] = fields->items[i];
+    fields->count = kept;
+    return ok;
+}
+
 /* The arguments replace what the step gives. */
 static bool add_step(GestureReader *reader, const EventWords *step) {
     const Model *model = reader->preset->instrument.model;
+    if (text_is(step->action.text, "set") && gives(&step->fields, model, model->flow_param) &&
+        model->flow_param > 0 && !take_amount(reader))
+        return false;
     EventWords words = {step->time, reader->voice, step->action, {.count = 0}};
     if (!words.time.text.start)
         words.time = (Word){text_of("0"), step->action.place};
@@ -62,8 +84,10 @@ static bool add_step(GestureReader *reader, const EventWords *step) {
         has_setting |= key < ARG_TIME;
         ok &= fields_add(&words.fields, step->fields.items[i], reader->report);
     }
-    if (is_set && !has_setting && given.count == 0) /* the voice has it all along */
+    if (is_set && !has_setting && given.count == 0) { /* the voice has it all along */
+        reader->has_steady_flow = true;
         return ok;
+    }
     if (is_set && !has_setting)
         return report_error(reader->report, given.items[0].key.place,
                             "the other words leave this gesture nothing to ramp; remove `%.*s`",
@@ -114,28 +138,27 @@ static const char *plainest_gesture(const Model *model) {
     return action == ACTION_BREATH ? "breath hold=0.5" : action_names[action];
 }
 
-/* In a gesture of several steps, an amount scales each, so that they keep their balance. */
-static bool take_amount(GestureReader *reader, Quantity *amount) {
-    static const Param param = {"amount", MEASURE_PLAIN, 0, 1};
-    Fields *fields = &reader->for_events;
-    size_t kept = 0;
-    bool ok = true;
-    for (size_t i = 0; i < fields->count; i++)
-        if (event_key_find(fields->items[i].key.text) == ARG_AMOUNT)
-            ok &= i > kept ? report_twice(reader->report, fields->items[i].key)
-                           : param_read(&param, fields->items[i].value, amount, reader->report);
-        else
-            fields->items[kept++] = fields->items[i];
-    fields->count = kept;
-    return ok;
-}
-
-static void scale_steps(Score *score, size_t first_arg, Quantity amount) {
-    for (size_t i = first_arg; i < score->args.count; i++)
-        if (score->args.items[i].key == ARG_AMOUNT) {
+static void scale(Score *score, Args args, size_t key, Quantity amount) {
+    for (size_t i = args.first; i < args.first + args.count; i++)
+        if (score->args.items[i].key == key) {
             score->args.items[i].low *= amount.low;
             score->args.items[i].high *= amount.high;
         }
+}
+
+/* As in a `play`, an amount scales each step, so that they keep their balance. A `set` has no
+ * amount of its own, so its flow is scaled. */
+static void scale_steps(const GestureReader *reader, size_t first_step) {
+    Score *score = reader->score;
+    Quantity amount = reader->scale;
+    int flow = reader->preset->instrument.model->flow_param;
+    for (size_t i = first_step; i < score->statements.count; i++) {
+        const Statement *step = &score->statements.items[i];
+        scale(score, step->args, step->action == ACTION_SET && flow > 0 ? (size_t)flow : ARG_AMOUNT,
+              amount);
+    }
+    if (reader->has_steady_flow && flow > 0)
+        scale(score, score->voices.items[score->voices.count - 1].args, (size_t)flow, amount);
 }
 
 static bool read_steps(GestureReader *reader) {
@@ -145,16 +168,13 @@ static bool read_steps(GestureReader *reader) {
                                         reader->voice.place});
     if (gesture.kind != JSON_ARRAY)
         return read_step(reader, gesture);
-    Quantity amount = quantity_of(1);
-    size_t first_arg = reader->score->args.count;
-    if (!take_amount(reader, &amount))
+    if (!take_amount(reader))
         return false;
     for (JsonWalk walk = json_walk(gesture); json_next(&walk, NULL, &step);)
         if (!read_step(reader, step))
             return false;
     if (json_count(gesture) == 0)
         return report_error(reader->report, gesture.place, "this gesture is empty; add a step");
-    scale_steps(reader->score, first_arg, amount);
     return true;
 }
 
@@ -192,9 +212,32 @@ bool score_read_own_gesture(Score *score, size_t voice, Place asked_at, Report *
     return ok;
 }
 
+/* On an event, a key that only another action takes is an error. On a voice it gets a warning that
+ * --strict lets pass, which is too little where the arguments stand for the event's. The keys of a
+ * scrape are let pass, since version 0.1.0 took them without a word. */
+static bool check_keys_of_actions(const GestureReader *reader, size_t first_step) {
+    const Score *score = reader->score;
+    const Instrument *instrument = &reader->preset->instrument;
+    Args args = score->voices.items[score->voices.count - 1].args;
+    for (size_t i = args.first; i < args.first + args.count; i++) {
+        const Arg *arg = &score->args.items[i];
+        const Param *param = arg_param(instrument->model, arg->key);
+        bool is_taken = !(param->flags & PARAM_OF_GESTURES & ~(unsigned)PARAM_SCRAPE);
+        for (size_t s = first_step; !is_taken && s < score->statements.count; s++)
+            is_taken = arg_fits(instrument, score->statements.items[s].action, arg->key);
+        if (!is_taken)
+            return report_error(reader->report, arg_place(score, arg),
+                                "the gesture of `%s` has no use for `%s`; remove it, or play an "
+                                "action that takes it with `phism render -e`",
+                                reader->preset->name, param->name);
+    }
+    return true;
+}
+
 bool score_read_gesture(Score *score, Word preset, Word arguments, const Header *overrides,
                         Report *report) {
-    GestureReader reader = {.score = score, .overrides = overrides, .report = report};
+    GestureReader reader = {
+        .score = score, .overrides = overrides, .report = report, .scale = quantity_of(1)};
     reader.preset = library_find(score->library, preset, report);
     Fields tokens, fields = {.count = 0};
     if (!reader.preset || !line_split(arguments, &tokens, report) ||
@@ -209,6 +252,10 @@ bool score_read_gesture(Score *score, Word preset, Word arguments, const Header 
         share->items[share->count++] = fields.items[i];
     }
     reader.voice = (Word){text_of(reader.preset->name), preset.place};
-    return score_add_voice(score, reader.voice, preset, &reader.for_voice, report) &&
-           read_steps(&reader);
+    size_t first_step = score->statements.count;
+    if (!score_add_voice(score, reader.voice, preset, &reader.for_voice, report) ||
+        !read_steps(&reader))
+        return false;
+    scale_steps(&reader, first_step);
+    return !report->strict || check_keys_of_actions(&reader, first_step);
 }
