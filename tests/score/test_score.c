@@ -316,6 +316,12 @@ TEST(the_example_scores_render_cleanly) {
          "  phism render - --strict --duration 1 -o a.wav");
 }
 
+TEST(the_example_scores_get_no_warning) {
+    Run run = shell("phism check \"$ROOT\"/scores/*");
+    ck_assert_int_eq(run.status, 0);
+    ck_assert_str_eq(run.err, "");
+}
+
 TEST(an_empty_score_is_silent_without_a_word_only_if_it_has_a_duration) {
     ASSERT_HAS(shell("touch a; phism render a --duration 1 -o a.wav").err,
                "warning: the score has no events");
