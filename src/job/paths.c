@@ -81,3 +81,11 @@ bool paths_collide(const char *a, const char *b) {
     return is_same_file(a, b) || (resolve(text_of(a), first) && resolve(text_of(b), second) &&
                                   strcmp(first, second) == 0);
 }
+
+void path_add_with_extension(StringBuilder *name, Text path, const char *extension) {
+    size_t after_dot = path.length;
+    while (after_dot > 0 && path.start[after_dot - 1] != '.')
+        after_dot--;
+    builder_add(name, (Text){path.start, after_dot > 0 ? after_dot - 1 : path.length});
+    builder_printf(name, ".%s", extension);
+}

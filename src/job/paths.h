@@ -17,4 +17,7 @@ void path_add_relative(StringBuilder *way, const char *from, const char *to);
 /* Whether writing to one would replace the other, which need not exist yet. */
 bool paths_collide(const char *a, const char *b);
 
+/* Adds the path, with this extension in place of its own. */
+void path_add_with_extension(StringBuilder *name, Text path, const char *extension);
+
 #endif

@@ -1,6 +1,7 @@
 #include "job/batch/outputs.h"
 
 #include "base/files/file_set.h"
+#include "job/batch/item.h"
 #include "job/paths.h"
 
 #include <stdio.h>

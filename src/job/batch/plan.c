@@ -1,5 +1,6 @@
 #include "job/batch/plan.h"
 
+#include "job/batch/item.h"
 #include "job/batch/outputs.h"
 #include "job/file_names.h"
 #include "job/paths.h"
@@ -105,80 +106,6 @@ static bool read_shard(BatchPlan *plan, Session *session) {
     return ok || usage_error(session, "cannot use --shard %s; write K/N, with K from 1 to N", text);
 }
 
-static Text name_of(const char *input) {
-    return path_stem(text_of(input));
-}
-
-/* The seed is the same for every point of a sweep, so that only the swept value differs. It has 48
- * bits, which JSON and spreadsheets keep whole. */
-BatchItem batch_item(const BatchPlan *plan, size_t number) {
-    size_t takes = batch_take_count(plan), point = number / takes % plan->grid;
-    BatchItem item = {.input = number / takes / plan->grid, .take = number % takes + 1};
-    item.seed = key_for(key_for(plan->rendering.overrides.seed,
-                                text_hash(name_of(plan->inputs.items[item.input]))),
-                        item.take) >>
-                16;
-    for (size_t i = plan->setting_count; i-- > 0;) {
-        item.values[i] = plan->settings[i].values[point % plan->settings[i].count];
-        point /= plan->settings[i].count;
-    }
-    return item;
-}
-
-/* A # stays in a note's name, and nowhere else for an SFZ, where it starts a directive. */
-static void add_part(const BatchPlan *plan, StringBuilder *name, Text part) {
-    Quantity pitch;
-    bool is_pitch = plan->sfz && !quantity_parse(part, MEASURE_PITCH, &pitch);
-    path_add_part(name, part, plan->sfz && !is_pitch ? SFZ_UNSAFE "#" : "");
-}
-
-static bool add_field(const BatchPlan *plan, const BatchItem *item, Text field,
-                      StringBuilder *name) {
-    bool is_sweep = text_is(field, "sweep");
-    for (size_t i = 0; i < plan->setting_count; i++) {
-        const BatchSetting *setting = &plan->settings[i];
-        if (text_is(field, setting->key)) {
-            add_part(plan, name, text_of(item->values[i]));
-            return true;
-        }
-        if (is_sweep && setting->is_swept) {
-            builder_printf(name, "_");
-            add_part(plan, name, text_of(setting->key));
-            builder_printf(name, "-");
-            add_part(plan, name, text_of(item->values[i]));
-        }
-    }
-    if (text_is(field, "name"))
-        add_part(plan, name, name_of(plan->inputs.items[item->input]));
-    else if (text_is(field, "take"))
-        builder_printf(name, "%03zu", item->take);
-    else if (text_is(field, "seed") && plan->takes > 0)
-        builder_printf(name, "%llu", (unsigned long long)item->seed);
-    else
-        return is_sweep;
-    return true;
-}
-
-/* False for a template with a field that does not exist. */
-static bool fill_template(const BatchPlan *plan, const BatchItem *item, StringBuilder *name) {
-    for (const char *at = plan->template; *at;) {
-        size_t length = strcspn(at + 1, *at == '{' ? "}" : "{") + 1;
-        if (*at != '{')
-            builder_add(name, (Text){at, length});
-        else if (!at[length] || !add_field(plan, item, (Text){at + 1, length - 1}, name))
-            return false;
-        at += length + (*at == '{');
-    }
-    Format format;
-    if (!format_of_path(plan->template, &format))
-        builder_printf(name, ".%s", format_names[plan->rendering.format]);
-    return true;
-}
-
-void batch_name(const BatchPlan *plan, const BatchItem *item, StringBuilder *name) {
-    fill_template(plan, item, name);
-}
-
 static bool read_template(BatchPlan *plan, Session *session) {
     const char *given = option_value(session, "name");
     plan->template = given ? given : plan->takes > 1 ? "{name}{sweep}_{take}" : "{name}{sweep}";
@@ -189,7 +116,7 @@ static bool read_template(BatchPlan *plan, Session *session) {
     plan->rendering.format = plan->rendering.has_format ? plan->rendering.format : format;
     StringBuilder name = {0};
     BatchItem first = batch_item(plan, 0);
-    bool ok = *plan->template && fill_template(plan, &first, &name);
+    bool ok = *plan->template && batch_name(plan, &first, &name);
     builder_free(&name);
     if (!ok)
         return usage_error(session,
@@ -249,36 +176,6 @@ bool batch_plan_makes(const BatchPlan *plan, Text name) {
     return bsearch(&hash, plan->name_hashes, plan->count, sizeof hash, ascending);
 }
 
-void batch_add_folder(const BatchPlan *plan, StringBuilder *path) {
-    builder_printf(path, "%s%s", plan->folder,
-                   text_ends_with(text_of(plan->folder), "/") ? "" : "/");
-}
-
-static void add_with_extension(StringBuilder *name, Text path, const char *extension) {
-    size_t after_dot = path.length;
-    while (after_dot > 0 && path.start[after_dot - 1] != '.')
-        after_dot--;
-    builder_add(name, (Text){path.start, after_dot > 0 ? after_dot - 1 : path.length});
-    builder_printf(name, ".%s", extension);
-}
-
-bool batch_paths_find(const BatchPlan *plan, const BatchItem *item, BatchPaths *paths,
-                      Report *report) {
-    paths->sound.bytes.count = paths->labels.bytes.count = 0;
-    batch_add_folder(plan, &paths->sound);
-    paths->name_at = paths->sound.bytes.count;
-    batch_name(plan, item, &paths->sound);
-    if (plan->has_labels)
-        add_with_extension(&paths->labels, builder_text(&paths->sound),
-                           label_format_names[plan->label_format]);
-    return !(paths->sound.has_failed || paths->labels.has_failed) || report_no_memory(report);
-}
-
-void batch_paths_free(BatchPaths *paths) {
-    builder_free(&paths->sound);
-    builder_free(&paths->labels);
-}
-
 static bool check_spared_by_labels(const BatchPlan *plan, Session *session, const char *path) {
     LabelFormat format;
     if (!plan->has_labels || !label_format_of_path(path, &format) || format != plan->label_format)
@@ -286,10 +183,10 @@ static bool check_spared_by_labels(const BatchPlan *plan, Session *session, cons
     StringBuilder folder = {0}, way = {0}, sound = {0};
     batch_add_folder(plan, &folder);
     path_add_relative(&way, builder_text(&folder).start, path);
-    add_with_extension(&sound, builder_text(&way),
-                       format_of_path(plan->template, &(Format){0})
-                           ? strrchr(plan->template, '.') + 1
-                           : format_names[plan->rendering.format]);
+    path_add_with_extension(&sound, builder_text(&way),
+                            format_of_path(plan->template, &(Format){0})
+                                ? strrchr(plan->template, '.') + 1
+                                : format_names[plan->rendering.format]);
     bool ok = folder.has_failed || way.has_failed || sound.has_failed
                   ? report_no_memory(&session->report)
                   : !batch_plan_makes(plan, builder_text(&sound)) ||

@@ -37,30 +37,6 @@ static inline size_t batch_take_count(const BatchPlan *plan) {
 bool batch_plan_read(BatchPlan *plan, Session *session);
 void batch_plan_free(BatchPlan *plan);
 
-typedef struct {
-    size_t input, take; /* the first take is 1 */
-    uint64_t seed;      /* when the plan has takes */
-    const char *values[MOST_BATCH_SETTINGS];
-} BatchItem;
-
-BatchItem batch_item(const BatchPlan *plan, size_t number);
-
-/* Adds its path from the batch's folder. */
-void batch_name(const BatchPlan *plan, const BatchItem *item, StringBuilder *name);
-
-/* Adds the folder, with a slash after it. */
-void batch_add_folder(const BatchPlan *plan, StringBuilder *path);
-
-/* Where an item's files go. It is valid when zeroed, and may serve one item after another. */
-typedef struct {
-    StringBuilder sound, labels; /* the latter is empty without --labels */
-    size_t name_at;              /* in the sound's path, after the batch's folder */
-} BatchPaths;
-
-bool batch_paths_find(const BatchPlan *plan, const BatchItem *item, BatchPaths *paths,
-                      Report *report);
-void batch_paths_free(BatchPaths *paths);
-
 /* Whether any shard makes a sound at this path from the batch's folder. */
 bool batch_plan_makes(const BatchPlan *plan, Text name);
 

@@ -1,6 +1,7 @@
 #include "job/batch/sfz.h"
 
 #include "base/maths.h"
+#include "job/batch/item.h"
 #include "job/paths.h"
 #include "score/midi/general_midi.h"
 

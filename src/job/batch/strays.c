@@ -1,6 +1,7 @@
 #include "job/batch/strays.h"
 
 #include "base/files/file_set.h"
+#include "job/batch/item.h"
 #include "job/file_names.h"
 
 #include <dirent.h>

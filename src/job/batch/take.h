@@ -2,7 +2,7 @@
 #ifndef PHISM_JOB_BATCH_TAKE_H
 #define PHISM_JOB_BATCH_TAKE_H
 
-#include "job/batch/plan.h"
+#include "job/batch/item.h"
 #include "job/export/export.h"
 
 typedef struct {

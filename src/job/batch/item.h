@@ -1,0 +1,31 @@
+/* One file of a batch, worked out from its number: its values, its seed and its name. */
+#ifndef PHISM_JOB_BATCH_ITEM_H
+#define PHISM_JOB_BATCH_ITEM_H
+
+#include "job/batch/plan.h"
+
+typedef struct {
+    size_t input, take; /* the first take is 1 */
+    uint64_t seed;      /* when the plan has takes */
+    const char *values[MOST_BATCH_SETTINGS];
+} BatchItem;
+
+BatchItem batch_item(const BatchPlan *plan, size_t number);
+
+/* Adds its path from the batch's folder. False for a template with a field that does not exist. */
+bool batch_name(const BatchPlan *plan, const BatchItem *item, StringBuilder *name);
+
+/* Adds the folder, with a slash after it. */
+void batch_add_folder(const BatchPlan *plan, StringBuilder *path);
+
+/* Where an item's files go. It is valid when zeroed, and may serve one item after another. */
+typedef struct {
+    StringBuilder sound, labels; /* the latter is empty without --labels */
+    size_t name_at;              /* in the sound's path, after the batch's folder */
+} BatchPaths;
+
+bool batch_paths_find(const BatchPlan *plan, const BatchItem *item, BatchPaths *paths,
+                      Report *report);
+void batch_paths_free(BatchPaths *paths);
+
+#endif
