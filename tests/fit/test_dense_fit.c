@@ -112,18 +112,20 @@ TEST(a_steady_noise_gives_a_steady_preset) {
 }
 
 static const struct {
-    const char *making, *warning;
+    const char *making, *all_warnings;
 } awkward[] = {
     {"sox -R -n -r 48000 a.wav synth 0.005 whitenoise vol 0.5 pad 0.05 0.1", ""},
     {"sox -R -n -r 48000 a.wav synth 0.3 whitenoise vol 0.5", ""},
-    {"phism sound woodblock --normalize -1dB --gain 20 -qo a.wav", "is clipped"},
+    {"phism sound woodblock --normalize -1dB --gain 20 -qo a.wav",
+     "phism: warning: a.wav is clipped, so the preset may be too bright\n"},
     {"phism sound snare --rate 8000 -qo a.wav", ""},
 };
 
 TEST_SAMPLED(an_awkward_take_gives_a_usable_preset, COUNT_OF(awkward)) {
     Run run = shell("%s; phism fit a.wav -o fit.json", awkward[i].making);
     ck_assert_msg(run.status == 0, "%s", run.err);
-    ASSERT_HAS(run.err, awkward[i].warning);
+    ASSERT_HAS(run.out, "a.wav: dense, 1 take");
+    ck_assert_str_eq(run.err, awkward[i].all_warnings);
     Sound made = play_gesture("fit.json", "", 48000, 0);
     ASSERT_BETWEEN(decibels(peak_of(made)), -18, -3);
     ASSERT_BETWEEN(seconds_of(made), 0.004, 10 * seconds_of(sound_read("a.wav")));

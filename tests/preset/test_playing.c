@@ -131,6 +131,35 @@ static double mean_pitch_hz(Sound sound) {
     return spectrum.bin_hz * exp2(sum / energy);
 }
 
+enum { BANDS_AN_OCTAVE = 48, PITCH_BANDS = 12 * BANDS_AN_OCTAVE };
+
+/* The amplitudes of bands of equal interval, from 10 Hz up. */
+static const double *log_spectrum(Sound sound) {
+    Spectrum spectrum = spectrum_of(sound);
+    double *amplitudes = scratch(PITCH_BANDS * sizeof *amplitudes);
+    for (int band = 0; band < PITCH_BANDS; band++)
+        amplitudes[band] = sqrt(energy_between(spectrum, 10 * exp2((double)band / BANDS_AN_OCTAVE),
+                                               10 * exp2((band + 1.0) / BANDS_AN_OCTAVE)));
+    return amplitudes;
+}
+
+/* The shift, of up to three octaves, at which the cross-correlation of their spectra peaks. */
+static double semitones_between(Sound first, Sound second) {
+    const double *from = log_spectrum(first), *to = log_spectrum(second);
+    double best = 0, semitones = 0;
+    for (int shift = -3 * BANDS_AN_OCTAVE; shift <= 3 * BANDS_AN_OCTAVE; shift++) {
+        double sum = 0;
+        for (int band = 0; band < PITCH_BANDS; band++)
+            if (band + shift >= 0 && band + shift < PITCH_BANDS)
+                sum += from[band] * to[band + shift];
+        if (sum > best) {
+            best = sum;
+            semitones = 12.0 * shift / BANDS_AN_OCTAVE;
+        }
+    }
+    return semitones;
+}
+
 /* One burst of noise may be some decibels off its mean. */
 static double mean_energy_db(const char *preset, int semitones) {
     enum { SEEDS = 4 };
@@ -146,14 +175,15 @@ TEST_EACH_INSTRUMENT(an_octave_of_transpose_moves_all_of_it) {
     const char *score = "rate 96000\nduration 0.2\n0 %s strike jitter=0 decay_slope=0 transpose=%d";
     Sound own = play(score, INSTRUMENT, 0);
     double own_hz = mean_pitch_hz(own), own_db = mean_energy_db(INSTRUMENT, 0);
-    /* With several notes, it plays another, which has its own spectrum. */
+    /* With several notes, it plays another, whose partials have their own balance. */
     const Instrument *instrument =
         timeline_of(format(score, INSTRUMENT, 0))->tracks.items->instrument;
     bool has_notes = instrument->record.lists[DENSE_NOTES].count > 1;
     for (int semitones = -12; semitones <= 12; semitones += 24) {
         Sound moved = play(score, INSTRUMENT, semitones);
-        ASSERT_PLAYS(cents(own_hz, mean_pitch_hz(moved)) / semitones, has_notes ? 25 : 70,
-                     has_notes ? 200 : 130);
+        ASSERT_PLAYS(semitones_between(own, moved) - semitones, -1, 1);
+        if (!has_notes)
+            ASSERT_PLAYS(cents(own_hz, mean_pitch_hz(moved)) / semitones, 70, 130);
         ASSERT_PLAYS(mean_energy_db(INSTRUMENT, semitones) - own_db, -3, 3);
     }
 }

@@ -54,6 +54,7 @@ void register_test(const TTest *test, size_t runs, Cost cost);
 #define ASSERT_HAS(text, part)                                                                     \
     do {                                                                                           \
         const char *text_ = (text), *part_ = (part);                                               \
+        ck_assert_msg(*part_, "every text has the empty string, so this cannot fail");             \
         ck_assert_msg(strstr(text_, part_), "no `%s` in: %.1500s", part_, text_);                  \
     } while (0)
 
