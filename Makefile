@@ -193,9 +193,9 @@ check-bytes: $(BUILD)/phism
 	@sh tests/deps.sh test $(if $(filter all,$(DEPTH)),bytes)
 	MAKEFLAGS= bash tests/bytes.sh $(BUILD) $(DEPTH)
 
-# RELEASES names the commits whose scripts and stored files must still work.
-RELEASES ?= 5504cd8
-check-released: $(BUILD)/phism
+# RELEASES names the versions, with their commits, whose scripts and stored files must still work.
+RELEASES ?= 0.1.0:5504cd8 0.2.0:1fc478a
+check-released: $(BUILD)/phism $(BUILD)/$(SONAME)
 	@sh tests/deps.sh test
 	MAKEFLAGS= bash tests/release/released.sh $(BUILD) $(RELEASES)
 

@@ -1,5 +1,6 @@
-"""released.py TREE RELEASED CURRENT [PATTERN]: what worked with a release must still work.
+"""released.py VERSION TREE BUILD [PATTERN]: what worked with a release must still work.
 
+TREE has the release's files, built in TREE/build, and BUILD has today's program and library.
 Each case is a script that runs once with each program, in copies of one folder. PATTERN is a
 regular expression that chooses cases by name."""
 
@@ -10,15 +11,20 @@ import subprocess
 import sys
 import tempfile
 from collections import Counter
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from released_cases import Case, Release
+from released_corrections import CORRECTIONS, Correction, with_corrected_header
+from released_features import feature_cases
 from released_files import file_cases
+from released_library import build_clients, library_cases
 from released_options import option_cases
 from released_outputs import differences
 
 UNUSED = "the release refuses it"
+LIBRARY = "libphism.so.0"
 
 # The check must be able to fail. Each of these stands in for a program that has broken a promise,
 # with the release as `was`, and the case that it names must catch it.
@@ -37,12 +43,24 @@ BREAKAGES = {
     "options: analyze --json": """was "$@" | jq 'del(.modes[].decay)'""",
     "exit statuses: render with a full disk": 'was "$@" || exit 2',
 }
+# The same for what came after 0.1.0, and for what only that release is allowed.
+LATER_BREAKAGES = {
+    "presets: rain": 'if [ $1 = sound ]; then was "$@" --gain 0.001; else was "$@"; fi',
+    "motions: step-gravel walk shoe=heel": 'was "${@/shoe=heel/shoe=bare}"',
+    "fits: a kept dense": 'was "${@/700Hz/701Hz}"',
+    "features: labels as txt": 'was "$@" && sed -i 1d labels.txt',
+    "features: stems": 'was "$@" && cp stems/feet.wav stems/cup.wav',
+    "scores: hello.score as midi":
+        'if [ "${!#}" = again ]; then was "$@" --stretch 1.01; else was "$@"; fi',
+    "library: read hello.score": "",  # the broken folder's library is an empty file
+}
 
 
 def run(script: str, programs: Path, tree: Path, folder: Path) -> subprocess.CompletedProcess[bytes]:
     environment = {name: value for name, value in os.environ.items()
                    if not name.startswith(("PHISM_", "MAKE"))}
-    environment.update(PATH=f"{programs}:{environment['PATH']}", TREE=str(tree))
+    environment.update(PATH=f"{programs}:{programs.parent / 'clients'}:{environment['PATH']}",
+                       LD_LIBRARY_PATH=str(programs), PHISM_PLAYER="cat > played.wav", TREE=str(tree))
     return subprocess.run(["bash", "-eo", "pipefail", "-c", script], cwd=folder, env=environment,
                           stdin=subprocess.DEVNULL, capture_output=True, timeout=600, check=False)
 
@@ -65,71 +83,100 @@ def is_within_tolerance(old: bytes, new: bytes, work: Path) -> bool:
                               capture_output=True, check=False).returncode == 0
 
 
-def fault_of(case: Case, tree: Path, work: Path, role: str = "current") -> str:
-    """Empty when the program in that folder of `work` does what the release does."""
+def faults_of(case: Case, release: Release, work: Path, role: str) -> Iterator[str]:
+    """Gives nothing when the program in that folder of `work` does what the release does."""
     with tempfile.TemporaryDirectory(dir=work) as own:
         old, new = Path(own, "old"), Path(own, "new")
         old.mkdir()
         for name, text in case.files.items():
             (old / name).write_text(text)
-        if case.stored and (made := run(case.stored, work / "released", tree, old)).returncode:
-            return f"the release cannot make the files, with {ending(made)}"
+        if case.stored and (made := run(case.stored, work / "released", release.tree, old)).returncode:
+            yield f"the release cannot make the files, with {ending(made)}"
+            return
         shutil.copytree(old, new)
-        before = run(case.script, work / "released", tree, old)
+        before = run(case.script, work / "released", release.tree, old)
         if before.returncode != case.status:
-            return UNUSED if case.is_optional else f"the release itself gives {ending(before)}"
-        after = run(case.script, work / role, tree, new)
+            yield UNUSED if case.is_optional else f"the release itself gives {ending(before)}"
+            return
+        after = run(case.script, work / role, release.tree, new)
         if after.returncode != case.status:
-            return ending(after)
+            yield ending(after)
+            return
         written = {"standard output": after.stdout, **files_in(new)}
         for name, wanted in {"standard output": before.stdout, **files_in(old)}.items():
             if name not in written:
-                return f"{name} is missing"
-            if case.has_noise_flock and wanted[:4] == written[name][:4] == b"RIFF":
+                yield f"{name} is missing"
+            elif case.has_noise_flock and wanted[:4] == written[name][:4] == b"RIFF":
                 if not is_within_tolerance(wanted, written[name], work):
-                    return f"{name}: the sound is out of tolerance"
-                continue
-            for difference in differences(wanted, written[name], case.rigour):
-                return f"{name}: {difference}"
-        return ""
+                    yield f"{name}: the sound is out of tolerance"
+            elif written[name] != wanted:
+                wanted = with_corrected_header(release.version, wanted)
+                yield from (f"{name}: {each}" for each in differences(wanted, written[name], case.rigour))
 
 
-def missed_breakages(cases: dict[str, Case], release: Release, work: Path) -> list[str]:
+def judge(name: str, case: Case, release: Release, work: Path, role: str) -> tuple[str, set[Correction]]:
+    """The first fault that no correction excuses, or nothing; and the corrections that it needed."""
+    used: set[Correction] = set()
+    for fault in faults_of(case, release, work, role):
+        excuses = {correction for correction in CORRECTIONS
+                   if release.version in correction.releases and correction.excuses(name, fault)}
+        if not excuses:
+            return fault, used
+        used |= excuses
+    return "", used
+
+
+def missed_breakages(cases: dict[str, Case], release: Release, work: Path) -> Iterator[str]:
     broken = work / "broken/phism"
     broken.parent.mkdir()
     broken.touch(0o755)
-    missed = []
-    for name, script in BREAKAGES.items():
+    broken.with_name(LIBRARY).touch()
+    for name, script in (BREAKAGES | ({} if release.version == "0.1.0" else LATER_BREAKAGES)).items():
         broken.write_text(f"#!/bin/bash\nwas() {{ '{release.program}' \"$@\"; }}\n{script}\n")
-        if fault_of(cases[name], release.tree, work, "broken") in ("", UNUSED):
-            missed.append(name)
-    return missed
+        if judge(name, cases[name], release, work, "broken")[0] in ("", UNUSED):
+            yield name
 
 
-def main(tree_name: str, released: str, current: str, pattern: str = "") -> int:
-    release = Release(Path(tree_name).resolve(), Path(released).resolve())
-    named = {f"{case.group}: {case.name}": case for case in (*file_cases(release), *option_cases(release))}
-    cases = [case for name, case in named.items() if re.search(pattern, name)]
+def check(release: Release, work: Path, pattern: str) -> int:
+    """Gives the number of failures."""
+    named = {f"{case.group}: {case.name}": case
+             for cases in (file_cases, feature_cases, library_cases, option_cases) for case in cases(release)}
+    names = [name for name in named if re.search(pattern, name)]
     passed: Counter[str] = Counter()
-    failed = 0
-    with tempfile.TemporaryDirectory() as work, ThreadPoolExecutor(os.cpu_count()) as pool:
-        for role, program in ("released", released), ("current", current):
-            Path(work, role).mkdir()
-            Path(work, role, "phism").symlink_to(Path(program).resolve())
-        for name in missed_breakages(named, release, Path(work)):
-            failed += 1
-            print(f"FAILED {name}: it passes a program that is broken on purpose")
-        faults = pool.map(lambda case: fault_of(case, release.tree, Path(work)), cases)
-        for case, fault in zip(cases, faults):
+    corrected: Counter[Correction] = Counter()
+    failures = [] if pattern else [f"{name}: it passes a program that is broken on purpose"
+                                   for name in missed_breakages(named, release, work)]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        verdicts = pool.map(lambda name: judge(name, named[name], release, work, "current"), names)
+        for name, (fault, used) in zip(names, verdicts):
+            corrected.update(used)
             if not fault:
-                passed[case.group] += 1
+                passed[named[name].group] += 1
             elif fault != UNUSED:
-                failed += 1
-                print(f"FAILED {case.group}: {case.name}: {fault.strip()}\n  {case.script[:300]}")
+                failures.append(f"{name}: {fault.strip()}\n  {named[name].script[:300]}")
+    failures += [f"no case needs the correction: {correction.reason}" for correction in CORRECTIONS
+                 if not pattern and release.version in correction.releases and correction not in corrected]
+    for failure in failures:
+        print(f"FAILED {failure}")
     for group, count in passed.items():
         print(f"{count:6} {group}")
-    print(f"{passed.total()} passed, {failed} failed")
-    return 1 if failed or not passed else 0
+    for correction, count in corrected.items():
+        print(f"{count:6} of those differ, since {correction.reason}")
+    print(f"{passed.total()} passed, {len(failures)} failed")
+    return len(failures) if passed else 1
+
+
+def main(version: str, tree_name: str, build: str, pattern: str = "") -> int:
+    tree = Path(tree_name).resolve()
+    release = Release(version, tree, tree / "build/phism")
+    with tempfile.TemporaryDirectory() as work:
+        for role, folder in ("released", tree / "build"), ("current", Path(build).resolve()):
+            Path(work, role).mkdir()
+            for name in "phism", LIBRARY:
+                Path(work, role, name).symlink_to(folder / name)
+        if release.has_library:
+            build_clients(release, Path(work, "clients"))
+        return 1 if check(release, Path(work), pattern) else 0
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from released_outputs import Rigour
 class Case:
     group: str
     name: str
-    script: str  # has `phism` on its PATH, and the release's files in $TREE
+    script: str  # has `phism` and the library's clients on its PATH, and the release's files in $TREE
     stored: str = ""  # a script with which the release first makes the files that a user has kept
     files: dict[str, str] = field(default_factory=dict)
     rigour: Rigour = Rigour.VALUES
@@ -28,6 +28,7 @@ class Case:
 
 @dataclass(frozen=True)
 class Release:
+    version: str
     tree: Path
     program: Path
 
@@ -42,6 +43,10 @@ class Release:
             return subprocess.run([self.program, "sound", file.name, "--duration", "1ms"],
                                   capture_output=True, check=False).returncode == 0
 
+    @property
+    def has_library(self) -> bool:
+        return (self.tree / "src/api/phism.h").exists()
+
     def presets(self) -> list[dict[str, Any]]:
         return json.loads(self.output("presets", "--json"))
 
@@ -49,7 +54,9 @@ class Release:
         return json.loads(self.output("presets", name, "--json"))
 
     def is_noise_flock(self, name: str, changes: dict[str, Any] | None = None) -> bool:
-        """Their grains are now rendered side by side, which rounds differently."""
+        """Since 0.1.0, their grains are rendered side by side, which rounds differently."""
+        if self.version != "0.1.0":
+            return False
         preset = self.preset(name)
         return (preset["model"] == "flock" and
                 (changes or {}).get("grain", preset["parameters"]["grain"]["value"]) == "noise")
@@ -57,8 +64,13 @@ class Release:
     def voices(self, score: Path) -> dict[str, Any]:
         return json.loads(self.output("score", str(score), "--expand", "--to", "json"))["voices"]
 
+    @cache
     def definitions(self, schema: str) -> dict[str, Any]:
         return json.loads((self.tree / f"docs/schemas/{schema}.schema.json").read_text())["definitions"]
+
+    def actions(self) -> list[str]:
+        entry = self.definitions("score")["event"]["properties"]["action"]
+        return [action for action in entry.get("enum", entry.get("examples")) if action]
 
     def commands(self) -> list[str]:
         listing = self.output("--help").split("Commands:\n")[1].split("\n\n")[0]

@@ -12,7 +12,16 @@ from released_outputs import Rigour
 BRIEFLY = "-q --duration 0.25 --rate 16000 --bits float"
 
 # What each model is fitted to.
-RECORDINGS = {"shaker": "maraca", "whistle": "whistle", "bar": "xylophone C6", "modal": "claves"}
+RECORDINGS = {"shaker": "maraca", "whistle": "whistle", "bar": "xylophone C6", "modal": "claves",
+              "dense": "snare"}
+
+# The takes of a fit, and its options.
+DENSE_FITS = {
+    "two strengths": (["tom 0.3", "tom 1"], "--amount 0.3 --amount 1"),
+    "two notes": (["xylophone C6", "xylophone G6"], "--pitch C6 --pitch G6"),
+    "two openings": (["hihat-closed", "hihat-open"], "--open 0 --open 1"),
+    "a shaker's takes": (["maraca", "maraca --seed 1"], ""),
+}
 
 # An event's key needs the right action, and some need one another. One of these suits each.
 EVENTS: list[dict[str, Any]] = [
@@ -24,6 +33,8 @@ EVENTS: list[dict[str, Any]] = [
 def preset_cases(release: Release) -> Iterator[Case]:
     for path in sorted(release.tree.glob("presets/**/*.json")):
         name = path.stem
+        if name == "recipes":  # how the presets were fitted
+            continue
         is_flock = release.is_noise_flock(name)
         yield Case("presets", name,
                    f"phism sound {name} --bits float -o a.wav; phism presets {name} --json\n"
@@ -44,6 +55,8 @@ def preset_cases(release: Release) -> Iterator[Case]:
 
 def values_of(entry: dict[str, Any]) -> list[Any]:
     """Each of a key's choices, or a number well inside its range, from its entry in a schema."""
+    if "type" not in entry and "anyOf" in entry:  # a key that several models have
+        return values_of(entry["anyOf"][0])
     if "minimum" not in entry:
         choices = entry.get("enum", entry.get("examples", []))
         return [choice for choice in choices if choice is not None and "." not in str(choice)]
@@ -61,8 +74,11 @@ def preset_file_case(release: Release, name: str, preset: dict[str, Any]) -> Cas
 def value_cases(release: Release, model: str, names: list[str], key: str, entry: dict[str, Any]) -> Iterator[Case]:
     """In a file and on a line, on the first of the model's presets that can take the value."""
     for guess in values_of(entry):
-        name, value = next((name, value) for value in (guess, entry.get("minimum")) for name in names
-                           if release.accepts({"extends": name, key: value}))
+        takers = ((name, value) for value in (guess, entry.get("minimum")) for name in names
+                  if release.accepts({"extends": name, key: value}))
+        name, value = next(takers, ("", None)) if model == "layers" else next(takers)
+        if not name:  # the schema gives layers the keys of every model
+            continue
         yield preset_file_case(release, f"{model} {key}={value}", {"extends": name, key: value})
         yield Case("score keys", f"{model} {key}={value}", f"phism sound {name} {key}={value} {BRIEFLY}",
                    is_optional=True, has_noise_flock=release.is_noise_flock(name, {key: value}))
@@ -81,15 +97,16 @@ def list_key_cases(release: Release, model: str, key: str, item: dict[str, Any],
 
 
 def key_cases(release: Release) -> Iterator[Case]:
-    event = release.definitions("score")["event"]["properties"]
     for model, definition in release.definitions("preset").items():
         names = [preset["name"] for preset in release.presets() if preset["model"] == model]
+        if not names:
+            continue
         for key, entry in definition["properties"].items():
-            if "items" in entry:
+            if "properties" in entry.get("items", {}):
                 base = next(preset for preset in map(release.preset, names) if preset.get(key))
                 yield from list_key_cases(release, model, key, entry["items"], base)
             yield from value_cases(release, model, names, key, entry)
-        for action in event["action"]["enum"]:
+        for action in release.actions():
             line = f"0.05 {names[0]} {action} {'gain=-9' if action == 'set' else ''}"
             yield Case("score keys", f"{model} {action}", f"phism render -e '{line}' {BRIEFLY}",
                        is_optional=True, has_noise_flock=release.is_noise_flock(names[0]))
@@ -105,8 +122,8 @@ def event_key_cases(release: Release) -> Iterator[Case]:
                            files={"s.json": json.dumps(events)}, is_optional=True)
 
 
-def midi_case(release: Release, path: Path) -> Case:
-    """The whistle is left out of the stored file, since 0.1.0 played its MIDI notes flat. A new
+def first_midi_case(release: Release, path: Path) -> Case:
+    """For 0.1.0. The whistle is left out of the stored file, since 0.1.0 played its MIDI notes flat. A new
     file has the same notes, with other controllers round them. Its ticks follow the tempo, which 0.1.0
     left out, so it is left out here too; tests/score/round_trip.py checks a file that has one."""
     voices = release.voices(path)
@@ -125,8 +142,8 @@ def score_cases(release: Release) -> Iterator[Case]:
         has_flock = any(release.is_noise_flock(voice["preset"], voice) for voice in release.voices(path).values())
         yield Case("scores", path.name, f"phism render --strict '{path}' -o a.wav", has_noise_flock=has_flock)
         for syntax in release.choices("score", "to"):
-            if syntax == "midi":
-                yield midi_case(release, path)
+            if syntax == "midi" and release.version == "0.1.0":
+                yield first_midi_case(release, path)
                 continue
             yield Case("scores", f"{path.name} as {syntax}",
                        f"phism render kept -q --duration 3 --bits float -o a.wav; phism score -q kept --to json\n"
@@ -134,9 +151,22 @@ def score_cases(release: Release) -> Iterator[Case]:
                        f"phism score -q '{path}' --to {syntax} -o kept", has_noise_flock=has_flock)
 
 
+def dense_fit_cases() -> Iterator[Case]:
+    """Each shape that a fit's tables can have, with all that such a preset can play."""
+    actions = "strike 'strike 0.3' 'strike 500Hz' 'strike open=0.4' shake scrape walk drop roll slide break"
+    for name, (takes, options) in DENSE_FITS.items():
+        record = "".join(f"phism sound {take} -q --duration 0.3 -o {index}.wav; " for index, take in enumerate(takes))
+        yield Case("fits", f"a kept dense fit of {name}",
+                   f"phism sound kept.json {BRIEFLY} -o a.wav; phism presets kept.json --json\n"
+                   f"for action in {actions}; do\n"
+                   f'  phism render -e "0 kept.json $action" {BRIEFLY} --duration 0.6 -o "$action.wav"\n'
+                   "done",
+                   f"{record}phism fit -q ?.wav --model dense {options} -o kept.json")
+
+
 def fit_cases(release: Release) -> Iterator[Case]:
     models = release.choices("fit", "model")
-    actions = " ".join(release.definitions("score")["event"]["properties"]["action"]["enum"])
+    actions = " ".join(release.actions())
     for model, more in [*((model, "") for model in models), ("modal", "--residual")]:
         record = f"phism sound {RECORDINGS.get(model, 'claves')} --duration 0.5 -o a.wav"
         fit = f"phism fit a.wav --model {model} {more}"
@@ -148,6 +178,8 @@ def fit_cases(release: Release) -> Iterator[Case]:
                    f"{fit} -o new.json 2>&1 | sed -n 1p; phism sound new.json -q -o b.wav; rm b.wav\n"
                    "phism presets new.json --json | jq -r .model > model; rm new.json",
                    record, rigour=Rigour.FIELDS)
+    if "dense" in models:
+        yield from dense_fit_cases()
     # Whichever model is chosen must take the keys and the actions of the release's choice.
     for recording in RECORDINGS.values():
         yield Case("fits", f"the model for {recording}",

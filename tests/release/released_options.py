@@ -47,16 +47,18 @@ VALUES = {
     "N": "2", "K": "2", "HZ": "22050", "TIME": "0.03", "DB": "3", "LEVEL": "-6dB", "FILE": "out.json",
     "DIR": "other", "SHARE": "0.3", "FACTOR": "2", "SEMITONES": "2", "AMOUNT": "0.8", "MU": "0.1",
     "G": "9", "TEXT": "words", "PITCH": "C7", "KEY=VALUE": "gain=-3", "KEY=A,B,C": "gain=-3,-6",
-    "CHANNEL=PRESET": "1=claves",
+    "CHANNEL=PRESET": "1=claves", "stems": "stems", "sfz": "out.sfz", "page": "out.html", "snr": "9 --noise pink",
+    "quality": "0.3 --format ogg", "together": "--normalize -20dB", "trim": "30", "search": "bell",
+    "open": "1 --model dense", "family": "kit", "NOISE": "pink", "RATE": "25", "KIT": "studio", "A": "0.8 --model dense",
 }
 
 # Listed among the options that all rendering commands share, and refused with a reason.
-REFUSED = {("live", "normalize"), ("live", "loop")}
+REFUSED = {("live", name) for name in ("normalize", "loop", "limit", "trim", "noise", "snr")}
 
 
 def spelling_cases(release: Release, command: str, letter: str, name: str, kind: str) -> Iterator[Case]:
     usage = USAGES[command]
-    value = VALUES.get(name, VALUES.get(kind, "")) if kind or name in ("loop", "dither") else ""
+    value = VALUES.get(name, VALUES.get(kind, "")) if kind or name in ("loop", "dither", "together") else ""
     choices = release.choices(command, name) if kind and name != "help" else []
     operands = "" if name == "line" else usage.operands
     stored = f"phism {command} {operands}" if name == "check" else usage.stored

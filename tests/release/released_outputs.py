@@ -18,8 +18,6 @@ class Rigour(Enum):
 
 
 PROSE = {"description", "meaning", "source"}
-# Each is a name or a file, which 0.1.0 gave in seconds.
-CORRECTED = (".body.unit", ".residual.unit", ".grain.unit")
 SETS = {"tags", "choices"}
 
 
@@ -39,7 +37,7 @@ def json_differences(old: Any, new: Any, rigour: Rigour, path: str) -> Iterator[
                 yield f"{path}.{name} is gone"
     elif isinstance(old, list):
         yield from list_differences(old, new, rigour, path)
-    elif rigour == Rigour.VALUES and key not in PROSE and not path.endswith(CORRECTED):
+    elif rigour == Rigour.VALUES and key not in PROSE:
         if not (new <= old if key == "min" else new >= old if key == "max" else new == old):
             yield f"{path} was {old!r}, and is {new!r}"
 
@@ -88,35 +86,40 @@ def as_json(text: str) -> Any:
     return None
 
 
-def with_full_format_chunk(wav: bytes) -> bytes:
-    """A float WAV as the specification has it, with the cbSize that 0.1.0 left out of `fmt `. The
-    two bytes come out of the padding, where there is some."""
-    if wav[:4] != b"RIFF" or wav[8:22] != b"WAVEfmt \x10\0\0\0\x03\0":
-        return wav
-    riff_size, rest = int.from_bytes(wav[4:8], "little"), wav[36:]
-    if rest[12:16] == b"PAD ":
-        rest = rest[:16] + bytes([rest[16] - 2]) + rest[17:20] + rest[22:]
-    else:
-        riff_size += 2
-    return b"RIFF" + riff_size.to_bytes(4, "little") + b"WAVEfmt \x12\0\0\0" + wav[20:36] + b"\0\0" + rest
-
-
-def with_odd_sound_chunk(aiff: bytes) -> bytes:
-    """0.1.0 counted the pad byte of a mono 24-bit AIFF into the size of SSND."""
-    if aiff[8:16] != b"AIFFCOMM" or aiff[20:22] + aiff[26:28] != b"\0\1\0\x18" or aiff[38:42] != b"SSND":
-        return aiff
-    return aiff[:42] + (8 + 3 * int.from_bytes(aiff[22:26], "big")).to_bytes(4, "big") + aiff[46:]
-
-
-def midi_notes(file: bytes) -> list[tuple[float, int, int, int]]:
+def midi_messages(file: bytes) -> list[tuple[float, str]]:
     messages = list(mido.MidiFile(file=io.BytesIO(file)))
-    return [(round(seconds, 3), message.channel, message.note, message.velocity)
-            for seconds, message in zip(accumulate(message.time for message in messages), messages)
-            if message.type == "note_on"]
+    return [(round(seconds, 3), f"{message.type} {message.hex()}")
+            for seconds, message in zip(accumulate(message.time for message in messages), messages)]
+
+
+def midi_differences(old: bytes, new: bytes) -> Iterator[str]:
+    before, after = midi_messages(old), midi_messages(new)
+    old_notes, new_notes = ([each for each in messages if each[1].startswith("note_on")]
+                            for messages in (before, after))
+    if old_notes != new_notes:
+        yield "the notes differ"
+    elif lost := sorted(set(before) - set(after)):
+        yield f"a message other than a note is gone: {lost[0][1]} at {lost[0][0]} s"
+
+
+def chunks_of(wav: bytes) -> dict[str, bytes]:
+    chunks, at = {}, 12
+    while at + 8 <= len(wav):
+        size = int.from_bytes(wav[at + 4:at + 8], "little")
+        chunks[wav[at:at + 4].decode("latin-1")] = wav[at + 8:at + 8 + size]
+        at += 8 + size + size % 2
+    return chunks
+
+
+def wav_differences(old: bytes, new: bytes) -> list[str]:
+    """By chunk, so that a correction of one need not excuse the samples."""
+    before, after = chunks_of(old), chunks_of(new)
+    return [f"the chunk `{name}` differs" for name in sorted(before.keys() | after.keys())
+            if before.get(name) != after.get(name)] or ["the bytes differ"]
 
 
 def differences(old: bytes, new: bytes, rigour: Rigour) -> Iterator[str]:
-    if new in (old, with_full_format_chunk(old), with_odd_sound_chunk(old)):
+    if new == old:
         return
     text = as_text(old)
     if not old or not new:
@@ -124,8 +127,9 @@ def differences(old: bytes, new: bytes, rigour: Rigour) -> Iterator[str]:
     elif rigour == Rigour.PRESENCE:
         return
     elif old[:4] == new[:4] == b"MThd":
-        if midi_notes(old) != midi_notes(new):
-            yield "the notes differ"
+        yield from midi_differences(old, new)
+    elif old[:4] == new[:4] == b"RIFF" and rigour == Rigour.VALUES:
+        yield from wav_differences(old, new)
     elif text is None:
         if old[:4] != new[:4] or (rigour == Rigour.VALUES and not old.startswith(b"\x89PNG")):
             yield "the bytes differ"

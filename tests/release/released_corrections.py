@@ -1,0 +1,53 @@
+"""Where a release was wrong, and today's program may therefore differ from it.
+
+To allow a difference, add a Correction that matches its FAILED line as narrowly as it can. One that
+excuses nothing fails the check, so none outlives its reason."""
+
+import re
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Correction:
+    releases: tuple[str, ...]  # those that were wrong
+    reason: str
+    case: str  # a regular expression for the whole of `group: name`
+    fault: str  # one for the start of the fault, such as `a.wav: the chunk `data` differs`
+
+    def excuses(self, case: str, fault: str) -> bool:
+        return bool(re.fullmatch(self.case, case) and re.match(self.fault, fault))
+
+
+CORRECTIONS = [
+    Correction(("0.1.0",), "a key whose value is a name or a file was said to be in seconds",
+               r"(presets|fits): .*", r"standard output: .*\.(body|residual|grain)\.unit was"),
+    Correction(("0.1.0",), "a MIDI file had other controllers round its notes",
+               r"options: score .*", r".*: a message other than a note is gone"),
+    Correction(("0.1.0", "0.2.0"), "a looped WAV gave middle C as its root key, whatever its pitch",
+               r"options: sound --l\w* .*", r"standard output: the chunk `smpl` differs"),
+]
+
+
+def with_full_format_chunk(wav: bytes) -> bytes:
+    """A float WAV as the specification has it, with the cbSize that 0.1.0 left out of `fmt `. The
+    two bytes come out of the padding, where there is some."""
+    if wav[:4] != b"RIFF" or wav[8:22] != b"WAVEfmt \x10\0\0\0\x03\0":
+        return wav
+    riff_size, rest = int.from_bytes(wav[4:8], "little"), wav[36:]
+    if rest[12:16] == b"PAD ":
+        rest = rest[:16] + bytes([rest[16] - 2]) + rest[17:20] + rest[22:]
+    else:
+        riff_size += 2
+    return b"RIFF" + riff_size.to_bytes(4, "little") + b"WAVEfmt \x12\0\0\0" + wav[20:36] + b"\0\0" + rest
+
+
+def with_odd_sound_chunk(aiff: bytes) -> bytes:
+    """0.1.0 counted the pad byte of a mono 24-bit AIFF into the size of SSND."""
+    if aiff[8:16] != b"AIFFCOMM" or aiff[20:22] + aiff[26:28] != b"\0\1\0\x18" or aiff[38:42] != b"SSND":
+        return aiff
+    return aiff[:42] + (8 + 3 * int.from_bytes(aiff[22:26], "big")).to_bytes(4, "big") + aiff[46:]
+
+
+def with_corrected_header(version: str, output: bytes) -> bytes:
+    """What the release would have written with today's header."""
+    return with_odd_sound_chunk(with_full_format_chunk(output)) if version == "0.1.0" else output
