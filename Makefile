@@ -14,6 +14,8 @@ PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 CFLAGS ?= -O2 -g
 OBJCOPY ?= objcopy
+CLANG_FORMAT ?= clang-format-22
+CLANG_TIDY ?= clang-tidy-22
 
 # `make deps test` must finish installing before it compiles, so the other goals get their own make.
 ifeq ($(filter deps,$(MAKECMDGOALS)),deps)
@@ -27,6 +29,10 @@ deps:
 $(LATER): deps
 	@:
 else
+
+ifeq ($(origin CC),default)
+CC := $(shell sh tests/compiler.sh cc gcc-16 clang-22 || echo cc)
+endif
 
 # $(call step,VERB,FILE) goes before a command, and prints one short line in its place.
 ifeq ($(V),1)
@@ -51,7 +57,7 @@ PACKAGE_CFLAGS = $(eval PACKAGE_CFLAGS := $(patsubst -I%,-isystem %,$(shell pkg-
 PACKAGE_LIBS = $(eval PACKAGE_LIBS := $(shell pkg-config --libs $(PACKAGES)) -lcsv -lm -pthread)$(PACKAGE_LIBS)
 
 # These come after CFLAGS: the same bytes on every machine depend on them.
-SAME_BYTES := -std=c11 -ffp-contract=off -fno-fast-math -fno-math-errno
+SAME_BYTES := -std=c23 -ffp-contract=off -fno-fast-math -fno-math-errno
 # The sources see POSIX.1-2008 alone; src/base/os asks for more by itself. The tests may use GNU's calls.
 POSIX := -D_XOPEN_SOURCE=700 -D_FILE_OFFSET_BITS=64 -Werror=implicit-function-declaration
 LANGUAGE = $(SAME_BYTES) $(POSIX) -Isrc $(PACKAGE_CFLAGS)
@@ -111,6 +117,8 @@ $(BUILD)/libphism.so: $(BUILD)/$(SONAME)
 
 $(CLI_OBJECTS) $(API_OBJECTS) $(CORE_OBJECTS) $(TEST_OBJECTS): | $(BUILD)/libraries.checked
 $(BUILD)/libraries.checked: Makefile
+	@sh tests/compiler.sh '$(CC)' >/dev/null || { echo 'phism needs GCC 16, Clang 22 or later,' \
+	    'and $(CC) is neither; `make deps` installs one' >&2; exit 1; }
 	@sh tests/libraries.sh $(LIBRARIES)
 	@mkdir -p $(@D) && touch $@
 
@@ -204,7 +212,7 @@ FUZZ_SECONDS ?= 600
 fuzz: $(BUILD)/phism
 	@sh tests/deps.sh fuzz
 	@$(MAKE) --no-print-directory $(READERS:%=$(BUILD)/fuzz/fuzz-%) \
-	    BUILD=$(BUILD)/fuzz CC=clang CFLAGS='-O1 -g $(SANITIZERS) -fsanitize=fuzzer-no-link'
+	    BUILD=$(BUILD)/fuzz CC=clang-22 CFLAGS='-O1 -g $(SANITIZERS) -fsanitize=fuzzer-no-link'
 	sh tests/fuzz/run.sh $(BUILD)/phism $(BUILD)/fuzz $(FUZZ_SECONDS) $(READERS)
 
 $(READERS:%=$(BUILD)/fuzz-%): $(BUILD)/fuzz-%: $(BUILD)/tests/fuzz/%.o $(BUILD)/tests/fuzz/trial.o $(CORE_OBJECTS)
@@ -215,8 +223,8 @@ FORMATTED := $(wildcard src/*/*.[ch] src/*/*/*.[ch] tests/*/*.[ch] tests/*/*.cpp
 TIDIED := $(addprefix tidy-,$(SOURCES) $(wildcard tests/*/*.c))
 
 lint: $(TIDIED)
-	clang-format --dry-run --Werror $(FORMATTED)
-	$(CC) $(LANGUAGE) $(SOURCE_WARNINGS) -Werror -fsyntax-only $(SOURCES)
+	@$(CLANG_FORMAT) --dry-run --Werror $(FORMATTED)
+	@$(CC) $(LANGUAGE) $(SOURCE_WARNINGS) -Werror -fsyntax-only $(SOURCES)
 	sh tests/layers.sh
 	mandoc -T lint -W warning man/*
 	python3 -B tests/tools/markdown.py README.md docs/*.md
@@ -224,11 +232,11 @@ lint: $(TIDIED)
 # The analyzer's default of 225,000 steps a function would take CI past its fifteen minutes.
 ANALYZER_LIMIT ?= -Xclang -analyzer-config -Xclang max-nodes=10000
 $(TIDIED): FORCE
-	@clang-tidy --quiet $(@:tidy-%=%) -- $(LANGUAGE) $(ANALYZER_LIMIT) \
+	@$(CLANG_TIDY) --quiet $(@:tidy-%=%) -- $(LANGUAGE) $(ANALYZER_LIMIT) \
 	    $(if $(filter tidy-tests/%,$@),$(TEST_FLAGS) -Isrc/api) 2>/dev/null
 
 format:
-	clang-format -i $(FORMATTED)
+	@$(CLANG_FORMAT) -i $(FORMATTED)
 
 golden: $(BUILD)/phism
 	$(if $(PRESET),,$(error name the preset: make golden PRESET=maraca))

@@ -51,10 +51,10 @@ for jobs in 2 7; do
     expect_same "$jobs jobs" $jobs "$build/phism"
 done
 
-variants="clang-O0"
-[ "$depth" = quick ] || variants="gcc-O0 clang-O0 clang-O2"
+variants="clang-22-O0"
+[ "$depth" = quick ] || variants="gcc-O0 clang-22-O0 clang-22-O2"
 for variant in $variants; do
-    make_variant "$variant" CC="${variant%-*}" CFLAGS="-${variant#*-}"
+    make_variant "$variant" CC="${variant%-*}" CFLAGS="-${variant##*-}"
     expect_same "$variant" 2 "$build/$variant/phism"
     [ "$depth" = quick ] || expect_same "$variant, baseline" 2 env PHISM_CPU=baseline "$build/$variant/phism"
 done
@@ -74,7 +74,7 @@ root=$(realpath "$build")/musl-root
 sh tests/musl_root.sh "$root" "$build/phism"
 for calls in "" -DPHISM_PLAIN_POSIX; do
     rm -rf "$build/musl/src/base/os" "$work/musl"
-    PKG_CONFIG_SYSTEM_INCLUDE_PATH=/usr/include:/usr/include/$(gcc -dumpmachine) \
+    REALGCC=gcc PKG_CONFIG_SYSTEM_INCLUDE_PATH=/usr/include:/usr/include/$(uname -m)-linux-gnu \
         make_variant musl CC=musl-gcc CFLAGS="-O0 $calls -isystem $root/include" \
         LDFLAGS="-L$root/lib -Wl,--disable-new-dtags,-rpath,$root/lib,--no-as-needed -lfortify"
     use_the_system "$work/musl" "$build/musl/phism"
@@ -96,7 +96,8 @@ root=$(realpath "$build")/arm64-root
 [ -d "$root" ] || sh tests/arm64_root.sh "$root"
 libraries=$root/usr/lib/aarch64-linux-gnu:$root/lib/aarch64-linux-gnu
 PKG_CONFIG_SYSROOT_DIR=$root PKG_CONFIG_LIBDIR=$root/usr/lib/aarch64-linux-gnu/pkgconfig:$root/usr/share/pkgconfig \
-    make_variant arm64 CC=aarch64-linux-gnu-gcc CFLAGS="-O2 --sysroot=$root" LDFLAGS="-Wl,-rpath-link,$libraries"
+    make_variant arm64 CC="clang-22 --target=aarch64-linux-gnu" CFLAGS="-O2 --sysroot=$root" \
+    LDFLAGS="-B/usr/lib/gcc-cross/aarch64-linux-gnu/12 -L/usr/lib/gcc-cross/aarch64-linux-gnu/12 -Wl,-rpath-link,$libraries"
 render_all "$work/other" 2 qemu-aarch64 -L "$root" -E LD_LIBRARY_PATH="$libraries" "$build/arm64/phism"
 for input in "${inputs[@]}"; do
     name=${input//\//_}

@@ -11,11 +11,11 @@ packages_of() {
         libcsv-dev libutf8proc-dev libogg-dev libvorbis-dev libopusenc-dev ;;
     test) echo check sox flac jq ffmpeg parallel zsh python3-mido python3-numpy python3-scipy \
         python3-soundfile python3-jsonschema git strace locales libebur128-dev \
-        clang clang-format clang-tidy mandoc cmark-gfm musl-tools ;;
+        clang-22 clang-format-22 clang-tidy-22 mandoc cmark-gfm musl-tools ;;
     bench) echo g++ libstk-dev stk python3 time ffmpeg csound flac sox python3-mido fluidsynth \
         fluid-soundfont-gm ;;
-    bytes) echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ;;
-    fuzz) echo clang libclang-rt-dev ffmpeg ;;
+    bytes) echo binutils-aarch64-linux-gnu libgcc-12-dev-arm64-cross libc6-dev-arm64-cross qemu-user ;;
+    fuzz) echo clang-22 libclang-rt-22-dev ffmpeg ;;
     deb) echo build-essential debhelper lintian ;;
     large-wav) echo ffmpeg ;;
     clean-root) echo debootstrap ;;
@@ -31,6 +31,9 @@ if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
     echo "This is not Debian. Install your system's equivalents of:" $wanted >&2
     exit 0
 fi
+
+# Debian 12 has a Clang that is new enough, and no such GCC.
+sh "$(dirname "$0")/compiler.sh" cc gcc-16 >/dev/null || wanted="$wanted clang-22"
 
 missing=
 for package in $wanted; do

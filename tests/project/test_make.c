@@ -25,6 +25,13 @@ TEST(the_build_prints_a_short_line_for_a_file_unless_asked_for_all) {
     ASSERT_HAS(must(MAKE "-B V=1 '%s'", object), " -ffp-contract=off ");
 }
 
+TEST(the_build_refuses_a_compiler_that_is_too_old) {
+    Run run =
+        shell(MAKE "CC='cc -U__GNUC__ -U__clang_major__ -D__GNUC__=12' \"$PWD/src/base/array.o\"");
+    ck_assert_int_eq(run.status, 2);
+    ASSERT_HAS(run.err, "needs GCC 16, Clang 22 or later");
+}
+
 TEST(the_build_names_a_library_that_is_too_old_or_missing) {
     write_file("sndfile.pc", "Name: sndfile\nDescription: before MP3\nVersion: 1.0.31\n");
     Run run =

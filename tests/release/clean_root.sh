@@ -11,6 +11,9 @@ trap 'rm -rf --one-file-system "$root"' EXIT
 chmod 755 "$root"
 debootstrap --variant=minbase --include=make "$suite" "$root" "${mirror:?run apt-get update first}"
 cp /etc/hosts "$root/etc"
+# Debian 12 has Clang 22 among its security updates.
+apt-get indextargets --format 'deb $(REPO_URI) $(CODENAME) main' 'Origin: Debian' "Codename: $suite-security" |
+    head -n 1 >> "$root/etc/apt/sources.list"
 tar -C "$root/root" -xf "$tarball"
 
 # The mounts are in a namespace of their own, so they go when it does.
