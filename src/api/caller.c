@@ -33,7 +33,7 @@ void caller_restore_signals(const CallerSignals *signals, bool write_failed) {
         sigemptyset(&raised);
         sigaddset(&raised, write_signals[i]);
         if (!sigismember(&signals->pending, write_signals[i]))
-            sigtimedwait(&raised, NULL, &(struct timespec){0});
+            sigtimedwait(&raised, nullptr, &(struct timespec){});
     }
-    pthread_sigmask(SIG_SETMASK, &signals->mask, NULL);
+    pthread_sigmask(SIG_SETMASK, &signals->mask, nullptr);
 }

@@ -6,7 +6,6 @@
 #include <fenv.h>
 #include <locale.h>
 #include <signal.h>
-#include <stdbool.h>
 
 typedef struct {
     locale_t locale;

@@ -15,7 +15,7 @@ struct LoadedScore {
     Session session; /* with its own copy of the options; its report is the stream's */
     Arena arena;
     FileSet inputs;
-    const char *path; /* NULL for a score from memory */
+    const char *path; /* nullptr for a score from memory */
     Rendering rendering;
     Score score;
     Timeline timeline;
@@ -49,7 +49,7 @@ LoadedScore *loaded_score_create(Session *call, const char *path, Text bytes) {
     LoadedScore *loaded = calloc(1, sizeof *loaded);
     if (!loaded) {
         report_no_memory(&call->report);
-        return NULL;
+        return nullptr;
     }
     Session *session = &loaded->session;
     *session = (Session){call->command_name, .report = call->report};
@@ -69,7 +69,7 @@ LoadedScore *loaded_score_create(Session *call, const char *path, Text bytes) {
     if (ok)
         return loaded;
     loaded_score_destroy(loaded);
-    return NULL;
+    return nullptr;
 }
 
 void loaded_score_destroy(LoadedScore *loaded) {
@@ -117,13 +117,13 @@ size_t loaded_score_read(LoadedScore *loaded, Session *call, float *interleaved,
 
 bool loaded_score_write(const LoadedScore *loaded, Session *call, const char *path) {
     Rendering rendering = loaded->rendering;
-    Destination to = {0};
+    Destination to = {};
     call->report.inputs = loaded->session.report.inputs;
     bool ok = rendering_read_encoding(call, &rendering) &&
               destination_choose(call, &rendering, path, loaded->path, &to) &&
               destination_add_companions(call, &loaded->timeline, &to);
     Export export = {&rendering, &to, runner_of(loaded)};
-    ok = ok && export_timeline(&export, &loaded->timeline, &(Exported){0}, &call->report);
+    ok = ok && export_timeline(&export, &loaded->timeline, &(Exported){}, &call->report);
     destination_free(&to);
     if (ok)
         return true;

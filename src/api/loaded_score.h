@@ -8,7 +8,7 @@
 
 typedef struct LoadedScore LoadedScore;
 
-/* From the file, or from `bytes` when `path` is NULL. NULL after a reported failure. */
+/* From the file, or from `bytes` when `path` is nullptr. nullptr after a reported failure. */
 LoadedScore *loaded_score_create(Session *call, const char *path, Text bytes);
 void loaded_score_destroy(LoadedScore *loaded);
 

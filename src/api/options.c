@@ -19,7 +19,7 @@ static const Option *find_in(const Option *options, const char *name, Hint *hint
             return option;
         hint_offer(hint, option->name);
     }
-    return NULL;
+    return nullptr;
 }
 
 static const Option *find_option(const char *name, Session *session) {
@@ -39,12 +39,12 @@ static const Option *find_option(const char *name, Session *session) {
         report_error(&session->report, NOWHERE, "the library starts no player; use phism_read");
     else
         unknown_option(session, word, &hint);
-    return NULL;
+    return nullptr;
 }
 
 static bool read_switch(const Option *option, const char *value, bool *is_on, Report *report) {
-    static const char *const on[] = {"", "1", "true", "yes", "on", NULL};
-    static const char *const off[] = {"0", "false", "no", "off", NULL};
+    static const char *const on[] = {"", "1", "true", "yes", "on", nullptr};
+    static const char *const off[] = {"0", "false", "no", "off", nullptr};
     *is_on = !value || text_index(text_of(value), on) >= 0;
     return *is_on || text_index(text_of(value), off) >= 0 ||
            report_error(report, NOWHERE, "--%s is a switch; give it 1 or 0, not `%s`", option->name,
@@ -124,5 +124,5 @@ void options_free(GivenOptions *options) {
     for (size_t i = 0; i < options->count; i++)
         free((char *)options->items[i].value);
     free(options->items);
-    *options = (GivenOptions){0};
+    *options = (GivenOptions){};
 }

@@ -14,7 +14,7 @@
 struct Phism {
     locale_t locale; /* "C" */
     GivenOptions options;
-    LoadedScore *loaded; /* or NULL */
+    LoadedScore *loaded; /* or nullptr */
     StringBuilder text;
     const char *messages;
 };
@@ -55,12 +55,12 @@ const char *phism_version(void) {
 Phism *phism_create(void) {
     Phism *phism = malloc(sizeof *phism);
     if (!phism)
-        return NULL;
+        return nullptr;
     *phism = (Phism){newlocale(LC_ALL_MASK, "C", (locale_t)0), .messages = ""};
     if (phism->locale)
         return phism;
     free(phism);
-    return NULL;
+    return nullptr;
 }
 
 int phism_set(Phism *phism, const char *option, const char *value) {
@@ -81,16 +81,16 @@ static int load(Phism *phism, const char *path, Text bytes, const char *argument
     loaded_score_destroy(phism->loaded);
     phism->loaded = require(&call, path ? path : bytes.start, argument_name)
                         ? loaded_score_create(&call.session, path, bytes)
-                        : NULL;
+                        : nullptr;
     return end_call(phism, &call);
 }
 
 int phism_load(Phism *phism, const void *score, size_t size) {
-    return load(phism, NULL, (Text){size > 0 ? score : "", size}, "score");
+    return load(phism, nullptr, (Text){size > 0 ? score : "", size}, "score");
 }
 
 int phism_load_file(Phism *phism, const char *path) {
-    return load(phism, path, (Text){0}, "path");
+    return load(phism, path, (Text){}, "path");
 }
 
 int phism_rate(const Phism *phism) {

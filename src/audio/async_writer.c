@@ -18,7 +18,7 @@ struct AsyncWriter {
     bool may_start_thread;
     size_t frames_seen;
 
-    float *samples; /* NULL until the thread has started */
+    float *samples; /* nullptr until the thread has started */
     pthread_t thread;
     sigset_t own_signals;
     size_t filling; /* frames in the slot that is not yet sent */
@@ -69,7 +69,7 @@ static void *serve(void *context) {
         async->consumed++;
         spin_wait_notify(&async->wait);
     }
-    return NULL;
+    return nullptr;
 }
 
 /* A thread begins with its maker's mask. If there is none to be had, the work is only slower. */
@@ -77,15 +77,16 @@ static void start_thread(AsyncWriter *async) {
     bool takes_signals = async->threading == WRITER_THREAD_WITH_SIGNALS;
     sigset_t all;
     sigfillset(&all);
-    pthread_sigmask(SIG_BLOCK, takes_signals ? NULL : &all, &async->own_signals);
+    pthread_sigmask(SIG_BLOCK, takes_signals ? nullptr : &all, &async->own_signals);
     async->may_start_thread = false;
     async->samples = aligned_alloc(64, sizeof(float) * SLOTS * SLOT_SAMPLES);
     bool has_started = async->samples && thread_start(&async->thread, serve, async);
-    pthread_sigmask(SIG_SETMASK, has_started && takes_signals ? &all : &async->own_signals, NULL);
+    pthread_sigmask(SIG_SETMASK, has_started && takes_signals ? &all : &async->own_signals,
+                    nullptr);
     if (has_started)
         return;
     free(async->samples);
-    async->samples = NULL;
+    async->samples = nullptr;
 }
 
 /* Returns when the next slot is free. Waking the thread is costly, so it is woken for several. */
@@ -129,8 +130,8 @@ bool async_writer_write(AsyncWriter *async, const float *const *channels, size_t
 bool async_writer_finish(AsyncWriter *async) {
     if (async->samples) {
         send(async, true);
-        pthread_join(async->thread, NULL);
-        pthread_sigmask(SIG_SETMASK, &async->own_signals, NULL);
+        pthread_join(async->thread, nullptr);
+        pthread_sigmask(SIG_SETMASK, &async->own_signals, nullptr);
     }
     bool ok = !async->has_failed;
     free(async->samples);

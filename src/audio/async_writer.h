@@ -3,7 +3,6 @@
 #ifndef PHISM_AUDIO_ASYNC_WRITER_H
 #define PHISM_AUDIO_ASYNC_WRITER_H
 
-#include <stdbool.h>
 #include <stddef.h>
 
 typedef bool Consumer(void *context, const float *const *channels, size_t frames);
@@ -16,7 +15,7 @@ typedef enum {
     WRITER_THREAD_WITH_SIGNALS, /* they reach it alone, and so break off a write that is blocked */
 } WriterThread;
 
-/* NULL when memory runs out. */
+/* nullptr when memory runs out. */
 AsyncWriter *async_writer_create(size_t channels, WriterThread threading, Consumer *consume,
                                  void *context);
 

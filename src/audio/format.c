@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-const char *const format_names[] = {"wav", "flac", "aiff", "raw", "ogg", "opus", "mp3", NULL};
+const char *const format_names[] = {"wav", "flac", "aiff", "raw", "ogg", "opus", "mp3", nullptr};
 
 /* libvorbis has no setup for more. */
 enum { HIGHEST_VORBIS_RATE = 200000 };

@@ -14,7 +14,7 @@ typedef enum {
     FORMAT_MP3
 } Format;
 
-/* Each is also its extension. Ends with NULL. */
+/* Each is also its extension. Ends with nullptr. */
 extern const char *const format_names[];
 
 #define FORMAT_EXTENSIONS ".wav, .flac, .aiff, .raw, .ogg, .opus or .mp3"

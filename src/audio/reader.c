@@ -92,7 +92,7 @@ static bool open_storage(SoundReader *reader, const char *path) {
 /* With no path, it opens the window. */
 static bool open_sndfile(SoundReader *reader, const char *path) {
     SF_VIRTUAL_IO io = window_io();
-    reader->format = (SF_INFO){0};
+    reader->format = (SF_INFO){};
     reader->window.position = 0;
     reader->file =
         sndfile_open(path, &io, &reader->window, SFM_READ, &reader->format, &reader->failure);
@@ -116,7 +116,7 @@ static bool open_without_optional_chunks(SoundReader *reader) {
     OpenFailure first = reader->failure;
     narrow_to_sound(reader);
     reader->window.prefix = (Text){reader->container.header, reader->container.header_length};
-    bool ok = open_sndfile(reader, NULL);
+    bool ok = open_sndfile(reader, nullptr);
     reader->failure = first;
     return ok;
 }
@@ -143,7 +143,7 @@ static bool open_decoder(SoundReader *reader, const char *path) {
         narrow_to_sound(reader);
         return open_mpeg(reader);
     }
-    if (open_sndfile(reader, NULL))
+    if (open_sndfile(reader, nullptr))
         return true;
     if (has_chunks)
         return !reader->container.is_cut_short && open_without_optional_chunks(reader);
@@ -200,7 +200,7 @@ static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
         bytes_read(path, reader->asked_at, other, reader->report);
     } else {
         *other = reader->bytes;
-        reader->bytes = (Bytes){0};
+        reader->bytes = (Bytes){};
     }
     return false;
 }
@@ -210,7 +210,7 @@ SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info
     SoundReader *reader = calloc(1, sizeof *reader);
     if (!reader) {
         report_no_memory(report);
-        return NULL;
+        return nullptr;
     }
     reader->info.name = source_name(path);
     reader->asked_at = asked_at;
@@ -218,7 +218,7 @@ SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info
     reader->storage.file = -1;
     if (!open_file(reader, path, other)) {
         sound_reader_close(reader);
-        return NULL;
+        return nullptr;
     }
     *info = reader->info;
     return reader;
@@ -228,14 +228,14 @@ SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info
 static bool open_next_link(SoundReader *reader) {
     Window *window = &reader->window;
     sf_close(reader->file);
-    reader->file = NULL;
+    reader->file = nullptr;
     while (!reader->file && window->end < reader->storage.size) {
         *window = (Window){&reader->storage, window->end, reader->storage.size};
-        Flaws own = {0};
+        Flaws own = {};
         bool is_worth_opening;
         if (!ogg_fit_link(window, &own, &is_worth_opening))
             return report_no_memory(reader->report);
-        bool is_open = is_worth_opening && open_sndfile(reader, NULL);
+        bool is_open = is_worth_opening && open_sndfile(reader, nullptr);
         reader->flaws.is_cut_short |= own.is_cut_short;
         reader->flaws.has_gap |= own.has_gap || (!is_open && !own.is_cut_short);
     }

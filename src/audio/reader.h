@@ -19,8 +19,9 @@ typedef struct {
     Speaker speakers[MOST_SPEAKERS];
 } SoundInfo;
 
-/* NULL after a failure reported at `asked_at`. When `other` is not NULL, a file that is not sound
- * is no failure: the result is NULL, and its bytes are in `other` for the caller to free. */
+/* nullptr after a failure reported at `asked_at`. When `other` is not nullptr, a file that is not
+ * sound is no failure: the result is nullptr, and its bytes are in `other` for the caller to free.
+ */
 SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info, Bytes *other,
                                Report *report);
 

@@ -11,8 +11,8 @@ SNDFILE *sndfile_open(const char *path, SF_VIRTUAL_IO *io, void *user, int mode,
     pthread_mutex_lock(&lock);
     SNDFILE *file = path ? sf_open(path, mode, info) : sf_open_virtual(io, mode, info, user);
     if (!file) {
-        failure->code = sf_error(NULL);
-        snprintf(failure->text, sizeof failure->text, "%s", sf_strerror(NULL));
+        failure->code = sf_error(nullptr);
+        snprintf(failure->text, sizeof failure->text, "%s", sf_strerror(nullptr));
     }
     pthread_mutex_unlock(&lock);
     return file;

@@ -9,7 +9,8 @@ typedef struct {
     char text[256];
 } OpenFailure;
 
-/* As sf_open, or as sf_open_virtual when `path` is NULL. It fills in `failure` when it gives NULL.
+/* As sf_open, or as sf_open_virtual when `path` is nullptr. It fills in `failure` when it gives
+ * nullptr.
  */
 SNDFILE *sndfile_open(const char *path, SF_VIRTUAL_IO *io, void *user, int mode, SF_INFO *info,
                       OpenFailure *failure);

@@ -75,7 +75,7 @@ size_t header_make_strict(unsigned char *start, size_t count) {
 
 bool file_has_lax_header(const char *path) {
     unsigned char stored[256], strict[sizeof stored + MOST_HEADER_GROWTH];
-    FILE *file = is_same_file(path, path) ? fopen(path, "rbe") : NULL;
+    FILE *file = is_same_file(path, path) ? fopen(path, "rbe") : nullptr;
     if (!file)
         return false;
     size_t count = fread(stored, 1, sizeof stored, file);

@@ -3,7 +3,6 @@
 #ifndef PHISM_AUDIO_STRICT_HEADER_H
 #define PHISM_AUDIO_STRICT_HEADER_H
 
-#include <stdbool.h>
 #include <stddef.h>
 
 enum { MOST_HEADER_GROWTH = 2 };

@@ -18,7 +18,7 @@ struct SoundWriter {
     SoundSpec spec;
     const Kernels *kernels;
     Report *report;
-    SNDFILE *file; /* one of these two is NULL */
+    SNDFILE *file; /* one of these two is nullptr */
     OggWriter *ogg;
     int64_t samples_written, most_bytes;
     bool appends_loop; /* libsndfile writes none in RF64 */
@@ -54,7 +54,7 @@ static bool open_virtual_file(SoundWriter *writer, int format) {
         .samplerate = writer->spec.rate, .channels = (int)writer->spec.channels, .format = format};
     SF_VIRTUAL_IO io = virtual_file_io();
     OpenFailure failure;
-    writer->file = sndfile_open(NULL, &io, &writer->virtual_file, SFM_WRITE, &info, &failure);
+    writer->file = sndfile_open(nullptr, &io, &writer->virtual_file, SFM_WRITE, &info, &failure);
     return writer->file ||
            report_system(writer->report, 0, "cannot start the sound file: %s", failure.text);
 }
@@ -81,7 +81,7 @@ static bool has_markers(const SoundSpec *spec) {
 
 static bool add_time_reference(SoundWriter *writer) {
     /* libsndfile reads a chunk in whole words. */
-    unsigned char bext[BEXT_BYTES + 2] = {0};
+    unsigned char bext[BEXT_BYTES + 2] = {};
     broadcast_extension(bext, writer->spec.start);
     SF_CHUNK_INFO chunk = {"bext", 4, sizeof bext, bext};
     return sf_set_chunk(writer->file, &chunk) == SF_ERR_NO_ERROR ||
@@ -118,7 +118,7 @@ static bool add_last_chunks(SoundWriter *writer) {
     const SoundSpec *spec = &writer->spec;
     if (!writer->appends_loop && !has_markers(spec))
         return true;
-    StringBuilder chunks = {0};
+    StringBuilder chunks = {};
     if (writer->appends_loop)
         broadcast_add_loop(&chunks, (uint32_t)spec->most_frames, spec->rate, root_cents(spec));
     if (has_markers(spec))
@@ -150,9 +150,9 @@ static bool open_lossless(SoundWriter *writer) {
         return false;
     /* The PEAK chunk holds the time of day. On RF64, the call that removes it would add it. */
     if (is_rf64)
-        sf_command(writer->file, SFC_RF64_AUTO_DOWNGRADE, NULL, SF_TRUE);
+        sf_command(writer->file, SFC_RF64_AUTO_DOWNGRADE, nullptr, SF_TRUE);
     else
-        sf_command(writer->file, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
+        sf_command(writer->file, SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);
     if (spec->loops && spec->format == FORMAT_WAV)
         mark_loop(writer, is_rf64);
     return spec->format != FORMAT_WAV || !spec->is_broadcast || add_time_reference(writer);
@@ -173,11 +173,11 @@ static bool open_file(SoundWriter *writer) {
 SoundWriter *sound_writer_open(const char *path, const SoundSpec *spec, const Kernels *kernels,
                                Report *report) {
     if (!check_spec(spec, report))
-        return NULL;
+        return nullptr;
     SoundWriter *writer = calloc(1, sizeof *writer);
     if (!writer) {
         report_no_memory(report);
-        return NULL;
+        return nullptr;
     }
     writer->spec = *spec;
     writer->kernels = kernels;
@@ -194,7 +194,7 @@ SoundWriter *sound_writer_open(const char *path, const SoundSpec *spec, const Ke
     if (writer->virtual_file.output && open_file(writer))
         return writer;
     sound_writer_discard(writer);
-    return NULL;
+    return nullptr;
 }
 
 /* The sum of two uniform noises, each one step wide, is triangular. */
@@ -220,7 +220,7 @@ static bool write_samples(SoundWriter *writer, const float *samples, size_t coun
     if (spec->bits == BITS_FLOAT) {
         written = sf_write_float(writer->file, samples, (sf_count_t)count);
     } else {
-        const float *dither = spec->dithers ? draw_dither(writer, count) : NULL;
+        const float *dither = spec->dithers ? draw_dither(writer, count) : nullptr;
         writer->kernels->quantize(writer->integers, samples, dither, spec->bits, count);
         written = sf_write_int(writer->file, writer->integers, (sf_count_t)count);
     }
@@ -256,7 +256,7 @@ static bool close_file(SoundWriter *writer) {
     VirtualFile *virtual_file = &writer->virtual_file;
     int64_t length = virtual_file->sent + (int64_t)virtual_file->held;
     int problem = sf_close(writer->file);
-    writer->file = NULL;
+    writer->file = nullptr;
     /* In a stream of unknown length, the byte that evens out a chunk would pass for sound. */
     if (virtual_file->drops_padding)
         virtual_file->held =
@@ -268,10 +268,10 @@ static bool close_file(SoundWriter *writer) {
 }
 
 Output *sound_writer_finish(SoundWriter *writer) {
-    Output *output = NULL;
+    Output *output = nullptr;
     if (writer->ogg ? ogg_writer_finish(writer->ogg) : close_file(writer)) {
         output = writer->virtual_file.output;
-        writer->virtual_file.output = NULL;
+        writer->virtual_file.output = nullptr;
     }
     sound_writer_discard(writer);
     return output;

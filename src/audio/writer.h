@@ -35,7 +35,7 @@ typedef struct {
 
 typedef struct SoundWriter SoundWriter;
 
-/* NULL after a reported failure. */
+/* nullptr after a reported failure. */
 SoundWriter *sound_writer_open(const char *path, const SoundSpec *spec, const Kernels *kernels,
                                Report *report);
 
@@ -45,7 +45,7 @@ bool sound_writer_write(SoundWriter *writer, const float *const *channels, size_
 /* Sends on what is held, for a listener who is waiting. */
 bool sound_writer_flush(SoundWriter *writer);
 
-/* Ends the sound and frees the writer. The caller commits or discards the output, which is NULL
+/* Ends the sound and frees the writer. The caller commits or discards the output, which is nullptr
  * after a failure. */
 Output *sound_writer_finish(SoundWriter *writer);
 

@@ -11,7 +11,7 @@ struct ArenaBlock {
 void *arena_alloc(Arena *arena, size_t size) {
     struct ArenaBlock *block = calloc(1, sizeof *block + size);
     if (!block)
-        return NULL;
+        return nullptr;
     block->older = arena->newest;
     arena->newest = block;
     return block->bytes;

@@ -9,10 +9,10 @@ typedef struct {
     struct ArenaBlock *newest;
 } Arena;
 
-/* Zeroed memory, or NULL. */
+/* Zeroed memory, or nullptr. */
 void *arena_alloc(Arena *arena, size_t size);
 
-/* A terminated copy, or NULL. */
+/* A terminated copy, or nullptr. */
 char *arena_string(Arena *arena, Text text);
 
 /* Takes over memory from malloc. When this fails, the memory is still the caller's. */

@@ -2,7 +2,6 @@
 #ifndef PHISM_BASE_ARRAY_H
 #define PHISM_BASE_ARRAY_H
 
-#include <stdbool.h>
 #include <stddef.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))

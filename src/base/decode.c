@@ -39,7 +39,7 @@ static const char *binary_kind(Text text) {
     for (size_t i = 0; i < COUNT_OF(kinds) && !starts_like_text(text); i++)
         if (starts_with(text, kinds[i].mark))
             return kinds[i].kind;
-    return NULL;
+    return nullptr;
 }
 
 static bool is_ascii(Text text) {
@@ -69,7 +69,8 @@ size_t utf8_prefix_length(Text whole) {
     return whole.length - text.length;
 }
 
-/* NULL for UTF-8. Text without a mark starts with an ASCII character, which gives UTF-16 away. */
+/* nullptr for UTF-8. Text without a mark starts with an ASCII character, which gives UTF-16 away.
+ */
 static const char *encoding_of(Text text) {
     if (text.length >= 4 && memcmp(text.start, "\xFF\xFE\0\0", 4) == 0)
         return "UTF-32LE";
@@ -77,14 +78,14 @@ static const char *encoding_of(Text text) {
         return "UTF-16LE";
     if (starts_with(text, "\xFE\xFF") || (text.length >= 2 && !text.start[0] && text.start[1]))
         return "UTF-16BE";
-    return is_ascii(text) || utf8_prefix_length(text) == text.length ? NULL : "WINDOWS-1252";
+    return is_ascii(text) || utf8_prefix_length(text) == text.length ? nullptr : "WINDOWS-1252";
 }
 
 static bool convert(Bytes *bytes, const char *encoding, const char *name, Report *report) {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
         return report_system(report, errno, "cannot convert %s from %s", name, encoding);
-    Bytes result = {0};
+    Bytes result = {};
     char *in = bytes->items;
     size_t in_left = bytes->count;
     bool ok = true;
@@ -117,11 +118,11 @@ static const Substitute *substitute_at(Text rest, bool straightens) {
         {"\u201D", "\""}, {"\u201E", "\""}, {"\u2018", "'"}, {"\u2019", "'"},
     };
     if ((unsigned char)rest.start[0] < 0x80)
-        return NULL;
+        return nullptr;
     for (size_t i = 0; i < COUNT_OF(substitutes); i++)
         if (starts_with(rest, substitutes[i].typed))
-            return straightens || !strpbrk(substitutes[i].plain, "\"'") ? &substitutes[i] : NULL;
-    return NULL;
+            return straightens || !strpbrk(substitutes[i].plain, "\"'") ? &substitutes[i] : nullptr;
+    return nullptr;
 }
 
 bool needs_straight_quotes(Text text) {
@@ -139,7 +140,8 @@ static void clean(Bytes *bytes, bool straightens) {
     bool escaped = false;
     for (size_t in = 0; in < bytes->count;) {
         const Substitute *substitute =
-            quoted == 's' ? NULL : substitute_at((Text){text + in, bytes->count - in}, straightens);
+            quoted == 's' ? nullptr
+                          : substitute_at((Text){text + in, bytes->count - in}, straightens);
         char c = *(substitute ? substitute->plain : text + in);
         in += substitute ? strlen(substitute->typed) : 1;
         if (c == '\r') {
@@ -187,7 +189,7 @@ bool decode_text(Bytes *bytes, const char *name, Report *report) {
 }
 
 char *compose_name(Arena *arena, Text name) {
-    uint8_t *composed = NULL;
+    uint8_t *composed = nullptr;
     utf8proc_ssize_t length =
         name.length == 0 || is_ascii(name)
             ? 0
@@ -195,7 +197,7 @@ char *compose_name(Arena *arena, Text name) {
                            UTF8PROC_STABLE | UTF8PROC_COMPOSE);
     if (length > 0)
         name = (Text){(const char *)composed, (size_t)length};
-    char *copy = length == UTF8PROC_ERROR_NOMEM ? NULL : arena_string(arena, name);
+    char *copy = length == UTF8PROC_ERROR_NOMEM ? nullptr : arena_string(arena, name);
     free(composed);
     return copy;
 }

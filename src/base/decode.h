@@ -18,7 +18,8 @@ size_t straighten_quotes(char *text, size_t length);
 bool needs_straight_quotes(Text text);
 
 /* A terminated copy in which a letter and its accent are one character (NFC), however they were
- * typed. It is for names and not paths, which must stay as they are. NULL when memory runs out. */
+ * typed. It is for names and not paths, which must stay as they are. nullptr when memory runs out.
+ */
 char *compose_name(Arena *arena, Text name);
 
 /* How many of its first bytes are well-formed UTF-8. */

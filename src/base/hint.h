@@ -16,7 +16,7 @@ typedef struct {
 Hint hint_for(Text wrong);
 void hint_offer(Hint *hint, const char *candidate);
 
-/* Offers each word of a list that ends with NULL. */
+/* Offers each word of a list that ends with nullptr. */
 void hint_offer_all(Hint *hint, const char *const *candidates);
 
 bool hint_is_close(const Hint *hint);

@@ -116,11 +116,11 @@ bool output_check(const char *path, Report *report) {
 
 Output *output_open(const char *path, OutputMode mode, Report *report) {
     if (mode != OUTPUT_COMPARE && !output_check(path, report))
-        return NULL;
+        return nullptr;
     Output *output = calloc(1, sizeof *output);
     if (!output) {
         report_no_memory(report);
-        return NULL;
+        return nullptr;
     }
     bool is_standard = is_standard_output(path);
     output->report = report;
@@ -135,7 +135,7 @@ Output *output_open(const char *path, OutputMode mode, Report *report) {
     if (is_standard ? output->file < 0 : !open_path(output, path)) {
         fail(output);
         output_discard(output);
-        return NULL;
+        return nullptr;
     }
     struct stat status;
     bool seeks = fstat(output->file, &status) == 0 && S_ISREG(status.st_mode) &&

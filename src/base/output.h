@@ -17,7 +17,7 @@ typedef enum {
 bool output_check(const char *path, Report *report);
 
 /* "-" is standard output. A device or a FIFO is written in place, and a symbolic link is followed.
- * NULL after a reported failure. */
+ * nullptr after a reported failure. */
 Output *output_open(const char *path, OutputMode mode, Report *report);
 
 /* False for a pipe or a terminal, where bytes can only be appended. */
@@ -37,7 +37,7 @@ bool output_write(Output *output, const void *bytes, size_t count, uint64_t offs
 bool output_seal(Output *output);
 
 /* Both end the output and free it. Without a commit, an older file stays as it was. `is_same`,
- * unless NULL, tells whether a mode that compares found the same bytes. */
+ * unless nullptr, tells whether a mode that compares found the same bytes. */
 bool output_commit(Output *output, bool *is_same);
 void output_discard(Output *output);
 

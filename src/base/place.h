@@ -12,11 +12,11 @@ typedef struct {
 } Source;
 
 typedef struct {
-    const Source *source; /* NULL for a problem that has no place */
+    const Source *source; /* nullptr for a problem that has no place */
     size_t offset;
 } Place;
 
-#define NOWHERE ((Place){NULL, 0})
+#define NOWHERE ((Place){nullptr, 0})
 
 typedef struct {
     Text text;

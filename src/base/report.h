@@ -11,7 +11,7 @@
 typedef struct {
     bool is_error;
     char *text;
-    const char *file;    /* NULL when it has no place */
+    const char *file;    /* nullptr when it has no place */
     size_t line, column; /* from 1; the column counts characters */
     const char *excerpt; /* the line, or the part of it round the place */
     size_t caret;        /* the place in the excerpt, in bytes */

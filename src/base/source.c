@@ -77,17 +77,17 @@ bool bytes_read(const char *path, Place asked_at, Bytes *bytes, Report *report) 
 
 Source *source_decode(Arena *arena, const char *name, Bytes *raw, Report *report) {
     Bytes taken = *raw, *bytes = &taken;
-    *raw = (Bytes){0};
+    *raw = (Bytes){};
     if (!decode_text(bytes, name, report)) {
         free(bytes->items);
-        return NULL;
+        return nullptr;
     }
     Source *source = arena_alloc(arena, sizeof *source);
     const char *kept_name = arena_string(arena, text_of(name));
     if (!source || !kept_name || !arena_adopt(arena, bytes->items)) {
         free(bytes->items);
         report_no_memory(report);
-        return NULL;
+        return nullptr;
     }
     *source = (Source){kept_name, {bytes->items, bytes->count}};
     return source;
@@ -105,11 +105,11 @@ Source *source_of_bytes(Arena *arena, const char *name, Bytes *raw, Report *repo
 }
 
 const Source *source_read(Arena *arena, const char *path, Place asked_at, Report *report) {
-    Bytes bytes = {0};
+    Bytes bytes = {};
     if (bytes_read(path, asked_at, &bytes, report))
         return source_of_bytes(arena, source_name(path), &bytes, report);
     free(bytes.items);
-    return NULL;
+    return nullptr;
 }
 
 bool bytes_copy(Text raw, Bytes *bytes, Report *report) {
@@ -121,7 +121,7 @@ bool bytes_copy(Text raw, Bytes *bytes, Report *report) {
 
 Source *source_of_text(Arena *arena, const char *name, Text raw, Report *report) {
     Bytes bytes;
-    return bytes_copy(raw, &bytes, report) ? source_of_bytes(arena, name, &bytes, report) : NULL;
+    return bytes_copy(raw, &bytes, report) ? source_of_bytes(arena, name, &bytes, report) : nullptr;
 }
 
 char *source_relative_path(Arena *arena, Word path) {

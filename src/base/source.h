@@ -20,7 +20,7 @@ bool source_too_large(const char *name, Place asked_at, Report *report);
 
 bool bytes_copy(Text raw, Bytes *bytes, Report *report);
 
-/* The sources live in the arena. Each is NULL after a reported failure. */
+/* The sources live in the arena. Each is nullptr after a reported failure. */
 const Source *source_read(Arena *arena, const char *path, Place asked_at, Report *report);
 Source *source_of_text(Arena *arena, const char *name, Text raw, Report *report);
 
@@ -31,7 +31,7 @@ Source *source_of_bytes(Arena *arena, const char *name, Bytes *raw, Report *repo
 Source *source_decode(Arena *arena, const char *name, Bytes *raw, Report *report);
 void source_straighten(Source *source);
 
-/* `path` as seen from the folder of the file that names it. NULL when memory runs out. */
+/* `path` as seen from the folder of the file that names it. nullptr when memory runs out. */
 char *source_relative_path(Arena *arena, Word path);
 
 #endif

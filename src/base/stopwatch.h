@@ -6,7 +6,7 @@
 
 /* From any origin. */
 static inline double stopwatch_seconds(void) {
-    struct timespec now = {0};
+    struct timespec now = {};
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }

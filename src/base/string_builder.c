@@ -58,7 +58,7 @@ static void add_as_unicode(StringBuilder *builder, Text text) {
 /* cJSON leaves the control characters above the space as they are. */
 void builder_json_string(StringBuilder *builder, const char *string) {
     cJSON *item = cJSON_CreateStringReference(string);
-    char *quoted = item ? cJSON_PrintUnformatted(item) : NULL;
+    char *quoted = item ? cJSON_PrintUnformatted(item) : nullptr;
     builder->has_failed |= !quoted;
     for (Text rest = text_of(quoted ? quoted : ""); rest.length > 0;) {
         size_t plain = 0, control = 0;
@@ -77,7 +77,7 @@ void builder_number(StringBuilder *builder, double number) {
     char digits[32];
     for (int precision = 15; precision <= 17; precision++) {
         snprintf(digits, sizeof digits, "%.*g", precision, number);
-        if (strtod(digits, NULL) == number)
+        if (strtod(digits, nullptr) == number)
             break;
     }
     builder_add(builder, text_of(digits));
@@ -85,13 +85,13 @@ void builder_number(StringBuilder *builder, double number) {
 
 void builder_free(StringBuilder *builder) {
     free(builder->bytes.items);
-    *builder = (StringBuilder){0};
+    *builder = (StringBuilder){};
 }
 
 bool builder_save(StringBuilder *builder, const char *path, Report *report) {
     bool ok = builder->has_failed
                   ? report_no_memory(report)
-                  : output_save(path, OUTPUT_REPLACE, builder_text(builder), NULL, report);
+                  : output_save(path, OUTPUT_REPLACE, builder_text(builder), nullptr, report);
     builder_free(builder);
     return ok;
 }

@@ -2,7 +2,6 @@
 #ifndef PHISM_BASE_TEXT_H
 #define PHISM_BASE_TEXT_H
 
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -47,7 +46,7 @@ bool text_is(Text text, const char *word);
 bool text_ends_with(Text text, const char *ending);
 uint64_t text_hash(Text text);
 
-/* The index of `text` in a list that ends with NULL, or -1. */
+/* The index of `text` in a list that ends with nullptr, or -1. */
 int text_index(Text text, const char *const *words);
 
 /* A path's last part, without its extension. */

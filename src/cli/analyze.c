@@ -102,14 +102,14 @@ static void write_json(const Analysis *analysis, double pitch_hz, StringBuilder 
 static void run(Session *session) {
     const char *path = session->operands[0], *residual = option_value(session, "residual");
     Report *report = &session->report;
-    Analysis analysis = {0};
+    Analysis analysis = {};
     if (residual && (strcmp(residual, "-") == 0 || is_same_file(residual, path)))
         usage_error(session, "--residual needs a file of its own");
     else if (recording_load(&analysis.recording, path, report) &&
              (analyze(&analysis) || report_no_memory(report))) {
         double pitch_hz = modes_pitch(&analysis.found);
         qsort(analysis.found.modes, analysis.found.count, sizeof(FoundMode), by_frequency);
-        StringBuilder out = {0};
+        StringBuilder out = {};
         (option_value(session, "json") ? write_json : write_text)(&analysis, pitch_hz, &out);
         if (residual)
             modes_remove(&analysis.found, analysis.recording.wave);
@@ -124,7 +124,7 @@ static void run(Session *session) {
 }
 
 static const Option options[] = {
-    {"json", 0, NULL, "print the results as JSON"},
+    {"json", 0, nullptr, "print the results as JSON"},
     {"residual", 0, "FILE", "write what is left without the modes"},
     {0},
 };

@@ -40,11 +40,11 @@ static void summarize(Session *session, BatchResult *result) {
 static void run(Session *session) {
     Display display = {progress_start(session->is_quiet), session->is_quiet};
     BatchListener listener = {.must_stop = interrupts_pending,
-                              .progress = display.progress.is_wanted ? show_progress : NULL,
+                              .progress = display.progress.is_wanted ? show_progress : nullptr,
                               .messages = show_messages,
                               .context = &display};
-    BatchPlan plan = {0};
-    Batch *batch = batch_plan_read(&plan, session) ? batch_create(session, &plan) : NULL;
+    BatchPlan plan = {};
+    Batch *batch = batch_plan_read(&plan, session) ? batch_create(session, &plan) : nullptr;
     if (batch) {
         interrupts_defer();
         bool has_run = batch_run(batch, &listener);
@@ -63,12 +63,12 @@ static const Option options[] = {
     SET_OPTION,
     {"sweep", 0, "KEY=A,B,C",
      "a file for each value, or each step of A..B..STEP; several make a grid"},
-    {"together", 0, NULL, "one gain for all, so that the loudest meets --normalize", SINCE_0_2},
+    {"together", 0, nullptr, "one gain for all, so that the loudest meets --normalize", SINCE_0_2},
     {"manifest", 0, "FILE", "list the files, as JSON, or as CSV for a .csv"},
     {"labels", 0, "FORMAT", "txt, csv or json: list each file's strokes beside it", SINCE_0_2},
     {"sfz", 0, "FILE", "a sampler's instrument, by pitch, amount and take", SINCE_0_2},
     {"page", 0, "FILE", "an HTML page on which to see and hear every take", SINCE_0_2},
-    {"check", 0, NULL, "write nothing; name each file that is missing or differs"},
+    {"check", 0, nullptr, "write nothing; name each file that is missing or differs"},
     {"shard", 0, "K/N", "only this share of the files, with K from 1"},
     MAP_OPTION,
     KIT_OPTION,

@@ -25,7 +25,7 @@ static void run(Session *session) {
     session->report.most_kept = MOST_MESSAGES_A_SCORE;
     for (size_t i = 0; i < session->operand_count; i++) {
         Score score = {.library = &session->library};
-        Timeline timeline = {0};
+        Timeline timeline = {};
         if (read_input(session, &score, session->operands[i], &overrides))
             score_expand(&score, &overrides, &timeline, &session->report);
         messages_print(&session->report, session->is_quiet);
@@ -42,8 +42,8 @@ static const Option options[] = {
     FPS_OPTION,
     MAP_OPTION,
     KIT_OPTION,
-    {"strict", 0, NULL, "treat warnings as errors"},
-    {"quiet", 'q', NULL, "show no warnings"},
+    {"strict", 0, nullptr, "treat warnings as errors"},
+    {"quiet", 'q', nullptr, "show no warnings"},
     {0},
 };
 

@@ -6,8 +6,8 @@
 
 enum { MOST_OPTIONS = 64, MOST_SHORTENINGS = 64, LONGEST_NAME = 32, FIRST_LONG_CODE = 256 };
 
-static const Option help_option = {"help", 'h', NULL, NULL};
-static const Option version_option = {"version", 0, NULL, NULL};
+static const Option help_option = {"help", 'h', nullptr, nullptr};
+static const Option version_option = {"version", 0, nullptr, nullptr};
 
 typedef struct {
     const Option *options[MOST_OPTIONS];
@@ -23,8 +23,8 @@ static void add_option(Syntax *syntax, const Option *option) {
         snprintf(syntax->letters + used, sizeof syntax->letters - used, "%c%s", option->letter,
                  option->value ? ":" : "");
     int code = option->letter ? option->letter : FIRST_LONG_CODE + (int)syntax->count;
-    syntax->long_forms[syntax->count] =
-        (struct option){option->name, option->value ? required_argument : no_argument, NULL, code};
+    syntax->long_forms[syntax->count] = (struct option){
+        option->name, option->value ? required_argument : no_argument, nullptr, code};
     syntax->options[syntax->count++] = option;
 }
 
@@ -61,7 +61,7 @@ static const Option *option_of(const Syntax *syntax, int code) {
     for (size_t i = 0; i < syntax->count; i++)
         if (syntax->long_forms[i].val == code)
             return syntax->options[i];
-    return NULL;
+    return nullptr;
 }
 
 static bool bad_option(Session *session, const Syntax *syntax, int code, const char *word) {
@@ -89,7 +89,7 @@ bool session_parse(Session *session, const Command *command, int count, char **w
     add_option(&syntax, &version_option);
     keep_shortenings(&syntax);
     for (int code;
-         (code = getopt_long(count, words, syntax.letters, syntax.long_forms, NULL)) >= 0;) {
+         (code = getopt_long(count, words, syntax.letters, syntax.long_forms, nullptr)) >= 0;) {
         Given given = {option_of(&syntax, code), optarg ? optarg : ""};
         if (!given.option)
             return bad_option(session, &syntax, code, words[optind - 1]);

@@ -9,7 +9,7 @@ typedef struct {
     const char *name, *operands, *summary;
     const char *details, *examples;
     const Option *options;        /* ends with an entry that has no name */
-    const Option *shared_options; /* the same; may be NULL */
+    const Option *shared_options; /* the same; may be nullptr */
     size_t least_operands, most_operands;
     void (*run)(Session *session);
 } Command;
@@ -21,7 +21,7 @@ bool session_parse(Session *session, const Command *command, int count, char **w
 /* Refuses a picture that would go to a terminal, or under another format's name. */
 bool picture_path_check(Session *session, const char *path);
 
-/* `commands` ends with NULL. */
+/* `commands` ends with nullptr. */
 void print_overview(const Command *const *commands, Report *report);
 void print_help(const Command *command, Report *report);
 void print_version(Report *report);

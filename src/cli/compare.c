@@ -8,12 +8,12 @@ static void compare_fingerprints(Session *session) {
     static const Param tolerance = {"--tolerance", MEASURE_DECIBELS, 0.1, 60, DEFAULT_TOLERANCE_DB};
     double tolerance_db;
     const char *picture = option_value(session, "plot");
-    Fingerprint prints[2] = {0}, *a = prints, *b = prints + 1;
+    Fingerprint prints[2] = {}, *a = prints, *b = prints + 1;
     if ((!picture || picture_path_check(session, picture)) &&
         option_number(session, &tolerance, &tolerance_db) &&
         fingerprint_load(a, session->operands[0], &session->report) &&
         fingerprint_load(b, session->operands[1], &session->report)) {
-        StringBuilder account = {0};
+        StringBuilder account = {};
         Match match = fingerprint_compare(a, b, tolerance_db, &account);
         session->found_difference =
             match == MATCH_DIFFERENT || (match != MATCH_EXACT && option_value(session, "exact"));
@@ -31,7 +31,7 @@ static void compare_fingerprints(Session *session) {
 
 static bool load_sound(Recording *recording, const char *path, Report *report) {
     SoundInfo info;
-    Bytes other = {0};
+    Bytes other = {};
     size_t errors = report->errors;
     SoundReader *reader = sound_reader_open(path, NOWHERE, &info, &other, report);
     free(other.items);
@@ -47,7 +47,7 @@ static bool load_sound(Recording *recording, const char *path, Report *report) {
 }
 
 static void print_likeness(Likeness likeness, Report *report) {
-    StringBuilder line = {0};
+    StringBuilder line = {};
     builder_printf(&line, "shape %.2f ring %.2f grain %.2f\n", likeness.shape_db, likeness.ring_db,
                    likeness.grain_db);
     builder_save(&line, "-", report);
@@ -71,7 +71,7 @@ static void compare_likeness(Session *session) {
             return;
         }
     }
-    Recording real = {0}, made = {0};
+    Recording real = {}, made = {};
     Likeness likeness;
     if (load_sound(&real, session->operands[0], &session->report) &&
         load_sound(&made, session->operands[1], &session->report) &&
@@ -92,10 +92,10 @@ static void run(Session *session) {
 
 static const Option options[] = {
     {"tolerance", 0, "DB", "the most that any band may differ (default 1)"},
-    {"exact", 0, NULL, "accept only the very same samples"},
+    {"exact", 0, nullptr, "accept only the very same samples"},
     {"plot", 0, "FILE", "draw both, and their difference, as a PNG"},
-    {"likeness", 0, NULL, "instead, say how far the synthetic B is from the recording A"},
-    {"quiet", 'q', NULL, "print nothing; the exit status tells"},
+    {"likeness", 0, nullptr, "instead, say how far the synthetic B is from the recording A"},
+    {"quiet", 'q', nullptr, "print nothing; the exit status tells"},
     {0},
 };
 

@@ -15,13 +15,13 @@ static Text gesture_text(const Preset *preset) {
                   gesture.end - gesture.place.offset};
 }
 
-/* NULL for a number. Only an instrument's own parameters name files. */
+/* nullptr for a number. Only an instrument's own parameters name files. */
 static const char *word_of(const Instrument *instrument, const Param *param, double value) {
     if (!param_is_word(param, value))
-        return NULL;
+        return nullptr;
     if (value == OTHERWISE)
         return param->choices[0];
-    const Clip *clip = instrument ? instrument_clip(instrument, value) : NULL;
+    const Clip *clip = instrument ? instrument_clip(instrument, value) : nullptr;
     return clip ? clip->path : param->choices[(size_t)value];
 }
 
@@ -72,7 +72,7 @@ static void lists_as_text(StringBuilder *builder, const Schema *schema, const Re
                 char value[64];
                 if (isnan(row->values[i]))
                     continue;
-                spell_value(value, sizeof value, NULL, &list->row->params[i], row->values[i]);
+                spell_value(value, sizeof value, nullptr, &list->row->params[i], row->values[i]);
                 builder_printf(builder, "  %s %s", list->row->params[i].name, value);
             }
             builder_printf(builder, "\n");
@@ -169,7 +169,7 @@ static void list_as_json(StringBuilder *builder, const ListParam *spec, List lis
             if (isnan(list.rows[r].values[i]))
                 continue;
             builder_printf(builder, "%s\"%s\": ", separator, spec->row->params[i].name);
-            value_as_json(builder, NULL, &spec->row->params[i], list.rows[r].values[i]);
+            value_as_json(builder, nullptr, &spec->row->params[i], list.rows[r].values[i]);
             separator = ", ";
         }
         for (size_t l = 0; l < spec->row->list_count; l++) {

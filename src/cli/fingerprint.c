@@ -7,7 +7,7 @@ static void run(Session *session) {
         return;
     Fingerprint print;
     if (fingerprint_load(&print, input, &session->report)) {
-        StringBuilder builder = {0};
+        StringBuilder builder = {};
         fingerprint_write(&print, &builder);
         builder_save(&builder, output ? output : "-", &session->report);
     }

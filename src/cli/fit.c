@@ -8,7 +8,7 @@
 /* An option that is given once for each file, or not at all. */
 typedef struct {
     double room[MOST_TAKES];
-    const double *values; /* NULL when it is not given */
+    const double *values; /* nullptr when it is not given */
 } PerFile;
 
 static bool read_per_file(Session *session, const Param *param, PerFile *per_file) {
@@ -25,14 +25,14 @@ static bool read_per_file(Session *session, const Param *param, PerFile *per_fil
             per_file->room[count] = value;
         count++;
     }
-    per_file->values = count > 0 ? per_file->room : NULL;
+    per_file->values = count > 0 ? per_file->room : nullptr;
     return count == 0 || count == session->operand_count ||
            usage_error(session, "give %s once for each file, in their order", param->name);
 }
 
 /* It goes to standard error when the preset has taken standard output. */
 static void print_account(const FitRequest *request, const FitResult *result, Report *report) {
-    StringBuilder account = {0};
+    StringBuilder account = {};
     for (size_t i = 0; i < request->path_count; i++) {
         FileFit file = result->files[i];
         builder_add_safe(&account, text_of(source_name(request->paths[i])));
@@ -94,14 +94,14 @@ static void run(Session *session) {
 static const Option options[] = {
     {"output", 'o', "FILE", "where to write the preset (default: standard output)"},
     {"model", 0, "MODEL", "dense, modal, bar, shaker or whistle (default: the one that suits)"},
-    {"residual", 0, NULL, "excite the modes with the recording's own attack"},
+    {"residual", 0, nullptr, "excite the modes with the recording's own attack"},
     {"pitch", 0, "PITCH", "the note of each file in turn (default: its lowest strong mode)"},
     {"amount", 0, "A", "how hard each file in turn was played, up to 1", .since = SINCE_0_2},
     {"open", 0, "X", "how open a hi-hat was in each file in turn, from 0 to 1", .since = SINCE_0_2},
     {"description", 0, "TEXT", "what the preset is"},
     {"source", 0, "TEXT", "where the recordings are from (default: their names)"},
-    {"strict", 0, NULL, "treat warnings as errors"},
-    {"quiet", 'q', NULL, "show no distances, warnings or progress"},
+    {"strict", 0, nullptr, "treat warnings as errors"},
+    {"quiet", 'q', nullptr, "show no distances, warnings or progress"},
     {0},
 };
 

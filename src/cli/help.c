@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 void print_overview(const Command *const *commands, Report *report) {
-    StringBuilder builder = {0};
+    StringBuilder builder = {};
     builder_printf(&builder, "Usage: phism COMMAND [OPTION...] [ARGUMENT...]\n"
                              "Render percussion from physical models.\n\nCommands:\n");
     for (const Command *const *command = commands; *command; command++)
@@ -33,8 +33,8 @@ static void list_options(StringBuilder *builder, const Option *options) {
 }
 
 void print_help(const Command *command, Report *report) {
-    static const Option help[] = {{"help", 'h', NULL, "show this help"}, {0}};
-    StringBuilder builder = {0};
+    static const Option help[] = {{"help", 'h', nullptr, "show this help"}, {0}};
+    StringBuilder builder = {};
     builder_printf(&builder, "Usage: phism %s [OPTION...] %s\n%s\n\n%s\nOptions:\n", command->name,
                    command->operands, command->summary, command->details);
     list_options(&builder, command->options);
@@ -45,7 +45,7 @@ void print_help(const Command *command, Report *report) {
 }
 
 void print_version(Report *report) {
-    StringBuilder builder = {0};
+    StringBuilder builder = {};
     builder_printf(&builder, "phism %s\nLicense MIT. There is no warranty.\n", PHISM_VERSION);
     builder_save(&builder, "-", report);
 }

@@ -14,8 +14,8 @@ void interrupts_defer(void) {
     static const int signals[] = {SIGINT, SIGTERM, SIGHUP};
     for (size_t i = 0; i < COUNT_OF(signals); i++) {
         struct sigaction old, action = {.sa_handler = note};
-        if (sigaction(signals[i], NULL, &old) == 0 && old.sa_handler != SIG_IGN)
-            sigaction(signals[i], &action, NULL);
+        if (sigaction(signals[i], nullptr, &old) == 0 && old.sa_handler != SIG_IGN)
+            sigaction(signals[i], &action, nullptr);
     }
 }
 

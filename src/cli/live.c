@@ -31,7 +31,7 @@ typedef struct {
     StringBuilder pending; /* the start of a line, or the lines that MIDI has made */
     MidiPerformer *performer;
     MidiWire wire;
-    const char *output, *record; /* the latter may be NULL */
+    const char *output, *record; /* the latter may be nullptr */
     double started;
     bool is_stopping;
     bool would_lose_input; /* a line has named one of the outputs */
@@ -110,7 +110,7 @@ static bool conduct(void *context, Mixer *mixer, int64_t now) {
             read_input(live, mixer);
     } while (stopwatch_seconds() < due);
     if (live->performer && !live->is_stopping) {
-        perform(live, NULL, 0);
+        perform(live, nullptr, 0);
         take_lines(live, mixer);
     }
     messages_print(&session->report, session->is_quiet);
@@ -139,7 +139,7 @@ static bool open_input(Live *live, const char *path) {
         return report_error(&session->report, NOWHERE, "cannot open %s: %s", live->name,
                             strerror(errno));
     if (option_value(session, "midi") &&
-        !(live->performer = midi_performer_create(&session->library, 0, NULL, &session->report)))
+        !(live->performer = midi_performer_create(&session->library, 0, nullptr, &session->report)))
         return report_no_memory(&session->report);
     return true;
 }
@@ -156,19 +156,19 @@ static void play(Live *live, const Rendering *rendering, const Destination *to) 
     live->output = to->path;
     signal(SIGPIPE, SIG_IGN);
     interrupts_defer();
-    Output *log = record ? output_open(record, OUTPUT_REPLACE, report) : NULL;
+    Output *log = record ? output_open(record, OUTPUT_REPLACE, report) : nullptr;
     live->writer =
-        record && !log ? NULL : sound_writer_open(to->path, &spec, session->kernels, report);
+        record && !log ? nullptr : sound_writer_open(to->path, &spec, session->kernels, report);
     RenderPlan plan = {.kernels = session->kernels,
                        .block_frames = (size_t)timeline->rate / BLOCKS_A_SECOND,
                        .write = write_block,
                        .conduct = conduct,
                        .context = live};
-    RenderResult result = {0};
+    RenderResult result = {};
     live->started = stopwatch_seconds();
     if (live->writer) {
         render_timeline(timeline, &plan, &result, report);
-        sound_writer_commit(live->writer, NULL);
+        sound_writer_commit(live->writer, nullptr);
     }
     if (live->performer)
         midi_warn_of_stand_ins(live->performer, live->name);
@@ -176,7 +176,7 @@ static void play(Live *live, const Rendering *rendering, const Destination *to) 
     Text text = builder_text(&live->score.log);
     if (log && result.frames > 0 && (!live->score.log.has_failed || report_no_memory(report)) &&
         output_write(log, text.start, text.length, 0))
-        output_commit(log, NULL);
+        output_commit(log, nullptr);
     else if (log)
         output_discard(log);
 }
@@ -236,7 +236,7 @@ static void run(Session *session) {
 
 static const Option options[] = {
     {"output", 'o', "FILE", "where to write (default: standard output)"},
-    {"midi", 0, NULL, "the input is raw MIDI bytes"},
+    {"midi", 0, nullptr, "the input is raw MIDI bytes"},
     {"record", 0, "FILE", "log what was played, as a score"},
     MAP_OPTION,
     KIT_OPTION,

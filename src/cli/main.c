@@ -12,13 +12,10 @@ extern const Command render_command, sound_command, presets_command, check_comma
     fingerprint_command, compare_command, simulate_command, score_command, batch_command,
     live_command, analyze_command, fit_command, plot_command;
 
-static const Command *const commands[] = {&render_command,   &sound_command,
-                                          &presets_command,  &check_command,
-                                          &score_command,    &batch_command,
-                                          &live_command,     &fingerprint_command,
-                                          &compare_command,  &analyze_command,
-                                          &fit_command,      &plot_command,
-                                          &simulate_command, NULL};
+static const Command *const commands[] = {
+    &render_command, &sound_command, &presets_command,     &check_command,   &score_command,
+    &batch_command,  &live_command,  &fingerprint_command, &compare_command, &analyze_command,
+    &fit_command,    &plot_command,  &simulate_command,    nullptr};
 
 static const Command *find_command(const char *name, Report *report) {
     Hint hint = hint_for(text_of(name));
@@ -29,12 +26,12 @@ static const Command *find_command(const char *name, Report *report) {
     }
     report_error(report, NOWHERE, "unknown command `%s`; %s (see `phism --help`)", name,
                  hint_sentence(&hint));
-    return NULL;
+    return nullptr;
 }
 
 static void dispatch(Session *session, int count, char **words) {
     Report *report = &session->report;
-    const char *first = count > 0 ? words[0] : NULL;
+    const char *first = count > 0 ? words[0] : nullptr;
     if (!first) {
         report_error(report, NOWHERE, "no command; try `phism sound maraca`, or `phism --help`");
     } else if (strcmp(first, "--version") == 0) {

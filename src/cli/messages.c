@@ -18,14 +18,14 @@ static bool wants_colour(void) {
 }
 
 void messages_print(Report *report, bool hides_warnings) {
-    messages_print_about(report, hides_warnings, NULL, false);
+    messages_print_about(report, hides_warnings, nullptr, false);
 }
 
 void messages_print_about(Report *report, bool hides_warnings, const char *subject,
                           bool is_repeat) {
     MessageStyle style = {hides_warnings, report->messages.count > 0 && wants_colour(), subject,
                           is_repeat};
-    StringBuilder text = {0};
+    StringBuilder text = {};
     fputs(report_take_text(report, &style, &text), stderr);
     builder_free(&text);
 }
@@ -40,7 +40,7 @@ void progress_show(Progress *progress, double share) {
     double now = progress->is_wanted ? stopwatch_seconds() : 0, spent = now - progress->started;
     if (!progress->is_wanted || spent < 1 || now - progress->drawn < 0.1)
         return;
-    char bar[WIDTH + 1] = {0};
+    char bar[WIDTH + 1] = {};
     for (int i = 0; i < WIDTH; i++)
         bar[i] = i < share * WIDTH ? '#' : '-';
     double left = share > 1e-6 ? spent * (1 - share) / share + 0.5 : 0;

@@ -41,7 +41,7 @@ static bool is_installed(const char *command) {
 
 bool player_find(Player *player, Report *report) {
     const char *chosen = getenv("PHISM_PLAYER");
-    *player = (Player){chosen && *chosen ? chosen : NULL};
+    *player = (Player){chosen && *chosen ? chosen : nullptr};
     for (size_t i = 0; !player->command && i < COUNT_OF(usual_players); i++)
         if (is_installed(usual_players[i]))
             player->command = usual_players[i];
@@ -58,9 +58,9 @@ static int spawn(Player *player, int input) {
     if (cause)
         return cause;
     cause = posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
-    char *words[] = {"sh", "-c", (char *)player->command, NULL};
+    char *words[] = {"sh", "-c", (char *)player->command, nullptr};
     if (!cause)
-        cause = posix_spawn(&player->process, "/bin/sh", &actions, NULL, words, environ);
+        cause = posix_spawn(&player->process, "/bin/sh", &actions, nullptr, words, environ);
     posix_spawn_file_actions_destroy(&actions);
     return cause;
 }

@@ -7,7 +7,7 @@
 #include <sys/types.h>
 
 /* clang-format off */
-#define PLAY_OPTION {"play", 0, NULL, "listen to it, through $PHISM_PLAYER or a usual player", SINCE_0_2}
+#define PLAY_OPTION {"play", 0, nullptr, "listen to it, through $PHISM_PLAYER or a usual player", SINCE_0_2}
 /* clang-format on */
 
 typedef struct {

@@ -29,14 +29,14 @@ static bool capture_frames(void *context, const float *const *channels, size_t f
     return capture->mono.count <= capture->most_frames;
 }
 
-/* `bytes` are those of a file that is no sound, or NULL for a preset. */
+/* `bytes` are those of a file that is no sound, or nullptr for a preset. */
 static bool render(Session *session, const Header *overrides, const char *input, Bytes *bytes,
                    Recording *sound) {
     Report *report = &session->report;
     size_t errors = report->errors;
     Score score = {.library = &session->library};
-    Timeline timeline = {0};
-    const Source *nothing = source_of_builder(&(StringBuilder){0}, &score.arena, report);
+    Timeline timeline = {};
+    const Source *nothing = source_of_builder(&(StringBuilder){}, &score.arena, report);
     bool ok =
         nothing &&
         (bytes ? score_read_bytes(&score, input, bytes, report)
@@ -51,7 +51,7 @@ static bool render(Session *session, const Header *overrides, const char *input,
                        .write = capture_frames,
                        .context = &capture};
     if (ok)
-        render_timeline(&timeline, &plan, &(RenderResult){0}, report);
+        render_timeline(&timeline, &plan, &(RenderResult){}, report);
     *sound =
         (Recording){source_name(input), 1, {capture.mono.items, capture.mono.count, timeline.rate}};
     timeline_free(&timeline);
@@ -62,10 +62,10 @@ static bool render(Session *session, const Header *overrides, const char *input,
 static bool load(Session *session, const Header *overrides, const char *input, Recording *sound) {
     Report *report = &session->report;
     if (strcmp(input, "-") != 0 && input_is_preset(&session->library, input))
-        return render(session, overrides, input, NULL, sound);
+        return render(session, overrides, input, nullptr, sound);
     size_t errors = report->errors;
     SoundInfo info;
-    Bytes bytes = {0};
+    Bytes bytes = {};
     SoundReader *reader = sound_reader_open(input, NOWHERE, &info, &bytes, report);
     if (!reader) {
         bool ok = report->errors == errors && render(session, overrides, input, &bytes, sound);
@@ -90,7 +90,7 @@ static void run(Session *session) {
     snprintf(made_name, sizeof made_name, "%.*s.png", TEXT_ARG(stem));
     path = path ? path : isatty(STDOUT_FILENO) ? made_name : "-";
     Header overrides;
-    Recording sounds[MOST_PLOTTED] = {0};
+    Recording sounds[MOST_PLOTTED] = {};
     bool ok = picture_path_check(session, path) && overrides_read(session, &overrides);
     for (size_t i = 0; ok && i < session->operand_count; i++)
         ok = load(session, &overrides, session->operands[i], &sounds[i]) &&
@@ -112,7 +112,7 @@ static const Option options[] = {
     {"seed", 0, "N", "for a score or a preset (default 0)"},
     MAP_OPTION,
     KIT_OPTION,
-    {"quiet", 'q', NULL, "show no warnings"},
+    {"quiet", 'q', nullptr, "show no warnings"},
     {0},
 };
 

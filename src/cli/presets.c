@@ -73,7 +73,7 @@ static void offer_once(Hint *hint, const char *word) {
 
 static Search search_start(const Session *session) {
     static const char *const prefixes[] = {"kit",   "hand",     "step", "object",
-                                           "foley", "ambience", NULL};
+                                           "foley", "ambience", nullptr};
     const char *tag = option_value(session, "tag"), *family = option_value(session, "family");
     Search search = {hint_for(text_of(tag ? tag : "")), hint_for(text_of(family ? family : "")),
                      !tag, !family};
@@ -102,7 +102,7 @@ static void explain_nothing(Search *search, Report *report) {
 
 /* A user's broken preset is reported, and the rest are still listed. */
 static void list_all(Session *session, bool as_json, StringBuilder *builder) {
-    Names names = {0};
+    Names names = {};
     builder->has_failed |= !library_names(&session->library, &names);
     size_t listed = 0;
     Search search = search_start(session);
@@ -137,7 +137,7 @@ static void list_all(Session *session, bool as_json, StringBuilder *builder) {
 
 static void run(Session *session) {
     bool as_json = option_value(session, "json");
-    StringBuilder builder = {0};
+    StringBuilder builder = {};
     if (session->operand_count == 0) {
         list_all(session, as_json, &builder);
     } else if (option_value(session, "search") || option_value(session, "family")) {
@@ -156,7 +156,7 @@ static void run(Session *session) {
 }
 
 static const Option options[] = {
-    {"json", 0, NULL, "print JSON"},
+    {"json", 0, nullptr, "print JSON"},
     {"tag", 't', "TAG", "list only those with this tag; repeatable"},
     {"search", 's', "WORDS", "only those with all these in their name, description or tags",
      .since = SINCE_0_2},

@@ -7,7 +7,7 @@
 #include "score/format/read.h"
 
 static bool read_inline_score(Session *session, Score *score) {
-    StringBuilder lines = {0};
+    StringBuilder lines = {};
     for (size_t i = 0; i < session->options.count; i++)
         if (session->options.items[i].option->letter == 'e')
             builder_printf(&lines, "%s\n", session->options.items[i].value);
@@ -19,7 +19,7 @@ static bool read_inline_score(Session *session, Score *score) {
 }
 
 static void run(Session *session) {
-    const char *path = session->operand_count > 0 ? session->operands[0] : NULL;
+    const char *path = session->operand_count > 0 ? session->operands[0] : nullptr;
     bool is_inline = option_value(session, "line");
     if (!path == !is_inline) {
         usage_error(session, path ? "give a SCORE or -e lines, not both"

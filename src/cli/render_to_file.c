@@ -45,7 +45,7 @@ static void play(Session *session, const Rendering *rendering, const Levels *lev
     Destination to = {.path = player->path, .format = FORMAT_WAV};
     Export export = {
         rendering, &to, {session->kernels, rendering_jobs(rendering), false, is_not_interrupted}};
-    Report repeated = {0};
+    Report repeated = {};
     export_again(&export, levels, &repeated);
     if (repeated.errors > 0 && !interrupts_pending())
         messages_print(&repeated, true);
@@ -61,8 +61,8 @@ void render_to_file(Session *session, const Rendering *rendering, const Score *s
     const char *path = option_value(session, "output");
     bool plays = option_value(session, "play");
     Player player;
-    Destination to = {0};
-    Timeline timeline = {0};
+    Destination to = {};
+    Timeline timeline = {};
     if ((!plays || player_find(&player, &session->report)) &&
         destination_choose(session, rendering, plays && !path ? "/dev/null" : path, input, &to) &&
         score_expand(score, &rendering->overrides, &timeline, &session->report) &&

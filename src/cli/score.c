@@ -41,7 +41,7 @@ static Syntax syntax_of_name(Session *session, const char *path) {
 }
 
 static bool choose_syntax(Session *session, const char *path, Syntax *syntax) {
-    static const char *const names[] = {"text", "json", "jsonl", "csv", "midi", NULL};
+    static const char *const names[] = {"text", "json", "jsonl", "csv", "midi", nullptr};
     Param to = {"--to", .choices = names, .fallback = syntax_of_name(session, path)};
     double index;
     bool ok = option_number(session, &to, &index);
@@ -88,7 +88,7 @@ static bool transform(Work *work) {
     Session *session = work->session;
     Transformer transformer = {&work->flat, &work->merge.clock, key_for(work->flat.header.seed, 2),
                                &session->report};
-    StringBuilder voices = {0};
+    StringBuilder voices = {};
     for (size_t i = 0; i < session->options.count; i++)
         if (strcmp(session->options.items[i].option->name, "only") == 0)
             builder_printf(&voices, "%s%s", voices.bytes.count ? "," : "",
@@ -112,7 +112,7 @@ static bool check_times(Work *work) {
     if (score->spellings.count == 0 && score->marks.count == 0 && score->metres.count == 0 &&
         !score->header.has_start)
         return true;
-    Timeline timeline = {0};
+    Timeline timeline = {};
     bool ok = score_expand_only(score, &work->overrides, &timeline, &work->session->report);
     timeline_free(&timeline);
     return ok;
@@ -130,7 +130,7 @@ static void convert(Work *work, const char *path, Syntax syntax) {
     if (!flattens && !check_times(work))
         return;
     header_override(&work->inputs[0].header, &work->overrides);
-    StringBuilder builder = {0};
+    StringBuilder builder = {};
     ScoreWriter writer = {flattens ? &work->flat : work->inputs,
                           syntax,
                           expands,
@@ -172,8 +172,8 @@ static void run(Session *session) {
 static const Option options[] = {
     {"output", 'o', "FILE", "where to write (default: standard output)"},
     {"to", 0, "FORMAT", "text, json, jsonl, csv or midi (default: from the extension, or text)"},
-    {"concat", 0, NULL, "one score after another, and not all together"},
-    {"expand", 0, NULL, "resolve beats, repeats, ranges and players"},
+    {"concat", 0, nullptr, "one score after another, and not all together"},
+    {"expand", 0, nullptr, "resolve beats, repeats, ranges and players"},
     {"shift", 0, "TIME", "later, or if negative, earlier"},
     {"stretch", 0, "FACTOR", "2 is twice as long"},
     {"transpose", 0, "SEMITONES", "move the pitches that events name"},
@@ -188,8 +188,8 @@ static const Option options[] = {
     FPS_OPTION,
     MAP_OPTION,
     KIT_OPTION,
-    {"strict", 0, NULL, "treat warnings as errors"},
-    {"quiet", 'q', NULL, "show no warnings"},
+    {"strict", 0, nullptr, "treat warnings as errors"},
+    {"quiet", 'q', nullptr, "show no warnings"},
     {0},
 };
 

@@ -112,7 +112,7 @@ static bool save_preset(const char *path, const StudyPlan *plan, const Study *st
         return report_error(
             report, NOWHERE,
             "the beans' sound has no decay to make a preset of; give them losses, and a shake");
-    StringBuilder builder = {0};
+    StringBuilder builder = {};
     builder_printf(
         &builder,
         "{\n  \"version\": %d,\n  \"model\": \"shaker\",\n  \"description\": \"A maraca "
@@ -145,7 +145,7 @@ static void run(Session *session) {
         return;
     Run run = {.progress = progress_start(session->is_quiet)};
     StudyPlan plan = {
-        .on_hit = lists_hits ? add_hit : NULL, .progress = show_progress, .context = &run};
+        .on_hit = lists_hits ? add_hit : nullptr, .progress = show_progress, .context = &run};
     Study study;
     if (!read_plan(session, &plan) || (picture && !picture_path_check(session, picture)))
         return;
@@ -174,11 +174,11 @@ static const Option options[] = {
     {"friction", 0, "MU", "at the wall (default 0.05)"},
     {"gravity", 0, "G", "in m/s^2 (default 9.81)"},
     {"seed", 0, "N", "chooses among the random takes (default 0)"},
-    {"json", 0, NULL, "print the statistics as JSON"},
-    {"events", 0, NULL, "print every hit on the wall as CSV"},
+    {"json", 0, nullptr, "print the statistics as JSON"},
+    {"events", 0, nullptr, "print every hit on the wall as CSV"},
     {"preset", 0, "FILE", "write a shaker preset with these statistics"},
     {"plot", 0, "FILE", "draw the envelope and the waits, as a PNG"},
-    {"quiet", 'q', NULL, "show no progress"},
+    {"quiet", 'q', nullptr, "show no progress"},
     {0},
 };
 

@@ -6,7 +6,7 @@
 #include "score/format/read.h"
 
 static const Source *join_words(Session *session, Arena *arena) {
-    StringBuilder line = {0};
+    StringBuilder line = {};
     for (size_t i = 1; i < session->operand_count; i++)
         builder_add_setting(&line, session->operands[i]);
     return source_of_builder(&line, arena, &session->report);
@@ -28,7 +28,7 @@ static void run(Session *session) {
     Score score = {.library = &session->library};
     const Source *line = check_operands(session) && rendering_read(session, &rendering)
                              ? join_words(session, &score.arena)
-                             : NULL;
+                             : nullptr;
     if (line &&
         score_read_gesture(&score, (Word){text_of(name), NOWHERE}, (Word){line->text, {line, 0}},
                            &rendering.overrides, &session->report))

@@ -46,25 +46,25 @@ static void transform(Convolver *convolver, const float *in, size_t frames, floa
 static Convolver *create_bare(size_t block) {
     Convolver *convolver = malloc(sizeof *convolver);
     if (!convolver)
-        return NULL;
+        return nullptr;
     *convolver = (Convolver){
         .block = block,
         .stride = whole_tiles(block + 1),
-        .forward = kiss_fftr_alloc((int)(2 * block), 0, NULL, NULL),
+        .forward = kiss_fftr_alloc((int)(2 * block), 0, nullptr, nullptr),
         .signal = calloc(2 * block, sizeof(float)),
         .bins = calloc(block + 1, sizeof(kiss_fft_cpx)),
     };
     if (convolver->forward && convolver->signal && convolver->bins)
         return convolver;
     convolver_destroy(convolver);
-    return NULL;
+    return nullptr;
 }
 
 Partitions *partitions_create(const float *response, size_t frames, size_t block) {
     size_t count = (frames + block - 1) / block;
     Convolver *bare = create_bare(block);
     Partitions *partitions =
-        bare ? calloc(1, sizeof *partitions + spectrum_at(bare, count) * sizeof(float)) : NULL;
+        bare ? calloc(1, sizeof *partitions + spectrum_at(bare, count) * sizeof(float)) : nullptr;
     if (partitions)
         *partitions = (Partitions){block, count};
     for (size_t p = 0; partitions && p < count; p++)
@@ -77,11 +77,11 @@ Partitions *partitions_create(const float *response, size_t frames, size_t block
 Convolver *convolver_create(const Kernels *kernels, const Partitions *response) {
     Convolver *convolver = create_bare(response->block);
     if (!convolver)
-        return NULL;
+        return nullptr;
     convolver->kernels = kernels;
     convolver->partitions = response->count;
     convolver->responses = response->spectra;
-    convolver->inverse = kiss_fftr_alloc((int)(2 * response->block), 1, NULL, NULL);
+    convolver->inverse = kiss_fftr_alloc((int)(2 * response->block), 1, nullptr, nullptr);
     convolver->inputs = calloc(spectrum_at(convolver, response->count), sizeof(float));
     convolver->is_heard = calloc(response->count, sizeof(bool));
     convolver->sum = calloc(2 * convolver->stride, sizeof(float));
@@ -90,7 +90,7 @@ Convolver *convolver_create(const Kernels *kernels, const Partitions *response) 
         convolver->overlap)
         return convolver;
     convolver_destroy(convolver);
-    return NULL;
+    return nullptr;
 }
 
 void convolver_destroy(Convolver *convolver) {

@@ -16,7 +16,8 @@ typedef struct {
     float spectra[];
 } Partitions;
 
-/* Both are NULL when memory runs out. The caller frees the partitions, after their convolvers. */
+/* Both are nullptr when memory runs out. The caller frees the partitions, after their convolvers.
+ */
 Partitions *partitions_create(const float *response, size_t frames, size_t block);
 Convolver *convolver_create(const Kernels *kernels, const Partitions *response);
 void convolver_destroy(Convolver *convolver);

@@ -1,6 +1,6 @@
 #include "dsp/kernels.h"
 
-const char *const cpu_level_names[] = {"baseline", "avx2", "avx512", NULL};
+const char *const cpu_level_names[] = {"baseline", "avx2", "avx512", nullptr};
 
 const Kernels *kernels_select(CpuLevel cap) {
 #ifdef __x86_64__

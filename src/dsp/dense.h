@@ -10,8 +10,6 @@
 #include "dsp/random.h"
 #include "dsp/signal.h"
 
-#include <stdbool.h>
-
 enum {
     DENSE_BANDS = 32,
     OCTET = 8,

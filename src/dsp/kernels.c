@@ -75,7 +75,7 @@ static void tone(float *out, const ToneTile *tiles, const float *offsets, const 
         Vector k = ramp_from(n % TILE), steps = k + 1;
         Vector turns = steps * (k * (tile->bend * 0.5F) + tile->step) + tile->phase;
         Vector first = cos_turns(offsets ? turns + load(offsets + n) : turns);
-        Vector now = first, before = (Vector){0} + 1, sum = {0};
+        Vector now = first, before = (Vector){} + 1, sum = {};
         for (size_t h = 0; h < harmonic_count; h++) {
             sum += now * harmonics[h];
             Vector next = (first + first) * now - before;
@@ -129,7 +129,7 @@ static float fm_closed(float *out, const FmTile *tiles, const OnePole *decay, fl
                 Vector turns = fm_turns(tile, k);
                 turns -= nearest(turns);
                 Vector next = cos_turns(turns * (tile->harmonics + 1));
-                Vector share = k * tile->share_slope + tile->share, none = {0};
+                Vector share = k * tile->share_slope + tile->share, none = {};
                 share = choose(share > 1, none + 1, choose(share < 0, none, share));
                 sum += (share * next - (next - r * cos_turns(turns * tile->harmonics)) / below) *
                        tile->rest;
@@ -250,7 +250,7 @@ static float peak(const float *in, size_t count) {
 }
 
 static inline Bits quantized(Vector v, Vector dither, int bits) {
-    Vector top = (Vector){0} + (float)(1 << (bits - 1));
+    Vector top = (Vector){} + (float)(1 << (bits - 1));
     v = v * top + dither;
     v = choose(v > top - 1, top - 1, choose(v < -top, -top, v));
     return (Bits) __builtin_convertvector(nearest(v), Integers) << (32 - bits);
@@ -259,11 +259,11 @@ static inline Bits quantized(Vector v, Vector dither, int bits) {
 static void quantize(int32_t *out, const float *in, const float *dither, int bits, size_t count) {
     size_t n = 0;
     for (; n + LANES <= count; n += LANES) {
-        Bits result = quantized(load(in + n), dither ? load(dither + n) : (Vector){0}, bits);
+        Bits result = quantized(load(in + n), dither ? load(dither + n) : (Vector){}, bits);
         memcpy(out + n, &result, sizeof result);
     }
     Bits rest = quantized(load_some(in + n, count - n),
-                          dither ? load_some(dither + n, count - n) : (Vector){0}, bits);
+                          dither ? load_some(dither + n, count - n) : (Vector){}, bits);
     memcpy(out + n, &rest, (count - n) * sizeof *out);
 }
 

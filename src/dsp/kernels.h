@@ -11,8 +11,6 @@
 #include "dsp/random.h"
 #include "dsp/scan.h"
 
-#include <stdbool.h>
-
 enum { BANK_WIDTH = 8, LOOP_TAPS = 12 };
 
 /* White noise, uniform from -scale to scale. Frame n depends on the key and on counter + n. */
@@ -119,7 +117,7 @@ typedef struct {
     /* (in + offset) scale, rounded towards zero. It must fit. */
     void (*whole_parts)(int32_t *out, const double *in, double offset, double scale, size_t count);
 
-    /* Filters `in`, or silence when that is NULL, and returns the state after `frames`. */
+    /* Filters `in`, or silence when that is nullptr, and returns the state after `frames`. */
     float (*one_pole)(float *out, const float *in, const OnePole *pole, float state, size_t frames);
 
     /* Adds a bank's response to exactly `frames` of `out`, working along time. */
@@ -142,8 +140,8 @@ typedef struct {
     /* Adds first + n step to exactly `frames`. */
     void (*line)(float *out, float first, float step, size_t frames);
 
-    /* Writes a sum of cosines at whole multiples of a phase. `offsets`, unless NULL, are turns to
-     * add to that. */
+    /* Writes a sum of cosines at whole multiples of a phase. `offsets`, unless nullptr, are turns
+     * to add to that. */
     void (*tone)(float *out, const ToneTile *tiles, const float *offsets, const float *harmonics,
                  size_t harmonic_count, size_t frames);
 
@@ -178,11 +176,11 @@ typedef struct {
     float (*peak)(const float *in, size_t count);
 
     /* Rounds exactly `count` of in 2^(bits-1) + dither to the nearest, saturates them, and puts
-     * them in the top bits of `out`. `dither` may be NULL. */
+     * them in the top bits of `out`. `dither` may be nullptr. */
     void (*quantize)(int32_t *out, const float *in, const float *dither, int bits, size_t count);
 
     /* The rest work on whole transposed chunks, and leave the states that they have after `frames`.
-     * An `in` or `sum` of NULL is silence, and `out` may be either. Those that take a group give
+     * An `in` or `sum` of nullptr is silence, and `out` may be either. Those that take a group give
      * the bits of a call for each chunk, and end a state that is NEGLIGIBLE after each. */
 
     /* Filters `in`, multiplies `out` by that and `more` together, and returns the state. */
@@ -221,7 +219,7 @@ typedef struct {
 
 typedef enum { CPU_BASELINE, CPU_AVX2, CPU_AVX512, CPU_LEVEL_COUNT } CpuLevel;
 
-/* The levels' names, ending with NULL. */
+/* The levels' names, ending with nullptr. */
 extern const char *const cpu_level_names[];
 
 extern const Kernels kernels_baseline, kernels_avx2, kernels_avx512;

@@ -47,7 +47,7 @@ Sinc *sinc_create(double ratio) {
     Sinc *sinc = malloc(sizeof *sinc + rows * width * sizeof(Sides));
     if (!sinc || !trace_curve(sinc->curve)) {
         free(sinc);
-        return NULL;
+        return nullptr;
     }
     sinc->step = 1 / ratio;
     sinc->scale = scale;
@@ -125,7 +125,7 @@ static void fetch_spare(Resampler *resampler) {
 
 static float weighed(const double *now, const Sides *weights, size_t width, double scale) {
     const double *first = now + 1 - width, *last = now + width;
-    Sides sums = {0};
+    Sides sums = {};
 #pragma GCC unroll 4
     for (size_t i = 0; i < width; i++)
         sums += weights[i] * (Sides){first[i], *(last - i)};

@@ -9,7 +9,7 @@
 /* The filter for one ratio. Its resamplers write to it, so they must be on one thread. */
 typedef struct Sinc Sinc;
 
-/* The ratio is the output's rate over the input's. NULL when memory runs out. */
+/* The ratio is the output's rate over the input's. nullptr when memory runs out. */
 Sinc *sinc_create(double ratio);
 void sinc_destroy(Sinc *sinc);
 
@@ -18,7 +18,7 @@ typedef void ResamplerFeed(void *context, Signal out);
 
 typedef struct Resampler Resampler;
 
-/* The sinc must outlive it. NULL when memory runs out. */
+/* The sinc must outlive it. nullptr when memory runs out. */
 Resampler *resampler_create(Sinc *sinc, ResamplerFeed *feed, void *context);
 void resampler_destroy(Resampler *resampler);
 

@@ -9,7 +9,7 @@
 
 #include <stdint.h>
 
-_Static_assert(CHUNK == TILE * TILE, "a transposed chunk is square");
+static_assert(CHUNK == TILE * TILE, "a transposed chunk is square");
 
 typedef struct {
     ALIGNED float cells[CHUNK];
@@ -66,8 +66,8 @@ enum { FILTERS_ABREAST = 5, MOST_RUNS = CHUNK + 2 * TILE };
 /* A resonance whose pole moves at each mark. At half a turn or more it falls silent. */
 typedef struct {
     Resonance *resonance;
-    const Transposed *in;    /* NULL for silence */
-    const Transposed *kicks; /* added to the imaginary part before each frame, or NULL */
+    const Transposed *in;    /* nullptr for silence */
+    const Transposed *kicks; /* added to the imaginary part before each frame, or nullptr */
     ALIGNED float
         turns[MOST_RUNS]; /* before the first mark, and from each; finite to a tile's end */
 } VaryingFilter;

@@ -16,7 +16,7 @@ enum {
 
 /* A chunk of one signal, with room for a tile that starts at its last frame. */
 typedef float Signal[SIGNAL_FRAMES];
-#define ALIGNED _Alignas(64)
+#define ALIGNED alignas(64)
 
 static inline size_t whole_tiles(size_t frames) {
     return (frames + TILE - 1) / TILE * TILE;

@@ -50,7 +50,7 @@ static double tap_at(double frames) {
 TruePeak *true_peak_create(const Kernels *kernels, size_t channels, size_t factor) {
     TruePeak *meter = calloc(1, sizeof *meter + channels * sizeof(History));
     if (!meter)
-        return NULL;
+        return nullptr;
     *meter = (TruePeak){kernels, channels, factor};
     for (size_t phase = 1; phase < factor; phase++) {
         float gain = 0;
@@ -97,7 +97,7 @@ static void measure(TruePeak *meter, const float *samples, size_t frames, float 
     take_values(meter, samples + TRUE_PEAK_DELAY - 1, frames, peaks);
     bool may_pass_floor = kernels->peak(samples, TAPS - 1 + frames) * meter->most_gain > floor;
     for (size_t phase = 1; may_pass_floor && phase < meter->factor; phase++) {
-        float between[TRUE_PEAK_BLOCK] = {0};
+        float between[TRUE_PEAK_BLOCK] = {};
         for (size_t k = 0; k < TAPS; k++)
             kernels->mix(between, samples + k, meter->taps[phase][k], 0, frames);
         take_values(meter, between, frames, peaks);
@@ -108,7 +108,7 @@ static void run_block(TruePeak *meter, History *history, size_t frames, float fl
     size_t early = mirror_start(history, frames);
     if (early < frames)
         measure(meter, history->samples + early, frames - early, floor,
-                peaks ? peaks + early : NULL);
+                peaks ? peaks + early : nullptr);
     memmove(history->samples, history->samples + frames, (TAPS - 1) * sizeof(float));
 }
 
@@ -127,7 +127,7 @@ static void add_channel(TruePeak *meter, size_t channel, const float *in, size_t
         part = smaller(frames - done, TRUE_PEAK_BLOCK);
         for (size_t n = 0; n < part; n++)
             meter->histories[channel].samples[TAPS - 1 + n] = in[(done + n) * stride];
-        run_block(meter, &meter->histories[channel], part, meter->highest, NULL);
+        run_block(meter, &meter->histories[channel], part, meter->highest, nullptr);
     }
 }
 
@@ -144,7 +144,7 @@ void true_peak_add_interleaved(TruePeak *meter, const float *samples, size_t fra
 double true_peak_finish(TruePeak *meter) {
     for (size_t c = 0; c < meter->channels; c++) {
         memset(meter->histories[c].samples + TAPS - 1, 0, TAPS * sizeof(float));
-        run_block(meter, &meter->histories[c], TAPS, meter->highest, NULL);
+        run_block(meter, &meter->histories[c], TAPS, meter->highest, nullptr);
     }
     return meter->highest;
 }

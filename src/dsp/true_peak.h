@@ -14,7 +14,7 @@ typedef struct TruePeak TruePeak;
 /* The factor that brings the rate to 192 kHz or more, up to 8. */
 size_t true_peak_factor(int rate);
 
-/* A factor of 1 gives the samples' own peaks. NULL when memory runs out. */
+/* A factor of 1 gives the samples' own peaks. nullptr when memory runs out. */
 TruePeak *true_peak_create(const Kernels *kernels, size_t channels, size_t factor);
 void true_peak_destroy(TruePeak *meter);
 

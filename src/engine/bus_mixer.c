@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
     int64_t start;
     size_t frames;
-    float *out[2];            /* for a block that one thread sums alone; otherwise NULL */
+    float *out[2];            /* for a block that one thread sums alone; otherwise nullptr */
     _Atomic uint32_t busy;    /* a bit for each bus with an input that does not rest */
     _Atomic uint32_t waiting; /* and for each pair of sums of which one is ready */
     atomic_bool has_failed;
@@ -115,7 +115,7 @@ static void add_to_neighbours(const BusMixer *mixer, Block *block, size_t number
 
 static void sum_bus(BusMixer *mixer, Block *block, size_t number) {
     Bus *bus = &mixer->buses[number];
-    float *sound[2] = {NULL, NULL};
+    float *sound[2] = {nullptr, nullptr};
     for (size_t i = 0; i < bus->inputs.count && !bus->has_failed; i++) {
         Stream stream = bus->inputs.items[i].stream;
         if (stream.rests && stream.rests(stream.source, block->start, end_of_block(block)))

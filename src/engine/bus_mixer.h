@@ -7,9 +7,9 @@
 
 typedef struct BusMixer BusMixer;
 
-/* NULL when memory runs out. No thread starts until there has been much to do. They work ahead of
- * what is asked for, up to frame `horizon`. Unless that is 0, they read the streams at any time, so
- * none may be added or touched after the first frame. */
+/* nullptr when memory runs out. No thread starts until there has been much to do. They work ahead
+ * of what is asked for, up to frame `horizon`. Unless that is 0, they read the streams at any time,
+ * so none may be added or touched after the first frame. */
 BusMixer *bus_mixer_create(const Kernels *kernels, size_t channels, size_t jobs, int64_t horizon);
 void bus_mixer_destroy(BusMixer *mixer);
 

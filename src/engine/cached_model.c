@@ -20,15 +20,15 @@ typedef struct {
     double amount;
 } PackedGesture;
 
-_Static_assert(sizeof(PackedGesture) == sizeof(Gesture), "a log holds all of a gesture");
+static_assert(sizeof(PackedGesture) == sizeof(Gesture), "a log holds all of a gesture");
 
 typedef struct {
     const Model *model;
     Setup setup;
     bool fills;
-    void *state;      /* the real model's; NULL while the source answers */
-    CacheLog *source; /* the log of an earlier render, or NULL */
-    CacheLog *log;    /* that is being written, or NULL */
+    void *state;      /* the real model's; nullptr while the source answers */
+    CacheLog *source; /* the log of an earlier render, or nullptr */
+    CacheLog *log;    /* that is being written, or nullptr */
     size_t calls;     /* that the source has answered */
     bool has_failed;
     double values[MOST_PARAMS]; /* the latest from the source */
@@ -45,7 +45,7 @@ static void count_cost(const Cached *cached, double start_seconds) {
 
 static void close_log(Cached *cached) {
     cache_log_close(cached->log);
-    cached->log = NULL;
+    cached->log = nullptr;
 }
 
 static void record(Cached *cached, const void *bytes, size_t count) {
@@ -146,12 +146,12 @@ static bool catch_up(Cached *cached) {
     if (cached->state || cached->has_failed)
         return !cached->has_failed;
     cache_log_rewind(cached->source);
-    cached->log = cached->fills ? cache_log_start_over(cached->source) : NULL;
+    cached->log = cached->fills ? cache_log_start_over(cached->source) : nullptr;
     bool ok = create_real(cached);
     for (size_t i = 0; ok && i < cached->calls; i++)
         ok = repeat_call(cached);
     cache_log_close(cached->source);
-    cached->source = NULL;
+    cached->source = nullptr;
     cached->has_failed = !ok;
     return ok;
 }
@@ -230,15 +230,15 @@ static void destroy(void *state) {
 void *cached_model_create(ModelCache *cache, bool fills, const Setup *setup) {
     Cached *cached = malloc(sizeof *cached);
     if (!cached)
-        return NULL;
+        return nullptr;
     CacheLog *log = cache_log_open(cache, setup, fills);
     bool is_kept = log && !cache_log_is_new(log);
-    *cached = (Cached){setup->instrument->model, *setup, fills, .source = is_kept ? log : NULL,
-                       .log = is_kept ? NULL : log};
+    *cached = (Cached){setup->instrument->model, *setup, fills, .source = is_kept ? log : nullptr,
+                       .log = is_kept ? nullptr : log};
     if (is_kept || create_real(cached))
         return cached;
     destroy(cached);
-    return NULL;
+    return nullptr;
 }
 
 const Model cached_model = {

@@ -10,7 +10,7 @@
 extern const Model cached_model;
 
 /* A state for it. If `fills`, a log is written where the cache has none, or one that differs.
- * NULL when memory runs out. */
+ * nullptr when memory runs out. */
 void *cached_model_create(ModelCache *cache, bool fills, const Setup *setup);
 
 #endif

@@ -17,7 +17,7 @@ struct Channel {
     const Track *track;
     int rate;
     Stream stream;
-    Voice *voice; /* NULL when it has layers */
+    Voice *voice; /* nullptr when it has layers */
     SharedResponse *response;
     Reverb *body;
     size_t bodies; /* the most that its sound goes through */
@@ -123,7 +123,7 @@ static double body_gain(const ChannelSetup *setup, const Track *track,
     size_t frames = (size_t)rate / 2;
     Timeline mono = {.rate = rate, .channels = 1};
     Channel *dry = channel_create(&(ChannelSetup){&mono, setup->kernels, .is_probe = true}, &probe);
-    float *sound[2] = {calloc(frames, sizeof(float)), NULL};
+    float *sound[2] = {calloc(frames, sizeof(float)), nullptr};
     double gain = 0;
     if (dry && sound[0] && dry->stream.mix(dry->stream.source, sound, 0, frames))
         gain = response_level_gain(response, rate, sound[0], frames);
@@ -153,7 +153,7 @@ static bool add_body(Channel *channel, ChannelSetup *setup) {
         .first_frame = timeline->is_live ? setup->now : track->events.items[0].frame,
     };
     plan.wet = plan.response ? body_gain(setup, track, &plan.response->power) : 0;
-    channel->body = plan.wet > 0 ? reverb_create(channel->stream, &plan) : NULL;
+    channel->body = plan.wet > 0 ? reverb_create(channel->stream, &plan) : nullptr;
     channel->stream = reverb_stream(channel->body);
     if (++channel->bodies > setup->most_bodies)
         setup->most_bodies = channel->bodies;
@@ -165,14 +165,14 @@ Channel *channel_create(ChannelSetup *setup, const Track *track) {
     Channel *channel =
         calloc(1, sizeof *channel + (layers ? layers->count : 0) * sizeof(LayerChannel));
     if (!channel)
-        return NULL;
+        return nullptr;
     channel->track = track;
     channel->rate = setup->timeline->rate;
     if ((layers ? add_layers(channel, setup, layers) : add_voice(channel, setup)) &&
         add_body(channel, setup))
         return channel;
     channel_destroy(channel);
-    return NULL;
+    return nullptr;
 }
 
 void channel_destroy(Channel *channel) {

@@ -18,7 +18,7 @@ typedef struct {
     size_t most_bodies; /* that any sound goes through, one after another */
 } ChannelSetup;
 
-/* NULL when memory runs out. The timeline and the track must outlive it. */
+/* nullptr when memory runs out. The timeline and the track must outlive it. */
 Channel *channel_create(ChannelSetup *setup, const Track *track);
 void channel_destroy(Channel *channel);
 

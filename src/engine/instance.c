@@ -21,7 +21,7 @@ Instance *instance_create(const VoiceContext *context, double pitch_hz) {
 void instance_sleep(const VoiceContext *context, Instance *instance) {
     if (instance->state)
         context->synthesis->destroy(instance->state);
-    instance->state = NULL;
+    instance->state = nullptr;
     for (size_t c = 0; c < 2; c++)
         instance->fader.last_samples[c] = instance->fader.steps[c] = 0;
 }
@@ -62,7 +62,7 @@ void instance_hand_over(const VoiceContext *context, Instance *instance, size_t 
 }
 
 static void update(const VoiceContext *context, Instance *instance, bool is_new) {
-    double values[MOST_PARAMS] = {0};
+    double values[MOST_PARAMS] = {};
     size_t count = context->model->schema.param_count;
     for (size_t i = 0; i < count; i++)
         values[i] = value_of(context, instance, i);

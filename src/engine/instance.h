@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     double pitch_hz;  /* of a bar; 0 in a voice that is not pitched */
     double accent_db; /* accented strokes ring apart from the others, and have no flow */
-    void *state;      /* the model's; NULL while silent */
+    void *state;      /* the model's; nullptr while silent */
     uint64_t held;    /* a bit for each value in `own` that replaces the voice's */
     uint64_t ramped;  /* those of them that a `set` is carrying to its target */
     double own[MOST_PARAMS], values[MOST_PARAMS];
@@ -30,7 +30,7 @@ typedef struct {
     float floor;
 } Instance;
 
-/* NULL when memory runs out. */
+/* nullptr when memory runs out. */
 Instance *instance_create(const VoiceContext *context, double pitch_hz);
 void instance_destroy(const VoiceContext *context, Instance *instance);
 

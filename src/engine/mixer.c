@@ -15,7 +15,7 @@ struct Mixer {
     Stream stream;
     ChannelSetup setup;
     BusMixer *buses;
-    Spool *recording; /* or NULL */
+    Spool *recording; /* or nullptr */
     ARRAY(Channel *) channels;
 };
 
@@ -59,10 +59,10 @@ static bool add_room(Mixer *mixer) {
         .first_frame = timeline_first_frame(timeline),
         .dry = 1 - room->mix,
     };
-    plan.wet = plan.response
-                   ? room->mix * response_level_gain(&plan.response->power, timeline->rate, NULL, 0)
-                   : 0;
-    mixer->room = plan.wet > 0 ? reverb_create(mixer->stream, &plan) : NULL;
+    plan.wet = plan.response ? room->mix * response_level_gain(&plan.response->power,
+                                                               timeline->rate, nullptr, 0)
+                             : 0;
+    mixer->room = plan.wet > 0 ? reverb_create(mixer->stream, &plan) : nullptr;
     mixer->stream = reverb_stream(mixer->room);
     return mixer->room;
 }
@@ -86,14 +86,14 @@ static int64_t horizon_of(const Timeline *timeline) {
 }
 
 Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels, size_t jobs) {
-    return mixer_create_spooling(timeline, kernels, jobs, (Spooling){0});
+    return mixer_create_spooling(timeline, kernels, jobs, (Spooling){});
 }
 
 Mixer *mixer_create_spooling(const Timeline *timeline, const Kernels *kernels, size_t jobs,
                              Spooling spooling) {
     Mixer *mixer = calloc(1, sizeof *mixer);
     if (!mixer)
-        return NULL;
+        return nullptr;
     *mixer =
         (Mixer){.timeline = timeline,
                 .kernels = kernels,
@@ -104,7 +104,7 @@ Mixer *mixer_create_spooling(const Timeline *timeline, const Kernels *kernels, s
     if (mixer->buses && add_tracks(mixer, spooling) && add_room(mixer))
         return mixer;
     mixer_destroy(mixer);
-    return NULL;
+    return nullptr;
 }
 
 void mixer_destroy(Mixer *mixer) {

@@ -6,7 +6,7 @@
 
 typedef struct Mixer Mixer;
 
-/* NULL when memory runs out. The timeline must outlive it. `jobs` is the most threads to use. */
+/* nullptr when memory runs out. The timeline must outlive it. `jobs` is the most threads to use. */
 Mixer *mixer_create(const Timeline *timeline, const Kernels *kernels, size_t jobs);
 Mixer *mixer_create_spooling(const Timeline *timeline, const Kernels *kernels, size_t jobs,
                              Spooling spooling);

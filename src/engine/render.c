@@ -21,7 +21,7 @@ struct Render {
     RenderResult result;
     Report *report;
     Mixer *mixer;
-    Step *step; /* NULL at the end */
+    Step *step; /* nullptr at the end */
     RenderPart part;
     int64_t now, expected_frames;
     int64_t excited_frames; /* no frame before this is trimmed */
@@ -124,7 +124,7 @@ bool render_warn_of_clipping(const Timeline *timeline, const RenderPlan *plan, d
 }
 
 static bool finish(Render *render) {
-    render->step = NULL;
+    render->step = nullptr;
     return render_warn_of_clipping(render->timeline, &render->plan, render->result.peak,
                                    render->report);
 }
@@ -258,13 +258,14 @@ static int64_t last_excitation(const Timeline *timeline) {
 }
 
 Render *render_create(const Timeline *timeline, const RenderPlan *plan, Report *report) {
-    Render *render = aligned_alloc(_Alignof(Render), sizeof *render + 4 * sizeof *render->storage);
-    Mixer *mixer =
-        render ? mixer_create_spooling(timeline, plan->kernels, plan->jobs, plan->spooling) : NULL;
+    Render *render = aligned_alloc(alignof(Render), sizeof *render + 4 * sizeof *render->storage);
+    Mixer *mixer = render
+                       ? mixer_create_spooling(timeline, plan->kernels, plan->jobs, plan->spooling)
+                       : nullptr;
     if (!mixer) {
         free(render);
         report_no_memory(report);
-        return NULL;
+        return nullptr;
     }
     *render = (Render){.timeline = timeline,
                        .plan = *plan,
@@ -299,7 +300,7 @@ void render_destroy(Render *render) {
 
 bool render_next(Render *render, RenderPart *part) {
     forget_released(render);
-    render->part = (RenderPart){0};
+    render->part = (RenderPart){};
     bool ok = true;
     while (ok && render->step && render->part.frames == 0)
         ok = render->step(render);
@@ -319,7 +320,7 @@ bool render_timeline(const Timeline *timeline, const RenderPlan *plan, RenderRes
     bool ok = render && render_next(render, &part);
     while (ok && part.frames > 0)
         ok = plan->write(plan->context, part.channels, part.frames) && render_next(render, &part);
-    *result = render ? render->result : (RenderResult){0};
+    *result = render ? render->result : (RenderResult){};
     render_destroy(render);
     return ok && report->errors == errors;
 }

@@ -58,7 +58,7 @@ typedef struct {
     size_t frames;
 } RenderPart;
 
-/* The timeline and the report must outlive it. NULL after a reported failure. */
+/* The timeline and the report must outlive it. nullptr after a reported failure. */
 Render *render_create(const Timeline *timeline, const RenderPlan *plan, Report *report);
 void render_destroy(Render *render);
 

@@ -10,8 +10,8 @@ struct Reverb {
     int64_t block_end;
     size_t blocks_to_ring;
     Convolver *convolvers[2];
-    float *sound[2], *wet; /* in one allocation; NULL when the last block was silence */
-    const Tap *tap;        /* or NULL */
+    float *sound[2], *wet; /* in one allocation; nullptr when the last block was silence */
+    const Tap *tap;        /* or nullptr */
 };
 
 Reverb *reverb_create(Stream in, const ReverbPlan *plan) {
@@ -24,10 +24,10 @@ Reverb *reverb_create(Stream in, const ReverbPlan *plan) {
 static void fall_asleep(Reverb *reverb) {
     for (size_t c = 0; c < 2; c++) {
         convolver_destroy(reverb->convolvers[c]);
-        reverb->convolvers[c] = NULL;
+        reverb->convolvers[c] = nullptr;
     }
     free(reverb->wet);
-    reverb->wet = NULL;
+    reverb->wet = nullptr;
 }
 
 void reverb_destroy(Reverb *reverb) {

@@ -25,7 +25,7 @@ typedef struct {
 
 typedef struct Reverb Reverb;
 
-/* NULL when memory runs out. The response must outlive it. */
+/* nullptr when memory runs out. The response must outlive it. */
 Reverb *reverb_create(Stream in, const ReverbPlan *plan);
 void reverb_destroy(Reverb *reverb);
 

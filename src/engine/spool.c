@@ -47,7 +47,7 @@ Spool *spool_create(const char *path, const Timeline *timeline, const Kernels *k
     Spool *spool = calloc(1, sizeof *spool + timeline->tracks.count * sizeof(Reel));
     if (!spool) {
         report_no_memory(report);
-        return NULL;
+        return nullptr;
     }
     *spool = (Spool){kernels,    timeline->channels,    path_folder(text_of(path)),
                      .file = -1, .size = sizeof(Piece), .end = INT64_MAX};
@@ -58,7 +58,7 @@ Spool *spool_create(const char *path, const Timeline *timeline, const Kernels *k
         return spool;
     report_cause(spool, errno, report);
     spool_destroy(spool);
-    return NULL;
+    return nullptr;
 }
 
 void spool_destroy(Spool *spool) {

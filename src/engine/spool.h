@@ -15,7 +15,7 @@ typedef struct {
     size_t track;
 } Spooling;
 
-/* The file is in the folder of `path`, which must outlive it. NULL after a reported failure. */
+/* The file is in the folder of `path`, which must outlive it. nullptr after a reported failure. */
 Spool *spool_create(const char *path, const Timeline *timeline, const Kernels *kernels,
                     Report *report);
 void spool_destroy(Spool *spool);
@@ -31,7 +31,7 @@ void spool_end(Spool *spool, int64_t frames);
 /* From the start of a track, after the end of the recording. */
 Stream spool_replay(Spool *spool, size_t track);
 
-/* Reports why a mix has failed: the spool's file, or else memory. `spool` may be NULL. */
+/* Reports why a mix has failed: the spool's file, or else memory. `spool` may be nullptr. */
 bool spool_report_failure(const Spool *spool, Report *report);
 
 #endif

@@ -72,7 +72,7 @@ static bool mover_find(Mover *mover, const Track *track, int rate) {
 static bool add_contacts(const Gatherer *gatherer, Stroke stroke, const Track *track,
                          const Event *event, const double *values, uint64_t number) {
     Gesture gesture = track_gesture(track, event, number);
-    Contacts contacts = {0};
+    Contacts contacts = {};
     bool ok =
         track->instrument->model->contacts(values, &gesture, gatherer->timeline->rate, &contacts);
     int64_t end = damped_at(track, event);
@@ -94,7 +94,7 @@ static bool add_events(const Gatherer *gatherer, const Track *track, const Track
     size_t followed = model->contacts ? model->schema.param_count : 0;
     Follower pitch = track_follower(track, PARAM_FREQUENCY);
     Follower transpose = track_follower(track, PARAM_TRANSPOSE), followers[MOST_PARAMS];
-    double values[MOST_PARAMS] = {0};
+    double values[MOST_PARAMS] = {};
     for (size_t p = 0; p < followed; p++)
         followers[p] = track_follower(moved, p);
     uint64_t gestures = 0;
@@ -122,7 +122,7 @@ static bool add_events(const Gatherer *gatherer, const Track *track, const Track
 }
 
 static bool add_track(const Gatherer *gatherer, const Track *track) {
-    Mover mover = {0};
+    Mover mover = {};
     bool ok = mover_find(&mover, track, gatherer->timeline->rate) &&
               add_events(gatherer, track, mover.track);
     for (size_t d = 0; d < mover.depth; d++) {

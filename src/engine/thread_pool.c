@@ -85,14 +85,14 @@ static void *serve(void *context) {
         try_a_task(worker);
         spin_wait_until(&worker->pool->wait, has_work, worker->pool);
     }
-    return NULL;
+    return nullptr;
 }
 
 /* Signals are left to the threads that may be blocked on a file. */
 ThreadPool *thread_pool_create(size_t size, Task *task, void *context) {
     ThreadPool *pool = calloc(1, sizeof *pool + size * sizeof(Worker));
     if (!pool)
-        return NULL;
+        return nullptr;
     pool->wait = (SpinWait)SPIN_WAIT(LOOKS);
     pool->task = task;
     pool->context = context;
@@ -106,7 +106,7 @@ ThreadPool *thread_pool_create(size_t size, Task *task, void *context) {
         if (i > 0 && !thread_start(&worker->thread, serve, worker))
             break;
     }
-    pthread_sigmask(SIG_SETMASK, &own, NULL);
+    pthread_sigmask(SIG_SETMASK, &own, nullptr);
     return pool;
 }
 
@@ -116,7 +116,7 @@ void thread_pool_destroy(ThreadPool *pool) {
     pool->is_over = true;
     spin_wait_notify(&pool->wait);
     for (size_t i = 1; i < pool->size; i++)
-        pthread_join(pool->workers[i].thread, NULL);
+        pthread_join(pool->workers[i].thread, nullptr);
     free(pool);
 }
 

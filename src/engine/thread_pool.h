@@ -13,7 +13,7 @@ typedef void Task(void *context, size_t number, uint64_t round);
 
 typedef struct ThreadPool ThreadPool;
 
-/* `size` counts the caller. NULL when memory runs out; with fewer threads, it is only slower. */
+/* `size` counts the caller. nullptr when memory runs out; with fewer threads, it is only slower. */
 ThreadPool *thread_pool_create(size_t size, Task *task, void *context);
 
 /* Waits for the tasks that have begun, and drops the rest. */

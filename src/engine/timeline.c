@@ -16,7 +16,7 @@ void timeline_free(Timeline *timeline) {
     }
     free(timeline->tracks.items);
     arena_free(&timeline->arena);
-    *timeline = (Timeline){0};
+    *timeline = (Timeline){};
 }
 
 static int by_time(const void *left, const void *right) {
@@ -43,7 +43,7 @@ const Setting *event_setting(const Track *track, const Event *event, size_t para
     for (size_t i = 0; i < event->setting_count; i++)
         if (track->settings.items[event->first_setting + i].param == param)
             return &track->settings.items[event->first_setting + i];
-    return NULL;
+    return nullptr;
 }
 
 Ramp ramp_of_set(const Ramp *old, const Event *set, const Param *param, double target) {
@@ -117,7 +117,7 @@ static int64_t seconds_for_layers(const Timeline *timeline) {
     double most = 0;
     for (size_t t = 0; t < timeline->tracks.count; t++) {
         const Instrument *instrument = timeline->tracks.items[t].instrument;
-        const Layers *layers = instrument ? instrument->model->layers : NULL;
+        const Layers *layers = instrument ? instrument->model->layers : nullptr;
         if (layers)
             most = fmax(most, ceil(layers->longest_delay_seconds) +
                                   (double)(layers->depth * LIMIT_RESPONSE_SECONDS));

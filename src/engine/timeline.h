@@ -75,7 +75,7 @@ typedef struct {
     Arena arena;                     /* holds the marks and the plays */
     double length_seconds;           /* the score's `length`, or 0 */
     double sections_end_seconds;     /* with the last one's closing rest; or 0 */
-    struct ResponseCache *responses; /* that outlives a render, for the next one; or NULL */
+    struct ResponseCache *responses; /* that outlives a render, for the next one; or nullptr */
     struct ModelCache *cache;        /* likewise */
     bool fills_cache;                /* another render of it is to come */
 } Timeline;
@@ -93,7 +93,7 @@ void track_sort(Track *track);
 /* The frame at which it has done all that it does. */
 int64_t event_end(const Event *event);
 
-/* The event's setting of a parameter, or NULL. */
+/* The event's setting of a parameter, or nullptr. */
 const Setting *event_setting(const Track *track, const Event *event, size_t param);
 
 /* Follows one parameter through a track's events, in their order. */

@@ -18,15 +18,15 @@ struct Voice {
     ARRAY(Instance *) instances;
     size_t sounding;
     Motor motor;
-    const Tap *tap; /* or NULL */
+    const Tap *tap; /* or nullptr */
     int64_t chunk_start, chunk_end;
     ALIGNED Signal chunk[2];
 };
 
 Voice *voice_create(const Timeline *timeline, const Track *track, const Kernels *kernels) {
-    Voice *voice = aligned_alloc(_Alignof(Voice), sizeof *voice);
+    Voice *voice = aligned_alloc(alignof(Voice), sizeof *voice);
     if (!voice)
-        return NULL;
+        return nullptr;
     memset(voice, 0, sizeof *voice);
     VoiceContext *context = &voice->context;
     *context = (VoiceContext){.timeline = timeline,
@@ -74,7 +74,7 @@ static Instance *instance_at(Voice *voice, double pitch_hz, double accent_db) {
     if (instance && ARRAY_PUSH(voice->instances, instance))
         return instance;
     free(instance);
-    return NULL;
+    return nullptr;
 }
 
 static bool wake(Voice *voice, Instance *instance) {
@@ -214,7 +214,7 @@ static bool render_instance(Voice *voice, Instance **slot, float *const out[2], 
     const VoiceContext *context = &voice->context;
     Instance *instance = *slot;
     ALIGNED float sound[GROUP_FRAMES + TILE];
-    _Static_assert(COUNT_OF(sound) / 2 >= SIGNAL_FRAMES, "both sides of a chunk fit");
+    static_assert(COUNT_OF(sound) / 2 >= SIGNAL_FRAMES, "both sides of a chunk fit");
     Outcome outcome = context->synthesis->render(instance->state, sound, frames, instance->floor);
     if (outcome == OUT_OF_MEMORY)
         return false;
@@ -240,7 +240,7 @@ static bool render_instance(Voice *voice, Instance **slot, float *const out[2], 
         if (context->track->instrument->is_pitched || instance->accent_db != 0 ||
             fader_is_damping(&instance->fader)) {
             instance_destroy(context, instance);
-            *slot = NULL;
+            *slot = nullptr;
         }
     }
     return true;

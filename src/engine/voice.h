@@ -8,7 +8,7 @@
 
 typedef struct Voice Voice;
 
-/* NULL when memory runs out. */
+/* nullptr when memory runs out. */
 Voice *voice_create(const Timeline *timeline, const Track *track, const Kernels *kernels);
 void voice_destroy(Voice *voice);
 

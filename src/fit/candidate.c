@@ -6,7 +6,7 @@
 void candidate_free(Candidate *candidate) {
     record_free(candidate->record);
     free(candidate->residual.samples);
-    *candidate = (Candidate){0};
+    *candidate = (Candidate){};
 }
 
 RecordBuilder *candidate_start(Candidate *candidate, const char *model_name) {
@@ -15,7 +15,7 @@ RecordBuilder *candidate_start(Candidate *candidate, const char *model_name) {
     while (*model && strcmp((*model)->name, model_name) != 0)
         model++;
     if (!*model)
-        return NULL;
+        return nullptr;
     candidate->model = *model;
     candidate->record = record_new(&(*model)->schema);
     candidate_set_gesture(candidate, &(Step){model_plainest_gesture(*model), 0, 1}, 1);
@@ -85,7 +85,7 @@ static bool play(const Candidate *candidate, const Instrument *instrument, Audit
     Timeline timeline = {.rate = (int)out.rate, .channels = 1, .tracks = {&track, 1, 1}};
     Mixer *mixer = add_events(&track, candidate, audition, out)
                        ? mixer_create(&timeline, audition.kernels, 1)
-                       : NULL;
+                       : nullptr;
     bool ok = mixer && mixer_render(mixer, (float *[2]){out.samples}, out.frames);
     mixer_destroy(mixer);
     free(track.events.items);
@@ -105,7 +105,7 @@ bool candidate_render(const Candidate *candidate, Audition audition, Wave out) {
     Clips clips = {(const Clip *[]){&clip}, 1, 1};
     Preset preset = {.stated = *candidate->record->record,
                      .instrument = {.model = candidate->model, .clips = &clips}};
-    Arena arena = {0};
+    Arena arena = {};
     Report report = {.most_kept = 1};
     bool ok = preset_complete(&preset, NOWHERE, &arena, &report) &&
               play(candidate, &preset.instrument, audition, out);

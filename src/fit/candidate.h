@@ -32,7 +32,7 @@ typedef struct {
 } Candidate;
 
 /* Drops what it held, and starts it with the model's defaults and plainest gesture. Returns its
- * record, which is NULL after a failure. */
+ * record, which is nullptr after a failure. */
 RecordBuilder *candidate_start(Candidate *candidate, const char *model_name);
 
 void candidate_free(Candidate *candidate);

@@ -3,7 +3,7 @@
 #include "fit/target.h"
 #include "fit/whistle/blast.h"
 
-const char *const fit_model_names[] = {"modal", "bar", "shaker", "whistle", "dense", NULL};
+const char *const fit_model_names[] = {"modal", "bar", "shaker", "whistle", "dense", nullptr};
 
 /* Past those that any fit auditions with. */
 enum { FRESH_SEED = 1000, MOST_VOTERS = 5 };
@@ -52,14 +52,14 @@ static FitModel guess_model(const Take *take, bool *has_failed) {
     double later = later_clicks(take->wave, has_failed);
     bool is_steady = blast.roughness_db < 0.4;
     bool rings = later > 0.5 ? is_steady && share > 0.9
-                 : is_steady ? share > 0.25 || later < 0.02
-                             : share > (is_sharp && !is_rough ? 0.45 : 0.85);
+                             : is_steady
+                     ? share > 0.25 || later<0.02 : share>(is_sharp && !is_rough ? 0.45 : 0.85);
     return rings ? FIT_MODAL : FIT_SHAKER;
 }
 
 /* The paper's model that the sound is a case of: a whistle, a shaker, or else FIT_MODAL. */
 static FitModel kind_of(const FitPlan *plan, bool *has_failed) {
-    size_t votes[FIT_ANY] = {0}, stride = (plan->count + MOST_VOTERS - 1) / MOST_VOTERS;
+    size_t votes[FIT_ANY] = {}, stride = (plan->count + MOST_VOTERS - 1) / MOST_VOTERS;
     for (size_t t = 0; t < plan->count; t += stride)
         votes[guess_model(&plan->takes[t], has_failed)]++;
     if (votes[FIT_WHISTLE] > votes[FIT_MODAL] && votes[FIT_WHISTLE] >= votes[FIT_SHAKER])

@@ -9,14 +9,14 @@
 
 typedef enum { FIT_MODAL, FIT_BAR, FIT_SHAKER, FIT_WHISTLE, FIT_DENSE, FIT_ANY } FitModel;
 
-/* Ends with NULL, at FIT_ANY. */
+/* Ends with nullptr, at FIT_ANY. */
 extern const char *const fit_model_names[];
 
 typedef struct {
     const Take *takes;
     size_t count;                     /* 1 to MOST_TAKES */
-    const double *pitches_hz;         /* for each file, or NULL to find them */
-    const double *amounts, *openings; /* for each file, or NULL; only `dense` takes them */
+    const double *pitches_hz;         /* for each file, or nullptr to find them */
+    const double *amounts, *openings; /* for each file, or nullptr; only `dense` takes them */
     const Wave *wholes; /* each file from its first take on, and longer than a take is kept */
     FitModel model;
     bool wants_residual;

@@ -25,7 +25,7 @@ static void spell(double value, Precision precision, char text[LONGEST_NUMBER]) 
 double precision_round(double value, Precision precision) {
     char spelling[LONGEST_NUMBER];
     spell(value, precision, spelling);
-    return strtod(spelling, NULL);
+    return strtod(spelling, nullptr);
 }
 
 Precision precision_exact(double value) {

@@ -63,7 +63,7 @@ void slicing_start(Slicing *slicing, const Extent *extent) {
 void prediction_add(const Slicing *slicing, Grid *grid, size_t band, double gain,
                     const double *energies) {
     for (size_t span = 0; span < slicing->extent.spans; span++) {
-        double sums[SPANS_REACHED] = {0};
+        double sums[SPANS_REACHED] = {};
         for (size_t i = span * SLICES_A_SPAN; i < (span + 1) * SLICES_A_SPAN; i++)
             for (size_t s = 0; s < SPANS_REACHED; s++)
                 sums[s] += slicing->shares[band][i][s] * energies[i];

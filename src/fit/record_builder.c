@@ -20,7 +20,7 @@ bool record_require(RecordBuilder *builder, bool condition) {
 
 static void *allocate(RecordBuilder *builder, size_t count, size_t size) {
     void *memory = arena_alloc(&builder->store->arena, count * size);
-    return record_require(builder, memory) ? memory : NULL;
+    return record_require(builder, memory) ? memory : nullptr;
 }
 
 static bool start(RecordBuilder *builder) {
@@ -38,12 +38,12 @@ static bool start(RecordBuilder *builder) {
 RecordBuilder *record_new(const Schema *schema) {
     struct RecordStore *store = calloc(1, sizeof *store);
     if (!store)
-        return NULL;
+        return nullptr;
     store->builder = (RecordBuilder){schema, &store->record, .store = store};
     if (start(&store->builder))
         return &store->builder;
     record_free(&store->builder);
-    return NULL;
+    return nullptr;
 }
 
 void record_free(RecordBuilder *builder) {
@@ -64,9 +64,9 @@ static void note_member(RecordBuilder *builder, Member member) {
 
 static const Param *find_param(RecordBuilder *builder, const char *name) {
     if (!builder)
-        return NULL;
+        return nullptr;
     int index = schema_find(builder->schema, text_of(name));
-    return record_require(builder, index >= 0) ? &builder->schema->params[index] : NULL;
+    return record_require(builder, index >= 0) ? &builder->schema->params[index] : nullptr;
 }
 
 static void set_value(RecordBuilder *builder, const Param *param, double value,
@@ -118,22 +118,22 @@ static bool start_list(RecordBuilder *builder, size_t index) {
 
 static const ListParam *find_list(RecordBuilder *builder, const char *name, bool is_plain) {
     if (!builder)
-        return NULL;
+        return nullptr;
     int index = schema_find_list(builder->schema, text_of(name));
-    const ListParam *spec = index >= 0 ? &builder->schema->lists[index] : NULL;
-    return record_require(builder, spec && spec->is_plain == is_plain) ? spec : NULL;
+    const ListParam *spec = index >= 0 ? &builder->schema->lists[index] : nullptr;
+    return record_require(builder, spec && spec->is_plain == is_plain) ? spec : nullptr;
 }
 
 RecordBuilder *record_add_row(RecordBuilder *builder, const char *list_name) {
     const ListParam *spec = find_list(builder, list_name, false);
     if (!spec)
-        return NULL;
+        return nullptr;
     size_t index = (size_t)(spec - builder->schema->lists);
     List *list = &builder->record->lists[index];
     bool ok = record_require(builder, list->count < spec->most) &&
               (builder->rows[index] || start_list(builder, index)) &&
               start(&builder->rows[index][list->count]);
-    return ok ? &builder->rows[index][list->count++] : NULL;
+    return ok ? &builder->rows[index][list->count++] : nullptr;
 }
 
 void record_set_table(RecordBuilder *builder, const char *list_name, const double *numbers,

@@ -1,7 +1,7 @@
 /* A record that is filled in by name. It remembers which members were given, in what order and to
  * how many digits, so that it can be written as a preset.
  *
- * A failure is remembered too, and every function takes the NULL that follows one, so the caller
+ * A failure is remembered too, and every function takes the nullptr that follows one, so the caller
  * need only check record_is_valid at the end. */
 #ifndef PHISM_FIT_RECORD_BUILDER_H
 #define PHISM_FIT_RECORD_BUILDER_H
@@ -28,7 +28,7 @@ struct RecordBuilder {
     struct RecordStore *store;       /* shared with the rows */
 };
 
-/* Its values start as the schema's defaults. NULL when memory runs out. */
+/* Its values start as the schema's defaults. nullptr when memory runs out. */
 RecordBuilder *record_new(const Schema *schema);
 
 /* For the result of record_new. Its rows go with it. */

@@ -16,10 +16,10 @@ static void measure_take(const Take *take, const Extent *extent, Grid *grid, Gri
     grid_measure(grid, extent, take->wave);
     Extent quiet = {
         extent->bands, 2, {0, 0.4 * wave_seconds(take->before), wave_seconds(take->before)}};
-    Grid background = {0};
+    Grid background = {};
     if (wave_seconds(take->before) > 0.08 && take->is_alone)
         grid_measure(&background, &quiet, take->before);
-    *doubt = (Grid){0};
+    *doubt = (Grid){};
     for (size_t b = 0; b < extent->bands && background.cells[0][1] > 0; b++) {
         double power = background.cells[b][1] / (quiet.edges[2] - quiet.edges[1]);
         for (size_t s = 2;
@@ -68,7 +68,7 @@ void target_start(Target *target, const Take *takes, size_t count) {
     Extent extent = extent_of(seconds, top_hz);
     memset(target, 0, sizeof *target);
     slicing_start(&target->slicing, &extent);
-    Mean mean = {0};
+    Mean mean = {};
     for (size_t t = 0; t < count; t++) {
         Grid grid;
         measure_take(&takes[t], &extent, &grid, &target->doubt);
@@ -138,7 +138,7 @@ double target_audition(Target *target, const Candidate *candidate, Audition audi
                        const Grid *prediction) {
     const Extent *extent = &target->slicing.extent;
     int count = (int)clamp(seconds_auditioned / extent->edges[extent->spans], 4, 16);
-    Mean mean = {0};
+    Mean mean = {};
     double sum = 0;
     for (int i = 0; i < count; i++, audition.seed++) {
         Grid heard;

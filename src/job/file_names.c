@@ -11,13 +11,13 @@ static bool has_ending(const char *path, const char *const *endings) {
 }
 
 bool is_sound_name(const char *path) {
-    static const char *const others[] = {".m4a", ".caf", ".au", ".w64", NULL};
-    return format_of_path(path, &(Format){0}) || has_ending(path, others);
+    static const char *const others[] = {".m4a", ".caf", ".au", ".w64", nullptr};
+    return format_of_path(path, &(Format){}) || has_ending(path, others);
 }
 
 bool is_score_name(const char *path) {
     static const char *const endings[] = {".score", ".json", ".jsonl", ".csv", ".tsv",
-                                          ".mid",   ".midi", ".kar",   ".rmi", NULL};
+                                          ".mid",   ".midi", ".kar",   ".rmi", nullptr};
     return has_ending(path, endings);
 }
 

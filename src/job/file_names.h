@@ -4,7 +4,7 @@
 
 #include "job/session.h"
 
-/* Refuses text that would go under the name of a sound. `path` may be NULL. */
+/* Refuses text that would go under the name of a sound. `path` may be nullptr. */
 bool text_path_check(Session *session, const char *path);
 
 /* Whether it ends as the name of a sound does, in a format that phism writes or only reads. */

@@ -16,19 +16,19 @@ static const double take_seconds = 4.1, whole_seconds = 8;
 typedef struct {
     Session *session;
     const FitRequest *request;
-    const char *residual_path; /* NULL when none is wanted */
+    const char *residual_path; /* nullptr when none is wanted */
     Arena arena;
     Takes takes;
     Wave wholes[MOST_TAKES];
     Fit fit;
 } Job;
 
-/* NULL when memory runs out. */
+/* nullptr when memory runs out. */
 static const char *residual_beside(Arena *arena, const char *output) {
-    StringBuilder path = {0};
+    StringBuilder path = {};
     Text stem = path_stem(text_of(output));
     builder_printf(&path, "%.*s-residual.wav", (int)(stem.start + stem.length - output), output);
-    const char *kept = path.has_failed ? NULL : arena_string(arena, builder_text(&path));
+    const char *kept = path.has_failed ? nullptr : arena_string(arena, builder_text(&path));
     builder_free(&path);
     return kept;
 }
@@ -62,7 +62,7 @@ static bool keep(Arena *arena, Wave *wave, double seconds) {
 /* Each file has an equal share of the takes. */
 static bool add_takes(Job *job, const Recording *recording, size_t file) {
     Wave cleaned = recording_cleaned(recording);
-    Onsets onsets = {0};
+    Onsets onsets = {};
     size_t known = job->takes.count;
     Take like = {.top_hz = fmin(recording->wave.rate, ANALYSIS_RATE) / 2, .file = file};
     bool ok = cleaned.samples && onsets_find(cleaned, &onsets) &&
@@ -132,8 +132,8 @@ static double mean_with(Mean *mean, double value) {
 }
 
 static FileFit file_fit(const Job *job, size_t file) {
-    FileFit fit = {0};
-    Mean distance = {0}, shape = {0}, ring = {0}, grain = {0};
+    FileFit fit = {};
+    Mean distance = {}, shape = {}, ring = {}, grain = {};
     for (size_t t = 0; t < job->takes.count; t++) {
         if (job->takes.items[t].file != file || isnan(job->fit.distances_db[t]))
             continue;
@@ -191,11 +191,11 @@ static bool save(const Job *job) {
     const Candidate *candidate = &job->fit.candidate;
     const char *residual = job->residual_path;
     Report *report = &job->session->report;
-    StringBuilder source = {0}, json = {0};
+    StringBuilder source = {}, json = {};
     name_sources(request, &source);
     Heading heading = {request->description ? request->description : "Fitted to a recording",
                        request->source ? request->source : builder_text(&source).start,
-                       residual ? file_name(residual).start : NULL};
+                       residual ? file_name(residual).start : nullptr};
     preset_write(candidate, heading, &json);
     json.has_failed |= source.has_failed;
     builder_free(&source);

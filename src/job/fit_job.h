@@ -8,12 +8,12 @@
 typedef struct {
     char *const *paths;               /* "-" is standard input */
     size_t path_count;                /* 1 to MOST_TAKES */
-    const double *pitches_hz;         /* for each file, or NULL to find them */
-    const double *amounts, *openings; /* for each file, or NULL */
+    const double *pitches_hz;         /* for each file, or nullptr to find them */
+    const double *amounts, *openings; /* for each file, or nullptr */
     FitModel model;
     bool wants_residual;                           /* which is written beside the output */
     const char *output;                            /* "-" is standard output */
-    const char *description, *source;              /* NULL for the usual ones */
+    const char *description, *source;              /* nullptr for the usual ones */
     void (*progress)(void *context, double share); /* needed, as is the next */
     void (*progress_end)(void *context); /* after the last `progress`, and before any output */
     void *context;

@@ -35,7 +35,7 @@ static bool read_ceiling(Session *session, Rendering *rendering) {
     static const Param level = {"--ceiling", MEASURE_DECIBELS, -70, 0};
     const char *value = option_value(session, "ceiling");
     Ceiling *ceiling = &rendering->ceiling;
-    *ceiling = (Ceiling){0};
+    *ceiling = (Ceiling){};
     rendering->has_ceiling = value;
     rendering->limits = option_value(session, "limit");
     return !value ||
@@ -43,7 +43,7 @@ static bool read_ceiling(Session *session, Rendering *rendering) {
 }
 
 static bool read_noise(Session *session, Rendering *rendering) {
-    static const char *const colours[] = {"white", "pink", NULL};
+    static const char *const colours[] = {"white", "pink", nullptr};
     static const Param noise = {"noise", MEASURE_TIME, 0, LIMIT_NOISE_SECONDS, .choices = colours};
     const char *value = option_value(session, "noise");
     ClipCache *cache = &session->library.clip_cache;

@@ -38,8 +38,8 @@ static bool measure_frames(void *context, const float *const *channels, size_t f
 /* The loudness is not finite for a score that is silent, or that never ends. */
 static Level level_of(const Score *score, double gain_db, Report *unheard) {
     Level level = {NAN};
-    Timeline timeline = {0};
-    if (score_expand(score, &(Header){0}, &timeline, unheard)) {
+    Timeline timeline = {};
+    if (score_expand(score, &(Header){}, &timeline, unheard)) {
         Meter meter = {trial_kernels(score->library), timeline.channels,
                        loudness_create(timeline.channels, timeline.rate),
                        .most_silent_frames = 2 * (int64_t)timeline.rate, unheard};
@@ -48,7 +48,7 @@ static Level level_of(const Score *score, double gain_db, Report *unheard) {
                            .keeps_overs = true,
                            .write = measure_frames,
                            .context = &meter};
-        RenderResult result = {0};
+        RenderResult result = {};
         timeline.gain_db += gain_db;
         if (!meter.loudness || (render_timeline(&timeline, &plan, &result, unheard) &&
                                 !loudness_finish(meter.loudness, &level.lufs)))

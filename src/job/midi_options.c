@@ -32,7 +32,7 @@ static bool read_map(Session *session, const char *entry) {
 }
 
 bool midi_options_read(Session *session) {
-    static const char *const kits[] = {[KIT_DEFAULT] = "default", [KIT_STUDIO] = "studio", NULL};
+    static const char *const kits[] = {[KIT_DEFAULT] = "default", [KIT_STUDIO] = "studio", nullptr};
     static const Param kit_param = {"--kit", .fallback = KIT_DEFAULT, .choices = kits};
     double kit;
     bool ok = option_number(session, &kit_param, &kit);

@@ -14,24 +14,24 @@ const Option rendering_options[] = {
     {"seed", 0, "N", "chooses among the random takes (default 0)"},
     {"duration", 0, "TIME", "exactly this long (default: until the sound ends)"},
     {"bits", 0, "BITS", "16, 24 or float (default 24)"},
-    {"dither", 0, NULL, "add triangular dither before rounding"},
+    {"dither", 0, nullptr, "add triangular dither before rounding"},
     {"format", 0, "FORMAT", "wav, flac, aiff, raw, ogg, opus or mp3 (default: from the extension)"},
     {"quality", 0, "Q", "0 to 1, for ogg, opus and mp3 (default 0.6)", SINCE_0_2},
     {"gain", 0, "DB", "louder or softer"},
     {"normalize", 0, "LEVEL", "to a peak, as -1dB or -1dBTP, or to a loudness, as -16LUFS"},
     {"ceiling", 0, "LEVEL", "where --normalize and --limit stop, as -1dBTP (default 0dB)",
      SINCE_0_2},
-    {"limit", 0, NULL, "hold peaks under the ceiling, so that a loudness is reached", SINCE_0_2},
+    {"limit", 0, nullptr, "hold peaks under the ceiling, so that a loudness is reached", SINCE_0_2},
     {"trim", 0, "DB", "end where the sound stays this far below its peak", SINCE_0_2},
     {"noise", 0, "NOISE", "add white or pink noise, or a sound file", SINCE_0_2},
     {"snr", 0, "DB", "how far the noise's RMS is below the sound's (default 20)", SINCE_0_2},
-    {"loop", 0, NULL, "a seamless loop of --duration"},
+    {"loop", 0, nullptr, "a seamless loop of --duration"},
     {"room", 0, "NAME", "room, hall, tube, drum-shell, none, or an impulse-response file"},
     {"room-mix", 0, "SHARE", "0 for dry to 1 for wet (default 0.2)"},
     FPS_OPTION,
     {"jobs", 'j', "N", "use at most this many threads"},
-    {"strict", 0, NULL, "treat warnings as errors"},
-    {"quiet", 'q', NULL, "show no warnings and no progress"},
+    {"strict", 0, nullptr, "treat warnings as errors"},
+    {"quiet", 'q', nullptr, "show no warnings and no progress"},
     {0},
 };
 
@@ -46,7 +46,7 @@ bool overrides_read(Session *session, Header *overrides) {
                             &session->report);
     }
     session->library.has_fps = overrides->fps;
-    session->library.trial.jobs = rendering_jobs(&(Rendering){0});
+    session->library.trial.jobs = rendering_jobs(&(Rendering){});
     return overrides_take_room(session, option_value(session, "room"), &session->library, overrides,
                                &session->report) &&
            ok;
@@ -62,8 +62,8 @@ bool overrides_take_room(const Session *session, const char *room, Library *libr
         name.text.length = (size_t)(own_mix - name.text.start);
         mix = mix ? mix : own_mix + strlen(" mix=");
     }
-    return header_read_room(overrides, library, room ? &name : NULL,
-                            mix ? &(Word){text_of(mix), NOWHERE} : NULL, report);
+    return header_read_room(overrides, library, room ? &name : nullptr,
+                            mix ? &(Word){text_of(mix), NOWHERE} : nullptr, report);
 }
 
 size_t rendering_jobs(const Rendering *rendering) {
@@ -71,7 +71,7 @@ size_t rendering_jobs(const Rendering *rendering) {
 }
 
 bool rendering_read_bits(Rendering *rendering, const char *value, Report *report) {
-    static const char *const bits_names[] = {"16", "24", "float", NULL};
+    static const char *const bits_names[] = {"16", "24", "float", nullptr};
     static const Param bits = {"--bits", .choices = bits_names};
     double index = 1;
     if (value && !param_read_number(&bits, (Word){text_of(value), NOWHERE}, &index, report))

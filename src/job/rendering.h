@@ -40,7 +40,7 @@ typedef struct {
 /* Reads those of the options that replace a score's header, and --map. */
 bool overrides_read(Session *session, Header *overrides);
 
-/* Reads a room, which may be NULL, with the session's --room-mix, into any library. */
+/* Reads a room, which may be nullptr, with the session's --room-mix, into any library. */
 bool overrides_take_room(const Session *session, const char *room, Library *library,
                          Header *overrides, Report *report);
 

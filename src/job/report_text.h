@@ -6,8 +6,9 @@
 
 typedef struct {
     bool hides_warnings, has_colour;
-    const char *subject; /* stands before a message without a place; NULL for the program's name */
-    bool is_repeat;      /* those with a place have been seen before, and are left out */
+    const char
+        *subject;   /* stands before a message without a place; nullptr for the program's name */
+    bool is_repeat; /* those with a place have been seen before, and are left out */
 } MessageStyle;
 
 /* Moves the messages, in the order of their lines, into an empty builder. Returns its text, or a

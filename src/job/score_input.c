@@ -24,7 +24,7 @@ bool score_input_read_memory(Session *session, Score *score, const char *name, T
 }
 
 bool score_input_apply_settings(Session *session, Score *score) {
-    StringBuilder line = {0};
+    StringBuilder line = {};
     for (size_t i = 0; i < session->options.count; i++)
         if (strcmp(session->options.items[i].option->name, "set") == 0)
             builder_add_setting(&line, session->options.items[i].value);

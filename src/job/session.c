@@ -38,7 +38,7 @@ const char *option_value(const Session *session, const char *name) {
     for (size_t i = session->options.count; i > 0; i--)
         if (strcmp(session->options.items[i - 1].option->name, name) == 0)
             return session->options.items[i - 1].value;
-    return NULL;
+    return nullptr;
 }
 
 bool option_number(Session *session, const Param *param, double *number) {

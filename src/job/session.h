@@ -13,7 +13,7 @@ typedef enum { SINCE_0_1, SINCE_0_2, SINCE_0_3 } Since;
 typedef struct {
     const char *name;  /* without its dashes */
     char letter;       /* or 0 */
-    const char *value; /* the value's name in the help; NULL for a switch */
+    const char *value; /* the value's name in the help; nullptr for a switch */
     const char *help;
     Since since;
 } Option;
@@ -36,7 +36,7 @@ typedef struct {
     Report report;
     Library library;
     const Kernels *kernels;
-    const char *temporary_folder; /* or NULL */
+    const char *temporary_folder; /* or nullptr */
     bool is_quiet;
     bool found_difference;
 } Session;
@@ -50,7 +50,7 @@ bool session_read_environment(Session *session);
 /* The command's exit status. */
 int session_status(const Session *session);
 
-/* The last value given for an option, "" for a switch that is on, or NULL. */
+/* The last value given for an option, "" for a switch that is on, or nullptr. */
 const char *option_value(const Session *session, const char *name);
 
 /* Reads an option's value, when it was given, by the rules of a score's. */

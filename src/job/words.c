@@ -9,7 +9,7 @@ void builder_add_setting(StringBuilder *line, const char *word) {
 }
 
 const Source *source_of_builder(StringBuilder *line, Arena *arena, Report *report) {
-    const Source *source = NULL;
+    const Source *source = nullptr;
     if (line->has_failed)
         report_no_memory(report);
     else

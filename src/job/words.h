@@ -8,7 +8,7 @@
 /* A value with spaces gets quotes. */
 void builder_add_setting(StringBuilder *line, const char *word);
 
-/* Frees the builder. NULL after a reported failure. */
+/* Frees the builder. nullptr after a reported failure. */
 const Source *source_of_builder(StringBuilder *line, Arena *arena, Report *report);
 
 #endif

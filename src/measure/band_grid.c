@@ -62,12 +62,12 @@ static inline void filter(Sections *restrict sections, double *restrict signal) 
 }
 
 void grid_measure(Grid *grid, const Extent *extent, Wave wave) {
-    Sections sections[SECTIONS] = {0};
-    *grid = (Grid){0};
+    Sections sections[SECTIONS] = {};
+    *grid = (Grid){};
     for (size_t b = 0; b < extent->bands; b++)
         design(sections, b, wave.rate);
     for (size_t span = 0, n = 0; span < extent->spans; span++) {
-        double sums[GRID_BANDS] = {0}, signal[GRID_BANDS];
+        double sums[GRID_BANDS] = {}, signal[GRID_BANDS];
         size_t end = smaller(wave_frames_of(wave, extent->edges[span + 1]),
                              wave.frames + wave_frames_of(wave, 0.25));
         for (; n < end; n++) {

@@ -11,7 +11,7 @@ typedef ARRAY(float) Waits;
 
 static bool follow_shake(const StudyPlan *plan, Beans *beans, size_t shake, Study *study,
                          Waits *waits) {
-    WallHits hits = {0};
+    WallHits hits = {};
     double start = beans_seconds(beans), last = -1;
     bool ok = beans_shake(beans, plan->amount, plan->shake_seconds, key_for(plan->key, shake + 1));
     while (ok && !beans_are_at_rest(beans) &&
@@ -95,8 +95,8 @@ static void measure_waits(Study *study, Waits waits) {
 }
 
 bool study_beans(const StudyPlan *plan, Study *study) {
-    *study = (Study){0};
-    Waits waits = {0};
+    *study = (Study){};
+    Waits waits = {};
     Beans *beans = beans_create(&plan->beans, key_for(plan->key, 0));
     bool ok = beans;
     for (size_t shake = 0; ok && shake < plan->shakes; shake++)

@@ -89,7 +89,7 @@ static bool find_lines(Comparison *comparison, const Fingerprint *from, const Fi
 }
 
 static double cell_db(const Fingerprint *print, size_t index, size_t band) {
-    Span span = index < print->spans.count ? print->spans.items[index] : (Span){0};
+    Span span = index < print->spans.count ? print->spans.items[index] : (Span){};
     return band == PEAK_BAND ? fmax(db_of_power((double)span.peak * span.peak), peak_floor_db)
                              : fmax(db_of_power(span.power[band]), band_floor_db);
 }

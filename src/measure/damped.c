@@ -141,7 +141,7 @@ static inline void add_equation(Phasor rows[MOST_TERMS][MOST_TERMS + 1], const P
 static double step(const Ringing *ringing, Damped *guesses, size_t count, const Window *window,
                    bool moves, Misfit *misfit) {
     size_t terms = (moves ? 2 : 1) * count + 1;
-    Phasor rows[MOST_TERMS][MOST_TERMS + 1] = {0}, poles[MOST_FITTED_TOGETHER], sides[MOST_TERMS];
+    Phasor rows[MOST_TERMS][MOST_TERMS + 1] = {}, poles[MOST_FITTED_TOGETHER], sides[MOST_TERMS];
     for (size_t m = 0; m < count; m++)
         poles[m] = pole_of(guesses[m]);
     *misfit = (Misfit){.bins = window->count};
@@ -224,8 +224,8 @@ static void choose_bins(const Ringing *ringing, const Damped *guesses, size_t co
 }
 
 Misfit ringing_refine(const Ringing *ringing, Damped *guesses, size_t count, const Damped *around) {
-    Misfit misfit = {0};
-    Window window = {0};
+    Misfit misfit = {};
+    Window window = {};
     for (int pass = 0; pass < (around ? 1 : 3); pass++) {
         size_t bins_before = window.end - window.first, first, end;
         choose_bins(ringing, around ? around : guesses, around ? 1 : count, &first, &end);
@@ -243,13 +243,13 @@ Misfit ringing_refine(const Ringing *ringing, Damped *guesses, size_t count, con
  * that is linear in its coefficients, and weighting by the last denominator undoes the multiplying
  * (Sanathanan and Koerner's iteration). */
 void ringing_guess_pair(const Ringing *ringing, Damped around, Damped pair[2]) {
-    Window window = {0};
+    Window window = {};
     choose_bins(ringing, &around, 1, &window.first, &window.end);
     find_rest(ringing, &window);
     double half = (double)(window.count - 1) / 2;
     Phasor linear = {0, 0}, constant = {0.3, 0};
     for (int pass = 0; pass < 8; pass++) {
-        Phasor rows[MOST_TERMS][MOST_TERMS + 1] = {0};
+        Phasor rows[MOST_TERMS][MOST_TERMS + 1] = {};
         for (size_t k = 0; k < window.count; k++) {
             double x = (double)k / half - 1;
             Phasor rest = window.rest[k],

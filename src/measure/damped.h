@@ -33,7 +33,7 @@ typedef struct {
 } Misfit;
 
 /* Moves the guesses, which are not among the known, to fit what the known ones leave. The bins are
- * those near `guesses`, or near `around` when that is not NULL. */
+ * those near `guesses`, or near `around` when that is not nullptr. */
 Misfit ringing_refine(const Ringing *ringing, Damped *guesses, size_t count, const Damped *around);
 
 /* The two that the bins near `around` suggest, with no guess to start from. */

@@ -33,7 +33,7 @@ double band_centre_hz(size_t band) {
 
 void fingerprint_free(Fingerprint *print) {
     free(print->spans.items);
-    *print = (Fingerprint){0};
+    *print = (Fingerprint){};
 }
 
 void fingerprint_coarsen(Fingerprint *print) {
@@ -41,7 +41,7 @@ void fingerprint_coarsen(Fingerprint *print) {
     for (size_t step = 0; step < steps; step += 2)
         for (size_t c = 0; c < width; c++) {
             Span a = print->spans.items[step * width + c];
-            Span b = step + 1 < steps ? print->spans.items[(step + 1) * width + c] : (Span){0};
+            Span b = step + 1 < steps ? print->spans.items[(step + 1) * width + c] : (Span){};
             a.peak = fmaxf(a.peak, b.peak);
             for (size_t band = 0; band < BAND_COUNT; band++)
                 a.power[band] = (a.power[band] + b.power[band]) / 2;
@@ -88,7 +88,7 @@ static bool add_hop(Meter *meter, const float *samples, size_t frames) {
     }
     bool starts_step = meter->hops++ % meter->hops_a_step == 0;
     for (size_t c = 0; starts_step && c < width; c++)
-        if (!ARRAY_PUSH(print->spans, (Span){0}))
+        if (!ARRAY_PUSH(print->spans, (Span){}))
             return false;
     for (size_t c = 0; c < width; c++) {
         Span *span = &print->spans.items[print->spans.count - width + c];

@@ -114,7 +114,7 @@ static bool read_span(const Reader *reader, Json object, Span *span) {
         return false;
     span->peak = (float)amplitude_of_db(db);
     size_t count = 0;
-    for (Json value; json_next(&walk, NULL, &value); count++) {
+    for (Json value; json_next(&walk, nullptr, &value); count++) {
         if (!number_in(reader, value, -300, 300, &db))
             return false;
         span->power[smaller(count, BAND_COUNT - 1)] = (float)amplitude_of_db(2 * db);
@@ -129,7 +129,7 @@ static bool read_lists(const Reader *reader, Json whole, Fingerprint *print) {
     Json item;
     if (!array(reader, whole, "lines", &lines) || !array(reader, whole, "spans", &spans))
         return false;
-    while (json_next(&lines, NULL, &item)) {
+    while (json_next(&lines, nullptr, &item)) {
         if (print->line_count == MOST_LINES)
             return report_error(reader->report, item.place, "more than %d lines", MOST_LINES);
         Line *line = &print->lines[print->line_count++];
@@ -138,8 +138,8 @@ static bool read_lists(const Reader *reader, Json whole, Fingerprint *print) {
             !level(reader, item, "prominence_db", &line->prominence_db))
             return false;
     }
-    while (json_next(&spans, NULL, &item)) {
-        Span span = {0};
+    while (json_next(&spans, nullptr, &item)) {
+        Span span = {};
         if (!read_span(reader, item, &span))
             return false;
         if (!ARRAY_PUSH(print->spans, span))
@@ -177,7 +177,7 @@ static bool read_fingerprint(const Reader *reader, const Source *source, Fingerp
 static bool load_json(Fingerprint *print, const char *name, Bytes bytes, Report *report) {
     if (bytes.count == 0 || !memchr(bytes.items, '{', smaller(bytes.count, 64)))
         return report_error(report, NOWHERE, "%s is neither a sound file nor a fingerprint", name);
-    Arena arena = {0};
+    Arena arena = {};
     Reader reader = {&arena, report};
     const Source *source = source_of_text(&arena, name, (Text){bytes.items, bytes.count}, report);
     bool ok = source && read_fingerprint(&reader, source, print);
@@ -187,9 +187,9 @@ static bool load_json(Fingerprint *print, const char *name, Bytes bytes, Report 
 }
 
 bool fingerprint_load(Fingerprint *print, const char *path, Report *report) {
-    *print = (Fingerprint){0};
+    *print = (Fingerprint){};
     SoundInfo info;
-    Bytes other = {0};
+    Bytes other = {};
     size_t errors = report->errors;
     SoundReader *reader = sound_reader_open(path, NOWHERE, &info, &other, report);
     bool ok = reader

@@ -25,7 +25,7 @@ static double place_poles(double poles[2], double k, double q) {
 }
 
 KWeighting k_weighting_at(int rate) {
-    KWeighting filter = {0};
+    KWeighting filter = {};
     double k = warped(shelf_hz, rate), scale = place_poles(filter.shelf_poles, k, shelf_q);
     double high = amplitude_of_db(shelf_db);
     double middle = amplitude_of_db(shelf_middle_share * shelf_db) * k / shelf_q;

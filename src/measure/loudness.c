@@ -22,9 +22,9 @@ struct Loudness {
 };
 
 Loudness *loudness_create(size_t channels, int rate) {
-    Loudness *loudness = aligned_alloc(_Alignof(Loudness), sizeof *loudness);
+    Loudness *loudness = aligned_alloc(alignof(Loudness), sizeof *loudness);
     if (!loudness)
-        return NULL;
+        return nullptr;
     *loudness =
         (Loudness){channels, ((size_t)rate + 5) / 10,
                    .least_power = amplitude_of_db(2 * (absolute_gate_lufs - unit_power_lufs))};

@@ -6,7 +6,7 @@
 
 typedef struct Loudness Loudness;
 
-/* When memory runs out, this is NULL, and the functions that follow are false. */
+/* When memory runs out, this is nullptr, and the functions that follow are false. */
 Loudness *loudness_create(size_t channels, int rate);
 void loudness_destroy(Loudness *loudness);
 

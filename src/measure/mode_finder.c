@@ -51,7 +51,7 @@ static bool track_peaks(Wave wave, double top_hz, Tracks *tracks) {
          window++, frames /= 2) {
         size_t size = fast_size_within(frames), bins = (size_t)(top_hz / wave.rate * (double)size);
         kiss_fft_cpx *transform = wave_transform(wave, size, true);
-        double *power = transform ? malloc((bins + 1) * sizeof *power) : NULL;
+        double *power = transform ? malloc((bins + 1) * sizeof *power) : nullptr;
         for (size_t k = 0; power && k < bins; k++)
             power[k] = bin_power(transform[k]) * scale / (double)size;
         free(transform);
@@ -154,7 +154,7 @@ static double wide_reach(const Ringing *ringing, Damped mode) {
 static size_t refit_together(const Ringing *ringing, Damped modes[2]) {
     Damped pair[2] = {modes[0], modes[1]};
     double energy = damped_energy(ringing, modes[0]) + damped_energy(ringing, modes[1]);
-    if (is_true_pair(ringing, pair, ringing_refine(ringing, pair, 2, NULL), energy / 2)) {
+    if (is_true_pair(ringing, pair, ringing_refine(ringing, pair, 2, nullptr), energy / 2)) {
         memcpy(modes, pair, sizeof pair);
         return 2;
     }
@@ -170,7 +170,7 @@ static size_t refit_together(const Ringing *ringing, Damped modes[2]) {
         damped_harmony(ringing, modes[0], modes[1]) > 0.7)
         return 2;
     modes[0] = modes[damped_energy(ringing, modes[1]) > damped_energy(ringing, modes[0])];
-    refit(ringing, modes, NULL);
+    refit(ringing, modes, nullptr);
     return 1;
 }
 
@@ -207,7 +207,7 @@ static void try_track(Ringing *ringing, Track track, Wave noise) {
         return;
     /* Widened, a peak may swallow its neighbour, and then it fits its own few bins better. */
     Damped narrow = mode;
-    Misfit misfit = ringing_refine(ringing, &mode, 1, NULL), near = misfit;
+    Misfit misfit = ringing_refine(ringing, &mode, 1, nullptr), near = misfit;
     if (misfit.after > 0.1 * misfit.before)
         near = ringing_refine(ringing, &narrow, 1, &track.guess);
     if (near.after / near.before < 0.6 * misfit.after / misfit.before &&

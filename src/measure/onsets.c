@@ -83,7 +83,7 @@ static int by_frame(const void *left, const void *right) {
  * decay. */
 static bool add_clicks(Wave wave, Onsets *onsets) {
     Wave white = wave_whitened(wave);
-    Onsets clicks = {0};
+    Onsets clicks = {};
     bool ok = white.samples && find_rises(white, faintest_click, &clicks);
     size_t known = onsets->count, near = wave_frames_of(wave, 0.05);
     for (size_t c = 0; ok && c < clicks.count; c++) {
@@ -145,7 +145,7 @@ bool takes_add(Takes *takes, Wave wave, const Onsets *onsets, Take like) {
             onset.peak = fmax(onset.peak, other->peak);
         }
         Take take = take_from(wave, onset, like, takes->count == known);
-        Wave *last = takes->count > known ? &takes->items[takes->count - 1].wave : NULL;
+        Wave *last = takes->count > known ? &takes->items[takes->count - 1].wave : nullptr;
         size_t gap = last ? (size_t)(take.wave.samples - last->samples) : SIZE_MAX;
         if (onset.peak < faintest_take * loudest ||
             gap < wave_frames_of(wave, shortest_take_seconds) ||

@@ -38,7 +38,7 @@ bool recording_read(Recording *recording, SoundReader *reader, const SoundInfo *
         return report_error(report, NOWHERE,
                             "%s has %zu channels at %d Hz; use up to %d, at 4000 to 768000 Hz",
                             info->name, info->channels, info->rate, MOST_RECORDED_CHANNELS);
-    ARRAY(float) mono = {0};
+    ARRAY(float) mono = {};
     Loudness *loudness = loudness_create(info->channels, info->rate);
     if (loudness)
         loudness_place(loudness, info->speakers);
@@ -93,8 +93,8 @@ bool recording_read_whole(Recording *recording, SoundReader *reader, const Sound
 
 bool recording_load(Recording *recording, const char *path, Report *report) {
     SoundInfo info;
-    *recording = (Recording){0};
-    SoundReader *reader = sound_reader_open(path, NOWHERE, &info, NULL, report);
+    *recording = (Recording){};
+    SoundReader *reader = sound_reader_open(path, NOWHERE, &info, nullptr, report);
     if (!reader)
         return false;
     bool ok = recording_read_whole(recording, reader, &info, report);
@@ -145,7 +145,7 @@ bool wave_save(Wave wave, const char *path, const Kernels *kernels, Report *repo
     if (!writer)
         return false;
     if (sound_writer_write(writer, (const float *const[]){wave.samples}, wave.frames))
-        return sound_writer_commit(writer, NULL);
+        return sound_writer_commit(writer, nullptr);
     sound_writer_discard(writer);
     return false;
 }

@@ -14,10 +14,10 @@ struct Stft {
 Stft *stft_create(size_t hop) {
     Stft *stft = calloc(1, sizeof *stft);
     if (!stft)
-        return NULL;
+        return nullptr;
     stft->hop = hop;
     stft->size = 2 * (size_t)kiss_fft_next_fast_size((int)hop);
-    stft->plan = kiss_fftr_alloc((int)stft->size, 0, NULL, NULL);
+    stft->plan = kiss_fftr_alloc((int)stft->size, 0, nullptr, nullptr);
     stft->rise = calloc(hop, sizeof(float));
     stft->previous = calloc(hop, sizeof(float));
     stft->frame = calloc(stft->size, sizeof(float));
@@ -26,7 +26,7 @@ Stft *stft_create(size_t hop) {
     if (!stft->plan || !stft->rise || !stft->previous || !stft->frame || !stft->power ||
         !stft->spectrum) {
         stft_destroy(stft);
-        return NULL;
+        return nullptr;
     }
     for (size_t n = 0; n < hop; n++) { /* the Vorbis window */
         double sine = maths_sin_turns(((double)n + 0.5) / (double)hop / 4);

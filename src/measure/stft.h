@@ -4,12 +4,11 @@
 #ifndef PHISM_MEASURE_STFT_H
 #define PHISM_MEASURE_STFT_H
 
-#include <stdbool.h>
 #include <stddef.h>
 
 typedef struct Stft Stft;
 
-/* NULL when memory runs out. */
+/* nullptr when memory runs out. */
 Stft *stft_create(size_t hop);
 void stft_destroy(Stft *stft);
 

@@ -27,7 +27,7 @@ Wave wave_resampled(Wave wave, double rate) {
     int quality = wave.rate < 44100 ? SRC_SINC_BEST_QUALITY : SRC_SINC_MEDIUM_QUALITY;
     if (out.samples && rate != wave.rate && src_simple(&data, quality, 1) != 0) {
         free(out.samples);
-        out.samples = NULL;
+        out.samples = nullptr;
     }
     return out;
 }
@@ -53,10 +53,10 @@ Wave wave_whitened(Wave wave) {
     if (!padded.samples)
         return padded;
     float *in = memcpy(padded.samples + PREDICTION_ORDER, wave.samples, wave.frames * sizeof *in);
-    double correlations[PREDICTION_ORDER + 1] = {0}, filter[PREDICTION_ORDER + 1] = {1};
+    double correlations[PREDICTION_ORDER + 1] = {}, filter[PREDICTION_ORDER + 1] = {1};
     for (size_t n = 0; n < wave.frames; n += ABREAST)
         for (size_t k = 0; k <= PREDICTION_ORDER; k++) {
-            float sums[8] = {0};
+            float sums[8] = {};
             for (size_t i = 0; i < ABREAST; i += 8)
                 for (size_t lane = 0; lane < 8; lane++)
                     sums[lane] += in[n + i + lane] * (in - k)[n + i + lane];
@@ -65,7 +65,7 @@ Wave wave_whitened(Wave wave) {
         }
     predict(correlations, filter);
     for (size_t n = 0; n < wave.frames; n += ABREAST) {
-        float sums[ABREAST] = {0};
+        float sums[ABREAST] = {};
         for (size_t k = 0; k <= PREDICTION_ORDER; k++)
             for (size_t i = 0; i < ABREAST; i++)
                 sums[i] += (float)filter[k] * (in - k)[n + i];
@@ -152,9 +152,9 @@ size_t fast_size_within(size_t frames) {
 
 kiss_fft_cpx *wave_transform(Wave wave, size_t size, bool has_hann_window) {
     wave = wave_part(wave, 0, size);
-    kiss_fftr_cfg plan = kiss_fftr_alloc((int)size, 0, NULL, NULL);
+    kiss_fftr_cfg plan = kiss_fftr_alloc((int)size, 0, nullptr, nullptr);
     Wave frame = wave_new(size, wave.rate);
-    kiss_fft_cpx *bins = plan && frame.samples ? malloc((size / 2 + 1) * sizeof *bins) : NULL;
+    kiss_fft_cpx *bins = plan && frame.samples ? malloc((size / 2 + 1) * sizeof *bins) : nullptr;
     Phasor turn = phasor_polar(1, 1 / (double)size), angle = {1, 0};
     for (size_t n = 0; bins && n < wave.frames; n++) {
         frame.samples[n] = wave.samples[n] * (float)(has_hann_window ? 0.5 - 0.5 * angle.re : 1);

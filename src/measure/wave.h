@@ -11,7 +11,7 @@
 /* Modes are found, and presets fitted, at this rate. */
 enum { ANALYSIS_RATE = 48000 };
 
-/* A function that makes one says so; its samples are NULL when memory runs out, and the caller
+/* A function that makes one says so; its samples are nullptr when memory runs out, and the caller
  * frees them. */
 typedef struct {
     float *samples;

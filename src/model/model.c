@@ -4,7 +4,7 @@
 #include "model/layers/layers.h"
 
 const char *const action_names[] = {"shake", "strike", "scrape", "breath", "walk", "drop",
-                                    "roll",  "slide",  "break",  "set",    "damp", NULL};
+                                    "roll",  "slide",  "break",  "set",    "damp", nullptr};
 
 const double action_seconds[ACTION_COUNT] = {
     [ACTION_SHAKE] = 0.05, [ACTION_SCRAPE] = 0.3, [ACTION_BREATH] = 0.01, [ACTION_WALK] = 3,
@@ -15,7 +15,7 @@ extern const Model shaker_model, modal_model, bar_model, whistle_model, loopback
 
 const Model *const models[] = {&shaker_model,   &modal_model,     &bar_model,   &whistle_model,
                                &loopback_model, &particles_model, &flock_model, &bubbles_model,
-                               &dense_model,    &layers_model,    NULL};
+                               &dense_model,    &layers_model,    nullptr};
 
 const char *param_misfit(const Param *param, Action action) {
     static const struct {
@@ -32,7 +32,7 @@ const char *param_misfit(const Param *param, Action action) {
     for (size_t i = 0; i < COUNT_OF(owners) && action != ACTION_SET; i++)
         if (param->flags & owners[i].flag && !(owners[i].actions >> action & 1U))
             return owners[i].reason;
-    return NULL;
+    return nullptr;
 }
 
 bool model_takes(const Model *model, Action action) {

@@ -23,7 +23,7 @@ typedef enum {
     ACTION_COUNT
 } Action;
 
-/* Ends with NULL. */
+/* Ends with nullptr. */
 extern const char *const action_names[];
 
 /* The `hold` of a breath that stands in for a gesture. */
@@ -51,7 +51,7 @@ enum {
 
 enum { LOWEST_PITCH_HZ = 8, HIGHEST_PITCH_HZ = 20000 };
 
-/* The built-in impulse responses, after "none"; ends with NULL. */
+/* The built-in impulse responses, after "none"; ends with nullptr. */
 extern const char *const body_names[];
 
 /* clang-format off */
@@ -91,9 +91,9 @@ typedef struct {
 /* The value of a PARAM_SOUND is one of its choices, or this plus an index into the clips. */
 enum { FIRST_CLIP = 100 };
 
-/* NULL for a choice. */
+/* nullptr for a choice. */
 static inline const Clip *instrument_clip(const Instrument *instrument, double value) {
-    return value < FIRST_CLIP ? NULL : instrument->clips->items[(size_t)value - FIRST_CLIP];
+    return value < FIRST_CLIP ? nullptr : instrument->clips->items[(size_t)value - FIRST_CLIP];
 }
 
 typedef struct {
@@ -153,7 +153,8 @@ struct Model {
     /* In a model that is made of other instruments. It has none of the functions below. */
     const Layers *layers;
 
-    /* Fills in the values that follow from the lists. Returns what is wrong, or NULL. Optional. */
+    /* Fills in the values that follow from the lists. Returns what is wrong, or nullptr. Optional.
+     */
     const char *(*complete)(Record *record);
 
     /* Reports values on a voice that are each in range, and do not go together. Optional. */
@@ -162,7 +163,7 @@ struct Model {
     /* The frequency that it cannot do without, when that is not simply the pitch. Optional. */
     double (*main_frequency)(const Record *record, double pitch_hz);
 
-    /* NULL when memory runs out. `tune` comes before any other call. */
+    /* nullptr when memory runs out. `tune` comes before any other call. */
     void *(*create)(const Setup *setup);
     void (*destroy)(void *state);
 
@@ -188,7 +189,7 @@ struct Model {
     size_t (*reach)(const void *state, float floor);
 };
 
-/* Ends with NULL. */
+/* Ends with nullptr. */
 extern const Model *const models[];
 
 double instrument_main_frequency(const Instrument *instrument, double pitch_hz);
@@ -200,7 +201,7 @@ bool instrument_check(const Instrument *instrument, const double *values, Place 
 /* The first of shake, strike, scrape and breath that it takes, or that its first layer does. */
 Action model_plainest_gesture(const Model *model);
 
-/* Why a parameter means nothing on this action, or NULL if it does mean something. */
+/* Why a parameter means nothing on this action, or nullptr if it does mean something. */
 const char *param_misfit(const Param *param, Action action);
 
 bool model_takes(const Model *model, Action action);

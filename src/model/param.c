@@ -2,10 +2,10 @@
 
 #include "base/maths.h"
 
-const char *const no_or_yes[] = {"no", "yes", NULL};
+const char *const no_or_yes[] = {"no", "yes", nullptr};
 
 bool param_is_word(const Param *param, double value) {
-    return param->flags & PARAM_OR_WORD ? value == OTHERWISE : param->choices != NULL;
+    return param->flags & PARAM_OR_WORD ? value == OTHERWISE : param->choices != nullptr;
 }
 
 const char *param_unit(const Param *param) {

@@ -30,7 +30,7 @@ typedef struct {
     double fallback; /* NaN: it follows from other values, or is simply absent */
     const char *meaning;
     unsigned flags;
-    const char *const *choices; /* when not NULL, the value is an index into these words */
+    const char *const *choices; /* when not nullptr, the value is an index into these words */
 } Param;
 
 typedef struct Schema Schema;

@@ -11,7 +11,7 @@
 
 enum { LONGEST_LABEL = 90, LETTER_SCALE = 2, LETTER_HEIGHT = 7 };
 
-_Static_assert(sizeof(Colour) == 3, "libpng takes the pixels as they are");
+static_assert(sizeof(Colour) == 3, "libpng takes the pixels as they are");
 
 bool canvas_start(Canvas *canvas, int width, int height, Report *report) {
     size_t size = (size_t)width * (size_t)height * sizeof(Colour);
@@ -41,8 +41,8 @@ void canvas_label(Canvas *canvas, int x, int y, double align, const char *format
     text[length] = 0;
     struct {
         float x, y, z, colour;
-    } corners[4 * 16 * LONGEST_LABEL] = {0};
-    int boxes = stb_easy_font_print(0, 0, text, NULL, corners, sizeof corners);
+    } corners[4 * 16 * LONGEST_LABEL] = {};
+    int boxes = stb_easy_font_print(0, 0, text, nullptr, corners, sizeof corners);
     x -= (int)(align * LETTER_SCALE * stb_easy_font_width(text));
     y -= LETTER_SCALE * LETTER_HEIGHT / 2;
     for (int i = 0; i < 4 * boxes; i += 4)
@@ -59,11 +59,12 @@ bool canvas_save(Canvas *canvas, const char *path, Report *report) {
                        .format = PNG_FORMAT_RGB};
     png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
     char *bytes = malloc(size);
-    bool ok = bytes && png_image_write_to_memory(&image, bytes, &size, 0, canvas->pixels, 0, NULL)
-                  ? output_save(path, OUTPUT_REPLACE, (Text){bytes, size}, NULL, report)
-                  : report_no_memory(report);
+    bool ok =
+        bytes && png_image_write_to_memory(&image, bytes, &size, 0, canvas->pixels, 0, nullptr)
+            ? output_save(path, OUTPUT_REPLACE, (Text){bytes, size}, nullptr, report)
+            : report_no_memory(report);
     free(bytes);
     free(canvas->pixels);
-    canvas->pixels = NULL;
+    canvas->pixels = nullptr;
     return ok;
 }

@@ -12,7 +12,7 @@ enum { TITLE_HEIGHT = 40, AXIS_HEIGHT = 50 };
 
 typedef struct {
     double low, high;
-    const char *name; /* NULL leaves the axis without labels */
+    const char *name; /* nullptr leaves the axis without labels */
     bool is_logarithmic;
 } Axis;
 

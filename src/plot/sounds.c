@@ -50,7 +50,7 @@ static bool draw_spectrogram(const Chart *chart, Wave wave, Palette palette) {
         edges[row] =
             axis_value(chart->up, (double)row / MAP_HEIGHT) / wave.rate / stft_bin_width(stft);
     for (int column = 0; ok && column < COLUMNS; column++) {
-        float rows[MAP_HEIGHT] = {0};
+        float rows[MAP_HEIGHT] = {};
         size_t centre = frame_at(chart, wave, column), end = frame_at(chart, wave, column + 1);
         for (end += end == centre; centre < smaller(end, wave.frames); centre += hop)
             spectrum_raise_rows(spectrum_at(stft, wave, centre, before), stft_bins(stft), edges,

@@ -26,10 +26,10 @@ struct Thumbnail {
 Thumbnail *thumbnail_create(size_t channels, int rate) {
     size_t step = (size_t)(hop_seconds * rate) / FIRST_STEPS_A_HOP, hop = step * FIRST_STEPS_A_HOP;
     Thumbnail *thumbnail = calloc(1, sizeof *thumbnail + 2 * hop * sizeof(float));
-    Stft *stft = thumbnail ? stft_create(hop) : NULL;
+    Stft *stft = thumbnail ? stft_create(hop) : nullptr;
     if (!stft) {
         free(thumbnail);
-        return NULL;
+        return nullptr;
     }
     *thumbnail = (Thumbnail){stft, channels, hop, step, .column_span = 1, .held = hop};
     for (size_t row = 0; row <= ROWS; row++)

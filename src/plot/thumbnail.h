@@ -6,7 +6,7 @@
 
 typedef struct Thumbnail Thumbnail;
 
-/* NULL when memory runs out. */
+/* nullptr when memory runs out. */
 Thumbnail *thumbnail_create(size_t channels, int rate);
 void thumbnail_destroy(Thumbnail *thumbnail);
 

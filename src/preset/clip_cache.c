@@ -13,7 +13,7 @@ typedef ARRAY(float) Samples;
 void clip_cache_free(ClipCache *clip_cache) {
     arena_free(&clip_cache->arena);
     free(clip_cache->clips.items);
-    clip_cache->clips = (Clips){0};
+    clip_cache->clips = (Clips){};
 }
 
 /* Stops as soon as it is past `most_frames`. */
@@ -61,10 +61,10 @@ static bool too_long(const Param *param, const char *path, Place place, Report *
 static bool load(ClipCache *clip_cache, const Param *param, Clip *clip, Place place,
                  Report *report) {
     SoundInfo info;
-    SoundReader *reader = sound_reader_open(clip->path, place, &info, NULL, report);
+    SoundReader *reader = sound_reader_open(clip->path, place, &info, nullptr, report);
     if (!reader)
         return false;
-    Samples samples = {0};
+    Samples samples = {};
     size_t most_frames = (size_t)(param->most * info.rate);
     bool ok = (info.channels <= MOST_CLIP_CHANNELS && info.rate >= 1000 && info.rate <= 768000) ||
               report_error(report, place,

@@ -26,7 +26,7 @@ static bool read_layer(Json object, const PresetReader *reader, Preset *preset, 
     PresetMembers members;
     if (!preset_parse_layer(object, reader->arena, &members, reader->report))
         return false;
-    const Preset *named = NULL;
+    const Preset *named = nullptr;
     if (members.extends.kind != JSON_NULL) {
         Word name;
         if (!json_word(members.extends, reader->arena, &name, reader->report) ||
@@ -66,7 +66,7 @@ static bool read_layers(Json array, const PresetReader *reader, Preset *preset) 
     inner.nesting++;
     Json object;
     JsonWalk walk = json_walk(array);
-    for (size_t i = 0; json_next(&walk, NULL, &object); i++) {
+    for (size_t i = 0; json_next(&walk, nullptr, &object); i++) {
         if (!read_layer(object, &inner, &presets[i], &layers[i]))
             return false;
         const Model *model = presets[i].instrument.model;

@@ -19,7 +19,7 @@ typedef struct {
 
 struct LibraryEntry {
     Origin origin;
-    const Preset *preset; /* NULL when it could not be read */
+    const Preset *preset; /* nullptr when it could not be read */
     bool lacks_values;
 };
 
@@ -37,7 +37,7 @@ void library_free(Library *library) {
     arena_free(&library->arena);
     response_cache_free(&library->responses);
     model_cache_destroy(library->model_cache);
-    library->model_cache = NULL;
+    library->model_cache = nullptr;
     clip_cache_free(&library->clip_cache);
     free(library->entries.items);
 
@@ -97,22 +97,22 @@ static const BuiltinPreset *find_builtin(Text name) {
     for (size_t i = 0; i < builtin_preset_count; i++)
         if (text_is(name, builtin_presets[i].name))
             return &builtin_presets[i];
-    return NULL;
+    return nullptr;
 }
 
 bool library_has(Library *library, Text name) {
     char path[PATH_MAX];
-    return is_preset_path(name) || find_builtin(name) || find_file(library, name, NULL, path);
+    return is_preset_path(name) || find_builtin(name) || find_file(library, name, nullptr, path);
 }
 
 static bool locate(Library *library, Word name, const Chain *child, Origin *origin,
                    Report *report) {
     char path[PATH_MAX];
-    *origin = (Origin){0};
+    *origin = (Origin){};
     bool asker_is_builtin = child && child->origin.builtin;
-    const char *passed_over = child ? child->origin.path : NULL;
+    const char *passed_over = child ? child->origin.path : nullptr;
     if (!find_builtin(name.text) && !find_file(library, name.text, passed_over, path))
-        passed_over = NULL; /* it hides nothing, so it can only mean itself */
+        passed_over = nullptr; /* it hides nothing, so it can only mean itself */
     if (is_preset_path(name.text))
         origin->path = source_relative_path(&library->arena, name);
     else if (!asker_is_builtin && find_file(library, name.text, passed_over, path))
@@ -158,16 +158,16 @@ static const Preset *find_parent(Json extends, const Chain *chain, Report *repor
     Word name;
     if (chain->length > LIMIT_EXTENDS) {
         too_deep(extends.place, report);
-        return NULL;
+        return nullptr;
     }
     if (!json_word(extends, &chain->library->arena, &name, report))
-        return NULL;
+        return nullptr;
     Chain next = *chain;
     next.child = chain;
     next.length++;
     const Preset *parent = find(name, next, report);
     return !parent || parent->depth < LIMIT_EXTENDS || too_deep(extends.place, report) ? parent
-                                                                                       : NULL;
+                                                                                       : nullptr;
 }
 
 static bool read_preset(const Chain *chain, Place asked_at, Preset *preset, Report *report) {
@@ -177,7 +177,7 @@ static bool read_preset(const Chain *chain, Place asked_at, Preset *preset, Repo
     PresetMembers members;
     if (!source || !preset_parse(source, arena, &members, report))
         return false;
-    const Preset *parent = NULL;
+    const Preset *parent = nullptr;
     if (members.extends.kind != JSON_NULL &&
         !(parent = find_parent(members.extends, chain, report)))
         return false;
@@ -204,7 +204,7 @@ static bool check_for_cycle(Word name, const Chain *chain, Report *report) {
 static const Preset *find(Word name, Chain chain, Report *report) {
     Library *library = chain.library;
     if (!locate(library, name, chain.child, &chain.origin, report))
-        return NULL;
+        return nullptr;
     chain.lacks_values = chain.lacks_values && chain.origin.builtin;
     for (size_t i = 0; i < library->entries.count; i++) {
         const struct LibraryEntry *entry = &library->entries.items[i];
@@ -213,16 +213,16 @@ static const Preset *find(Word name, Chain chain, Report *report) {
             return entry->preset;
     }
     if (!check_for_cycle(name, &chain, report))
-        return NULL;
+        return nullptr;
     Preset *preset = arena_alloc(&library->arena, sizeof *preset);
     bool ok = preset ? read_preset(&chain, name.place, preset, report) : report_no_memory(report);
     if (!ok && chain.nesting > 0) /* it may have failed only for the depth at which it stood */
-        return NULL;
-    struct LibraryEntry entry = {chain.origin, ok ? preset : NULL, chain.lacks_values};
+        return nullptr;
+    struct LibraryEntry entry = {chain.origin, ok ? preset : nullptr, chain.lacks_values};
     if (ARRAY_PUSH(library->entries, entry))
         return entry.preset;
     report_no_memory(report);
-    return NULL;
+    return nullptr;
 }
 
 const Preset *library_find(Library *library, Word name, Report *report) {
@@ -264,7 +264,7 @@ bool library_names(Library *library, Names *names) {
 }
 
 void library_offer(Library *library, Hint *hint) {
-    Names names = {0};
+    Names names = {};
     library_names(library, &names); /* short of memory, fewer names still make a hint */
     for (size_t i = 0; i < names.count; i++)
         hint_offer(hint, names.items[i]);

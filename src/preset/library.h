@@ -10,7 +10,7 @@
 
 /* How a reader renders what only a render can tell, such as the peak of a MIDI file. */
 typedef struct {
-    const Kernels *kernels; /* NULL for the machine's best */
+    const Kernels *kernels; /* nullptr for the machine's best */
     size_t jobs;
     bool skips_peak;  /* the score is only checked, so its level does not matter */
     bool fills_cache; /* the score will be rendered at the trial's seed and rate */
@@ -18,14 +18,14 @@ typedef struct {
 
 /* Valid when zeroed. Presets live as long as their library. */
 typedef struct {
-    const char *search_path; /* folders, with colons between; may be NULL */
+    const char *search_path; /* folders, with colons between; may be nullptr */
     MidiMap midi_map;
     bool has_fps; /* an option gives a picture's rate, which decides what a cue list's frames are */
     TrialPlan trial;
     Arena arena;
     ClipCache clip_cache;
     ResponseCache responses;
-    ModelCache *model_cache; /* its own, or NULL */
+    ModelCache *model_cache; /* its own, or nullptr */
     ARRAY(struct LibraryEntry) entries;
 } Library;
 
@@ -41,8 +41,8 @@ bool is_preset_path(Text name);
 bool library_has(Library *library, Text name);
 
 /* A path is taken from the folder of the file that names it. The user's folders come before the
- * built-in presets, so that a new built-in one never changes a score. NULL after a failure, which
- * is reported the first time. */
+ * built-in presets, so that a new built-in one never changes a score. nullptr after a failure,
+ * which is reported the first time. */
 const Preset *library_find(Library *library, Word name, Report *report);
 
 /* The same for a listing. A built-in preset may then lack its values, which can be many. */

@@ -7,7 +7,7 @@
 
 typedef enum { KIT_DEFAULT, KIT_STUDIO } Kit;
 
-/* Valid when zeroed. NULL where there is no choice. */
+/* Valid when zeroed. nullptr where there is no choice. */
 typedef struct {
     Kit kit;
     const char *channels[16];

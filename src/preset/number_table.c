@@ -28,7 +28,7 @@ static bool read_entry(const Param *param, Json entry, double *number, Report *r
     if (entry.kind != JSON_LITERAL)
         return report_error(report, entry.place, "each entry of %s must be a plain number",
                             param->name);
-    if (!json_word(entry, NULL, &word, report))
+    if (!json_word(entry, nullptr, &word, report))
         return false;
     bool is_short = read_short_decimal(word.text, number) &&
                     (param->measure != MEASURE_WHOLE || *number == (double)(int64_t)*number);
@@ -44,7 +44,7 @@ bool number_table_read(const ListParam *spec, Json array, Arena *arena, List *li
     if (!numbers)
         return report_no_memory(report);
     Json entry;
-    for (JsonWalk walk = json_walk(array); json_next(&walk, NULL, &entry); count++) {
+    for (JsonWalk walk = json_walk(array); json_next(&walk, nullptr, &entry); count++) {
         if (count == spec->most)
             return report_error(report, entry.place,
                                 "%s goes past its limit of %zu numbers here; give fewer",

@@ -6,7 +6,7 @@
 /* The keys that are not a model's. Only a layer may have the first LAYER_KEYS. */
 static const char *const member_keys[] = {
     "preset", "delay",   "follows_pitch", "version", "model",  "extends", "description",
-    "source", "gesture", "tags",          "$schema", "layers", NULL};
+    "source", "gesture", "tags",          "$schema", "layers", nullptr};
 
 enum { LAYER_KEYS = 3 };
 
@@ -15,7 +15,7 @@ static const char *const *keys_of(const PresetMembers *members) {
 }
 
 static bool take_members(PresetMembers *members, Arena *arena, Report *report) {
-    Json for_editors = {0}, key, value;
+    Json for_editors = {}, key, value;
     Json *slots[] = {&members->extends,     &members->delay,  &members->follows_pitch,
                      &members->version,     &members->model,  &members->extends,
                      &members->description, &members->source, &members->gesture,
@@ -40,7 +40,7 @@ static bool take_members(PresetMembers *members, Arena *arena, Report *report) {
 }
 
 bool preset_parse(const Source *source, Arena *arena, PresetMembers *members, Report *report) {
-    *members = (PresetMembers){0};
+    *members = (PresetMembers){};
     return json_parse_source(source, &members->whole, report) &&
            json_expect(members->whole, JSON_OBJECT, "a preset", report) &&
            take_members(members, arena, report);
@@ -60,11 +60,11 @@ static const Model *find_model(const PresetMembers *members, const Preset *paren
                          members->is_layer
                              ? "a layer needs a `preset`, or a `model` and its parameters"
                              : "a preset needs a `model`, or another preset that it `extends`");
-        return parent ? parent->instrument.model : NULL;
+        return parent ? parent->instrument.model : nullptr;
     }
     Word name;
     if (!json_word(members->model, arena, &name, report))
-        return NULL;
+        return nullptr;
     Hint hint = hint_for(name.text);
     for (const Model *const *model = models; *model; model++) {
         hint_offer(&hint, (*model)->name);
@@ -76,11 +76,11 @@ static const Model *find_model(const PresetMembers *members, const Preset *paren
             return parent->instrument.model;
         report_error(report, name.place, "`%s` has the model `%s`; leave `model` out to extend it",
                      parent->name, parent->instrument.model->name);
-        return NULL;
+        return nullptr;
     }
     report_error(report, name.place, "unknown model `%.*s`; %s", TEXT_ARG(name.text),
                  hint_sentence(&hint));
-    return NULL;
+    return nullptr;
 }
 
 static bool read_prose(Json value, Arena *arena, const char **prose, Report *report) {
@@ -103,7 +103,7 @@ static bool read_tags(Json array, Arena *arena, Preset *preset, Report *report) 
         return report_no_memory(report);
     preset->tags = tags;
     Json tag;
-    for (JsonWalk walk = json_walk(array); json_next(&walk, NULL, &tag);)
+    for (JsonWalk walk = json_walk(array); json_next(&walk, nullptr, &tag);)
         if (!json_expect(tag, JSON_STRING, "a tag", report) ||
             !read_prose(tag, arena, tags++, report))
             return false;
@@ -131,7 +131,7 @@ bool preset_complete(Preset *preset, Place place, Arena *arena, Report *report) 
     preset->instrument.is_pitched =
         model->is_pitched ||
         (model->pitched_param > 0 && copy.record->values[model->pitched_param] > 0);
-    const char *problem = model->complete ? model->complete(copy.record) : NULL;
+    const char *problem = model->complete ? model->complete(copy.record) : nullptr;
     return !problem || report_error(report, place, "%s", problem);
 }
 
@@ -147,7 +147,7 @@ bool preset_read_heading(const PresetMembers *members, const Preset *parent, Are
         parent && members->gesture.kind == JSON_NULL ? parent->gesture : members->gesture;
     preset->has_own_gesture =
         members->gesture.kind != JSON_NULL || (parent && parent->has_own_gesture);
-    static const char *const no_tags[] = {NULL};
+    static const char *const no_tags[] = {nullptr};
     preset->tags = parent ? parent->tags : no_tags;
     preset->depth = parent ? parent->depth + 1 : 0;
     return read_prose(members->description, arena, &preset->description, report) &&
@@ -158,7 +158,7 @@ bool preset_read_heading(const PresetMembers *members, const Preset *parent, Are
 /* New layers bring new parameters, so only those of every voice are inherited. */
 static bool start_with_layers(const PresetMembers *members, const Preset *parent, Preset *preset,
                               RecordReader *values) {
-    if (!record_start(values, NULL))
+    if (!record_start(values, nullptr))
         return false;
     preset->instrument.stated &= (UINT64_C(1) << PARAM_FREQUENCY) - 1;
     for (size_t i = 0; parent && i < PARAM_FREQUENCY; i++)
@@ -170,8 +170,8 @@ static bool start_with_layers(const PresetMembers *members, const Preset *parent
 }
 
 static bool start_without_layers(const Preset *parent, Preset *preset, RecordReader *values) {
-    preset->layers = parent ? parent->layers : NULL;
-    return record_start(values, parent ? &parent->stated : NULL);
+    preset->layers = parent ? parent->layers : nullptr;
+    return record_start(values, parent ? &parent->stated : nullptr);
 }
 
 bool preset_read_values(const PresetMembers *members, const Preset *parent,

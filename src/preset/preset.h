@@ -8,10 +8,10 @@
 enum { PRESET_VERSION = 1 };
 
 typedef struct Preset {
-    const char *name; /* a layer has that of the preset that it names, or NULL */
-    const char *path; /* NULL for a built-in one */
+    const char *name; /* a layer has that of the preset that it names, or nullptr */
+    const char *path; /* nullptr for a built-in one */
     const char *description, *source;
-    const char *const *tags; /* ends with NULL */
+    const char *const *tags; /* ends with nullptr */
     Json gesture;            /* JSON_NULL for the model's plainest */
     bool has_own_gesture;    /* and not its first layer's */
     Record stated;           /* as written: without the values that follow from others */
@@ -36,7 +36,7 @@ typedef struct {
     Report *report;
     int nesting; /* how many lists of layers are round it */
 
-    /* Finds the preset of a layer at this nesting. NULL after a reported failure. */
+    /* Finds the preset of a layer at this nesting. nullptr after a reported failure. */
     const Preset *(*find)(const void *finder, Word name, int nesting, Report *report);
     const void *finder;
 } PresetReader;
@@ -44,7 +44,8 @@ typedef struct {
 bool preset_parse(const Source *source, Arena *arena, PresetMembers *members, Report *report);
 bool preset_parse_layer(Json object, Arena *arena, PresetMembers *members, Report *report);
 
-/* Fills in the model, the prose, the tags and the gesture. `parent` is what it extends, or NULL. */
+/* Fills in the model, the prose, the tags and the gesture. `parent` is what it extends, or nullptr.
+ */
 bool preset_read_heading(const PresetMembers *members, const Preset *parent, Arena *arena,
                          Preset *preset, Report *report);
 

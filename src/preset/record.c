@@ -11,21 +11,21 @@ bool record_start(RecordReader *reader, const Record *parent) {
         return report_no_memory(reader->report);
     for (size_t i = 0; i < schema->param_count; i++)
         values[i] = parent ? parent->values[i] : schema->params[i].fallback;
-    *reader->record = parent ? *parent : (Record){0};
+    *reader->record = parent ? *parent : (Record){};
     reader->record->values = values;
     return true;
 }
 
 static bool read_row(RecordReader *reader, Json object) {
     if (!json_expect(object, JSON_OBJECT, "each entry of this list", reader->report) ||
-        !record_start(reader, NULL))
+        !record_start(reader, nullptr))
         return false;
     bool ok = true;
     Json key, value;
     for (JsonWalk walk = json_walk(object); json_next(&walk, &key, &value);) {
         Word name;
         ok &= json_word(key, reader->arena, &name, reader->report) &&
-              record_read_member(reader, name, value, NULL);
+              record_read_member(reader, name, value, nullptr);
     }
     return ok && record_finish(reader, object.place);
 }
@@ -45,7 +45,7 @@ static bool read_list(RecordReader *reader, const ListParam *spec, Json array, L
         return report_no_memory(reader->report);
     *list = (List){rows, count};
     bool ok = true;
-    for (JsonWalk walk = json_walk(array); json_next(&walk, NULL, &item);) {
+    for (JsonWalk walk = json_walk(array); json_next(&walk, nullptr, &item);) {
         RecordReader row = {spec->row, rows++, reader->arena, reader->report, reader->clip_cache};
         ok &= read_row(&row, item);
     }
@@ -94,7 +94,7 @@ static void forget_old_first_list(RecordReader *reader) {
             reader->record->values[i] = NAN;
     for (size_t i = 0; i < schema->list_count; i++)
         if (schema->lists[i].refines_first && !(reader->given_lists >> i & 1U))
-            reader->record->lists[i] = (List){0};
+            reader->record->lists[i] = (List){};
 }
 
 bool record_finish(RecordReader *reader, Place place) {

@@ -10,15 +10,16 @@ typedef struct {
     Record *record;
     Arena *arena;
     Report *report;
-    ClipCache *clip_cache; /* may be NULL for a schema with no PARAM_SOUND */
+    ClipCache *clip_cache; /* may be nullptr for a schema with no PARAM_SOUND */
     uint64_t given_params;
     unsigned given_lists;
 } RecordReader;
 
-/* Starts the record from another's values, or from the schema's when `parent` is NULL. */
+/* Starts the record from another's values, or from the schema's when `parent` is nullptr. */
 bool record_start(RecordReader *reader, const Record *parent);
 
-/* Reads one member. `other_keys`, a list that ends with NULL, only serves to suggest a spelling. */
+/* Reads one member. `other_keys`, a list that ends with nullptr, only serves to suggest a spelling.
+ */
 bool record_read_member(RecordReader *reader, Word key, Json value, const char *const *other_keys);
 
 /* Checks that nothing required is missing. */

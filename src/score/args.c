@@ -72,11 +72,11 @@ static bool unknown_key(const Model *model, bool is_event, Word key, Report *rep
                         TEXT_ARG(key.text), model->name, hint_sentence(&hint));
 }
 
-/* Why an action cannot take a key, or NULL if it can. */
+/* Why an action cannot take a key, or nullptr if it can. */
 static const char *misfit(const Instrument *instrument, Action action, size_t key) {
     if (action == ACTION_PLAY &&
         (key >= ARG_TIME || !(instrument->model->schema.params[key].flags & PARAM_FIXED)))
-        return NULL; /* that depends on the gesture's steps */
+        return nullptr; /* that depends on the gesture's steps */
     if (key < ARG_TIME) {
         unsigned flags = instrument->model->schema.params[key].flags;
         if (flags & PARAM_FIXED)
@@ -90,23 +90,23 @@ static const char *misfit(const Instrument *instrument, Action action, size_t ke
     switch (key) {
     case ARG_AMOUNT:
     case ARG_AMOUNT_END:
-        return action == ACTION_SET ? "write key=value" : NULL;
+        return action == ACTION_SET ? "write key=value" : nullptr;
     case ARG_FLAM:
     case ARG_ACCENT:
-        return is_gesture(action) && action != ACTION_BREATH ? NULL : "it belongs to strokes";
+        return is_gesture(action) && action != ACTION_BREATH ? nullptr : "it belongs to strokes";
     case ARG_ROLL:
-        return action == ACTION_STRIKE ? NULL : "it belongs to `strike`";
+        return action == ACTION_STRIKE ? nullptr : "it belongs to `strike`";
     case ARG_OVER:
         return action == ACTION_DROP || action == ACTION_BREAK
                    ? "its `height` and `restitution` say how long it lasts"
-                   : NULL;
+                   : nullptr;
     case ARG_HOLD:
-        return action == ACTION_BREATH || action == ACTION_SET ? NULL
+        return action == ACTION_BREATH || action == ACTION_SET ? nullptr
                                                                : "it belongs to `breath` and `set`";
     case ARG_CURVE:
-        return action == ACTION_SET ? NULL : "it belongs to `set`";
+        return action == ACTION_SET ? nullptr : "it belongs to `set`";
     default:
-        return NULL;
+        return nullptr;
     }
 }
 
@@ -234,7 +234,7 @@ static bool read_chord(Score *score, Args *args, const Instrument *instrument, c
 bool args_read(Score *score, Args *args, const Instrument *instrument, const Action *action,
                const Fields *fields, Report *report) {
     const Model *model = instrument->model;
-    bool ok = true, seen[ARG_END] = {0};
+    bool ok = true, seen[ARG_END] = {};
     for (size_t i = 0; i < fields->count; i++) {
         Field field = fields->items[i];
         int key = arg_key_find(model, field.key.text);

@@ -31,7 +31,7 @@ bool is_chord(Text text);
 /* Adds to `args`, which must be the last in the score. */
 bool args_add(Score *score, Args *args, size_t key, Quantity quantity, Place place, Report *report);
 
-/* Reads fields into `args`, as args_add does. `action` is NULL on a voice line. */
+/* Reads fields into `args`, as args_add does. `action` is nullptr on a voice line. */
 bool args_read(Score *score, Args *args, const Instrument *instrument, const Action *action,
                const Fields *fields, Report *report);
 

@@ -15,8 +15,8 @@ static bool set_voice(Score *score, ScoreVoice *voice, const Fields *all, uint64
             *used |= UINT64_C(1) << i;
         }
     Args old = voice->args;
-    voice->args = (Args){0};
-    bool ok = args_read(score, &voice->args, instrument, NULL, &own, report);
+    voice->args = (Args){};
+    bool ok = args_read(score, &voice->args, instrument, nullptr, &own, report);
     for (size_t i = old.first; ok && i < old.first + old.count; i++) {
         Arg arg = score->args.items[i];
         ok = score_arg(score, voice->args, arg.key) ||
@@ -43,7 +43,7 @@ static bool is_always_overridden(const Score *score, Text name) {
 static bool take_amount(Score *score, Fields *fields, Report *report) {
     size_t kept = 0;
     bool ok = true;
-    score->scale = (Args){0};
+    score->scale = (Args){};
     for (const Field *field = fields->items; field < fields->items + fields->count; field++) {
         Quantity amount;
         if (event_key_find(field->key.text) != ARG_AMOUNT)
@@ -51,7 +51,7 @@ static bool take_amount(Score *score, Fields *fields, Report *report) {
         else if (score->scale.count > 0)
             ok = report_twice(report, field->key);
         else
-            ok = ok && param_read(arg_param(NULL, ARG_AMOUNT), field->value, &amount, report) &&
+            ok = ok && param_read(arg_param(nullptr, ARG_AMOUNT), field->value, &amount, report) &&
                  args_add(score, &score->scale, ARG_AMOUNT, amount, field->value.place, report);
     }
     fields->count = kept;
@@ -93,7 +93,7 @@ static bool read_voice_keys(Score *score, ScoreVoice *voice, const Fields *field
                                 "this choke group has no name; give it one");
         else if (!(voice->choke = compose_name(&score->arena, field->value.text)))
             return report_no_memory(report);
-    return args_read(score, &voice->args, &voice->preset->instrument, NULL, &params, report);
+    return args_read(score, &voice->args, &voice->preset->instrument, nullptr, &params, report);
 }
 
 bool score_add_voice(Score *score, Word name, Word preset, const Fields *fields, Report *report) {
@@ -176,7 +176,7 @@ static bool check_meaning(const Score *score, const Statement *statement, Place 
     const Arg *repeat = score_arg(score, statement->args, ARG_REPEAT);
     const Arg *pattern = score_arg(score, statement->args, ARG_PATTERN);
     const Arg *every = score_arg(score, statement->args, ARG_EVERY);
-    const Arg *steps = pattern ? pattern : repeat && repeat->high > 1 ? repeat : NULL;
+    const Arg *steps = pattern ? pattern : repeat && repeat->high > 1 ? repeat : nullptr;
     if (steps && !every && !statement->plays_section)
         return report_error(report, arg_place(score, steps),
                             "this needs the time between steps; add one, such as every=0.25");

@@ -2,7 +2,7 @@
 
 const Param tempo_param = {"tempo", MEASURE_PLAIN, 1, 10000, 0, "beats a minute"};
 
-const char *const conductor_keys[] = {"tempo", "metre", "meter", "mark", NULL};
+const char *const conductor_keys[] = {"tempo", "metre", "meter", "mark", nullptr};
 
 enum { TEMPO, METRE, METER, MARK };
 

@@ -8,7 +8,7 @@ extern const Param tempo_param;
 
 enum { MOST_BEATS_A_BAR = 255, SHORTEST_NOTE = 128 };
 
-/* `tempo`, `metre`, `meter` and `mark`; ends with NULL. */
+/* `tempo`, `metre`, `meter` and `mark`; ends with nullptr. */
 extern const char *const conductor_keys[];
 
 /* Reads one such line. `fields` may have `at`, and for a tempo `over`. */

@@ -5,7 +5,7 @@
 #include "score/time/resolve.h"
 
 const char *const header_keys[] = {"version", "rate",  "channels", "seed", "duration",
-                                   "fps",     "start", "length",   NULL};
+                                   "fps",     "start", "length",   nullptr};
 
 enum { VERSION, RATE, CHANNELS, SEED, DURATION, FPS, START, LENGTH };
 
@@ -88,7 +88,7 @@ static bool is_same_time(const Time *a, const Time *b) {
 
 /* An included file may say again what the score says. */
 static bool read_repeated(const Header *header, Field field, Report *report) {
-    Header own = {0};
+    Header own = {};
     if (!header_read(&own, field, report))
         return false;
     const bool agrees[] = {true,
@@ -118,8 +118,8 @@ bool header_read_room(Header *header, Library *library, const Word *name, const 
     static const Param room_param = BODY_PARAM("room");
     if (name && header->has_room)
         return report_error(report, name->place, "a second room; keep one");
-    header->has_room |= name != NULL;
-    header->has_room_mix |= mix != NULL;
+    header->has_room |= name != nullptr;
+    header->has_room_mix |= mix != nullptr;
     return (!name ||
             clip_cache_read(&library->clip_cache, &room_param, *name, &header->room, report)) &&
            (!mix || param_read_number(&mix_param, *mix, &header->room_mix, report));
@@ -131,7 +131,7 @@ bool header_duration_seconds(const Header *header, int rate, double *seconds, Re
     sum_of_time(&header->duration, TIME_LENGTH, &sum);
     bool ok = clock_init(&clock, rate) || report_no_memory(report);
     clock.fps = header->fps;
-    ok = ok && sum_seconds(&clock, &sum, 0, (Moment){0}, seconds, report);
+    ok = ok && sum_seconds(&clock, &sum, 0, (Moment){}, seconds, report);
     clock_free(&clock);
     return ok;
 }

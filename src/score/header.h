@@ -4,7 +4,7 @@
 
 #include "score/score.h"
 
-/* The lines that have one value, such as `rate`; ends with NULL. Options may replace the first
+/* The lines that have one value, such as `rate`; ends with nullptr. Options may replace the first
  * HEADER_OPTIONS of them. */
 extern const char *const header_keys[];
 
@@ -18,7 +18,7 @@ bool header_read(Header *header, Field field, Report *report);
 /* The same for a score, which is abandoned when its version is too new to judge. */
 bool score_read_header(Score *score, Field field, Report *report);
 
-/* Either word may be NULL. */
+/* Either word may be nullptr. */
 bool header_read_room(Header *header, Library *library, const Word *name, const Word *mix,
                       Report *report);
 

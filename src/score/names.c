@@ -34,8 +34,8 @@ static int look_up(Score *score, Text name, bool is_section) {
 
 static int find(Score *score, Text name, bool is_section) {
     int index = look_up(score, name, is_section);
-    Arena arena = {0};
-    const char *composed = index >= 0 ? NULL : compose_name(&arena, name);
+    Arena arena = {};
+    const char *composed = index >= 0 ? nullptr : compose_name(&arena, name);
     if (composed)
         index = look_up(score, text_of(composed), is_section);
     arena_free(&arena);
@@ -60,12 +60,12 @@ static const char *rename_own(Score *score, const char *written, bool is_section
     size_t size = strlen(written) + 24, number = is_section ? score->sections.count + 1 : 2;
     char *name = arena_alloc(&score->arena, size);
     if (!name)
-        return NULL;
+        return nullptr;
     do
         snprintf(name, size, "%s-%zu", written, number++);
     while (is_taken(score, text_of(name)));
     return ARRAY_PUSH(score->reading.names->aliases, ((Alias){text_of(written), name})) ? name
-                                                                                        : NULL;
+                                                                                        : nullptr;
 }
 
 static bool check_unused(Score *score, Word name, bool is_section, Report *report) {
@@ -87,7 +87,7 @@ static bool check_unused(Score *score, Word name, bool is_section, Report *repor
 const char *score_claim_name(Score *score, Word name, bool is_section, bool is_plain,
                              Report *report) {
     if (!check_unused(score, name, is_section, report))
-        return NULL;
+        return nullptr;
     const char *kept = compose_name(&score->arena, name.text);
     if (kept && score->reading.names && is_taken(score, name.text) &&
         !(is_plain && score_find_voice(score, name.text) < 0 &&

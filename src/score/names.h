@@ -8,7 +8,7 @@
 int score_find_voice(Score *score, Text name);
 int score_find_section(Score *score, Text name);
 
-/* The name under which a new voice or section is kept, or NULL after a reported failure. In a
+/* The name under which a new voice or section is kept, or nullptr after a reported failure. In a
  * section's file, one that would hide an outer name gets a number. `is_plain` is for a voice that
  * is just the preset of its name. */
 const char *score_claim_name(Score *score, Word name, bool is_section, bool is_plain,

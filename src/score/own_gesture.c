@@ -5,7 +5,7 @@
 void own_gestures_forget(Score *score, size_t kept_steps) {
     for (size_t i = 0; i < score->voices.count; i++)
         if (score->voices.items[i].gesture.first >= kept_steps)
-            score->voices.items[i].gesture = (OwnGesture){0};
+            score->voices.items[i].gesture = (OwnGesture){};
     score->steps.count = kept_steps;
 }
 

@@ -5,9 +5,9 @@
 
 #include <stdlib.h>
 
-static const char *const curves[] = {"linear", "exp", NULL};
+static const char *const curves[] = {"linear", "exp", nullptr};
 
-const char *const other_amounts[] = {"energy", "velocity", "pressure", NULL};
+const char *const other_amounts[] = {"energy", "velocity", "pressure", nullptr};
 
 static const Param event_params[] = {
     {"time", MEASURE_TIME, 0, LIMIT_SECONDS, 0, "when it acts"},
@@ -26,8 +26,8 @@ static const Param event_params[] = {
     {"pattern", MEASURE_PLAIN, 0, 0, 0, "X for the amount, x for 0.6 of it, . for a rest"},
 };
 
-_Static_assert(COUNT_OF(event_params) == ARG_END - ARG_TIME, "one entry for each key");
-_Static_assert(ARG_END <= UINT8_MAX, "a key is kept in a byte");
+static_assert(COUNT_OF(event_params) == ARG_END - ARG_TIME, "one entry for each key");
+static_assert(ARG_END <= UINT8_MAX, "a key is kept in a byte");
 
 const char *action_name(Action action) {
     return action == ACTION_PLAY ? "play" : action_names[action];
@@ -67,7 +67,7 @@ const Arg *score_arg(const Score *score, Args args, size_t key) {
     for (size_t i = args.first; i < args.first + args.count; i++)
         if (score->args.items[i].key == key)
             return &score->args.items[i];
-    return NULL;
+    return nullptr;
 }
 
 Place arg_place(const Score *score, const Arg *arg) {

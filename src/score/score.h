@@ -71,10 +71,10 @@ typedef struct {
 typedef struct {
     const char *name;
     const char *preset_name; /* as written */
-    const Preset *preset;    /* NULL after an error */
+    const Preset *preset;    /* nullptr after an error */
     Place place;
     Args args;
-    const char *choke; /* its choke group, or NULL */
+    const char *choke; /* its choke group, or nullptr */
     OwnGesture gesture;
     const char *written_name; /* `name` has a number after it when it was renamed for a clash */
     bool is_set;              /* some event changes it */
@@ -138,7 +138,7 @@ typedef struct {
 typedef struct {
     size_t open_section;  /* 1 + the section that events go to, or 0 */
     size_t first_message; /* since that was entered */
-    Namespace *names;     /* NULL outside a section's file */
+    Namespace *names;     /* nullptr outside a section's file */
     int depth;            /* how many files lead to the one in hand */
     bool has_event;       /* the file has had an event line of its own, which a + may count from */
     size_t bytes;         /* of all the files that the first has led to */
@@ -196,10 +196,10 @@ void score_free(Score *score);
 /* True also when neither is in one. */
 bool same_choke_group(const ScoreVoice *a, const ScoreVoice *b);
 
-/* The file that the value of a PARAM_SOUND names, or NULL. */
+/* The file that the value of a PARAM_SOUND names, or nullptr. */
 const Clip *score_clip(const Score *score, double value);
 
-/* The argument with this key, or NULL. */
+/* The argument with this key, or nullptr. */
 const Arg *score_arg(const Score *score, Args args, size_t key);
 
 Place arg_place(const Score *score, const Arg *arg);
@@ -228,7 +228,7 @@ const Model *statement_model(const Score *score, const Statement *statement);
 /* The entry that describes a key. */
 const Param *arg_param(const Model *model, size_t key);
 
-/* The other names of `amount`; ends with NULL. */
+/* The other names of `amount`; ends with nullptr. */
 extern const char *const other_amounts[];
 
 /* The key of `amount`, `over` and the like, under any of their spellings; or -1. */

@@ -10,7 +10,7 @@ bool score_add_section(Score *score, Word name, const Word *file, const Word *le
     section.has_length =
         length && time_read_fixed(*length, "length", TIME_LENGTH, &section.length, report);
     return score_push_section(score, section, report) && kept &&
-           section.has_length == (length != NULL);
+           section.has_length == (length != nullptr);
 }
 
 void score_enter_section(Score *score, size_t section, Report *report) {
@@ -25,7 +25,7 @@ void score_enter_section(Score *score, size_t section, Report *report) {
 
 static bool check_key(Word key, Report *report) {
     static const char *const keys[] = {"amount",  "amount_end", "repeat",    "every",
-                                       "pattern", "chance",     "transpose", NULL};
+                                       "pattern", "chance",     "transpose", nullptr};
     if (text_index(key.text, keys) >= 0 || event_key_find(key.text) == ARG_AMOUNT)
         return true;
     Hint hint = hint_for(key.text);

@@ -4,7 +4,7 @@
 
 #include "score/build.h"
 
-/* `file` and `length` may be NULL. A section is added even when its name is refused, so that its
+/* `file` and `length` may be nullptr. A section is added even when its name is refused, so that its
  * lines have a place. */
 bool score_add_section(Score *score, Word name, const Word *file, const Word *length,
                        Report *report);

@@ -83,7 +83,7 @@ TEST_EACH(reads_of_any_size_give_the_commands_samples_and_messages, COUNT_OF(ren
         const char *at_load = format("%s", phism_messages(phism));
         ck_assert_int_eq(read_to_file(phism, sizes[s], "read"), 0);
         ck_assert_str_eq(format("%s%s", at_load, phism_messages(phism)), command.err);
-        ck_assert_int_eq(phism_read(phism, (float[2]){0}, 1), 0);
+        ck_assert_int_eq(phism_read(phism, (float[2]){}, 1), 0);
         ck_assert_str_eq(phism_messages(phism), "");
         must("cmp read command.raw");
     }
@@ -122,7 +122,7 @@ TEST(a_write_is_the_commands_file_and_does_not_move_the_reading) {
     write_file("tune", tune);
     Phism *phism = with_options("normalize=-2dB gain=-1");
     ck_assert_int_eq(load(phism, tune), 0);
-    ck_assert_int_eq(phism_read(phism, (float[100]){0}, 100), 100);
+    ck_assert_int_eq(phism_read(phism, (float[100]){}, 100), 100);
     ck_assert_int_eq(phism_write(phism, "a.wav"), 0);
     ck_assert(phism_set(phism, "bits", "16") == 0 && phism_set(phism, "dither", "1") == 0);
     ck_assert_int_eq(phism_write(phism, "b.flac"), 0);
@@ -159,14 +159,14 @@ TEST(a_closed_pipe_fails_the_write_and_raises_no_signal) {
     ck_assert_int_eq(phism_write(phism, "-"), 3);
     ASSERT_HAS(phism_messages(phism), "Broken pipe");
     sigset_t mask;
-    ck_assert(sigprocmask(SIG_BLOCK, NULL, &mask) == 0 && !sigismember(&mask, SIGPIPE));
+    ck_assert(sigprocmask(SIG_BLOCK, nullptr, &mask) == 0 && !sigismember(&mask, SIGPIPE));
     phism_destroy(phism);
 }
 
 static const char *const bad_options[][2] = {
     {"sead", "1"},       {"seed", "x"},     {"rate", "100"},       {"bits", "12"},
     {"normalize", "up"}, {"room", "./no"},  {"map", "17=marimba"}, {"map", "1=marimbo"},
-    {"jobs", "0"},       {"gain", "99999"}, {"duration", "1..2"},  {"seed", NULL},
+    {"jobs", "0"},       {"gain", "99999"}, {"duration", "1..2"},  {"seed", nullptr},
 };
 
 TEST(a_bad_option_is_refused_as_by_the_command_and_changes_nothing) {
@@ -201,10 +201,10 @@ TEST(a_warning_is_hidden_by_quiet_and_fails_under_strict) {
     ck_assert_int_eq(load(phism, tune), 0);
     ck_assert_int_eq(read_to_file(phism, 500, "read"), 0);
     ck_assert_str_eq(phism_messages(phism), "");
-    ck_assert(phism_set(phism, "strict", NULL) == 0 && load(phism, tune) == 0);
+    ck_assert(phism_set(phism, "strict", nullptr) == 0 && load(phism, tune) == 0);
     ck_assert_int_eq(read_to_file(phism, 500, "read"), -1);
     ASSERT_HAS(phism_messages(phism), "phism: error: the sound clips");
-    ck_assert_int_eq(phism_read(phism, (float[1]){0}, 1), -1);
+    ck_assert_int_eq(phism_read(phism, (float[1]){}, 1), -1);
     ck_assert_int_eq(phism_write(phism, "a.wav"), 2);
     must("test ! -e a.wav");
     phism_destroy(phism);
@@ -217,12 +217,12 @@ TEST(a_refused_score_leaves_nothing_loaded) {
     ASSERT_HAS(phism_messages(phism), "<memory>:1:3: error: ");
     ASSERT_HAS(phism_messages(phism), "did you mean `maraca`?\n  0 maracca shake\n    ^\n");
     ck_assert_int_eq(phism_rate(phism) + phism_channels(phism), 0);
-    ck_assert_int_eq(phism_read(phism, (float[2]){0}, 1), -1);
+    ck_assert_int_eq(phism_read(phism, (float[2]){}, 1), -1);
     ASSERT_HAS(phism_messages(phism), "no score is loaded");
     ck_assert_int_eq(phism_write(phism, "a.wav"), 2);
     ck_assert_int_eq(phism_load(phism, tune, (256 << 20) + 1), 2);
     ASSERT_HAS(phism_messages(phism), "larger than the limit of 256 MiB");
-    for (const char *const *path = (const char *[]){"missing", "maraca", ".", NULL}; *path;
+    for (const char *const *path = (const char *[]){"missing", "maraca", ".", nullptr}; *path;
          path++) {
         ck_assert_int_eq(phism_load_file(phism, *path), 2);
         ck_assert_str_eq(phism_messages(phism), shell("phism render %s", *path).err);
@@ -233,15 +233,15 @@ TEST(a_refused_score_leaves_nothing_loaded) {
 
 TEST(null_is_refused) {
     Phism *phism = phism_create();
-    ck_assert(phism_set(phism, NULL, "") == 2 && phism_load(phism, NULL, 1) == 2 &&
-              phism_load(phism, NULL, 0) == 2 && phism_load_file(phism, NULL) == 2);
-    ck_assert(load(phism, tune) == 0 && phism_read(phism, NULL, 1) == -1 &&
-              phism_read(phism, NULL, 0) == 0 && phism_write(phism, NULL) == 2);
-    ck_assert_int_eq(phism_read(phism, (float[1]){0}, 1), 1);
-    ck_assert(phism_set(NULL, "seed", "1") == 2 && load(NULL, tune) == 2 &&
-              phism_read(NULL, NULL, 1) == -1 && phism_write(NULL, "a.wav") == 2 &&
-              phism_rate(NULL) + phism_channels(NULL) == 0 && !*phism_messages(NULL));
-    phism_destroy(NULL);
+    ck_assert(phism_set(phism, nullptr, "") == 2 && phism_load(phism, nullptr, 1) == 2 &&
+              phism_load(phism, nullptr, 0) == 2 && phism_load_file(phism, nullptr) == 2);
+    ck_assert(load(phism, tune) == 0 && phism_read(phism, nullptr, 1) == -1 &&
+              phism_read(phism, nullptr, 0) == 0 && phism_write(phism, nullptr) == 2);
+    ck_assert_int_eq(phism_read(phism, (float[1]){}, 1), 1);
+    ck_assert(phism_set(nullptr, "seed", "1") == 2 && load(nullptr, tune) == 2 &&
+              phism_read(nullptr, nullptr, 1) == -1 && phism_write(nullptr, "a.wav") == 2 &&
+              phism_rate(nullptr) + phism_channels(nullptr) == 0 && !*phism_messages(nullptr));
+    phism_destroy(nullptr);
     phism_destroy(phism);
 }
 
@@ -274,7 +274,7 @@ static void *set_a_bad_room_often(void *expected) {
         ok = phism_set(phism, "room", "./r.wav") == 0 && phism_set(phism, "room", "./bad") == 2 &&
              strcmp(phism_messages(phism), expected) == 0;
     phism_destroy(phism);
-    return ok ? expected : NULL;
+    return ok ? expected : nullptr;
 }
 
 /* The race would be inside libsndfile, where no sanitizer looks. */
@@ -283,8 +283,8 @@ TEST(two_threads_each_hear_why_their_own_sound_file_is_refused) {
     char *expected = (char *)shell("phism render -e '' --room ./bad").err;
     ASSERT_HAS(expected, "cannot read ./bad as sound: ");
     pthread_t thread;
-    void *other = NULL;
-    ck_assert(pthread_create(&thread, NULL, set_a_bad_room_often, expected) == 0);
+    void *other = nullptr;
+    ck_assert(pthread_create(&thread, nullptr, set_a_bad_room_often, expected) == 0);
     void *own = set_a_bad_room_often(expected);
     ck_assert(pthread_join(thread, &other) == 0 && own && other);
 }
@@ -322,14 +322,14 @@ static void *load_in_every_way(void *kept) {
         if (phism != kept)
             phism_destroy(phism);
     }
-    return ok ? kept : NULL;
+    return ok ? kept : nullptr;
 }
 
 /* A thread's cache of freed blocks counts as in use until the thread ends. */
 static void load_on_a_thread(Phism *phism) {
     pthread_t thread;
-    void *result = NULL;
-    ck_assert(pthread_create(&thread, NULL, load_in_every_way, phism) == 0 &&
+    void *result = nullptr;
+    ck_assert(pthread_create(&thread, nullptr, load_in_every_way, phism) == 0 &&
               pthread_join(thread, &result) == 0 && result);
 }
 
@@ -375,6 +375,6 @@ TEST(the_library_finishes_a_sound_as_the_command_does) {
     ck_assert_int_eq(phism_set(phism, "stems", "") | phism_set(phism, "labels", ""), 0);
     ck_assert_int_eq(phism_write(phism, "b.wav"), 0);
     ck_assert_str_eq(must("find . -name 'ours*'"), "");
-    ck_assert_int_eq(phism_set(phism, "play", NULL), 2);
+    ck_assert_int_eq(phism_set(phism, "play", nullptr), 2);
     phism_destroy(phism);
 }

@@ -18,7 +18,7 @@ static void build_client(bool is_static) {
                "cc -std=c99 -pedantic -Wall -Wextra -Werror \"$ROOT/tests/api/client.c\" "
                "-Wl,-rpath,\"$PWD/p/lib\" -o client $(pkg-config --cflags --libs %s)",
          is_static ? "--static phism | sed 's/-lphism/-l:libphism.a/'" : "phism");
-    ck_assert_int_eq(strstr(must("readelf -d client"), "[libphism.so.0]") == NULL, is_static);
+    ck_assert_int_eq(strstr(must("readelf -d client"), "[libphism.so.0]") == nullptr, is_static);
 }
 
 TEST_EACH(a_caller_with_a_decimal_comma_reads_what_the_command_writes, 2) {

@@ -39,7 +39,7 @@ TEST(each_stem_has_its_own_root_key) {
 /* The promised length decides on RF64, so little needs to be written. */
 TEST_EACH(a_loop_past_4_gib_is_marked_or_warned_of, 2) {
     static const float silence[99];
-    Report report = {0};
+    Report report = {};
     SoundSpec spec = {FORMAT_WAV,
                       24,
                       .rate = 48000,
@@ -49,7 +49,7 @@ TEST_EACH(a_loop_past_4_gib_is_marked_or_warned_of, 2) {
                       .pitch_hz = 450};
     SoundWriter *writer = sound_writer_open("a.wav", &spec, &kernels_baseline, &report);
     ck_assert(writer && sound_writer_write(writer, (const float *[]){silence}, COUNT_OF(silence)) &&
-              sound_writer_commit(writer, NULL));
+              sound_writer_commit(writer, nullptr));
     ck_assert_uint_eq(sound_read("a.wav").frames, COUNT_OF(silence));
     ck_assert_uint_eq(report.messages.count, (size_t)i);
     if (i)

@@ -22,9 +22,9 @@ typedef struct {
 } Reading;
 
 static Reading reading_of(const char *path) {
-    Report report = {0};
+    Report report = {};
     SoundInfo info;
-    SoundReader *reader = sound_reader_open(path, NOWHERE, &info, NULL, &report);
+    SoundReader *reader = sound_reader_open(path, NOWHERE, &info, nullptr, &report);
     Reading reading = {0, ""};
     float samples[2000];
     size_t frames = 1000;
@@ -143,13 +143,13 @@ static const struct {
 TEST_EACH(loudness_weighs_every_channel, COUNT_OF(layouts)) {
     const char *tones = "", *term = layouts[i].weights;
     double power = 0;
-    for (int c = 0; term; c++, term = strchr(term, '+') ? strchr(term, '+') + 1 : NULL) {
+    for (int c = 0; term; c++, term = strchr(term, '+') ? strchr(term, '+') + 1 : nullptr) {
         double gain = 0.2 * (c + 1);
         tones = format("%s%s%g*sin(2*PI*997*t)", tones, c ? "|" : "", 0.1 * gain);
-        power += gain * gain * (*term == 'c' ? 1 : strtod(term, NULL));
+        power += gain * gain * (*term == 'c' ? 1 : strtod(term, nullptr));
     }
     must("ffmpeg -v error -f lavfi -i 'aevalsrc=%s:c=%s:d=0.5:s=48000' -q:a 10 a.%s", tones,
          layouts[i].layout, layouts[i].extension);
-    ASSERT_NEAR(strtod(must("phism analyze --json a.* | jq .loudness_lufs"), NULL),
+    ASSERT_NEAR(strtod(must("phism analyze --json a.* | jq .loudness_lufs"), nullptr),
                 -23.01 + 10 * log10(power), 0.1);
 }

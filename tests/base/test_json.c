@@ -15,11 +15,11 @@ TEST_EACH(a_bad_escape_is_an_error_at_its_place, COUNT_OF(bad_escapes)) {
 TEST(a_bracket_in_a_string_ends_nothing) {
     static const char first[] = "{\"]\": [[1], \"}\\\"]\", {\"[\\\\\": []}]}";
     Source source = {.text = text_of(format("[%s, 2]", first))};
-    Report report = {0};
+    Report report = {};
     Json all, item;
     ck_assert(json_parse_source(&source, &all, &report));
     JsonWalk walk = json_walk(all);
-    ck_assert(json_next(&walk, NULL, &item));
+    ck_assert(json_next(&walk, nullptr, &item));
     ck_assert_uint_eq(item.end, 1 + strlen(first));
     ck_assert_uint_eq(json_count(all), 2);
 }

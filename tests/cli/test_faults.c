@@ -129,7 +129,7 @@ TEST(a_name_cannot_leave_the_batchs_folder_or_run_as_a_command) {
 TEST(a_name_cannot_drive_the_terminal) {
     write_file("a", "{\"voices\": {\"\\u001b[2J\\u009b\\u007f\": \"maraca\"}}");
     ASSERT_HAS(must("phism score a --to json"), "\"\\u001b[2J\\u009b\\u007f\"");
-    for (const char *const *to = (const char *[]){"text", "csv", NULL}; *to; to++) {
+    for (const char *const *to = (const char *[]){"text", "csv", nullptr}; *to; to++) {
         Run run = shell("phism score a --to %s", *to);
         ASSERT_HAS(run.err, "cannot hold the name `?[2J??`; write JSON");
         ck_assert_str_eq(run.out, "");

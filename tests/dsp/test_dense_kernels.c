@@ -59,7 +59,7 @@ TEST_EACH_CPU(octets_add_damped_sinusoids_and_know_their_power) {
 
 TEST_EACH_CPU(a_mode_past_half_the_rate_dies) {
     ModeOctet octet = {.re = {1}, .turns = {0.45F}};
-    float out[FRAMES] = {0};
+    float out[FRAMES] = {};
     ring(KERNELS, out, &octet, 1);
     ASSERT_NEAR(octet.power, 0, 0);
 }
@@ -80,17 +80,17 @@ static NoiseBands draw_bands(void) {
 static void hiss(const Kernels *kernels, float *out, NoiseBands *bands, size_t frames) {
     for (size_t n = 0, call = 0, run; n < frames; n += run, call++) {
         run = smaller(steps[call % COUNT_OF(steps)], frames - n);
-        kernels->dense->noise_bands(out + n, bands, NULL, 0, run);
+        kernels->dense->noise_bands(out + n, bands, nullptr, 0, run);
     }
 }
 
 TEST_EACH_CPU(bands_are_two_resonators_in_cascade) {
     NoiseBands bands = draw_bands(), first = bands;
-    float out[FRAMES] = {0};
-    double plain[FRAMES] = {0}, error = 0;
+    float out[FRAMES] = {};
+    double plain[FRAMES] = {}, error = 0;
     hiss(KERNELS, out, &bands, FRAMES);
     for (size_t b = 0; b < DENSE_BANDS; b++) {
-        double y[2] = {0}, d[2] = {first.sections[0].d[b], first.sections[1].d[b]};
+        double y[2] = {}, d[2] = {first.sections[0].d[b], first.sections[1].d[b]};
         for (size_t n = 0; n < FRAMES; n++) {
             for (size_t s = 0; s < 2; s++) {
                 const BandSection *section = &first.sections[s];
@@ -143,8 +143,8 @@ static NoiseBands draw_driven_bands(const Kernels *kernels) {
 
 TEST_EACH_CPU(the_bands_sound_the_same_however_the_frames_are_cut_up) {
     NoiseBands whole = draw_driven_bands(KERNELS), cut = whole;
-    float once[CHUNK] = {0}, in_parts[CHUNK] = {0};
-    KERNELS->dense->noise_bands(once, &whole, NULL, 0, CHUNK);
+    float once[CHUNK] = {}, in_parts[CHUNK] = {};
+    KERNELS->dense->noise_bands(once, &whole, nullptr, 0, CHUNK);
     hiss(KERNELS, in_parts, &cut, CHUNK);
     ck_assert_mem_eq(once, in_parts, sizeof once);
 }
@@ -157,7 +157,7 @@ TEST_EACH_CPU(a_grain_is_shared_out_with_a_mean_of_one_and_clicks_in_its_hold) {
         double power = 0, clicks = 0;
         for (size_t p = 0; p < PLACES; p++) {
             NoiseBands bands = {.grain_factor = 1};
-            float out[TILE] = {0};
+            float out[TILE] = {};
             bands.rough[b / 2] = 0.5F;
             BandGrain grain = {HOLD, (float)p / PLACES, b % 2 ? 0.03F : 0, .power = 3, .click = 4};
             KERNELS->dense->noise_bands(out, &bands, &grain, 1, TILE);

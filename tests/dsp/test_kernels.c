@@ -62,7 +62,7 @@ TEST_EACH_CPU(one_pole) {
     for (size_t call = 0; call < COUNT_OF(lengths); call++) {
         bool has_input = call % 3 != 2;
         fill(in, COUNT_OF(in), call);
-        state = KERNELS->one_pole(out, has_input ? in : NULL, &pole, state, lengths[call]);
+        state = KERNELS->one_pole(out, has_input ? in : nullptr, &pole, state, lengths[call]);
         for (size_t n = 0; n < lengths[call]; n++) {
             plain = 0.95 * plain + (has_input ? in[n] : 0);
             error = worst(error, out[n], plain);
@@ -83,11 +83,11 @@ static Bank bank_of(size_t count, double first_turns) {
 static double bank_error(const Kernels *kernels, size_t count, double first_turns) {
     Bank bank = bank_of(count, first_turns);
     BankTiles tiles;
-    double complex plain[BANK_WIDTH] = {0};
+    double complex plain[BANK_WIDTH] = {};
     double error = 0;
     bank_prepare(&tiles, &bank);
     for (size_t call = 0; call < COUNT_OF(lengths); call++) {
-        Signal in, out = {0};
+        Signal in, out = {};
         fill(in, COUNT_OF(in), call);
         kernels->resonate(out, in, &bank, &tiles, lengths[call]);
         for (size_t n = 0; n < COUNT_OF(out); n++) {
@@ -136,7 +136,7 @@ static NoiseLanes lanes_of(size_t count) {
 /* The plain filter is (1 - 1/z) over two poles, in direct form. */
 static double lanes_error(const Kernels *kernels, size_t count) {
     NoiseLanes lanes = lanes_of(count);
-    double past[TILE][BANK_WIDTH][2] = {0}, error = 0;
+    double past[TILE][BANK_WIDTH][2] = {}, error = 0;
     for (size_t call = 0, age = 0; call < COUNT_OF(lengths); call++) {
         StereoSums sums[CHUNK + 1];
         for (size_t n = 0; n <= CHUNK; n++)
@@ -195,7 +195,7 @@ static double retuned_error(const Kernels *kernels, size_t count) {
     static const float turns[] = {0,     0.00002F, 0.1F, 0.25F, 0.3F,
                                   0.45F, 0.4999F,  0.5F, 0.01F, 1e6F};
     LiveBank bank = {.count = count};
-    double complex plain[BANK_WIDTH] = {0};
+    double complex plain[BANK_WIDTH] = {};
     double error = 0;
     for (size_t frames = 1; frames <= 20; frames++) {
         Signal in, out;
@@ -272,7 +272,7 @@ TEST_EACH_CPU(tone) {
 TEST_EACH_CPU(arithmetic_on_signals) {
     for (size_t call = 0; call < COUNT_OF(lengths); call++) {
         size_t frames = lengths[call];
-        Signal in, sum = {0}, product, difference;
+        Signal in, sum = {}, product, difference;
         fill(in, COUNT_OF(in), call);
         memcpy(product, in, sizeof in);
         KERNELS->mix(sum, in, 0.5F, 0.001F, frames);
@@ -306,8 +306,8 @@ TEST_EACH_CPU(loops_of_any_delay) {
         weights[k] = (float)(0.15 * random_signed(3, k));
     for (size_t delay = 1; delay < 40; delay++) {
         Signal in;
-        float line[PAST + CHUNK + TILE] = {0};
-        double plain[PAST + CHUNK] = {0}, error = 0;
+        float line[PAST + CHUNK + TILE] = {};
+        double plain[PAST + CHUNK] = {}, error = 0;
         fill(in, COUNT_OF(in), delay);
         KERNELS->loop(line + PAST, in, 0.5F, weights, delay, 100);
         KERNELS->loop(line + PAST + 100, in + 100, 0.5F, weights, delay, CHUNK - 100);
@@ -324,7 +324,7 @@ TEST_EACH_CPU(loops_of_any_delay) {
 TEST_EACH_CPU(long_filters_and_spectra) {
     enum { TAPS = 37 };
     float in[TAPS + CHUNK + TILE], weights[TAPS];
-    Signal out, sum = {0};
+    Signal out, sum = {};
     fill(in, COUNT_OF(in), 1);
     fill(weights, TAPS, 2);
     KERNELS->taps(out, in + TAPS, weights, TAPS, 200);
@@ -367,7 +367,7 @@ TEST_EACH_CPU(loopback_oscillators) {
     one_pole_prepare(&decay, 0.99);
     FmTile tile = {0.2F, 0.03F, 1e-4F, -0.5F, 0, 3, 0.125F, 0.9F, -0.1F};
     FmLanes lanes = {.carrier = {0.01F, [15] = 0.02F}, .fade = {0.99F, [15] = 1}};
-    Signal closed = {0}, recursive = {0};
+    Signal closed = {}, recursive = {};
     float levels[TILE] = {1, [15] = 0.5F};
     ASSERT_NEAR(KERNELS->fm_closed(closed, &tile, &decay, 2, TILE), 2 * pow(0.99, TILE), 1e-6);
     KERNELS->fm_recursive(recursive, &lanes, levels, (const float[]){0.6F, 0.6F},

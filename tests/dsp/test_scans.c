@@ -19,11 +19,11 @@ static double envelope_error(const Kernels *kernels, double factor) {
         size_t frames = lengths[call % COUNT_OF(lengths)];
         Transposed in = filled(call), more = filled(100), before = filled(101), weighed = before,
                    sound;
-        const Transposed *input = call % 3 == 2 ? NULL : &in;
+        const Transposed *input = call % 3 == 2 ? nullptr : &in;
         Signal noise;
         kernels->noise(noise, 5, 1000 * call, 0.5F, CHUNK);
         weight =
-            kernels->scan_weigh(&weighed, input, call % 2 ? &more : NULL, &pole, weight, frames);
+            kernels->scan_weigh(&weighed, input, call % 2 ? &more : nullptr, &pole, weight, frames);
         burst = kernels->scan_bursts(
             &sound, input, &(Bursts){{5, 1000 * call, 0.5F}, &pole, -INFINITY}, burst, frames);
         for (size_t n = 0; n < frames; n++) {
@@ -69,7 +69,7 @@ TEST_EACH_CPU(marks_are_the_frames_over_zero) {
 static double zeros_error(const Kernels *kernels, size_t delay, double factor) {
     Zeros zeros = {.delay = delay};
     scan_pole_prepare(&zeros.pole, factor);
-    double past[3] = {0}, plain = 0, error = 0;
+    double past[3] = {}, plain = 0, error = 0;
     for (size_t call = 0; call < COUNT_OF(lengths); call++) {
         Transposed in = filled(call);
         Signal out;
@@ -106,7 +106,7 @@ TEST_EACH_CPU(steady_resonances) {
         for (size_t call = 0; call < COUNT_OF(lengths); call++) {
             Transposed in = filled(call), sum = filled(100), out;
             bool is_fed = call % 3 != 2;
-            KERNELS->scan_resonate(&out, &sum, is_fed ? &in : NULL, &resonance, lengths[call]);
+            KERNELS->scan_resonate(&out, &sum, is_fed ? &in : nullptr, &resonance, lengths[call]);
             for (size_t n = 0; n < lengths[call]; n++) {
                 plain = plain * pole + (0.1 - 0.05 * I) * AT(in, n) * is_fed;
                 error = worst(error, AT(out, n), AT(sum, n) + creal(plain));
@@ -139,7 +139,7 @@ static double filters_error(const Kernels *kernels, size_t count, double spacing
                                   0.4999F, 0.01F,    0.2F, 0.5F,  0.33F};
     Resonance resonances[FILTERS_ABREAST];
     VaryingFilter filters[FILTERS_ABREAST];
-    double complex plain[FILTERS_ABREAST] = {0};
+    double complex plain[FILTERS_ABREAST] = {};
     double error = 0;
     for (size_t m = 0; m < count; m++)
         resonances[m] = resonance_at(0.999 - 0.02 * (double)m, 0, 0);
@@ -153,9 +153,9 @@ static double filters_error(const Kernels *kernels, size_t count, double spacing
             marks.lanes[n / TILE] |= (uint32_t)(random_unit(call, n + 999) * spacing < 1)
                                      << n % TILE;
         for (size_t m = 0; m < count; m++) {
-            filters[m] =
-                (VaryingFilter){&resonances[m], call % 4 == 3 || (call + m) % 5 == 4 ? NULL : &in,
-                                (call + m) % 7 == 2 ? &kicks : NULL};
+            filters[m] = (VaryingFilter){&resonances[m],
+                                         call % 4 == 3 || (call + m) % 5 == 4 ? nullptr : &in,
+                                         (call + m) % 7 == 2 ? &kicks : nullptr};
             for (size_t run = 0; run < MOST_RUNS; run++)
                 filters[m].turns[run] = turns[(call + 3 * m + run) % COUNT_OF(turns)];
         }
@@ -201,7 +201,7 @@ static void run_chain(const Kernels *kernels, Chain *chain, float *out, const Tr
     scan_pole_prepare(&fade, 0.95);
     Bursts bursts = {{5, UINT32_MAX - 700 + (uint64_t)chain->frame, 1}, &fade, 1e-7F};
     chain->envelope = kernels->scan_bursts(sound, hits, &bursts, chain->envelope, frames);
-    kernels->scan_resonate(sum, NULL, sound, &chain->steady, frames);
+    kernels->scan_resonate(sum, nullptr, sound, &chain->steady, frames);
     for (size_t m = 0; m < COUNT_OF(filters); m++) {
         filters[m] = (VaryingFilter){&chain->moving[m], sound};
         for (size_t run = 0; run < MOST_RUNS; run++)
@@ -240,7 +240,7 @@ TEST_EACH_CPU(a_group_has_the_bits_of_its_chunks_in_turn) {
 TEST(a_group_keeps_its_bits_where_the_draws_pass_32_bits) {
     ScanPole fade;
     scan_pole_prepare(&fade, 0.95);
-    Hits hits = {0};
+    Hits hits = {};
     for (size_t n = 0; n < GROUP_CHUNKS; n++) {
         hits.any[n] = hits.may_come[n] = true;
         AT(hits.strengths[n], 10) = AT(hits.strengths[n], 100) = 1;

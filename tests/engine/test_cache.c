@@ -60,7 +60,7 @@ static Take take_of(Timeline timeline, ModelCache *cache, bool fills, size_t job
     timeline.cache = cache;
     timeline.fills_cache = fills;
     frames_made = 0;
-    take.ok = render_timeline(&timeline, &plan, &(RenderResult){0}, &take.report);
+    take.ok = render_timeline(&timeline, &plan, &(RenderResult){}, &take.report);
     take.frames_made = frames_made;
     return take;
 }
@@ -72,7 +72,7 @@ static double share_made(const char *first, const char *second, const char *fold
     Timeline timelines[] = {counted(first), counted(second)};
     double share = 0;
     for (size_t n = 0; n < 2; n++) {
-        Take plain = take_of(timelines[n], NULL, false, 1);
+        Take plain = take_of(timelines[n], nullptr, false, 1);
         Take cached = take_of(timelines[n], cache, n == 0, jobs);
         ck_assert(plain.ok && cached.ok && plain.frames_made > 0);
         ck_assert_mem_eq(cached.hashes, plain.hashes, sizeof plain.hashes);
@@ -123,7 +123,7 @@ TEST_EACH(a_log_that_differs_is_replaced, COUNT_OF(additions)) {
     const char *score = "duration 1\nvoice v maraca flow=1\n";
     ModelCache *cache = model_cache_create(".", (CacheLimits){300000, 0});
     Timeline second = counted(format("%s%s", score, additions[i]));
-    Take plain = take_of(second, NULL, false, 1);
+    Take plain = take_of(second, nullptr, false, 1);
     ck_assert(take_of(counted(score), cache, true, 1).ok);
     for (size_t pass = 0; pass < 2; pass++) {
         Take take = take_of(second, cache, pass == 0, 1);
@@ -139,7 +139,8 @@ TEST(threads_do_not_run_past_the_logs_of_a_duration) {
         score = format("%svoice v%d maraca flow=1\n", score, v);
     ck_assert_double_eq(share_made(score, score, ".", keep_all, 3), 0);
     Timeline timeline = counted(score);
-    ck_assert_uint_le(take_of(timeline, NULL, false, 3).frames_made, (size_t)12 * (100800 + 512));
+    ck_assert_uint_le(take_of(timeline, nullptr, false, 3).frames_made,
+                      (size_t)12 * (100800 + 512));
 }
 
 TEST(what_cannot_be_kept_is_made_again) {

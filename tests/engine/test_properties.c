@@ -48,13 +48,13 @@ static const Preset *write_layers(Composer *composer) {
                         0.01 * (double)pick(composer, 2), left > 1 ? ", " : "");
     }
     write_file(path, format("{\"model\": \"layers\", \"layers\": [%s]}", layers));
-    return library_find(&composer->library, (Word){text_of(path)}, &(Report){0});
+    return library_find(&composer->library, (Word){text_of(path)}, &(Report){});
 }
 
 static const Preset *pick_preset(Composer *composer, const Model *model) {
     if (model == &layers_model)
         return write_layers(composer);
-    for (Report report = {0};;) {
+    for (Report report = {};;) {
         Word name = {text_of(builtin_presets[pick(composer, builtin_preset_count)].name)};
         const Preset *preset = library_find(&composer->library, name, &report);
         ck_assert(preset);
@@ -158,8 +158,8 @@ static bool digest_frames(void *context, const float *const *channels, size_t fr
 /* Renders `frames` of it, or with 0 all. */
 static uint64_t render(const Score *score, double frames, const char *text) {
     Header header = {.has_duration = frames > 0, .duration = {{frames, frames, UNIT_FRAMES}}};
-    Timeline timeline = {0};
-    Report report = {0};
+    Timeline timeline = {};
+    Report report = {};
     RenderResult result;
     ck_assert_msg(score_expand(score, &header, &timeline, &report), "does not expand:\n%s", text);
     Digest digest = {timeline.channels, .most_frames = timeline_most_frames(&timeline)};
@@ -196,7 +196,7 @@ TEST_SAMPLED(a_random_score_is_finite_ends_and_survives_conversion, RANDOM_SCORE
     for (Syntax syntax = SYNTAX_MIDI; syntax-- > 0;) {
         StringBuilder *builder = scratch(sizeof *builder);
         ck_assert(
-            score_write(&(ScoreWriter){score, syntax, .builder = builder, .report = &(Report){0}}));
+            score_write(&(ScoreWriter){score, syntax, .builder = builder, .report = &(Report){}}));
         score = read_score(&composer->library, builder_text(builder));
     }
     ck_assert_msg(render(score, 4000, text) == hash, "changes when converted:\n%s", text);

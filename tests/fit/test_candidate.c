@@ -6,9 +6,9 @@
 #include <locale.h>
 
 static const char *written(const Candidate *candidate) {
-    StringBuilder json = {0};
+    StringBuilder json = {};
     preset_write(candidate, (Heading){"A \"test\"", "None", "tap.wav"}, &json);
-    const char *text = json.has_failed ? NULL : format("%s", builder_text(&json).start);
+    const char *text = json.has_failed ? nullptr : format("%s", builder_text(&json).start);
     builder_free(&json);
     return text;
 }
@@ -48,14 +48,14 @@ static const char bell[] = "{\n"
                            "}\n";
 
 TEST(members_are_written_in_their_order_and_to_their_precision) {
-    Candidate candidate = {0};
+    Candidate candidate = {};
     start_bell(&candidate);
     ck_assert_str_eq(written(&candidate), bell);
     candidate_free(&candidate);
 }
 
 TEST(what_is_heard_is_what_is_written) {
-    Candidate candidate = {0};
+    Candidate candidate = {};
     start_bell(&candidate);
     write_file("bell.json", written(&candidate));
     Sound saved = play_gesture("bell.json", "", 48000, 7);
@@ -74,7 +74,7 @@ TEST(a_decimal_comma_changes_nothing) {
     ck_assert_int_eq(setenv("LOCPATH", folder, 1), 0);
     ck_assert_ptr_nonnull(setlocale(LC_NUMERIC, "made"));
     ck_assert_str_eq(localeconv()->decimal_point, ",");
-    Candidate candidate = {0};
+    Candidate candidate = {};
     RecordBuilder *record = start_bell(&candidate);
     ck_assert_str_eq(written(&candidate), bell);
     ck_assert(record->record->values[PARAM_LEVEL] == -12.3);
@@ -102,7 +102,7 @@ static void spoil(Candidate *candidate, int how) {
     else if (how == 6)
         record_add_row(candidate_start(candidate, "no_such_model"), "modes");
     else if (how == 7)
-        candidate_set_gesture(candidate, (Step[MOST_STEPS + 1]){0}, MOST_STEPS + 1);
+        candidate_set_gesture(candidate, (Step[MOST_STEPS + 1]){}, MOST_STEPS + 1);
     else
         for (RecordBuilder *row; (row = record_add_row(record, "modes"));) {
             record_set(row, "ratio", 1, figures(4));
@@ -111,7 +111,7 @@ static void spoil(Candidate *candidate, int how) {
 }
 
 TEST_EACH(a_preset_that_could_not_be_read_is_neither_heard_nor_written, 9) {
-    Candidate candidate = {0};
+    Candidate candidate = {};
     start_bell(&candidate);
     spoil(&candidate, i);
     ck_assert(!hear(&candidate, sound_new(480, 48000)));
@@ -124,7 +124,7 @@ enum { TABLE_LENGTH = 2000 };
 static const ListParam tables[] = {
     TABLE_PARAM("gains", MEASURE_PLAIN, -1000, 1000, TABLE_LENGTH, "a table"),
 };
-static const Model tabular = {"tabular", {NULL, 0, tables, COUNT_OF(tables)}};
+static const Model tabular = {"tabular", {nullptr, 0, tables, COUNT_OF(tables)}};
 
 static Candidate with_table(const double *numbers, size_t count, Precision precision) {
     Candidate candidate = {&tabular, record_new(&tabular.schema), {{ACTION_STRIKE, 0, 1}}, 1};
@@ -146,11 +146,11 @@ TEST_EACH(a_long_table_is_wrapped_and_reads_back_exactly, 3) {
     Candidate candidate = with_table(numbers, TABLE_LENGTH, precision);
     const char *text = written(&candidate);
     write_file("p.json", text);
-    ASSERT_BETWEEN(strtod(must("wc -L < p.json"), NULL), 90, i < 2 ? 104 : 116);
+    ASSERT_BETWEEN(strtod(must("wc -L < p.json"), nullptr), 90, i < 2 ? 104 : 116);
 
     Source source = {"table", text_of(strchr(text, '['))};
-    Report report = {0};
-    Arena arena = {0};
+    Report report = {};
+    Arena arena = {};
     Json array;
     List read;
     ck_assert(json_parse((Place){&source, 0}, &array, &report));

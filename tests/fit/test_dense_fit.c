@@ -2,19 +2,19 @@
 #include "support/measure.h"
 
 static double fitted(const char *query) {
-    return strtod(must("jq '%s' fit.json", query), NULL);
+    return strtod(must("jq '%s' fit.json", query), nullptr);
 }
 
 static double figure(const char *text, const char *name) {
     ASSERT_HAS(text, name);
-    return strtod(strstr(text, name) + strlen(name), NULL);
+    return strtod(strstr(text, name) + strlen(name), nullptr);
 }
 
 /* Returns the account that it prints. */
 static const char *fit(const char *words) {
     const char *account = must("phism fit %s -o fit.json", words);
     ASSERT_HAS(account, ": dense, ");
-    ASSERT_BETWEEN(strtod(must("wc -c < fit.json"), NULL) /
+    ASSERT_BETWEEN(strtod(must("wc -c < fit.json"), nullptr) /
                        fitted("[.notes[].strengths[]] | length"),
                    0, 64 * 1024);
     return account;

@@ -3,7 +3,7 @@
 #include "support/measure.h"
 
 static double fitted(const char *query) {
-    return strtod(must("jq '%s' fit.json", query), NULL);
+    return strtod(must("jq '%s' fit.json", query), nullptr);
 }
 
 /* Returns the distance that it prints. */
@@ -11,7 +11,7 @@ static double fit(const char *words) {
     const char *account =
         must("phism fit %s -o fit.json; test $(wc -c < fit.json) -le 16384", words);
     ASSERT_HAS(account, "distance ");
-    return strtod(strstr(account, "distance ") + strlen("distance "), NULL);
+    return strtod(strstr(account, "distance ") + strlen("distance "), nullptr);
 }
 
 TEST_SAMPLED(twenty_shakes_give_back_the_resonance_the_decay_and_the_objects, 3) {
@@ -129,7 +129,7 @@ TEST(the_distance_is_that_of_the_shared_tool) {
     const char *theirs = must("phism sound fit.json -o b.wav; cd \"$ROOT/../shared\"\n"
                               "/usr/bin/python3 -B tools/sound_distance.py "
                               "recordings/xylophone/C7_hard.flac \"$OLDPWD/b.wav\"");
-    ASSERT_NEAR(own, strtod(theirs, NULL), 0.3);
+    ASSERT_NEAR(own, strtod(theirs, nullptr), 0.3);
     ASSERT_BETWEEN(own, 0, 1.8);
 }
 

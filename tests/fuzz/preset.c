@@ -9,11 +9,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     FILE *file = fopen(path, "wbe");
     if (!file || fwrite(data, 1, size, file) != size || fclose(file) != 0)
         abort();
-    Library library = {0};
+    Library library = {};
     Score score = {.library = &library};
     Report report = {.most_kept = 20};
     bool ok = score_read_gesture(&score, (Word){text_of(path), NOWHERE},
-                                 (Word){text_of(""), NOWHERE}, &(Header){0}, &report);
+                                 (Word){text_of(""), NOWHERE}, &(Header){}, &report);
     trial_finish(&score, ok, &report);
     return 0;
 }

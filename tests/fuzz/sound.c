@@ -19,9 +19,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     FILE *file = fopen(path, "wbe");
     if (!file || fwrite(data, 1, size, file) != size || fclose(file) != 0)
         abort();
-    Report report = {0};
+    Report report = {};
     SoundInfo info;
-    SoundReader *reader = sound_reader_open(path, NOWHERE, &info, NULL, &report);
+    SoundReader *reader = sound_reader_open(path, NOWHERE, &info, nullptr, &report);
     bool ok = reader;
     for (size_t reads = 0, frames = 1; ok && frames > 0 && reads < MOST_READS; reads++) {
         float samples[SAMPLES];

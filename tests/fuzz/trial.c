@@ -54,8 +54,8 @@ static size_t lines_of(const Score *score) {
 }
 
 static void convert(const Score *score, Syntax syntax) {
-    StringBuilder builder = {0};
-    Report report = {0};
+    StringBuilder builder = {};
+    Report report = {};
     Score copy = {.library = score->library};
     if (score_write(&(ScoreWriter){score, syntax, .builder = &builder, .report = &report})) {
         bool ok = score_read_text(&copy, "copy", builder_text(&builder), &report);
@@ -88,10 +88,10 @@ static bool ignore_frames(void *context, const float *const *channels, size_t fr
 }
 
 static void play(const Score *score, Report *report) {
-    Timeline timeline = {0};
+    Timeline timeline = {};
     RenderPlan plan = {.kernels = kernels_select(CPU_AVX512), .write = ignore_frames};
     RenderResult result;
-    if (score_expand(score, &(Header){0}, &timeline, report))
+    if (score_expand(score, &(Header){}, &timeline, report))
         require(render_timeline(&timeline, &plan, &result, report), "a good score renders", report);
     else
         require(report->errors > 0, "a failure has a message", report);
@@ -103,10 +103,10 @@ static void join(const Score *score) {
     Score flat = {.library = score->library};
     Merge merge = {&flat, true, true};
     Report report = {.most_kept = 1};
-    StringBuilder midi = {0};
+    StringBuilder midi = {};
     bool ok = true;
     for (int part = 0; ok && part < 2; part++)
-        ok = merge_add(&merge, score, NULL, &report);
+        ok = merge_add(&merge, score, nullptr, &report);
     merge_finish(&merge, true);
     if (ok && merge.end_seconds < MOST_JOINED_SECONDS &&
         flat_take_clock(&flat, &merge.clock, &report))
@@ -137,8 +137,8 @@ void trial_finish(Score *score, bool was_read, Report *report) {
 static bool has_syntax(Text input, Syntax syntax) {
     if (syntax == SYNTAX_MIDI || is_midi_file(input))
         return syntax == SYNTAX_MIDI && is_midi_file(input);
-    Arena arena = {0};
-    Report unheard = {0};
+    Arena arena = {};
+    Report unheard = {};
     const Source *source = source_of_text(&arena, "input", input, &unheard);
     bool has = !source || score_syntax(source) == syntax;
     report_clear(&unheard);
@@ -147,7 +147,7 @@ static bool has_syntax(Text input, Syntax syntax) {
 }
 
 void trial_read(Syntax syntax, Text input) {
-    Library library = {0};
+    Library library = {};
     Score score = {.library = &library};
     Report report = {.most_kept = 20};
     Bytes bytes;

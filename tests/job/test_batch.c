@@ -116,7 +116,7 @@ TEST_EACH(normalizing_reaches_the_loudness_that_ffmpeg_measures, COUNT_OF(sounds
         "phism %s --normalize -26LUFS --strict -o a.wav\n"
         "ffmpeg -nostats -i a.wav -af ebur128 -f null - 2>&1 | awk '$1 == \"I:\" { print $2 }'",
         sounds[i]);
-    ASSERT_NEAR(strtod(lufs, NULL), -26, 0.11);
+    ASSERT_NEAR(strtod(lufs, nullptr), -26, 0.11);
 }
 
 TEST(normalizing_reaches_a_peak_and_copes_with_short_sounds_and_silence) {
@@ -151,7 +151,7 @@ static const char *const steady[] = {"sound rain", "sound applause objects=500",
                                      "sound sekere flow=0.5 amount=0 body=room"};
 
 TEST_EACH(the_seam_of_a_steady_loop_is_like_its_middle, COUNT_OF(steady)) {
-    double energy[2] = {0}, steps[2] = {0};
+    double energy[2] = {}, steps[2] = {};
     must("phism batch -n 40 -d d --loop --duration 0.6 --rate 22050 --channels 1 --bits float "
          "$(echo '%s' | sed 's/sound //; s/ / --set /g') --name '{take}'",
          steady[i]);

@@ -129,7 +129,7 @@ TEST(a_spectrogram_shows_a_tone_at_its_time_and_height) {
         "-d |\nffmpeg -v error -i - -vf scale=100:80 -f rawvideo -pix_fmt gray - | od -An -v -tu1 "
         "-w1 |\nawk '$1 > most { most = $1; at = NR - 1 } END { print at %% 100, int(at / 100) }'");
     ASSERT_NEAR(strtod(place, &place), 76, 1.5);
-    ASSERT_NEAR(strtod(place, NULL), 39.5, 1.5);
+    ASSERT_NEAR(strtod(place, nullptr), 39.5, 1.5);
 }
 
 static const struct {

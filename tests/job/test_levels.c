@@ -18,11 +18,11 @@ static Meter ffmpeg_meter(const char *path) {
              path);
     char *rest;
     double lufs = strtod(text, &rest);
-    return (Meter){lufs, decibels(strtod(rest, NULL))};
+    return (Meter){lufs, decibels(strtod(rest, nullptr))};
 }
 
 static double analyzed_true_peak(const char *path) {
-    return strtod(must("phism analyze %s --json | jq .true_peak_db", path), NULL);
+    return strtod(must("phism analyze %s --json | jq .true_peak_db", path), nullptr);
 }
 
 /* EBU Tech 3341, cases 16 to 19: tones whose samples miss their peaks. */
@@ -58,7 +58,7 @@ TEST(a_loudness_stops_at_the_ceiling_and_says_how_far_short) {
     ck_assert_int_eq(run.status, 0);
     ASSERT_NEAR(meter.true_peak_db, -2, 0.2);
     ASSERT_HAS(run.err, "dB short of -6 LUFS");
-    ASSERT_NEAR(strtod(strstr(run.err, "the sound ") + 10, NULL), -6 - meter.lufs, 0.2);
+    ASSERT_NEAR(strtod(strstr(run.err, "the sound ") + 10, nullptr), -6 - meter.lufs, 0.2);
     ck_assert(!strstr(shell("phism sound claves --normalize -6LUFS -o b.wav").err, "clips"));
     ASSERT_BETWEEN(decibels(peak_of(sound_read("b.wav"))), -0.02, -1e-5);
     ASSERT_HAS(shell("phism sound claves --normalize -6LUFS --gain 1 -o b.wav").err, "clips");

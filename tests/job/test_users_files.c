@@ -154,7 +154,7 @@ static const char *const indexes[] = {"manifest", "page", "sfz"};
 TEST_EACH(a_batch_makes_the_folder_of_an_index_or_fails_before_any_work, COUNT_OF(indexes)) {
     ck_assert_int_eq(shell("phism batch claves -d d --%s a/b/c --check", indexes[i]).status, 1);
     must("test ! -e a; phism batch claves -d d --%s a/b/c; test -s a/b/c", indexes[i]);
-    for (const char *const *path = (const char *[]){"a/b", "a/b/c/d", NULL}; *path; path++)
+    for (const char *const *path = (const char *[]){"a/b", "a/b/c/d", nullptr}; *path; path++)
         ck_assert_int_eq(shell("phism batch claves -d e --%s %s", indexes[i], *path).status, 3);
     must("test ! -e e/claves.wav");
 }

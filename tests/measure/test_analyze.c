@@ -79,7 +79,7 @@ static int brightest_row(const char *picture, int column, int top) {
                             "- | od -An -v -tu1 -w1 | "
                             "awk '$1 > most { most = $1; row = NR } END { print row }'",
                             picture, column, top),
-                       NULL, 10);
+                       nullptr, 10);
 }
 
 /* The spectrogram is 290 rows from 40 Hz to half the highest rate, and a panel is 480 high. */
@@ -121,5 +121,5 @@ TEST_EACH(a_drum_whose_pitch_falls_has_the_modes_that_it_settles_on, COUNT_OF(fa
                             falling[i].words),
                        &rest);
     ASSERT_NEAR(hz, falling[i].hz, 0.02 * falling[i].hz);
-    ASSERT_NEAR(strtod(rest, NULL), falling[i].decay, 0.1 * falling[i].decay);
+    ASSERT_NEAR(strtod(rest, nullptr), falling[i].decay, 0.1 * falling[i].decay);
 }

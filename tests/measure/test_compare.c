@@ -23,7 +23,7 @@ TEST_COSTLY(faults_are_caught, builtin_preset_count) {
 
     /* Falling a further 60 dB in its own decay time halves that time, whatever the model. */
     sound = play_gesture(PRESET, "", 48000, 0);
-    Envelope envelope = {0};
+    Envelope envelope = {};
     envelope_add(&envelope, sound, 0);
     double factor = pow(10, -3 / (envelope_decay(envelope, -5, -30) * 48000));
     for (size_t n = 0; n < sound.frames; n++) {
@@ -37,13 +37,13 @@ TEST_COSTLY(faults_are_caught, builtin_preset_count) {
 
 TEST(no_preset_passes_for_another) {
     Fingerprint *goldens = scratch(builtin_preset_count * sizeof *goldens);
-    Report report = {0};
+    Report report = {};
     for (size_t a = 0; a < builtin_preset_count; a++) {
         ck_assert(fingerprint_load(
             &goldens[a], format("%s/golden/%s.json", getenv("ROOT"), builtin_presets[a].name),
             &report));
         for (size_t b = 0; b < a; b++) {
-            StringBuilder account = {0};
+            StringBuilder account = {};
             ck_assert_msg(fingerprint_compare(&goldens[a], &goldens[b], DEFAULT_TOLERANCE_DB,
                                               &account) == MATCH_DIFFERENT,
                           "%s passes for %s", builtin_presets[a].name, builtin_presets[b].name);

@@ -32,7 +32,7 @@ static double own_lufs(const float *const *sound, size_t channels, int rate, siz
     loudness_place(loudness, speakers);
     bool ok = true;
     for (size_t done = 0; done < frames; done += part) {
-        const float *rest[MOST_SPEAKERS] = {0};
+        const float *rest[MOST_SPEAKERS] = {};
         for (size_t c = 0; c < channels; c++)
             rest[c] = sound[c] + done;
         ok &= loudness_add(loudness, rest, smaller(part, frames - done));
@@ -66,7 +66,7 @@ static double reference_lufs(const float *const *sound, size_t channels, int rat
 TEST_EACH(it_agrees_with_libebur128_in_parts_of_any_size, COUNT_OF(cases)) {
     int rate = cases[i].rate;
     size_t channels = cases[i].channels, frames = (size_t)(cases[i].seconds * rate);
-    const float *sound[MOST_SPEAKERS] = {0};
+    const float *sound[MOST_SPEAKERS] = {};
     for (size_t c = 0; c < channels; c++)
         sound[c] = test_sound(c, rate, frames);
     double lufs = own_lufs(sound, channels, rate, frames, frames);

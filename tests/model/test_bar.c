@@ -6,7 +6,7 @@
 
 static Sound tube_response(double hz, double decay, int rate, double seconds) {
     Sound sound = sound_new((size_t)(seconds * rate) / CHUNK * CHUNK, rate);
-    Tube tube = {0};
+    Tube tube = {};
     tube_tune(&tube, hz, decay, rate);
     for (size_t n = 0; n < sound.frames; n += CHUNK) {
         Signal chunk = {n == 0 ? 1.0F : 0.0F};
@@ -72,7 +72,7 @@ static const char *const bars[] = {"marimba-bar", "xylophone-bar", "vibraphone-b
                                    "glockenspiel-bar"};
 
 TEST_EACH(nothing_jumps_along_the_keyboard, COUNT_OF(bars)) {
-    double before[3] = {0};
+    double before[3] = {};
     for (int step = 0; step <= 4 * 66; step++) {
         Sound sound =
             play("duration 0.3\n0 %s strike note=%g jitter=0 noise=0", bars[i], 36 + step / 4.0);

@@ -58,7 +58,7 @@ static double falling_energy_db(double db, double decay) {
 }
 
 static double decay_of(Sound sound) {
-    Envelope envelope = {0};
+    Envelope envelope = {};
     envelope_add(&envelope, sound, 0);
     return envelope_decay(envelope, -5, -35);
 }
@@ -338,7 +338,7 @@ TEST(a_flow_is_steady_and_fewer_objects_make_it_grainier_but_no_louder) {
 
 TEST(a_scrape_has_a_pulse_for_each_notch) {
     write_everything();
-    Envelope folded = {0};
+    Envelope folded = {};
     envelope_add(&folded, play("duration 1\n0 p.json scrape over=1 speed=20"), 2400);
     double early = 0, late = 0;
     for (size_t step = 0; step < 50; step++) {

@@ -40,7 +40,7 @@ TEST_EACH_PRESET(each_mode_decays_in_its_stated_time) {
                             "\"$ROOT\"/presets/*/%s.json",
                             PRESET);
     for (; *rows; rows = strchr(rows, '\n') + 1) {
-        char *rest = NULL;
+        char *rest = nullptr;
         double hz = strtod(rows, &rest), ratio = strtod(rest, &rest), decay = strtod(rest, &rest),
                span = fmin(decay / 2, 1);
         write_file("one.json", format("%.*s", (int)strcspn(rest, "\n"), rest));

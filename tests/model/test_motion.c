@@ -31,7 +31,7 @@ typedef struct {
 
 /* The frames at which the sound comes back, after 5 ms under -80 dBFS. */
 static Onsets onsets_of(Sound sound) {
-    Onsets onsets = {0};
+    Onsets onsets = {};
     for (size_t n = 0, quiet = RATE; n < sound.frames && onsets.count < MOST_ONSETS; n++) {
         bool is_heard = fabsf(sound.left[n]) > 1e-4F;
         if (is_heard && quiet > RATE / 200)
@@ -53,12 +53,14 @@ static double centroid_of(Sound sound) {
 }
 
 static double decay_of(Sound sound) {
-    Envelope envelope = {0};
+    Envelope envelope = {};
     envelope_add(&envelope, sound, 0);
     return envelope_decay(envelope, -5, -35);
 }
 
-static const struct { double height, restitution; } drops[] = {{0.3, 0.7}, {2, 0.5}, {0.05, 0.9}};
+static const struct {
+    double height, restitution;
+} drops[] = {{0.3, 0.7}, {2, 0.5}, {0.05, 0.9}};
 
 TEST_EACH(each_flight_is_the_last_times_the_restitution, COUNT_OF(drops)) {
     double height = drops[i].height, kept = drops[i].restitution;

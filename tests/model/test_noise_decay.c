@@ -12,7 +12,7 @@ static void write_modal(void) {
 }
 
 static double decay_of(Sound sound) {
-    Envelope envelope = {0};
+    Envelope envelope = {};
     envelope_add(&envelope, sound, 0);
     return envelope_decay(envelope, -5, -35);
 }

@@ -21,7 +21,7 @@ TEST_EACH(the_intensity_falls_exponentially_at_a_steady_rate_of_hits, 4) {
     ASSERT_BETWEEN(study->decay_fit, 0.93, 1);
     /* From 0.1 to 0.5 s, the intensity falls as its decay says, and the rate stays within a factor
      * of 2. */
-    double intensity[4] = {0}, rate[4] = {0};
+    double intensity[4] = {}, rate[4] = {};
     for (size_t step = 10; step < 50; step++) {
         intensity[step / 10 - 1] += study->intensity[step];
         rate[step / 10 - 1] += study->rate[step] / 10;
@@ -41,7 +41,7 @@ TEST_EACH(with_no_losses_the_energy_stays, 3) {
     BeanPlan plan = usual_beans((const size_t[]){1, 40, 200}[i]);
     plan.wall_loss = plan.bean_loss = plan.friction = 0;
     Beans *beans = beans_create(&plan, 1);
-    WallHits hits = {0};
+    WallHits hits = {};
     double start = beans_energy(beans), drift = 0;
     while (beans_seconds(beans) < 10 && beans_step(beans, &hits))
         drift = fmax(drift, fabs(beans_energy(beans) / start - 1));
@@ -54,7 +54,7 @@ TEST_EACH(with_no_losses_the_energy_stays, 3) {
 TEST_EACH(no_bean_leaves_the_shell_and_all_come_to_rest, 4) {
     BeanPlan plan = usual_beans((const size_t[]){1, 40, 300, 900}[i]);
     Beans *beans = beans_create(&plan, 1);
-    WallHits hits = {0};
+    WallHits hits = {};
     ck_assert(beans_shake(beans, 1e5, 0.002, 2) && beans_shake(beans, 1e4, 0, 3));
     double reach = 0;
     while (!beans_are_at_rest(beans) && beans_seconds(beans) < 10 && beans_step(beans, &hits)) {
@@ -75,9 +75,9 @@ TEST(a_hit_is_placed_between_the_steps) {
     double seconds[3], speeds[3];
     const char *line = strchr(csv, '\n') + 1;
     for (int k = 0; k < 3; k++, line = strchr(line, '\n') + 1) {
-        char *rest = NULL;
+        char *rest = nullptr;
         seconds[k] = strtod(line, &rest);
-        speeds[k] = strtod(rest + strlen(",1,1,"), NULL);
+        speeds[k] = strtod(rest + strlen(",1,1,"), nullptr);
     }
     ASSERT_NEAR(seconds[1] - seconds[0], 2 * speeds[1] / 9.81, 0.0002);
     ASSERT_NEAR(seconds[2] - seconds[1], (seconds[1] - seconds[0]) * speeds[2] / speeds[1],
@@ -85,7 +85,7 @@ TEST(a_hit_is_placed_between_the_steps) {
 }
 
 static double decay_of(const char *preset, const char *arguments) {
-    Envelope envelope = {0};
+    Envelope envelope = {};
     for (uint64_t seed = 0; seed < 20; seed++)
         envelope_add(&envelope, play_gesture(preset, arguments, 22050, seed), 0);
     return envelope_decay(envelope, -5, -35);

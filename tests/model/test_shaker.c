@@ -35,7 +35,7 @@ static double t60_of(double factor) {
 static Sound paper_shakes(const struct Column *column, size_t period) {
     Sound sound = sound_new(SHAKES * period, PAPER_RATE);
     double r = column->poles[0], twice_cosine = 2 * cos(2 * M_PI * column->hz[0] / PAPER_RATE);
-    double energy = 0, envelope = 0, y[3] = {0};
+    double energy = 0, envelope = 0, y[3] = {};
     unsigned short random_state[3] = {1, 2, 3};
     for (size_t n = 0; n < sound.frames; n++) {
         double into_shake = (double)(n % period) / (0.05 * PAPER_RATE);
@@ -52,7 +52,7 @@ static Sound paper_shakes(const struct Column *column, size_t period) {
 }
 
 static double folded_decay(Sound sound, size_t period, double from_db, double to_db) {
-    Envelope envelope = {0};
+    Envelope envelope = {};
     envelope_add(&envelope, sound, period);
     return envelope_decay(envelope, from_db, to_db);
 }
@@ -185,7 +185,7 @@ TEST(a_scrape_crosses_notches_at_its_speed) {
 TEST(a_shakes_energy_peaks_after_39_ms) {
     Sound shake =
         play("voice v sekere objects=60000 collision_decay=0.5ms\n0 v shake repeat=200 every=0.5");
-    Envelope envelope = {0};
+    Envelope envelope = {};
     envelope_add(&envelope, shake, 24000);
     size_t best = 0;
     double most = 0;

@@ -8,12 +8,12 @@ static bool is_instrument(const char *name) {
            strcmp(name, "kalimba") == 0;
 }
 
-/* NULL past the last. */
+/* nullptr past the last. */
 static const char *instrument_at(size_t index) {
     for (size_t p = 0; p < builtin_preset_count; p++)
         if (is_instrument(builtin_presets[p].name) && index-- == 0)
             return builtin_presets[p].name;
-    return NULL;
+    return nullptr;
 }
 
 static size_t instrument_count(void) {
@@ -53,7 +53,7 @@ static Sound hit(const char *name, int seed, const char *words) {
 TEST_EACH_INSTRUMENT(a_harder_hit_is_louder_and_brighter) {
     enum { SEEDS = 2 };
     const char *amounts[] = {"0.2", "0.5", "1"};
-    double db[3] = {0}, pitch[3] = {0};
+    double db[3] = {}, pitch[3] = {};
     for (size_t a = 0; a < 3; a++)
         for (int seed = 0; seed < SEEDS; seed++) {
             Sound sound = hit(INSTRUMENT, seed, amounts[a]);
@@ -90,7 +90,7 @@ TEST_EACH_INSTRUMENT(a_roll_has_the_energy_of_its_hits_in_every_octave) {
     enum { HITS = 16 };
     /* A short sound is cheap, and may draw on several takes. */
     int seeds = seconds_of(play("0 %s strike 0.4", INSTRUMENT)) < 1 ? 16 : 3;
-    Spectrum one = {0};
+    Spectrum one = {};
     for (int seed = 0; seed < seeds; seed++)
         spectrum_add(&one, play("duration 1\nseed %d\n0 %s strike 0.4", seed, INSTRUMENT));
     Spectrum roll =
@@ -189,7 +189,7 @@ TEST_EACH_INSTRUMENT(an_octave_of_transpose_moves_all_of_it) {
 }
 
 static double hihat_decay(double open) {
-    Envelope envelope = {0};
+    Envelope envelope = {};
     envelope_add(&envelope, play("0 kit-hihat strike jitter=0 open=%g", open), 0);
     return envelope_decay(envelope, -5, -25);
 }

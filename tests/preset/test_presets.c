@@ -91,7 +91,7 @@ typedef struct {
 /* The spectrum is of the first second, faded out. The decay of a long sound takes fewer
  * gestures. */
 static Average average_of(const Trial *trial, int rate) {
-    Average average = {0};
+    Average average = {};
     for (int seed = 0; seed < trial->seeds; seed++) {
         Sound sound = play_start(trial->preset, rate, (uint64_t)seed,
                                  seed < trial->decays ? trial->seconds : 1);
@@ -117,7 +117,7 @@ static bool cancels_near_half_the_rate(const char *preset) {
                .status == 0;
 }
 
-/* NULL if the rates agree to that share of the tolerances. */
+/* nullptr if the rates agree to that share of the tolerances. */
 static const char *disagreement(const Trial *trial, double share) {
     Average low = average_of(trial, trial->lowest_rate);
     for (int rate = 48000; rate <= 96000; rate *= 2) {
@@ -136,7 +136,7 @@ static const char *disagreement(const Trial *trial, double share) {
                 return format("at %d Hz, %g dB in band %d and not %g", rate, db, band, low_db);
         }
     }
-    return NULL;
+    return nullptr;
 }
 
 /* A dense preset leaves out what is past half the rate, which may be most of a hi-hat. Its seeds

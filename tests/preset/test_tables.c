@@ -20,23 +20,23 @@ static bool read_table(Record *record, const Record *parent, const char *key, Te
     Json array;
     ck_assert(json_parse_source(source_of_text(&arena, "t", text, &report), &array, &report));
     return record_start(&reader, parent) &&
-           record_read_member(&reader, (Word){text_of(key), NOWHERE}, array, NULL);
+           record_read_member(&reader, (Word){text_of(key), NOWHERE}, array, nullptr);
 }
 
 TEST(every_entry_is_the_double_that_strtod_gives) {
-    StringBuilder text = {0};
+    StringBuilder text = {};
     double *expected = scratch(40000 * sizeof *expected);
     for (uint64_t n = 0, state = 1; n < 40000; n++) {
         state = state * 6364136223846793005U + 1442695040888963407U;
         char spelling[64];
         double number = ((double)(state >> 11) / 0x1p53 - 0.5) * pow(10, (double)(n % 13) - 3);
         snprintf(spelling, sizeof spelling, n % 7 ? "%.*f" : "%.*e", (int)(n % 17), number);
-        expected[n] = strtod(spelling, NULL);
+        expected[n] = strtod(spelling, nullptr);
         builder_printf(&text, "%s%s", n ? ",\n " : "[", spelling);
     }
     builder_printf(&text, "]");
     Record record;
-    ck_assert(read_table(&record, NULL, "levels", builder_text(&text)));
+    ck_assert(read_table(&record, nullptr, "levels", builder_text(&text)));
     ck_assert_uint_eq(record.lists[0].count, 40000);
     size_t same = 0;
     while (same < 40000 && record.lists[0].numbers[same] == expected[same])
@@ -47,7 +47,7 @@ TEST(every_entry_is_the_double_that_strtod_gives) {
 
 TEST(a_table_is_inherited_or_replaced_whole) {
     Record parent, child, other;
-    ck_assert(read_table(&parent, NULL, "counts", text_of("[1,2,3]")));
+    ck_assert(read_table(&parent, nullptr, "counts", text_of("[1,2,3]")));
     ck_assert(read_table(&child, &parent, "counts", text_of("[7]")));
     ck_assert(read_table(&other, &parent, "levels", text_of("[]")));
     ck_assert(child.lists[1].count == 1 && child.lists[1].numbers[0] == 7);
@@ -70,7 +70,7 @@ static const struct {
 
 TEST_EACH(a_bad_table_gets_one_error_with_its_place, COUNT_OF(bad_tables)) {
     Record record;
-    ck_assert(!read_table(&record, NULL, "counts", text_of(bad_tables[i].text)));
+    ck_assert(!read_table(&record, nullptr, "counts", text_of(bad_tables[i].text)));
     ck_assert_uint_eq(report.messages.count, 1);
     ASSERT_HAS(report.messages.items[0].text, bad_tables[i].message);
     ck_assert_uint_eq(report.messages.items[0].column, bad_tables[i].column);

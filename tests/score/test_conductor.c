@@ -135,7 +135,7 @@ TEST(a_bar_that_is_cut_short_gets_its_own_signature) {
 /* 142 beats a minute is 422,535.2 microseconds a beat: 3.6 ms in two hours, if nothing is done. */
 TEST(whole_microseconds_do_not_add_up_to_a_millisecond) {
     must("printf 'rate 8000\\ntempo 142\\n17040b claves strike' | phism score -q -o a.mid");
-    ASSERT_NEAR(strtod(mido_says("a.mid", "f.length - 0.1"), NULL), 7200, 0.0005);
+    ASSERT_NEAR(strtod(mido_says("a.mid", "f.length - 0.1"), nullptr), 7200, 0.0005);
 }
 
 TEST(the_shared_midi_cases_give_their_right_results) {

@@ -18,8 +18,8 @@ static bool hash_frames(void *context, const float *const *channels, size_t fram
 /* Of its samples; 0 for a score that is refused. */
 static uint64_t hash_of(Library *library, const char *text, const char *name, bool *is_warned) {
     Score score = {.library = library};
-    Timeline timeline = {0};
-    Report report = {0};
+    Timeline timeline = {};
+    Report report = {};
     uint64_t hash = 1;
     RenderPlan plan = {.kernels = kernels_select(CPU_AVX512),
                        .keeps_overs = true,
@@ -27,7 +27,7 @@ static uint64_t hash_of(Library *library, const char *text, const char *name, bo
                        .context = &hash};
     RenderResult result;
     bool ok = score_read_text(&score, "s", text_of(text), &report) &&
-              score_expand(&score, &(Header){0}, &timeline, &report) &&
+              score_expand(&score, &(Header){}, &timeline, &report) &&
               render_timeline(&timeline, &plan, &result, &report);
     *is_warned = false;
     for (size_t m = 0; m < report.messages.count; m++)
@@ -38,7 +38,7 @@ static uint64_t hash_of(Library *library, const char *text, const char *name, bo
     return ok ? hash : 0;
 }
 
-/* Each of these is tried in turn, until one changes the sound. NULL after the last. */
+/* Each of these is tried in turn, until one changes the sound. nullptr after the last. */
 static const char *other_value(const Param *param, double own, size_t attempt) {
     if (param_is_word(param, 0))
         return param->choices[attempt];
@@ -47,7 +47,7 @@ static const char *other_value(const Param *param, double own, size_t attempt) {
     double values[] = {has_own ? own / 2 : (low + 3 * high) / 4, has_own ? own * 3 : high / 20,
                        param->least, 8000};
     if (attempt == COUNT_OF(values))
-        return NULL;
+        return nullptr;
     return format(param->measure == MEASURE_WHOLE ? "%.0f" : "%g", values[attempt]);
 }
 
@@ -90,8 +90,8 @@ static const struct {
 TEST_SAMPLED(every_parameter_changes_the_sound_or_gets_a_warning, COUNT_OF(voices)) {
     must("phism sound claves --duration 20ms -o knock.wav");
     write_file("p.json", format("{%s \"extends\": \"%s\"}", voices[i].keys, voices[i].preset));
-    Library library = {0};
-    const Preset *preset = library_find(&library, (Word){text_of("p.json")}, &(Report){0});
+    Library library = {};
+    const Preset *preset = library_find(&library, (Word){text_of("p.json")}, &(Report){});
     ck_assert(preset);
     const Schema *schema = &preset->instrument.model->schema;
     const char *event = voices[i].event;

@@ -18,7 +18,7 @@ TEST_EACH(a_score_comes_back_as_loud_as_it_was, COUNT_OF(scores)) {
                     "- 2>&1 | awk '$1 == \"I:\" { print $2 }' | tail -2"),
                &rest);
     ASSERT_BETWEEN(own, -60, -10);
-    ASSERT_NEAR(strtod(rest, NULL), own, 0.5);
+    ASSERT_NEAR(strtod(rest, nullptr), own, 0.5);
 }
 
 TEST(a_duration_comes_back_and_ends_the_sound_for_other_players) {

@@ -241,7 +241,7 @@ static long sets_of_a_dense_file(const char *wait) {
     sprintf(end, "/990004");
     write_tracks(track);
     ASSERT_HAS(must("phism score -q a.mid | grep 'woodblock-0 ' | tail -2"), "set gain=-11.9\n");
-    return strtol(must("phism score -q a.mid | grep -c ' set '"), NULL, 10);
+    return strtol(must("phism score -q a.mid | grep -c ' set '"), nullptr, 10);
 }
 
 TEST(a_controller_is_not_copied_to_silent_parts_nor_faster_than_a_cable) {

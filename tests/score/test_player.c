@@ -24,7 +24,7 @@ typedef struct {
 static Slips slips_of(const char *settings, int leap, double gap) {
     const Track *track = &timeline_of(leaps(settings, leap, gap))->tracks.items[0];
     ck_assert_uint_eq(track->events.count, NOTES);
-    Slips slips = {0};
+    Slips slips = {};
     for (const Event *event = track->events.items; event < track->events.items + NOTES; event++) {
         int n = (int)event->origin;
         double error = 69 + cents(440, event_setting(track, event, PARAM_FREQUENCY)->value) / 100 -

@@ -85,7 +85,7 @@ TEST(ranges_are_drawn_at_each_event_and_once_for_a_voice) {
                         "0 v strike C4..E4 0.6..0.9 repeat=1000 every=50..100ms";
     const Track *track = &timeline_of(format(score, 1))->tracks.items[0];
     double sum = 0;
-    int notes[5] = {0};
+    int notes[5] = {};
     for (size_t e = 0; e < 1000; e++) {
         const Event *event = &track->events.items[e];
         double note = 69 + cents(440, event_setting(track, event, PARAM_FREQUENCY)->value) / 100;
@@ -119,13 +119,13 @@ TEST(notes_have_their_pitches) {
 }
 
 #define TEXT_SCORE                                                                                 \
-    "rate 22050\nseed 7\ntempo 96\ntempo 140 at=1b\nvoice gauché maraca objects=32 pan=-0.5\n"    \
+    "rate 22050\nseed 7\ntempo 96\ntempo 140 at=1b\nvoice gauché maraca objects=32 pan=-0.5\n"     \
     "0 gauché shake 0.6..0.9 repeat=3 every=0.25b\n+0.25 marimba strike F#4 0.5 decay=0.3\n"
 #define JSON_HEADER                                                                                \
     "\"rate\": 22050, \"seed\": 7, \"tempo\": [96, {\"tempo\": 140, \"at\": \"1b\"}], "            \
     "\"voices\": {\"gauch\\u00e9\": {\"preset\": \"maraca\", \"objects\": 32, \"pan\": -0.5}}"
 #define JSON_SHAKE                                                                                 \
-    "{\"time\": 0, \"voice\": \"gauché\", \"action\": \"shake\", \"amount\": \"0.6..0.9\", "      \
+    "{\"time\": 0, \"voice\": \"gauché\", \"action\": \"shake\", \"amount\": \"0.6..0.9\", "       \
     "\"repeat\": \"3\", \"every\": \"0.25b\", \"over\": null}"
 #define JSON_STRIKE                                                                                \
     "{\"time\": \"+250ms\", \"voice\": \"marimba\", \"action\": \"strike\", \"pitch\": \"F#4\", "  \

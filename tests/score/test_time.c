@@ -70,7 +70,7 @@ TEST(ramps_are_exact_to_the_frame_after_an_hour) {
  * minutes, and 2,589,408 in a day. */
 TEST_EACH(drop_frame_agrees_with_a_counter_at_every_minute_of_the_day, 2) {
     const FrameRate *rate =
-        frame_rate_read((Word){text_of(i ? "59.94df" : "29.97df")}, &(Report){0});
+        frame_rate_read((Word){text_of(i ? "59.94df" : "29.97df")}, &(Report){});
     int per_second = i ? 60 : 30, skipped = i ? 4 : 2, counter = 0;
     for (int minute = 0; minute < 24 * 60; minute++) {
         int first = minute % 10 ? skipped : 0;

@@ -63,7 +63,7 @@ static const char *suite_of(const TTest *test) {
 
 static size_t setting(const char *name, size_t usual) {
     const char *text = getenv(name);
-    size_t value = text ? strtoul(text, NULL, 10) : 0;
+    size_t value = text ? strtoul(text, nullptr, 10) : 0;
     return value > 0 ? value : usual;
 }
 
@@ -90,10 +90,10 @@ static Queue *queue_new(char *const *suites) {
     size_t most = 0, sample = setting("SAMPLE", 1);
     for (size_t i = 0; i < registered.count; i++)
         most += registered.items[i].runs;
-    Queue *queue = mmap(NULL, sizeof *queue + most * sizeof(Case), PROT_READ | PROT_WRITE,
+    Queue *queue = mmap(nullptr, sizeof *queue + most * sizeof(Case), PROT_READ | PROT_WRITE,
                         MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     if (queue == MAP_FAILED)
-        return NULL;
+        return nullptr;
     for (size_t i = 0; i < registered.count; i++) {
         Registered entry = registered.items[i];
         if (*suites && !is_among(suite_of(entry.test), suites))
@@ -121,7 +121,7 @@ static void remove_folder(const char *path) {
 }
 
 static double cpu_seconds_of_children(void) {
-    struct rusage usage = {0};
+    struct rusage usage = {};
     getrusage(RUSAGE_CHILDREN, &usage);
     return (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
            (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6;
@@ -133,7 +133,7 @@ static void run_current(void) {
     Suite *suite = suite_create(name);
     TCase *tests = tcase_create(name);
     tcase_set_timeout(tests, 600); /* against a hang; no test is about speed */
-    tcase_add_checked_fixture(tests, enter_folder, NULL);
+    tcase_add_checked_fixture(tests, enter_folder, nullptr);
     tcase_add_loop_test(tests, current->test, current->run, current->run + 1);
     suite_add_tcase(suite, tests);
     SRunner *runner = srunner_create(suite);
@@ -202,7 +202,7 @@ static void print_test(const Case *cases, size_t count) {
 }
 
 static bool print_outcomes(const Queue *queue) {
-    size_t totals[OUTCOME_COUNT] = {0};
+    size_t totals[OUTCOME_COUNT] = {};
     for (size_t c = 0, first = 0; c < queue->count; c++) {
         totals[queue->cases[c].outcome]++;
         if (c + 1 == queue->count || queue->cases[c + 1].test != queue->cases[c].test) {
@@ -233,7 +233,7 @@ int main(int count, char **words) {
             fprintf(stderr, "run-tests: there is no suite `%s`\n", words[w]);
             return 2;
         }
-    Queue *queue = count < 2 ? NULL : queue_new(words + 2);
+    Queue *queue = count < 2 ? nullptr : queue_new(words + 2);
     if (!queue || !prepare_environment(words[1])) {
         perror("usage: run-tests BUILD [SUITE...]");
         return 2;

@@ -107,7 +107,7 @@ void spectrum_add(Spectrum *spectrum, Sound sound) {
     size_t hop = (size_t)kiss_fft_next_fast_size(sound.rate / 4), size = 2 * hop;
     if (!spectrum->energy) {
         size_t plan_size = 0;
-        kiss_fftr_alloc((int)size, 0, NULL, &plan_size);
+        kiss_fftr_alloc((int)size, 0, nullptr, &plan_size);
         *spectrum =
             (Spectrum){scratch((hop + 1) * sizeof(double)), hop + 1, sound.rate / (double)size,
                        kiss_fftr_alloc((int)size, 0, scratch(plan_size), &plan_size),
@@ -135,7 +135,7 @@ void spectrum_add(Spectrum *spectrum, Sound sound) {
 }
 
 Spectrum spectrum_of(Sound sound) {
-    Spectrum spectrum = {0};
+    Spectrum spectrum = {};
     spectrum_add(&spectrum, sound);
     return spectrum;
 }

@@ -5,7 +5,7 @@ static void put_hex(FILE *file, const char *hex, size_t length) {
         if (*c == ',' || *c == '/') {
             fputc(*c == ',' ? 0 : 96, file);
         } else if (*c != ' ') {
-            fputc((int)strtol((char[]){c[0], c[1], 0}, NULL, 16), file);
+            fputc((int)strtol((char[]){c[0], c[1], 0}, nullptr, 16), file);
             c++;
         }
 }

@@ -37,7 +37,7 @@ static const char *messages(Work *work) {
 static Work *expand_text(const char *score) {
     Work *work = work_new();
     if (score_read_text(&work->score, "score", text_of(score), &work->report))
-        score_expand(&work->score, &(Header){0}, &work->timeline, &work->report);
+        score_expand(&work->score, &(Header){}, &work->timeline, &work->report);
     return work;
 }
 
@@ -121,7 +121,7 @@ Sound play_first_second(const char *preset, int rate, uint64_t seed) {
 void sound_release(Sound sound) {
     for (size_t c = 0; c < 2; c++) {
         free(sound.work->channels[c].items);
-        sound.work->channels[c].items = NULL;
+        sound.work->channels[c].items = nullptr;
     }
 }
 
@@ -141,7 +141,7 @@ Sound sound_new(size_t frames, int rate) {
 }
 
 Sound sound_read(const char *path) {
-    SF_INFO info = {0};
+    SF_INFO info = {};
     SNDFILE *file = sf_open(path, SFM_READ, &info);
     ck_assert_msg(file && info.channels <= 2, "cannot read %s", path);
     size_t frames = (size_t)info.frames, width = (size_t)info.channels;

@@ -51,7 +51,7 @@ static Run run_command(const char *command) {
     if (child == 0) {
         if (freopen("/dev/null", "r", stdin) && dup2(fileno(out), 1) >= 0 &&
             dup2(fileno(err), 2) >= 0)
-            execlp("bash", "bash", "-o", "pipefail", "-c", command, (char *)NULL);
+            execlp("bash", "bash", "-o", "pipefail", "-c", command, (char *)nullptr);
         _exit(127);
     }
     int status = 0;

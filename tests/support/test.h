@@ -22,7 +22,7 @@ void register_test(const TTest *test, size_t runs, Cost cost);
         static const TTest test = {#name, name, __FILE__, __LINE__};                               \
         register_test(&test, (runs), (cost));                                                      \
     }                                                                                              \
-    static void name(int i __attribute__((unused)))
+    static void name([[maybe_unused]] int i)
 
 /* Runs once for each `i` below `runs`. With $SAMPLE over 1, and more than three, for every fourth.
  */
@@ -59,7 +59,7 @@ void register_test(const TTest *test, size_t runs, Cost cost);
     } while (0)
 
 /* Ends the test, which then counts as skipped and not as passed. */
-_Noreturn void skip(const char *reason);
+[[noreturn]] void skip(const char *reason);
 
 /* The path of a file or folder in ../shared. Skips the test where it is absent. */
 const char *need_shared(const char *name);

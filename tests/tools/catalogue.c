@@ -12,7 +12,7 @@
 /* The order of the page. Any other folder of presets/ comes after these. */
 static const char *const first_folders[] = {"drums",  "cymbals",   "shakers",  "blocks",
                                             "bells",  "keyboards", "whistles", "steps",
-                                            "things", "places",    NULL};
+                                            "things", "places",    nullptr};
 
 typedef ARRAY(Text) Folders;
 
@@ -68,7 +68,7 @@ static void print_folder(Text folder, Library *library, Report *report) {
         snprintf(path, sizeof path, "presets/%.*s/%s.json", TEXT_ARG(folder), name);
         const Preset *preset = access(path, F_OK) == 0
                                    ? library_find(library, (Word){text_of(name), NOWHERE}, report)
-                                   : NULL;
+                                   : nullptr;
         if (preset)
             print_row(preset);
     }
@@ -88,10 +88,10 @@ static void print_actions(void) {
 
 int main(void) {
     glob_t paths;
-    Folders folders = {0};
-    Library library = {0};
-    Report report = {0};
-    bool ok = glob("presets/*/", 0, NULL, &paths) == 0 && list_folders(&paths, &folders);
+    Folders folders = {};
+    Library library = {};
+    Report report = {};
+    bool ok = glob("presets/*/", 0, nullptr, &paths) == 0 && list_folders(&paths, &folders);
     if (ok) {
         print_introduction(&folders);
         for (size_t i = 0; i < folders.count; i++)

@@ -75,7 +75,7 @@ static void print_has_some(const char *joiner, const char *const *keys) {
     }
 }
 
-#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
+#define WORDS(...) ((const char *const[]){__VA_ARGS__, nullptr})
 
 static void print_one_at_most(const char *const *keys) {
     printf("{\"if\": ");
@@ -108,8 +108,8 @@ static void print_list(const ListParam *list, int indent) {
     for (const Param *param = entry; param < entry + list->row->param_count; param++)
         if (param->flags & PARAM_REQUIRED) {
             printf(", ");
-            print_has_some("oneOf",
-                           WORDS(param->name, strcmp(param->name, "frequency") ? NULL : "pitch"));
+            print_has_some(
+                "oneOf", WORDS(param->name, strcmp(param->name, "frequency") ? nullptr : "pitch"));
         }
     printf("], \"additionalProperties\": false, \"properties\": {");
     print_members(list->row, indent + 2);
@@ -161,7 +161,7 @@ static void print_layer(void) {
 static void print_version(void) {
     printf("{\"type\": [\"integer\", \"string\", \"null\"], \"minimum\": 1, \"maximum\": 1, "
            "\"pattern\": \"^ *1([.]0*)? *$\"}");
-    _Static_assert(PRESET_VERSION == 1 && SCORE_VERSION == 1, "the pattern knows one version");
+    static_assert(PRESET_VERSION == 1 && SCORE_VERSION == 1, "the pattern knows one version");
 }
 
 /* What a preset that extends none must give. */
@@ -219,13 +219,13 @@ static const Param *param_named(const Model *model, const char *name, unsigned b
     int index = schema_find(&model->schema, text_of(name));
     return index >= 0 && !(model->schema.params[index].flags & barred)
                ? &model->schema.params[index]
-               : NULL;
+               : nullptr;
 }
 
 /* A score does not say which model a preset has, so a key takes what any model takes for it. */
 static void print_any_models(const char *name, unsigned barred) {
     printf(",\n      \"%s\": {\"anyOf\": [", name);
-    const Param *last = NULL;
+    const Param *last = nullptr;
     for (const Model *const *model = models; *model; model++) {
         const Param *param = param_named(*model, name, barred);
         if (!param || (last && last->least == param->least && last->most == param->most &&
@@ -238,7 +238,7 @@ static void print_any_models(const char *name, unsigned barred) {
 }
 
 static const Param *first_named(const char *name, unsigned barred) {
-    const Param *param = NULL;
+    const Param *param = nullptr;
     for (const Model *const *model = models; !param && *model; model++)
         param = param_named(*model, name, barred);
     return param;
@@ -322,15 +322,15 @@ static void print_event(void) {
            "      \"comment\": {}, \"voice\": {\"type\": [\"string\", \"number\"]},\n"
            "      \"pattern\": {\"type\": [\"string\", \"null\"], \"pattern\": \"^[Xx.]+$\"},\n"
            "      \"action\": {");
-    const char *actions[ACTION_PLAY + 2] = {0};
+    const char *actions[ACTION_PLAY + 2] = {};
     for (Action action = 0; action <= ACTION_PLAY; action++)
         actions[action] = action_name(action);
     print_choices(actions);
     printf("}");
     for (size_t key = ARG_TIME; key < ARG_PATTERN; key++)
-        print_member(arg_param(NULL, key)->name, arg_param(NULL, key), 6);
+        print_member(arg_param(nullptr, key)->name, arg_param(nullptr, key), 6);
     for (const char *const *name = other_amounts; *name; name++)
-        print_member(*name, arg_param(NULL, ARG_AMOUNT), 6);
+        print_member(*name, arg_param(nullptr, ARG_AMOUNT), 6);
     print_parameters(PARAM_FIXED | PARAM_PRESET);
     printf(",\n      \"pitch\": {\"if\": {\"type\": \"array\"}, \"then\": {\"description\": \"a "
            "chord\", "
@@ -347,7 +347,7 @@ static void print_one_or_many(const char *key, const char *definition) {
 }
 
 static void print_song_members(void) {
-    Param time = *arg_param(NULL, ARG_TIME);
+    Param time = *arg_param(nullptr, ARG_TIME);
     time.meaning = "where the music ends, with its closing rest";
     print_member("length", &time, 6);
     time.meaning = "the timecode of time 0";
@@ -378,14 +378,14 @@ static void print_timed_line(const char *name, const char *other_key, const char
            name, pattern, name, other_key);
     for (size_t i = 0; i < COUNT_OF(keys); i++)
         printf(", \"%s\": {\"type\": \"string\", \"pattern\": \"%s\"}", keys[i], pattern);
-    print_member("at", arg_param(NULL, ARG_TIME), 6);
+    print_member("at", arg_param(nullptr, ARG_TIME), 6);
     printf("}},\n");
 }
 
 static void print_song_definitions(void) {
     print_timed_line("metre", "meter", "^[0-9]+/(1|2|4|8|16|32|64|128)$");
     print_timed_line("mark", "name", ".");
-    Param length = *arg_param(NULL, ARG_TIME);
+    Param length = *arg_param(nullptr, ARG_TIME);
     length.meaning = "from its start to its end";
     printf("    \"section\": {\"description\": \"its file, its events, or an object with either\", "
            "\"type\": [\"string\", \"array\", \"object\"], \"items\": {\"$ref\": "
@@ -411,7 +411,7 @@ static void print_score_schema(void) {
     printf(",\n      \"seed\": {\"type\": [\"integer\", \"string\", \"null\"], \"minimum\": 0, "
            "\"maximum\": 18446744073709551615, \"pattern\": \"^ "
            "*[0-9]+([.]0*|([.][0-9]*)?[eE][-+]?[0-9]+)? *$\"}");
-    Param duration = *arg_param(NULL, ARG_TIME);
+    Param duration = *arg_param(nullptr, ARG_TIME);
     duration.meaning = "the sound's exact length";
     duration.least = 0.5 / LIMIT_HIGHEST_RATE;
     print_member("duration", &duration, 6);
@@ -440,8 +440,8 @@ static void print_score_schema(void) {
     printf("], \"additionalProperties\": false, "
            "\"properties\": {\"comment\": {}");
     print_member("tempo", &tempo_param, 6);
-    print_member("at", arg_param(NULL, ARG_TIME), 6);
-    print_member("over", arg_param(NULL, ARG_OVER), 6);
+    print_member("at", arg_param(nullptr, ARG_TIME), 6);
+    print_member("over", arg_param(nullptr, ARG_OVER), 6);
     printf("}}]},\n");
     print_song_definitions();
     print_event();

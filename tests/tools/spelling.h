@@ -47,7 +47,7 @@ static void print_spellings(bool is_score) {
     printf("},\n");
 }
 
-/* A pattern for any of the words, in any case. The list ends with NULL. */
+/* A pattern for any of the words, in any case. The list ends with nullptr. */
 static void print_caseless(const char *const *words) {
     printf("{\"type\": \"string\", \"pattern\": \"^ *(");
     for (; *words; words++) {

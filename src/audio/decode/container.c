@@ -106,7 +106,7 @@ static void place_sound(const Window *file, const Layout *layout, const Chunk *s
 }
 
 static bool survey_chunks(const Window *file, const Layout *layout, Container *container) {
-    Chunk sound = {0};
+    Chunk sound = {};
     bool is_described = false, ok = keep(container, file, 0, layout->first_chunk);
     int64_t length = window_length(file), trusted = layout->first_chunk, long_size = -1;
     for (int64_t at = trusted; ok && at < length && !(sound.at && is_described);) {
@@ -146,7 +146,7 @@ static bool survey_chunks(const Window *file, const Layout *layout, Container *c
 /* Only the first block, STREAMINFO, is needed. */
 static bool survey_flac(const Window *file, Container *container) {
     enum { FIRST_BLOCK = 4, STREAMINFO_END = 42, IS_LAST = 0x80 };
-    unsigned char head[4] = {0};
+    unsigned char head[4] = {};
     int64_t at = FIRST_BLOCK;
     for (; !(head[0] & IS_LAST); at += 4 + number_at(head + 1, 3, true))
         if (window_peek(file, at, head, sizeof head) < sizeof head)
@@ -161,7 +161,7 @@ static bool survey_flac(const Window *file, Container *container) {
 bool container_survey(const Window *file, Container *container) {
     char magic[4];
     window_peek(file, 0, magic, sizeof magic);
-    *container = (Container){0};
+    *container = (Container){};
     for (size_t i = 0; i < COUNT_OF(layouts); i++)
         if (is_named(magic, layouts[i].magic))
             return survey_chunks(file, &layouts[i], container);

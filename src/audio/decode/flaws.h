@@ -2,8 +2,6 @@
 #ifndef PHISM_AUDIO_DECODE_FLAWS_H
 #define PHISM_AUDIO_DECODE_FLAWS_H
 
-#include <stdbool.h>
-
 typedef struct {
     bool is_cut_short;
     bool has_gap;        /* some of it is skipped */

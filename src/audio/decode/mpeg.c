@@ -55,7 +55,7 @@ static bool start(Mpeg *mpeg) {
            mpg123_param(handle, MPG123_ADD_FLAGS, MPG123_QUIET | MPG123_FORCE_FLOAT, 0) ==
                MPG123_OK &&
            mpg123_param(handle, MPG123_RESYNC_LIMIT, -1, 0) == MPG123_OK &&
-           mpg123_replace_reader_handle(handle, read_bytes, seek, NULL) == MPG123_OK &&
+           mpg123_replace_reader_handle(handle, read_bytes, seek, nullptr) == MPG123_OK &&
            mpg123_open_handle(handle, mpeg->window) == MPG123_OK &&
            mpg123_getformat(handle, &mpeg->rate, &mpeg->channels, &encoding) == MPG123_OK &&
            encoding == MPG123_ENC_FLOAT_32;
@@ -64,13 +64,13 @@ static bool start(Mpeg *mpeg) {
 Mpeg *mpeg_open(Window *window, int *rate, size_t *channels) {
     Mpeg *mpeg = calloc(1, sizeof *mpeg);
     if (mpeg)
-        *mpeg = (Mpeg){mpg123_new(NULL, NULL), window};
+        *mpeg = (Mpeg){mpg123_new(nullptr, nullptr), window};
     if (!mpeg || !mpeg->handle || !start(mpeg)) {
         bool lacks_memory =
             !mpeg || !mpeg->handle || mpg123_errcode(mpeg->handle) == MPG123_OUT_OF_MEM;
         mpeg_close(mpeg);
         errno = lacks_memory ? ENOMEM : 0;
-        return NULL;
+        return nullptr;
     }
     mpeg->frames_due = has_xing_frame(window) ? mpg123_length(mpeg->handle) : 0;
     *rate = (int)mpeg->rate;
@@ -93,13 +93,13 @@ static bool is_tag(const unsigned char *at) {
 static bool keeps_format(const Mpeg *mpeg) {
     long rate = 0;
     int channels = 0;
-    return mpg123_getformat(mpeg->handle, &rate, &channels, NULL) == MPG123_OK &&
+    return mpg123_getformat(mpeg->handle, &rate, &channels, nullptr) == MPG123_OK &&
            rate == mpeg->rate && channels == mpeg->channels;
 }
 
 static void decode_frame(Mpeg *mpeg, Flaws *flaws) {
     unsigned char next[HEADER_BYTES];
-    int status = mpg123_decode_frame(mpeg->handle, NULL, &mpeg->decoded, &mpeg->decoded_bytes);
+    int status = mpg123_decode_frame(mpeg->handle, nullptr, &mpeg->decoded, &mpeg->decoded_bytes);
     if (status == MPG123_NEW_FORMAT) {
         mpeg->is_over = flaws->changes_format = !keeps_format(mpeg);
         return;

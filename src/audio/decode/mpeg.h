@@ -10,7 +10,7 @@ typedef struct Mpeg Mpeg;
 
 bool starts_like_mpeg(const Window *window);
 
-/* NULL when there is no frame, or with errno at ENOMEM. The window must outlive it. */
+/* nullptr when there is no frame, or with errno at ENOMEM. The window must outlive it. */
 Mpeg *mpeg_open(Window *window, int *rate, size_t *channels);
 void mpeg_close(Mpeg *mpeg);
 

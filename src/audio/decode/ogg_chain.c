@@ -30,7 +30,7 @@ static bool take_page(Link *link, const ogg_page *page, Flaws *flaws) {
 bool ogg_fit_link(Window *window, Flaws *flaws, bool *is_worth_opening) {
     ogg_sync_state sync;
     ogg_sync_init(&sync);
-    Link link = {0};
+    Link link = {};
     bool ok = true;
     for (int64_t at = 0, fed = 0; ok;) {
         ogg_page page;

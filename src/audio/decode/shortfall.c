@@ -15,7 +15,7 @@ static bool claims_more(const char *log, const char *label) {
     long long claimed = strtoll(line + strlen(label), &line, 10);
     line += strspn(line, " (");
     return !size_is_unknown(claimed) && strncmp(line, remark, strlen(remark)) == 0 &&
-           strtoll(line + strlen(remark), NULL, 10) < claimed - 1;
+           strtoll(line + strlen(remark), nullptr, 10) < claimed - 1;
 }
 
 bool common_format_lacks_samples(SNDFILE *file) {
@@ -34,7 +34,7 @@ static long long number_after(const char *text, const char *label) {
     long long number = -1;
     while ((text = strstr(text, label))) {
         text += strlen(label);
-        number = strtoll(text + strspn(text, " :"), NULL, 10);
+        number = strtoll(text + strspn(text, " :"), nullptr, 10);
     }
     return number;
 }

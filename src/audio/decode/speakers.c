@@ -26,7 +26,7 @@ void speakers_find(SNDFILE *file, const SF_INFO *info, Speaker speakers[MOST_SPE
         return;
     bool is_ogg = (info->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_OGG;
     const char *order = (is_ogg ? vorbis_orders : wav_orders)[info->channels];
-    int map[MOST_SPEAKERS] = {0};
+    int map[MOST_SPEAKERS] = {};
     char mapped[MOST_SPEAKERS + 1] = "";
     if (sf_command(file, SFC_GET_CHANNEL_MAP_INFO, map, info->channels * (int)sizeof *map)) {
         for (int c = 0; c < info->channels; c++)

@@ -66,5 +66,5 @@ static sf_count_t tell(void *user) {
 }
 
 SF_VIRTUAL_IO window_io(void) {
-    return (SF_VIRTUAL_IO){length_of, seek, read_bytes, NULL, tell};
+    return (SF_VIRTUAL_IO){length_of, seek, read_bytes, nullptr, tell};
 }

@@ -22,7 +22,7 @@ OggWriter *ogg_writer_create(const SoundSpec *spec, Output *output, Report *repo
     OggWriter *writer = malloc(sizeof *writer);
     if (!writer) {
         report_no_memory(report);
-        return NULL;
+        return nullptr;
     }
     int serial_number = (int)(key_for(spec->stream_key, KEY_SERIAL_NUMBER) >> 33);
     *writer = (OggWriter){{spec, output, report, serial_number},
@@ -31,7 +31,7 @@ OggWriter *ogg_writer_create(const SoundSpec *spec, Output *output, Report *repo
     if (writer->state)
         return writer;
     free(writer);
-    return NULL;
+    return nullptr;
 }
 
 void ogg_writer_destroy(OggWriter *writer) {

@@ -7,7 +7,7 @@
 
 typedef struct OggWriter OggWriter;
 
-/* The arguments must outlive it. NULL after a reported failure. */
+/* The arguments must outlive it. nullptr after a reported failure. */
 OggWriter *ogg_writer_create(const SoundSpec *spec, Output *output, Report *report);
 void ogg_writer_destroy(OggWriter *writer);
 

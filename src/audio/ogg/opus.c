@@ -68,13 +68,13 @@ static void *create(OggFile *file) {
     Opus *opus = malloc(sizeof *opus);
     if (!opus) {
         report_no_memory(file->report);
-        return NULL;
+        return nullptr;
     }
     *opus = (Opus){file};
     if (start(opus))
         return opus;
     destroy(opus);
-    return NULL;
+    return nullptr;
 }
 
 static bool write_frames(void *state, const float *interleaved, size_t frames) {

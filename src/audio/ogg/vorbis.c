@@ -64,7 +64,7 @@ static void *create(OggFile *file) {
     Vorbis *vorbis = calloc(1, sizeof *vorbis);
     if (!vorbis) {
         report_no_memory(file->report);
-        return NULL;
+        return nullptr;
     }
     vorbis->file = file;
     vorbis_info_init(&vorbis->info);
@@ -76,7 +76,7 @@ static void *create(OggFile *file) {
     if (is_ready ? put_headers(vorbis) : fail(vorbis))
         return vorbis;
     destroy(vorbis);
-    return NULL;
+    return nullptr;
 }
 
 /* No frames mean the end. A decoder finds the start from the first page of sound and the end from
@@ -85,7 +85,7 @@ static bool encode(Vorbis *vorbis, size_t frames) {
     if (vorbis_analysis_wrote(&vorbis->encoder, (int)frames) != 0)
         return fail(vorbis);
     while (vorbis_analysis_blockout(&vorbis->encoder, &vorbis->block) == 1) {
-        if (vorbis_analysis(&vorbis->block, NULL) != 0 ||
+        if (vorbis_analysis(&vorbis->block, nullptr) != 0 ||
             vorbis_bitrate_addblock(&vorbis->block) != 0)
             return fail(vorbis);
         for (ogg_packet packet; vorbis_bitrate_flushpacket(&vorbis->encoder, &packet) == 1;)

@@ -38,7 +38,7 @@ int file_open_unique(char *pattern) {
 bool file_wait_readable(int file, double seconds) {
     double whole, fraction = modf(fmax(seconds, 0), &whole);
     struct timespec wait = {(time_t)whole, (long)(fraction * 1e9)};
-    return ppoll(&(struct pollfd){file, POLLIN, 0}, 1, &wait, NULL) > 0;
+    return ppoll(&(struct pollfd){file, POLLIN, 0}, 1, &wait, nullptr) > 0;
 }
 
 #else

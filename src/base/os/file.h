@@ -3,8 +3,6 @@
 #ifndef PHISM_BASE_OS_FILE_H
 #define PHISM_BASE_OS_FILE_H
 
-#include <stdbool.h>
-
 /* Opens for writing a file in the folder that has no name, and so leaves nothing behind even after
  * SIGKILL. Gives -1 where the system or the file system has no such files. */
 int file_open_unnamed(const char *folder);

@@ -11,6 +11,6 @@ const void *memory_find(const void *bytes, size_t count, const void *part, size_
     for (size_t at = 0; at + part_count <= count; at++)
         if (memcmp((const char *)bytes + at, part, part_count) == 0)
             return (const char *)bytes + at;
-    return NULL;
+    return nullptr;
 #endif
 }

@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-/* As memmem: the first place where `part` lies within `bytes`, or NULL. */
+/* As memmem: the first place where `part` lies within `bytes`, or nullptr. */
 const void *memory_find(const void *bytes, size_t count, const void *part, size_t part_count);
 
 #endif

@@ -5,7 +5,6 @@
 
 #include <pthread.h>
 #include <stdatomic.h>
-#include <stdbool.h>
 
 typedef struct {
     int looks; /* before it sleeps; each takes a nanosecond or two */
@@ -14,8 +13,7 @@ typedef struct {
     atomic_int sleepers;
 } SpinWait;
 
-#define SPIN_WAIT(looks)                                                                           \
-    { (looks), PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0 }
+#define SPIN_WAIT(looks) {(looks), PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0}
 
 void spin_wait_until(SpinWait *wait, bool (*is_ready)(const void *context), const void *context);
 

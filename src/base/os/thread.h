@@ -3,7 +3,6 @@
 #define PHISM_BASE_OS_THREAD_H
 
 #include <pthread.h>
-#include <stdbool.h>
 
 /* It begins on another core than the caller's where the system allows, and may then move to any. It
  * has the caller's locale, which must outlive it. */

@@ -206,7 +206,7 @@ static size_t container_end(Place place) {
 
 /* Takes a value of checked text, and the `,` or `:` after it. */
 static Json step(JsonWalk *walk) {
-    Report unused = {0};
+    Report unused = {};
     Place start = json_skip_space(walk->next);
     Json value = {kind_at(start), start};
     if (value.kind == JSON_ARRAY || value.kind == JSON_OBJECT)
@@ -234,7 +234,7 @@ bool json_next(JsonWalk *walk, Json *key, Json *value) {
 size_t json_count(Json container) {
     size_t count = 0;
     Json item;
-    for (JsonWalk walk = json_walk(container); json_next(&walk, NULL, &item);)
+    for (JsonWalk walk = json_walk(container); json_next(&walk, nullptr, &item);)
         count++;
     return count;
 }

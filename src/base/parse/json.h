@@ -29,7 +29,7 @@ typedef struct {
     bool has_keys;
 } JsonWalk;
 
-/* Steps through an array or an object. `key` may be NULL, and is not set for an array. */
+/* Steps through an array or an object. `key` may be nullptr, and is not set for an array. */
 JsonWalk json_walk(Json container);
 bool json_next(JsonWalk *walk, Json *key, Json *value);
 

@@ -129,7 +129,7 @@ static bool parse_note(const char *c, double *note) {
     size_t digits = count_digits(c);
     if (digits < 1 || digits > 2 || c[digits])
         return false;
-    long octave = strtol(c, NULL, 10);
+    long octave = strtol(c, nullptr, 10);
     *note = (double)(12 * ((negative ? -octave : octave) + 1) + step);
     return true;
 }
@@ -139,14 +139,14 @@ static const char *parse_end(char *c, Measure measure, const Suffix **suffix, do
                              Unit *unit) {
     if (measure == MEASURE_PITCH && parse_note(c, number)) {
         *unit = UNIT_NOTE;
-        return NULL;
+        return nullptr;
     }
     bool may_be_thousands = false;
     if (!take_number(&c, measure, number, &may_be_thousands))
         return examples[measure];
     c += *c == ' ';
     if (*c) {
-        *suffix = NULL;
+        *suffix = nullptr;
         for (size_t i = 0; i < COUNT_OF(suffixes); i++)
             if (suffixes[i].measure == measure && text_is(text_of(c), suffixes[i].name))
                 *suffix = &suffixes[i];
@@ -163,7 +163,7 @@ static const char *parse_end(char *c, Measure measure, const Suffix **suffix, do
         return "its comma may mark thousands or decimals; leave it out, or write a point";
     if (!isfinite(*number) || (measure == MEASURE_WHOLE && *number != floor(*number)))
         return examples[measure];
-    return NULL;
+    return nullptr;
 }
 
 const char *quantity_parse(Text text, Measure measure, Quantity *quantity) {
@@ -171,14 +171,14 @@ const char *quantity_parse(Text text, Measure measure, Quantity *quantity) {
     if (!plain_spelling(text, spelling))
         return examples[measure];
     char *dots = strstr(spelling, "..");
-    const Suffix *suffix = NULL;
+    const Suffix *suffix = nullptr;
     const char *problem =
         parse_end(dots ? dots + 2 : spelling, measure, &suffix, &quantity->high, &quantity->unit);
     if (problem)
         return problem;
     quantity->low = quantity->high;
     if (!dots)
-        return NULL;
+        return nullptr;
     *dots = 0;
     Unit low_unit = UNIT_BASE;
     problem = parse_end(spelling, measure, &suffix, &quantity->low, &low_unit);
@@ -186,7 +186,7 @@ const char *quantity_parse(Text text, Measure measure, Quantity *quantity) {
         return problem;
     if (low_unit != quantity->unit)
         return "give both ends of the range in one kind of unit";
-    return quantity->low > quantity->high ? "write the range with its lower end first" : NULL;
+    return quantity->low > quantity->high ? "write the range with its lower end first" : nullptr;
 }
 
 static bool append_digit(uint64_t *number, char character) {

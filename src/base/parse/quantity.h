@@ -33,7 +33,7 @@ static inline Quantity quantity_of(double number) {
     return (Quantity){number, number, UNIT_BASE};
 }
 
-/* Returns NULL, or a phrase that says what would be right. The result is finite. */
+/* Returns nullptr, or a phrase that says what would be right. The result is finite. */
 const char *quantity_parse(Text text, Measure measure, Quantity *quantity);
 
 /* "s", "Hz" and so on; "" for a bare number. */

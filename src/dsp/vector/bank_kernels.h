@@ -50,13 +50,13 @@ INLINED Tile dot_of_lanes(const Transposed *matrix, const float *weights) {
 INLINED void list_states(Quartet *restrict res, Quartet *restrict ims,
                          const Transposed *restrict in, Bank *restrict bank,
                          const BankTiles *restrict tiles, size_t first) {
-    Four c = {0}, s = {0}, re = four_load(bank->re + first), im = four_load(bank->im + first);
+    Four c = {}, s = {}, re = four_load(bank->re + first), im = four_load(bank->im + first);
     UNROLLED
     for (size_t i = 0; i < 4; i++) {
         size_t r = first + i;
         bool is_used = r < bank->count;
-        tile_store(res->cells[i], is_used ? dot_of_lanes(in, tiles->feed_re[r]) : (Tile){0});
-        tile_store(ims->cells[i], is_used ? dot_of_lanes(in, tiles->feed_im[r]) : (Tile){0});
+        tile_store(res->cells[i], is_used ? dot_of_lanes(in, tiles->feed_re[r]) : (Tile){});
+        tile_store(ims->cells[i], is_used ? dot_of_lanes(in, tiles->feed_im[r]) : (Tile){});
         c[i] = is_used ? tiles->turn_re[r][TILE - 1] : 0;
         s[i] = is_used ? tiles->turn_im[r][TILE - 1] : 0;
     }

@@ -163,7 +163,7 @@ INLINED Tile turned(Tile z, Tile cosine, Tile sine) {
 /* A bank of up to four fills half a tile. What the other half would do is then never used, and the
  * compiler leaves it out. */
 INLINED Tile trimmed(Tile tile, bool is_half) {
-    EACH_PART(p) tile.parts[p] = is_half && 2 * p >= PARTS ? (Vector){0} : tile.parts[p];
+    EACH_PART(p) tile.parts[p] = is_half && 2 * p >= PARTS ? (Vector){} : tile.parts[p];
     return tile;
 }
 
@@ -182,7 +182,7 @@ INLINED void prepare_steps(Steps *steps, const LiveBank *bank, bool is_half) {
     Tile pole, turns = tile_doubled(bank->turns), reals = tile_alternating(1, 0);
     EACH_PART(p) {
         Integers sounds = turns.parts[p] < 0.5F;
-        Vector zero = {0}, angle = choose(sounds, turns.parts[p], zero);
+        Vector zero = {}, angle = choose(sounds, turns.parts[p], zero);
         Vector of_sine = choose(angle < 0.25F, angle, 0.5F - angle);
         pole.parts[p] = choose(sounds, radii.parts[p], zero) *
                         sin_quarter(choose(reals.parts[p] > 0, 0.25F - angle, of_sine));
@@ -223,7 +223,7 @@ INLINED Tile take_step(float *restrict out, const float *restrict in, const Step
     Tile heard[STEP] = {tile_times(state, steps->readers[0]), tile_times(state, steps->readers[1]),
                         tile_times(state, steps->readers[2]),
                         tile_times(next, tile_alternating(1, 0))};
-    Four sum = bank_sums(heard, is_half), zero = {0};
+    Four sum = bank_sums(heard, is_half), zero = {};
     Four h = steps->response;
     sum += (__builtin_shufflevector(h, zero, 0, 1, 2, 4) * in[0] +
             __builtin_shufflevector(h, zero, 4, 0, 1, 4) * in[1]) +
@@ -263,7 +263,7 @@ static inline void ring(float *restrict out, Ring *const *modes, size_t count, s
             Vector sums[GROUP];
             UNROLLED
             for (size_t t = 0; t < GROUP; t++)
-                sums[t] = (Vector){0};
+                sums[t] = (Vector){};
             for (size_t m = 0; m < count; m++) {
                 const Ring *mode = modes[m];
                 Vector c = load(mode->fine_re + part), s = load(mode->fine_im + part);

@@ -11,7 +11,7 @@ enum { STAGE_FRAMES = 64, BAND_PASSES_ABREAST = 3 };
 /* The envelope stops at a negligible level, so that no filter's state becomes denormal. */
 INLINED void excite_lanes(Tile *restrict noise, NoiseLanes *restrict lanes, size_t frames) {
     Tile level = tile_load(lanes->level);
-    Integers least = (Integers)((Vector){0} + NEGLIGIBLE);
+    Integers least = (Integers)((Vector){} + NEGLIGIBLE);
     Bits counters[PARTS], keys[PARTS];
     EACH_PART(p) {
         counters[p] = (Bits)load((const float *)lanes->counters + p * LANES);
@@ -39,7 +39,7 @@ INLINED void filter_lanes(Tile *restrict sound, const Tile *restrict noise,
     }
     for (size_t n = 0; n < frames; n++)
         EACH_PART(p) {
-            Vector sum = is_first ? (Vector){0} : sound[n].parts[p];
+            Vector sum = is_first ? (Vector){} : sound[n].parts[p];
             EACH_ABREAST(r) {
                 Vector band =
                     (bands[r].parts[p] * load(filters[r].damping + p * LANES) + noise[n].parts[p]) -

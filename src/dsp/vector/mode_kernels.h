@@ -19,7 +19,7 @@ typedef struct {
 static inline void mode_run_start(ModeRun *run, const ModeOctet *octet, size_t lane, float pitch) {
     Vector turns = load(octet->turns + lane) * pitch;
     Vector nepers = at_least(load(octet->losses + lane) * -octet->damping, -2);
-    nepers = choose(turns > HIGHEST_TURNS, (Vector){0} - 0.1F, nepers);
+    nepers = choose(turns > HIGHEST_TURNS, (Vector){} - 0.1F, nepers);
     Vector half = at_most(at_least(turns, 1e-6F), HIGHEST_TURNS) * 0.5F;
     Vector sine = sin_quarter(half), cosine = sin_quarter(0.25F - half);
     /* exp(x) - 1, as a Pade approximant */
@@ -34,12 +34,12 @@ static inline void mode_run_start(ModeRun *run, const ModeOctet *octet, size_t l
 }
 
 static inline void mode_runs_finish(ModeOctet *octet, const ModeRun runs[OCTET_PARTS]) {
-    Tile powers = {0};
+    Tile powers = {};
     EACH_OCTET_PART(p) {
         Vector re = runs[p].y, im = (re * runs[p].real_step - runs[p].d) / runs[p].imaginary_step;
         Integers is_heard = magnitude(re) + magnitude(im) > 1e-12F;
-        re = choose(is_heard, re, (Vector){0});
-        im = choose(is_heard, im, (Vector){0});
+        re = choose(is_heard, re, (Vector){});
+        im = choose(is_heard, im, (Vector){});
         store(octet->re + p * LANES, re);
         store(octet->im + p * LANES, im);
         powers.parts[p] = re * re + im * im;

@@ -39,7 +39,7 @@ INLINED void plan_holds(NoiseHold *holds, size_t hold_count, NoiseBands *bands,
         grain[v] = load(bands->grain + v * LANES);
     }
     for (size_t h = 0, g = 0; h < hold_count; h++) {
-        EACH_ABREAST(v) holds[h].impulses[v] = (Vector){0};
+        EACH_ABREAST(v) holds[h].impulses[v] = (Vector){};
         for (; g < grain_count && grains[g].hold == h; g++)
             EACH_ABREAST(v) {
                 Vector weights = grain_weights(&grains[g], v * LANES);
@@ -117,8 +117,8 @@ INLINED void hiss(Rows *rows, bool is_first, NoiseBands *bands, size_t first,
         EACH_ABREAST(s) {
             Vector y = runs[r].y[s], d = runs[r].d[s];
             Integers is_heard = magnitude(y) + magnitude(d) > 1e-18F;
-            store(bands->sections[s].y + first + r * OCTET, choose(is_heard, y, (Vector){0}));
-            store(bands->sections[s].d + first + r * OCTET, choose(is_heard, d, (Vector){0}));
+            store(bands->sections[s].y + first + r * OCTET, choose(is_heard, y, (Vector){}));
+            store(bands->sections[s].d + first + r * OCTET, choose(is_heard, d, (Vector){}));
         }
     }
 }
@@ -129,7 +129,7 @@ static inline bool tile_of_bands_rests(const NoiseBands *bands, size_t first) {
         bands->smooth,        bands->smooth_slopes, bands->rough,
         bands->rough_slopes,  bands->amplitudes,    bands->sections[0].y,
         bands->sections[0].d, bands->sections[1].y, bands->sections[1].d};
-    Tile sizes = {0};
+    Tile sizes = {};
     UNROLLED
     for (size_t a = 0; a < COUNT_OF(arrays); a++)
         EACH_PART(p) sizes.parts[p] += magnitude(load(arrays[a] + first + p * LANES));
@@ -161,8 +161,8 @@ static void aim_bands(NoiseBands *bands, const float *powers, const float *gains
         Vector power = load(powers + b), rough_power = power * load(depths + b);
         Vector smooth = load(bands->smooth + b), rough = load(bands->rough + b);
         Integers is_off = (power == 0) & (magnitude(smooth) + magnitude(rough) < 1e-14F);
-        smooth = choose(is_off, (Vector){0}, smooth);
-        rough = choose(is_off, (Vector){0}, rough);
+        smooth = choose(is_off, (Vector){}, smooth);
+        rough = choose(is_off, (Vector){}, rough);
         store(bands->smooth + b, smooth);
         store(bands->rough + b, rough);
         store(bands->smooth_slopes + b,

@@ -15,11 +15,11 @@ typedef struct {
 #define EACH_OCTET_PART(p) UNROLLED for (size_t p = 0; (p) < OCTET_PARTS; (p)++)
 
 static inline Vector at_least(Vector v, float least) {
-    return choose(v < least, (Vector){0} + least, v);
+    return choose(v < least, (Vector){} + least, v);
 }
 
 static inline Vector at_most(Vector v, float most) {
-    return choose(v > most, (Vector){0} + most, v);
+    return choose(v > most, (Vector){} + most, v);
 }
 
 static inline Vector square_root(Vector v) {
@@ -75,7 +75,7 @@ typedef struct {
 } RowReader;
 
 INLINED RowReader row_reader(const Rows *rows, size_t part, bool is_first) {
-    static const Vector zero = {0};
+    static const Vector zero = {};
     return is_first ? (RowReader){&zero, 0}
                     : (RowReader){&rows->frames[0].parts[part], OCTET_PARTS};
 }
@@ -98,7 +98,7 @@ INLINED void add_row_sums(float *out, Rows *rows, size_t frames) {
     UNROLLED
     for (size_t i = 1; i < OCTET; i++)
         if (n + i >= frames)
-            rows->frames[n + i] = (Octet){0};
+            rows->frames[n + i] = (Octet){};
     Octet sums = octet_sums(rows->frames + n);
     for (size_t i = 0; n + i < frames; i++)
         out[n + i] += sums.parts[i / LANES][i % LANES];

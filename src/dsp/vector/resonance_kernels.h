@@ -127,7 +127,7 @@ static inline void scan_resonate(Transposed *out, const Transposed *sum, const T
     if (in)
         resonate_steadily(out, sum, in, resonance, frames, true);
     else
-        resonate_steadily(out, sum, NULL, resonance, frames, false);
+        resonate_steadily(out, sum, nullptr, resonance, frames, false);
 }
 
 #endif

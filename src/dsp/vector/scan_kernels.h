@@ -21,7 +21,7 @@
 
 /* A step that waits on its own results is taken for every chunk of a group before the next, so that
  * the processor has the neighbours' to do meanwhile. */
-#define EACH_CHUNK(n) for (size_t n = 0; (n)*CHUNK < frames; (n)++)
+#define EACH_CHUNK(n) for (size_t n = 0; (n) * CHUNK < frames; (n)++)
 
 INLINED const Transposed *chunk_or_silence(const Transposed *group, size_t n) {
     return group ? group + n : &transposed_silence;
@@ -115,7 +115,7 @@ INLINED float weigh(Transposed *out, const Transposed *in, const Transposed *mor
                     const ScanPole *restrict pole, float state, size_t frames, bool is_fed) {
     Decay decay;
     if (is_fed)
-        begin_decay(&decay, in, NULL, 0, pole);
+        begin_decay(&decay, in, nullptr, 0, pole);
     Lead lead = lead_of(&decay, pole, state, is_fed);
     state = decayed_state(&decay, &lead, frames, is_fed);
     if (more) {
@@ -153,7 +153,7 @@ INLINED float burst(Transposed *restrict out, const Decay *restrict decays,
             for (size_t first = 0; first < TILE; first += count) {
                 Bits bits[ROWS_ABREAST];
                 EACH_ABREAST(i) bits[i] = counters + (uint32_t)(first + i);
-                mix_bits(bits, count, (Bits){0} + (uint32_t)(key >> 32));
+                mix_bits(bits, count, (Bits){} + (uint32_t)(key >> 32));
                 EACH_ABREAST(i) {
                     store(out[n].cells + (first + i) * TILE + p * LANES,
                           floats_of((Integers)bits[i]) * scale *
@@ -170,7 +170,7 @@ static inline float scan_bursts(Transposed *out, const Transposed *in, const Bur
     Decay decays[GROUP_CHUNKS];
     if (!in)
         return burst(out, decays, bursts, state, frames, false);
-    EACH_CHUNK(n) begin_decay(decays + n, in + n, NULL, 0, bursts->fade);
+    EACH_CHUNK(n) begin_decay(decays + n, in + n, nullptr, 0, bursts->fade);
     return burst(out, decays, bursts, state, frames, true);
 }
 
@@ -221,9 +221,9 @@ static inline void scan_line(Transposed *out, float value, float step, size_t fi
 }
 
 static inline size_t scan_marks(Marks *marks, const Transposed *in) {
-    Bits counts = {0};
+    Bits counts = {};
     for (size_t part = 0; part < TILE; part += LANES) {
-        Bits bits = {0};
+        Bits bits = {};
         EACH_ROW(k) {
             Bits is_marked = (Bits)(load(in->cells + k * TILE + part) > 0);
             bits |= is_marked & (1U << k);

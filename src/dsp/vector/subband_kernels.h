@@ -5,7 +5,7 @@
 #include "dsp/subbands.h"
 #include "dsp/vector/octet.h"
 
-_Static_assert(2 * BLOCK_TICKS == OCTET, "a block's sums fill an octet");
+static_assert(2 * BLOCK_TICKS == OCTET, "a block's sums fill an octet");
 
 /* A mode past HIGHEST_TURNS keeps its phase and its level for a lower pitch, at this boost. */
 #define UNHEARD_BOOST 1e-7F
@@ -41,7 +41,7 @@ static inline void tune_octet(PhasorOctet *octet, OctetTuning *tuning, float cen
         Vector turns = load(tuning->turns + i) * pitch, re = load(octet->re + i),
                im = load(octet->im + i);
         Vector boost = choose(turns < HIGHEST_TURNS, boost_at((turns - centre) * tick),
-                              (Vector){0} + UNHEARD_BOOST);
+                              (Vector){} + UNHEARD_BOOST);
         Vector scale = load(tuning->levels + i) * boost / (square_root(re * re + im * im) + 1e-30F);
         store(tuning->boosts + i, boost);
         store(octet->re + i, re * scale);
@@ -65,7 +65,7 @@ static void tune_subband(SubbandBank *bank, size_t number, float pitch) {
 
 /* A direction from a point of a square is uniform enough, and needs no sine. */
 static float stir_modes(SubbandBank *bank, const ModeGroup *group, const ModeStir *stir) {
-    Tile powers = {0};
+    Tile powers = {};
     for (size_t o = group->first_octet; o < group->first_octet + group->octet_count; o++)
         EACH_OCTET_PART(p) {
             PhasorOctet *octet = &bank->octets[o];
@@ -94,7 +94,7 @@ static float stir_modes(SubbandBank *bank, const ModeGroup *group, const ModeSti
 INLINED void tick_group(Octet rows[OCTET], SubbandBank *bank, const ModeGroup *group, size_t part,
                         Bits *draws, bool wanders) {
     const size_t count = BLOCK_TICKS, i = part * LANES, b = group->band;
-    Vector sums_re[BLOCK_TICKS] = {0}, sums_im[BLOCK_TICKS] = {0};
+    Vector sums_re[BLOCK_TICKS] = {}, sums_im[BLOCK_TICKS] = {};
     PhasorOctet *octet = bank->octets + group->first_octet, *end = octet + group->octet_count;
     for (; octet < end; octet++) {
         Vector re = load(octet->re + i), im = load(octet->im + i);
@@ -102,7 +102,7 @@ INLINED void tick_group(Octet rows[OCTET], SubbandBank *bank, const ModeGroup *g
         if (wanders) {
             *draws = next_draws(*draws);
             Vector sine =
-                (Vector)((Bits)(bank->wander_im[b] - (Vector){0}) | (*draws & 0x80000000U));
+                (Vector)((Bits)(bank->wander_im[b] - (Vector){}) | (*draws & 0x80000000U));
             Vector turned = pole_re * bank->wander_re[b] - pole_im * sine;
             pole_im = pole_im * bank->wander_re[b] + pole_re * sine;
             pole_re = turned;
@@ -138,7 +138,7 @@ INLINED bool tick_subband(Ticked *ticked, SubbandBank *bank, size_t number,
     bool sounds = false;
     UNROLLED
     for (size_t r = 0; r < OCTET; r++)
-        rows[r] = (Octet){0};
+        rows[r] = (Octet){};
     for (; group < end; group++) {
         if (!bank->rings[group->band])
             continue;
@@ -164,7 +164,7 @@ INLINED void sum_tones(Window windows[BLOCK_TICKS], const Ticked *ticked, size_t
                        size_t half_frames) {
     const size_t count = BLOCK_TICKS;
     for (size_t n = 0; n < half_frames; n += LANES) {
-        Vector even[BLOCK_TICKS] = {0}, odd[BLOCK_TICKS] = {0};
+        Vector even[BLOCK_TICKS] = {}, odd[BLOCK_TICKS] = {};
         for (const Ticked *each = ticked; each < ticked + ticked_count; each++) {
             Vector cosine = load(each->tone + 2 * n), sine = load(each->tone + 2 * n + LANES);
             EACH_ABREAST(t) {
@@ -192,7 +192,7 @@ static bool ring_subbands(SubbandBank *bank, Key key) {
         UNROLLED
         for (size_t at = 0; at < BLOCK_TICKS + WINDOW_TICKS - 1; at++) {
             Vector sum = at < WINDOW_TICKS - 1 ? load(bank->sound + (at + BLOCK_TICKS) * tick + n)
-                                               : (Vector){0};
+                                               : (Vector){};
             UNROLLED
             for (size_t t = 0; t < BLOCK_TICKS; t++)
                 if (t <= at && at - t < WINDOW_TICKS)

@@ -13,7 +13,7 @@ static inline void draw_turns(VaryingFilter *varying, Key key, uint64_t counter,
         Bits run = count_from(n);
         Vector draw =
             floats_of((Integers)hashed(key, (run - 1) * stride + (uint32_t)counter)) * 0x1p-31F;
-        draw = choose(run == 0, (Vector){0} + resonance->draw, draw);
+        draw = choose(run == 0, (Vector){} + resonance->draw, draw);
         Vector offset = draw * resonance->reach, up = centre + offset;
         store(varying->turns + n, choose(up < 0.5F, up, centre - offset));
         if (n <= count)
@@ -87,7 +87,7 @@ INLINED size_t parts_abreast(Form form) {
 INLINED void list_poles(Team *team, const VaryingFilter *filters, size_t last, Form form) {
     for (size_t n = 0; n <= last; n += LANES)
         EACH_FILTER(m) {
-            Vector turns = load(filters[m].turns + n), zero = {0};
+            Vector turns = load(filters[m].turns + n), zero = {};
             Integers sounds = turns < 0.5F;
             turns = choose(sounds, turns, zero);
             Vector radius = choose(sounds, zero + filters[m].resonance->radius, zero);
@@ -110,7 +110,7 @@ INLINED void find_bands(Team *restrict team, Bits *restrict angles, size_t part,
     const Runs *runs = &team->runs[part];
     BandPoles *band = team->bands[part];
     Integers run = runs->runs;
-    EACH_FILTER(m) angles[m] = (Bits){0};
+    EACH_FILTER(m) angles[m] = (Bits){};
     for (uint32_t ends = runs->band_starts - 1 + (1U << TILE), k = 0; ends; ends &= ends - 1) {
         uint32_t end = (uint32_t)__builtin_ctz(ends);
         run += runs->marks >> k & 1;
@@ -180,8 +180,8 @@ INLINED void find_ends(Team *restrict team, const VaryingFilter *filters, Form f
         EACH_PART_ABREAST(q) {
             bands[q] = team->bands[p + q];
             EACH_FILTER(m) {
-                re[q][m] = form.is_kicked ? (Vector){0} : load(team->in[m] + (p + q) * LANES);
-                im[q][m] = (Vector){0};
+                re[q][m] = form.is_kicked ? (Vector){} : load(team->in[m] + (p + q) * LANES);
+                im[q][m] = (Vector){};
             }
             bands[q] = form.is_kicked ? bands[q] : next_band(bands[q], &team->runs[p + q], 0);
         }
@@ -230,7 +230,7 @@ INLINED void carry_states(Team *restrict team, const VaryingFilter *filters, siz
         const Resonance *resonance = filters[first + m].resonance;
         Pairs ends =
             is_fed ? pairs_turned(team->states[first + m], resonance->gain_re, resonance->gain_im)
-                   : (Pairs){0};
+                   : (Pairs){};
         z[m] =
             (Pairs){handed_on(ends.re, resonance->ring.re), handed_on(ends.im, resonance->ring.im)};
         turns[m] = PAIRS_DELAYED(team->turns[first + m], 1);
@@ -253,7 +253,7 @@ INLINED void find_starts(Team *restrict team, const VaryingFilter *filters, Form
 INLINED void step_state(Vector *re, Vector *im, const Team *team, const BandPoles *band, size_t m,
                         size_t at, bool is_fed) {
     Vector c = held(band->re[m]), s = held(band->im[m]);
-    Vector in = is_fed ? held(load(team->in[m] + at)) : (Vector){0};
+    Vector in = is_fed ? held(load(team->in[m] + at)) : (Vector){};
     Vector s_re = held(s * *re), c_re = held(c * *re), s_im = held(s * *im), c_im = held(c * *im);
     *re = held(c_re - (is_fed ? s_im - in * team->gains[m][0] : s_im));
     *im = held(s_re + (is_fed ? c_im + in * team->gains[m][1] : c_im));
@@ -304,16 +304,16 @@ INLINED void move_team(const Group *group, const VaryingFilter *filters, Form fo
     list_poles(&team, filters, group->runs[chunks_in(group->frames) - 1][PARTS - 1].last, form);
     bool is_fed = form.is_kicked;
     EACH_FILTER(m) {
-        is_fed |= filters[m].in != NULL;
-        team.gains[m][0] = (Vector){0} + filters[m].resonance->gain_re;
-        team.gains[m][1] = (Vector){0} + filters[m].resonance->gain_im;
+        is_fed |= filters[m].in != nullptr;
+        team.gains[m][0] = (Vector){} + filters[m].resonance->gain_re;
+        team.gains[m][1] = (Vector){} + filters[m].resonance->gain_im;
     }
     for (size_t n = 0; n < chunks_in(group->frames); n++) {
         size_t frames = frames_of_chunk(n, group->frames);
         size_t lane = (frames - 1) / TILE, last = (frames - 1) % TILE;
         const Transposed *sum = chunk_or_silence(group->sum, n);
         team.runs = group->runs[n];
-        team.kicks = form.is_kicked ? filters->kicks[n].cells : NULL;
+        team.kicks = form.is_kicked ? filters->kicks[n].cells : nullptr;
         EACH_FILTER(m) team.in[m] = chunk_or_silence(filters[m].in, n)->cells;
         find_turns(&team, form);
         if (is_fed) {

@@ -60,7 +60,7 @@ INLINED Vector held(Vector v) {
 
 /* Loads and stores that touch only the first `count` values, for the ends of buffers. */
 static inline Vector load_some(const float *from, size_t count) {
-    float values[LANES] = {0};
+    float values[LANES] = {};
     for (size_t i = 0; i < count && i < LANES; i++)
         values[i] = from[i];
     return load(values);
@@ -144,7 +144,7 @@ static inline Bits mixed_bits(Bits x, Bits half_of_key) {
 }
 
 static inline Bits hashed(Key key, Bits counters) {
-    return mixed_bits(counters + (uint32_t)key, (Bits){0} + (uint32_t)(key >> 32));
+    return mixed_bits(counters + (uint32_t)key, (Bits){} + (uint32_t)(key >> 32));
 }
 
 enum { PARTS = TILE / LANES };
@@ -230,7 +230,7 @@ INLINED void turn_quads(Vector v[LANES / 4]) {
 #define DEFINE_TILE_DELAYED(frames)                                                                \
     INLINED Tile tile_delayed_##frames(Tile tile) {                                                \
         return (Tile){                                                                             \
-            {(Vector)_mm512_alignr_epi32((__m512i)tile.parts[0], (__m512i){0}, TILE - (frames))}}; \
+            {(Vector)_mm512_alignr_epi32((__m512i)tile.parts[0], (__m512i){}, TILE - (frames))}};  \
     }
 #else
 #define DEFINE_TILE_DELAYED(frames)                                                                \
@@ -239,8 +239,8 @@ INLINED void turn_quads(Vector v[LANES / 4]) {
         UNROLLED                                                                                   \
         for (int p = 0; p < PARTS; p++) {                                                          \
             int from = p - (frames) / LANES;                                                       \
-            Vector earlier = from >= 1 ? tile.parts[from - 1] : (Vector){0};                       \
-            Vector later = from >= 0 ? tile.parts[from] : (Vector){0};                             \
+            Vector earlier = from >= 1 ? tile.parts[from - 1] : (Vector){};                        \
+            Vector later = from >= 0 ? tile.parts[from] : (Vector){};                              \
             moved.parts[p] =                                                                       \
                 __builtin_shufflevector(earlier, later, LANES_FROM(LANES - (frames) % LANES));     \
         }                                                                                          \

@@ -25,7 +25,7 @@ struct Background {
     Shelf shelves[MOST_SHELVES + 1];
     size_t shelf_count;
     size_t clip_frame;
-    SRC_STATE *resampler; /* NULL unless the clip has another rate */
+    SRC_STATE *resampler; /* nullptr unless the clip has another rate */
     double ratio;
     size_t given; /* of the block's frames */
     float block[2 * BLOCK_FRAMES], clip_block[2 * BLOCK_FRAMES];
@@ -105,21 +105,21 @@ static bool start_clip(Background *background, int rate) {
     if (clip->rate == rate)
         return true;
     background->resampler = src_callback_new(feed_resampler, SRC_SINC_MEDIUM_QUALITY,
-                                             (int)background->channels, &(int){0}, background);
+                                             (int)background->channels, &(int){}, background);
     return background->resampler;
 }
 
 Background *background_create(BackgroundSource source, const Timeline *timeline) {
     Background *background = malloc(sizeof *background);
     if (!background)
-        return NULL;
+        return nullptr;
     *background =
         (Background){source, timeline->channels, timeline_key(timeline), .given = BLOCK_FRAMES};
     if (source.kind == BACKGROUND_PINK)
         design_pink(background, timeline->rate);
     if (source.kind == BACKGROUND_CLIP && !start_clip(background, timeline->rate)) {
         free(background);
-        return NULL;
+        return nullptr;
     }
     fill_block(background); /* in which the filters settle */
     return background;
@@ -145,7 +145,7 @@ bool background_measure(BackgroundSource source, const Timeline *timeline, int64
     if (!background)
         return false;
     size_t width = timeline->channels == 2 ? 2 : 1;
-    double sums[2] = {0}, power = 0;
+    double sums[2] = {}, power = 0;
     for (int64_t n = 0; n < frames; n++) {
         const float *frame = background_next(background);
         for (size_t c = 0; c < width; c++) {

@@ -18,7 +18,8 @@ typedef struct {
 
 typedef struct Background Background;
 
-/* It has the timeline's rate and channels, and is drawn from its key. NULL when memory runs out. */
+/* It has the timeline's rate and channels, and is drawn from its key. nullptr when memory runs out.
+ */
 Background *background_create(BackgroundSource source, const Timeline *timeline);
 void background_destroy(Background *background);
 

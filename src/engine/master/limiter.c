@@ -41,7 +41,7 @@ struct Limiter {
 Limiter *limiter_create(const Kernels *kernels, size_t channels, int rate, Ceiling ceiling) {
     Limiter *limiter = calloc(1, sizeof *limiter);
     if (!limiter)
-        return NULL;
+        return nullptr;
     limiter->channels = channels;
     limiter->attack = (size_t)(attack_seconds * rate);
     limiter->hold = limiter->attack + 2 * (size_t)TRUE_PEAK_DELAY;
@@ -53,7 +53,7 @@ Limiter *limiter_create(const Kernels *kernels, size_t channels, int rate, Ceili
     if (limiter->detector)
         return limiter;
     free(limiter);
-    return NULL;
+    return nullptr;
 }
 
 void limiter_destroy(Limiter *limiter) {

@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct Limiter Limiter;
 
-/* NULL when memory runs out. */
+/* nullptr when memory runs out. */
 Limiter *limiter_create(const Kernels *kernels, size_t channels, int rate, Ceiling ceiling);
 void limiter_destroy(Limiter *limiter);
 

@@ -34,7 +34,7 @@ static size_t width_of(const Master *master) {
 static bool start_source(Master *master) {
     RenderPlan plan = master->plan;
     plan.keeps_overs |= !is_plain(master);
-    plan.lend = is_plain(master) ? plan.lend : NULL;
+    plan.lend = is_plain(master) ? plan.lend : nullptr;
     render_destroy(master->render);
     master->render = render_create(master->timeline, &plan, master->report);
     if (!master->render || master->mastering.noise_gain == 0)
@@ -61,13 +61,13 @@ Master *master_create(const Timeline *timeline, const RenderPlan *plan, const Ma
     Master *master = malloc(sizeof *master);
     if (!master) {
         report_no_memory(report);
-        return NULL;
+        return nullptr;
     }
     *master = (Master){timeline, *plan, *mastering, report, .end = INT64_MAX};
     if (start_source(master) && (!mastering->limits || start_limiter(master)))
         return master;
     master_destroy(master);
-    return NULL;
+    return nullptr;
 }
 
 void master_destroy(Master *master) {
@@ -142,7 +142,7 @@ static void next_block(Master *master, RenderPart *part) {
 bool master_next(Master *master, RenderPart *part) {
     if (is_plain(master))
         return render_next(master->render, part);
-    *part = (RenderPart){0};
+    *part = (RenderPart){};
     while (part->frames == 0 && master->taken < master->end) {
         if (master->source.frames == 0 && !master->has_source_ended && !advance_source(master))
             return false;

@@ -36,7 +36,7 @@ static void project(Atom *atom, Phasor c, double rate, size_t frames) {
 /* Goertzel's recurrence, run from the end; several at once cost what one does. */
 static void measure(Wave wave, Atom atoms[TRIED_TOGETHER], size_t frames) {
     double twice[TRIED_TOGETHER], keep[TRIED_TOGETHER];
-    double now[TRIED_TOGETHER] = {0}, last[TRIED_TOGETHER] = {0};
+    double now[TRIED_TOGETHER] = {}, last[TRIED_TOGETHER] = {};
     Phasor poles[TRIED_TOGETHER];
     for (size_t i = 0; i < TRIED_TOGETHER; i++) {
         poles[i] = pole_power(&atoms[i], wave.rate, 1);
@@ -120,7 +120,7 @@ Atom atom_cut_to_last(Wave wave, Atom atom) {
         measure(wave, shorter, frames_of_decay(wave, atom.decay_seconds, FOLLOWED_SHARE));
         atom = shorter[0];
     }
-    atom.amplitude = (Phasor){0};
+    atom.amplitude = (Phasor){};
     atom.energy = 0;
     return atom;
 }
@@ -132,7 +132,7 @@ Atom atom_from_earlier(Atom atom, double rate, size_t frames) {
 
 /* Taking out b p^n, where a p^n would be best, saves the energy of a times 1 - |1 - b / a|^2. */
 Atom atom_swell(Wave wave, const Atom *atom, double longest_seconds) {
-    Atom tried[TRIED_TOGETHER], best = {0};
+    Atom tried[TRIED_TOGETHER], best = {};
     for (size_t t = 0; t < TRIED_TOGETHER; t++)
         tried[t] = moved((Atom){atom->hz, longest_seconds}, 0, -1.3 * (double)t);
     measure(wave, tried, frames_of_decay(wave, longest_seconds, 1));

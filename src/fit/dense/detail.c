@@ -64,7 +64,7 @@ static void add_misses(const Ripple *real, const Ripple *made, double misses_db[
 /* Hears the trial as it now stands, and gives each octave of `best` these values if they are
  * better by more than the handicap. */
 static void consider(Judge *judge, double first, double second, double handicap_db, Choice *best) {
-    double misses_db[RIPPLE_OCTAVES] = {0};
+    double misses_db[RIPPLE_OCTAVES] = {};
     trial_candidate(judge->trial, TRIAL_WHOLE, &judge->candidate);
     for (uint64_t seed = 0; seed < judge->seeds && !judge->has_failed; seed++) {
         Ripple made;
@@ -85,7 +85,7 @@ static void consider(Judge *judge, double first, double second, double handicap_
 }
 
 static Choice no_choice(void) {
-    Choice choice = {0};
+    Choice choice = {};
     for (size_t o = 0; o < RIPPLE_OCTAVES; o++)
         choice.misses_db[o] = INFINITY;
     return choice;
@@ -212,7 +212,7 @@ static double drift_of(Wave wave) {
 
 bool detail_fit_swell(Texture *texture, const Trial *trial) {
     Wave wave = wave_new(trial->strength->wave.frames, ANALYSIS_RATE);
-    Candidate candidate = {0};
+    Candidate candidate = {};
     trial_candidate(trial, TRIAL_WHOLE, &candidate);
     bool ok = wave.samples && candidate_render(&candidate, (Audition){trial->kernels}, wave);
     double real = ok ? drift_of(trial->strength->wave) : -1, made = ok ? drift_of(wave) : -1;

@@ -10,7 +10,7 @@
 /* Sets the note's tone and widths. */
 bool detail_fit_ring(FittedNote *note, const Trial *trial);
 
-/* Sets the note's grain, and the texture's kind of grain unless `texture` is NULL. */
+/* Sets the note's grain, and the texture's kind of grain unless `texture` is nullptr. */
 bool detail_fit_grain(FittedNote *note, Texture *texture, const Trial *trial);
 
 /* Sets a steady texture's swell to the drift that its grain does not explain. */

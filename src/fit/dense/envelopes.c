@@ -30,13 +30,13 @@ static void measure_steady(FittedStrength *strength, const FilterBank *bank) {
 /* Makes the partials' sound. */
 static Wave render_partials(FittedStrength *strength, const Trial *trial) {
     Wave wave = wave_new(strength->wave.frames, ANALYSIS_RATE);
-    Candidate candidate = {0};
+    Candidate candidate = {};
     strength->decay_seconds = 1;
     strength->given = (Contours){2, {0, 0.001}};
     trial_candidate(trial, TRIAL_PARTIALS, &candidate);
     if (wave.samples && !candidate_render(&candidate, (Audition){trial->kernels}, wave)) {
         free(wave.samples);
-        wave.samples = NULL;
+        wave.samples = nullptr;
     }
     candidate_free(&candidate);
     return wave;
@@ -202,7 +202,7 @@ bool envelopes_correct(FittedStrength *strength, const Trial *trial, int rounds)
     bool ok =
         start_hearing(loop->hearings, wanted, seconds, clamp(heard_seconds / seconds, 1, 16)) &&
         (hearings == 1 || start_hearing(loop->hearings + 1, wanted, start_seconds, start_renders));
-    Candidate candidate = {0};
+    Candidate candidate = {};
     loop->seed = 100 * (uint64_t)rounds;
     loop->heard = *wanted;
     for (int round = 0; ok && round < rounds; round++) {

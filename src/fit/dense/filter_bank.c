@@ -29,7 +29,7 @@ bool filter_bank_start(FilterBank *bank, size_t frames) {
     size_t points = (size_t)kiss_fft_next_fast_size((int)bank->hops + 2 * MARGIN_HOPS);
     bank->size = points * BANK_HOP;
     bank->powers = calloc(bank->hops, sizeof *bank->powers);
-    bank->forward = kiss_fftr_alloc((int)bank->size, 0, NULL, NULL);
+    bank->forward = kiss_fftr_alloc((int)bank->size, 0, nullptr, nullptr);
     bank->padded = calloc(bank->size, sizeof *bank->padded);
     bank->rises = calloc(bank->size / 2 + 1, sizeof *bank->rises);
     bank->bins = calloc(bank->size / 2 + 1, sizeof *bank->bins);
@@ -38,7 +38,8 @@ bool filter_bank_start(FilterBank *bank, size_t frames) {
     bool ok = bank->powers && bank->forward && bank->padded && bank->rises && bank->bins &&
               bank->band && bank->signal;
     for (size_t i = 0; i < BANK_SIZES; i++)
-        ok &= (bank->inverses[i] = kiss_fft_alloc((int)(points << i), 1, NULL, NULL)) != NULL;
+        ok &= (bank->inverses[i] = kiss_fft_alloc((int)(points << i), 1, nullptr, nullptr)) !=
+              nullptr;
     if (ok)
         lay_out_slopes(bank);
     return ok;
@@ -54,7 +55,7 @@ void filter_bank_free(FilterBank *bank) {
     free(bank->bins);
     free(bank->band);
     free(bank->signal);
-    *bank = (FilterBank){0};
+    *bank = (FilterBank){};
 }
 
 /* The band's bins, moved down to 0 Hz, are its analytic signal at a low rate. */
@@ -106,7 +107,7 @@ void filter_bank_mean(const FilterBank *bank, double from, double to, double pow
 }
 
 void filter_bank_contours(const FilterBank *bank, Contours *contours) {
-    double weights[MOST_FITTED_TIMES] = {0};
+    double weights[MOST_FITTED_TIMES] = {};
     memset(contours->powers, 0, sizeof contours->powers);
     const double *times = contours->times;
     for (size_t h = 0, k = 0; h < bank->hops; h++) {

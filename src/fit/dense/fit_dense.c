@@ -49,7 +49,7 @@ static void add_levelled_take(Fitter *fitter, const Sound *sound, Wave wave, Var
 
 /* The typical take comes last. */
 static bool add_strength(Fitter *fitter, const Sound *sounds, size_t count, size_t room) {
-    Wave takes[MOST_TAKES];
+    Wave takes[MOST_TAKES] = {};
     for (size_t t = 0; t < count; t++) {
         takes[t] = sounds[t].wave;
         float *padded = fitter->padded[sounds + t - fitter->sounds.items];

@@ -59,7 +59,7 @@ static double sharpness(Search *search, Glide glide) {
     search->has_failed |= !steady.samples;
     if (!steady.samples)
         return 0;
-    float frame[SIZE] = {0};
+    float frame[SIZE] = {};
     kiss_fft_cpx bins[SIZE / 2 + 1];
     memcpy(frame, steady.samples, smaller(steady.frames, SIZE) * sizeof *frame);
     free(steady.samples);
@@ -111,7 +111,7 @@ static bool improve(Search *search, Glide tried, Glide *glide, double *best) {
 }
 
 static void search_glides(Search *search, Glide *glide) {
-    double kept_seconds = glide->decay_seconds, plain = sharpness(search, (Glide){0}), best = 0;
+    double kept_seconds = glide->decay_seconds, plain = sharpness(search, (Glide){}), best = 0;
     for (int depth = 0; depth < 12; depth++)
         for (int length = 0; length < (kept_seconds > 0 ? 1 : 7); length++) {
             double seconds = kept_seconds > 0 ? kept_seconds : 0.06 * maths_exp2(length);
@@ -134,7 +134,7 @@ static void search_glides(Search *search, Glide *glide) {
 }
 
 bool glide_find(Wave wave, Glide *glide) {
-    Search search = {low_part(wave), kiss_fftr_alloc(SIZE, 0, NULL, NULL)};
+    Search search = {low_part(wave), kiss_fftr_alloc(SIZE, 0, nullptr, nullptr)};
     search.has_failed = !search.low.samples || !search.plan;
     glide->semitones = 0;
     if (!search.has_failed && wave_energy(search.low) > least_low_share * wave_energy(wave)) {

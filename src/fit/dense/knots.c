@@ -41,7 +41,7 @@ typedef struct {
 
 /* Where a straight line between two knots misses most. */
 static Split worst_between(ZoneRow *levels_db, size_t from, size_t to) {
-    Split worst = {0};
+    Split worst = {};
     for (size_t h = from + CLOSEST_HOPS; h + CLOSEST_HOPS <= to; h++)
         for (size_t z = (double)h * HOP_SECONDS > beating_seconds; z < ZONES; z++) {
             double way = (double)(h - from) / (double)(to - from);

@@ -118,7 +118,7 @@ bool note_fit(FittedNote *note, Texture *texture, bool is_first, const Kernels *
         note->tone[b] = texture->is_steady ? 0 : first_tone;
     Trial trial = {note, hardest, texture, kernels};
     ok = ok && envelopes_correct(hardest, &trial, 1) && detail_fit_ring(note, &trial) &&
-         detail_fit_grain(note, is_first ? texture : NULL, &trial);
+         detail_fit_grain(note, is_first ? texture : nullptr, &trial);
     for (FittedStrength *strength = note->strengths; ok && strength <= hardest; strength++)
         ok = envelopes_correct(strength, &(Trial){note, strength, texture, kernels},
                                strength == hardest ? 2 : 3);

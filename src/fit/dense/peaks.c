@@ -45,14 +45,14 @@ static Wave levelled(Wave wave) {
     }
     if (!power.samples) {
         free(out.samples);
-        out.samples = NULL;
+        out.samples = nullptr;
     }
     free(power.samples);
     return out;
 }
 
 static bool add_transform(double *powers, Wave wave, size_t size, bool has_hann_window) {
-    kiss_fft_cpx *bins = wave.samples ? wave_transform(wave, size, has_hann_window) : NULL;
+    kiss_fft_cpx *bins = wave.samples ? wave_transform(wave, size, has_hann_window) : nullptr;
     for (size_t k = 0; bins && k <= size / 2; k++)
         powers[k] += bin_power(bins[k]);
     free(bins);

@@ -181,7 +181,7 @@ static bool has_room(const Pursuit *pursuit) {
 
 /* Tries the best peaks that are too far apart to disturb each other. False when there is none. */
 static bool take_pass(Pursuit *pursuit) {
-    Atom peaks[DENSE_BANDS] = {0}, tried[MOST_A_PASS];
+    Atom peaks[DENSE_BANDS] = {}, tried[MOST_A_PASS];
     for (size_t d = 0; d < DECAYS && pursuit->windows[d].plan; d++)
         find_peaks(pursuit, d, peaks);
     size_t count = 0;
@@ -233,7 +233,7 @@ static bool start(Pursuit *pursuit) {
             break;
         size_t frames = frames_of_decay(pursuit->wave, decays_seconds[d], FOLLOWED_SHARE);
         size = (size_t)kiss_fftr_next_fast_size_real((int)frames * (d < 3 ? 3 : 1) + 1024);
-        pursuit->windows[d] = (Window){size, kiss_fftr_alloc((int)size, 0, NULL, NULL)};
+        pursuit->windows[d] = (Window){size, kiss_fftr_alloc((int)size, 0, nullptr, nullptr)};
         if (!pursuit->windows[d].plan)
             return false;
     }

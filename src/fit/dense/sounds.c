@@ -71,7 +71,7 @@ static bool is_one_sound(const FitPlan *plan, size_t file, bool is_struck) {
 
 static bool find_pitches(const FitPlan *plan, Fit *fit) {
     PitchGroup *groups = malloc((plan->count + 1) * sizeof *groups);
-    size_t count = 0, group_of[MOST_TAKES] = {0};
+    size_t count = 0, group_of[MOST_TAKES] = {};
     bool ok = groups && pitch_groups_find(plan, groups, &count, group_of);
     /* Strengths or openings of one thing are one note, unless the notes are named. */
     bool is_one_note = !plan->pitches_hz && (plan->amounts || plan->openings);

@@ -45,7 +45,7 @@ static size_t most_typical(const Wave *takes, const Summary *summaries, size_t c
 static void compare(const Summary *summaries, size_t count, bool levels_count,
                     Variation *variation) {
     const Summary *typical = &summaries[variation->typical];
-    double mean_db[DENSE_BANDS] = {0}, shifts_db[DENSE_BANDS], total_db = 0, loudest_db = -200;
+    double mean_db[DENSE_BANDS] = {}, shifts_db[DENSE_BANDS], total_db = 0, loudest_db = -200;
     for (size_t t = 0; t < count; t++) {
         total_db += summaries[t].total_db / (double)count;
         for (size_t b = 0; b < DENSE_BANDS; b++)

@@ -203,7 +203,7 @@ static double heard_seconds(const Fitter *fitter, double share) {
 }
 
 static double texture_cost(Fitter *fitter, double seconds_in_all) {
-    Texture texture = {0};
+    Texture texture = {};
     double seconds = fmin(heard_seconds(fitter, 0.005), 1.3);
     shaken_candidate(&fitter->shaken, &fitter->candidate);
     Wave heard;
@@ -254,7 +254,7 @@ static double sum_of_squares(Solver *solver) {
 
 /* The profile of as many renders as asked. */
 static Profile listen(Fitter *fitter, uint64_t first_seed, size_t count) {
-    Profile profile = {0};
+    Profile profile = {};
     const Slicing *slicing = &fitter->target.slicing;
     Wave heard;
     shaken_candidate(&fitter->shaken, &fitter->candidate);

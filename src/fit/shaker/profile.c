@@ -26,7 +26,7 @@ bool profile_add(Profile *profile, const FrequencyAxis *axis, const Slicing *sli
     Wave heard = wave_resampled(take, take.rate);
     if (heard.samples)
         wave_high_pass(heard, grid_band_hz(0));
-    kiss_fft_cpx *bins = heard.samples ? wave_transform(heard, size, false) : NULL;
+    kiss_fft_cpx *bins = heard.samples ? wave_transform(heard, size, false) : nullptr;
     bool ok = bins;
     double peakedness = 0.1, energy = ok ? wave_energy(heard) + 1e-300 : 0;
     if (ok)
@@ -63,8 +63,8 @@ static void judge(const double *wanted, const double *found, const double *width
 
 void profile_judge_spectrum(const Profile *profile, const FrequencyAxis *axis, double top_hz,
                             const double *powers, Solver *solver) {
-    double wanted[SPECTRUM_POINTS] = {0}, found[SPECTRUM_POINTS] = {0},
-           widths[SPECTRUM_POINTS] = {0}, variances[SPECTRUM_POINTS];
+    double wanted[SPECTRUM_POINTS] = {}, found[SPECTRUM_POINTS] = {}, widths[SPECTRUM_POINTS] = {},
+           variances[SPECTRUM_POINTS];
     size_t count = 0;
     for (size_t k = FIRST_POINT; k < SPECTRUM_POINTS && axis->hz[k] < fmin(top_hz, 21000); k++) {
         size_t i = (k - FIRST_POINT) / POINTS_JUDGED_TOGETHER;

@@ -11,7 +11,7 @@ static int by_start(const void *left, const void *right) {
 
 static void set_gesture(const Shaken *shaken, Candidate *candidate) {
     const Motion *motion = &shaken->motion;
-    Step steps[MOST_STEPS] = {0};
+    Step steps[MOST_STEPS] = {};
     size_t count = 0;
     for (; count < motion->scrape_parts; count++) {
         double parts = (double)motion->scrape_parts, over = maths_exp2(motion->scrape_over) / parts;

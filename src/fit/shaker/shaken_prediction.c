@@ -117,7 +117,7 @@ static void predict_spectrum(const Shaken *shaken, ShakenPrediction *prediction)
     }
     if (!is_stale)
         return;
-    double apart[SPECTRUM_POINTS] = {0};
+    double apart[SPECTRUM_POINTS] = {};
     for (size_t k = 0; k < SPECTRUM_POINTS; k++) {
         Phasor sum = {0, 0};
         for (size_t p = 0; p < shaken->peak_count; p++) {
@@ -149,10 +149,10 @@ void shaken_predict(const Shaken *shaken, ShakenPrediction *prediction) {
         memcpy(rung[p], prediction->motion_energies, sizeof rung[p]);
         slices_ring(slicing, maths_exp2(peak->frequency + peak->bandwidth), rung[p]);
     }
-    prediction->grid = (Grid){0};
+    prediction->grid = (Grid){};
     memset(prediction->energies, 0, sizeof prediction->energies);
     for (size_t b = 0; b < slicing->extent.bands; b++) {
-        double energies[MOST_SLICES] = {0}, of_peaks = 0;
+        double energies[MOST_SLICES] = {}, of_peaks = 0;
         for (size_t p = 0; p < shaken->peak_count; p++)
             of_peaks += prediction->gains[p][b];
         double scale = prediction->bands[b] / (fmax(of_peaks, prediction->bands[b]) + 1e-300);

@@ -21,7 +21,7 @@ static double mean_round(const double *sums, size_t count, size_t centre, size_t
 }
 
 static double *running_sums(Wave power) {
-    double *sums = power.samples ? calloc(power.frames + 1, sizeof *sums) : NULL;
+    double *sums = power.samples ? calloc(power.frames + 1, sizeof *sums) : nullptr;
     for (size_t i = 0; sums && i < power.frames; i++)
         sums[i + 1] = sums[i] + power.samples[i];
     return sums;
@@ -106,9 +106,9 @@ static Notches speeds_of(const double *times, size_t count, double rate) {
 
 bool notches_find(Wave take, Notches *notches) {
     Wave power = wave_whitened_power(loud_part(take), wave_frames_of(take, 0.0005));
-    double *sums = running_sums(power), times[MOST_NOTCHES] = {0}, best = 0;
+    double *sums = running_sums(power), times[MOST_NOTCHES] = {}, best = 0;
     int agreeing = 0;
-    *notches = (Notches){0};
+    *notches = (Notches){};
     for (size_t reach = 1; sums && reach <= 16; reach *= 2) {
         size_t count = mark_notches(sums, power.frames, reach, times);
         double share = regularity(times, count, reach);
@@ -118,7 +118,7 @@ bool notches_find(Wave take, Notches *notches) {
         best = fmax(best, share);
     }
     if (agreeing < 2) /* at one smoothing, noise can look regular */
-        *notches = (Notches){0};
+        *notches = (Notches){};
     bool ok = sums;
     free(sums);
     free(power.samples);

@@ -23,7 +23,7 @@ static bool is_stale(Share *share, const void *values, size_t size) {
     if (memcmp(share->values, values, size) == 0)
         return false;
     memcpy(share->values, values, size);
-    share->grid = (Grid){0};
+    share->grid = (Grid){};
     return true;
 }
 
@@ -171,7 +171,7 @@ static void predict_all_noise(Fitter *fitter) {
     Struck *struck = &fitter->struck;
     if (struck->is_bar)
         predict_cascade(fitter, &struck->cascade, struck->noise);
-    fitter->noise = struck->is_bar ? struck->noise[0].grid : (Grid){0};
+    fitter->noise = struck->is_bar ? struck->noise[0].grid : (Grid){};
     for (size_t b = 0; b < struck->band_count; b++) {
         predict_band(fitter, &struck->bands[b], &struck->noise[b]);
         grid_add(&fitter->noise, &struck->noise[b].grid, 1);
@@ -182,8 +182,8 @@ static void predict_all_noise(Fitter *fitter) {
 
 static void measure_note(Fitter *fitter, Note *note) {
     const Extent *extent = &note->target.slicing.extent;
-    Phasor clicks[GRID_BANDS] = {0};
-    note->prediction = (Grid){0};
+    Phasor clicks[GRID_BANDS] = {};
+    note->prediction = (Grid){};
     for (size_t b = 0; b < extent->bands; b++)
         memcpy(note->prediction.cells[b], fitter->noise.cells[b], extent->spans * sizeof(double));
     for (Partial *partial = note->partials; partial < note->partials + fitter->struck.slots;
@@ -350,7 +350,7 @@ static bool refine(Fitter *fitter, const FitPlan *plan, Candidate *best) {
         solver_run(&fitter->solver, round == 0 ? 20 : 10);
         prune_noise(fitter);
         solver_cost(&fitter->solver);
-        Candidate candidate = {0};
+        Candidate candidate = {};
         struck_candidate(struck, &candidate);
         distance = audition(fitter, plan, &candidate, round);
         if (distance < least) {

@@ -32,7 +32,7 @@ static double excitation_db(const Struck *struck, const Note *note, double hz) {
     Wave residual = struck->residual;
     if (!residual.samples)
         return db_of_amplitude(mallet_gain(&mallet, hz));
-    mallet_use_residual(&mallet, NULL, 0.5, 1);
+    mallet_use_residual(&mallet, nullptr, 0.5, 1);
     double gain = wave_magnitude_at(residual, hz) / sqrt(wave_energy(residual));
     return db_of_amplitude(mallet_gain(&mallet, hz) * fmax(gain, 1e-3));
 }

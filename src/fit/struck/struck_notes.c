@@ -33,7 +33,7 @@ static void add_note(Struck *struck, const FitPlan *plan, const PitchGroup *grou
 
 bool struck_find_notes(Struck *struck, const FitPlan *plan, Fit *fit) {
     PitchGroup *groups = malloc((plan->count + 1) * sizeof *groups);
-    size_t count = 0, group_of[MOST_TAKES] = {0};
+    size_t count = 0, group_of[MOST_TAKES] = {};
     bool ok = groups && pitch_groups_find(plan, groups, &count, group_of);
     for (size_t t = 0; t < plan->count; t++)
         fit->distances_db[t] = NAN;
@@ -64,9 +64,9 @@ static double ratio_of(const Note *note, size_t slot) {
     return note->partials[slot].frequency_hz / note->pitch_hz;
 }
 
-/* The nearest note that has found a partial for the slot, or NULL. */
+/* The nearest note that has found a partial for the slot, or nullptr. */
 static const Note *donor_for(const Struck *struck, const Note *note, size_t slot) {
-    const Note *best = NULL;
+    const Note *best = nullptr;
     for (const Note *other = struck->notes; other < struck->notes + struck->note_count; other++)
         if (other->partials[slot].is_found &&
             (!best || octaves_between(other->pitch_hz, note->pitch_hz) <
@@ -113,7 +113,7 @@ static bool is_crowded(const Struck *struck, const Note *note, double hz) {
 }
 
 static void place_modes(Struck *struck, size_t most_slots) {
-    bool is_placed[MOST_NOTES][MOST_DAMPED] = {0};
+    bool is_placed[MOST_NOTES][MOST_DAMPED] = {};
     for (size_t turn = 0; turn < MOST_DAMPED * struck->note_count; turn++) {
         size_t n = turn % struck->note_count, best = MOST_DAMPED;
         Note *note = &struck->notes[n];

@@ -45,7 +45,7 @@ static void measure_spectrum(const kiss_fft_cpx *bins, size_t size, double hz, B
 /* The fundamental is brought down to 0 Hz, and smoothed. Then its size is the level, and how fast
  * it turns is the pitch. */
 static void track(Wave take, double hz, Wave powers, Wave pitches) {
-    Phasor turn = phasor_polar(1, -hz / ANALYSIS_RATE), angle = {1, 0}, stages[4] = {0}, last = {0};
+    Phasor turn = phasor_polar(1, -hz / ANALYSIS_RATE), angle = {1, 0}, stages[4] = {}, last = {};
     double share = 1 - maths_exp(-2 * PI * 0.2 * hz / ANALYSIS_RATE);
     for (size_t i = 0; i < powers.frames; i++) {
         Phasor turned = {0, 0};

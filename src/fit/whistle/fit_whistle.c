@@ -27,7 +27,7 @@ static void whistle_candidate(const Whistle *whistle, Candidate *candidate) {
 
 static bool measure_takes(const FitPlan *plan, Blast *mean) {
     double share = 1 / (double)plan->count;
-    *mean = (Blast){0};
+    *mean = (Blast){};
     for (size_t t = 0; t < plan->count; t++) {
         Blast blast;
         if (!blast_measure(plan->takes[t].wave, &blast))

@@ -57,7 +57,7 @@ static double value_drawn(const Timeline *timeline, const char *key, const char 
 
 static void add_parameters(const BatchTake *take, StringBuilder *row) {
     const BatchPlan *plan = take->plan;
-    StringBuilder all = {0};
+    StringBuilder all = {};
     builder_printf(&all, "%s", is_csv(plan) ? "" : ", \"parameters\": {");
     for (size_t i = 0; i < plan->setting_count; i++) {
         const char *key = plan->settings[i].key, *text = take->item->values[i];
@@ -87,7 +87,7 @@ bool manifest_row(const BatchTake *take, StringBuilder *row, Report *report) {
     if (!SHA256File(take->path, hash))
         return report_system(report, errno, "cannot read %s back", take->path);
     const RenderResult *render = &take->measured->render;
-    StringBuilder command = {0};
+    StringBuilder command = {};
     take_add_command(take, &command);
     add_text(plan, row, "file", take->name);
     add_text(plan, row, "input", plan->inputs.items[take->item->input]);

@@ -10,7 +10,7 @@ enum { HEAD_BYTES = 128 };
 
 /* Without blanks, quotes and a byte-order mark, since another tool may have saved the file. */
 static bool read_head(const char *path, char head[HEAD_BYTES]) {
-    FILE *file = is_same_file(path, path) ? fopen(path, "rbe") : NULL;
+    FILE *file = is_same_file(path, path) ? fopen(path, "rbe") : nullptr;
     if (!file)
         return false;
     size_t length = 0;
@@ -43,7 +43,7 @@ bool looks_like_labels(const char *path, LabelFormat format) {
 
 static bool add_labels_of(const BatchPlan *plan, size_t input, FileSet *labels, Report *report) {
     size_t count = plan->grid * batch_take_count(plan);
-    BatchPaths paths = {0};
+    BatchPaths paths = {};
     bool ok = true;
     for (size_t number = input * count; ok && number < (input + 1) * count; number++) {
         BatchItem item = batch_item(plan, number);
@@ -91,7 +91,7 @@ bool batch_drop_own_labels(BatchPlan *plan, Report *report) {
 }
 
 static bool check_items(const BatchPlan *plan, Report *report) {
-    BatchPaths paths = {0};
+    BatchPaths paths = {};
     bool ok = true;
     for (size_t number = plan->shard; ok && number < plan->count; number += plan->shards) {
         BatchItem item = batch_item(plan, number);
@@ -108,7 +108,7 @@ bool batch_outputs_prepare(const BatchPlan *plan, Report *report) {
     bool ok = check_items(plan, report);
     for (size_t i = 0; ok && i < COUNT_OF(indexes); i++)
         ok = !indexes[i] || output_check(indexes[i], report);
-    StringBuilder folder = {0};
+    StringBuilder folder = {};
     batch_add_folder(plan, &folder);
     ok = ok && (folder.has_failed ? report_no_memory(report)
                                   : path_make_folders(folder.bytes.items, report));

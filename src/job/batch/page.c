@@ -56,7 +56,7 @@ static void add_figure(StringBuilder *card, const char *name, double value, int 
 }
 
 bool page_card(const BatchTake *take, Thumbnail *thumbnail, StringBuilder *card, Report *report) {
-    StringBuilder png = {0}, way = {0}, command = {0};
+    StringBuilder png = {}, way = {}, command = {};
     thumbnail_finish(thumbnail, &png);
     path_add_relative(&way, take->plan->page, take->path);
     take_add_command(take, &command);

@@ -96,7 +96,7 @@ static bool read_setting(BatchPlan *plan, Session *session, Given given) {
 }
 
 static bool read_shard(BatchPlan *plan, Session *session) {
-    const char *text = option_value(session, "shard"), *slash = text ? strchr(text, '/') : NULL;
+    const char *text = option_value(session, "shard"), *slash = text ? strchr(text, '/') : nullptr;
     uint64_t shard = 1, shards = 1;
     bool ok = !text || (slash && whole_number_parse((Text){text, (size_t)(slash - text)}, &shard) &&
                         whole_number_parse(text_of(slash + 1), &shards) && shard >= 1 &&
@@ -114,7 +114,7 @@ static bool read_template(BatchPlan *plan, Session *session) {
         return usage_error(
             session, "cannot write the format of --name %s; end it in " FORMAT_EXTENSIONS, given);
     plan->rendering.format = plan->rendering.has_format ? plan->rendering.format : format;
-    StringBuilder name = {0};
+    StringBuilder name = {};
     BatchItem first = batch_item(plan, 0);
     bool ok = *plan->template && batch_name(plan, &first, &name);
     builder_free(&name);
@@ -145,7 +145,7 @@ static bool check_names(BatchPlan *plan, Report *report) {
     uint64_t *hashes = plan->name_hashes = malloc(plan->count * sizeof *hashes);
     if (!hashes)
         return report_no_memory(report);
-    StringBuilder name = {0};
+    StringBuilder name = {};
     for (size_t i = 0; i < plan->count; i++)
         hashes[i] = hash_of_name(plan, i, &name);
     qsort(hashes, plan->count, sizeof *hashes, ascending);
@@ -180,11 +180,11 @@ static bool check_spared_by_labels(const BatchPlan *plan, Session *session, cons
     LabelFormat format;
     if (!plan->has_labels || !label_format_of_path(path, &format) || format != plan->label_format)
         return true;
-    StringBuilder folder = {0}, way = {0}, sound = {0};
+    StringBuilder folder = {}, way = {}, sound = {};
     batch_add_folder(plan, &folder);
     path_add_relative(&way, builder_text(&folder).start, path);
     path_add_with_extension(&sound, builder_text(&way),
-                            format_of_path(plan->template, &(Format){0})
+                            format_of_path(plan->template, &(Format){})
                                 ? strrchr(plan->template, '.') + 1
                                 : format_names[plan->rendering.format]);
     bool ok = folder.has_failed || way.has_failed || sound.has_failed

@@ -34,7 +34,7 @@ struct Batch {
     Round round;
     bool has_gain; /* the measuring has found one, and now looks for peaks over the ceiling */
     size_t count;  /* of this round's items */
-    StringBuilder *rows, *cards; /* NULL without a manifest, and without a page */
+    StringBuilder *rows, *cards; /* nullptr without a manifest, and without a page */
     StringBuilder sfz;
 
     pthread_mutex_t lock; /* over what follows, the session's report, and the listener */
@@ -58,7 +58,7 @@ static bool read_item(Worker *worker, const BatchItem *item, const Rendering *re
     const BatchPlan *plan = worker->batch->plan;
     const char *input = plan->inputs.items[item->input];
     Report *report = &worker->report;
-    StringBuilder line = {0};
+    StringBuilder line = {};
     for (size_t i = 0; i < plan->setting_count; i++)
         if (!plan->settings[i].is_option)
             builder_printf(&line, strchr(item->values[i], ' ') ? "%s%s=\"%s\"" : "%s%s=%s",
@@ -158,14 +158,16 @@ static bool write_file(Worker *worker, size_t index, BatchTake take, Thumbnail *
     Report *report = &worker->report;
     Destination to = {.path = take.path,
                       .format = plan->rendering.format,
-                      .labels = plan->has_labels ? builder_text(&worker->paths.labels).start : NULL,
+                      .labels =
+                          plan->has_labels ? builder_text(&worker->paths.labels).start : nullptr,
                       .label_format = plan->label_format};
     bool is_described = batch->rows || batch->cards;
-    Export export = {take.rendering,
-                     &to,
-                     runner_of(worker),
-                     batch->checks ? OUTPUT_COMPARE : OUTPUT_KEEP_IF_SAME,
-                     {NULL, is_described, is_described, thumbnail ? draw_frames : NULL, thumbnail}};
+    Export export = {
+        take.rendering,
+        &to,
+        runner_of(worker),
+        batch->checks ? OUTPUT_COMPARE : OUTPUT_KEEP_IF_SAME,
+        {nullptr, is_described, is_described, thumbnail ? draw_frames : nullptr, thumbnail}};
     Exported exported;
     if (!(batch->checks || !strchr(take.name, '/') || path_make_folders(take.path, report)) ||
         !export_timeline(&export, take.timeline, &exported, report))
@@ -183,7 +185,7 @@ static Fate finish_file(Worker *worker, size_t index, const BatchTake *take) {
     if (batch->round == ROUND_MEASURE)
         return measure_file(worker, take) ? FATE_UNCHANGED : FATE_FAILED;
     Thumbnail *thumbnail =
-        batch->cards ? thumbnail_create(take->timeline->channels, take->timeline->rate) : NULL;
+        batch->cards ? thumbnail_create(take->timeline->channels, take->timeline->rate) : nullptr;
     bool ok = (thumbnail || !batch->cards || report_no_memory(&worker->report)) &&
               write_file(worker, index, *take, thumbnail);
     thumbnail_destroy(thumbnail);
@@ -199,7 +201,7 @@ static Fate make_file(Worker *worker, size_t index, const BatchItem *item) {
     const char *path = worker->paths.sound.bytes.items;
     Rendering rendering;
     Score score = {.library = &worker->library};
-    Timeline timeline = {0};
+    Timeline timeline = {};
     BatchTake take = {worker->batch->session,
                       worker->batch->plan,
                       item,
@@ -251,7 +253,7 @@ static void count_fate(Worker *worker, size_t index, Fate fate) {
         add_difference(batch, builder_text(&worker->paths.labels).start);
     if (report->messages.count > 0 || report->out_of_memory)
         batch->listener->messages(batch->listener->context, report,
-                                  fate == FATE_SKIPPED ? NULL : path, is_repeat);
+                                  fate == FATE_SKIPPED ? nullptr : path, is_repeat);
 }
 
 /* With the lock held. What is wrong with an input is said in the round that writes it. */
@@ -296,7 +298,7 @@ static void *work(void *context) {
     pthread_mutex_unlock(&batch->lock);
     library_free(&worker.library);
     batch_paths_free(&worker.paths);
-    return NULL;
+    return nullptr;
 }
 
 /* With fewer threads than were asked for, the work is only slower. */
@@ -310,7 +312,7 @@ static void run_round(Batch *batch, Round round, size_t count) {
         started++;
     work(batch);
     for (size_t i = 0; i < started; i++)
-        pthread_join(threads[i], NULL);
+        pthread_join(threads[i], nullptr);
     free(threads);
 }
 
@@ -404,7 +406,7 @@ BatchResult *batch_conclude(Batch *batch) {
     /* The older ones still describe the folder, in which nothing has changed. */
     if (batch->count > 0 && fates[FATE_FAILED] == batch->count)
         return &batch->result;
-    StringBuilder text = {0};
+    StringBuilder text = {};
     if (plan->manifest) {
         manifest_join(plan, batch->rows, batch->count, &text);
         save_index(batch, plan->manifest, &text);
@@ -435,7 +437,7 @@ Batch *batch_create(Session *session, const BatchPlan *plan) {
     Batch *batch = malloc(sizeof *batch);
     if (!batch) {
         report_no_memory(&session->report);
-        return NULL;
+        return nullptr;
     }
     *batch = (Batch){.session = session,
                      .plan = plan,
@@ -446,7 +448,7 @@ Batch *batch_create(Session *session, const BatchPlan *plan) {
     if (prepare(batch))
         return batch;
     batch_destroy(batch);
-    return NULL;
+    return nullptr;
 }
 
 static void free_builders(StringBuilder *builders, size_t count) {

@@ -30,7 +30,7 @@ typedef struct {
 
 typedef struct Batch Batch;
 
-/* The session and the plan must outlive it. NULL after a reported failure. */
+/* The session and the plan must outlive it. nullptr after a reported failure. */
 Batch *batch_create(Session *session, const BatchPlan *plan);
 void batch_destroy(Batch *batch);
 

@@ -27,7 +27,7 @@ typedef struct {
 } Sampler;
 
 static bool find_settings(Sampler *sampler) {
-    static const char *const pitches[] = {"pitch", "note", "frequency", NULL};
+    static const char *const pitches[] = {"pitch", "note", "frequency", nullptr};
     const BatchPlan *plan = sampler->plan;
     for (size_t i = 0; i < plan->setting_count; i++) {
         const BatchSetting *setting = &plan->settings[i];
@@ -94,7 +94,7 @@ static bool place_drums(Sampler *sampler) {
     if (plan->inputs.count > KEYS)
         return usage_error(sampler->session, "an SFZ has %d keys, and there are %zu inputs", KEYS,
                            plan->inputs.count);
-    bool is_placed[KEYS] = {0};
+    bool is_placed[KEYS] = {};
     int free_key = FIRST_PAD_KEY;
     for (size_t i = 0; i < plan->inputs.count; i++) {
         int key = drum_key_of(plan->inputs.items[i]);
@@ -160,7 +160,7 @@ static bool check_sample(const Sampler *sampler, const char *path) {
 static bool add_region(Sampler *sampler, size_t number) {
     const BatchPlan *plan = sampler->plan;
     BatchItem item = batch_item(plan, number);
-    StringBuilder path = {0}, way = {0};
+    StringBuilder path = {}, way = {};
     batch_add_folder(plan, &path);
     batch_name(plan, &item, &path);
     path_add_relative(&way, plan->sfz, builder_text(&path).start);

@@ -27,7 +27,7 @@ static bool is_same_word(Check *check, Json stored, Json fresh) {
         return false;
     bool is_number = stored.kind == JSON_LITERAL && is_digit(a.text.start[a.text.length - 1]);
     return is_same_text(a.text, b.text) ||
-           (is_number && strtod(a.text.start, NULL) == strtod(b.text.start, NULL));
+           (is_number && strtod(a.text.start, nullptr) == strtod(b.text.start, nullptr));
 }
 
 static bool json_agrees(Check *check, Json stored, Json fresh);
@@ -55,7 +55,7 @@ static bool json_agrees(Check *check, Json stored, Json fresh) {
          json_next(&walk, &key, &value);)
         if (stored.kind == JSON_OBJECT
                 ? !has_member(check, fresh, key, value)
-                : !json_next(&beside, NULL, &other) || !json_agrees(check, value, other))
+                : !json_next(&beside, nullptr, &other) || !json_agrees(check, value, other))
             return false;
     return true;
 }
@@ -64,7 +64,7 @@ static bool rows_agree(Check *check, Table *stored, Table *fresh) {
     if (!table_next_row(stored, &check->report) || !table_next_row(fresh, &check->report) ||
         stored->cells.count > MOST_COLUMNS)
         return false;
-    size_t places[MOST_COLUMNS] = {0}, width = stored->cells.count;
+    size_t places[MOST_COLUMNS] = {}, width = stored->cells.count;
     check->lacks_a_field = width < fresh->cells.count;
     for (size_t c = 0; c < width; c++)
         while (places[c] < fresh->cells.count &&
@@ -96,8 +96,8 @@ static bool sources_agree(Check *check, const Source *stored, const Source *fres
 
 bool stored_manifest_is_part_of(const char *path, Text fresh, bool is_csv, Report *report) {
     Check check = {.report.most_kept = 1};
-    Bytes old = {0}, new = {0};
-    const Source *sources[2] = {0};
+    Bytes old = {}, new = {};
+    const Source *sources[2] = {};
     bool agree = is_same_file(path, path) && bytes_read(path, NOWHERE, &old, &check.report) &&
                  bytes_copy(fresh, &new, &check.report) &&
                  (sources[0] = source_decode(&check.arena, path, &old, &check.report)) &&

@@ -27,8 +27,8 @@ static void look_at_file(Search *search) {
 
 /* What is no folder, or cannot be listed, has no strays. */
 static void look_in_folder(Search *search, const char *template) {
-    struct dirent **entries = NULL;
-    int count = scandir(builder_text(&search->path).start, &entries, NULL, alphasort);
+    struct dirent **entries = nullptr;
+    int count = scandir(builder_text(&search->path).start, &entries, nullptr, alphasort);
     size_t length = search->path.bytes.count;
     const char *slash = strchr(template, '/');
     for (int i = 0; i < count; i++) {

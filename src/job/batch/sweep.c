@@ -28,7 +28,7 @@ static bool read_bound(const char *text, Bound *bound) {
         return true;
     }
     char *unit;
-    *bound = (Bound){strtod(text, &unit), false, NULL};
+    *bound = (Bound){strtod(text, &unit), false, nullptr};
     bound->unit = unit;
     return unit > text && isfinite(bound->number) && !strpbrk(unit, "0123456789.");
 }
@@ -86,7 +86,7 @@ static bool add_run(Sweep *sweep, char *first, char *last, char *step) {
 
 /* A path may have dots of its own. */
 static bool add_entry(Sweep *sweep, char *entry, bool is_alone) {
-    char *last = strstr(entry, ".."), *step = last ? strstr(last + 2, "..") : NULL;
+    char *last = strstr(entry, ".."), *step = last ? strstr(last + 2, "..") : nullptr;
     if (!last || strstr(entry, "../"))
         return add_value(sweep, entry);
     if (step) {
@@ -118,7 +118,7 @@ static bool add_entries(Sweep *sweep, char *list) {
 }
 
 bool setting_read(BatchSetting *setting, Given given, Arena *arena, Session *session) {
-    static const char *const options[] = {"rate", "bits", "channels", "room", "snr", NULL};
+    static const char *const options[] = {"rate", "bits", "channels", "room", "snr", nullptr};
     char *key = arena_string(arena, text_of(given.value));
     if (!key)
         return report_no_memory(&session->report);
@@ -148,7 +148,7 @@ bool setting_apply(const BatchSetting *setting, const char *value, const Session
     if (text_is(key.text, "bits"))
         return rendering_read_bits(rendering, value, report);
     if (!text_is(key.text, "snr")) {
-        Header header = {0};
+        Header header = {};
         bool ok = header_read(&header, (Field){key, word}, report);
         header_override(&rendering->overrides, &header);
         return ok;

@@ -20,7 +20,7 @@ static void add_shell_word(StringBuilder *command, const char *before, const cha
 }
 
 static bool shapes_the_sound(const Option *option, bool is_preset) {
-    static const char *const idle[] = {"seed", "jobs", "quiet", "strict", NULL};
+    static const char *const idle[] = {"seed", "jobs", "quiet", "strict", nullptr};
     for (const Option *shared = rendering_options; shared->name; shared++)
         if (shared == option)
             return text_index(text_of(option->name), idle) < 0;

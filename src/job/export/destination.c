@@ -62,7 +62,7 @@ static bool add_stem(Destination *to, const char *folder, const char *voice) {
     Text name = {voice, smaller(strlen(voice), LONGEST_STEM_NAME)};
     while (name.length > 0 && is_continuation(voice[name.length]))
         name.length--;
-    StringBuilder path = {0};
+    StringBuilder path = {};
     builder_printf(&path, "%s%s", folder, text_ends_with(text_of(folder), "/") ? "" : "/");
     path_add_part(&path, name, "");
     size_t length = path.bytes.count;

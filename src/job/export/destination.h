@@ -14,7 +14,7 @@ typedef struct {
     char made_name[256];
     const char *path;
     Format format;
-    const char *labels; /* or NULL */
+    const char *labels; /* or nullptr */
     LabelFormat label_format;
     ARRAY(char *) stems; /* a path for each track, or none */
 } Destination;

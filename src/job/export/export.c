@@ -14,7 +14,7 @@ typedef struct {
     Report file_report; /* for the files, which may be written on another thread */
     ARRAY(Output *) stems;
     Output *sound, *labels;
-    Spool *spool; /* what the voices played for the mix; NULL without stems */
+    Spool *spool; /* what the voices played for the mix; nullptr without stems */
 } Exporter;
 
 SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Format format) {
@@ -42,22 +42,22 @@ static SoundWriter *open_sound(Exporter *exporter, const char *path, const Timel
                                SoundSpec spec) {
     if (spec.loops && !loop_pitch_find(timeline, &spec.pitch_hz)) {
         report_no_memory(exporter->report);
-        return NULL;
+        return nullptr;
     }
     spec.mode = exporter->export->mode;
     return sound_writer_open(path, &spec, exporter->export->runner.kernels, &exporter->file_report);
 }
 
-/* Frees the pass's writer. NULL after a failure. */
+/* Frees the pass's writer. nullptr after a failure. */
 static Output *write_sound(Exporter *exporter, const Pass *pass, const Mixdown *mixdown,
                            Measured *measured, Report *report) {
     if (pass_run(pass, mixdown, &exporter->export->runner, measured, report))
         return sound_writer_finish(pass->writer);
     sound_writer_discard(pass->writer);
-    return NULL;
+    return nullptr;
 }
 
-/* `subject` may be NULL. */
+/* `subject` may be nullptr. */
 static void take_messages(Report *report, Report *other, const char *subject) {
     for (size_t i = 0; i < other->messages.count; i++) {
         const Message *message = &other->messages.items[i];
@@ -81,7 +81,7 @@ static bool write_stem(Exporter *exporter, const Exported *mix, size_t index, Pa
     stem.timeline.tracks.items += index;
     stem.timeline.tracks.count = 1;
     stem.ending = render_ending(&mix->measured.render);
-    stem.mastering = (Mastering){0};
+    stem.mastering = (Mastering){};
     SoundSpec spec = export_spec(export->rendering, &stem.timeline, export->to->format);
     spec.most_frames = stem.ending.frames;
     spec.length_is_exact = true;
@@ -92,7 +92,8 @@ static bool write_stem(Exporter *exporter, const Exported *mix, size_t index, Pa
     pass.writer = open_sound(exporter, path, &stem.timeline, spec);
     pass.spooling = (Spooling){exporter->spool, .replays = true, .track = index};
     Report own = {.strict = exporter->report->strict};
-    Output *output = pass.writer ? write_sound(exporter, &pass, &stem, &(Measured){0}, &own) : NULL;
+    Output *output =
+        pass.writer ? write_sound(exporter, &pass, &stem, &(Measured){}, &own) : nullptr;
     take_messages(exporter->report, &own, path);
     if (output)
         exporter->stems.items[exporter->stems.count++] = output;
@@ -163,11 +164,11 @@ bool export_timeline(const Export *export, const Timeline *timeline, Exported *e
     bool ok = write_all(&exporter, timeline, exported) && seal_the_rest(&exporter);
     spool_destroy(exporter.spool);
     for (size_t i = 0; i < exporter.stems.count; i++)
-        ok = end_output(exporter.stems.items[i], ok, NULL);
+        ok = end_output(exporter.stems.items[i], ok, nullptr);
     ok = end_output(exporter.labels, ok, &exported->are_labels_unchanged);
     ok = end_output(exporter.sound, ok, &exported->is_unchanged);
     free(exporter.stems.items);
-    take_messages(report, &exporter.file_report, NULL);
+    take_messages(report, &exporter.file_report, nullptr);
     return ok;
 }
 
@@ -178,8 +179,8 @@ bool export_again(const Export *export, const Levels *levels, Report *report) {
     spec.is_broadcast = false;
     Pass pass = {open_sound(&exporter, export->to->path, &mixdown->timeline, spec), .part = 1};
     Output *output =
-        pass.writer ? write_sound(&exporter, &pass, mixdown, &(Measured){0}, report) : NULL;
-    bool ok = output && output_commit(output, NULL);
-    take_messages(report, &exporter.file_report, NULL);
+        pass.writer ? write_sound(&exporter, &pass, mixdown, &(Measured){}, report) : nullptr;
+    bool ok = output && output_commit(output, nullptr);
+    take_messages(report, &exporter.file_report, nullptr);
     return ok;
 }

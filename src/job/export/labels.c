@@ -8,7 +8,7 @@
 
 enum { BYTES_AT_ONCE = 1 << 16 };
 
-const char *const label_format_names[] = {"txt", "csv", "json", NULL};
+const char *const label_format_names[] = {"txt", "csv", "json", nullptr};
 
 bool label_format_of_path(const char *path, LabelFormat *format) {
     const char *dot = strrchr(path, '.');
@@ -69,8 +69,8 @@ static bool flush(StringBuilder *rows, Output *output, uint64_t *size, Report *r
 
 bool labels_write(const Timeline *timeline, int64_t frames, LabelFormat format, Output *output,
                   Report *report) {
-    Strokes strokes = {0};
-    StringBuilder rows = {0};
+    Strokes strokes = {};
+    StringBuilder rows = {};
     uint64_t size = 0;
     bool ok = timeline_strokes(timeline, frames, &strokes) || report_no_memory(report);
     builder_printf(&rows, "%s", layouts[format].start);

@@ -7,7 +7,7 @@
 
 typedef enum { LABELS_AUDACITY, LABELS_CSV, LABELS_JSON } LabelFormat;
 
-/* Each is its extension. Ends with NULL. */
+/* Each is its extension. Ends with nullptr. */
 extern const char *const label_format_names[];
 
 /* False when the extension is none of those. */

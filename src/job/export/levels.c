@@ -107,7 +107,7 @@ static bool has_noise(const Rendering *rendering) {
 
 /* At the gain that the timeline has now. */
 static bool find_ending_and_noise(const Finder *finder) {
-    finder->mixdown->ending = (Ending){0};
+    finder->mixdown->ending = (Ending){};
     finder->mixdown->mastering.noise_gain = 0;
     return (finder->rendering->trim_db == 0 || find_trim(finder)) &&
            (!has_noise(finder->rendering) || find_noise_gain(finder));

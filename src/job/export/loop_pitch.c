@@ -14,7 +14,7 @@ static double pitch_of(const Stroke *stroke) {
 }
 
 bool loop_pitch_find(const Timeline *timeline, double *hz) {
-    Strokes strokes = {0};
+    Strokes strokes = {};
     bool ok = timeline_strokes(timeline, timeline->duration, &strokes);
     *hz = ok && strokes.count > 0 ? pitch_of(strokes.items) : 0;
     const double cent = 0.00058;

@@ -45,7 +45,7 @@ RenderPlan mixdown_plan(const Mixdown *mixdown, const Runner *runner) {
 static bool play(Sinks *sinks, const Mixdown *mixdown, RenderResult *result, Report *report) {
     RenderPlan plan = mixdown_plan(mixdown, sinks->runner);
     plan.keeps_overs = !sinks->pass->writer;
-    plan.progress = sinks->runner->progress ? pass_on_progress : NULL;
+    plan.progress = sinks->runner->progress ? pass_on_progress : nullptr;
     plan.lend = lend_slot;
     plan.context = sinks;
     plan.spooling = sinks->pass->spooling;
@@ -71,11 +71,12 @@ bool pass_run(const Pass *pass, const Mixdown *mixdown, const Runner *runner, Me
               Report *report) {
     size_t channels = mixdown->timeline.channels;
     int rate = mixdown->timeline.rate;
-    *measured = (Measured){0};
-    Sinks sinks = {pass, runner, pass->measures_loudness ? loudness_create(channels, rate) : NULL,
+    *measured = (Measured){};
+    Sinks sinks = {pass, runner,
+                   pass->measures_loudness ? loudness_create(channels, rate) : nullptr,
                    pass->measures_true_peak
                        ? true_peak_create(runner->kernels, channels, true_peak_factor(rate))
-                       : NULL};
+                       : nullptr};
     sinks.async = async_writer_create(channels, threading_of(pass, runner), take_frames, &sinks);
     sinks.is_out_of_memory = !sinks.async || (pass->measures_loudness && !sinks.loudness) ||
                              (pass->measures_true_peak && !sinks.true_peak);

@@ -4,7 +4,7 @@
 
 struct SoundStream {
     Levels levels;
-    Master *master; /* NULL once it is over, so that its threads and memory go at once */
+    Master *master; /* nullptr once it is over, so that its threads and memory go at once */
     RenderPart part;
     size_t given; /* of the part's frames */
 };
@@ -14,9 +14,9 @@ SoundStream *sound_stream_open(const Rendering *rendering, const Runner *runner,
     SoundStream *stream = malloc(sizeof *stream);
     if (!stream) {
         report_no_memory(report);
-        return NULL;
+        return nullptr;
     }
-    *stream = (SoundStream){0};
+    *stream = (SoundStream){};
     const Mixdown *mixdown = &stream->levels.mixdown;
     if (levels_find(rendering, timeline, runner, &stream->levels, report) &&
         levels_warn(rendering, &stream->levels, report)) {
@@ -26,7 +26,7 @@ SoundStream *sound_stream_open(const Rendering *rendering, const Runner *runner,
     if (stream->master)
         return stream;
     free(stream);
-    return NULL;
+    return nullptr;
 }
 
 void sound_stream_close(SoundStream *stream) {
@@ -40,7 +40,7 @@ static bool has_frames(SoundStream *stream) {
         stream->given = 0;
         if (!master_next(stream->master, &stream->part) || stream->part.frames == 0) {
             master_destroy(stream->master);
-            stream->master = NULL;
+            stream->master = nullptr;
         }
     }
     return stream->master;

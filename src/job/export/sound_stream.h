@@ -7,7 +7,7 @@
 typedef struct SoundStream SoundStream;
 
 /* It measures the whole sound first, where the options need that. The timeline, which it does not
- * change, and the report must outlive it. NULL after a reported failure. */
+ * change, and the report must outlive it. nullptr after a reported failure. */
 SoundStream *sound_stream_open(const Rendering *rendering, const Runner *runner,
                                const Timeline *timeline, Report *report);
 void sound_stream_close(SoundStream *stream);

@@ -37,11 +37,11 @@ Wave polyphase_resampled(Wave wave, size_t rate) {
     size_t divisor = greatest_common_divisor(rate, (size_t)wave.rate);
     uint64_t up = rate / divisor, down = (size_t)wave.rate / divisor;
     if (up == 0 || down == 0)
-        return (Wave){0};
+        return (Wave){};
     size_t period = (size_t)(up > down ? up : down), reach = ZERO_CROSSINGS * period;
     float *taps = half_filter(period, (double)up);
     if (!taps)
-        return (Wave){0};
+        return (Wave){};
     Wave out = wave_new((size_t)((wave.frames * up + down - 1) / down), (double)rate);
     for (size_t m = 0; out.samples && m < out.frames; m++) {
         uint64_t centre = m * down, n = centre > reach ? (centre - reach + up - 1) / up : 0;

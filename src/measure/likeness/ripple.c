@@ -46,7 +46,7 @@ static inline float quick_db(float power) {
  * the powers within a float's range. */
 static float take_powers(const Spectrogram *gram, Wave wave, double peak) {
     size_t window = gram->window, hop = window / 2;
-    kiss_fftr_cfg plan = kiss_fftr_alloc((int)window, 0, NULL, NULL);
+    kiss_fftr_cfg plan = kiss_fftr_alloc((int)window, 0, nullptr, nullptr);
     float *hann = calloc(2 * window, sizeof *hann), strongest = -1;
     kiss_fft_cpx *bins = calloc(hop + 1, sizeof *bins);
     bool ok = plan && hann && bins;
@@ -95,7 +95,7 @@ static void take_levels(const Spectrogram *gram, float strongest) {
 
 /* For ABREAST cells, whose neighbours along the axis are `step` apart. */
 static void remove_trend(const Spectrogram *gram, size_t cell, size_t step) {
-    float sums[ABREAST] = {0}, highest[ABREAST], ripples[ABREAST], heard[ABREAST];
+    float sums[ABREAST] = {}, highest[ABREAST], ripples[ABREAST], heard[ABREAST];
     memcpy(highest, gram->levels + cell, sizeof highest);
     for (size_t k = 0; k < TREND_CELLS; k++) {
         const float *levels = gram->levels + cell - REACH * step + k * step;

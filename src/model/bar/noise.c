@@ -11,7 +11,7 @@ static const Param section_params[] = {
                          PARAM_REQUIRED},
 };
 
-const Schema noise_section_schema = {section_params, COUNT_OF(section_params), NULL, 0};
+const Schema noise_section_schema = {section_params, COUNT_OF(section_params), nullptr, 0};
 
 /* One above half the rate is left out, as a root at the origin. */
 static Phasor root_of(double frequency_hz, double bandwidth_hz, double rate) {
@@ -75,7 +75,7 @@ bool bar_noise_render(BarNoise *noise, Signal out, size_t frames, float floor) {
     ALIGNED Signal other;
     float *sound = with_history + TILE;
     kernels->noise(sound, noise->key, noise->age, noise->scale, frames);
-    noise->level = kernels->one_pole(other, NULL, &noise->decay, noise->level, frames);
+    noise->level = kernels->one_pole(other, nullptr, &noise->decay, noise->level, frames);
     noise->level = noise->level < floor ? 0 : noise->level;
     noise->age += frames;
     kernels->multiply(sound, other, frames);

@@ -9,7 +9,7 @@ static const Param point_params[] = {
                PARAM_REQUIRED},
 };
 
-static const Schema point_schema = {point_params, COUNT_OF(point_params), NULL, 0};
+static const Schema point_schema = {point_params, COUNT_OF(point_params), nullptr, 0};
 
 static const Param partial_params[] = {
     {"ratio", MEASURE_PLAIN, 0.01, 2500, NAN, "its frequency over the pitch", PARAM_REQUIRED},
@@ -39,7 +39,7 @@ static const char *envelope_problem(List envelope) {
                    : point(envelope, i, TIME) <= point(envelope, i - 1, TIME))
             return "start each envelope at time 0, and give its points in the order of time";
     return point(envelope, last, LEVEL) < point(envelope, last - 1, LEVEL)
-               ? NULL
+               ? nullptr
                : "end each envelope with a fall, or it would ring for ever";
 }
 
@@ -54,7 +54,7 @@ const char *bar_notes_problem(List notes) {
             if (envelope_problem(partials.rows[p].lists[0]))
                 return envelope_problem(partials.rows[p].lists[0]);
     }
-    return NULL;
+    return nullptr;
 }
 
 static double level_at(List envelope, double seconds) {
@@ -69,7 +69,7 @@ static double level_at(List envelope, double seconds) {
 /* The result bends wherever either neighbour does. */
 Contour contour_at(const KeyPlace *place, size_t partial) {
     List low = place->below.rows[partial].lists[0], high = place->above.rows[partial].lists[0];
-    Contour contour = {0};
+    Contour contour = {};
     for (size_t l = 0, h = 0; l < low.count || h < high.count; contour.count++) {
         double next_low = l < low.count ? point(low, l, TIME) : INFINITY;
         double next_high = h < high.count ? point(high, h, TIME) : INFINITY;
@@ -160,7 +160,7 @@ void partial_strike(BarPartial *partial, double gain) {
 static void render_run(BarPartial *partials, size_t count, const Kernels *kernels, float *out,
                        size_t *frames) {
     Ring *rings[2 * MOST_PARTIALS];
-    rings[0] = NULL;
+    rings[0] = nullptr;
     bool is_fresh[MOST_PARTIALS];
     size_t ringing = 0;
     for (size_t p = 0; p < count; p++) {

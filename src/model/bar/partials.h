@@ -11,7 +11,7 @@ enum { MOST_PARTIALS = 32, MOST_POINTS = 8 };
 /* The rows of `notes`. */
 extern const Schema bar_note_schema;
 
-/* What is wrong with the notes, or NULL. */
+/* What is wrong with the notes, or nullptr. */
 const char *bar_notes_problem(List notes);
 
 /* Starts at time 0. After the last point, the last segment goes on. */

@@ -134,13 +134,13 @@ static const char *complete(Record *record) {
     if (isnan(values[DECAY]))
         values[DECAY] = clamp(NEPERS_OF_60_DB / nepers_a_second(values[PARAM_FREQUENCY]),
                               params[DECAY].least, params[DECAY].most);
-    return NULL;
+    return nullptr;
 }
 
 static void *create(const Setup *setup) {
     Bubbles *bubbles = calloc(1, sizeof *bubbles);
     if (!bubbles)
-        return NULL;
+        return nullptr;
     bubbles->setup = *setup;
     bubbles->step_frames =
         smaller(whole_tiles((size_t)(setup->rate / steps_a_second)), MOST_STEP_FRAMES);

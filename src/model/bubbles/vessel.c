@@ -32,7 +32,7 @@ bool vessel_resonate(Vessel *vessel, float *sound, size_t frames, float floor) {
     double left = 0;
     for (Phasor *state = vessel->states; state < vessel->states + VESSEL_MODES; state++) {
         if (phasor_power(*state) < 1e-30)
-            *state = (Phasor){0};
+            *state = (Phasor){};
         left += fabs(state->re) + fabs(state->im);
     }
     return left > floor;

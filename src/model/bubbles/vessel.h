@@ -4,7 +4,6 @@
 
 #include "dsp/phasor.h"
 
-#include <stdbool.h>
 #include <stddef.h>
 
 enum { VESSEL_MODES = 5 };

@@ -22,7 +22,7 @@ void dense_body_destroy(DenseBody *body) {
 DenseBody *dense_body_create(const Setup *setup, const double *values) {
     DenseBody *body = calloc(1, sizeof *body);
     if (!body)
-        return NULL;
+        return nullptr;
     const Record *note = dense_note_at(&setup->instrument->record, values[PARAM_FREQUENCY]);
     body->setup = *setup;
     body->key = body->setup.key = drawn_key(values, setup->key);
@@ -46,7 +46,7 @@ DenseBody *dense_body_create(const Setup *setup, const double *values) {
         body->edges_hz[b] = (float)band_place_hz((double)b);
     if (!ok) {
         dense_body_destroy(body);
-        return NULL;
+        return nullptr;
     }
     dense_body_tune(body, values);
     for (size_t s = 0; s < body->strengths.count; s++)

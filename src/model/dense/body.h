@@ -8,7 +8,7 @@
 
 typedef struct DenseBody DenseBody;
 
-/* Of the note nearest to the values' pitch. NULL when memory runs out. */
+/* Of the note nearest to the values' pitch. nullptr when memory runs out. */
 DenseBody *dense_body_create(const Setup *setup, const double *values);
 void dense_body_destroy(DenseBody *body);
 

@@ -16,7 +16,7 @@ enum { KEY_LEVEL, KEY_TILT, KEY_BANDS };
 /* Its power at a frequency, over its mean power at all of them. */
 static double residual_power(const Clip *residual, double frequency_hz) {
     size_t frames = smaller(residual->frames, (size_t)(longest_residual_seconds * residual->rate));
-    Phasor turn = phasor_polar(1, frequency_hz / residual->rate), sum = {0};
+    Phasor turn = phasor_polar(1, frequency_hz / residual->rate), sum = {};
     for (size_t n = 0; n < frames; n++)
         sum = phasor_plus(phasor_times(sum, turn), (Phasor){residual->mono[n], 0});
     return frequency_hz < residual->rate / 2 ? phasor_power(sum) / (residual->energy + 1e-30) : 0;

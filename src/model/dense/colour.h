@@ -11,7 +11,7 @@ typedef struct {
     double pitch_hz; /* the note's own */
 } Palette;
 
-/* `residual` may be NULL. `ratio` is that of the pitch to the note's. */
+/* `residual` may be nullptr. `ratio` is that of the pitch to the note's. */
 void palette_start(Palette *palette, const Record *note, const Clip *residual, double ratio);
 
 /* Each band's gain, with the balance's trims. The keys move energy between the bands and keep its

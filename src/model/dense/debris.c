@@ -26,7 +26,7 @@ static bool is_apart(const Outline *outline, size_t count, double hz) {
 Outline outline_of(const Record *strength, double pitch_hz) {
     static const double bar_ratios[PIECE_MODES] = {1, 2.756, 5.404, 8.933};
     const List *lists = strength->lists;
-    Outline outline = {0};
+    Outline outline = {};
     for (size_t m = 0; m < PIECE_MODES; m++) {
         outline.frequencies_hz[m] = pitch_hz * bar_ratios[m];
         outline.decays_seconds[m] = strength->values[STRENGTH_DECAY];
@@ -96,7 +96,7 @@ bool debris_render(Debris *debris, const Kernels *kernels, float *out, size_t fr
         if (octet->power > floor * floor)
             ringing[count++] = octet;
         else if (octet->power > 0)
-            *octet = (ModeOctet){0};
+            *octet = (ModeOctet){};
     kernels->dense->ring_octets(out, ringing, count, 1, frames);
     return count > 0;
 }

@@ -61,7 +61,7 @@ double travel_advance(Scrape *travel, const double *values, double seconds, doub
 void swell_powers(const Kernels *kernels, const double *values, Key key, double seconds,
                   float powers[DENSE_BANDS]) {
     double depth_db = values[DENSE_SWELL], turns = seconds / values[DENSE_SWELL_TIME];
-    double places_db[SWELL_PLACES] = {0};
+    double places_db[SWELL_PLACES] = {};
     if (depth_db > 0) {
         double shared = random_drift(key_for(key, SWELL_PLACES), turns);
         /* The mean of a power whose level is uniform over +-x nepers is sinh(x) / x. */

@@ -69,7 +69,7 @@ static void put_in(ModeLayout *layout, const ModeGroup *group) {
         PhasorOctet *octet = &layout->bank.octets[group->first_octet + i / OCTET];
         OctetTuning *tuning = &layout->bank.tunings[group->first_octet + i / OCTET];
         size_t m = group->first_mode + smaller(i, group->mode_count - 1), lane = i % OCTET;
-        MovedMode mode = i < group->mode_count ? layout->moved[m] : (MovedMode){0};
+        MovedMode mode = i < group->mode_count ? layout->moved[m] : (MovedMode){};
         octet->re[lane] = mode.re;
         octet->im[lane] = mode.im;
         tuning->levels[lane] = mode.level;

@@ -30,7 +30,7 @@ static void set_usual_levels(DenseModes *modes, size_t first, size_t count) {
     const List *lists = modes->note->lists;
     float *levels = modes->layout.usual_levels + first, power = 0;
     for (size_t n = 0; n < count; n += TILE) {
-        float powers[TILE] = {0};
+        float powers[TILE] = {};
         for (size_t i = 0; i < TILE && n + i < count; i++)
             powers[i] = (float)lists[NOTE_MODE_LEVELS].numbers[first + n + i];
         modes->kernels->dense->powers_of_db(powers, powers, TILE);
@@ -97,7 +97,7 @@ static void retune(DenseModes *modes) {
 /* Each band takes its share of its power from a new draw. */
 static void stir_bands(DenseModes *modes, const float shares[DENSE_BANDS], Key key) {
     SubbandBank *bank = &modes->layout.bank;
-    float powers[DENSE_BANDS] = {0};
+    float powers[DENSE_BANDS] = {};
     ModeStir stir = {.jitter = (float)(modes->jitter * jitter_share), .key = key};
     if (modes->has_new_levels)
         retune(modes);
@@ -116,7 +116,7 @@ static void stir_bands(DenseModes *modes, const float shares[DENSE_BANDS], Key k
 }
 
 void dense_modes_stir(DenseModes *modes, const float powers[DENSE_BANDS], Key key) {
-    float shares[DENSE_BANDS] = {0};
+    float shares[DENSE_BANDS] = {};
     if (!modes->rings)
         return;
     for (size_t b = 0; b < DENSE_BANDS; b++)
@@ -168,7 +168,7 @@ static void make_block(DenseModes *modes) {
 }
 
 void dense_modes_follow(DenseModes *modes, float powers[BLOCK_TICKS][DENSE_BANDS], float floor) {
-    float amplitudes[BLOCK_TICKS][DENSE_BANDS], loudest[DENSE_BANDS] = {0};
+    float amplitudes[BLOCK_TICKS][DENSE_BANDS], loudest[DENSE_BANDS] = {};
     for (size_t t = 0; t < BLOCK_TICKS; t++) {
         modes->kernels->dense->amplitudes_of_powers(amplitudes[t], powers[t], floor);
         for (size_t b = 0; b < DENSE_BANDS; b++)

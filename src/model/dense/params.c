@@ -3,13 +3,13 @@
 #include "base/maths.h"
 #include "model/parts/contacts.h"
 
-static const char *const no_residual[] = {"none", NULL};
-static const char *const zeros_choices[] = {"none", "dc", "both", NULL};
-static const char *const excite_choices[] = {"all", "one", "along", NULL};
-static const char *const usual[] = {"usual", NULL}, *const same[] = {"same", NULL};
-static const char *const shapes[] = {"recorded", "bar", "plate", "bowl", "block", NULL};
-static const char *const grounds[] = {"stone", "wood", "metal", "glass", "carpet", NULL};
-static const char *const shoes[] = {"bare", "trainer", "boot", "heel", NULL};
+static const char *const no_residual[] = {"none", nullptr};
+static const char *const zeros_choices[] = {"none", "dc", "both", nullptr};
+static const char *const excite_choices[] = {"all", "one", "along", nullptr};
+static const char *const usual[] = {"usual", nullptr}, *const same[] = {"same", nullptr};
+static const char *const shapes[] = {"recorded", "bar", "plate", "bowl", "block", nullptr};
+static const char *const grounds[] = {"stone", "wood", "metal", "glass", "carpet", nullptr};
+static const char *const shoes[] = {"bare", "trainer", "boot", "heel", nullptr};
 
 const Param dense_params[DENSE_PARAM_COUNT] = {
     VOICE_PARAMS("what 0 dB in the tables comes out as", NAN,
@@ -208,11 +208,11 @@ static const char *strength_problem(const Record *strength, const Record *before
     for (size_t list = STRENGTH_LEVELS; list <= STRENGTH_PHASES; list++)
         if (lists[list].count != lists[STRENGTH_FREQUENCIES].count)
             return "the four `partial_` lists must be of one length";
-    const double *now = strength->values, *last = before ? before->values : NULL;
+    const double *now = strength->values, *last = before ? before->values : nullptr;
     bool is_in_order = !last || now[STRENGTH_OPEN] > last[STRENGTH_OPEN] ||
                        (now[STRENGTH_OPEN] == last[STRENGTH_OPEN] &&
                         now[STRENGTH_AMOUNT] >= last[STRENGTH_AMOUNT]);
-    return is_in_order ? NULL : "`strengths` must rise in `open`, and then in `amount`";
+    return is_in_order ? nullptr : "`strengths` must rise in `open`, and then in `amount`";
 }
 
 static const char *note_problem(const Record *note) {
@@ -224,10 +224,10 @@ static const char *note_problem(const Record *note) {
         return "`mode_frequencies` and `mode_levels` must be of one length";
     if (!rises(lists[NOTE_MODE_FREQUENCIES], true))
         return "`mode_frequencies` must go from low to high";
-    const char *problem = NULL;
+    const char *problem = nullptr;
     const Record *strengths = lists[NOTE_STRENGTHS].rows;
     for (size_t s = 0; s < lists[NOTE_STRENGTHS].count && !problem; s++)
-        problem = strength_problem(&strengths[s], s ? &strengths[s - 1] : NULL);
+        problem = strength_problem(&strengths[s], s ? &strengths[s - 1] : nullptr);
     return problem;
 }
 
@@ -251,7 +251,8 @@ static void fill_in(double *value, double fallback) {
 
 const char *dense_complete(Record *record) {
     List notes = record->lists[DENSE_NOTES];
-    const char *problem = keyboard_is_in_order(notes) ? NULL : "`notes` must go from low to high";
+    const char *problem =
+        keyboard_is_in_order(notes) ? nullptr : "`notes` must go from low to high";
     for (size_t n = 0; n < notes.count && !problem; n++)
         problem = note_problem(&notes.rows[n]);
     if (problem)
@@ -265,5 +266,5 @@ const char *dense_complete(Record *record) {
     fill_in(&values[DENSE_SIZE], dense_note_at(record, values[PARAM_FREQUENCY])->values[NOTE_SIZE]);
     return values[DENSE_PITCHED] > 0 && values[DENSE_FLOW] > 0
                ? "a pitched preset has no flow; leave one of them out"
-               : NULL;
+               : nullptr;
 }

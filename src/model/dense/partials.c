@@ -146,7 +146,7 @@ void partials_amplitudes(const Partials *partials, const Touch *touch, float *am
 static Phasor projected(const Partials *partials, const Phasor *struck, size_t p, double pitch) {
     const ModeOctet *own = &partials->octets[p / OCTET];
     double loss = own->losses[p % OCTET] * partials->damping;
-    Phasor sum = {0};
+    Phasor sum = {};
     for (size_t q = 0; q < partials->count; q++) {
         const ModeOctet *other = &partials->octets[q / OCTET];
         Phasor apart = {loss + other->losses[q % OCTET] * partials->damping,

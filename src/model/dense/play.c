@@ -66,7 +66,7 @@ static void add_hit(DenseBody *body, const Voiced *voiced, const Contact *contac
         hit.swell_gain = sqrt(body->strengths.items[hit.blend.nearest].held_share);
     }
     envelopes_add(&body->envelopes, &hit, body->setup.kernels);
-    BandPowers first = {0}, soon = {0};
+    BandPowers first = {}, soon = {};
     dense_hit_foresee(&hit, &body->rules, 0, &first);
     for (size_t b = 0; b < DENSE_BANDS; b++)
         first.all[b] *= (float)(body->values[STRUCK_NOISE] * body->values[STRUCK_NOISE]);

@@ -100,14 +100,15 @@ void strengths_start(Strengths *strengths, const Record *note, const Kernels *ke
     }
 }
 
-/* The first take of the strength of the same opening that is next, one way or the other; or NULL.
+/* The first take of the strength of the same opening that is next, one way or the other; or
+ * nullptr.
  */
 static const Strength *neighbour(const Strengths *strengths, const Strength *of, bool is_harder) {
     const Strength *first = of - of->take, *end = first + of->take_count;
     if (is_harder ? end == strengths->items + strengths->count : first == strengths->items)
-        return NULL;
+        return nullptr;
     const Strength *next = is_harder ? end : first - first[-1].take_count;
-    return value_of(next, STRENGTH_OPEN) == value_of(of, STRENGTH_OPEN) ? next : NULL;
+    return value_of(next, STRENGTH_OPEN) == value_of(of, STRENGTH_OPEN) ? next : nullptr;
 }
 
 static void blend_in(Blend *blend, const Strength *strength, double share) {
@@ -135,7 +136,7 @@ static void blend_opening(Blend *blend, const Strengths *strengths, const Streng
 }
 
 Blend strengths_blend(const Strengths *strengths, double amount, double open, uint64_t choice) {
-    const Strength *below = strengths->items, *above = NULL;
+    const Strength *below = strengths->items, *above = nullptr;
     for (const Strength *next = below + 1; next < strengths->items + strengths->count; next++)
         if (!above && next->take == 0 && !neighbour(strengths, next, false))
             *(value_of(next, STRENGTH_OPEN) <= open ? &below : &above) = next;
@@ -184,7 +185,7 @@ static void extrapolate(Balance *balance, const Strengths *strengths, const Stre
     if (octaves == 0 || neighbour(strengths, strength, octaves > 0))
         return;
     const Strength *inner = neighbour(strengths, strength, octaves < 0);
-    double trend[DENSE_BANDS] = {0}, way = 0;
+    double trend[DENSE_BANDS] = {}, way = 0;
     if (inner) {
         double outer_db[DENSE_BANDS], inner_db[DENSE_BANDS];
         double louder_db = spectrum_of(strength, outer_db) - spectrum_of(inner, inner_db);
@@ -200,10 +201,10 @@ static void extrapolate(Balance *balance, const Strengths *strengths, const Stre
 }
 
 Balance strengths_balance(const Strengths *strengths, const Blend *blend, double amount) {
-    Balance balance = {0};
+    Balance balance = {};
     const Strength *nearest = &strengths->items[blend->nearest];
-    double wanted_db[DENSE_BANDS] = {0}, made[DENSE_BANDS], spectrum_db[DENSE_BANDS];
-    double envelopes_db[DENSE_BANDS] = {0}, rate_db = 0;
+    double wanted_db[DENSE_BANDS] = {}, made[DENSE_BANDS], spectrum_db[DENSE_BANDS];
+    double envelopes_db[DENSE_BANDS] = {}, rate_db = 0;
     for (size_t i = 0; i < blend->count; i++) {
         const Strength *strength = blend->strengths[i];
         double share = blend->shares[i], total_db = spectrum_of(strength, spectrum_db);

@@ -25,7 +25,7 @@ enum {
 };
 enum { TIMING_REGULAR, TIMING_POISSON };
 
-static const char *const timings[] = {"regular", "poisson", NULL};
+static const char *const timings[] = {"regular", "poisson", nullptr};
 
 static const Param params[] = {
     GRAIN_PARAMS("RMS at a flow of 1; less in a sparse flock"),

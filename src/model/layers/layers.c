@@ -56,7 +56,7 @@ static bool is_stereo(const Instrument *instrument) {
 
 static void take_traits(Joined *joined, const Layer *layer) {
     const Model *own = layer->instrument->model;
-    Layers *layers = &joined->layers, inner = own->layers ? *own->layers : (Layers){0};
+    Layers *layers = &joined->layers, inner = own->layers ? *own->layers : (Layers){};
     layers->total += 1 + inner.total;
     layers->depth = inner.depth < layers->depth ? layers->depth : inner.depth + 1;
     layers->longest_delay_seconds =
@@ -131,7 +131,7 @@ static void join_param(Joined *joined, Layer *layer, size_t param) {
 
 /* One player plays all the layers: that of the first which has one. */
 static Layer *layer_with_mallets(Layer *items, size_t count) {
-    Layer *found = NULL;
+    Layer *found = nullptr;
     for (Layer *layer = items; layer < items + count; layer++) {
         if (!layer->instrument->model->has_mallets)
             continue;
@@ -171,7 +171,7 @@ static void join_params(Joined *joined, Layer *items, size_t count) {
 const Model *layers_join(Layer *items, size_t count, Arena *arena) {
     Joined *joined = arena_alloc(arena, sizeof *joined);
     if (!joined)
-        return NULL;
+        return nullptr;
     joined->layers = (Layers){.items = items, .count = count, .lead = items};
     joined->model = (Model){.name = layers_model.name,
                             .schema = {joined->params, PARAM_MODEL_FIRST},

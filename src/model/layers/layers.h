@@ -34,7 +34,8 @@ extern const Model layers_model;
 /* What a layer has besides its instrument's parameters. */
 extern const Param layer_delay_param, layer_follows_pitch_param;
 
-/* Makes the model of one or more layers, and fills in their `reached`. NULL when memory runs out.
+/* Makes the model of one or more layers, and fills in their `reached`. nullptr when memory runs
+ * out.
  */
 const Model *layers_join(Layer *items, size_t count, Arena *arena);
 

@@ -32,7 +32,7 @@ static double band_width(const Stick *stick) {
 static float *filtered_noise(const Stick *stick, size_t frames) {
     float *noise = malloc(frames * sizeof *noise);
     double width = band_width(stick), centre = warped(stick->low_hz) * warped(stick->high_hz);
-    double x[3] = {0}, y[3] = {0};
+    double x[3] = {}, y[3] = {};
     for (size_t n = 0; noise && n < frames; n++) {
         x[0] = (double)n < stick->seconds * paper_rate ? sqrt(3) * random_signed(stick->key, n) : 0;
         y[0] = (width * (x[0] - x[2]) - 2 * (centre - 1) * y[1] - (1 - width + centre) * y[2]) /
@@ -56,7 +56,7 @@ bool stick_weights(const Stick *stick, double rate, double gain, float *weights)
     if (stick->kind == EXCITE_IMPULSE)
         return true;
     Clip burst = {.frames = stick_frames(stick, paper_rate)};
-    float *noise = stick->kind == EXCITE_NOISE ? filtered_noise(stick, burst.frames) : NULL;
+    float *noise = stick->kind == EXCITE_NOISE ? filtered_noise(stick, burst.frames) : nullptr;
     if (stick->kind == EXCITE_NOISE && !noise)
         return false;
     burst.mono = noise;

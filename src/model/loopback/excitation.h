@@ -6,7 +6,6 @@
 
 #include "dsp/random.h"
 
-#include <stdbool.h>
 #include <stddef.h>
 
 typedef enum { EXCITE_IMPULSE, EXCITE_RAISED_COSINE, EXCITE_NOISE } StickKind;

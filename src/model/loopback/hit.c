@@ -62,7 +62,7 @@ Hit *hit_create(const Setup *setup, const HitPlan *plan) {
     size_t line = taps + (size_t)CHUNKS_BETWEEN_MOVES * CHUNK + TILE;
     Hit *hit = calloc(1, sizeof *hit + (taps + line) * sizeof(float));
     if (!hit)
-        return NULL;
+        return nullptr;
     hit->kernels = setup->kernels;
     hit->tuning = plan->tuning;
     hit->taps = hit->at = taps;
@@ -76,7 +76,7 @@ Hit *hit_create(const Setup *setup, const HitPlan *plan) {
         stick_weights(&plan->stick, setup->rate, stick_gain(plan), hit->weights))
         return hit;
     hit_destroy(hit);
-    return NULL;
+    return nullptr;
 }
 
 void hit_destroy(Hit *hit) {

@@ -11,7 +11,7 @@
 typedef struct {
     Form form;
     double clock_hz; /* the oscillators' rate */
-    Sinc *sinc;      /* from that to the output's, or NULL if they are the same */
+    Sinc *sinc;      /* from that to the output's, or nullptr if they are the same */
     Stick stick;
     const FmTuning *tuning; /* must outlive the hit */
     const double *amplitudes;
@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct Hit Hit;
 
-/* NULL when memory runs out. */
+/* nullptr when memory runs out. */
 Hit *hit_create(const Setup *setup, const HitPlan *plan);
 void hit_destroy(Hit *hit);
 

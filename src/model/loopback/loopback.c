@@ -28,11 +28,11 @@ enum {
 enum { MODES };
 enum { MODE_RATIO, MODE_LEVEL, MODE_DECAY };
 
-static const char *const forms[] = {"recursive", "closed", "bandlimited", NULL};
-static const char *const glides[] = {"none", "linear", "exponential", NULL};
-static const char *const follow[] = {"follow", NULL};
-static const char *const tunings[] = {"sounding", "carriers", NULL};
-static const char *const excitations[] = {"impulse", "raised-cosine", "noise", NULL};
+static const char *const forms[] = {"recursive", "closed", "bandlimited", nullptr};
+static const char *const glides[] = {"none", "linear", "exponential", nullptr};
+static const char *const follow[] = {"follow", nullptr};
+static const char *const tunings[] = {"sounding", "carriers", nullptr};
+static const char *const excitations[] = {"impulse", "raised-cosine", "noise", nullptr};
 
 static const Param params[] = {
     VOICE_PARAMS("amplitude of a 0 dB mode at an amount of 1", 440,
@@ -76,7 +76,7 @@ static const Param mode_params[] = {
                     PARAM_REQUIRED},
 };
 
-static const Schema mode_schema = {mode_params, COUNT_OF(mode_params), NULL, 0};
+static const Schema mode_schema = {mode_params, COUNT_OF(mode_params), nullptr, 0};
 
 static const ListParam lists[] = {
     [MODES] = {"modes", &mode_schema, 1, MOST_OSCILLATORS, "an oscillator and an envelope each"},
@@ -94,7 +94,7 @@ typedef struct {
 static const char *complete(Record *record) {
     if (isnan(record->values[DECAY]))
         record->values[DECAY] = record->lists[MODES].rows[0].values[MODE_DECAY];
-    return NULL;
+    return nullptr;
 }
 
 static double main_frequency(const Record *record, double pitch_hz) {

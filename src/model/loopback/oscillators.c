@@ -139,7 +139,7 @@ static void render_closed(Oscillators *oscillators, const FmTuning *tuning, cons
 
 bool oscillators_render(Oscillators *oscillators, const FmTuning *tuning, Signal out, size_t frames,
                         float floor) {
-    Course course = {0};
+    Course course = {};
     plot_course(oscillators, tuning, &course, frames);
     signal_clear(out, frames);
     bool is_recursive = oscillators->form == FORM_RECURSIVE, any = false;

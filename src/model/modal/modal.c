@@ -12,7 +12,7 @@ static const double jitter_detuning = 0.01;
 enum { BRIGHTNESS = STRUCK_MODEL_FIRST, BOUNCE, BEND, BEND_DECAY, RESIDUAL, DIRECT, NOISE_DECAY };
 enum { MODES, KEYBOARD, NOISE_BANDS };
 
-static const char *const no_residual[] = {"none", NULL};
+static const char *const no_residual[] = {"none", nullptr};
 
 static const Param params[] = {
     STRUCK_PARAMS,
@@ -99,7 +99,7 @@ static void *create(const Setup *setup) {
     size_t count = record->lists[MODES].count;
     Modal *modal = calloc(1, sizeof *modal + count * sizeof(Partial));
     if (!modal)
-        return NULL;
+        return nullptr;
     modal->setup = *setup;
     modal->table = table_of(record);
     modal->swells = mode_table_swells(&modal->table);
@@ -107,7 +107,7 @@ static void *create(const Setup *setup) {
     if (strike_noise_start(&modal->strike_noise, setup, record->lists[NOISE_BANDS]) && modal->bank)
         return modal;
     destroy(modal);
-    return NULL;
+    return nullptr;
 }
 
 static void tune_mode(Modal *modal, size_t index) {
@@ -173,7 +173,7 @@ static bool strike(Modal *modal, double amount, Key key) {
     mode_bank_glide(modal->bank, values[BEND] / 12 * amount * amount, values[BEND_DECAY]);
     return mode_bank_strike(modal->bank, &excitation, amplitudes, amount * values[DIRECT]) &&
            strike_noise_excite(&modal->strike_noise, &mallet, amount * values[STRUCK_NOISE],
-                               jitter > 0 ? &noise_key : NULL);
+                               jitter > 0 ? &noise_key : nullptr);
 }
 
 /* A new strike takes the place of a bounce that has not come yet. */

@@ -135,7 +135,7 @@ static void render_driven(ModeBank *bank, float *out, size_t frames) {
         size_t run = glides ? smaller(GLIDE_STEP_FRAMES, frames - n) : frames - n;
         double stretch = glides ? maths_exp2(bank->glide_octaves) : 1;
         drive(bank, bank->contacts, true, out + n, run, stretch);
-        for (Drive *other = bank->contacts ? bank->contacts->next : NULL; other;
+        for (Drive *other = bank->contacts ? bank->contacts->next : nullptr; other;
              other = other->next)
             drive(bank, other, false, out + n, run, stretch);
         if (glides)

@@ -8,7 +8,7 @@
 
 typedef struct ModeBank ModeBank;
 
-/* NULL when memory runs out. */
+/* nullptr when memory runs out. */
 ModeBank *mode_bank_create(const Setup *setup, size_t count);
 void mode_bank_destroy(ModeBank *bank);
 

@@ -5,7 +5,7 @@
 enum { RATIO, LEVEL, DECAY, ATTACK, FREQUENCY, SHAPE, WAVES, PHASE };
 enum { SHAPE_NONE, SHAPE_SINE, SHAPE_FREE_BAR };
 
-static const char *const shapes[] = {"none", "sine", "free-bar", NULL};
+static const char *const shapes[] = {"none", "sine", "free-bar", nullptr};
 
 static const Param mode_params[] = {
     [RATIO] = {"ratio", MEASURE_PLAIN, 0.01, 2500, NAN, "its frequency over the pitch"},
@@ -23,7 +23,7 @@ static const Param mode_params[] = {
     [PHASE] = {"phase", MEASURE_PLAIN, -7, 7, 0, "sine: radians at position 0"},
 };
 
-const Schema mode_schema = {mode_params, COUNT_OF(mode_params), NULL, 0};
+const Schema mode_schema = {mode_params, COUNT_OF(mode_params), nullptr, 0};
 
 static const Param refinement_params[] = {
     [RATIO] = {"ratio", MEASURE_PLAIN, 0.01, 2500, NAN, "its ratio at this note"},
@@ -32,7 +32,8 @@ static const Param refinement_params[] = {
     [ATTACK] = {"attack", MEASURE_TIME, 0, 10, NAN, "its attack at this note"},
 };
 
-static const Schema refinement_schema = {refinement_params, COUNT_OF(refinement_params), NULL, 0};
+static const Schema refinement_schema = {refinement_params, COUNT_OF(refinement_params), nullptr,
+                                         0};
 
 static const ListParam note_lists[] = {
     {"modes", &refinement_schema, 0, MOST_MODES, "what differs from the preset's modes, in order"},
@@ -52,7 +53,7 @@ const char *mode_table_problem(const ModeTable *table) {
         if (table->keyboard.rows[i].lists[0].count > table->modes.count)
             return "a note of `keyboard` has more modes than `modes`; add them there";
     }
-    return NULL;
+    return nullptr;
 }
 
 static double at_note(List note, const double *mode, size_t index, size_t column) {

@@ -15,7 +15,7 @@ typedef struct {
     double own_pitch_hz;
 } ModeTable;
 
-/* What is wrong with the lists, or NULL. */
+/* What is wrong with the lists, or nullptr. */
 const char *mode_table_problem(const ModeTable *table);
 
 /* True when any mode has an attack, at any note. */

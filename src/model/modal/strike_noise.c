@@ -14,7 +14,7 @@ static const Param band_params[] = {
                PARAM_REQUIRED},
 };
 
-const Schema noise_band_schema = {band_params, COUNT_OF(band_params), NULL, 0};
+const Schema noise_band_schema = {band_params, COUNT_OF(band_params), nullptr, 0};
 
 struct StrikeNoiseBand {
     Band filter;
@@ -94,7 +94,7 @@ static void render_band(StrikeNoise *strike_noise, size_t b, float *out, size_t 
             continue;
         float *sound = heard++ == 0 ? sum : noise;
         kernels->noise(sound, key_for(burst->key, b), burst->age, UNIT_NOISE, frames);
-        float level = kernels->one_pole(envelope, NULL, &band->decay, burst->levels[b], frames);
+        float level = kernels->one_pole(envelope, nullptr, &band->decay, burst->levels[b], frames);
         burst->levels[b] = level < floor ? 0 : level;
         kernels->multiply(sound, envelope, frames);
         if (sound != sum)

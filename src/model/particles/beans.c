@@ -58,7 +58,8 @@ double hit_strength(WallHit hit) {
     return hit.speed * hit.speed / (fastest_stroke * fastest_stroke);
 }
 
-/* Fills a lattice from the bottom, up to `most` places, or only counts them when `beans` is NULL.
+/* Fills a lattice from the bottom, up to `most` places, or only counts them when `beans` is
+ * nullptr.
  */
 static size_t lay_out(double shell_radius, double bean_radius, Bean *beans, size_t most) {
     double pitch = 2.1 * bean_radius, room = shell_radius - 1.05 * bean_radius;
@@ -80,13 +81,13 @@ static size_t lay_out(double shell_radius, double bean_radius, Bean *beans, size
 size_t beans_that_fit(double shell_radius, double bean_radius) {
     enum { MORE_THAN_ANY_VOICE_HAS = 1000000 };
     return shell_radius > 150 * bean_radius ? MORE_THAN_ANY_VOICE_HAS
-                                            : lay_out(shell_radius, bean_radius, NULL, SIZE_MAX);
+                                            : lay_out(shell_radius, bean_radius, nullptr, SIZE_MAX);
 }
 
 Beans *beans_create(const BeanPlan *plan, Key key) {
     Beans *beans = calloc(1, sizeof *beans + plan->count * sizeof(Bean));
     if (!beans)
-        return NULL;
+        return nullptr;
     beans->plan = *plan;
     beans->room = plan->shell_radius - plan->bean_radius;
     /* A cell is at least two beans wide, so a bean's neighbours lie in eight cells. */
@@ -94,7 +95,7 @@ Beans *beans_create(const BeanPlan *plan, Key key) {
     beans->cells_a_metre = beans->side / (2 * plan->shell_radius);
     size_t cells = (size_t)beans->side * (size_t)beans->side * (size_t)beans->side;
     beans->first_in_cell = malloc(cells * sizeof(int));
-    WallHits unheard = {0};
+    WallHits unheard = {};
     bool ok = beans->first_in_cell;
     for (size_t i = 0; ok && i < cells; i++)
         beans->first_in_cell[i] = NO_BEAN;
@@ -112,7 +113,7 @@ Beans *beans_create(const BeanPlan *plan, Key key) {
     if (ok)
         return beans;
     beans_destroy(beans);
-    return NULL;
+    return nullptr;
 }
 
 void beans_destroy(Beans *beans) {

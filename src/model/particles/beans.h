@@ -31,7 +31,8 @@ typedef ARRAY(WallHit) WallHits;
 
 typedef struct Beans Beans;
 
-/* They start at rest, or where nothing is lost, as they were dropped. NULL when memory runs out. */
+/* They start at rest, or where nothing is lost, as they were dropped. nullptr when memory runs out.
+ */
 Beans *beans_create(const BeanPlan *plan, Key key);
 void beans_destroy(Beans *beans);
 

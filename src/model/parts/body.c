@@ -5,14 +5,14 @@
 #include <kiss_fftr.h>
 #include <samplerate.h>
 
-const char *const body_names[] = {"none", "tube", "drum-shell", "room", "hall", NULL};
+const char *const body_names[] = {"none", "tube", "drum-shell", "room", "hall", nullptr};
 
 enum { BODY_TUBE = 1, BODY_DRUM_SHELL, BODY_ROOM, BODY_HALL };
 
 void response_free(Response *response) {
     free(response->sides[0]);
     free(response->sides[1]);
-    *response = (Response){0};
+    *response = (Response){};
 }
 
 /* Each sample is scaled by its length, so that the gain at each frequency stays the same. */
@@ -27,7 +27,7 @@ static float *resampled(const float *in, size_t in_frames, double ratio, size_t 
                      .src_ratio = clamp(ratio, 1 / 256.0, 256)};
     if (!out || src_simple(&data, SRC_SINC_BEST_QUALITY, 1) != 0) {
         free(out);
-        return NULL;
+        return nullptr;
     }
     for (size_t n = 0; n < frames; n++)
         out[n] /= (float)ratio;
@@ -117,7 +117,7 @@ static bool make_space(Response *response, const ResponsePlan *plan) {
 }
 
 bool response_make(Response *response, const ResponsePlan *plan) {
-    *response = (Response){0};
+    *response = (Response){};
     const Clip *clip = plan->clip;
     if (!clip)
         return plan->value < BODY_ROOM ? make_cavity(response, plan) : make_space(response, plan);
@@ -142,7 +142,7 @@ enum { BINS = RESPONSE_POWER_BINS, PIECE = 2 * (BINS - 1) };
 
 /* Adds the power spectra of a signal's pieces. */
 static bool add_power(double power[BINS], const float *signal, size_t frames) {
-    kiss_fftr_cfg plan = kiss_fftr_alloc(PIECE, 0, NULL, NULL);
+    kiss_fftr_cfg plan = kiss_fftr_alloc(PIECE, 0, nullptr, nullptr);
     float *piece = malloc(PIECE * sizeof *piece);
     kiss_fft_cpx *bins = malloc(BINS * sizeof *bins);
     bool ok = plan && piece && bins;

@@ -6,7 +6,7 @@
 
 typedef struct {
     size_t frames;
-    float *sides[2]; /* the second is NULL when it is the same as the first */
+    float *sides[2]; /* the second is nullptr when it is the same as the first */
 } Response;
 
 typedef struct {

@@ -69,7 +69,7 @@ static void start_grain(GrainTile *tile, size_t lane, const NoiseGrain *grain) {
     lanes->gains[1][lane] = grain->gains[1];
     lanes->count = grain->count > lanes->count ? grain->count : lanes->count;
     for (size_t r = 0; r < lanes->count; r++)
-        set_filter(tile, lane, r, r < grain->count ? grain->resonators[r] : (Resonator){0});
+        set_filter(tile, lane, r, r < grain->count ? grain->resonators[r] : (Resonator){});
 }
 
 static bool lane_lasts(const GrainTile *tile, size_t lane, float floor) {
@@ -105,7 +105,7 @@ static size_t end_grains(GrainTile *tile, float floor) {
 static size_t link_starts(GrainLanes *lanes, size_t frames) {
     WaitingGrain *waiting = lanes->waiting.items;
     size_t first = NO_GRAIN, firsts[CHUNK], lasts[CHUNK];
-    uint64_t is_start[CHUNK / 64] = {0};
+    uint64_t is_start[CHUNK / 64] = {};
     for (size_t i = 0; i < lanes->waiting.count; i++) {
         size_t frame = waiting[i].grain.delay;
         if (frame >= frames)

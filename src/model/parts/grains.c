@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-const char *const grain_kinds[] = {"noise", "fof", "fm", "chirp", NULL};
+const char *const grain_kinds[] = {"noise", "fof", "fm", "chirp", nullptr};
 
 enum { KIND_NOISE, KIND_FOF, KIND_FM, KIND_CHIRP };
 
@@ -23,7 +23,7 @@ static const Param resonance_params[] = {
     [LEVEL] = {"level", MEASURE_DECIBELS, -120, 60, 0, "its power, beside the others'"},
 };
 
-static const Schema resonance_schema = {resonance_params, COUNT_OF(resonance_params), NULL, 0};
+static const Schema resonance_schema = {resonance_params, COUNT_OF(resonance_params), nullptr, 0};
 
 const ListParam grain_lists[1] = {
     {"resonances", &resonance_schema, 0, BANK_WIDTH,
@@ -54,7 +54,7 @@ const char *grains_complete(Record *record) {
     if (isnan(record->values[PARAM_FREQUENCY]))
         record->values[PARAM_FREQUENCY] =
             resonances.count > 0 ? resonances.rows[0].values[FREQUENCY] : plain_pitch_hz;
-    return NULL;
+    return nullptr;
 }
 
 void grains_free(Grains *grains) {
@@ -194,7 +194,8 @@ static float render_noise(Grain *grain, const Kernels *kernels, Signal out, size
     ALIGNED Signal envelope;
     Filter *filter = grain->filter;
     kernels->noise(noise, grain->key, (uint64_t)grain->age, UNIT_NOISE, frames);
-    grain->level = flushed(kernels->one_pole(envelope, NULL, &filter->decay, grain->level, frames));
+    grain->level =
+        flushed(kernels->one_pole(envelope, nullptr, &filter->decay, grain->level, frames));
     kernels->multiply(noise, envelope, frames);
     signal_clear(out, frames);
     kernels->resonate(out, noise, &filter->bank, &filter->tiles, frames);
@@ -246,8 +247,8 @@ static float render_tone(Grain *grain, const Kernels *kernels, Signal out, size_
     grain->level = (float)level;
     ALIGNED Signal offsets;
     if (grain->kind == KIND_FM)
-        kernels->tone(offsets, modulator, NULL, &one, 1, frames);
-    kernels->tone(out, carrier, grain->kind == KIND_FM ? offsets : NULL, &amplitude, 1, frames);
+        kernels->tone(offsets, modulator, nullptr, &one, 1, frames);
+    kernels->tone(out, carrier, grain->kind == KIND_FM ? offsets : nullptr, &amplitude, 1, frames);
     if (grain->kind != KIND_CHIRP)
         return grain->level;
     ALIGNED Signal swell;

@@ -10,7 +10,7 @@ static const double jitter_db = 3, jitter_hardness = 0.08;
 
 enum { KEY_LEVELS = 1, KEY_HARDNESS };
 
-const char *const mallet_counts[] = {"0", "2", "4", NULL};
+const char *const mallet_counts[] = {"0", "2", "4", nullptr};
 
 const Param keyboard_note_params[1] = {
     {"pitch", MEASURE_PITCH, LOWEST_PITCH_HZ, HIGHEST_PITCH_HZ, NAN, "the note", PARAM_REQUIRED},

@@ -10,7 +10,7 @@
 typedef struct {
     double pulse_hz, brightness_hz; /* the corners of two poles, and of one */
     double pitch_hz;
-    const Clip *residual; /* takes the place of the pulse, when not NULL */
+    const Clip *residual; /* takes the place of the pulse, when not nullptr */
     double speed;         /* at which that is played */
 } Mallet;
 

@@ -41,7 +41,7 @@ struct ModelCache {
 
 struct CacheLog {
     ModelCache *cache;
-    Entry *source; /* NULL in a new one */
+    Entry *source; /* nullptr in a new one */
     Entry own;
     bool is_given_up;
     double cost_seconds;
@@ -53,7 +53,7 @@ ModelCache *model_cache_create(const char *folder, CacheLimits limits) {
     size_t size = strlen(folder) + 1;
     ModelCache *cache = malloc(sizeof *cache + size);
     if (!cache)
-        return NULL;
+        return nullptr;
     *cache = (ModelCache){limits.least_seconds_a_byte, .lock = PTHREAD_MUTEX_INITIALIZER,
                           .file = -1, .most_bytes = limits.most_bytes};
     memcpy(cache->folder, folder, size);
@@ -180,7 +180,8 @@ static CacheLog *log_create(ModelCache *cache, Entry *source, const Setup *setup
 CacheLog *cache_log_open(ModelCache *cache, const Setup *setup, bool may_start) {
     pthread_mutex_lock(&cache->lock);
     Entry *const *found = tfind(&(Entry){*setup}, &cache->entries, by_setup);
-    CacheLog *log = found || may_start ? log_create(cache, found ? *found : NULL, setup) : NULL;
+    CacheLog *log =
+        found || may_start ? log_create(cache, found ? *found : nullptr, setup) : nullptr;
     if (log && found)
         log->source->readers++;
     pthread_mutex_unlock(&cache->lock);
@@ -191,7 +192,7 @@ CacheLog *cache_log_start_over(CacheLog *old) {
     pthread_mutex_lock(&old->cache->lock);
     old->source->is_stale = true;
     pthread_mutex_unlock(&old->cache->lock);
-    return log_create(old->cache, NULL, &old->own.setup);
+    return log_create(old->cache, nullptr, &old->own.setup);
 }
 
 /* A log is of use only when whole, so in a full file one makes way for the others. */

@@ -15,24 +15,24 @@ typedef struct {
 
 extern const CacheLimits usual_cache_limits;
 
-/* The file is made in `folder` when it is first needed. NULL when memory runs out. */
+/* The file is made in `folder` when it is first needed. nullptr when memory runs out. */
 ModelCache *model_cache_create(const char *folder, CacheLimits limits);
 void model_cache_destroy(ModelCache *cache);
 
 bool model_cache_is_empty(ModelCache *cache);
 
-/* True, after reporting it, when a log could not be read back. `cache` may be NULL. */
+/* True, after reporting it, when a log could not be read back. `cache` may be nullptr. */
 bool model_cache_report_failure(const ModelCache *cache, Report *report);
 
 /* One model's log, as a stream of bytes that is either written or read. */
 typedef struct CacheLog CacheLog;
 
 /* The log of a model that had this setup, for reading. Failing that, and if `may_start`, a new one
- * for writing; else NULL. */
+ * for writing; else nullptr. */
 CacheLog *cache_log_open(ModelCache *cache, const Setup *setup, bool may_start);
 
-/* A new log, to take the place of one that is being read. That is dropped once it is closed. NULL
- * when memory runs out. */
+/* A new log, to take the place of one that is being read. That is dropped once it is closed.
+ * nullptr when memory runs out. */
 CacheLog *cache_log_start_over(CacheLog *old);
 
 /* One that was written is kept now, if it is whole and worth its size. */

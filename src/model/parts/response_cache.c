@@ -14,7 +14,7 @@ static void destroy(SharedResponse *response) {
 
 static SharedResponse *create(const ResponsePlan *plan) {
     SharedResponse *shared = calloc(1, sizeof *shared);
-    Response response = {0};
+    Response response = {};
     bool ok = shared && response_make(&response, plan) && response_power(&response, &shared->power);
     size_t block = convolver_block(response.frames, plan->most_ahead);
     for (size_t c = 0; ok && c < 2 && response.sides[c]; c++)
@@ -27,7 +27,7 @@ static SharedResponse *create(const ResponsePlan *plan) {
     if (ok)
         return shared;
     destroy(shared);
-    return NULL;
+    return nullptr;
 }
 
 static void forget_oldest(ResponseCache *cache) {
@@ -53,7 +53,7 @@ static SharedResponse *withdraw(ResponseCache *cache, const ResponsePlan *plan) 
         memmove(all + i, all + i + 1, (--cache->responses.count - i) * sizeof *all);
         return response;
     }
-    return NULL;
+    return nullptr;
 }
 
 SharedResponse *response_cache_get(ResponseCache *cache, ResponsePlan plan) {
@@ -64,7 +64,7 @@ SharedResponse *response_cache_get(ResponseCache *cache, ResponsePlan plan) {
     }
     if (!response || !ARRAY_PUSH(cache->responses, response)) {
         destroy(response); /* a new one, since an old one has left room for itself */
-        return NULL;
+        return nullptr;
     }
     response->users++;
     return response;
@@ -74,5 +74,5 @@ void response_cache_free(ResponseCache *cache) {
     for (size_t i = 0; i < cache->responses.count; i++)
         destroy(cache->responses.items[i]);
     free(cache->responses.items);
-    *cache = (ResponseCache){0};
+    *cache = (ResponseCache){};
 }

@@ -9,7 +9,7 @@
 typedef struct {
     ResponsePlan plan;
     size_t frames;
-    Partitions *sides[2]; /* the second is NULL when it is the same as the first */
+    Partitions *sides[2]; /* the second is nullptr when it is the same as the first */
     ResponsePower power;
     size_t users;
 } SharedResponse;
@@ -19,7 +19,7 @@ typedef struct ResponseCache {
     ARRAY(SharedResponse *) responses; /* the last to be asked for is last */
 } ResponseCache;
 
-/* It lasts until it is released. NULL when memory runs out. */
+/* It lasts until it is released. nullptr when memory runs out. */
 SharedResponse *response_cache_get(ResponseCache *cache, ResponsePlan plan);
 
 static inline void response_release(SharedResponse *response) {

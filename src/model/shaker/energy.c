@@ -127,8 +127,8 @@ static bool weigh_chunk(Energy *energy, Transposed *hits, bool any, size_t frame
     const ScanPole *decay = &energy->decay;
     energy->system =
         flushed(any || is_shaken
-                    ? kernels->scan_weigh(hits, is_shaken ? &drive : NULL, has_more ? &more : NULL,
-                                          decay, energy->system, frames)
+                    ? kernels->scan_weigh(hits, is_shaken ? &drive : nullptr,
+                                          has_more ? &more : nullptr, decay, energy->system, frames)
                     : energy->system * decay->coarse[(frames - 1) / TILE] *
                           decay->fine[(frames - 1) % TILE]);
     return any;

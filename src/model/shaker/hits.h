@@ -4,8 +4,6 @@
 
 #include "dsp/scan.h"
 
-#include <stdbool.h>
-
 /* The collisions in each chunk of a group. */
 typedef struct {
     Transposed strengths[GROUP_CHUNKS]; /* by frame */

@@ -35,7 +35,7 @@ static void add_click(const Segment *segment, Transposed *sound, size_t frame, d
 
 static const Transposed *shared_sound(const Segment *segment, Transposed *sound) {
     if (!segment->is_fed || segment->set->one_at_a_time)
-        return NULL;
+        return nullptr;
     make_noise(segment, sound, segment->hits, &segment->set->envelope);
     for (size_t n = 0;
          segment->hits && segment->excitation->click != 0 && n < chunks_in(segment->frames); n++) {
@@ -64,8 +64,8 @@ static Transposed *own_noise(const Segment *segment, Transposed *sound, size_t i
         is_hit = true;
     }
     if (!is_hit && *envelope == 0)
-        return NULL;
-    make_noise(segment, sound, is_hit ? sound : NULL, envelope);
+        return nullptr;
+    make_noise(segment, sound, is_hit ? sound : nullptr, envelope);
     return sound;
 }
 
@@ -87,7 +87,7 @@ static bool add_own_clicks(const Segment *segment, Transposed *sound, size_t ind
 
 static const Transposed *own_sound(const Segment *segment, Transposed *sound, size_t index) {
     if (!own_noise(segment, sound, index))
-        return NULL;
+        return nullptr;
     add_own_clicks(segment, sound, index, 1, false);
     return sound;
 }
@@ -159,8 +159,8 @@ static void ring_steadily(const Segment *segment, Transposed *out, const Transpo
 static void sum_modes(const Segment *segment, Transposed *out) {
     const ShellModes *set = segment->set;
     Transposed sounds[2 * FILTERS_ABREAST];
-    _Static_assert(COUNT_OF(sounds) >= GROUP_CHUNKS, "a shared sound fits");
-    const Transposed *shared = shared_sound(segment, sounds), *sum = NULL;
+    static_assert(COUNT_OF(sounds) >= GROUP_CHUNKS, "a shared sound fits");
+    const Transposed *shared = shared_sound(segment, sounds), *sum = nullptr;
     size_t moving[MOST_RESONANCES], moving_count = 0, count = 0;
     for (size_t i = 0; i < set->count; i++) {
         ShellMode *mode = set->modes[i];
@@ -179,7 +179,7 @@ static void sum_modes(const Segment *segment, Transposed *out) {
         VaryingFilter *varying = &filters[count];
         varying->resonance = &set->modes[moving[i]]->filter;
         varying->in = shared;
-        varying->kicks = NULL;
+        varying->kicks = nullptr;
         if (set->one_at_a_time)
             excite_varying(segment, varying, &sounds[2 * count], moving[i]);
         if (varying->in || ring_is_ringing(&varying->resonance->ring))

@@ -33,7 +33,7 @@ static void gather_segment(Segment *segment, size_t group_frames) {
     const Hits *hits = segment->excitation->hits;
     bool is_marked = open_segment(segment);
     size_t first = segment->first / CHUNK;
-    segment->hits = NULL;
+    segment->hits = nullptr;
     segment->frames = segment->collision_count = 0;
     for (size_t n = first; n < chunks_in(group_frames); n++) {
         if (n > first &&

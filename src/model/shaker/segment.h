@@ -17,7 +17,7 @@ typedef struct {
     ShellModes *set;
     const Excitation *excitation;
     size_t first, frames;   /* within the group */
-    const Transposed *hits; /* NULL when there is none */
+    const Transposed *hits; /* nullptr when there is none */
     Bursts bursts;
     bool is_fed, rises, is_listed;
     Marks marks[GROUP_CHUNKS];

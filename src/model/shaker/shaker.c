@@ -28,8 +28,8 @@ enum {
 
 enum { RESONANCES };
 
-static const char *const zeros_choices[] = {"none", "dc", "both", NULL};
-static const char *const excite_choices[] = {"all", "one", "along", NULL};
+static const char *const zeros_choices[] = {"none", "dc", "both", nullptr};
+static const char *const excite_choices[] = {"all", "one", "along", nullptr};
 
 enum { EXCITE_ALL, EXCITE_ONE, EXCITE_ALONG };
 
@@ -78,7 +78,7 @@ static const Param resonance_params[] = {
                             0, no_or_yes},
 };
 
-static const Schema resonance_schema = {resonance_params, COUNT_OF(resonance_params), NULL, 0};
+static const Schema resonance_schema = {resonance_params, COUNT_OF(resonance_params), nullptr, 0};
 
 static const ListParam lists[] = {
     [RESONANCES] = {"resonances", &resonance_schema, 1, MOST_RESONANCES, "filters in parallel"},
@@ -108,7 +108,7 @@ static const char *complete(Record *record) {
         record->values[PARAM_FREQUENCY] = first_frequency(record);
     return record->values[PITCHED] > 0 && record->values[FLOW] > 0
                ? "a pitched shaker has no flow; leave one of them out"
-               : NULL;
+               : nullptr;
 }
 
 static double main_frequency(const Record *record, double frequency_hz) {
@@ -130,7 +130,7 @@ static void destroy(void *state) {
 static void *create(const Setup *setup) {
     Shaker *shaker = calloc(1, sizeof *shaker);
     if (!shaker)
-        return NULL;
+        return nullptr;
     shaker->setup = *setup;
     shaker->noise_key = key_for(setup->key, KEY_NOISE);
     shaker->sign_key = key_for(setup->key, KEY_SIGNS);
@@ -140,7 +140,7 @@ static void *create(const Setup *setup) {
     if (shaker->shell)
         return shaker;
     destroy(shaker);
-    return NULL;
+    return nullptr;
 }
 
 /* The envelope is shot noise. With c collisions a frame, each of height 1 and falling by d, its

@@ -15,7 +15,7 @@ struct Shell {
 Shell *shell_create(const Setup *setup, List resonances, Key key) {
     Shell *shell = calloc(1, sizeof *shell + resonances.count * sizeof(ShellMode));
     if (!shell)
-        return NULL;
+        return nullptr;
     *shell = (Shell){.rate = setup->rate,
                      .resonances = resonances,
                      .audible = {.kernels = setup->kernels,

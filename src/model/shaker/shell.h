@@ -27,7 +27,7 @@ enum { NOISE_CREST = 5 };
 
 typedef struct Shell Shell;
 
-/* NULL when memory runs out. Free it with free(). */
+/* nullptr when memory runs out. Free it with free(). */
 Shell *shell_create(const Setup *setup, List resonances, Key key);
 
 /* White noise then keeps its power through the shell, whatever the tuning and the rate. */

@@ -32,7 +32,7 @@ static const Param harmonic_params[] = {
     {"level", MEASURE_DECIBELS, -120, 20, NAN, "its level", PARAM_REQUIRED},
 };
 
-static const Schema harmonic_schema = {harmonic_params, COUNT_OF(harmonic_params), NULL, 0};
+static const Schema harmonic_schema = {harmonic_params, COUNT_OF(harmonic_params), nullptr, 0};
 
 static const ListParam lists[] = {
     [HARMONICS] = {"harmonics", &harmonic_schema, 1, MOST_HARMONICS, "from the fundamental up"},
@@ -66,7 +66,7 @@ enum { KEY_PEA, KEY_NOISE };
 static void *create(const Setup *setup) {
     Whistle *whistle = calloc(1, sizeof *whistle);
     if (!whistle)
-        return NULL;
+        return nullptr;
     whistle->setup = *setup;
     whistle->pressure = ramp_at_rest(0);
     whistle->pea = pea_at_rest(key_for(setup->key, KEY_PEA));
@@ -150,7 +150,7 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
     const Kernels *kernels = whistle->setup.kernels;
     ToneTile tone[CHUNK / TILE], envelope[CHUNK / TILE];
     plan(whistle, tone, envelope, frames);
-    kernels->tone(out, tone, NULL, whistle->harmonics, whistle->audible_count, frames);
+    kernels->tone(out, tone, nullptr, whistle->harmonics, whistle->audible_count, frames);
 
     ALIGNED Signal white;
     ALIGNED Signal noise;

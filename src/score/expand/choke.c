@@ -63,8 +63,8 @@ static bool add_damps(Timeline *timeline, Onset *onsets, size_t count) {
 bool timeline_choke(const Score *score, Timeline *timeline, Report *report) {
     const ScoreVoice *voices = score->voices.items;
     size_t count = timeline->tracks.count;
-    bool is_done[LIMIT_VOICES] = {0}, ok = true;
-    Onsets onsets = {0};
+    bool is_done[LIMIT_VOICES] = {}, ok = true;
+    Onsets onsets = {};
     for (size_t first = 0; ok && first < count; first++) {
         if (!voices[first].choke || is_done[first])
             continue;

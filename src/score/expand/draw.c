@@ -41,7 +41,7 @@ bool draw_seconds(const Expander *expander, const Arg *arg, const Model *model, 
 
 bool draw_frames(const Expander *expander, const Arg *arg, Key key, Moment start, int64_t *frames) {
     Sum sum;
-    double share = take_length(expander->score, arg, NULL, key, &sum);
+    double share = take_length(expander->score, arg, nullptr, key, &sum);
     return sum_frames(&expander->clock, &sum, share, start, frames, expander->report);
 }
 

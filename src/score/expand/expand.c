@@ -18,7 +18,7 @@ enum { MANY_EVENTS = 100000 };
 
 static bool add_track(Expander *expander, const ScoreVoice *voice) {
     if (!voice->preset) /* already reported, and it has no events */
-        return ARRAY_PUSH(expander->timeline->tracks, (Track){0}) ||
+        return ARRAY_PUSH(expander->timeline->tracks, (Track){}) ||
                report_no_memory(expander->report);
     const Instrument *instrument = &voice->preset->instrument;
     Track track = {.name = voice->name,
@@ -32,7 +32,7 @@ static bool add_track(Expander *expander, const ScoreVoice *voice) {
     for (size_t i = 0; i < voice->args.count; i++) {
         const Arg *arg = &expander->score->args.items[voice->args.first + i];
         ok &= draw_setting(expander, arg, instrument->model, key_for(track.key, KEY_VOICE_RANGES),
-                           (Moment){0}, &track.values[arg->key]);
+                           (Moment){}, &track.values[arg->key]);
         track.stated |= UINT64_C(1) << arg->key;
     }
     ok = ok && instrument_check(instrument, track.values, voice->place, expander->report);
@@ -77,7 +77,7 @@ static bool set_duration(Expander *expander, const Header *header) {
     Sum sum;
     int64_t frames;
     sum_of_time(&header->duration, TIME_LENGTH, &sum);
-    if (!sum_frames(&expander->clock, &sum, 0, (Moment){0}, &frames, expander->report))
+    if (!sum_frames(&expander->clock, &sum, 0, (Moment){}, &frames, expander->report))
         return false;
     expander->timeline->duration = frames;
     if (frames < 1)
@@ -100,7 +100,7 @@ static bool expand_statements(Expander *expander) {
     const Score *score = expander->score;
     Timeline *timeline = expander->timeline;
     const Arg *scale = score_arg(score, score->scale, ARG_AMOUNT);
-    Scope scope = {scale ? draw(scale, NULL, key_for(timeline->seed, KEY_VOICE_RANGES)) : 1};
+    Scope scope = {scale ? draw(scale, nullptr, key_for(timeline->seed, KEY_VOICE_RANGES)) : 1};
     bool ok = true;
     for (size_t i = score->first_statement;
          i < score->statements.count && !expander->report->system_failed &&
@@ -132,7 +132,8 @@ static bool make_room_for_plays(Timeline *timeline, const Score *score) {
     size_t count = 0;
     for (size_t i = 0; score->sections.count > 0 && i < score->statements.count; i++)
         count += score->statements.items[i].plays_section;
-    timeline->plays = count > 0 ? arena_alloc(&timeline->arena, count * sizeof(SectionPlay)) : NULL;
+    timeline->plays =
+        count > 0 ? arena_alloc(&timeline->arena, count * sizeof(SectionPlay)) : nullptr;
     return count == 0 || timeline->plays;
 }
 
@@ -155,7 +156,7 @@ static bool set_length(Expander *expander, const Header *header) {
     double *seconds = &expander->timeline->length_seconds;
     Sum sum;
     sum_of_time(&header->length, TIME_LENGTH, &sum);
-    return sum_seconds(&expander->clock, &sum, 0, (Moment){0}, seconds, expander->report) &&
+    return sum_seconds(&expander->clock, &sum, 0, (Moment){}, seconds, expander->report) &&
            (*seconds <= LIMIT_SECONDS ||
             report_error(expander->report, header->length.word.place,
                          "the length is past the limit of 24 hours of sound"));

@@ -13,7 +13,7 @@ typedef struct {
     Report *report;
     VoiceRange voices;
     Clock clock;
-    uint32_t *ranks;      /* of each statement; NULL when the score draws nothing */
+    uint32_t *ranks;      /* of each statement; nullptr when the score draws nothing */
     uint32_t events_made; /* from 1, which leaves room before the first */
     double event_count;   /* the score's, with the rolls so far */
     bool is_survey;       /* the limits are checked, and no event is made */
@@ -41,7 +41,7 @@ struct Stroke {
     Moment moment;
     double strength;
     double progress; /* from 0 at the first repeat to 1 at the last, for `amount_end` */
-    const Arg *note; /* which of a chord's pitches, or NULL */
+    const Arg *note; /* which of a chord's pitches, or nullptr */
     StrokeKind kind;
     bool is_silent;
 };

@@ -52,7 +52,7 @@ bool track_release_held(Track *track) {
         first++;
     if (first == count)
         return true;
-    Values values = {0};
+    Values values = {};
     memcpy(values.resting, track->values, sizeof values.resting);
     memset(&track->events, 0, sizeof track->events);
     bool ok = true;

@@ -30,7 +30,7 @@ static Usage usage_of(const Track *track) {
     return usage;
 }
 
-/* For each parameter of a voice, why it is idle, or NULL. */
+/* For each parameter of a voice, why it is idle, or nullptr. */
 typedef struct {
     const char *reasons[MOST_PARAMS];
     uint64_t told;

@@ -30,7 +30,7 @@ static int index_of(const Usage *usage, const char *name) {
 
 static List list_of(const Instrument *instrument, const char *name) {
     int index = schema_find_list(&instrument->model->schema, text_of(name));
-    return index < 0 ? (List){0} : instrument->record.lists[index];
+    return index < 0 ? (List){} : instrument->record.lists[index];
 }
 
 static bool is_ever_on(const Usage *usage, const char *name) {
@@ -130,59 +130,62 @@ static const char beyond[] = "it acts only on pitches beyond the preset's own";
 
 /* tests/score/test_idle.c changes every parameter of every model, and so finds a missing rule. */
 static const Rule rules[] = {
-    {NULL, " tremolo_rate ", is_on, "tremolo", NULL, "it needs a `tremolo` above 0"},
-    {NULL, " frequency ", hears_own_pitch, NULL, NULL, "every gesture names its own pitch"},
-    {NULL, " skill ", is_on, "mallets", NULL, "it needs a player; add `mallets=2`"},
-    {NULL, " bend_decay ", is_on, "bend", NULL, "it needs a `bend`"},
-    {NULL, " direct ", is_on, "residual", NULL, "it needs a `residual`"},
-    {NULL, " rebound_time ", is_on, "rebound", NULL, "it needs a `rebound` above 0"},
-    {" modal bar dense ", " mallets ", is_under_one, "skill", NULL,
+    {nullptr, " tremolo_rate ", is_on, "tremolo", nullptr, "it needs a `tremolo` above 0"},
+    {nullptr, " frequency ", hears_own_pitch, nullptr, nullptr,
+     "every gesture names its own pitch"},
+    {nullptr, " skill ", is_on, "mallets", nullptr, "it needs a player; add `mallets=2`"},
+    {nullptr, " bend_decay ", is_on, "bend", nullptr, "it needs a `bend`"},
+    {nullptr, " direct ", is_on, "residual", nullptr, "it needs a `residual`"},
+    {nullptr, " rebound_time ", is_on, "rebound", nullptr, "it needs a `rebound` above 0"},
+    {" modal bar dense ", " mallets ", is_under_one, "skill", nullptr,
      "a `skill` of 1 changes nothing"},
-    {" modal bar ", " noise_decay noise_level ", is_on, "noise", NULL, "its `noise` is 0"},
-    {" modal ", " noise noise_decay ", has_rows, "noise_bands", NULL, "the preset has no noise"},
-    {" modal ", " position ", has_positions, NULL, NULL,
+    {" modal bar ", " noise_decay noise_level ", is_on, "noise", nullptr, "its `noise` is 0"},
+    {" modal ", " noise noise_decay ", has_rows, "noise_bands", nullptr, "the preset has no noise"},
+    {" modal ", " position ", has_positions, nullptr, nullptr,
      "none of the preset's modes has a `shape`"},
-    {" modal ", " decay_slope ", leaves_keyboard, "keyboard", NULL, beyond},
-    {" bar ", " decay_slope ", leaves_keyboard, "notes", NULL, beyond},
-    {" bar ", " tube_decay ", is_on, "tube", NULL, "it needs a `tube` above 0"},
-    {" shaker ", " decay rebound rebound_time ", does, NULL, " shake strike ", no_scrape},
-    {" shaker ", " speed speed_end ", does, NULL, " scrape ", "it acts only on a `scrape`"},
-    {" shaker ", " excite ", has_several_rows, "resonances", NULL, "the preset has one resonance"},
-    {" dense ", " speed speed_end ", does, NULL, " scrape roll slide ",
+    {" modal ", " decay_slope ", leaves_keyboard, "keyboard", nullptr, beyond},
+    {" bar ", " decay_slope ", leaves_keyboard, "notes", nullptr, beyond},
+    {" bar ", " tube_decay ", is_on, "tube", nullptr, "it needs a `tube` above 0"},
+    {" shaker ", " decay rebound rebound_time ", does, nullptr, " shake strike ", no_scrape},
+    {" shaker ", " speed speed_end ", does, nullptr, " scrape ", "it acts only on a `scrape`"},
+    {" shaker ", " excite ", has_several_rows, "resonances", nullptr,
+     "the preset has one resonance"},
+    {" dense ", " speed speed_end ", does, nullptr, " scrape roll slide ",
      "it acts only on a `scrape`, a `roll` or a `slide`"},
-    {" dense ", " rebound rebound_time ", does, NULL, " shake strike walk ",
+    {" dense ", " rebound rebound_time ", does, nullptr, " shake strike walk ",
      "it acts only on a `shake`, a `strike` or a `walk`"},
-    {" dense ", " bend bend_decay ", does, NULL, " shake strike walk drop break ",
+    {" dense ", " bend bend_decay ", does, nullptr, " shake strike walk drop break ",
      "it acts only on a stroke"},
-    {" dense ", " height restitution ", does, NULL, " drop break ",
+    {" dense ", " height restitution ", does, nullptr, " drop break ",
      "it acts only on a `drop` or a `break`"},
-    {" dense ", " irregularity ", does, NULL, " drop walk ",
+    {" dense ", " irregularity ", does, nullptr, " drop walk ",
      "it acts only on a `drop` or a `walk`"},
-    {" dense ", " roughness ", does, NULL, " roll slide ", "it acts only on a `roll` or a `slide`"},
-    {" dense ", " pieces ", does, NULL, " break ", "it acts only on a `break`"},
-    {" dense ", " pace pace_end ", does, NULL, " walk ", "it acts only on a `walk`"},
-    {" dense ", " softening ", has_soft_hits, NULL, " walk drop ",
+    {" dense ", " roughness ", does, nullptr, " roll slide ",
+     "it acts only on a `roll` or a `slide`"},
+    {" dense ", " pieces ", does, nullptr, " break ", "it acts only on a `break`"},
+    {" dense ", " pace pace_end ", does, nullptr, " walk ", "it acts only on a `walk`"},
+    {" dense ", " softening ", has_soft_hits, nullptr, " walk drop ",
      "it acts only at an amount under 1"},
-    {" dense ", " bounce mallets skill ", does, NULL, " strike ", "it acts only on a `strike`"},
-    {" dense ", " swell swell_time ", is_on, "flow", NULL, "it acts only on a `flow`"},
-    {" dense ", " swell_time ", is_on, "swell", NULL, "it needs a `swell` above 0"},
-    {" dense ", " decay_slope ", leaves_notes, "notes", NULL,
+    {" dense ", " bounce mallets skill ", does, nullptr, " strike ", "it acts only on a `strike`"},
+    {" dense ", " swell swell_time ", is_on, "flow", nullptr, "it acts only on a `flow`"},
+    {" dense ", " swell_time ", is_on, "swell", nullptr, "it needs a `swell` above 0"},
+    {" dense ", " decay_slope ", leaves_notes, "notes", nullptr,
      "it acts only away from the preset's own pitch"},
-    {" whistle ", " trill ", is_on, "pea", NULL, "it needs a `pea` above 0"},
-    {" whistle ", " noise_width ", is_on, "noise", NULL, "its `noise` is 0"},
+    {" whistle ", " trill ", is_on, "pea", nullptr, "it needs a `pea` above 0"},
+    {" whistle ", " noise_width ", is_on, "noise", nullptr, "its `noise` is 0"},
     {" loopback ", " burst burst_low burst_high ", is_chosen, "excitation", " noise ",
      "it needs `excitation=noise`"},
     {" loopback ", " contact ", is_chosen, "excitation", " raised-cosine ",
      "it needs `excitation=raised-cosine`"},
-    {" loopback ", " feedback_end glide_time ", is_on, "glide", NULL, "it needs a `glide`"},
-    {" loopback ", " tuning ", ends_with_feedback, NULL, NULL,
+    {" loopback ", " feedback_end glide_time ", is_on, "glide", nullptr, "it needs a `glide`"},
+    {" loopback ", " tuning ", ends_with_feedback, nullptr, nullptr,
      "the two are the same when the feedback ends at 0"},
     {" flock particles ", " fm_ratio fm_index ", is_chosen, "grain", " fm ", "it needs `grain=fm`"},
     {" flock particles ", " sweep ", is_chosen, "grain", " chirp ", "it needs `grain=chirp`"},
     {" flock particles ", " grain_attack ", is_chosen, "grain", " fof fm ",
      "it needs `grain=fof` or `grain=fm`"},
-    {" flock ", " pace_spread timing ", is_on, "flow", NULL, "it acts only on a `flow`"},
-    {" flock ", " syllable_time ", is_over_one, "syllables", NULL,
+    {" flock ", " pace_spread timing ", is_on, "flow", nullptr, "it acts only on a `flow`"},
+    {" flock ", " syllable_time ", is_over_one, "syllables", nullptr,
      "it needs 2 `syllables` or more"},
 };
 
@@ -204,5 +207,5 @@ void idle_reasons(const Usage *usage, const char *reasons[MOST_PARAMS]) {
 
 const char *idle_in_scrape(const Model *model, size_t param) {
     bool is_rebound = has_word(" rebound rebound_time ", model->schema.params[param].name);
-    return is_rebound ? no_scrape : NULL;
+    return is_rebound ? no_scrape : nullptr;
 }

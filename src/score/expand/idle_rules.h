@@ -16,7 +16,7 @@ typedef struct {
 /* Gives each parameter that can have no effect a reason, and leaves the others alone. */
 void idle_reasons(const Usage *usage, const char *reasons[MOST_PARAMS]);
 
-/* The same for a value on one scrape; NULL when it may have an effect. */
+/* The same for a value on one scrape; nullptr when it may have an effect. */
 const char *idle_in_scrape(const Model *model, size_t param);
 
 /* False for an instrument that sounds the same wherever it is struck. */

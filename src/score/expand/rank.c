@@ -36,7 +36,7 @@ static Entry entry_of(const Score *score, const Clock *clock, uint32_t section, 
     Sum time;
     sum_of_arg(score, &score->args.items[statement->args.first], statement_time_kind(statement),
                &time);
-    *last_line = statement->is_relative ? *last_line : (Moment){0};
+    *last_line = statement->is_relative ? *last_line : (Moment){};
     sum_advance(clock, &time, 1, 0, last_line, unheard);
     uint32_t voice =
         statement->plays_section
@@ -48,13 +48,13 @@ static Entry entry_of(const Score *score, const Clock *clock, uint32_t section, 
 /* The expansion reports the faults of times. */
 static void fill_entries(const Score *score, const Clock *clock, Entry *entries) {
     Report unheard = {.most_kept = 1};
-    Moment last_line = {0};
+    Moment last_line = {};
     for (uint32_t i = 0; i < score->statements.count; i++)
         if (!score->statements.items[i].is_in_section)
             entries[i] = entry_of(score, clock, 0, i, &last_line, &unheard);
     for (uint32_t s = 0; s < score->sections.count; s++) {
         const Section *section = &score->sections.items[s];
-        last_line = (Moment){0};
+        last_line = (Moment){};
         for (size_t i = 0; i < section->members.count; i++)
             entries[section->members.items[i]] =
                 entry_of(score, clock, s + 1, section->members.items[i], &last_line, &unheard);
@@ -64,7 +64,7 @@ static void fill_entries(const Score *score, const Clock *clock, Entry *entries)
 
 bool rank_statements(const Score *score, const Clock *clock, uint32_t **ranks) {
     size_t count = score->statements.count;
-    *ranks = NULL;
+    *ranks = nullptr;
     if (count == 0 || !has_ranges(score))
         return true;
     Entry *entries = calloc(count, sizeof *entries);

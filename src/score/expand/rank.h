@@ -6,8 +6,8 @@
 
 #include "score/score.h"
 
-/* Sets `ranks` to an array for the caller to free, or to NULL when the score has no ranges. False
- * when memory runs out. */
+/* Sets `ranks` to an array for the caller to free, or to nullptr when the score has no ranges.
+ * False when memory runs out. */
 bool rank_statements(const Score *score, const Clock *clock, uint32_t **ranks);
 
 #endif

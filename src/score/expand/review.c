@@ -93,7 +93,7 @@ static bool is_silent_at(const Review *review, double pitch_hz) {
                        .keeps_overs = true,
                        .write = stop_at_sound,
                        .context = &is_silent};
-    return render_timeline(&timeline, &plan, &(RenderResult){0}, review->report) && is_silent;
+    return render_timeline(&timeline, &plan, &(RenderResult){}, review->report) && is_silent;
 }
 
 static void warn_of_lost_pitch(const Review *review, const Event *event, double pitch_hz,
@@ -145,15 +145,15 @@ void track_check_pitches(const Score *score, const Timeline *timeline, const Tra
     }
 }
 
-/* Each of these finds the event that starts a sound which never stops, or NULL. */
+/* Each of these finds the event that starts a sound which never stops, or nullptr. */
 static const Event *endless_breath(const Track *track) {
-    const Event *blowing = NULL;
+    const Event *blowing = nullptr;
     for (size_t i = 0; i < track->events.count; i++) {
         const Event *event = &track->events.items[i];
         if (event->action == ACTION_BREATH)
-            blowing = event->amount > 0 && event->hold == HOLD_FOREVER ? event : NULL;
+            blowing = event->amount > 0 && event->hold == HOLD_FOREVER ? event : nullptr;
         else if (event->action == ACTION_DAMP)
-            blowing = NULL;
+            blowing = nullptr;
     }
     return blowing;
 }
@@ -161,7 +161,7 @@ static const Event *endless_breath(const Track *track) {
 static const Event *endless_flow(const Track *track) {
     size_t param = (size_t)track->instrument->model->flow_param;
     Heard heard = {track_follower(track, param)};
-    const Event *lasting = track->events.items, *held = NULL;
+    const Event *lasting = track->events.items, *held = nullptr;
     bool is_awake = false;
     for (size_t i = 0; param > 0 && i < track->events.count; i++) {
         const Event *event = &track->events.items[i];
@@ -174,7 +174,7 @@ static const Event *endless_flow(const Track *track) {
             lasting = event;
     }
     bool flows = (heard.is_held ? heard.held : ramp_final_value(&heard.voice.ramp)) > 0;
-    return flows && is_awake ? (heard.is_held ? held : lasting) : NULL;
+    return flows && is_awake ? (heard.is_held ? held : lasting) : nullptr;
 }
 
 static void check_ending(const Review *review) {
@@ -250,7 +250,7 @@ static void report_late(Late late, Report *report) {
 
 bool timeline_end_at_duration(const Score *score, Timeline *timeline, Report *report) {
     size_t errors = report->errors;
-    Late late = {0};
+    Late late = {};
     for (size_t i = 0; timeline->duration > 0 && i < timeline->tracks.count; i++) {
         Track *track = &timeline->tracks.items[i];
         drop_late_events(&(Review){score, &score->voices.items[i], track, timeline, report}, track,
@@ -263,7 +263,7 @@ bool timeline_end_at_duration(const Score *score, Timeline *timeline, Report *re
 
 bool timeline_review(const Score *score, Timeline *timeline, Report *report) {
     size_t errors = report->errors, events = 0;
-    Late late = {0};
+    Late late = {};
     int64_t last_frame = -1;
     Place last_place = NOWHERE;
     for (size_t i = 0; i < timeline->tracks.count; i++) {

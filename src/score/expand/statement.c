@@ -79,7 +79,8 @@ static void start_steps(Expander *expander, const Scope *scope, const Statement 
     steps->time_is_drawn = sum_has_range(&steps->time);
     steps->every_is_drawn = sum_has_range(&steps->every);
     steps->pattern = pattern ? score->patterns.items[(size_t)pattern->low] : text_of("X");
-    steps->count = (uint64_t)(repeat ? draw(repeat, NULL, steps->key) : 1) * steps->pattern.length;
+    steps->count =
+        (uint64_t)(repeat ? draw(repeat, nullptr, steps->key) : 1) * steps->pattern.length;
     steps->first_hit = 0;
     steps->last_hit = steps->pattern.length - 1;
     while (steps->first_hit < steps->last_hit && steps->pattern.start[steps->first_hit] == '.')
@@ -117,7 +118,7 @@ static double progress_of(const Steps *steps, uint64_t step) {
 }
 
 static bool is_played(const Arg *chance, Key key) {
-    return !chance || draw_share("is played", key) < draw(chance, NULL, key);
+    return !chance || draw_share("is played", key) < draw(chance, nullptr, key);
 }
 
 static Stroke stroke_of(const Steps *steps, Scope *scope, const Statement *statement,

@@ -15,7 +15,7 @@ typedef struct {
 static Given given(const Expander *expander, const Stroke *stroke, size_t key) {
     const Score *score = expander->score;
     const Stroke *play = stroke->scope->play;
-    const Arg *arg = !play                    ? NULL
+    const Arg *arg = !play                    ? nullptr
                      : key == PARAM_FREQUENCY ? play->note
                                               : score_arg(score, play->statement->args, key);
     if (arg && step_takes(score, stroke->statement, play->statement, key))
@@ -96,9 +96,10 @@ double stroke_amount(const Expander *expander, const Stroke *stroke) {
     const Stroke *play = stroke->scope->play;
     bool is_replaced = play && arg_of(expander, play, ARG_AMOUNT) &&
                        !expander->score->voices.items[play->statement->voice].gesture.is_list;
-    double amount = first && !is_replaced ? draw(first, NULL, stroke->key) : 1;
+    double amount = first && !is_replaced ? draw(first, nullptr, stroke->key) : 1;
     if (last)
-        amount = amount * (1 - stroke->progress) + draw(last, NULL, stroke->key) * stroke->progress;
+        amount =
+            amount * (1 - stroke->progress) + draw(last, nullptr, stroke->key) * stroke->progress;
     return stroke->strength * fmin(amount, 1) *
            (stroke->statement->action == ACTION_DAMP ? 1 : stroke->scope->strength);
 }
@@ -159,7 +160,7 @@ static bool add_event(Expander *expander, const Stroke *stroke) {
         return true;
     Event event = event_of(expander, stroke, statement->action);
     Given accent = given(expander, stroke, ARG_ACCENT);
-    event.accent_db = accent.arg ? draw(accent.arg, NULL, accent.key) : 0;
+    event.accent_db = accent.arg ? draw(accent.arg, nullptr, accent.key) : 0;
     if (!add_settings(expander, stroke, &event) || !take_lengths(expander, stroke, &event))
         return false;
     if (event_end(&event) > last_frame_allowed(expander))
@@ -179,8 +180,8 @@ static bool add_roll(Expander *expander, const Stroke *first, Given roll) {
     const Score *score = expander->score;
     const Clock *clock = &expander->clock;
     Given over = given(expander, first, ARG_OVER);
-    double speed = draw(roll.arg, NULL, roll.key), seconds;
-    if (!draw_seconds(expander, over.arg, NULL, over.key, first->moment, &seconds))
+    double speed = draw(roll.arg, nullptr, roll.key), seconds;
+    if (!draw_seconds(expander, over.arg, nullptr, over.key, first->moment, &seconds))
         return false;
     if (moment_seconds(clock, first->moment) + seconds > LIMIT_SECONDS)
         return past_limit(expander, first->statement);
@@ -228,7 +229,7 @@ bool expand_stroke(Expander *expander, Stroke stroke) {
     for (size_t left = statement_notes(expander->score, stroke.statement); left > 1; left--) {
         double gap = 0;
         if (!add_note(expander, &stroke) ||
-            (strum && !draw_seconds(expander, strum, NULL, stroke.key, stroke.moment, &gap)))
+            (strum && !draw_seconds(expander, strum, nullptr, stroke.key, stroke.moment, &gap)))
             return false;
         stroke.moment = moment_after(&expander->clock, stroke.moment, gap, UNIT_BASE);
         stroke.note++;

@@ -50,7 +50,7 @@ bool tail_check(const Timeline *timeline, Place place, Report *report) {
     int64_t frames_left = most - timeline_last_motion(timeline); /* the longest tail */
     Timeline ending = *timeline;
     memset(&ending.tracks, 0, sizeof ending.tracks);
-    ending.arena = (Arena){0};
+    ending.arena = (Arena){};
     bool ok = true;
     for (size_t i = 0; ok && i < timeline->tracks.count; i++)
         ok = add_ending(&ending, &timeline->tracks.items[i], limit - frames_left) ||

@@ -29,10 +29,10 @@ bool column_counts_frames(const Column *column) {
 static Text suffix_of(const CellReader *reader, const Column *column, Text cell) {
     static const char *const words[] = {"seconds", "second", "secs",    "sec",       "milliseconds",
                                         "msec",    "beats",  "samples", "semitones", "timecode",
-                                        "tc",      "smpte",  NULL};
+                                        "tc",      "smpte",  nullptr};
     static const char *const units[] = {"s", "s",   "s",  "s", "ms", "ms",
                                         "b", "smp", "st", "",  "",   ""};
-    static const char *const minutes[] = {"minutes", "mins", "min", NULL};
+    static const char *const minutes[] = {"minutes", "mins", "min", nullptr};
     Text unit = column->unit;
     size_t colons = count_of(cell, ':');
     if (column_counts_frames(column))

@@ -8,16 +8,17 @@
 
 enum { MOST_TITLE_LINES = 50, LONGEST_HEADER_ROW = 65536 };
 
-const char *const column_names[] = {"time", "voice", "action", "preset", NULL};
+const char *const column_names[] = {"time", "voice", "action", "preset", nullptr};
 
 /* What editors call these columns, with the best first. */
 static const char *const time_headings[] = {
     "record in", "start",    "in", "timecode", "start time", "in point", "timecode in",
-    "tc in",     "start tc", "tc", "location", "onset",      NULL};
-static const char *const end_headings[] = {
-    "record out", "end", "out", "end time", "out point", "timecode out", "tc out", "end tc", NULL};
+    "tc in",     "start tc", "tc", "location", "onset",      nullptr};
+static const char *const end_headings[] = {"record out", "end",       "out",
+                                           "end time",   "out point", "timecode out",
+                                           "tc out",     "end tc",    nullptr};
 static const char *const label_headings[] = {"sound",    "label",     "marker name", "name",
-                                             "cue name", "clip name", "marker",      NULL};
+                                             "cue name", "clip name", "marker",      nullptr};
 
 /* Some of these are a letter or two from a key. */
 static const char *const other_headings[] = {
@@ -25,15 +26,15 @@ static const char *const other_headings[] = {
     "scene",  "shot",        "take",      "event",     "id",     "no",      "title",   "text",
     "status", "source",      "markers",   "clip",      "page",   "part",    "date",    "done",
     "mode",   "role",        "frame",     "frames",    "layer",  "channel", "remarks", "units",
-    "tags",   "rating",      "direction", "character", "actor",  NULL};
+    "tags",   "rating",      "direction", "character", "actor",  nullptr};
 
 static Column column_of(Word heading) {
-    static const char *const comments[] = {"comment", "comments", "#", NULL};
+    static const char *const comments[] = {"comment", "comments", "#", nullptr};
     Text name = heading.text;
     Column column = {.heading = heading, .key = name};
     const char *bracket = text_ends_with(name, ")")   ? memchr(name.start, '(', name.length)
                           : text_ends_with(name, "]") ? memchr(name.start, '[', name.length)
-                                                      : NULL;
+                                                      : nullptr;
     if (bracket) {
         size_t length = (size_t)(bracket - name.start);
         column.key = text_trim((Text){name.start, length});
@@ -75,7 +76,8 @@ static bool is_editors_header(Table *table, Report *unheard) {
     bool may_be_text = count > 0 && text_is(table->cells.items->text, "voice");
     for (size_t i = count; i-- > 0;) {
         Column column = column_of(table->cells.items[i]);
-        may_be_text |= memchr(column.heading.text.start, '#', column.heading.text.length) != NULL;
+        may_be_text |=
+            memchr(column.heading.text.start, '#', column.heading.text.length) != nullptr;
         if (column.kind == COLUMN_TIME || text_index(column.key, time_headings) >= 0)
             time = i;
         if (column.kind == COLUMN_VOICE || text_index(column.key, label_headings) >= 0)
@@ -95,7 +97,7 @@ static bool is_editors_header(Table *table, Report *unheard) {
 /* `lines` is the row and the one after it. */
 static bool is_header_row(const Source *lines, size_t length, char separator, RowTest *test,
                           bool *has_failed) {
-    Arena arena = {0};
+    Arena arena = {};
     Report unheard = {.most_kept = 1};
     Source row = {lines->name, {lines->text.start, length}};
     Table table = {{&row, 0}, separator, &arena};
@@ -135,7 +137,7 @@ bool columns_find(const Source *source, Table *table) {
 }
 
 static const char *const other_keys[] = {"room", "mix",     "pitch",   "choke", "section",
-                                         "file", "include", "comment", NULL};
+                                         "file", "include", "comment", nullptr};
 
 static bool is_key(Text name) {
     bool is_known = text_index(name, header_keys) >= 0 || text_index(name, conductor_keys) >= 0 ||
@@ -217,7 +219,7 @@ bool columns_read(const Table *table, Columns *columns, Report *report) {
 }
 
 void columns_warn_of_ignored(const Columns *columns, Report *report) {
-    StringBuilder names = {0};
+    StringBuilder names = {};
     Place place = NOWHERE;
     size_t count = 0;
     for (const Column *column = columns->items; column < columns->items + columns->count; column++)

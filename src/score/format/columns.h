@@ -19,7 +19,7 @@ typedef enum {
     COLUMN_UNKNOWN,
 } ColumnKind;
 
-/* Ends with NULL. */
+/* Ends with nullptr. */
 extern const char *const column_names[];
 
 typedef struct {

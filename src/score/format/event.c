@@ -48,14 +48,14 @@ static bool is_no_time(Word span) {
 bool score_add_cue(Score *score, EventWords *words, Word span, Report *report) {
     if (is_no_time(span) || score_find_section(score, words->voice.text) >= 0)
         return score_add_event(score, words, report);
-    Statement statement = {0};
+    Statement statement = {};
     if (!score_find_player(score, words, &statement, report) ||
         !read_gesture_if_played(score, &statement, words->action, report))
         return false;
     int key = span_key(score, &statement, &words->fields);
     return (key < 0 || gives(&words->fields, key) ||
             fields_add(&words->fields,
-                       (Field){{text_of(arg_param(NULL, (size_t)key)->name), span.place}, span},
+                       (Field){{text_of(arg_param(nullptr, (size_t)key)->name), span.place}, span},
                        report)) &&
            score_add_event(score, words, report);
 }

@@ -4,11 +4,11 @@
 
 /* A list of pitches, as the chord that a text score would write. */
 static bool join_chord(Score *score, Json list, Word *chord, Report *report) {
-    StringBuilder text = {0};
+    StringBuilder text = {};
     Json item;
     Word note;
     bool ok = true;
-    for (JsonWalk walk = json_walk(list); ok && json_next(&walk, NULL, &item);)
+    for (JsonWalk walk = json_walk(list); ok && json_next(&walk, nullptr, &item);)
         if ((ok = json_word(item, &score->arena, &note, report)))
             builder_printf(&text, "%s%.*s%s", text.bytes.count ? "," : "", TEXT_ARG(note.text),
                            item.kind == JSON_LITERAL ? "Hz" : "");
@@ -47,7 +47,7 @@ bool read_json_members(Score *score, Json object, const char *const *keys, Word 
     return ok;
 }
 
-const char *const json_event_keys[] = {"time", "voice", "action", NULL};
+const char *const json_event_keys[] = {"time", "voice", "action", nullptr};
 
 bool read_json_event(Score *score, Json object, EventWords *words, Report *report) {
     Word *const parts[] = {&words->time, &words->voice, &words->action};

@@ -9,7 +9,7 @@
 bool read_json_members(Score *score, Json object, const char *const *keys, Word *const *words,
                        Fields *rest, Report *report);
 
-/* `time`, `voice` and `action`, and then NULL. */
+/* `time`, `voice` and `action`, and then nullptr. */
 extern const char *const json_event_keys[];
 
 /* A JSON event's members. Those of `time`, `voice` and `action` that it lacks have no text. */

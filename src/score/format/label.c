@@ -5,7 +5,7 @@
 #include "score/format/label_voice.h"
 
 static bool spell_span(Score *score, const Time *start, const Time *end, Word *span) {
-    StringBuilder text = {0};
+    StringBuilder text = {};
     Unit unit = end->quantity.unit;
     if (unit == UNIT_SPELLED)
         builder_printf(&text, "%.*s-%.*s", TEXT_ARG(end->word.text), TEXT_ARG(start->word.text));

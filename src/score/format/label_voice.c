@@ -34,7 +34,7 @@ static bool starts_with_odd_name(Score *score, Text label) {
 
 /* Gives the length of the longest name that matches, or 0. False when memory runs out. */
 static bool find_voice(const Score *score, Text label, const char **name, size_t *length) {
-    StringBuilder spelt = {0};
+    StringBuilder spelt = {};
     for (size_t v = 0; v < score->voices.count && !spelt.has_failed; v++) {
         spelt.bytes.count = 0;
         label_add_voice(&spelt, score->voices.items[v].name);
@@ -53,7 +53,7 @@ static bool find_voice(const Score *score, Text label, const char **name, size_t
 }
 
 bool label_split(Score *score, Word label, Fields *tokens, Report *report) {
-    const char *name = NULL;
+    const char *name = nullptr;
     size_t length = 0;
     if (starts_with_odd_name(score, label.text) && !find_voice(score, label.text, &name, &length))
         return report_no_memory(report);

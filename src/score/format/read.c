@@ -16,9 +16,7 @@ Syntax score_syntax(const Source *source) {
     bool may_be_title = *start == '[' && !strchr("{[\"] \t\n", start[1]);
     if (*start == '{' || (*start == '[' && !may_be_title))
         return SYNTAX_JSON;
-    return columns_find(source, &(Table){0}) ? SYNTAX_CSV
-           : may_be_title                    ? SYNTAX_JSON
-                                             : SYNTAX_TEXT;
+    return columns_find(source, &(Table){}) ? SYNTAX_CSV : may_be_title ? SYNTAX_JSON : SYNTAX_TEXT;
 }
 
 /* Lines that start with a time are counted first, so that too many are refused before they have
@@ -76,7 +74,7 @@ bool score_read_bytes(Score *score, const char *path, Bytes *bytes, Report *repo
 }
 
 bool score_read_file(Score *score, const char *path, Report *report) {
-    Bytes bytes = {0};
+    Bytes bytes = {};
     score->has_errors |= !bytes_read(path, NOWHERE, &bytes, report);
     bool ok = !score->has_errors && score_read_bytes(score, path, &bytes, report);
     free(bytes.items);
@@ -88,12 +86,12 @@ bool input_is_preset(Library *library, const char *input) {
     if (stat(input, &status) != 0 || S_ISDIR(status.st_mode))
         return !strpbrk(input, "./") ||
                (!is_preset_path(text_of(input)) && library_has(library, text_of(input)));
-    Arena arena = {0};
+    Arena arena = {};
     Report unheard = {.most_kept = 1};
     PresetMembers members;
     const Source *source = text_ends_with(text_of(input), ".json")
                                ? source_read(&arena, input, NOWHERE, &unheard)
-                               : NULL;
+                               : nullptr;
     bool is_preset = false;
     if (source) {
         preset_parse(source, &arena, &members, &unheard);

@@ -82,7 +82,7 @@ static const Word *value_of(const Cue *cue, const char *key) {
     for (size_t i = 0; i < cue->fields.count; i++)
         if (text_is(cue->fields.items[i].key.text, key))
             return &cue->fields.items[i].value;
-    return NULL;
+    return nullptr;
 }
 
 static bool read_section(CueList *list, const Cue *cue) {
@@ -101,7 +101,7 @@ static bool read_settings(CueList *list, const Cue *cue) {
         return read_section(list, cue);
     bool is_timed = false, has_tempo = value_of(cue, "tempo"), ok = true;
     for (const char *const *key = conductor_keys; *key; key++)
-        is_timed |= value_of(cue, *key) != NULL;
+        is_timed |= value_of(cue, *key) != nullptr;
     if ((has(cue, COLUMN_TIME) && !is_timed) || has(cue, COLUMN_PRESET))
         return lacks(list, cue, COLUMN_VOICE);
     for (size_t i = 0; i < cue->fields.count && !score->is_abandoned; i++) {
@@ -179,13 +179,13 @@ static Column *find_column(const CueList *list, Text key) {
     for (size_t i = 0; i < list->columns.count; i++)
         if (text_equal(list->columns.items[i].key, key))
             return &list->columns.items[i];
-    return NULL;
+    return nullptr;
 }
 
 /* Our keys for a whole score are other people's words for something about one cue. */
 static bool is_foreign(const CueList *list, Text key) {
     static const char *const keys[] = {"start", "fps",  "metre",   "meter",
-                                       "mark",  "file", "include", NULL};
+                                       "mark",  "file", "include", nullptr};
     return text_index(key, keys) >= 0 ||
            (text_is(key, "section") && list->section_end == list->first_section);
 }
@@ -196,12 +196,12 @@ static bool read_event(CueList *list, const Cue *cue) {
     words.voice = cue->parts[COLUMN_VOICE];
     words.action = cue->parts[COLUMN_ACTION];
     words.fields.count = 0;
-    const Word *section = NULL;
-    Word span = {0};
+    const Word *section = nullptr;
+    Word span = {};
     for (const Field *field = cue->fields.items; field < cue->fields.items + cue->fields.count;
          field++) {
         Column *foreign =
-            is_foreign(list, field->key.text) ? find_column(list, field->key.text) : NULL;
+            is_foreign(list, field->key.text) ? find_column(list, field->key.text) : nullptr;
         if (foreign)
             foreign->is_ignored = true;
         else if (text_is(field->key.text, "section"))
@@ -246,8 +246,9 @@ static void read_rows(CueList *list, Pass pass) {
 /* A title is ignored, so one that reads like an event or a setting gets a warning. */
 static void review_titles(Place header_row, Report *report) {
     static const char between[] = " \t,;|=:\"";
-    static const char *const settings[] = {"tempo", "rate", "channels", "seed", "duration", NULL};
-    static const char *const also_titles[] = {"fps", "start", "metre", "meter", NULL};
+    static const char *const settings[] = {"tempo", "rate",     "channels",
+                                           "seed",  "duration", nullptr};
+    static const char *const also_titles[] = {"fps", "start", "metre", "meter", nullptr};
     const char *all = header_row.source->text.start;
     for (size_t at = 0; at < header_row.offset; at += strcspn(all + at, "\n") + 1) {
         Text words[3];

@@ -23,7 +23,7 @@ static bool note_first_file(Score *score) {
     return ARRAY_PUSH(score->reading.files, file);
 }
 
-/* Gives the file's path, or NULL after a reported failure. */
+/* Gives the file's path, or nullptr after a reported failure. */
 static const char *locate(Score *score, Word name, ScoreFile *file, Report *report) {
     if (text_is(name.text, "-"))
         name.text = text_of("./-");
@@ -40,13 +40,13 @@ static const char *locate(Score *score, Word name, ScoreFile *file, Report *repo
         *file = (ScoreFile){status.st_dev, status.st_ino, .is_open = true};
         return path;
     }
-    return NULL;
+    return nullptr;
 }
 
 /* Finds the same file read for the same purpose, if there is one. False for a circle. */
 static bool find_earlier(Score *score, const ScoreFile *file, Word name, const ScoreFile **earlier,
                          Report *report) {
-    *earlier = NULL;
+    *earlier = nullptr;
     for (size_t i = 0; i < score->reading.files.count; i++) {
         const ScoreFile *other = &score->reading.files.items[i];
         if (other->inode != file->inode || other->device != file->device)
@@ -85,7 +85,7 @@ static void read_file(Score *score, const char *path, ScoreFile file, Word name,
     Reading *reading = &score->reading;
     const Source *outer = score->source;
     size_t index = reading->files.count;
-    Bytes bytes = {0};
+    Bytes bytes = {};
     if (bytes_read(path, name.place, &bytes, report) &&
         check_limits(score, name, bytes.count, report) &&
         (ARRAY_PUSH(reading->files, file) || report_no_memory(report))) {
@@ -188,7 +188,7 @@ static void read_as_section(Score *score, size_t index, const char *path, ScoreF
     size_t tempos = score->tempos.count, metres = score->metres.count, marks = score->marks.count,
            statements = score->statements.count, steps = score->steps.count,
            outer_section = reading->open_section;
-    score->header = (Header){0};
+    score->header = (Header){};
     reading->names = &names;
     score_enter_section(score, index + 1, report);
     read_file(score, path, file, score->sections.items[index].file, report);

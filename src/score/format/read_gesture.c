@@ -105,7 +105,7 @@ static bool add_step(GestureReader *reader, const EventWords *step) {
 /* An event line without its voice, and perhaps without its time. */
 static bool read_line(GestureReader *reader, Word line) {
     Fields tokens;
-    EventWords step = {0};
+    EventWords step = {};
     if (!line_split(line, &tokens, reader->report))
         return false;
     size_t used = 0;
@@ -170,7 +170,7 @@ static bool read_steps(GestureReader *reader) {
         return read_step(reader, gesture);
     if (!take_amount(reader))
         return false;
-    for (JsonWalk walk = json_walk(gesture); json_next(&walk, NULL, &step);)
+    for (JsonWalk walk = json_walk(gesture); json_next(&walk, nullptr, &step);)
         if (!read_step(reader, step))
             return false;
     if (json_count(gesture) == 0)
@@ -190,13 +190,13 @@ bool score_read_own_gesture(Score *score, size_t voice, Place asked_at, Report *
     bool was_set = score->voices.items[voice].is_set;
     score->event_count = 0;
     reading->open_section = 0;
-    reading->names = NULL;
+    reading->names = nullptr;
     reading->has_event = true;
     const ScoreVoice *player = &score->voices.items[voice];
     GestureReader reader = {score,
                             player->preset,
                             {text_of(player->name), asked_at},
-                            .overrides = &(Header){0},
+                            .overrides = &(Header){},
                             .report = report};
     bool ok = read_steps(&reader);
     *reading = outer;

@@ -33,14 +33,14 @@ static bool read_event(Score *score, Json object, Report *report) {
 static void read_events(Score *score, Json array, Report *report) {
     Json event;
     for (JsonWalk walk = json_walk(array);
-         score_is_open(score, report) && json_next(&walk, NULL, &event);)
+         score_is_open(score, report) && json_next(&walk, nullptr, &event);)
         read_event(score, event, report);
 }
 
 /* A voice is its preset's name, or an object; one with no `preset` is named after its own. */
 static bool read_voice(Score *score, Json key, Json value, Report *report) {
-    static const char *const keys[] = {"preset", NULL};
-    Word name, preset = {0};
+    static const char *const keys[] = {"preset", nullptr};
+    Word name, preset = {};
     Word *const parts[] = {&preset};
     Fields fields;
     fields.count = 0;
@@ -57,8 +57,8 @@ static bool read_voice(Score *score, Json key, Json value, Report *report) {
 /* A value, or an object that has the value under the line's own word, with `at` and `over`. */
 static bool read_conductor_line(Score *score, const char *keyword, Json value, Report *report) {
     bool is_mark = strcmp(keyword, "mark") == 0, is_metre = strcmp(keyword, "metre") == 0;
-    const char *const keys[] = {keyword, is_mark ? "name" : is_metre ? "meter" : NULL, NULL};
-    Word word, other = {0};
+    const char *const keys[] = {keyword, is_mark ? "name" : is_metre ? "meter" : nullptr, nullptr};
+    Word word, other = {};
     Word *const parts[] = {&word, &other};
     Fields rest;
     rest.count = 0;
@@ -78,15 +78,15 @@ static bool read_conductor_line(Score *score, const char *keyword, Json value, R
 static void read_conductor_lines(Score *score, const char *keyword, Json lines, Report *report) {
     Json line;
     if (lines.kind == JSON_ARRAY)
-        for (JsonWalk walk = json_walk(lines); json_next(&walk, NULL, &line);)
+        for (JsonWalk walk = json_walk(lines); json_next(&walk, nullptr, &line);)
             read_conductor_line(score, keyword, line, report);
     else if (lines.kind != JSON_NULL)
         read_conductor_line(score, keyword, lines, report);
 }
 
 static bool read_room(Score *score, Json value, Report *report) {
-    static const char *const keys[] = {"name", "file", "mix", NULL};
-    Word name, file = {0}, mix = {0};
+    static const char *const keys[] = {"name", "file", "mix", nullptr};
+    Word name, file = {}, mix = {};
     Word *const parts[] = {&name, &file, &mix};
     Fields rest;
     rest.count = 0;
@@ -98,14 +98,14 @@ static bool read_room(Score *score, Json value, Report *report) {
                             "write a room as {\"name\": \"hall\", \"mix\": 0.2}, or with a "
                             "\"file\" in place of the name");
     return header_read_room(&score->header, score->library, name.text.start ? &name : &file,
-                            mix.text.start ? &mix : NULL, report);
+                            mix.text.start ? &mix : nullptr, report);
 }
 
 static void read_includes(Score *score, Json paths, Report *report) {
     Json path = paths;
     Word word;
     if (paths.kind == JSON_ARRAY) {
-        for (JsonWalk walk = json_walk(paths); json_next(&walk, NULL, &path);)
+        for (JsonWalk walk = json_walk(paths); json_next(&walk, nullptr, &path);)
             if (json_word(path, &score->arena, &word, report))
                 score_add_include(score, word, report);
     } else if (paths.kind != JSON_NULL && json_word(path, &score->arena, &word, report)) {
@@ -116,7 +116,7 @@ static void read_includes(Score *score, Json paths, Report *report) {
 enum { SECTION_EVENTS, SECTION_FILE, SECTION_LENGTH, SECTION_COMMENT, SECTION_KEY_COUNT };
 
 static bool sort_section_members(Score *score, Json object, Json *members, Report *report) {
-    static const char *const keys[] = {"events", "file", "length", "comment", NULL};
+    static const char *const keys[] = {"events", "file", "length", "comment", nullptr};
     Json key, value;
     Word name;
     for (JsonWalk walk = json_walk(object); json_next(&walk, &key, &value);) {
@@ -139,7 +139,7 @@ static bool sort_section_members(Score *score, Json object, Json *members, Repor
 
 /* A section is its events, its file, or an object with either. Gives its events. */
 static Json declare_section(Score *score, Word name, Json value, Report *report) {
-    Json members[SECTION_KEY_COUNT] = {0};
+    Json members[SECTION_KEY_COUNT] = {};
     Word file, length;
     if (value.kind == JSON_OBJECT)
         sort_section_members(score, value, members, report);
@@ -149,14 +149,15 @@ static Json declare_section(Score *score, Word name, Json value, Report *report)
                     json_word(members[SECTION_FILE], &score->arena, &file, report);
     bool has_length = members[SECTION_LENGTH].kind != JSON_NULL &&
                       json_word(members[SECTION_LENGTH], &score->arena, &length, report);
-    score_add_section(score, name, has_file ? &file : NULL, has_length ? &length : NULL, report);
+    score_add_section(score, name, has_file ? &file : nullptr, has_length ? &length : nullptr,
+                      report);
     return members[SECTION_EVENTS];
 }
 
 /* All are declared, and the files are read, before any events are. */
 static void read_sections_and_files(Score *score, Json sections, Report *report) {
     size_t first = score->sections.count, outer = score->reading.open_section;
-    ARRAY(Json) events = {0};
+    ARRAY(Json) events = {};
     Json key, value;
     Word name;
     if (sections.kind != JSON_NULL && json_expect(sections, JSON_OBJECT, "`sections`", report))
@@ -180,7 +181,7 @@ enum { TEMPO, METRE, MARKS, ROOM, INCLUDE, VOICES, SECTIONS, EVENTS, COMMENT, SC
 
 static const char *const part_keys[] = {"tempo",   "metre",   "marks",    "room",
                                         "include", "voices",  "sections", "events",
-                                        "comment", "$schema", NULL};
+                                        "comment", "$schema", nullptr};
 
 /* A text score's word for a part serves as well. */
 static int find_part(Text key) {
@@ -222,7 +223,7 @@ static void read_parts(Score *score, const Json parts[PART_COUNT], Report *repor
 }
 
 static void read_header(Score *score, Json object, Report *report) {
-    Json parts[PART_COUNT] = {0}, key, value;
+    Json parts[PART_COUNT] = {}, key, value;
     for (JsonWalk walk = json_walk(object);
          score_is_open(score, report) && json_next(&walk, &key, &value);) {
         Field field;

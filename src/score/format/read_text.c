@@ -95,7 +95,7 @@ static bool read_setting(Score *score, const Fields *tokens, Word keyword, Repor
     if (text_index(keyword.text, conductor_keys) >= 0)
         return read_conductor_line(score, field, tokens, used, report);
     bool is_room = text_is(keyword.text, "room");
-    const Word *mix = NULL;
+    const Word *mix = nullptr;
     if (is_room && tokens->count > used && text_is(tokens->items[used].key.text, "mix"))
         mix = &tokens->items[used++].value;
     if (tokens->count > used)
@@ -112,11 +112,13 @@ static bool read_setting(Score *score, const Fields *tokens, Word keyword, Repor
 static bool read_section(Score *score, const Fields *tokens, Report *report) {
     const Field *items = tokens->items;
     size_t used = 1;
-    const Word *name = used < tokens->count && is_bare(&items[used]) ? &items[used++].value : NULL;
-    const Word *file = used < tokens->count && is_bare(&items[used]) ? &items[used++].value : NULL;
+    const Word *name =
+        used < tokens->count && is_bare(&items[used]) ? &items[used++].value : nullptr;
+    const Word *file =
+        used < tokens->count && is_bare(&items[used]) ? &items[used++].value : nullptr;
     const Word *length = used < tokens->count && text_is(items[used].key.text, "length")
                              ? &items[used++].value
-                             : NULL;
+                             : nullptr;
     size_t count = score->sections.count;
     bool ok = score_add_section(score, name ? *name : (Word){text_of(""), start_of(items)}, file,
                                 length, report);
@@ -146,7 +148,7 @@ static bool read_end(Score *score, const Fields *tokens, Report *report) {
 }
 
 static const char *const other_header_words[] = {"room", "voice",   "section",
-                                                 "end",  "include", NULL};
+                                                 "end",  "include", nullptr};
 
 static bool is_header_word(Text word) {
     return text_index(word, header_keys) >= 0 || text_index(word, conductor_keys) >= 0 ||
@@ -240,7 +242,7 @@ static void read_event_lines(Score *score, const Source *source, const Switches 
 
 /* Two passes, so that a voice or a section may be declared below its events. */
 void read_text_score(Score *score, const Source *source, Report *report) {
-    Switches switches = {0};
+    Switches switches = {};
     size_t first_section = score->sections.count;
     read_header_lines(score, source, &switches, report);
     score_read_named_files(score, first_section, report);

@@ -12,7 +12,7 @@ typedef struct {
     Arena arena;
     ARRAY(Text) columns;
     bool is_used[LIMIT_VOICES];
-    StringBuilder *table; /* NULL while the columns are gathered */
+    StringBuilder *table; /* nullptr while the columns are gathered */
 } CueList;
 
 static bool add_column(CueList *list, Text key) {
@@ -69,9 +69,9 @@ static bool add_name(CueList *list, const char *key, const char *name, Fields *c
             fields_add(cells, (Field){{text_of(key)}, {text_of(name)}}, list->words.report));
 }
 
-/* Either name may be NULL. */
+/* Either name may be nullptr. */
 static bool add_named_row(CueList *list, const char *voice, const char *section) {
-    Word line = {0};
+    Word line = {};
     Fields cells;
     return take_words(list, &line.text) && line_split(line, &cells, list->words.report) &&
            add_name(list, "voice", voice, &cells) && add_name(list, "section", section, &cells) &&
@@ -88,7 +88,7 @@ static bool add_statement(CueList *list, size_t index, const char *section) {
 static bool add_section(CueList *list, const Section *section) {
     const Section *body = section_body(list->words.score, section);
     score_write_section_keys(&list->words, section);
-    bool ok = add_named_row(list, NULL, section->name);
+    bool ok = add_named_row(list, nullptr, section->name);
     for (size_t i = 0; ok && i < body->members.count; i++)
         ok = add_statement(list, body->members.items[i], section->name);
     return ok;
@@ -123,18 +123,18 @@ static bool add_rows(CueList *list) {
                                !is_preset_path(text_of(voice->preset_name)) &&
                                text_is(text_of(voice->name), voice->preset->name);
         ok = declares_itself || (score_write_voice_keys(&list->words, voice) &&
-                                 add_named_row(list, voice->name, NULL));
+                                 add_named_row(list, voice->name, nullptr));
     }
     for (size_t i = 0; ok && i < score->sections.count; i++)
         ok = add_section(list, &score->sections.items[i]);
     for (size_t i = 0; ok && i < score->statements.count; i++)
-        ok = score->statements.items[i].is_in_section || add_statement(list, i, NULL);
+        ok = score->statements.items[i].is_in_section || add_statement(list, i, nullptr);
     return ok;
 }
 
 bool score_write_csv(const ScoreWriter *writer) {
     static const char *const usual[] = {"time", "voice", "action", "pitch", "amount"};
-    StringBuilder row = {0};
+    StringBuilder row = {};
     CueList list = {*writer};
     list.words.builder = &row;
     for (size_t i = 0; i < writer->score->statements.count; i++)

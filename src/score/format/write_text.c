@@ -124,7 +124,7 @@ static void write_chord(const ScoreWriter *writer, const Arg *first, size_t coun
 }
 
 static bool write_choice(const ScoreWriter *writer, const Param *param, double value) {
-    const Clip *clip = value == OTHERWISE ? NULL : score_clip(writer->score, value);
+    const Clip *clip = value == OTHERWISE ? nullptr : score_clip(writer->score, value);
     return clip ? write_path(writer, clip->path)
                 : write_word(writer, param->choices[value == OTHERWISE ? 0 : (size_t)value]);
 }
@@ -276,7 +276,7 @@ static void close_line(const ScoreWriter *writer, const Lines *lines, size_t ind
 }
 
 static const Time *unless_zero(const Time *time) {
-    return time_is_zero(time) ? NULL : time;
+    return time_is_zero(time) ? nullptr : time;
 }
 
 static void write_tempos(const ScoreWriter *writer) {
@@ -298,7 +298,7 @@ static void write_metres(const ScoreWriter *writer) {
         open_line(writer, &lines, i);
         builder_printf(writer->builder, is_json(writer) ? "\"%d/%d\"" : "%d/%d",
                        changes[i].metre.count, changes[i].metre.note);
-        close_line(writer, &lines, i, unless_zero(&changes[i].at), NULL);
+        close_line(writer, &lines, i, unless_zero(&changes[i].at), nullptr);
     }
 }
 
@@ -309,7 +309,7 @@ static bool write_marks(const ScoreWriter *writer) {
         open_line(writer, &lines, i);
         if (!write_word(writer, marks[i].name))
             return false;
-        close_line(writer, &lines, i, &marks[i].at, NULL);
+        close_line(writer, &lines, i, &marks[i].at, nullptr);
     }
     return true;
 }

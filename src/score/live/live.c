@@ -49,7 +49,7 @@ static bool add_voice(LiveScore *live, Mixer *mixer, const Track *drawn, Report 
     if (!flat_add_voice(&live->played, &live->heard, drawn, drawn->name, report))
         return false;
     ScoreVoice *voice = &live->played.voices.items[drawn->voice];
-    voice->choke = NULL; /* the log has its damps */
+    voice->choke = nullptr; /* the log has its damps */
     Track *track = &live->timeline.tracks.items[live->timeline.tracks.count++];
     *track = (Track){.name = drawn->name,
                      .voice = drawn->voice,
@@ -106,7 +106,7 @@ static bool choke_others(LiveScore *live, Mixer *mixer, size_t voice, const Even
         Track *track = &live->timeline.tracks.items[v];
         if (v != voice && same_choke_group(&voices[v], &voices[voice]) && track->events.count > 0 &&
             track->events.items[0].frame < gesture->frame)
-            ok = add_event(live, mixer, track, choke_damp(gesture, live->timeline.rate), NULL,
+            ok = add_event(live, mixer, track, choke_damp(gesture, live->timeline.rate), nullptr,
                            report);
     }
     return ok;
@@ -157,7 +157,7 @@ static void schedule(LiveScore *live, Mixer *mixer, const Timeline *line, bool h
         for (size_t e = 0; ok && e < drawn->events.count; e++) {
             Event event = drawn->events.items[e];
             const Setting *settings =
-                event.setting_count ? &drawn->settings.items[event.first_setting] : NULL;
+                event.setting_count ? &drawn->settings.items[event.first_setting] : nullptr;
             bool is_flow = event.origin == ORIGIN_VOICE_LINE;
             size_t flow = (size_t)drawn->instrument->model->flow_param;
             event.frame = is_flow ? soonest : event.frame + shift;
@@ -238,7 +238,7 @@ static void settle(Score *heard, Extent before, bool is_good, Arena *passing) {
     }
     heard->first_statement = heard->statements.count;
     heard->reading.faults.count = 0;
-    heard->source = NULL;
+    heard->source = nullptr;
     heard->event_count = 0;
     heard->is_abandoned = heard->has_errors = false;
 }
@@ -260,9 +260,9 @@ void live_take_line(LiveScore *live, Mixer *mixer, const char *name, Text line, 
     Score *heard = &live->heard;
     Extent before = extent_of(heard);
     size_t errors = report->errors, tempos = heard->tempos.count, metres = heard->metres.count;
-    Arena passing = {0};
+    Arena passing = {};
     Source *source = source_of_text(&passing, name, line, report);
-    Timeline drawn = {0};
+    Timeline drawn = {};
     bool has_time = false;
     if (source) {
         source->lines_before = live->lines;
@@ -272,7 +272,7 @@ void live_take_line(LiveScore *live, Mixer *mixer, const char *name, Text line, 
     }
     if (heard->header.fps && !live->played.header.fps)
         live->fps = heard->header.fps;
-    heard->header = (Header){0};
+    heard->header = (Header){};
     Header header = {.rate = live->timeline.rate,
                      .channels = live->timeline.channels,
                      .fps = live->fps,

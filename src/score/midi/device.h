@@ -40,7 +40,7 @@ void device_reset(MidiDevice *device, MidiStandard standard);
 /* Takes any message, and returns those bits. */
 unsigned device_take(MidiDevice *device, MidiMessage message);
 
-/* `drum_key` is NULL for a melodic note. The volume is 0 to 1, or past 1 for a raised drum. */
+/* `drum_key` is nullptr for a melodic note. The volume is 0 to 1, or past 1 for a raised drum. */
 double device_volume(const MidiDevice *device, const MidiChannel *channel, const DrumKey *drum_key);
 double device_pan(const MidiChannel *channel, const DrumKey *drum_key);
 double device_semitones(const MidiDevice *device, const MidiChannel *channel,

@@ -83,8 +83,7 @@ static const Drum drums[LAST_DRUM_KEY + 1] = {
     [87] = {"conga", "pitch=70 decay=1.1", ACTION_STRIKE, ""},
 };
 
-#define STRUCK(preset, ...)                                                                        \
-    { preset, "", ACTION_STRIKE, "", __VA_ARGS__ }
+#define STRUCK(preset, ...) {preset, "", ACTION_STRIKE, "", __VA_ARGS__}
 
 /* Where a key has none here, it keeps the default's. A strike plays the sound that was recorded, so
  * the maraca's is one shake and the guiro's one long stroke. */
@@ -164,13 +163,13 @@ const Drum *general_midi_moving_hihat(Kit kit, int key) {
     bool is_stick =
         key != PEDAL_HIHAT_KEY && key != FOOT_SPLASH_KEY &&
         general_midi_exclusive_group(key) == general_midi_exclusive_group(CLOSED_HIHAT_KEY);
-    return kit == KIT_STUDIO && is_stick ? &moving_hihat : NULL;
+    return kit == KIT_STUDIO && is_stick ? &moving_hihat : nullptr;
 }
 
 const Drum *general_midi_drum(Kit kit, int key) {
     if (kit == KIT_STUDIO && key <= LAST_DRUM_KEY && studio_drums[key].preset)
         return &studio_drums[key];
-    return key <= LAST_DRUM_KEY && drums[key].preset ? &drums[key] : NULL;
+    return key <= LAST_DRUM_KEY && drums[key].preset ? &drums[key] : nullptr;
 }
 
 /* The hi-hat; then scratches, whistles, guiros, cuicas, triangles and surdos. */
@@ -201,7 +200,7 @@ const char *general_midi_preset(Kit kit, int program) {
     for (size_t i = 0; i < COUNT_OF(programs); i++)
         if (programs[i].program == program && programs[i].kit <= kit)
             return programs[i].preset;
-    return NULL;
+    return nullptr;
 }
 
 static bool is_kind_of(const char *preset, const char *kind) {

@@ -17,10 +17,10 @@ typedef struct {
     bool is_shaken;            /* pressure shakes it, though its model is struck too */
 } Drum;
 
-/* NULL for a key that has none. */
+/* nullptr for a key that has none. */
 const Drum *general_midi_drum(Kit kit, int key);
 
-/* The one hi-hat that all the stick's keys play once a foot controller opens and closes it. NULL
+/* The one hi-hat that all the stick's keys play once a foot controller opens and closes it. nullptr
  * for another key, or in a kit that has none. */
 const Drum *general_midi_moving_hihat(Kit kit, int key);
 
@@ -33,7 +33,7 @@ int general_midi_key_of_xg(int key);
 /* What the voice line of a program's preset needs, to play notes in tune. */
 const char *general_midi_settings(const char *preset);
 
-/* Programs count from 0. NULL for one that is no percussion. */
+/* Programs count from 0. nullptr for one that is no percussion. */
 const char *general_midi_preset(Kit kit, int program);
 
 /* The other way round, in any kit; -1 when there is none. A preset counts as the one that its name

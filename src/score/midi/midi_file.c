@@ -55,7 +55,7 @@ static Cursor take_part(Cursor *cursor, size_t length) {
 typedef struct {
     Items items;
     MidiConductor *conductor;
-    const uint8_t *damage, *bad_byte; /* the first of each, or NULL */
+    const uint8_t *damage, *bad_byte; /* the first of each, or nullptr */
     Cursor devices[MIDI_PORTS];       /* the names that tracks have given their ports */
     size_t device_count;
 

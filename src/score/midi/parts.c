@@ -15,7 +15,7 @@ enum { MOST_IDLE_SETS = 16 };
 static const double live_ring_seconds = 60, blown_ring_seconds = 1;
 
 static const DrumKey *drum_key_of(const PartGroup *group, const Part *part) {
-    return part->drum ? &group_channel(group)->drum_keys[part->key] : NULL;
+    return part->drum ? &group_channel(group)->drum_keys[part->key] : nullptr;
 }
 
 /* General MIDI's volumes each go as the square of their value. */
@@ -69,7 +69,7 @@ static bool is_taken(const Ensemble *ensemble, const char *name) {
 }
 
 /* A name seeds its voice, so it gets a number only when another part has it, as one on another port
- * may. NULL when memory runs out. */
+ * may. nullptr when memory runs out. */
 static const char *name_of(const PartGroup *group, const Part *part) {
     char name[80];
     int length = snprintf(name, sizeof name, "ch%d-%.40s", group->number + 1, part->preset->name);
@@ -108,7 +108,7 @@ Part *group_part(PartGroup *group, const char *preset_name, int key, const Drum 
     const Preset *preset =
         library_find(ensemble->library, (Word){text_of(preset_name), NOWHERE}, ensemble->report);
     if (!preset)
-        return NULL;
+        return nullptr;
     key = drum || model_takes(preset->instrument.model, ACTION_BREATH) ? key : NO_KEY;
     for (size_t i = 0; i < group->parts.count; i++) {
         Part *part = group->parts.items[i];
@@ -118,16 +118,16 @@ Part *group_part(PartGroup *group, const char *preset_name, int key, const Drum 
     if (ensemble->parts.count == LIMIT_VOICES) {
         report_error(ensemble->report, NOWHERE,
                      "the MIDI needs more than the limit of %d voices; split it", LIMIT_VOICES);
-        return NULL;
+        return nullptr;
     }
     Part *part = arena_alloc(&ensemble->arena, sizeof *part);
     double own_transpose = drum ? drum->transpose : key != NO_KEY ? pea_semitones(preset) : 0;
     if (part)
-        *part = (Part){NULL, preset, key, drum, own_transpose, .missed = CHANGES_FOOT};
+        *part = (Part){nullptr, preset, key, drum, own_transpose, .missed = CHANGES_FOOT};
     if (!part || !(part->name = name_of(group, part)) || !ARRAY_PUSH(ensemble->parts, part) ||
         !ARRAY_PUSH(group->parts, part)) {
         report_no_memory(ensemble->report);
-        return NULL;
+        return nullptr;
     }
     declare(group, part, preset_name);
     return part;

@@ -13,7 +13,7 @@ typedef struct {
     const char *name;
     const Preset *preset;
     int key;
-    const Drum *drum; /* NULL for notes */
+    const Drum *drum; /* nullptr for notes */
     double own_transpose;
     int standard_key; /* a drum's, where the kit has another layout */
     bool is_blowing, is_panned, is_damped;
@@ -53,7 +53,7 @@ static inline const MidiChannel *group_channel(const PartGroup *group) {
     return &group->device->channels[group->number];
 }
 
-/* Declares the voice when it is first asked for. NULL after a reported failure. */
+/* Declares the voice when it is first asked for. nullptr after a reported failure. */
 Part *group_part(PartGroup *group, const char *preset_name, int key, const Drum *drum);
 
 /* Adds an event at the ensemble's time. */

@@ -39,7 +39,7 @@ struct MidiPerformer {
     bool stood_in_for_program[MIDI_KEYS], stood_in_for_key[MIDI_KEYS];
 };
 
-/* NULL when memory runs out. */
+/* nullptr when memory runs out. */
 static Port *port_of(MidiPerformer *performer, uint8_t number) {
     Port **slot = &performer->ports[number ? number : performer->first_port];
     if (*slot || !(*slot = calloc(1, sizeof **slot)))
@@ -71,12 +71,12 @@ MidiPerformer *midi_performer_create(Library *library, double gain_db, const Mid
                                      Report *report) {
     MidiPerformer *performer = calloc(1, sizeof *performer);
     if (!performer)
-        return NULL;
+        return nullptr;
     performer->ensemble = (Ensemble){library, report, .gain_db = gain_db, .is_live = !file};
     if (!file || find_notes(performer, file))
         return performer;
     midi_performer_destroy(performer);
-    return NULL;
+    return nullptr;
 }
 
 void midi_performer_destroy(MidiPerformer *performer) {
@@ -191,16 +191,16 @@ static void choke_others(Player *player, const Part *struck, int key) {
     }
 }
 
-/* `mapped` is a preset that --map gives this key, or NULL. */
+/* `mapped` is a preset that --map gives this key, or nullptr. */
 static bool play_drum(MidiPerformer *performer, Player *player, int key, const char *mapped,
                       double amount) {
-    static const Drum stand_in = {"woodblock", "", ACTION_STRIKE, ""}, chosen = {NULL, ""};
+    static const Drum stand_in = {"woodblock", "", ACTION_STRIKE, ""}, chosen = {nullptr, ""};
     const MidiChannel *channel = group_channel(&player->group);
     int standard_key =
         channel->has_xg_kit && channel->plays_drums ? general_midi_key_of_xg(key) : key;
     Kit kit = map_of(player)->kit;
     const Drum *hihat = mapped || channel->controls[CC_FOOT] == CONTROL_UNSET
-                            ? NULL
+                            ? nullptr
                             : general_midi_moving_hihat(kit, standard_key);
     const Drum *drum = mapped ? &chosen : hihat ? hihat : general_midi_drum(kit, standard_key);
     performer->stood_in_for_key[key] |= !drum;
@@ -233,7 +233,7 @@ static bool plays_drums(const Player *player) {
     return mapped ? means_drums(player, mapped) : group_channel(&player->group)->plays_drums;
 }
 
-/* Of a channel that plays no drums; NULL when its program has none. */
+/* Of a channel that plays no drums; nullptr when its program has none. */
 static const char *preset_of(const Player *player) {
     const char *mapped = map_of(player)->channels[player->group.number];
     return mapped
@@ -245,7 +245,7 @@ static bool play_note(MidiPerformer *performer, Player *player, int key, double 
     const MidiChannel *channel = group_channel(&player->group);
     const char *name = preset_of(player);
     performer->stood_in_for_program[channel->program] |= !name;
-    Part *part = group_part(&player->group, name ? name : "marimba", key, NULL);
+    Part *part = group_part(&player->group, name ? name : "marimba", key, nullptr);
     if (!part)
         return false;
     int program = general_midi_program_of(part->preset->name);
@@ -263,27 +263,27 @@ static bool note_on(MidiPerformer *performer, Player *player, int key, double am
     player->has_notes = true;
     stop_blowing(&performer->ensemble, player->bare_whistle);
     if (mapped || plays_drums(player))
-        return play_drum(performer, player, key, means_drums(player, mapped) ? NULL : mapped,
+        return play_drum(performer, player, key, means_drums(player, mapped) ? nullptr : mapped,
                          amount);
     return play_note(performer, player, key, amount);
 }
 
-/* The whistle that breath alone may blow, or NULL. On a channel that plays anything else, breath is
- * some wind instrument's, or a notation program's dynamics. */
+/* The whistle that breath alone may blow, or nullptr. On a channel that plays anything else, breath
+ * is some wind instrument's, or a notation program's dynamics. */
 static const char *bare_whistle_of(const Player *player) {
     if (player->has_notes || plays_drums(player))
-        return NULL;
+        return nullptr;
     const char *name = preset_of(player);
     if (!name)
-        return group_channel(&player->group)->program == 0 ? "whistle-studio" : NULL;
-    return general_midi_program_of(name) == general_midi_program_of("whistle") ? name : NULL;
+        return group_channel(&player->group)->program == 0 ? "whistle-studio" : nullptr;
+    return general_midi_program_of(name) == general_midi_program_of("whistle") ? name : nullptr;
 }
 
 static bool blow(Player *player, double amount) {
     PartGroup *group = &player->group;
-    const char *name = amount > 0 ? bare_whistle_of(player) : NULL;
+    const char *name = amount > 0 ? bare_whistle_of(player) : nullptr;
     if (name) {
-        if (!(player->bare_whistle = group_part(group, name, NO_KEY, NULL)))
+        if (!(player->bare_whistle = group_part(group, name, NO_KEY, nullptr)))
             return false;
         player->bare_whistle->is_blowing =
             model_takes(player->bare_whistle->preset->instrument.model, ACTION_BREATH);

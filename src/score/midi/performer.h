@@ -7,8 +7,8 @@
 
 typedef struct MidiPerformer MidiPerformer;
 
-/* Every voice gets `gain_db` more. `file` holds all that is to come, or is NULL for live input.
- * NULL when memory runs out. */
+/* Every voice gets `gain_db` more. `file` holds all that is to come, or is nullptr for live input.
+ * nullptr when memory runs out. */
 MidiPerformer *midi_performer_create(Library *library, double gain_db, const MidiMessages *file,
                                      Report *report);
 void midi_performer_destroy(MidiPerformer *performer);

@@ -15,7 +15,7 @@ static const double highest_peak_db = -3;
 /* A breath that no note-off ends lasts this much longer than the last message. */
 static const double last_breath_seconds = 0.5;
 
-/* NULL after a reported failure. */
+/* nullptr after a reported failure. */
 static MidiPerformer *perform(Library *library, MidiMessages messages, const char *name,
                               double gain_db, Report *report) {
     MidiPerformer *performer = midi_performer_create(library, gain_db, &messages, report);
@@ -26,7 +26,7 @@ static MidiPerformer *perform(Library *library, MidiMessages messages, const cha
         ok = report_error(report, NOWHERE, "%s has no notes", name);
     if (!ok) {
         midi_performer_destroy(performer);
-        return NULL;
+        return nullptr;
     }
     midi_perform_end(performer, messages.items[messages.count - 1].seconds + last_breath_seconds);
     return performer;
@@ -41,7 +41,8 @@ static void take_duration(Score *score, MidiMessages messages, double seconds) {
     score->header.duration = time_of(seconds, UNIT_BASE, NOWHERE);
 }
 
-/* Nothing short of a render tells how high a song peaks. `tag` is NULL when the file has none. */
+/* Nothing short of a render tells how high a song peaks. `tag` is nullptr when the file has none.
+ */
 static void read_messages(Score *score, const char *name, MidiMessages messages, const MidiTag *tag,
                           Report *report) {
     double gain_db = tag ? tag->gain_db : 0;
@@ -70,12 +71,12 @@ static void read_messages(Score *score, const char *name, MidiMessages messages,
 }
 
 void read_midi_score(Score *score, const char *name, Text bytes, Report *report) {
-    MidiMessages messages = {0};
+    MidiMessages messages = {};
     MidiTag tag;
-    MidiConductor conductor = {0};
+    MidiConductor conductor = {};
     size_t first_statement = score->statements.count;
     if (midi_file_read(bytes, name, &messages, &conductor, report))
-        read_messages(score, name, messages, midi_tag_read(bytes, &tag) ? &tag : NULL, report);
+        read_messages(score, name, messages, midi_tag_read(bytes, &tag) ? &tag : nullptr, report);
     if (score->statements.count > first_statement)
         midi_read_conductor(score, &conductor, first_statement, name, report);
     free(conductor.metas.items);

@@ -34,8 +34,8 @@ bool midi_tag_read(Text file, MidiTag *tag) {
 
 void midi_tag_write(StringBuilder *file, MidiTag tag) {
     size_t length = file->bytes.count;
-    if (!midi_tag_read(builder_text(file), &(MidiTag){0})) {
-        builder_add(file, (Text){(const char[TAG_END - TAG_AT]){0}, TAG_END - TAG_AT});
+    if (!midi_tag_read(builder_text(file), &(MidiTag){})) {
+        builder_add(file, (Text){(const char[TAG_END - TAG_AT]){}, TAG_END - TAG_AT});
         if (file->has_failed)
             return;
         char *start = file->bytes.items;

@@ -30,7 +30,7 @@ static Span spell_number(StringBuilder *text, const char *before, double number,
 }
 
 static Spans spell_line(StringBuilder *text, const MidiLine *line, bool has_time) {
-    Spans spans = {0};
+    Spans spans = {};
     if (line->preset) {
         spans.voice = spell_word(text, "voice ", line->voice);
         spans.preset = spell_word(text, " \"", line->preset);
@@ -74,7 +74,7 @@ static Word word_at(const Source *source, Span span) {
     return (Word){{source->text.start + span.start, span.end - span.start}, {source, span.start}};
 }
 
-/* `action` is NULL for a voice. */
+/* `action` is nullptr for a voice. */
 static bool add_values(Score *score, Args *args, const Instrument *instrument, const Action *action,
                        const MidiLine *line, const Spans *spans, Report *report) {
     bool ok = true;
@@ -100,7 +100,7 @@ static void add_voice(Score *score, const MidiLine *line, const Spans *spans, Re
                          word_at(score->source, spans->preset), &none, report))
         return;
     ScoreVoice *voice = &score->voices.items[score->voices.count - 1];
-    add_values(score, &voice->args, &voice->preset->instrument, NULL, line, spans, report);
+    add_values(score, &voice->args, &voice->preset->instrument, nullptr, line, spans, report);
 }
 
 static void add_event(Score *score, const MidiLine *line, const Spans *spans, Report *report) {
@@ -109,7 +109,7 @@ static void add_event(Score *score, const MidiLine *line, const Spans *spans, Re
     Quantity time = quantity_of(rounded(line->seconds, TIME_DECIMALS));
     bool ok = time_check(time_word, "time", time, report);
     int index = score_find_voice(score, text_of(line->voice));
-    const ScoreVoice *voice = index < 0 ? NULL : &score->voices.items[index];
+    const ScoreVoice *voice = index < 0 ? nullptr : &score->voices.items[index];
     if (!voice || !voice->preset || !voice_check_action(voice, line->action, action_place, report))
         return;
     Statement statement = {.voice = (uint16_t)index, .action = (uint8_t)line->action};
@@ -128,7 +128,7 @@ void transcript_build(const Transcript *transcript, const char *name, Score *sco
         return;
     }
     score->source = source;
-    StringBuilder text = {0};
+    StringBuilder text = {};
     for (size_t i = 0; i < transcript->count && score_is_open(score, report); i++) {
         const MidiLine *line = &transcript->items[i];
         Spans spans = spell_line(&text, line, true);

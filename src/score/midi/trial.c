@@ -16,12 +16,12 @@ static RenderResult render_unheard(Library *library, const Transcript *transcrip
                                    const Header *header, bool fills_cache, Report *report) {
     Score trial = {.library = library};
     Report unheard = {.most_kept = 1};
-    Timeline timeline = {0};
+    Timeline timeline = {};
     RenderPlan plan = {.kernels = trial_kernels(library),
                        .jobs = library->trial.jobs,
                        .keeps_overs = true,
                        .write = ignore_frames};
-    RenderResult result = {0};
+    RenderResult result = {};
     transcript_build(transcript, "", &trial, &unheard);
     if (unheard.errors == 0 && score_expand(&trial, header, &timeline, &unheard)) {
         timeline.fills_cache = fills_cache;

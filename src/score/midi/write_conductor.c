@@ -15,9 +15,9 @@ enum { SLOWEST_MICROSECONDS = 0xFFFFFF };
 static const double most_step_error = 1e-4, most_drift = 2e-4, most_snap = 1.1e-4;
 
 bool conductor_track_start(ConductorTrack *track, const Score *flat, Report *report) {
-    *track = (ConductorTrack){0};
+    *track = (ConductorTrack){};
     Clock *clock = &track->clock;
-    if (!clock_start(clock, flat, &(Header){0}, 1, report))
+    if (!clock_start(clock, flat, &(Header){}, 1, report))
         return false;
     for (size_t i = 0; i < flat->tempos.count; i++)
         track->loses_tempo |=
@@ -107,7 +107,7 @@ static bool play_steady(ConductorTrack *track, Player *player, double tempo, int
 
 static bool add_tempos(ConductorTrack *track, int64_t last_tick) {
     const Clock *clock = &track->clock;
-    Player player = {0};
+    Player player = {};
     bool ok = true;
     for (size_t i = 0; ok && i < clock->spans.count; i++) {
         const TempoSpan *span = &clock->spans.items[i];
@@ -152,7 +152,7 @@ static bool add_metres(ConductorTrack *track, int64_t last_tick) {
     bool ok = true;
     for (size_t i = 0; ok && i < clock->metres.count && clock_has_metre(clock); i++) {
         const MetreSpan *span = &clock->metres.items[i],
-                        *next = i + 1 < clock->metres.count ? span + 1 : NULL;
+                        *next = i + 1 < clock->metres.count ? span + 1 : nullptr;
         if (tick_of_beats(track, span->beats) > last_tick || (next && next->beats < BEAT_SLACK))
             continue;
         double bar = bar_beats(span->metre);

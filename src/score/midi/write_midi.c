@@ -133,7 +133,7 @@ static void seat_voices(Sequence *sequence) {
     for (size_t v = 0, next = 0, drums = 0; v < flat->voices.count; v++) {
         const ScoreVoice *voice = &flat->voices.items[v];
         const Instrument *instrument = &voice->preset->instrument;
-        sequence->losses[LOST_VALUE] += voice->choke != NULL;
+        sequence->losses[LOST_VALUE] += voice->choke != nullptr;
         int key = general_midi_key_of(voice->preset->name),
             program = general_midi_program_of(voice->preset->name);
         bool blows = model_takes(instrument->model, ACTION_BREATH),
@@ -257,7 +257,7 @@ static void put_meta(StringBuilder *track, const MetaEvent *event, int64_t *tick
 }
 
 static void put_file(const Sequence *sequence, StringBuilder *builder) {
-    StringBuilder track = {0};
+    StringBuilder track = {};
     const MetaEvent *meta = sequence->conductor.events.items,
                     *metas_end = meta + sequence->conductor.events.count;
     int64_t tick = 0;
@@ -294,7 +294,7 @@ static void report_losses(const Sequence *sequence, Report *report) {
         "a tempo map that goes under 3.6 beats a minute",
         "marks after the end",
         "the `start`"};
-    StringBuilder list = {0};
+    StringBuilder list = {};
     for (size_t i = 0; i < LOSS_COUNT; i++)
         if (sequence->losses[i] > 0)
             builder_printf(&list, "%s%s (%zu)", list.bytes.count ? ", " : "", names[i],

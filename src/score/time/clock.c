@@ -13,7 +13,7 @@ bool clock_init(Clock *clock, double rate) {
 void clock_free(Clock *clock) {
     free(clock->spans.items);
     free(clock->metres.items);
-    *clock = (Clock){0};
+    *clock = (Clock){};
 }
 
 const TempoSpan *clock_span(const Clock *clock, double value, Unit unit) {

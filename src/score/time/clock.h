@@ -31,7 +31,7 @@ typedef struct {
     double rate;
     ARRAY(TempoSpan) spans;
     ARRAY(MetreSpan) metres;
-    const FrameRate *fps;  /* or NULL */
+    const FrameRate *fps;  /* or nullptr */
     double start_pictures; /* the timecode of time 0, as a count */
 } Clock;
 

@@ -126,7 +126,7 @@ bool time_resolve(const Clock *clock, const Time *time, TimeKind kind, Moment *m
                   Report *report) {
     Sum sum;
     sum_of_time(time, kind, &sum);
-    *moment = (Moment){0};
+    *moment = (Moment){};
     return sum_advance(clock, &sum, 1, 0, moment, report) &&
            sum_check_moment(clock, &sum, *moment, report);
 }

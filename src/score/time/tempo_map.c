@@ -102,7 +102,7 @@ static bool enter_tempo(const Clock *clock, const TempoChange *change, Entry *en
     while (leading < sum.count && is_musical(&sum.terms[leading]) == in_beats)
         leading++;
     sum.count = leading;
-    Moment moment = {0};
+    Moment moment = {};
     entry->is_on_first_scale = in_beats;
     entry->is_ramp = !time_is_zero(&change->over);
     bool ok = sum_advance(clock, &sum, 1, 0, &moment, report);
@@ -123,7 +123,7 @@ static bool ramp_seconds(const Clock *clock, const Time *over, TempoSpan start, 
 }
 
 typedef struct {
-    const TempoChange *change; /* NULL before the first */
+    const TempoChange *change; /* nullptr before the first */
     double seconds;
 } Previous;
 
@@ -183,7 +183,7 @@ static bool add_tempos(Clock *clock, const Score *score, Entry *entries, Report 
     if (!ok)
         return false;
     Queue queue = queue_of(entries, score->tempos.count);
-    Previous previous = {0};
+    Previous previous = {};
     for (size_t i = 0; i < queue.count && !report->system_failed; i++)
         ok &= add_tempo(clock,
                         &score->tempos.items[queue_next(&queue, clock, seconds_of_beats)->index],

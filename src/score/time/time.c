@@ -25,7 +25,7 @@ static const char *parse_position(Text text, const char *line, Term *term) {
     term->kind = TERM_POSITION;
     term->low = term->high = (double)bar;
     term->beat = beat.low;
-    return bar < 1 || beat.low < 1 ? "bars and beats count from 1, so the start is 1|1" : NULL;
+    return bar < 1 || beat.low < 1 ? "bars and beats count from 1, so the start is 1|1" : nullptr;
 }
 
 static bool parse_counted(Text text, Term *term) {
@@ -51,13 +51,13 @@ static const char *parse_term(Text text, Term *term) {
         return parse_position(text, line, term);
     term->kind = TERM_TIMECODE;
     if (timecode_parse(text, &term->timecode) || parse_counted(text, term))
-        return NULL;
+        return nullptr;
     Quantity plain;
     const char *problem = quantity_parse(text, MEASURE_TIME, &plain);
     if (problem || plain.low < 0)
         return !problem || strstr(problem, "such as") ? example : problem;
     *term = (Term){(TermKind)plain.unit, term->sign, plain.low, plain.high};
-    return NULL;
+    return nullptr;
 }
 
 /* The length of the plus or minus that the text starts with, or 0. */
@@ -111,7 +111,7 @@ static const char *parse_sum(Word word, TimeKind kind, Sum *sum) {
         rest = text_after(rest, length);
     } while (rest.length > 0);
     if (has_sound_positions(sum))
-        return NULL;
+        return nullptr;
     return kind == TIME_POINT ? "put BAR|BEAT first, and add lengths to it, as in 9|1+1b"
                               : "BAR|BEAT is a place; write a length, such as 2bars or 3b";
 }
@@ -119,7 +119,7 @@ static const char *parse_sum(Word word, TimeKind kind, Sum *sum) {
 const char *time_parse(Word word, TimeKind kind, Time *time) {
     time->word = word;
     if (!quantity_parse(word.text, MEASURE_TIME, &time->quantity))
-        return NULL;
+        return nullptr;
     time->quantity = (Quantity){0, 0, UNIT_SPELLED};
     Sum sum;
     return parse_sum(word, kind, &sum);

@@ -23,7 +23,7 @@ static inline bool time_is_zero(const Time *time) {
     return time->quantity.unit != UNIT_SPELLED && time->quantity.high == 0;
 }
 
-/* Returns NULL, or a phrase that says what would be right. The time may be negative. */
+/* Returns nullptr, or a phrase that says what would be right. The time may be negative. */
 const char *time_parse(Word word, TimeKind kind, Time *time);
 
 /* A time from 0 to the limit. */

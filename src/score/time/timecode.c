@@ -34,7 +34,7 @@ const FrameRate *frame_rate_read(Word word, Report *report) {
     }
     report_error(report, word.place, "cannot use `%.*s` as fps; use one of: %s",
                  TEXT_ARG(word.text), hint.list);
-    return NULL;
+    return nullptr;
 }
 
 double seconds_of_pictures(const FrameRate *rate, double pictures) {
@@ -43,7 +43,7 @@ double seconds_of_pictures(const FrameRate *rate, double pictures) {
 
 /* Premiere Pro writes drop-frame with semicolons throughout. */
 bool timecode_parse(Text text, Timecode *timecode) {
-    int parts[4] = {0};
+    int parts[4] = {};
     size_t part = 0, digits = 0;
     bool drops = false;
     for (size_t i = 0; i < text.length; i++) {
@@ -87,7 +87,7 @@ const char *timecode_count(Timecode timecode, const FrameRate *rate, double *pic
                                    : "drop-frame starts this minute at frame 04";
     *pictures = count_to_minute(rate, timecode.drops, 60 * timecode.hours + timecode.minutes) +
                 timecode.seconds * rate->nominal + timecode.frames;
-    return NULL;
+    return nullptr;
 }
 
 double pictures_a_day(const FrameRate *rate, bool drops) {

@@ -14,7 +14,7 @@ typedef struct {
 /* Ends with one that has no name. */
 extern const FrameRate frame_rates[];
 
-/* NULL after a reported failure. */
+/* nullptr after a reported failure. */
 const FrameRate *frame_rate_read(Word word, Report *report);
 
 double seconds_of_pictures(const FrameRate *rate, double pictures);
@@ -27,7 +27,7 @@ typedef struct {
 /* True for HH:MM:SS:FF, whether or not there is such a frame. */
 bool timecode_parse(Text text, Timecode *timecode);
 
-/* How many frames come before it in the day. Returns NULL, or why there is no such frame. */
+/* How many frames come before it in the day. Returns nullptr, or why there is no such frame. */
 const char *timecode_count(Timecode timecode, const FrameRate *rate, double *pictures);
 
 double pictures_a_day(const FrameRate *rate, bool drops);

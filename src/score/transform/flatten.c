@@ -93,8 +93,9 @@ static bool can_join(const Score *flat, size_t voice, const Score *from, const T
                same_choke_group(known, &from->voices.items[track->voice]);
     for (size_t i = 0; can && i < track->instrument->model->schema.param_count; i++) {
         const Arg *arg = score_arg(flat, known->args, i);
-        can = flat_value(track, i) == (arg ? arg->low : track->instrument->record.values[i]) &&
-              (!track->instrument->model->layers || is_given_to_layers(track, i) == (arg != NULL));
+        can =
+            flat_value(track, i) == (arg ? arg->low : track->instrument->record.values[i]) &&
+            (!track->instrument->model->layers || is_given_to_layers(track, i) == (arg != nullptr));
     }
     for (size_t i = 0; can && i < track->events.count; i++)
         can = track->events.items[i].action != ACTION_SET;

@@ -67,8 +67,8 @@ bool merge_add(Merge *merge, const Score *part, const FrameRate *fps, Report *re
     shared.has_duration = false;
     shared.fps = own.fps = fps ? fps : own.fps;
     double start = merge->is_concat ? merge->end_seconds : 0;
-    Timeline timeline = {0};
-    Clock clock = {0};
+    Timeline timeline = {};
+    Clock clock = {};
     bool ok = score_expand_only(part, &shared, &timeline, report) &&
               (!merge->has_several || timeline_end_at_duration(part, &timeline, report)) &&
               clock_start(&clock, part, &own, timeline.rate, report) &&

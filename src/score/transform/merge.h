@@ -15,7 +15,8 @@ typedef struct {
     double length_seconds; /* the first part's `length`, or 0 */
 } Merge;
 
-/* Expands a score and adds it. `fps` is the option's, or NULL. The score must outlive the flat one.
+/* Expands a score and adds it. `fps` is the option's, or nullptr. The score must outlive the flat
+ * one.
  */
 bool merge_add(Merge *merge, const Score *part, const FrameRate *fps, Report *report);
 

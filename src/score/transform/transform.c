@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 const char *const transform_names[] = {"shift",    "stretch", "transpose", "quantize", "swing",
-                                       "humanize", "from",    "until",     NULL};
+                                       "humanize", "from",    "until",     nullptr};
 
 typedef enum { SHIFT, STRETCH, TRANSPOSE, QUANTIZE, SWING, HUMANIZE, FROM, UNTIL } Kind;
 
@@ -96,7 +96,7 @@ static bool lets_go(const Score *flat, const Statement *statement) {
     const Arg *force =
         statement->action == ACTION_BREATH            ? score_arg(flat, statement->args, ARG_AMOUNT)
         : statement->action == ACTION_SET && flow > 0 ? score_arg(flat, statement->args, flow)
-                                                      : NULL;
+                                                      : nullptr;
     return force && force->low == 0;
 }
 
@@ -146,7 +146,7 @@ static bool move_ends(const Transformer *transformer, const Move *move) {
 static bool move_events(Transformer *transformer, const Move *move) {
     Kind kind = move->kind;
     Score *flat = transformer->flat;
-    Start starts[LIMIT_VOICES] = {0};
+    Start starts[LIMIT_VOICES] = {};
     transformer->key = key_for(transformer->key, kind);
     for (size_t i = 0; i < flat->statements.count; i++) {
         const Statement *statement = &flat->statements.items[i];
@@ -250,7 +250,7 @@ static bool resolve(const Transformer *transformer, const Time *time, TimeKind k
     move->bars = sum.count == 1 && sum.terms->kind == TERM_BARS ? sum.terms->low : 0;
     /* A later start adds time before 0, and an earlier one takes away what comes after it. */
     double direction = move->kind == SHIFT ? -1 : 1;
-    Moment moment = {0};
+    Moment moment = {};
     if (!sum_advance(clock, &sum, direction, 0, &moment, transformer->report))
         return false;
     double by =
@@ -324,7 +324,7 @@ static bool mark_voices(Transformer *transformer, Text names, uint16_t *places) 
 
 bool transform_keep_only(Transformer *transformer, Text names) {
     Score *flat = transformer->flat;
-    uint16_t places[LIMIT_VOICES] = {0}; /* 1 + each voice's new index */
+    uint16_t places[LIMIT_VOICES] = {}; /* 1 + each voice's new index */
     if (!mark_voices(transformer, names, places))
         return false;
     size_t count = flat->voices.count, kept = 0;

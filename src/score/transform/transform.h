@@ -12,7 +12,7 @@ typedef struct {
 } Transformer;
 
 /* `shift`, `stretch`, `transpose`, `quantize`, `swing`, `humanize`, `from` and `until`; ends with
- * NULL. */
+ * nullptr. */
 extern const char *const transform_names[];
 
 bool transform_apply(Transformer *transformer, const char *name, Word value);
