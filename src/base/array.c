@@ -14,10 +14,10 @@ bool array_reserve(void *items_address, size_t *capacity, size_t total, size_t i
         return false;
     void *items;
     memcpy(&items, items_address, sizeof items);
-    items = realloc(items, grown * item_size);
-    if (!items)
+    void *moved = realloc(items, grown * item_size);
+    if (!moved)
         return false;
-    memcpy(items_address, &items, sizeof items);
+    memcpy(items_address, &moved, sizeof items);
     *capacity = grown;
     return true;
 }

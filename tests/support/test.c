@@ -37,8 +37,9 @@ void write_file(const char *path, const char *text) {
 
 static const char *read_back(FILE *file) {
     long size = fseek(file, 0, SEEK_END) == 0 ? ftell(file) : 0;
+    if (size < 0 || fseek(file, 0, SEEK_SET) != 0)
+        abort();
     char *text = scratch((size_t)size);
-    rewind(file);
     ck_assert(fread(text, 1, (size_t)size, file) == (size_t)size);
     fclose(file);
     return text;
