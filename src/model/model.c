@@ -18,21 +18,8 @@ const Model *const models[] = {&shaker_model,   &modal_model,     &bar_model,   
                                &dense_model,    &layers_model,    nullptr};
 
 const char *param_misfit(const Param *param, Action action) {
-    static const struct {
-        unsigned flag, actions;
-        const char *reason;
-    } owners[] = {
-        {PARAM_SCRAPE, 1U << ACTION_SCRAPE, "it belongs to `scrape`"},
-        {PARAM_TRAVEL, 1U << ACTION_SCRAPE | 1U << ACTION_ROLL | 1U << ACTION_SLIDE,
-         "it belongs to `scrape`, `roll` and `slide`"},
-        {PARAM_WALK, 1U << ACTION_WALK, "it belongs to `walk`"},
-        {PARAM_FALL, 1U << ACTION_DROP | 1U << ACTION_BREAK, "it belongs to `drop` and `break`"},
-        {PARAM_BREAK, 1U << ACTION_BREAK, "it belongs to `break`"},
-    };
-    for (size_t i = 0; i < COUNT_OF(owners) && action != ACTION_SET; i++)
-        if (param->flags & owners[i].flag && !(owners[i].actions >> action & 1U))
-            return owners[i].reason;
-    return nullptr;
+    const Need *need = param->flags & PARAM_OF_GESTURES ? needs_of_actions(param->needs) : nullptr;
+    return need && action != ACTION_SET && !(need->bits >> action & 1U) ? need->reason : nullptr;
 }
 
 bool model_takes(const Model *model, Action action) {

@@ -23,6 +23,9 @@ typedef enum {
     ACTION_COUNT
 } Action;
 
+/* The bit of an action in a set of them. */
+#define ON(action) (1U << ACTION_##action)
+
 /* Ends with nullptr. */
 extern const char *const action_names[];
 
@@ -67,11 +70,12 @@ extern const char *const body_names[];
     {"pan", MEASURE_PLAIN, -1, 1, 0, "left to right, at constant power"},                          \
     {"transpose", MEASURE_SEMITONES, -96, 96, 0, "moves every pitch"},                             \
     {"tremolo", MEASURE_PLAIN, 0, 1, 0, "how deeply a vibraphone's motor dips the level"},         \
-    {"tremolo_rate", MEASURE_HERTZ, 0, 40, 5, "dips a second"},                                    \
+    {"tremolo_rate", MEASURE_HERTZ, 0, 40, 5, "dips a second",  \
+     NEEDS(IS_ON(PARAM_TREMOLO, "it needs a `tremolo` above 0"))},                                    \
     BODY_PARAM("body"),                                                                            \
     {"level", MEASURE_DECIBELS, -120, 60, level_fallback, level_meaning, PARAM_FIXED},             \
     {"frequency", MEASURE_PITCH, LOWEST_PITCH_HZ, HIGHEST_PITCH_HZ, frequency_fallback,            \
-     frequency_meaning}
+     frequency_meaning, NEEDS({need_hears_own_pitch, "every gesture names its own pitch"})}
 /* clang-format on */
 
 /* In Cook's shakers, an object has one chance in 1,024 at each of 22,050 samples. */
@@ -80,7 +84,7 @@ extern const char *const body_names[];
 typedef struct Model Model;
 typedef struct Layers Layers;
 
-typedef struct {
+typedef struct Instrument {
     const Model *model;
     Record record;
     bool is_pitched;    /* it has one of the model for each pitch */

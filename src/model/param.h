@@ -6,19 +6,16 @@
 #include "base/hint.h"
 #include "base/parse/quantity.h"
 #include "base/report.h"
+#include "model/need.h"
 
 enum {
-    PARAM_FIXED = 1,    /* set by a preset or a voice line, and never by an event */
-    PARAM_REQUIRED = 2, /* a list's row must give it */
-    PARAM_SCRAPE = 4,   /* means nothing on any gesture but a scrape */
-    PARAM_SOUND = 8,    /* a choice, or a sound file of up to `most` seconds */
-    PARAM_OR_WORD = 16, /* a number, or its one choice, whose value is OTHERWISE */
-    PARAM_PRESET = 32,  /* not even a voice line sets it */
-    PARAM_TRAVEL = 64,  /* like PARAM_SCRAPE, for a scrape, a roll and a slide */
-    PARAM_WALK = 128,   /* for a walk */
-    PARAM_FALL = 256,   /* for a drop and a break */
-    PARAM_BREAK = 512,  /* for a break */
-    PARAM_OF_GESTURES = PARAM_SCRAPE | PARAM_TRAVEL | PARAM_WALK | PARAM_FALL | PARAM_BREAK,
+    PARAM_FIXED = 1,       /* set by a preset or a voice line, and never by an event */
+    PARAM_REQUIRED = 2,    /* a list's row must give it */
+    PARAM_OF_GESTURES = 4, /* an error on a gesture that its needs do not name */
+    PARAM_SOUND = 8,       /* a choice, or a sound file of up to `most` seconds */
+    PARAM_OR_WORD = 16,    /* a number, or its one choice, whose value is OTHERWISE */
+    PARAM_PRESET = 32,     /* not even a voice line sets it */
+    PARAM_OF_STROKES = 64, /* a warning on a gesture that its needs do not name */
 };
 
 #define OTHERWISE 1e30
@@ -31,6 +28,7 @@ typedef struct {
     const char *meaning;
     unsigned flags;
     const char *const *choices; /* when not nullptr, the value is an index into these words */
+    const Need *needs;          /* to have any effect; or nullptr */
 } Param;
 
 typedef struct Schema Schema;

@@ -77,7 +77,8 @@ static void add_value(Composer *composer, const Param *param) {
 }
 
 /* Returns how many it added. A flow is left to add_event, which also stops it. */
-static size_t add_values(Composer *composer, const Model *model, unsigned barred, double share) {
+static size_t add_values(Composer *composer, const Model *model, Action action, unsigned barred,
+                         double share) {
     size_t count = 0;
     for (size_t p = 0; p < model->schema.param_count; p++) {
         Param param = model->schema.params[p];
@@ -85,7 +86,8 @@ static size_t add_values(Composer *composer, const Model *model, unsigned barred
             (model->layers || strcmp(model->name, "particles") == 0))
             param.most = 100; /* thousands of simulated beans take many seconds */
         bool is_flow = model->flow_param > 0 && p == (size_t)model->flow_param;
-        if (!(param.flags & barred) && !is_flow && chance(composer) < share) {
+        if (!(param.flags & barred) && !param_misfit(&param, action) && !is_flow &&
+            chance(composer) < share) {
             add_value(composer, &param);
             count++;
         }
@@ -104,13 +106,9 @@ static void add_event(Composer *composer, const Instrument *instrument, bool is_
     builder_printf(text, "%s v %s", times[pick(composer, COUNT_OF(times))], action_names[action]);
     if (action != ACTION_SET)
         builder_printf(text, " %s", amounts[pick(composer, COUNT_OF(amounts))]);
-    unsigned barred = PARAM_FIXED | PARAM_PRESET;
-    for (unsigned flag = 1; flag <= PARAM_OF_GESTURES; flag *= 2)
-        barred |=
-            param_misfit(&(Param){.flags = flag}, action == ACTION_SET ? ACTION_STRIKE : action)
-                ? flag
-                : 0;
-    if (action != ACTION_DAMP && add_values(composer, model, barred, 0.15) == 0 &&
+    if (action != ACTION_DAMP &&
+        add_values(composer, model, action == ACTION_SET ? ACTION_STRIKE : action,
+                   PARAM_FIXED | PARAM_PRESET, 0.15) == 0 &&
         action == ACTION_SET)
         builder_printf(text, " gain=0");
     if (action == ACTION_SET && model->flow_param > 0 && !instrument->is_pitched)
@@ -128,7 +126,7 @@ static const char *compose(Composer *composer, const Model *model) {
     composer->text.bytes.count = 0;
     builder_printf(&composer->text, "rate %d\nseed %zu\nvoice v %s",
                    rates[pick(composer, COUNT_OF(rates))], pick(composer, 1000), name_of(preset));
-    add_values(composer, preset->instrument.model, PARAM_PRESET, 0.3);
+    add_values(composer, preset->instrument.model, ACTION_SET, PARAM_PRESET, 0.3);
     builder_printf(&composer->text, "\n");
     for (size_t e = 0, count = 1 + pick(composer, 4); e < count; e++)
         add_event(composer, &preset->instrument, e == 0);

@@ -203,7 +203,7 @@ static const struct {
     {"0 maraca shake gain=1 gain=2", "1:23", "keep one"},
     {"0 maraca shake 0.5 energy=0.2", "1:20", "keep one"},
     {"0 maraca shake hold=1", "1:16", "belongs to `breath` and `set`"},
-    {"0 maraca shake speed=9", "1:16", "belongs to `scrape`"},
+    {"0 maraca shake speed=9", "1:16", "only on a `scrape`"},
     {"0 maraca shake zeros=dc", "1:16", "voice line"},
     {"0 maraca shake repeat=4", "1:23", "every="},
     {"0 maraca shake every=1", "1:22", "add `repeat=`"},

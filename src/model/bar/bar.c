@@ -17,13 +17,16 @@ enum { NOTES, NOISE_SECTIONS };
 enum { KEY_NOISE = KEY_STRUCK_FIRST };
 
 static const Param params[] = {
-    STRUCK_PARAMS,
+    STRUCK_PARAMS(NOTES, nullptr, nullptr),
     [TUBE] = {"tube", MEASURE_PLAIN, 0, 1, 0, "how much of the bar's sound feeds its tube"},
-    [TUBE_DECAY] = {"tube_decay", MEASURE_TIME, 0.01, 5, 0.2, "time for the tube to fall 60 dB"},
+    [TUBE_DECAY] = {"tube_decay", MEASURE_TIME, 0.01, 5, 0.2, "time for the tube to fall 60 dB",
+                    NEEDS(IS_ON(TUBE, "it needs a `tube` above 0"))},
     [NOISE_LEVEL] = {"noise_level", MEASURE_DECIBELS, -120, 20, -24,
-                     "RMS of the noise in its first resonance, at the strike", PARAM_FIXED},
+                     "RMS of the noise in its first resonance, at the strike", PARAM_FIXED,
+                     NEEDS(IS_ON(STRUCK_NOISE, "its `noise` is 0"))},
     [NOISE_DECAY] = {"noise_decay", MEASURE_TIME, 0.001, 10, 0.08,
-                     "time for the noise to fall 60 dB"},
+                     "time for the noise to fall 60 dB",
+                     NEEDS(IS_ON(STRUCK_NOISE, "its `noise` is 0"))},
 };
 
 static const ListParam lists[] = {

@@ -11,6 +11,26 @@ static const char *const shapes[] = {"recorded", "bar", "plate", "bowl", "block"
 static const char *const grounds[] = {"stone", "wood", "metal", "glass", "carpet", nullptr};
 static const char *const shoes[] = {"bare", "trainer", "boot", "heel", nullptr};
 
+/* A flow, a second stroke, a walk and a drop have soft hits of their own. */
+static bool has_soft_hits(const Usage *usage, const Need *) {
+    return usage->plays_softly || usage->actions & (ON(WALK) | ON(DROP)) ||
+           usage_turns_on(usage, DENSE_FLOW) || usage_turns_on(usage, DENSE_REBOUND) ||
+           usage_turns_on(usage, DENSE_BOUNCE);
+}
+
+/* The decays are scaled from the nearest note, also between two. */
+static bool leaves_notes(const Usage *usage, const Need *) {
+    const Record *record = &usage->instrument->record;
+    double own_hz = record->values[PARAM_FREQUENCY];
+    return record->lists[DENSE_NOTES].count > 1 || usage_leaves(usage, own_hz, own_hz);
+}
+
+#define ON_A_HIT                                                                                   \
+    DOES(ON(SHAKE) | ON(STRIKE) | ON(WALK) | ON(DROP) | ON(BREAK), "it acts only on a stroke")
+#define ON_A_STEP                                                                                  \
+    DOES(ON(SHAKE) | ON(STRIKE) | ON(WALK), "it acts only on a `shake`, a `strike` or a `walk`")
+#define FLOWS IS_ON(DENSE_FLOW, "it acts only on a `flow`")
+
 const Param dense_params[DENSE_PARAM_COUNT] = {
     VOICE_PARAMS("what 0 dB in the tables comes out as", NAN,
                  "the pitch of a gesture that names none; everything moves with it"),
@@ -26,25 +46,27 @@ const Param dense_params[DENSE_PARAM_COUNT] = {
     [STRUCK_CONTACT] = {"contact", MEASURE_TIME, 0.00001, 0.05, OWN_CONTACT_SECONDS,
                         "how long the stick touches; longer than 0.4 ms is duller than recorded"},
     [STRUCK_DECAY_SLOPE] = {"decay_slope", MEASURE_PLAIN, 0, 2, 0.5,
-                            "an octave above the nearest note halves the decays this many times"},
-    [STRUCK_MALLETS] = {"mallets", MEASURE_WHOLE, 0, 2, 0,
-                        "a player with this many mallets; 0 for none", PARAM_FIXED, mallet_counts},
-    [STRUCK_SKILL] = {"skill", MEASURE_PLAIN, 0, 1, 0.85,
-                      "the player's; 1 plays exactly what is written", PARAM_FIXED},
+                            "an octave above the nearest note halves the decays this many times",
+                            NEEDS({leaves_notes, "it acts only away from the preset's own pitch"})},
+    [STRUCK_MALLETS] = PLAYER_PARAMS,
     [DENSE_BRIGHTNESS] = {"brightness", MEASURE_PLAIN, 0, 1, OWN_BRIGHTNESS,
                           "tilts the spectrum, by up to 6 dB an octave; 0.5 is as recorded"},
     [DENSE_SOFTENING] = {"softening", MEASURE_PLAIN, 0, 4, 0,
                          "makes soft hits duller than recorded; 1 is 1.3 dB an octave for each "
-                         "halving of the amount"},
+                         "halving of the amount",
+                         NEEDS({has_soft_hits, "it acts only at an amount under 1"})},
     [DENSE_OPEN] = {"open", MEASURE_PLAIN, 0, 1, 1,
                     "from held or closed to ringing freely; closing chokes what rings"},
     [DENSE_BOUNCE] = {"bounce", MEASURE_PLAIN, 0, 1, 0,
                       "the chance of a double strike; with no jitter, the strength of one every "
-                      "time"},
+                      "time",
+                      NEEDS(ON_A_STRIKE)},
     [DENSE_BEND] = {"bend", MEASURE_SEMITONES, -24, 24, NAN,
-                    "how sharp the modes start after the hardest strike, as a drum's do"},
+                    "how sharp the modes start after the hardest strike, as a drum's do",
+                    NEEDS(ON_A_HIT)},
     [DENSE_BEND_DECAY] = {"bend_decay", MEASURE_TIME, 0.001, 10, 0.25,
-                          "time for that to fall to a thousandth"},
+                          "time for that to fall to a thousandth",
+                          NEEDS(IS_ON(DENSE_BEND, "it needs a `bend`"), ON_A_HIT)},
     [DENSE_RISE] = {"rise", MEASURE_PLAIN, -100, 100, 0,
                     "octaves a second that everything climbs after a gesture, up to one octave"},
     [DENSE_SPREAD] = {"spread", MEASURE_PLAIN, 0, 0.9, 0,
@@ -59,27 +81,37 @@ const Param dense_params[DENSE_PARAM_COUNT] = {
                      "share of a grain's energy that is a clean impulse, and not noise"},
     [DENSE_FLOW] = {"flow", MEASURE_PLAIN, 0, 1, 0,
                     "steady energy, which sounds without a gesture; less has fewer grains"},
-    [DENSE_SWELL] = {"swell", MEASURE_DECIBELS, 0, 20, 0, "how far a flow's level drifts, as RMS"},
+    [DENSE_SWELL] = {"swell", MEASURE_DECIBELS, 0, 20, 0, "how far a flow's level drifts, as RMS",
+                     NEEDS(FLOWS)},
     [DENSE_SWELL_TIME] = {"swell_time", MEASURE_TIME, 0.01, 60, 0.5,
-                          "from one turn of that drift to the next"},
+                          "from one turn of that drift to the next",
+                          NEEDS(FLOWS, IS_ON(DENSE_SWELL, "it needs a `swell` above 0"))},
     [DENSE_SPEED] = {"speed", MEASURE_HERTZ, 0.001, 4000, OTHERWISE,
                      "notches a second in a scrape, usually 40; metres a second in a roll or "
                      "slide, usually 0.5",
-                     PARAM_TRAVEL | PARAM_OR_WORD, usual},
+                     PARAM_OF_GESTURES | PARAM_OR_WORD, usual,
+                     NEEDS(DOES(ON(SCRAPE) | ON(ROLL) | ON(SLIDE),
+                                "it acts only on a `scrape`, a `roll` or a `slide`"))},
     [DENSE_SPEED_END] =
         {"speed_end", MEASURE_HERTZ, 0, 4000, OTHERWISE,
          "the speed at the end; 0 brings a roll or slide to rest, and keeps a scrape's speed",
-         PARAM_TRAVEL | PARAM_OR_WORD, same},
+         PARAM_OF_GESTURES | PARAM_OR_WORD, same,
+         NEEDS(DOES(ON(SCRAPE) | ON(ROLL) | ON(SLIDE),
+                    "it acts only on a `scrape`, a `roll` or a `slide`"))},
     [DENSE_REBOUND] = {"rebound", MEASURE_PLAIN, 0, 2, 0,
                        "strength of a second stroke after each shake or strike, as a toe follows "
-                       "a heel"},
+                       "a heel",
+                       PARAM_OF_STROKES, NEEDS(ON_A_STEP)},
     [DENSE_REBOUND_TIME] = {"rebound_time", MEASURE_TIME, 0.001, 5, 0.1,
-                            "from the start of the first stroke to that of the second"},
+                            "from the start of the first stroke to that of the second",
+                            PARAM_OF_STROKES,
+                            NEEDS(IS_ON(DENSE_REBOUND, "it needs a `rebound` above 0"), ON_A_STEP)},
     [DENSE_RESIDUAL] = {"residual", MEASURE_TIME, 0, 10, 0,
                         "a sound file whose spectrum colours each hit", PARAM_FIXED | PARAM_SOUND,
                         no_residual},
     [DENSE_DIRECT] = {"direct", MEASURE_PLAIN, 0, 100, 0,
-                      "how loud the residual is heard by itself"},
+                      "how loud the residual is heard by itself",
+                      NEEDS(IS_ON(DENSE_RESIDUAL, "it needs a `residual`"))},
     [DENSE_ZEROS] = {"zeros", MEASURE_WHOLE, 0, 2, DENSE_ZEROS_DC,
                      "as a shaker's: `none` has more bass than recorded, and `both` less treble",
                      PARAM_FIXED, zeros_choices},
@@ -98,22 +130,32 @@ const Param dense_params[DENSE_PARAM_COUNT] = {
     [DENSE_ON] = {"on", MEASURE_WHOLE, 0, 4, GROUND_STONE,
                   "what it meets; wood, metal and glass ring too", 0, grounds},
     [DENSE_HEIGHT] = {"height", MEASURE_LENGTH, 0.0001, 100, USUAL_HEIGHT_METRES,
-                      "that it falls from", PARAM_FALL},
+                      "that it falls from", PARAM_OF_GESTURES,
+                      NEEDS(DOES(ON(DROP) | ON(BREAK), "it acts only on a `drop` or a `break`"))},
     [DENSE_RESTITUTION] = {"restitution", MEASURE_PLAIN, 0, 0.999, 0.55,
-                           "the share of its speed that a bounce keeps"},
+                           "the share of its speed that a bounce keeps",
+                           NEEDS(DOES(ON(DROP) | ON(BREAK),
+                                      "it acts only on a `drop` or a `break`"))},
     [DENSE_ROUGHNESS] = {"roughness", MEASURE_PLAIN, 0, 1, 0.4,
-                         "of the surface that it rolls or slides on"},
+                         "of the surface that it rolls or slides on",
+                         NEEDS(
+                             DOES(ON(ROLL) | ON(SLIDE), "it acts only on a `roll` or a `slide`"))},
     [DENSE_IRREGULARITY] = {"irregularity", MEASURE_PLAIN, 0, 1, 0.3,
-                            "of its bounces and steps; 0 makes their timing exact"},
+                            "of its bounces and steps; 0 makes their timing exact",
+                            NEEDS(
+                                DOES(ON(DROP) | ON(WALK), "it acts only on a `drop` or a `walk`"))},
     [DENSE_PIECES] = {"pieces", MEASURE_WHOLE, 1, 10000, 24,
-                      "that it breaks into; more than 400 are heard as 400", PARAM_BREAK},
+                      "that it breaks into; more than 400 are heard as 400", PARAM_OF_GESTURES,
+                      NEEDS(DOES(ON(BREAK), "it acts only on a `break`"))},
     [DENSE_SHOE] = {"shoe", MEASURE_WHOLE, 0, 3, 2, "a walker's; `boot` is as recorded", 0, shoes},
     [DENSE_WEIGHT] = {"weight", MEASURE_PLAIN, 1, 1000, OWN_WEIGHT_KG,
                       "a walker's, in kg; heavier is louder, lower and duller"},
     [DENSE_PACE] = {"pace", MEASURE_HERTZ, 0.1, 20, USUAL_PACE,
-                    "steps a second: 1.2 is a stroll, and 3 a run", PARAM_WALK},
+                    "steps a second: 1.2 is a stroll, and 3 a run", PARAM_OF_GESTURES,
+                    NEEDS(DOES(ON(WALK), "it acts only on a `walk`"))},
     [DENSE_PACE_END] = {"pace_end", MEASURE_HERTZ, 0, 20, 0,
-                        "steps a second at a walk's end; 0 keeps the pace", PARAM_WALK},
+                        "steps a second at a walk's end; 0 keeps the pace", PARAM_OF_GESTURES,
+                        NEEDS(DOES(ON(WALK), "it acts only on a `walk`"))},
 };
 
 static const Param strength_params[] = {

@@ -32,10 +32,11 @@ static const Param params[] = {
     [OBJECTS] = {"objects", MEASURE_WHOLE, 1, 10000, 20, "how many sources", PARAM_FIXED},
     [FLOW] = {"flow", MEASURE_PLAIN, 0, 1, 0, "the share of them that is active"},
     [TIMING] = {"timing", MEASURE_WHOLE, 0, 1, TIMING_POISSON, "whether a source keeps time", 0,
-                timings},
+                timings, NEEDS(IS_ON(FLOW, "it acts only on a `flow`"))},
     [PACE] = {"pace", MEASURE_HERTZ, 0.01, 200, 4, "calls a second from one source"},
     [PACE_SPREAD] = {"pace_spread", MEASURE_PLAIN, 0, 0.9, 0.2,
-                     "how far each source's pace may be off, as a share"},
+                     "how far each source's pace may be off, as a share",
+                     NEEDS(IS_ON(FLOW, "it acts only on a `flow`"))},
     [WIDTH] = {"width", MEASURE_PLAIN, 0, 1, 0.9, "how much of the stereo field they fill"},
     [DEPTH] = {"depth", MEASURE_DECIBELS, 0, 60, 12,
                "how much softer the farthest source is than the nearest"},
@@ -43,7 +44,8 @@ static const Param params[] = {
                 "how much one source's calls differ in time, pitch, sweep and level"},
     [SYLLABLES] = {"syllables", MEASURE_WHOLE, 1, 32, 1, "grains in a call"},
     [SYLLABLE_TIME] = {"syllable_time", MEASURE_TIME, 0.001, 2, 0.05,
-                       "from one of them to the next"},
+                       "from one of them to the next",
+                       NEEDS(IS_OVER_ONE(SYLLABLES, "it needs 2 `syllables` or more"))},
 };
 
 typedef struct {

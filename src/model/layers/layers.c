@@ -119,11 +119,14 @@ static void join_param(Joined *joined, Layer *layer, size_t param) {
         return;
     bool is_greatest = !own.choices && !(own.fallback <= whole->fallback);
     unsigned flags = whole->flags | own.flags;
+    const Need *needs =
+        own.flags & (PARAM_OF_GESTURES | PARAM_OF_STROKES) ? own.needs : whole->needs;
     if (found < 0 || (is_greatest && index >= PARAM_MODEL_FIRST))
         *whole = own;
     else if (is_greatest && !is_offset(index) && index != PARAM_FREQUENCY)
         whole->fallback = own.fallback;
     whole->flags = flags;
+    whole->needs = needs;
     layer->reached[index] = (uint8_t)param;
     if (model->flow_param > 0 && param == (size_t)model->flow_param)
         joined->model.flow_param = (int)index;

@@ -34,6 +34,11 @@ static const char *const follow[] = {"follow", nullptr};
 static const char *const tunings[] = {"sounding", "carriers", nullptr};
 static const char *const excitations[] = {"impulse", "raised-cosine", "noise", nullptr};
 
+static bool ends_with_feedback(const Usage *usage, const Need *) {
+    return (usage_turns_on(usage, GLIDE) && usage_turns_on(usage, FEEDBACK_END)) ||
+           (usage->ranges[GLIDE].least == GLIDE_NONE && usage_turns_on(usage, FEEDBACK));
+}
+
 static const Param params[] = {
     VOICE_PARAMS("amplitude of a 0 dB mode at an amount of 1", 440,
                  "the pitch of a strike that names none"),
@@ -44,17 +49,18 @@ static const Param params[] = {
     [FEEDBACK] = {"feedback", MEASURE_PLAIN, -1, 1, 0,
                   "B at the strike; more is brighter, and 0 is a sine"},
     [FEEDBACK_END] = {"feedback_end", MEASURE_PLAIN, -1, 1, 0,
-                      "B at the end of a glide; the pitch falls as B grows"},
+                      "B at the end of a glide; the pitch falls as B grows",
+                      NEEDS(IS_ON(GLIDE, "it needs a `glide`"))},
     [GLIDE] = {"glide", MEASURE_WHOLE, 0, 2, GLIDE_NONE, "how B moves to feedback_end", 0, glides},
     [GLIDE_TIME] = {"glide_time", MEASURE_TIME, 0.001, LIMIT_DECAY_SECONDS, 0.5,
-                    "how long that takes"},
+                    "how long that takes", NEEDS(IS_ON(GLIDE, "it needs a `glide`"))},
     [TIMBRE] = {"timbre", MEASURE_PLAIN, -0.99, 0.99, OTHERWISE,
                 "b0, apart from the pitch; the recursive form always follows the feedback",
                 PARAM_OR_WORD, follow},
     [TUNING] =
         {"tuning", MEASURE_WHOLE, 0, 1, 0,
          "whether the modes are the frequencies that sound at the glide's end, or the carriers", 0,
-         tunings},
+         tunings, NEEDS({ends_with_feedback, "the two are the same when the feedback ends at 0"})},
     [CLOCK] = {"clock", MEASURE_HERTZ, 0, LIMIT_HIGHEST_RATE, 0,
                "a fixed rate for the oscillators, from 8000, so that their aliasing is too; 0 for "
                "the output's",
@@ -62,10 +68,16 @@ static const Param params[] = {
     [EXCITATION] = {"excitation", MEASURE_WHOLE, 0, 2, EXCITE_IMPULSE,
                     "what the oscillators are convolved with", 0, excitations},
     [CONTACT] = {"contact", MEASURE_TIME, 0.00002, 0.05, 0.00018,
-                 "length of the raised cosine; longer is heavier"},
-    [BURST] = {"burst", MEASURE_TIME, 0.001, 0.2, 0.05, "length of the noise"},
-    [BURST_LOW] = {"burst_low", MEASURE_HERTZ, 10, 20000, 120, "lower edge of the noise"},
-    [BURST_HIGH] = {"burst_high", MEASURE_HERTZ, 10, 20000, 4000, "upper edge of the noise"},
+                 "length of the raised cosine; longer is heavier",
+                 NEEDS(IS_CHOSEN(EXCITATION, 1U << EXCITE_RAISED_COSINE,
+                                 "it needs `excitation=raised-cosine`"))},
+    [BURST] = {"burst", MEASURE_TIME, 0.001, 0.2, 0.05, "length of the noise",
+               NEEDS(IS_CHOSEN(EXCITATION, 1U << EXCITE_NOISE, "it needs `excitation=noise`"))},
+    [BURST_LOW] = {"burst_low", MEASURE_HERTZ, 10, 20000, 120, "lower edge of the noise",
+                   NEEDS(IS_CHOSEN(EXCITATION, 1U << EXCITE_NOISE, "it needs `excitation=noise`"))},
+    [BURST_HIGH] = {"burst_high", MEASURE_HERTZ, 10, 20000, 4000, "upper edge of the noise",
+                    NEEDS(
+                        IS_CHOSEN(EXCITATION, 1U << EXCITE_NOISE, "it needs `excitation=noise`"))},
 };
 
 static const Param mode_params[] = {

@@ -14,8 +14,17 @@ enum { MODES, KEYBOARD, NOISE_BANDS };
 
 static const char *const no_residual[] = {"none", nullptr};
 
+static bool has_shapes(const Usage *usage, const Need *) {
+    return modes_have_shapes(usage->instrument->record.lists[MODES]);
+}
+
+#define HAS_NOISE HAS_ROWS(NOISE_BANDS, 1, "the preset has no noise")
+
+static const Need position_needs[] = {{has_shapes, "none of the preset's modes has a `shape`"}, {}};
+static const Need noise_needs[] = {HAS_NOISE, {}};
+
 static const Param params[] = {
-    STRUCK_PARAMS,
+    STRUCK_PARAMS(KEYBOARD, position_needs, noise_needs),
     [BRIGHTNESS] = {"brightness", MEASURE_PLAIN, 0, 1, 0.8,
                     "opens a low-pass filter on the strike, from 200 Hz to 51 kHz"},
     [BOUNCE] = {"bounce", MEASURE_PLAIN, 0, 1, 0,
@@ -23,14 +32,17 @@ static const Param params[] = {
     [BEND] = {"bend", MEASURE_SEMITONES, -24, 24, 0,
               "how sharp the modes start after the hardest strike, as a drum's do"},
     [BEND_DECAY] = {"bend_decay", MEASURE_TIME, 0.001, 10, 0.25,
-                    "time for that to fall to a thousandth"},
+                    "time for that to fall to a thousandth",
+                    NEEDS(IS_ON(BEND, "it needs a `bend`"))},
     [RESIDUAL] = {"residual", MEASURE_TIME, 0, 10, 0,
                   "a sound file that takes the place of the mallet's pulse",
                   PARAM_FIXED | PARAM_SOUND, no_residual},
-    [DIRECT] = {"direct", MEASURE_PLAIN, 0, 100, 0, "how loud the residual is heard by itself"},
+    [DIRECT] = {"direct", MEASURE_PLAIN, 0, 100, 0, "how loud the residual is heard by itself",
+                NEEDS(IS_ON(RESIDUAL, "it needs a `residual`"))},
     [NOISE_DECAY] = {"noise_decay", MEASURE_TIME, 0.001, LIMIT_DECAY_SECONDS, NAN,
                      "time for the longest noise band to fall 60 dB; the rest follow, but a "
-                     "residual keeps its length"},
+                     "residual keeps its length",
+                     NEEDS(IS_ON(STRUCK_NOISE, "its `noise` is 0"), HAS_NOISE)},
 };
 
 static const ListParam lists[] = {

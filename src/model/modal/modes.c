@@ -105,3 +105,10 @@ double mode_shape(const Record *mode, double position) {
         return 1;
     }
 }
+
+bool modes_have_shapes(List modes) {
+    for (size_t m = 0; m < modes.count; m++)
+        if (modes.rows[m].values[SHAPE] != SHAPE_NONE)
+            return true;
+    return false;
+}

@@ -30,4 +30,7 @@ Voicing mode_voicing(const ModeTable *table, const KeyPlace *place, size_t index
 /* How far a strike at `position` moves the mode, from -1 to 1. */
 double mode_shape(const Record *mode, double position);
 
+/* False for modes that sound the same wherever they are struck. */
+bool modes_have_shapes(List modes);
+
 #endif

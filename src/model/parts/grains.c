@@ -6,8 +6,6 @@
 
 const char *const grain_kinds[] = {"noise", "fof", "fm", "chirp", nullptr};
 
-enum { KIND_NOISE, KIND_FOF, KIND_FM, KIND_CHIRP };
-
 /* More at once than this are noise, which fewer and louder grains make as well. */
 static const double most_distinct_grains = 8192;
 

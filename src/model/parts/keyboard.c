@@ -48,6 +48,21 @@ KeyPlace keyboard_place(List notes, double own_pitch_hz, double pitch_hz, double
     return place;
 }
 
+/* A player may miss the last note. */
+bool usage_leaves(const Usage *usage, double lowest_hz, double highest_hz) {
+    ValueRange hz = usage->ranges[PARAM_FREQUENCY], semitones = usage->ranges[PARAM_TRANSPOSE];
+    return hz.least * maths_exp2(semitones.least / 12) < lowest_hz ||
+           hz.most * maths_exp2(semitones.most / 12) > highest_hz ||
+           usage_turns_on(usage, STRUCK_MALLETS);
+}
+
+bool keyboard_is_left(const Usage *usage, const Need *need) {
+    List notes = usage->instrument->record.lists[need->subject];
+    double own_hz = usage->instrument->record.values[PARAM_FREQUENCY];
+    return notes.count ? usage_leaves(usage, pitch_of(notes, 0), pitch_of(notes, notes.count - 1))
+                       : usage_leaves(usage, own_hz, own_hz);
+}
+
 double keyboard_between(const KeyPlace *place, double low, double high) {
     return low == high ? low : low * maths_pow(high / low, place->share);
 }

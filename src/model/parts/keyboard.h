@@ -45,25 +45,42 @@ enum {
 
 extern const char *const mallet_counts[];
 
+/* A voice plays beyond the notes of the list that the need names, or beyond the preset's own pitch
+ * where that is empty. */
+bool keyboard_is_left(const Usage *usage, const Need *need);
+
+/* The same for the pitches from `lowest_hz` to `highest_hz`. */
+bool usage_leaves(const Usage *usage, double lowest_hz, double highest_hz);
+
 /* clang-format off */
-#define STRUCK_PARAMS                                                                              \
+#define STRUCK_PARAMS(keyboard_list, position_needs, noise_needs)                                                                              \
     VOICE_PARAMS("amplitude of a 0 dB mode at an amount of 1", 440,                                \
                  "the pitch of a strike that names none"),                                         \
     {"decay", MEASURE_TIME, 0.001, LIMIT_DECAY_SECONDS, NAN,                                       \
      "time for the first mode to fall 60 dB at the preset's own pitch; the rest follow, "          \
      "but the noise has `noise_decay`"},                                                           \
-    {"position", MEASURE_PLAIN, 0, 1, 0.4, "where it is struck; 0.5 is the centre"},               \
+    {"position", MEASURE_PLAIN, 0, 1, 0.4, "where it is struck; 0.5 is the centre", \
+     .needs = (position_needs)},               \
     {"hardness", MEASURE_PLAIN, 0, 1, 0.5, "the mallet, from yarn to metal"},                      \
     {"jitter", MEASURE_PLAIN, 0, 1, 0.3, "how much strikes differ; 0 turns all randomness off"},   \
-    {"noise", MEASURE_PLAIN, 0, 10, 1, "scales the noise of a strike"},                            \
+    {"noise", MEASURE_PLAIN, 0, 10, 1, "scales the noise of a strike", \
+     .needs = (noise_needs)},                            \
     {"contact", MEASURE_TIME, 0.00001, 0.05, 0.0004,                                               \
      "length of the mallet's pulse at a hardness of 0.5"},                                         \
     {"decay_slope", MEASURE_PLAIN, 0, 2, 0.5,                                                      \
-     "beyond the keyboard, an octave up halves the decays this many times"},                       \
+     "beyond the keyboard, an octave up halves the decays this many times", \
+     NEEDS({keyboard_is_left, "it acts only on pitches beyond the preset's own", keyboard_list})},                       \
+    PLAYER_PARAMS
+
+#define ON_A_STRIKE DOES(ON(STRIKE), "it acts only on a `strike`")
+
+#define PLAYER_PARAMS                                                                              \
     {"mallets", MEASURE_WHOLE, 0, 2, 0, "a player with this many mallets; 0 for none",             \
-     PARAM_FIXED, mallet_counts},                                                                  \
+     PARAM_FIXED, mallet_counts,                                                                   \
+     NEEDS(IS_UNDER_ONE(STRUCK_SKILL, "a `skill` of 1 changes nothing"), ON_A_STRIKE)},            \
     {"skill", MEASURE_PLAIN, 0, 1, 0.85, "the player's; 1 plays exactly what is written",          \
-     PARAM_FIXED}
+     PARAM_FIXED,                                                                                  \
+     NEEDS(IS_ON(STRUCK_MALLETS, "it needs a player; add `mallets=2`"), ON_A_STRIKE)}
 /* clang-format on */
 
 /* What a jitter makes of one strike: its hardness, and the gain of each mode. */

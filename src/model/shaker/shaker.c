@@ -33,34 +33,42 @@ static const char *const excite_choices[] = {"all", "one", "along", nullptr};
 
 enum { EXCITE_ALL, EXCITE_ONE, EXCITE_ALONG };
 
+#define ON_A_STROKE                                                                                \
+    DOES(ON(SHAKE) | ON(STRIKE), "it acts on a shake or a strike, and not on a scrape or a flow")
+
 static const Param params[] = {
     VOICE_PARAMS("RMS at an energy of 1", NAN, "the first resonance; the others move with it"),
     [OBJECTS] = {"objects", MEASURE_PLAIN, 0.01, 65536, 64,
                  "how many things collide, each 21.5 times a second"},
     [DECAY] = {"decay", MEASURE_TIME, 0.001, LIMIT_DECAY_SECONDS, 0.313,
-               "time for the energy of a shake or strike to fall 60 dB"},
+               "time for the energy of a shake or strike to fall 60 dB", NEEDS(ON_A_STROKE)},
     [COLLISION_DECAY] = {"collision_decay", MEASURE_TIME, 0.0005, 2, 0.0061,
                          "time for the noise of one collision to fall 60 dB"},
     [SPREAD] = {"spread", MEASURE_PLAIN, 0, 0.9, 0,
                 "how far a collision may move a resonance, as a share of its frequency"},
     [FLOW] = {"flow", MEASURE_PLAIN, 0, 1, 0, "steady energy, which sounds without a gesture"},
-    [SPEED] = {"speed", MEASURE_HERTZ, 0.1, 4000, 40, "notches a second in a scrape", PARAM_SCRAPE},
+    [SPEED] = {"speed", MEASURE_HERTZ, 0.1, 4000, 40, "notches a second in a scrape",
+               PARAM_OF_GESTURES, NEEDS(DOES(ON(SCRAPE), "it acts only on a `scrape`"))},
     [SPEED_END] = {"speed_end", MEASURE_HERTZ, 0, 4000, 0,
-                   "notches a second at a scrape's end; 0 keeps the speed", PARAM_SCRAPE},
+                   "notches a second at a scrape's end; 0 keeps the speed", PARAM_OF_GESTURES,
+                   NEEDS(DOES(ON(SCRAPE), "it acts only on a `scrape`"))},
     [RISE] = {"rise", MEASURE_PLAIN, -100, 100, 0,
               "octaves a second that a resonance climbs after a collision"},
     [CLICK] = {"click", MEASURE_PLAIN, 0, 1, 0,
                "share of a collision's energy that is a clean impulse, and not noise"},
     [REBOUND] = {"rebound", MEASURE_PLAIN, 0, 2, 0,
-                 "strength of a second stroke after each shake or strike, as a toe follows a heel"},
+                 "strength of a second stroke after each shake or strike, as a toe follows a heel",
+                 PARAM_OF_STROKES, NEEDS(ON_A_STROKE)},
     [REBOUND_TIME] = {"rebound_time", MEASURE_TIME, 0.001, 5, 0.1,
-                      "from the start of the first stroke to that of the second"},
+                      "from the start of the first stroke to that of the second", PARAM_OF_STROKES,
+                      NEEDS(IS_ON(REBOUND, "it needs a `rebound` above 0"), ON_A_STROKE)},
     [ZEROS] = {"zeros", MEASURE_WHOLE, 0, 2, 1, "zeros at 0 Hz, or there and at half the rate",
                PARAM_FIXED, zeros_choices},
     [EXCITE] = {"excite", MEASURE_WHOLE, 0, 2, EXCITE_ALL,
                 "a collision rings all the resonances, any one with its own envelope, or the one "
                 "that a scrape has got to",
-                PARAM_FIXED, excite_choices},
+                PARAM_FIXED, excite_choices,
+                NEEDS(HAS_ROWS(RESONANCES, 2, "the preset has one resonance"))},
     [PITCHED] = {"pitched", MEASURE_WHOLE, 0, 1, 0, "whether each pitch is a shaker of its own",
                  PARAM_FIXED | PARAM_PRESET, no_or_yes},
 };

@@ -22,10 +22,12 @@ static const Param params[] = {
     [NOISE] = {"noise", MEASURE_PLAIN, 0, 1, 0.1,
                "RMS of the breath's noise over that of a 0 dB harmonic"},
     [NOISE_WIDTH] = {"noise_width", MEASURE_PLAIN, 0.01, 4, 0.6,
-                     "bandwidth of the noise, as a share of the fundamental"},
+                     "bandwidth of the noise, as a share of the fundamental",
+                     NEEDS(IS_ON(NOISE, "its `noise` is 0"))},
     [PEA] = {"pea", MEASURE_PLAIN, 0, 1, 1, "how far the pea acts on the tone"},
     [TRILL] = {"trill", MEASURE_HERTZ, 5, 200, 45,
-               "times a second that full breath takes the pea round"},
+               "times a second that full breath takes the pea round",
+               NEEDS(IS_ON(PEA, "it needs a `pea` above 0"))},
 };
 
 static const Param harmonic_params[] = {

@@ -1,46 +1,58 @@
 #include "score/expand/idle.h"
 
-#include "score/expand/idle_rules.h"
-
 #include <math.h>
-#include <stdlib.h>
 
-static void widen(Usage *usage, size_t param, double value) {
-    usage->least[param] = fmin(usage->least[param], value);
-    usage->most[param] = fmax(usage->most[param], value);
+static void widen(ValueRange *range, double value) {
+    range->least = fmin(range->least, value);
+    range->most = fmax(range->most, value);
     if (value >= 0 && value < 32)
-        usage->choices[param] |= 1U << (unsigned)value;
+        range->choices |= 1U << (unsigned)value;
 }
 
-static Usage usage_of(const Track *track) {
-    Usage usage = {track->instrument};
-    for (size_t param = 0; param < track->instrument->model->schema.param_count; param++) {
-        usage.least[param] = usage.most[param] = track->values[param];
-        widen(&usage, param, track->values[param]);
+/* What is known of one voice. A layered one has no ranges: it has one value for layers that each
+ * have their own. */
+typedef struct {
+    Usage usage;
+    bool *is_told; /* for each parameter */
+} Verdict;
+
+static bool verdict_start(Verdict *verdict, const Track *track, Arena *arena) {
+    const Model *model = track->instrument->model;
+    Usage *usage = &verdict->usage;
+    usage->instrument = track->instrument;
+    verdict->is_told = arena_alloc(arena, model->schema.param_count * sizeof(bool));
+    if (model->layers || track->events.count == 0 || !verdict->is_told)
+        return verdict->is_told;
+    if (!(usage->ranges = arena_alloc(arena, model->schema.param_count * sizeof(ValueRange))))
+        return false;
+    for (size_t param = 0; param < model->schema.param_count; param++) {
+        usage->ranges[param] = (ValueRange){track->values[param], track->values[param]};
+        widen(&usage->ranges[param], track->values[param]);
     }
     for (size_t i = 0; i < track->settings.count; i++)
-        widen(&usage, track->settings.items[i].param, track->settings.items[i].value);
+        widen(&usage->ranges[track->settings.items[i].param], track->settings.items[i].value);
     for (size_t i = 0; i < track->events.count; i++) {
         const Event *event = &track->events.items[i];
-        usage.actions |= 1U << event->action;
-        usage.plays_softly |= is_gesture(event->action) && event->amount < 1;
-        usage.plays_own_pitch |=
+        usage->actions |= 1U << event->action;
+        usage->plays_softly |= is_gesture(event->action) && event->amount < 1;
+        usage->plays_own_pitch |=
             is_gesture(event->action) && !event_setting(track, event, PARAM_FREQUENCY);
     }
-    return usage;
+    return true;
 }
 
-/* For each parameter of a voice, why it is idle, or nullptr. */
-typedef struct {
-    const char *reasons[MOST_PARAMS];
-    uint64_t told;
-} Verdict;
+/* Why a parameter is idle on a voice, or nullptr. */
+static const char *reason_of(const Verdict *verdict, size_t param) {
+    const Usage *usage = &verdict->usage;
+    return usage->ranges ? needs_unmet(usage->instrument->model->schema.params[param].needs, usage)
+                         : nullptr;
+}
 
 static void warn(const Score *score, const Track *track, const Arg *arg, const char *reason,
                  Verdict *verdict, Report *report) {
-    if (!reason || verdict->told >> arg->key & 1U)
+    if (!reason || verdict->is_told[arg->key])
         return;
-    verdict->told |= UINT64_C(1) << arg->key;
+    verdict->is_told[arg->key] = true;
     report_advice(report, arg_place(score, arg), "`%s` has no effect on `%s`: %s",
                   arg_param(track->instrument->model, arg->key)->name, track->name, reason);
 }
@@ -52,7 +64,7 @@ static bool acts_elsewhere(const Score *score, const Verdict *verdicts, const Ar
         for (size_t i = args.first; i < args.first + args.count; i++) {
             const Arg *other = &score->args.items[i];
             if (other->source == arg->source && other->offset == arg->offset &&
-                !verdicts[v].reasons[other->key])
+                !reason_of(&verdicts[v], other->key))
                 return true;
         }
     }
@@ -63,7 +75,7 @@ static void check_voice(const Score *score, const Track *track, Verdict *verdict
     const ScoreVoice *voice = &score->voices.items[track->voice];
     for (size_t i = voice->args.first; i < voice->args.first + voice->args.count; i++) {
         const Arg *arg = &score->args.items[i];
-        const char *reason = verdicts[track->voice].reasons[arg->key];
+        const char *reason = reason_of(&verdicts[track->voice], arg->key);
         if (reason && (arg_place(score, arg).source == voice->place.source ||
                        !acts_elsewhere(score, verdicts, arg)))
             warn(score, track, arg, reason, &verdicts[track->voice], report);
@@ -81,25 +93,28 @@ static void check_statement(const Score *score, const Track *track, const Statem
                           "`curve` has no effect on a change that takes no time; add `over=`");
         if (arg->key >= ARG_TIME || arg->key == PARAM_FREQUENCY)
             continue;
-        const char *reason = verdict->reasons[arg->key];
-        if (!reason && statement->action == ACTION_SCRAPE)
-            reason = idle_in_scrape(track->instrument->model, arg->key);
+        const char *reason = reason_of(verdict, arg->key);
+        const Param *param = arg_param(track->instrument->model, arg->key);
+        const Need *need = needs_of_actions(param->needs);
+        if (!reason && param->flags & PARAM_OF_STROKES && is_gesture(statement->action) &&
+            !(need->bits >> statement->action & 1U))
+            reason = need->reason;
         warn(score, track, arg, reason, verdict, report);
     }
 }
 
 void warn_of_idle_values(const Score *score, const Timeline *timeline, Report *report) {
     const Track *tracks = timeline->tracks.items;
-    Verdict *verdicts = calloc(score->voices.count + 1, sizeof *verdicts);
-    if (!verdicts) {
+    Arena arena = {};
+    Verdict *verdicts = arena_alloc(&arena, (score->voices.count + 1) * sizeof *verdicts);
+    bool ok = verdicts;
+    for (size_t t = 0; ok && t < timeline->tracks.count; t++)
+        ok = !tracks[t].instrument || verdict_start(&verdicts[t], &tracks[t], &arena);
+    if (!ok) {
         report_no_memory(report);
+        arena_free(&arena);
         return;
     }
-    for (size_t t = 0; t < timeline->tracks.count; t++)
-        if (tracks[t].instrument && tracks[t].events.count > 0) {
-            Usage usage = usage_of(&tracks[t]);
-            idle_reasons(&usage, verdicts[t].reasons);
-        }
     for (size_t t = 0; t < timeline->tracks.count; t++)
         if (tracks[t].instrument)
             check_voice(score, &tracks[t], verdicts, report);
@@ -110,5 +125,5 @@ void warn_of_idle_values(const Score *score, const Timeline *timeline, Report *r
             check_statement(score, &tracks[statement->voice], statement,
                             &verdicts[statement->voice], report);
     }
-    free(verdicts);
+    arena_free(&arena);
 }

@@ -222,7 +222,8 @@ static bool check_keys_of_actions(const GestureReader *reader, size_t first_step
     for (size_t i = args.first; i < args.first + args.count; i++) {
         const Arg *arg = &score->args.items[i];
         const Param *param = arg_param(instrument->model, arg->key);
-        bool is_taken = !(param->flags & PARAM_OF_GESTURES & ~(unsigned)PARAM_SCRAPE);
+        bool is_taken = !(param->flags & PARAM_OF_GESTURES) ||
+                        needs_of_actions(param->needs)->bits == ON(SCRAPE);
         for (size_t s = first_step; !is_taken && s < score->statements.count; s++)
             is_taken = arg_fits(instrument, score->statements.items[s].action, arg->key);
         if (!is_taken)

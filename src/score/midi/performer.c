@@ -1,6 +1,6 @@
 #include "score/midi/performer.h"
 
-#include "score/expand/idle_rules.h"
+#include "model/parts/keyboard.h"
 #include "score/midi/parts.h"
 
 #include <math.h>
@@ -110,11 +110,17 @@ static MidiLine event_over(Action action, MidiValue value, const char *lengths) 
     return (MidiLine){.action = action, .count = 2, .values = {value, words_value(lengths)}};
 }
 
+/* False for an instrument that sounds the same wherever it is struck. */
+static bool has_positions(const Instrument *instrument) {
+    const Model *model = instrument->model;
+    return model->layers ||
+           !needs_unmet(model->schema.params[STRUCK_POSITION].needs, &(Usage){instrument});
+}
+
 static void add_touch(MidiLine *line, const MidiChannel *channel, const Part *part) {
     if (!part->preset->instrument.model->has_mallets)
         return;
-    if (channel->controls[CC_POSITION] != CONTROL_UNSET &&
-        instrument_has_positions(&part->preset->instrument))
+    if (channel->controls[CC_POSITION] != CONTROL_UNSET && has_positions(&part->preset->instrument))
         line_add(line, (MidiValue){"position", {channel->controls[CC_POSITION] / 127.0}, 3});
     if (channel->controls[CC_HARDNESS] != CONTROL_UNSET)
         line_add(line, (MidiValue){"hardness", {channel->controls[CC_HARDNESS] / 127.0}, 3});
