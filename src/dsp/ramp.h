@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-typedef enum { CURVE_LINEAR, CURVE_EXPONENTIAL } Curve;
+typedef enum : int64_t { CURVE_LINEAR, CURVE_EXPONENTIAL } Curve;
 
 enum { HOLD_FOREVER = -1 };
 

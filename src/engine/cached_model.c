@@ -1,29 +1,21 @@
 #include "engine/cached_model.h"
 
 #include "base/stopwatch.h"
+#include "model/motion/mover.h"
 
 #include <stdlib.h>
 
-typedef enum { CALL_TUNE, CALL_PLAY, CALL_RENDER } CallKind;
+typedef enum { CALL_TUNE, CALL_STEER, CALL_PLAY, CALL_RENDER } CallKind;
 
-/* In a log, a call is followed by its values, its gesture, or each channel's samples. */
+/* In a log, a call is followed by its argument, or by each channel's samples. */
 typedef struct {
     uint8_t kind, outcome;
     uint16_t frames;
     float floor;
 } Call;
 
-/* A Gesture, with no padding. */
 typedef struct {
-    int64_t action, over, hold;
-    Key key, timing_key;
-    double amount;
-} PackedGesture;
-
-static_assert(sizeof(PackedGesture) == sizeof(Gesture), "a log holds all of a gesture");
-
-typedef struct {
-    const Model *model;
+    const Model *model; /* the real one's player */
     Setup setup;
     bool fills;
     void *state;      /* the real model's; nullptr while the source answers */
@@ -31,7 +23,11 @@ typedef struct {
     CacheLog *log;    /* that is being written, or nullptr */
     size_t calls;     /* that the source has answered */
     bool has_failed;
-    double values[MOST_PARAMS]; /* the latest from the source */
+    union {
+        Steer steer;
+        Gesture gesture;
+    } argument; /* these two are the latest from the source */
+    double values[MOST_PARAMS];
 } Cached;
 
 static double clock_seconds(const Cached *cached) {
@@ -58,8 +54,10 @@ static bool recall(Cached *cached, void *bytes, size_t count) {
     return !cached->has_failed;
 }
 
-static size_t values_size(const Cached *cached) {
-    return cached->model->schema.param_count * sizeof(double);
+static size_t argument_size(const Cached *cached, CallKind kind) {
+    return kind == CALL_TUNE ? cached->setup.instrument->model->schema.param_count * sizeof(double)
+           : kind == CALL_STEER ? sizeof(Steer)
+                                : sizeof(Gesture);
 }
 
 static bool recall_sound(Cached *cached, float *out, size_t frames) {
@@ -91,25 +89,24 @@ static bool create_real(Cached *cached) {
     return cached->state;
 }
 
-static void tune_real(Cached *cached, const double *values) {
+static bool call_real(Cached *cached, CallKind kind, const void *argument) {
     double start = clock_seconds(cached);
-    cached->model->tune(cached->state, values);
+    if (kind == CALL_TUNE)
+        cached->model->tune(cached->state, argument);
+    else if (kind == CALL_STEER)
+        cached->model->steer(cached->state, argument);
+    else
+        cached->has_failed = !cached->model->play(cached->state, argument);
     count_cost(cached, start);
-    record(cached, &(Call){CALL_TUNE}, sizeof(Call));
-    record(cached, values, values_size(cached));
+    record(cached, &(Call){(uint8_t)kind}, sizeof(Call));
+    record(cached, argument, argument_size(cached, kind));
+    return !cached->has_failed;
 }
 
-static bool play_real(Cached *cached, const PackedGesture *packed) {
-    Gesture gesture = {(Action)packed->action, packed->amount, packed->over,
-                       packed->hold,           packed->key,    packed->timing_key};
-    double start = clock_seconds(cached);
-    cached->has_failed = !cached->model->play(cached->state, &gesture);
-    if (cached->has_failed)
-        return false;
-    count_cost(cached, start);
-    record(cached, &(Call){CALL_PLAY}, sizeof(Call));
-    record(cached, packed, sizeof *packed);
-    return true;
+/* Reads a call's argument from the source, and returns it; nullptr after a failure. */
+static const void *recall_argument(Cached *cached, CallKind kind) {
+    void *place = kind == CALL_TUNE ? (void *)cached->values : &cached->argument;
+    return recall(cached, place, argument_size(cached, kind)) ? place : nullptr;
 }
 
 static Outcome render_real(Cached *cached, Signal out, size_t frames, float floor) {
@@ -127,14 +124,9 @@ static bool repeat_call(Cached *cached) {
     Call call;
     if (!recall(cached, &call, sizeof call))
         return false;
-    if (call.kind == CALL_TUNE) {
-        if (recall(cached, cached->values, values_size(cached)))
-            tune_real(cached, cached->values);
-        return !cached->has_failed;
-    }
-    if (call.kind == CALL_PLAY) {
-        PackedGesture old;
-        return recall(cached, &old, sizeof old) && play_real(cached, &old);
+    if (call.kind != CALL_RENDER) {
+        const void *argument = recall_argument(cached, call.kind);
+        return argument && call_real(cached, call.kind, argument);
     }
     ALIGNED float sound[2 * SIGNAL_FRAMES];
     return recall_sound(cached, sound, call.frames) &&
@@ -166,39 +158,29 @@ static bool is_next(Cached *cached, Call *call) {
     return old.kind == call->kind && old.frames == call->frames && old.floor == call->floor;
 }
 
-/* The gain and the pan are the fader's alone. */
-static bool recalls_values(Cached *cached, const double *values) {
-    size_t skipped = PARAM_TRANSPOSE * sizeof *values;
-    return recall(cached, cached->values, values_size(cached)) &&
-           memcmp((const char *)cached->values + skipped, (const char *)values + skipped,
-                  values_size(cached) - skipped) == 0;
-}
-
-static void tune(void *state, const double *values) {
-    Cached *cached = state;
-    Call call = {CALL_TUNE};
-    if (is_next(cached, &call) && recalls_values(cached, values))
-        cached->calls++;
-    else if (catch_up(cached))
-        tune_real(cached, values);
-}
-
-static bool recalls_gesture(Cached *cached, const PackedGesture *gesture) {
-    unsigned char old[sizeof *gesture];
-    return recall(cached, old, sizeof old) &&
-           memcmp(old, (const unsigned char *)gesture, sizeof old) == 0;
-}
-
-static bool play(void *state, const Gesture *gesture) {
-    Cached *cached = state;
-    Call call = {CALL_PLAY};
-    PackedGesture packed = {gesture->action, gesture->over,       gesture->hold,
-                            gesture->key,    gesture->timing_key, gesture->amount};
-    if (is_next(cached, &call) && recalls_gesture(cached, &packed)) {
+/* Of the values, the gain and the pan are the fader's alone. */
+static bool make_call(Cached *cached, CallKind kind, const void *argument) {
+    size_t skipped = kind == CALL_TUNE ? PARAM_TRANSPOSE * sizeof(double) : 0;
+    const char *old =
+        is_next(cached, &(Call){(uint8_t)kind}) ? recall_argument(cached, kind) : nullptr;
+    if (old && memcmp(old + skipped, (const char *)argument + skipped,
+                      argument_size(cached, kind) - skipped) == 0) {
         cached->calls++;
         return true;
     }
-    return catch_up(cached) && play_real(cached, &packed);
+    return catch_up(cached) && call_real(cached, kind, argument);
+}
+
+static void tune(void *state, const double *values) {
+    make_call(state, CALL_TUNE, values);
+}
+
+static void steer(void *state, const Steer *change) {
+    make_call(state, CALL_STEER, change);
+}
+
+static bool play(void *state, const Gesture *gesture) {
+    return make_call(state, CALL_PLAY, gesture);
 }
 
 static Outcome render(void *state, Signal out, size_t frames, float floor) {
@@ -233,13 +215,17 @@ void *cached_model_create(ModelCache *cache, bool fills, const Setup *setup) {
         return nullptr;
     CacheLog *log = cache_log_open(cache, setup, fills);
     bool is_kept = log && !cache_log_is_new(log);
-    *cached = (Cached){setup->instrument->model, *setup, fills, .source = is_kept ? log : nullptr,
-                       .log = is_kept ? nullptr : log};
+    *cached = (Cached){model_player(setup->instrument->model), *setup, fills,
+                       .source = is_kept ? log : nullptr, .log = is_kept ? nullptr : log};
     if (is_kept || create_real(cached))
         return cached;
     destroy(cached);
     return nullptr;
 }
 
-const Model cached_model = {
-    .destroy = destroy, .tune = tune, .play = play, .render = render, .reach = reach};
+const Model cached_model = {.destroy = destroy,
+                            .tune = tune,
+                            .steer = steer,
+                            .play = play,
+                            .render = render,
+                            .reach = reach};

@@ -102,7 +102,7 @@ bool instance_wake(const VoiceContext *context, Instance *instance, Key key) {
                    context->width};
     instance->state = context->synthesis == &cached_model
                           ? cached_model_create(timeline->cache, timeline->fills_cache, &setup)
-                          : context->model->create(&setup);
+                          : context->synthesis->create(&setup);
     if (!instance->state)
         return false;
     update(context, instance, true);

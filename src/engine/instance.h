@@ -11,7 +11,8 @@ typedef struct {
     const Timeline *timeline;
     const Track *track;
     const Model *model;
-    const Model *synthesis; /* has the functions for a state: the model, or `cached_model` */
+    const Model
+        *synthesis; /* has the functions for a state: the model's player, or `cached_model` */
     const Kernels *kernels;
     size_t width; /* the channels that the model writes */
     int64_t now;

@@ -3,6 +3,7 @@
 #include "base/maths.h"
 #include "engine/layer_track.h"
 #include "model/layers/layers.h"
+#include "model/motion/schedule.h"
 
 #include <stdlib.h>
 
@@ -32,15 +33,18 @@ static int64_t end_of_gesture(const Track *track, const Event *event) {
     return INT64_MAX;
 }
 
-/* The frame at which what the event started is damped. */
-static int64_t damped_at(const Track *track, const Event *event) {
+/* The frame at which what the event started is damped. No damp lies between it and `*damp`. */
+static int64_t damped_at(const Track *track, const Event *event, const Event **damp) {
+    const Event *end = track->events.items + track->events.count;
     const Setting *own = event_setting(track, event, PARAM_FREQUENCY);
-    for (const Event *next = event + 1; next < track->events.items + track->events.count; next++) {
+    while (*damp < end && (*damp <= event || (*damp)->action != ACTION_DAMP))
+        ++*damp;
+    for (const Event *next = *damp; next < end; next++) {
         const Setting *pitch = event_setting(track, next, PARAM_FREQUENCY);
         if (next->action == ACTION_DAMP && (!pitch || !own || pitch->value == own->value))
             return next->frame;
     }
-    return INT64_MAX;
+    return NEVER;
 }
 
 /* The track whose model makes a voice's contacts: its own, or that of its first layer that can. */
@@ -48,86 +52,139 @@ typedef struct {
     Track layers[LIMIT_LAYER_DEPTH + 1];
     size_t depth;
     const Track *track;
-} Mover;
+} Lead;
 
-static bool mover_find(Mover *mover, const Track *track, int rate) {
-    mover->track = track;
-    for (const Layers *layers; (layers = mover->track->instrument->model->layers);) {
+static bool lead_find(Lead *lead, const Track *track, int rate) {
+    lead->track = track;
+    for (const Layers *layers; (layers = lead->track->instrument->model->layers);) {
         size_t i = 0;
         while (i < layers->count && !model_takes(layers->items[i].instrument->model, ACTION_WALK))
             i++;
         if (i == layers->count)
             break;
-        Track *layer = &mover->layers[mover->depth++];
-        *layer = layer_track(mover->track, i);
+        Track *layer = &lead->layers[lead->depth++];
+        *layer = layer_track(lead->track, i);
         int64_t delay = (int64_t)(layers->items[i].delay_seconds * rate + 0.5);
-        if (!layer_track_follow(layer, mover->track, i, 0, delay, rate))
+        if (!layer_track_follow(layer, lead->track, i, 0, delay, rate))
             return false;
-        mover->track = layer;
+        lead->track = layer;
     }
     return true;
 }
 
+/* What the contacts of one gesture are labelled as. */
+typedef struct {
+    Stroke stroke;
+    int64_t end; /* from which they are not heard */
+} LabelSource;
+
+/* Plays the motions of a track, with no sound. */
+typedef struct {
+    const Track *track, *moved; /* the second has the first's events one for one */
+    Schedule schedule;
+    GestureCursor gestures;
+    const Event *damp;
+    ARRAY(LabelSource) sources; /* one for each gesture */
+    size_t count;               /* of the parameters that are followed */
+    Follower *followers;
+    double *values;
+} Rehearsal;
+
 /* A step is its heel, and a break its burst. No score can hold an amount over 1. */
-static bool add_contacts(const Gatherer *gatherer, Stroke stroke, const Track *track,
-                         const Event *event, const double *values, uint64_t number) {
-    Gesture gesture = track_gesture(track, event, number);
-    Contacts contacts = {};
-    bool ok =
-        track->instrument->model->contacts(values, &gesture, gatherer->timeline->rate, &contacts);
-    int64_t end = damped_at(track, event);
-    for (size_t i = 0; ok && i < contacts.count; i++) {
-        Contact contact = contacts.items[i];
-        stroke.start = stroke.end = event->frame + contact.frame;
-        stroke.amount = fmin(contact.amount, 1);
-        if ((contact.kind == CONTACT_WHOLE || contact.kind == CONTACT_BURST) && stroke.start < end)
-            ok = add_stroke(gatherer, stroke);
+static bool add_contacts(const Gatherer *gatherer, Rehearsal *rehearsal, int64_t end) {
+    bool ok = schedule_advance(&rehearsal->schedule, end);
+    for (Contact contact; ok && schedule_take(&rehearsal->schedule, end, &contact);) {
+        LabelSource source = rehearsal->sources.items[contact.gesture];
+        source.stroke.start = source.stroke.end = contact.frame;
+        source.stroke.amount = fmin(contact.amount, 1);
+        if ((contact.kind == CONTACT_WHOLE || contact.kind == CONTACT_BURST) &&
+            contact.frame < source.end)
+            ok = add_stroke(gatherer, source.stroke);
     }
-    free(contacts.items);
     return ok;
 }
 
-/* Rolls and players have become events by now, so a gesture is one stroke, unless the model of
- * `moved`, which has the track's events one for one, turns it into several. */
-static bool add_events(const Gatherer *gatherer, const Track *track, const Track *moved) {
-    const Model *model = moved->instrument->model;
-    size_t followed = model->contacts ? model->schema.param_count : 0;
+/* Does to the schedule what a voice does at event `index`, but without a layer's delay. */
+static bool rehearse(Rehearsal *rehearsal, size_t index, Stroke stroke) {
+    const Track *moved = rehearsal->moved;
+    const Event *event = &moved->events.items[index];
+    bool starts = makes_contacts(event->action) && event->amount > 0;
+    for (size_t p = 0; p < rehearsal->count; p++)
+        rehearsal->values[p] = follower_step(&rehearsal->followers[p], moved, event);
+    if (is_gesture(event->action)) {
+        Gesture gesture = track_gesture(moved, event, &rehearsal->gestures, false);
+        const Event *own = &rehearsal->track->events.items[index];
+        LabelSource source = {stroke,
+                              starts ? damped_at(rehearsal->track, own, &rehearsal->damp) : 0};
+        if (!ARRAY_PUSH(rehearsal->sources, source) ||
+            (starts &&
+             !schedule_start(&rehearsal->schedule, &gesture, rehearsal->values, stroke.start)))
+            return false;
+    }
+    for (size_t p = PARAM_MODEL_FIRST; p < rehearsal->count; p++) {
+        Ramp ramp = rehearsal->followers[p].ramp;
+        bool is_named = event_setting(moved, event, p), is_set = event->action == ACTION_SET;
+        Steer change = steer_of(p, ramp, event->frame, is_set);
+        if (is_set ? is_named : starts && !is_named && ramp_end(&ramp) > event->frame)
+            schedule_steer(&rehearsal->schedule, &change, stroke.start);
+    }
+    return true;
+}
+
+/* Rolls and players have become events by now, so a gesture is one stroke, unless it is a motion
+ * with contacts of its own. */
+static bool add_events(const Gatherer *gatherer, Rehearsal *rehearsal) {
+    const Track *track = rehearsal->track;
     Follower pitch = track_follower(track, PARAM_FREQUENCY);
-    Follower transpose = track_follower(track, PARAM_TRANSPOSE), followers[MOST_PARAMS];
-    double values[MOST_PARAMS] = {};
-    for (size_t p = 0; p < followed; p++)
-        followers[p] = track_follower(moved, p);
-    uint64_t gestures = 0;
-    bool ok = true;
+    Follower transpose = track_follower(track, PARAM_TRANSPOSE);
+    bool ok = true, moves = rehearsal->count > 0;
     for (size_t i = 0; ok && i < track->events.count; i++) {
-        const Event *event = &track->events.items[i], *own = &moved->events.items[i];
+        const Event *event = &track->events.items[i];
         double hz = follower_step(&pitch, track, event) *
                     maths_exp2(follower_step(&transpose, track, event) / 12);
-        for (size_t p = 0; p < followed; p++)
-            values[p] = follower_step(&followers[p], moved, own);
-        if (!is_gesture(event->action))
-            continue;
         bool has_pitch =
             track->instrument->is_pitched || event_setting(track, event, PARAM_FREQUENCY);
         Stroke stroke = {event->frame,  end_of_gesture(track, event), track,
                          event->amount, has_pitch ? hz : 0,           event->action,
                          event->order};
-        if (event->amount > 0)
-            ok = model->contacts && makes_contacts(event->action)
-                     ? add_contacts(gatherer, stroke, moved, own, values, gestures)
-                     : add_stroke(gatherer, stroke);
-        gestures++;
+        ok = !moves ||
+             (add_contacts(gatherer, rehearsal, event->frame) && rehearse(rehearsal, i, stroke));
+        if (ok && is_gesture(event->action) && event->amount > 0 && !makes_contacts(event->action))
+            ok = add_stroke(gatherer, stroke);
     }
+    return ok && add_contacts(gatherer, rehearsal, NEVER);
+}
+
+static bool add_moved(const Gatherer *gatherer, const Track *track, const Track *moved) {
+    const Model *model = moved->instrument->model;
+    size_t count = 0;
+    for (size_t i = 0; i < track->events.count; i++)
+        count = makes_contacts(track->events.items[i].action) ? model->schema.param_count : count;
+    Rehearsal rehearsal = {track,
+                           moved,
+                           {model->resonator, gatherer->timeline->rate},
+                           .damp = track->events.items,
+                           .count = count,
+                           .followers = calloc(count + 1, sizeof(Follower)),
+                           .values = calloc(count + 1, sizeof(double))};
+    bool ok = rehearsal.followers && rehearsal.values;
+    for (size_t p = 0; ok && p < count; p++)
+        rehearsal.followers[p] = track_follower(moved, p);
+    ok = ok && add_events(gatherer, &rehearsal);
+    schedule_free(&rehearsal.schedule);
+    free(rehearsal.sources.items);
+    free(rehearsal.followers);
+    free(rehearsal.values);
     return ok;
 }
 
 static bool add_track(const Gatherer *gatherer, const Track *track) {
-    Mover mover = {};
-    bool ok = mover_find(&mover, track, gatherer->timeline->rate) &&
-              add_events(gatherer, track, mover.track);
-    for (size_t d = 0; d < mover.depth; d++) {
-        free(mover.layers[d].events.items);
-        free(mover.layers[d].settings.items);
+    Lead lead = {};
+    bool ok =
+        lead_find(&lead, track, gatherer->timeline->rate) && add_moved(gatherer, track, lead.track);
+    for (size_t d = 0; d < lead.depth; d++) {
+        free(lead.layers[d].events.items);
+        free(lead.layers[d].settings.items);
     }
     return ok;
 }

@@ -1,6 +1,7 @@
 #include "engine/timeline.h"
 
 #include "model/layers/layers.h"
+#include "model/motion/params.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -44,6 +45,27 @@ const Setting *event_setting(const Track *track, const Event *event, size_t para
         if (track->settings.items[event->first_setting + i].param == param)
             return &track->settings.items[event->first_setting + i];
     return nullptr;
+}
+
+Gesture track_gesture(const Track *track, const Event *event, GestureCursor *cursor, bool is_live) {
+    uint64_t number = cursor->count++;
+    Gesture gesture = {event->action,
+                       (uint32_t)number,
+                       event->amount,
+                       event->over,
+                       event->hold,
+                       key_for(key_for(track->key, KEY_GESTURES), number),
+                       key_for(key_for(track->key - track->key_offset, KEY_GESTURES), number),
+                       .next_set = is_live ? 0 : NEVER};
+    if (!is_motion(event->action) || is_live)
+        return gesture;
+    const Event *events = track->events.items, *end = events + track->events.count;
+    const Event *set = events + cursor->next_set > event ? events + cursor->next_set : event;
+    while (set < end && set->action != ACTION_SET)
+        set++;
+    cursor->next_set = (size_t)(set - events);
+    gesture.next_set = set < end ? set->frame - event->frame : NEVER;
+    return gesture;
 }
 
 Ramp ramp_of_set(const Ramp *old, const Event *set, const Param *param, double target) {

@@ -110,14 +110,19 @@ double follower_step(Follower *follower, const Track *track, const Event *event)
 /* What a track's key is drawn on for. */
 enum { KEY_INSTANCES, KEY_GESTURES };
 
-/* The gesture of an event that has this many gestures before it. */
-static inline Gesture track_gesture(const Track *track, const Event *event, uint64_t number) {
-    return (Gesture){event->action,
-                     event->amount,
-                     event->over,
-                     event->hold,
-                     key_for(key_for(track->key, KEY_GESTURES), number),
-                     key_for(key_for(track->key - track->key_offset, KEY_GESTURES), number)};
+/* Goes through a track's gestures in their order. Valid when zeroed. */
+typedef struct {
+    uint64_t count;  /* so far */
+    size_t next_set; /* the index of an event; no `set` lies between the last gesture and it */
+} GestureCursor;
+
+/* The gesture of an event. More events may yet come to a track that `is_live`. */
+Gesture track_gesture(const Track *track, const Event *event, GestureCursor *cursor, bool is_live);
+
+/* How a ramp of a parameter looks from a frame. */
+static inline Steer steer_of(size_t param, Ramp ramp, int64_t now, bool is_set) {
+    ramp.start -= now;
+    return (Steer){(uint32_t)param, is_set ? STEER_ALL : STEER_LATEST, ramp};
 }
 
 /* The ramp that a `set` starts in place of `old`. */

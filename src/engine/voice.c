@@ -3,6 +3,8 @@
 #include "engine/cached_model.h"
 #include "engine/instance.h"
 #include "engine/tremolo.h"
+#include "model/motion/mover.h"
+#include "model/motion/schedule.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -13,8 +15,9 @@ static const double same_pitch = 6e-5;
 struct Voice {
     VoiceContext context;
     size_t next_event;
-    size_t exciting_events;     /* those after this many cannot start a sound */
-    uint64_t gestures, ramping; /* a count, and a bit for each parameter */
+    size_t exciting_events; /* those after this many cannot start a sound */
+    GestureCursor gestures;
+    uint64_t ramping; /* a bit for each parameter */
     ARRAY(Instance *) instances;
     size_t sounding;
     Motor motor;
@@ -35,7 +38,7 @@ Voice *voice_create(const Timeline *timeline, const Track *track, const Kernels 
                               .kernels = kernels};
     bool is_cached =
         timeline->cache && (timeline->fills_cache || !model_cache_is_empty(timeline->cache));
-    context->synthesis = is_cached ? &cached_model : context->model;
+    context->synthesis = is_cached ? &cached_model : model_player(context->model);
     context->width = context->model->is_stereo ? timeline->channels : 1;
     for (size_t i = 0; i < context->model->schema.param_count; i++)
         context->ramps[i] = ramp_at_rest(track->values[i]);
@@ -80,11 +83,19 @@ static Instance *instance_at(Voice *voice, double pitch_hz, double accent_db) {
 static bool wake(Voice *voice, Instance *instance) {
     const VoiceContext *context = &voice->context;
     uint64_t clock = (uint64_t)(context->now - context->track->events.items[0].frame);
-    Key key = key_for(key_for(context->track->key, KEY_INSTANCES), voice->gestures);
+    Key key = key_for(key_for(context->track->key, KEY_INSTANCES), voice->gestures.count);
     voice->sounding += !instance->state;
     /* A flow that starts again with no gesture between must not repeat itself. */
     return instance_wake(context, instance,
                          context->track->instrument->is_pitched ? key : key_for(key, clock));
+}
+
+static void steer(const VoiceContext *context, const Instance *instance, size_t param,
+                  bool is_set) {
+    if (!context->model->resonator || !instance->state || param < PARAM_MODEL_FIRST)
+        return;
+    Steer change = steer_of(param, context->ramps[param], context->now, is_set);
+    context->synthesis->steer(instance->state, &change);
 }
 
 static bool play(Voice *voice, const Event *event) {
@@ -103,8 +114,15 @@ static bool play(Voice *voice, const Event *event) {
         return false;
     if (event->action == ACTION_STRIKE || makes_contacts(event->action))
         fader_jump(&instance->fader);
-    Gesture gesture = track_gesture(context->track, event, voice->gestures++);
-    return context->synthesis->play(instance->state, &gesture);
+    Gesture gesture =
+        track_gesture(context->track, event, &voice->gestures, context->timeline->is_live);
+    if (!context->synthesis->play(instance->state, &gesture))
+        return false;
+    bool is_moved = makes_contacts(event->action) && event->amount > 0;
+    for (size_t i = 0; is_moved && i < context->model->schema.param_count; i++)
+        if (ramp_end(&context->ramps[i]) > context->now && !event_setting(context->track, event, i))
+            steer(context, instance, i, false);
+    return true;
 }
 
 static bool set(Voice *voice, const Event *event) {
@@ -117,6 +135,8 @@ static bool set(Voice *voice, const Event *event) {
         *ramp =
             ramp_of_set(ramp, event, &context->model->schema.params[setting.param], setting.value);
         voice->ramping |= UINT64_C(1) << setting.param;
+        for (size_t u = 0; u < voice->instances.count; u++)
+            steer(context, voice->instances.items[u], setting.param, true);
     }
     if (!event_excites(context->track, event))
         return true;

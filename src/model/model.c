@@ -2,6 +2,7 @@
 
 #include "base/maths.h"
 #include "model/layers/layers.h"
+#include "model/motion/params.h"
 
 const char *const action_names[] = {"shake", "strike", "scrape", "breath", "walk", "drop",
                                     "roll",  "slide",  "break",  "set",    "damp", nullptr};
@@ -23,7 +24,8 @@ const char *param_misfit(const Param *param, Action action) {
 }
 
 bool model_takes(const Model *model, Action action) {
-    return !is_gesture(action) || (model->gestures >> action & 1U);
+    return !is_gesture(action) || (model->gestures >> action & 1U) ||
+           (model->resonator && is_motion(action));
 }
 
 double instrument_main_frequency(const Instrument *instrument, double pitch_hz) {

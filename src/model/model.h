@@ -6,6 +6,7 @@
 #include "base/limit.h"
 #include "dsp/clip.h"
 #include "dsp/kernels.h"
+#include "dsp/ramp.h"
 #include "model/param.h"
 
 typedef enum {
@@ -83,6 +84,7 @@ extern const char *const body_names[];
 
 typedef struct Model Model;
 typedef struct Layers Layers;
+typedef struct ResonatorOps ResonatorOps;
 
 typedef struct Instrument {
     const Model *model;
@@ -108,51 +110,45 @@ typedef struct {
     size_t channels; /* that `render` writes: 1 unless both the model and the output are stereo */
 } Setup;
 
+/* A frame that does not come. */
+#define NEVER INT64_MAX
+
+/* It has no padding, and nor has a Steer, so that two can be compared as bytes. */
 typedef struct {
     Action action;
+    uint32_t number; /* of the voice's gestures before it */
     double amount;
     int64_t over, hold; /* in frames; `hold` may be HOLD_FOREVER */
     Key key;
-    Key timing_key; /* the same in all the layers of a voice, so that they step together */
+    Key timing_key;   /* the same in all the layers of a voice, so that they step together */
+    int64_t next_set; /* for a motion: frames until the voice's next `set` may come, or NEVER */
 } Gesture;
 
-/* A step's heel and a landing are of the whole thing. */
-typedef enum { CONTACT_WHOLE, CONTACT_TOE, CONTACT_BURST, CONTACT_PIECE } ContactKind;
-
-/* One of the strokes that a walk, a drop or a break is made of. */
+/* A motion keeps the values that it started with through later gestures, and follows only these. */
 typedef struct {
-    ContactKind kind;
-    int64_t frame; /* from the gesture's */
-    double amount;
-    double tilt_db, pace; /* for each octave, and of the sound's own time */
-    double scatter;       /* from 0 to 1: how unlike the usual the point of contact is */
-    uint32_t piece;
-    double smallness; /* of the piece, from 0 to 1 */
-    Key key;
-} Contact;
-
-typedef ARRAY(Contact) Contacts;
-
-static inline bool makes_contacts(Action action) {
-    return action == ACTION_WALK || action == ACTION_DROP || action == ACTION_BREAK;
-}
-
-static inline bool is_motion(Action action) {
-    return makes_contacts(action) || action == ACTION_ROLL || action == ACTION_SLIDE;
-}
+    uint32_t param;
+    enum {
+        STEER_ALL,    /* a `set` starts at this frame */
+        STEER_LATEST, /* the gesture that was just played came in the middle of this ramp */
+    } kind;
+    Ramp ramp; /* with this frame as 0 */
+} Steer;
 
 typedef enum { STILL_SOUNDING, FELL_SILENT, OUT_OF_MEMORY } Outcome;
 
 struct Model {
     const char *name;
     Schema schema;
-    unsigned gestures; /* a bit for each Action that it takes, besides `set` and `damp` */
+    unsigned gestures; /* a bit for each Action that it takes, besides motions, `set` and `damp` */
     bool is_pitched;   /* every instrument of it is */
     int pitched_param; /* or the choice by which a preset says so; 0 if there is none */
     bool is_stereo;    /* `render` writes the right channel as a second Signal after the first */
     bool has_mallets;  /* its table starts with STRUCK_PARAMS */
     int flow_param;    /* the parameter that makes it sound with no gesture; 0 if none does */
     int noise_decay_param; /* the time of a noise that `decay` leaves alone; 0 if there is none */
+
+    /* In a struck model, which then takes every motion. */
+    const ResonatorOps *resonator;
 
     /* In a model that is made of other instruments. It has none of the functions below. */
     const Layers *layers;
@@ -178,9 +174,8 @@ struct Model {
     /* Acts at the next frame. False when memory runs out. */
     bool (*play)(void *state, const Gesture *gesture);
 
-    /* Appends the contacts that `play` makes of such a gesture. A model that takes one has it.
-     * False when memory runs out. */
-    bool (*contacts)(const double *values, const Gesture *gesture, double rate, Contacts *contacts);
+    /* Takes a change of one value, before it comes through `tune`. Optional. */
+    void (*steer)(void *state, const Steer *steer);
 
     /* Writes 1 to CHUNK frames, or to its `reach`, in whole tiles, which are the start of what a
      * longer call would have written. It has fallen silent when nothing that is left could reach

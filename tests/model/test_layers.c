@@ -129,7 +129,7 @@ TEST(a_sound_that_never_stops_is_an_error) {
 
 TEST(what_no_layer_takes_is_an_error) {
     write_layers("l.json", MARIMBA "}, {'preset': 'maraca-particles'}");
-    ASSERT_HAS(messages_of("0 l.json breath"), "use one of: shake, strike, set, damp");
+    ASSERT_HAS(messages_of("0 l.json breath"), "use one of: shake, strike, walk, drop");
     ASSERT_HAS(messages_of("0 l.json strike pea=1"), "unknown key `pea`");
     ASSERT_HAS(messages_of("0 l.json strike objects=3"), "give it on the voice line");
     ASSERT_HAS(messages_of("voice v l.json bean_radius=0.5\n0 v shake"), "1:7: error");

@@ -292,7 +292,7 @@ static const struct {
     {"object-wood drop speed=1", "a `roll` or a `slide`"},
     {"object-wood drop over=1", "`height` and `restitution`"},
     {"object-wood break over=1", "`height` and `restitution`"},
-    {"marimba walk", "strike"},
+    {"maraca walk", "strike"},
 };
 
 TEST_EACH(a_value_out_of_range_or_place_is_an_error, COUNT_OF(mistakes)) {
@@ -343,4 +343,67 @@ TEST(a_loop_has_the_steps_that_fall_after_its_end) {
     Onsets onsets = onsets_of(sound_read("s.wav"));
     ck_assert_uint_eq(onsets.count, 4);
     ASSERT_NEAR(onsets.seconds[0], 0.2, onset_slack);
+}
+
+static const char *const keyboards[] = {"cowbell", "glass", "woodblock", "xylophone-bar"};
+
+TEST_EACH(a_bar_moves_at_about_the_level_of_its_strike, COUNT_OF(keyboards)) {
+    static const char *const actions[] = {"walk", "drop", "roll", "slide", "break"};
+    double struck = peak_of(play("0 %s strike", keyboards[i]));
+    for (size_t a = 0; a < COUNT_OF(actions); a++) {
+        Sound sound = play("0 %s %s", keyboards[i], actions[a]);
+        ASSERT_BETWEEN(decibels(peak_of(sound) / struck), -10, 6);
+        ck_assert_msg(peak_of(part_of(sound, 0.2, 9)) > 0.1 * peak_of(sound), "%s", actions[a]);
+    }
+}
+
+TEST(a_bar_bounces_when_a_thing_does_and_rolls_at_its_pitch) {
+    Onsets onsets =
+        onsets_of(play("0 claves drop irregularity=0 restitution=0.7 decay=5ms noise=0"));
+    for (size_t n = 1; n < 4; n++)
+        ASSERT_NEAR(onsets.seconds[n] - onsets.seconds[n - 1],
+                    2 * pow(0.7, (double)n) * sqrt(2 * 0.3 / gravity), onset_slack);
+    ASSERT_NEAR(frequency_near(play("0 marimba roll A4"), 440, 0.3), 440, 3);
+    Sound pieces = part_of(play("0 marimba break A4"), 0.05, 9);
+    ck_assert_double_gt(centroid_of(pieces), 2 * 440);
+}
+
+TEST(a_walk_keeps_its_own_pace_through_a_later_gesture) {
+    Onsets onsets = onsets_of(tick("walk pace=4 over=2 irregularity=0\n0.6 v strike"));
+    ck_assert_uint_eq(onsets.count, 9);
+    ASSERT_NEAR(onsets.seconds[8], 1.75, onset_slack);
+}
+
+/* Each has the times at which the integral of its pace is 1, 2 and 3. */
+static const struct {
+    const char *events;
+    double seconds[3];
+} steered[] = {
+    {"walk pace=1 over=2.1\n0.5 v set pace=2", {0.75, 1.25, 1.75}},
+    {"walk pace=0.1 over=3\n2 v set pace=4", {2.2, 2.45, 2.7}},
+    {"walk pace=1 over=3\n0 v set pace=3 over=2", {0.73205, 1.23607, 1.64575}},
+    {"set pace=1\n0 v set pace=3 over=2\n0 v walk over=3", {0.73205, 1.23607, 1.64575}},
+    {"walk pace=1 over=3\n1 v set pace_end=3", {1, 1.73205, 2.23607}},
+    {"walk pace=1 over=3\n0.5 v set pace=4 hold=0.25", {0.625, 1.25, 2.25}},
+};
+
+TEST_EACH(a_set_changes_the_pace_of_a_walk_and_its_labels, COUNT_OF(steered)) {
+    write_thing("tick.json", 0.01);
+    write_file("s.score", format("voice v tick.json irregularity=0\n0 v %s", steered[i].events));
+    const char *starts = must("phism render s.score --bits float -o s.wav --labels s.json\n"
+                              "jq '.[1:][].start' s.json");
+    Onsets onsets = onsets_of(sound_read("s.wav"));
+    char *end;
+    for (size_t n = 0; n < 3; n++, starts = end) {
+        ASSERT_NEAR(onsets.seconds[n + 1], steered[i].seconds[n], onset_slack);
+        ASSERT_NEAR(strtod(starts, &end), steered[i].seconds[n], onset_slack);
+    }
+}
+
+TEST(a_set_changes_the_next_bounce) {
+    Onsets onsets =
+        onsets_of(tick("drop irregularity=0 restitution=0.8\n0.1 v set restitution=0.5"));
+    double flight = 2 * 0.8 * sqrt(2 * 0.3 / gravity);
+    ASSERT_NEAR(onsets.seconds[1], flight, onset_slack);
+    ASSERT_NEAR(onsets.seconds[2], 1.5 * flight, onset_slack);
 }

@@ -25,6 +25,8 @@ CORRECTIONS = [
                r"options: score .*", r".*: a message other than a note is gone"),
     Correction(("0.1.0", "0.2.0"), "a looped WAV gave middle C as its root key, whatever its pitch",
                r"options: sound --l\w* .*", r"standard output: the chunk `smpl` differs"),
+    Correction(("0.2.0",), "a modal or bar layer was struck once, and did not move with the others",
+               r"features: layers that move", r"a.wav: the chunk `data` differs"),
 ]
 
 

@@ -12,7 +12,7 @@ static const double fullest_coupling = 3;
 /* A partial that is near a node at the preset's own position is lifted by no more than this. */
 static const double least_own_shape = 0.35;
 
-enum { TUBE = STRUCK_MODEL_FIRST, TUBE_DECAY, NOISE_LEVEL, NOISE_DECAY };
+enum { TUBE = STRUCK_MODEL_FIRST, TUBE_DECAY, NOISE_LEVEL, NOISE_DECAY, PARTS };
 enum { NOTES, NOISE_SECTIONS };
 enum { KEY_NOISE = KEY_STRUCK_FIRST };
 
@@ -27,6 +27,7 @@ static const Param params[] = {
     [NOISE_DECAY] = {"noise_decay", MEASURE_TIME, 0.001, 10, 0.08,
                      "time for the noise to fall 60 dB",
                      NEEDS(IS_ON(STRUCK_NOISE, "its `noise` is 0"))},
+    [PARTS] = PART_PARAMS,
 };
 
 static const ListParam lists[] = {
@@ -39,6 +40,7 @@ static const ListParam lists[] = {
 typedef struct {
     Setup setup;
     const double *values;
+    Modifiers modifiers;
     bool is_tuned, is_tube_ringing;
     BarNoise noise;
     Tube tube;
@@ -80,7 +82,8 @@ static void tune_partials(Bar *bar) {
     const double *values = bar->values;
     KeyPlace place = keyboard_place(record->lists[NOTES], 0, values[PARAM_FREQUENCY],
                                     values[STRUCK_DECAY_SLOPE]);
-    double time_scale = values[STRUCK_DECAY] / own_decay(record, values[STRUCK_DECAY_SLOPE]);
+    double time_scale =
+        values[STRUCK_DECAY] * bar->modifiers.decay / own_decay(record, values[STRUCK_DECAY_SLOPE]);
     for (size_t p = 0; p < bar->count; p++)
         partial_tune(&bar->partials[p], &place, p, time_scale, bar->setup.rate);
 }
@@ -93,15 +96,15 @@ static void tune(void *state, const double *values) {
     bar_noise_tune(&bar->noise, values[NOISE_DECAY], bar->setup.rate);
     bar->is_tuned = !bar->values;
     bar->values = values;
+    bar->modifiers = contact_modify(UNMODIFIED, values + PARTS);
     tune_partials(bar);
     tube_tune(&bar->tube, values[PARAM_FREQUENCY], values[TUBE_DECAY], bar->setup.rate);
 }
 
 /* The analysed levels hold at the preset's own position. */
-static double position_gain(const Bar *bar, size_t partial) {
+static double position_gain(const Bar *bar, double position, size_t partial) {
     double own = bar->setup.instrument->record.values[STRUCK_POSITION],
            number = (double)partial + 1;
-    double position = bar->values[STRUCK_POSITION];
     if (position == own)
         return 1;
     double own_shape = fabs(free_bar_shape(number, own)),
@@ -109,31 +112,55 @@ static double position_gain(const Bar *bar, size_t partial) {
     return (fabs(free_bar_shape(number, position)) + slack) / (own_shape + slack);
 }
 
-static bool play(void *state, const Gesture *gesture) {
+static bool touch(void *state, const Contact *contact) {
     Bar *bar = state;
     const double *values = bar->values;
-    if (gesture->amount == 0)
-        return true;
     if (!bar->is_tuned) { /* a strike that was under way held on to its old contour */
         for (size_t p = 0; p < bar->count; p++)
             partial_release(&bar->partials[p]);
         tune_partials(bar);
         bar->is_tuned = true;
     }
-    Mallet mallet = mallet_for(values[STRUCK_CONTACT], jittered_hardness(values, gesture->key), 1,
-                               gesture->amount, values[PARAM_FREQUENCY]);
+    Blow blow = blow_of(contact, values, &bar->modifiers);
+    Mallet mallet =
+        mallet_for(values[STRUCK_CONTACT], blow.hardness, 1, blow.amount, values[PARAM_FREQUENCY]);
     for (size_t p = 0; p < bar->count; p++)
-        partial_strike(&bar->partials[p], gesture->amount * position_gain(bar, p) *
-                                              jittered_gain(values, gesture->key, p) *
+        partial_strike(&bar->partials[p], blow.amplitude * position_gain(bar, blow.position, p) *
+                                              blow_gain(&blow, p) *
                                               mallet_gain(&mallet, bar->partials[p].frequency_hz));
     /* A bar knocks more the further it is struck from its centre. */
-    double noisiness = 1 + 2 * fabs(values[STRUCK_POSITION] - 0.5);
+    double noisiness = (1 + 2 * fabs(blow.position - 0.5)) * bar->modifiers.click;
     bar_noise_strike(&bar->noise,
-                     gesture->amount * noisiness * values[STRUCK_NOISE] *
+                     fabs(blow.amplitude) * noisiness * values[STRUCK_NOISE] *
                          amplitude_of_db(values[NOISE_LEVEL]) *
                          mallet_gain(&mallet, bar->noise.centre_hz),
-                     values[STRUCK_JITTER] > 0 ? key_for(gesture->key, KEY_NOISE) : 0);
+                     values[STRUCK_JITTER] > 0 ? key_for(blow.key, KEY_NOISE) : 0);
     return true;
+}
+
+static bool play(void *state, const Gesture *gesture) {
+    return touch(state, &(Contact){.amount = gesture->amount, .key = gesture->key});
+}
+
+static double amplitude(const void *state) {
+    const Bar *bar = state;
+    double most_db = -INFINITY;
+    for (const BarPartial *partial = bar->partials; partial < bar->partials + bar->count; partial++)
+        for (size_t i = 0; i < partial->contour.count; i++)
+            most_db = fmax(most_db, partial->contour.db[i]);
+    return amplitude_of_db(most_db);
+}
+
+static MainModes main_modes(const void *state) {
+    const Bar *bar = state;
+    MainModes modes = free_bar_modes(bar->values[PARAM_FREQUENCY], bar->values[STRUCK_DECAY]);
+    for (size_t p = 0; p < smaller(bar->count, MAIN_MODES); p++) {
+        const BarPartial *partial = &bar->partials[p];
+        modes.frequencies_hz[p] = partial->frequency_hz;
+        modes.decays_seconds[p] =
+            contour_decay(&partial->contour) * partial->frames_a_second / bar->setup.rate;
+    }
+    return modes;
 }
 
 static Outcome render(void *state, Signal out, size_t frames, float floor) {
@@ -151,6 +178,14 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
     return sounds || bar->is_tube_ringing ? STILL_SOUNDING : FELL_SILENT;
 }
 
+static const ResonatorOps resonator = {
+    .parts = PARTS,
+    .jitter = STRUCK_JITTER,
+    .touch = touch,
+    .amplitude = amplitude,
+    .main_modes = main_modes,
+};
+
 const Model bar_model = {
     .name = "bar",
     .schema = {params, COUNT_OF(params), lists, COUNT_OF(lists)},
@@ -158,6 +193,7 @@ const Model bar_model = {
     .is_pitched = true,
     .has_mallets = true,
     .noise_decay_param = NOISE_DECAY,
+    .resonator = &resonator,
     .complete = complete,
     .create = create,
     .destroy = destroy,

@@ -1,4 +1,4 @@
-#include "model/dense/debris.h"
+#include "model/contact/debris.h"
 
 #include "base/maths.h"
 
@@ -16,36 +16,6 @@ static const double support_loss = 12;
 /* The smallest piece is this many octaves over the whole, unless that would be out of hearing. */
 static const double piece_octaves = 3, highest_piece_hz = 13000, longest_piece_seconds = 0.3;
 
-static bool is_apart(const Outline *outline, size_t count, double hz) {
-    for (size_t m = 0; m < count; m++)
-        if (fabs(hz / outline->frequencies_hz[m] - 1) < 0.15)
-            return false;
-    return true;
-}
-
-Outline outline_of(const Record *strength, double pitch_hz) {
-    static const double bar_ratios[PIECE_MODES] = {1, 2.756, 5.404, 8.933};
-    const List *lists = strength->lists;
-    Outline outline = {};
-    for (size_t m = 0; m < PIECE_MODES; m++) {
-        outline.frequencies_hz[m] = pitch_hz * bar_ratios[m];
-        outline.decays_seconds[m] = strength->values[STRENGTH_DECAY];
-        double most = 0;
-        for (size_t p = 0; p < lists[STRENGTH_FREQUENCIES].count; p++) {
-            double hz = lists[STRENGTH_FREQUENCIES].numbers[p],
-                   decay = lists[STRENGTH_DECAYS].numbers[p];
-            double cycles_energy =
-                amplitude_of_db(2 * lists[STRENGTH_LEVELS].numbers[p]) * decay * hz;
-            if (cycles_energy > most && is_apart(&outline, m, hz)) {
-                most = cycles_energy;
-                outline.frequencies_hz[m] = hz;
-                outline.decays_seconds[m] = decay;
-            }
-        }
-    }
-    return outline;
-}
-
 static void kick(Debris *debris, size_t mode, double hz, double loss, double amplitude,
                  double rate) {
     ModeOctet *octet = &debris->octets[mode / OCTET];
@@ -58,11 +28,11 @@ static void kick(Debris *debris, size_t mode, double hz, double loss, double amp
     octet->power += is_heard ? (float)(amplitude * amplitude) : 0;
 }
 
-bool ground_rings(size_t ground) {
+bool ground_rings(Ground ground) {
     return grounds[ground].share > 0;
 }
 
-void debris_strike_ground(Debris *debris, size_t ground, double amplitude, double rate, Key key) {
+void debris_strike_ground(Debris *debris, Ground ground, double amplitude, double rate, Key key) {
     for (size_t m = 0; m < GROUND_MODES; m++) {
         double number = (double)m + 1, uneven = 1 + 0.2 * random_signed(ground, m) / sqrt(number);
         double hz = grounds[ground].lowest_hz * maths_pow(number, 1.2) * uneven, w = 2 * PI * hz;
@@ -73,18 +43,18 @@ void debris_strike_ground(Debris *debris, size_t ground, double amplitude, doubl
 }
 
 /* A piece keeps its modes from one landing to the next, and lands on other points. */
-void debris_strike_piece(Debris *debris, const Outline *outline, const Contact *contact,
-                         double rate) {
-    size_t first = GROUND_MODES + (size_t)contact->piece % PIECE_VOICES * PIECE_MODES;
+void debris_strike_piece(Debris *debris, const MainModes *whole, double amplitude,
+                         const Contact *contact, double rate) {
+    size_t first = GROUND_MODES + (size_t)contact->piece % PIECE_VOICES * MAIN_MODES;
     Key own = key_for(contact->piece, (uint64_t)(contact->smallness * 0x1p30));
-    for (size_t m = 0; m < PIECE_MODES; m++) {
-        double whole_hz = outline->frequencies_hz[m];
+    for (size_t m = 0; m < MAIN_MODES; m++) {
+        double whole_hz = whole->frequencies_hz[m];
         double room = clamp(maths_log2(highest_piece_hz / whole_hz), 0.3, piece_octaves);
         double ratio =
             maths_exp2(room * (0.15 + 0.85 * contact->smallness) + 0.4 * random_signed(own, m));
-        double decay = fmin(outline->decays_seconds[m] / sqrt(ratio), longest_piece_seconds);
+        double decay = fmin(whole->decays_seconds[m] / sqrt(ratio), longest_piece_seconds);
         kick(debris, first + m, whole_hz * ratio, NEPERS_OF_60_DB / decay,
-             outline->amplitude * contact->amount * random_signed(contact->key, m), rate);
+             amplitude * contact->amount * random_signed(contact->key, m), rate);
     }
 }
 

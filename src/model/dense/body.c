@@ -10,6 +10,23 @@ enum { MOST_STEP_FRAMES = 64 };
 /* A note far below the lowest rings at most this many times as long. */
 static const double most_decay_scale = 4;
 
+/* Estimates, in the order of the choices of `shape`. A bar's modes lie far apart, and a block's
+ * close together: a partial's ratio to the pitch is raised to the power `stretch`. */
+static const struct {
+    double stretch, decay, tilt_db;
+} shapes[] = {{1, 1, 0}, {1.3, 1.2, -0.5}, {0.85, 1, 1}, {1.15, 1.8, 0}, {0.7, 0.5, -1}};
+
+/* The share of its decay that a thing keeps in a full grip. */
+static const double gripped_decay = 0.06;
+
+static Modifiers modifiers_of(const Record *note, const double *values) {
+    auto shape = shapes[(size_t)values[DENSE_SHAPE]];
+    Modifiers own = {note->values[NOTE_SIZE] / values[DENSE_SIZE], shape.decay, 1, shape.tilt_db};
+    Modifiers all = contact_modify(own, values + DENSE_PARTS);
+    all.decay *= maths_pow(gripped_decay, values[DENSE_HELD]);
+    return all;
+}
+
 void dense_body_destroy(DenseBody *body) {
     if (!body)
         return;
@@ -50,19 +67,20 @@ DenseBody *dense_body_create(const Setup *setup, const double *values) {
     }
     dense_body_tune(body, values);
     for (size_t s = 0; s < body->strengths.count; s++)
-        partials_stretch(&body->partials[s], body->palette.pitch_hz, body->staging.stretch);
+        partials_stretch(&body->partials[s], body->palette.pitch_hz,
+                         shapes[(size_t)values[DENSE_SHAPE]].stretch);
     return body;
 }
 
 void dense_body_tune(DenseBody *body, const double *values) {
     body->values = values;
-    body->staging = staging_of(body->note, values);
+    body->modifiers = modifiers_of(body->note, values);
     body->pitch =
-        values[PARAM_FREQUENCY] / body->note->values[NOTE_FREQUENCY] * body->staging.pitch;
+        values[PARAM_FREQUENCY] / body->note->values[NOTE_FREQUENCY] * body->modifiers.pitch;
     body->rules.decay_scale =
         values[STRUCK_DECAY] / dense_own_strength(&body->setup.instrument->record)[STRENGTH_DECAY] *
         fmin(maths_pow(body->pitch, -values[STRUCK_DECAY_SLOPE]), most_decay_scale) *
-        body->staging.decay;
+        body->modifiers.decay;
     if (values[DENSE_OPEN] != body->open)
         envelopes_reopen(&body->envelopes, &body->strengths, values[DENSE_OPEN]);
     body->open = values[DENSE_OPEN];
@@ -86,17 +104,35 @@ double dense_body_amplitude(const DenseBody *body) {
     return sqrt(2 * hardest->peak_power) / hardest->record->values[STRENGTH_AMOUNT];
 }
 
-double dense_body_travel_amount(const DenseBody *body) {
-    return body->scrape.amount * sqrt(body->scrape.power);
+static bool is_apart(const MainModes *modes, size_t count, double hz) {
+    for (size_t m = 0; m < count; m++)
+        if (fabs(hz / modes->frequencies_hz[m] - 1) < 0.15)
+            return false;
+    return true;
 }
 
-Outline dense_body_outline(const DenseBody *body) {
-    const Strength *hardest = &body->strengths.items[body->strengths.count - 1];
-    Outline outline = outline_of(hardest->record, body->palette.pitch_hz);
-    outline.amplitude = dense_body_amplitude(body);
-    for (size_t m = 0; m < PIECE_MODES; m++) {
-        outline.frequencies_hz[m] *= body->pitch;
-        outline.decays_seconds[m] *= body->rules.decay_scale;
+/* The hardest strength's partials that have most energy, each well apart from the others. */
+MainModes dense_body_main_modes(const DenseBody *body) {
+    const Record *hardest = body->strengths.items[body->strengths.count - 1].record;
+    const List *lists = hardest->lists;
+    MainModes modes = free_bar_modes(body->palette.pitch_hz, hardest->values[STRENGTH_DECAY]);
+    for (size_t m = 0; m < MAIN_MODES; m++) {
+        double most = 0;
+        for (size_t p = 0; p < lists[STRENGTH_FREQUENCIES].count; p++) {
+            double hz = lists[STRENGTH_FREQUENCIES].numbers[p],
+                   decay = lists[STRENGTH_DECAYS].numbers[p];
+            double cycles_energy =
+                amplitude_of_db(2 * lists[STRENGTH_LEVELS].numbers[p]) * decay * hz;
+            if (cycles_energy > most && is_apart(&modes, m, hz)) {
+                most = cycles_energy;
+                modes.frequencies_hz[m] = hz;
+                modes.decays_seconds[m] = decay;
+            }
+        }
     }
-    return outline;
+    for (size_t m = 0; m < MAIN_MODES; m++) {
+        modes.frequencies_hz[m] *= body->pitch;
+        modes.decays_seconds[m] *= body->rules.decay_scale;
+    }
+    return modes;
 }

@@ -4,7 +4,8 @@
 #ifndef PHISM_MODEL_DENSE_BODY_H
 #define PHISM_MODEL_DENSE_BODY_H
 
-#include "model/dense/debris.h"
+#include "model/dense/params.h"
+#include "model/motion/rub.h"
 
 typedef struct DenseBody DenseBody;
 
@@ -15,21 +16,17 @@ void dense_body_destroy(DenseBody *body);
 /* The array must stay valid. */
 void dense_body_tune(DenseBody *body, const double *values);
 
-/* Takes a shake, strike, scrape, roll or slide, whose amount is over 0. */
+/* Takes a shake, a strike or a scrape, whose amount is over 0. */
 void dense_body_play(DenseBody *body, const Gesture *gesture);
 
 /* A strike in a contact's manner. A burst leaves the partials out, since nothing is left whole to
  * ring, and a piece makes only its click. */
 void dense_body_touch(DenseBody *body, const Contact *contact);
 
-/* What its pieces and its ground are to sound in proportion to. */
-Outline dense_body_outline(const DenseBody *body);
-
-/* That of a hit with an amount of 1. */
+/* These three are as in ResonatorOps. */
+void dense_body_rub(DenseBody *body, Rub *rub, bool is_carried_on);
 double dense_body_amplitude(const DenseBody *body);
-
-/* The amount of a hit whose peak is as loud as the roll or the slide is now. */
-double dense_body_travel_amount(const DenseBody *body);
+MainModes dense_body_main_modes(const DenseBody *body);
 
 /* Adds to exactly `frames`, up to a chunk. False when nothing is left that could reach `floor`. */
 bool dense_body_render(DenseBody *body, float *out, size_t frames, float floor);

@@ -10,7 +10,6 @@
 #include "model/dense/modes.h"
 #include "model/dense/noise.h"
 #include "model/dense/partials.h"
-#include "model/dense/staging.h"
 
 enum { MOST_OCTETS = MOST_STRENGTHS * MOST_PARTIALS / OCTET };
 
@@ -43,13 +42,14 @@ struct DenseBody {
     DenseModes modes;
     DenseNoise noise;
     Partials partials[MOST_STRENGTHS];
-    Staging staging;
+    Modifiers modifiers;
     float tone[DENSE_BANDS], edges_hz[DENSE_BANDS + 1];
     double pitch, open; /* the pitch is a ratio to the note's */
 
     Steady flow, stroke; /* the second is the last shake's or scrape's */
     bool is_flow_stale;
-    Scrape scrape; /* or a roll or a slide */
+    Scrape scrape;
+    Rub *rub; /* takes the place of a scrape; nullptr before the first */
     double stroke_tilt_db;
     double shake_seconds, shake_left_seconds;
     Voiced struck;        /* the last strike, whose partials start in `contact_frames` */

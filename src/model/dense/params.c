@@ -1,15 +1,11 @@
 #include "model/dense/params.h"
 
 #include "base/maths.h"
-#include "model/parts/contacts.h"
 
 static const char *const no_residual[] = {"none", nullptr};
 static const char *const zeros_choices[] = {"none", "dc", "both", nullptr};
 static const char *const excite_choices[] = {"all", "one", "along", nullptr};
-static const char *const usual[] = {"usual", nullptr}, *const same[] = {"same", nullptr};
 static const char *const shapes[] = {"recorded", "bar", "plate", "bowl", "block", nullptr};
-static const char *const grounds[] = {"stone", "wood", "metal", "glass", "carpet", nullptr};
-static const char *const shoes[] = {"bare", "trainer", "boot", "heel", nullptr};
 
 /* A flow, a second stroke, a walk and a drop have soft hits of their own. */
 static bool has_soft_hits(const Usage *usage, const Need *) {
@@ -86,18 +82,6 @@ const Param dense_params[DENSE_PARAM_COUNT] = {
     [DENSE_SWELL_TIME] = {"swell_time", MEASURE_TIME, 0.01, 60, 0.5,
                           "from one turn of that drift to the next",
                           NEEDS(FLOWS, IS_ON(DENSE_SWELL, "it needs a `swell` above 0"))},
-    [DENSE_SPEED] = {"speed", MEASURE_HERTZ, 0.001, 4000, OTHERWISE,
-                     "notches a second in a scrape, usually 40; metres a second in a roll or "
-                     "slide, usually 0.5",
-                     PARAM_OF_GESTURES | PARAM_OR_WORD, usual,
-                     NEEDS(DOES(ON(SCRAPE) | ON(ROLL) | ON(SLIDE),
-                                "it acts only on a `scrape`, a `roll` or a `slide`"))},
-    [DENSE_SPEED_END] =
-        {"speed_end", MEASURE_HERTZ, 0, 4000, OTHERWISE,
-         "the speed at the end; 0 brings a roll or slide to rest, and keeps a scrape's speed",
-         PARAM_OF_GESTURES | PARAM_OR_WORD, same,
-         NEEDS(DOES(ON(SCRAPE) | ON(ROLL) | ON(SLIDE),
-                    "it acts only on a `scrape`, a `roll` or a `slide`"))},
     [DENSE_REBOUND] = {"rebound", MEASURE_PLAIN, 0, 2, 0,
                        "strength of a second stroke after each shake or strike, as a toe follows "
                        "a heel",
@@ -127,35 +111,12 @@ const Param dense_params[DENSE_PARAM_COUNT] = {
                      "moves its partials apart or together, and changes how long it rings",
                      PARAM_FIXED, shapes},
     [DENSE_HELD] = {"held", MEASURE_PLAIN, 0, 1, 0, "0 rings as recorded, and 1 is gripped"},
-    [DENSE_ON] = {"on", MEASURE_WHOLE, 0, 4, GROUND_STONE,
-                  "what it meets; wood, metal and glass ring too", 0, grounds},
-    [DENSE_HEIGHT] = {"height", MEASURE_LENGTH, 0.0001, 100, USUAL_HEIGHT_METRES,
-                      "that it falls from", PARAM_OF_GESTURES,
-                      NEEDS(DOES(ON(DROP) | ON(BREAK), "it acts only on a `drop` or a `break`"))},
-    [DENSE_RESTITUTION] = {"restitution", MEASURE_PLAIN, 0, 0.999, 0.55,
-                           "the share of its speed that a bounce keeps",
-                           NEEDS(DOES(ON(DROP) | ON(BREAK),
-                                      "it acts only on a `drop` or a `break`"))},
-    [DENSE_ROUGHNESS] = {"roughness", MEASURE_PLAIN, 0, 1, 0.4,
-                         "of the surface that it rolls or slides on",
-                         NEEDS(
-                             DOES(ON(ROLL) | ON(SLIDE), "it acts only on a `roll` or a `slide`"))},
-    [DENSE_IRREGULARITY] = {"irregularity", MEASURE_PLAIN, 0, 1, 0.3,
-                            "of its bounces and steps; 0 makes their timing exact",
-                            NEEDS(
-                                DOES(ON(DROP) | ON(WALK), "it acts only on a `drop` or a `walk`"))},
-    [DENSE_PIECES] = {"pieces", MEASURE_WHOLE, 1, 10000, 24,
-                      "that it breaks into; more than 400 are heard as 400", PARAM_OF_GESTURES,
-                      NEEDS(DOES(ON(BREAK), "it acts only on a `break`"))},
-    [DENSE_SHOE] = {"shoe", MEASURE_WHOLE, 0, 3, 2, "a walker's; `boot` is as recorded", 0, shoes},
-    [DENSE_WEIGHT] = {"weight", MEASURE_PLAIN, 1, 1000, OWN_WEIGHT_KG,
-                      "a walker's, in kg; heavier is louder, lower and duller"},
-    [DENSE_PACE] = {"pace", MEASURE_HERTZ, 0.1, 20, USUAL_PACE,
-                    "steps a second: 1.2 is a stroll, and 3 a run", PARAM_OF_GESTURES,
-                    NEEDS(DOES(ON(WALK), "it acts only on a `walk`"))},
-    [DENSE_PACE_END] = {"pace_end", MEASURE_HERTZ, 0, 20, 0,
-                        "steps a second at a walk's end; 0 keeps the pace", PARAM_OF_GESTURES,
-                        NEEDS(DOES(ON(WALK), "it acts only on a `walk`"))},
+    [DENSE_PARTS] = PART_PARAMS_WITH(
+        MEASURE_HERTZ,
+        "notches a second in a scrape, usually 40; metres a second in a roll or slide, usually 0.5",
+        "the speed at the end; 0 brings a roll or slide to rest, and keeps a scrape's speed",
+        DOES(ON(SCRAPE) | ON(ROLL) | ON(SLIDE),
+             "it acts only on a `scrape`, a `roll` or a `slide`")),
 };
 
 static const Param strength_params[] = {

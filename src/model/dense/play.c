@@ -6,10 +6,6 @@
 /* The most that a jitter of 1 changes a hit's pace. */
 static const double jitter_pace = 0.12;
 
-/* A mode's level varies by some 10 dB from one point of contact to another (Traer, Cusimano and
- * McDermott 2019), which is this much jitter. */
-static const double scattered_jitter = 1.5;
-
 /* A piece's click is brighter than the whole thing, by this many dB an octave. */
 static const double piece_tilt_db = 3;
 
@@ -21,13 +17,13 @@ void dense_voice(const DenseBody *body, const Contact *contact, double jitter, V
     voiced->blend =
         strengths_blend(&body->strengths, contact->amount, body->open, key_for(key, KEY_TAKE));
     voiced->balance = strengths_balance(&body->strengths, &voiced->blend, contact->amount);
-    voiced->balance.tilt_db = body->staging.tilt_db + contact->tilt_db;
+    voiced->balance.tilt_db = body->modifiers.tilt_db + contact->tilt_db;
     voiced->balance.untold_octaves += body->values[DENSE_SOFTENING] * maths_log2(contact->amount);
     colour_bands(&body->palette, &voiced->balance, body->values, jitter, key_for(key, KEY_COLOUR),
                  voiced->gains_db);
     for (size_t b = 0; b < DENSE_BANDS; b++)
-        voiced->gains_db[b] += body->staging.gain_db;
-    jitter = jitter > 0 ? fmax(jitter, scattered_jitter * contact->scatter) : 0;
+        voiced->gains_db[b] += body->modifiers.gain_db;
+    jitter = contact_jitter(contact, jitter);
     voiced->touch = (Touch){voiced->gains_db,
                             voiced->balance.partials_db,
                             body->values[STRUCK_POSITION],
@@ -91,7 +87,7 @@ void dense_make_contact(DenseBody *body) {
     bend(body, &struck->blend, body->struck_amount);
     partials_strike(&body->partials[struck->blend.nearest], &struck->touch, &body->onset);
     const Strength *strength = &body->strengths.items[struck->blend.nearest];
-    double energies[DENSE_BANDS], noise = body->values[STRUCK_NOISE] * body->staging.click;
+    double energies[DENSE_BANDS], noise = body->values[STRUCK_NOISE] * body->modifiers.click;
     for (size_t b = 0; b < DENSE_BANDS; b++)
         energies[b] = strength->click_energies[b] * noise * noise *
                       amplitude_of_db(2 * (struck->gains_db[b] + struck->balance.partials_db));
@@ -156,6 +152,14 @@ void dense_body_touch(DenseBody *body, const Contact *contact) {
     await_contact(body, &voiced, own.amount, own.pace);
 }
 
+/* Restarts the clock for a drive that is the hit, again and again. */
+static void start_drive(DenseBody *body, const Contact *hit, Voiced *voiced) {
+    dense_voice(body, hit, body->values[STRUCK_JITTER], voiced);
+    restart(body, hit->key);
+    dense_make_steady(body, voiced, &body->stroke);
+    body->stroke_tilt_db = 0;
+}
+
 void dense_body_play(DenseBody *body, const Gesture *gesture) {
     Contact plain = {
         .amount = gesture->amount, .pace = 1, .key = drawn_key(body->values, gesture->key)};
@@ -166,16 +170,20 @@ void dense_body_play(DenseBody *body, const Gesture *gesture) {
     }
     double seconds = (double)gesture->over / body->setup.rate;
     Voiced voiced;
-    dense_voice(body, &plain, body->values[STRUCK_JITTER], &voiced);
-    restart(body, plain.key);
-    dense_make_steady(body, &voiced, &body->stroke);
-    body->stroke_tilt_db = 0;
-    if (gesture->action != ACTION_SHAKE) {
-        body->scrape = (Scrape){gesture->amount, .length_seconds = seconds,
-                                .action = gesture->action, .key = plain.key};
+    start_drive(body, &plain, &voiced);
+    if (gesture->action == ACTION_SCRAPE) {
+        body->scrape = (Scrape){gesture->amount, .length_seconds = seconds, .key = plain.key};
         return;
     }
     add_hit(body, &voiced, &plain, seconds);
     dense_noise_collide(&body->noise);
     body->shake_seconds = body->shake_left_seconds = seconds;
+}
+
+void dense_body_rub(DenseBody *body, Rub *rub, bool is_carried_on) {
+    Voiced voiced;
+    if (!is_carried_on)
+        start_drive(body, &(Contact){.amount = rub->amount, .key = rub->key}, &voiced);
+    body->scrape = (Scrape){};
+    body->rub = rub;
 }

@@ -51,10 +51,15 @@ static void move_flow(DenseBody *body, double seconds) {
     stir_partials(body, &body->flow, body->flow.hits_a_second * seconds);
 }
 
-static double advance_travel(DenseBody *body, double seconds) {
-    Contact contact = {.amount = body->scrape.amount, .key = body->scrape.key};
-    double power = travel_advance(&body->scrape, body->values, seconds, &contact.tilt_db);
-    body->scrape.power = power;
+static bool is_rubbed(const DenseBody *body) {
+    return body->rub && rub_goes_on(body->rub);
+}
+
+static double advance_rub(DenseBody *body, double seconds) {
+    Rub *rub = body->rub;
+    Contact contact = {.amount = rub->amount, .key = rub->key};
+    body->noise.along = rub->seconds / rub->length_seconds;
+    double power = rub_advance(rub, seconds, body->values[DENSE_SIZE], &contact.tilt_db);
     if (fabs(contact.tilt_db - body->stroke_tilt_db) > least_retilt_db) {
         Voiced voiced;
         dense_voice(body, &contact, body->values[STRUCK_JITTER], &voiced);
@@ -66,17 +71,15 @@ static double advance_travel(DenseBody *body, double seconds) {
 
 /* A shake's envelopes are a hit's, and it only stirs the partials. */
 static void move_stroke(DenseBody *body, double seconds) {
-    double power = 0, hits = 0;
+    double power = is_rubbed(body) ? advance_rub(body, seconds) : 0;
     if (scrape_goes_on(&body->scrape)) {
-        bool has_dropped = false;
+        bool has_dropped;
         body->noise.along = body->scrape.seconds / body->scrape.length_seconds;
-        power = body->scrape.action == ACTION_SCRAPE
-                    ? scrape_advance(&body->scrape, body->values, seconds, &has_dropped)
-                    : advance_travel(body, seconds);
-        hits = power * body->stroke.hits_a_second * seconds;
+        power = scrape_advance(&body->scrape, body->values, seconds, &has_dropped);
         if (has_dropped)
             dense_noise_collide(&body->noise);
     }
+    double hits = power * body->stroke.hits_a_second * seconds;
     if (body->shake_left_seconds > 0) {
         double way = fmin(1 - (body->shake_left_seconds - seconds) / body->shake_seconds, 1);
         hits += fmin(3 * way * way * seconds / body->shake_seconds, 1);
@@ -87,7 +90,7 @@ static void move_stroke(DenseBody *body, double seconds) {
 }
 
 static bool has_stroke(const DenseBody *body) {
-    return scrape_goes_on(&body->scrape) || body->shake_left_seconds > 0;
+    return scrape_goes_on(&body->scrape) || is_rubbed(body) || body->shake_left_seconds > 0;
 }
 
 static void move_pitch(DenseBody *body, double seconds) {
@@ -155,7 +158,7 @@ static void foresee(DenseBody *body, size_t frames, float stroke_power,
     for (size_t b = 0; b < DENSE_BANDS; b++)
         powers->all[b] = powers->settled[b] =
             body->flow_powers[b] + body->stroke.powers[b] * stroke_power;
-    if (body->scrape.action == ACTION_SCRAPE)
+    if (body->scrape.length_seconds > 0)
         memcpy(powers->settled, body->flow_powers, NOTCHED_BANDS * sizeof(float));
     envelopes_foresee(&body->envelopes, &body->rules, (double)frames / body->setup.rate, powers);
     for (size_t b = 0; b < DENSE_BANDS; b++)
@@ -201,10 +204,6 @@ static void foresee_modes(DenseBody *body, size_t tick, float stroke_power,
         bands_follow(settled, body->edges_hz, (float)body->glide);
 }
 
-static bool is_notched(const Scrape *scrape) {
-    return scrape->action == ACTION_SCRAPE && scrape_goes_on(scrape);
-}
-
 /* A new gesture and a scrape's notches change too quickly for a straight line. */
 static void lead_modes_by_ticks(DenseBody *body) {
     float powers[BLOCK_TICKS][DENSE_BANDS], stroke_power = body->stroke_power;
@@ -212,7 +211,7 @@ static void lead_modes_by_ticks(DenseBody *body) {
     double first_seconds =
         (double)(body->frames_done + dense_modes_frames_until(&body->modes, 0)) / body->setup.rate;
     Scrape ahead = body->scrape_before;
-    bool has_notches = is_notched(&ahead), has_dropped;
+    bool has_notches = scrape_goes_on(&ahead), has_dropped;
     if (has_notches)
         scrape_advance(&ahead, body->values, first_seconds - tick_seconds / 2, &has_dropped);
     for (size_t t = 0; t < BLOCK_TICKS; t++) {
@@ -229,7 +228,7 @@ static void lead_modes_by_ticks(DenseBody *body) {
 
 /* A straight line goes for as many blocks as cover the rest of the step. */
 static void lead_modes(DenseBody *body) {
-    if (body->is_new_to_modes || is_notched(&body->scrape_before)) {
+    if (body->is_new_to_modes || scrape_goes_on(&body->scrape_before)) {
         lead_modes_by_ticks(body);
         return;
     }

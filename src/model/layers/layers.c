@@ -65,7 +65,7 @@ static void take_traits(Joined *joined, const Layer *layer) {
         layers->lead = layer;
         layers->shares_pitch = true;
     }
-    joined->model.gestures |= own->gestures;
+    joined->model.gestures |= own->gestures | (own->resonator ? MOTIONS : 0);
     joined->model.is_pitched |= plays_the_pitch(layer) && layer->instrument->is_pitched;
     joined->model.is_stereo |= is_stereo(layer->instrument);
 }

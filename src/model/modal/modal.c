@@ -2,14 +2,22 @@
 #include "model/modal/mode_bank.h"
 #include "model/modal/modes.h"
 #include "model/modal/strike_noise.h"
-#include "model/parts/bounce.h"
 
 #include <stdlib.h>
 
 /* The most that a jitter of 1 detunes a mode. The first stays in tune. */
 static const double jitter_detuning = 0.01;
 
-enum { BRIGHTNESS = STRUCK_MODEL_FIRST, BOUNCE, BEND, BEND_DECAY, RESIDUAL, DIRECT, NOISE_DECAY };
+enum {
+    BRIGHTNESS = STRUCK_MODEL_FIRST,
+    BOUNCE,
+    BEND,
+    BEND_DECAY,
+    RESIDUAL,
+    DIRECT,
+    NOISE_DECAY,
+    PARTS
+};
 enum { MODES, KEYBOARD, NOISE_BANDS };
 
 static const char *const no_residual[] = {"none", nullptr};
@@ -28,7 +36,8 @@ static const Param params[] = {
     [BRIGHTNESS] = {"brightness", MEASURE_PLAIN, 0, 1, 0.8,
                     "opens a low-pass filter on the strike, from 200 Hz to 51 kHz"},
     [BOUNCE] = {"bounce", MEASURE_PLAIN, 0, 1, 0,
-                "the chance of a double strike; with no jitter, the strength of one every time"},
+                "the chance of a double strike; with no jitter, the strength of one every time",
+                NEEDS(ON_A_STRIKE)},
     [BEND] = {"bend", MEASURE_SEMITONES, -24, 24, 0,
               "how sharp the modes start after the hardest strike, as a drum's do"},
     [BEND_DECAY] = {"bend_decay", MEASURE_TIME, 0.001, 10, 0.25,
@@ -43,6 +52,7 @@ static const Param params[] = {
                      "time for the longest noise band to fall 60 dB; the rest follow, but a "
                      "residual keeps its length",
                      NEEDS(IS_ON(STRUCK_NOISE, "its `noise` is 0"), HAS_NOISE)},
+    [PARTS] = PART_PARAMS,
 };
 
 static const ListParam lists[] = {
@@ -62,11 +72,11 @@ typedef struct {
     Setup setup;
     ModeTable table;
     const double *values;
+    Modifiers modifiers;
     double voiced_for[3]; /* frequency, decay and slope */
     ModeBank *bank;
     bool swells;
     StrikeNoise strike_noise;
-    Gesture bounce; /* the one to come, in `over` frames; none when its amount is 0 */
     Partial partials[];
 } Modal;
 
@@ -137,17 +147,17 @@ static void tune(void *state, const double *values) {
     Modal *modal = state;
     modal->values = values;
     strike_noise_tune(&modal->strike_noise, values[NOISE_DECAY], modal->setup.rate);
-    double *last = modal->voiced_for;
-    if (last[0] == values[PARAM_FREQUENCY] && last[1] == values[STRUCK_DECAY] &&
+    modal->modifiers = contact_modify(UNMODIFIED, values + PARTS);
+    double *last = modal->voiced_for, decay = values[STRUCK_DECAY] * modal->modifiers.decay;
+    if (last[0] == values[PARAM_FREQUENCY] && last[1] == decay &&
         last[2] == values[STRUCK_DECAY_SLOPE])
         return;
     last[0] = values[PARAM_FREQUENCY];
-    last[1] = values[STRUCK_DECAY];
+    last[1] = decay;
     last[2] = values[STRUCK_DECAY_SLOPE];
     KeyPlace place = keyboard_place(modal->table.keyboard, modal->table.own_pitch_hz,
                                     values[PARAM_FREQUENCY], values[STRUCK_DECAY_SLOPE]);
-    double decay_scale =
-        values[STRUCK_DECAY] / own_decay(&modal->table, values[STRUCK_DECAY_SLOPE]);
+    double decay_scale = decay / own_decay(&modal->table, values[STRUCK_DECAY_SLOPE]);
     for (size_t m = 0; m < modal->table.modes.count; m++) {
         Voicing voicing = mode_voicing(&modal->table, &place, m);
         voicing.decay_seconds =
@@ -157,65 +167,82 @@ static void tune(void *state, const double *values) {
     }
 }
 
-static bool strike(Modal *modal, double amount, Key key) {
+static bool touch(void *state, const Contact *contact) {
+    Modal *modal = state;
     const double *values = modal->values;
     double jitter = values[STRUCK_JITTER];
-    double hardness = jittered_hardness(values, key);
-    Mallet mallet = mallet_for(values[STRUCK_CONTACT], hardness, values[BRIGHTNESS], amount,
-                               values[PARAM_FREQUENCY]);
+    Blow blow = blow_of(contact, values, &modal->modifiers);
+    Mallet mallet = mallet_for(values[STRUCK_CONTACT], blow.hardness, values[BRIGHTNESS],
+                               blow.amount, values[PARAM_FREQUENCY]);
     const Clip *residual = instrument_clip(modal->setup.instrument, values[RESIDUAL]);
+    bool is_bump = contact->kind == CONTACT_BUMP;
     Mallet excitation = mallet;
-    if (residual)
-        mallet_use_residual(&excitation, residual, hardness, amount);
+    if (residual && !is_bump)
+        mallet_use_residual(&excitation, residual, blow.hardness, blow.amount);
     double amplitudes[MOST_RESONATORS];
     for (size_t m = 0; m < modal->table.modes.count; m++) {
         Partial *partial = &modal->partials[m];
-        if (m > 0)
+        if (m > 0 && !is_bump)
             partial->detuning =
-                jitter * jitter_detuning * random_signed(key_for(key, KEY_DETUNING), m);
+                jitter * jitter_detuning * random_signed(key_for(blow.key, KEY_DETUNING), m);
         tune_mode(modal, m);
-        amplitudes[m] = amount * partial->voicing.amplitude * jittered_gain(values, key, m) *
-                        mode_shape(&modal->table.modes.rows[m], values[STRUCK_POSITION]) *
+        amplitudes[m] = blow.amplitude * partial->voicing.amplitude * blow_gain(&blow, m) *
+                        mode_shape(&modal->table.modes.rows[m], blow.position) *
                         mallet_gain(&excitation, partial->voicing.frequency_hz);
         amplitudes[modal->table.modes.count + m] =
             partial->voicing.attack_seconds > 0 ? -amplitudes[m] : 0;
     }
-    Key noise_key = key_for(key, KEY_NOISE);
+    Key noise_key = key_for(blow.key, KEY_NOISE);
     /* A membrane's tension rises with the square of its swing. */
-    mode_bank_glide(modal->bank, values[BEND] / 12 * amount * amount, values[BEND_DECAY]);
-    return mode_bank_strike(modal->bank, &excitation, amplitudes, amount * values[DIRECT]) &&
-           strike_noise_excite(&modal->strike_noise, &mallet, amount * values[STRUCK_NOISE],
+    if (!is_bump)
+        mode_bank_glide(modal->bank, values[BEND] / 12 * blow.amount * blow.amount,
+                        values[BEND_DECAY]);
+    return mode_bank_strike(modal->bank, &excitation, amplitudes,
+                            blow.amplitude * values[DIRECT]) &&
+           strike_noise_excite(&modal->strike_noise, &mallet,
+                               blow.amplitude * values[STRUCK_NOISE] * modal->modifiers.click,
                                jitter > 0 ? &noise_key : nullptr);
 }
 
-/* A new strike takes the place of a bounce that has not come yet. */
 static bool play(void *state, const Gesture *gesture) {
-    Modal *modal = state;
-    if (gesture->amount == 0)
-        return true;
-    modal->bounce = bounce_of(gesture->amount, modal->values[BOUNCE], modal->values[STRUCK_JITTER],
-                              modal->setup.rate, key_for(gesture->key, KEY_BOUNCE));
-    return strike(modal, gesture->amount, gesture->key);
+    return touch(state, &(Contact){.amount = gesture->amount, .key = gesture->key});
+}
+
+static double amplitude(const void *state) {
+    const Modal *modal = state;
+    double most = 0;
+    for (size_t m = 0; m < modal->table.modes.count; m++)
+        most = fmax(most, modal->partials[m].voicing.amplitude);
+    return most;
+}
+
+static MainModes main_modes(const void *state) {
+    const Modal *modal = state;
+    const Voicing *first = &modal->partials[0].voicing;
+    MainModes modes = free_bar_modes(first->frequency_hz, first->decay_seconds);
+    for (size_t m = 1; m < smaller(modal->table.modes.count, MAIN_MODES); m++) {
+        modes.frequencies_hz[m] = modal->partials[m].voicing.frequency_hz;
+        modes.decays_seconds[m] = modal->partials[m].voicing.decay_seconds;
+    }
+    return modes;
 }
 
 static Outcome render(void *state, Signal out, size_t frames, float floor) {
     Modal *modal = state;
-    Gesture *bounce = &modal->bounce;
-    bool rings = false;
-    for (size_t n = 0, run; n < frames; n += run) {
-        if (bounce->amount > 0 && bounce->over == 0) {
-            if (!strike(modal, bounce->amount, bounce->key))
-                return OUT_OF_MEMORY;
-            bounce->amount = 0;
-        }
-        run = bounce->amount > 0 ? smaller(frames - n, (size_t)bounce->over) : frames - n;
-        bounce->over -= (int64_t)run;
-        rings = mode_bank_render(modal->bank, out + n, run, floor);
-        strike_noise_render(&modal->strike_noise, out + n, run, floor);
-    }
-    return rings || modal->strike_noise.is_sounding || bounce->amount > 0 ? STILL_SOUNDING
-                                                                          : FELL_SILENT;
+    bool rings = mode_bank_render(modal->bank, out, frames, floor);
+    strike_noise_render(&modal->strike_noise, out, frames, floor);
+    return rings || modal->strike_noise.is_sounding ? STILL_SOUNDING : FELL_SILENT;
 }
+
+static const ResonatorOps resonator = {
+    .parts = PARTS,
+    .jitter = STRUCK_JITTER,
+    .bounce = BOUNCE,
+    .bounce_purpose = KEY_BOUNCE,
+    .touch = touch,
+    .amplitude = amplitude,
+    .main_modes = main_modes,
+};
 
 const Model modal_model = {
     .name = "modal",
@@ -224,6 +251,7 @@ const Model modal_model = {
     .is_pitched = true,
     .has_mallets = true,
     .noise_decay_param = NOISE_DECAY,
+    .resonator = &resonator,
     .complete = complete,
     .main_frequency = main_frequency,
     .create = create,

@@ -1,6 +1,6 @@
 /* A stick or mallet that comes back for a second strike. */
-#ifndef PHISM_MODEL_PARTS_BOUNCE_H
-#define PHISM_MODEL_PARTS_BOUNCE_H
+#ifndef PHISM_MODEL_MOTION_BOUNCE_H
+#define PHISM_MODEL_MOTION_BOUNCE_H
 
 #include "model/model.h"
 

@@ -8,7 +8,10 @@ static const double most_decay_scale = 4;
 /* The most that a jitter of 1 moves a strike. */
 static const double jitter_db = 3, jitter_hardness = 0.08;
 
-enum { KEY_LEVELS = 1, KEY_HARDNESS };
+/* The tilt, in dB an octave, that the whole range of `hardness` stands for. */
+static const double hardness_tilt_db = 16;
+
+enum { KEY_POSITION, KEY_LEVELS, KEY_HARDNESS };
 
 const char *const mallet_counts[] = {"0", "2", "4", nullptr};
 
@@ -75,12 +78,22 @@ double free_bar_shape(double number, double position) {
                   maths_exp(-radians * position) + far_end * maths_exp(-radians * (1 - position)));
 }
 
-double jittered_hardness(const double *values, Key strike) {
-    return values[STRUCK_HARDNESS] +
-           values[STRUCK_JITTER] * jitter_hardness * random_signed(strike, KEY_HARDNESS);
+Blow blow_of(const Contact *contact, const double *values, const Modifiers *modifiers) {
+    double jitter = values[STRUCK_JITTER];
+    Key key = contact->key;
+    return (Blow){
+        .amplitude = contact->amount * amplitude_of_db(modifiers->gain_db),
+        .amount = contact->kind == CONTACT_BUMP ? 1 : fmin(contact->amount, 1),
+        .hardness = values[STRUCK_HARDNESS] +
+                    jitter * jitter_hardness * random_signed(key, KEY_HARDNESS) +
+                    (contact->tilt_db + modifiers->tilt_db) / hardness_tilt_db,
+        .position = lerp(values[STRUCK_POSITION], random_unit(key, KEY_POSITION), contact->scatter),
+        .jitter = contact_jitter(contact, jitter),
+        .key = key,
+    };
 }
 
-double jittered_gain(const double *values, Key strike, size_t mode) {
-    return amplitude_of_db(values[STRUCK_JITTER] * jitter_db *
-                           random_signed(key_for(strike, KEY_LEVELS), mode));
+double blow_gain(const Blow *blow, size_t mode) {
+    return amplitude_of_db(blow->jitter * jitter_db *
+                           random_signed(key_for(blow->key, KEY_LEVELS), mode));
 }

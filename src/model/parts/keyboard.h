@@ -2,7 +2,7 @@
 #ifndef PHISM_MODEL_PARTS_KEYBOARD_H
 #define PHISM_MODEL_PARTS_KEYBOARD_H
 
-#include "model/model.h"
+#include "model/resonator.h"
 
 enum { MOST_KEYBOARD_NOTES = 128 };
 
@@ -83,9 +83,18 @@ bool usage_leaves(const Usage *usage, double lowest_hz, double highest_hz);
      NEEDS(IS_ON(STRUCK_MALLETS, "it needs a player; add `mallets=2`"), ON_A_STRIKE)}
 /* clang-format on */
 
-/* What a jitter makes of one strike: its hardness, and the gain of each mode. */
-double jittered_hardness(const double *values, Key strike);
-double jittered_gain(const double *values, Key strike, size_t mode);
+/* What the keys and the jitter make of one contact. */
+typedef struct {
+    double amplitude; /* with its sign */
+    double amount;    /* from 0 to 1: how hard, for the mallet */
+    double hardness, position, jitter;
+    Key key;
+} Blow;
+
+Blow blow_of(const Contact *contact, const double *values, const Modifiers *modifiers);
+
+/* What the jitter does to the level of one mode. */
+double blow_gain(const Blow *blow, size_t mode);
 
 /* The purposes that those two draw for come before this one. */
 enum { KEY_STRUCK_FIRST = 3 };

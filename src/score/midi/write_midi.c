@@ -1,4 +1,5 @@
 #include "score/midi/write_midi.h"
+#include "model/motion/params.h"
 
 #include "base/maths.h"
 #include "score/midi/general_midi.h"

@@ -1,0 +1,38 @@
+#include "model/motion/rub.h"
+
+#include "dsp/drift.h"
+
+static const double usual_metres_a_second = 0.5;
+
+/* A roller bridges the small dips, so it meets longer bumps, and is duller and softer. It has the
+ * colour of a strike at `level_speed`. */
+static const struct {
+    double bump_metres, level_speed, power;
+} roller = {0.03, 2, 0.22}, slider = {0.012, 0.6, 0.25};
+
+static const double fade_seconds = 0.015, roughest_db = 11, tilt_db_an_octave = 2;
+
+static double speed_of(const Rub *rub) {
+    double first = rub->parts[PART_SPEED], last = rub->parts[PART_SPEED_END];
+    first = first == OTHERWISE ? usual_metres_a_second : first;
+    return lerp(first, last == OTHERWISE ? first : last, rub->seconds / rub->length_seconds);
+}
+
+/* A roller also swells once a turn. */
+double rub_advance(Rub *rub, double seconds, double diameter_metres, double *tilt_db) {
+    bool rolls = rub->action == ACTION_ROLL;
+    auto mover = rolls ? roller : slider;
+    double speed = speed_of(rub), roughness = rub->parts[PART_ROUGHNESS];
+    rub->metres += speed * seconds;
+    rub->seconds += seconds;
+    double bumps = rub->metres / mover.bump_metres, depth_db = roughest_db * roughness;
+    double profile_db = depth_db * (0.7 * random_drift(rub->key, bumps) +
+                                    0.5 * random_drift(~rub->key, bumps / 7) - depth_db / 14);
+    double turn = rolls ? 1 - 0.6 * maths_cos_turns(rub->metres / (PI * diameter_metres)) : 1;
+    double fade =
+        clamp(fmin(rub->seconds, rub->length_seconds - rub->seconds) / fade_seconds, 0, 1);
+    double force = maths_pow(speed + 1e-9, 1.4);
+    *tilt_db = clamp(tilt_db_an_octave * maths_log2((speed + 1e-9) / mover.level_speed), -10, 6);
+    return rub->power = mover.power * (0.3 + 1.75 * roughness) * force / (1 + force / 1.5) * turn *
+                        fade * fade * amplitude_of_db(2 * profile_db);
+}

@@ -1,0 +1,31 @@
+/* A roll or a slide: one rough profile that is read at the thing's speed (van den Doel, Kry and Pai
+ * 2001). It gives a power, and no separate contacts. */
+#ifndef PHISM_MODEL_MOTION_RUB_H
+#define PHISM_MODEL_MOTION_RUB_H
+
+#include "model/resonator.h"
+
+/* Valid, and over, when zeroed. */
+struct Rub {
+    Action action;
+    double amount;
+    const double *parts; /* the latest values, from PART_ON */
+    Key key;
+    double seconds, length_seconds;
+    double metres; /* that it has gone */
+    double power;  /* the last that rub_advance gave */
+};
+
+static inline bool is_rub(Action action) {
+    return action == ACTION_ROLL || action == ACTION_SLIDE;
+}
+
+static inline bool rub_goes_on(const Rub *rub) {
+    return rub->seconds < rub->length_seconds;
+}
+
+/* Moves it on, and returns its power then, as a share of a strike's peak power. The faster it goes
+ * the brighter it is, by `tilt_db` an octave. */
+double rub_advance(Rub *rub, double seconds, double diameter_metres, double *tilt_db);
+
+#endif
