@@ -407,3 +407,29 @@ TEST(a_set_changes_the_next_bounce) {
     ASSERT_NEAR(onsets.seconds[1], flight, onset_slack);
     ASSERT_NEAR(onsets.seconds[2], 1.5 * flight, onset_slack);
 }
+
+static const char *const changes[][3] = {
+    {"object-wood", "roll", "brightness=1"},  {"object-wood", "roll", "on=carpet"},
+    {"object-stone", "roll", "on=metal"},     {"object-stone", "slide", "hardness=0"},
+    {"hand-guiro", "scrape", "brightness=0"}, {"woodblock", "roll", "on=metal"},
+    {"woodblock", "slide", "on=carpet"},
+};
+
+TEST_EACH(after_a_set_a_motion_sounds_as_if_it_began_so, COUNT_OF(changes)) {
+    const char *preset = changes[i][0], *action = changes[i][1], *key = changes[i][2];
+    Spectrum spectra[3];
+    const char *plain = format("0 %s %s over=6", preset, action);
+    const char *scores[] = {plain, format("%s\n0.5 %s set %s", plain, preset, key),
+                            format("%s %s", plain, key)};
+    for (size_t s = 0; s < 3; s++)
+        spectra[s] = spectrum_of(part_of(play("%s", scores[s]), 1, 6));
+    double most_change = 0;
+    for (int octave = 0; octave < 6; octave++) {
+        double db[3], hz = 200 << octave;
+        for (size_t s = 0; s < 3; s++)
+            db[s] = decibels(energy_between(spectra[s], hz, 2 * hz)) / 2;
+        ASSERT_NEAR(db[1], db[2], 2);
+        most_change = fmax(most_change, fabs(db[1] - db[0]));
+    }
+    ck_assert_double_gt(most_change, 5);
+}

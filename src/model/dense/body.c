@@ -99,6 +99,10 @@ void dense_body_tune(DenseBody *body, const double *values) {
     body->frames_left = smaller(body->frames_left, body->step_frames);
 }
 
+void dense_body_recolour(DenseBody *body) {
+    body->is_stroke_stale = true;
+}
+
 double dense_body_amplitude(const DenseBody *body) {
     const Strength *hardest = &body->strengths.items[body->strengths.count - 1];
     return sqrt(2 * hardest->peak_power) / hardest->record->values[STRENGTH_AMOUNT];

@@ -23,8 +23,9 @@ void dense_body_play(DenseBody *body, const Gesture *gesture);
  * ring, and a piece makes only its click. */
 void dense_body_touch(DenseBody *body, const Contact *contact);
 
-/* These three are as in ResonatorOps. */
+/* These four are as in ResonatorOps. */
 void dense_body_rub(DenseBody *body, Rub *rub, bool is_carried_on);
+void dense_body_recolour(DenseBody *body);
 double dense_body_amplitude(const DenseBody *body);
 MainModes dense_body_main_modes(const DenseBody *body);
 

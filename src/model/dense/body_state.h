@@ -47,7 +47,7 @@ struct DenseBody {
     double pitch, open; /* the pitch is a ratio to the note's */
 
     Steady flow, stroke; /* the second is the last shake's or scrape's */
-    bool is_flow_stale;
+    bool is_flow_stale, is_stroke_stale;
     Scrape scrape;
     Rub *rub; /* takes the place of a scrape; nullptr before the first */
     double stroke_tilt_db;

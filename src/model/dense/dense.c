@@ -70,6 +70,10 @@ static void follow_rub(void *state, Rub *rub, bool is_carried_on) {
         start_direct(dense, rub->amount);
 }
 
+static void recolour(void *state) {
+    dense_body_recolour(((Dense *)state)->body);
+}
+
 static double amplitude(const void *state) {
     return dense_body_amplitude(((const Dense *)state)->body);
 }
@@ -106,6 +110,7 @@ static const ResonatorOps resonator = {
     .amplitude = amplitude,
     .main_modes = main_modes,
     .rub = follow_rub,
+    .recolour = recolour,
     .add_force = add_direct,
 };
 

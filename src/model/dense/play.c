@@ -158,6 +158,7 @@ static void start_drive(DenseBody *body, const Contact *hit, Voiced *voiced) {
     restart(body, hit->key);
     dense_make_steady(body, voiced, &body->stroke);
     body->stroke_tilt_db = 0;
+    body->is_stroke_stale = false;
 }
 
 void dense_body_play(DenseBody *body, const Gesture *gesture) {

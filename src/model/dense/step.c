@@ -55,17 +55,22 @@ static bool is_rubbed(const DenseBody *body) {
     return body->rub && rub_goes_on(body->rub);
 }
 
+/* Gives the scrape or the rub the colour of this hit, at the latest values. */
+static void colour_stroke(DenseBody *body, Contact hit) {
+    Voiced voiced;
+    dense_voice(body, &hit, body->values[STRUCK_JITTER], &voiced);
+    dense_make_steady(body, &voiced, &body->stroke);
+    body->stroke_tilt_db = hit.tilt_db;
+    body->is_stroke_stale = false;
+}
+
 static double advance_rub(DenseBody *body, double seconds) {
     Rub *rub = body->rub;
     Contact contact = {.amount = rub->amount, .key = rub->key};
     body->noise.along = rub->seconds / rub->length_seconds;
     double power = rub_advance(rub, seconds, body->values[DENSE_SIZE], &contact.tilt_db);
-    if (fabs(contact.tilt_db - body->stroke_tilt_db) > least_retilt_db) {
-        Voiced voiced;
-        dense_voice(body, &contact, body->values[STRUCK_JITTER], &voiced);
-        dense_make_steady(body, &voiced, &body->stroke);
-        body->stroke_tilt_db = contact.tilt_db;
-    }
+    if (body->is_stroke_stale || fabs(contact.tilt_db - body->stroke_tilt_db) > least_retilt_db)
+        colour_stroke(body, contact);
     return power;
 }
 
@@ -74,6 +79,8 @@ static void move_stroke(DenseBody *body, double seconds) {
     double power = is_rubbed(body) ? advance_rub(body, seconds) : 0;
     if (scrape_goes_on(&body->scrape)) {
         bool has_dropped;
+        if (body->is_stroke_stale)
+            colour_stroke(body, (Contact){.amount = body->scrape.amount, .key = body->scrape.key});
         body->noise.along = body->scrape.seconds / body->scrape.length_seconds;
         power = scrape_advance(&body->scrape, body->values, seconds, &has_dropped);
         if (has_dropped)

@@ -37,10 +37,11 @@ typedef struct {
     Schedule schedule;
     Later later[2]; /* a bounce and a rebound */
     Rub rub;
-    int64_t next_bump, bumps_end;
+    int64_t rub_end, next_bump, bumps_end;
     Key bump_key;
     Debris *debris; /* these two are made when they are first needed */
     Hiss *hiss;
+    bool is_tuned, is_set; /* since the last render; a gesture's own values do not count */
 } Mover;
 
 static void *create(const Setup *setup) {
@@ -68,12 +69,14 @@ static void destroy(void *state) {
 static void tune(void *state, const double *values) {
     Mover *mover = state;
     mover->values = values;
+    mover->is_tuned = true;
     mover->rub.parts = values + mover->resonator->parts;
     mover->model->tune(mover->state, values);
 }
 
 static void steer(void *state, const Steer *change) {
     Mover *mover = state;
+    mover->is_set |= change->kind == STEER_ALL;
     schedule_steer(&mover->schedule, change, mover->clock);
 }
 
@@ -151,17 +154,23 @@ static void bump(Mover *mover) {
     mover->next_bump += frames;
 }
 
+/* They are left out where nothing would ring with them. */
+static void start_bumps(Mover *mover, Key key) {
+    if (mover->resonator->rub && !ground_rings(ground_of(mover)))
+        return;
+    mover->next_bump = mover->clock;
+    mover->bumps_end = mover->rub_end;
+    mover->bump_key = key;
+}
+
 static void start_rub(Mover *mover, const Gesture *gesture) {
     Rub *rub = &mover->rub;
     *rub = (Rub){gesture->action, gesture->amount, rub->parts, drawn(mover, gesture->key),
                  .length_seconds = (double)gesture->over / mover->setup.rate};
     if (mover->resonator->rub)
         mover->resonator->rub(mover->state, rub, false);
-    if (!mover->resonator->rub || ground_rings(ground_of(mover))) {
-        mover->next_bump = mover->clock;
-        mover->bumps_end = mover->clock + gesture->over;
-        mover->bump_key = rub->key;
-    }
+    mover->rub_end = mover->clock + gesture->over;
+    start_bumps(mover, rub->key);
 }
 
 static void stroke(Mover *mover, const Gesture *gesture) {
@@ -196,6 +205,7 @@ static bool is_prepared(Mover *mover) {
  * that are under way, so two drops on one voice both bounce to rest. */
 static bool play(void *state, const Gesture *gesture) {
     Mover *mover = state;
+    mover->is_tuned = false;
     if (gesture->amount == 0)
         return true;
     if (!is_prepared(mover))
@@ -250,11 +260,21 @@ static bool has_more_to_play(const Mover *mover) {
            (rub_goes_on(&mover->rub) && mover->next_bump < mover->bumps_end);
 }
 
+static void follow_set(Mover *mover) {
+    if (mover->resonator->recolour)
+        mover->resonator->recolour(mover->state);
+    if (rub_goes_on(&mover->rub) && mover->next_bump >= mover->bumps_end)
+        start_bumps(mover, key_for(mover->rub.key, (uint64_t)mover->clock));
+    mover->is_tuned = mover->is_set = false;
+}
+
 static Outcome render(void *state, Signal out, size_t frames, float floor) {
     Mover *mover = state;
     int64_t start = mover->clock, end = start + (int64_t)frames;
     if (!is_prepared(mover) || !schedule_advance(&mover->schedule, end))
         return OUT_OF_MEMORY;
+    if (mover->is_tuned || mover->is_set)
+        follow_set(mover);
     bool sounds = false;
     while (mover->clock < end) {
         int64_t next = play_due(mover);
