@@ -1,7 +1,7 @@
 #include "engine/timeline.h"
 
 #include "model/layers/layers.h"
-#include "model/motion/params.h"
+#include "model/motion/rub.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -47,6 +47,24 @@ const Setting *event_setting(const Track *track, const Event *event, size_t para
     return nullptr;
 }
 
+static bool is_set(const Event *event) {
+    return event->action == ACTION_SET;
+}
+
+static bool starts_rub(const Event *event) {
+    return is_rub(event->action) && event->amount > 0;
+}
+
+/* To the next event of a kind. None lies between this one and `*index`, which is moved on to it. */
+static int64_t frames_until(const Track *track, const Event *event, bool is_sought(const Event *),
+                            size_t *index) {
+    const Event *events = track->events.items;
+    while (*index < track->events.count &&
+           (events + *index <= event || !is_sought(events + *index)))
+        ++*index;
+    return *index < track->events.count ? events[*index].frame - event->frame : NEVER;
+}
+
 Gesture track_gesture(const Track *track, const Event *event, GestureCursor *cursor, bool is_live) {
     uint64_t number = cursor->count++;
     Gesture gesture = {event->action,
@@ -56,15 +74,12 @@ Gesture track_gesture(const Track *track, const Event *event, GestureCursor *cur
                        event->hold,
                        key_for(key_for(track->key, KEY_GESTURES), number),
                        key_for(key_for(track->key - track->key_offset, KEY_GESTURES), number),
-                       .next_set = is_live ? 0 : NEVER};
-    if (!is_motion(event->action) || is_live)
-        return gesture;
-    const Event *events = track->events.items, *end = events + track->events.count;
-    const Event *set = events + cursor->next_set > event ? events + cursor->next_set : event;
-    while (set < end && set->action != ACTION_SET)
-        set++;
-    cursor->next_set = (size_t)(set - events);
-    gesture.next_set = set < end ? set->frame - event->frame : NEVER;
+                       NOT_KNOWN,
+                       NOT_KNOWN};
+    if (is_motion(event->action) && !is_live) {
+        gesture.next_set = frames_until(track, event, is_set, &cursor->next_set);
+        gesture.next_rub = frames_until(track, event, starts_rub, &cursor->next_rub);
+    }
     return gesture;
 }
 

@@ -112,8 +112,8 @@ enum { KEY_INSTANCES, KEY_GESTURES };
 
 /* Goes through a track's gestures in their order. Valid when zeroed. */
 typedef struct {
-    uint64_t count;  /* so far */
-    size_t next_set; /* the index of an event; no `set` lies between the last gesture and it */
+    uint64_t count;            /* so far */
+    size_t next_set, next_rub; /* indices of events, up to which it has looked ahead */
 } GestureCursor;
 
 /* The gesture of an event. More events may yet come to a track that `is_live`. */

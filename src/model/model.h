@@ -112,6 +112,7 @@ typedef struct {
 
 /* A frame that does not come. */
 #define NEVER INT64_MAX
+enum { NOT_KNOWN = INT32_MIN };
 
 /* It has no padding, and nor has a Steer, so that two can be compared as bytes. */
 typedef struct {
@@ -120,8 +121,11 @@ typedef struct {
     double amount;
     int64_t over, hold; /* in frames; `hold` may be HOLD_FOREVER */
     Key key;
-    Key timing_key;   /* the same in all the layers of a voice, so that they step together */
-    int64_t next_set; /* for a motion: frames until the voice's next `set` may come, or NEVER */
+    Key timing_key; /* the same in all the layers of a voice, so that they step together */
+
+    /* For a motion: the frames until the voice's next `set`, and until its next roll or slide. Each
+     * is NEVER when there is none, and NOT_KNOWN in live play. */
+    int64_t next_set, next_rub;
 } Gesture;
 
 /* A motion keeps the values that it started with through later gestures, and follows only these. */

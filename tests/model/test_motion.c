@@ -433,3 +433,29 @@ TEST_EACH(after_a_set_a_motion_sounds_as_if_it_began_so, COUNT_OF(changes)) {
     }
     ck_assert_double_gt(most_change, 5);
 }
+
+static const char *const rows[][2] = {
+    {"object-wood roll", "over=10ms every=10ms repeat=300"},
+    {"object-wood roll on=wood", "over=1/60 every=1/60 repeat=180"},
+    {"object-stone slide", "over=4ms every=5ms repeat=600"},
+    {"object-glass roll", "over=11.5ms every=10ms repeat=300"},
+    {"object-metal slide", "over=1 every=1 repeat=3"},
+    {"woodblock roll", "over=1/60 every=1/60 repeat=180"},
+    {"woodblock slide", "over=2ms every=2ms repeat=1500"},
+};
+
+/* The profile is read by distance, so a slow ripple is the same too. */
+TEST_EACH(a_roll_in_rows_is_as_loud_as_one_in_a_piece, COUNT_OF(rows)) {
+    Sound whole = play("0 %s over=3", rows[i][0]), cut = play("0 %s %s", rows[i][0], rows[i][1]);
+    ASSERT_NEAR(energy_db(cut), energy_db(whole), 1.5);
+    ASSERT_NEAR(seconds_of(cut), seconds_of(whole), 0.25);
+}
+
+/* With no ring and an even surface, a fade would leave the join almost silent. */
+TEST(two_slides_join_without_a_dip_unless_they_are_apart) {
+    const char *score = "voice v step-sand roughness=0 decay=5ms\n0 v slide over=0.5\n%g v slide";
+    Sound joined = play(score, 0.501), apart = play(score, 0.504);
+    double steady = rms_of(part_of(joined, 0.1, 0.4));
+    ASSERT_NEAR(decibels(rms_of(part_of(joined, 0.496, 0.506)) / steady), 0, 5);
+    ck_assert_double_lt(decibels(rms_of(part_of(apart, 0.498, 0.506)) / steady), -8);
+}

@@ -183,7 +183,9 @@ void dense_body_play(DenseBody *body, const Gesture *gesture) {
 
 void dense_body_rub(DenseBody *body, Rub *rub, bool is_carried_on) {
     Voiced voiced;
-    if (!is_carried_on)
+    if (is_carried_on)
+        body->is_stroke_stale = true;
+    else
         start_drive(body, &(Contact){.amount = rub->amount, .key = rub->key}, &voiced);
     body->scrape = (Scrape){};
     body->rub = rub;

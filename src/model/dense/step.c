@@ -67,7 +67,7 @@ static void colour_stroke(DenseBody *body, Contact hit) {
 static double advance_rub(DenseBody *body, double seconds) {
     Rub *rub = body->rub;
     Contact contact = {.amount = rub->amount, .key = rub->key};
-    body->noise.along = rub->seconds / rub->length_seconds;
+    body->noise.along = rub_progress(rub);
     double power = rub_advance(rub, seconds, body->values[DENSE_SIZE], &contact.tilt_db);
     if (body->is_stroke_stale || fabs(contact.tilt_db - body->stroke_tilt_db) > least_retilt_db)
         colour_stroke(body, contact);

@@ -131,7 +131,7 @@ static void make_contact(Mover *mover, const Contact *contact) {
  * e. A long ring is left to grow a little louder than a short one. */
 static void bump_resonator(Mover *mover, double seconds, Key key) {
     Rub *rub = &mover->rub;
-    Contact bump = {CONTACT_BUMP, .pace = 1, .scatter = 1, .key = key};
+    Contact bump = {CONTACT_BUMP, .pace = 1, .scatter = 0.7, .key = key};
     double energy = rub_advance(rub, seconds, usual_diameter_metres, &bump.tilt_db) * seconds;
     double decay = mover->resonator->main_modes(mover->state).decays_seconds[0];
     double kept_seconds = fmax(fmin(decay, sqrt(decay)) / (2 * NEPERS_OF_60_DB), bump_seconds);
@@ -154,23 +154,32 @@ static void bump(Mover *mover) {
     mover->next_bump += frames;
 }
 
-/* They are left out where nothing would ring with them. */
+static int64_t bumps_end(const Mover *mover) {
+    return mover->rub_end + (int64_t)(mover->rub.extra_seconds * mover->setup.rate);
+}
+
+/* Bumps are left out where nothing would ring with them. */
 static void start_bumps(Mover *mover, Key key) {
     if (mover->resonator->rub && !ground_rings(ground_of(mover)))
         return;
     mover->next_bump = mover->clock;
-    mover->bumps_end = mover->rub_end;
+    mover->bumps_end = bumps_end(mover);
     mover->bump_key = key;
 }
 
 static void start_rub(Mover *mover, const Gesture *gesture) {
     Rub *rub = &mover->rub;
-    *rub = (Rub){gesture->action, gesture->amount, rub->parts, drawn(mover, gesture->key),
-                 .length_seconds = (double)gesture->over / mover->setup.rate};
+    double rate = mover->setup.rate;
+    bool has_bumps = mover->next_bump < mover->bumps_end;
+    bool carries_on =
+        rub_start(rub, gesture, drawn(mover, gesture->key), mover->clock - mover->rub_end, rate);
     if (mover->resonator->rub)
-        mover->resonator->rub(mover->state, rub, false);
+        mover->resonator->rub(mover->state, rub, carries_on);
     mover->rub_end = mover->clock + gesture->over;
-    start_bumps(mover, rub->key);
+    if (carries_on && has_bumps)
+        mover->bumps_end = bumps_end(mover);
+    else
+        start_bumps(mover, carries_on ? drawn(mover, gesture->key) : rub->key);
 }
 
 static void stroke(Mover *mover, const Gesture *gesture) {

@@ -12,8 +12,10 @@ struct Rub {
     const double *parts; /* the latest values, from PART_ON */
     Key key;
     double seconds, length_seconds;
-    double metres; /* that it has gone */
-    double power;  /* the last that rub_advance gave */
+    double earlier_seconds; /* of the rubs that it carries on */
+    double extra_seconds;   /* for which it lasts past its length, where another may carry it on */
+    double metres;          /* that it has gone */
+    double power;           /* the last that rub_advance gave */
 };
 
 static inline bool is_rub(Action action) {
@@ -21,7 +23,19 @@ static inline bool is_rub(Action action) {
 }
 
 static inline bool rub_goes_on(const Rub *rub) {
-    return rub->seconds < rub->length_seconds;
+    return rub->seconds < rub->length_seconds + rub->extra_seconds;
+}
+
+/* A rub that starts this close to the end of another carries it on. */
+#define CARRY_SECONDS 0.002
+
+/* Starts it in place of the last one, which was to end `late_frames` ago. Returns true when it
+ * carries that on, with the same profile and no dip. */
+bool rub_start(Rub *rub, const Gesture *gesture, Key key, int64_t late_frames, double rate);
+
+/* From 0 at its start to 1 at its end. */
+static inline double rub_progress(const Rub *rub) {
+    return rub->seconds < rub->length_seconds ? rub->seconds / rub->length_seconds : 1;
 }
 
 /* Moves it on, and returns its power then, as a share of a strike's peak power. The faster it goes
