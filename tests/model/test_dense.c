@@ -422,3 +422,13 @@ TEST_EACH(a_preset_past_a_limit_or_out_of_order_is_refused, COUNT_OF(refusals)) 
     ck_assert_int_eq(run.status, 2);
     ASSERT_HAS(run.err, refusals[i].message);
 }
+
+/* The snare has a faint, long partial at about 192 Hz, which is a multiple of each of these. */
+static const int roll_rates[] = {24, 32, 48};
+
+TEST_EACH(a_roll_in_step_with_a_partial_leaves_no_tone, COUNT_OF(roll_rates)) {
+    const char *score = "duration 4\n0 kit-snare strike 0.3 roll=%d over=2";
+    double in_step = rms_of(part_of(play(score, roll_rates[i]), 2.5, 4));
+    double out_of_step = rms_of(part_of(play(score, roll_rates[i] - 1), 2.5, 4));
+    ASSERT_NEAR(decibels(in_step / out_of_step), 0, 4);
+}

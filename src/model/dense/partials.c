@@ -18,6 +18,9 @@ static const double dull_hz = 600, thin_hz = 250, onset_seconds = 0.0006;
 /* A step in what already rings is no part of the hit, so more of it is cancelled. */
 static const double dull_correction_hz = 3000;
 
+/* 16 dB: more than strikes that are out of step give a partial by chance. */
+static const double most_excess = 40;
+
 static const double slow_onset_seconds = 0.012;
 
 static OnsetPulse pulse_of(double seconds, double rate) {
@@ -107,6 +110,8 @@ static void sort_rows(Partials *partials) {
 bool partials_start(Partials *partials, const Record *strength, double rate) {
     *partials = (Partials){strength, strength->lists[STRENGTH_FREQUENCIES].count};
     sort_rows(partials);
+    for (size_t p = 0; p < partials->count; p++)
+        partials->excess[p] = 1;
     partials->octets = calloc(octet_count(partials) + 1, sizeof *partials->octets);
     for (size_t i = 0; partials->octets && i < octet_count(partials) * OCTET; i++) {
         size_t p = smaller(i, partials->count - 1);
@@ -163,6 +168,24 @@ static Phasor power_correction(Phasor old, Phasor added) {
     return phasor_times(sum, (Phasor){gain - 1, 0});
 }
 
+/* What to add to partial p after a strike, so that it adds in power to what rang.
+ *
+ * A faint, long partial beside a loud, short one sees a strike far larger than its own part of it.
+ * Strikes that come in step with it would then pump it up into a pure tone. Once that begins, it
+ * is held to the sum of its own parts' powers. */
+static Phasor correction_of(Partials *partials, const Phasor *struck, size_t p, Phasor old,
+                            double pitch) {
+    Phasor sum = phasor_plus(old, struck[p]);
+    Phasor correction = power_correction(old, projected(partials, struck, p, pitch));
+    double own_power = phasor_power(old) / partials->excess[p] + phasor_power(struck[p]);
+    double excess = phasor_power(phasor_plus(sum, correction)) / (own_power + 1e-60);
+    partials->is_pumped[p] |= excess > most_excess;
+    partials->excess[p] = partials->is_pumped[p] ? 1 : (float)fmax(excess, 1 / most_excess);
+    return partials->is_pumped[p]
+               ? phasor_scaled(sum, sqrt(own_power / (phasor_power(sum) + 1e-60)) - 1)
+               : correction;
+}
+
 void partials_strike(Partials *partials, const Touch *touch, PartialOnset *onset) {
     float amplitudes[MOST_PARTIALS];
     Phasor struck[MOST_PARTIALS];
@@ -180,9 +203,12 @@ void partials_strike(Partials *partials, const Touch *touch, PartialOnset *onset
                sum = phasor_plus(old, struck[p]);
         cancel(onset, struck[p], area_of(partials, p, struck[p], hz), hz, dull_hz);
         if (phasor_power(old) > 0) {
-            Phasor correction = power_correction(old, projected(partials, struck, p, touch->pitch));
+            Phasor correction = correction_of(partials, struck, p, old, touch->pitch);
             cancel(onset, correction, area_of(partials, p, correction, hz), hz, dull_correction_hz);
             sum = phasor_plus(sum, correction);
+        } else {
+            partials->excess[p] = 1;
+            partials->is_pumped[p] = false;
         }
         octet->re[p % OCTET] = (float)sum.re;
         octet->im[p % OCTET] = (float)sum.im;

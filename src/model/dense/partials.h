@@ -10,7 +10,9 @@ typedef struct {
     size_t count;
     uint8_t rows[MOST_PARTIALS]; /* in the tables; the longest-lived come first, and so stop last */
     ModeOctet *octets;
-    double damping; /* scales their losses */
+    float excess[MOST_PARTIALS];   /* each one's power, over the sum of its strikes' own */
+    bool is_pumped[MOST_PARTIALS]; /* that has been too high since it began to ring */
+    double damping;                /* scales their losses */
 } Partials;
 
 /* How a gesture reaches them. */
