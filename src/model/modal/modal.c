@@ -194,9 +194,9 @@ static bool touch(void *state, const Contact *contact) {
     }
     Key noise_key = key_for(blow.key, KEY_NOISE);
     /* A membrane's tension rises with the square of its swing. */
+    double swing = fmin(blow.amount, 1);
     if (!is_bump)
-        mode_bank_glide(modal->bank, values[BEND] / 12 * blow.amount * blow.amount,
-                        values[BEND_DECAY]);
+        mode_bank_glide(modal->bank, values[BEND] / 12 * swing * swing, values[BEND_DECAY]);
     return mode_bank_strike(modal->bank, &excitation, amplitudes,
                             blow.amplitude * values[DIRECT]) &&
            strike_noise_excite(&modal->strike_noise, &mallet,

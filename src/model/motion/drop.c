@@ -4,8 +4,9 @@
 #include "base/maths.h"
 #include "model/motion/motion.h"
 
-/* A landing's force follows its speed, up to this many times the usual one. */
-static const double most_force = 1.35;
+/* A landing's force follows its speed up to this many times the usual one. From there it bends
+ * smoothly towards twice that, which is about the headroom of a preset. */
+static const double most_linear_force = 1.35;
 
 /* It rests when its speed is this share of the first. */
 static const double faintest_landing = 0.002;
@@ -25,8 +26,10 @@ static double landing_speed(double height_metres) {
 }
 
 static Contact landing_of(const Drop *drop) {
-    double force = fmin(sqrt(drop->height_metres / USUAL_HEIGHT_METRES), most_force);
-    return (Contact){.amount = force * drop->speed / landing_speed(drop->height_metres), .pace = 1};
+    double force = sqrt(drop->height_metres / USUAL_HEIGHT_METRES) * drop->speed /
+                   landing_speed(drop->height_metres);
+    double bent = most_linear_force * (2 - most_linear_force / force);
+    return (Contact){.amount = force > most_linear_force ? bent : force, .pace = 1};
 }
 
 static bool advance(Motion *motion, Contacts *contacts, int64_t *next) {

@@ -83,7 +83,7 @@ Blow blow_of(const Contact *contact, const double *values, const Modifiers *modi
     Key key = contact->key;
     return (Blow){
         .amplitude = contact->amount * amplitude_of_db(modifiers->gain_db),
-        .amount = contact->kind == CONTACT_BUMP ? 1 : fmin(contact->amount, 1),
+        .amount = contact->kind == CONTACT_BUMP ? 1 : contact->amount,
         .hardness = values[STRUCK_HARDNESS] +
                     jitter * jitter_hardness * random_signed(key, KEY_HARDNESS) +
                     (contact->tilt_db + modifiers->tilt_db) / hardness_tilt_db,

@@ -86,7 +86,7 @@ bool usage_leaves(const Usage *usage, double lowest_hz, double highest_hz);
 /* What the keys and the jitter make of one contact. */
 typedef struct {
     double amplitude; /* with its sign */
-    double amount;    /* from 0 to 1: how hard, for the mallet */
+    double amount;    /* how hard, for the mallet; 1 is a full strike */
     double hardness, position, jitter;
     Key key;
 } Blow;
