@@ -33,17 +33,30 @@ static int64_t end_of_gesture(const Track *track, const Event *event) {
     return INT64_MAX;
 }
 
-/* The frame at which what the event started is damped. No damp lies between it and `*damp`. */
-static int64_t damped_at(const Track *track, const Event *event, const Event **damp) {
-    const Event *end = track->events.items + track->events.count;
+static bool may_stop(const Event *event) {
+    return event->action == ACTION_DAMP || (event->action == ACTION_BREAK && event->amount > 0);
+}
+
+/* A damp stops all that it names, and a break what still moves whole on its own instance. */
+static bool stops(const Track *track, const Event *stop, const Event *event) {
     const Setting *own = event_setting(track, event, PARAM_FREQUENCY);
-    while (*damp < end && (*damp <= event || (*damp)->action != ACTION_DAMP))
-        ++*damp;
-    for (const Event *next = *damp; next < end; next++) {
-        const Setting *pitch = event_setting(track, next, PARAM_FREQUENCY);
-        if (next->action == ACTION_DAMP && (!pitch || !own || pitch->value == own->value))
+    const Setting *pitch = event_setting(track, stop, PARAM_FREQUENCY);
+    if (stop->action == ACTION_DAMP)
+        return !pitch || !own || pitch->value == own->value;
+    double usual_hz = track->values[PARAM_FREQUENCY];
+    return may_stop(stop) && stop->accent_db == event->accent_db &&
+           (!track->instrument->is_pitched ||
+            (pitch ? pitch->value : usual_hz) == (own ? own->value : usual_hz));
+}
+
+/* The frame at which the event's motion is stopped. Nothing between it and `*first` can do so. */
+static int64_t stopped_at(const Track *track, const Event *event, const Event **first) {
+    const Event *end = track->events.items + track->events.count;
+    while (*first < end && (*first <= event || !may_stop(*first)))
+        ++*first;
+    for (const Event *next = *first; event->action != ACTION_BREAK && next < end; next++)
+        if (stops(track, next, event))
             return next->frame;
-    }
     return NEVER;
 }
 
@@ -83,7 +96,7 @@ typedef struct {
     const Track *track, *moved; /* the second has the first's events one for one */
     Schedule schedule;
     GestureCursor gestures;
-    const Event *damp;
+    const Event *stop;
     ARRAY(LabelSource) sources; /* one for each gesture */
     size_t count;               /* of the parameters that are followed */
     Follower *followers;
@@ -115,7 +128,7 @@ static bool rehearse(Rehearsal *rehearsal, size_t index, Stroke stroke) {
         Gesture gesture = track_gesture(moved, event, &rehearsal->gestures, false);
         const Event *own = &rehearsal->track->events.items[index];
         LabelSource source = {stroke,
-                              starts ? damped_at(rehearsal->track, own, &rehearsal->damp) : 0};
+                              starts ? stopped_at(rehearsal->track, own, &rehearsal->stop) : 0};
         if (!ARRAY_PUSH(rehearsal->sources, source) ||
             (starts &&
              !schedule_start(&rehearsal->schedule, &gesture, rehearsal->values, stroke.start)))
@@ -163,7 +176,7 @@ static bool add_moved(const Gatherer *gatherer, const Track *track, const Track 
     Rehearsal rehearsal = {track,
                            moved,
                            {model->resonator, gatherer->timeline->rate},
-                           .damp = track->events.items,
+                           .stop = track->events.items,
                            .count = count,
                            .followers = calloc(count + 1, sizeof(Follower)),
                            .values = calloc(count + 1, sizeof(double))};

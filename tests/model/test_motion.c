@@ -459,3 +459,39 @@ TEST(two_slides_join_without_a_dip_unless_they_are_apart) {
     ASSERT_NEAR(decibels(rms_of(part_of(joined, 0.496, 0.506)) / steady), 0, 5);
     ck_assert_double_lt(decibels(rms_of(part_of(apart, 0.498, 0.506)) / steady), -8);
 }
+
+TEST_EACH(a_higher_fall_lands_louder_and_brighter, COUNT_OF(objects)) {
+    static const double heights[] = {0.3, 0.8, 2, 20};
+    const char *score = "voice v object-%s jitter=0\n0 v drop restitution=0 height=%g";
+    for (size_t h = 1; h < COUNT_OF(heights); h++) {
+        Sound low = play(score, objects[i], heights[h - 1]),
+              high = play(score, objects[i], heights[h]);
+        ASSERT_BETWEEN(energy_db(high) - energy_db(low), 1.5, 10);
+        ck_assert_double_gt(centroid_of(high), centroid_of(low));
+    }
+}
+
+/* It leaves the ground at the speed of a fall from 0.3 m. */
+TEST(a_bounce_lands_as_a_fall_at_its_speed_does) {
+    Sound sound = tick("drop height=30 restitution=0.1 irregularity=0");
+    ASSERT_NEAR(decibels(peak_of(part_of(sound, 0.4, 0.52)) / peak_of(tick("drop"))), 0, 0.3);
+}
+
+static const char *const broken[] = {"strike", "roll over=3", "drop restitution=0.95"};
+
+TEST_EACH(a_break_ends_the_ring_and_the_motion_of_the_whole, COUNT_OF(broken)) {
+    write_thing("p.json", 20);
+    static const char *const presets[] = {"p.json", "vibraphone", "vibraphone-bar"};
+    for (size_t p = 0; p < COUNT_OF(presets); p++) {
+        const char *score = format("voice v %s\n0 v %s", presets[p], broken[i]);
+        ck_assert_double_gt(seconds_of(play("%s", score)), 3);
+        ck_assert_double_lt(seconds_of(play("%s\n0.5 v break", score)), 1.8);
+    }
+}
+
+TEST(a_break_leaves_other_pitches_and_ends_the_labels_of_a_drop) {
+    ck_assert_double_gt(seconds_of(play("0 vibraphone strike C4\n0.5 vibraphone break E4")), 3);
+    ck_assert_str_eq(must("phism render -e '0 glass drop' -e '0.1 glass break' -o a.wav --labels "
+                          "a.json; jq -c 'map(.action)' a.json"),
+                     "[\"drop\",\"break\"]\n");
+}

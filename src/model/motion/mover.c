@@ -14,6 +14,9 @@ enum { KEY_REBOUND = 101, KEY_GROUND, KEY_SIGN, KEY_HISS };
 /* A rub meets bumps a random time apart, which has this mean. */
 static const double bump_seconds = 0.004;
 
+/* The ring of a thing that breaks is gone in this time. */
+static const double breaking_seconds = 0.005;
+
 /* Of a roller whose resonator states no size. */
 static const double usual_diameter_metres = 0.1;
 
@@ -41,6 +44,10 @@ typedef struct {
     Key bump_key;
     Debris *debris; /* these two are made when they are first needed */
     Hiss *hiss;
+    bool is_whole_sounding; /* it has been played since it last broke */
+    uint32_t last_break;    /* the number of that gesture */
+    void *old_state;        /* the model's from before that, while it fades; or nullptr */
+    size_t fade_frames_left;
     bool is_tuned, is_set; /* since the last render; a gesture's own values do not count */
 } Mover;
 
@@ -57,9 +64,16 @@ static void *create(const Setup *setup) {
     return mover;
 }
 
+static void drop_old_state(Mover *mover) {
+    if (mover->old_state)
+        mover->model->destroy(mover->old_state);
+    mover->old_state = nullptr;
+}
+
 static void destroy(void *state) {
     Mover *mover = state;
     mover->model->destroy(mover->state);
+    drop_old_state(mover);
     schedule_free(&mover->schedule);
     free(mover->debris);
     free(mover->hiss);
@@ -116,7 +130,11 @@ static void add_noise(Mover *mover, double share, Key key) {
 
 static void make_contact(Mover *mover, const Contact *contact) {
     bool is_piece = contact->kind == CONTACT_PIECE;
-    if (mover->resonator->rub || !(is_piece || contact->kind == CONTACT_BURST))
+    bool is_whole = !is_piece && contact->kind != CONTACT_BURST;
+    if (is_whole && contact->gesture < mover->last_break)
+        return;
+    mover->is_whole_sounding |= is_whole;
+    if (mover->resonator->rub || is_whole)
         mover->is_out_of_memory |= !mover->resonator->touch(mover->state, contact);
     else
         add_noise(mover, contact->amount * (is_piece ? piece_noise : burst_noise), contact->key);
@@ -210,6 +228,29 @@ static bool is_prepared(Mover *mover) {
     return !mover->resonator->prepare || mover->resonator->prepare(mover->state);
 }
 
+static size_t fade_frames(const Mover *mover) {
+    return (size_t)(breaking_seconds * mover->setup.rate);
+}
+
+/* Nothing is left whole to ring or to move. The pieces of an earlier break go on. */
+static bool break_whole(Mover *mover, const Gesture *gesture) {
+    mover->last_break = gesture->number;
+    if (!mover->is_whole_sounding)
+        return true;
+    void *fresh = mover->model->create(&mover->setup);
+    if (!fresh)
+        return false;
+    drop_old_state(mover);
+    mover->old_state = mover->state;
+    mover->fade_frames_left = fade_frames(mover);
+    mover->model->tune(mover->state = fresh, mover->values);
+    mover->is_whole_sounding = false;
+    mover->later[0].gesture.amount = mover->later[1].gesture.amount = 0;
+    mover->rub = (Rub){.parts = mover->rub.parts};
+    mover->bumps_end = 0;
+    return true;
+}
+
 /* A stroke or a rub takes the place of second strokes that have not come yet. A motion joins those
  * that are under way, so two drops on one voice both bounce to rest. */
 static bool play(void *state, const Gesture *gesture) {
@@ -217,11 +258,12 @@ static bool play(void *state, const Gesture *gesture) {
     mover->is_tuned = false;
     if (gesture->amount == 0)
         return true;
-    if (!is_prepared(mover))
+    if ((gesture->action == ACTION_BREAK && !break_whole(mover, gesture)) || !is_prepared(mover))
         return false;
     if (makes_contacts(gesture->action))
         return schedule_start(&mover->schedule, gesture, mover->values, mover->clock);
     mover->later[0].gesture.amount = mover->later[1].gesture.amount = 0;
+    mover->is_whole_sounding = true;
     if (is_rub(gesture->action)) {
         start_rub(mover, gesture);
     } else {
@@ -251,12 +293,25 @@ static int64_t play_due(Mover *mover) {
     return next;
 }
 
+static bool fade_old_state(Mover *mover, float *out, size_t frames, float floor) {
+    ALIGNED Signal sound;
+    float step = 1 / (float)fade_frames(mover);
+    frames = smaller(frames, mover->fade_frames_left);
+    mover->is_out_of_memory |=
+        mover->model->render(mover->old_state, sound, frames, floor) == OUT_OF_MEMORY;
+    mover->setup.kernels->mix(out, sound, step * (float)mover->fade_frames_left, -step, frames);
+    if ((mover->fade_frames_left -= frames) == 0)
+        drop_old_state(mover);
+    return mover->old_state;
+}
+
 /* No contact falls within these frames. False when nothing sounds any more. */
 static bool render_run(Mover *mover, float *out, size_t frames, float floor) {
     const Kernels *kernels = mover->setup.kernels;
     Outcome outcome = mover->model->render(mover->state, out, frames, floor);
     mover->is_out_of_memory |= outcome == OUT_OF_MEMORY;
     bool sounds = outcome == STILL_SOUNDING;
+    sounds |= mover->old_state && fade_old_state(mover, out, frames, floor);
     sounds |= mover->debris && debris_render(mover->debris, kernels, out, frames, floor);
     sounds |= mover->hiss && hiss_render(mover->hiss, kernels, out, frames, floor);
     sounds |= mover->resonator->add_force && mover->resonator->add_force(mover->state, out, frames);
