@@ -4,6 +4,7 @@
 #include "engine/layer_track.h"
 #include "model/layers/layers.h"
 #include "model/motion/schedule.h"
+#include "model/resonator.h"
 
 #include <stdlib.h>
 
@@ -44,18 +45,19 @@ static bool stops(const Track *track, const Event *stop, const Event *event) {
     if (stop->action == ACTION_DAMP)
         return !pitch || !own || pitch->value == own->value;
     double usual_hz = track->values[PARAM_FREQUENCY];
-    return may_stop(stop) && stop->accent_db == event->accent_db &&
+    return may_stop(stop) && event->action != ACTION_BREAK && stop->accent_db == event->accent_db &&
            (!track->instrument->is_pitched ||
             (pitch ? pitch->value : usual_hz) == (own ? own->value : usual_hz));
 }
 
 /* The frame at which the event's motion is stopped. Nothing between it and `*first` can do so. */
-static int64_t stopped_at(const Track *track, const Event *event, const Event **first) {
+static int64_t stopped_at(const Track *track, const Event *event, const Event **first,
+                          bool is_intact) {
     const Event *end = track->events.items + track->events.count;
     while (*first < end && (*first <= event || !may_stop(*first)))
         ++*first;
-    for (const Event *next = *first; event->action != ACTION_BREAK && next < end; next++)
-        if (stops(track, next, event))
+    for (const Event *next = *first; next < end; next++)
+        if ((next->action == ACTION_DAMP || !is_intact) && stops(track, next, event))
             return next->frame;
     return NEVER;
 }
@@ -127,8 +129,9 @@ static bool rehearse(Rehearsal *rehearsal, size_t index, Stroke stroke) {
     if (is_gesture(event->action)) {
         Gesture gesture = track_gesture(moved, event, &rehearsal->gestures, false);
         const Event *own = &rehearsal->track->events.items[index];
-        LabelSource source = {stroke,
-                              starts ? stopped_at(rehearsal->track, own, &rehearsal->stop) : 0};
+        bool is_intact = rehearsal->values[rehearsal->schedule.resonator->parts + PART_INTACT] > 0;
+        LabelSource source = {
+            stroke, starts ? stopped_at(rehearsal->track, own, &rehearsal->stop, is_intact) : 0};
         if (!ARRAY_PUSH(rehearsal->sources, source) ||
             (starts &&
              !schedule_start(&rehearsal->schedule, &gesture, rehearsal->values, stroke.start)))

@@ -83,7 +83,7 @@ static const struct {
     {"hand-claves", "", "drop"},
     {"hand-claves", "", "roll over=0.2"},
     {"hand-claves", "", "slide over=0.2"},
-    {"hand-claves", "", "break"},
+    {"hand-claves", "", "strike\n0.15 v break"},
     {"hand-maraca", "\"flow\": 0.5,", "set pan=0"},
     {"applause", "", "strike"},
     {"applause", "\"grain\": \"fof\", \"flow\": 0.9,", "set pan=0"},

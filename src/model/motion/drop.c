@@ -4,9 +4,9 @@
 #include "base/maths.h"
 #include "model/motion/motion.h"
 
-/* A landing's force follows its speed up to this many times the usual one. From there it bends
- * smoothly towards twice that, which is about the headroom of a preset. */
-static const double most_linear_force = 1.35;
+/* A landing's force follows its speed, and is this many times the usual one from the knee's height.
+ * Past that it bends towards twice as much, which is about the headroom of a preset. */
+static const double knee_force = 1.35, knee_metres = 0.6;
 
 /* It rests when its speed is this share of the first. */
 static const double faintest_landing = 0.002;
@@ -26,10 +26,11 @@ static double landing_speed(double height_metres) {
 }
 
 static Contact landing_of(const Drop *drop) {
-    double force = sqrt(drop->height_metres / USUAL_HEIGHT_METRES) * drop->speed /
-                   landing_speed(drop->height_metres);
-    double bent = most_linear_force * (2 - most_linear_force / force);
-    return (Contact){.amount = force > most_linear_force ? bent : force, .pace = 1};
+    double height = fmin(drop->height_metres, knee_metres), knee_speed = landing_speed(knee_metres);
+    double force = drop->speed > knee_speed ? knee_force * (2 - knee_speed / drop->speed)
+                                            : fmin(sqrt(height / USUAL_HEIGHT_METRES), knee_force) *
+                                                  drop->speed / landing_speed(height);
+    return (Contact){.amount = force, .pace = 1};
 }
 
 static bool advance(Motion *motion, Contacts *contacts, int64_t *next) {

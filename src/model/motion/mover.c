@@ -234,6 +234,8 @@ static size_t fade_frames(const Mover *mover) {
 
 /* Nothing is left whole to ring or to move. The pieces of an earlier break go on. */
 static bool break_whole(Mover *mover, const Gesture *gesture) {
+    if (mover->values[mover->resonator->parts + PART_INTACT] > 0)
+        return true;
     mover->last_break = gesture->number;
     if (!mover->is_whole_sounding)
         return true;

@@ -23,6 +23,7 @@ enum {
     PART_RESTITUTION,
     PART_IRREGULARITY,
     PART_PIECES,
+    PART_INTACT,
     PART_PACE,
     PART_PACE_END,
     PART_PARAM_COUNT
@@ -55,9 +56,12 @@ extern const char *const usual_speed_word[], *const same_speed_word[];
      "of its bounces and steps; 0 makes their timing exact",                                       \
      NEEDS(DOES(ON(DROP) | ON(WALK), "it acts only on a `drop` or a `walk`"))}
 
+#define ON_A_BREAK DOES(ON(BREAK), "it acts only on a `break`")
 #define BREAK_PARAMS                                                                               \
     {"pieces", MEASURE_WHOLE, 1, 10000, 24, "that it breaks into; more than 400 are heard as 400", \
-     PARAM_OF_GESTURES, NEEDS(DOES(ON(BREAK), "it acts only on a `break`"))}
+     PARAM_OF_GESTURES, NEEDS(ON_A_BREAK)},                                                        \
+    {"intact", MEASURE_WHOLE, 0, 1, 0, "whether it rings and moves on after a break",              \
+     PARAM_FIXED, no_or_yes, NEEDS(ON_A_BREAK)}
 
 #define ON_A_WALK DOES(ON(WALK), "it acts only on a `walk`")
 #define WALK_PARAMS                                                                                \
