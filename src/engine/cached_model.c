@@ -17,7 +17,6 @@ typedef struct {
 typedef struct {
     const Model *model; /* the real one's player */
     Setup setup;
-    bool fills;
     void *state;      /* the real model's; nullptr while the source answers */
     CacheLog *source; /* the log of an earlier render, or nullptr */
     CacheLog *log;    /* that is being written, or nullptr */
@@ -138,7 +137,6 @@ static bool catch_up(Cached *cached) {
     if (cached->state || cached->has_failed)
         return !cached->has_failed;
     cache_log_rewind(cached->source);
-    cached->log = cached->fills ? cache_log_start_over(cached->source) : nullptr;
     bool ok = create_real(cached);
     for (size_t i = 0; ok && i < cached->calls; i++)
         ok = repeat_call(cached);
@@ -215,7 +213,7 @@ void *cached_model_create(ModelCache *cache, bool fills, const Setup *setup) {
         return nullptr;
     CacheLog *log = cache_log_open(cache, setup, fills);
     bool is_kept = log && !cache_log_is_new(log);
-    *cached = (Cached){model_player(setup->instrument->model), *setup, fills,
+    *cached = (Cached){model_player(setup->instrument->model), *setup,
                        .source = is_kept ? log : nullptr, .log = is_kept ? nullptr : log};
     if (is_kept || create_real(cached))
         return cached;

@@ -5,8 +5,9 @@
 
 #include <stdlib.h>
 
-/* -120 dBFS: well under where a file ends, and far above the denormal range. */
-static const double retiring_amplitude = 1e-6;
+/* A tail is spent when it has stayed this long within this much of the floor, which is 10 dB under
+ * where a file ends. */
+static const double quiet_seconds = 0.02, quiet_db = 20;
 
 Instance *instance_create(const VoiceContext *context, double pitch_hz) {
     Instance *instance = calloc(1, sizeof *instance);
@@ -22,6 +23,8 @@ void instance_sleep(const VoiceContext *context, Instance *instance) {
     if (instance->state)
         context->synthesis->destroy(instance->state);
     instance->state = nullptr;
+    instance->is_spent = false;
+    instance->quiet_frames = 0;
     for (size_t c = 0; c < 2; c++)
         instance->fader.last_samples[c] = instance->fader.steps[c] = 0;
 }
@@ -80,11 +83,29 @@ static void update(const VoiceContext *context, Instance *instance, bool is_new)
             amplitude_of_db(values[PARAM_GAIN] + context->timeline->gain_db + instance->accent_db);
         fader_aim(&instance->fader, level * gain, values[PARAM_PAN]);
         /* A voice that is turned down may be turned up again, so it does not retire sooner. */
-        instance->floor = (float)(retiring_amplitude / (level * (gain > 1 ? gain : 1)));
+        instance->lift = fmax(gain, 1);
+        instance->usual_floor = usual_floor(values);
     }
     memcpy(instance->values, values, count * sizeof *values);
     if (retunes)
         context->synthesis->tune(instance->state, instance->values);
+}
+
+float instance_floor(const VoiceContext *context, const Instance *instance, bool is_last_take) {
+    FloorEffect effect = context->model->floor_effect;
+    bool is_lowered = instance->is_spent || effect == FLOOR_MOVES_NOTHING ||
+                      (effect == FLOOR_MOVES_NEXT_TAKE && is_last_take);
+    return (float)(instance->usual_floor / (is_lowered ? instance->lift : 1));
+}
+
+void instance_follow_tail(const VoiceContext *context, Instance *instance, const float *sound,
+                          size_t frames) {
+    double ending = instance->usual_floor * amplitude_of_db(quiet_db);
+    instance->quiet_frames += frames;
+    for (size_t c = 0; c < context->width; c++)
+        if (context->kernels->peak(sound + c * SIGNAL_FRAMES, frames) >= ending)
+            instance->quiet_frames = 0;
+    instance->is_spent |= (double)instance->quiet_frames >= quiet_seconds * context->timeline->rate;
 }
 
 void instance_refresh(const VoiceContext *context, Instance *instance) {
@@ -93,6 +114,8 @@ void instance_refresh(const VoiceContext *context, Instance *instance) {
 }
 
 bool instance_wake(const VoiceContext *context, Instance *instance, Key key) {
+    if (instance->is_spent)
+        instance_sleep(context, instance);
     if (instance->state) {
         update(context, instance, false);
         return true;

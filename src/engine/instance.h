@@ -27,8 +27,12 @@ typedef struct {
     uint64_t ramped;  /* those of them that a `set` is carrying to its target */
     double own[MOST_PARAMS], values[MOST_PARAMS];
     Fader fader;
-    double tremolo; /* its depth just now */
-    float floor;
+    double tremolo;           /* its depth just now */
+    int64_t driven_until;     /* the end of its gestures */
+    double usual_floor, lift; /* the second is the gain as a ratio, or 1 if that is less */
+    bool is_spent; /* it would be silent at 0 dB: what is left is tail, and a gesture starts afresh
+                    */
+    size_t quiet_frames;
 } Instance;
 
 /* nullptr when memory runs out. */
@@ -48,6 +52,14 @@ bool instance_wake(const VoiceContext *context, Instance *instance, Key key);
 
 /* The same for an instance that is sounding. */
 void instance_refresh(const VoiceContext *context, Instance *instance);
+
+/* The amplitude at which its parts retire. A gain over 0 dB lowers that, which lengthens a tail,
+ * but only where it can change nothing else. `is_last_take` says that no gesture is to come. */
+float instance_floor(const VoiceContext *context, const Instance *instance, bool is_last_take);
+
+/* Takes a chunk of its last tail, and marks it as spent once a file at 0 dB would have ended. */
+void instance_follow_tail(const VoiceContext *context, Instance *instance, const float *sound,
+                          size_t frames);
 
 void instance_sleep(const VoiceContext *context, Instance *instance);
 

@@ -12,6 +12,9 @@
 /* Pitches within a tenth of a cent are one bar, so that `damp 261.63Hz` finds C4. */
 static const double same_pitch = 6e-5;
 
+/* 30 dB: under this gain, the floor is still below where a file ends. */
+static const double most_unheard_lift = 31.7;
+
 struct Voice {
     VoiceContext context;
     size_t next_event;
@@ -110,6 +113,8 @@ static bool play(Voice *voice, const Event *event) {
     if (!instance)
         return false;
     instance_hold(context, instance, event);
+    if (event_end(event) > instance->driven_until)
+        instance->driven_until = event_end(event);
     if (!wake(voice, instance))
         return false;
     if (event->action == ACTION_STRIKE || makes_contacts(event->action))
@@ -209,6 +214,14 @@ static bool has_tremolo(const Instance *instance) {
     return instance->tremolo > 0 || instance->values[PARAM_TREMOLO] > 0;
 }
 
+static bool is_last_take(const Voice *voice) {
+    return voice->next_event >= voice->exciting_events && !voice->context.timeline->is_live;
+}
+
+static float floor_of(const Voice *voice, const Instance *instance) {
+    return instance_floor(&voice->context, instance, is_last_take(voice));
+}
+
 /* While nothing moves, a lone instance may take several chunks at once. */
 static size_t group_length(const Voice *voice, size_t frames, size_t room) {
     const Instance *instance = voice->instances.items[0];
@@ -216,7 +229,7 @@ static size_t group_length(const Voice *voice, size_t frames, size_t room) {
     if (!model->reach || voice->ramping || has_tremolo(instance) || frames < CHUNK)
         return frames;
     int64_t wait = next_event_frame(voice) - voice->context.now;
-    frames = model->reach(instance->state, instance->floor);
+    frames = model->reach(instance->state, floor_of(voice, instance));
     frames = wait < (int64_t)frames ? (size_t)wait : frames;
     return frames <= room ? frames : room / CHUNK * CHUNK;
 }
@@ -229,15 +242,36 @@ static void mix_into_tap(const Voice *voice, Fader fader, const float *const sid
     fader_mix(&fader, context->kernels, place, sides, frames);
 }
 
+/* What falls silent above a lower floor is spent, and rings on down to that. A model whose draws
+ * follow the floor has nothing left by then, so under a great gain its last tail is spent sooner.
+ */
+static bool has_fallen_silent(const Voice *voice, Instance *instance, Outcome outcome, float floor,
+                              const float *sound, size_t frames) {
+    const VoiceContext *context = &voice->context;
+    int flow = context->model->flow_param;
+    if (flow > 0 && voice->ramping >> flow & 1U)
+        return false;
+    if (context->model->floor_effect != FLOOR_MOVES_DRAWS) {
+        instance->is_spent |= outcome == FELL_SILENT;
+        return outcome == FELL_SILENT && floor_of(voice, instance) == floor;
+    }
+    if (outcome == STILL_SOUNDING && instance->lift > most_unheard_lift && is_last_take(voice) &&
+        context->now >= instance->driven_until && (flow == 0 || instance->values[flow] == 0))
+        instance_follow_tail(context, instance, sound, frames);
+    return outcome == FELL_SILENT;
+}
+
 /* A silent bar is forgotten. Any other instance keeps its last gesture's values while it sleeps. */
 static bool render_instance(Voice *voice, Instance **slot, float *const out[2], size_t frames) {
     const VoiceContext *context = &voice->context;
     Instance *instance = *slot;
     ALIGNED float sound[GROUP_FRAMES + TILE];
     static_assert(COUNT_OF(sound) / 2 >= SIGNAL_FRAMES, "both sides of a chunk fit");
-    Outcome outcome = context->synthesis->render(instance->state, sound, frames, instance->floor);
+    float floor = floor_of(voice, instance);
+    Outcome outcome = context->synthesis->render(instance->state, sound, frames, floor);
     if (outcome == OUT_OF_MEMORY)
         return false;
+    bool is_silent = has_fallen_silent(voice, instance, outcome, floor, sound, frames);
     if (has_tremolo(instance)) {
         double rate = context->timeline->rate;
         motor_turn(&voice->motor, context->now, instance->values[PARAM_TREMOLO_RATE] / rate);
@@ -252,9 +286,7 @@ static bool render_instance(Voice *voice, Instance **slot, float *const out[2], 
     if (voice->tap && out[0] != voice->chunk[0])
         mix_into_tap(voice, instance->fader, sides, frames);
     fader_mix(&instance->fader, context->kernels, out, sides, frames);
-    int flow = context->model->flow_param;
-    bool may_flow = flow > 0 && voice->ramping >> flow & 1U;
-    if (fader_is_closed(&instance->fader) || (outcome == FELL_SILENT && !may_flow)) {
+    if (fader_is_closed(&instance->fader) || is_silent) {
         instance_sleep(context, instance);
         voice->sounding--;
         if (context->track->instrument->is_pitched || instance->accent_db != 0 ||

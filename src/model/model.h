@@ -79,6 +79,10 @@ extern const char *const body_names[];
      frequency_meaning, NEEDS({need_hears_own_pitch, "every gesture names its own pitch"})}
 /* clang-format on */
 
+/* The amplitude at which a model's parts retire at a gain of 0 dB: -120 dBFS, which is well under
+ * where a file ends, and far above the denormal range. */
+double usual_floor(const double *values);
+
 /* In Cook's shakers, an object has one chance in 1,024 at each of 22,050 samples. */
 #define COLLISIONS_A_SECOND_AN_OBJECT (22050.0 / 1024)
 
@@ -138,7 +142,15 @@ typedef struct {
     Ramp ramp; /* with this frame as 0 */
 } Steer;
 
-typedef enum { STILL_SOUNDING, FELL_SILENT, OUT_OF_MEMORY } Outcome;
+/* One that is still moving has contacts to come. */
+typedef enum { STILL_SOUNDING, STILL_MOVING, FELL_SILENT, OUT_OF_MEMORY } Outcome;
+
+/* What a lower `floor` changes in a model's sound, besides the length of its tails. */
+typedef enum {
+    FLOOR_MOVES_NEXT_TAKE, /* a gesture draws afresh if the sound before it has fallen silent */
+    FLOOR_MOVES_NOTHING,
+    FLOOR_MOVES_DRAWS, /* parts that retire stop drawing, so all that follows is another take */
+} FloorEffect;
 
 struct Model {
     const char *name;
@@ -148,7 +160,8 @@ struct Model {
     int pitched_param; /* or the choice by which a preset says so; 0 if there is none */
     bool is_stereo;    /* `render` writes the right channel as a second Signal after the first */
     bool has_mallets;  /* its table starts with STRUCK_PARAMS */
-    int flow_param;    /* the parameter that makes it sound with no gesture; 0 if none does */
+    FloorEffect floor_effect;
+    int flow_param;        /* the parameter that makes it sound with no gesture; 0 if none does */
     int noise_decay_param; /* the time of a noise that `decay` leaves alone; 0 if there is none */
 
     /* In a struck model, which then takes every motion. */

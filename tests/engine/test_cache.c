@@ -91,22 +91,24 @@ static const char *const sounds[][2] = {
     {"applause", "duration 0.5\nchannels 2\n0 v set flow=1"},
 };
 
-TEST_EACH(a_lower_gain_needs_no_synthesis, COUNT_OF(sounds)) {
+TEST_EACH(another_gain_needs_no_synthesis, COUNT_OF(sounds)) {
     const char *first = format("voice v %s\n%s", sounds[i][0], sounds[i][1]);
-    const char *second = format("voice v %s gain=-7.3 pan=0.3\n%s", sounds[i][0], sounds[i][1]);
+    const char *second = format("voice v %s gain=%g pan=0.3\n%s", sounds[i][0],
+                                i == 0 || i == 4 ? 12 : -7.3, sounds[i][1]);
     ck_assert_double_eq(share_made(first, second, ".", keep_all, 1), 0);
     ck_assert_str_eq(must("ls -A"), "");
 }
 
 #define STRIKES "voice v kit-snare\n0 v strike\n0.2 v strike\n"
 
-/* In turn: a gesture, a value, a chunk's length, the retiring level, the log's end, the setup. */
+/* In turn: a gesture, a value, a chunk's length, the retiring level, a steer, the log's end, the
+ * setup. */
 static const char *const changes[][2] = {
     {STRIKES "0.3 v strike", STRIKES "0.3 v strike 0.5"},
     {STRIKES "0.3 v set transpose=1", STRIKES "0.3 v set transpose=2"},
     {STRIKES "0.3 v set pan=1\nchannels 1", STRIKES "0.3 v set pan=1"},
-    {STRIKES "0.3 v strike gain=0", STRIKES "0.3 v strike gain=20"},
-    {STRIKES "0.3 v set gain=-3", STRIKES "0.3 v set gain=3"},
+    {STRIKES "0.3 v strike gain=0", STRIKES "0.3 v strike gain=50"},
+    {STRIKES "0 v walk\n0.3 v set pace=3", STRIKES "0 v walk\n0.3 v set pace=3 hold=1"},
     {STRIKES "duration 0.3", STRIKES},
     {STRIKES, STRIKES "seed 1"},
     {STRIKES, STRIKES "rate 44100"},
@@ -114,23 +116,6 @@ static const char *const changes[][2] = {
 
 TEST_EACH(any_other_change_is_synthesized, COUNT_OF(changes)) {
     ck_assert_double_eq(share_made(changes[i][0], changes[i][1], ".", keep_all, 1), 1);
-}
-
-static const char *const additions[] = {"0 v set gain=6", "0.1 v set pitch=2000"};
-
-/* A log has 190 kB, so the second fits only in the pages of the first. */
-TEST_EACH(a_log_that_differs_is_replaced, COUNT_OF(additions)) {
-    const char *score = "duration 1\nvoice v maraca flow=1\n";
-    ModelCache *cache = model_cache_create(".", (CacheLimits){300000, 0});
-    Timeline second = counted(format("%s%s", score, additions[i]));
-    Take plain = take_of(second, nullptr, false, 1);
-    ck_assert(take_of(counted(score), cache, true, 1).ok);
-    for (size_t pass = 0; pass < 2; pass++) {
-        Take take = take_of(second, cache, pass == 0, 1);
-        ck_assert_mem_eq(take.hashes, plain.hashes, sizeof plain.hashes);
-        ck_assert_uint_eq(take.frames_made, pass == 0 ? plain.frames_made : 0);
-    }
-    model_cache_destroy(cache);
 }
 
 TEST(threads_do_not_run_past_the_logs_of_a_duration) {

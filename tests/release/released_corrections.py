@@ -27,6 +27,11 @@ CORRECTIONS = [
                r"options: sound --l\w* .*", r"standard output: the chunk `smpl` differs"),
     Correction(("0.2.0",), "a modal or bar layer was struck once, and did not move with the others",
                r"features: layers that move", r"a.wav: the chunk `data` differs"),
+    Correction(("0.2.0",), "every fall from over 0.6 m landed alike",
+               r"motions: object-wood drop (height=0.8|with the voice's keys)",
+               r"a.wav: the chunk `data` differs|a.csv: the line .*,drop,.* is gone"),
+    Correction(("0.2.0",), "a gain over 0 dB gave a dense voice another take",
+               r"scores: (demo|song).score", r"a.wav: the chunk `data` differs"),
 ]
 
 

@@ -321,10 +321,11 @@ static bool measure_all(Batch *batch) {
     return batch->session->report.errors == 0 && !batch->listener->must_stop();
 }
 
-/* Less gain than a file's own can still give it a higher peak. */
+/* Less gain makes a file shorter, and so the noise under it louder, which can raise its peak. */
 static bool stop_at_ceiling(Batch *batch) {
     batch->has_gain = true;
-    if (batch->rendering.limits || !isfinite(batch->least_gain_db))
+    if (batch->rendering.limits || batch->rendering.noise.kind == BACKGROUND_NONE ||
+        !isfinite(batch->least_gain_db))
         return true;
     do {
         batch->cut_db = 0;

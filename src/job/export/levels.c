@@ -11,9 +11,8 @@ static const double trusted_peak_gain_db = 20, trusted_gain_db = 1, blind_step_d
 enum { MOST_LIMITING_PASSES = 10 };
 static const double most_drive_db = 24, close_enough_lu = 0.05, least_slope = 0.1;
 
-/* A gain does more than scale a sound: its parts fall silent later, which changes the noise that
- * they draw. So a peak may lie this far from where a change of gain should have put it. */
-static const double doubt_db = 6;
+/* The most that the longer tails of a gain can add to a peak. */
+static const double tail_share_db = 0.001;
 
 static const double trim_fade_seconds = 0.01;
 
@@ -190,22 +189,14 @@ static bool measure_cut(const Finder *finder, const Rendering *rendering, double
     return true;
 }
 
-/* A peak that is expected near the ceiling is measured at the very gain that will be written. */
+/* A peak follows the gain, so it is measured again only when a faint tail could tip it over. */
 static bool stop_at_ceiling(const Finder *finder, double expected_db, double *short_db) {
-    const Rendering *rendering = finder->rendering;
-    Timeline *timeline = &finder->mixdown->timeline;
-    double over = expected_db - highest_peak_db(rendering);
-    if (over < -doubt_db)
-        return true;
-    double cut = over > doubt_db ? cut_for(over) : 0, all_cuts = 0;
-    do {
-        timeline->gain_db -= cut;
-        all_cuts += cut;
-        if (!measure_cut(finder, rendering, &cut))
-            return false;
-    } while (cut > 0);
-    /* A cut that only brings a peak back to the level that was asked for leaves nothing short. */
-    *short_db = rendering->normalizes == NORMALIZE_LOUDNESS ? all_cuts : cut_for(over);
+    double over_db = expected_db - highest_peak_db(finder->rendering), cut_db = 0;
+    double *gain = &finder->mixdown->timeline.gain_db;
+    *gain -= *short_db = cut_for(over_db);
+    if (over_db - *short_db > -tail_share_db && !measure_cut(finder, finder->rendering, &cut_db))
+        return false;
+    *gain -= cut_db;
     return true;
 }
 

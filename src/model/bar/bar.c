@@ -191,6 +191,7 @@ const Model bar_model = {
     .schema = {params, COUNT_OF(params), lists, COUNT_OF(lists)},
     .gestures = 1U << ACTION_STRIKE,
     .is_pitched = true,
+    .floor_effect = FLOOR_MOVES_NOTHING,
     .has_mallets = true,
     .noise_decay_param = NOISE_DECAY,
     .resonator = &resonator,

@@ -358,6 +358,7 @@ const Model bubbles_model = {
     .name = "bubbles",
     .schema = {params, COUNT_OF(params)},
     .gestures = 1U << ACTION_STRIKE,
+    .floor_effect = FLOOR_MOVES_DRAWS,
     .flow_param = FLOW,
     .complete = complete,
     .create = create,

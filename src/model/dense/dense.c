@@ -120,6 +120,7 @@ const Model dense_model = {
     .gestures = ON(SHAKE) | ON(STRIKE) | ON(SCRAPE),
     .pitched_param = DENSE_PITCHED,
     .has_mallets = true,
+    .floor_effect = FLOOR_MOVES_DRAWS,
     .flow_param = DENSE_FLOW,
     .resonator = &resonator,
     .complete = dense_complete,

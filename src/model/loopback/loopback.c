@@ -213,6 +213,7 @@ const Model loopback_model = {
     .schema = {params, COUNT_OF(params), lists, COUNT_OF(lists)},
     .gestures = 1U << ACTION_STRIKE,
     .is_pitched = true,
+    .floor_effect = FLOOR_MOVES_NOTHING,
     .complete = complete,
     .main_frequency = main_frequency,
     .create = create,

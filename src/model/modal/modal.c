@@ -201,7 +201,7 @@ static bool touch(void *state, const Contact *contact) {
                             blow.amplitude * values[DIRECT]) &&
            strike_noise_excite(&modal->strike_noise, &mallet,
                                blow.amplitude * values[STRUCK_NOISE] * modal->modifiers.click,
-                               jitter > 0 ? &noise_key : nullptr);
+                               jitter > 0 ? &noise_key : nullptr, (float)usual_floor(values));
 }
 
 static bool play(void *state, const Gesture *gesture) {
@@ -249,6 +249,7 @@ const Model modal_model = {
     .schema = {params, COUNT_OF(params), lists, COUNT_OF(lists)},
     .gestures = 1U << ACTION_STRIKE,
     .is_pitched = true,
+    .floor_effect = FLOOR_MOVES_NOTHING,
     .has_mallets = true,
     .noise_decay_param = NOISE_DECAY,
     .resonator = &resonator,

@@ -61,10 +61,14 @@ void strike_noise_tune(StrikeNoise *strike_noise, double decay_seconds, double r
 }
 
 bool strike_noise_excite(StrikeNoise *strike_noise, const Mallet *mallet, double amount,
-                         const Key *key) {
+                         const Key *key, float usual_floor) {
     if (strike_noise->rows.count == 0 || amount == 0)
         return true;
-    if (!key || strike_noise->bursts.count == 0) {
+    size_t count = strike_noise->bursts.count;
+    /* A burst that only a gain has kept alive is not joined, or the gain would change the noise. */
+    if (!key || count == 0 ||
+        strike_noise->kernels->peak(strike_noise->bursts.items[count - 1].levels,
+                                    strike_noise->rows.count) < usual_floor) {
         Burst fresh = {.key = key ? *key : 0};
         if (!ARRAY_PUSH(strike_noise->bursts, fresh))
             return false;

@@ -39,7 +39,7 @@ void strike_noise_tune(StrikeNoise *strike_noise, double decay_seconds, double r
 /* With a key, the new noise joins what is left of the old. With none, every strike has the same
  * noise, and strikes add up exactly. */
 bool strike_noise_excite(StrikeNoise *strike_noise, const Mallet *mallet, double amount,
-                         const Key *key);
+                         const Key *key, float usual_floor);
 
 /* Adds to exactly `frames` of `out`. */
 void strike_noise_render(StrikeNoise *strike_noise, float *out, size_t frames, float floor);

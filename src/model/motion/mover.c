@@ -349,9 +349,10 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
             render_run(mover, out + (mover->clock - start), (size_t)(next - mover->clock), floor);
         mover->clock = next;
     }
-    return mover->is_out_of_memory             ? OUT_OF_MEMORY
-           : sounds || has_more_to_play(mover) ? STILL_SOUNDING
-                                               : FELL_SILENT;
+    return mover->is_out_of_memory   ? OUT_OF_MEMORY
+           : has_more_to_play(mover) ? STILL_MOVING
+           : sounds                  ? STILL_SOUNDING
+                                     : FELL_SILENT;
 }
 
 const Model mover_model = {.create = create,

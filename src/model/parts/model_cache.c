@@ -21,8 +21,6 @@ typedef struct {
     Setup setup;
     size_t size;
     ARRAY(off_t) pages;
-    size_t readers; /* these two are under the cache's lock */
-    bool is_stale;
 } Entry;
 
 struct ModelCache {
@@ -153,23 +151,6 @@ static off_t take_room(ModelCache *cache, size_t count) {
     return offset;
 }
 
-/* With the lock held. The end of a log shares its page, which is therefore not freed. */
-static void free_pages_of(ModelCache *cache, const Entry *entry) {
-    for (size_t i = 0; i < entry->size / PAGE_BYTES; i++)
-        if (!ARRAY_PUSH(cache->free_pages, entry->pages.items[i]))
-            return;
-}
-
-static void stop_reading(ModelCache *cache, Entry *entry) {
-    pthread_mutex_lock(&cache->lock);
-    if (--entry->readers == 0 && entry->is_stale) {
-        tdelete(entry, &cache->entries, by_setup);
-        free_pages_of(cache, entry);
-        entry_destroy(entry);
-    }
-    pthread_mutex_unlock(&cache->lock);
-}
-
 static CacheLog *log_create(ModelCache *cache, Entry *source, const Setup *setup) {
     CacheLog *log = malloc(sizeof *log + PAGE_BYTES);
     if (log)
@@ -182,23 +163,17 @@ CacheLog *cache_log_open(ModelCache *cache, const Setup *setup, bool may_start) 
     Entry *const *found = tfind(&(Entry){*setup}, &cache->entries, by_setup);
     CacheLog *log =
         found || may_start ? log_create(cache, found ? *found : nullptr, setup) : nullptr;
-    if (log && found)
-        log->source->readers++;
     pthread_mutex_unlock(&cache->lock);
     return log;
 }
 
-CacheLog *cache_log_start_over(CacheLog *old) {
-    pthread_mutex_lock(&old->cache->lock);
-    old->source->is_stale = true;
-    pthread_mutex_unlock(&old->cache->lock);
-    return log_create(old->cache, nullptr, &old->own.setup);
-}
-
-/* A log is of use only when whole, so in a full file one makes way for the others. */
+/* A log is of use only when whole, so in a full file one makes way for the others. Its end shares a
+ * page, which is therefore not freed. */
 static void give_pages_back(const CacheLog *log) {
     pthread_mutex_lock(&log->cache->lock);
-    free_pages_of(log->cache, &log->own);
+    for (size_t i = 0; i < log->own.size / PAGE_BYTES; i++)
+        if (!ARRAY_PUSH(log->cache->free_pages, log->own.pages.items[i]))
+            break;
     pthread_mutex_unlock(&log->cache->lock);
 }
 
@@ -236,9 +211,7 @@ static bool keep(const CacheLog *log) {
 void cache_log_close(CacheLog *log) {
     if (!log)
         return;
-    if (log->source)
-        stop_reading(log->cache, log->source);
-    else if (!write_page(log) || !keep(log))
+    if (!log->source && (!write_page(log) || !keep(log)))
         free(log->own.pages.items);
     free(log);
 }

@@ -31,10 +31,6 @@ typedef struct CacheLog CacheLog;
  * for writing; else nullptr. */
 CacheLog *cache_log_open(ModelCache *cache, const Setup *setup, bool may_start);
 
-/* A new log, to take the place of one that is being read. That is dropped once it is closed.
- * nullptr when memory runs out. */
-CacheLog *cache_log_start_over(CacheLog *old);
-
 /* One that was written is kept now, if it is whole and worth its size. */
 void cache_log_close(CacheLog *log);
 
