@@ -97,7 +97,7 @@ static void layers_as_text(StringBuilder *builder, const Preset *preset, int ind
                            layer_follows_pitch_param.choices[layer->follows_pitch]);
         for (size_t i = 0; i < model->schema.param_count; i++) {
             char value[64];
-            if (!(own->given >> i & 1U))
+            if (!own->given[i])
                 continue;
             spell_value(value, sizeof value, &own->instrument, &model->schema.params[i],
                         own->instrument.record.values[i]);

@@ -26,7 +26,7 @@ typedef struct {
         Steer steer;
         Gesture gesture;
     } argument; /* these two are the latest from the source */
-    double values[MOST_PARAMS];
+    double values[];
 } Cached;
 
 static double clock_seconds(const Cached *cached) {
@@ -208,7 +208,8 @@ static void destroy(void *state) {
 }
 
 void *cached_model_create(ModelCache *cache, bool fills, const Setup *setup) {
-    Cached *cached = malloc(sizeof *cached);
+    Cached *cached =
+        malloc(sizeof *cached + setup->instrument->model->schema.param_count * sizeof(double));
     if (!cached)
         return nullptr;
     CacheLog *log = cache_log_open(cache, setup, fills);

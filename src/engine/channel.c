@@ -81,10 +81,10 @@ static bool add_layers(Channel *channel, ChannelSetup *setup, const Layers *laye
     channel->stream = (Stream){mix_layers, end_of_layers, channel, layers_rest};
     for (size_t i = 0; i < layers->count; i++) {
         LayerChannel *layer = &channel->layers[channel->layer_count++];
-        layer->track = layer_track(channel->track, i);
         if (!setup->is_probe)
             layer->delay = (int64_t)(layers->items[i].delay_seconds * channel->rate + 0.5);
-        if (!layer_track_follow(&layer->track, channel->track, i, 0, layer->delay, channel->rate))
+        if (!layer_track_start(&layer->track, channel->track, i) ||
+            !layer_track_follow(&layer->track, channel->track, i, 0, layer->delay, channel->rate))
             return false;
         layer->channel = channel_create(setup, &layer->track);
         if (!layer->channel)
@@ -115,6 +115,8 @@ static double body_gain(const ChannelSetup *setup, const Track *track,
                             .action = (uint8_t)action};
     }
     Track probe = *track;
+    if (!track_take_values(&probe, track->values, track->stated))
+        return 0;
     probe.key = 0;
     probe.values[PARAM_GAIN] = 0;
     probe.events.items = events;
@@ -129,6 +131,7 @@ static double body_gain(const ChannelSetup *setup, const Track *track,
         gain = response_level_gain(response, rate, sound[0], frames);
     channel_destroy(dry);
     free(sound[0]);
+    free(probe.values);
     return gain;
 }
 
@@ -183,8 +186,7 @@ void channel_destroy(Channel *channel) {
     voice_destroy(channel->voice);
     for (size_t i = 0; i < channel->layer_count; i++) {
         channel_destroy(channel->layers[i].channel);
-        free(channel->layers[i].track.events.items);
-        free(channel->layers[i].track.settings.items);
+        track_free(&channel->layers[i].track);
     }
     free(channel);
 }

@@ -10,8 +10,10 @@
 static const double quiet_seconds = 0.02, quiet_db = 20;
 
 Instance *instance_create(const VoiceContext *context, double pitch_hz) {
-    Instance *instance = calloc(1, sizeof *instance);
+    size_t count = context->model->schema.param_count;
+    Instance *instance = calloc(1, sizeof *instance + count * (sizeof(double) + sizeof(HeldValue)));
     if (instance) {
+        instance->held = (HeldValue *)(instance->values + count);
         instance->pitch_hz = pitch_hz;
         instance->fader =
             (Fader){.channels = context->timeline->channels, .rate = context->timeline->rate};
@@ -36,12 +38,10 @@ void instance_destroy(const VoiceContext *context, Instance *instance) {
 
 void instance_hold(const VoiceContext *context, Instance *instance, const Event *gesture) {
     if (gesture->amount > 0)
-        instance->held = instance->ramped = 0;
+        memset(instance->held, 0, context->model->schema.param_count * sizeof *instance->held);
     for (size_t i = 0; i < gesture->setting_count; i++) {
         Setting setting = context->track->settings.items[gesture->first_setting + i];
-        instance->held |= UINT64_C(1) << setting.param;
-        instance->ramped &= ~(UINT64_C(1) << setting.param);
-        instance->own[setting.param] = setting.value;
+        instance->held[setting.param] = (HeldValue){setting.value, .is_held = true};
     }
 }
 
@@ -49,24 +49,27 @@ static double value_of(const VoiceContext *context, const Instance *instance, si
     const Ramp *ramp = &context->ramps[param];
     if (instance->accent_db != 0 && param > 0 && param == (size_t)context->model->flow_param)
         return 0;
-    if (!(instance->held >> param & 1U))
+    const HeldValue *held = &instance->held[param];
+    if (!held->is_held)
         return ramp_value(ramp, context->now);
-    if (!(instance->ramped >> param & 1U))
-        return instance->own[param];
+    if (!held->is_ramped)
+        return held->value;
     Ramp own = *ramp;
-    if (!param_is_word(&context->model->schema.params[param], instance->own[param]))
-        own.from = instance->own[param];
+    if (!param_is_word(&context->model->schema.params[param], held->value))
+        own.from = held->value;
     return ramp_value(&own, context->now);
 }
 
 void instance_hand_over(const VoiceContext *context, Instance *instance, size_t param) {
-    instance->own[param] = value_of(context, instance, param);
-    instance->ramped |= instance->held & UINT64_C(1) << param;
+    HeldValue *held = &instance->held[param];
+    held->value = value_of(context, instance, param);
+    held->is_ramped = held->is_held;
 }
 
 static void update(const VoiceContext *context, Instance *instance, bool is_new) {
-    double values[MOST_PARAMS] = {};
     size_t count = context->model->schema.param_count;
+    double values[count]; /* of one model's own table, and never of layers */
+    memset(values, 0, sizeof values);
     for (size_t i = 0; i < count; i++)
         values[i] = value_of(context, instance, i);
     if (instance->pitch_hz > 0)

@@ -16,16 +16,21 @@ typedef struct {
     const Kernels *kernels;
     size_t width; /* the channels that the model writes */
     int64_t now;
-    Ramp ramps[MOST_PARAMS];
+    Ramp *ramps; /* one for each parameter */
 } VoiceContext;
+
+/* A value that replaces the voice's. */
+typedef struct {
+    double value;
+    bool is_held;
+    bool is_ramped; /* a `set` is carrying it to its target */
+} HeldValue;
 
 typedef struct {
     double pitch_hz;  /* of a bar; 0 in a voice that is not pitched */
     double accent_db; /* accented strokes ring apart from the others, and have no flow */
     void *state;      /* the model's; nullptr while silent */
-    uint64_t held;    /* a bit for each value in `own` that replaces the voice's */
-    uint64_t ramped;  /* those of them that a `set` is carrying to its target */
-    double own[MOST_PARAMS], values[MOST_PARAMS];
+    HeldValue *held;  /* one for each parameter */
     Fader fader;
     double tremolo;           /* its depth just now */
     int64_t driven_until;     /* the end of its gestures */
@@ -33,6 +38,7 @@ typedef struct {
     bool is_spent; /* it would be silent at 0 dB: what is left is tail, and a gesture starts afresh
                     */
     size_t quiet_frames;
+    double values[];
 } Instance;
 
 /* nullptr when memory runs out. */

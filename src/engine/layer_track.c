@@ -12,16 +12,18 @@ static Key layer_key(const Track *whole, size_t index) {
     return index == 0 ? whole->key : key_for(key_for(whole->key, KEY_LAYERS + depth), index);
 }
 
-Track layer_track(const Track *whole, size_t index) {
+bool layer_track_start(Track *track, const Track *whole, size_t index) {
     const Model *model = whole->instrument->model;
     const Layer *layer = &model->layers->items[index];
-    Track track = {.name = whole->name,
-                   .voice = whole->voice,
-                   .instrument = layer->instrument,
-                   .key = layer_key(whole, index)};
-    track.key_offset = whole->key_offset + (track.key - whole->key);
-    track.stated = layer_values(model, layer, whole->values, whole->stated, track.values);
-    return track;
+    *track = (Track){.name = whole->name,
+                     .voice = whole->voice,
+                     .instrument = layer->instrument,
+                     .key = layer_key(whole, index)};
+    track->key_offset = whole->key_offset + (track->key - whole->key);
+    if (!track_take_values(track, layer->instrument->record.values, layer->instrument->stated))
+        return false;
+    layer_values(model, layer, whole->values, whole->stated, track->values, track->stated);
+    return true;
 }
 
 static Event playable(Event event, const Model *model, int rate) {
@@ -36,9 +38,9 @@ static Event playable(Event event, const Model *model, int rate) {
 
 static bool add_settings(Track *track, const Track *whole, const Layer *layer, const Event *event) {
     const Model *model = whole->instrument->model;
-    uint64_t stated = whole->stated;
-    for (size_t i = 0; i < event->setting_count; i++)
-        stated |= UINT64_C(1) << whole->settings.items[event->first_setting + i].param;
+    int noise_decay = model->layers->noise_decay_param;
+    bool keeps_noise = noise_decay >= 0 && (whole->stated[noise_decay] ||
+                                            event_setting(whole, event, (size_t)noise_decay));
     for (size_t i = 0; i < event->setting_count; i++) {
         Setting given = whole->settings.items[event->first_setting + i];
         if (layer->reached[given.param] == NOT_REACHED)
@@ -46,7 +48,8 @@ static bool add_settings(Track *track, const Track *whole, const Layer *layer, c
         Setting own = {layer->reached[given.param],
                        layer_value(model, layer, given.param, given.value)};
         Setting noise = {(size_t)layer->instrument->model->noise_decay_param,
-                         layer_noise_decay(model, layer, given.param, given.value, stated)};
+                         keeps_noise ? 0
+                                     : layer_noise_decay(model, layer, given.param, given.value)};
         if (!ARRAY_PUSH(track->settings, own) ||
             (noise.value > 0 && !ARRAY_PUSH(track->settings, noise)))
             return false;

@@ -4,8 +4,8 @@
 
 #include "engine/timeline.h"
 
-/* It has no events yet. The caller frees the arrays that it gets. */
-Track layer_track(const Track *whole, size_t index);
+/* It has no events yet. False when memory runs out. Free it even then. */
+bool layer_track_start(Track *track, const Track *whole, size_t index);
 
 /* Makes its events again from number `first` on, `delay` frames late. False when memory runs out.
  */

@@ -78,9 +78,9 @@ static bool lead_find(Lead *lead, const Track *track, int rate) {
         if (i == layers->count)
             break;
         Track *layer = &lead->layers[lead->depth++];
-        *layer = layer_track(lead->track, i);
         int64_t delay = (int64_t)(layers->items[i].delay_seconds * rate + 0.5);
-        if (!layer_track_follow(layer, lead->track, i, 0, delay, rate))
+        if (!layer_track_start(layer, lead->track, i) ||
+            !layer_track_follow(layer, lead->track, i, 0, delay, rate))
             return false;
         lead->track = layer;
     }
@@ -198,10 +198,8 @@ static bool add_track(const Gatherer *gatherer, const Track *track) {
     Lead lead = {};
     bool ok =
         lead_find(&lead, track, gatherer->timeline->rate) && add_moved(gatherer, track, lead.track);
-    for (size_t d = 0; d < lead.depth; d++) {
-        free(lead.layers[d].events.items);
-        free(lead.layers[d].settings.items);
-    }
+    for (size_t d = 0; d < lead.depth; d++)
+        track_free(&lead.layers[d]);
     return ok;
 }
 

@@ -10,11 +10,25 @@
  * for a body and a room. */
 enum { LONGEST_TAIL_SECONDS = 6 * LIMIT_DECAY_SECONDS + 2 * LIMIT_RESPONSE_SECONDS };
 
+bool track_take_values(Track *track, const double *values, const bool *stated) {
+    size_t count = track->instrument->model->schema.param_count;
+    track->values = malloc(count * (sizeof *values + sizeof *stated));
+    if (!track->values)
+        return false;
+    memcpy(track->values, values, count * sizeof *values);
+    track->stated = memcpy(track->values + count, stated, count * sizeof *stated);
+    return true;
+}
+
+void track_free(Track *track) {
+    free(track->values);
+    free(track->events.items);
+    free(track->settings.items);
+}
+
 void timeline_free(Timeline *timeline) {
-    for (size_t i = 0; i < timeline->tracks.count; i++) {
-        free(timeline->tracks.items[i].events.items);
-        free(timeline->tracks.items[i].settings.items);
-    }
+    for (size_t i = 0; i < timeline->tracks.count; i++)
+        track_free(&timeline->tracks.items[i]);
     free(timeline->tracks.items);
     arena_free(&timeline->arena);
     *timeline = (Timeline){};

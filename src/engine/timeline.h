@@ -36,8 +36,8 @@ typedef struct {
     const Instrument *instrument;
     Key key;
     Key key_offset; /* a layer's key is its voice's plus this */
-    double values[MOST_PARAMS];
-    uint64_t stated; /* a bit for each of them that the score or the preset gave */
+    double *values;
+    bool *stated; /* for each of them, whether the score or the preset gave it */
     ARRAY(Event) events;
     ARRAY(Setting) settings;
 } Track;
@@ -79,6 +79,11 @@ typedef struct {
     struct ModelCache *cache;        /* likewise */
     bool fills_cache;                /* another render of it is to come */
 } Timeline;
+
+/* Gives a track that has its instrument a copy of these, in place of any that it shares with
+ * another. False when memory runs out. */
+bool track_take_values(Track *track, const double *values, const bool *stated);
+void track_free(Track *track);
 
 void timeline_free(Timeline *timeline);
 

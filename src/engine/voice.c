@@ -20,17 +20,19 @@ struct Voice {
     size_t next_event;
     size_t exciting_events; /* those after this many cannot start a sound */
     GestureCursor gestures;
-    uint64_t ramping; /* a bit for each parameter */
+    ARRAY(size_t) ramping; /* the parameters whose ramps have not been followed to their ends */
     ARRAY(Instance *) instances;
     size_t sounding;
     Motor motor;
     const Tap *tap; /* or nullptr */
     int64_t chunk_start, chunk_end;
     ALIGNED Signal chunk[2];
+    Ramp ramps[];
 };
 
 Voice *voice_create(const Timeline *timeline, const Track *track, const Kernels *kernels) {
-    Voice *voice = aligned_alloc(alignof(Voice), sizeof *voice);
+    size_t size = sizeof(Voice) + track->instrument->model->schema.param_count * sizeof(Ramp);
+    Voice *voice = aligned_alloc(alignof(Voice), (size / alignof(Voice) + 1) * alignof(Voice));
     if (!voice)
         return nullptr;
     memset(voice, 0, sizeof *voice);
@@ -38,7 +40,8 @@ Voice *voice_create(const Timeline *timeline, const Track *track, const Kernels 
     *context = (VoiceContext){.timeline = timeline,
                               .track = track,
                               .model = track->instrument->model,
-                              .kernels = kernels};
+                              .kernels = kernels,
+                              .ramps = voice->ramps};
     bool is_cached =
         timeline->cache && (timeline->fills_cache || !model_cache_is_empty(timeline->cache));
     context->synthesis = is_cached ? &cached_model : model_player(context->model);
@@ -59,6 +62,7 @@ void voice_destroy(Voice *voice) {
     for (size_t i = 0; i < voice->instances.count; i++)
         instance_destroy(&voice->context, voice->instances.items[i]);
     free(voice->instances.items);
+    free(voice->ramping.items);
     free(voice);
 }
 
@@ -130,6 +134,13 @@ static bool play(Voice *voice, const Event *event) {
     return true;
 }
 
+static bool is_ramping(const Voice *voice, size_t param) {
+    for (size_t i = 0; i < voice->ramping.count; i++)
+        if (voice->ramping.items[i] == param)
+            return true;
+    return false;
+}
+
 static bool set(Voice *voice, const Event *event) {
     VoiceContext *context = &voice->context;
     for (size_t i = 0; i < event->setting_count; i++) {
@@ -139,7 +150,8 @@ static bool set(Voice *voice, const Event *event) {
         Ramp *ramp = &context->ramps[setting.param];
         *ramp =
             ramp_of_set(ramp, event, &context->model->schema.params[setting.param], setting.value);
-        voice->ramping |= UINT64_C(1) << setting.param;
+        if (!is_ramping(voice, setting.param) && !ARRAY_PUSH(voice->ramping, setting.param))
+            return false;
         for (size_t u = 0; u < voice->instances.count; u++)
             steer(context, voice->instances.items[u], setting.param, true);
     }
@@ -182,19 +194,18 @@ static bool apply_events(Voice *voice) {
  */
 static int64_t follow_ramps(Voice *voice) {
     const VoiceContext *context = &voice->context;
-    if (!voice->ramping)
+    if (voice->ramping.count == 0)
         return CHUNK;
     for (size_t u = 0; u < voice->instances.count; u++)
         instance_refresh(context, voice->instances.items[u]);
     int64_t frames = CHUNK;
-    for (size_t i = 0; i < context->model->schema.param_count; i++) {
-        if (!(voice->ramping >> i & 1U))
-            continue;
-        if (context->now >= ramp_end(&context->ramps[i])) {
-            voice->ramping &= ~(UINT64_C(1) << i);
+    for (size_t i = voice->ramping.count; i-- > 0;) {
+        const Ramp *ramp = &context->ramps[voice->ramping.items[i]];
+        if (context->now >= ramp_end(ramp)) {
+            voice->ramping.items[i] = voice->ramping.items[--voice->ramping.count];
             continue;
         }
-        int64_t wait = ramp_next_motion(&context->ramps[i], context->now) - context->now;
+        int64_t wait = ramp_next_motion(ramp, context->now) - context->now;
         wait = wait > 0 ? wait : CONTROL_FRAMES;
         frames = wait < frames ? wait : frames;
     }
@@ -226,7 +237,7 @@ static float floor_of(const Voice *voice, const Instance *instance) {
 static size_t group_length(const Voice *voice, size_t frames, size_t room) {
     const Instance *instance = voice->instances.items[0];
     const Model *model = voice->context.synthesis;
-    if (!model->reach || voice->ramping || has_tremolo(instance) || frames < CHUNK)
+    if (!model->reach || voice->ramping.count > 0 || has_tremolo(instance) || frames < CHUNK)
         return frames;
     int64_t wait = next_event_frame(voice) - voice->context.now;
     frames = model->reach(instance->state, floor_of(voice, instance));
@@ -249,7 +260,7 @@ static bool has_fallen_silent(const Voice *voice, Instance *instance, Outcome ou
                               const float *sound, size_t frames) {
     const VoiceContext *context = &voice->context;
     int flow = context->model->flow_param;
-    if (flow > 0 && voice->ramping >> flow & 1U)
+    if (flow > 0 && is_ramping(voice, (size_t)flow))
         return false;
     if (context->model->floor_effect != FLOOR_MOVES_DRAWS) {
         instance->is_spent |= outcome == FELL_SILENT;

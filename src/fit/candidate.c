@@ -79,17 +79,16 @@ static bool add_events(Track *track, const Candidate *candidate, Audition auditi
 
 static bool play(const Candidate *candidate, const Instrument *instrument, Audition audition,
                  Wave out) {
-    const Schema *schema = &instrument->model->schema;
     Track track = {.name = "", .instrument = instrument, .key = track_key(audition.seed, "")};
-    memcpy(track.values, instrument->record.values, schema->param_count * sizeof(double));
+    if (!track_take_values(&track, instrument->record.values, instrument->stated))
+        return false;
     Timeline timeline = {.rate = (int)out.rate, .channels = 1, .tracks = {&track, 1, 1}};
     Mixer *mixer = add_events(&track, candidate, audition, out)
                        ? mixer_create(&timeline, audition.kernels, 1)
                        : nullptr;
     bool ok = mixer && mixer_render(mixer, (float *[2]){out.samples}, out.frames);
     mixer_destroy(mixer);
-    free(track.events.items);
-    free(track.settings.items);
+    track_free(&track);
     return ok;
 }
 

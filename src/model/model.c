@@ -4,6 +4,8 @@
 #include "model/layers/layers.h"
 #include "model/motion/params.h"
 
+#include <stdlib.h>
+
 const char *const action_names[] = {"shake", "strike", "scrape", "breath", "walk", "drop",
                                     "roll",  "slide",  "break",  "set",    "damp", nullptr};
 
@@ -48,9 +50,14 @@ bool instrument_check(const Instrument *instrument, const double *values, Place 
     const Model *model = instrument->model;
     for (size_t i = 0; model->layers && i < model->layers->count; i++) {
         const Layer *layer = &model->layers->items[i];
-        double own[MOST_PARAMS];
-        layer_values(model, layer, values, 0, own);
-        if (!instrument_check(layer->instrument, own, place, report))
+        size_t count = layer->instrument->model->schema.param_count;
+        double *own = malloc(count * sizeof *own);
+        if (!own)
+            return report_no_memory(report);
+        layer_values(model, layer, values, nullptr, own, nullptr);
+        bool ok = instrument_check(layer->instrument, own, place, report);
+        free(own);
+        if (!ok)
             return false;
     }
     return !model->check || model->check(values, place, report);

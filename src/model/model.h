@@ -95,7 +95,7 @@ typedef struct Instrument {
     Record record;
     bool is_pitched;    /* it has one of the model for each pitch */
     const Clips *clips; /* what its sound parameters, and a score's, refer to */
-    uint64_t stated;    /* a bit for each parameter that a preset gave */
+    bool *stated;       /* for each parameter, whether a preset gave it */
 } Instrument;
 
 /* The value of a PARAM_SOUND is one of its choices, or this plus an index into the clips. */

@@ -51,7 +51,7 @@ typedef struct {
      meaning, .is_plain = true}
 /* clang-format on */
 
-enum { MOST_PARAMS = 64, MOST_LISTS = 16 };
+enum { MOST_LISTS = 16 };
 
 struct Schema {
     const Param *params;

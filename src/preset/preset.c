@@ -128,6 +128,8 @@ bool preset_complete(Preset *preset, Place place, Arena *arena, Report *report) 
     RecordReader copy = {&model->schema, &preset->instrument.record, arena, report};
     if (!record_start(&copy, &preset->stated))
         return false;
+    if (!preset->instrument.stated)
+        preset->instrument.stated = copy.given_params;
     preset->instrument.is_pitched =
         model->is_pitched ||
         (model->pitched_param > 0 && copy.record->values[model->pitched_param] > 0);
@@ -160,9 +162,8 @@ static bool start_with_layers(const PresetMembers *members, const Preset *parent
                               RecordReader *values) {
     if (!record_start(values, nullptr))
         return false;
-    preset->instrument.stated &= (UINT64_C(1) << PARAM_FREQUENCY) - 1;
     for (size_t i = 0; parent && i < PARAM_FREQUENCY; i++)
-        if (preset->instrument.stated >> i & 1U)
+        if ((preset->instrument.stated[i] = parent->instrument.stated[i]))
             preset->stated.values[i] = parent->stated.values[i];
     if (members->gesture.kind == JSON_NULL && !(parent && parent->has_own_gesture))
         preset->gesture = preset->layers[0].gesture;
@@ -171,6 +172,9 @@ static bool start_with_layers(const PresetMembers *members, const Preset *parent
 
 static bool start_without_layers(const Preset *parent, Preset *preset, RecordReader *values) {
     preset->layers = parent ? parent->layers : nullptr;
+    if (parent)
+        memcpy(preset->instrument.stated, parent->instrument.stated,
+               values->schema->param_count * sizeof(bool));
     return record_start(values, parent ? &parent->stated : nullptr);
 }
 
@@ -179,13 +183,16 @@ bool preset_read_values(const PresetMembers *members, const Preset *parent,
     preset->instrument.clips = &reader->clip_cache->clips;
     RecordReader values = {&preset->instrument.model->schema, &preset->stated, reader->arena,
                            reader->report, reader->clip_cache};
-    preset->instrument.stated = parent ? parent->instrument.stated : 0;
+    size_t count = values.schema->param_count;
+    if (!(preset->instrument.stated = arena_alloc(reader->arena, count * sizeof(bool))))
+        return report_no_memory(reader->report);
     bool has_started = members->layers.kind != JSON_NULL
                            ? start_with_layers(members, parent, preset, &values)
                            : start_without_layers(parent, preset, &values);
     if (!has_started || !read_values(&values, members))
         return false;
     preset->given = values.given_params;
-    preset->instrument.stated |= values.given_params;
+    for (size_t i = 0; i < count; i++)
+        preset->instrument.stated[i] |= values.given_params[i];
     return preset_complete(preset, members->whole.place, reader->arena, reader->report);
 }

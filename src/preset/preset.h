@@ -17,7 +17,7 @@ typedef struct Preset {
     Record stated;           /* as written: without the values that follow from others */
     Instrument instrument;
     int depth;                   /* how many presets lie under it, through `extends` */
-    uint64_t given;              /* a bit for each parameter that it gives itself */
+    const bool *given;           /* for each parameter, whether it gives that itself */
     const struct Preset *layers; /* one for each of its model's */
 } Preset;
 

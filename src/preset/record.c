@@ -7,7 +7,8 @@
 bool record_start(RecordReader *reader, const Record *parent) {
     const Schema *schema = reader->schema;
     double *values = arena_alloc(reader->arena, schema->param_count * sizeof *values);
-    if (!values)
+    reader->given_params = arena_alloc(reader->arena, schema->param_count * sizeof(bool));
+    if (!values || !reader->given_params)
         return report_no_memory(reader->report);
     for (size_t i = 0; i < schema->param_count; i++)
         values[i] = parent ? parent->values[i] : schema->params[i].fallback;
@@ -70,13 +71,13 @@ bool record_read_member(RecordReader *reader, Word key, Json value, const char *
         return unknown_key(reader, key, other_keys);
     if (value.kind == JSON_NULL)
         return true;
-    if (param >= 0 ? reader->given_params >> param & 1U : reader->given_lists >> list & 1U)
+    if (param >= 0 ? reader->given_params[param] : reader->given_lists >> list & 1U)
         return report_twice(reader->report, key);
     if (list >= 0) {
         reader->given_lists |= 1U << list;
         return read_list(reader, &reader->schema->lists[list], value, &reader->record->lists[list]);
     }
-    reader->given_params |= UINT64_C(1) << param;
+    reader->given_params[param] = true;
     Word word;
     const Param *spec = &reader->schema->params[param];
     double *number = &reader->record->values[param];
@@ -90,7 +91,7 @@ bool record_read_member(RecordReader *reader, Word key, Json value, const char *
 static void forget_old_first_list(RecordReader *reader) {
     const Schema *schema = reader->schema;
     for (size_t i = 0; i < schema->param_count; i++)
-        if (isnan(schema->params[i].fallback) && !(reader->given_params >> i & 1U))
+        if (isnan(schema->params[i].fallback) && !reader->given_params[i])
             reader->record->values[i] = NAN;
     for (size_t i = 0; i < schema->list_count; i++)
         if (schema->lists[i].refines_first && !(reader->given_lists >> i & 1U))

@@ -11,7 +11,7 @@ typedef struct {
     Arena *arena;
     Report *report;
     ClipCache *clip_cache; /* may be nullptr for a schema with no PARAM_SOUND */
-    uint64_t given_params;
+    bool *given_params;    /* one for each */
     unsigned given_lists;
 } RecordReader;
 

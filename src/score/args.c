@@ -47,8 +47,8 @@ bool args_add(Score *score, Args *args, size_t key, Quantity quantity, Place pla
         source = score->sources.count;
     }
     score->reading.last_source = source;
-    Arg arg = {quantity.low,           quantity.high, (uint32_t)place.offset,
-               (uint16_t)(source - 1), (uint8_t)key,  (uint8_t)quantity.unit};
+    Arg arg = {quantity.low,       quantity.high, place.offset & 0x3FFFFFFF,
+               quantity.unit & 7U, key & 0x7FFF,  (uint16_t)(source - 1)};
     if (args->count++ == 0)
         args->first = (uint32_t)score->args.count;
     return ARRAY_PUSH(score->args, arg) || (args->count--, report_no_memory(report));
@@ -234,20 +234,22 @@ static bool read_chord(Score *score, Args *args, const Instrument *instrument, c
 bool args_read(Score *score, Args *args, const Instrument *instrument, const Action *action,
                const Fields *fields, Report *report) {
     const Model *model = instrument->model;
-    bool ok = true, seen[ARG_END] = {};
+    bool ok = true;
+    int keys[MOST_FIELDS];
     for (size_t i = 0; i < fields->count; i++) {
         Field field = fields->items[i];
-        int key = arg_key_find(model, field.key.text);
+        int key = keys[i] = arg_key_find(model, field.key.text);
+        size_t first = 0;
+        while (keys[first] != key)
+            first++;
         Quantity value;
         if (key < 0) {
             ok = unknown_key(model, action, field.key, report);
-        } else if (seen[key]) {
+        } else if (first < i) {
             ok = report_twice(report, field.key);
         } else if (key == PARAM_FREQUENCY && is_chord(field.value.text)) {
-            seen[key] = true;
             ok &= read_chord(score, args, instrument, action, field.value, report);
         } else {
-            seen[key] = true;
             ok &= check_fit(instrument, action, (size_t)key, field.key, report) &&
                   read_value(score, model, (size_t)key, field, &value, report) &&
                   args_add(score, args, (size_t)key, value, field.value.place, report);

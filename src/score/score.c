@@ -27,7 +27,7 @@ static const Param event_params[] = {
 };
 
 static_assert(COUNT_OF(event_params) == ARG_END - ARG_TIME, "one entry for each key");
-static_assert(ARG_END <= UINT8_MAX, "a key is kept in a byte");
+static_assert(LIMIT_SOURCE_BYTES < (1 << 30) / 3, "an argument holds an offset in decoded text");
 
 const char *action_name(Action action) {
     return action == ACTION_PLAY ? "play" : action_names[action];

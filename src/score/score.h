@@ -9,7 +9,7 @@ enum { SCORE_VERSION = 1 };
 
 /* An argument's key is the index of one of the model's parameters, or one of these. */
 enum {
-    ARG_TIME = MOST_PARAMS,
+    ARG_TIME = 32000, /* more than the limits of layers leave room for */
     ARG_AMOUNT,
     ARG_OVER,
     ARG_HOLD,
@@ -38,9 +38,7 @@ int action_find(Text name);
  * score's spellings. */
 typedef struct {
     double low, high;
-    uint32_t offset;
-    uint16_t source;
-    uint8_t key, unit;
+    uint64_t offset : 30, unit : 3, key : 15, source : 16;
 } Arg;
 
 typedef struct {

@@ -37,7 +37,7 @@ const Param layer_follows_pitch_param = {
 typedef struct {
     Model model;
     Layers layers;
-    Param params[MOST_PARAMS];
+    Param params[];
 } Joined;
 
 static bool plays_the_pitch(const Layer *layer) {
@@ -111,7 +111,7 @@ static void join_param(Joined *joined, Layer *layer, size_t param) {
     own.fallback = layer->instrument->record.values[param];
     Schema *schema = &joined->model.schema;
     int found = schema_find(schema, text_of(own.name));
-    if (!can_be_reached(joined, layer, param) || (found < 0 && schema->param_count == MOST_PARAMS))
+    if (!can_be_reached(joined, layer, param))
         return;
     size_t index = found < 0 ? schema->param_count++ : (size_t)found;
     Param *whole = &joined->params[index];
@@ -127,7 +127,7 @@ static void join_param(Joined *joined, Layer *layer, size_t param) {
         whole->fallback = own.fallback;
     whole->flags = flags;
     whole->needs = needs;
-    layer->reached[index] = (uint8_t)param;
+    layer->reached[index] = (uint16_t)param;
     if (model->flow_param > 0 && param == (size_t)model->flow_param)
         joined->model.flow_param = (int)index;
 }
@@ -145,8 +145,7 @@ static Layer *layer_with_mallets(Layer *items, size_t count) {
     return found;
 }
 
-/* Layers of many models can have more parameters than a table holds, so the most wanted go first.
- */
+/* Where two parameters of one name cannot be joined, the one of the lower rank has the name. */
 enum { RANK_COMMON, RANK_ON_EVENTS, RANK_FIXED, RANK_COUNT };
 
 static int rank_of(const Model *model, size_t param) {
@@ -172,7 +171,10 @@ static void join_params(Joined *joined, Layer *items, size_t count) {
 }
 
 const Model *layers_join(Layer *items, size_t count, Arena *arena) {
-    Joined *joined = arena_alloc(arena, sizeof *joined);
+    size_t most = PARAM_MODEL_FIRST;
+    for (size_t i = 0; i < count; i++)
+        most += items[i].instrument->model->schema.param_count;
+    Joined *joined = arena_alloc(arena, sizeof *joined + most * sizeof(Param));
     if (!joined)
         return nullptr;
     joined->layers = (Layers){.items = items, .count = count, .lead = items};
@@ -180,7 +182,10 @@ const Model *layers_join(Layer *items, size_t count, Arena *arena) {
                             .schema = {joined->params, PARAM_MODEL_FIRST},
                             .layers = &joined->layers};
     for (size_t i = 0; i < count; i++) {
-        memset(items[i].reached, NOT_REACHED, sizeof items[i].reached);
+        if (!(items[i].reached = arena_alloc(arena, most * sizeof *items[i].reached)))
+            return nullptr;
+        for (size_t param = 0; param < most; param++)
+            items[i].reached[param] = NOT_REACHED;
         take_traits(joined, &items[i]);
     }
     memcpy(joined->params, params, PARAM_MODEL_FIRST * sizeof *params);

@@ -8,13 +8,13 @@
 
 typedef enum { FOLLOWS_NO, FOLLOWS_YES, FOLLOWS_IF_PITCHED } FollowsPitch;
 
-enum { NOT_REACHED = UINT8_MAX };
+enum { NOT_REACHED = UINT16_MAX };
 
 typedef struct {
     const Instrument *instrument;
     double delay_seconds;
     FollowsPitch follows_pitch;
-    uint8_t reached[MOST_PARAMS]; /* its own parameter for each of the whole's, or NOT_REACHED */
+    uint16_t *reached; /* its own parameter for each of the whole's, or NOT_REACHED */
 } Layer;
 
 struct Layers {
@@ -48,14 +48,13 @@ static inline size_t model_layer_total(const Model *model) {
 double layer_value(const Model *whole, const Layer *layer, size_t param, double value);
 
 /* The whole's `decay` shortens all that rings, so it also moves a noise that the layer's own would
- * leave alone, unless `stated` has the bit of `noise_decay`. Returns the value for the layer's
+ * leave alone; but not when `noise_decay` is given too. Returns the value for the layer's
  * noise_decay_param, or 0 when this parameter does not move it. */
-double layer_noise_decay(const Model *whole, const Layer *layer, size_t param, double value,
-                         uint64_t stated);
+double layer_noise_decay(const Model *whole, const Layer *layer, size_t param, double value);
 
-/* Fills in all of a layer's values. `stated` has a bit for each of the whole's that was given, and
- * the result the same for the layer's. */
-uint64_t layer_values(const Model *whole, const Layer *layer, const double *values, uint64_t stated,
-                      double *own);
+/* Fills in all of a layer's values. `stated` says which of the whole's were given, and those that
+ * this gives are marked in `own_stated`. Either may be nullptr. */
+void layer_values(const Model *whole, const Layer *layer, const double *values, const bool *stated,
+                  double *own, bool *own_stated);
 
 #endif

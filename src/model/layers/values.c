@@ -32,32 +32,31 @@ double layer_value(const Model *whole, const Layer *layer, size_t param, double 
                  spec->most);
 }
 
-double layer_noise_decay(const Model *whole, const Layer *layer, size_t param, double value,
-                         uint64_t stated) {
+double layer_noise_decay(const Model *whole, const Layer *layer, size_t param, double value) {
     const Layers *layers = whole->layers;
     const Model *model = layer->instrument->model;
-    if ((int)param != layers->decay_param || model->noise_decay_param == 0 ||
-        (layers->noise_decay_param >= 0 && stated >> layers->noise_decay_param & 1U))
+    if ((int)param != layers->decay_param || model->noise_decay_param == 0)
         return 0;
     const Param *spec = &model->schema.params[model->noise_decay_param];
     double own = layer->instrument->record.values[model->noise_decay_param];
     return clamp(own * (value / whole->schema.params[param].fallback), spec->least, spec->most);
 }
 
-uint64_t layer_values(const Model *whole, const Layer *layer, const double *values, uint64_t stated,
-                      double *own) {
+void layer_values(const Model *whole, const Layer *layer, const double *values, const bool *stated,
+                  double *own, bool *own_stated) {
     const Instrument *instrument = layer->instrument;
-    uint64_t own_stated = instrument->stated;
+    int noise_param = whole->layers->noise_decay_param;
+    bool keeps_noise = noise_param >= 0 && stated && stated[noise_param];
     memcpy(own, instrument->record.values, instrument->model->schema.param_count * sizeof *own);
     for (size_t i = 0; i < whole->schema.param_count; i++) {
-        bool is_given = stated >> i & 1U || values[i] != whole->schema.params[i].fallback;
+        bool is_given = (stated && stated[i]) || values[i] != whole->schema.params[i].fallback;
         if (layer->reached[i] == NOT_REACHED || !is_given)
             continue;
         own[layer->reached[i]] = layer_value(whole, layer, i, values[i]);
-        own_stated |= UINT64_C(1) << layer->reached[i];
-        double noise_decay = layer_noise_decay(whole, layer, i, values[i], stated);
+        if (own_stated)
+            own_stated[layer->reached[i]] = true;
+        double noise_decay = keeps_noise ? 0 : layer_noise_decay(whole, layer, i, values[i]);
         if (noise_decay > 0)
             own[instrument->model->noise_decay_param] = noise_decay;
     }
-    return own_stated;
 }

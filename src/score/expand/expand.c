@@ -24,29 +24,28 @@ static bool add_track(Expander *expander, const ScoreVoice *voice) {
     Track track = {.name = voice->name,
                    .instrument = instrument,
                    .key = track_key(expander->timeline->seed, voice->name),
-                   .voice = expander->voices.first + expander->timeline->tracks.count,
-                   .stated = instrument->stated};
-    memcpy(track.values, instrument->record.values,
-           instrument->model->schema.param_count * sizeof(double));
+                   .voice = expander->voices.first + expander->timeline->tracks.count};
+    if (!track_take_values(&track, instrument->record.values, instrument->stated))
+        return report_no_memory(expander->report);
     bool ok = true;
     for (size_t i = 0; i < voice->args.count; i++) {
         const Arg *arg = &expander->score->args.items[voice->args.first + i];
         ok &= draw_setting(expander, arg, instrument->model, key_for(track.key, KEY_VOICE_RANGES),
                            (Moment){}, &track.values[arg->key]);
-        track.stated |= UINT64_C(1) << arg->key;
+        track.stated[arg->key] = true;
     }
     ok = ok && instrument_check(instrument, track.values, voice->place, expander->report);
     /* A flow on the voice line counts as an event at time 0. */
     int flow = instrument->model->flow_param;
+    bool flows = flow > 0 && track.values[flow] > 0;
     Event start = {.hold = HOLD_FOREVER,
                    .origin = ORIGIN_VOICE_LINE,
                    .order = expander->events_made++,
                    .action = ACTION_SET};
-    if (flow > 0 && track.values[flow] > 0 && !ARRAY_PUSH(track.events, start))
-        return report_no_memory(expander->report);
-    if (ARRAY_PUSH(expander->timeline->tracks, track))
+    if ((!flows || ARRAY_PUSH(track.events, start)) &&
+        ARRAY_PUSH(expander->timeline->tracks, track))
         return ok;
-    free(track.events.items);
+    track_free(&track);
     return report_no_memory(expander->report);
 }
 

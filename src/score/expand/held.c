@@ -3,24 +3,23 @@
 #include <stdlib.h>
 
 typedef struct {
-    uint64_t held;               /* a bit for each parameter */
-    double resting[MOST_PARAMS]; /* where the voice's own `set` events have left them */
-} Values;
+    bool is_held;
+    double resting; /* where the voice's own `set` events have left it */
+} Value;
 
-static void follow(Values *values, const Track *track, const Event *set) {
+static void follow(Value *values, const Track *track, const Event *set) {
     for (size_t i = 0; i < set->setting_count; i++) {
         Setting setting = track->settings.items[set->first_setting + i];
         if (set->stroke == STROKE_OF_FLOW) {
-            values->held |= UINT64_C(1) << setting.param;
+            values[setting.param].is_held = true;
         } else if (set->hold == HOLD_FOREVER) {
-            values->held &= ~(UINT64_C(1) << setting.param);
-            values->resting[setting.param] = setting.value;
+            values[setting.param] = (Value){.resting = setting.value};
         }
     }
 }
 
 /* `release` comes in as the gesture, and goes out as the `set` to put before it. */
-static bool release_values(Values *values, Track *track, Event *release) {
+static bool release_values(Value *values, Track *track, Event *release) {
     Event gesture = *release;
     *release = (Event){.frame = gesture.frame,
                        .hold = HOLD_FOREVER,
@@ -29,12 +28,13 @@ static bool release_values(Values *values, Track *track, Event *release) {
                        .order = gesture.order - 1,
                        .first_setting = (uint32_t)track->settings.count,
                        .action = ACTION_SET};
-    for (size_t param = 0; values->held; param++, values->held >>= 1) {
-        if (!(values->held & 1U) ||
-            (gesture.action == ACTION_SET && event_setting(track, &gesture, param)))
+    for (size_t param = 0; param < track->instrument->model->schema.param_count; param++) {
+        bool was_held = values[param].is_held;
+        values[param].is_held = false;
+        if (!was_held || (gesture.action == ACTION_SET && event_setting(track, &gesture, param)))
             continue;
         release->setting_count++;
-        if (!ARRAY_PUSH(track->settings, ((Setting){param, values->resting[param]})))
+        if (!ARRAY_PUSH(track->settings, ((Setting){param, values[param].resting})))
             return false;
     }
     return true;
@@ -52,20 +52,25 @@ bool track_release_held(Track *track) {
         first++;
     if (first == count)
         return true;
-    Values values = {};
-    memcpy(values.resting, track->values, sizeof values.resting);
+    size_t param_count = track->instrument->model->schema.param_count;
+    Value *values = calloc(param_count, sizeof *values);
+    if (!values)
+        return false;
+    for (size_t param = 0; param < param_count; param++)
+        values[param].resting = track->values[param];
     memset(&track->events, 0, sizeof track->events);
     bool ok = true;
     for (size_t i = 0; ok && i < count; i++) {
         Event event = events[i], release = event;
         bool starts_flow = event.stroke == STROKE_OF_FLOW;
         if (starts_flow || (is_gesture(event.action) && event.amount > 0))
-            ok = release_values(&values, track, &release) &&
+            ok = release_values(values, track, &release) &&
                  (release.setting_count == 0 || keep(track, release));
         if (event.action == ACTION_SET)
-            follow(&values, track, &event);
+            follow(values, track, &event);
         ok = ok && ((starts_flow && event.setting_count == 0) || keep(track, event));
     }
+    free(values);
     free(events);
     return ok;
 }

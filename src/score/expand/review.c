@@ -5,6 +5,8 @@
 #include "score/expand/idle.h"
 #include "score/expand/tail.h"
 
+#include <stdlib.h>
+
 typedef struct {
     const Score *score;
     const ScoreVoice *voice;
@@ -79,6 +81,8 @@ static bool is_silent_at(const Review *review, double pitch_hz) {
                      .amount = 1,
                      .action = (uint8_t)model_plainest_gesture(review->track->instrument->model)};
     Track probe = *review->track;
+    if (!track_take_values(&probe, probe.values, probe.stated))
+        return report_no_memory(review->report);
     probe.values[PARAM_FREQUENCY] = pitch_hz;
     probe.values[PARAM_TRANSPOSE] = probe.values[PARAM_GAIN] = probe.values[PARAM_BODY] = 0;
     int size = size_param(&probe);
@@ -93,7 +97,9 @@ static bool is_silent_at(const Review *review, double pitch_hz) {
                        .keeps_overs = true,
                        .write = stop_at_sound,
                        .context = &is_silent};
-    return render_timeline(&timeline, &plan, &(RenderResult){}, review->report) && is_silent;
+    bool ok = render_timeline(&timeline, &plan, &(RenderResult){}, review->report);
+    free(probe.values);
+    return ok && is_silent;
 }
 
 static void warn_of_lost_pitch(const Review *review, const Event *event, double pitch_hz,

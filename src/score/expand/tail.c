@@ -25,10 +25,11 @@ static bool add_ending(Timeline *ending, const Track *whole, int64_t cut) {
     Track fresh = *whole;
     memset(&fresh.events, 0, sizeof fresh.events);
     memset(&fresh.settings, 0, sizeof fresh.settings);
+    fresh.values = nullptr;
     if (!ARRAY_PUSH(ending->tracks, fresh))
         return false;
     Track *track = &ending->tracks.items[ending->tracks.count - 1];
-    bool ok = true;
+    bool ok = track_take_values(track, whole->values, whole->stated);
     for (size_t i = 0; ok && i < whole->settings.count; i++)
         ok = ARRAY_PUSH(track->settings, whole->settings.items[i]);
     for (size_t i = 0; ok && i < whole->events.count; i++)

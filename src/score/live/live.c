@@ -54,8 +54,9 @@ static bool add_voice(LiveScore *live, Mixer *mixer, const Track *drawn, Report 
     *track = (Track){.name = drawn->name,
                      .voice = drawn->voice,
                      .instrument = drawn->instrument,
-                     .stated = drawn->stated,
                      .key = track_key(live->timeline.seed, drawn->name)};
+    if (!track_take_values(track, drawn->values, drawn->stated))
+        return report_no_memory(report);
     for (size_t i = 0; i < drawn->instrument->model->schema.param_count; i++) {
         const Arg *arg = score_arg(&live->played, voice->args, i);
         track->values[i] = arg ? arg->low : drawn->instrument->record.values[i];

@@ -44,7 +44,7 @@ static double preset_value(const Preset *preset, const char *name) {
 
 bool follows_foot(const Preset *preset) {
     int index = schema_find(&preset->instrument.model->schema, text_of("open"));
-    return index >= 0 && preset->instrument.stated >> index & 1U;
+    return index >= 0 && preset->instrument.stated[index];
 }
 
 /* A whistle's pea lowers its pitch by up to 7%, and doubles its level, for about a quarter of the

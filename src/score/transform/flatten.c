@@ -68,7 +68,7 @@ static double flat_value(const Track *track, size_t param) {
 /* Layers that differ all take a value that is given, even if it is the voice's default. */
 static bool is_given_to_layers(const Track *track, size_t param) {
     const Instrument *instrument = track->instrument;
-    return instrument->model->layers && (track->stated & ~instrument->stated) >> param & 1U;
+    return instrument->model->layers && track->stated[param] && !instrument->stated[param];
 }
 
 bool flat_add_voice(Score *flat, const Score *from, const Track *track, const char *name,
