@@ -28,7 +28,10 @@ static const struct {
     [MEASURE_HERTZ] = {"hertz", HERTZ},
     [MEASURE_DECIBELS] = {"decibels", NUMBER "( ?[dD][bB])?"},
     [MEASURE_SEMITONES] = {"semitones", NUMBER "( ?[sS][tT])?"},
-    [MEASURE_LENGTH] = {"length", NUMBER "( ?[cCmM]?[mM])?"},
+    [MEASURE_LENGTH] = {"length", NUMBER "( ?([cCmM]?[mM]|[iI][nN]|[fF][tT]))?"},
+    [MEASURE_SPEED] = {"speed", NUMBER "( ?[mM]/[sS])?"},
+    [MEASURE_SCRAPE_SPEED] = {"scrape-speed", NUMBER "( ?([kK]?[hH][zZ]|[mM]/[sS]))?"},
+    [MEASURE_WEIGHT] = {"weight", NUMBER "( ?([kK][gG]|[lL][bB]|%))?"},
 };
 
 enum { SPELLING_COUNT = sizeof spellings / sizeof spellings[0] };

@@ -15,13 +15,29 @@ typedef struct {
 } Suffix;
 
 static const Suffix suffixes[] = {
-    {MEASURE_TIME, UNIT_BASE, "s", 1, 1},      {MEASURE_TIME, UNIT_BASE, "ms", 1, 1000},
-    {MEASURE_TIME, UNIT_BEATS, "b", 1, 1},     {MEASURE_TIME, UNIT_FRAMES, "smp", 1, 1},
-    {MEASURE_PITCH, UNIT_BASE, "Hz", 1, 1},    {MEASURE_PITCH, UNIT_BASE, "kHz", 1000, 1},
-    {MEASURE_HERTZ, UNIT_BASE, "Hz", 1, 1},    {MEASURE_HERTZ, UNIT_BASE, "kHz", 1000, 1},
-    {MEASURE_DECIBELS, UNIT_BASE, "dB", 1, 1}, {MEASURE_SEMITONES, UNIT_BASE, "st", 1, 1},
-    {MEASURE_PLAIN, UNIT_BASE, "%", 1, 100},   {MEASURE_LENGTH, UNIT_BASE, "m", 1, 1},
-    {MEASURE_LENGTH, UNIT_BASE, "cm", 1, 100}, {MEASURE_LENGTH, UNIT_BASE, "mm", 1, 1000},
+    {MEASURE_TIME, UNIT_BASE, "s", 1, 1},
+    {MEASURE_TIME, UNIT_BASE, "ms", 1, 1000},
+    {MEASURE_TIME, UNIT_BEATS, "b", 1, 1},
+    {MEASURE_TIME, UNIT_FRAMES, "smp", 1, 1},
+    {MEASURE_PITCH, UNIT_BASE, "Hz", 1, 1},
+    {MEASURE_PITCH, UNIT_BASE, "kHz", 1000, 1},
+    {MEASURE_HERTZ, UNIT_BASE, "Hz", 1, 1},
+    {MEASURE_HERTZ, UNIT_BASE, "kHz", 1000, 1},
+    {MEASURE_DECIBELS, UNIT_BASE, "dB", 1, 1},
+    {MEASURE_SEMITONES, UNIT_BASE, "st", 1, 1},
+    {MEASURE_PLAIN, UNIT_BASE, "%", 1, 100},
+    {MEASURE_LENGTH, UNIT_BASE, "m", 1, 1},
+    {MEASURE_LENGTH, UNIT_BASE, "cm", 1, 100},
+    {MEASURE_LENGTH, UNIT_BASE, "mm", 1, 1000},
+    {MEASURE_LENGTH, UNIT_BASE, "in", 254, 10000},
+    {MEASURE_LENGTH, UNIT_BASE, "ft", 3048, 10000},
+    {MEASURE_SPEED, UNIT_BASE, "m/s", 1, 1},
+    {MEASURE_SCRAPE_SPEED, UNIT_BASE, "Hz", 1, 1},
+    {MEASURE_SCRAPE_SPEED, UNIT_BASE, "kHz", 1000, 1},
+    {MEASURE_SCRAPE_SPEED, UNIT_BASE, "m/s", 1, 1},
+    {MEASURE_WEIGHT, UNIT_BASE, "kg", 1, 1},
+    {MEASURE_WEIGHT, UNIT_BASE, "lb", 0.45359237, 1},
+    {MEASURE_WEIGHT, UNIT_BASE, "%", 1, 100},
 };
 
 static const char *const examples[] = {
@@ -32,13 +48,17 @@ static const char *const examples[] = {
     [MEASURE_HERTZ] = "write a number of Hz, such as 120 or 44.1kHz",
     [MEASURE_DECIBELS] = "write a number of dB, such as -6",
     [MEASURE_SEMITONES] = "write a number of semitones, such as -12",
-    [MEASURE_LENGTH] = "write a length, such as 0.3, 12cm or 3mm",
+    [MEASURE_LENGTH] = "write a length, such as 0.3, 12cm, 3mm, 14in or 2ft",
+    [MEASURE_SPEED] = "write a speed, such as 0.5 or 2m/s",
+    [MEASURE_SCRAPE_SPEED] = "write a speed, such as 0.5 or 2m/s, or for a scrape 40Hz",
+    [MEASURE_WEIGHT] = "write a weight, such as 80, 80kg or 175lb",
 };
 
 const char *measure_unit(Measure measure) {
     if (measure == MEASURE_SEMITONES)
         return "semitones";
-    for (size_t i = 0; i < COUNT_OF(suffixes) && measure != MEASURE_PLAIN; i++)
+    for (size_t i = 0;
+         i < COUNT_OF(suffixes) && measure != MEASURE_PLAIN && measure != MEASURE_WEIGHT; i++)
         if (suffixes[i].measure == measure)
             return suffixes[i].name;
     return "";
@@ -156,9 +176,10 @@ static const char *parse_end(char *c, Measure measure, const Suffix **suffix, do
     *unit = *suffix ? (*suffix)->unit : UNIT_BASE;
     if (*suffix)
         *number = *number * (*suffix)->times / (*suffix)->over;
-    bool thousands_are_usual = measure == MEASURE_TIME || measure == MEASURE_LENGTH
-                                   ? *suffix && (*unit == UNIT_FRAMES || (*suffix)->over > 1)
-                                   : measure != MEASURE_DECIBELS && measure != MEASURE_SEMITONES;
+    bool thousands_are_usual =
+        measure == MEASURE_TIME || measure == MEASURE_LENGTH
+            ? *suffix && (*unit == UNIT_FRAMES || ((*suffix)->over > 1 && (*suffix)->times == 1))
+            : measure != MEASURE_DECIBELS && measure != MEASURE_SEMITONES;
     if (may_be_thousands && thousands_are_usual)
         return "its comma may mark thousands or decimals; leave it out, or write a point";
     if (!isfinite(*number) || (measure == MEASURE_WHOLE && *number != floor(*number)))

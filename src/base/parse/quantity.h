@@ -13,6 +13,9 @@ typedef enum {
     MEASURE_DECIBELS,
     MEASURE_SEMITONES,
     MEASURE_LENGTH,
+    MEASURE_SPEED,
+    MEASURE_SCRAPE_SPEED, /* notches a second, or a speed */
+    MEASURE_WEIGHT,       /* in kg, and listed as a bare number */
 } Measure;
 
 typedef enum {
