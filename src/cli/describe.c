@@ -1,6 +1,7 @@
 #include "cli/describe.h"
 
 #include "model/layers/layers.h"
+#include "preset/main_keys.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -90,6 +91,8 @@ static void layers_as_text(StringBuilder *builder, const Preset *preset, int ind
         builder_printf(builder, "%*s%zu.  ", indent + 2, "", l + 1);
         builder_add_safe(builder, text_of(own->name ? own->name : "written out"));
         builder_printf(builder, " (%s)", model->name);
+        if (layer->name)
+            builder_printf(builder, "  name %s", layer->name);
         if (layer->delay_seconds > 0)
             builder_printf(builder, "  delay %g s", layer->delay_seconds);
         if (layer->follows_pitch != FOLLOWS_IF_PITCHED)
@@ -115,6 +118,47 @@ static void add_line(StringBuilder *builder, const char *label, Text text) {
     builder_printf(builder, "\n");
 }
 
+static void param_as_text(StringBuilder *builder, const Instrument *instrument, size_t index) {
+    const Param *param = &instrument->model->schema.params[index];
+    char value[64], range[96];
+    spell_value(value, sizeof value, instrument, param, instrument->record.values[index]);
+    spell_range(range, sizeof range, param);
+    builder_printf(builder, "%-16s %-14s %-16s %s%s\n", param->name, value, range, param->meaning,
+                   param->flags & PARAM_FIXED ? " (not on events)" : "");
+}
+
+/* The keys of named layers are too many to list, unless the preset uses them. */
+static bool is_listed(const Instrument *instrument, const MainKeys *main, size_t param) {
+    return !(instrument->model->schema.params[param].flags & PARAM_NAMED) ||
+           instrument->stated[param] || main_keys_have(main, param);
+}
+
+static bool is_under(const Instrument *instrument, const MainKeys *main, size_t param,
+                     const char *group) {
+    return is_listed(instrument, main, param) && !main_keys_have(main, param) &&
+           strcmp(param_group(&instrument->model->schema.params[param]), group) == 0;
+}
+
+/* The main controls come first, and then each group where its first key is. */
+static void params_as_text(StringBuilder *builder, const Preset *preset) {
+    const Instrument *instrument = &preset->instrument;
+    const Schema *schema = &instrument->model->schema;
+    MainKeys main = main_keys_of(preset);
+    for (size_t i = 0; i < main.count; i++)
+        param_as_text(builder, instrument, main.params[i]);
+    for (size_t start = 0; start < schema->param_count; start++) {
+        const char *group = param_group(&schema->params[start]);
+        size_t first = 0;
+        while (first <= start && !is_under(instrument, &main, first, group))
+            first++;
+        if (first == start)
+            builder_printf(builder, "\n[%s]\n", group);
+        for (size_t i = start; first == start && i < schema->param_count; i++)
+            if (is_under(instrument, &main, i, group))
+                param_as_text(builder, instrument, i);
+    }
+}
+
 void describe_as_text(StringBuilder *builder, const Preset *preset) {
     const Model *model = preset->instrument.model;
     builder_add_safe(builder, text_of(preset->name));
@@ -133,18 +177,11 @@ void describe_as_text(StringBuilder *builder, const Preset *preset) {
         add_line(builder, "gesture: ", gesture_text(preset));
     add_line(builder, "source:  ", text_of(preset->source));
     builder_printf(builder, "\n%-16s %-14s %-16s %s\n", "parameter", "value", "range", "meaning");
-    for (size_t i = 0; i < model->schema.param_count; i++) {
-        const Param *param = &model->schema.params[i];
-        char value[64], range[96];
-        spell_value(value, sizeof value, &preset->instrument, param,
-                    preset->instrument.record.values[i]);
-        spell_range(range, sizeof range, param);
-        builder_printf(builder, "%-16s %-14s %-16s %s%s\n", param->name, value, range,
-                       param->meaning, param->flags & PARAM_FIXED ? " (not on events)" : "");
-    }
+    params_as_text(builder, preset);
     lists_as_text(builder, &model->schema, &preset->instrument.record, 0);
     if (model->layers)
-        builder_printf(builder, "\nlayers: what one gesture plays\n");
+        builder_printf(builder,
+                       "\nlayers: what one gesture plays; NAME.KEY= reaches those of that name\n");
     layers_as_text(builder, preset, 0);
 }
 
@@ -183,7 +220,7 @@ static void list_as_json(StringBuilder *builder, const ListParam *spec, List lis
 }
 
 static void param_as_json(StringBuilder *builder, const Instrument *instrument, const Param *param,
-                          double value) {
+                          double value, bool is_main) {
     builder_printf(builder, "\n    \"%s\": {\"value\": ", param->name);
     value_as_json(builder, instrument, param, value);
     builder_printf(builder, ", \"unit\": \"%s\", ", param_unit(param));
@@ -194,7 +231,8 @@ static void param_as_json(StringBuilder *builder, const Instrument *instrument, 
         builder_printf(builder, "\"min\": %g, \"max\": %g, ", param->least, param->most);
     builder_printf(builder, "\"meaning\": ");
     builder_json_string(builder, param->meaning);
-    builder_printf(builder, "}");
+    builder_printf(builder, ", \"group\": \"%s\", \"main\": %s}", param_group(param),
+                   is_main ? "true" : "false");
 }
 
 static void lists_as_json(StringBuilder *builder, const Preset *preset, const char *separator);
@@ -206,10 +244,14 @@ static void layer_as_json(StringBuilder *builder, const Preset *own, const Layer
         builder_json_string(builder, own->name);
     builder_printf(builder, ", \"model\": \"%s\", \"delay\": ", own->instrument.model->name);
     builder_number(builder, layer->delay_seconds);
+    if (layer->name)
+        builder_printf(builder, ", \"name\": \"%s\"", layer->name);
     if (layer->follows_pitch != FOLLOWS_IF_PITCHED)
         builder_printf(builder, ", \"follows_pitch\": \"%s\"",
                        layer_follows_pitch_param.choices[layer->follows_pitch]);
     for (size_t i = 0; i < schema->param_count; i++) {
+        if (!is_listed(&own->instrument, &(MainKeys){}, i))
+            continue;
         builder_printf(builder, ", \"%s\": ", schema->params[i].name);
         value_as_json(builder, &own->instrument, &schema->params[i],
                       own->instrument.record.values[i]);
@@ -258,9 +300,13 @@ void describe_as_json(StringBuilder *builder, const Preset *preset) {
     builder_printf(builder, ",\n  \"gesture\": ");
     builder_add(builder, gesture_text(preset));
     builder_printf(builder, ",\n  \"parameters\": {");
+    MainKeys main = main_keys_of(preset);
     for (size_t i = 0; i < schema->param_count; i++) {
+        if (!is_listed(&preset->instrument, &main, i))
+            continue;
         builder_printf(builder, "%s", i ? "," : "");
-        param_as_json(builder, &preset->instrument, &schema->params[i], record->values[i]);
+        param_as_json(builder, &preset->instrument, &schema->params[i], record->values[i],
+                      main_keys_have(&main, i));
     }
     builder_printf(builder, "\n  }");
     lists_as_json(builder, preset, ",\n  ");

@@ -36,25 +36,79 @@ static Event playable(Event event, const Model *model, int rate) {
     return event;
 }
 
-static bool add_settings(Track *track, const Track *whole, const Layer *layer, const Event *event) {
+/* Where `set` events have left the two parts of a layer's gain, pan or transposition. */
+typedef struct {
+    double whole, own;
+} Offset;
+
+static bool is_named(const Track *whole, size_t param) {
+    return whole->instrument->model->schema.params[param].flags & PARAM_NAMED;
+}
+
+static void start_offsets(Offset offsets[OFFSET_COUNT], const Track *whole, const Layer *layer) {
+    for (size_t p = 0; p < OFFSET_COUNT; p++)
+        offsets[p] = (Offset){whole->values[p], layer->instrument->record.values[p]};
+    for (size_t i = OFFSET_COUNT; layer->name && i < whole->instrument->model->schema.param_count;
+         i++)
+        if (layer->reached[i] < OFFSET_COUNT && whole->stated[i])
+            offsets[layer->reached[i]].own = whole->values[i];
+}
+
+/* Takes in the event's settings. */
+static void move_offsets(Offset offsets[OFFSET_COUNT], const Track *whole, const Layer *layer,
+                         const Event *event) {
+    for (size_t i = 0; i < event->setting_count; i++) {
+        Setting given = whole->settings.items[event->first_setting + i];
+        size_t own = layer->reached[given.param];
+        if (own < OFFSET_COUNT)
+            *(given.param == own ? &offsets[own].whole : &offsets[own].own) = given.value;
+    }
+}
+
+/* A key that names the layer wins over a plain one. */
+static bool put_setting(Track *track, size_t first, Setting setting, bool wins) {
+    for (size_t i = first; i < track->settings.count; i++)
+        if (track->settings.items[i].param == setting.param) {
+            if (wins)
+                track->settings.items[i] = setting;
+            return true;
+        }
+    return ARRAY_PUSH(track->settings, setting);
+}
+
+static bool add_settings(Track *track, const Track *whole, const Layer *layer, const Event *event,
+                         const Offset resting[OFFSET_COUNT]) {
     const Model *model = whole->instrument->model;
     int noise_decay = model->layers->noise_decay_param;
     bool keeps_noise = noise_decay >= 0 && (whole->stated[noise_decay] ||
                                             event_setting(whole, event, (size_t)noise_decay));
+    Offset offsets[OFFSET_COUNT];
+    memcpy(offsets, resting, sizeof offsets);
+    move_offsets(offsets, whole, layer, event);
+    size_t first = track->settings.count;
     for (size_t i = 0; i < event->setting_count; i++) {
         Setting given = whole->settings.items[event->first_setting + i];
-        if (layer->reached[given.param] == NOT_REACHED)
+        size_t param = layer->reached[given.param];
+        if (param == NOT_REACHED)
             continue;
-        Setting own = {layer->reached[given.param],
-                       layer_value(model, layer, given.param, given.value)};
+        Setting own = {
+            param, param < OFFSET_COUNT
+                       ? layer_offset(model, layer, param, offsets[param].whole, offsets[param].own)
+                       : layer_value(model, layer, given.param, given.value)};
         Setting noise = {(size_t)layer->instrument->model->noise_decay_param,
                          keeps_noise ? 0
                                      : layer_noise_decay(model, layer, given.param, given.value)};
-        if (!ARRAY_PUSH(track->settings, own) ||
-            (noise.value > 0 && !ARRAY_PUSH(track->settings, noise)))
+        if (!put_setting(track, first, own, is_named(whole, given.param)) ||
+            (noise.value > 0 && !put_setting(track, first, noise, false)))
             return false;
     }
     return true;
+}
+
+static void follow_set(Offset resting[OFFSET_COUNT], const Track *whole, const Layer *layer,
+                       const Event *event) {
+    if (layer->name && event->action == ACTION_SET && event->hold == HOLD_FOREVER)
+        move_offsets(resting, whole, layer, event);
 }
 
 bool layer_track_follow(Track *track, const Track *whole, size_t index, size_t first, int64_t delay,
@@ -66,13 +120,18 @@ bool layer_track_follow(Track *track, const Track *whole, size_t index, size_t f
     }
     if (whole->events.count > 0 && !ARRAY_RESERVE(track->events, whole->events.count))
         return false;
+    Offset resting[OFFSET_COUNT];
+    start_offsets(resting, whole, layer);
+    for (size_t i = 0; layer->name && i < track->events.count; i++)
+        follow_set(resting, whole, layer, &whole->events.items[i]);
     while (track->events.count < whole->events.count) {
         const Event *written = &whole->events.items[track->events.count];
         Event event = playable(*written, layer->instrument->model, rate);
         event.frame += delay;
         event.first_setting = (uint32_t)track->settings.count;
-        if (!add_settings(track, whole, layer, written))
+        if (!add_settings(track, whole, layer, written, resting))
             return false;
+        follow_set(resting, whole, layer, written);
         event.setting_count = (uint8_t)(track->settings.count - event.first_setting);
         track->events.items[track->events.count++] = event;
     }

@@ -131,9 +131,13 @@ bool event_excites(const Track *track, const Event *event) {
     size_t param = (size_t)track->instrument->model->flow_param;
     if (param == 0)
         return false;
-    const Setting *flow = event_setting(track, event, param);
-    bool starts_voice = event == track->events.items && track->values[param] > 0;
-    return starts_voice || (flow && (flow->value > 0 || event->hold != HOLD_FOREVER));
+    for (size_t i = 0; i < event->setting_count; i++) {
+        Setting setting = track->settings.items[event->first_setting + i];
+        if (model_flows_by(track->instrument->model, setting.param) &&
+            (setting.value > 0 || event->hold != HOLD_FOREVER))
+            return true;
+    }
+    return event == track->events.items && track->values[param] > 0;
 }
 
 size_t track_exciting_events(const Track *track) {

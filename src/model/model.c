@@ -29,6 +29,11 @@ const char *param_misfit(const Param *param, Action action) {
     return need && action != ACTION_SET && !(need->bits >> action & 1U) ? need->reason : nullptr;
 }
 
+bool model_flows_by(const Model *model, size_t param) {
+    return (param > 0 && param == (size_t)model->flow_param) ||
+           model->schema.params[param].flags & PARAM_FLOW;
+}
+
 bool model_takes(const Model *model, Action action) {
     return !is_gesture(action) || (model->gestures >> action & 1U) ||
            (model->resonator && is_motion(action));

@@ -61,22 +61,27 @@ extern const char *const body_names[];
 /* clang-format off */
 #define BODY_PARAM(name)                                                                           \
     {name, MEASURE_TIME, 0, LIMIT_RESPONSE_SECONDS, 0,                                             \
-     "an impulse response that the whole voice goes through", PARAM_FIXED | PARAM_SOUND, body_names}
+     "an impulse response that the whole voice goes through",                                      \
+     PARAM_FIXED | PARAM_SOUND, body_names,                                                        \
+     .group = "voice"}
 
 #define VOICE_PARAMS(level_meaning, frequency_fallback, frequency_meaning)                         \
     VOICE_PARAMS_AT(-20, level_meaning, frequency_fallback, frequency_meaning)
 
 #define VOICE_PARAMS_AT(level_fallback, level_meaning, frequency_fallback, frequency_meaning)      \
-    {"gain", MEASURE_DECIBELS, -120, 60, 0, "louder or softer than the preset"},                   \
-    {"pan", MEASURE_PLAIN, -1, 1, 0, "left to right, at constant power"},                          \
-    {"transpose", MEASURE_SEMITONES, -96, 96, 0, "moves every pitch"},                             \
-    {"tremolo", MEASURE_PLAIN, 0, 1, 0, "how deeply a vibraphone's motor dips the level"},         \
-    {"tremolo_rate", MEASURE_HERTZ, 0, 40, 5, "dips a second",  \
-     NEEDS(IS_ON(PARAM_TREMOLO, "it needs a `tremolo` above 0"))},                                    \
+    {"gain", MEASURE_DECIBELS, -120, 60, 0, "louder or softer than the preset", .group = "voice"}, \
+    {"pan", MEASURE_PLAIN, -1, 1, 0, "left to right, at constant power", .group = "voice"},        \
+    {"transpose", MEASURE_SEMITONES, -96, 96, 0, "moves every pitch", .group = "voice"},           \
+    {"tremolo", MEASURE_PLAIN, 0, 1, 0, "how deeply a vibraphone's motor dips the level",          \
+     .group = "voice"},                                                                            \
+    {"tremolo_rate", MEASURE_HERTZ, 0, 40, 5, "dips a second",                                     \
+     NEEDS(IS_ON(PARAM_TREMOLO, "it needs a `tremolo` above 0")), .group = "voice"},               \
     BODY_PARAM("body"),                                                                            \
-    {"level", MEASURE_DECIBELS, -120, 60, level_fallback, level_meaning, PARAM_FIXED},             \
+    {"level", MEASURE_DECIBELS, -120, 60, level_fallback, level_meaning, PARAM_FIXED,              \
+     .group = "voice"},                                                                            \
     {"frequency", MEASURE_PITCH, LOWEST_PITCH_HZ, HIGHEST_PITCH_HZ, frequency_fallback,            \
-     frequency_meaning, NEEDS({need_hears_own_pitch, "every gesture names its own pitch"})}
+     frequency_meaning, NEEDS({need_hears_own_pitch, "every gesture names its own pitch"}),        \
+     .group = "voice"}
 /* clang-format on */
 
 /* The amplitude at which a model's parts retire at a gain of 0 dB: -120 dBFS, which is well under
@@ -155,6 +160,7 @@ typedef enum {
 struct Model {
     const char *name;
     Schema schema;
+    const char *const *main; /* the keys that are listed first, unless a preset says otherwise */
     unsigned gestures; /* a bit for each Action that it takes, besides motions, `set` and `damp` */
     bool is_pitched;   /* every instrument of it is */
     int pitched_param; /* or the choice by which a preset says so; 0 if there is none */
@@ -205,6 +211,8 @@ struct Model {
     size_t (*reach)(const void *state, float floor);
 };
 
+#define KEYS(...) ((const char *const[]){__VA_ARGS__, nullptr})
+
 /* Ends with nullptr. */
 extern const Model *const models[];
 
@@ -219,6 +227,9 @@ Action model_plainest_gesture(const Model *model);
 
 /* Why a parameter means nothing on this action, or nullptr if it does mean something. */
 const char *param_misfit(const Param *param, Action action);
+
+/* True for its `flow`, and for that of a named layer. */
+bool model_flows_by(const Model *model, size_t param);
 
 bool model_takes(const Model *model, Action action);
 

@@ -2,10 +2,16 @@
 
 #include "base/maths.h"
 
+#include <strings.h>
+
 const char *const no_or_yes[] = {"no", "yes", nullptr};
 
 bool param_is_word(const Param *param, double value) {
     return param->flags & PARAM_OR_WORD ? value == OTHERWISE : param->choices != nullptr;
+}
+
+const char *param_group(const Param *param) {
+    return param->group ? param->group : "sound";
 }
 
 const char *param_unit(const Param *param) {
@@ -16,7 +22,16 @@ int schema_find(const Schema *schema, Text name) {
     for (size_t i = 0; i < schema->param_count; i++)
         if (text_is(name, schema->params[i].name))
             return (int)i;
-    return text_is(name, "pitch") ? schema_find(schema, text_of("frequency")) : -1;
+    size_t prefix = name.length - strlen("pitch");
+    if (!text_ends_with(name, "pitch") || (prefix > 0 && name.start[prefix - 1] != '.'))
+        return -1;
+    for (size_t i = 0; i < schema->param_count; i++) {
+        Text own = text_of(schema->params[i].name);
+        if (own.length > prefix && text_is(text_after(own, prefix), "frequency") &&
+            strncasecmp(own.start, name.start, prefix) == 0)
+            return (int)i;
+    }
+    return -1;
 }
 
 int schema_find_list(const Schema *schema, Text name) {

@@ -16,6 +16,9 @@ enum {
     PARAM_OR_WORD = 16,    /* a number, or its one choice, whose value is OTHERWISE */
     PARAM_PRESET = 32,     /* not even a voice line sets it */
     PARAM_OF_STROKES = 64, /* a warning on a gesture that its needs do not name */
+    PARAM_OWN_SENSE = 128, /* other models mean something else by its name */
+    PARAM_NAMED = 256,     /* NAME.KEY, which reaches only the layers of that name */
+    PARAM_FLOW = 512,      /* the `flow` of such layers */
 };
 
 #define OTHERWISE 1e30
@@ -29,6 +32,7 @@ typedef struct {
     unsigned flags;
     const char *const *choices; /* when not nullptr, the value is an index into these words */
     const Need *needs;          /* to have any effect; or nullptr */
+    const char *group;          /* the heading that it is listed under; nullptr for "sound" */
 } Param;
 
 typedef struct Schema Schema;
@@ -80,10 +84,12 @@ extern const char *const no_or_yes[];
 /* True when the value stands for one of the choices, and is no number. */
 bool param_is_word(const Param *param, double value);
 
+const char *param_group(const Param *param);
+
 /* Empty for a choice or a file. */
 const char *param_unit(const Param *param);
 
-/* An index, or -1. `pitch` is another name for `frequency`. */
+/* An index, or -1. `pitch` is another name for `frequency`, also after `NAME.`. */
 int schema_find(const Schema *schema, Text name);
 int schema_find_list(const Schema *schema, Text name);
 

@@ -22,6 +22,26 @@ static bool read_number(const Param *param, Json value, const PresetReader *read
                                        param_read_number(param, word, number, reader->report));
 }
 
+static bool read_name(Json value, const PresetReader *reader, Layer *layer) {
+    Word name;
+    if (value.kind == JSON_NULL)
+        return true;
+    if (!json_word(value, reader->arena, &name, reader->report))
+        return false;
+    bool is_word = name.text.length > 0 && !is_digit(name.text.start[0]);
+    for (size_t i = 0; i < name.text.length; i++) {
+        char c = lower_case(name.text.start[i]);
+        is_word &= (c >= 'a' && c <= 'z') || is_digit(c) || c == '_' || (c == '-' && i > 0);
+    }
+    if (!is_word)
+        return report_error(
+            reader->report, name.place,
+            "a layer's name starts with a letter, and has only letters, digits, `-` "
+            "and `_`; write one such as `wires`");
+    return (layer->name = arena_string(reader->arena, name.text)) ||
+           report_no_memory(reader->report);
+}
+
 static bool read_layer(Json object, const PresetReader *reader, Preset *preset, Layer *layer) {
     PresetMembers members;
     if (!preset_parse_layer(object, reader->arena, &members, reader->report))
@@ -36,7 +56,8 @@ static bool read_layer(Json object, const PresetReader *reader, Preset *preset, 
         preset->path = named->path;
     }
     double follows_pitch;
-    if (!read_number(&layer_delay_param, members.delay, reader, &layer->delay_seconds) ||
+    if (!read_name(members.name, reader, layer) ||
+        !read_number(&layer_delay_param, members.delay, reader, &layer->delay_seconds) ||
         !read_number(&layer_follows_pitch_param, members.follows_pitch, reader, &follows_pitch))
         return false;
     layer->follows_pitch = (FollowsPitch)follows_pitch;

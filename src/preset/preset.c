@@ -1,14 +1,15 @@
 #include "preset/preset.h"
 
 #include "base/version.h"
+#include "preset/main_keys.h"
 #include "preset/record.h"
 
 /* The keys that are not a model's. Only a layer may have the first LAYER_KEYS. */
 static const char *const member_keys[] = {
-    "preset", "delay",   "follows_pitch", "version", "model",  "extends", "description",
-    "source", "gesture", "tags",          "$schema", "layers", nullptr};
+    "preset", "name",    "delay", "follows_pitch", "version", "model",  "extends", "description",
+    "source", "gesture", "tags",  "main",          "$schema", "layers", nullptr};
 
-enum { LAYER_KEYS = 3 };
+enum { LAYER_KEYS = 4 };
 
 static const char *const *keys_of(const PresetMembers *members) {
     return member_keys + (members->is_layer ? 0 : LAYER_KEYS);
@@ -16,10 +17,11 @@ static const char *const *keys_of(const PresetMembers *members) {
 
 static bool take_members(PresetMembers *members, Arena *arena, Report *report) {
     Json for_editors = {}, key, value;
-    Json *slots[] = {&members->extends,     &members->delay,  &members->follows_pitch,
-                     &members->version,     &members->model,  &members->extends,
-                     &members->description, &members->source, &members->gesture,
-                     &members->tags,        &for_editors,     &members->layers};
+    Json *slots[] = {
+        &members->extends, &members->name,    &members->delay,   &members->follows_pitch,
+        &members->version, &members->model,   &members->extends, &members->description,
+        &members->source,  &members->gesture, &members->tags,    &members->main,
+        &for_editors,      &members->layers};
     bool ok = true;
     for (JsonWalk walk = json_walk(members->whole); json_next(&walk, &key, &value);) {
         Word name;
@@ -151,6 +153,7 @@ bool preset_read_heading(const PresetMembers *members, const Preset *parent, Are
         members->gesture.kind != JSON_NULL || (parent && parent->has_own_gesture);
     static const char *const no_tags[] = {nullptr};
     preset->tags = parent ? parent->tags : no_tags;
+    preset->main = parent ? parent->main : nullptr;
     preset->depth = parent ? parent->depth + 1 : 0;
     return read_prose(members->description, arena, &preset->description, report) &&
            read_prose(members->source, arena, &preset->source, report) &&
@@ -189,7 +192,8 @@ bool preset_read_values(const PresetMembers *members, const Preset *parent,
     bool has_started = members->layers.kind != JSON_NULL
                            ? start_with_layers(members, parent, preset, &values)
                            : start_without_layers(parent, preset, &values);
-    if (!has_started || !read_values(&values, members))
+    if (!has_started || !read_values(&values, members) ||
+        !main_keys_read(members->main, reader->arena, preset, reader->report))
         return false;
     preset->given = values.given_params;
     for (size_t i = 0; i < count; i++)

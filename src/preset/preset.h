@@ -12,6 +12,7 @@ typedef struct Preset {
     const char *path; /* nullptr for a built-in one */
     const char *description, *source;
     const char *const *tags; /* ends with nullptr */
+    const char *const *main; /* the keys to list first, likewise; nullptr for its model's */
     Json gesture;            /* JSON_NULL for the model's plainest */
     bool has_own_gesture;    /* and not its first layer's */
     Record stated;           /* as written: without the values that follow from others */
@@ -24,8 +25,8 @@ typedef struct Preset {
 /* The members of a preset's JSON object that are not its model's parameters. Each is JSON_NULL when
  * absent. */
 typedef struct {
-    Json whole, version, model, extends, description, source, gesture, tags, layers;
-    Json delay, follows_pitch; /* of a layer, whose `preset` is its `extends` */
+    Json whole, version, model, extends, description, source, gesture, tags, main, layers;
+    Json name, delay, follows_pitch; /* of a layer, whose `preset` is its `extends` */
     bool is_layer;
 } PresetMembers;
 

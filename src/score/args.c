@@ -189,6 +189,13 @@ static bool check_fit(const Instrument *instrument, const Action *action, size_t
                                    action_name(*action), TEXT_ARG(name.text), remedy);
 }
 
+static bool check_speed(const Action *action, const Param *param, Word value, Report *report) {
+    return !action || *action != ACTION_SCRAPE || param->measure != MEASURE_SCRAPE_SPEED ||
+           !text_ends_with(text_trim(value.text), "m/s") ||
+           report_error(report, value.place,
+                        "a scrape's speed is in notches a second; write one such as 40Hz");
+}
+
 static bool is_chord_note(Text text) {
     Quantity pitch;
     return !quantity_parse(text, MEASURE_PITCH, &pitch) &&
@@ -251,6 +258,7 @@ bool args_read(Score *score, Args *args, const Instrument *instrument, const Act
             ok &= read_chord(score, args, instrument, action, field.value, report);
         } else {
             ok &= check_fit(instrument, action, (size_t)key, field.key, report) &&
+                  check_speed(action, arg_param(model, (size_t)key), field.value, report) &&
                   read_value(score, model, (size_t)key, field, &value, report) &&
                   args_add(score, args, (size_t)key, value, field.value.place, report);
         }

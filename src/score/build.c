@@ -5,15 +5,48 @@
 #include "score/own_gesture.h"
 #include "score/section.h"
 
-static bool set_voice(Score *score, ScoreVoice *voice, const Fields *all, uint64_t *used,
-                      Report *report) {
+/* What follows the voice's name and a dot in a key; it has no text when the key starts otherwise.
+ */
+static Text key_for_voice(const ScoreVoice *voice, Text key) {
+    size_t length = strlen(voice->name);
+    bool is_named = key.length > length + 1 && key.start[length] == '.' &&
+                    text_is((Text){key.start, length}, voice->name);
+    return is_named ? text_after(key, length + 1) : (Text){};
+}
+
+/* A bit for each field whose key starts with the name of a voice. */
+static uint64_t fields_for_voices(const Score *score, const Fields *all) {
+    uint64_t named = 0;
+    for (size_t v = 0; v < score->voices.count; v++)
+        for (size_t i = 0; i < all->count; i++)
+            if (key_for_voice(&score->voices.items[v], all->items[i].key.text).start)
+                named |= UINT64_C(1) << i;
+    return named;
+}
+
+static bool gives_key(const Fields *fields, size_t count, const Model *model, int key) {
+    for (size_t i = 0; i < count; i++)
+        if (arg_key_find(model, fields->items[i].key.text) == key)
+            return true;
+    return false;
+}
+
+/* A key that names the voice wins over a plain one. */
+static bool set_voice(Score *score, ScoreVoice *voice, const Fields *all, uint64_t named,
+                      uint64_t *used, Report *report) {
     const Instrument *instrument = &voice->preset->instrument;
     Fields own = {.count = 0};
-    for (size_t i = 0; i < all->count; i++)
-        if (arg_key_find(instrument->model, all->items[i].key.text) >= 0) {
+    for (size_t i = 0; i < all->count; i++) {
+        Field field = all->items[i];
+        if ((field.key.text = key_for_voice(voice, field.key.text)).start)
+            own.items[own.count++] = field;
+    }
+    for (size_t i = 0, own_count = own.count; i < all->count; i++) {
+        int key = named >> i & 1U ? -1 : arg_key_find(instrument->model, all->items[i].key.text);
+        if (key >= 0 && !gives_key(&own, own_count, instrument->model, key))
             own.items[own.count++] = all->items[i];
-            *used |= UINT64_C(1) << i;
-        }
+        *used |= (uint64_t)(key >= 0) << i;
+    }
     Args old = voice->args;
     voice->args = (Args){};
     bool ok = args_read(score, &voice->args, instrument, nullptr, &own, report);
@@ -60,16 +93,19 @@ static bool take_amount(Score *score, Fields *fields, Report *report) {
 
 bool score_set_voices(Score *score, Word line, Report *report) {
     Fields tokens, fields = {.count = 0};
-    uint64_t used = 0;
     bool ok = line_split(line, &tokens, report) && line_fields(&tokens, 0, &fields, report) &&
               take_amount(score, &fields, report);
+    uint64_t named = fields_for_voices(score, &fields), used = named;
     for (size_t v = 0; ok && fields.count > 0 && v < score->voices.count; v++)
-        ok = set_voice(score, &score->voices.items[v], &fields, &used, report);
+        ok = set_voice(score, &score->voices.items[v], &fields, named, &used, report);
     for (size_t i = 0; ok && i < fields.count; i++)
         ok = used >> i & 1U ||
-             report_error(report, fields.items[i].key.place,
-                          "no voice of %s has a parameter `%.*s`; `phism presets NAME` lists them",
-                          score->source->name, TEXT_ARG(fields.items[i].key.text));
+             report_error(
+                 report, fields.items[i].key.place, "no voice of %s has a parameter `%.*s`; %s",
+                 score->source->name, TEXT_ARG(fields.items[i].key.text),
+                 memchr(fields.items[i].key.text.start, '.', fields.items[i].key.text.length)
+                     ? "before the dot, write the name of a voice, or of a layer that has the key"
+                     : "`phism presets NAME` lists them");
     size_t errors = report->errors;
     for (size_t i = 0; ok && i < fields.count; i++)
         if (is_always_overridden(score, fields.items[i].key.text))

@@ -177,3 +177,87 @@ TEST(live_plays_what_its_log_renders) {
          "phism render log.score --bits float -o again.wav");
     assert_same(sound_read("live.wav"), sound_read("again.wav"));
 }
+
+#define NAMED                                                                                      \
+    "{'preset': 'claves', 'name': 'a', 'jitter': 0}, {'preset': 'tom', 'name': 'b', 'jitter': 0, " \
+    "'gain': -3}"
+
+/* A layered voice, and the same with voices of their own. */
+static const char *const named[][2] = {
+    {"voice v l.json b.decay=0.1\n0 v strike", "0 claves strike\n0 tom strike decay=0.1"},
+    {"0 l.json strike A.pitch=900", "0 claves strike 900Hz\n0 tom strike"},
+    {"0 l.json strike a.hardness=1 hardness=0",
+     "0 claves strike hardness=1\n0 tom strike hardness=0"},
+    {"voice v l.json gain=-4 b.gain=-9\n0 v strike",
+     "0 claves strike gain=-4\n0 tom strike gain=-13"},
+    {"voice v l.json b.gain=-9\n0 v set gain=-2\n0.1 v strike a.gain=-1",
+     "0.1 claves strike gain=-3\n0.1 tom strike gain=-11"},
+    {"0 l.json strike b.pan=1", "0 claves strike\n0 tom strike pan=1"},
+    {"0 outer.json strike b.decay=0.1 kit.transpose=2",
+     "0 claves strike transpose=2\n0 tom strike decay=0.1 transpose=2"},
+};
+
+TEST_EACH(a_named_key_reaches_its_layer_alone, COUNT_OF(named)) {
+    write_layers("l.json", NAMED);
+    write_layers("outer.json", "{'preset': 'l.json', 'name': 'kit'}");
+    assert_same(
+        play("%s", named[i][0]),
+        play("voice claves claves jitter=0\nvoice tom tom jitter=0 gain=-3\n%s", named[i][1]));
+}
+
+TEST(a_named_flow_starts_and_must_stop) {
+    ASSERT_HAS(messages_of("0 ambience-stream set bed.flow=1"),
+               "1:1: error: this flow never stops");
+    ASSERT_HAS(messages_of("voice v ambience-stream bed.flow=1"), "this flow never stops");
+    const char *score = "voice v ambience-stream bubbles.flow=1\n0.3 v set flow=0";
+    assert_same(play("%s", score),
+                play("voice v ambience-stream flow=1 bed.gain=-120\n0.3 v set flow=0"));
+    write_file("s.score", score);
+    must("phism render s.score -o a.wav; phism score s.score --expand | phism render - -o b.wav\n"
+         "cmp a.wav b.wav");
+}
+
+TEST(a_plain_key_leaves_layers_that_mean_something_else) {
+    const char *score = "duration 0.5\nvoice v ambience-stream flow=1 %s %s";
+    assert_same(play(score, "rise=0.3", ""), play(score, "bubbles.rise=0.3", ""));
+    ck_assert(!same_samples(play(score, "rise=0.3", ""), play(score, "", "")));
+    ck_assert(!same_samples(play(score, "bed.rise=0.3", ""), play(score, "", "")));
+}
+
+TEST(layers_of_every_model_keep_every_key) {
+    write_layers("l.json",
+                 "{'preset': 'kit-snare'}, {'preset': 'maraca'}, {'preset': 'marimba-bar'}, "
+                 "{'preset': 'whistle'}, {'preset': 'tom-fm'}, {'preset': 'foley-drip'}, "
+                 "{'preset': 'crickets'}, {'preset': 'maraca-particles'}");
+    ck_assert_str_eq(
+        must("keys() { phism presets $1 --json | jq -r '.parameters | keys[]'; }\n"
+             "for p in $(jq -r '.layers[].preset' l.json); do keys $p; done | sort -u |\n"
+             "  grep -vxFf <(keys l.json)"),
+        "pitched\n");
+    ck_assert(!same_samples(play("duration 0.2\nvoice v l.json gravity=1\n0 v shake"),
+                            play("duration 0.2\nvoice v l.json\n0 v shake")));
+}
+
+TEST(a_bar_among_things_bounces_with_them) {
+    write_layers("l.json", "{'preset': 'cowbell'}, {'preset': 'object-wood', 'restitution': 0.3}");
+    const char *labels = "phism render -e 'voice v %s' -e '0 v drop' -o a.wav --labels - | cut -f1";
+    ck_assert_str_eq(must(labels, "l.json"), must(labels, "object-wood restitution=0.3"));
+}
+
+TEST(set_reaches_a_voice_by_name_or_else_the_layers) {
+    write_layers("l.json", NAMED);
+    must("same() { phism render -e \"voice a l.json $2\" -e \"voice c l.json $3\" -e '0 a strike' "
+         "\\\n"
+         "  -e '0.1 c strike' -o want.wav\n"
+         "  phism render -e 'voice a l.json' -e 'voice c l.json' -e '0 a strike' -e '0.1 c strike' "
+         "\\\n"
+         "  $1 -o got.wav; cmp want.wav got.wav; }\n"
+         "same '--set a.gain=-6' gain=-6 ''\n"
+         "same '--set b.gain=-6' b.gain=-6 b.gain=-6\n"
+         "same '--set c.a.gain=-6' '' a.gain=-6\n"
+         "same '--set gain=-1 --set c.gain=-6' gain=-1 gain=-6");
+    ASSERT_HAS(shell("phism render -e '0 l.json strike' --set z.gain=1 -o a.wav").err,
+               "write the name of a voice, or of a layer");
+    write_layers("bad.json", "{'preset': 'claves', 'name': 'a.b'}");
+    ASSERT_HAS(messages_of("0 bad.json strike"), "a layer's name starts with a letter");
+}

@@ -495,3 +495,17 @@ TEST(a_break_leaves_other_pitches_and_ends_the_labels_of_a_drop) {
                           "a.json; jq -c 'map(.action)' a.json"),
                      "[\"drop\",\"break\"]\n");
 }
+
+static const char *const spellings[][2] = {
+    {"object-wood roll speed=2m/s", "object-wood roll speed=2"},
+    {"cowbell slide speed=1..2m/s", "cowbell slide speed=1..2"},
+    {"step-wood walk weight=80kg", "step-wood walk weight=80"},
+    {"step-wood walk weight=100lb", "step-wood walk weight=45.359237"},
+    {"object-wood drop height=2ft size=14in", "object-wood drop height=0.6096 size=0.3556"},
+};
+
+TEST_EACH(speeds_weights_and_lengths_take_their_units, COUNT_OF(spellings)) {
+    ck_assert_str_eq(must("echo 0 %s | phism score - --expand", spellings[i][0]),
+                     must("echo 0 %s | phism score - --expand", spellings[i][1]));
+    ASSERT_HAS(messages_of("0 hand-guiro scrape speed=2m/s"), "in notches a second");
+}

@@ -278,3 +278,25 @@ TEST(presets_are_found_by_word_and_family) {
     ASSERT_HAS(shell("phism presets --search zzz").err, "no preset matches");
     ck_assert_int_eq(shell("phism presets --search water drop").status, 2);
 }
+
+TEST_EACH_PRESET(a_listing_starts_with_a_few_main_keys) {
+    must("phism presets %s --json > p.json; phism presets %s > p.txt\n"
+         "jq -e '[.parameters[]] | all(.group != \"\") and (map(select(.main)) | length | . > 1 "
+         "and . < 9)' p.json\n"
+         "diff <(jq -r '.parameters | map_values(select(.main)) | keys[]' p.json | sort) \\\n"
+         "  <(sed '1,/^parameter /d; /^$/,$d; s/ .*//' p.txt | sort)\n"
+         "for key in $(jq -r '.parameters | keys[]' p.json); do echo \"^$key \"; done > keys\n"
+         "test $(grep -cf keys p.txt) = $(wc -l < keys)",
+         PRESET, PRESET);
+}
+
+TEST(a_preset_names_its_own_main_keys) {
+    const char *main =
+        "phism presets %s --json | jq -c '.parameters | map_values(select(.main)) | keys'";
+    ck_assert(!strstr(must(main, "kit-snare"), "shoe"));
+    ASSERT_HAS(must(main, "step-snow"), "shoe");
+    write_file("p.json", "{\"extends\": \"marimba\", \"main\": [\"pitch\", \"noise\"]}");
+    ck_assert_str_eq(must(main, "p.json"), "[\"frequency\",\"noise\"]\n");
+    write_file("p.json", "{\"extends\": \"marimba\", \"main\": [\"nose\"]}");
+    ASSERT_HAS(shell("phism presets p.json").err, "1:34: error: unknown key `nose`");
+}

@@ -21,6 +21,7 @@ from typing import Any
 PRESETS = Path(__file__).resolve().parents[2] / "presets"
 SEEDS = 8
 BANDS = 32
+LAYER_NAMES = {"dense": "bed", "bubbles": "bubbles", "flock": "claps"}
 AMBIENCE_GESTURE = "set flow=1 over=0.02 hold=4.1"
 
 
@@ -66,7 +67,7 @@ def made_steady(strength: dict[str, Any]) -> dict[str, Any]:
 def as_ambience(fitted: str, recipe: dict[str, Any]) -> str:
     """Return a preset of layers. The fit's modes are left out: they would be tones that never change."""
     texture, bed = json.loads(fitted), recipe["bed"]
-    heading = {key: texture.pop(key) for key in ("version", "description", "tags", "source", "gesture")}
+    heading = {key: texture.pop(key) for key in ("version", "description", "tags", "main", "source", "gesture")}
     own = texture.pop("notes")[0]
     note = {key: own[key] for key in ("pitch", "objects", "grain", "strengths") if key in own} | bed
     if "grain" in bed:
@@ -75,7 +76,8 @@ def as_ambience(fitted: str, recipe: dict[str, Any]) -> str:
         note["strengths"] = [made_steady(note["strengths"][0])]
     layers = []
     for layer in [texture | {"notes": [note]}, *recipe.get("layers", [])]:
-        layers += [layer] if layer["model"] == "flock" else [{"pan": pan} | layer for pan in (-0.8, 0.8)]
+        places = [{}] if layer["model"] == "flock" else [{"pan": -0.8}, {"pan": 0.8}]
+        layers += [{"name": LAYER_NAMES[layer["model"]]} | place | layer for place in places]
     heading |= {"model": "layers", "gesture": AMBIENCE_GESTURE, "level": -12}
     lines = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in heading.items())
     return f'{{\n{lines}  "layers": [\n' + ",\n".join(f"    {json.dumps(layer)}" for layer in layers) + "\n  ]\n}\n"
@@ -90,7 +92,7 @@ def refit(phism: str, shared: Path, name: str, recipe: dict[str, Any], credit: s
         account = run(phism, "fit", *fit_arguments(shared / recipe["folder"], recipe["files"]),
                       "--model", "dense", "--description", recipe["description"],
                       "--source", source, "-o", trial)
-        preset = with_keys(trial.read_text(), {"tags": recipe["tags"].split()}, "source")
+        preset = with_keys(trial.read_text(), {key: recipe[key].split() for key in ("tags", "main") if key in recipe}, "source")
         preset = with_keys(preset, recipe.get("keys", {}), "notes")
         if "size" in recipe:
             preset = preset.replace('"settle":', f'"size": {recipe["size"]}, "settle":')

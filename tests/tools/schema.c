@@ -127,6 +127,10 @@ static void print_members(const Schema *schema, int indent) {
         print_list(&schema->lists[i], indent);
 }
 
+/* The schema cannot know a preset's layers, so NAME.KEY takes anything. */
+#define LAYER_NAME "[A-Za-z_][-A-Za-z0-9_]*"
+#define NAMED_KEYS "\"patternProperties\": {\"^" LAYER_NAME "[.][A-Za-z_]+$\": {}}, "
+
 static void print_parameters(unsigned barred);
 static void print_any_models(const char *name, unsigned barred);
 
@@ -148,7 +152,8 @@ static void print_layers_members(void) {
 
 static void print_layer(void) {
     printf("\n    \"layer\": {\"type\": \"object\", \"properties\": {\n"
-           "      \"preset\": {\"type\": [\"string\", \"null\"]}");
+           "      \"preset\": {\"type\": [\"string\", \"null\"]},\n"
+           "      \"name\": {\"type\": [\"string\", \"null\"], \"pattern\": \"^" LAYER_NAME "$\"}");
     print_member(layer_delay_param.name, &layer_delay_param, 6);
     print_member(layer_follows_pitch_param.name, &layer_follows_pitch_param, 6);
     printf("},\n      \"allOf\": [{\"anyOf\": [{\"required\": [\"preset\"]}, {\"required\": "
@@ -189,7 +194,9 @@ static void print_preset_schema(void) {
            "    \"description\": {\"type\": [\"string\", \"number\", \"boolean\", \"null\"]},\n"
            "    \"source\": {\"$ref\": \"#/properties/description\"},\n"
            "    \"tags\": {\"type\": [\"array\", \"null\"], \"items\": {\"type\": \"string\"}},\n"
-           "    \"preset\": false, \"delay\": false, \"follows_pitch\": false,\n"
+           "    \"main\": {\"type\": [\"array\", \"null\"], \"maxItems\": 8, \"items\": {\"type\": "
+           "\"string\"}},\n"
+           "    \"preset\": false, \"name\": false, \"delay\": false, \"follows_pitch\": false,\n"
            "    \"gesture\": {\"type\": [\"string\", \"object\", \"array\", \"null\"]}},\n"
            "  \"allOf\": [\n    ");
     print_has_some("anyOf", WORDS("model", "extends"));
@@ -202,10 +209,12 @@ static void print_preset_schema(void) {
     for (const Model *const *model = models; *model; model++) {
         printf("\n    \"%s\": {", (*model)->name);
         print_own_lists(*model);
-        printf(",\n      \"additionalProperties\": false, \"properties\": {\n      \"model\": {");
+        printf(",\n      %s\"additionalProperties\": false, \"properties\": {\n      \"model\": {",
+               *model == &layers_model ? NAMED_KEYS : "");
         print_choices(WORDS((*model)->name));
         printf("}, \"$schema\": {}, \"version\": {}, \"extends\": {}, \"description\": {}, "
-               "\"source\": {}, \"tags\": {}, \"gesture\": {}, \"preset\": {}, \"delay\": {}, "
+               "\"source\": {}, \"tags\": {}, \"main\": {}, \"gesture\": {}, \"preset\": {}, "
+               "\"name\": {}, \"delay\": {}, "
                "\"follows_pitch\": {},");
         if (*model == &layers_model)
             print_layers_members();
@@ -229,7 +238,7 @@ static void print_any_models(const char *name, unsigned barred) {
     for (const Model *const *model = models; *model; model++) {
         const Param *param = param_named(*model, name, barred);
         if (!param || (last && last->least == param->least && last->most == param->most &&
-                       last->choices == param->choices))
+                       last->choices == param->choices && last->measure == param->measure))
             continue;
         printf("%s", last ? ", " : "");
         print_value(last = param);
@@ -317,7 +326,7 @@ static void print_event(void) {
     takes_ranges = true;
     print_event_rules();
     printf("    \"event\": {\"type\": \"object\", \"required\": [\"time\", \"voice\", \"action\"], "
-           "\"allOf\": [{\"$ref\": \"#/definitions/event-rules\"}], "
+           "\"allOf\": [{\"$ref\": \"#/definitions/event-rules\"}], " NAMED_KEYS
            "\"additionalProperties\": false, \"properties\": {\n"
            "      \"comment\": {}, \"voice\": {\"type\": [\"string\", \"number\"]},\n"
            "      \"pattern\": {\"type\": [\"string\", \"null\"], \"pattern\": \"^[Xx.]+$\"},\n"
@@ -445,7 +454,8 @@ static void print_score_schema(void) {
     printf("}}]},\n");
     print_song_definitions();
     print_event();
-    printf("    \"voice\": {\"type\": [\"string\", \"object\"], \"additionalProperties\": false, "
+    printf("    \"voice\": {\"type\": [\"string\", \"object\"], \"additionalProperties\": "
+           "false, " NAMED_KEYS
            "\"properties\": {\n      \"comment\": {}, \"preset\": {\"type\": [\"string\", "
            "\"null\"]}");
     printf(",\n      \"choke\": {\"description\": \"the group of voices that damp each other\", "

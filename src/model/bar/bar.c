@@ -189,6 +189,7 @@ static const ResonatorOps resonator = {
 const Model bar_model = {
     .name = "bar",
     .schema = {params, COUNT_OF(params), lists, COUNT_OF(lists)},
+    .main = KEYS("frequency", "decay", "hardness", "position", "tube", "noise"),
     .gestures = 1U << ACTION_STRIKE,
     .is_pitched = true,
     .floor_effect = FLOOR_MOVES_NOTHING,

@@ -67,7 +67,7 @@ static const Param params[] = {
     [JITTER] = {"jitter", MEASURE_PLAIN, 0, 1, 0.2,
                 "how much strikes differ; 0 makes the sound the same whatever the seed"},
     [RISE] = {"rise", MEASURE_PLAIN, 0, 1, 0.1,
-              "the share by which a bubble's pitch rises while it falls 8.7 dB"},
+              "the share by which a bubble's pitch rises while it falls 8.7 dB", PARAM_OWN_SENSE},
     [SPLASH] = {"splash", MEASURE_PLAIN, 0, 1, 0,
                 "how loud a strike's impact is, beside its bubble"},
     [FLOW] = {"flow", MEASURE_PLAIN, 0, 1, 0,
@@ -357,6 +357,7 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
 const Model bubbles_model = {
     .name = "bubbles",
     .schema = {params, COUNT_OF(params)},
+    .main = KEYS("radius", "flow", "density", "rise", "splash", "vessel"),
     .gestures = 1U << ACTION_STRIKE,
     .floor_effect = FLOOR_MOVES_DRAWS,
     .flow_param = FLOW,

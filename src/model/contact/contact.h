@@ -42,13 +42,15 @@ enum { PART_ON, PART_ROUGHNESS, PART_SHOE, PART_WEIGHT, CONTACT_PARAM_COUNT };
 /* clang-format off */
 #define CONTACT_PARAMS                                                                             \
     {"on", MEASURE_WHOLE, 0, 4, GROUND_STONE, "what it meets; wood, metal and glass ring too", 0,  \
-     ground_names},                                                                                \
+     ground_names, .group = "contact"},                                                            \
     {"roughness", MEASURE_PLAIN, 0, 1, 0.4, "of the surface that it rolls or slides on",           \
-     NEEDS(DOES(ON(ROLL) | ON(SLIDE), "it acts only on a `roll` or a `slide`"))},                  \
+     NEEDS(DOES(ON(ROLL) | ON(SLIDE), "it acts only on a `roll` or a `slide`")),                   \
+     .group = "contact"},                                                                          \
     {"shoe", MEASURE_WHOLE, 0, 3, SHOE_BOOT, "a walker's; `boot` leaves the sound as it is", 0,    \
-     shoe_names},                                                                                  \
-    {"weight", MEASURE_PLAIN, 1, 1000, USUAL_WEIGHT_KG,                                            \
-     "a walker's, in kg; heavier is louder and duller, and lowers a dense sound"}
+     shoe_names, .group = "walk"},                                                                 \
+    {"weight", MEASURE_WEIGHT, 1, 1000, USUAL_WEIGHT_KG,                                           \
+     "a walker's, in kg; heavier is louder and duller, and lowers a dense sound",                  \
+     .group = "walk"}
 /* clang-format on */
 
 /* What the circumstances of a contact do to a resonator's sound. */

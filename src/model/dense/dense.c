@@ -117,6 +117,7 @@ static const ResonatorOps resonator = {
 const Model dense_model = {
     .name = "dense",
     .schema = {dense_params, DENSE_PARAM_COUNT, dense_lists, DENSE_LIST_COUNT},
+    .main = KEYS("frequency", "decay", "brightness", "hardness", "position", "jitter"),
     .gestures = ON(SHAKE) | ON(STRIKE) | ON(SCRAPE),
     .pitched_param = DENSE_PITCHED,
     .has_mallets = true,

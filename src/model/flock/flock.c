@@ -33,7 +33,8 @@ static const Param params[] = {
     [FLOW] = {"flow", MEASURE_PLAIN, 0, 1, 0, "the share of them that is active"},
     [TIMING] = {"timing", MEASURE_WHOLE, 0, 1, TIMING_POISSON, "whether a source keeps time", 0,
                 timings, NEEDS(IS_ON(FLOW, "it acts only on a `flow`"))},
-    [PACE] = {"pace", MEASURE_HERTZ, 0.01, 200, 4, "calls a second from one source"},
+    [PACE] = {"pace", MEASURE_HERTZ, 0.01, 200, 4, "calls a second from one source",
+              PARAM_OWN_SENSE},
     [PACE_SPREAD] = {"pace_spread", MEASURE_PLAIN, 0, 0.9, 0.2,
                      "how far each source's pace may be off, as a share",
                      NEEDS(IS_ON(FLOW, "it acts only on a `flow`"))},
@@ -179,6 +180,7 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
 const Model flock_model = {
     .name = "flock",
     .schema = {params, COUNT_OF(params), grain_lists, COUNT_OF(grain_lists)},
+    .main = KEYS("flow", "objects", "pace", "frequency", "width"),
     .gestures = 1U << ACTION_STRIKE,
     .is_stereo = true,
     .flow_param = FLOW,

@@ -4,6 +4,7 @@
 #include "model/parts/keyboard.h"
 
 #include <math.h>
+#include <stdio.h>
 
 static const Param params[] = {
     VOICE_PARAMS_AT(0, "added to every layer's", NAN,
@@ -94,9 +95,23 @@ static bool are_same_words(const char *const *a, const char *const *b) {
     return !*a && !*b;
 }
 
+static Measure kind_of(const Param *param) {
+    return is_bare_number(param)                    ? MEASURE_PLAIN
+           : param->measure == MEASURE_SCRAPE_SPEED ? MEASURE_SPEED
+                                                    : param->measure;
+}
+
 static bool is_same_kind(const Param *a, const Param *b) {
-    return are_same_words(a->choices, b->choices) &&
-           (a->measure == b->measure || (is_bare_number(a) && is_bare_number(b)));
+    return are_same_words(a->choices, b->choices) && kind_of(a) == kind_of(b);
+}
+
+static bool is_same_sense(const Param *a, const Param *b) {
+    return !((a->flags | b->flags) & PARAM_OWN_SENSE) || strcmp(a->meaning, b->meaning) == 0;
+}
+
+bool is_followers_part(const Model *model, size_t param) {
+    const ResonatorOps *resonator = model->resonator;
+    return resonator && !resonator->leads_motion && param - resonator->parts < PART_PARAM_COUNT;
 }
 
 /* These add to a layer's own, and so start from 0. */
@@ -104,7 +119,8 @@ static bool is_offset(size_t param) {
     return param <= PARAM_TRANSPOSE || param == PARAM_LEVEL;
 }
 
-/* The greatest of the layers' values is the whole's, so that 0 for the whole means 0 for all. */
+/* The greatest of the layers' values is the whole's, so that 0 for the whole means 0 for all. That
+ * layer gives the key its meaning too. */
 static void join_param(Joined *joined, Layer *layer, size_t param) {
     const Model *model = layer->instrument->model;
     Param own = model->schema.params[param];
@@ -117,19 +133,69 @@ static void join_param(Joined *joined, Layer *layer, size_t param) {
     Param *whole = &joined->params[index];
     if (found >= 0 && !is_same_kind(whole, &own))
         return;
-    bool is_greatest = !own.choices && !(own.fallback <= whole->fallback);
-    unsigned flags = whole->flags | own.flags;
-    const Need *needs =
-        own.flags & (PARAM_OF_GESTURES | PARAM_OF_STROKES) ? own.needs : whole->needs;
+    bool is_greatest = !own.choices && !(own.fallback <= whole->fallback) &&
+                       (layer->instrument->stated[param] || !is_followers_part(model, param));
     if (found < 0 || (is_greatest && index >= PARAM_MODEL_FIRST))
         *whole = own;
     else if (is_greatest && !is_offset(index) && index != PARAM_FREQUENCY)
         whole->fallback = own.fallback;
-    whole->flags = flags;
-    whole->needs = needs;
     layer->reached[index] = (uint16_t)param;
     if (model->flow_param > 0 && param == (size_t)model->flow_param)
         joined->model.flow_param = (int)index;
+}
+
+/* A key leaves alone the layers that mean something else by it, and has the limits of the rest. */
+static void settle_reach(Joined *joined, Layer *layer) {
+    for (size_t i = 0; i < joined->model.schema.param_count; i++) {
+        if (layer->reached[i] == NOT_REACHED)
+            continue;
+        Param *whole = &joined->params[i];
+        const Param *own = &layer->instrument->model->schema.params[layer->reached[i]];
+        if (!is_same_sense(whole, own)) {
+            layer->reached[i] = NOT_REACHED;
+            continue;
+        }
+        if (own->flags & ~whole->flags & (PARAM_OF_GESTURES | PARAM_OF_STROKES))
+            whole->needs = own->needs;
+        whole->flags |= own->flags;
+    }
+}
+
+/* The player belongs to the whole voice. The keys of named layers inside this one keep their names.
+ */
+static bool can_be_named(const Joined *joined, const Layer *layer, size_t param) {
+    const Model *model = layer->instrument->model;
+    bool is_players = model->has_mallets && (param == STRUCK_MALLETS || param == STRUCK_SKILL);
+    return !is_players && !(model->schema.params[param].flags & PARAM_NAMED) &&
+           (param == PARAM_FREQUENCY || param == PARAM_BODY ||
+            can_be_reached(joined, layer, param));
+}
+
+/* Adds NAME.KEY for each of its keys. False when memory runs out. */
+static bool join_named(Joined *joined, Layer *layer, Arena *arena) {
+    const Instrument *instrument = layer->instrument;
+    Schema *schema = &joined->model.schema;
+    for (size_t i = 0; i < instrument->model->schema.param_count; i++) {
+        Param own = instrument->model->schema.params[i];
+        if (!can_be_named(joined, layer, i))
+            continue;
+        size_t size = strlen(layer->name) + strlen(own.name) + 2;
+        char *name = arena_alloc(arena, size);
+        if (!name)
+            return false;
+        snprintf(name, size, "%s.%s", layer->name, own.name);
+        own.name = name;
+        own.fallback = instrument->record.values[i];
+        own.flags |= PARAM_NAMED | (model_flows_by(instrument->model, i) ? PARAM_FLOW : 0);
+        int found = schema_find(schema, text_of(name));
+        size_t index = found < 0 ? schema->param_count++ : (size_t)found;
+        if (found < 0)
+            joined->params[index] = own;
+        if (is_same_kind(&joined->params[index], &own) &&
+            is_same_sense(&joined->params[index], &own))
+            layer->reached[index] = (uint16_t)i;
+    }
+    return true;
 }
 
 /* One player plays all the layers: that of the first which has one. */
@@ -146,14 +212,17 @@ static Layer *layer_with_mallets(Layer *items, size_t count) {
 }
 
 /* Where two parameters of one name cannot be joined, the one of the lower rank has the name. */
-enum { RANK_COMMON, RANK_ON_EVENTS, RANK_FIXED, RANK_COUNT };
+enum { RANK_COMMON, RANK_ON_EVENTS, RANK_FIXED, RANK_FOLLOWING, RANK_NAMED, RANK_COUNT };
 
 static int rank_of(const Model *model, size_t param) {
     const Param *spec = &model->schema.params[param];
     if (schema_find(&layers_model.schema, text_of(spec->name)) >= 0 ||
         param == (size_t)model->flow_param)
         return RANK_COMMON;
-    return spec->flags & PARAM_FIXED ? RANK_FIXED : RANK_ON_EVENTS;
+    return spec->flags & PARAM_NAMED         ? RANK_NAMED
+           : is_followers_part(model, param) ? RANK_FOLLOWING
+           : spec->flags & PARAM_FIXED       ? RANK_FIXED
+                                             : RANK_ON_EVENTS;
 }
 
 static void join_params(Joined *joined, Layer *items, size_t count) {
@@ -165,6 +234,8 @@ static void join_params(Joined *joined, Layer *items, size_t count) {
             for (size_t i = 0; i < layer->instrument->model->schema.param_count; i++)
                 if (rank_of(layer->instrument->model, i) == rank)
                     join_param(joined, layer, i);
+    for (Layer *layer = items; layer < items + count; layer++)
+        settle_reach(joined, layer);
     if (struck)
         joined->params[STRUCK_SKILL].fallback = struck->instrument->record.values[STRUCK_SKILL];
     joined->model.has_mallets = struck;
@@ -173,7 +244,7 @@ static void join_params(Joined *joined, Layer *items, size_t count) {
 const Model *layers_join(Layer *items, size_t count, Arena *arena) {
     size_t most = PARAM_MODEL_FIRST;
     for (size_t i = 0; i < count; i++)
-        most += items[i].instrument->model->schema.param_count;
+        most += items[i].instrument->model->schema.param_count * (items[i].name ? 2 : 1);
     Joined *joined = arena_alloc(arena, sizeof *joined + most * sizeof(Param));
     if (!joined)
         return nullptr;
@@ -193,6 +264,9 @@ const Model *layers_join(Layer *items, size_t count, Arena *arena) {
     joined->params[PARAM_FREQUENCY].fallback =
         joined->layers.lead->instrument->record.values[PARAM_FREQUENCY];
     join_params(joined, items, count);
+    for (size_t i = 0; i < count; i++)
+        if (items[i].name && !join_named(joined, &items[i], arena))
+            return nullptr;
     joined->layers.decay_param = schema_find(&joined->model.schema, text_of("decay"));
     joined->layers.noise_decay_param = schema_find(&joined->model.schema, text_of("noise_decay"));
     for (size_t i = PARAM_MODEL_FIRST; i < COUNT_OF(params); i++) {

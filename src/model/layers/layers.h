@@ -12,6 +12,7 @@ enum { NOT_REACHED = UINT16_MAX };
 
 typedef struct {
     const Instrument *instrument;
+    const char *name; /* or nullptr */
     double delay_seconds;
     FollowsPitch follows_pitch;
     uint16_t *reached; /* its own parameter for each of the whole's, or NOT_REACHED */
@@ -39,10 +40,17 @@ extern const Param layer_delay_param, layer_follows_pitch_param;
  */
 const Model *layers_join(Layer *items, size_t count, Arena *arena);
 
+/* True for a key of the motions and contacts, in a model that does not lead the motion. */
+bool is_followers_part(const Model *model, size_t param);
+
 /* The layers in the whole tree; 0 for any other model. */
 static inline size_t model_layer_total(const Model *model) {
     return model->layers ? model->layers->total : 0;
 }
+
+/* Gain, pan and transposition move a layer from its own value, also where that is given by name. */
+enum { OFFSET_COUNT = PARAM_TRANSPOSE + 1 };
+double layer_offset(const Model *whole, const Layer *layer, size_t param, double value, double own);
 
 /* What a value that is given to the whole is for a layer that this parameter reaches. */
 double layer_value(const Model *whole, const Layer *layer, size_t param, double value);

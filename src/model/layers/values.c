@@ -3,11 +3,23 @@
 #include "model/layers/layers.h"
 
 #include "base/maths.h"
+#include "model/resonator.h"
 
-/* There is no distance to keep between choices, nor between layers that play one pitch. */
-static bool is_passed_on(const Model *whole, size_t param) {
-    return whole->schema.params[param].choices ||
-           (param == PARAM_FREQUENCY && whole->layers->shares_pitch);
+/* A keyboard's layer moves as the things beside it do, so that their contacts fall together. */
+static bool is_led(const Model *whole, const Layer *layer, size_t param) {
+    const Instrument *instrument = layer->instrument;
+    size_t own = layer->reached[param];
+    return !(whole->schema.params[param].flags & PARAM_NAMED) && !instrument->stated[own] &&
+           is_followers_part(instrument->model, own) &&
+           own >= instrument->model->resonator->parts + CONTACT_PARAM_COUNT;
+}
+
+/* There is no distance to keep between choices, between layers that play one pitch, or for a key
+ * that names its layer. */
+static bool is_passed_on(const Model *whole, const Layer *layer, size_t param) {
+    const Param *joined = &whole->schema.params[param];
+    return joined->choices || joined->flags & PARAM_NAMED ||
+           (param == PARAM_FREQUENCY && whole->layers->shares_pitch) || is_led(whole, layer, param);
 }
 
 static double moved(const Param *param, double value, double own) {
@@ -19,17 +31,23 @@ static double moved(const Param *param, double value, double own) {
     return param->least < 0 ? own + (value - usual) : own * (value / usual);
 }
 
-double layer_value(const Model *whole, const Layer *layer, size_t param, double value) {
+double layer_offset(const Model *whole, const Layer *layer, size_t param, double value,
+                    double own) {
     const Param *joined = &whole->schema.params[param];
     const Param *spec = &layer->instrument->model->schema.params[layer->reached[param]];
-    double own = layer->instrument->record.values[layer->reached[param]];
-    if (is_passed_on(whole, param))
-        return value;
     if (value == joined->fallback)
         return own;
     value = own == joined->fallback ? value : moved(joined, value, own);
     return clamp(spec->measure == MEASURE_WHOLE ? floor(value + 0.5) : value, spec->least,
                  spec->most);
+}
+
+double layer_value(const Model *whole, const Layer *layer, size_t param, double value) {
+    const Param *spec = &layer->instrument->model->schema.params[layer->reached[param]];
+    if (is_passed_on(whole, layer, param))
+        return spec->choices ? value : clamp(value, spec->least, spec->most);
+    return layer_offset(whole, layer, param, value,
+                        layer->instrument->record.values[layer->reached[param]]);
 }
 
 double layer_noise_decay(const Model *whole, const Layer *layer, size_t param, double value) {
@@ -50,11 +68,14 @@ void layer_values(const Model *whole, const Layer *layer, const double *values, 
     memcpy(own, instrument->record.values, instrument->model->schema.param_count * sizeof *own);
     for (size_t i = 0; i < whole->schema.param_count; i++) {
         bool is_given = (stated && stated[i]) || values[i] != whole->schema.params[i].fallback;
-        if (layer->reached[i] == NOT_REACHED || !is_given)
+        size_t param = layer->reached[i];
+        if (param == NOT_REACHED || !(is_given || is_led(whole, layer, i)))
             continue;
-        own[layer->reached[i]] = layer_value(whole, layer, i, values[i]);
+        own[param] = layer_value(whole, layer, i, values[i]);
+        if (param < OFFSET_COUNT && i != param)
+            own[param] = layer_offset(whole, layer, param, values[param], own[param]);
         if (own_stated)
-            own_stated[layer->reached[i]] = true;
+            own_stated[param] = true;
         double noise_decay = keeps_noise ? 0 : layer_noise_decay(whole, layer, i, values[i]);
         if (noise_decay > 0)
             own[instrument->model->noise_decay_param] = noise_decay;

@@ -211,6 +211,7 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
 const Model loopback_model = {
     .name = "loopback",
     .schema = {params, COUNT_OF(params), lists, COUNT_OF(lists)},
+    .main = KEYS("frequency", "decay", "feedback", "feedback_end", "glide", "glide_time"),
     .gestures = 1U << ACTION_STRIKE,
     .is_pitched = true,
     .floor_effect = FLOOR_MOVES_NOTHING,

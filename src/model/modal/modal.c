@@ -37,7 +37,7 @@ static const Param params[] = {
                     "opens a low-pass filter on the strike, from 200 Hz to 51 kHz"},
     [BOUNCE] = {"bounce", MEASURE_PLAIN, 0, 1, 0,
                 "the chance of a double strike; with no jitter, the strength of one every time",
-                NEEDS(ON_A_STRIKE)},
+                NEEDS(ON_A_STRIKE), .group = "stroke"},
     [BEND] = {"bend", MEASURE_SEMITONES, -24, 24, 0,
               "how sharp the modes start after the hardest strike, as a drum's do"},
     [BEND_DECAY] = {"bend_decay", MEASURE_TIME, 0.001, 10, 0.25,
@@ -45,9 +45,9 @@ static const Param params[] = {
                     NEEDS(IS_ON(BEND, "it needs a `bend`"))},
     [RESIDUAL] = {"residual", MEASURE_TIME, 0, 10, 0,
                   "a sound file that takes the place of the mallet's pulse",
-                  PARAM_FIXED | PARAM_SOUND, no_residual},
+                  PARAM_FIXED | PARAM_SOUND, no_residual, .group = "stroke"},
     [DIRECT] = {"direct", MEASURE_PLAIN, 0, 100, 0, "how loud the residual is heard by itself",
-                NEEDS(IS_ON(RESIDUAL, "it needs a `residual`"))},
+                NEEDS(IS_ON(RESIDUAL, "it needs a `residual`")), .group = "stroke"},
     [NOISE_DECAY] = {"noise_decay", MEASURE_TIME, 0.001, LIMIT_DECAY_SECONDS, NAN,
                      "time for the longest noise band to fall 60 dB; the rest follow, but a "
                      "residual keeps its length",
@@ -247,6 +247,7 @@ static const ResonatorOps resonator = {
 const Model modal_model = {
     .name = "modal",
     .schema = {params, COUNT_OF(params), lists, COUNT_OF(lists)},
+    .main = KEYS("frequency", "decay", "hardness", "position", "brightness", "jitter"),
     .gestures = 1U << ACTION_STRIKE,
     .is_pitched = true,
     .floor_effect = FLOOR_MOVES_NOTHING,

@@ -144,6 +144,7 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
 const Model particles_model = {
     .name = "particles",
     .schema = {params, COUNT_OF(params), grain_lists, COUNT_OF(grain_lists)},
+    .main = KEYS("frequency", "objects", "grain", "shell_radius"),
     .gestures = 1U << ACTION_SHAKE | 1U << ACTION_STRIKE,
     .complete = grains_complete,
     .check = check,

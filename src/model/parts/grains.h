@@ -27,18 +27,18 @@ extern const char *const grain_kinds[];
     {"grain", MEASURE_TIME, 0, 10, 0,                                                              \
      "noise through the resonances, a decaying sinusoid, an FM pair, or a chirp",                  \
      PARAM_FIXED | PARAM_SOUND, grain_kinds},                                                      \
-    {"grain_attack", MEASURE_TIME, 0, 1, 0.0003, "time for a sinusoid or an FM pair to rise", \
-     NEEDS(IS_CHOSEN(GRAIN, 1U << KIND_FOF | 1U << KIND_FM, \
-                     "it needs `grain=fof` or `grain=fm`"))},     \
+    {"grain_attack", MEASURE_TIME, 0, 1, 0.0003, "time for a sinusoid or an FM pair to rise",      \
+     NEEDS(IS_CHOSEN(GRAIN, 1U << KIND_FOF | 1U << KIND_FM,                                        \
+                     "it needs `grain=fof` or `grain=fm`"))},                                      \
     {"grain_decay", MEASURE_TIME, 0.0005, 10, 0.0061,                                              \
      "time for a grain to fall 60 dB; a chirp's whole length"},                                    \
     {"spread", MEASURE_PLAIN, 0, 0.9, 0,                                                           \
      "how far the pitch of each bean or source may be off, as a share"},                           \
-    {"sweep", MEASURE_SEMITONES, -48, 48, 7, "how far a chirp's pitch moves", \
-     NEEDS(IS_CHOSEN(GRAIN, 1U << KIND_CHIRP, "it needs `grain=chirp`"))},                     \
-    {"fm_ratio", MEASURE_PLAIN, 0.01, 20, 1.41, "an FM pair's modulator over its carrier", \
-     NEEDS(IS_CHOSEN(GRAIN, 1U << KIND_FM, "it needs `grain=fm`"))},        \
-    {"fm_index", MEASURE_PLAIN, 0, 20, 2, "its index, which dies away with the grain", \
+    {"sweep", MEASURE_SEMITONES, -48, 48, 7, "how far a chirp's pitch moves",                      \
+     NEEDS(IS_CHOSEN(GRAIN, 1U << KIND_CHIRP, "it needs `grain=chirp`"))},                         \
+    {"fm_ratio", MEASURE_PLAIN, 0.01, 20, 1.41, "an FM pair's modulator over its carrier",         \
+     NEEDS(IS_CHOSEN(GRAIN, 1U << KIND_FM, "it needs `grain=fm`"))},                               \
+    {"fm_index", MEASURE_PLAIN, 0, 20, 2, "its index, which dies away with the grain",             \
      NEEDS(IS_CHOSEN(GRAIN, 1U << KIND_FM, "it needs `grain=fm`"))}
 /* clang-format on */
 

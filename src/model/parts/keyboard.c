@@ -78,6 +78,12 @@ double free_bar_shape(double number, double position) {
                   maths_exp(-radians * position) + far_end * maths_exp(-radians * (1 - position)));
 }
 
+bool has_positions(const Instrument *instrument) {
+    const Model *model = instrument->model;
+    return model->layers || !model->has_mallets ||
+           !needs_unmet(model->schema.params[STRUCK_POSITION].needs, &(Usage){instrument});
+}
+
 Blow blow_of(const Contact *contact, const double *values, const Modifiers *modifiers) {
     double jitter = values[STRUCK_JITTER];
     Key key = contact->key;

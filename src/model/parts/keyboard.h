@@ -53,23 +53,23 @@ bool keyboard_is_left(const Usage *usage, const Need *need);
 bool usage_leaves(const Usage *usage, double lowest_hz, double highest_hz);
 
 /* clang-format off */
-#define STRUCK_PARAMS(keyboard_list, position_needs, noise_needs)                                                                              \
+#define STRUCK_PARAMS(keyboard_list, position_needs, noise_needs)                                  \
     VOICE_PARAMS("amplitude of a 0 dB mode at an amount of 1", 440,                                \
                  "the pitch of a strike that names none"),                                         \
     {"decay", MEASURE_TIME, 0.001, LIMIT_DECAY_SECONDS, NAN,                                       \
      "time for the first mode to fall 60 dB at the preset's own pitch; the rest follow, "          \
      "but the noise has `noise_decay`"},                                                           \
-    {"position", MEASURE_PLAIN, 0, 1, 0.4, "where it is struck; 0.5 is the centre", \
-     .needs = (position_needs)},               \
-    {"hardness", MEASURE_PLAIN, 0, 1, 0.5, "the mallet, from yarn to metal"},                      \
+    {"position", MEASURE_PLAIN, 0, 1, 0.4, "where it is struck; 0.5 is the centre",                \
+     .needs = (position_needs), .group = "stroke"},                                                \
+    {"hardness", MEASURE_PLAIN, 0, 1, 0.5, "the mallet, from yarn to metal", .group = "stroke"},   \
     {"jitter", MEASURE_PLAIN, 0, 1, 0.3, "how much strikes differ; 0 turns all randomness off"},   \
-    {"noise", MEASURE_PLAIN, 0, 10, 1, "scales the noise of a strike", \
-     .needs = (noise_needs)},                            \
+    {"noise", MEASURE_PLAIN, 0, 10, 1, "scales the noise of a strike",                             \
+     .needs = (noise_needs)},                                                                      \
     {"contact", MEASURE_TIME, 0.00001, 0.05, 0.0004,                                               \
-     "length of the mallet's pulse at a hardness of 0.5"},                                         \
+     "length of the mallet's pulse at a hardness of 0.5", .group = "stroke"},                      \
     {"decay_slope", MEASURE_PLAIN, 0, 2, 0.5,                                                      \
-     "beyond the keyboard, an octave up halves the decays this many times", \
-     NEEDS({keyboard_is_left, "it acts only on pitches beyond the preset's own", keyboard_list})},                       \
+     "beyond the keyboard, an octave up halves the decays this many times",                        \
+     NEEDS({keyboard_is_left, "it acts only on pitches beyond the preset's own", keyboard_list})}, \
     PLAYER_PARAMS
 
 #define ON_A_STRIKE DOES(ON(STRIKE), "it acts only on a `strike`")
@@ -77,11 +77,16 @@ bool usage_leaves(const Usage *usage, double lowest_hz, double highest_hz);
 #define PLAYER_PARAMS                                                                              \
     {"mallets", MEASURE_WHOLE, 0, 2, 0, "a player with this many mallets; 0 for none",             \
      PARAM_FIXED, mallet_counts,                                                                   \
-     NEEDS(IS_UNDER_ONE(STRUCK_SKILL, "a `skill` of 1 changes nothing"), ON_A_STRIKE)},            \
+     NEEDS(IS_UNDER_ONE(STRUCK_SKILL, "a `skill` of 1 changes nothing"), ON_A_STRIKE),             \
+     .group = "player"},                                                                           \
     {"skill", MEASURE_PLAIN, 0, 1, 0.85, "the player's; 1 plays exactly what is written",          \
      PARAM_FIXED,                                                                                  \
-     NEEDS(IS_ON(STRUCK_MALLETS, "it needs a player; add `mallets=2`"), ON_A_STRIKE)}
+     NEEDS(IS_ON(STRUCK_MALLETS, "it needs a player; add `mallets=2`"), ON_A_STRIKE),              \
+     .group = "player"}
 /* clang-format on */
+
+/* False for an instrument that sounds the same wherever it is struck. */
+bool has_positions(const Instrument *instrument);
 
 /* What the keys and the jitter make of one contact. */
 typedef struct {

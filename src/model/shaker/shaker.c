@@ -245,6 +245,7 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
 const Model shaker_model = {
     .name = "shaker",
     .schema = {params, COUNT_OF(params), lists, COUNT_OF(lists)},
+    .main = KEYS("frequency", "objects", "decay", "collision_decay", "flow"),
     .gestures = 1U << ACTION_SHAKE | 1U << ACTION_STRIKE | 1U << ACTION_SCRAPE,
     .pitched_param = PITCHED,
     .flow_param = FLOW,

@@ -173,6 +173,7 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
 const Model whistle_model = {
     .name = "whistle",
     .schema = {params, COUNT_OF(params), lists, COUNT_OF(lists)},
+    .main = KEYS("frequency", "pea", "trill", "noise"),
     .gestures = 1U << ACTION_BREATH,
     .create = create,
     .destroy = free,

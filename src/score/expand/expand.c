@@ -16,6 +16,26 @@ static const double default_room_mix = 0.2;
 
 enum { MANY_EVENTS = 100000 };
 
+/* A flow on the voice line counts as an event at time 0. False when memory runs out. */
+static bool start_flow(Expander *expander, Track *track) {
+    const Model *model = track->instrument->model;
+    Event start = {.hold = HOLD_FOREVER,
+                   .origin = ORIGIN_VOICE_LINE,
+                   .order = expander->events_made++,
+                   .action = ACTION_SET};
+    bool flows = false;
+    for (size_t i = 0; model->flow_param > 0 && i < model->schema.param_count; i++) {
+        bool is_own = i == (size_t)model->flow_param;
+        if (!model_flows_by(model, i) || (is_own ? track->values[i] == 0 : !track->stated[i]))
+            continue;
+        flows |= track->values[i] > 0;
+        start.setting_count++;
+        if (!ARRAY_PUSH(track->settings, ((Setting){i, track->values[i]})))
+            return false;
+    }
+    return !flows || ARRAY_PUSH(track->events, start);
+}
+
 static bool add_track(Expander *expander, const ScoreVoice *voice) {
     if (!voice->preset) /* already reported, and it has no events */
         return ARRAY_PUSH(expander->timeline->tracks, (Track){}) ||
@@ -35,15 +55,7 @@ static bool add_track(Expander *expander, const ScoreVoice *voice) {
         track.stated[arg->key] = true;
     }
     ok = ok && instrument_check(instrument, track.values, voice->place, expander->report);
-    /* A flow on the voice line counts as an event at time 0. */
-    int flow = instrument->model->flow_param;
-    bool flows = flow > 0 && track.values[flow] > 0;
-    Event start = {.hold = HOLD_FOREVER,
-                   .origin = ORIGIN_VOICE_LINE,
-                   .order = expander->events_made++,
-                   .action = ACTION_SET};
-    if ((!flows || ARRAY_PUSH(track.events, start)) &&
-        ARRAY_PUSH(expander->timeline->tracks, track))
+    if (start_flow(expander, &track) && ARRAY_PUSH(expander->timeline->tracks, track))
         return ok;
     track_free(&track);
     return report_no_memory(expander->report);
@@ -53,9 +65,38 @@ static bool is_stereo_response(const Score *score, double value) {
     return score_clip(score, value) && score_clip(score, value)->channels > 1;
 }
 
+static bool widens_a_layer(const Score *score, const Param *param, double value) {
+    Text name = text_of(param->name);
+    return param->flags & PARAM_NAMED &&
+           (text_ends_with(name, ".pan") ||
+            (text_ends_with(name, ".body") && is_stereo_response(score, value)));
+}
+
+static bool places_a_layer(const Score *score, const Model *model, Args args) {
+    for (size_t i = args.first; model->layers && i < args.first + args.count; i++)
+        if (score->args.items[i].key < ARG_TIME &&
+            widens_a_layer(score, arg_param(model, score->args.items[i].key),
+                           score->args.items[i].low))
+            return true;
+    return false;
+}
+
+static bool preset_places_a_layer(const Score *score, const Instrument *instrument) {
+    const Schema *schema = &instrument->model->schema;
+    for (size_t i = 0; instrument->model->layers && i < schema->param_count; i++)
+        if (instrument->stated[i] &&
+            widens_a_layer(score, &schema->params[i], instrument->record.values[i]))
+            return true;
+    return false;
+}
+
 static bool is_stereo(const Score *score, const Header *header) {
     for (size_t i = 0; i < score->args.count; i++)
         if (score->args.items[i].key == PARAM_PAN)
+            return true;
+    for (size_t i = 0; i < score->statements.count; i++)
+        if (places_a_layer(score, statement_model(score, &score->statements.items[i]),
+                           score->statements.items[i].args))
             return true;
     for (size_t i = 0; i < score->voices.count; i++) {
         const ScoreVoice *voice = &score->voices.items[i];
@@ -63,7 +104,9 @@ static bool is_stereo(const Score *score, const Header *header) {
             continue;
         const double *values = voice->preset->instrument.record.values;
         const Arg *body = score_arg(score, voice->args, PARAM_BODY);
-        if (values[PARAM_PAN] != 0 || voice->preset->instrument.model->is_stereo ||
+        if (places_a_layer(score, voice->preset->instrument.model, voice->args) ||
+            preset_places_a_layer(score, &voice->preset->instrument) || values[PARAM_PAN] != 0 ||
+            voice->preset->instrument.model->is_stereo ||
             is_stereo_response(score, body ? body->low : values[PARAM_BODY]))
             return true;
     }

@@ -1,7 +1,9 @@
 #include "score/expand/review.h"
 
 #include "base/maths.h"
+#include "engine/layer_track.h"
 #include "engine/render.h"
+#include "model/layers/layers.h"
 #include "score/expand/idle.h"
 #include "score/expand/tail.h"
 
@@ -164,7 +166,33 @@ static const Event *endless_breath(const Track *track) {
     return blowing;
 }
 
+static const Event *endless_flow(const Track *track);
+
+static bool names_a_flow(const Track *track) {
+    for (size_t i = 0; i < track->settings.count; i++)
+        if (track->instrument->model->schema.params[track->settings.items[i].param].flags &
+            PARAM_FLOW)
+            return true;
+    return false;
+}
+
+/* When memory runs out it finds none, and the render then ends at its longest. */
+static const Event *endless_layer(const Track *track) {
+    const Event *found = nullptr;
+    for (size_t i = 0; !found && i < track->instrument->model->layers->count; i++) {
+        Track layer;
+        if (layer_track_start(&layer, track, i) &&
+            layer_track_follow(&layer, track, i, 0, 0, LIMIT_LOWEST_RATE) &&
+            (found = endless_flow(&layer)))
+            found = track->events.items + (found - layer.events.items);
+        track_free(&layer);
+    }
+    return found;
+}
+
 static const Event *endless_flow(const Track *track) {
+    if (names_a_flow(track))
+        return endless_layer(track);
     size_t param = (size_t)track->instrument->model->flow_param;
     Heard heard = {track_follower(track, param)};
     const Event *lasting = track->events.items, *held = nullptr;

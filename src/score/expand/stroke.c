@@ -50,8 +50,7 @@ static bool add_setting(Expander *expander, const Stroke *stroke, Given value, E
     Setting setting = {.param = value.arg->key};
     if (!draw_setting(expander, value.arg, model, value.key, stroke->moment, &setting.value))
         return false;
-    if (stroke->scope->play && event->action == ACTION_SET && model->flow_param > 0 &&
-        setting.param == (size_t)model->flow_param)
+    if (stroke->scope->play && event->action == ACTION_SET && model_flows_by(model, setting.param))
         setting.value *= stroke->scope->strength;
     if (setting.param == PARAM_FREQUENCY && !transpose(expander, stroke, value, &setting.value))
         return false;

@@ -160,15 +160,12 @@ static void schedule(LiveScore *live, Mixer *mixer, const Timeline *line, bool h
             const Setting *settings =
                 event.setting_count ? &drawn->settings.items[event.first_setting] : nullptr;
             bool is_flow = event.origin == ORIGIN_VOICE_LINE;
-            size_t flow = (size_t)drawn->instrument->model->flow_param;
             event.frame = is_flow ? soonest : event.frame + shift;
-            event.setting_count = is_flow ? 1 : event.setting_count;
             if (is_new || !is_flow)
-                ok =
-                    add_event(live, mixer, &live->timeline.tracks.items[t], event,
-                              is_flow ? &(Setting){flow, drawn->values[flow]} : settings, report) &&
-                    (!event_excites(drawn, &drawn->events.items[e]) ||
-                     choke_others(live, mixer, t, &event, report));
+                ok = add_event(live, mixer, &live->timeline.tracks.items[t], event, settings,
+                               report) &&
+                     (!event_excites(drawn, &drawn->events.items[e]) ||
+                      choke_others(live, mixer, t, &event, report));
         }
     }
 }

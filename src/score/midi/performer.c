@@ -110,13 +110,6 @@ static MidiLine event_over(Action action, MidiValue value, const char *lengths) 
     return (MidiLine){.action = action, .count = 2, .values = {value, words_value(lengths)}};
 }
 
-/* False for an instrument that sounds the same wherever it is struck. */
-static bool has_positions(const Instrument *instrument) {
-    const Model *model = instrument->model;
-    return model->layers ||
-           !needs_unmet(model->schema.params[STRUCK_POSITION].needs, &(Usage){instrument});
-}
-
 static void add_touch(MidiLine *line, const MidiChannel *channel, const Part *part) {
     if (!part->preset->instrument.model->has_mallets)
         return;

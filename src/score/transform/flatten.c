@@ -42,10 +42,6 @@ bool flat_add_event(Score *flat, size_t voice, const Track *track, const Event *
         Setting setting = track->settings.items[event->first_setting + i];
         ok = add_number(flat, args, setting.param, setting.value, report);
     }
-    size_t flow = (size_t)track->instrument->model->flow_param;
-    if (event->origin == ORIGIN_VOICE_LINE && event->setting_count == 0 &&
-        event->action == ACTION_SET)
-        ok = ok && add_number(flat, args, flow, track->values[flow], report);
     if (event->over != nearest_frame(action_seconds[event->action] * rate))
         ok = ok && add_number(flat, args, ARG_OVER, tidy_length(event->over, rate), report);
     if (event->accent_db != 0)
@@ -60,7 +56,8 @@ bool flat_add_event(Score *flat, size_t voice, const Track *track, const Event *
 /* The player has had its say, and a flow has become an event. */
 static double flat_value(const Track *track, size_t param) {
     const Model *model = track->instrument->model;
-    bool is_spent = (param > 0 && param == (size_t)model->flow_param) ||
+    bool is_spent = (model_flows_by(model, param) &&
+                     (track->stated[param] || param == (size_t)model->flow_param)) ||
                     (model->has_mallets && param == STRUCK_MALLETS);
     return is_spent ? 0 : track->values[param];
 }
