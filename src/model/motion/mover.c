@@ -14,8 +14,9 @@ enum { KEY_REBOUND = 101, KEY_GROUND, KEY_SIGN, KEY_HISS };
 /* A rub meets bumps a random time apart, which has this mean. */
 static const double bump_seconds = 0.004;
 
-/* The ring of a thing that breaks is gone in this time. */
-static const double breaking_seconds = 0.005;
+/* The ring of a thing that breaks is gone in the first of these. A sound that began within the
+ * second is that of the blow which breaks it, and is left alone. */
+static const double breaking_seconds = 0.005, last_blow_seconds = 0.03;
 
 /* Of a roller whose resonator states no size. */
 static const double usual_diameter_metres = 0.1;
@@ -44,9 +45,9 @@ typedef struct {
     Key bump_key;
     Debris *debris; /* these two are made when they are first needed */
     Hiss *hiss;
-    bool is_whole_sounding; /* it has been played since it last broke */
-    uint32_t last_break;    /* the number of that gesture */
-    void *old_state;        /* the model's from before that, while it fades; or nullptr */
+    int64_t whole_since; /* when it was first played after it last broke, or NEVER */
+    uint32_t last_break; /* the number of that gesture */
+    void *old_state;     /* the model's from before that, while it fades; or nullptr */
     size_t fade_frames_left;
     bool is_tuned, is_set; /* since the last render; a gesture's own values do not count */
 } Mover;
@@ -59,8 +60,12 @@ static void *create(const Setup *setup) {
         free(mover);
         return nullptr;
     }
-    *mover = (Mover){*setup, model, model->resonator, state,
-                     .schedule = {model->resonator, setup->rate}};
+    *mover = (Mover){*setup,
+                     model,
+                     model->resonator,
+                     state,
+                     .schedule = {model->resonator, setup->rate},
+                     .whole_since = NEVER};
     return mover;
 }
 
@@ -128,12 +133,17 @@ static void add_noise(Mover *mover, double share, Key key) {
         hiss_excite(mover->hiss, share * amplitude_of(mover));
 }
 
+static void note_whole(Mover *mover) {
+    mover->whole_since = mover->whole_since < mover->clock ? mover->whole_since : mover->clock;
+}
+
 static void make_contact(Mover *mover, const Contact *contact) {
     bool is_piece = contact->kind == CONTACT_PIECE;
     bool is_whole = !is_piece && contact->kind != CONTACT_BURST;
     if (is_whole && contact->gesture < mover->last_break)
         return;
-    mover->is_whole_sounding |= is_whole;
+    if (is_whole)
+        note_whole(mover);
     if (mover->resonator->rub || is_whole)
         mover->is_out_of_memory |= !mover->resonator->touch(mover->state, contact);
     else
@@ -237,7 +247,12 @@ static bool break_whole(Mover *mover, const Gesture *gesture) {
     if (mover->values[mover->resonator->parts + PART_INTACT] > 0)
         return true;
     mover->last_break = gesture->number;
-    if (!mover->is_whole_sounding)
+    mover->later[0].gesture.amount = mover->later[1].gesture.amount = 0;
+    mover->rub = (Rub){.parts = mover->rub.parts};
+    mover->bumps_end = 0;
+    double rung_frames = (double)(mover->clock - mover->whole_since);
+    mover->whole_since = NEVER;
+    if (rung_frames < last_blow_seconds * mover->setup.rate)
         return true;
     void *fresh = mover->model->create(&mover->setup);
     if (!fresh)
@@ -246,10 +261,6 @@ static bool break_whole(Mover *mover, const Gesture *gesture) {
     mover->old_state = mover->state;
     mover->fade_frames_left = fade_frames(mover);
     mover->model->tune(mover->state = fresh, mover->values);
-    mover->is_whole_sounding = false;
-    mover->later[0].gesture.amount = mover->later[1].gesture.amount = 0;
-    mover->rub = (Rub){.parts = mover->rub.parts};
-    mover->bumps_end = 0;
     return true;
 }
 
@@ -265,7 +276,7 @@ static bool play(void *state, const Gesture *gesture) {
     if (makes_contacts(gesture->action))
         return schedule_start(&mover->schedule, gesture, mover->values, mover->clock);
     mover->later[0].gesture.amount = mover->later[1].gesture.amount = 0;
-    mover->is_whole_sounding = true;
+    note_whole(mover);
     if (is_rub(gesture->action)) {
         start_rub(mover, gesture);
     } else {
