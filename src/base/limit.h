@@ -6,6 +6,7 @@ enum {
     LIMIT_SOURCE_BYTES = 256 * 1024 * 1024,
     LIMIT_EVENTS = 10000000,
     LIMIT_VOICES = 4096,
+    LIMIT_RINGING = 256, /* pitches and accents on one voice */
     LIMIT_SECONDS = 24 * 60 * 60,
     LIMIT_EXTENDS = 16,
     LIMIT_NESTING = 16, /* of sections, and of the files that scores name */

@@ -15,6 +15,10 @@ static const double same_pitch = 6e-5;
 /* 30 dB: under this gain, the floor is still below where a file ends. */
 static const double most_unheard_lift = 31.7;
 
+/* An instance that makes room for another fades in this time, beside at most so many others. */
+static const double stealing_seconds = 0.005;
+enum { MOST_STOLEN = 32 };
+
 struct Voice {
     VoiceContext context;
     size_t next_event;
@@ -70,6 +74,30 @@ static bool has_pitch(const Instance *instance, double pitch_hz) {
     return fabs(instance->pitch_hz - pitch_hz) <= same_pitch * pitch_hz;
 }
 
+/* At the limit, the instance that was played longest ago is damped. If many are fading already, the
+ * oldest of those goes at once. */
+static void make_room(Voice *voice) {
+    Instance **items = voice->instances.items, **oldest = nullptr, **fading = nullptr;
+    size_t ringing = 0;
+    for (Instance **slot = items; slot < items + voice->instances.count; slot++) {
+        if (fader_is_damping(&(*slot)->fader)) {
+            fading = fading ? fading : slot;
+            continue;
+        }
+        ringing++;
+        if ((*slot)->state && (!oldest || (*slot)->driven_until < (*oldest)->driven_until))
+            oldest = slot;
+    }
+    if (ringing >= LIMIT_RINGING && oldest)
+        fader_damp(&(*oldest)->fader, (int64_t)(stealing_seconds * voice->context.timeline->rate));
+    if (voice->instances.count >= LIMIT_RINGING + MOST_STOLEN && fading) {
+        voice->sounding -= (*fading)->state != nullptr;
+        instance_destroy(&voice->context, *fading);
+        memmove(fading, fading + 1,
+                (--voice->instances.count - (size_t)(fading - items)) * sizeof *items);
+    }
+}
+
 /* An instance that is being damped is left to fade, and a new one takes its place. */
 static Instance *instance_at(Voice *voice, double pitch_hz, double accent_db) {
     for (size_t i = 0; i < voice->instances.count; i++) {
@@ -78,6 +106,8 @@ static Instance *instance_at(Voice *voice, double pitch_hz, double accent_db) {
             !fader_is_damping(&instance->fader))
             return instance;
     }
+    if (voice->instances.count >= LIMIT_RINGING)
+        make_room(voice);
     Instance *instance = instance_create(&voice->context, pitch_hz);
     if (instance)
         instance->accent_db = accent_db;

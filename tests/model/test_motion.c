@@ -509,3 +509,13 @@ TEST_EACH(speeds_weights_and_lengths_take_their_units, COUNT_OF(spellings)) {
                      must("echo 0 %s | phism score - --expand", spellings[i][1]));
     ASSERT_HAS(messages_of("0 hand-guiro scrape speed=2m/s"), "in notches a second");
 }
+
+TEST(a_strike_that_resets_the_keys_of_a_roll_gets_a_warning) {
+    const char *score = "voice v object-wood %s\n0 v roll %s\n%s";
+    ASSERT_HAS(messages_of(format(score, "", "speed=0.05", "1 v strike 0.01")),
+               "3:1: warning: this `strike` resets the `speed` of the roll");
+    ck_assert_str_eq(messages_of(format(score, "speed=0.05", "", "1 v strike 0.01")), "");
+    ck_assert_str_eq(messages_of(format(score, "", "speed=0.05", "2 v strike 0.01")), "");
+    ck_assert_str_eq(messages_of(format(score, "", "gain=-9", "1 v strike gain=-9")), "");
+    must("phism render --strict -e '0 glass roll speed=0.05' -e '1 glass strike' -o a.wav");
+}

@@ -5,6 +5,7 @@
 #include "engine/render.h"
 #include "model/layers/layers.h"
 #include "score/expand/idle.h"
+#include "score/expand/overlap.h"
 #include "score/expand/tail.h"
 
 #include <stdlib.h>
@@ -228,6 +229,31 @@ static void check_ending(const Review *review) {
     }
 }
 
+static void check_overlaps(const Review *review) {
+    const Track *track = review->track;
+    size_t param, first = review->report->messages.count;
+    const Event *event = overlap_find_reset(track, &param);
+    if (event) {
+        const char *key = track->instrument->model->schema.params[param].name;
+        report_advice(
+            review->report, place_of(review, event),
+            "this `%s` resets the `%s` of the roll or slide that is under way; put `%s` on "
+            "the voice line or in a `set`, or play this on another voice",
+            action_names[event->action], key, key);
+        name_player(review, event, first);
+    }
+    first = review->report->messages.count;
+    if (!overlap_find_crowd(track, review->timeline->rate, &event)) {
+        report_no_memory(review->report);
+    } else if (event) {
+        report_advice(review->report, place_of(review, event),
+                      "`%s` is past the limit of %d pitches that ring at once, so the oldest are "
+                      "damped; share them among more voices",
+                      track->name, LIMIT_RINGING);
+        name_player(review, event, first);
+    }
+}
+
 bool track_closing(const Track *track, int64_t frame, Event *closing, Setting *setting) {
     const Event *breath = endless_breath(track), *opening = breath ? breath : endless_flow(track);
     if (!opening)
@@ -313,6 +339,7 @@ bool timeline_review(const Score *score, Timeline *timeline, Report *report) {
         if (timeline->loops)
             close_track(track, timeline, report);
         track_check_pitches(score, timeline, track, report);
+        check_overlaps(&review);
         size_t exciting = track_exciting_events(track);
         if (exciting > 0 && event_end(&track->events.items[exciting - 1]) > last_frame) {
             last_frame = event_end(&track->events.items[exciting - 1]);

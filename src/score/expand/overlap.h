@@ -1,0 +1,15 @@
+/* Warns of gestures that disturb what still goes on in their voice. */
+#ifndef PHISM_SCORE_EXPAND_OVERLAP_H
+#define PHISM_SCORE_EXPAND_OVERLAP_H
+
+#include "engine/timeline.h"
+
+/* The first gesture that comes during a roll or a slide, and does not repeat a key that this gave,
+ * which goes into `param`; or nullptr. */
+const Event *overlap_find_reset(const Track *track, size_t *param);
+
+/* Finds the first gesture that would ring with more than LIMIT_RINGING others, by the voice's
+ * `decay`; or nullptr. False when memory runs out. */
+bool overlap_find_crowd(const Track *track, int rate, const Event **found);
+
+#endif
