@@ -50,8 +50,9 @@ DenseBody *dense_body_create(const Setup *setup, const double *values) {
     body->rules = (EnvelopeRules){setup->kernels, .settle_seconds = note->values[NOTE_SETTLE]};
     body->open = values[DENSE_OPEN];
     strengths_start(&body->strengths, note, setup->kernels);
-    palette_start(&body->palette, note, instrument_clip(setup->instrument, values[DENSE_RESIDUAL]),
-                  values[PARAM_FREQUENCY] / note->values[NOTE_FREQUENCY]);
+    band_table_start(&body->band_table, note,
+                     instrument_clip(setup->instrument, values[DENSE_RESIDUAL]),
+                     values[PARAM_FREQUENCY] / note->values[NOTE_FREQUENCY]);
     dense_noise_start(&body->noise, note, &body->setup);
     bool ok = dense_modes_start(&body->modes, note, &body->setup);
     for (size_t s = 0; s < body->strengths.count; s++)
@@ -67,7 +68,7 @@ DenseBody *dense_body_create(const Setup *setup, const double *values) {
     }
     dense_body_tune(body, values);
     for (size_t s = 0; s < body->strengths.count; s++)
-        partials_stretch(&body->partials[s], body->palette.pitch_hz,
+        partials_stretch(&body->partials[s], body->band_table.pitch_hz,
                          shapes[(size_t)values[DENSE_SHAPE]].stretch);
     return body;
 }
@@ -119,7 +120,7 @@ static bool is_apart(const MainModes *modes, size_t count, double hz) {
 MainModes dense_body_main_modes(const DenseBody *body) {
     const Record *hardest = body->strengths.items[body->strengths.count - 1].record;
     const List *lists = hardest->lists;
-    MainModes modes = free_bar_modes(body->palette.pitch_hz, hardest->values[STRENGTH_DECAY]);
+    MainModes modes = free_bar_modes(body->band_table.pitch_hz, hardest->values[STRENGTH_DECAY]);
     for (size_t m = 0; m < MAIN_MODES; m++) {
         double most = 0;
         for (size_t p = 0; p < lists[STRENGTH_FREQUENCIES].count; p++) {

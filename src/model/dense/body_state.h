@@ -21,22 +21,22 @@ typedef struct {
     size_t strength;
     float amplitudes[MOST_PARTIALS];
     double hits_a_second;
-} Steady;
+} SteadySpectrum;
 
-/* All that a gesture of one amount makes of the tables. */
+/* One hit's share of each strength, and its gains for the bands and the partials. */
 typedef struct {
     Blend blend;
     Balance balance;
     double gains_db[DENSE_BANDS];
-    Touch touch;
-} Voiced;
+    PartialDrive drive;
+} Excitation;
 
 struct DenseBody {
     Setup setup;
     const Record *note;
     const double *values;
     Strengths strengths;
-    Palette palette;
+    BandTable band_table;
     Envelopes envelopes;
     EnvelopeRules rules;
     DenseModes modes;
@@ -46,13 +46,13 @@ struct DenseBody {
     float tone[DENSE_BANDS], edges_hz[DENSE_BANDS + 1];
     double pitch, open; /* the pitch is a ratio to the note's */
 
-    Steady flow, stroke; /* the second is the last shake's or scrape's */
+    SteadySpectrum flow, stroke; /* the second is the last shake's or scrape's */
     bool is_flow_stale, is_stroke_stale;
     Scrape scrape;
     Rub *rub; /* takes the place of a scrape; nullptr before the first */
     double stroke_tilt_db;
     double shake_seconds, shake_left_seconds;
-    Voiced struck;        /* the last strike, whose partials start in `contact_frames` */
+    Excitation struck;    /* the last strike, whose partials start in `contact_frames` */
     double struck_amount; /* 0 once they have */
     size_t contact_frames;
     double bend_octaves, gesture_seconds, contact_seconds;
@@ -74,10 +74,12 @@ struct DenseBody {
     bool is_new_to_modes; /* the last gesture */
 };
 
-void dense_voice(const DenseBody *body, const Contact *contact, double jitter, Voiced *voiced);
+/* Works out what a contact gives the body, at the latest values. */
+void dense_excitation(const DenseBody *body, const Contact *contact, double jitter,
+                      Excitation *excitation);
 
 /* A steady sound is the hit, again and again, as loud as its peak. */
-void dense_make_steady(const DenseBody *body, const Voiced *voiced, Steady *steady);
+void dense_make_steady(const DenseBody *body, const Excitation *excitation, SteadySpectrum *steady);
 
 /* Starts the partials and the click of the last strike. */
 void dense_make_contact(DenseBody *body);

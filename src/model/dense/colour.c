@@ -22,32 +22,34 @@ static double residual_power(const Clip *residual, double frequency_hz) {
     return frequency_hz < residual->rate / 2 ? phasor_power(sum) / (residual->energy + 1e-30) : 0;
 }
 
-void palette_start(Palette *palette, const Record *note, const Clip *residual, double ratio) {
-    palette->pitch_hz = note->values[NOTE_FREQUENCY];
+void band_table_start(BandTable *band_table, const Record *note, const Clip *residual,
+                      double ratio) {
+    band_table->pitch_hz = note->values[NOTE_FREQUENCY];
     for (size_t b = 0; b < DENSE_BANDS; b++) {
-        palette->centres_hz[b] = band_place_hz((double)b + 0.5);
-        palette->residual_db[b] =
-            residual ? residual_power(residual, palette->centres_hz[b] * ratio) : 1;
+        band_table->centres_hz[b] = band_place_hz((double)b + 0.5);
+        band_table->residual_db[b] =
+            residual ? residual_power(residual, band_table->centres_hz[b] * ratio) : 1;
     }
-    bands_blur(palette->residual_db, 2);
+    bands_blur(band_table->residual_db, 2);
     for (size_t b = 0; b < DENSE_BANDS; b++)
-        palette->residual_db[b] = db_of_amplitude(palette->residual_db[b] + 1e-6) / 2;
+        band_table->residual_db[b] = db_of_amplitude(band_table->residual_db[b] + 1e-6) / 2;
 }
 
 /* The frequency that half of the energy lies under. */
-static double median_hz(const Palette *palette, const double energies[DENSE_BANDS], double total) {
+static double median_hz(const BandTable *band_table, const double energies[DENSE_BANDS],
+                        double total) {
     size_t b = 0;
     double sum = energies[0];
     while (sum < total / 2 && b + 1 < DENSE_BANDS)
         sum += energies[++b];
-    return palette->centres_hz[b];
+    return band_table->centres_hz[b];
 }
 
 static double tilt_of(const Balance *balance, const double *values) {
     return balance->tilt_db + hardness_tilt * (values[STRUCK_HARDNESS] - OWN_HARDNESS) +
            brightness_tilt * (values[DENSE_BRIGHTNESS] - OWN_BRIGHTNESS) +
            contact_tilt * maths_log2(OWN_CONTACT_SECONDS / values[STRUCK_CONTACT]) +
-           amount_tilt * fmax(balance->untold_octaves, -4);
+           amount_tilt * fmax(balance->extrapolated_octaves, -4);
 }
 
 /* A shaker's zero at 0 Hz taken away, or one added at 24 kHz. */
@@ -57,7 +59,7 @@ static double zeros_db(double zeros, double hz, double median) {
                                        : 0;
 }
 
-void colour_bands(const Palette *palette, const Balance *balance, const double *values,
+void colour_bands(const BandTable *band_table, const Balance *balance, const double *values,
                   double jitter, Key key, double gains_db[DENSE_BANDS]) {
     double total = 1e-30, coloured = 1e-30, blurred[DENSE_BANDS], chance[DENSE_BANDS];
     for (size_t b = 0; b < DENSE_BANDS; b++) {
@@ -65,13 +67,13 @@ void colour_bands(const Palette *palette, const Balance *balance, const double *
         chance[b] = random_signed(key_for(key, KEY_BANDS), b);
     }
     bands_blur(chance, 2);
-    double median = median_hz(palette, balance->energies, total);
+    double median = median_hz(band_table, balance->energies, total);
     bands_blur(blurred,
                1 + band_place_of(median * (1 + values[DENSE_SPREAD])) - band_place_of(median));
     double tilt = tilt_of(balance, values) + jitter * jitter_tilt * random_signed(key, KEY_TILT);
     for (size_t b = 0; b < DENSE_BANDS; b++) {
-        double hz = palette->centres_hz[b], over = 2 * hz / median;
-        double db = tilt * maths_log2((1 + over * over) / 5) / 2 + palette->residual_db[b] +
+        double hz = band_table->centres_hz[b], over = 2 * hz / median;
+        double db = tilt * maths_log2((1 + over * over) / 5) / 2 + band_table->residual_db[b] +
                     zeros_db(values[DENSE_ZEROS], hz, median) +
                     db_of_amplitude((blurred[b] + 1e-30) / (balance->energies[b] + 1e-30)) / 2;
         gains_db[b] = fmin(db, most_lift_db) + jitter * jitter_band_db * chance[b];

@@ -4,19 +4,20 @@
 
 #include "model/dense/strengths.h"
 
-/* What a note's colours share. */
+/* The centres of a note's bands, and what a residual adds to each. */
 typedef struct {
     double centres_hz[DENSE_BANDS];
     double residual_db[DENSE_BANDS];
     double pitch_hz; /* the note's own */
-} Palette;
+} BandTable;
 
 /* `residual` may be nullptr. `ratio` is that of the pitch to the note's. */
-void palette_start(Palette *palette, const Record *note, const Clip *residual, double ratio);
+void band_table_start(BandTable *band_table, const Record *note, const Clip *residual,
+                      double ratio);
 
 /* Each band's gain, with the balance's trims. The keys move energy between the bands and keep its
  * sum; the jitter, drawn from `key`, moves the sum too. */
-void colour_bands(const Palette *palette, const Balance *balance, const double *values,
+void colour_bands(const BandTable *band_table, const Balance *balance, const double *values,
                   double jitter, Key key, double gains_db[DENSE_BANDS]);
 
 /* The same, between the bands' centres. */

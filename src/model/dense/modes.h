@@ -31,7 +31,8 @@ void dense_modes_free(DenseModes *modes);
 /* `pitch` is without any glide. */
 void dense_modes_tune(DenseModes *modes, double pitch, const double *values);
 
-/* Draws from this key, and wants a new aim. If nothing rings, the next block starts now. */
+/* Takes its random numbers from this key from now on, and drops the powers that it was heading for.
+ * If nothing rings, the next block starts now. */
 void dense_modes_restart(DenseModes *modes, Key key);
 
 /* Mixes this much power into each band that rings, which gives its modes new levels and phases. */

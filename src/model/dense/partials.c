@@ -133,15 +133,15 @@ void partials_free(Partials *partials) {
     free(partials->octets);
 }
 
-void partials_amplitudes(const Partials *partials, const Touch *touch, float *amplitudes) {
+void partials_amplitudes(const Partials *partials, const PartialDrive *drive, float *amplitudes) {
     for (size_t p = 0; p < partials->count; p++) {
         double hz = table(partials, STRENGTH_FREQUENCIES, p);
-        double db = table(partials, STRENGTH_LEVELS, p) + touch->level_db +
-                    colour_at(touch->gains_db, hz) +
-                    touch->jitter * jitter_db * chance_at(key_for(touch->key, KEY_LEVELS), hz);
-        bool is_heard = partials->octets[p / OCTET].turns[p % OCTET] * touch->pitch < HIGHEST_TURNS;
+        double db = table(partials, STRENGTH_LEVELS, p) + drive->level_db +
+                    colour_at(drive->gains_db, hz) +
+                    drive->jitter * jitter_db * chance_at(key_for(drive->key, KEY_LEVELS), hz);
+        bool is_heard = partials->octets[p / OCTET].turns[p % OCTET] * drive->pitch < HIGHEST_TURNS;
         amplitudes[p] = is_heard ? (float)(amplitude_of_db(db) *
-                                           position_gain(touch->position, hz / touch->pitch_hz))
+                                           position_gain(drive->position, hz / drive->pitch_hz))
                                  : 0;
     }
 }
@@ -186,24 +186,24 @@ static Phasor correction_of(Partials *partials, const Phasor *struck, size_t p, 
                : correction;
 }
 
-void partials_strike(Partials *partials, const Touch *touch, PartialOnset *onset) {
+void partials_strike(Partials *partials, const PartialDrive *drive, PartialOnset *onset) {
     float amplitudes[MOST_PARTIALS];
     Phasor struck[MOST_PARTIALS];
-    partials_amplitudes(partials, touch, amplitudes);
+    partials_amplitudes(partials, drive, amplitudes);
     for (size_t p = 0; p < partials->count; p++) {
         double hz = table(partials, STRENGTH_FREQUENCIES, p);
-        double chance = touch->jitter * jitter_turns * hz / (hz + steady_phases_hz) *
-                        chance_at(key_for(touch->key, KEY_PHASES), hz);
+        double chance = drive->jitter * jitter_turns * hz / (hz + steady_phases_hz) *
+                        chance_at(key_for(drive->key, KEY_PHASES), hz);
         struck[p] = phasor_polar(amplitudes[p], table(partials, STRENGTH_PHASES, p) + chance);
     }
     for (size_t p = 0; p < partials->count; p++) {
         ModeOctet *octet = &partials->octets[p / OCTET];
-        double hz = table(partials, STRENGTH_FREQUENCIES, p) * touch->pitch;
+        double hz = table(partials, STRENGTH_FREQUENCIES, p) * drive->pitch;
         Phasor old = {octet->re[p % OCTET], octet->im[p % OCTET]},
                sum = phasor_plus(old, struck[p]);
         cancel(onset, struck[p], area_of(partials, p, struck[p], hz), hz, dull_hz);
         if (phasor_power(old) > 0) {
-            Phasor correction = correction_of(partials, struck, p, old, touch->pitch);
+            Phasor correction = correction_of(partials, struck, p, old, drive->pitch);
             cancel(onset, correction, area_of(partials, p, correction, hz), hz, dull_correction_hz);
             sum = phasor_plus(sum, correction);
         } else {

@@ -15,7 +15,7 @@ typedef struct {
     double damping;                /* scales their losses */
 } Partials;
 
-/* How a gesture reaches them. */
+/* How strongly a hit drives each partial. */
 typedef struct {
     const double *gains_db; /* for each band */
     double level_db;
@@ -23,7 +23,7 @@ typedef struct {
     double pitch;              /* as a ratio to that */
     double jitter;
     Key key;
-} Touch;
+} PartialDrive;
 
 /* (value + push t) exp(-t) */
 typedef struct {
@@ -54,10 +54,10 @@ void partials_free(Partials *partials);
 /* Scales their losses, but lets none ring past the limit of a decay. */
 void partials_damp(Partials *partials, double damping);
 
-void partials_amplitudes(const Partials *partials, const Touch *touch, float *amplitudes);
+void partials_amplitudes(const Partials *partials, const PartialDrive *drive, float *amplitudes);
 
 /* What rings and what is struck add in power, so that a roll makes no comb. */
-void partials_strike(Partials *partials, const Touch *touch, PartialOnset *onset);
+void partials_strike(Partials *partials, const PartialDrive *drive, PartialOnset *onset);
 
 /* Adds this share of a hit's energy, as small kicks at random. */
 void partials_stir(Partials *partials, const float *amplitudes, double share, double pitch, Key key,

@@ -12,50 +12,53 @@ static const double piece_tilt_db = 3;
 /* A crack has no resonances, so it is spread over this many bands. */
 static const double piece_click_bands = 10;
 
-void dense_voice(const DenseBody *body, const Contact *contact, double jitter, Voiced *voiced) {
+void dense_excitation(const DenseBody *body, const Contact *contact, double jitter,
+                      Excitation *excitation) {
     Key key = contact->key;
-    voiced->blend =
+    excitation->blend =
         strengths_blend(&body->strengths, contact->amount, body->open, key_for(key, KEY_TAKE));
-    voiced->balance = strengths_balance(&body->strengths, &voiced->blend, contact->amount);
-    voiced->balance.tilt_db = body->modifiers.tilt_db + contact->tilt_db;
-    voiced->balance.untold_octaves += body->values[DENSE_SOFTENING] * maths_log2(contact->amount);
-    colour_bands(&body->palette, &voiced->balance, body->values, jitter, key_for(key, KEY_COLOUR),
-                 voiced->gains_db);
+    excitation->balance = strengths_balance(&body->strengths, &excitation->blend, contact->amount);
+    excitation->balance.tilt_db = body->modifiers.tilt_db + contact->tilt_db;
+    excitation->balance.extrapolated_octaves +=
+        body->values[DENSE_SOFTENING] * maths_log2(contact->amount);
+    colour_bands(&body->band_table, &excitation->balance, body->values, jitter,
+                 key_for(key, KEY_COLOUR), excitation->gains_db);
     for (size_t b = 0; b < DENSE_BANDS; b++)
-        voiced->gains_db[b] += body->modifiers.gain_db;
+        excitation->gains_db[b] += body->modifiers.gain_db;
     jitter = contact_jitter(contact, jitter);
-    voiced->touch = (Touch){voiced->gains_db,
-                            voiced->balance.partials_db,
-                            body->values[STRUCK_POSITION],
-                            body->palette.pitch_hz,
-                            body->pitch,
-                            jitter,
-                            key_for(key, KEY_PARTIALS)};
+    excitation->drive = (PartialDrive){excitation->gains_db,
+                                       excitation->balance.partials_db,
+                                       body->values[STRUCK_POSITION],
+                                       body->band_table.pitch_hz,
+                                       body->pitch,
+                                       jitter,
+                                       key_for(key, KEY_PARTIALS)};
 }
 
-void dense_make_steady(const DenseBody *body, const Voiced *voiced, Steady *steady) {
-    const Balance *balance = &voiced->balance;
+void dense_make_steady(const DenseBody *body, const Excitation *excitation,
+                       SteadySpectrum *steady) {
+    const Balance *balance = &excitation->balance;
     steady->hits_a_second = balance->hits_a_second;
     for (size_t b = 0; b < DENSE_BANDS; b++)
         steady->powers[b] =
             (float)(balance->envelopes[b] * balance->hits_a_second *
-                    amplitude_of_db(2 * (voiced->gains_db[b] - balance->trims_db[b])));
-    steady->strength = voiced->blend.nearest;
-    partials_amplitudes(&body->partials[steady->strength], &voiced->touch, steady->amplitudes);
+                    amplitude_of_db(2 * (excitation->gains_db[b] - balance->trims_db[b])));
+    steady->strength = excitation->blend.nearest;
+    partials_amplitudes(&body->partials[steady->strength], &excitation->drive, steady->amplitudes);
 }
 
-static void add_hit(DenseBody *body, const Voiced *voiced, const Contact *contact,
+static void add_hit(DenseBody *body, const Excitation *excitation, const Contact *contact,
                     double swell_seconds) {
     Key key = contact->key;
     DenseHit hit = {
         .amount = contact->amount,
-        .blend = voiced->blend,
+        .blend = excitation->blend,
         .progress = -ATTACK_SECONDS,
         .pace = contact->pace *
                 (1 + body->values[STRUCK_JITTER] * jitter_pace * random_signed(key, KEY_PACE)),
     };
     for (size_t b = 0; b < DENSE_BANDS; b++)
-        hit.gains_db[b] = (float)voiced->gains_db[b];
+        hit.gains_db[b] = (float)excitation->gains_db[b];
     if (swell_seconds > 0) {
         hit.swell_seconds = swell_seconds;
         hit.progress = blend_peak_progress(&hit.blend);
@@ -83,9 +86,9 @@ static void bend(DenseBody *body, const Blend *blend, double amount) {
 }
 
 void dense_make_contact(DenseBody *body) {
-    const Voiced *struck = &body->struck;
+    const Excitation *struck = &body->struck;
     bend(body, &struck->blend, body->struck_amount);
-    partials_strike(&body->partials[struck->blend.nearest], &struck->touch, &body->onset);
+    partials_strike(&body->partials[struck->blend.nearest], &struck->drive, &body->onset);
     const Strength *strength = &body->strengths.items[struck->blend.nearest];
     double energies[DENSE_BANDS], noise = body->values[STRUCK_NOISE] * body->modifiers.click;
     for (size_t b = 0; b < DENSE_BANDS; b++)
@@ -96,15 +99,17 @@ void dense_make_contact(DenseBody *body) {
     body->struck_amount = body->contact_seconds = 0;
 }
 
-static void await_contact(DenseBody *body, const Voiced *voiced, double amount, double pace) {
+static void await_contact(DenseBody *body, const Excitation *excitation, double amount,
+                          double pace) {
     if (body->struck_amount > 0)
         dense_make_contact(body);
-    body->struck = *voiced;
-    body->struck.touch.gains_db = body->struck.gains_db;
+    body->struck = *excitation;
+    body->struck.drive.gains_db = body->struck.gains_db;
     body->struck_amount = amount;
-    const double *own = body->strengths.items[voiced->blend.nearest].record->values;
+    const double *own = body->strengths.items[excitation->blend.nearest].record->values;
     double early = fmin(own[STRENGTH_DELAY], ATTACK_SECONDS);
-    double stretch = voiced->blend.decay_seconds * body->rules.decay_scale / own[STRENGTH_DECAY];
+    double stretch =
+        excitation->blend.decay_seconds * body->rules.decay_scale / own[STRENGTH_DECAY];
     body->contact_frames =
         (size_t)((early + (own[STRENGTH_DELAY] - early) * stretch) / pace * body->setup.rate + 0.5);
 }
@@ -120,16 +125,16 @@ static void restart(DenseBody *body, Key key) {
 }
 
 static void click_piece(DenseBody *body, Contact piece) {
-    Voiced voiced;
+    Excitation excitation;
     double energies[DENSE_BANDS], share = piece.amount * piece.amount;
     piece.amount = 1;
     piece.tilt_db = piece_tilt_db * (0.5 + piece.smallness);
-    dense_voice(body, &piece, body->values[STRUCK_JITTER] > 0, &voiced);
-    const Balance *balance = &voiced.balance;
+    dense_excitation(body, &piece, body->values[STRUCK_JITTER] > 0, &excitation);
+    const Balance *balance = &excitation.balance;
     for (size_t b = 0; b < DENSE_BANDS; b++)
         energies[b] = share * fmin(CLICK_SECONDS * 4 * balance->hits_a_second, 1) *
                       balance->energies[b] *
-                      amplitude_of_db(2 * (voiced.gains_db[b] - balance->trims_db[b]));
+                      amplitude_of_db(2 * (excitation.gains_db[b] - balance->trims_db[b]));
     bands_blur(energies, piece_click_bands);
     dense_noise_click(&body->noise, energies);
     body->has_noise = true;
@@ -142,21 +147,21 @@ void dense_body_touch(DenseBody *body, const Contact *contact) {
         click_piece(body, own);
         return;
     }
-    Voiced voiced;
-    dense_voice(body, &own, body->values[STRUCK_JITTER], &voiced);
+    Excitation excitation;
+    dense_excitation(body, &own, body->values[STRUCK_JITTER], &excitation);
     restart(body, own.key);
-    add_hit(body, &voiced, &own, 0);
+    add_hit(body, &excitation, &own, 0);
     dense_noise_collide(&body->noise);
     if (own.kind == CONTACT_BURST)
-        voiced.touch.level_db -= 200;
-    await_contact(body, &voiced, own.amount, own.pace);
+        excitation.drive.level_db -= 200;
+    await_contact(body, &excitation, own.amount, own.pace);
 }
 
 /* Restarts the clock for a drive that is the hit, again and again. */
-static void start_drive(DenseBody *body, const Contact *hit, Voiced *voiced) {
-    dense_voice(body, hit, body->values[STRUCK_JITTER], voiced);
+static void start_drive(DenseBody *body, const Contact *hit, Excitation *excitation) {
+    dense_excitation(body, hit, body->values[STRUCK_JITTER], excitation);
     restart(body, hit->key);
-    dense_make_steady(body, voiced, &body->stroke);
+    dense_make_steady(body, excitation, &body->stroke);
     body->stroke_tilt_db = 0;
     body->is_stroke_stale = false;
 }
@@ -170,23 +175,23 @@ void dense_body_play(DenseBody *body, const Gesture *gesture) {
         return;
     }
     double seconds = (double)gesture->over / body->setup.rate;
-    Voiced voiced;
-    start_drive(body, &plain, &voiced);
+    Excitation excitation;
+    start_drive(body, &plain, &excitation);
     if (gesture->action == ACTION_SCRAPE) {
         body->scrape = (Scrape){gesture->amount, .length_seconds = seconds, .key = plain.key};
         return;
     }
-    add_hit(body, &voiced, &plain, seconds);
+    add_hit(body, &excitation, &plain, seconds);
     dense_noise_collide(&body->noise);
     body->shake_seconds = body->shake_left_seconds = seconds;
 }
 
 void dense_body_rub(DenseBody *body, Rub *rub, bool is_carried_on) {
-    Voiced voiced;
+    Excitation excitation;
     if (is_carried_on)
         body->is_stroke_stale = true;
     else
-        start_drive(body, &(Contact){.amount = rub->amount, .key = rub->key}, &voiced);
+        start_drive(body, &(Contact){.amount = rub->amount, .key = rub->key}, &excitation);
     body->scrape = (Scrape){};
     body->rub = rub;
 }

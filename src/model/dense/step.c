@@ -31,16 +31,16 @@ static const double least_retilt_db = 0.1;
  * are all noise, whose filters pass none. */
 enum { NOTCHED_BANDS = 6 };
 
-static void stir_partials(DenseBody *body, const Steady *steady, double hits) {
+static void stir_partials(DenseBody *body, const SteadySpectrum *steady, double hits) {
     partials_stir(&body->partials[steady->strength], steady->amplitudes, hits, body->pitch,
                   key_for(key_for(body->key, body->steps), steady == &body->flow), &body->onset);
 }
 
 static void move_flow(DenseBody *body, double seconds) {
     if (body->is_flow_stale) {
-        Voiced voiced;
-        dense_voice(body, &(Contact){.amount = body->values[DENSE_FLOW]}, 0, &voiced);
-        dense_make_steady(body, &voiced, &body->flow);
+        Excitation excitation;
+        dense_excitation(body, &(Contact){.amount = body->values[DENSE_FLOW]}, 0, &excitation);
+        dense_make_steady(body, &excitation, &body->flow);
         body->is_flow_stale = false;
     }
     float gains[DENSE_BANDS];
@@ -57,9 +57,9 @@ static bool is_rubbed(const DenseBody *body) {
 
 /* Gives the scrape or the rub the colour of this hit, at the latest values. */
 static void colour_stroke(DenseBody *body, Contact hit) {
-    Voiced voiced;
-    dense_voice(body, &hit, body->values[STRUCK_JITTER], &voiced);
-    dense_make_steady(body, &voiced, &body->stroke);
+    Excitation excitation;
+    dense_excitation(body, &hit, body->values[STRUCK_JITTER], &excitation);
+    dense_make_steady(body, &excitation, &body->stroke);
     body->stroke_tilt_db = hit.tilt_db;
     body->is_stroke_stale = false;
 }

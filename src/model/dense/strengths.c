@@ -194,7 +194,7 @@ static void extrapolate(Balance *balance, const Strengths *strengths, const Stre
         bands_blur(trend, 4);
         way = octaves / octaves_over(value_of(strength, STRENGTH_AMOUNT), inner);
     }
-    balance->untold_octaves += share * octaves * (way > 1 ? 1 - 1 / way : inner ? 0 : 1);
+    balance->extrapolated_octaves += share * octaves * (way > 1 ? 1 - 1 / way : inner ? 0 : 1);
     for (size_t b = 0; b < DENSE_BANDS; b++)
         balance->trims_db[b] +=
             share * (octaves * db_of_amplitude(2) + trend_share * fmin(way, 1) * trend[b]);

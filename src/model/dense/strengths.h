@@ -50,7 +50,7 @@ typedef struct {
     double partials_db;            /* for the partials alone */
     double hits_a_second;          /* that have the mean power of its peak */
     double tilt_db;                /* for each octave; 0 unless the caller adds to it */
-    double untold_octaves;         /* of amount, whose effect on the colour no strength tells */
+    double extrapolated_octaves;   /* how far its amount lies beyond those of the strengths */
 } Balance;
 
 void strengths_start(Strengths *strengths, const Record *note, const Kernels *kernels);
