@@ -42,3 +42,16 @@ def growth(bench: Bench) -> None:
     compare(bench, "takes in a resampled room", takes, 20, 8, 4)
     compare(bench, "a controller on 61 drums", controllers, 1500, 10, 2)
     compare(bench, "live voices", live_voices, 400, 12, 10)
+
+    def crowd(event: str) -> Callable[[int], list[str]]:
+        return lambda count: bench.render(bench.score(f"crowd{count}", [f"0 {event} repeat={count} every=1ms"]),
+                                          "--gain", "-40")
+
+    def walk(minutes: int) -> list[str]:
+        return bench.render(bench.score(f"walk{minutes}", [f"0 step-wood walk over={60 * minutes}"]), "--rate", "8000")
+
+    compare(bench, "overlapping walks", crowd("step-wood walk"), 300, 12, 2)
+    compare(bench, "overlapping drops", crowd("object-wood drop"), 300, 12, 2)
+    compare(bench, "overlapping breaks", crowd("object-glass break"), 100, 12, 2)
+    compare(bench, "ringing pitches", crowd("steel-pan strike 200Hz..900Hz"), 300, 12, 2)
+    compare(bench, "a long walk", walk, 6, 12, 1.1)
