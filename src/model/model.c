@@ -20,18 +20,9 @@ const Model *const models[] = {&shaker_model,   &modal_model,     &bar_model,   
                                &loopback_model, &particles_model, &flock_model, &bubbles_model,
                                &dense_model,    &layers_model,    nullptr};
 
-double usual_floor(const double *values) {
-    return 1e-6 / amplitude_of_db(values[PARAM_LEVEL]);
-}
-
 const char *param_misfit(const Param *param, Action action) {
     const Need *need = param->flags & PARAM_OF_GESTURES ? needs_of_actions(param->needs) : nullptr;
     return need && action != ACTION_SET && !(need->bits >> action & 1U) ? need->reason : nullptr;
-}
-
-bool model_flows_by(const Model *model, size_t param) {
-    return (param > 0 && param == (size_t)model->flow_param) ||
-           model->schema.params[param].flags & PARAM_FLOW;
 }
 
 bool model_takes(const Model *model, Action action) {

@@ -4,6 +4,7 @@
 #define PHISM_MODEL_MODEL_H
 
 #include "base/limit.h"
+#include "base/maths.h"
 #include "dsp/clip.h"
 #include "dsp/kernels.h"
 #include "dsp/ramp.h"
@@ -86,7 +87,9 @@ extern const char *const body_names[];
 
 /* The amplitude at which a model's parts retire at a gain of 0 dB: -120 dBFS, which is well under
  * where a file ends, and far above the denormal range. */
-double usual_floor(const double *values);
+static inline double usual_floor(const double *values) {
+    return 1e-6 / amplitude_of_db(values[PARAM_LEVEL]);
+}
 
 /* In Cook's shakers, an object has one chance in 1,024 at each of 22,050 samples. */
 #define COLLISIONS_A_SECOND_AN_OBJECT (22050.0 / 1024)
@@ -229,7 +232,10 @@ Action model_plainest_gesture(const Model *model);
 const char *param_misfit(const Param *param, Action action);
 
 /* True for its `flow`, and for that of a named layer. */
-bool model_flows_by(const Model *model, size_t param);
+static inline bool model_flows_by(const Model *model, size_t param) {
+    return (param > 0 && param == (size_t)model->flow_param) ||
+           model->schema.params[param].flags & PARAM_FLOW;
+}
 
 bool model_takes(const Model *model, Action action);
 
