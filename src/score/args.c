@@ -31,6 +31,13 @@ int arg_key_find(const Model *model, Text name) {
     return key >= 0 ? key : schema_find(&model->schema, name);
 }
 
+Text key_for_voice(const char *name, Text key) {
+    size_t length = strlen(name);
+    bool is_named = key.length > length + 1 && key.start[length] == '.' &&
+                    text_is((Text){key.start, length}, name);
+    return is_named ? text_after(key, length + 1) : (Text){};
+}
+
 bool args_add(Score *score, Args *args, size_t key, Quantity quantity, Place place,
               Report *report) {
     size_t source = score->reading.last_source;
@@ -61,6 +68,10 @@ static bool unknown_key(const Model *model, bool is_event, Word key, Report *rep
     if (schema_find_list(&model->schema, key.text) >= 0)
         return report_error(report, key.place, "`%.*s` is a list; give it in a preset file",
                             TEXT_ARG(key.text));
+    if (!model->layers && memchr(key.text.start, '.', key.text.length))
+        return report_error(report, key.place,
+                            "`%.*s` names a layer, and the %s model has none; give the key alone",
+                            TEXT_ARG(key.text), model->name);
     Hint hint = hint_for(key.text);
     schema_offer(&model->schema, &hint);
     hint_offer(&hint, "pitch");

@@ -22,6 +22,9 @@ bool args_read_time(Score *score, Word word, const char *name, TimeKind kind, Qu
 /* The key that a field's name stands for, or -1. */
 int arg_key_find(const Model *model, Text name);
 
+/* What follows a voice's name and a dot in a key; it has no text when the key starts otherwise. */
+Text key_for_voice(const char *name, Text key);
+
 /* Whether the action can take an argument with this key. */
 bool arg_fits(const Instrument *instrument, Action action, size_t key);
 

@@ -5,21 +5,12 @@
 #include "score/own_gesture.h"
 #include "score/section.h"
 
-/* What follows the voice's name and a dot in a key; it has no text when the key starts otherwise.
- */
-static Text key_for_voice(const ScoreVoice *voice, Text key) {
-    size_t length = strlen(voice->name);
-    bool is_named = key.length > length + 1 && key.start[length] == '.' &&
-                    text_is((Text){key.start, length}, voice->name);
-    return is_named ? text_after(key, length + 1) : (Text){};
-}
-
 /* A bit for each field whose key starts with the name of a voice. */
 static uint64_t fields_for_voices(const Score *score, const Fields *all) {
     uint64_t named = 0;
     for (size_t v = 0; v < score->voices.count; v++)
         for (size_t i = 0; i < all->count; i++)
-            if (key_for_voice(&score->voices.items[v], all->items[i].key.text).start)
+            if (key_for_voice(score->voices.items[v].name, all->items[i].key.text).start)
                 named |= UINT64_C(1) << i;
     return named;
 }
@@ -38,7 +29,7 @@ static bool set_voice(Score *score, ScoreVoice *voice, const Fields *all, uint64
     Fields own = {.count = 0};
     for (size_t i = 0; i < all->count; i++) {
         Field field = all->items[i];
-        if ((field.key.text = key_for_voice(voice, field.key.text)).start)
+        if ((field.key.text = key_for_voice(voice->name, field.key.text)).start)
             own.items[own.count++] = field;
     }
     for (size_t i = 0, own_count = own.count; i < all->count; i++) {

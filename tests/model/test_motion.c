@@ -254,6 +254,8 @@ static const char *const extremes[] = {
     "slide speed=4000 roughness=1 on=wood",
     "slide speed=0.001 speed_end=0",
     "roll over=0",
+    "roll over=1\n0.5 object-ceramic set speed=0",
+    "scrape speed=0",
 };
 
 TEST_EACH(an_extreme_gives_finite_sound_that_ends, COUNT_OF(extremes)) {
@@ -345,7 +347,7 @@ TEST(a_loop_has_the_steps_that_fall_after_its_end) {
     ASSERT_NEAR(onsets.seconds[0], 0.2, onset_slack);
 }
 
-static const char *const keyboards[] = {"cowbell", "glass", "woodblock", "xylophone-bar"};
+static const char *const keyboards[] = {"cowbell", "glass", "woodblock", "xylophone-bar", "ride"};
 
 TEST_EACH(a_bar_moves_at_about_the_level_of_its_strike, COUNT_OF(keyboards)) {
     static const char *const actions[] = {"walk", "drop", "roll", "slide", "break"};
@@ -439,6 +441,8 @@ static const char *const rows[][2] = {
     {"object-wood roll on=wood", "over=1/60 every=1/60 repeat=180"},
     {"object-stone slide", "over=4ms every=5ms repeat=600"},
     {"object-glass roll", "over=11.5ms every=10ms repeat=300"},
+    {"object-wood roll", "over=20ms every=1/60 repeat=180"},
+    {"cowbell slide", "over=0.1 every=1/60 repeat=175"},
     {"object-metal slide", "over=1 every=1 repeat=3"},
     {"woodblock roll", "over=1/60 every=1/60 repeat=180"},
     {"woodblock slide", "over=2ms every=2ms repeat=1500"},
@@ -518,4 +522,11 @@ TEST(a_strike_that_resets_the_keys_of_a_roll_gets_a_warning) {
     ck_assert_str_eq(messages_of(format(score, "", "speed=0.05", "2 v strike 0.01")), "");
     ck_assert_str_eq(messages_of(format(score, "", "gain=-9", "1 v strike gain=-9")), "");
     must("phism render --strict -e '0 glass roll speed=0.05' -e '1 glass strike' -o a.wav");
+}
+
+TEST(the_sound_command_points_to_a_score_for_a_motion_and_takes_its_voices_name) {
+    ASSERT_HAS(shell("phism sound cowbell drop -o a.wav").err, "phism render -e '0 cowbell drop'");
+    must(
+        "phism sound cowbell decay=0.1 -o a.wav; phism batch cowbell --set cowbell.decay=0.1 -d b\n"
+        "cmp a.wav b/cowbell.wav");
 }

@@ -5,12 +5,13 @@
 /* The swell is drawn for the whole sound, and for this many places across the bands. */
 enum { SWELL_PLACES = 4 };
 
-static const double usual_notches_a_second = 40;
+static const double usual_notches_a_second = 40, fewest_notches_a_second = 0.001;
 
 /* The speed that it has got to. */
 static double speed_of(const Scrape *scrape, const double *parts) {
     double first = parts[PART_SPEED] == OTHERWISE ? usual_notches_a_second : parts[PART_SPEED];
     double last = parts[PART_SPEED_END];
+    first = fmax(first, fewest_notches_a_second);
     return lerp(first, last == OTHERWISE || last == 0 ? first : last,
                 scrape->seconds / scrape->length_seconds);
 }

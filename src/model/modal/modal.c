@@ -210,7 +210,7 @@ static bool play(void *state, const Gesture *gesture) {
 
 static double amplitude(const void *state) {
     const Modal *modal = state;
-    double most = 0;
+    double most = sqrt(2) * modal->values[STRUCK_NOISE] * strike_noise_rms(&modal->strike_noise);
     for (size_t m = 0; m < modal->table.modes.count; m++)
         most = fmax(most, modal->partials[m].voicing.amplitude);
     return most;

@@ -43,6 +43,13 @@ bool strike_noise_start(StrikeNoise *strike_noise, const Setup *setup, List rows
     return strike_noise->bands;
 }
 
+double strike_noise_rms(const StrikeNoise *strike_noise) {
+    double power = 0;
+    for (size_t b = 0; b < strike_noise->rows.count; b++)
+        power += strike_noise->bands[b].amplitude * strike_noise->bands[b].amplitude;
+    return sqrt(power);
+}
+
 void strike_noise_free(StrikeNoise *strike_noise) {
     free(strike_noise->bands);
     free(strike_noise->bursts.items);

@@ -35,7 +35,7 @@ extern const char *const usual_speed_word[], *const same_speed_word[];
 /* A model that also scrapes states the measure, the meaning and the need of the speeds. */
 #define PART_PARAMS_WITH(speed_measure, speed_meaning, speed_end_meaning, ...)                     \
     CONTACT_PARAMS,                                                                                \
-    {"speed", speed_measure, 0.001, 4000, OTHERWISE, speed_meaning,                                \
+    {"speed", speed_measure, 0, 4000,     OTHERWISE, speed_meaning,                                \
      PARAM_OF_GESTURES | PARAM_OR_WORD, usual_speed_word, NEEDS(__VA_ARGS__), .group = "roll"},    \
     {"speed_end", speed_measure, 0, 4000, OTHERWISE, speed_end_meaning,                            \
      PARAM_OF_GESTURES | PARAM_OR_WORD, same_speed_word, NEEDS(__VA_ARGS__), .group = "roll"},     \

@@ -12,28 +12,33 @@ static const struct {
 
 static const double fade_seconds = 0.015, roughest_db = 11, tilt_db_an_octave = 2;
 
-static bool is_close(int64_t frames, double rate) {
-    return fabs((double)frames) <= ceil(CARRY_SECONDS * rate);
+static double rub_fade(const Rub *rub) {
+    double left_seconds = rub->length_seconds + rub->extra_seconds - rub->seconds;
+    return clamp(fmin(rub->earlier_seconds + rub->seconds, left_seconds) / fade_seconds, 0, 1);
 }
+
+/* A rub carries on from one that ended no longer ago than this. Live rows come less evenly. */
+static const double most_gap_seconds = 0.002, most_live_gap_seconds = 0.012;
 
 /* One that may be carried on holds its level to the end, and fades after that. Live play cannot
  * know, and expects it of all but the first of a series. */
 bool rub_start(Rub *rub, const Gesture *gesture, Key key, int64_t late_frames, double rate) {
     Rub last = *rub;
-    bool carries_on = last.amount > 0 && is_close(late_frames, rate);
-    double seconds = (double)gesture->over / rate;
-    bool is_carried_on = gesture->next_rub == NOT_KNOWN
-                             ? carries_on
-                             : is_close(gesture->next_rub - gesture->over, rate);
+    bool is_live = gesture->next_rub == NOT_KNOWN;
+    double gap_seconds = is_live ? most_live_gap_seconds : most_gap_seconds;
+    double gap_frames = ceil(gap_seconds * rate), seconds = (double)gesture->over / rate;
+    bool carries_on = last.amount > 0 && (double)late_frames <= gap_frames;
+    bool is_carried_on =
+        is_live ? carries_on : (double)(gesture->next_rub - gesture->over) <= gap_frames;
     bool fades_late = is_carried_on || (carries_on && seconds < fade_seconds);
     *rub = (Rub){gesture->action,
                  gesture->amount,
                  last.parts,
                  carries_on ? last.key : key,
                  .length_seconds = seconds,
-                 .extra_seconds = fades_late ? CARRY_SECONDS + fade_seconds : 0};
+                 .extra_seconds = fades_late ? gap_seconds + fade_seconds : 0};
     if (carries_on) {
-        rub->earlier_seconds = last.extra_seconds > 0 ? last.earlier_seconds + last.seconds : 0;
+        rub->earlier_seconds = rub_fade(&last) * fade_seconds;
         rub->metres = last.metres;
         rub->power = last.power;
     }
@@ -57,9 +62,7 @@ double rub_advance(Rub *rub, double seconds, double diameter_metres, double *til
     double profile_db = depth_db * (0.7 * random_drift(rub->key, bumps) +
                                     0.5 * random_drift(~rub->key, bumps / 7) - depth_db / 14);
     double turn = rolls ? 1 - 0.6 * maths_cos_turns(rub->metres / (PI * diameter_metres)) : 1;
-    double left_seconds = rub->length_seconds + rub->extra_seconds - rub->seconds;
-    double fade =
-        clamp(fmin(rub->earlier_seconds + rub->seconds, left_seconds) / fade_seconds, 0, 1);
+    double fade = rub_fade(rub);
     double force = maths_pow(speed + 1e-9, 1.4);
     *tilt_db = clamp(tilt_db_an_octave * maths_log2((speed + 1e-9) / mover.level_speed), -10, 6);
     return rub->power = mover.power * (0.3 + 1.75 * roughness) * force / (1 + force / 1.5) * turn *

@@ -12,7 +12,7 @@ struct Rub {
     const double *parts; /* the latest values, from PART_ON */
     Key key;
     double seconds, length_seconds;
-    double earlier_seconds; /* of the rubs that it carries on */
+    double earlier_seconds; /* of its fade in, that the rub before it has done */
     double extra_seconds;   /* for which it lasts past its length, where another may carry it on */
     double metres;          /* that it has gone */
     double power;           /* the last that rub_advance gave */
@@ -25,9 +25,6 @@ static inline bool is_rub(Action action) {
 static inline bool rub_goes_on(const Rub *rub) {
     return rub->seconds < rub->length_seconds + rub->extra_seconds;
 }
-
-/* A rub that starts this close to the end of another carries it on. */
-#define CARRY_SECONDS 0.002
 
 /* Starts it in place of the last one, which was to end `late_frames` ago. Returns true when it
  * carries that on, with the same profile and no dip. */

@@ -235,6 +235,17 @@ static bool check_keys_of_actions(const GestureReader *reader, size_t first_step
     return true;
 }
 
+static bool check_no_action(const Preset *preset, const Fields *tokens, Report *report) {
+    for (const Field *token = tokens->items; token < tokens->items + tokens->count; token++)
+        if (action_find(token->value.text) >= 0 &&
+            (token->key.text.length == 0 || text_is(token->key.text, "action")))
+            return report_error(report, token->value.place,
+                                "this plays the preset's own gesture; for another action, write a "
+                                "score, as in `phism render -e '0 %s %.*s'`",
+                                preset->name, TEXT_ARG(token->value.text));
+    return true;
+}
+
 bool score_read_gesture(Score *score, Word preset, Word arguments, const Header *overrides,
                         Report *report) {
     GestureReader reader = {
@@ -242,9 +253,13 @@ bool score_read_gesture(Score *score, Word preset, Word arguments, const Header 
     reader.preset = library_find(score->library, preset, report);
     Fields tokens, fields = {.count = 0};
     if (!reader.preset || !line_split(arguments, &tokens, report) ||
+        !check_no_action(reader.preset, &tokens, report) ||
         !line_fields(&tokens, 0, &fields, report))
         return false;
     for (size_t i = 0; i < fields.count; i++) {
+        Text own_key = key_for_voice(reader.preset->name, fields.items[i].key.text);
+        if (own_key.start && arg_key_find(reader.preset->instrument.model, own_key) >= 0)
+            fields.items[i].key.text = own_key;
         bool is_events = event_key_find(fields.items[i].key.text) >= 0 ||
                          (arg_key_find(reader.preset->instrument.model, fields.items[i].key.text) ==
                               PARAM_FREQUENCY &&
