@@ -25,7 +25,7 @@ void instance_sleep(const VoiceContext *context, Instance *instance) {
     if (instance->state)
         context->synthesis->destroy(instance->state);
     instance->state = nullptr;
-    instance->is_spent = false;
+    instance->is_spent = instance->is_waiting = false;
     instance->quiet_frames = 0;
     for (size_t c = 0; c < 2; c++)
         instance->fader.last_samples[c] = instance->fader.steps[c] = 0;
@@ -117,7 +117,7 @@ void instance_refresh(const VoiceContext *context, Instance *instance) {
 }
 
 bool instance_wake(const VoiceContext *context, Instance *instance, Key key) {
-    if (instance->is_spent)
+    if (instance->is_spent || instance->is_waiting)
         instance_sleep(context, instance);
     if (instance->state) {
         update(context, instance, false);

@@ -37,7 +37,9 @@ typedef struct {
     double usual_floor, lift; /* the second is the gain as a ratio, or 1 if that is less */
     bool is_spent; /* it would be silent at 0 dB: what is left is tail, and a gesture starts afresh
                     */
+    bool is_waiting; /* it is silent, and kept for a `set`; a gesture starts afresh */
     size_t quiet_frames;
+    double loudness; /* its recent peak; followed only in a crowded voice */
     double values[];
 } Instance;
 

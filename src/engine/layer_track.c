@@ -1,6 +1,7 @@
 #include "engine/layer_track.h"
 
 #include "model/layers/layers.h"
+#include "model/motion/params.h"
 
 /* Apart from the purposes that a voice and a score draw for. */
 enum { KEY_LAYERS = 200 };
@@ -89,7 +90,7 @@ static bool add_settings(Track *track, const Track *whole, const Layer *layer, c
     for (size_t i = 0; i < event->setting_count; i++) {
         Setting given = whole->settings.items[event->first_setting + i];
         size_t param = layer->reached[given.param];
-        if (param == NOT_REACHED)
+        if (!layer_hears(model, layer, given.param, event->action))
             continue;
         Setting own = {
             param, param < OFFSET_COUNT
@@ -102,6 +103,10 @@ static bool add_settings(Track *track, const Track *whole, const Layer *layer, c
             (noise.value > 0 && !put_setting(track, first, noise, false)))
             return false;
     }
+    for (size_t i = 0; is_motion(event->action) && i < model->schema.param_count; i++)
+        if (is_lent_contact(model, layer, i) && !track->stated[layer->reached[i]] &&
+            !put_setting(track, first, (Setting){layer->reached[i], whole->values[i]}, false))
+            return false;
     return true;
 }
 

@@ -34,35 +34,7 @@ static int64_t end_of_gesture(const Track *track, const Event *event) {
     return INT64_MAX;
 }
 
-static bool may_stop(const Event *event) {
-    return event->action == ACTION_DAMP || (event->action == ACTION_BREAK && event->amount > 0);
-}
-
-/* A damp stops all that it names, and a break what still moves whole on its own instance. */
-static bool stops(const Track *track, const Event *stop, const Event *event) {
-    const Setting *own = event_setting(track, event, PARAM_FREQUENCY);
-    const Setting *pitch = event_setting(track, stop, PARAM_FREQUENCY);
-    if (stop->action == ACTION_DAMP)
-        return !pitch || !own || pitch->value == own->value;
-    double usual_hz = track->values[PARAM_FREQUENCY];
-    return may_stop(stop) && event->action != ACTION_BREAK && stop->accent_db == event->accent_db &&
-           (!track->instrument->is_pitched ||
-            (pitch ? pitch->value : usual_hz) == (own ? own->value : usual_hz));
-}
-
-/* The frame at which the event's motion is stopped. Nothing between it and `*first` can do so. */
-static int64_t stopped_at(const Track *track, const Event *event, const Event **first,
-                          bool is_intact) {
-    const Event *end = track->events.items + track->events.count;
-    while (*first < end && (*first <= event || !may_stop(*first)))
-        ++*first;
-    for (const Event *next = *first; next < end; next++)
-        if ((next->action == ACTION_DAMP || !is_intact) && stops(track, next, event))
-            return next->frame;
-    return NEVER;
-}
-
-/* The track whose model makes a voice's contacts: its own, or that of its first layer that can. */
+/* The track whose model makes a voice's contacts: its own, or that of the layer that leads. */
 typedef struct {
     Track layers[LIMIT_LAYER_DEPTH + 1];
     size_t depth;
@@ -72,11 +44,9 @@ typedef struct {
 static bool lead_find(Lead *lead, const Track *track, int rate) {
     lead->track = track;
     for (const Layers *layers; (layers = lead->track->instrument->model->layers);) {
-        size_t i = 0;
-        while (i < layers->count && !model_takes(layers->items[i].instrument->model, ACTION_WALK))
-            i++;
-        if (i == layers->count)
+        if (!layers->mover)
             break;
+        size_t i = (size_t)(layers->mover - layers->items);
         Track *layer = &lead->layers[lead->depth++];
         int64_t delay = (int64_t)(layers->items[i].delay_seconds * rate + 0.5);
         if (!layer_track_start(layer, lead->track, i) ||
@@ -90,20 +60,59 @@ static bool lead_find(Lead *lead, const Track *track, int rate) {
 /* What the contacts of one gesture are labelled as. */
 typedef struct {
     Stroke stroke;
-    int64_t end; /* from which they are not heard */
+    size_t event;
+    double pitch_hz, accent_db; /* of its instance; the first is 0 on a voice that is not pitched */
 } LabelSource;
+
+/* The last damp and the last break of one pitch, as 1 + the index of the event, or 0. */
+typedef struct {
+    double pitch_hz;
+    size_t damp, burst;
+} Stops;
 
 /* Plays the motions of a track, with no sound. */
 typedef struct {
     const Track *track, *moved; /* the second has the first's events one for one */
     Schedule schedule;
-    GestureCursor gestures;
-    const Event *stop;
+    size_t damp; /* of all pitches, likewise */
+    ARRAY(Stops) stops;
     ARRAY(LabelSource) sources; /* one for each gesture */
     size_t count;               /* of the parameters that are followed */
     Follower *followers;
     double *values;
 } Rehearsal;
+
+static Stops *stops_at(const Rehearsal *rehearsal, double pitch_hz) {
+    for (size_t i = 0; i < rehearsal->stops.count; i++)
+        if (is_same_pitch(rehearsal->stops.items[i].pitch_hz, pitch_hz))
+            return &rehearsal->stops.items[i];
+    return nullptr;
+}
+
+static bool note_stop(Rehearsal *rehearsal, size_t index, double pitch_hz) {
+    const Event *event = &rehearsal->track->events.items[index];
+    if (event->action == ACTION_DAMP && event->setting_count == 0) {
+        rehearsal->damp = index + 1;
+        return true;
+    }
+    if (!stops_at(rehearsal, pitch_hz) && !ARRAY_PUSH(rehearsal->stops, (Stops){pitch_hz}))
+        return false;
+    Stops *stops = stops_at(rehearsal, pitch_hz);
+    *(event->action == ACTION_DAMP ? &stops->damp : &stops->burst) = index + 1;
+    return true;
+}
+
+/* A damp stops all that it names, and a break what still moves whole on its own instance. */
+static bool is_stopped(const Rehearsal *rehearsal, const LabelSource *source,
+                       const Contact *contact) {
+    const Stops *stops = stops_at(rehearsal, source->pitch_hz);
+    if (rehearsal->damp > source->event || (stops && stops->damp > source->event))
+        return true;
+    if (!stops || stops->burst <= source->event || contact->kind != CONTACT_WHOLE)
+        return false;
+    const Event *burst = &rehearsal->track->events.items[stops->burst - 1];
+    return contact->frame > burst->frame && burst->accent_db == source->accent_db;
+}
 
 /* A step is its heel, and a break its burst. No score can hold an amount over 1. */
 static bool add_contacts(const Gatherer *gatherer, Rehearsal *rehearsal, int64_t end) {
@@ -113,25 +122,27 @@ static bool add_contacts(const Gatherer *gatherer, Rehearsal *rehearsal, int64_t
         source.stroke.start = source.stroke.end = contact.frame;
         source.stroke.amount = fmin(contact.amount, 1);
         if ((contact.kind == CONTACT_WHOLE || contact.kind == CONTACT_BURST) &&
-            contact.frame < source.end)
+            !is_stopped(rehearsal, &source, &contact))
             ok = add_stroke(gatherer, source.stroke);
     }
     return ok;
 }
 
 /* Does to the schedule what a voice does at event `index`, but without a layer's delay. */
-static bool rehearse(Rehearsal *rehearsal, size_t index, Stroke stroke) {
+static bool rehearse(Rehearsal *rehearsal, size_t index, Stroke stroke, double pitch_hz) {
     const Track *moved = rehearsal->moved;
     const Event *event = &moved->events.items[index];
     bool starts = makes_contacts(event->action) && event->amount > 0;
     for (size_t p = 0; p < rehearsal->count; p++)
         rehearsal->values[p] = follower_step(&rehearsal->followers[p], moved, event);
+    bool breaks = starts && event->action == ACTION_BREAK &&
+                  rehearsal->values[rehearsal->schedule.resonator->parts + PART_INTACT] == 0;
+    if ((breaks || event->action == ACTION_DAMP) && !note_stop(rehearsal, index, pitch_hz))
+        return false;
     if (is_gesture(event->action)) {
-        Gesture gesture = track_gesture(moved, event, &rehearsal->gestures, false);
-        const Event *own = &rehearsal->track->events.items[index];
-        bool is_intact = rehearsal->values[rehearsal->schedule.resonator->parts + PART_INTACT] > 0;
-        LabelSource source = {
-            stroke, starts ? stopped_at(rehearsal->track, own, &rehearsal->stop, is_intact) : 0};
+        Gesture gesture =
+            track_gesture(moved, event, rehearsal->sources.count, (int)rehearsal->schedule.rate);
+        LabelSource source = {stroke, index, pitch_hz, event->accent_db};
         if (!ARRAY_PUSH(rehearsal->sources, source) ||
             (starts &&
              !schedule_start(&rehearsal->schedule, &gesture, rehearsal->values, stroke.start)))
@@ -156,15 +167,16 @@ static bool add_events(const Gatherer *gatherer, Rehearsal *rehearsal) {
     bool ok = true, moves = rehearsal->count > 0;
     for (size_t i = 0; ok && i < track->events.count; i++) {
         const Event *event = &track->events.items[i];
-        double hz = follower_step(&pitch, track, event) *
-                    maths_exp2(follower_step(&transpose, track, event) / 12);
+        double written_hz = follower_step(&pitch, track, event);
+        double hz = written_hz * maths_exp2(follower_step(&transpose, track, event) / 12);
         bool has_pitch =
             track->instrument->is_pitched || event_setting(track, event, PARAM_FREQUENCY);
         Stroke stroke = {event->frame,  end_of_gesture(track, event), track,
                          event->amount, has_pitch ? hz : 0,           event->action,
                          event->order};
         ok = !moves ||
-             (add_contacts(gatherer, rehearsal, event->frame) && rehearse(rehearsal, i, stroke));
+             (add_contacts(gatherer, rehearsal, event->frame) &&
+              rehearse(rehearsal, i, stroke, track->instrument->is_pitched ? written_hz : 0));
         if (ok && is_gesture(event->action) && event->amount > 0 && !makes_contacts(event->action))
             ok = add_stroke(gatherer, stroke);
     }
@@ -179,7 +191,7 @@ static bool add_moved(const Gatherer *gatherer, const Track *track, const Track 
     Rehearsal rehearsal = {track,
                            moved,
                            {model->resonator, gatherer->timeline->rate},
-                           .stop = track->events.items,
+
                            .count = count,
                            .followers = calloc(count + 1, sizeof(Follower)),
                            .values = calloc(count + 1, sizeof(double))};
@@ -189,6 +201,7 @@ static bool add_moved(const Gatherer *gatherer, const Track *track, const Track 
     ok = ok && add_events(gatherer, &rehearsal);
     schedule_free(&rehearsal.schedule);
     free(rehearsal.sources.items);
+    free(rehearsal.stops.items);
     free(rehearsal.followers);
     free(rehearsal.values);
     return ok;

@@ -61,40 +61,41 @@ const Setting *event_setting(const Track *track, const Event *event, size_t para
     return nullptr;
 }
 
-static bool is_set(const Event *event) {
-    return event->action == ACTION_SET;
+static bool has_same_instance(const Track *track, const Event *a, const Event *b) {
+    const Setting *pitches[] = {event_setting(track, a, PARAM_FREQUENCY),
+                                event_setting(track, b, PARAM_FREQUENCY)};
+    return a->accent_db == b->accent_db &&
+           (!track->instrument->is_pitched ||
+            (pitches[0] ? pitches[0]->value : 0) == (pitches[1] ? pitches[1]->value : 0));
 }
 
-static bool starts_rub(const Event *event) {
-    return is_rub(event->action) && event->amount > 0;
-}
-
-/* To the next event of a kind. None lies between this one and `*index`, which is moved on to it. */
-static int64_t frames_until(const Track *track, const Event *event, bool is_sought(const Event *),
-                            size_t *index) {
-    const Event *events = track->events.items;
-    while (*index < track->events.count &&
-           (events + *index <= event || !is_sought(events + *index)))
-        ++*index;
-    return *index < track->events.count ? events[*index].frame - event->frame : NEVER;
-}
-
-Gesture track_gesture(const Track *track, const Event *event, GestureCursor *cursor, bool is_live) {
-    uint64_t number = cursor->count++;
-    Gesture gesture = {event->action,
-                       (uint32_t)number,
-                       event->amount,
-                       event->over,
-                       event->hold,
-                       key_for(key_for(track->key, KEY_GESTURES), number),
-                       key_for(key_for(track->key - track->key_offset, KEY_GESTURES), number),
-                       NOT_KNOWN,
-                       NOT_KNOWN};
-    if (is_motion(event->action) && !is_live) {
-        gesture.next_set = frames_until(track, event, is_set, &cursor->next_set);
-        gesture.next_rub = frames_until(track, event, starts_rub, &cursor->next_rub);
+/* True when another rub starts while this one would fade out, or just after. */
+static bool is_continued(const Track *track, const Event *rub, int rate) {
+    int64_t first = rub->frame + rub->over - (int64_t)ceil(RUB_FADE_SECONDS * rate);
+    int64_t last = rub->frame + rub->over + (int64_t)ceil(RUB_GAP_SECONDS * rate);
+    const Event *next = rub + 1, *end = track->events.items + track->events.count;
+    for (const Event *high = end; next < high;) {
+        const Event *middle = next + (high - next) / 2;
+        if (middle->frame < first)
+            next = middle + 1;
+        else
+            high = middle;
     }
-    return gesture;
+    for (; next < end && next->frame <= last; next++)
+        if (is_rub(next->action) && next->amount > 0 && has_same_instance(track, rub, next))
+            return true;
+    return false;
+}
+
+Gesture track_gesture(const Track *track, const Event *event, uint64_t number, int rate) {
+    return (Gesture){event->action,
+                     (uint32_t)number,
+                     event->amount,
+                     event->over,
+                     event->hold,
+                     key_for(key_for(track->key, KEY_GESTURES), number),
+                     key_for(key_for(track->key - track->key_offset, KEY_GESTURES), number),
+                     is_rub(event->action) && is_continued(track, event, rate)};
 }
 
 Ramp ramp_of_set(const Ramp *old, const Event *set, const Param *param, double target) {

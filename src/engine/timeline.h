@@ -112,17 +112,16 @@ Follower track_follower(const Track *track, size_t param);
 /* The value that the event gives it, or else the voice's at that frame. */
 double follower_step(Follower *follower, const Track *track, const Event *event);
 
+/* Pitches within a tenth of a cent are one bar, so that `damp 261.63Hz` finds C4. */
+static inline bool is_same_pitch(double own_hz, double hz) {
+    return fabs(own_hz - hz) <= 6e-5 * hz;
+}
+
 /* What a track's key is drawn on for. */
 enum { KEY_INSTANCES, KEY_GESTURES };
 
-/* Goes through a track's gestures in their order. Valid when zeroed. */
-typedef struct {
-    uint64_t count;            /* so far */
-    size_t next_set, next_rub; /* indices of events, up to which it has looked ahead */
-} GestureCursor;
-
-/* The gesture of an event. More events may yet come to a track that `is_live`. */
-Gesture track_gesture(const Track *track, const Event *event, GestureCursor *cursor, bool is_live);
+/* The gesture of an event that has this many gestures before it. */
+Gesture track_gesture(const Track *track, const Event *event, uint64_t number, int rate);
 
 /* How a ramp of a parameter looks from a frame. */
 static inline Steer steer_of(size_t param, Ramp ramp, int64_t now, bool is_set) {

@@ -9,9 +9,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Pitches within a tenth of a cent are one bar, so that `damp 261.63Hz` finds C4. */
-static const double same_pitch = 6e-5;
-
 /* 30 dB: under this gain, the floor is still below where a file ends. */
 static const double most_unheard_lift = 31.7;
 
@@ -19,11 +16,14 @@ static const double most_unheard_lift = 31.7;
 static const double stealing_seconds = 0.005;
 enum { MOST_STOLEN = 32 };
 
+/* The time constant with which the loudness of an instance falls. */
+static const double peak_hold_seconds = 0.01;
+
 struct Voice {
     VoiceContext context;
     size_t next_event;
     size_t exciting_events; /* those after this many cannot start a sound */
-    GestureCursor gestures;
+    uint64_t gestures;
     ARRAY(size_t) ramping; /* the parameters whose ramps have not been followed to their ends */
     ARRAY(Instance *) instances;
     size_t sounding;
@@ -71,13 +71,13 @@ void voice_destroy(Voice *voice) {
 }
 
 static bool has_pitch(const Instance *instance, double pitch_hz) {
-    return fabs(instance->pitch_hz - pitch_hz) <= same_pitch * pitch_hz;
+    return is_same_pitch(instance->pitch_hz, pitch_hz);
 }
 
-/* At the limit, the instance that was played longest ago is damped. If many are fading already, the
+/* At the limit, the quietest instance is damped. If many are fading already, the
  * oldest of those goes at once. */
 static void make_room(Voice *voice) {
-    Instance **items = voice->instances.items, **oldest = nullptr, **fading = nullptr;
+    Instance **items = voice->instances.items, **quietest = nullptr, **fading = nullptr;
     size_t ringing = 0;
     for (Instance **slot = items; slot < items + voice->instances.count; slot++) {
         if (fader_is_damping(&(*slot)->fader)) {
@@ -85,11 +85,12 @@ static void make_room(Voice *voice) {
             continue;
         }
         ringing++;
-        if ((*slot)->state && (!oldest || (*slot)->driven_until < (*oldest)->driven_until))
-            oldest = slot;
+        if ((*slot)->state && (!quietest || (*slot)->loudness < (*quietest)->loudness))
+            quietest = slot;
     }
-    if (ringing >= LIMIT_RINGING && oldest)
-        fader_damp(&(*oldest)->fader, (int64_t)(stealing_seconds * voice->context.timeline->rate));
+    if (ringing >= LIMIT_RINGING && quietest)
+        fader_damp(&(*quietest)->fader,
+                   (int64_t)(stealing_seconds * voice->context.timeline->rate));
     if (voice->instances.count >= LIMIT_RINGING + MOST_STOLEN && fading) {
         voice->sounding -= (*fading)->state != nullptr;
         instance_destroy(&voice->context, *fading);
@@ -120,7 +121,7 @@ static Instance *instance_at(Voice *voice, double pitch_hz, double accent_db) {
 static bool wake(Voice *voice, Instance *instance) {
     const VoiceContext *context = &voice->context;
     uint64_t clock = (uint64_t)(context->now - context->track->events.items[0].frame);
-    Key key = key_for(key_for(context->track->key, KEY_INSTANCES), voice->gestures.count);
+    Key key = key_for(key_for(context->track->key, KEY_INSTANCES), voice->gestures);
     voice->sounding += !instance->state;
     /* A flow that starts again with no gesture between must not repeat itself. */
     return instance_wake(context, instance,
@@ -147,6 +148,7 @@ static bool play(Voice *voice, const Event *event) {
     if (!instance)
         return false;
     instance_hold(context, instance, event);
+    instance->loudness = 1;
     if (event_end(event) > instance->driven_until)
         instance->driven_until = event_end(event);
     if (!wake(voice, instance))
@@ -154,7 +156,7 @@ static bool play(Voice *voice, const Event *event) {
     if (event->action == ACTION_STRIKE || makes_contacts(event->action))
         fader_jump(&instance->fader);
     Gesture gesture =
-        track_gesture(context->track, event, &voice->gestures, context->timeline->is_live);
+        track_gesture(context->track, event, voice->gestures++, context->timeline->rate);
     if (!context->synthesis->play(instance->state, &gesture))
         return false;
     bool is_moved = makes_contacts(event->action) && event->amount > 0;
@@ -290,6 +292,7 @@ static bool has_fallen_silent(const Voice *voice, Instance *instance, Outcome ou
                               const float *sound, size_t frames) {
     const VoiceContext *context = &voice->context;
     int flow = context->model->flow_param;
+    instance->is_waiting = outcome == WAITING;
     if (flow > 0 && is_ramping(voice, (size_t)flow))
         return false;
     if (context->model->floor_effect != FLOOR_MOVES_DRAWS) {
@@ -312,6 +315,12 @@ static bool render_instance(Voice *voice, Instance **slot, float *const out[2], 
     Outcome outcome = context->synthesis->render(instance->state, sound, frames, floor);
     if (outcome == OUT_OF_MEMORY)
         return false;
+    if (voice->instances.count > LIMIT_RINGING / 2)
+        instance->loudness =
+            fmax(instance->loudness /
+                     (1 + (double)frames / (peak_hold_seconds * context->timeline->rate)),
+                 context->kernels->peak(sound, frames) *
+                     fmax(instance->fader.targets[0], instance->fader.targets[1]) / instance->lift);
     bool is_silent = has_fallen_silent(voice, instance, outcome, floor, sound, frames);
     if (has_tremolo(instance)) {
         double rate = context->timeline->rate;

@@ -124,7 +124,6 @@ typedef struct {
 
 /* A frame that does not come. */
 #define NEVER INT64_MAX
-enum { NOT_KNOWN = INT32_MIN };
 
 /* It has no padding, and nor has a Steer, so that two can be compared as bytes. */
 typedef struct {
@@ -133,11 +132,8 @@ typedef struct {
     double amount;
     int64_t over, hold; /* in frames; `hold` may be HOLD_FOREVER */
     Key key;
-    Key timing_key; /* the same in all the layers of a voice, so that they step together */
-
-    /* For a motion: the frames until the voice's next `set`, and until its next roll or slide. Each
-     * is NEVER when there is none, and NOT_KNOWN in live play. */
-    int64_t next_set, next_rub;
+    Key timing_key;       /* the same in all the layers of a voice, so that they step together */
+    int64_t is_continued; /* a roll or a slide that another is known to carry on at its end */
 } Gesture;
 
 /* A motion keeps the values that it started with through later gestures, and follows only these. */
@@ -150,8 +146,9 @@ typedef struct {
     Ramp ramp; /* with this frame as 0 */
 } Steer;
 
-/* One that is still moving has contacts to come. */
-typedef enum { STILL_SOUNDING, STILL_MOVING, FELL_SILENT, OUT_OF_MEMORY } Outcome;
+/* One that is still moving has contacts to come. One that is waiting has fallen silent, but a `set`
+ * may yet bring a contact. */
+typedef enum { STILL_SOUNDING, STILL_MOVING, WAITING, FELL_SILENT, OUT_OF_MEMORY } Outcome;
 
 /* What a lower `floor` changes in a model's sound, besides the length of its tails. */
 typedef enum {

@@ -268,21 +268,21 @@ TEST_EACH(only_a_pitch_that_is_heard_gets_the_warning, COUNT_OF(high_pitches)) {
               high_pitches[i].warns);
 }
 
-/* Each pitch is a line of its own, and all have the same level. */
-TEST(past_the_limit_of_pitches_the_oldest_is_damped) {
+/* Each pitch is a line of its own, and only the second is soft. */
+TEST(past_the_limit_of_pitches_the_quietest_is_damped) {
     write_file("p.json",
                "{\"model\": \"modal\", \"level\": -60, \"jitter\": 0, \"decay_slope\": 0, "
                "\"modes\": [{\"ratio\": 1, \"decay\": 20}]}");
     const char *score = "duration 1\nvoice v p.json";
     for (int n = 0; n <= LIMIT_RINGING; n++) {
         ck_assert_str_eq(n == LIMIT_RINGING ? messages_of(score) : "", "");
-        score = format("%s\n%dms v strike %dHz", score, n, 1000 + 20 * n);
+        score = format("%s\n%dms v strike %dHz %g", score, n, 1000 + 20 * n, n == 1 ? 0.5 : 1);
     }
     ASSERT_HAS(messages_of(score), "259:1: warning: `v` is past the limit of 256 pitches");
     write_file("s.score", score);
     must("phism render s.score --strict --bits float -o a.wav");
     Spectrum late = spectrum_of(part_of(sound_read("a.wav"), 0.3, 0.99));
-    double second = energy_between(late, 1015, 1025);
-    ck_assert_double_lt(energy_between(late, 995, 1005), 0.02 * second); /* its neighbours leak */
-    ASSERT_BETWEEN(energy_between(late, 6115, 6125) / second, 0.5, 2);
+    double first = energy_between(late, 995, 1005);
+    ck_assert_double_lt(energy_between(late, 1015, 1025), 0.02 * first); /* its neighbours leak */
+    ASSERT_BETWEEN(energy_between(late, 6115, 6125) / first, 0.5, 2);
 }

@@ -41,3 +41,10 @@ TEST_EACH(a_great_gain_still_ends_in_silence, COUNT_OF(ringing)) {
     double end = seconds_of(sound);
     ck_assert_double_lt(decibels(peak_of(part_of(sound, end - 0.005, end))), -80);
 }
+
+TEST(tails_that_a_gain_keeps_do_not_crowd_out_a_long_note) {
+    const char *score =
+        "rate 16000\nvoice v glockenspiel level=-55 gain=%d\n0 v strike 700Hz decay=30\n"
+        "0.01 v strike 800Hz..3000Hz decay=0.2 repeat=900 every=1.5ms";
+    ck_assert_double_gt(seconds_of(play(score, 20)), seconds_of(play(score, 0)));
+}

@@ -261,3 +261,19 @@ TEST(set_reaches_a_voice_by_name_or_else_the_layers) {
     write_layers("bad.json", "{'preset': 'claves', 'name': 'a.b'}");
     ASSERT_HAS(messages_of("0 bad.json strike"), "a layer's name starts with a letter");
 }
+
+TEST(a_bar_among_things_meets_their_ground_only_when_they_move) {
+    write_layers("l.json", "{'preset': 'claves'}, {'preset': 'object-wood', 'gain': -120}");
+    assert_same(play("voice v l.json on=carpet\n0 v strike"), play("voice v claves\n0 v strike"));
+    assert_same(play("voice v l.json on=carpet restitution=0.7 irregularity=0\n0 v drop"),
+                play("voice v claves on=carpet restitution=0.7 irregularity=0\n0 v drop"));
+}
+
+TEST(a_walk_takes_its_pace_beside_a_flock_and_labels_follow_the_thing) {
+    write_layers(
+        "l.json",
+        "{'preset': 'claves', 'jitter': 0}, {'preset': 'step-wood'}, {'preset': 'applause'}");
+    const char *labels =
+        "phism render -e 'voice v %s' -e '0 v walk pace=6 over=1' -q -o a.wav --labels - | cut -f1";
+    ck_assert_str_eq(must(labels, "l.json"), must(labels, "step-wood"));
+}

@@ -347,7 +347,7 @@ TEST(a_loop_has_the_steps_that_fall_after_its_end) {
     ASSERT_NEAR(onsets.seconds[0], 0.2, onset_slack);
 }
 
-static const char *const keyboards[] = {"cowbell", "glass", "woodblock", "xylophone-bar", "ride"};
+static const char *const keyboards[] = {"cowbell", "glass", "woodblock", "xylophone-bar"};
 
 TEST_EACH(a_bar_moves_at_about_the_level_of_its_strike, COUNT_OF(keyboards)) {
     static const char *const actions[] = {"walk", "drop", "roll", "slide", "break"};
@@ -357,6 +357,13 @@ TEST_EACH(a_bar_moves_at_about_the_level_of_its_strike, COUNT_OF(keyboards)) {
         ASSERT_BETWEEN(decibels(peak_of(sound) / struck), -10, 6);
         ck_assert_msg(peak_of(part_of(sound, 0.2, 9)) > 0.1 * peak_of(sound), "%s", actions[a]);
     }
+}
+
+static const char *const noisy[] = {"ride", "crash", "hihat-closed", "snare", "vibraphone"};
+
+TEST_EACH(pieces_are_in_proportion_to_all_that_a_strike_sounds, COUNT_OF(noisy)) {
+    double struck = peak_of(play("duration 0.3\n0 %s strike", noisy[i]));
+    ASSERT_BETWEEN(decibels(peak_of(play("0 %s break", noisy[i])) / struck), -12, 6);
 }
 
 TEST(a_bar_bounces_when_a_thing_does_and_rolls_at_its_pitch) {
@@ -529,4 +536,43 @@ TEST(the_sound_command_points_to_a_score_for_a_motion_and_takes_its_voices_name)
     must(
         "phism sound cowbell decay=0.1 -o a.wav; phism batch cowbell --set cowbell.decay=0.1 -d b\n"
         "cmp a.wav b/cowbell.wav");
+}
+
+TEST(a_second_break_ends_the_ring_of_the_blow_that_made_the_first) {
+    const char *blow = "0 vibraphone strike\n0.02 vibraphone break";
+    ck_assert_double_gt(seconds_of(play("%s", blow)), 5);
+    ck_assert_double_lt(seconds_of(play("%s\n1 vibraphone break", blow)), 2.5);
+}
+
+/* The events, and the actions that are labelled. */
+static const char *const stopped[][2] = {
+    {"0 v drop\n0 v break", "drop break"},
+    {"0 v walk C4 over=1\n0.1 v set pitch=500\n0.2 v break", "walk break walk"},
+    {"0 v set pitch=500\n0 v walk over=1\n0.2 v break 500Hz", "walk break"},
+    {"0 v walk C4 over=1\n0.2 v damp E4", "walk walk"},
+    {"0 v walk C4 over=1\n0.2 v damp 261.63Hz", "walk"},
+};
+
+TEST_EACH(a_motion_is_labelled_until_its_own_instance_is_stopped, COUNT_OF(stopped)) {
+    write_file("s.score", format("voice v marimba gain=-9\n%s", stopped[i][0]));
+    ck_assert_str_eq(
+        must("phism render s.score -o a.wav --labels a.json; jq -r '.[].action' a.json | xargs"),
+        format("%s\n", stopped[i][1]));
+}
+
+TEST(a_thing_that_breaks_as_it_lands_is_heard_to_land) {
+    ASSERT_NEAR(peak_of(tick("drop\n0 v break 0.001")), peak_of(tick("drop")), 0.001);
+}
+
+TEST(a_roll_on_another_pitch_changes_nothing_before_it) {
+    const char *roll = "0 steel-pan roll C4 over=0.5";
+    ck_assert(same_samples(part_of(play("%s", roll), 0, 0.5),
+                           part_of(play("%s\n0.5 steel-pan roll G4", roll), 0, 0.5)));
+}
+
+TEST(the_record_of_live_motions_gives_the_same_samples) {
+    must("printf '%%s\\n' '0.3 object-wood roll over=0.2 every=0.2 repeat=2' \\\n"
+         "  '0.3 hand-claves walk pace=0.5 over=1.5' '1.4 hand-claves shake' |\n"
+         "  phism live --record r.score --duration 2 --bits float -o l.raw\n"
+         "phism render r.score --bits float --channels 2 --duration 2 -o r.raw; cmp l.raw r.raw");
 }

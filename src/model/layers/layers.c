@@ -66,6 +66,12 @@ static void take_traits(Joined *joined, const Layer *layer) {
         layers->lead = layer;
         layers->shares_pitch = true;
     }
+    bool leads_motion = inner.leads_motion || (own->resonator && own->resonator->leads_motion);
+    if ((inner.mover || own->resonator) &&
+        (!layers->mover || leads_motion > layers->leads_motion)) {
+        layers->mover = layer;
+        layers->leads_motion = leads_motion;
+    }
     joined->model.gestures |= own->gestures | (own->resonator ? MOTIONS : 0);
     joined->model.is_pitched |= plays_the_pitch(layer) && layer->instrument->is_pitched;
     joined->model.is_stereo |= is_stereo(layer->instrument);
@@ -105,10 +111,6 @@ static bool is_same_kind(const Param *a, const Param *b) {
     return are_same_words(a->choices, b->choices) && kind_of(a) == kind_of(b);
 }
 
-static bool is_same_sense(const Param *a, const Param *b) {
-    return !((a->flags | b->flags) & PARAM_OWN_SENSE) || strcmp(a->meaning, b->meaning) == 0;
-}
-
 bool is_followers_part(const Model *model, size_t param) {
     const ResonatorOps *resonator = model->resonator;
     return resonator && !resonator->leads_motion && param - resonator->parts < PART_PARAM_COUNT;
@@ -144,17 +146,15 @@ static void join_param(Joined *joined, Layer *layer, size_t param) {
         joined->model.flow_param = (int)index;
 }
 
-/* A key leaves alone the layers that mean something else by it, and has the limits of the rest. */
-static void settle_reach(Joined *joined, Layer *layer) {
+/* A key has the limits of all the layers that share its meaning. */
+static void join_flags(Joined *joined, Layer *layer) {
     for (size_t i = 0; i < joined->model.schema.param_count; i++) {
         if (layer->reached[i] == NOT_REACHED)
             continue;
         Param *whole = &joined->params[i];
         const Param *own = &layer->instrument->model->schema.params[layer->reached[i]];
-        if (!is_same_sense(whole, own)) {
-            layer->reached[i] = NOT_REACHED;
+        if (!is_same_sense(whole, own))
             continue;
-        }
         if (own->flags & ~whole->flags & (PARAM_OF_GESTURES | PARAM_OF_STROKES))
             whole->needs = own->needs;
         whole->flags |= own->flags;
@@ -235,7 +235,7 @@ static void join_params(Joined *joined, Layer *items, size_t count) {
                 if (rank_of(layer->instrument->model, i) == rank)
                     join_param(joined, layer, i);
     for (Layer *layer = items; layer < items + count; layer++)
-        settle_reach(joined, layer);
+        join_flags(joined, layer);
     if (struck)
         joined->params[STRUCK_SKILL].fallback = struck->instrument->record.values[STRUCK_SKILL];
     joined->model.has_mallets = struck;

@@ -21,8 +21,10 @@ typedef struct {
 struct Layers {
     const Layer *items;
     size_t count;
-    const Layer *lead; /* whose frequency is the whole's */
-    bool shares_pitch; /* a pitch is played as it is; otherwise it scales every frequency */
+    const Layer *lead;  /* whose frequency is the whole's */
+    const Layer *mover; /* whose contacts are the whole's; nullptr if none is struck */
+    bool leads_motion;  /* that layer does */
+    bool shares_pitch;  /* a pitch is played as it is; otherwise it scales every frequency */
     int decay_param, noise_decay_param; /* the whole's, or -1 */
     /* These take in the layers of layers. */
     size_t total, depth;
@@ -43,6 +45,10 @@ const Model *layers_join(Layer *items, size_t count, Arena *arena);
 /* True for a key of the motions and contacts, in a model that does not lead the motion. */
 bool is_followers_part(const Model *model, size_t param);
 
+static inline bool is_same_sense(const Param *a, const Param *b) {
+    return !((a->flags | b->flags) & PARAM_OWN_SENSE) || strcmp(a->meaning, b->meaning) == 0;
+}
+
 /* The layers in the whole tree; 0 for any other model. */
 static inline size_t model_layer_total(const Model *model) {
     return model->layers ? model->layers->total : 0;
@@ -51,6 +57,13 @@ static inline size_t model_layer_total(const Model *model) {
 /* Gain, pan and transposition move a layer from its own value, also where that is given by name. */
 enum { OFFSET_COUNT = PARAM_TRANSPOSE + 1 };
 double layer_offset(const Model *whole, const Layer *layer, size_t param, double value, double own);
+
+/* Whether a key that reaches a layer does so on this action, which is ACTION_SET for the voice's
+ * own values. */
+bool layer_hears(const Model *whole, const Layer *layer, size_t param, Action action);
+
+/* True for a key of the contacts that a bar among things takes only while they move. */
+bool is_lent_contact(const Model *whole, const Layer *layer, size_t param);
 
 /* What a value that is given to the whole is for a layer that this parameter reaches. */
 double layer_value(const Model *whole, const Layer *layer, size_t param, double value);

@@ -14,11 +14,34 @@ static bool is_led(const Model *whole, const Layer *layer, size_t param) {
            own >= instrument->model->resonator->parts + CONTACT_PARAM_COUNT;
 }
 
+bool is_lent_contact(const Model *whole, const Layer *layer, size_t param) {
+    const Model *model = layer->instrument->model;
+    size_t own = layer->reached[param];
+    return whole->layers->leads_motion && !(whole->schema.params[param].flags & PARAM_NAMED) &&
+           is_followers_part(model, own) && own < model->resonator->parts + CONTACT_PARAM_COUNT;
+}
+
+static const Param *own_param(const Layer *layer, size_t param) {
+    return &layer->instrument->model->schema.params[layer->reached[param]];
+}
+
+/* A key with another meaning for the whole is still the layer's on the layer's own gesture, as
+ * `pace` is on a `walk`. */
+bool layer_hears(const Model *whole, const Layer *layer, size_t param, Action action) {
+    if (layer->reached[param] == NOT_REACHED)
+        return false;
+    const Param *own = own_param(layer, param);
+    if (!is_same_sense(&whole->schema.params[param], own))
+        return own->flags & PARAM_OF_GESTURES && needs_of_actions(own->needs)->bits >> action & 1U;
+    return is_motion(action) || !is_lent_contact(whole, layer, param);
+}
+
 /* There is no distance to keep between choices, between layers that play one pitch, or for a key
  * that names its layer. */
 static bool is_passed_on(const Model *whole, const Layer *layer, size_t param) {
     const Param *joined = &whole->schema.params[param];
     return joined->choices || joined->flags & PARAM_NAMED ||
+           !is_same_sense(joined, own_param(layer, param)) ||
            (param == PARAM_FREQUENCY && whole->layers->shares_pitch) || is_led(whole, layer, param);
 }
 
@@ -69,7 +92,7 @@ void layer_values(const Model *whole, const Layer *layer, const double *values, 
     for (size_t i = 0; i < whole->schema.param_count; i++) {
         bool is_given = (stated && stated[i]) || values[i] != whole->schema.params[i].fallback;
         size_t param = layer->reached[i];
-        if (param == NOT_REACHED || !(is_given || is_led(whole, layer, i)))
+        if (!layer_hears(whole, layer, i, ACTION_SET) || !(is_given || is_led(whole, layer, i)))
             continue;
         own[param] = layer_value(whole, layer, i, values[i]);
         if (param < OFFSET_COUNT && i != param)

@@ -210,10 +210,17 @@ static bool play(void *state, const Gesture *gesture) {
 
 static double amplitude(const void *state) {
     const Modal *modal = state;
-    double most = sqrt(2) * modal->values[STRUCK_NOISE] * strike_noise_rms(&modal->strike_noise);
-    for (size_t m = 0; m < modal->table.modes.count; m++)
-        most = fmax(most, modal->partials[m].voicing.amplitude);
-    return most;
+    const double *values = modal->values;
+    Mallet mallet = mallet_for(values[STRUCK_CONTACT], values[STRUCK_HARDNESS], values[BRIGHTNESS],
+                               1, values[PARAM_FREQUENCY]);
+    double noise = values[STRUCK_NOISE] * strike_noise_rms(&modal->strike_noise, &mallet);
+    double power = 2 * noise * noise;
+    for (size_t m = 0; m < modal->table.modes.count; m++) {
+        const Voicing *voicing = &modal->partials[m].voicing;
+        double own = voicing->amplitude * mallet_gain(&mallet, voicing->frequency_hz);
+        power += own * own;
+    }
+    return sqrt(power);
 }
 
 static MainModes main_modes(const void *state) {

@@ -43,10 +43,13 @@ bool strike_noise_start(StrikeNoise *strike_noise, const Setup *setup, List rows
     return strike_noise->bands;
 }
 
-double strike_noise_rms(const StrikeNoise *strike_noise) {
+double strike_noise_rms(const StrikeNoise *strike_noise, const Mallet *mallet) {
     double power = 0;
-    for (size_t b = 0; b < strike_noise->rows.count; b++)
-        power += strike_noise->bands[b].amplitude * strike_noise->bands[b].amplitude;
+    for (size_t b = 0; b < strike_noise->rows.count; b++) {
+        double own = strike_noise->bands[b].amplitude *
+                     mallet_gain(mallet, strike_noise->rows.rows[b].values[FREQUENCY]);
+        power += own * own;
+    }
     return sqrt(power);
 }
 

@@ -31,7 +31,7 @@ double noise_bands_decay(List rows);
 /* False when memory runs out; strike_noise_free is safe even then. */
 bool strike_noise_start(StrikeNoise *strike_noise, const Setup *setup, List rows);
 /* Of all its bands together, at the start of a full strike. */
-double strike_noise_rms(const StrikeNoise *strike_noise);
+double strike_noise_rms(const StrikeNoise *strike_noise, const Mallet *mallet);
 
 void strike_noise_free(StrikeNoise *strike_noise);
 

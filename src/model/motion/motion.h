@@ -29,6 +29,7 @@ typedef struct {
     int64_t start;               /* on the clock of the contacts */
     int64_t now;                 /* from its start */
     Ramp keys[MOTION_KEY_COUNT]; /* likewise; only a `set` changes them */
+    bool is_waiting;             /* it has no contact to come, unless a `set` changes that */
 } Motion;
 
 struct MotionKind {

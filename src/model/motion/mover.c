@@ -47,8 +47,11 @@ typedef struct {
     Hiss *hiss;
     int64_t whole_since; /* when it was first played after it last broke, or NEVER */
     uint32_t last_break; /* the number of that gesture */
-    void *old_state;     /* the model's from before that, while it fades; or nullptr */
+    int64_t break_frame;
+    bool has_spared_ring; /* that break left the sound of its last blow */
+    void *old_state;      /* the model's from before that, while it fades; or nullptr */
     size_t fade_frames_left;
+    bool is_waiting;       /* as its last outcome was */
     bool is_tuned, is_set; /* since the last render; a gesture's own values do not count */
 } Mover;
 
@@ -140,7 +143,7 @@ static void note_whole(Mover *mover) {
 static void make_contact(Mover *mover, const Contact *contact) {
     bool is_piece = contact->kind == CONTACT_PIECE;
     bool is_whole = !is_piece && contact->kind != CONTACT_BURST;
-    if (is_whole && contact->gesture < mover->last_break)
+    if (is_whole && contact->gesture < mover->last_break && contact->frame > mover->break_frame)
         return;
     if (is_whole)
         note_whole(mover);
@@ -247,12 +250,17 @@ static bool break_whole(Mover *mover, const Gesture *gesture) {
     if (mover->values[mover->resonator->parts + PART_INTACT] > 0)
         return true;
     mover->last_break = gesture->number;
+    mover->break_frame = mover->clock;
     mover->later[0].gesture.amount = mover->later[1].gesture.amount = 0;
     mover->rub = (Rub){.parts = mover->rub.parts};
     mover->bumps_end = 0;
-    double rung_frames = (double)(mover->clock - mover->whole_since);
+    bool is_played = mover->whole_since != NEVER;
+    bool is_last_blow = is_played && (double)(mover->clock - mover->whole_since) <
+                                         last_blow_seconds * mover->setup.rate;
+    bool rings = is_played || mover->has_spared_ring;
     mover->whole_since = NEVER;
-    if (rung_frames < last_blow_seconds * mover->setup.rate)
+    mover->has_spared_ring = is_last_blow;
+    if (is_last_blow || !rings)
         return true;
     void *fresh = mover->model->create(&mover->setup);
     if (!fresh)
@@ -268,7 +276,7 @@ static bool break_whole(Mover *mover, const Gesture *gesture) {
  * that are under way, so two drops on one voice both bounce to rest. */
 static bool play(void *state, const Gesture *gesture) {
     Mover *mover = state;
-    mover->is_tuned = false;
+    mover->is_tuned = mover->is_waiting = false;
     if (gesture->amount == 0)
         return true;
     if ((gesture->action == ACTION_BREAK && !break_whole(mover, gesture)) || !is_prepared(mover))
@@ -332,7 +340,7 @@ static bool render_run(Mover *mover, float *out, size_t frames, float floor) {
 }
 
 static bool has_more_to_play(const Mover *mover) {
-    return !schedule_is_empty(&mover->schedule) || mover->later[0].gesture.amount > 0 ||
+    return schedule_has_more(&mover->schedule) || mover->later[0].gesture.amount > 0 ||
            mover->later[1].gesture.amount > 0 ||
            (rub_goes_on(&mover->rub) && mover->next_bump < mover->bumps_end);
 }
@@ -352,6 +360,10 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
         return OUT_OF_MEMORY;
     if (mover->is_tuned || mover->is_set)
         follow_set(mover);
+    if (mover->is_waiting && !has_more_to_play(mover)) {
+        signal_clear(out, frames);
+        mover->clock = end;
+    }
     bool sounds = false;
     while (mover->clock < end) {
         int64_t next = play_due(mover);
@@ -360,9 +372,11 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
             render_run(mover, out + (mover->clock - start), (size_t)(next - mover->clock), floor);
         mover->clock = next;
     }
+    mover->is_waiting = !sounds && !has_more_to_play(mover) && mover->schedule.waiting > 0;
     return mover->is_out_of_memory   ? OUT_OF_MEMORY
            : has_more_to_play(mover) ? STILL_MOVING
            : sounds                  ? STILL_SOUNDING
+           : mover->is_waiting       ? WAITING
                                      : FELL_SILENT;
 }
 

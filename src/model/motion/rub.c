@@ -10,35 +10,27 @@ static const struct {
     double bump_metres, level_speed, power;
 } roller = {0.03, 2, 0.22}, slider = {0.012, 0.6, 0.25};
 
-static const double fade_seconds = 0.015, roughest_db = 11, tilt_db_an_octave = 2;
+static const double roughest_db = 11, tilt_db_an_octave = 2;
 
 static double rub_fade(const Rub *rub) {
     double left_seconds = rub->length_seconds + rub->extra_seconds - rub->seconds;
-    return clamp(fmin(rub->earlier_seconds + rub->seconds, left_seconds) / fade_seconds, 0, 1);
+    return clamp(fmin(rub->earlier_seconds + rub->seconds, left_seconds) / RUB_FADE_SECONDS, 0, 1);
 }
 
-/* A rub carries on from one that ended no longer ago than this. Live rows come less evenly. */
-static const double most_gap_seconds = 0.002, most_live_gap_seconds = 0.012;
-
-/* One that may be carried on holds its level to the end, and fades after that. Live play cannot
- * know, and expects it of all but the first of a series. */
+/* One that is in a series holds its level to the end, and fades after that. */
 bool rub_start(Rub *rub, const Gesture *gesture, Key key, int64_t late_frames, double rate) {
     Rub last = *rub;
-    bool is_live = gesture->next_rub == NOT_KNOWN;
-    double gap_seconds = is_live ? most_live_gap_seconds : most_gap_seconds;
-    double gap_frames = ceil(gap_seconds * rate), seconds = (double)gesture->over / rate;
-    bool carries_on = last.amount > 0 && (double)late_frames <= gap_frames;
-    bool is_carried_on =
-        is_live ? carries_on : (double)(gesture->next_rub - gesture->over) <= gap_frames;
-    bool fades_late = is_carried_on || (carries_on && seconds < fade_seconds);
+    double seconds = (double)gesture->over / rate;
+    bool carries_on = last.amount > 0 && (double)late_frames <= ceil(RUB_GAP_SECONDS * rate);
+    bool fades_late = carries_on || gesture->is_continued;
     *rub = (Rub){gesture->action,
                  gesture->amount,
                  last.parts,
                  carries_on ? last.key : key,
                  .length_seconds = seconds,
-                 .extra_seconds = fades_late ? gap_seconds + fade_seconds : 0};
+                 .extra_seconds = fades_late ? RUB_GAP_SECONDS + RUB_FADE_SECONDS : 0};
     if (carries_on) {
-        rub->earlier_seconds = rub_fade(&last) * fade_seconds;
+        rub->earlier_seconds = rub_fade(&last) * RUB_FADE_SECONDS;
         rub->metres = last.metres;
         rub->power = last.power;
     }

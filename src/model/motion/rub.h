@@ -26,6 +26,10 @@ static inline bool rub_goes_on(const Rub *rub) {
     return rub->seconds < rub->length_seconds + rub->extra_seconds;
 }
 
+/* A rub fades in and out in the first time, and carries on one that ended within the second. */
+#define RUB_FADE_SECONDS 0.015
+#define RUB_GAP_SECONDS 0.002
+
 /* Starts it in place of the last one, which was to end `late_frames` ago. Returns true when it
  * carries that on, with the same profile and no dip. */
 bool rub_start(Rub *rub, const Gesture *gesture, Key key, int64_t late_frames, double rate);

@@ -81,8 +81,10 @@ bool schedule_advance(Schedule *schedule, int64_t end) {
         Motion *motion = first->motion;
         int64_t next;
         motion->now = first->frame - motion->start;
+        schedule->waiting -= motion->is_waiting;
         if (!motion->kind->advance(motion, &schedule->contacts, &next))
             return false;
+        schedule->waiting += motion->is_waiting && next != NEVER;
         if (next == NEVER) {
             HEAP_POP(schedule->motions, is_sooner);
             free(motion);

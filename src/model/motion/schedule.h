@@ -14,6 +14,7 @@ typedef struct {
     const ResonatorOps *resonator;
     double rate;
     ARRAY(Appointment) motions; /* a heap */
+    size_t waiting;             /* how many of them are */
     Motion *latest;             /* until it is first advanced */
     Contacts contacts;
 } Schedule;
@@ -40,8 +41,8 @@ static inline int64_t schedule_next_frame(const Schedule *schedule) {
     return schedule->contacts.count > 0 ? schedule->contacts.items[0].frame : NEVER;
 }
 
-static inline bool schedule_is_empty(const Schedule *schedule) {
-    return schedule->motions.count == 0 && schedule->contacts.count == 0;
+static inline bool schedule_has_more(const Schedule *schedule) {
+    return schedule->motions.count > schedule->waiting || schedule->contacts.count > 0;
 }
 
 #endif

@@ -125,9 +125,9 @@ static bool advance(Motion *motion, Contacts *contacts, int64_t *next) {
             return false;
     *next = has_step ? motion_frame(motion, step.seconds) : NEVER;
     /* A ramp or a `set` may yet bring a step sooner. */
-    bool may_change = walk->stretch_end < end || motion->gesture.next_set < end;
-    if (may_change && now < walk->stretch_end && walk->stretch_end < *next)
+    if (now < walk->stretch_end && walk->stretch_end < *next)
         *next = walk->stretch_end;
+    motion->is_waiting = !has_step && walk->stretch_end == end;
     return true;
 }
 

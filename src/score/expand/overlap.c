@@ -2,8 +2,6 @@
 
 #include "model/motion/rub.h"
 
-#include <stdlib.h>
-
 /* Gestures with the same pitch and accent play one instance. */
 typedef struct {
     double pitch_hz, accent_db;
@@ -51,38 +49,40 @@ const Event *overlap_find_reset(const Track *track, size_t *param) {
     return nullptr;
 }
 
-/* Keeps the latest gesture of each of the last LIMIT_RINGING instances, with the oldest first. */
-bool overlap_find_crowd(const Track *track, int rate, const Event **found) {
-    int decay = schema_find(&track->instrument->model->schema, text_of("decay"));
-    *found = nullptr;
-    if (decay < 0 || track->events.count <= LIMIT_RINGING)
-        return true;
-    struct {
-        Identity identity;
-        int64_t frame;
-    } *ringing = malloc(LIMIT_RINGING * sizeof *ringing);
+typedef struct {
+    Identity identity;
+    double end_frame;
+} Ringing;
+
+/* Takes out the instance that is played again, and those that have died away by a frame. */
+static size_t drop_ringing(Ringing *ringing, size_t count, Identity again, int64_t frame) {
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++)
+        if (ringing[i].end_frame > (double)frame && !is_same(ringing[i].identity, again))
+            ringing[kept++] = ringing[i];
+    return kept;
+}
+
+const Event *overlap_find_crowd(const Track *track, int rate) {
+    int param = schema_find(&track->instrument->model->schema, text_of("decay"));
+    if (param < 0 || track->events.count <= LIMIT_RINGING)
+        return nullptr;
+    Follower decay = track_follower(track, (size_t)param);
+    Ringing ringing[LIMIT_RINGING];
     size_t count = 0;
-    for (size_t i = 0; ringing && !*found && i < track->events.count; i++) {
-        const Event *event = &track->events.items[i];
+    for (const Event *event = track->events.items;
+         event < track->events.items + track->events.count; event++) {
+        double seconds = follower_step(&decay, track, event);
         if (event->action == ACTION_DAMP && event->setting_count == 0)
             count = 0;
-        if (!is_played(event))
+        if (!is_played(event) && event->action != ACTION_DAMP)
             continue;
         Identity identity = identity_of(track, event);
-        size_t gone = count;
-        while (gone > 0 && !is_same(ringing[gone - 1].identity, identity))
-            gone--;
-        if (gone == 0 && count == LIMIT_RINGING) {
-            gone = 1;
-            if ((double)(event->frame - ringing->frame) < track->values[decay] * rate)
-                *found = event;
-        }
-        if (gone > 0)
-            memmove(ringing + gone - 1, ringing + gone, (count-- - gone) * sizeof *ringing);
-        ringing[count].identity = identity;
-        ringing[count++].frame = event->frame;
+        count = drop_ringing(ringing, count, identity, event->frame);
+        if (count == LIMIT_RINGING && is_played(event))
+            return event;
+        if (is_played(event))
+            ringing[count++] = (Ringing){identity, (double)event_end(event) + seconds * rate};
     }
-    bool ok = ringing;
-    free(ringing);
-    return ok;
+    return nullptr;
 }

@@ -8,8 +8,7 @@
  * which goes into `param`; or nullptr. */
 const Event *overlap_find_reset(const Track *track, size_t *param);
 
-/* Finds the first gesture that would ring with more than LIMIT_RINGING others, by the voice's
- * `decay`; or nullptr. False when memory runs out. */
-bool overlap_find_crowd(const Track *track, int rate, const Event **found);
+/* The first gesture that would ring with LIMIT_RINGING others, by their `decay`; or nullptr. */
+const Event *overlap_find_crowd(const Track *track, int rate);
 
 #endif

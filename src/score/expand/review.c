@@ -243,11 +243,9 @@ static void check_overlaps(const Review *review) {
         name_player(review, event, first);
     }
     first = review->report->messages.count;
-    if (!overlap_find_crowd(track, review->timeline->rate, &event)) {
-        report_no_memory(review->report);
-    } else if (event) {
+    if ((event = overlap_find_crowd(track, review->timeline->rate))) {
         report_advice(review->report, place_of(review, event),
-                      "`%s` is past the limit of %d pitches that ring at once, so the oldest are "
+                      "`%s` is past the limit of %d pitches that ring at once, so the quietest are "
                       "damped; share them among more voices",
                       track->name, LIMIT_RINGING);
         name_player(review, event, first);
