@@ -217,7 +217,8 @@ static double amplitude(const void *state) {
     double power = 2 * noise * noise;
     for (size_t m = 0; m < modal->table.modes.count; m++) {
         const Voicing *voicing = &modal->partials[m].voicing;
-        double own = voicing->amplitude * mallet_gain(&mallet, voicing->frequency_hz);
+        double own = voicing->amplitude * mallet_gain(&mallet, voicing->frequency_hz) *
+                     mode_shape(&modal->table.modes.rows[m], values[STRUCK_POSITION]);
         power += own * own;
     }
     return sqrt(power);
