@@ -37,7 +37,7 @@ extern "C" {
  * function fails without a message. */
 typedef struct Phism Phism;
 
-/* Such as "0.1.0". The string is constant. */
+/* Such as "0.3.0". The string is constant. */
 const char *phism_version(void);
 
 /* NULL when memory runs out. */

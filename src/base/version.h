@@ -4,7 +4,7 @@
 
 #include "base/report.h"
 
-#define PHISM_VERSION "0.1.0"
+#define PHISM_VERSION "0.3.0"
 
 /* Refuses a version of `format` that is newer than `known`, or that is no version at all. */
 bool version_check(Word version, const char *format, unsigned known, Report *report);
