@@ -14,11 +14,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* More than a tag or some padding could explain. */
-enum { MANY_STRAY_BYTES = 4096 };
-
 struct SoundReader {
     SoundInfo info;
+    const char *path;
     Place asked_at;
     Report *report;
     Bytes bytes; /* a pipe is read whole, since most formats need seeking */
@@ -70,7 +68,9 @@ static bool tell_flaws(SoundReader *reader) {
                       "%s changes its rate or its channels, and the rest is left out; convert it "
                       "to one format",
                       name);
-    reader->told = reader->flaws;
+    reader->told.is_cut_short |= reader->flaws.is_cut_short;
+    reader->told.has_gap |= reader->flaws.has_gap;
+    reader->told.changes_format |= reader->flaws.changes_format;
     return true;
 }
 
@@ -143,6 +143,8 @@ static bool open_decoder(SoundReader *reader, const char *path) {
         narrow_to_sound(reader);
         return open_mpeg(reader);
     }
+    if (has_chunks && reader->container.is_unfinished)
+        return open_without_optional_chunks(reader);
     if (open_sndfile(reader, nullptr))
         return true;
     if (has_chunks)
@@ -155,6 +157,27 @@ static bool open_decoder(SoundReader *reader, const char *path) {
     return reader->storage.file >= 0 && open_sndfile(reader, path);
 }
 
+static double step_of(const SF_INFO *format) {
+    switch (format->format & SF_FORMAT_SUBMASK) {
+    case SF_FORMAT_PCM_S8:
+    case SF_FORMAT_PCM_U8:
+        return 0x1p-7;
+    case SF_FORMAT_PCM_16:
+        return 0x1p-15;
+    case SF_FORMAT_PCM_24:
+        return 0x1p-23;
+    default:
+        return 0;
+    }
+}
+
+static void expect_frames(SoundReader *reader) {
+    const SF_INFO *format = &reader->format;
+    bool is_flac = (format->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC;
+    reader->frames_readable = readable_frames(reader->file, format, &reader->window);
+    reader->frames_due = is_flac && format->frames < SF_COUNT_MAX ? format->frames : 0;
+}
+
 static bool describe(SoundReader *reader) {
     const SF_INFO *format = &reader->format;
     reader->flaws.is_cut_short |= reader->container.is_cut_short;
@@ -162,17 +185,19 @@ static bool describe(SoundReader *reader) {
         return tell_flaws(reader);
     reader->info = (SoundInfo){
         reader->info.name, format->samplerate, (size_t)format->channels,
-        reader->window.end < reader->storage.size && reader->is_ogg ? INT64_MAX : format->frames};
-    reader->frames_readable = readable_frames(reader->file, format, &reader->window);
+        reader->window.end < reader->storage.size && reader->is_ogg ? INT64_MAX : format->frames,
+        step_of(format)};
+    expect_frames(reader);
     speakers_find(reader->file, format, reader->info.speakers);
-    if ((format->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC && format->frames < SF_COUNT_MAX)
-        reader->frames_due = format->frames;
     if (reader->window.prefix.length == 0 && common_format_lacks_samples(reader->file))
         return cut_short(reader);
     reader->flaws.is_cut_short |= rare_format_lacks_samples(reader->file, format, &reader->window);
-    /* libsndfile itself reads on in a file whose header was never finished. */
-    if (reader->container.stray_bytes >= MANY_STRAY_BYTES &&
-        (reader->container.end > reader->container.start || format->frames == 0))
+    if (reader->container.is_unfinished)
+        report_advice(reader->report, reader->asked_at,
+                      "%s has a header that was never finished, as when a recorder loses power; "
+                      "its sound is read to the end of the file",
+                      reader->info.name);
+    if (reader->container.stray_bytes >= MANY_STRAY_BYTES)
         report_advice(reader->report, reader->asked_at,
                       "%s has %lld bytes more than its header says, which are left out; if they "
                       "are sound, keep them with `sox --ignore-length IN OUT`",
@@ -213,6 +238,7 @@ SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info
         return nullptr;
     }
     reader->info.name = source_name(path);
+    reader->path = path;
     reader->asked_at = asked_at;
     reader->report = report;
     reader->storage.file = -1;
@@ -279,10 +305,36 @@ bool sound_reader_read(SoundReader *reader, float *samples, size_t *frames) {
     return tell_flaws(reader);
 }
 
-void sound_reader_close(SoundReader *reader) {
+static void close_decoder(SoundReader *reader) {
     if (reader->file)
         sf_close(reader->file);
     mpeg_close(reader->mpeg);
+    reader->file = nullptr;
+    reader->mpeg = nullptr;
+}
+
+/* Not every decoder can seek, so it is opened afresh. */
+bool sound_reader_rewind(SoundReader *reader) {
+    SoundInfo before = reader->info;
+    close_decoder(reader);
+    reader->window = (Window){&reader->storage, 0, reader->storage.size};
+    reader->is_over = false;
+    errno = 0;
+    if (!open_decoder(reader, reader->path) && errno == ENOMEM)
+        return report_no_memory(reader->report);
+    if (reader->file)
+        expect_frames(reader);
+    size_t channels = reader->file   ? (size_t)reader->format.channels
+                      : reader->mpeg ? reader->info.channels
+                                     : 0;
+    return tell_flaws(reader) &&
+           (channels == before.channels ||
+            report_error(reader->report, reader->asked_at,
+                         "%s changed while it was read; try again", before.name));
+}
+
+void sound_reader_close(SoundReader *reader) {
+    close_decoder(reader);
     if (reader->storage.file >= 0)
         close(reader->storage.file);
     free(reader->bytes.items);

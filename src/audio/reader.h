@@ -9,18 +9,21 @@ typedef struct SoundReader SoundReader;
 /* The kinds that ITU-R BS.1770 weighs differently. */
 typedef enum { SPEAKER_FRONT, SPEAKER_SURROUND, SPEAKER_LFE } Speaker;
 
-enum { MOST_SPEAKERS = 8 };
+/* The most channels whose places are known, and the most that are measured. */
+enum { MOST_SPEAKERS = 8, MOST_CHANNELS = 256 };
 
 typedef struct {
     const char *name;
     int rate;
     size_t channels;
     int64_t frames; /* as the header has it; INT64_MAX where only reading can tell */
+    double step;    /* between two neighbouring values of a PCM sample; else 0 */
     Speaker speakers[MOST_SPEAKERS];
 } SoundInfo;
 
 /* nullptr after a failure reported at `asked_at`. When `other` is not nullptr, a file that is not
  * sound is no failure: the result is nullptr, and its bytes are in `other` for the caller to free.
+ * The path must outlive the reader.
  */
 SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info, Bytes *other,
                                Report *report);
@@ -29,6 +32,9 @@ SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info
  * at the end. A file that is damaged or cut short, and a sample that is not finite, are reported.
  */
 bool sound_reader_read(SoundReader *reader, float *samples, size_t *frames);
+
+/* Goes back to the first frame. No flaw is reported twice. */
+bool sound_reader_rewind(SoundReader *reader);
 
 void sound_reader_close(SoundReader *reader);
 

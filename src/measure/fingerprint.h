@@ -6,7 +6,7 @@
 #include "base/string_builder.h"
 #include "measure/lines.h"
 
-enum { FINGERPRINT_VERSION = 1, BAND_COUNT = 27, MOST_CHANNELS = 8, HASH_TEXT_SIZE = 65 };
+enum { FINGERPRINT_VERSION = 1, BAND_COUNT = 27, HASH_TEXT_SIZE = 65 };
 
 /* Third octaves from 50 Hz to 20 kHz. The first and last also take all that lies beyond them. */
 double band_centre_hz(size_t band);

@@ -129,6 +129,37 @@ TEST(sound_past_the_stated_end_is_named) {
     ASSERT_HAS(reading_of("a.wav").messages, "has 91904 bytes more than its header says");
 }
 
+/* The sizes as they stood when the recording began, or at the recorder's last update. */
+TEST(a_header_that_was_never_finished_is_read_past) {
+    write_sounds("a.wav a.wavex a.rf64 a.w64 a.aiff a.caf");
+    write_file("spoil.py",
+               "import soundfile\n"
+               "for kind in 'wav wavex rf64 w64 aiff caf'.split():\n"
+               "    whole = open('a.' + kind, 'rb').read()\n"
+               "    for frames in 0, 4000:\n"
+               "        soundfile.write('short', [0.0] * frames, 8000, format=kind.upper())\n"
+               "        head = open('short', 'rb').read()[:len(whole) - 32000]\n"
+               "        open(f'bad{frames}.{kind}', 'wb').write(head + whole[len(head):])\n"
+               "whole = open('a.wav', 'rb').read()\n"
+               "open('bad-zeros.wav', 'wb').write(b'RIFF\\0\\0\\0\\0' + whole[8:40] + bytes(4) + "
+               "whole[44:] + b'x')\n"
+               "open('padded.wav', 'wb').write(whole + bytes(9000))\n");
+    must(PYTHON "spoil.py; for name in bad*; do phism compare --exact a.wav $name 2> err || { echo "
+                "$name >&2; exit 1; }\n"
+                "grep 'never finished' err; test $(wc -l < err) = 1; phism analyze $name; done");
+    ASSERT_NEAR(reading_of("padded.wav").frames, 16000, 0);
+}
+
+/* analyze reads a file twice. */
+TEST(a_flaw_is_told_once_and_every_decoder_starts_again) {
+    write_sounds("a.ogg a.mp3 a.flac a.sds");
+    must("cat a.ogg a.ogg > chain; head -c -300 a.mp3 > cut.mp3; phism analyze cut.mp3 2> err\n"
+         "test $(wc -l < err) = 1");
+    ck_assert_str_eq(
+        must("for name in a.* chain; do phism analyze --json - < $name | jq -j '.seconds'; done"),
+        "22224");
+}
+
 /* By ITU-R BS.1770, a 997 Hz sine at -20 dBFS in one front channel is -23.01 LKFS. A surround
  * channel weighs 1.41, and the low-frequency one nothing. */
 static const struct {

@@ -6,6 +6,7 @@ typedef struct {
     int64_t first_chunk, alignment;
     size_t name_bytes, size_bytes;
     bool is_big_endian, size_counts_head;
+    int64_t sound_preamble; /* the bytes of the sound's chunk that come before its samples */
 } Layout;
 
 static const Layout layouts[] = {
@@ -13,8 +14,8 @@ static const Layout layouts[] = {
     {"RIFX", "data", {"fmt "}, 12, 2, 4, 4, true},
     {"RF64", "data", {"fmt ", "ds64"}, 12, 2, 4, 4},
     {"riff", "data", {"fmt "}, 40, 8, 16, 8, false, true},
-    {"FORM", "SSND", {"COMM", "FVER"}, 12, 2, 4, 4, true},
-    {"caff", "data", {"desc", "kuki", "pakt"}, 8, 1, 4, 8, true},
+    {"FORM", "SSND", {"COMM", "FVER"}, 12, 2, 4, 4, true, false, 8},
+    {"caff", "data", {"desc", "kuki", "pakt"}, 8, 1, 4, 8, true, false, 4},
 };
 
 enum { WAVE_MPEG = 0x50, WAVE_MP3 = 0x55, LONGEST_HEAD = 24, SEARCHED_BYTES = 1 << 20 };
@@ -90,6 +91,57 @@ static bool keep(Container *container, const Window *file, int64_t at, int64_t c
     return true;
 }
 
+static bool is_chunk(const Window *file, const Layout *layout, int64_t at) {
+    Chunk chunk = chunk_at(file, layout, at);
+    return memcmp(chunk.head, "ID3", 3) == 0 ||
+           (has_name(&chunk) && chunk.size >= 0 && chunk.size <= window_length(file) - chunk.at);
+}
+
+static bool is_padding(const Window *file, int64_t at) {
+    static constexpr char zeros[4096] = {};
+    for (char block[sizeof zeros]; window_peek(file, at, block, sizeof block) > 0; at += 4096)
+        if (memcmp(block, zeros, sizeof zeros) != 0)
+            return false;
+    return true;
+}
+
+/* A recorder writes the sizes last, or now and then. So after a crash the sound's size is nothing,
+ * or else both it and the whole file's size stop short of what was recorded. */
+static bool is_unfinished(const Window *file, const Layout *layout, const Chunk *sound,
+                          int64_t stated_end) {
+    int64_t size = sound->size < 0 ? 0 : sound->size, end = sound->at + size;
+    int64_t left = window_length(file) - end;
+    if (left < 2 + layout->sound_preamble || is_chunk(file, layout, end) ||
+        (size > 0 && is_chunk(file, layout, chunk_end(layout, sound))))
+        return false;
+    return size <= layout->sound_preamble ||
+           (left >= MANY_STRAY_BYTES && stated_end < end + layout->alignment &&
+            !is_padding(file, end));
+}
+
+static void put_number(char *at, size_t bytes, bool is_big_endian, int64_t number) {
+    number = bytes == 4 && number > UINT32_MAX ? UINT32_MAX : number;
+    for (size_t i = 0; i < bytes; i++)
+        at[is_big_endian ? bytes - 1 - i : i] = (char)(number >> 8 * i);
+}
+
+/* The header ends with the head of the sound's chunk. `long_sizes` is where RF64 has its own. */
+static void finish_header(const Layout *layout, size_t long_sizes, Container *container) {
+    size_t name = layout->name_bytes, width = layout->size_bytes;
+    int64_t size = container->end - container->start, head = (int64_t)(name + width);
+    int64_t whole = (int64_t)container->header_length + size,
+            counted = head * layout->size_counts_head;
+    if (long_sizes) {
+        put_number(container->header + long_sizes, 8, false, whole - head);
+        put_number(container->header + long_sizes + 8, 8, false, size);
+        return;
+    }
+    put_number(container->header + container->header_length - width, width, layout->is_big_endian,
+               size + counted);
+    if (layout->first_chunk > head)
+        put_number(container->header + name, width, layout->is_big_endian, whole - head + counted);
+}
+
 static void place_sound(const Window *file, const Layout *layout, const Chunk *sound,
                         Container *container) {
     int64_t left = window_length(file) - sound->at;
@@ -109,6 +161,9 @@ static bool survey_chunks(const Window *file, const Layout *layout, Container *c
     Chunk sound = {};
     bool is_described = false, ok = keep(container, file, 0, layout->first_chunk);
     int64_t length = window_length(file), trusted = layout->first_chunk, long_size = -1;
+    Chunk whole = chunk_at(file, layout, 0); /* CAF has none round its others */
+    int64_t stated_end = whole.at < layout->first_chunk ? whole.at + whole.size : 0;
+    size_t long_sizes = 0;
     for (int64_t at = trusted; ok && at < length && !(sound.at && is_described);) {
         Chunk chunk = chunk_at(file, layout, at);
         bool is_sound = is_named(chunk.head, layout->sound), needed = is_needed(layout, chunk.head),
@@ -120,8 +175,11 @@ static bool survey_chunks(const Window *file, const Layout *layout, Container *c
         }
         unsigned char content[16];
         window_peek(file, chunk.at, content, sizeof content);
-        if (is_named(chunk.head, "ds64"))
+        if (needed && is_named(chunk.head, "ds64") && chunk.size >= 16) {
+            stated_end = number_at(content, 8, false) + 8;
             long_size = number_at(content + 8, 8, false);
+            long_sizes = container->header_length + chunk.head_bytes;
+        }
         if (is_named(chunk.head, "fmt ")) {
             int64_t tag = number_at(content, 2, layout->is_big_endian);
             container->holds_mpeg = tag == WAVE_MPEG || tag == WAVE_MP3;
@@ -138,9 +196,16 @@ static bool survey_chunks(const Window *file, const Layout *layout, Container *c
     }
     if (!ok || !sound.at || !is_described || sound.at > length)
         return false;
-    sound.size = long_size > 0 ? long_size : sound.size;
+    sound.size = long_size >= 0 ? long_size : sound.size;
+    bool is_streamed = size_is_unknown(sound.size) && !(layout->size_counts_head && sound.size < 0);
+    container->is_unfinished = !is_streamed && is_unfinished(file, layout, &sound, stated_end);
+    sound.size = container->is_unfinished ? length - sound.at : sound.size;
     place_sound(file, layout, &sound, container);
-    return keep(container, file, sound.at - (int64_t)sound.head_bytes, (int64_t)sound.head_bytes);
+    if (!keep(container, file, sound.at - (int64_t)sound.head_bytes, (int64_t)sound.head_bytes))
+        return false;
+    if (container->is_unfinished)
+        finish_header(layout, long_sizes, container);
+    return true;
 }
 
 /* Only the first block, STREAMINFO, is needed. */

@@ -4,9 +4,13 @@
 
 #include "audio/decode/window.h"
 
+/* More than a tag or some padding could explain. */
+enum { MANY_STRAY_BYTES = 4096 };
+
 typedef struct {
     int64_t start, end; /* of the sound, as far as it is there */
     bool is_cut_short;
+    bool is_unfinished;  /* the sound goes on past its stated size, which `header` corrects */
     int64_t stray_bytes; /* after the sound, and in no chunk */
     bool holds_mpeg;
     char header[4096]; /* for the sound, with no optional chunk in it */
