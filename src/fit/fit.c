@@ -10,6 +10,10 @@ enum { FRESH_SEED = 1000, MOST_VOTERS = 5 };
 
 static const double gesture_peak_db = -9, lowest_gesture_peak_db = -15, strike_peak_db = -5;
 
+/* From this distance on, a sound whose kind was in doubt is tried as modes too. They are kept if
+ * they are closer by the margin. */
+static const double doubtful_distance_db = 4.2, margin_db = 1;
+
 /* A render may take this long to reach its onset. */
 static const double onset_slack_seconds = 0.25;
 
@@ -37,7 +41,7 @@ static double later_clicks(Wave take, bool *has_failed) {
 
 /* A struck thing clicks once, and has a few modes that hold much of its energy. Jingles may too,
  * but they are high, and keep colliding. */
-static FitModel guess_model(const Take *take, bool *has_failed) {
+static FitModel guess_model(const Take *take, bool *may_ring, bool *has_failed) {
     Blast blast;
     FoundModes found;
     *has_failed |= !blast_measure(take->wave, &blast) || !modes_find(take, &found);
@@ -54,14 +58,17 @@ static FitModel guess_model(const Take *take, bool *has_failed) {
     bool rings = later > 0.5 ? is_steady && share > 0.9
                              : is_steady
                      ? share > 0.25 || later<0.02 : share>(is_sharp && !is_rough ? 0.45 : 0.85);
+    *may_ring &= is_sharp && share > 0.2 && later < 0.5;
     return rings ? FIT_MODAL : FIT_SHAKER;
 }
 
-/* The paper's model that the sound is a case of: a whistle, a shaker, or else FIT_MODAL. */
-static FitModel kind_of(const FitPlan *plan, bool *has_failed) {
+/* The paper's model that the sound is a case of: a whistle, a shaker, or else FIT_MODAL.
+ * `may_ring` is true when every take that votes has a sharp start and some modes. */
+static FitModel kind_of(const FitPlan *plan, bool *may_ring, bool *has_failed) {
+    *may_ring = true;
     size_t votes[FIT_ANY] = {}, stride = (plan->count + MOST_VOTERS - 1) / MOST_VOTERS;
     for (size_t t = 0; t < plan->count; t += stride)
-        votes[guess_model(&plan->takes[t], has_failed)]++;
+        votes[guess_model(&plan->takes[t], may_ring, has_failed)]++;
     if (votes[FIT_WHISTLE] > votes[FIT_MODAL] && votes[FIT_WHISTLE] >= votes[FIT_SHAKER])
         return FIT_WHISTLE;
     return votes[FIT_SHAKER] > votes[FIT_MODAL] ? FIT_SHAKER : FIT_MODAL;
@@ -79,15 +86,16 @@ static double typical_peak_db(const Candidate *candidate, Audition audition, Wav
 }
 
 /* A plain strike may be far louder than a slow shake, and a low note than a high one. */
-static bool set_level(Candidate *candidate, const Kernels *kernels, FitModel kind) {
+static bool set_level(Candidate *candidate, const Kernels *kernels, FitModel model,
+                      bool plays_notes) {
     Wave wave = wave_new((size_t)(GRID_SECONDS * ANALYSIS_RATE), ANALYSIS_RATE);
     Candidate struck = *candidate;
     candidate_set_gesture(&struck, &(Step){ACTION_STRIKE, 0, 1}, 1);
     double peak_db = typical_peak_db(candidate, (Audition){kernels}, wave, 6), loudest_db = peak_db;
     Wave start = {wave.samples, ANALYSIS_RATE / 5, ANALYSIS_RATE};
-    if (kind == FIT_SHAKER)
+    if (model == FIT_SHAKER || model == FIT_DENSE)
         loudest_db = typical_peak_db(&struck, (Audition){kernels}, start, 6);
-    for (int note = 0; note < 128 && kind != FIT_SHAKER && kind != FIT_WHISTLE; note += 6) {
+    for (int note = 0; note < 128 && plays_notes; note += 6) {
         double db = typical_peak_db(&struck, (Audition){kernels, hz_of_note(note)}, start, 1) - 2;
         loudest_db = db <= loudest_db ? loudest_db : db;
     }
@@ -117,25 +125,54 @@ static bool judge_take(const FitPlan *plan, size_t t, Fit *fit) {
     return ok;
 }
 
-/* `dense` stands in for the struck models and the shaker, and takes their keys and actions. */
-static bool fit_and_judge(const FitPlan *plan, Fit *fit) {
-    FitModel model = plan->wants_residual ? FIT_MODAL : plan->model, kind = model;
-    bool has_failed = false;
-    if (model == FIT_ANY || model == FIT_DENSE)
-        kind = plan->pitches_hz ? FIT_MODAL : kind_of(plan, &has_failed);
-    if (model == FIT_ANY)
-        model = kind == FIT_WHISTLE && !plan->amounts && !plan->openings ? FIT_WHISTLE : FIT_DENSE;
+/* `kind` is what the sound is, for `dense`, which stands in for the struck models and the shaker.
+ */
+static bool fit_as(const FitPlan *plan, FitModel model, FitModel kind, Fit *fit) {
     for (size_t t = 0; t < plan->count; t++)
         fit->waves[t] = plan->takes[t].wave;
-    bool ok = !has_failed &&
-              (model == FIT_SHAKER    ? fit_shaker(plan, &fit->candidate)
+    bool is_struck = kind == FIT_MODAL || kind == FIT_BAR;
+    bool ok = (model == FIT_SHAKER    ? fit_shaker(plan, &fit->candidate)
                : model == FIT_WHISTLE ? fit_whistle(plan, &fit->candidate)
-               : model == FIT_DENSE   ? fit_dense(plan, kind == FIT_MODAL, fit)
+               : model == FIT_DENSE   ? fit_dense(plan, is_struck, fit)
                                       : fit_struck(plan, model, fit)) &&
-              set_level(&fit->candidate, plan->kernels, model == FIT_DENSE ? FIT_SHAKER : model);
+              set_level(&fit->candidate, plan->kernels, model, is_struck);
     for (size_t t = 0; ok && t < plan->count; t++)
         ok = isnan(fit->distances_db[t]) || judge_take(plan, t, fit);
     return ok;
+}
+
+static double mean_distance_db(const FitPlan *plan, const Fit *fit) {
+    double sum = 0, count = 0;
+    for (size_t t = 0; t < plan->count; t++)
+        if (!isnan(fit->distances_db[t])) {
+            sum += fit->distances_db[t];
+            count++;
+        }
+    return sum / count;
+}
+
+static bool try_as_modal(const FitPlan *plan, Fit *fit) {
+    if (mean_distance_db(plan, fit) < doubtful_distance_db)
+        return true;
+    Fit other = {};
+    bool ok = fit_as(plan, FIT_MODAL, FIT_MODAL, &other);
+    bool is_closer = ok && mean_distance_db(plan, &other) < mean_distance_db(plan, fit) - margin_db;
+    candidate_free(is_closer ? &fit->candidate : &other.candidate);
+    if (is_closer)
+        *fit = other;
+    return ok;
+}
+
+static bool fit_and_judge(const FitPlan *plan, Fit *fit) {
+    FitModel model = plan->wants_residual ? FIT_MODAL : plan->model, kind = model;
+    bool has_failed = false, may_ring = false;
+    bool is_free = model == FIT_ANY && !plan->amounts && !plan->openings;
+    if (model == FIT_ANY || model == FIT_DENSE)
+        kind = plan->pitches_hz ? FIT_MODAL : kind_of(plan, &may_ring, &has_failed);
+    if (model == FIT_ANY)
+        model = kind == FIT_WHISTLE && is_free ? FIT_WHISTLE : FIT_DENSE;
+    return !has_failed && fit_as(plan, model, kind, fit) &&
+           (!is_free || kind != FIT_SHAKER || !may_ring || try_as_modal(plan, fit));
 }
 
 bool fit_takes(const FitPlan *plan, Fit *fit) {
