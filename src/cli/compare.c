@@ -1,7 +1,7 @@
 #include "measure/compare.h"
 #include "cli/command.h"
 #include "measure/likeness/likeness.h"
-#include "measure/recording.h"
+#include "measure/recording/recording.h"
 #include "plot/plot.h"
 
 static void compare_fingerprints(Session *session) {

@@ -53,7 +53,7 @@ static bool render(Session *session, const Header *overrides, const char *input,
     if (ok)
         render_timeline(&timeline, &plan, &(RenderResult){}, report);
     *sound =
-        (Recording){source_name(input), 1, {capture.mono.items, capture.mono.count, timeline.rate}};
+        (Recording){source_name(input), {capture.mono.items, capture.mono.count, timeline.rate}};
     timeline_free(&timeline);
     score_free(&score);
     return report->errors == errors;

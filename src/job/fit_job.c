@@ -3,12 +3,14 @@
 #include "base/output.h"
 #include "fit/grid.h"
 #include "fit/preset_writer.h"
-#include "measure/recording.h"
+#include "measure/recording/recording.h"
 
 enum { MOST_NAMES_IN_SOURCE = 8 };
 
 /* Two takes of one instrument are up to about this far apart. */
 static const double poor_distance_db = 5;
+
+static constexpr double quiet_peak = 0.003;
 
 /* No more than this is fitted or kept, of a take and of a file that is one sound. */
 static const double take_seconds = 4.1, whole_seconds = 8;
@@ -61,11 +63,11 @@ static bool keep(Arena *arena, Wave *wave, double seconds) {
 
 /* Each file has an equal share of the takes. */
 static bool add_takes(Job *job, const Recording *recording, size_t file) {
-    Wave cleaned = recording_cleaned(recording);
+    Wave cleaned = wave_cleaned(recording->wave);
     Onsets onsets = {};
     size_t known = job->takes.count;
     Take like = {.top_hz = fmin(recording->wave.rate, ANALYSIS_RATE) / 2, .file = file};
-    bool ok = cleaned.samples && onsets_find(cleaned, &onsets) &&
+    bool ok = cleaned.samples && onsets_find(cleaned, &onsets, &(OnsetScale){}) &&
               takes_add(&job->takes, cleaned, &onsets, like);
     job->takes.count =
         smaller(job->takes.count, known + smaller(MOST_TAKES / job->request->path_count, 32));
@@ -102,8 +104,31 @@ static bool read_files(Job *job) {
     return ok;
 }
 
+static void amplify(Wave wave, int doublings) {
+    for (size_t n = 0; n < wave.frames; n++)
+        wave.samples[n] = ldexpf(wave.samples[n], doublings);
+}
+
+/* A preset's levels have floors, which a very quiet recording would sink under. The files get one
+ * gain, so that they keep their strengths. */
+static void raise_if_quiet(const Job *job) {
+    double peak = 0;
+    for (size_t t = 0; t < job->takes.count; t++)
+        peak = fmax(peak, wave_peak(job->takes.items[t].wave));
+    if (peak == 0 || peak >= quiet_peak)
+        return;
+    int doublings = -ilogb(peak) - 3;
+    for (size_t t = 0; t < job->takes.count; t++) {
+        amplify(job->takes.items[t].wave, doublings);
+        amplify(job->takes.items[t].before, doublings);
+    }
+    for (size_t file = 0; file < job->request->path_count; file++)
+        amplify(job->wholes[file], doublings);
+}
+
 static bool fit(Job *job) {
     const FitRequest *request = job->request;
+    raise_if_quiet(job);
     FitPlan plan = {.takes = job->takes.items,
                     .count = job->takes.count,
                     .pitches_hz = request->pitches_hz,

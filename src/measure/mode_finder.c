@@ -314,19 +314,26 @@ bool modes_find(const Take *take, FoundModes *found) {
     return ok;
 }
 
+static double energy_from_onset(FoundMode mode) {
+    return mode.amplitude * mode.amplitude * mode.decay_seconds;
+}
+
 /* A thump or a rumble dies within few cycles. A bar's first mode may be weak, but it outlasts the
- * others. */
+ * others. A drum's rings for fewer cycles than its overtones, but has most of the energy. */
 double modes_pitch(const FoundModes *found) {
     const FoundMode *first = found->modes, *end = first + found->count;
-    double most_cycles = 0, longest = 0, pitch_hz = 0;
+    double most_cycles = 0, longest = 0, pitch_hz = 0, total = 0;
+    for (const FoundMode *mode = first; mode < end; mode++)
+        total += energy_from_onset(*mode);
     for (const FoundMode *mode = first; mode < end && mode->share > 0.02 * first->share; mode++) {
         most_cycles = fmax(most_cycles, mode->frequency_hz * mode->decay_seconds);
         longest = fmax(longest, mode->decay_seconds);
     }
     for (const FoundMode *mode = first; mode < end; mode++) {
         double cycles = mode->frequency_hz * mode->decay_seconds;
+        bool is_dominant = energy_from_onset(*mode) > total / 2 && cycles > 50;
         bool counts = mode->share > 0.02 * first->share
-                          ? cycles > 0.15 * fmin(most_cycles, 2000)
+                          ? cycles > 0.15 * fmin(most_cycles, 2000) || is_dominant
                           : mode->share > 0.002 * first->share &&
                                 mode->decay_seconds > 2 * longest && cycles > 0.5 * most_cycles &&
                                 mode->decay_seconds < 40;

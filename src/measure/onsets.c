@@ -10,6 +10,9 @@ static const double least_rise = 8, least_fall = 4, faintest = 1e-3, faintest_cl
 
 static const double shortest_take_seconds = 0.18, chained_seconds = 0.09, faintest_take = 0.1;
 
+/* A take that ends over this share of its peak is not whole, unless it has lasted this long. */
+static const double ringing_share = 0.01, long_enough_seconds = 1;
+
 static Wave envelope_of(Wave wave) {
     Wave power = wave_power(wave, wave_frames_of(wave, hop_seconds));
     for (size_t i = 0; power.samples && i < power.frames; i++)
@@ -46,14 +49,16 @@ static Onset locate(Wave wave, Wave envelope, size_t valley, size_t top, bool is
     Wave rise = wave_part(wave, from * hop, (top - from + MEAN_HOPS) * hop);
     double peak = wave_peak(rise);
     double threshold = clamp(1.5 * background, onset_share * peak, 0.7 * peak);
-    return (Onset){from * hop + wave_first_reaching(rise, threshold), top * hop, peak};
+    return (Onset){from * hop + wave_first_reaching(rise, threshold), top * hop, peak,
+                   envelope.samples[top]};
 }
 
-static bool find_rises(Wave wave, double least_share, Onsets *onsets) {
+static bool find_rises(Wave wave, double least_share, Onsets *onsets, double *highest) {
     Wave envelope = envelope_of(wave);
     const float *power = envelope.samples;
     bool ok = power, is_rising = true;
     double least = ok ? wave_peak(envelope) * least_share : 0;
+    *highest = ok ? fmax(*highest, wave_peak(envelope)) : 0;
     for (size_t i = 0, valley = 0, top = 0; ok && i <= envelope.frames; i++) {
         bool is_end = i == envelope.frames;
         if (is_rising && (is_end || power[i] * least_fall < power[top])) {
@@ -81,13 +86,14 @@ static int by_frame(const void *left, const void *right) {
 
 /* A bar that is struck again while it rings may not get louder, but it clicks, and leaves its
  * decay. */
-static bool add_clicks(Wave wave, Onsets *onsets) {
+static bool add_clicks(Wave wave, Onsets *onsets, double *highest) {
     Wave white = wave_whitened(wave);
     Onsets clicks = {};
-    bool ok = white.samples && find_rises(white, faintest_click, &clicks);
+    bool ok = white.samples && find_rises(white, faintest_click, &clicks, highest);
     size_t known = onsets->count, near = wave_frames_of(wave, 0.05);
     for (size_t c = 0; ok && c < clicks.count; c++) {
         Onset click = clicks.items[c];
+        click.is_click = true;
         click.peak = wave_peak(wave_part(wave, click.frame, near));
         size_t span = smaller(click.frame / 2, near / 2);
         double after = wave_energy(wave_part(wave, click.frame, span)),
@@ -108,14 +114,35 @@ static bool add_clicks(Wave wave, Onsets *onsets) {
     return ok;
 }
 
-bool onsets_find(Wave wave, Onsets *onsets) {
+bool onsets_find(Wave wave, Onsets *onsets, OnsetScale *scale) {
     Wave heard = wave_resampled(wave, wave.rate);
     if (heard.samples)
         wave_high_pass(heard, rumble_hz);
-    bool ok = heard.samples && find_rises(heard, faintest, onsets) && onsets->count > 0 &&
-              add_clicks(heard, onsets);
+    bool ok = heard.samples && find_rises(heard, faintest, onsets, &scale->power) &&
+              onsets->count > 0 && add_clicks(heard, onsets, &scale->click_power);
     free(heard.samples);
     return ok;
+}
+
+void onsets_drop_faint(Onsets *onsets, OnsetScale scale) {
+    size_t kept = 0;
+    for (size_t i = 0; i < onsets->count; i++) {
+        Onset onset = onsets->items[i];
+        if (onset.power >=
+            (onset.is_click ? faintest_click * scale.click_power : faintest * scale.power))
+            onsets->items[kept++] = onset;
+    }
+    onsets->count = kept;
+}
+
+/* The recording stopped while the last hit still rang, in under half the time since the one before.
+ */
+static bool is_cut_off(Wave last, double peak, size_t gap) {
+    Wave end =
+        wave_part(last, last.frames - smaller(last.frames, wave_frames_of(last, 0.01)), SIZE_MAX);
+    return wave_seconds(last) < shortest_take_seconds / 2 ||
+           (2 * last.frames < gap && wave_peak(end) > ringing_share * peak &&
+            wave_seconds(last) < long_enough_seconds);
 }
 
 static Take take_from(Wave wave, Onset onset, Take like, bool is_first) {
@@ -148,11 +175,12 @@ bool takes_add(Takes *takes, Wave wave, const Onsets *onsets, Take like) {
         Wave *last = takes->count > known ? &takes->items[takes->count - 1].wave : nullptr;
         size_t gap = last ? (size_t)(take.wave.samples - last->samples) : SIZE_MAX;
         if (onset.peak < faintest_take * loudest ||
-            gap < wave_frames_of(wave, shortest_take_seconds) ||
-            (last && wave_seconds(take.wave) < shortest_take_seconds / 2))
+            gap < wave_frames_of(wave, shortest_take_seconds))
             continue;
         if (last) /* it ends before the next begins to stir */
             last->frames = gap - wave_frames_of(wave, 0.01);
+        if (last && is_cut_off(take.wave, onset.peak, gap))
+            break;
         if (!ARRAY_PUSH(*takes, take))
             return false;
     }

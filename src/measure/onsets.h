@@ -7,12 +7,22 @@
 typedef struct {
     size_t frame, top_frame;
     double peak;
+    double power;  /* at the top of its envelope */
+    bool is_click; /* that envelope is the whitened sound's */
 } Onset;
 
 typedef ARRAY(Onset) Onsets;
 
-/* Finds at least one, in order. False when memory runs out. */
-bool onsets_find(Wave wave, Onsets *onsets);
+/* The highest power of each envelope, over all the parts of a sound so far. Valid when zeroed. */
+typedef struct {
+    double power, click_power;
+} OnsetScale;
+
+/* Finds at least one, in order, and raises the scale. False when memory runs out. */
+bool onsets_find(Wave wave, Onsets *onsets, OnsetScale *scale);
+
+/* Drops those that stood out in their own part of a sound, but are faint beside the whole. */
+void onsets_drop_faint(Onsets *onsets, OnsetScale scale);
 
 /* One gesture: a strong hit and the lesser ones that follow it closely. It shares the samples. */
 typedef struct {
@@ -29,7 +39,8 @@ typedef ARRAY(Take) Takes;
 /* In one fit. */
 enum { MOST_TAKES = 128 };
 
-/* Adds at least one, each with the `top_hz` and `file` of `like`. False when memory runs out. */
+/* Adds at least one, each with the `top_hz` and `file` of `like`. A last one that the end of the
+ * wave cuts off is left out. False when memory runs out. */
 bool takes_add(Takes *takes, Wave wave, const Onsets *onsets, Take like);
 
 /* From a millisecond before it first reaches a twentieth of its peak. */

@@ -4,9 +4,9 @@
 
 #include "measure/mode_finder.h"
 
-/* Where `found` explains little of the take, looks again from later on, and replaces them with the
- * modes that explain what is left there. Their levels are traced back to the onset. False when
- * memory runs out. */
+/* Where `found` explains little of the take, or holds the traces of a glide, looks again from later
+ * on, and replaces them with the modes that explain what is left there. Their levels are traced
+ * back to the onset. False when memory runs out. */
 bool modes_find_settled(const Take *take, FoundModes *found);
 
 #endif

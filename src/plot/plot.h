@@ -4,7 +4,7 @@
 
 #include "measure/bean_study.h"
 #include "measure/fingerprint.h"
-#include "measure/recording.h"
+#include "measure/recording/recording.h"
 
 /* A waveform and a spectrogram for each, all on the same scales. */
 bool plot_sounds(const Recording *sounds, size_t count, const char *path, Report *report);
