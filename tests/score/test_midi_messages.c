@@ -164,8 +164,8 @@ TEST(key_pressure_chokes_only_its_own_cymbal) {
 
 /* Each ends with a late marimba note, until which a stuck whistle would blow. */
 static const Case breaths[] = {
-    {"B00250,C00C", ""},
-    {"B00250", ""},
+    {"B00250,C00C", "1.5 ch1-marimba"},
+    {"B00250", "1.5 ch1-marimba"},
     {"C04E,906064/C00C,906064,806000/806000", "0.5 ch1-whistle-96 breath 0 "},
     {"C04E,906064/B00078,C000,906064,B00079", "0.5 ch1-whistle-96 breath 0 "},
     {"C04E,906064,906064/806000,B00250", "0.5 ch1-whistle-96 breath 0 "},
@@ -247,4 +247,46 @@ static long sets_of_a_dense_file(const char *wait) {
 TEST(a_controller_is_not_copied_to_silent_parts_nor_faster_than_a_cable) {
     ASSERT_BETWEEN(sets_of_a_dense_file("0A"), 20, 1000);
     ASSERT_BETWEEN(sets_of_a_dense_file("00"), 20, 2100);
+}
+
+TEST(gs_has_kicks_and_snares_outside_the_usual_keys) {
+    write_tracks(GS_RESET ",99007F,99107F,99187F,99617F,997F7F");
+    ck_assert_str_eq(midi_events("--strict"),
+                     "0 ch10-kick-0 strike 1;0 ch10-kick-16 strike 1;0 ch10-snare-24 strike 1;"
+                     "0 ch10-snare-97 strike 1;0 ch10-snare-127 strike 1;");
+    ASSERT_HAS(must("phism score a.mid --kit studio"), "kit-kick");
+    write_tracks(GS_RESET ",99117F,99607F");
+    ASSERT_HAS(shell("phism check a.mid").err, "drum key 17, 96;");
+}
+
+/* 96 ticks are half a second, until a tempo says otherwise. */
+static void write_track(const char *events) {
+    write_hex("events", events);
+    write_hex("a.mid", format("4D546864 00000006 0000 0001 0060 4D54726B %08lX %s",
+                              strtol(must("wc -c < events"), nullptr, 10), events));
+}
+
+static const char *const steps_back[] = {
+    "8FFFFFFF78 903C7F 68 90407F 00FF2F00", /* -8, in 32 bits */
+    "FFFFFF78 903C7F 68 90407F 00FF2F00",   /* and in 28 */
+    "60 90407F 8FFFFFFF20 903C7F 60FF2F00", /* -96 */
+};
+
+TEST_EACH(a_negative_delta_time_is_a_step_back, COUNT_OF(steps_back)) {
+    write_track(steps_back[i]);
+    ck_assert_str_eq(midi_events(""), "0 ch1-marimba strike C4 1;0.5 ch1-marimba strike E4 1;");
+    ASSERT_HAS(shell("phism check a.mid").err, "negative delta time at byte");
+}
+
+static const char *const unended[][2] = {
+    {"00C04E 0090547F 8440FF2F00", ";3 ch1-whistle-84 breath 0 "},
+    {"00C04E 0090547F 60FF51030F4240 60FF2F00", ";1.5 ch1-whistle-84 breath 0 "},
+    {"00C04E 00B0407F 0090547F 60805400 8300FF2F00",
+     ";2.5 ch1-whistle-84 breath 0 "}, /* by a pedal */
+    {"00C04E 0090547F 00FF2F00", ";0.5 ch1-whistle-84 breath 0 "},
+};
+
+TEST_EACH(a_breath_with_no_note_off_holds_to_the_end_of_the_track, COUNT_OF(unended)) {
+    write_track(unended[i][0]);
+    ASSERT_HAS(midi_events("--expand"), unended[i][1]);
 }

@@ -191,6 +191,12 @@ int general_midi_key_of_xg(int key) {
     return key >= FIRST_XG_KEY && key < FIRST_GM1_KEY ? keys[key - FIRST_XG_KEY] : key;
 }
 
+/* As the standard set of Roland's SC-88Pro has them. */
+int general_midi_key_of_gs(int key) {
+    enum { LAST_KICK = 16, CONCERT_SNARE = 24, FIRST_SNARE = 97, KICK = 36, SNARE = 38 };
+    return key <= LAST_KICK ? KICK : key == CONCERT_SNARE || key >= FIRST_SNARE ? SNARE : key;
+}
+
 /* A drum's pitch starts sharp, and a high note is over before it has come down. */
 const char *general_midi_settings(const char *preset) {
     return strcmp(preset, "tom") == 0 || strcmp(preset, "conga") == 0 ? "bend=0.1" : "";

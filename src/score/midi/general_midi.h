@@ -30,6 +30,9 @@ int general_midi_exclusive_group(int key);
 /* XG's kits have other sounds below key 35. This is the General MIDI key that is nearest. */
 int general_midi_key_of_xg(int key);
 
+/* GS's kits have more kicks and snares outside General MIDI's keys. Likewise. */
+int general_midi_key_of_gs(int key);
+
 /* What the voice line of a program's preset needs, to play notes in tune. */
 const char *general_midi_settings(const char *preset);
 

@@ -55,8 +55,8 @@ static Cursor take_part(Cursor *cursor, size_t length) {
 typedef struct {
     Items items;
     MidiConductor *conductor;
-    const uint8_t *damage, *bad_byte; /* the first of each, or nullptr */
-    Cursor devices[MIDI_PORTS];       /* the names that tracks have given their ports */
+    const uint8_t *damage, *bad_byte, *step_back; /* the first of each, or nullptr */
+    Cursor devices[MIDI_PORTS];                   /* the names that tracks have given their ports */
     size_t device_count;
 
     uint64_t tick;
@@ -115,6 +115,28 @@ static bool keep_meta(Reader *reader, uint32_t kind, Text body) {
            ARRAY_PUSH(reader->conductor->metas, meta);
 }
 
+/* The standard allows four bytes and no sign, but some sequencers write a step back in time as its
+ * 32 or 28 bits. -8 ticks is then 8F FF FF FF 78, or FF FF FF 78, which as a wait would be days. */
+static int64_t take_wait(Reader *reader, Cursor *track) {
+    enum { MOST_BYTES = 5, LONGEST_STEP_BACK = 1 << 16 };
+    const uint8_t *start = track->at;
+    int64_t wait = 0;
+    uint32_t byte = 0x80;
+    for (int i = 0; i < MOST_BYTES && byte & 0x80; i++) {
+        byte = take(track, 1);
+        wait = wait << 7 | (byte & 0x7F);
+    }
+    for (int bits = 28; bits <= 32; bits += 4) {
+        int64_t back = (INT64_C(1) << bits) - wait;
+        if (back > 0 && back <= LONGEST_STEP_BACK && !(byte & 0x80)) {
+            reader->step_back = reader->step_back ? reader->step_back : start;
+            return -back;
+        }
+    }
+    track->ran_out |= byte & 0x80 || wait >> 28;
+    return wait;
+}
+
 static bool read_meta(Reader *reader, uint32_t kind, Cursor body) {
     static const uint8_t yamaha_port[] = {0x43, 0x00, 0x01};
     size_t length = (size_t)(body.end - body.at);
@@ -164,8 +186,9 @@ static bool read_track(Reader *reader, Cursor *track) {
     reader->first_item = reader->items.count;
     reader->port = reader->running_status = reader->wire.status = 0;
     bool ok = true;
+    int64_t tick = (int64_t)reader->tick; /* may be negative for a while */
     while (ok && track->at < track->end && reader->items.count <= (size_t)3 * LIMIT_EVENTS) {
-        uint32_t wait = take_variable(track);
+        int64_t wait = take_wait(reader, track);
         uint8_t status = track->at < track->end && *track->at < 0x80 ? reader->running_status
                                                                      : (uint8_t)take(track, 1);
         uint32_t meta = status == MIDI_META ? take(track, 1) : 0;
@@ -174,7 +197,10 @@ static bool read_track(Reader *reader, Cursor *track) {
         track->ran_out |= status < 0x80;
         if (track->ran_out)
             break;
-        reader->tick += wait;
+        tick += wait;
+        reader->tick = tick > 0 ? (uint64_t)tick : 0;
+        if (reader->tick > reader->conductor->end_tick)
+            reader->conductor->end_tick = reader->tick;
         if (meta == META_END)
             break;
         if (has_body)
@@ -204,7 +230,8 @@ double midi_tick_seconds(uint32_t division, uint32_t microseconds_a_beat) {
     return 1 / ((frames == 29 ? 30000.0 / 1001 : frames) * (division & 0xFF));
 }
 
-static bool add_times(Items items, uint32_t division, MidiMessages *messages) {
+static bool add_times(Items items, MidiConductor *conductor, MidiMessages *messages) {
+    uint32_t division = conductor->division;
     if (items.count > 1)
         qsort(items.items, items.count, sizeof(Item), by_tick);
     double start_seconds = 0, step = midi_tick_seconds(division, USUAL_TEMPO);
@@ -224,6 +251,7 @@ static bool add_times(Items items, uint32_t division, MidiMessages *messages) {
             step = midi_tick_seconds(division, item.microseconds_a_beat);
         }
     }
+    conductor->end_seconds = start_seconds + (double)(conductor->end_tick - start_tick) * step;
     return true;
 }
 
@@ -293,8 +321,6 @@ static bool read_tracks(Reader *reader, Cursor file, uint32_t type, uint32_t *tr
         ok = (type != 2 || (ARRAY_PUSH(reader->items, reset) &&
                             keep_meta(reader, META_TEMPO, text_of("\x07\xA1\x20")))) &&
              read_track(reader, &chunk);
-        if (reader->tick > reader->conductor->end_tick)
-            reader->conductor->end_tick = reader->tick;
         if (!reader->damage && (chunk.ran_out || file.ran_out))
             reader->damage = chunk.at;
         find_next_track(reader, &file, chunk);
@@ -310,6 +336,11 @@ static void warn_of_damage(const Reader *reader, Text bytes, bool lacks_tracks, 
         report_warning(report, NOWHERE,
                        "%s is cut short or damaged at byte %zu; what can be read is played", name,
                        reader->damage ? (size_t)(reader->damage - start) : bytes.length);
+    if (reader->step_back)
+        report_warning(report, NOWHERE,
+                       "%s has a negative delta time at byte %zu; it is taken as a step back, and "
+                       "what would come before the start is played at the start",
+                       name, (size_t)(reader->step_back - start));
     if (reader->bad_byte)
         report_warning(report, NOWHERE,
                        "%s is damaged at byte %zu: %d cannot stand there; a value past 127 counts "
@@ -332,7 +363,7 @@ bool midi_file_read(Text bytes, const char *name, MidiMessages *messages, MidiCo
     conductor->division = division;
     bool ok = read_tracks(&reader, file, type, &tracks),
          is_too_long = reader.items.count > (size_t)3 * LIMIT_EVENTS;
-    ok = ok && (is_too_long || add_times(reader.items, division, messages));
+    ok = ok && (is_too_long || add_times(reader.items, conductor, messages));
     free(reader.items.items);
     if (is_too_long)
         return report_error(report, NOWHERE,

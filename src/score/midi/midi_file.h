@@ -16,8 +16,9 @@ typedef struct {
 } MidiMeta;
 
 typedef struct {
-    uint32_t division;     /* as the header has it */
-    uint64_t end_tick;     /* of the longest track */
+    uint32_t division; /* as the header has it */
+    uint64_t end_tick; /* of the longest track */
+    double end_seconds;
     ARRAY(MidiMeta) metas; /* in the file's order */
 } MidiConductor;
 

@@ -195,8 +195,9 @@ static bool play_drum(MidiPerformer *performer, Player *player, int key, const c
                       double amount) {
     static const Drum stand_in = {"woodblock", "", ACTION_STRIKE, ""}, chosen = {nullptr, ""};
     const MidiChannel *channel = group_channel(&player->group);
-    int standard_key =
-        channel->has_xg_kit && channel->plays_drums ? general_midi_key_of_xg(key) : key;
+    int standard_key = channel->has_xg_kit && channel->plays_drums     ? general_midi_key_of_xg(key)
+                       : player->group.device->standard == STANDARD_GS ? general_midi_key_of_gs(key)
+                                                                       : key;
     Kit kit = map_of(player)->kit;
     const Drum *hihat = mapped || channel->controls[CC_FOOT] == CONTROL_UNSET
                             ? nullptr

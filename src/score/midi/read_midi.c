@@ -12,12 +12,13 @@
  * rates. */
 static const double highest_peak_db = -3;
 
-/* A breath that no note-off ends lasts this much longer than the last message. */
+/* A breath that no note-off ends lasts to the end of the longest track, and at least this much
+ * longer than the last message. */
 static const double last_breath_seconds = 0.5;
 
 /* nullptr after a reported failure. */
-static MidiPerformer *perform(Library *library, MidiMessages messages, const char *name,
-                              double gain_db, Report *report) {
+static MidiPerformer *perform(Library *library, MidiMessages messages, double end_seconds,
+                              const char *name, double gain_db, Report *report) {
     MidiPerformer *performer = midi_performer_create(library, gain_db, &messages, report);
     bool ok = performer || report_no_memory(report);
     for (size_t i = 0; ok && i < messages.count; i++)
@@ -28,7 +29,8 @@ static MidiPerformer *perform(Library *library, MidiMessages messages, const cha
         midi_performer_destroy(performer);
         return nullptr;
     }
-    midi_perform_end(performer, messages.items[messages.count - 1].seconds + last_breath_seconds);
+    double least_seconds = messages.items[messages.count - 1].seconds + last_breath_seconds;
+    midi_perform_end(performer, fmax(least_seconds, end_seconds < LIMIT_SECONDS ? end_seconds : 0));
     return performer;
 }
 
@@ -43,10 +45,11 @@ static void take_duration(Score *score, MidiMessages messages, double seconds) {
 
 /* Nothing short of a render tells how high a song peaks. `tag` is nullptr when the file has none.
  */
-static void read_messages(Score *score, const char *name, MidiMessages messages, const MidiTag *tag,
-                          Report *report) {
+static void read_messages(Score *score, const char *name, MidiMessages messages, double end_seconds,
+                          const MidiTag *tag, Report *report) {
     double gain_db = tag ? tag->gain_db : 0;
-    MidiPerformer *performer = perform(score->library, messages, name, gain_db, report);
+    MidiPerformer *performer =
+        perform(score->library, messages, end_seconds, name, gain_db, report);
     if (!performer)
         return;
     if (tag && tag->duration_seconds >= 1.0 / LIMIT_LOWEST_RATE)
@@ -58,8 +61,8 @@ static void read_messages(Score *score, const char *name, MidiMessages messages,
            excess_db = db_of_amplitude(peak + 1e-9) - (tag ? TAGGED_CEILING_DB : highest_peak_db);
     if (excess_db > 0) {
         midi_performer_destroy(performer);
-        performer =
-            perform(score->library, messages, name, gain_db - ceil(10 * excess_db) / 10, report);
+        performer = perform(score->library, messages, end_seconds, name,
+                            gain_db - ceil(10 * excess_db) / 10, report);
     }
     if (performer && !report->out_of_memory) {
         midi_warn_of_stand_ins(performer, name);
@@ -76,7 +79,8 @@ void read_midi_score(Score *score, const char *name, Text bytes, Report *report)
     MidiConductor conductor = {};
     size_t first_statement = score->statements.count;
     if (midi_file_read(bytes, name, &messages, &conductor, report))
-        read_messages(score, name, messages, midi_tag_read(bytes, &tag) ? &tag : nullptr, report);
+        read_messages(score, name, messages, conductor.end_seconds,
+                      midi_tag_read(bytes, &tag) ? &tag : nullptr, report);
     if (score->statements.count > first_statement)
         midi_read_conductor(score, &conductor, first_statement, name, report);
     free(conductor.metas.items);
