@@ -19,10 +19,10 @@ for reader; do
     else
         cp "$root/tests/fuzz/seeds/band.score" . # for an input to include
         for score in "$root"/scores/* "$root"/tests/fuzz/seeds/*; do
-            "$phism" score --quiet "$score" --to "$reader" -o "corpus/${score##*/}"
+            "$phism" score --quiet --fps 24 "$score" --to "$reader" -o "corpus/${score##*/}"
         done
         case $reader in
-        text) cp "$root"/scores/*.score "$root"/tests/fuzz/seeds/*.[st]* corpus ;;
+        text) cp "$root"/scores/*.score "$root"/tests/fuzz/seeds/*.[est]* corpus ;;
         json) "$phism" score "$root/scores/demo.score" --to jsonl -o corpus/lines ;;
         csv) cp "$root"/scores/*.csv "$root"/tests/fuzz/seeds/*.csv corpus ;;
         esac

@@ -94,7 +94,7 @@ static bool is_editors_header(Table *table, Report *unheard) {
            (time > 0 || sound > 1 || table->separator != '\t');
 }
 
-/* `lines` is the row and the one after it. */
+/* `lines` is the row and all that follows it. */
 static bool is_header_row(const Source *lines, size_t length, char separator, RowTest *test,
                           bool *has_failed) {
     Arena arena = {};
@@ -115,13 +115,12 @@ static bool find_row(const Source *source, RowTest *test, Table *table) {
     size_t at = 0;
     for (int lines = 0; lines <= MOST_TITLE_LINES && at < source->text.length; lines++) {
         const char *start = source->text.start + at;
-        size_t length = strcspn(start, "\n"),
-               next = start[length] ? 1 + strcspn(start + length + 1, "\n") : 0;
-        Source two = {source->name, {start, length + next}};
+        size_t length = strcspn(start, "\n");
+        Source rest = {source->name, text_after(source->text, at)};
         for (const char *separator = ",;\t|"; length <= LONGEST_HEADER_ROW && *separator;
              separator++)
             if (memchr(start, *separator, length) &&
-                is_header_row(&two, length, *separator, test, &table->has_failed)) {
+                is_header_row(&rest, length, *separator, test, &table->has_failed)) {
                 table->next = (Place){source, at};
                 table->separator = *separator;
                 return true;
@@ -216,6 +215,11 @@ bool columns_read(const Table *table, Columns *columns, Report *report) {
                               ? ", or head the voices `sound` to play their own gestures"
                               : "");
     return ok;
+}
+
+bool column_describes(const Column *column) {
+    static const char *const headings[] = {"description", "notes", "comment", "comments", nullptr};
+    return text_index(column->key, headings) >= 0;
 }
 
 void columns_warn_of_ignored(const Columns *columns, Report *report) {

@@ -39,6 +39,9 @@ bool columns_find(const Source *source, Table *table);
 /* Reads the header row, which is in the table's cells. The caller frees the columns' items. */
 bool columns_read(const Table *table, Columns *columns, Report *report);
 
+/* True for a column whose text may stand in for a marker's missing name. */
+bool column_describes(const Column *column);
+
 /* One warning that names them all. */
 void columns_warn_of_ignored(const Columns *columns, Report *report);
 

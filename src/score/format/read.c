@@ -1,6 +1,7 @@
 #include "score/format/read.h"
 
 #include "base/source.h"
+#include "score/editors/editors.h"
 #include "score/format/columns.h"
 #include "score/midi/midi_file.h"
 #include "score/section.h"
@@ -16,6 +17,8 @@ Syntax score_syntax(const Source *source) {
     bool may_be_title = *start == '[' && !strchr("{[\"] \t\n", start[1]);
     if (*start == '{' || (*start == '[' && !may_be_title))
         return SYNTAX_JSON;
+    if (is_session_text(source))
+        return SYNTAX_TEXT;
     return columns_find(source, &(Table){}) ? SYNTAX_CSV : may_be_title ? SYNTAX_JSON : SYNTAX_TEXT;
 }
 
@@ -47,6 +50,10 @@ static bool read_source(Score *score, Source *source, Report *report) {
         read_csv_score(score, source, report);
     else if (syntax == SYNTAX_JSON)
         read_json_score(score, source, report);
+    else if (is_session_text(source))
+        read_session_text(score, source, report);
+    else if (is_edl(source))
+        read_edl(score, source, report);
     else if (is_label_track(source))
         read_label_track(score, source, report);
     else

@@ -12,14 +12,12 @@ bool score_read_file(Score *score, const char *path, Report *report);
 bool score_read_bytes(Score *score, const char *path, Bytes *bytes, Report *report);
 bool score_read_text(Score *score, const char *name, Text text, Report *report);
 
-/* Text, JSON or CSV. A label track counts as text. */
+/* Text, JSON or CSV. An editor's list with a layout of its own counts as text. */
 Syntax score_syntax(const Source *source);
 
 void read_text_score(Score *score, const Source *source, Report *report);
 void read_json_score(Score *score, const Source *source, Report *report);
 void read_csv_score(Score *score, const Source *source, Report *report);
-bool is_label_track(const Source *source);
-void read_label_track(Score *score, const Source *source, Report *report);
 void read_midi_score(Score *score, const char *name, Text bytes, Report *report);
 
 /* One line of text, in which an event may leave its time out. That is 0, or with a flam a later

@@ -18,11 +18,14 @@ typedef struct {
     size_t event_rows;
     size_t first_section, section_end, outer_section;
     Report *report;
+    LabelList labels;
 } CueList;
 
 /* The cells of a row that are not empty. A part that it lacks has no text. */
 typedef struct {
     Word parts[COLUMN_KEY];
+    Word description;
+    bool is_marker; /* in a list of labels, though its own may be empty */
     Fields fields;
     Place place;
 } Cue;
@@ -36,9 +39,22 @@ static bool is_remark(Text cell) {
     return cell.start[0] == '#' && (cell.length == 1 || cell.start[1] == ' ');
 }
 
+/* A row with a time and no name may instead set the tempo, the metre or a mark. */
+static bool is_unnamed_marker(const CueList *list, const Cue *cue) {
+    bool has_labels = false;
+    for (size_t i = 0; i < list->columns.count; i++)
+        has_labels |= list->columns.items[i].kind == COLUMN_LABEL;
+    for (size_t i = 0; i < cue->fields.count; i++)
+        if (text_index(cue->fields.items[i].key.text, conductor_keys) >= 0)
+            return false;
+    return has_labels && has(cue, COLUMN_TIME) && !has(cue, COLUMN_PRESET);
+}
+
 static bool read_cue(CueList *list, Cue *cue) {
     memset(cue->parts, 0, sizeof cue->parts);
     cue->fields.count = 0;
+    cue->description = (Word){};
+    cue->is_marker = false;
     CellReader reader = {&list->score->arena, list->has_fps, text_of(""), list->report};
     for (size_t i = 0; i < smaller(list->columns.count, list->table.cells.count); i++)
         if (list->columns.items[i].kind == COLUMN_TIME_FORMAT)
@@ -49,6 +65,8 @@ static bool read_cue(CueList *list, Cue *cue) {
             i < list->columns.count ? list->columns.items[i] : (Column){.kind = COLUMN_UNNAMED};
         if (i == 0)
             cue->place = cell.place;
+        if (column_describes(&column) && cue->description.text.length == 0)
+            cue->description = cell;
         if (cell.text.length == 0 || column.kind == COLUMN_COMMENT || column.kind == COLUMN_UNKNOWN)
             continue;
         if (i == 0 && column.kind == COLUMN_TIME && is_remark(cell.text))
@@ -65,6 +83,7 @@ static bool read_cue(CueList *list, Cue *cue) {
         else if (!fields_add(&cue->fields, (Field){{column.key, cell.place}, cell}, list->report))
             return false;
     }
+    cue->is_marker = has(cue, COLUMN_LABEL) || is_unnamed_marker(list, cue);
     return true;
 }
 
@@ -147,7 +166,7 @@ static bool count_event(CueList *list, const Cue *cue) {
 }
 
 static bool read_declaration(CueList *list, const Cue *cue) {
-    if (has(cue, COLUMN_LABEL))
+    if (cue->is_marker)
         return has(cue, COLUMN_TIME) ? count_event(list, cue) : lacks(list, cue, COLUMN_TIME);
     if (!has(cue, COLUMN_VOICE))
         return has(cue, COLUMN_ACTION) ? lacks(list, cue, COLUMN_VOICE) : read_settings(list, cue);
@@ -161,7 +180,7 @@ static bool read_declaration(CueList *list, const Cue *cue) {
 
 static bool is_event(const Cue *cue) {
     return has(cue, COLUMN_TIME) &&
-           (has(cue, COLUMN_LABEL) || (has(cue, COLUMN_VOICE) && has(cue, COLUMN_ACTION)));
+           (cue->is_marker || (has(cue, COLUMN_VOICE) && has(cue, COLUMN_ACTION)));
 }
 
 static bool enter_section(CueList *list, const Word *name) {
@@ -215,9 +234,9 @@ static bool read_event(CueList *list, const Cue *cue) {
         (has(cue, COLUMN_END) &&
          !span_between(list->score, words.time, cue->parts[COLUMN_END], &span, list->report)))
         return false;
-    return has(cue, COLUMN_LABEL)
-               ? score_add_label(list->score, cue->parts[COLUMN_LABEL], &words, span, list->report)
-               : score_add_cue(list->score, &words, span, list->report);
+    Label label = {cue->parts[COLUMN_LABEL], cue->description, span};
+    return cue->is_marker ? label_list_add(&list->labels, label, &words)
+                          : score_add_cue(list->score, &words, span, list->report);
 }
 
 typedef enum { PASS_DECLARATIONS, PASS_PRESETS, PASS_EVENTS, PASS_COUNT } Pass;
@@ -272,6 +291,9 @@ static void review_titles(Place header_row, Report *report) {
 
 static void review_columns(const CueList *list) {
     const Score *score = list->score;
+    label_list_finish(&list->labels);
+    for (size_t i = 0; list->labels.has_used_description && i < list->columns.count; i++)
+        list->columns.items[i].is_ignored &= !column_describes(&list->columns.items[i]);
     columns_warn_of_ignored(&list->columns, list->report);
     for (const Column *column = list->columns.items;
          !list->has_fps && column < list->columns.items + list->columns.count; column++)
@@ -297,7 +319,8 @@ void read_csv_score(Score *score, const Source *source, Report *report) {
                     {.arena = &score->arena},
                     .first_section = score->sections.count,
                     .outer_section = score->reading.open_section,
-                    .report = report};
+                    .report = report,
+                    .labels = {score, report}};
     if (!columns_find(source, &list.table) || list.table.has_failed) {
         report_no_memory(report); /* it was a cue list when it was first looked at */
         return;
