@@ -15,6 +15,8 @@ for reader; do
             "$phism" sound claves --duration 20ms --rate 8000 |
                 ffmpeg -v error -y -i - "corpus/a.$type"
         done
+        ffmpeg -v error -y -i corpus/a.wav -rf64 always -f wav corpus/rf64
+        { printf 'RIFF\0\0\0\0'; head -c 36 corpus/a.wav | tail -c +9; printf 'data\0\0\0\0'; seq 99; } > corpus/unfinished
         cat corpus/a.opus corpus/a.opus > corpus/chain
     else
         cp "$root/tests/fuzz/seeds/band.score" . # for an input to include

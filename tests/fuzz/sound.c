@@ -14,6 +14,16 @@ __attribute__((visibility("default"))) const char *suppressions(void) {
     return "leak:vorbis_info_init\n";
 }
 
+static bool read_start(SoundReader *reader, const SoundInfo *info) {
+    bool ok = true;
+    for (size_t reads = 0, frames = 1; ok && frames > 0 && reads < MOST_READS; reads++) {
+        float samples[SAMPLES];
+        frames = SAMPLES / info->channels;
+        ok = sound_reader_read(reader, samples, &frames);
+    }
+    return ok;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const char path[] = "input";
     FILE *file = fopen(path, "wbe");
@@ -22,12 +32,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     Report report = {};
     SoundInfo info;
     SoundReader *reader = sound_reader_open(path, NOWHERE, &info, nullptr, &report);
-    bool ok = reader;
-    for (size_t reads = 0, frames = 1; ok && frames > 0 && reads < MOST_READS; reads++) {
-        float samples[SAMPLES];
-        frames = SAMPLES / info.channels;
-        ok = sound_reader_read(reader, samples, &frames);
-    }
+    bool ok = reader && read_start(reader, &info) && sound_reader_rewind(reader) &&
+              read_start(reader, &info);
     if (ok != (report.errors == 0))
         abort();
     if (reader)
