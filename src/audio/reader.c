@@ -85,7 +85,6 @@ static bool open_storage(SoundReader *reader, const char *path) {
         *storage =
             (Storage){-1, {reader->bytes.items, reader->bytes.count}, (int64_t)reader->bytes.count};
     }
-    reader->window = (Window){storage, 0, storage->size};
     return true;
 }
 
@@ -206,8 +205,10 @@ static bool describe(SoundReader *reader) {
 }
 
 static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
-    if (!input_note(path, reader->asked_at, reader->report) || !open_storage(reader, path))
+    if (!reader->storage.memory.start &&
+        (!input_note(path, reader->asked_at, reader->report) || !open_storage(reader, path)))
         return false;
+    reader->window = (Window){&reader->storage, 0, reader->storage.size};
     bool is_text = other && starts_like_text(&reader->window);
     errno = 0;
     if (!is_text && open_decoder(reader, path))
@@ -230,8 +231,9 @@ static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
     return false;
 }
 
-SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info, Bytes *other,
-                               Report *report) {
+/* `memory` has no text for a file that is still to be read. */
+static SoundReader *reader_open(const char *path, Text memory, Place asked_at, SoundInfo *info,
+                                Bytes *other, Report *report) {
     SoundReader *reader = calloc(1, sizeof *reader);
     if (!reader) {
         report_no_memory(report);
@@ -241,13 +243,22 @@ SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info
     reader->path = path;
     reader->asked_at = asked_at;
     reader->report = report;
-    reader->storage.file = -1;
+    reader->storage = (Storage){-1, memory, (int64_t)memory.length};
     if (!open_file(reader, path, other)) {
         sound_reader_close(reader);
         return nullptr;
     }
     *info = reader->info;
     return reader;
+}
+
+SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info, Bytes *other,
+                               Report *report) {
+    return reader_open(path, (Text){}, asked_at, info, other, report);
+}
+
+SoundReader *sound_reader_open_memory(Text file, SoundInfo *info, Report *report) {
+    return reader_open("the sound", file, NOWHERE, info, nullptr, report);
 }
 
 /* A link that cannot be opened is passed over. */

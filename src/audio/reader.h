@@ -28,6 +28,9 @@ typedef struct {
 SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info, Bytes *other,
                                Report *report);
 
+/* The same for a file in memory, which must outlive the reader. */
+SoundReader *sound_reader_open_memory(Text file, SoundInfo *info, Report *report);
+
 /* Reads up to `*frames` interleaved frames, and sets it to how many there were: fewer only
  * at the end. A file that is damaged or cut short, and a sample that is not finite, are reported.
  */

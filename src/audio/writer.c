@@ -1,6 +1,8 @@
 #include "audio/writer.h"
 
 #include "audio/broadcast.h"
+#include "audio/loop/lossy_loop.h"
+#include "audio/mp3.h"
 #include "audio/ogg/ogg_writer.h"
 #include "audio/sndfile_open.h"
 #include "audio/strict_header.h"
@@ -18,8 +20,9 @@ struct SoundWriter {
     SoundSpec spec;
     const Kernels *kernels;
     Report *report;
-    SNDFILE *file; /* one of these two is nullptr */
+    SNDFILE *file; /* only one of these three is there */
     OggWriter *ogg;
+    Loop loop; /* a lossy one is gathered, and encoded at the end */
     int64_t samples_written, most_bytes;
     bool appends_loop; /* libsndfile writes none in RF64 */
     float interleaved[SAMPLES_AT_ONCE];
@@ -65,14 +68,10 @@ static bool make_seekable(SoundWriter *writer) {
 
 /* The first frame tells a decoder where the sound starts and ends, and is only known at the end. */
 static bool open_mp3(SoundWriter *writer) {
-    if (!(writer->spec.is_live || make_seekable(writer)) ||
-        !open_virtual_file(writer, SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III))
-        return false;
-    int mode = SF_BITRATE_MODE_VARIABLE;
-    double compression = 0.9 * (1 - writer->spec.quality); /* LAME's -V9 to -V0 */
-    sf_command(writer->file, SFC_SET_BITRATE_MODE, &mode, sizeof mode);
-    sf_command(writer->file, SFC_SET_COMPRESSION_LEVEL, &compression, sizeof compression);
-    return true;
+    SF_VIRTUAL_IO io = virtual_file_io();
+    if (writer->spec.is_live || make_seekable(writer))
+        writer->file = mp3_open(&writer->spec, &io, &writer->virtual_file, writer->report);
+    return writer->file;
 }
 
 static bool has_markers(const SoundSpec *spec) {
@@ -158,15 +157,28 @@ static bool open_lossless(SoundWriter *writer) {
     return spec->format != FORMAT_WAV || !spec->is_broadcast || add_time_reference(writer);
 }
 
+static bool open_loop(SoundWriter *writer) {
+    const SoundSpec *spec = &writer->spec;
+    size_t frames = (size_t)spec->most_frames;
+    writer->most_bytes = bytes_of(spec, spec->most_frames);
+    writer->loop =
+        (Loop){calloc(frames * spec->channels, sizeof(float)), frames, spec->channels, spec->rate};
+    return writer->loop.samples || report_no_memory(writer->report);
+}
+
 static bool open_file(SoundWriter *writer) {
     SoundSpec *spec = &writer->spec;
     if (!format_is_lossy(spec->format))
         return open_lossless(writer);
     spec->bits = BITS_FLOAT;
     writer->most_bytes = INT64_MAX;
+    if (spec->loops && spec->most_frames > 0 &&
+        spec->most_frames <= MOST_LOOP_SAMPLES / (int64_t)spec->channels)
+        return open_loop(writer);
     if (spec->format == FORMAT_MP3)
         return open_mp3(writer);
-    writer->ogg = ogg_writer_create(spec, writer->virtual_file.output, writer->report);
+    writer->ogg =
+        ogg_writer_create((OggFile){spec, writer->virtual_file.output, .report = writer->report});
     return writer->ogg;
 }
 
@@ -216,6 +228,11 @@ static bool write_samples(SoundWriter *writer, const float *samples, size_t coun
                                   "the sound outgrew a plain WAV file; give it a duration");
     if (writer->ogg)
         return ogg_writer_write(writer->ogg, samples, count);
+    if (writer->loop.samples) {
+        memcpy(writer->loop.samples + writer->samples_written, samples, count * sizeof *samples);
+        writer->samples_written += (int64_t)count;
+        return true;
+    }
     sf_count_t written;
     if (spec->bits == BITS_FLOAT) {
         written = sf_write_float(writer->file, samples, (sf_count_t)count);
@@ -249,7 +266,7 @@ bool sound_writer_write(SoundWriter *writer, const float *const *channels, size_
 }
 
 bool sound_writer_flush(SoundWriter *writer) {
-    return writer->ogg || virtual_file_flush(&writer->virtual_file, false);
+    return !writer->file || virtual_file_flush(&writer->virtual_file, false);
 }
 
 static bool close_file(SoundWriter *writer) {
@@ -269,7 +286,10 @@ static bool close_file(SoundWriter *writer) {
 
 Output *sound_writer_finish(SoundWriter *writer) {
     Output *output = nullptr;
-    if (writer->ogg ? ogg_writer_finish(writer->ogg) : close_file(writer)) {
+    if (writer->ogg    ? ogg_writer_finish(writer->ogg)
+        : writer->file ? close_file(writer)
+                       : lossy_loop_write(&writer->spec, writer->loop, writer->virtual_file.output,
+                                          writer->report)) {
         output = writer->virtual_file.output;
         writer->virtual_file.output = nullptr;
     }
@@ -289,5 +309,6 @@ void sound_writer_discard(SoundWriter *writer) {
     ogg_writer_destroy(writer->ogg);
     if (writer->virtual_file.output)
         output_discard(writer->virtual_file.output);
+    free(writer->loop.samples);
     free(writer);
 }

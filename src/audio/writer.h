@@ -3,6 +3,7 @@
 #define PHISM_AUDIO_WRITER_H
 
 #include "audio/format.h"
+#include "base/decode.h"
 #include "base/mark.h"
 #include "base/output.h"
 #include "dsp/kernels.h"

@@ -1,7 +1,5 @@
 #include "audio/ogg/ogg_writer.h"
 
-#include "audio/ogg/codec.h"
-
 #include <stdlib.h>
 
 /* Both encoders look at all that they have been given, so they get it in blocks of one size. */
@@ -18,15 +16,14 @@ struct OggWriter {
     float block[BLOCK_SAMPLES];
 };
 
-OggWriter *ogg_writer_create(const SoundSpec *spec, Output *output, Report *report) {
+OggWriter *ogg_writer_create(OggFile file) {
     OggWriter *writer = malloc(sizeof *writer);
     if (!writer) {
-        report_no_memory(report);
+        report_no_memory(file.report);
         return nullptr;
     }
-    int serial_number = (int)(key_for(spec->stream_key, KEY_SERIAL_NUMBER) >> 33);
-    *writer = (OggWriter){{spec, output, report, serial_number},
-                          spec->format == FORMAT_OPUS ? &opus_codec : &vorbis_codec};
+    file.serial_number = (int)(key_for(file.spec->stream_key, KEY_SERIAL_NUMBER) >> 33);
+    *writer = (OggWriter){file, file.spec->format == FORMAT_OPUS ? &opus_codec : &vorbis_codec};
     writer->state = writer->codec->create(&writer->file);
     if (writer->state)
         return writer;

@@ -3,12 +3,12 @@
 #ifndef PHISM_AUDIO_OGG_OGG_WRITER_H
 #define PHISM_AUDIO_OGG_OGG_WRITER_H
 
-#include "audio/writer.h"
+#include "audio/ogg/codec.h"
 
 typedef struct OggWriter OggWriter;
 
-/* The arguments must outlive it. nullptr after a reported failure. */
-OggWriter *ogg_writer_create(const SoundSpec *spec, Output *output, Report *report);
+/* What the file points to must outlive it. nullptr after a reported failure. */
+OggWriter *ogg_writer_create(OggFile file);
 void ogg_writer_destroy(OggWriter *writer);
 
 /* The bytes do not depend on how the samples are divided among the calls. */

@@ -13,6 +13,8 @@ typedef struct {
     vorbis_dsp_state encoder;
     vorbis_block block;
     ogg_stream_state stream;
+    int64_t frames;          /* of the sound so far, without its margins */
+    bool is_over, has_ended; /* the loop, and then its stream */
 } Vorbis;
 
 static bool fail(const Vorbis *vorbis) {
@@ -59,6 +61,22 @@ static void destroy(void *state) {
     free(vorbis);
 }
 
+/* The first block is centred on the first frame, and libvorbis would predict the half before it.
+ * That block is a short one unless it is told otherwise: good for a hit, and coarse for a tone. */
+static void lead_in(Vorbis *vorbis, const Margins *margins) {
+    vorbis_dsp_state *encoder = &vorbis->encoder;
+    size_t width = vorbis->file->spec->channels;
+    size_t frames = smaller((size_t)encoder->centerW, MARGIN_FRAMES);
+    for (size_t c = 0; c < width; c++)
+        for (size_t n = 1; n <= frames; n++)
+            encoder->pcm[c][(size_t)encoder->centerW - n] =
+                margins->before[(MARGIN_FRAMES - n) * width + c];
+    encoder->preextrapolate = 1;
+    bool has_long_blocks =
+        vorbis_info_blocksize(&vorbis->info, 1) > vorbis_info_blocksize(&vorbis->info, 0);
+    encoder->lW = encoder->W = has_long_blocks && margins->variant != 1;
+}
+
 static void *create(OggFile *file) {
     const SoundSpec *spec = file->spec;
     Vorbis *vorbis = calloc(1, sizeof *vorbis);
@@ -73,10 +91,23 @@ static void *create(OggFile *file) {
                     vorbis_analysis_init(&vorbis->encoder, &vorbis->info) == 0 &&
                     vorbis_block_init(&vorbis->encoder, &vorbis->block) == 0 &&
                     ogg_stream_init(&vorbis->stream, file->serial_number) == 0;
+    if (is_ready && file->margins)
+        lead_in(vorbis, file->margins);
     if (is_ready ? put_headers(vorbis) : fail(vorbis))
         return vorbis;
     destroy(vorbis);
     return nullptr;
+}
+
+/* The stream ends with the packet that completes the sound, even if a margin follows. */
+static bool put_sound(Vorbis *vorbis, ogg_packet *packet) {
+    if (vorbis->has_ended)
+        return true;
+    if (vorbis->is_over && packet->granulepos >= vorbis->frames) {
+        packet->granulepos = vorbis->frames;
+        packet->e_o_s = vorbis->has_ended = true;
+    }
+    return put_packet(vorbis, packet, packet->packetno == FIRST_HEARD_PACKET);
 }
 
 /* No frames mean the end. A decoder finds the start from the first page of sound and the end from
@@ -89,7 +120,7 @@ static bool encode(Vorbis *vorbis, size_t frames) {
             vorbis_bitrate_addblock(&vorbis->block) != 0)
             return fail(vorbis);
         for (ogg_packet packet; vorbis_bitrate_flushpacket(&vorbis->encoder, &packet) == 1;)
-            if (!put_packet(vorbis, &packet, packet.packetno == FIRST_HEARD_PACKET))
+            if (!put_sound(vorbis, &packet))
                 return false;
     }
     return true;
@@ -102,11 +133,15 @@ static bool write_frames(void *state, const float *interleaved, size_t frames) {
     for (size_t c = 0; c < width; c++)
         for (size_t n = 0; n < frames; n++)
             channels[c][n] = interleaved[n * width + c];
+    vorbis->frames += vorbis->is_over ? 0 : (int64_t)frames;
     return encode(vorbis, frames);
 }
 
 static bool finish(void *state) {
-    return encode(state, 0);
+    Vorbis *vorbis = state;
+    const Margins *margins = vorbis->file->margins;
+    vorbis->is_over = margins;
+    return (!margins || write_frames(vorbis, margins->after, MARGIN_FRAMES)) && encode(vorbis, 0);
 }
 
 const OggCodec vorbis_codec = {create, write_frames, finish, destroy};
