@@ -21,7 +21,7 @@ for reader; do
     else
         cp "$root/tests/fuzz/seeds/band.score" . # for an input to include
         for score in "$root"/scores/* "$root"/tests/fuzz/seeds/*; do
-            "$phism" score --quiet --fps 24 "$score" --to "$reader" -o "corpus/${score##*/}"
+            "$phism" score --quiet --fps 29.97 "$score" --to "$reader" -o "corpus/${score##*/}"
         done
         case $reader in
         text) cp "$root"/scores/*.score "$root"/tests/fuzz/seeds/*.[est]* corpus ;;
