@@ -24,7 +24,10 @@ for reader; do
             "$phism" score --quiet --fps 29.97 "$score" --to "$reader" -o "corpus/${score##*/}"
         done
         case $reader in
-        text) cp "$root"/scores/*.score "$root"/tests/fuzz/seeds/*.[est]* corpus ;;
+        text)
+            cp "$root"/scores/*.score corpus
+            cp "$root"/tests/fuzz/seeds/*.[est]* corpus
+            ;;
         json) "$phism" score "$root/scores/demo.score" --to jsonl -o corpus/lines ;;
         csv) cp "$root"/scores/*.csv "$root"/tests/fuzz/seeds/*.csv corpus ;;
         esac
