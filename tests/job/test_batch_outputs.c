@@ -182,6 +182,8 @@ static const struct {
 TEST_EACH(an_sfz_warns_of_formats_that_samplers_get_wrong, COUNT_OF(sampled)) {
     Run run = shell("phism batch claves -d d --sfz a.sfz --strict --name a.%s", sampled[i].format);
     ck_assert_int_eq(run.status, 0);
-    ASSERT_HAS(run.err, sampled[i].warning);
-    ck_assert(*sampled[i].warning || !*run.err);
+    if (*sampled[i].warning)
+        ASSERT_HAS(run.err, sampled[i].warning);
+    else
+        ck_assert_str_eq(run.err, "");
 }
