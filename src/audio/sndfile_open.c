@@ -17,3 +17,11 @@ SNDFILE *sndfile_open(const char *path, SF_VIRTUAL_IO *io, void *user, int mode,
     pthread_mutex_unlock(&lock);
     return file;
 }
+
+int sndfile_format(Format format, int bits) {
+    static const int containers[] = {SF_FORMAT_WAV, SF_FORMAT_FLAC, SF_FORMAT_AIFF,
+                                     SF_FORMAT_RAW | SF_ENDIAN_LITTLE};
+    return containers[format] | (bits == 16   ? SF_FORMAT_PCM_16
+                                 : bits == 24 ? SF_FORMAT_PCM_24
+                                              : SF_FORMAT_FLOAT);
+}

@@ -2,6 +2,8 @@
 #ifndef PHISM_AUDIO_SNDFILE_OPEN_H
 #define PHISM_AUDIO_SNDFILE_OPEN_H
 
+#include "audio/format.h"
+
 #include <sndfile.h>
 
 typedef struct {
@@ -14,5 +16,8 @@ typedef struct {
  */
 SNDFILE *sndfile_open(const char *path, SF_VIRTUAL_IO *io, void *user, int mode, SF_INFO *info,
                       OpenFailure *failure);
+
+/* libsndfile's code for a lossless format. Other `bits` than 16 and 24 mean floats. */
+int sndfile_format(Format format, int bits);
 
 #endif

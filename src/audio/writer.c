@@ -5,13 +5,15 @@
 #include "audio/mp3.h"
 #include "audio/ogg/ogg_writer.h"
 #include "audio/sndfile_open.h"
+#include "audio/stored_sound.h"
 #include "audio/strict_header.h"
 #include "audio/virtual_file.h"
 #include "base/maths.h"
 
+#include <sha2.h>
 #include <stdlib.h>
 
-enum { SAMPLES_AT_ONCE = 4096, MIDI_KEYS = 128, MIDDLE_C = 60 };
+enum { MIDI_KEYS = 128, MIDDLE_C = 60 };
 
 /* The most sound that fits behind a header with 32-bit sizes. AIFF's are signed. */
 static const int64_t most_wav_bytes = 0xFFFFF000, most_aiff_bytes = 0x7FFFF000;
@@ -22,12 +24,14 @@ struct SoundWriter {
     Report *report;
     SNDFILE *file; /* only one of these three is there */
     OggWriter *ogg;
-    Loop loop; /* a lossy one is gathered, and encoded at the end */
+    Loop loop;           /* a lossy one is gathered, and encoded at the end */
+    StoredSound *stored; /* or nullptr */
+    SHA2_CTX hash;
     int64_t samples_written, most_bytes;
     bool appends_loop; /* libsndfile writes none in RF64 */
-    float interleaved[SAMPLES_AT_ONCE];
-    float dither[2][SAMPLES_AT_ONCE];
-    int32_t integers[SAMPLES_AT_ONCE];
+    float interleaved[SOUND_BLOCK_SAMPLES];
+    float dither[2][SOUND_BLOCK_SAMPLES];
+    int32_t integers[SOUND_BLOCK_SAMPLES];
     VirtualFile virtual_file;
 };
 
@@ -130,22 +134,18 @@ static bool add_last_chunks(SoundWriter *writer) {
 }
 
 static bool open_lossless(SoundWriter *writer) {
-    static const int containers[] = {SF_FORMAT_WAV, SF_FORMAT_FLAC, SF_FORMAT_AIFF,
-                                     SF_FORMAT_RAW | SF_ENDIAN_LITTLE};
     const SoundSpec *spec = &writer->spec;
     if (has_markers(spec) && !make_seekable(writer))
         return false;
     bool seeks = output_can_seek(writer->virtual_file.output);
     bool is_rf64 =
         spec->format == FORMAT_WAV && seeks && bytes_of(spec, spec->most_frames) > most_wav_bytes;
-    int encoding = spec->bits == 16   ? SF_FORMAT_PCM_16
-                   : spec->bits == 24 ? SF_FORMAT_PCM_24
-                                      : SF_FORMAT_FLOAT;
+    int format = sndfile_format(spec->format, spec->bits);
     writer->most_bytes = spec->format == FORMAT_AIFF                       ? most_aiff_bytes
                          : spec->format == FORMAT_WAV && seeks && !is_rf64 ? most_wav_bytes
                                                                            : INT64_MAX;
     if (!open_virtual_file(writer,
-                           (is_rf64 ? SF_FORMAT_RF64 : containers[spec->format]) | encoding))
+                           is_rf64 ? SF_FORMAT_RF64 | (format & SF_FORMAT_SUBMASK) : format))
         return false;
     /* The PEAK chunk holds the time of day. On RF64, the call that removes it would add it. */
     if (is_rf64)
@@ -199,6 +199,10 @@ SoundWriter *sound_writer_open(const char *path, const SoundSpec *spec, const Ke
     /* A stored file does not differ for its older header alone. */
     writer->virtual_file.keeps_lax_header =
         spec->mode == OUTPUT_COMPARE && file_has_lax_header(path);
+    if (spec->check && spec->mode == OUTPUT_COMPARE && !format_is_lossy(spec->format) &&
+        (spec->format == FORMAT_FLAC || spec->is_convolved))
+        writer->stored = stored_sound_open(path, spec);
+    SHA256Init(&writer->hash);
     writer->virtual_file.stream_data =
         spec->length_is_exact ? bytes_of(spec, spec->most_frames) : -1;
     if (spec->format == FORMAT_WAV || spec->format == FORMAT_AIFF)
@@ -226,6 +230,8 @@ static bool write_samples(SoundWriter *writer, const float *samples, size_t coun
                    ? too_long_for_aiff(writer->report)
                    : report_error(writer->report, NOWHERE,
                                   "the sound outgrew a plain WAV file; give it a duration");
+    if (spec->check && format_is_lossy(spec->format))
+        SHA256Update(&writer->hash, (const uint8_t *)samples, count * sizeof *samples);
     if (writer->ogg)
         return ogg_writer_write(writer->ogg, samples, count);
     if (writer->loop.samples) {
@@ -235,10 +241,16 @@ static bool write_samples(SoundWriter *writer, const float *samples, size_t coun
     }
     sf_count_t written;
     if (spec->bits == BITS_FLOAT) {
+        if (writer->stored) {
+            samples = memmove(writer->interleaved, samples, count * sizeof *samples);
+            stored_sound_match_floats(writer->stored, writer->interleaved, count);
+        }
         written = sf_write_float(writer->file, samples, (sf_count_t)count);
     } else {
         const float *dither = spec->dithers ? draw_dither(writer, count) : nullptr;
         writer->kernels->quantize(writer->integers, samples, dither, spec->bits, count);
+        if (writer->stored)
+            stored_sound_match_integers(writer->stored, writer->integers, count);
         written = sf_write_int(writer->file, writer->integers, (sf_count_t)count);
     }
     writer->samples_written += (int64_t)count;
@@ -252,7 +264,7 @@ static bool write_samples(SoundWriter *writer, const float *samples, size_t coun
 bool sound_writer_write(SoundWriter *writer, const float *const *channels, size_t frames) {
     size_t width = writer->spec.channels;
     for (size_t done = 0; done < frames;) {
-        size_t part = smaller(frames - done, SAMPLES_AT_ONCE / width);
+        size_t part = smaller(frames - done, SOUND_BLOCK_SAMPLES / width);
         for (size_t n = 0; width == 2 && n < part; n++) {
             writer->interleaved[2 * n] = channels[0][done + n];
             writer->interleaved[2 * n + 1] = channels[1][done + n];
@@ -284,8 +296,17 @@ static bool close_file(SoundWriter *writer) {
            add_last_chunks(writer);
 }
 
+static void conclude_check(SoundWriter *writer, SampleCheck *check) {
+    *check = (SampleCheck){};
+    if (format_is_lossy(writer->spec.format))
+        SHA256End(&writer->hash, check->sha256);
+    check->agrees = writer->stored && stored_sound_agrees(writer->stored, &check->is_rounded);
+}
+
 Output *sound_writer_finish(SoundWriter *writer) {
     Output *output = nullptr;
+    if (writer->spec.check)
+        conclude_check(writer, writer->spec.check);
     if (writer->ogg    ? ogg_writer_finish(writer->ogg)
         : writer->file ? close_file(writer)
                        : lossy_loop_write(&writer->spec, writer->loop, writer->virtual_file.output,
@@ -309,6 +330,7 @@ void sound_writer_discard(SoundWriter *writer) {
     ogg_writer_destroy(writer->ogg);
     if (writer->virtual_file.output)
         output_discard(writer->virtual_file.output);
+    stored_sound_close(writer->stored);
     free(writer->loop.samples);
     free(writer);
 }

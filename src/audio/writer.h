@@ -8,9 +8,16 @@
 #include "base/output.h"
 #include "dsp/kernels.h"
 
-enum { BITS_FLOAT = 32 };
+enum { BITS_FLOAT = 32, SOUND_BLOCK_SAMPLES = 4096 };
 
 #define DEFAULT_QUALITY 0.6
+
+/* What a writer learns of its samples, by which files can be compared whose bytes differ. */
+typedef struct {
+    char sha256[65]; /* of a lossy file's, as interleaved floats before their encoding */
+    bool agrees; /* with the stored file's, under OUTPUT_COMPARE; only for FLAC or `is_convolved` */
+    bool is_rounded; /* they do so only to the last bit or -120 dBFS */
+} SampleCheck;
 
 typedef struct {
     Format format;
@@ -31,6 +38,8 @@ typedef struct {
     const Mark *marks;    /* in the order of time */
     size_t mark_count;
     OutputMode mode;
+    bool is_convolved;            /* its last bits depend on the machine */
+    SampleCheck *check;           /* optional; filled in when the sound is finished */
     const char *temporary_folder; /* for an MP3 or markers on their way to a pipe */
 } SoundSpec;
 

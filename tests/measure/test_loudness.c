@@ -82,3 +82,20 @@ TEST(what_stays_under_the_absolute_gate_is_silence) {
     kernels_baseline.noise(faint, 1, 0, 5e-4F, RATE);
     ASSERT_BETWEEN(own_lufs((const float *[]){faint}, 1, RATE, RATE, RATE), -70, -66);
 }
+
+static double tone_lufs(double hz, int rate) {
+    float *tone = scratch((size_t)rate * sizeof *tone);
+    for (int n = 0; n < rate; n++)
+        tone[n] = (float)(0.1 * sin(2 * M_PI * hz * n / rate));
+    return own_lufs((const float *[]){tone}, 1, rate, (size_t)rate, (size_t)rate);
+}
+
+/* The bounds that the manual states, against the standard's own rate. */
+TEST_EACH(a_low_rate_reads_a_little_high, 6) {
+    static const int rates[] = {8000, 11025, 16000, 24000, 32000, 96000};
+    static const double bounds[] = {0.5, 0.5, 0.2, 0.2, 0.1, 0.1};
+    for (int step = 0; 50 * exp2(step / 3.0) < 0.45 * fmin(rates[i], 48000); step++) {
+        double hz = 50 * exp2(step / 3.0);
+        ASSERT_NEAR(tone_lufs(hz, rates[i]), tone_lufs(hz, 48000), bounds[i]);
+    }
+}

@@ -2,18 +2,17 @@
 
 #include "base/maths.h"
 #include "base/parse/table.h"
-#include "job/batch/stored_manifest.h"
 
 #include <errno.h>
 #include <sha2.h>
 #include <stdio.h>
 
-static bool is_csv(const BatchPlan *plan) {
+bool manifest_is_csv(const BatchPlan *plan) {
     return text_ends_with(text_of(plan->manifest), ".csv");
 }
 
 static void add_text(const BatchPlan *plan, StringBuilder *row, const char *key, const char *text) {
-    if (!is_csv(plan)) {
+    if (!manifest_is_csv(plan)) {
         builder_printf(row, "%s\"%s\": ", row->bytes.count ? ", " : "{", key);
         builder_json_string(row, text);
         return;
@@ -24,13 +23,13 @@ static void add_text(const BatchPlan *plan, StringBuilder *row, const char *key,
 
 static void add_number(const BatchPlan *plan, StringBuilder *row, const char *key, double number,
                        int decimals) {
-    if (is_csv(plan))
+    if (manifest_is_csv(plan))
         builder_printf(row, ",");
     else
         builder_printf(row, ", \"%s\": ", key);
     if (isfinite(number))
         builder_printf(row, "%.*f", decimals, number);
-    else if (!is_csv(plan))
+    else if (!manifest_is_csv(plan))
         builder_printf(row, "null");
 }
 
@@ -58,22 +57,22 @@ static double value_drawn(const Timeline *timeline, const char *key, const char 
 static void add_parameters(const BatchTake *take, StringBuilder *row) {
     const BatchPlan *plan = take->plan;
     StringBuilder all = {};
-    builder_printf(&all, "%s", is_csv(plan) ? "" : ", \"parameters\": {");
+    builder_printf(&all, "%s", manifest_is_csv(plan) ? "" : ", \"parameters\": {");
     for (size_t i = 0; i < plan->setting_count; i++) {
         const char *key = plan->settings[i].key, *text = take->item->values[i];
         double number = value_drawn(take->timeline, key, text);
-        builder_printf(&all, "%s", i == 0 ? "" : is_csv(plan) ? " " : ", ");
-        if (is_csv(plan))
+        builder_printf(&all, "%s", i == 0 ? "" : manifest_is_csv(plan) ? " " : ", ");
+        if (manifest_is_csv(plan))
             builder_printf(&all, "%s=%s", key, isnan(number) ? text : "");
         else
             builder_json_string(&all, key);
-        builder_printf(&all, "%s", is_csv(plan) ? "" : ": ");
+        builder_printf(&all, "%s", manifest_is_csv(plan) ? "" : ": ");
         if (!isnan(number))
             builder_number(&all, number);
-        else if (!is_csv(plan))
+        else if (!manifest_is_csv(plan))
             builder_json_string(&all, text);
     }
-    if (is_csv(plan))
+    if (manifest_is_csv(plan))
         add_text(plan, row, "parameters", builder_text(&all).start);
     else
         builder_printf(row, "%s}", builder_text(&all).start);
@@ -92,7 +91,7 @@ bool manifest_row(const BatchTake *take, StringBuilder *row, Report *report) {
     add_text(plan, row, "file", take->name);
     add_text(plan, row, "input", plan->inputs.items[take->item->input]);
     add_number(plan, row, "take", (double)take->item->take, 0);
-    builder_printf(row, is_csv(plan) ? ",%llu" : ", \"seed\": %llu",
+    builder_printf(row, manifest_is_csv(plan) ? ",%llu" : ", \"seed\": %llu",
                    (unsigned long long)take->timeline->seed);
     add_parameters(take, row);
     add_number(plan, row, "frames", (double)render->frames, 0);
@@ -101,10 +100,12 @@ bool manifest_row(const BatchTake *take, StringBuilder *row, Report *report) {
     add_number(plan, row, "loudness_lufs", take->measured->lufs, 2);
     add_text(plan, row, "sha256", hash);
     add_text(plan, row, "command", builder_text(&command).start);
-    if (is_csv(plan))
+    if (manifest_is_csv(plan))
         builder_printf(row, ",%d", MANIFEST_VERSION);
     add_number(plan, row, "true_peak_db", take_true_peak_db(take), 2);
-    builder_printf(row, "%s", is_csv(plan) ? "" : "}");
+    if (format_is_lossy(plan->rendering.format))
+        add_text(plan, row, "samples_sha256", take->samples_sha256);
+    builder_printf(row, "%s", manifest_is_csv(plan) ? "" : "}");
     bool ok = !(row->has_failed || command.has_failed) || report_no_memory(report);
     builder_free(&command);
     return ok;
@@ -113,20 +114,18 @@ bool manifest_row(const BatchTake *take, StringBuilder *row, Report *report) {
 void manifest_join(const BatchPlan *plan, const StringBuilder *rows, size_t count,
                    StringBuilder *manifest) {
     builder_printf(manifest,
-                   is_csv(plan) ? "file,input,take,seed,parameters,frames,seconds,peak_db,"
-                                  "loudness_lufs,sha256,command,version,true_peak_db"
-                                : "{\"version\": %d, \"files\": [",
+                   manifest_is_csv(plan) ? "file,input,take,seed,parameters,frames,seconds,peak_db,"
+                                           "loudness_lufs,sha256,command,version,true_peak_db"
+                                         : "{\"version\": %d, \"files\": [",
                    MANIFEST_VERSION);
+    if (manifest_is_csv(plan) && format_is_lossy(plan->rendering.format))
+        builder_printf(manifest, ",samples_sha256");
     for (size_t i = 0, written = 0; i < count; i++)
         if (rows[i].bytes.count > 0)
             builder_printf(manifest, "%s%s",
-                           is_csv(plan) ? "\n"
-                           : written++  ? ",\n  "
-                                        : "\n  ",
+                           manifest_is_csv(plan) ? "\n"
+                           : written++           ? ",\n  "
+                                                 : "\n  ",
                            rows[i].bytes.items);
-    builder_printf(manifest, "%s", is_csv(plan) ? "\n" : "\n]}\n");
-}
-
-bool manifest_is_older(const BatchPlan *plan, Text fresh, Report *report) {
-    return stored_manifest_is_part_of(plan->manifest, fresh, is_csv(plan), report);
+    builder_printf(manifest, "%s", manifest_is_csv(plan) ? "\n" : "\n]}\n");
 }

@@ -13,7 +13,6 @@ bool manifest_row(const BatchTake *take, StringBuilder *row, Report *report);
 void manifest_join(const BatchPlan *plan, const StringBuilder *rows, size_t count,
                    StringBuilder *manifest);
 
-/* True when the stored manifest says the same as `fresh`, with fewer fields. */
-bool manifest_is_older(const BatchPlan *plan, Text fresh, Report *report);
+bool manifest_is_csv(const BatchPlan *plan);
 
 #endif

@@ -1,8 +1,11 @@
 #include "job/batch/page.h"
 
+#include "base/os/memory.h"
+#include "base/source.h"
 #include "job/paths.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 bool page_check(const BatchPlan *plan, Session *session) {
     Format format = plan->rendering.format;
@@ -108,4 +111,28 @@ void page_join(const BatchPlan *plan, const StringBuilder *cards, size_t count,
     for (size_t i = 0; i < count; i++)
         builder_add(page, builder_text(&cards[i]));
     builder_printf(page, "</main>\n<script>\n%s</script>\n</html>\n", page_js);
+}
+
+/* Takes the text up to a picture's data, and then drops that. */
+static Text take_until_picture(Text *rest) {
+    static const char start[] = "data:image/png;base64,";
+    const char *picture = memory_find(rest->start, rest->length, start, strlen(start));
+    Text taken = {rest->start, picture ? (size_t)(picture - rest->start) : rest->length};
+    *rest = text_after(*rest, taken.length);
+    while (rest->length > 0 && *rest->start != '"')
+        *rest = text_after(*rest, 1);
+    return taken;
+}
+
+bool page_has_same_text(const char *path, Text fresh) {
+    Report unheard = {.most_kept = 1};
+    Bytes bytes = {};
+    bool is_same = is_same_file(path, path) && bytes_read(path, NOWHERE, &bytes, &unheard);
+    for (Text stored = {bytes.items, bytes.count}; is_same && stored.length + fresh.length > 0;) {
+        Text a = take_until_picture(&stored), b = take_until_picture(&fresh);
+        is_same = a.length == b.length && memcmp(a.start, b.start, a.length) == 0;
+    }
+    free(bytes.items);
+    report_clear(&unheard);
+    return is_same;
 }

@@ -17,4 +17,7 @@ bool page_card(const BatchTake *take, Thumbnail *thumbnail, StringBuilder *card,
 void page_join(const BatchPlan *plan, const StringBuilder *cards, size_t count,
                StringBuilder *page);
 
+/* True when the stored page is `fresh` but for its pictures. */
+bool page_has_same_text(const char *path, Text fresh);
+
 #endif

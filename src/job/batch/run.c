@@ -1,10 +1,13 @@
 #include "job/batch/run.h"
 
 #include "base/os/thread.h"
+#include "job/batch/excuse.h"
 #include "job/batch/manifest.h"
 #include "job/batch/outputs.h"
 #include "job/batch/page.h"
 #include "job/batch/sfz.h"
+#include "job/batch/stored_hashes.h"
+#include "job/batch/stored_manifest.h"
 #include "job/batch/strays.h"
 #include "job/paths.h"
 #include "job/words.h"
@@ -36,12 +39,14 @@ struct Batch {
     size_t count;  /* of this round's items */
     StringBuilder *rows, *cards; /* nullptr without a manifest, and without a page */
     StringBuilder sfz;
+    StoredHashes stored; /* for a check of lossy files */
 
     pthread_mutex_t lock; /* over what follows, the session's report, and the listener */
     size_t next, done;
     bool *is_bad; /* for each input and point of the sweep: it could not be read */
     double least_gain_db, least_wanted_db; /* that any file gets, and would get with no ceiling */
     double cut_db; /* the most that any needs to stay under the ceiling at the shared gain */
+    Excuses excuses;
     BatchResult result;
 };
 
@@ -51,6 +56,7 @@ typedef struct {
     Report report;
     BatchPaths paths;
     bool has_wrong_sound, has_wrong_labels;
+    Excuse excuse;
 } Worker;
 
 static bool read_item(Worker *worker, const BatchItem *item, const Rendering *rendering,
@@ -152,6 +158,22 @@ static bool draw_frames(void *thumbnail, const float *const *channels, size_t fr
     return true;
 }
 
+/* A lossless file's header is vouched for by its bytes alone, so only FLAC may differ in those. */
+static Excuse excuse_for(const Batch *batch, const BatchTake *take, const Exported *exported) {
+    Format format = batch->plan->rendering.format;
+    const SampleCheck *samples = &exported->samples;
+    if (format_is_lossy(format))
+        return !exported->is_unchanged &&
+                       stored_hashes_vouch(&batch->stored, take->name, take->path, samples->sha256)
+                   ? EXCUSE_ENCODER
+                   : EXCUSE_NONE;
+    if (!samples->agrees || !(exported->is_unchanged || format == FORMAT_FLAC))
+        return EXCUSE_NONE;
+    return samples->is_rounded      ? EXCUSE_ROUNDING
+           : exported->is_unchanged ? EXCUSE_NONE
+                                    : EXCUSE_PACKING;
+}
+
 static bool write_file(Worker *worker, size_t index, BatchTake take, Thumbnail *thumbnail) {
     Batch *batch = worker->batch;
     const BatchPlan *plan = batch->plan;
@@ -172,10 +194,12 @@ static bool write_file(Worker *worker, size_t index, BatchTake take, Thumbnail *
     if (!(batch->checks || !strchr(take.name, '/') || path_make_folders(take.path, report)) ||
         !export_timeline(&export, take.timeline, &exported, report))
         return false;
-    worker->has_wrong_sound = !exported.is_unchanged;
+    worker->excuse = excuse_for(batch, &take, &exported);
+    worker->has_wrong_sound = !exported.is_unchanged && worker->excuse == EXCUSE_NONE;
     worker->has_wrong_labels = !exported.are_labels_unchanged;
     take.measured = &exported.measured;
-    return (batch->checks && !exported.is_unchanged) ||
+    take.samples_sha256 = exported.samples.sha256;
+    return (batch->checks && worker->has_wrong_sound) ||
            ((!batch->rows || manifest_row(&take, &batch->rows[index], report)) &&
             (!batch->cards || page_card(&take, thumbnail, &batch->cards[index], report)));
 }
@@ -247,6 +271,8 @@ static void count_fate(Worker *worker, size_t index, Fate fate) {
                          : index > 0 && group_of(batch, index - 1) == group_of(batch, index);
     batch->is_bad[group_of(batch, index)] |= fate == FATE_SKIPPED && report->errors > 0;
     batch->result.fates[fate == FATE_SKIPPED ? FATE_FAILED : fate]++;
+    if (fate == FATE_UNCHANGED || fate == FATE_DIFFERENT)
+        excuses_add(&batch->excuses, worker->excuse, path, index);
     if (fate == FATE_DIFFERENT && worker->has_wrong_sound)
         add_difference(batch, path);
     if (fate == FATE_DIFFERENT && worker->has_wrong_labels)
@@ -377,6 +403,19 @@ bool batch_run(Batch *batch, const BatchListener *listener) {
     return true;
 }
 
+/* For one whose bytes differ. */
+static bool index_passes(Batch *batch, const char *path, Text fresh) {
+    const BatchPlan *plan = batch->plan;
+    if (path == plan->manifest)
+        return stored_manifest_is_part_of(path, fresh, manifest_is_csv(plan),
+                                          batch->excuses.counts[EXCUSE_ROUNDING] > 0,
+                                          &batch->session->report);
+    bool passes = path == plan->page && page_has_same_text(path, fresh);
+    if (passes)
+        excuses_add(&batch->excuses, EXCUSE_PICTURES, path, 0);
+    return passes;
+}
+
 /* Saves or checks one of the files that describe the batch, and frees its text. */
 static void save_index(Batch *batch, const char *path, StringBuilder *text) {
     Report *report = &batch->session->report;
@@ -386,27 +425,22 @@ static void save_index(Batch *batch, const char *path, StringBuilder *text) {
     else
         output_save(path, batch->checks ? OUTPUT_COMPARE : OUTPUT_KEEP_IF_SAME, builder_text(text),
                     &is_same, report);
-    if (batch->checks && !is_same &&
-        !(path == batch->plan->manifest &&
-          manifest_is_older(batch->plan, builder_text(text), report))) {
+    if (batch->checks && !is_same && !index_passes(batch, path, builder_text(text))) {
         add_difference(batch, path);
         batch->session->found_difference = true;
     }
     builder_free(text);
 }
 
-BatchResult *batch_conclude(Batch *batch) {
+static void save_indexes(Batch *batch) {
     const BatchPlan *plan = batch->plan;
     const size_t *fates = batch->result.fates;
-    batch->session->found_difference = fates[FATE_DIFFERENT] > 0;
-    if (batch->checks)
-        strays_warn(plan, batch->session);
     /* These can be right only if the sounds are. */
     if (batch->checks && fates[FATE_UNCHANGED] < batch->count)
-        return &batch->result;
+        return;
     /* The older ones still describe the folder, in which nothing has changed. */
     if (batch->count > 0 && fates[FATE_FAILED] == batch->count)
-        return &batch->result;
+        return;
     StringBuilder text = {};
     if (plan->manifest) {
         manifest_join(plan, batch->rows, batch->count, &text);
@@ -418,6 +452,14 @@ BatchResult *batch_conclude(Batch *batch) {
     }
     if (plan->sfz && fates[FATE_FAILED] == 0)
         save_index(batch, plan->sfz, &batch->sfz);
+}
+
+BatchResult *batch_conclude(Batch *batch) {
+    batch->session->found_difference = batch->result.fates[FATE_DIFFERENT] > 0;
+    if (batch->checks)
+        strays_warn(batch->plan, batch->session);
+    save_indexes(batch);
+    excuses_tell(&batch->excuses, &batch->session->report);
     return &batch->result;
 }
 
@@ -427,6 +469,9 @@ static bool prepare(Batch *batch) {
     if ((plan->sfz && !sfz_make(plan, session, &batch->sfz)) ||
         (plan->page && !page_check(plan, session)))
         return false;
+    if (batch->checks && plan->manifest && format_is_lossy(plan->rendering.format) &&
+        !stored_hashes_read(&batch->stored, plan->manifest, manifest_is_csv(plan)))
+        return report_no_memory(&session->report);
     size_t count = batch->result.count + 1;
     return ((batch->is_bad = calloc(plan->inputs.count * plan->grid + 1, sizeof(bool))) &&
             (!plan->manifest || (batch->rows = calloc(count, sizeof(StringBuilder)))) &&
@@ -463,6 +508,7 @@ void batch_destroy(Batch *batch) {
         return;
     free_builders(batch->rows, batch->result.count);
     free_builders(batch->cards, batch->result.count);
+    stored_hashes_free(&batch->stored);
     free(batch->is_bad);
     builder_free(&batch->sfz);
     builder_free(&batch->result.differences);

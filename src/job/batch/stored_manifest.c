@@ -5,6 +5,7 @@
 #include "base/parse/table.h"
 #include "base/source.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 enum { MOST_COLUMNS = 64 };
@@ -12,11 +13,21 @@ enum { MOST_COLUMNS = 64 };
 typedef struct {
     Arena arena;
     Report report; /* a file that cannot be read only differs */
-    bool lacks_a_field;
+    bool is_rounded;
+    bool lacks_a_field, has_rounded_level;
 } Check;
 
 static bool is_same_text(Text a, Text b) {
     return a.length == b.length && memcmp(a.start, b.start, a.length) == 0;
+}
+
+/* Each number is followed by a comma, a bracket or a line's end. */
+static bool is_rounded_level(Check *check, Text key, Text stored, Text fresh) {
+    bool is = check->is_rounded && (text_ends_with(key, "_db") || text_ends_with(key, "_lufs")) &&
+              stored.length > 0 && fresh.length > 0 && !is_same_text(stored, fresh) &&
+              fabs(strtod(stored.start, nullptr) - strtod(fresh.start, nullptr)) < 0.011;
+    check->has_rounded_level |= is;
+    return is;
 }
 
 /* Numbers are compared by value, since a JSON tool spells them its own way. */
@@ -32,11 +43,21 @@ static bool is_same_word(Check *check, Json stored, Json fresh) {
 
 static bool json_agrees(Check *check, Json stored, Json fresh);
 
+static bool member_agrees(Check *check, Json key, Json stored, Json fresh) {
+    Word name, a, b;
+    return json_agrees(check, stored, fresh) ||
+           (stored.kind == JSON_LITERAL && fresh.kind == JSON_LITERAL &&
+            json_word(key, &check->arena, &name, &check->report) &&
+            json_word(stored, &check->arena, &a, &check->report) &&
+            json_word(fresh, &check->arena, &b, &check->report) &&
+            is_rounded_level(check, name.text, a.text, b.text));
+}
+
 static bool has_member(Check *check, Json object, Json stored_key, Json stored) {
     Json key, value;
     for (JsonWalk walk = json_walk(object); json_next(&walk, &key, &value);)
         if (is_same_word(check, stored_key, key))
-            return json_agrees(check, stored, value);
+            return member_agrees(check, key, stored, value);
     return false;
 }
 
@@ -66,6 +87,9 @@ static bool rows_agree(Check *check, Table *stored, Table *fresh) {
         return false;
     size_t places[MOST_COLUMNS] = {}, width = stored->cells.count;
     check->lacks_a_field = width < fresh->cells.count;
+    Text keys[MOST_COLUMNS];
+    for (size_t c = 0; c < width; c++)
+        keys[c] = stored->cells.items[c].text;
     for (size_t c = 0; c < width; c++)
         while (places[c] < fresh->cells.count &&
                !is_same_text(stored->cells.items[c].text, fresh->cells.items[places[c]].text))
@@ -75,7 +99,9 @@ static bool rows_agree(Check *check, Table *stored, Table *fresh) {
             return false;
         for (size_t c = 0; c < width; c++)
             if (places[c] >= fresh->cells.count ||
-                !is_same_text(stored->cells.items[c].text, fresh->cells.items[places[c]].text))
+                !(is_same_text(stored->cells.items[c].text, fresh->cells.items[places[c]].text) ||
+                  is_rounded_level(check, keys[c], stored->cells.items[c].text,
+                                   fresh->cells.items[places[c]].text)))
                 return false;
     }
     return !table_next_row(stored, &check->report) && !stored->has_failed && !fresh->has_failed;
@@ -94,8 +120,9 @@ static bool sources_agree(Check *check, const Source *stored, const Source *fres
     return agree;
 }
 
-bool stored_manifest_is_part_of(const char *path, Text fresh, bool is_csv, Report *report) {
-    Check check = {.report.most_kept = 1};
+bool stored_manifest_is_part_of(const char *path, Text fresh, bool is_csv, bool is_rounded,
+                                Report *report) {
+    Check check = {.report.most_kept = 1, .is_rounded = is_rounded};
     Bytes old = {}, new = {};
     const Source *sources[2] = {};
     bool agree = is_same_file(path, path) && bytes_read(path, NOWHERE, &old, &check.report) &&
@@ -109,5 +136,5 @@ bool stored_manifest_is_part_of(const char *path, Text fresh, bool is_csv, Repor
     free(new.items);
     report_clear(&check.report);
     arena_free(&check.arena);
-    return agree && check.lacks_a_field;
+    return agree && (check.lacks_a_field || check.has_rounded_level);
 }

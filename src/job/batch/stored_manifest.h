@@ -4,7 +4,9 @@
 
 #include "base/report.h"
 
-/* True when the file lacks some of the fields of `fresh`, and agrees with it in all that it has. */
-bool stored_manifest_is_part_of(const char *path, Text fresh, bool is_csv, Report *report);
+/* True when the file agrees with `fresh` in all the fields that it has, and differs for a reason:
+ * it lacks some, or with `is_rounded` a level is off by its last decimal. */
+bool stored_manifest_is_part_of(const char *path, Text fresh, bool is_csv, bool is_rounded,
+                                Report *report);
 
 #endif

@@ -14,6 +14,7 @@ typedef struct {
     bool is_preset;
     const Timeline *timeline;
     const Measured *measured;
+    const char *samples_sha256; /* of a lossy file */
 } BatchTake;
 
 /* Adds the shell command that makes this very file. */

@@ -17,6 +17,13 @@ typedef struct {
     Spool *spool; /* what the voices played for the mix; nullptr without stems */
 } Exporter;
 
+static bool is_convolved(const Timeline *timeline) {
+    bool has_body = false;
+    for (size_t t = 0; t < timeline->tracks.count; t++)
+        has_body |= timeline->tracks.items[t].values[PARAM_BODY] != 0;
+    return has_body || timeline->room.value != 0;
+}
+
 SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Format format) {
     return (SoundSpec){.format = format,
                        .bits = rendering->bits,
@@ -35,6 +42,7 @@ SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Form
                        .start = timeline->start,
                        .marks = timeline->marks,
                        .mark_count = timeline->mark_count,
+                       .is_convolved = is_convolved(timeline),
                        .temporary_folder = rendering->temporary_folder};
 }
 
@@ -127,8 +135,9 @@ static bool write_all(Exporter *exporter, const Timeline *timeline, Exported *ex
         return false;
     Pass pass = export->meters;
     pass.spooling.spool = exporter->spool;
-    pass.writer =
-        open_sound(exporter, to->path, timeline, export_spec(rendering, timeline, to->format));
+    SoundSpec spec = export_spec(rendering, timeline, to->format);
+    spec.check = export->mode == OUTPUT_REPLACE ? nullptr : &exported->samples;
+    pass.writer = open_sound(exporter, to->path, timeline, spec);
     if (!pass.writer)
         return false;
     if (!levels_find(rendering, timeline, &export->runner, &exported->levels, report) ||

@@ -19,6 +19,7 @@ typedef struct {
     Measured measured;
     /* The file had these very bytes already; only in a mode that compares. */
     bool is_unchanged, are_labels_unchanged;
+    SampleCheck samples; /* likewise; with `is_rounded`, those are the bytes after that rounding */
 } Exported;
 
 SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Format format);
