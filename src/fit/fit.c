@@ -10,6 +10,9 @@ enum { FRESH_SEED = 1000, MOST_VOTERS = 5 };
 
 static const double gesture_peak_db = -9, lowest_gesture_peak_db = -15, strike_peak_db = -5;
 
+/* To keep its loudest note under full scale, a gesture may be nearly as soft as any preset's. */
+static constexpr double lowest_note_peak_db = -17;
+
 /* From this distance on, a sound whose kind was in doubt is tried as modes too. They are kept if
  * they are closer by the margin. */
 static const double doubtful_distance_db = 4.2, margin_db = 1;
@@ -103,7 +106,8 @@ static bool set_level(Candidate *candidate, const Kernels *kernels, FitModel mod
     if (isnan(peak_db + loudest_db))
         return false;
     double wanted_db =
-        clamp(strike_peak_db + peak_db - loudest_db, lowest_gesture_peak_db, gesture_peak_db);
+        clamp(strike_peak_db + peak_db - loudest_db,
+              plays_notes ? lowest_note_peak_db : lowest_gesture_peak_db, gesture_peak_db);
     double level_db = candidate->record->record->values[PARAM_LEVEL];
     candidate_set_level(candidate, clamp(level_db + wanted_db - peak_db, -120, 60));
     return true;

@@ -139,3 +139,27 @@ TEST(a_steady_sound_gets_a_warning) {
                    .err,
                "play it with flow=1");
 }
+
+/* At its own level, this fit's lowest note would be 14 dB louder than its gesture. */
+TEST_SAMPLED(no_note_of_a_pitched_fit_passes_full_scale, 1) {
+    must("ffmpeg -v error -f lavfi -i 'aevalsrc=0.5*sin(2*PI*60*t)*pow(10\\,-7.5*t):d=1:s=48000' "
+         "a.wav\n"
+         "phism fit a.wav --pitch 1000Hz -o fit.json\n"
+         "for note in 0 7 12 24 36 60; do phism sound fit.json note=$note --duration 0.5 -o "
+         "$note.wav; done\n"
+         "phism sound fit.json -o b.wav");
+    ASSERT_BETWEEN(decibels(peak_of(sound_read("b.wav"))), -18, -3);
+    for (const int *note = (const int[]){60, 36, 24, 12, 7, 0, -1}; *note >= 0; note++)
+        ASSERT_BETWEEN(decibels(peak_of(sound_read(format("%d.wav", *note)))), -60, -0.1);
+}
+
+/* `dense` takes the hum for a part of the sound, and `modal` leaves it out. */
+TEST_SAMPLED(a_doubtful_rattle_that_dense_fits_poorly_becomes_modal, 1) {
+    must("phism sound hand-castanets --normalize -3 -o hit.wav; sox -V1 hit.wav late.wav pad 0.4 "
+         "0.8\n"
+         "sox -n -r 48k hum.wav synth 1.6 sine 150; sox -m -v 1 late.wav -v 0.02 hum.wav a.wav");
+    const char *dense = must("phism fit a.wav --model dense -o dense.json");
+    ASSERT_BETWEEN(fit("a.wav"), 0,
+                   strtod(strstr(dense, "distance ") + strlen("distance "), nullptr) - 1);
+    must("jq -e '.model == \"modal\"' fit.json; phism fit hit.wav | jq -e '.model == \"dense\"'");
+}
