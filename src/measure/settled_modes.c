@@ -99,11 +99,10 @@ static bool look_past_small_glide(const Take *take, FoundModes *found) {
     if (!modes_find_after(take, wait, &all))
         return false;
     keep_lasting(&all, remnant->decay_seconds, &later);
+    trace_back(&later, wait);
     if (has_mode_at(&later, settled->frequency_hz) && !has_mode_at(&all, remnant->frequency_hz) &&
-        has_new_mode(found, &later)) {
-        trace_back(&later, wait);
+        has_new_mode(found, &later) && modes_pitch(&later) < remnant->frequency_hz)
         *found = later;
-    }
     return true;
 }
 
