@@ -105,3 +105,16 @@ bool stored_sound_agrees(StoredSound *stored, bool *is_rounded) {
     *is_rounded = stored->is_rounded;
     return !stored->differs && has_read(stored, sf_readf_float(stored->file, stored->floats, 1), 0);
 }
+
+bool stored_sound_has_plain_root(const char *path) {
+    enum { MIDDLE_C = 60 };
+    SNDFILE *file = is_same_file(path, path) ? sndfile_open(path, nullptr, nullptr, SFM_READ,
+                                                            &(SF_INFO){}, &(OpenFailure){})
+                                             : nullptr;
+    if (!file)
+        return false;
+    SF_INSTRUMENT loop = {};
+    sf_command(file, SFC_GET_INSTRUMENT, &loop, sizeof loop);
+    sf_close(file);
+    return loop.basenote == MIDDLE_C && loop.detune == 0;
+}

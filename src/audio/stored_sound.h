@@ -20,4 +20,7 @@ void stored_sound_match_floats(StoredSound *stored, float *samples, size_t count
 /* After the last of them: whether all agreed and none is left, and whether some were replaced. */
 bool stored_sound_agrees(StoredSound *stored, bool *is_rounded);
 
+/* True for a looped WAV whose root key is middle C, as 0.2.0 wrote it whatever the pitch. */
+bool stored_sound_has_plain_root(const char *path);
+
 #endif

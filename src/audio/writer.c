@@ -199,6 +199,9 @@ SoundWriter *sound_writer_open(const char *path, const SoundSpec *spec, const Ke
     /* A stored file does not differ for its older header alone. */
     writer->virtual_file.keeps_lax_header =
         spec->mode == OUTPUT_COMPARE && file_has_lax_header(path);
+    if (spec->mode == OUTPUT_COMPARE && spec->loops && spec->format == FORMAT_WAV &&
+        stored_sound_has_plain_root(path))
+        writer->spec.pitch_hz = 0;
     if (spec->check && spec->mode == OUTPUT_COMPARE && !format_is_lossy(spec->format) &&
         (spec->format == FORMAT_FLAC || spec->is_convolved))
         writer->stored = stored_sound_open(path, spec);
