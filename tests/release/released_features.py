@@ -59,6 +59,13 @@ FILES = {
                    "0 feet walk pace=4 over=0.8\n0.4 cup drop\n0.1 marimba strike C4 roll=12 over=0.4\n",
 }
 
+
+def midi_render(track_hex: str) -> str:
+    track = bytes.fromhex(track_hex)
+    file = b"MThd\0\0\0\6\0\0\0\1\0\x60MTrk" + len(track).to_bytes(4, "big") + track
+    return "printf '" + "".join(f"\\x{byte:02x}" for byte in file) + "' | phism render -q - -o a.wav"
+
+
 SCENE = f"phism render scene.score {BRIEFLY} -o a.wav"
 BATCH = "phism batch kit-snare object-glass -q -n 2 --duration 0.2 --sweep amount=0.4,1 -d takes"
 COMMANDS = {
@@ -69,11 +76,19 @@ COMMANDS = {
     "a limiter": f"{SCENE} --limit --ceiling -20dBTP",
     "noise and a trim": "phism sound kit-crash -q --noise pink --snr 30 --trim 20 -o a.wav",
     "a loop of a walk": f"{SCENE} --loop",
+    **{f"a noisy loop as {kind}": f"phism sound cabasa flow=1 -q --duration 0.3 --loop -o a.{kind}"
+       for kind in ("ogg", "opus", "mp3")},
+    "a ringing loop as opus": "phism render -e '0.2 marimba strike C3' -q --duration 0.3 --loop -o a.opus",
+    "Pro Tools' markers": r"printf 'SAMPLE RATE:\t48000\nM A R K E R S  L I S T I N G\n#\tLOCATION\tTIME REFERENCE"
+                          r"\tUNITS\tNAME\n1\t0:00\t4800\tSamples\tclaves\n' | phism render -q - -o a.wav",
+    "GS's outer keys": midi_render("00f00a4110421240007f0041f7 00990564 00ff2f00"),
+    "a breath with no note-off": midi_render("00c04e 00905464 8140ff2f00"),
     "a sampler's instrument": f"{BATCH} --sfz kit.sfz --normalize -20dB --together",
 }
 # The release writes these, and today's program must find them unchanged.
 CHECKED = {f"a batch with labels as {kind}": f"{BATCH} --labels {kind} --manifest m.json"
            for kind in ("txt", "csv", "json")}
+CHECKED |= {f"a batch as {kind}": f"{BATCH} --format {kind} --manifest m.csv" for kind in ("flac", "ogg")}
 
 
 def motion_cases() -> Iterator[Case]:
