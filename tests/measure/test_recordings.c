@@ -71,8 +71,8 @@ TEST_EACH(an_offset_changes_only_the_levels, COUNT_OF(offsets)) {
 TEST(a_low_drum_at_the_very_start_is_no_offset) {
     Sound sound = sound_new(48000, 48000);
     for (size_t n = 0; n < sound.frames; n++)
-        sound.left[n] =
-            (float)(0.5 * pow(10, -3 * (n / 48000.0) / 0.3) * sin(2 * M_PI * 40 * n / 48000));
+        sound.left[n] = (float)(0.5 * pow(10, -3 * ((double)n / 48000) / 0.3) *
+                                sin(2 * M_PI * 40 * (double)n / 48000));
     sound_write(sound, "a.wav");
     must("phism analyze a.wav --json --residual rest.wav > a.json");
     ASSERT_NEAR(sound_read("rest.wav").left[0], 0, 0);

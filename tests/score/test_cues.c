@@ -98,12 +98,12 @@ TEST(a_list_gives_its_own_drop_frame_and_start) {
 
 TEST(a_score_that_includes_a_session_keeps_its_own_start) {
     write_file("a.txt", SESSION("25 Frame") MARKERS "1\t01:00:12:00\t529200\tSamples\ttom\n");
-    ck_assert_int_eq(timeline_of("include a.txt")->tracks.items->events.items->frame, 12 * 48000);
+    ck_assert_int_eq(timeline_of("include a.txt")->tracks.items->events.items->frame, 12L * 48000);
     ck_assert_int_eq(
         timeline_of("fps 25\nstart 01:00:10:00\ninclude a.txt")->tracks.items->events.items->frame,
-        2 * 48000);
+        2L * 48000);
     ck_assert_int_eq(timeline_of("section s a.txt\n1 s play")->tracks.items->events.items->frame,
-                     13 * 48000);
+                     13L * 48000);
 }
 
 TEST(a_default_name_is_a_mark_unless_it_is_a_voice) {
