@@ -26,6 +26,9 @@ typedef struct {
 /* `key=value` in a text score, or a member of a JSON object. */
 typedef struct {
     Word key, value;
+
+    /* For a cell that an earlier release ignored: set when it is still ignored. Else nullptr. */
+    bool *is_ignored;
 } Field;
 
 #endif

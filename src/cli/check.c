@@ -40,6 +40,7 @@ static const Option options[] = {
     {"seed", 0, "N", "as if rendered with this seed"},
     {"duration", 0, "TIME", "as if rendered for this long"},
     FPS_OPTION,
+    COLUMNS_OPTION,
     MAP_OPTION,
     KIT_OPTION,
     {"strict", 0, nullptr, "treat warnings as errors"},

@@ -186,6 +186,7 @@ static const Option options[] = {
     {"rate", 0, "HZ", "replace the header's"},
     {"seed", 0, "N", "replace the header's"},
     FPS_OPTION,
+    COLUMNS_OPTION,
     MAP_OPTION,
     KIT_OPTION,
     {"strict", 0, nullptr, "treat warnings as errors"},

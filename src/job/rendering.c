@@ -4,6 +4,7 @@
 #include "job/level_options.h"
 #include "job/midi_options.h"
 #include "score/expand/expand.h"
+#include "score/format/columns.h"
 #include "score/header.h"
 
 const Param gain_param = {"--gain", MEASURE_DECIBELS, -120, 60, 0};
@@ -29,6 +30,7 @@ const Option rendering_options[] = {
     {"room", 0, "NAME", "room, hall, tube, drum-shell, none, or an impulse-response file"},
     {"room-mix", 0, "SHARE", "0 for dry to 1 for wet (default 0.2)"},
     FPS_OPTION,
+    COLUMNS_OPTION,
     {"jobs", 'j', "N", "use at most this many threads"},
     {"strict", 0, nullptr, "treat warnings as errors"},
     {"quiet", 'q', nullptr, "show no warnings and no progress"},
@@ -46,6 +48,8 @@ bool overrides_read(Session *session, Header *overrides) {
                             &session->report);
     }
     session->library.has_fps = overrides->fps;
+    session->library.columns = option_value(session, "columns");
+    ok &= columns_check_named(session->library.columns, &session->report);
     session->library.trial.jobs = rendering_jobs(&(Rendering){});
     return overrides_take_room(session, option_value(session, "room"), &session->library, overrides,
                                &session->report) &&

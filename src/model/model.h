@@ -164,6 +164,7 @@ struct Model {
     unsigned gestures; /* a bit for each Action that it takes, besides motions, `set` and `damp` */
     bool is_pitched;   /* every instrument of it is */
     int pitched_param; /* or the choice by which a preset says so; 0 if there is none */
+    bool is_recent;    /* version 0.2.0 had no such model */
     bool is_stereo;    /* `render` writes the right channel as a second Signal after the first */
     bool has_mallets;  /* its table starts with STRUCK_PARAMS */
     FloorEffect floor_effect;

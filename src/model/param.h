@@ -19,6 +19,7 @@ enum {
     PARAM_OWN_SENSE = 128, /* other models mean something else by its name */
     PARAM_NAMED = 256,     /* NAME.KEY, which reaches only the layers of that name */
     PARAM_FLOW = 512,      /* the `flow` of such layers */
+    PARAM_RECENT = 1024,   /* version 0.2.0 had no key of this name */
 };
 
 #define OTHERWISE 1e30

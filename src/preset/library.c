@@ -48,6 +48,7 @@ Library library_like(const Library *other) {
     return (Library){.search_path = other->search_path,
                      .midi_map = other->midi_map,
                      .has_fps = other->has_fps,
+                     .columns = other->columns,
                      .trial = other->trial};
 }
 

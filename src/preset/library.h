@@ -21,6 +21,8 @@ typedef struct {
     const char *search_path; /* folders, with colons between; may be nullptr */
     MidiMap midi_map;
     bool has_fps; /* an option gives a picture's rate, which decides what a cue list's frames are */
+    const char
+        *columns; /* newer keys that are taken on any preset, with commas between; or nullptr */
     TrialPlan trial;
     Arena arena;
     ClipCache clip_cache;

@@ -249,6 +249,11 @@ static bool read_chord(Score *score, Args *args, const Instrument *instrument, c
     return true;
 }
 
+/* A cue list for a released preset may have had a column of that name for other reasons. */
+static bool takes_optional(const Model *model, int key) {
+    return key >= 0 && (model->is_recent || arg_param(model, (size_t)key)->flags & PARAM_NAMED);
+}
+
 bool args_read(Score *score, Args *args, const Instrument *instrument, const Action *action,
                const Fields *fields, Report *report) {
     const Model *model = instrument->model;
@@ -261,7 +266,9 @@ bool args_read(Score *score, Args *args, const Instrument *instrument, const Act
         while (keys[first] != key)
             first++;
         Quantity value;
-        if (key < 0) {
+        if (field.is_ignored && !takes_optional(model, key)) {
+            *field.is_ignored = true;
+        } else if (key < 0) {
             ok = unknown_key(model, action, field.key, report);
         } else if (first < i) {
             ok = report_twice(report, field.key);

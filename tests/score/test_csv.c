@@ -99,3 +99,35 @@ TEST(every_command_takes_a_sheet) {
     ASSERT_HAS(shell("printf 'PK\\3\\4\\0' > a.xlsx; phism render a.xlsx").err,
                "a.xlsx is a workbook (save its sheet as CSV)");
 }
+
+TEST(a_newer_column_is_still_ignored_unless_it_is_named) {
+    write_file("a.csv",
+               "time,voice,action,preset,intact,tempo\n,,,,no,90\n,v,,glass,yes,\n0,v,break,,,\n");
+    Run run = shell("phism score a.csv");
+    ASSERT_HAS(run.err, "this column is ignored: `intact`");
+    ASSERT_HAS(run.err, "--columns");
+    ck_assert(run.status == 0 && !strstr(run.out, "intact"));
+    write_file("b.csv", "time,voice,action,preset,intact\n,v,,glass,yes\n0,v,break,,\n");
+    ASSERT_HAS(must("phism score b.csv --columns gain,intact --strict"), "intact=yes");
+    must("phism batch b.csv --columns intact --strict -d out --manifest m.json\n"
+         "jq -r '.files[].command' m.json | grep -e --columns");
+    ASSERT_HAS(shell("phism check b.csv --columns intakt").err, "`intakt`, which is no key");
+}
+
+TEST(a_named_layers_key_comes_through_a_cue_list) {
+    write_file("s.score",
+               "duration 0.3\nvoice v ambience-stream flow=0.5 bed.decay=1 bed.gain=-20");
+    must("phism render s.score -o a.wav; phism score s.score --to csv | phism render --strict - -o "
+         "b.wav\n"
+         "cmp a.wav b.wav");
+    write_file("a.csv", "time,voice,action,bed.gain\n0,claves,strike,-3\n");
+    ASSERT_HAS(must("phism check a.csv 2>&1"), "this column is ignored: `bed.gain`");
+}
+
+TEST(a_cue_list_takes_speeds_and_weights) {
+    write_file("a.csv", "time,voice,action,speed (m/s),Weight [lb]\n0,object-wood,roll,2,\n"
+                        "1,step-wood,walk,,100\n");
+    const char *text = must("phism score a.csv --expand --strict");
+    ASSERT_HAS(text, "speed=2");
+    ASSERT_HAS(text, "weight=45.359237");
+}

@@ -74,6 +74,7 @@ static void take_traits(Joined *joined, const Layer *layer) {
     }
     joined->model.gestures |= own->gestures | (own->resonator ? MOTIONS : 0);
     joined->model.is_pitched |= plays_the_pitch(layer) && layer->instrument->is_pitched;
+    joined->model.is_recent |= own->is_recent;
     joined->model.is_stereo |= is_stereo(layer->instrument);
 }
 

@@ -61,7 +61,7 @@ extern const char *const usual_speed_word[], *const same_speed_word[];
     {"pieces", MEASURE_WHOLE, 1, 10000, 24, "that it breaks into; more than 400 are heard as 400", \
      PARAM_OF_GESTURES, NEEDS(ON_A_BREAK), .group = "break"},                                      \
     {"intact", MEASURE_WHOLE, 0, 1, 0, "whether it rings and moves on after a break",              \
-     PARAM_FIXED, no_or_yes, NEEDS(ON_A_BREAK), .group = "break"}
+     PARAM_FIXED | PARAM_RECENT, no_or_yes, NEEDS(ON_A_BREAK), .group = "break"}
 
 #define ON_A_WALK DOES(ON(WALK), "it acts only on a `walk`")
 #define WALK_PARAMS                                                                                \

@@ -138,14 +138,48 @@ bool columns_find(const Source *source, Table *table) {
 static const char *const other_keys[] = {"room", "mix",     "pitch",   "choke", "section",
                                          "file", "include", "comment", nullptr};
 
-static bool is_key(Text name) {
-    bool is_known = text_index(name, header_keys) >= 0 || text_index(name, conductor_keys) >= 0 ||
-                    text_index(name, other_keys) >= 0;
-    for (const Model *const *model = models; *model; model++)
-        is_known |= arg_key_find(*model, name) >= 0;
-    return is_known;
+static bool is_recent(const Model *model, size_t key) {
+    return key < ARG_TIME && (model->is_recent || model->schema.params[key].flags & PARAM_RECENT);
 }
 
+static bool is_key(Text name, bool may_be_recent) {
+    bool is_known = text_index(name, header_keys) >= 0 || text_index(name, conductor_keys) >= 0 ||
+                    text_index(name, other_keys) >= 0;
+    for (const Model *const *model = models; *model; model++) {
+        int key = arg_key_find(*model, name);
+        is_known |= key >= 0 && (may_be_recent || !is_recent(*model, (size_t)key));
+    }
+    const char *dot = may_be_recent ? memchr(name.start, '.', name.length) : nullptr;
+    return is_known || (dot && is_key(text_after(name, (size_t)(dot - name.start) + 1), true));
+}
+
+/* Takes the next word of a list with commas. */
+static Text next_named(const char **list) {
+    Text word = {*list, strcspn(*list, ",")};
+    *list += word.length + (word.start[word.length] == ',');
+    return text_trim(word);
+}
+
+static bool is_named(const char *named, Text key) {
+    while (named && *named)
+        if (text_equal(next_named(&named), key))
+            return true;
+    return false;
+}
+
+bool columns_check_named(const char *named, Report *report) {
+    while (named && *named) {
+        Text key = next_named(&named);
+        if (!is_key(key, true))
+            return report_error(
+                report, NOWHERE,
+                "--columns names `%.*s`, which is no key; `phism presets NAME` lists them",
+                TEXT_ARG(key));
+    }
+    return true;
+}
+
+/* Recent keys are not offered, or a heading that was ignored could become an error. */
 static bool check_spelling(Word key, Report *report) {
     if (text_index(key.text, time_headings) >= 0 || text_index(key.text, end_headings) >= 0 ||
         text_index(key.text, label_headings) >= 0 || text_index(key.text, other_headings) >= 0)
@@ -158,7 +192,9 @@ static bool check_spelling(Word key, Report *report) {
     event_keys_offer(&hint);
     hint_offer_all(&hint, other_amounts);
     for (const Model *const *model = models; *model; model++)
-        schema_offer(&(*model)->schema, &hint);
+        for (size_t i = 0; i < (*model)->schema.param_count; i++)
+            if (!is_recent(*model, i))
+                hint_offer(&hint, (*model)->schema.params[i].name);
     return !hint_is_close(&hint) ||
            report_error(report, key.place,
                         "unknown column `%.*s`; %s Or call it `comment` to have it ignored",
@@ -181,20 +217,22 @@ static void adopt(Columns *columns, const char *const *headings, ColumnKind kind
             }
 }
 
-static bool check_column(Columns *columns, size_t index, Report *report) {
+static bool check_column(Columns *columns, size_t index, const char *named, Report *report) {
     Column *column = &columns->items[index];
     Word key = {column->key, column->heading.place};
-    if (column->kind == COLUMN_KEY && !is_key(key.text)) {
+    if (column->kind == COLUMN_KEY && !is_key(key.text, true)) {
         column->kind = COLUMN_UNKNOWN;
         return column->is_ignored = check_spelling(key, report);
     }
-    for (size_t i = 0; column->kind <= COLUMN_KEY && i < index; i++)
+    column->is_optional =
+        column->kind == COLUMN_KEY && !is_key(key.text, false) && !is_named(named, key.text);
+    for (size_t i = 0; column->kind <= COLUMN_KEY && !column->is_optional && i < index; i++)
         if (text_equal(columns->items[i].key, key.text))
             return report_twice(report, key);
     return true;
 }
 
-bool columns_read(const Table *table, Columns *columns, Report *report) {
+bool columns_read(const Table *table, const char *named, Columns *columns, Report *report) {
     for (size_t i = 0; i < table->cells.count; i++)
         if (!ARRAY_PUSH(*columns, column_of(table->cells.items[i])))
             return report_no_memory(report);
@@ -205,7 +243,7 @@ bool columns_read(const Table *table, Columns *columns, Report *report) {
               has_kind(columns, COLUMN_ACTION) ? COLUMN_VOICE : COLUMN_LABEL);
     bool ok = true;
     for (size_t i = 0; i < columns->count; i++)
-        ok &= check_column(columns, i, report);
+        ok &= check_column(columns, i, named, report);
     for (ColumnKind kind = 0;
          ok && kind < (has_kind(columns, COLUMN_LABEL) ? COLUMN_VOICE : COLUMN_PRESET); kind++)
         ok = has_kind(columns, kind) ||
@@ -226,8 +264,10 @@ void columns_warn_of_ignored(const Columns *columns, Report *report) {
     StringBuilder names = {};
     Place place = NOWHERE;
     size_t count = 0;
+    bool has_optional = false;
     for (const Column *column = columns->items; column < columns->items + columns->count; column++)
         if (column->is_ignored) {
+            has_optional |= column->is_optional;
             place = count == 0 ? column->heading.place : place;
             builder_printf(&names, "%s`%.*s`", count++ ? ", " : "", TEXT_ARG(column->heading.text));
         }
@@ -235,7 +275,8 @@ void columns_warn_of_ignored(const Columns *columns, Report *report) {
         report_no_memory(report);
     else if (count > 0)
         report_warning(
-            report, place, "%s ignored: %s; a column that is headed `comment` gets no warning",
-            count > 1 ? "these columns are" : "this column is", builder_text(&names).start);
+            report, place, "%s ignored: %s; a column that is headed `comment` gets no warning%s",
+            count > 1 ? "these columns are" : "this column is", builder_text(&names).start,
+            has_optional ? ", and --columns takes a newer key on any preset that has it" : "");
     builder_free(&names);
 }

@@ -26,8 +26,9 @@ typedef struct {
     ColumnKind kind;
     Word heading;
     Text key;
-    Text unit;       /* as written in a heading such as "Time (ms)" */
-    bool is_ignored; /* in some row */
+    Text unit;        /* as written in a heading such as "Time (ms)" */
+    bool is_optional; /* its key is newer than 0.2.0, and may be another's word */
+    bool is_ignored;  /* in some row */
 } Column;
 
 typedef ARRAY(Column) Columns;
@@ -36,11 +37,15 @@ typedef ARRAY(Column) Columns;
  * When memory runs out it is true, and the table has failed. */
 bool columns_find(const Source *source, Table *table);
 
-/* Reads the header row, which is in the table's cells. The caller frees the columns' items. */
-bool columns_read(const Table *table, Columns *columns, Report *report);
+/* Reads the header row, which is in the table's cells. `named` is the value of --columns, or
+ * nullptr. The caller frees the columns' items. */
+bool columns_read(const Table *table, const char *named, Columns *columns, Report *report);
 
 /* True for a column whose text may stand in for a marker's missing name. */
 bool column_describes(const Column *column);
+
+/* Reports a word of --columns that is no key. */
+bool columns_check_named(const char *named, Report *report);
 
 /* One warning that names them all. */
 void columns_warn_of_ignored(const Columns *columns, Report *report);

@@ -27,7 +27,7 @@ bool read_json_members(Score *score, Json object, const char *const *keys, Word 
     bool ok = true;
     Json key, value;
     for (JsonWalk walk = json_walk(object); json_next(&walk, &key, &value);) {
-        Field field;
+        Field field = {};
         if (!json_word(key, &score->arena, &field.key, report))
             return false;
         if (value.kind == JSON_NULL || text_is(field.key.text, "comment"))

@@ -50,6 +50,16 @@ static bool is_unnamed_marker(const CueList *list, const Cue *cue) {
     return has_labels && has(cue, COLUMN_TIME) && !has(cue, COLUMN_PRESET);
 }
 
+static void drop_optional(Fields *fields) {
+    size_t kept = 0;
+    for (size_t i = 0; i < fields->count; i++)
+        if (fields->items[i].is_ignored)
+            *fields->items[i].is_ignored = true;
+        else
+            fields->items[kept++] = fields->items[i];
+    fields->count = kept;
+}
+
 static bool read_cue(CueList *list, Cue *cue) {
     memset(cue->parts, 0, sizeof cue->parts);
     cue->fields.count = 0;
@@ -76,14 +86,18 @@ static bool read_cue(CueList *list, Cue *cue) {
                                 "this cell's column has no name; name it in the header row, or put "
                                 "quotes round a cell that has a `%c` in it",
                                 list->table.separator);
+        bool *is_ignored = column.is_optional ? &list->columns.items[i].is_ignored : nullptr;
         if (!cell_respell(&reader, &column, &cell))
             return false;
         if (column.kind < COLUMN_KEY)
             cue->parts[column.kind] = cell;
-        else if (!fields_add(&cue->fields, (Field){{column.key, cell.place}, cell}, list->report))
+        else if (!fields_add(&cue->fields, (Field){{column.key, cell.place}, cell, is_ignored},
+                             list->report))
             return false;
     }
     cue->is_marker = has(cue, COLUMN_LABEL) || is_unnamed_marker(list, cue);
+    if (!has(cue, COLUMN_VOICE) && !cue->is_marker)
+        drop_optional(&cue->fields);
     return true;
 }
 
@@ -326,8 +340,8 @@ void read_csv_score(Score *score, const Source *source, Report *report) {
         return;
     }
     review_titles(list.table.next, report);
-    bool ok =
-        table_next_row(&list.table, report) && columns_read(&list.table, &list.columns, report);
+    bool ok = table_next_row(&list.table, report) &&
+              columns_read(&list.table, score->library->columns, &list.columns, report);
     list.has_fps =
         score->header.fps || score->library->has_fps || find_column(&list, text_of("fps"));
     Place first_row = list.table.next;

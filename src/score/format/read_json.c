@@ -226,7 +226,7 @@ static void read_header(Score *score, Json object, Report *report) {
     Json parts[PART_COUNT] = {}, key, value;
     for (JsonWalk walk = json_walk(object);
          score_is_open(score, report) && json_next(&walk, &key, &value);) {
-        Field field;
+        Field field = {};
         if (!json_word(key, &score->arena, &field.key, report) || value.kind == JSON_NULL)
             continue;
         int part = find_part(field.key.text);
