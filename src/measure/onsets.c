@@ -11,7 +11,7 @@ static const double least_rise = 8, least_fall = 4, faintest = 1e-3, faintest_cl
 static const double shortest_take_seconds = 0.18, chained_seconds = 0.09, faintest_take = 0.1;
 
 /* A take that ends over this share of its peak is not whole, unless it has lasted this long. */
-static const double ringing_share = 0.01, long_enough_seconds = 1;
+static const double ringing_share = 0.01, long_enough_seconds = 0.4;
 
 static Wave envelope_of(Wave wave) {
     Wave power = wave_power(wave, wave_frames_of(wave, hop_seconds));
@@ -135,13 +135,16 @@ void onsets_drop_faint(Onsets *onsets, OnsetScale scale) {
     onsets->count = kept;
 }
 
-/* The recording stopped while the last hit still rang, in under half the time since the one before.
- */
-static bool is_cut_off(Wave last, double peak, size_t gap) {
-    Wave end =
-        wave_part(last, last.frames - smaller(last.frames, wave_frames_of(last, 0.01)), SIZE_MAX);
+/* The recording stopped while the last hit still rang, well over the noise before it, in under half
+ * the time since the one before. */
+static bool is_cut_off(const Take *take, double peak, size_t gap) {
+    Wave last = take->wave, before = take->before;
+    size_t brief = wave_frames_of(last, 0.01);
+    double end = wave_peak(wave_part(last, last.frames - smaller(last.frames, brief), SIZE_MAX));
+    double noise =
+        wave_peak(wave_part(before, before.frames - smaller(before.frames, brief), SIZE_MAX));
     return wave_seconds(last) < shortest_take_seconds / 2 ||
-           (2 * last.frames < gap && wave_peak(end) > ringing_share * peak &&
+           (2 * last.frames < gap && end > fmax(ringing_share * peak, 2 * noise) &&
             wave_seconds(last) < long_enough_seconds);
 }
 
@@ -179,7 +182,7 @@ bool takes_add(Takes *takes, Wave wave, const Onsets *onsets, Take like) {
             continue;
         if (last) /* it ends before the next begins to stir */
             last->frames = gap - wave_frames_of(wave, 0.01);
-        if (last && is_cut_off(take.wave, onset.peak, gap))
+        if (last && is_cut_off(&take, onset.peak, gap))
             break;
         if (!ARRAY_PUSH(*takes, take))
             return false;

@@ -189,3 +189,39 @@ TEST_SAMPLED(the_shared_recordings_are_fitted_as_the_plain_one_is, 2) {
          need_shared("cases"), i ? "out-of-phase" : "dc-settling");
     ASSERT_BETWEEN(shape_between("plain.wav", "a.wav"), 0, 1);
 }
+
+TEST_EACH(an_offset_beside_digital_silence_is_no_hit, 2) {
+    sound_write(hits(16000, 0.85), "plain.wav");
+    must("sox -D plain.wav -e float a.wav dcshift 0.05 pad %s", i ? "0 0.25" : "0.25 0");
+    must("phism analyze --json a.wav > a.json");
+    ASSERT_NEAR(figure(".onsets | length"), 3, 0);
+    ASSERT_BETWEEN(shape_between("plain.wav", "a.wav"), 0, 0.5);
+}
+
+TEST(a_last_hit_that_ends_in_noise_is_whole) {
+    Sound sound = sound_new(16000 * 23 / 10, 16000);
+    add_hit(sound, 0.1, 1);
+    add_hit(sound, 2, 4);
+    sound_write(sound, "plain.wav");
+    must("sox -R -m -v 1 plain.wav -v 1 '|sox -R -n -r 16000 -p synth 2.3 whitenoise vol 0.02' "
+         "a.wav\n"
+         "phism analyze --json a.wav > a.json");
+    ASSERT_NEAR(figure(".modes_at"), 2, 0.02);
+}
+
+static const char *const appended[] = {"printf APETAGEX; yes | head -c 9000",
+                                       "yes | head -c 9000; printf APETAGEX; head -c 24 /dev/zero",
+                                       "printf '\\0\\0ID3'; yes | head -c 9000",
+                                       "head -c 9000 /dev/zero | tr '\\0' '\\377'"};
+
+TEST_EACH(a_tag_after_a_finished_file_is_not_sound, COUNT_OF(appended)) {
+    sound_write(hits(16000, 0.85), "a.wav");
+    must("set +o pipefail; { %s; } >> a.wav; phism analyze --json a.wav > a.json", appended[i]);
+    ASSERT_NEAR(figure(".seconds"), 0.85, 1e-9);
+}
+
+TEST(faint_bleed_that_is_inverted_is_left_alone) {
+    sound_write(hits(16000, 0.85), "plain.wav");
+    ck_assert_str_eq(
+        must("sox plain.wav a.wav remix 1 1i-34; phism analyze a.wav 2>&1 > /dev/null"), "");
+}

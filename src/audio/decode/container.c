@@ -98,11 +98,34 @@ static bool is_chunk(const Window *file, const Layout *layout, int64_t at) {
 }
 
 static bool is_padding(const Window *file, int64_t at) {
-    static constexpr char zeros[4096] = {};
-    for (char block[sizeof zeros]; window_peek(file, at, block, sizeof block) > 0; at += 4096)
-        if (memcmp(block, zeros, sizeof zeros) != 0)
-            return false;
+    char block[4096], first;
+    window_peek(file, at, &first, 1);
+    for (; at < window_length(file); at += (int64_t)sizeof block) {
+        size_t count = window_peek(file, at, block, sizeof block);
+        for (size_t i = 0; i < count; i++)
+            if (block[i] != first)
+                return false;
+    }
     return true;
+}
+
+static bool has_text_at(const Window *file, int64_t at, const char *text) {
+    char bytes[16] = {};
+    return at >= 0 && window_peek(file, at, bytes, strlen(text)) > 0 && strcmp(bytes, text) == 0;
+}
+
+/* Taggers append ID3v2, APE and Lyrics3 tags, perhaps after a few pad bytes. An APE tag may have
+ * only a footer, which ends the file or comes before an ID3v1 tag. */
+static bool is_tag(const Window *file, int64_t at) {
+    enum { MOST_PAD_BYTES = 16, APE_FOOTER_BYTES = 32, ID3V1_BYTES = 128 };
+    char pad = 0;
+    for (int64_t end = at + MOST_PAD_BYTES;
+         at < end && window_peek(file, at, &pad, 1) > 0 && pad == 0;)
+        at++;
+    int64_t footer = window_length(file) - APE_FOOTER_BYTES;
+    return has_text_at(file, at, "ID3") || has_text_at(file, at, "APETAGEX") ||
+           has_text_at(file, at, "LYRICSBEGIN") || has_text_at(file, footer, "APETAGEX") ||
+           has_text_at(file, footer - ID3V1_BYTES, "APETAGEX");
 }
 
 /* A recorder writes the sizes last, or now and then. So after a crash the sound's size is nothing,
@@ -116,7 +139,7 @@ static bool is_unfinished(const Window *file, const Layout *layout, const Chunk 
         return false;
     return size <= layout->sound_preamble ||
            (left >= MANY_STRAY_BYTES && stated_end < end + layout->alignment &&
-            !is_padding(file, end));
+            !is_padding(file, end) && !is_tag(file, end));
 }
 
 static void put_number(char *at, size_t bytes, bool is_big_endian, int64_t number) {

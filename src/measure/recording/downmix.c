@@ -9,6 +9,9 @@ static constexpr double opposed_correlation = -0.75;
 /* A mix cancels when it has under this share of the power of unrelated channels. */
 static constexpr double cancelled_share = 0.25;
 
+/* A channel with less than this share of the loudest one's power can cancel about 1 dB at most. */
+static constexpr double faintest_share = 0.01;
+
 bool covariance_start(Covariance *covariance, size_t channels) {
     *covariance = (Covariance){channels, calloc(channels * channels, sizeof(double))};
     return covariance->sums;
@@ -45,8 +48,9 @@ Downmix downmix_for(const Covariance *covariance) {
     Downmix downmix = {width};
     for (size_t c = 0; c < width; c++)
         downmix.is_inverted[c] =
+            sums[c * width + c] > faintest_share * sums[loudest * width + loudest] &&
             sums[loudest * width + c] <
-            least * sqrt(sums[loudest * width + loudest] * sums[c * width + c]);
+                least * sqrt(sums[loudest * width + loudest] * sums[c * width + c]);
     for (size_t c = width; c-- > 0;)
         downmix.is_inverted[c] ^= downmix.is_inverted[0];
     return downmix;

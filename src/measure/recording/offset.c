@@ -15,6 +15,10 @@ static constexpr double quiet_share = 1e-5;
 /* Under this share of the sound's peak, an offset makes no onset and moves no measure. */
 static constexpr double least_share = 0.01;
 
+/* Zeros for the first of these are a silence. A level that holds for the second is an offset. */
+static constexpr double shortest_silence_seconds = 0.005;
+static constexpr double level_seconds = 0.04;
+
 /* The penalty is on differences of this order. A block is as loud as any within HELD_BLOCKS. */
 enum { ORDER = 3, HELD_BLOCKS = 10 };
 
@@ -113,7 +117,7 @@ static bool matters(const Baseline *baseline, double peak) {
     return false;
 }
 
-bool offset_remove(Wave wave) {
+static bool remove_baseline(Wave wave) {
     Baseline baseline = {wave, wave_frames_of(wave, block_seconds)};
     baseline.count = wave.frames / baseline.hop;
     if (baseline.count <= ORDER)
@@ -132,4 +136,29 @@ bool offset_remove(Wave wave) {
         wave.samples[n] -= (float)level_at(&baseline, n);
     free(baseline.blocks);
     return true;
+}
+
+/* True where its mean has most of its power. */
+static bool is_level(Wave wave) {
+    double mean = wave_mean(wave);
+    return wave.frames > 0 && mean * mean > 0.8 * wave_energy(wave) / (double)wave.frames;
+}
+
+/* An editor's silence has no offset, so no smooth curve joins it to a recording that has one. The
+ * parts between such silences each get a baseline of their own. */
+bool offset_remove(Wave wave) {
+    size_t shortest = wave_frames_of(wave, shortest_silence_seconds), start = 0;
+    size_t near = wave_frames_of(wave, level_seconds);
+    for (size_t first = 0, end; first < wave.frames; first = end + 1) {
+        for (end = first; end < wave.frames && wave.samples[end] == 0;)
+            end++;
+        size_t before = smaller(first, near);
+        if (end - first < shortest || !(is_level(wave_part(wave, first - before, before)) ||
+                                        is_level(wave_part(wave, end, near))))
+            continue;
+        if (!remove_baseline(wave_part(wave, start, first - start)))
+            return false;
+        start = end;
+    }
+    return remove_baseline(wave_part(wave, start, wave.frames - start));
 }
