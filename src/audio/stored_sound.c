@@ -13,7 +13,8 @@ static constexpr double rounding_error = 1e-6;
 
 struct StoredSound {
     SNDFILE *file;
-    double tolerance; /* as a share of full scale */
+    double tolerance;        /* as a share of full scale */
+    int64_t compared, steps; /* the samples, and those that differ by more than rounding_error */
     bool differs, is_rounded;
     union {
         int32_t integers[SOUND_BLOCK_SAMPLES];
@@ -73,9 +74,13 @@ void stored_sound_close(StoredSound *stored) {
     free(stored);
 }
 
+/* An error of rounding tips only the few samples that lie near a step. Dither moves a third. */
 static bool accepts(StoredSound *stored, double difference) {
     stored->is_rounded |= difference != 0;
-    stored->differs |= !(fabs(difference) <= stored->tolerance);
+    stored->compared++;
+    stored->steps += fabs(difference) > rounding_error;
+    stored->differs |=
+        !(fabs(difference) <= stored->tolerance) || stored->steps > 64 + stored->compared / 8;
     return !stored->differs;
 }
 

@@ -115,8 +115,15 @@ TEST_EACH(a_manifest_may_be_off_by_a_last_decimal_where_the_sound_is_rounded, 2)
 
 TEST(a_page_may_differ_in_its_pictures_alone) {
     const char *batch = "phism batch claves maraca -d d --page a.html";
-    must("%s; sed -i 's/base64,iVBOR/base64,iVBORAAAA/' a.html", batch);
+    must("%s; sed -i 's/base64,.\\{44\\}/&AAAA/' a.html", batch);
     assert_passes(batch, "only the pictures differ");
-    must("sed -i s/Loudness/Level/ a.html");
+    must("cp a.html kept; sed -i s/Loudness/Level/ a.html");
     assert_differs(batch, "a.html");
+    must("sed -E 's/base64,[^\"]*/base64,/' kept > a.html");
+    assert_differs(batch, "a.html");
+}
+
+TEST(dither_is_not_taken_for_the_rounding_of_a_room) {
+    must("phism batch claves -d d --room hall --bits 16 --dither");
+    assert_differs("phism batch claves -d d --room hall --bits 16", "d/claves.wav");
 }

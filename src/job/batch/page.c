@@ -113,11 +113,16 @@ void page_join(const BatchPlan *plan, const StringBuilder *cards, size_t count,
     builder_printf(page, "</main>\n<script>\n%s</script>\n</html>\n", page_js);
 }
 
-/* Takes the text up to a picture's data, and then drops that. */
+/* Takes the text up to the end of a picture's header, which has its size, and drops the rest of it.
+ */
 static Text take_until_picture(Text *rest) {
+    enum { HEADER_DIGITS = 44 };
     static const char start[] = "data:image/png;base64,";
     const char *picture = memory_find(rest->start, rest->length, start, strlen(start));
-    Text taken = {rest->start, picture ? (size_t)(picture - rest->start) : rest->length};
+    Text taken = {rest->start,
+                  picture ? smaller((size_t)(picture - rest->start) + strlen(start) + HEADER_DIGITS,
+                                    rest->length)
+                          : rest->length};
     *rest = text_after(*rest, taken.length);
     while (rest->length > 0 && *rest->start != '"')
         *rest = text_after(*rest, 1);
