@@ -189,3 +189,24 @@ TEST(the_shared_lists_give_their_right_results) {
     ASSERT_HAS(shell("phism check '%s'", need_shared("cases/reaper-newline.csv")).err,
                "reaper-newline.csv:2:5: error: this cell has a line break");
 }
+
+TEST(a_remark_that_starts_with_a_sound_is_a_mark) {
+    write_file("a.csv", "Start,Name,Description\n0,claves,\n1,Marker 2,snare is too loud here\n");
+    const char *text = must("phism score -q a.csv");
+    ASSERT_HAS(text, "mark ");
+    ck_assert(!strstr(text, "voice snare"));
+}
+
+TEST(samples_count_from_the_sessions_own_start_and_muted_tracks_are_silent) {
+    write_file("a.txt", SESSION("25 Frame") TRACKS
+               "1\t1\ttom\t88200\t88300\t100\tUnmuted\n\n"
+               "TRACK NAME:\tOld\nSTATE: Inactive Muted\n"
+               "CHANNEL \tEVENT\tCLIP NAME\tSTART TIME\tEND TIME\tDURATION\tSTATE\n"
+               "1\t1\tkick\t0\t100\t100\tUnmuted\n");
+    write_file("s.score", "fps 25\nstart 00:59:50:00\ninclude a.txt\n");
+    const char *text = must("phism score --expand s.score");
+    ASSERT_HAS(text, "\n12 tom strike");
+    ck_assert(!strstr(text, "kick"));
+    write_file("s.score", "fps 24\ninclude a.txt\n");
+    ASSERT_HAS(must("phism check s.score 2>&1"), "is read at the score's 24");
+}

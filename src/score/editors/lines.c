@@ -28,6 +28,8 @@ Word word_take_until(Word *rest, char separator) {
 }
 
 Word word_take_cell(Word *rest, char separator) {
+    while (separator != ' ' && rest->text.length > 0 && rest->text.start[0] == ' ')
+        take(rest, 0);
     Text all = rest->text;
     size_t closing = all.length > 0 && all.start[0] == '"' ? length_until(all, 1, '"') : all.length;
     size_t end = closing < all.length ? length_until(all, closing, separator) : 0;

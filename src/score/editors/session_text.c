@@ -23,6 +23,8 @@ typedef struct {
         has_own_start; /* time 0 is the session's start, and not that of a score that includes it */
     Word clock;        /* the first time that is in bars */
     Row headings;
+    bool is_muted;    /* the track that is being read */
+    Word other_start; /* its own, in a score that has a `start` already; else no text */
 } Session;
 
 static Row row_of(Word line, char separator) {
@@ -116,6 +118,16 @@ static bool respell(Session *session, Word *time) {
                        session->rate);
 }
 
+/* Minutes and samples count from the session's start, which may not be the score's. */
+static bool respell_place(Session *session, Word *time) {
+    Word frame, hundredths;
+    bool is_moved = session->other_start.text.start && !has_char(time->text, '|') &&
+                    !split_timecode(*time, &frame, &hundredths);
+    return respell(session, time) &&
+           (!is_moved || label_spell(&session->list, time, time->place, "%.*s+%.*s",
+                                     TEXT_ARG(session->other_start.text), TEXT_ARG(time->text)));
+}
+
 /* LOCATION is rounded to the ruler's unit. TIME REFERENCE is exact, from the session's start. */
 static void read_marker(Session *session, const Row *row) {
     Word time = cell_under(session, row, "LOCATION"), frame, hundredths;
@@ -123,7 +135,7 @@ static void read_marker(Session *session, const Row *row) {
         (session->has_own_start || !split_timecode(time, &frame, &hundredths)))
         time = cell_under(session, row, "TIME REFERENCE");
     Label label = {cell_under(session, row, "NAME"), cell_under(session, row, "COMMENTS")};
-    if (respell(session, &time))
+    if (respell_place(session, &time))
         label_list_add_at(&session->list, label, time);
 }
 
@@ -140,14 +152,23 @@ static void read_clip(Session *session, const Row *row) {
     Label label = {cell_under(session, row, "CLIP NAME"),
                    .span = cell_under(session, row, "DURATION")};
     Word time = cell_under(session, row, "START TIME"), end = cell_under(session, row, "END TIME");
-    if (!text_is(row->cells[0].text, "1") ||
+    if (session->is_muted || !text_is(row->cells[0].text, "1") ||
         text_is(cell_under(session, row, "STATE").text, "Muted") ||
         (text_ends_with(label.name.text, ")") && label.name.text.start[0] == '('))
         return;
-    if (respell(session, &time) &&
+    if (respell_place(session, &time) &&
         (has_char(time.text, '|') ? span_in_bars(session, time, end, &label.span)
                                   : respell(session, &label.span)))
         label_list_add_at(&session->list, label, time);
+}
+
+static bool is_silenced(Word state) {
+    while (state.text.length > 0) {
+        Text word = word_take_token(&state).text;
+        if (text_ends_with(word, "Muted") || text_ends_with(word, "Inactive"))
+            return true;
+    }
+    return false;
 }
 
 static bool is_title(Text text) {
@@ -165,6 +186,9 @@ static size_t walk(Session *session, const Source *source, TableKind wanted,
         Row row = row_of(line, session->separator);
         Text start = row.cells[0].text;
         uint64_t number;
+        bool is_state = text_is(word_take_token(&(Word){start}).text, "STATE:");
+        if (is_state || text_is(start, "TRACK NAME:"))
+            session->is_muted = is_state && is_silenced(line);
         if (table_under(&row) != TABLE_NONE || is_title(start) || text_is(start, "TRACK NAME:")) {
             kind = table_under(&row);
             session->headings = row;
@@ -194,13 +218,18 @@ static Word setting_of(const Session *session, const Source *source, const char 
 static bool take_fps(Session *session, Word format) {
     Header *header = &session->list.score->header;
     Word rate = word_take_token(&format);
-    if (header->fps || rate.text.length == 0 ||
+    if (rate.text.length == 0 ||
         !label_spell(&session->list, &rate, rate.place, "%.*s%s", TEXT_ARG(rate.text),
                      text_is(word_take_token(&format).text, "Drop") ? "df" : ""))
         return header->fps;
     Report unheard = {.most_kept = 1};
-    header->fps = frame_rate_read(rate, &unheard);
+    const FrameRate *own = frame_rate_read(rate, &unheard);
     report_clear(&unheard);
+    if (own && header->fps && own != header->fps)
+        report_advice(session->list.report, rate.place,
+                      "this session is at %s frames a second, and is read at the score's %s",
+                      own->name, header->fps->name);
+    header->fps = header->fps ? header->fps : own;
     return header->fps;
 }
 
@@ -214,11 +243,13 @@ static void take_settings(Session *session, const Source *source) {
     session->has_own_start = !score->header.has_start || score->reading.names;
     if (score->reading.names ||
         !take_fps(session, setting_of(session, source, "TIMECODE FORMAT:")) ||
-        !session->has_own_start)
+        !split_timecode(setting_of(session, source, "SESSION START TIMECODE:"), &start,
+                        &hundredths) ||
+        strspn(start.text.start, "0:;") >= start.text.length)
         return;
-    if (split_timecode(setting_of(session, source, "SESSION START TIMECODE:"), &start,
-                       &hundredths) &&
-        strspn(start.text.start, "0:;") < start.text.length)
+    if (!session->has_own_start)
+        session->other_start = start;
+    else
         score_read_header(score, (Field){{text_of("start"), start.place}, start}, report);
 }
 

@@ -112,6 +112,19 @@ static bool starts_with_sound(Score *score, Text text) {
                                 (!is_preset_path(first) && library_has(score->library, first)));
 }
 
+/* A remark such as "snare is too loud" starts with a sound too. */
+static bool reads_as_cue(Score *score, Word text) {
+    if (!starts_with_sound(score, text.text) || is_name(score, text.text))
+        return starts_with_sound(score, text.text);
+    Report unheard = {.most_kept = 1};
+    Fields tokens, fields = {.count = 0};
+    bool ok = label_split(score, text, &tokens, &unheard) && tokens.count > 0;
+    bool has_action = ok && tokens.count > 1 && action_find(tokens.items[1].value.text) >= 0;
+    ok = ok && line_fields(&tokens, has_action ? 2 : 1, &fields, &unheard);
+    report_clear(&unheard);
+    return ok;
+}
+
 /* What editors call a marker until it is named: a word and a number, either of which may be
  * missing. */
 static bool is_default_name(Text name) {
@@ -137,7 +150,7 @@ bool label_list_add(LabelList *list, Label label, EventWords *words) {
     Score *score = list->score;
     Text name = label.name.text;
     if (is_default_name(name) && !starts_with_sound(score, name)) {
-        if (!starts_with_sound(score, label.description.text))
+        if (!reads_as_cue(score, label.description))
             return add_unnamed(list, label, words->time);
         label.name = label.description;
         list->has_used_description = true;

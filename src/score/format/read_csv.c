@@ -39,13 +39,15 @@ static bool is_remark(Text cell) {
     return cell.start[0] == '#' && (cell.length == 1 || cell.start[1] == ' ');
 }
 
-/* A row with a time and no name may instead set the tempo, the metre or a mark. */
+/* A row with a time and no name may instead be a setting, such as the tempo. */
 static bool is_unnamed_marker(const CueList *list, const Cue *cue) {
     bool has_labels = false;
     for (size_t i = 0; i < list->columns.count; i++)
         has_labels |= list->columns.items[i].kind == COLUMN_LABEL;
     for (size_t i = 0; i < cue->fields.count; i++)
-        if (text_index(cue->fields.items[i].key.text, conductor_keys) >= 0)
+        if (text_index(cue->fields.items[i].key.text, conductor_keys) >= 0 ||
+            text_index(cue->fields.items[i].key.text, KEYS("room", "seed", "rate", "channels")) >=
+                0)
             return false;
     return has_labels && has(cue, COLUMN_TIME) && !has(cue, COLUMN_PRESET);
 }
