@@ -3,7 +3,7 @@
 
 static void run(Session *session) {
     const char *input = session->operands[0], *output = option_value(session, "output");
-    if (!text_path_check(session, output))
+    if (!data_path_check(session, output))
         return;
     Fingerprint print;
     if (fingerprint_load(&print, input, &session->report)) {

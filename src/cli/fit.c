@@ -68,7 +68,7 @@ static void run(Session *session) {
     const char *output = option_value(session, "output") ? option_value(session, "output") : "-";
     double chosen;
     PerFile pitches, amounts, openings;
-    if (!text_path_check(session, output) || !option_number(session, &model, &chosen) ||
+    if (!data_path_check(session, output) || !option_number(session, &model, &chosen) ||
         !read_per_file(session, &pitch, &pitches) || !read_per_file(session, &amount, &amounts) ||
         !read_per_file(session, &open, &openings))
         return;

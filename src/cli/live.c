@@ -174,7 +174,14 @@ static void play(Live *live, const Rendering *rendering, const Destination *to) 
         midi_warn_of_stand_ins(live->performer, live->name);
     live_finish_log(&live->score, result.frames);
     Text text = builder_text(&live->score.log);
-    if (log && result.frames > 0 && (!live->score.log.has_failed || report_no_memory(report)) &&
+    bool has_played = false;
+    for (size_t t = 0; t < timeline->tracks.count; t++)
+        has_played |= timeline->tracks.items[t].events.count > 0;
+    bool keeps_old = log && !has_played && is_same_file(record, record);
+    if (keeps_old)
+        report_advice(report, NOWHERE, "nothing was played, so %s is left as it was", record);
+    if (log && !keeps_old && result.frames > 0 &&
+        (!live->score.log.has_failed || report_no_memory(report)) &&
         output_write(log, text.start, text.length, 0))
         output_commit(log, nullptr);
     else if (log)

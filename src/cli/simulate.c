@@ -132,7 +132,7 @@ static void run(Session *session) {
     bool as_json = option_value(session, "json"), lists_hits = option_value(session, "events");
     const char *preset = option_value(session, "preset");
     const char *picture = option_value(session, "plot");
-    if (!text_path_check(session, preset))
+    if (!data_path_check(session, preset))
         return;
     int files_printed =
         (preset && strcmp(preset, "-") == 0) + (picture && strcmp(picture, "-") == 0);

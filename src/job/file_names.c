@@ -1,4 +1,5 @@
 #include "job/file_names.h"
+#include "base/output.h"
 
 #include "audio/format.h"
 #include "job/paths.h"
@@ -26,6 +27,16 @@ bool text_path_check(Session *session, const char *path) {
            usage_error(session,
                        "`%s` is a sound's name, but this output is not sound; choose another",
                        path);
+}
+
+bool data_path_check(Session *session, const char *path) {
+    bool is_score =
+        path && is_same_file(path, path) &&
+        (text_ends_with(text_of(path), ".score") || text_ends_with(text_of(path), ".mid"));
+    return is_score
+               ? usage_error(session, "%s is a score, but this output is not; choose another name",
+                             path)
+               : text_path_check(session, path);
 }
 
 bool paths_check_apart(Session *session, const char *a, const char *b) {

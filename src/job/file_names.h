@@ -7,6 +7,9 @@
 /* Refuses text that would go under the name of a sound. `path` may be nullptr. */
 bool text_path_check(Session *session, const char *path);
 
+/* The same for an output that is no score either: it may not replace one. */
+bool data_path_check(Session *session, const char *path);
+
 /* Whether it ends as the name of a sound does, in a format that phism writes or only reads. */
 bool is_sound_name(const char *path);
 

@@ -194,3 +194,22 @@ TEST(many_stems_need_few_descriptors) {
              "phism render s --duration 0.01 --stems d -o d/mix.wav; done; ls -A d | wc -l"),
         "301\n");
 }
+
+static const char *const slips[] = {
+    "batch --manifest a.score b.score -d d", "batch --page a.score b.score -d d",
+    "batch --sfz a.score b.score -d d", "fingerprint -o a.score b.wav", "fit -o a.score b.wav"};
+
+TEST_EACH(a_forgotten_name_does_not_replace_a_score, COUNT_OF(slips)) {
+    must("echo 0 claves strike | tee a.score > b.score; phism render b.score -o b.wav");
+    Run run = shell("phism %s", slips[i]);
+    ck_assert_int_eq(run.status, 2);
+    ASSERT_HAS(run.err, "a.score is a score");
+    must("cmp a.score b.score");
+}
+
+TEST(a_live_take_with_nothing_in_it_leaves_the_old_record) {
+    must("echo 0 claves strike | tee a.score > b.score");
+    ASSERT_HAS(shell("echo junk junk | phism live --strict --record a.score -o a.wav").err,
+               "left as it was");
+    must("cmp a.score b.score");
+}

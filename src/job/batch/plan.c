@@ -206,7 +206,7 @@ static bool check_index(const BatchPlan *plan, Session *session, const char *pat
         return usage_error(session, "the %s's name is empty", what);
     if (is_same_file(path, path) && input_is_preset(&session->library, path))
         return usage_error(session, "%s is a preset; choose another %s", path, what);
-    return text_path_check(session, path) && check_spared_by_labels(plan, session, path);
+    return data_path_check(session, path) && check_spared_by_labels(plan, session, path);
 }
 
 static bool check_other_files(const BatchPlan *plan, Session *session) {
