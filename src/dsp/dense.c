@@ -10,6 +10,7 @@
 
 const DenseKernels KERNEL_TABLE = {
     .ring_octets = ring_octets,
+    .drive_octets = drive_octets,
     .aim_bands = aim_bands,
     .noise_bands = noise_bands,
     .tune_subband = tune_subband,

@@ -27,6 +27,11 @@ typedef struct {
     float power;                       /* the sum of the states' squared magnitudes, after a call */
 } ModeOctet;
 
+/* The x[n] of each mode is its gain times the signal's frame before. */
+typedef struct {
+    const float *signal, *gains;
+} ModeForce;
+
 static inline size_t octets_of(size_t count) {
     return (count + OCTET - 1) / OCTET;
 }
@@ -77,6 +82,10 @@ typedef struct {
      * past HIGHEST_TURNS dies at once. */
     void (*ring_octets)(float *out, ModeOctet *const *octets, size_t count, float pitch,
                         size_t frames);
+
+    /* The same under forces, whose gains are in the order of the octets. */
+    void (*drive_octets)(float *out, ModeOctet *const *octets, size_t count, float pitch,
+                         const ModeForce *forces, size_t force_count, size_t frames);
 
     /* Sets the slopes so that after `frames` each band has its power times its `gains` squared,
      * with a share of `depths` in `rough`. It starts a new hold, and new noises from the key. */

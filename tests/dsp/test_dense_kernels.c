@@ -64,6 +64,39 @@ TEST_EACH_CPU(a_mode_past_half_the_rate_dies) {
     ASSERT_NEAR(octet.power, 0, 0);
 }
 
+/* An impulse into the two-pole resonator rings as r^n sin((n + 1) w) / sin(w), a frame later. */
+TEST_EACH_CPU(forces_ring_each_mode_by_its_gain) {
+    ModeOctet octets[OCTETS], *each[OCTETS];
+    float gains[2][OCTETS * OCTET], signals[2][CHUNK] = {{[3] = 1}, {[90] = -0.5F}};
+    float out[CHUNK] = {};
+    draw_octets(octets);
+    for (size_t o = 0; o < OCTETS; o++) {
+        each[o] = &octets[o];
+        for (size_t m = 0; m < OCTET; m++)
+            octets[o].re[m] = octets[o].im[m] = 0;
+    }
+    for (size_t f = 0; f < 2; f++)
+        fill(gains[f], COUNT_OF(gains[f]), f);
+    const ModeForce forces[] = {{signals[0], gains[0]}, {signals[1], gains[1]}};
+    KERNELS->dense->drive_octets(out, each, OCTETS, 1, forces, 2, CHUNK);
+    double error = 0, peak = 0;
+    for (size_t n = 0; n < CHUNK; n++) {
+        double plain = 0;
+        for (size_t m = 0; m < COUNT_OF(gains[0]); m++) {
+            double w = 2 * M_PI * octets[m / OCTET].turns[m % OCTET];
+            double loss = 1.5 * octets[m / OCTET].losses[m % OCTET];
+            for (size_t f = 0; f < 2; f++) {
+                double age = fmax((double)n - (f ? 90 : 3), 0);
+                plain +=
+                    gains[f][m] * (f ? -0.5 : 1) * exp(-loss * (age - 1)) * sin(age * w) / sin(w);
+            }
+        }
+        error = worst(error, out[n], plain);
+        peak = fmax(peak, fabs(plain));
+    }
+    ASSERT_NEAR(error / peak, 0, 1e-4);
+}
+
 static NoiseBands draw_bands(void) {
     NoiseBands bands = {.grain_factor = 0.99F};
     for (size_t b = 0; b < DENSE_BANDS; b++) {

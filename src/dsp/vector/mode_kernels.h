@@ -47,14 +47,25 @@ static inline void mode_runs_finish(ModeOctet *octet, const ModeRun runs[OCTET_P
     octet->power = tile_sum(powers);
 }
 
+/* The forces on a run of octets, which starts at this mode of their gains. */
+typedef struct {
+    const ModeForce *items;
+    size_t count, first_mode;
+} Forces;
+
 INLINED void ring_abreast(Rows *rows, RowReader reader, ModeRun runs[][OCTET_PARTS], size_t part,
-                          size_t count, size_t frames) {
+                          size_t count, Forces forces, size_t frames) {
     Vector y[OCTETS_ABREAST], d[OCTETS_ABREAST];
     EACH_ABREAST(o) {
         y[o] = runs[o][part].y;
         d[o] = runs[o][part].d;
     }
     for (size_t n = 0; n < frames; n++) {
+        for (size_t f = 0; f < forces.count; f++) {
+            const float *gains = forces.items[f].gains + forces.first_mode + part * LANES;
+            float force = forces.items[f].signal[n];
+            EACH_ABREAST(o) d[o] += load(gains + o * OCTET) * force;
+        }
         Vector sum = read_row(&reader);
         EACH_ABREAST(o) {
             Vector pull = runs[o][part].stiffness * y[o];
@@ -70,26 +81,38 @@ INLINED void ring_abreast(Rows *rows, RowReader reader, ModeRun runs[][OCTET_PAR
     }
 }
 
-static void ring_octets(float *out, ModeOctet *const *octets, size_t count, float pitch,
-                        size_t frames) {
+INLINED void run_octets(float *out, ModeOctet *const *octets, size_t count, float pitch,
+                        Forces forces, size_t frames) {
     Rows rows;
     ModeRun runs[OCTETS_ABREAST][OCTET_PARTS];
     size_t passes = (count + OCTETS_ABREAST - 1) / OCTETS_ABREAST;
     for (size_t done = 0, some; done < count; done += some, passes--) {
         some = (count - done) / passes;
+        forces.first_mode = done * OCTET;
         for (size_t o = 0; o < some; o++)
             EACH_OCTET_PART(p) mode_run_start(&runs[o][p], octets[done + o], p * LANES, pitch);
         for (size_t p = 0; p < OCTET_PARTS; p++) {
             UNROLLED
             for (size_t abreast = 1; abreast <= OCTETS_ABREAST; abreast++)
                 if (some == abreast)
-                    ring_abreast(&rows, row_reader(&rows, p, done == 0), runs, p, abreast, frames);
+                    ring_abreast(&rows, row_reader(&rows, p, done == 0), runs, p, abreast, forces,
+                                 frames);
         }
         for (size_t o = 0; o < some; o++)
             mode_runs_finish(octets[done + o], runs[o]);
     }
     if (count > 0)
         add_row_sums(out, &rows, frames);
+}
+
+static void ring_octets(float *out, ModeOctet *const *octets, size_t count, float pitch,
+                        size_t frames) {
+    run_octets(out, octets, count, pitch, (Forces){}, frames);
+}
+
+static void drive_octets(float *out, ModeOctet *const *octets, size_t count, float pitch,
+                         const ModeForce *forces, size_t force_count, size_t frames) {
+    run_octets(out, octets, count, pitch, (Forces){forces, force_count}, frames);
 }
 
 #endif
