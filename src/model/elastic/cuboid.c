@@ -37,7 +37,7 @@ typedef struct {
     double across, lean;
 } Line;
 
-static const Line lines[MOST_LINES] = {
+static const Line lines[MOST_CONTACT_LINES] = {
     {0, 2, 0.37, 0.2},  {0, 2, -0.96, 0.3}, {0, 2, -0.71, -0.2}, {0, 2, -0.48, 0.1},
     {0, 2, -0.2, -0.3}, {0, 2, 0.08, 0.2},  {0, 2, 0.6, -0.1},   {0, 2, 0.84, -0.3},
     {0, 1, 0.15, 0.3},  {0, 1, -0.7, -0.3}, {1, 0, -0.25, 0.3},  {1, 0, 0.65, -0.3},
@@ -133,14 +133,14 @@ static void lay_out_axis(Axis *axis, double length, double wall, size_t middle_n
  * polynomial needs a degree of pi / 2 for each half wave, and a few more for the free ends. */
 static void lay_out_axes(Cuboid *cuboid, const double lengths[3], double wall) {
     double spans[3] = {lengths[0] * sqrt(sqrt(cuboid->elasticity.across)), lengths[1], lengths[2]};
-    double most_half_waves = cuboid->is_hollow ? 9 : 24, longest = 0, half_waves[3] = {};
+    double most_half_waves = cuboid->is_hollow ? 9 : 21, longest = 0, half_waves[3] = {};
     for (size_t d = 0; d < 3; d++)
         longest = fmax(longest, spans[d]);
     for (int step = 1; step <= 100; step++) {
         double *h = half_waves;
         for (size_t d = 0; d < 3; d++)
             h[d] = most_half_waves * step / 100 * spans[d] / longest;
-        if (cuboid->is_hollow ? h[0] * h[1] + h[1] * h[2] + h[2] * h[0] > 14
+        if (cuboid->is_hollow ? h[0] * h[1] + h[1] * h[2] + h[2] * h[0] > 11
                               : (1 + h[0]) * (1 + h[1]) * (1 + h[2]) > 42)
             break;
     }
@@ -378,7 +378,7 @@ static bool solve_class(ModeSet *set, Cuboid *cuboid, size_t symmetry, double sh
         if (!mode)
             break;
         measure_surface(mode, cuboid, symmetry, pairs.vectors + m * size);
-        for (size_t l = 0; l < MOST_LINES; l++)
+        for (size_t l = 0; l < MOST_CONTACT_LINES; l++)
             trace_line(mode->lines[l], cuboid, symmetry, pairs.vectors + m * size, lines[l]);
         if (m + 1 == wanted)
             set->horizon = mode->omega;
@@ -391,10 +391,10 @@ static bool solve_class(ModeSet *set, Cuboid *cuboid, size_t symmetry, double sh
 /* Contacts fall on the faces by their areas. */
 static void share_lines(ModeSet *set, const double lengths[3]) {
     double counts[3] = {}, total = 1 / lengths[0] + 1 / lengths[1] + 1 / lengths[2];
-    set->line_count = MOST_LINES;
-    for (size_t l = 0; l < MOST_LINES; l++)
+    set->line_count = MOST_CONTACT_LINES;
+    for (size_t l = 0; l < MOST_CONTACT_LINES; l++)
         counts[lines[l].face]++;
-    for (size_t l = 0; l < MOST_LINES; l++)
+    for (size_t l = 0; l < MOST_CONTACT_LINES; l++)
         set->line_shares[l] = 1 / (lengths[lines[l].face] * total * counts[lines[l].face]);
 }
 

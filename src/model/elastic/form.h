@@ -55,6 +55,11 @@ typedef struct {
 Slab slab_of(const Form *form);
 Slab slab_flat(double a, double b, double c);
 
+static inline Slab slab_scaled(Slab slab, double factor) {
+    return (Slab){slab.length * factor, slab.width * factor, slab.thickness * factor,
+                  slab.curvature / factor, slab.girth * factor};
+}
+
 static inline double slab_volume(Slab slab) {
     return slab.length * slab.width * slab.thickness;
 }

@@ -6,7 +6,7 @@
 #include "model/elastic/form.h"
 #include "model/elastic/stiffness.h"
 
-enum { MOST_SOLVED_MODES = 48, MOST_LINES = 12, LINE_POINTS = 65 };
+enum { MOST_SOLVED_MODES = 48, MOST_CONTACT_LINES = 12, LINE_POINTS = 65 };
 
 typedef struct {
     double omega;   /* radians in a unit of time */
@@ -17,13 +17,13 @@ typedef struct {
 
     /* How far it moves with a force, at even steps along lines on the surface. The first line is
      * the one that `position` follows. A mode of a pair is given at the crest of its waves. */
-    float lines[MOST_LINES][LINE_POINTS];
+    float lines[MOST_CONTACT_LINES][LINE_POINTS];
 } SolvedMode;
 
 typedef struct {
     size_t count, line_count;
-    double line_shares[MOST_LINES]; /* of all contacts; they add up to 1 */
-    double horizon;                 /* the omega above which modes may be missing */
+    double line_shares[MOST_CONTACT_LINES]; /* of all contacts; they add up to 1 */
+    double horizon;                         /* the omega above which modes may be missing */
     SolvedMode modes[MOST_SOLVED_MODES];
 } ModeSet;
 

@@ -12,7 +12,7 @@
 #include <string.h>
 
 enum { MOST_ALONG = 5, MOST_THROUGH = 8 }; /* nodes of an element */
-constexpr size_t MOST_MOTIONS = 3 * MOST_ALONG * MOST_THROUGH;
+constexpr size_t MOST_MOTIONS = (size_t)3 * MOST_ALONG * MOST_THROUGH;
 constexpr size_t MOST_ELEMENTS = 3 * MOST_PROFILE_POINTS;
 constexpr unsigned HIGHEST_ORDER = 48;
 
@@ -104,7 +104,7 @@ static size_t first_node(const Turned *turned, size_t element) {
 static bool place_nodes(Turned *turned) {
     size_t across = turned->through.count;
     size_t count = first_node(turned, turned->element_count) + across;
-    turned->nodes = calloc(count, sizeof(Point));
+    turned->nodes = count > 0 ? calloc(count, sizeof(Point)) : nullptr;
     if (!turned->nodes || !skyline_create(&turned->skyline, 3 * count))
         return false;
     for (size_t e = turned->element_count; e-- > 0;) {
