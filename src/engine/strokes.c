@@ -190,8 +190,7 @@ static bool add_moved(const Gatherer *gatherer, const Track *track, const Track 
         count = makes_contacts(track->events.items[i].action) ? model->schema.param_count : count;
     Rehearsal rehearsal = {track,
                            moved,
-                           {model->resonator, gatherer->timeline->rate},
-
+                           {model->resonator, gatherer->timeline->rate, moved->instrument},
                            .count = count,
                            .followers = calloc(count + 1, sizeof(Follower)),
                            .values = calloc(count + 1, sizeof(double))};

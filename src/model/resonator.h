@@ -3,6 +3,7 @@
 #ifndef PHISM_MODEL_RESONATOR_H
 #define PHISM_MODEL_RESONATOR_H
 
+#include "model/motion/build.h"
 #include "model/motion/params.h"
 
 enum { MAIN_MODES = 4 };
@@ -20,8 +21,9 @@ static inline MainModes free_bar_modes(double pitch_hz, double decay_seconds) {
 
 typedef struct Rub Rub;
 
-/* The functions take the state of the model's `create`. The model's own `play` gets strikes, shakes
- * and scrapes, with an amount over 0, and its `render` may start at any frame of a Signal. */
+/* The functions take the state of the model's `create`. The model's own `play` gets strikes,
+ * shakes, scrapes and bows, with an amount over 0, and its `render` may start at any frame of a
+ * Signal. */
 struct ResonatorOps {
     /* Indices in the model's table: of PART_PARAMS, and of its `jitter`. */
     size_t parts, jitter;
@@ -32,6 +34,11 @@ struct ResonatorOps {
 
     /* Its presets are things with a motion of their own, which keyboards follow in layers. */
     bool leads_motion;
+
+    /* What it is like to move. A resonator that has this gets contacts with a speed and a point,
+     * and sounds the ground and its pieces itself. It has `rub`, and needs neither `amplitude` nor
+     * `main_modes`. Optional. */
+    Build (*build)(const Instrument *instrument, const double *values);
 
     /* Makes ready for the functions below. False when memory runs out. Optional. */
     bool (*prepare)(void *state);

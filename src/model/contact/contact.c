@@ -9,11 +9,10 @@ const char *const shoe_names[] = {"bare", "trainer", "boot", "heel", nullptr};
 /* A soft ground lengthens the contact, and a carpet swallows the bounce and the ring. */
 static const struct {
     double tilt_db, gain_db, decay, restitution;
-} grounds[] = {[GROUND_STONE] = {0, 0, 1, 1},
-               [GROUND_WOOD] = {-1.5, -1, 1, 1},
-               [GROUND_METAL] = {0.8, -1, 1, 1},
-               [GROUND_GLASS] = {1.2, -1, 1, 1},
-               [GROUND_CARPET] = {-8, -9, 0.4, 0.3}};
+} grounds[] = {[GROUND_STONE] = {0, 0, 1, 1},        [GROUND_WOOD] = {-1.5, -1, 1, 1},
+               [GROUND_METAL] = {0.8, -1, 1, 1},     [GROUND_GLASS] = {1.2, -1, 1, 1},
+               [GROUND_CARPET] = {-8, -9, 0.4, 0.3}, [GROUND_GRAVEL] = {.restitution = 0.35},
+               [GROUND_DIRT] = {.restitution = 0.3}, [GROUND_SAND] = {.restitution = 0.1}};
 
 /* The harder and smaller the sole, the more of a click. */
 static const struct {

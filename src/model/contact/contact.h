@@ -7,10 +7,12 @@
 
 typedef enum {
     CONTACT_WHOLE, /* a strike, a heel or a landing */
-    CONTACT_TOE,
+    CONTACT_TOE,   /* or the other end of a thing that lands */
     CONTACT_BURST, /* the crack of a thing that breaks */
     CONTACT_PIECE, /* one of its pieces cracks off or lands */
     CONTACT_BUMP,  /* one of the many faint blows of a rough surface */
+    CONTACT_CRACK, /* a piece cracks off a thing whose build is known */
+    CONTACT_REST,  /* no impact: such a thing has come to lie on the ground */
 } ContactKind;
 
 /* One impact. */
@@ -22,16 +24,31 @@ typedef struct {
     double tilt_db;   /* how much brighter it is than a strike, for each octave */
     double pace;      /* how much faster than a strike's its sound unfolds */
     double scatter;   /* from 0 to 1: how far it is from the usual point of contact */
-    uint32_t piece;   /* which one, for CONTACT_PIECE */
+    uint32_t piece;   /* which one, for CONTACT_PIECE; how many, for CONTACT_BURST */
     double smallness; /* of that piece, from 0 to 1 */
     Key key;
+
+    /* For a thing whose build is known, when it lands: in m/s, and from 0 to 1 or NaN for anywhere.
+     */
+    double speed, along;
 } Contact;
 
 /* A mode's level varies by some 10 dB from one point of contact to another (Traer, Cusimano and
  * McDermott 2019), which is a jitter of 1.5. A jitter of 0 stays 0. */
 double contact_jitter(const Contact *contact, double jitter);
 
-typedef enum { GROUND_STONE, GROUND_WOOD, GROUND_METAL, GROUND_GLASS, GROUND_CARPET } Ground;
+/* Those past the carpet are for a thing whose build is known. */
+typedef enum {
+    GROUND_STONE,
+    GROUND_WOOD,
+    GROUND_METAL,
+    GROUND_GLASS,
+    GROUND_CARPET,
+    GROUND_GRAVEL,
+    GROUND_DIRT,
+    GROUND_SAND,
+    GROUND_COUNT
+} Ground;
 enum { SHOE_BARE, SHOE_TRAINER, SHOE_BOOT, SHOE_HEEL };
 extern const char *const ground_names[], *const shoe_names[];
 

@@ -2,8 +2,7 @@
 #include "base/maths.h"
 #include "model/motion/motion.h"
 
-/* More pieces than this are heard as this many: their clatter is noise by then. */
-enum { MOST_HEARD_PIECES = 400, MOST_LANDINGS = 7 };
+enum { MOST_LANDINGS = 7 };
 
 /* The pieces crack off within this time. */
 static const double burst_seconds = 0.03;
@@ -19,10 +18,6 @@ typedef struct {
     uint32_t count;
     Piece pieces[];
 } Break;
-
-static size_t heard_pieces(const Motion *motion) {
-    return smaller((size_t)motion_value(motion, PART_PIECES), MOST_HEARD_PIECES);
-}
 
 /* Small pieces are the most common. */
 static double smallness_of(Key key) {
@@ -66,7 +61,7 @@ static bool land(Break *wreck, uint32_t number, Contacts *contacts) {
 static bool advance(Motion *motion, Contacts *contacts, int64_t *next) {
     Break *wreck = (Break *)motion;
     if (wreck->count == 0) {
-        wreck->count = (uint32_t)heard_pieces(motion);
+        wreck->count = (uint32_t)motion_heard_pieces(motion);
         throw_pieces(wreck);
         Contact burst = {CONTACT_BURST, .amount = 1, .tilt_db = 2, .pace = 2.5,
                          .key = ~motion->gesture.timing_key};
@@ -88,7 +83,7 @@ static bool advance(Motion *motion, Contacts *contacts, int64_t *next) {
 }
 
 static size_t size(const Motion *motion) {
-    return sizeof(Break) + heard_pieces(motion) * sizeof(Piece);
+    return sizeof(Break) + motion_heard_pieces(motion) * sizeof(Piece);
 }
 
 const MotionKind break_motion = {size, advance};

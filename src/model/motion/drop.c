@@ -8,12 +8,6 @@
  * Past that it bends towards twice as much, which is about the headroom of a preset. */
 static const double knee_force = 1.35, knee_metres = 0.6;
 
-/* It rests when its speed is this share of the first. */
-static const double faintest_landing = 0.002;
-
-/* Whatever still bounces after this is caught, well within the tail that a timeline allows for. */
-static const double longest_drop_seconds = 300;
-
 typedef struct {
     Motion motion;
     uint64_t landings;
@@ -49,8 +43,8 @@ static bool advance(Motion *motion, Contacts *contacts, int64_t *next) {
         motion_restitution(motion) * (1 - 0.4 * irregularity * random_unit(key, DRAW_LOSS));
     double flight = 2 * drop->speed / GRAVITY;
     drop->seconds += flight;
-    bool rests = flight < SHORTEST_FLIGHT_SECONDS || drop->seconds > longest_drop_seconds ||
-                 drop->speed < faintest_landing * landing_speed(drop->height_metres);
+    bool rests =
+        drop_comes_to_rest(flight, drop->seconds, drop->speed / landing_speed(drop->height_metres));
     *next = rests ? NEVER : motion_frame(motion, drop->seconds);
     Contact corner = {.amount = 0.4 * landing.amount, .pace = 1, .scatter = 1, .key = ~key};
     double corner_seconds = seconds + flight * 0.15 * (0.3 + random_unit(key, DRAW_TIME));

@@ -3,6 +3,7 @@
 #ifndef PHISM_MODEL_MOTION_MOTION_H
 #define PHISM_MODEL_MOTION_MOTION_H
 
+#include "model/motion/build.h"
 #include "model/motion/params.h"
 
 #define GRAVITY 9.81
@@ -30,6 +31,7 @@ typedef struct {
     int64_t now;                 /* from its start */
     Ramp keys[MOTION_KEY_COUNT]; /* likewise; only a `set` changes them */
     bool is_waiting;             /* it has no contact to come, unless a `set` changes that */
+    Build build;                 /* where the resonator knows it */
 } Motion;
 
 struct MotionKind {
@@ -42,7 +44,7 @@ struct MotionKind {
     bool (*advance)(Motion *motion, Contacts *contacts, int64_t *next);
 };
 
-extern const MotionKind walk_motion, drop_motion, break_motion;
+extern const MotionKind walk_motion, drop_motion, break_motion, tumble_motion, shatter_motion;
 
 static inline double motion_value(const Motion *motion, size_t key) {
     return ramp_value(&motion->keys[key], motion->now);
@@ -55,6 +57,16 @@ static inline int64_t motion_frame(const Motion *motion, double seconds) {
 
 /* The share of its speed that a bounce keeps on its ground. */
 double motion_restitution(const Motion *motion);
+
+/* More pieces than a few hundred are heard as that many: their clatter is noise by then. */
+size_t motion_heard_pieces(const Motion *motion);
+
+/* Whether a drop is over, given its next flight, the time at which that ends, and its speed as a
+ * share of the first landing's. */
+bool drop_comes_to_rest(double flight_seconds, double seconds, double speed_share);
+
+/* A contact with the ground at a speed in m/s, anywhere on a thing whose build is known. */
+Contact motion_landing(const Motion *motion, ContactKind kind, double speed, Key key);
 
 /* Adds a contact at a time from its start, or now if that is past. The gesture's amount scales the
  * contact's. False when memory runs out. */

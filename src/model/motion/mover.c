@@ -67,7 +67,7 @@ static void *create(const Setup *setup) {
                      model,
                      model->resonator,
                      state,
-                     .schedule = {model->resonator, setup->rate},
+                     .schedule = {model->resonator, setup->rate, setup->instrument},
                      .whole_since = NEVER};
     return mover;
 }
@@ -121,8 +121,12 @@ static bool has_debris(Mover *mover) {
     return mover->debris;
 }
 
+static bool plays_ground(const Mover *mover) {
+    return !mover->resonator->build && ground_rings(ground_of(mover));
+}
+
 static void strike_ground(Mover *mover, double amount, Key key) {
-    if (ground_rings(ground_of(mover)) && has_debris(mover))
+    if (plays_ground(mover) && has_debris(mover))
         debris_strike_ground(mover->debris, ground_of(mover), amount * amplitude_of(mover),
                              mover->setup.rate, key_for(key, KEY_GROUND));
 }
@@ -141,7 +145,7 @@ static void note_whole(Mover *mover) {
 }
 
 static void make_contact(Mover *mover, const Contact *contact) {
-    bool is_piece = contact->kind == CONTACT_PIECE;
+    bool is_piece = contact->kind == CONTACT_PIECE || contact->kind == CONTACT_CRACK;
     bool is_whole = !is_piece && contact->kind != CONTACT_BURST;
     if (is_whole && contact->gesture < mover->last_break && contact->frame > mover->break_frame)
         return;
@@ -152,7 +156,7 @@ static void make_contact(Mover *mover, const Contact *contact) {
     else
         add_noise(mover, contact->amount * (is_piece ? piece_noise : burst_noise), contact->key);
     strike_ground(mover, contact->amount / (is_piece ? 3 : 1), contact->key);
-    if (is_piece && has_debris(mover)) {
+    if (is_piece && !mover->resonator->build && has_debris(mover)) {
         MainModes whole = mover->resonator->main_modes(mover->state);
         debris_strike_piece(mover->debris, &whole, amplitude_of(mover), contact, mover->setup.rate);
     }
@@ -191,7 +195,7 @@ static int64_t bumps_end(const Mover *mover) {
 
 /* Bumps are left out where nothing would ring with them. */
 static void start_bumps(Mover *mover, Key key) {
-    if (mover->resonator->rub && !ground_rings(ground_of(mover)))
+    if (mover->resonator->rub && !plays_ground(mover))
         return;
     mover->next_bump = mover->clock;
     mover->bumps_end = bumps_end(mover);

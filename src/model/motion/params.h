@@ -47,11 +47,14 @@ extern const char *const usual_speed_word[], *const same_speed_word[];
                      DOES(ON(ROLL) | ON(SLIDE), "it acts only on a `roll` or a `slide`"))
 
 #define ON_A_FALL DOES(ON(DROP) | ON(BREAK), "it acts only on a `drop` or a `break`")
-#define DROP_PARAMS                                                                                \
+#define FALL_PARAMS                                                                                \
     {"height", MEASURE_LENGTH, 0.0001, 100, USUAL_HEIGHT_METRES, "that it falls from",             \
      PARAM_OF_GESTURES, NEEDS(ON_A_FALL), .group = "drop"},                                        \
     {"restitution", MEASURE_PLAIN, 0, 0.999, 0.55, "the share of its speed that a bounce keeps",   \
-     NEEDS(ON_A_FALL), .group = "drop"},                                                           \
+     NEEDS(ON_A_FALL), .group = "drop"}
+
+#define DROP_PARAMS                                                                                \
+    FALL_PARAMS,                                                                                   \
     {"irregularity", MEASURE_PLAIN, 0, 1, 0.3,                                                     \
      "of its bounces and steps; 0 makes their timing exact",                                       \
      NEEDS(DOES(ON(DROP) | ON(WALK), "it acts only on a `drop` or a `walk`")), .group = "drop"}

@@ -8,6 +8,10 @@
 static const MotionKind *const kinds[ACTION_COUNT] = {
     [ACTION_WALK] = &walk_motion, [ACTION_DROP] = &drop_motion, [ACTION_BREAK] = &break_motion};
 
+/* These take their place for a thing whose build is known. */
+static const MotionKind *const built_kinds[ACTION_COUNT] = {[ACTION_DROP] = &tumble_motion,
+                                                            [ACTION_BREAK] = &shatter_motion};
+
 bool makes_contacts(Action action) {
     return kinds[action];
 }
@@ -32,6 +36,10 @@ static size_t param_of(const ResonatorOps *resonator, size_t key) {
 
 bool schedule_start(Schedule *schedule, const Gesture *gesture, const double *values, int64_t now) {
     Motion start = {kinds[gesture->action], *gesture, schedule->rate, now};
+    if (schedule->resonator->build && built_kinds[gesture->action]) {
+        start.kind = built_kinds[gesture->action];
+        start.build = schedule->resonator->build(schedule->instrument, values);
+    }
     if (values[schedule->resonator->jitter] == 0)
         start.gesture.key = start.gesture.timing_key = 0;
     for (size_t key = 0; key < MOTION_KEY_COUNT; key++) {

@@ -9,10 +9,11 @@ typedef struct {
     Motion *motion;
 } Appointment;
 
-/* Valid when zeroed and given a resonator and a rate. Frames are on the caller's clock. */
+/* Valid when zeroed and given its first three members. Frames are on the caller's clock. */
 typedef struct {
     const ResonatorOps *resonator;
     double rate;
+    const Instrument *instrument;
     ARRAY(Appointment) motions; /* a heap */
     size_t waiting;             /* how many of them are */
     Motion *latest;             /* until it is first advanced */
