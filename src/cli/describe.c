@@ -201,11 +201,13 @@ static void list_as_json(StringBuilder *builder, const ListParam *spec, List lis
     }
     for (size_t r = 0; !spec->is_plain && r < list.count; r++) {
         const char *separator = "";
-        builder_printf(builder, "%s{", r ? ", " : "");
+        builder_printf(builder, "%s%c", r ? ", " : "", spec->has_array_rows ? '[' : '{');
         for (size_t i = 0; i < spec->row->param_count; i++) {
             if (isnan(list.rows[r].values[i]))
                 continue;
-            builder_printf(builder, "%s\"%s\": ", separator, spec->row->params[i].name);
+            builder_printf(builder, "%s", separator);
+            if (!spec->has_array_rows)
+                builder_printf(builder, "\"%s\": ", spec->row->params[i].name);
             value_as_json(builder, nullptr, &spec->row->params[i], list.rows[r].values[i]);
             separator = ", ";
         }
@@ -214,7 +216,7 @@ static void list_as_json(StringBuilder *builder, const ListParam *spec, List lis
             list_as_json(builder, &spec->row->lists[l], list.rows[r].lists[l]);
             separator = ", ";
         }
-        builder_printf(builder, "}");
+        builder_printf(builder, spec->has_array_rows ? "]" : "}");
     }
     builder_printf(builder, "]");
 }

@@ -47,6 +47,7 @@ typedef struct {
     const char *meaning;
     bool refines_first; /* a preset that replaces the first list does not inherit this one */
     bool is_plain; /* an array of numbers, whose unit and range are the row's one parameter's */
+    bool has_array_rows; /* a row is an array of all its values, in the order of its table */
 } ListParam;
 
 /* clang-format off */

@@ -31,6 +31,25 @@ static bool read_row(RecordReader *reader, Json object) {
     return ok && record_finish(reader, object.place);
 }
 
+static bool read_array_row(RecordReader *reader, Json array) {
+    const Schema *schema = reader->schema;
+    if (array.kind != JSON_ARRAY || json_count(array) != schema->param_count)
+        return report_error(
+            reader->report, array.place,
+            "each entry of this list must be an array of %zu values, from `%s` to `%s`",
+            schema->param_count, schema->params[0].name,
+            schema->params[schema->param_count - 1].name);
+    bool ok = record_start(reader, nullptr);
+    Json value;
+    Word word;
+    JsonWalk walk = json_walk(array);
+    for (size_t i = 0; ok && json_next(&walk, nullptr, &value); i++)
+        ok =
+            json_word(value, reader->arena, &word, reader->report) &&
+            param_read_number(&schema->params[i], word, &reader->record->values[i], reader->report);
+    return ok;
+}
+
 static bool read_list(RecordReader *reader, const ListParam *spec, Json array, List *list) {
     if (!json_expect(array, JSON_ARRAY, spec->name, reader->report))
         return false;
@@ -48,7 +67,7 @@ static bool read_list(RecordReader *reader, const ListParam *spec, Json array, L
     bool ok = true;
     for (JsonWalk walk = json_walk(array); json_next(&walk, nullptr, &item);) {
         RecordReader row = {spec->row, rows++, reader->arena, reader->report, reader->clip_cache};
-        ok &= read_row(&row, item);
+        ok &= spec->has_array_rows ? read_array_row(&row, item) : read_row(&row, item);
     }
     return ok;
 }

@@ -45,6 +45,8 @@ static void print_schema(const Schema *schema, size_t first, size_t end) {
         }
         printf(".It Cm %s\nA list of %zu to %zu: %s.\n", list->name, list->least, list->most,
                list->meaning);
+        if (list->has_array_rows)
+            printf("Each is an array of these, in this order:\n");
         print_schema(list->row, 0, list->row->param_count);
     }
     printf(".El\n");

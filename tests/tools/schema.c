@@ -104,6 +104,12 @@ static void print_list(const ListParam *list, int indent) {
                entry->measure == MEASURE_WHOLE ? "integer" : "number", entry->least, entry->most);
         return;
     }
+    if (list->has_array_rows) {
+        printf("{\"type\": \"array\", \"minItems\": %zu, \"maxItems\": %zu, \"items\": {\"type\": "
+               "[\"number\", \"string\"]}}}",
+               list->row->param_count, list->row->param_count);
+        return;
+    }
     printf("{\"type\": \"object\", \"allOf\": [{}");
     for (const Param *param = entry; param < entry + list->row->param_count; param++)
         if (param->flags & PARAM_REQUIRED) {
