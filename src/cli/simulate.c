@@ -34,7 +34,7 @@ static bool read_plan(Session *session, StudyPlan *plan) {
     if (!ok || !option_number(session, &shakes, &count) ||
         !option_number(session, &amount, &plan->amount) ||
         !option_number(session, &over, &plan->shake_seconds) || !overrides_read(session, &header) ||
-        !particles_model.check(values, NOWHERE, &session->report))
+        !particles_model.check(nullptr, values, NOWHERE, &session->report))
         return false;
     plan->beans = particles_plan(values);
     plan->shakes = (size_t)count;

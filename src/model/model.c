@@ -6,19 +6,19 @@
 
 #include <stdlib.h>
 
-const char *const action_names[] = {"shake", "strike", "scrape", "breath", "walk", "drop",
-                                    "roll",  "slide",  "break",  "set",    "damp", nullptr};
+const char *const action_names[] = {"shake", "strike", "scrape", "breath", "walk", "drop", "roll",
+                                    "slide", "break",  "bow",    "set",    "damp", nullptr};
 
 const double action_seconds[ACTION_COUNT] = {
     [ACTION_SHAKE] = 0.05, [ACTION_SCRAPE] = 0.3, [ACTION_BREATH] = 0.01, [ACTION_WALK] = 3,
-    [ACTION_ROLL] = 2,     [ACTION_SLIDE] = 1,    [ACTION_DAMP] = 0.03};
+    [ACTION_ROLL] = 2,     [ACTION_SLIDE] = 1,    [ACTION_BOW] = 2,       [ACTION_DAMP] = 0.03};
 
 extern const Model shaker_model, modal_model, bar_model, whistle_model, loopback_model,
-    particles_model, flock_model, bubbles_model, dense_model;
+    particles_model, flock_model, bubbles_model, dense_model, solid_model;
 
-const Model *const models[] = {&shaker_model,   &modal_model,     &bar_model,   &whistle_model,
-                               &loopback_model, &particles_model, &flock_model, &bubbles_model,
-                               &dense_model,    &layers_model,    nullptr};
+const Model *const models[] = {&shaker_model,   &modal_model,     &bar_model,    &whistle_model,
+                               &loopback_model, &particles_model, &flock_model,  &bubbles_model,
+                               &dense_model,    &solid_model,     &layers_model, nullptr};
 
 const char *param_misfit(const Param *param, Action action) {
     const Need *need = param->flags & PARAM_OF_GESTURES ? needs_of_actions(param->needs) : nullptr;
@@ -56,7 +56,17 @@ bool instrument_check(const Instrument *instrument, const double *values, Place 
         if (!ok)
             return false;
     }
-    return !model->check || model->check(values, place, report);
+    return !model->check || model->check(instrument, values, place, report);
+}
+
+bool instrument_find_pitch(const Instrument *instrument, double *values, Report *report) {
+    double *pitch = &values[PARAM_FREQUENCY];
+    bool is_stated = instrument->states_pitch ||
+                     (!isnan(*pitch) && *pitch != instrument->record.values[PARAM_FREQUENCY]);
+    if (!instrument->model->own_pitch || is_stated)
+        return true;
+    *pitch = instrument->model->own_pitch(instrument, values);
+    return *pitch > 0 || report_no_memory(report);
 }
 
 Action model_plainest_gesture(const Model *model) {

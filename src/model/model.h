@@ -20,6 +20,7 @@ typedef enum {
     ACTION_ROLL,
     ACTION_SLIDE,
     ACTION_BREAK,
+    ACTION_BOW,
     ACTION_SET,
     ACTION_DAMP,
     ACTION_COUNT
@@ -101,9 +102,11 @@ typedef struct ResonatorOps ResonatorOps;
 typedef struct Instrument {
     const Model *model;
     Record record;
-    bool is_pitched;    /* it has one of the model for each pitch */
-    const Clips *clips; /* what its sound parameters, and a score's, refer to */
-    bool *stated;       /* for each parameter, whether a preset gave it */
+    bool is_pitched;              /* it has one of the model for each pitch */
+    const Clips *clips;           /* what its sound parameters, and a score's, refer to */
+    bool *stated;                 /* for each parameter, whether a preset gave it */
+    bool states_pitch;            /* its `frequency` is a preset's, and follows from nothing */
+    struct ModeCache *mode_cache; /* its library's */
 } Instrument;
 
 /* The value of a PARAM_SOUND is one of its choices, or this plus an index into the clips. */
@@ -157,6 +160,18 @@ typedef enum {
     FLOOR_MOVES_DRAWS, /* parts that retire stop drawing, so all that follows is another take */
 } FloorEffect;
 
+typedef struct {
+    double frequency_hz;
+    double amplitude; /* after the hardest stroke, before the voice's level */
+    double decay_seconds;
+    bool is_drawn; /* at random, at the density that real ones have */
+} ListedMode;
+
+typedef struct {
+    ARRAY(ListedMode) modes;
+    double mass_kg; /* 0 where it is not known */
+} ModeListing;
+
 struct Model {
     const char *name;
     Schema schema;
@@ -182,10 +197,18 @@ struct Model {
     const char *(*complete)(Record *record);
 
     /* Reports values on a voice that are each in range, and do not go together. Optional. */
-    bool (*check)(const double *values, Place place, Report *report);
+    bool (*check)(const Instrument *instrument, const double *values, Place place, Report *report);
+
+    /* The pitch that values give it when none is stated, for a model whose pitch follows from them.
+     * They have passed `check`. 0 when memory runs out. Optional. */
+    double (*own_pitch)(const Instrument *instrument, const double *values);
 
     /* The frequency that it cannot do without, when that is not simply the pitch. Optional. */
     double (*main_frequency)(const Record *record, double pitch_hz);
+
+    /* Appends what rings at these values, whose `frequency` is transposed. False when memory runs
+     * out. Optional. */
+    bool (*list_modes)(const Instrument *instrument, const double *values, ModeListing *listing);
 
     /* nullptr when memory runs out. `tune` comes before any other call. */
     void *(*create)(const Setup *setup);
@@ -222,6 +245,10 @@ double instrument_main_frequency(const Instrument *instrument, double pitch_hz);
 /* Reports values that are each in range, and do not go together, also in a layer. */
 bool instrument_check(const Instrument *instrument, const double *values, Place place,
                       Report *report);
+
+/* Sets `frequency` to the pitch that the other values give, where neither a preset nor the voice
+ * states one. False when memory runs out. */
+bool instrument_find_pitch(const Instrument *instrument, double *values, Report *report);
 
 /* The first of shake, strike, scrape and breath that it takes, or that its first layer does. */
 Action model_plainest_gesture(const Model *model);

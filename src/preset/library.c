@@ -2,6 +2,7 @@
 
 #include "base/output.h"
 #include "base/source.h"
+#include "model/elastic/mode_cache.h"
 #include "preset/builtin.h"
 #include "preset/layer_list.h"
 
@@ -38,6 +39,10 @@ void library_free(Library *library) {
     response_cache_free(&library->responses);
     model_cache_destroy(library->model_cache);
     library->model_cache = nullptr;
+    if (!library->borrows_mode_cache) {
+        mode_cache_destroy(library->mode_cache);
+        library->mode_cache = nullptr;
+    }
     clip_cache_free(&library->clip_cache);
     free(library->entries.items);
 
@@ -49,7 +54,15 @@ Library library_like(const Library *other) {
                      .midi_map = other->midi_map,
                      .has_fps = other->has_fps,
                      .columns = other->columns,
-                     .trial = other->trial};
+                     .trial = other->trial,
+                     .mode_cache = other->mode_cache,
+                     .borrows_mode_cache = other->mode_cache};
+}
+
+ModeCache *library_mode_cache(Library *library) {
+    if (!library->mode_cache)
+        library->mode_cache = mode_cache_create();
+    return library->mode_cache;
 }
 
 bool is_preset_path(Text name) {
@@ -185,8 +198,11 @@ static bool read_preset(const Chain *chain, Place asked_at, Preset *preset, Repo
     preset->path = chain->origin.path;
     preset->name = chain->origin.builtin ? chain->origin.builtin->name
                                          : arena_string(arena, path_stem(text_of(preset->path)));
-    PresetReader reader = {arena, &library->clip_cache, report, chain->nesting, find_layer, chain};
-    return (preset->name || report_no_memory(report)) &&
+    PresetReader reader = {arena,  &library->clip_cache, library_mode_cache(library),
+                           report, chain->nesting,       find_layer,
+                           chain};
+
+    return ((preset->name && reader.mode_cache) || report_no_memory(report)) &&
            preset_read_heading(&members, parent, arena, preset, report) &&
            (chain->lacks_values || (layer_list_read(&members, &reader, preset) &&
                                     preset_read_values(&members, parent, &reader, preset)));

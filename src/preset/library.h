@@ -27,15 +27,21 @@ typedef struct {
     Arena arena;
     ClipCache clip_cache;
     ResponseCache responses;
-    ModelCache *model_cache; /* its own, or nullptr */
+    ModelCache *model_cache;      /* its own, or nullptr */
+    struct ModeCache *mode_cache; /* nullptr until it is needed */
+    bool borrows_mode_cache;
     ARRAY(struct LibraryEntry) entries;
 } Library;
 
 /* Leaves it empty, and ready for use. */
 void library_free(Library *library);
 
-/* An empty one that looks in the same places. */
+/* An empty one that looks in the same places. It shares the other's solved modes, if that has any,
+ * and must then be freed first. */
 Library library_like(const Library *other);
+
+/* nullptr when memory runs out. */
+struct ModeCache *library_mode_cache(Library *library);
 
 /* True for a name with a slash, or one that ends in ".json". */
 bool is_preset_path(Text name);

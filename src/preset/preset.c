@@ -4,6 +4,8 @@
 #include "preset/main_keys.h"
 #include "preset/record.h"
 
+#include <math.h>
+
 /* The keys that are not a model's. Only a layer may have the first LAYER_KEYS. */
 static const char *const member_keys[] = {
     "preset", "name",    "delay", "follows_pitch", "version", "model",  "extends", "description",
@@ -136,7 +138,12 @@ bool preset_complete(Preset *preset, Place place, Arena *arena, Report *report) 
         model->is_pitched ||
         (model->pitched_param > 0 && copy.record->values[model->pitched_param] > 0);
     const char *problem = model->complete ? model->complete(copy.record) : nullptr;
-    return !problem || report_error(report, place, "%s", problem);
+    if (problem)
+        return report_error(report, place, "%s", problem);
+    preset->instrument.states_pitch = !isnan(preset->stated.values[PARAM_FREQUENCY]);
+    return !model->own_pitch ||
+           (instrument_check(&preset->instrument, copy.record->values, place, report) &&
+            instrument_find_pitch(&preset->instrument, copy.record->values, report));
 }
 
 bool preset_read_heading(const PresetMembers *members, const Preset *parent, Arena *arena,
@@ -183,6 +190,7 @@ static bool start_without_layers(const Preset *parent, Preset *preset, RecordRea
 
 bool preset_read_values(const PresetMembers *members, const Preset *parent,
                         const PresetReader *reader, Preset *preset) {
+    preset->instrument.mode_cache = reader->mode_cache;
     preset->instrument.clips = &reader->clip_cache->clips;
     RecordReader values = {&preset->instrument.model->schema, &preset->stated, reader->arena,
                            reader->report, reader->clip_cache};

@@ -34,6 +34,7 @@ typedef struct {
 typedef struct {
     Arena *arena;
     ClipCache *clip_cache;
+    struct ModeCache *mode_cache;
     Report *report;
     int nesting; /* how many lists of layers are round it */
 

@@ -16,6 +16,8 @@ static const char *const phrases[] = {
     "excitation=noise\n",
     "%1$s maraca-particles strike\n+0.1 maraca-particles shake\n",
     "%1$s footstep-snow strike\n",
+    "%1$s prop-pot drop height=0.02\n+30ms prop-pot roll over=0.1\n+50ms "
+    "prop-pot bow over=0.1\n+70ms prop-pot break\n",
 };
 
 TEST_EACH(an_event_acts_at_its_very_frame_and_moves_as_a_whole, COUNT_OF(phrases)) {

@@ -12,6 +12,8 @@ static const char *const takes[][2] = {
     {"whistle", "breath hold=0.1 repeat=2 every=0.2"},
     {"ambience-stream", "set flow=0.3 hold=1"},
     {"crickets", "set flow=0.3 hold=1"},
+    {"prop-bucket", "drop\n1.1 v roll over=0.4\n1.9 v strike\n2.3 v break"},
+    {"prop-mug", "strike repeat=3 every=0.13\n0.6 v bow over=0.3\n1.05 v bow over=0.2"},
     {"tom-fm", "strike repeat=2 every=1"},
     {"kit-crash", "strike\n0.2 v set transpose=2 over=1\n0.5 v strike 0.5"},
     {"maraca", "strike\n0.1 v strike pan=0.5\n0.2 v strike"},

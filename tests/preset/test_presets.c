@@ -28,9 +28,13 @@ TEST_EACH_PRESET(peaks_between_minus_18_and_minus_3_with_no_offset) {
     ASSERT_NEAR(mean_of(sound) / rms_of(sound), 0, 0.01);
 }
 
-static bool is_dense(const char *preset) {
+static bool has_model(const char *preset, const char *model) {
     const Timeline *timeline = timeline_of(format("duration 1\nvoice v %s", preset));
-    return strcmp(timeline->tracks.items[0].instrument->model->name, "dense") == 0;
+    return strcmp(timeline->tracks.items[0].instrument->model->name, model) == 0;
+}
+
+static bool is_dense(const char *preset) {
+    return has_model(preset, "dense");
 }
 
 /* Until it has fallen this far under its peak for good. */
@@ -86,7 +90,25 @@ typedef struct {
     int seeds, decays, lowest_rate;
     double seconds; /* of a gesture whose decay is measured; 0 for all of it */
     double top_hz, floor_db;
+    bool decays_in_common; /* its decay is measured in the band that all the rates hold */
 } Trial;
+
+/* Butterworth's filter of the eighth order. */
+static Sound low_passed(Sound whole, double hz) {
+    Sound sound = mixed(whole, whole, 0, 0);
+    double g = tan(M_PI * hz / sound.rate);
+    for (int section = 0; section < 4; section++) {
+        double damping = 2 * sin(M_PI * (2 * section + 1) / 16), band_state = 0, low_state = 0;
+        for (size_t n = 0; n < sound.frames; n++) {
+            double band = (band_state + g * (sound.left[n] - low_state)) / (1 + g * (g + damping));
+            double low = low_state + g * band;
+            band_state = 2 * band - band_state;
+            low_state = 2 * low - low_state;
+            sound.left[n] = (float)low;
+        }
+    }
+    return sound;
+}
 
 /* The spectrum is of the first second, faded out. The decay of a long sound takes fewer
  * gestures. */
@@ -96,7 +118,8 @@ static Average average_of(const Trial *trial, int rate) {
         Sound sound = play_start(trial->preset, rate, (uint64_t)seed,
                                  seed < trial->decays ? trial->seconds : 1);
         if (seed < trial->decays)
-            envelope_add(&average.envelope, sound, 0);
+            envelope_add(&average.envelope,
+                         trial->decays_in_common ? low_passed(sound, 7000) : sound, 0);
         Sound start = part_of(sound, 0, 1);
         for (size_t n = (size_t)rate / 2; n < start.frames; n++)
             start.left[n] *= 2 - 2 * (float)n / (float)rate;
@@ -139,8 +162,8 @@ static const char *disagreement(const Trial *trial, double share) {
     return nullptr;
 }
 
-/* A dense preset leaves out what is past half the rate, which may be most of a hi-hat. Its seeds
- * differ little, so a few settle it if they agree well within the tolerances. */
+/* A dense preset or a solid leaves out what is past half the rate, which may be most of a hi-hat.
+ * Its seeds differ little, so a few settle it if they agree well within the tolerances. */
 TEST_COSTLY(is_the_same_at_any_rate, builtin_preset_count) {
     Sound whole = play_gesture(PRESET, "", 22050, 0);
     bool cancels = cancels_near_half_the_rate(PRESET);
@@ -150,9 +173,11 @@ TEST_COSTLY(is_the_same_at_any_rate, builtin_preset_count) {
                    .lowest_rate = cancels ? 44100 : 22050,
                    .top_hz = INFINITY,
                    .floor_db = cancels ? -50 : -70};
-    if (is_dense(PRESET)) {
+    if (is_dense(PRESET) || has_model(PRESET, "solid")) {
         Spectrum spectrum = spectrum_of(play_first_second(PRESET, 48000, 0));
         trial.top_hz = 10000;
+        /* A solid's treble dies far sooner than the rest. */
+        trial.decays_in_common = !is_dense(PRESET);
         if (energy_between(spectrum, 11025, 24000) > energy_between(spectrum, 0, 11025) / 2)
             trial.lowest_rate = 44100;
         trial.seconds = fmax(seconds_above(whole, -60), 1);

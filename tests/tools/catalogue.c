@@ -12,7 +12,7 @@
 /* The order of the page. Any other folder of presets/ comes after these. */
 static const char *const first_folders[] = {"drums",  "cymbals",   "shakers",  "blocks",
                                             "bells",  "keyboards", "whistles", "steps",
-                                            "things", "places",    nullptr};
+                                            "things", "props",     "places",   nullptr};
 
 typedef ARRAY(Text) Folders;
 

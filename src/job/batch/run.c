@@ -332,6 +332,7 @@ static void run_round(Batch *batch, Round round, size_t count) {
     batch->round = round;
     batch->count = count;
     batch->next = batch->done = 0;
+    library_mode_cache(&batch->session->library); /* without it, each worker makes its own */
     size_t wanted = smaller(rendering_jobs(&batch->rendering), count), started = 0;
     pthread_t *threads = calloc(wanted + 1, sizeof *threads);
     while (threads && started + 1 < wanted && thread_start(&threads[started], work, batch))

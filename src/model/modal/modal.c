@@ -1,4 +1,5 @@
 /* Cook's PhISAM: a mallet, a brightness filter, and a resonator for each mode. */
+#include "model/contact/bow.h"
 #include "model/modal/mode_bank.h"
 #include "model/modal/modes.h"
 #include "model/modal/strike_noise.h"
@@ -77,6 +78,7 @@ typedef struct {
     ModeBank *bank;
     bool swells;
     StrikeNoise strike_noise;
+    Bow *bow; /* made when it is first needed */
     Partial partials[];
 } Modal;
 
@@ -113,6 +115,7 @@ static void destroy(void *state) {
     Modal *modal = state;
     mode_bank_destroy(modal->bank);
     strike_noise_free(&modal->strike_noise);
+    free(modal->bow);
     free(modal);
 }
 
@@ -143,6 +146,20 @@ static void tune_mode(Modal *modal, size_t index) {
                        decay * attack / (decay + attack));
 }
 
+static void tune_bow(Modal *modal) {
+    BowedMode bowed[MOST_BOWED_MODES];
+    double loudest = 0;
+    size_t count = smaller(modal->table.modes.count, MOST_BOWED_MODES);
+    for (size_t m = 0; m < count; m++) {
+        const Voicing *voicing = &modal->partials[m].voicing;
+        double shape = mode_shape(&modal->table.modes.rows[m], modal->values[STRUCK_POSITION]);
+        loudest = fmax(loudest, voicing->amplitude);
+        bowed[m] = (BowedMode){voicing->frequency_hz, NEPERS_OF_60_DB / voicing->decay_seconds,
+                               shape * sqrt(voicing->amplitude), sqrt(voicing->amplitude)};
+    }
+    bow_tune(modal->bow, bowed, count, loudest, modal->setup.rate);
+}
+
 static void tune(void *state, const double *values) {
     Modal *modal = state;
     modal->values = values;
@@ -165,6 +182,8 @@ static void tune(void *state, const double *values) {
         modal->partials[m].voicing = voicing;
         tune_mode(modal, m);
     }
+    if (modal->bow)
+        tune_bow(modal);
 }
 
 static bool touch(void *state, const Contact *contact) {
@@ -205,7 +224,15 @@ static bool touch(void *state, const Contact *contact) {
 }
 
 static bool play(void *state, const Gesture *gesture) {
-    return touch(state, &(Contact){.amount = gesture->amount, .key = gesture->key});
+    Modal *modal = state;
+    if (gesture->action == ACTION_STRIKE)
+        return touch(state, &(Contact){.amount = gesture->amount, .key = gesture->key});
+    if (!modal->bow && !(modal->bow = calloc(1, sizeof *modal->bow)))
+        return false;
+    tune_bow(modal);
+    bow_start(modal->bow, gesture->amount, gesture->over,
+              modal->values[STRUCK_JITTER] > 0 ? gesture->key : 0);
+    return true;
 }
 
 static double amplitude(const void *state) {
@@ -239,7 +266,25 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
     Modal *modal = state;
     bool rings = mode_bank_render(modal->bank, out, frames, floor);
     strike_noise_render(&modal->strike_noise, out, frames, floor);
+    rings |= modal->bow && bow_render(modal->bow, out, frames, floor);
     return rings || modal->strike_noise.is_sounding ? STILL_SOUNDING : FELL_SILENT;
+}
+
+static bool list_modes(const Instrument *instrument, const double *values, ModeListing *listing) {
+    Modal *modal = create(&(Setup){instrument, .rate = LIMIT_HIGHEST_RATE});
+    if (!modal)
+        return false;
+    tune(modal, values);
+    bool ok = true;
+    for (size_t m = 0; ok && m < modal->table.modes.count; m++) {
+        Voicing voicing = modal->partials[m].voicing;
+        double shape = mode_shape(&modal->table.modes.rows[m], values[STRUCK_POSITION]);
+        ListedMode mode = {voicing.frequency_hz, voicing.amplitude * fabs(shape),
+                           voicing.decay_seconds};
+        ok = ARRAY_PUSH(listing->modes, mode);
+    }
+    destroy(modal);
+    return ok;
 }
 
 static const ResonatorOps resonator = {
@@ -256,7 +301,7 @@ const Model modal_model = {
     .name = "modal",
     .schema = {params, COUNT_OF(params), lists, COUNT_OF(lists)},
     .main = KEYS("frequency", "decay", "hardness", "position", "brightness", "jitter"),
-    .gestures = 1U << ACTION_STRIKE,
+    .gestures = ON(STRIKE) | ON(BOW),
     .is_pitched = true,
     .floor_effect = FLOOR_MOVES_NOTHING,
     .has_mallets = true,
@@ -264,6 +309,7 @@ const Model modal_model = {
     .resonator = &resonator,
     .complete = complete,
     .main_frequency = main_frequency,
+    .list_modes = list_modes,
     .create = create,
     .destroy = destroy,
     .tune = tune,

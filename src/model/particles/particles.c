@@ -46,7 +46,7 @@ BeanPlan particles_plan(const double *values) {
                       values[PARTICLES_GRAVITY]};
 }
 
-static bool check(const double *values, Place place, Report *report) {
+static bool check(const Instrument *, const double *values, Place place, Report *report) {
     BeanPlan plan = particles_plan(values);
     size_t most = beans_that_fit(plan.shell_radius, plan.bean_radius);
     return plan.count <= most || report_error(report, place,

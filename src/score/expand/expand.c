@@ -54,7 +54,8 @@ static bool add_track(Expander *expander, const ScoreVoice *voice) {
                            (Moment){}, &track.values[arg->key]);
         track.stated[arg->key] = true;
     }
-    ok = ok && instrument_check(instrument, track.values, voice->place, expander->report);
+    ok = ok && instrument_check(instrument, track.values, voice->place, expander->report) &&
+         instrument_find_pitch(instrument, track.values, expander->report);
     if (start_flow(expander, &track) && ARRAY_PUSH(expander->timeline->tracks, track))
         return ok;
     track_free(&track);

@@ -31,6 +31,7 @@ enum {
     LOST_SET,
     LOST_DAMP,
     LOST_MOTION,
+    LOST_BOW,
     LOST_VALUE,
     LOST_TUNING,
     LOST_VOICE,
@@ -204,6 +205,7 @@ static void add_statement(Sequence *sequence, const Statement *statement) {
     if (statement->action == ACTION_DAMP || amount == 0)
         return;
     sequence->losses[LOST_MOTION] += is_motion(statement->action);
+    sequence->losses[LOST_BOW] += statement->action == ACTION_BOW;
     double length = statement->action == ACTION_BREATH ? LIMIT_SECONDS
                     : seat.key >= 0                    ? drum_seconds
                                                        : ringing_seconds;
@@ -288,6 +290,7 @@ static void report_losses(const Sequence *sequence, Report *report) {
         "`set` events",
         "damps of drums",
         "all but one note of each walk, drop, roll, slide and break",
+        "all but one note of each bow",
         "values of parameters",
         "exact pitches",
         "voices' own instruments",
