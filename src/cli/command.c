@@ -1,5 +1,6 @@
 #include "cli/command.h"
 
+#include "job/words.h"
 #include <getopt.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -121,4 +122,11 @@ bool picture_path_check(Session *session, const char *path) {
         return usage_error(session, "will not write a picture to a terminal; name a file");
     return !path_has_extension(text_of(path)) || text_ends_with(text_of(path), ".png") ||
            usage_error(session, "a picture is a PNG file; end the name `%s` in .png", path);
+}
+
+const Source *operands_as_settings(Session *session, Arena *arena) {
+    StringBuilder line = {};
+    for (size_t i = 1; i < session->operand_count; i++)
+        builder_add_setting(&line, session->operands[i]);
+    return source_of_builder(&line, arena, &session->report);
 }

@@ -26,4 +26,7 @@ void print_overview(const Command *const *commands, Report *report);
 void print_help(const Command *command, Report *report);
 void print_version(Report *report);
 
+/* The operands after the first, as one line of settings. nullptr after a reported failure. */
+const Source *operands_as_settings(Session *session, Arena *arena);
+
 #endif

@@ -2,15 +2,7 @@
 #include "cli/player.h"
 #include "cli/render_to_file.h"
 #include "job/export/destination.h"
-#include "job/words.h"
 #include "score/format/read.h"
-
-static const Source *join_words(Session *session, Arena *arena) {
-    StringBuilder line = {};
-    for (size_t i = 1; i < session->operand_count; i++)
-        builder_add_setting(&line, session->operands[i]);
-    return source_of_builder(&line, arena, &session->report);
-}
 
 static bool check_operands(Session *session) {
     const char *name = session->operands[0];
@@ -27,7 +19,7 @@ static void run(Session *session) {
     Rendering rendering;
     Score score = {.library = &session->library};
     const Source *line = check_operands(session) && rendering_read(session, &rendering)
-                             ? join_words(session, &score.arena)
+                             ? operands_as_settings(session, &score.arena)
                              : nullptr;
     if (line &&
         score_read_gesture(&score, (Word){text_of(name), NOWHERE}, (Word){line->text, {line, 0}},

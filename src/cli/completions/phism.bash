@@ -15,16 +15,16 @@ _phism() {
         --noise) words='white pink' ;;
         --to) words='text json jsonl csv midi' ;;
         --fps) words='23.976 24 25 29.97 29.97df 30 48 50 59.94 59.94df 60' ;;
-        --family) words='kit hand step object foley ambience bells blocks cymbals drums keyboards places shakers steps things whistles' ;;
+        --family) words='kit hand step object prop foley ambience bells blocks cymbals drums keyboards places props shakers steps things whistles' ;;
         --search) ;;
         --room) words='room hall tube drum-shell none' ;;
         -o | --output | -d | --directory | --manifest | --record | --stems | --sfz | --page) ;;
         *)
-            if [[ $command == sound && $COMP_CWORD -gt 2 ]]; then
+            if [[ ($command == sound || $command == modes) && $COMP_CWORD -gt 2 ]]; then
                 words=$("$program" presets "${COMP_WORDS[2]}" 2>/dev/null |
                     sed -n '/^parameter/,/^$/{/^parameter/d;s/^\([a-z_]*\) .*/\1=/p;}')
                 compopt -o nospace 2>/dev/null
-            elif [[ $command == sound || $command == presets || $command == batch ]]; then
+            elif [[ $command == sound || $command == modes || $command == presets || $command == batch ]]; then
                 words=$("$program" presets 2>/dev/null | cut -d' ' -f1)
                 [[ $command == batch ]] && compopt -o plusdirs 2>/dev/null
             fi

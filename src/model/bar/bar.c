@@ -178,6 +178,27 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
     return sounds || bar->is_tube_ringing ? STILL_SOUNDING : FELL_SILENT;
 }
 
+static bool list_modes(const Instrument *instrument, const double *values, ModeListing *listing) {
+    Bar *bar = create(&(Setup){instrument, .rate = LIMIT_HIGHEST_RATE});
+    if (!bar)
+        return false;
+    tune(bar, values);
+    bool ok = true;
+    for (size_t p = 0; ok && p < bar->count; p++) {
+        const BarPartial *partial = &bar->partials[p];
+        double top_db = -INFINITY;
+        for (size_t i = 0; i < partial->contour.count; i++)
+            top_db = fmax(top_db, partial->contour.db[i]);
+        ListedMode mode = {partial->frequency_hz,
+                           amplitude_of_db(top_db) * position_gain(bar, values[STRUCK_POSITION], p),
+                           contour_decay(&partial->contour) * partial->frames_a_second /
+                               bar->setup.rate};
+        ok = ARRAY_PUSH(listing->modes, mode);
+    }
+    destroy(bar);
+    return ok;
+}
+
 static const ResonatorOps resonator = {
     .parts = PARTS,
     .jitter = STRUCK_JITTER,
@@ -197,6 +218,7 @@ const Model bar_model = {
     .noise_decay_param = NOISE_DECAY,
     .resonator = &resonator,
     .complete = complete,
+    .list_modes = list_modes,
     .create = create,
     .destroy = destroy,
     .tune = tune,

@@ -32,4 +32,7 @@ MainModes dense_body_main_modes(const DenseBody *body);
 /* Adds to exactly `frames`, up to a chunk. False when nothing is left that could reach `floor`. */
 bool dense_body_render(DenseBody *body, float *out, size_t frames, float floor);
 
+/* Appends the hardest strength's partials, and the modes. False when memory runs out. */
+bool dense_body_list_modes(const DenseBody *body, ModeListing *listing);
+
 #endif

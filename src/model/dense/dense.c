@@ -98,6 +98,14 @@ static bool add_direct(void *state, float *out, size_t frames) {
     return dense->direct.frames_left > 0;
 }
 
+static bool list_modes(const Instrument *instrument, const double *values, ModeListing *listing) {
+    Setup setup = {instrument, &kernels_baseline, LIMIT_HIGHEST_RATE, .channels = 1};
+    DenseBody *body = dense_body_create(&setup, values);
+    bool ok = body && dense_body_list_modes(body, listing);
+    dense_body_destroy(body);
+    return ok;
+}
+
 static const ResonatorOps resonator = {
     .parts = DENSE_PARTS,
     .jitter = STRUCK_JITTER,
@@ -125,6 +133,7 @@ const Model dense_model = {
     .flow_param = DENSE_FLOW,
     .resonator = &resonator,
     .complete = dense_complete,
+    .list_modes = list_modes,
     .create = create,
     .destroy = destroy,
     .tune = tune,

@@ -208,6 +208,21 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
     return kept > 0 ? STILL_SOUNDING : FELL_SILENT;
 }
 
+static bool list_modes(const Instrument *instrument, const double *values, ModeListing *listing) {
+    List modes = instrument->record.lists[MODES];
+    double decay_scale = values[DECAY] / modes.rows[0].values[MODE_DECAY];
+    double last = values[values[GLIDE] == GLIDE_NONE ? FEEDBACK : FEEDBACK_END];
+    double pitch_hz = values[PARAM_FREQUENCY] * (values[TUNING] > 0 ? sqrt(1 - last * last) : 1);
+    bool ok = true;
+    for (size_t m = 0; ok && m < modes.count; m++) {
+        const double *row = modes.rows[m].values;
+        ListedMode mode = {pitch_hz * row[MODE_RATIO], amplitude_of_db(row[MODE_LEVEL]),
+                           row[MODE_DECAY] * decay_scale};
+        ok = ARRAY_PUSH(listing->modes, mode);
+    }
+    return ok;
+}
+
 const Model loopback_model = {
     .name = "loopback",
     .schema = {params, COUNT_OF(params), lists, COUNT_OF(lists)},
@@ -217,6 +232,7 @@ const Model loopback_model = {
     .floor_effect = FLOOR_MOVES_NOTHING,
     .complete = complete,
     .main_frequency = main_frequency,
+    .list_modes = list_modes,
     .create = create,
     .destroy = destroy,
     .tune = tune,

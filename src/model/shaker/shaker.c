@@ -242,6 +242,19 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
     return ringing + to_come < floor ? FELL_SILENT : STILL_SOUNDING;
 }
 
+static bool list_modes(const Instrument *instrument, const double *values, ModeListing *listing) {
+    List resonances = instrument->record.lists[RESONANCES];
+    double scale = values[PARAM_FREQUENCY] / first_frequency(&instrument->record);
+    bool ok = true;
+    for (size_t r = 0; ok && r < resonances.count; r++) {
+        const double *row = resonances.rows[r].values;
+        ListedMode mode = {scale * row[RESONANCE_FREQUENCY], amplitude_of_db(row[RESONANCE_LEVEL]),
+                           NEPERS_OF_60_DB / (PI * row[RESONANCE_BANDWIDTH])};
+        ok = ARRAY_PUSH(listing->modes, mode);
+    }
+    return ok;
+}
+
 const Model shaker_model = {
     .name = "shaker",
     .schema = {params, COUNT_OF(params), lists, COUNT_OF(lists)},
@@ -251,6 +264,7 @@ const Model shaker_model = {
     .flow_param = FLOW,
     .complete = complete,
     .main_frequency = main_frequency,
+    .list_modes = list_modes,
     .create = create,
     .destroy = destroy,
     .tune = tune,
