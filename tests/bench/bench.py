@@ -12,6 +12,7 @@ from growth import growth
 from peers import peers, scaling, short_sounds
 from pipelines import batches, flac, levels, live, long_scores
 from presets import slowest
+from solids import solids
 from timing import Bench, Figure, every_quarter
 
 
@@ -89,7 +90,7 @@ Group = Callable[[Bench], None]
 
 GROUPS: dict[str, Group] = {
     group.__name__: group for group in (groove, modes, peers, short_sounds, scaling, growth, memory, bars, rooms, crowds,
-                                        slowest, dense, batches, levels, flac, long_scores, live, fits)
+                                        slowest, dense, solids, batches, levels, flac, long_scores, live, fits)
 }
 
 
