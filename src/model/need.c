@@ -28,6 +28,10 @@ bool need_does(const Usage *usage, const Need *need) {
     return usage->actions & need->bits;
 }
 
+bool need_is_not_only_bowed(const Usage *usage, const Need *) {
+    return (usage->actions & ~(ON(SET) | ON(DAMP))) != ON(BOW);
+}
+
 bool need_hears_own_pitch(const Usage *usage, const Need *) {
     return !usage->instrument->is_pitched || usage->plays_own_pitch ||
            usage_turns_on(usage, PARAM_BODY);

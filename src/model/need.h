@@ -38,6 +38,7 @@ typedef struct Need {
 #define IS_CHOSEN(param, choices, reason) {need_is_chosen, reason, param, choices}
 #define HAS_ROWS(list, count, reason) {need_has_rows, reason, list, count}
 #define DOES(actions, reason) {need_does, reason, 0, actions}
+#define USES_A_MALLET {need_is_not_only_bowed, "it does not act on a `bow`"}
 /* clang-format on */
 
 bool need_is_on(const Usage *usage, const Need *need);
@@ -46,6 +47,9 @@ bool need_is_over_one(const Usage *usage, const Need *need);
 bool need_is_chosen(const Usage *usage, const Need *need);
 bool need_has_rows(const Usage *usage, const Need *need);
 bool need_does(const Usage *usage, const Need *need);
+
+/* The voice does something other than bow. */
+bool need_is_not_only_bowed(const Usage *usage, const Need *need);
 
 /* The voice's `frequency` is played, or tunes and levels its body. */
 bool need_hears_own_pitch(const Usage *usage, const Need *need);

@@ -149,3 +149,11 @@ TEST(a_sound_plays_what_it_has_under_half_the_rate_or_says_that_it_has_nothing) 
                         energy_of(play_gesture("sekere", "", 48000, 0)));
     ASSERT_BETWEEN(decibels(ratio), -9, -3); /* 28% of a resonance of that width is under 4 kHz */
 }
+
+static const char *const mallet_keys[] = {"hardness", "contact", "brightness"};
+
+TEST_EACH(a_mallet_is_idle_on_a_bar_that_is_only_bowed, COUNT_OF(mallet_keys)) {
+    const char *check = "printf 'voice v vibraphone %s=0.01\\n0 v bow\\n%s' | phism check - 2>&1";
+    ASSERT_HAS(must(check, mallet_keys[i], ""), "it does not act on a `bow`");
+    ck_assert(!strstr(must(check, mallet_keys[i], "3 v strike"), "warning"));
+}

@@ -30,12 +30,13 @@ static bool has_shapes(const Usage *usage, const Need *) {
 #define HAS_NOISE HAS_ROWS(NOISE_BANDS, 1, "the preset has no noise")
 
 static const Need position_needs[] = {{has_shapes, "none of the preset's modes has a `shape`"}, {}};
-static const Need noise_needs[] = {HAS_NOISE, {}};
+static const Need noise_needs[] = {HAS_NOISE, USES_A_MALLET, {}};
 
 static const Param params[] = {
     STRUCK_PARAMS(KEYBOARD, position_needs, noise_needs),
     [BRIGHTNESS] = {"brightness", MEASURE_PLAIN, 0, 1, 0.8,
-                    "opens a low-pass filter on the strike, from 200 Hz to 51 kHz"},
+                    "opens a low-pass filter on the strike, from 200 Hz to 51 kHz",
+                    NEEDS(USES_A_MALLET)},
     [BOUNCE] = {"bounce", MEASURE_PLAIN, 0, 1, 0,
                 "the chance of a double strike; with no jitter, the strength of one every time",
                 NEEDS(ON_A_STRIKE), .group = "stroke"},

@@ -61,12 +61,14 @@ bool usage_leaves(const Usage *usage, double lowest_hz, double highest_hz);
      "but the noise has `noise_decay`"},                                                           \
     {"position", MEASURE_PLAIN, 0, 1, 0.4, "where it is struck; 0.5 is the centre",                \
      .needs = (position_needs), .group = "stroke"},                                                \
-    {"hardness", MEASURE_PLAIN, 0, 1, 0.5, "the mallet, from yarn to metal", .group = "stroke"},   \
+    {"hardness", MEASURE_PLAIN, 0, 1, 0.5, "the mallet, from yarn to metal",                       \
+     NEEDS(USES_A_MALLET), .group = "stroke"},                                                     \
     {"jitter", MEASURE_PLAIN, 0, 1, 0.3, "how much strikes differ; 0 turns all randomness off"},   \
     {"noise", MEASURE_PLAIN, 0, 10, 1, "scales the noise of a strike",                             \
      .needs = (noise_needs)},                                                                      \
     {"contact", MEASURE_TIME, 0.00001, 0.05, 0.0004,                                               \
-     "length of the mallet's pulse at a hardness of 0.5", .group = "stroke"},                      \
+     "length of the mallet's pulse at a hardness of 0.5",                                          \
+     NEEDS(USES_A_MALLET), .group = "stroke"},                                                     \
     {"decay_slope", MEASURE_PLAIN, 0, 2, 0.5,                                                      \
      "beyond the keyboard, an octave up halves the decays this many times",                        \
      NEEDS({keyboard_is_left, "it acts only on pitches beyond the preset's own", keyboard_list})}, \
