@@ -65,3 +65,13 @@ TEST(a_bow_follows_a_set) {
 TEST(midi_says_that_it_cannot_hold_a_bow) {
     ASSERT_HAS(must("echo '0 vibraphone bow' | phism score - -o a.mid 2>&1"), "of each bow (1)");
 }
+
+TEST(a_bow_speaks_as_soon_at_any_seed) {
+    double first = 0;
+    for (int seed = 0; seed < 5; seed++) {
+        Sound sound = play("seed %d\nduration 0.5\n0 vibraphone bow over=0.5", seed);
+        double level = decibels(rms_of(part_of(sound, 0.3, 0.5)));
+        first = seed == 0 ? level : first;
+        ASSERT_NEAR(level, first, 2);
+    }
+}

@@ -11,6 +11,9 @@ static const double easing_seconds = 0.012, turns_a_second = 0.9;
 /* The roughness of the friction, as noise of this density in a root hertz. */
 static const double friction_noise = 4e-4;
 
+/* The tone starts at this share of the bow's speed. From noise alone, its onset would be chance. */
+static const double first_catch = 0.025;
+
 /* How loud the friction is by itself, which gives the tone its harmonics. */
 static const double friction_heard = 0.025;
 
@@ -52,6 +55,9 @@ void bow_start(Bow *bow, double amount, int64_t frames, Key key) {
         bow->speed = amount;
         bow->key = key;
         bow->mean_friction = friction_at(1);
+        for (size_t m = 0; m < bow->count; m++)
+            bow->states[m].re += first_catch * amount * bow->modes[m].reach *
+                                 maths_cos_turns(bow->modes[m].phase_turns);
     }
     bow->amount = amount > 0 ? amount : bow->amount;
     bow->frames_left = amount > 0 ? frames : 0;
