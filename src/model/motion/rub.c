@@ -28,7 +28,10 @@ bool rub_start(Rub *rub, const Gesture *gesture, Key key, int64_t late_frames, d
                  last.parts,
                  carries_on ? last.key : key,
                  .length_seconds = seconds,
-                 .extra_seconds = fades_late ? RUB_GAP_SECONDS + RUB_FADE_SECONDS : 0};
+                 .extra_seconds = fades_late ? RUB_GAP_SECONDS + RUB_FADE_SECONDS : 0,
+                 .speed = last.parts[PART_SPEED],
+                 .speed_end = last.parts[PART_SPEED_END],
+                 .blow_speed = NAN};
     if (carries_on) {
         rub->earlier_seconds = rub_fade(&last) * RUB_FADE_SECONDS;
         rub->metres = last.metres;
@@ -37,8 +40,17 @@ bool rub_start(Rub *rub, const Gesture *gesture, Key key, int64_t late_frames, d
     return carries_on;
 }
 
-static double speed_of(const Rub *rub) {
-    double first = rub->parts[PART_SPEED], last = rub->parts[PART_SPEED_END];
+void rub_keep_speed(Rub *rub) {
+    rub->blow_speed = rub->parts[PART_SPEED];
+}
+
+static double speed_of(Rub *rub) {
+    if (rub->parts[PART_SPEED] != rub->blow_speed) {
+        rub->speed = rub->parts[PART_SPEED];
+        rub->speed_end = rub->parts[PART_SPEED_END];
+        rub->blow_speed = NAN;
+    }
+    double first = rub->speed, last = rub->speed_end;
     first = first == OTHERWISE ? usual_metres_a_second : first;
     return lerp(first, last == OTHERWISE ? first : last, rub_progress(rub));
 }

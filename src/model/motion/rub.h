@@ -16,6 +16,8 @@ struct Rub {
     double extra_seconds;   /* for which it lasts past its length, where another may carry it on */
     double metres;          /* that it has gone */
     double power;           /* the last that rub_advance gave */
+    double speed, speed_end;
+    double blow_speed; /* a `speed` that is a blow's and not its own, or NAN */
 };
 
 static inline bool is_rub(Action action) {
@@ -33,6 +35,9 @@ static inline bool rub_goes_on(const Rub *rub) {
 /* Starts it in place of the last one, which was to end `late_frames` ago. Returns true when it
  * carries that on, with the same profile and no dip. */
 bool rub_start(Rub *rub, const Gesture *gesture, Key key, int64_t late_frames, double rate);
+
+/* Keeps its speeds, for as long as the voice has the `speed` that a blow has just brought. */
+void rub_keep_speed(Rub *rub);
 
 /* From 0 at its start to 1 at its end. */
 static inline double rub_progress(const Rub *rub) {

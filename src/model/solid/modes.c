@@ -3,8 +3,6 @@
 #include "base/maths.h"
 #include "model/solid/waves.h"
 
-static const double highest_drawn_hz = 20000;
-
 /* The air's viscosity, in nepers a second, which ends even a thing with no other loss. */
 static const double least_loss = 0.1;
 
@@ -110,7 +108,7 @@ static bool add_drawn(SolidModes *modes, const Thing *thing, double omega, doubl
     Slab slab = thing->slab;
     double mass = thing_mass_kg(thing);
     double area = 2 * (slab.length * slab.width + slab.thickness * (slab.length + slab.width));
-    for (uint64_t number = 0; omega < 2 * PI * highest_drawn_hz; number++) {
+    for (uint64_t number = 0; omega < 2 * PI * HIGHEST_DRAWN_HZ; number++) {
         Key own = key_for(key, number);
         double k = bending_wavenumber(thing, omega), density = mode_density(thing, omega);
         double step = fmax(1 / density, omega * 0.693 / most_an_octave);
@@ -138,7 +136,7 @@ static bool add_drawn(SolidModes *modes, const Thing *thing, double omega, doubl
 static bool add_click(SolidModes *modes, const Thing *thing) {
     Slab slab = thing->slab;
     double radius = slab.girth / PI, own_omega = SOUND_SPEED / radius;
-    double omega = fmin(own_omega, 2 * PI * 12000), skirt = omega / own_omega;
+    double omega = fmin(own_omega, 2 * PI * HIGHEST_CLICK_HZ), skirt = omega / own_omega;
     double length = fmin(slab.length, 2 * PI / bending_wavenumber(thing, omega));
     SolidMode click = {
         .frequency_hz = omega / (2 * PI),

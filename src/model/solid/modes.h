@@ -62,6 +62,8 @@ double solid_mode_amplitude(const SolidMode *mode, double shape, Impact impact,
 
 /* No mode is drawn under this. */
 constexpr double LOWEST_DRAWN_HZ = 20;
+constexpr double HIGHEST_DRAWN_HZ = 20000;
+constexpr double HIGHEST_CLICK_HZ = 12000;
 
 /* A membrane is a film of this many kg a square metre, as a drum's head of polyester is. */
 constexpr double MEMBRANE_AREAL_MASS = 0.267;

@@ -117,6 +117,8 @@ static bool play(void *state, const Gesture *gesture) {
     const Partner *stick = scene_stick(&solid->scene);
     double speed = values[SOLID_PARTS + PART_SPEED];
     Key key = values[SOLID_JITTER] > 0 ? gesture->key : 0;
+    if (solid->rub)
+        rub_keep_speed(solid->rub);
     if (gesture->action == ACTION_STRIKE)
         return strike(solid, stick,
                       gesture->amount * (speed == OTHERWISE ? usual_speed_of(stick) : speed), key);
@@ -246,6 +248,11 @@ static Outcome render(void *state, Signal out, size_t frames, float floor) {
     return bound > floor || solid->rub || is_bowed ? STILL_SOUNDING : FELL_SILENT;
 }
 
+/* A thing whose modes are all past hearing is heard by its click. */
+static double main_frequency(const Record *, double pitch_hz) {
+    return pitch_hz > HIGHEST_DRAWN_HZ ? HIGHEST_CLICK_HZ : pitch_hz;
+}
+
 static const ResonatorOps resonator = {
     .parts = SOLID_PARTS,
     .jitter = SOLID_JITTER,
@@ -267,6 +274,7 @@ const Model solid_model = {
     .resonator = &resonator,
     .check = specimen_check,
     .own_pitch = specimen_own_pitch,
+    .main_frequency = main_frequency,
     .list_modes = solid_list_modes,
     .create = create,
     .destroy = destroy,

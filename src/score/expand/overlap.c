@@ -1,6 +1,7 @@
 #include "score/expand/overlap.h"
 
 #include "model/motion/rub.h"
+#include "model/resonator.h"
 
 /* Gestures with the same pitch and accent play one instance. */
 typedef struct {
@@ -23,11 +24,22 @@ static bool is_played(const Event *event) {
     return is_gesture(event->action) && event->amount > 0;
 }
 
+/* A solid's blows have speeds of their own, so its roll keeps the ones that it had. */
+static bool is_kept(const Track *track, const Event *gesture, size_t param) {
+    const ResonatorOps *ops = track->instrument->model->resonator;
+    if (!ops || (param != ops->parts + PART_SPEED && param != ops->parts + PART_SPEED_END))
+        return false;
+    const Param *speed = &track->instrument->model->schema.params[ops->parts + PART_SPEED];
+    return needs_of_actions(speed->needs)->bits & ON(STRIKE) &&
+           (gesture->action == ACTION_STRIKE || gesture->action == ACTION_BOW);
+}
+
 static bool resets(const Track *track, const Event *rub, const Event *gesture, size_t *param) {
     for (size_t i = 0; i < rub->setting_count; i++) {
         Setting held = track->settings.items[rub->first_setting + i];
         *param = held.param;
-        if (!event_setting(track, gesture, held.param) && held.value != track->values[held.param])
+        if (!event_setting(track, gesture, held.param) && held.value != track->values[held.param] &&
+            !is_kept(track, gesture, held.param))
             return true;
     }
     return false;
