@@ -311,3 +311,44 @@ TEST_EACH(a_faulty_profile_is_an_error, 6) {
     ASSERT_HAS(run.err, "p.json:1:");
     ASSERT_HAS(run.err, cases[i][1]);
 }
+
+static double peak_db_of(const char *thing, const char *event, int seed) {
+    must(
+        "phism render -e 'voice v %s' -e '0 v %s' --seed %d --duration 0.4 --gain -40 --bits float "
+        "-o a.wav",
+        thing, event, seed);
+    return 40 + decibels(peak_of(sound_read("a.wav")));
+}
+
+static const char *const hot_events[][2] = {
+    {"prop-coin", "strike stick=finger"},     {"prop-mug", "strike stick=finger"},
+    {"prop-barrel", "drop on=dirt"},          {"prop-can", "drop on=carpet"},
+    {"prop-carton", "break pieces=2"},        {"prop-boulder", "break"},
+    {"solid shape=ball diameter=20", "break"}};
+
+TEST_EACH(soft_contacts_and_breaks_do_not_clip, COUNT_OF(hot_events)) {
+    for (int seed = 0; seed < 3; seed++)
+        ASSERT_BETWEEN(peak_db_of(hot_events[i][0], hot_events[i][1], seed), -40, 0);
+}
+
+TEST(a_soft_floor_is_quieter_than_stone) {
+    double stone = peak_db_of("prop-barrel", "drop on=stone", 0);
+    ck_assert(peak_db_of("prop-barrel", "drop on=carpet", 0) < stone);
+    ck_assert(peak_db_of("prop-barrel", "drop on=dirt", 0) < stone);
+}
+
+/* The blow is too soft to be heard, whatever its speed. */
+TEST_EACH(a_blow_leaves_the_speed_of_a_roll_alone, 2) {
+    const char *roll =
+        "phism render --strict -e '0 prop-barrel roll speed=0.05 over=1' %s -o a.wav";
+    must(roll, "");
+    double alone = decibels(rms_of(sound_read("a.wav")));
+    must(roll,
+         i ? "-e '0.3 prop-barrel strike 0.00001 speed=5'" : "-e '0.3 prop-barrel strike 0.00001'");
+    ASSERT_BETWEEN(decibels(rms_of(sound_read("a.wav"))) - alone, -1, 1);
+}
+
+TEST(a_marble_needs_no_warning) {
+    must("phism sound solid shape=ball diameter=16mm material=glass --strict -o a.wav");
+    ASSERT_HAS(must("phism sound solid 6kHz --rate 8000 -o a.wav 2>&1"), "main resonance");
+}

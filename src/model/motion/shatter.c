@@ -33,7 +33,7 @@ static bool touch(Shatter *shatter, uint32_t number, Contacts *contacts) {
     bool cracks = shard->contacts++ == 0;
     Contact contact =
         motion_landing(motion, cracks ? CONTACT_CRACK : CONTACT_PIECE, shard->speed, key);
-    contact.amount *= (cracks ? 0.45 : 2) * maths_pow(24.0 / (shatter->count + 12), 0.35);
+    contact.amount *= (cracks ? 0.45 : 2) * maths_pow(24.0 / (fmax(shatter->count, 24) + 12), 0.35);
     contact.piece = number;
     contact.smallness = 1 - size_of(shatter, number, piece_key);
     if (!motion_add(motion, contacts, shard->seconds, contact))

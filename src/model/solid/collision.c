@@ -54,15 +54,21 @@ static bool scuff(Scene *scene, Crowd *crowd, const Collision *collision, double
     return true;
 }
 
-/* A thing that is held is knocked against the ground, with the speed that the blow gives it. */
-static bool pass_on(Scene *scene, Impact blow, double level, Key key) {
+/* A thing that is held is knocked against the ground, with the speed that the blow gives it.
+ * That contact is hard, so it does not take the lift that a soft stick's level has. */
+static bool pass_on(Scene *scene, Impact blow, double level, double gain, Key key) {
     double share = fmin(1.2 * scene->values[SOLID_HELD], 0.5);
     if (share == 0)
         return true;
     double speed = impact_spectrum(blow, 0) / thing_mass_kg(&scene->specimen.thing);
-    Impact knock = impact_scaled(scene_impact(scene, scene_ground(scene), speed), share * level);
+    Impact knock = scene_impact(scene, scene_ground(scene), speed);
     Vibration *ground = scene_company(scene, scene_ground(scene));
-    return ground && vibration_push(ground, any_point(nullptr, key), knock, 0);
+    if (!ground)
+        return false;
+    double loudest = level_for(vibration_energy(ground, knock, ONSET_SECONDS),
+                               thing_mass_kg(&scene->specimen.thing));
+    return vibration_push(ground, any_point(nullptr, key),
+                          impact_scaled(knock, share * gain * fmin(level, loudest)), 0);
 }
 
 static bool shake(Scene *scene, Crowd *crowd, const Partner *grains, double energy, Key key) {
@@ -108,7 +114,7 @@ bool collide(Scene *scene, Stirred *stirred, const Collision *collision) {
            (is_clean || scuff(scene, &stirred->scuff, collision, first.pulses[0].impulse)) &&
            (is_clean || speed < least_chattering_speed ||
             chatter(scene, collision, level * gain)) &&
-           (lands || pass_on(scene, impact, level * gain, collision->key)) &&
+           (lands || pass_on(scene, impact, level, gain, collision->key)) &&
            shake_loose_parts(scene, stirred, gain * speed / usual_speed_of(partner),
                              lands ? 1 : 0.1 * scene->values[SOLID_HELD], collision->key);
 }

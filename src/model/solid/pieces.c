@@ -10,8 +10,9 @@ static const double piece_modes_an_octave = 12;
 /* Only the largest pieces are heard in the ground, and in what is left of the thing. */
 constexpr uint32_t HEAVY_PIECES = 16;
 
-/* The crumbs have the energy of this long at the level of a usual contact's onset. */
-static const double crumb_seconds = 0.02;
+/* The crumbs have the energy of this long at the level of a usual contact's onset. They are
+ * as sharp whatever the thing's size, so that level is capped, to leave room for their peaks. */
+static const double crumb_seconds = 0.01, loudest_crumbs_rms = 0.42;
 
 void pieces_free(Pieces *pieces) {
     for (size_t p = 0; p < pieces->ringing.count; p++)
@@ -72,13 +73,20 @@ bool pieces_touch(Pieces *pieces, Scene *scene, const Contact *contact) {
     Impact usual = impact_on(piece, ground, is_sharp, USUAL_LANDING_SPEED);
     double level = level_for(vibration_energy(piece->vibration, usual, ONSET_SECONDS),
                              thing_mass_kg(&piece->thing));
-    const ModeSet *set = cracks ? scene->specimen.solution.set : nullptr;
-    return vibration_push(piece->vibration, any_point(nullptr, contact->key),
-                          impact_scaled(impact, level * gain), 0) &&
-           (contact->piece >= HEAVY_PIECES ||
-            vibration_push(cracks ? scene->own : scene_company(scene, ground),
-                           any_point(set, ~contact->key),
-                           impact_scaled(impact, fmin(whole_level, level) * gain / 5), 0));
+    if (!vibration_push(piece->vibration, any_point(nullptr, contact->key),
+                        impact_scaled(impact, level * gain), 0))
+        return false;
+    if (contact->piece >= HEAVY_PIECES)
+        return true;
+    /* What it meets may take a sharp pulse far better than the landing that set the whole's level.
+     */
+    Vibration *other = cracks ? scene->own : scene_company(scene, ground);
+    double loudest =
+        level_for(vibration_energy(other, usual, ONSET_SECONDS), thing_mass_kg(&piece->thing));
+    level = fmin(fmin(whole_level, level) / 5, loudest / 2);
+    return vibration_push(other,
+                          any_point(cracks ? scene->specimen.solution.set : nullptr, ~contact->key),
+                          impact_scaled(impact, level * gain), 0);
 }
 
 /* Splinters are heard in the ground, and brittle crumbs as gravel is. */
@@ -87,9 +95,10 @@ bool pieces_burst(Pieces *pieces, Scene *scene, const Contact *burst) {
     const Partner *ground = scene_ground(scene);
     bool splinters = material_splinters(thing->material);
     CrowdPlan plan = {splinters ? ground : &contents[LOOSE_GRAVEL],
-                      crack_in(thing, 0.3).pulses[0].seconds, 25.0 * burst->piece,
+                      crack_in(thing, 0.3).pulses[0].seconds, 50 * fmax(burst->piece, 24),
                       splinters ? 0.45 : 0.9, burst->key};
-    double rms = scene_usual_rms(scene) * burst->amount * headroom_at(ground, burst->speed);
+    double rms = fmin(scene_usual_rms(scene), loudest_crumbs_rms) * burst->amount *
+                 headroom_at(ground, burst->speed);
     if (!crowd_plan(&pieces->crumbs, scene, plan))
         return false;
     crowd_shake(&pieces->crumbs, crumb_seconds * rms * rms);

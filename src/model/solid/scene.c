@@ -132,18 +132,27 @@ double level_for(double onset_energy, double mass_kg) {
     return onset_rms(pascals, mass_kg) / pascals;
 }
 
-double scene_level(Scene *scene, const Partner *partner) {
+static double level_beside(Scene *scene, const Partner *partner) {
     const Vibration *other = scene_company(scene, partner);
     if (!other)
         return 0;
-    if (partner != scene->levelled_for || partner == &scene->shoe) {
-        Impact impact = scene_impact(scene, partner, usual_speed_of(partner));
-        scene->levelled_for = partner;
-        scene->level = level_for(vibration_energy(scene->own, impact, ONSET_SECONDS) +
-                                     vibration_energy(other, impact, ONSET_SECONDS),
-                                 thing_mass_kg(&scene->specimen.thing));
+    Impact impact = scene_impact(scene, partner, usual_speed_of(partner));
+    return level_for(vibration_energy(scene->own, impact, ONSET_SECONDS) +
+                         vibration_energy(other, impact, ONSET_SECONDS),
+                     thing_mass_kg(&scene->specimen.thing));
+}
+
+/* A soft floor makes up only part of what it is quieter than stone. */
+double scene_level(Scene *scene, const Partner *partner) {
+    bool is_floor = partner->thing.is_floor;
+    Levelled *last = &scene->levelled[is_floor];
+    if (partner != last->partner || partner == &scene->shoe || last->level == 0) {
+        *last = (Levelled){partner, level_beside(scene, partner)};
+        if (is_floor && partner != &floors[GROUND_STONE])
+            last->level =
+                fmin(last->level, sqrt(last->level * level_beside(scene, &floors[GROUND_STONE])));
     }
-    return scene->level;
+    return last->level;
 }
 
 double headroom_at(const Partner *partner, double speed) {

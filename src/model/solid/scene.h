@@ -10,6 +10,11 @@ typedef struct {
     Vibration *vibration;
 } Company;
 
+typedef struct {
+    const Partner *partner;
+    double level;
+} Levelled;
+
 /* A scene that is zeroed but for its setup can be freed. */
 typedef struct {
     Setup setup;
@@ -21,8 +26,7 @@ typedef struct {
     Vibration *own;
     Partner sticks[STICK_COUNT], shoe; /* at the voice's weights */
     Company company[STICK_COUNT + 1 + GROUND_COUNT + CONTENTS_COUNT];
-    const Partner *levelled_for; /* the last partner that scene_level was asked about */
-    double level;
+    Levelled levelled[2]; /* the last stick and the last floor that scene_level was asked about */
 } Scene;
 
 /* Finds the modes, once there are values. False when memory runs out. */
