@@ -512,6 +512,7 @@ static const char *const spellings[][2] = {
     {"cowbell slide speed=1..2m/s", "cowbell slide speed=1..2"},
     {"step-wood walk weight=80kg", "step-wood walk weight=80"},
     {"step-wood walk weight=100lb", "step-wood walk weight=45.359237"},
+    {"step-wood walk weight=50000g", "step-wood walk weight=50"},
     {"object-wood drop height=2ft size=14in", "object-wood drop height=0.6096 size=0.3556"},
 };
 

@@ -36,6 +36,7 @@ static const Suffix suffixes[] = {
     {MEASURE_SCRAPE_SPEED, UNIT_BASE, "kHz", 1000, 1},
     {MEASURE_SCRAPE_SPEED, UNIT_BASE, "m/s", 1, 1},
     {MEASURE_WEIGHT, UNIT_BASE, "kg", 1, 1},
+    {MEASURE_WEIGHT, UNIT_BASE, "g", 1, 1000},
     {MEASURE_WEIGHT, UNIT_BASE, "lb", 0.45359237, 1},
     {MEASURE_WEIGHT, UNIT_BASE, "%", 1, 100},
 };
