@@ -21,8 +21,6 @@ class Correction:
 CORRECTIONS = [
     Correction(("0.1.0",), "a key whose value is a name or a file was said to be in seconds",
                r"(presets|fits): .*", r"standard output: .*\.(body|residual|grain)\.unit was"),
-    Correction(("0.1.0",), "a MIDI file had other controllers round its notes",
-               r"options: score .*", r".*: a message other than a note is gone"),
     Correction(("0.1.0", "0.2.0"), "a looped WAV gave middle C as its root key, whatever its pitch",
                r"options: sound --l\w* .*", r"standard output: the chunk `smpl` differs"),
     Correction(("0.2.0",), "a lossy loop clicked at its seam", r"features: a ringing loop as opus", r"a.opus"),
@@ -37,7 +35,8 @@ CORRECTIONS = [
                r"motions: object-wood drop (height=0.8|with the voice's keys)",
                r"a.wav: the chunk `data` differs|a.csv: the line .*,drop,.* is gone"),
     Correction(("0.2.0",), "a gain over 0 dB gave a dense voice another take",
-               r"scores: (demo|song).score", r"a.wav: the chunk `data` differs"),
+               r"scores: (demo|song).score|(preset|score) keys: dense gain=0.4",
+               r"(a.wav|standard output): the chunk `data` differs"),
 ]
 
 
