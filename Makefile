@@ -63,7 +63,8 @@ POSIX := -D_XOPEN_SOURCE=700 -D_FILE_OFFSET_BITS=64 -Werror=implicit-function-de
 LANGUAGE = $(SAME_BYTES) $(POSIX) -Isrc $(PACKAGE_CFLAGS)
 TEST_FLAGS := -D_GNU_SOURCE -Itests
 WARNINGS := -Wall -Wextra -Wno-missing-field-initializers
-SOURCE_WARNINGS := $(WARNINGS) -Wconversion -Wshadow -Wstrict-prototypes
+# Enumerators serve as integer constants beside floats, of which Clang's -Wconversion warns.
+SOURCE_WARNINGS := $(WARNINGS) -Wconversion -Wno-enum-float-conversion -Wshadow -Wstrict-prototypes
 # One set of objects serves the command and both libraries. Hidden names make position-independent
 # code cost nothing, and objcopy needs machine code.
 SHAREABLE := -fPIC -fvisibility=hidden -fno-lto
