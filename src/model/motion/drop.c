@@ -15,10 +15,6 @@ typedef struct {
     double seconds, speed; /* of the next landing */
 } Drop;
 
-static double landing_speed(double height_metres) {
-    return sqrt(2 * GRAVITY * height_metres);
-}
-
 static Contact landing_of(const Drop *drop) {
     double height = fmin(drop->height_metres, knee_metres), knee_speed = landing_speed(knee_metres);
     double force = drop->speed > knee_speed ? knee_force * (2 - knee_speed / drop->speed)

@@ -15,6 +15,10 @@ static const double longest_drop_seconds = 300;
 const char *const usual_speed_word[] = {"usual", nullptr};
 const char *const same_speed_word[] = {"same", nullptr};
 
+double landing_speed(double height_metres) {
+    return sqrt(2 * GRAVITY * height_metres);
+}
+
 double motion_restitution(const Motion *motion) {
     return motion_value(motion, PART_RESTITUTION) *
            ground_restitution((Ground)motion_value(motion, PART_ON));

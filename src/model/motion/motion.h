@@ -55,6 +55,9 @@ static inline int64_t motion_frame(const Motion *motion, double seconds) {
     return (int64_t)(seconds * motion->rate + 0.5);
 }
 
+/* In m/s, after a fall from rest. */
+double landing_speed(double height_metres);
+
 /* The share of its speed that a bounce keeps on its ground. */
 double motion_restitution(const Motion *motion);
 

@@ -50,7 +50,7 @@ static bool touch(Shatter *shatter, uint32_t number, Contacts *contacts) {
 
 static bool burst(Shatter *shatter, Contacts *contacts) {
     const Motion *motion = &shatter->motion;
-    double speed = sqrt(2 * GRAVITY * motion_value(motion, PART_HEIGHT));
+    double speed = landing_speed(motion_value(motion, PART_HEIGHT));
     double seconds = motion->build.splinters ? splintering_seconds : brittle_seconds;
     shatter->count = (uint32_t)motion_heard_pieces(motion);
     for (uint32_t p = 0; p < shatter->count; p++) {

@@ -94,7 +94,7 @@ static bool wobble(Tumble *tumble, Contacts *contacts, Key key) {
 static bool advance(Motion *motion, Contacts *contacts, int64_t *next) {
     Tumble *tumble = (Tumble *)motion;
     if (tumble->count == 0)
-        tumble->speed = tumble->first_speed = sqrt(2 * GRAVITY * motion_value(motion, PART_HEIGHT));
+        tumble->speed = tumble->first_speed = landing_speed(motion_value(motion, PART_HEIGHT));
     while ((*next = motion_frame(motion, tumble->seconds)) <= motion->now) {
         Key key = key_for(motion->gesture.timing_key, tumble->count++);
         if (!(tumble->wobble_end > 0 ? wobble : bounce)(tumble, contacts, key))
