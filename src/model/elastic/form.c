@@ -14,27 +14,19 @@ double form_size(const Form *form) {
     return size;
 }
 
-static double scaled(double length, double factor, bool rounds) {
-    return rounds ? (float)(length * factor) : length * factor;
-}
-
-static void scale(Form *form, double factor, bool rounds) {
-    for (size_t d = 0; d < DIMENSION_COUNT; d++)
-        form->dimensions[d] = scaled(form->dimensions[d], factor, rounds);
-    for (ProfilePoint *point = form->points; point < form->points + form->point_count; point++)
-        *point = (ProfilePoint){scaled(point->radius, factor, rounds),
-                                scaled(point->height, factor, rounds),
-                                scaled(point->thickness, factor, rounds)};
-}
-
-void form_scale(Form *form, double factor) {
-    scale(form, factor, false);
+static double rounded(double length) {
+    return (float)length;
 }
 
 void form_normalize(Form *form) {
     for (size_t p = form->point_count; p-- > 0;)
         form->points[p].height -= form->points[0].height;
-    scale(form, 1 / form_size(form), true);
+    double factor = 1 / form_size(form);
+    for (size_t d = 0; d < DIMENSION_COUNT; d++)
+        form->dimensions[d] = rounded(form->dimensions[d] * factor);
+    for (ProfilePoint *point = form->points; point < form->points + form->point_count; point++)
+        *point = (ProfilePoint){rounded(point->radius * factor), rounded(point->height * factor),
+                                rounded(point->thickness * factor)};
 }
 
 bool forms_agree(const Form *a, const Form *b) {

@@ -38,8 +38,6 @@ typedef struct {
 /* The largest dimension. */
 double form_size(const Form *form);
 
-void form_scale(Form *form, double factor);
-
 /* Scales it to a size of 1, and rounds it, so that all forms of the same proportions agree. */
 void form_normalize(Form *form);
 
