@@ -176,6 +176,12 @@ void describe_as_text(StringBuilder *builder, const Preset *preset) {
     if (preset->gesture.kind != JSON_NULL)
         add_line(builder, "gesture: ", gesture_text(preset));
     add_line(builder, "source:  ", text_of(preset->source));
+    add_line(builder, "licence: ",
+             text_of(preset->rights.licence ? preset->rights.licence : "asks nothing"));
+    for (size_t i = 0; i < preset->rights.count; i++)
+        add_line(builder, "credit:  ", text_of(preset->rights.credits[i].text));
+    if (preset->prefer)
+        add_line(builder, "prefer:  ", text_of(preset->prefer));
     builder_printf(builder, "\n%-16s %-14s %-16s %s\n", "parameter", "value", "range", "meaning");
     params_as_text(builder, preset);
     lists_as_text(builder, &model->schema, &preset->instrument.record, 0);
@@ -278,6 +284,13 @@ static void lists_as_json(StringBuilder *builder, const Preset *preset, const ch
     builder_printf(builder, "]");
 }
 
+static void add_string_or_null(StringBuilder *builder, const char *separator, const char *key,
+                               const char *string) {
+    builder_printf(builder, "%s\"%s\": %s", separator, key, string ? "" : "null");
+    if (string)
+        builder_json_string(builder, string);
+}
+
 void describe_heading(StringBuilder *builder, const Preset *preset, const char *separator) {
     builder_printf(builder, "\"name\": ");
     builder_json_string(builder, preset->name);
@@ -290,6 +303,8 @@ void describe_heading(StringBuilder *builder, const Preset *preset, const char *
         builder_printf(builder, "%s", tag[1] ? ", " : "");
     }
     builder_printf(builder, "]");
+    add_string_or_null(builder, separator, "licence", preset->rights.licence);
+    add_string_or_null(builder, separator, "prefer", preset->prefer);
 }
 
 void describe_as_json(StringBuilder *builder, const Preset *preset) {

@@ -47,6 +47,8 @@ static bool is_of_family(const Preset *preset, Text family) {
 
 /* With a letter, only the options of that one count. */
 static bool is_wanted(const Session *session, const Preset *preset, char letter) {
+    if (!letter && preset->rights.licence && option_value(session, "free"))
+        return false;
     for (size_t i = 0; i < session->options.count; i++) {
         Given given = session->options.items[i];
         char own = given.option->letter;
@@ -126,6 +128,8 @@ static void list_all(Session *session, bool as_json, StringBuilder *builder) {
             builder_printf(builder, "%*s %-9s ", padding > 0 ? padding : 0, "",
                            preset->instrument.model->name);
             builder_add_safe(builder, text_of(preset->description));
+            if (preset->rights.licence)
+                builder_printf(builder, " [%s]", preset->rights.licence);
             builder_printf(builder, "\n");
         }
     }
@@ -140,10 +144,12 @@ static void run(Session *session) {
     StringBuilder builder = {};
     if (session->operand_count == 0) {
         list_all(session, as_json, &builder);
-    } else if (option_value(session, "search") || option_value(session, "family")) {
-        report_error(&session->report, NOWHERE,
-                     "--search and --family choose from the list; leave out the name, or quote "
-                     "several words");
+    } else if (option_value(session, "search") || option_value(session, "family") ||
+               option_value(session, "free")) {
+        report_error(
+            &session->report, NOWHERE,
+            "--search, --family and --free choose from the list; leave out the name, or quote "
+            "several words");
         return;
     } else {
         Word name = {text_of(session->operands[0]), NOWHERE};
@@ -161,6 +167,7 @@ static const Option options[] = {
     {"search", 's', "WORDS", "only those with all these in their name, description or tags",
      .since = SINCE_0_2},
     {"family", 'f', "FAMILY", "only a family, such as kit, ambience or drums", .since = SINCE_0_2},
+    {"free", 0, nullptr, "only those that ask for no credit", .since = SINCE_0_3},
     {0},
 };
 

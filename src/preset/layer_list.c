@@ -88,7 +88,8 @@ static bool read_layers(Json array, const PresetReader *reader, Preset *preset) 
     Json object;
     JsonWalk walk = json_walk(array);
     for (size_t i = 0; json_next(&walk, nullptr, &object); i++) {
-        if (!read_layer(object, &inner, &presets[i], &layers[i]))
+        if (!read_layer(object, &inner, &presets[i], &layers[i]) ||
+            !rights_inherit(&preset->rights, &presets[i].rights, reader->arena, report))
             return false;
         const Model *model = presets[i].instrument.model;
         total += 1 + model_layer_total(model);

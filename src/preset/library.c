@@ -184,13 +184,14 @@ static const Preset *find_parent(Json extends, const Chain *chain, Report *repor
                                                                                        : nullptr;
 }
 
-static bool read_preset(const Chain *chain, Place asked_at, Preset *preset, Report *report) {
+static bool read_preset(Chain *chain, Place asked_at, Preset *preset, Report *report) {
     Library *library = chain->library;
     Arena *arena = &library->arena;
     const Source *source = read_source(library, chain->origin, asked_at, report);
     PresetMembers members;
     if (!source || !preset_parse(source, arena, &members, report))
         return false;
+    chain->lacks_values &= members.layers.kind == JSON_NULL; /* layers have licences too */
     const Preset *parent = nullptr;
     if (members.extends.kind != JSON_NULL &&
         !(parent = find_parent(members.extends, chain, report)))

@@ -8,8 +8,9 @@
 
 /* The keys that are not a model's. Only a layer may have the first LAYER_KEYS. */
 static const char *const member_keys[] = {
-    "preset", "name",    "delay", "follows_pitch", "version", "model",  "extends", "description",
-    "source", "gesture", "tags",  "main",          "$schema", "layers", nullptr};
+    "preset",  "name",        "delay",  "follows_pitch", "version", "model",
+    "extends", "description", "source", "gesture",       "tags",    "main",
+    "licence", "credit",      "prefer", "$schema",       "layers",  nullptr};
 
 enum { LAYER_KEYS = 4 };
 
@@ -23,7 +24,8 @@ static bool take_members(PresetMembers *members, Arena *arena, Report *report) {
         &members->extends, &members->name,    &members->delay,   &members->follows_pitch,
         &members->version, &members->model,   &members->extends, &members->description,
         &members->source,  &members->gesture, &members->tags,    &members->main,
-        &for_editors,      &members->layers};
+        &members->licence, &members->credit,  &members->prefer,  &for_editors,
+        &members->layers};
     bool ok = true;
     for (JsonWalk walk = json_walk(members->whole); json_next(&walk, &key, &value);) {
         Word name;
@@ -161,9 +163,14 @@ bool preset_read_heading(const PresetMembers *members, const Preset *parent, Are
     static const char *const no_tags[] = {nullptr};
     preset->tags = parent ? parent->tags : no_tags;
     preset->main = parent ? parent->main : nullptr;
+    preset->rights = parent ? parent->rights : (Rights){};
     preset->depth = parent ? parent->depth + 1 : 0;
     return read_prose(members->description, arena, &preset->description, report) &&
            read_prose(members->source, arena, &preset->source, report) &&
+           read_prose(members->prefer, arena, &preset->prefer, report) &&
+           rights_read(members->licence, members->credit,
+                       (Credit){members->is_layer ? nullptr : preset->name, .text = preset->source},
+                       arena, &preset->rights, report) &&
            read_tags(members->tags, arena, preset, report);
 }
 

@@ -4,6 +4,7 @@
 
 #include "base/parse/json.h"
 #include "preset/clip_cache.h"
+#include "preset/rights.h"
 
 enum { PRESET_VERSION = 1 };
 
@@ -11,6 +12,8 @@ typedef struct Preset {
     const char *name; /* a layer has that of the preset that it names, or nullptr */
     const char *path; /* nullptr for a built-in one */
     const char *description, *source;
+    const char *prefer; /* the name of a better preset of the same thing, or nullptr */
+    Rights rights;
     const char *const *tags; /* ends with nullptr */
     const char *const *main; /* the keys to list first, likewise; nullptr for its model's */
     Json gesture;            /* JSON_NULL for the model's plainest */
@@ -26,6 +29,7 @@ typedef struct Preset {
  * absent. */
 typedef struct {
     Json whole, version, model, extends, description, source, gesture, tags, main, layers;
+    Json licence, credit, prefer;
     Json name, delay, follows_pitch; /* of a layer, whose `preset` is its `extends` */
     bool is_layer;
 } PresetMembers;

@@ -4,6 +4,7 @@
 
 A recipe gives the files of `phism fit` with their options, the keys that are set afterwards, and
 the peak in dBFS that the preset's gesture has on average. The peaks balance the instruments.
+Its `credit` names an entry of `credits`, and one of `rights` too if the recordings ask for anything.
 An ambience's recipe also has a `bed`, which makes the fit a texture on each side, and may have more
 `layers`.
 """
@@ -22,6 +23,7 @@ PRESETS = Path(__file__).resolve().parents[2] / "presets"
 SEEDS = 8
 BANDS = 32
 LAYER_NAMES = {"dense": "bed", "bubbles": "bubbles", "flock": "claps"}
+HEADING_KEYS = ("version", "description", "tags", "main", "licence", "credit", "source", "gesture")
 AMBIENCE_GESTURE = "set flow=1 over=0.02 hold=4.1"
 
 
@@ -67,7 +69,7 @@ def made_steady(strength: dict[str, Any]) -> dict[str, Any]:
 def as_ambience(fitted: str, recipe: dict[str, Any]) -> str:
     """Return a preset of layers. The fit's modes are left out: they would be tones that never change."""
     texture, bed = json.loads(fitted), recipe["bed"]
-    heading = {key: texture.pop(key) for key in ("version", "description", "tags", "main", "source", "gesture")}
+    heading = {key: texture.pop(key) for key in HEADING_KEYS if key in texture}
     own = texture.pop("notes")[0]
     note = {key: own[key] for key in ("pitch", "objects", "grain", "strengths") if key in own} | bed
     if "grain" in bed:
@@ -83,8 +85,8 @@ def as_ambience(fitted: str, recipe: dict[str, Any]) -> str:
     return f'{{\n{lines}  "layers": [\n' + ",\n".join(f"    {json.dumps(layer)}" for layer in layers) + "\n  ]\n}\n"
 
 
-def refit(phism: str, shared: Path, name: str, recipe: dict[str, Any], credit: str) -> str:
-    source = f"Measured by phism fit, from {credit}."
+def refit(phism: str, shared: Path, name: str, recipe: dict[str, Any], book: dict[str, Any]) -> str:
+    source = f"Measured by phism fit, from {book['credits'][recipe['credit']]}."
     if "estimated" in recipe:
         source += f" Estimated: {recipe['estimated'][0].lower()}{recipe['estimated'][1:]}."
     with tempfile.TemporaryDirectory() as folder:
@@ -93,6 +95,7 @@ def refit(phism: str, shared: Path, name: str, recipe: dict[str, Any], credit: s
                       "--model", "dense", "--description", recipe["description"],
                       "--source", source, "-o", trial)
         preset = with_keys(trial.read_text(), {key: recipe[key].split() for key in ("tags", "main") if key in recipe}, "source")
+        preset = with_keys(preset, book["rights"].get(recipe["credit"], {}), "source")
         preset = with_keys(preset, recipe.get("keys", {}), "notes")
         if "size" in recipe:
             preset = preset.replace('"settle":', f'"size": {recipe["size"]}, "settle":')
@@ -113,7 +116,7 @@ def main(phism: str, shared: str, *wanted: str) -> None:
 
     def refit_one(short_name: str) -> str:
         recipe = book["presets"][names[short_name]]
-        return refit(phism, Path(shared), names[short_name], recipe, book["credits"][recipe["credit"]])
+        return refit(phism, Path(shared), names[short_name], recipe, book)
 
     with ThreadPoolExecutor(2) as pool:
         for account in pool.map(refit_one, wanted or names):

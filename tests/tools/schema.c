@@ -199,6 +199,9 @@ static void print_preset_schema(void) {
            "    \"extends\": {\"type\": [\"string\", \"null\"]},\n"
            "    \"description\": {\"type\": [\"string\", \"number\", \"boolean\", \"null\"]},\n"
            "    \"source\": {\"$ref\": \"#/properties/description\"},\n"
+           "    \"licence\": {\"type\": [\"string\", \"null\"]},\n"
+           "    \"credit\": {\"type\": [\"string\", \"null\"]},\n"
+           "    \"prefer\": {\"$ref\": \"#/properties/description\"},\n"
            "    \"tags\": {\"type\": [\"array\", \"null\"], \"items\": {\"type\": \"string\"}},\n"
            "    \"main\": {\"type\": [\"array\", \"null\"], \"maxItems\": 8, \"items\": {\"type\": "
            "\"string\"}},\n"
@@ -220,6 +223,7 @@ static void print_preset_schema(void) {
         print_choices(WORDS((*model)->name));
         printf("}, \"$schema\": {}, \"version\": {}, \"extends\": {}, \"description\": {}, "
                "\"source\": {}, \"tags\": {}, \"main\": {}, \"gesture\": {}, \"preset\": {}, "
+               "\"licence\": {}, \"credit\": {}, \"prefer\": {}, "
                "\"name\": {}, \"delay\": {}, "
                "\"follows_pitch\": {},");
         if (*model == &layers_model)
