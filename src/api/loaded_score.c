@@ -121,7 +121,8 @@ bool loaded_score_write(const LoadedScore *loaded, Session *call, const char *pa
     call->report.inputs = loaded->session.report.inputs;
     bool ok = rendering_read_encoding(call, &rendering) &&
               destination_choose(call, &rendering, path, loaded->path, &to) &&
-              destination_add_companions(call, &loaded->timeline, &to);
+              destination_add_companions(call, &loaded->timeline, &to) &&
+              destination_add_credits(call, &loaded->score, &loaded->timeline, &to);
     Export export = {&rendering, &to, runner_of(loaded)};
     ok = ok && export_timeline(&export, &loaded->timeline, &(Exported){}, &call->report);
     destination_free(&to);

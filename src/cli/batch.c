@@ -2,6 +2,7 @@
 #include "cli/interrupt.h"
 #include "cli/messages.h"
 #include "job/batch/run.h"
+#include "job/export/credits.h"
 
 #include <stdio.h>
 #include <unistd.h>
@@ -68,6 +69,7 @@ static const Option options[] = {
     {"labels", 0, "FORMAT", "txt, csv or json: list each file's strokes beside it", SINCE_0_2},
     {"sfz", 0, "FILE", "a sampler's instrument, by pitch, amount and take", SINCE_0_2},
     {"page", 0, "FILE", "an HTML page on which to see and hear every take", SINCE_0_2},
+    CREDITS_OPTION,
     {"check", 0, nullptr, "write nothing; name each file that is missing or differs"},
     {"shard", 0, "K/N", "only this share of the files, with K from 1"},
     MAP_OPTION,

@@ -144,6 +144,21 @@ static bool open_input(Live *live, const char *path) {
     return true;
 }
 
+static bool check_credits(Live *live, Destination *to) {
+    Session *session = live->session;
+    return destination_add_credits(session, &live->score.played, &live->score.timeline, to) &&
+           (!to->credits ||
+            ((!live->record || paths_check_apart(session, live->record, to->credits)) &&
+             output_try(to->credits, &session->report)));
+}
+
+static void save_credits(Live *live, Destination *to) {
+    Session *session = live->session;
+    if (to->credits && live->writer &&
+        destination_add_credits(session, &live->score.played, &live->score.timeline, to))
+        builder_save(&to->credits_text, to->credits, &session->report);
+}
+
 /* The log is opened first, so that a bad name is known before anything is played. */
 static void play(Live *live, const Rendering *rendering, const Destination *to) {
     const char *record = live->record;
@@ -201,7 +216,7 @@ static void run(Session *session) {
     const char *path = session->operand_count > 0 ? session->operands[0] : "-",
                *record = option_value(session, "record");
     Rendering rendering;
-    Destination to;
+    Destination to = {};
     Live live = {.session = session, .input = -1, .record = record};
     if (!text_path_check(session, record))
         return;
@@ -226,8 +241,12 @@ static void run(Session *session) {
     else if (destination_choose(session, &rendering, plays ? "/dev/null" : output, path, &to) &&
              (!record || paths_check_apart(session, to.path, record)) && open_input(&live, path) &&
              live_start(&live.score, &session->library, &rendering.overrides, record,
-                        &session->report))
+                        &session->report) &&
+             check_credits(&live, &to)) {
         (plays ? play_aloud : play)(&live, &rendering, &to);
+        save_credits(&live, &to);
+    }
+    destination_free(&to);
     /* Bad lines have been reported as they came, and the performance went on. */
     if (live.score.lines > 0 && !live.would_lose_input && !session->report.system_failed &&
         !session->report.strict) {
@@ -247,6 +266,7 @@ static const Option options[] = {
     {"record", 0, "FILE", "log what was played, as a score"},
     MAP_OPTION,
     KIT_OPTION,
+    CREDITS_OPTION,
     PLAY_OPTION,
     {0},
 };

@@ -46,6 +46,7 @@ static const Option options[] = {
     KIT_OPTION,
     STEMS_OPTION,
     LABELS_OPTION,
+    CREDITS_OPTION,
     PLAY_OPTION,
     {0},
 };

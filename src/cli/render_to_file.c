@@ -66,7 +66,8 @@ void render_to_file(Session *session, const Rendering *rendering, const Score *s
     if ((!plays || player_find(&player, &session->report)) &&
         destination_choose(session, rendering, plays && !path ? "/dev/null" : path, input, &to) &&
         score_expand(score, &rendering->overrides, &timeline, &session->report) &&
-        destination_add_companions(session, &timeline, &to)) {
+        destination_add_companions(session, &timeline, &to) &&
+        destination_add_credits(session, score, &timeline, &to)) {
         messages_print(&session->report, session->is_quiet);
         interrupts_defer();
         Exported exported;

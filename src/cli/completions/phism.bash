@@ -18,7 +18,7 @@ _phism() {
         --family) words='kit hand step object prop foley ambience bells blocks cymbals drums keyboards places props shakers steps things whistles' ;;
         --search) ;;
         --room) words='room hall tube drum-shell none' ;;
-        -o | --output | -d | --directory | --manifest | --record | --stems | --sfz | --page) ;;
+        -o | --output | -d | --directory | --manifest | --record | --stems | --sfz | --page | --credits) ;;
         *)
             if [[ ($command == sound || $command == modes) && $COMP_CWORD -gt 2 ]]; then
                 words=$("$program" presets "${COMP_WORDS[2]}" 2>/dev/null |

@@ -104,7 +104,7 @@ static bool check_items(const BatchPlan *plan, Report *report) {
 }
 
 bool batch_outputs_prepare(const BatchPlan *plan, Report *report) {
-    const char *const indexes[] = {plan->manifest, plan->page, plan->sfz};
+    const char *const indexes[] = {plan->manifest, plan->page, plan->sfz, plan->credits};
     bool ok = check_items(plan, report);
     for (size_t i = 0; ok && i < COUNT_OF(indexes); i++)
         ok = !indexes[i] || output_check(indexes[i], report);

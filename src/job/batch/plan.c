@@ -210,14 +210,14 @@ static bool check_index(const BatchPlan *plan, Session *session, const char *pat
 }
 
 static bool check_other_files(const BatchPlan *plan, Session *session) {
-    static const char *const names[] = {"manifest", "page", "SFZ"};
-    const char *const paths[] = {plan->manifest, plan->page, plan->sfz};
+    static const char *const names[] = {"manifest", "page", "SFZ", "credits file"};
+    const char *const paths[] = {plan->manifest, plan->page, plan->sfz, plan->credits};
     if (plan->manifest && text_ends_with(text_of(plan->manifest), ".tsv"))
         return usage_error(session, "a manifest is JSON or CSV; end its name in .json or .csv");
     for (size_t i = 0; i < COUNT_OF(paths); i++) {
-        const char *other = paths[(i + 1) % COUNT_OF(paths)];
-        if (paths[i] && other && !paths_check_apart(session, paths[i], other))
-            return false;
+        for (size_t j = i + 1; j < COUNT_OF(paths); j++)
+            if (paths[i] && paths[j] && !paths_check_apart(session, paths[i], paths[j]))
+                return false;
         if (paths[i] && !check_index(plan, session, paths[i], names[i]))
             return false;
     }
@@ -229,6 +229,7 @@ static bool read_extras(BatchPlan *plan, Session *session) {
     plan->manifest = option_value(session, "manifest");
     plan->page = option_value(session, "page");
     plan->sfz = option_value(session, "sfz");
+    plan->credits = option_value(session, "credits");
     plan->has_labels = option_value(session, "labels");
     plan->is_together = option_value(session, "together");
     if (plan->is_together && !plan->rendering.normalizes)

@@ -16,7 +16,7 @@ typedef struct {
     Arena arena;
     Rendering rendering;
     const char *folder, *template;
-    const char *manifest, *page, *sfz; /* each may be nullptr */
+    const char *manifest, *page, *sfz, *credits; /* each may be nullptr */
     bool has_labels, is_together;
     LabelFormat label_format;
     ARRAY(const char *) inputs;

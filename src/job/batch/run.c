@@ -9,6 +9,7 @@
 #include "job/batch/stored_hashes.h"
 #include "job/batch/stored_manifest.h"
 #include "job/batch/strays.h"
+#include "job/export/credits.h"
 #include "job/paths.h"
 #include "job/words.h"
 #include "score/expand/expand.h"
@@ -47,6 +48,7 @@ struct Batch {
     double least_gain_db, least_wanted_db; /* that any file gets, and would get with no ceiling */
     double cut_db; /* the most that any needs to stay under the ceiling at the shared gain */
     Excuses excuses;
+    Credits credits;
     BatchResult result;
 };
 
@@ -220,6 +222,14 @@ static Fate finish_file(Worker *worker, size_t index, const BatchTake *take) {
     return batch->checks ? FATE_DIFFERENT : FATE_WRITTEN;
 }
 
+static void note_credits(Batch *batch, const Score *score, const Timeline *timeline) {
+    if (!batch->plan->credits || batch->round != ROUND_WRITE)
+        return;
+    pthread_mutex_lock(&batch->lock);
+    credits_add_heard(&batch->credits, score, timeline);
+    pthread_mutex_unlock(&batch->lock);
+}
+
 /* FATE_SKIPPED when the input is bad, and so would fail for its other takes too. */
 static Fate make_file(Worker *worker, size_t index, const BatchItem *item) {
     const char *path = worker->paths.sound.bytes.items;
@@ -237,8 +247,10 @@ static Fate make_file(Worker *worker, size_t index, const BatchItem *item) {
     if (read_options(worker, item, &rendering) &&
         read_item(worker, item, &rendering, &score, &take.is_preset) &&
         worker->batch->round != ROUND_READ &&
-        score_expand(&score, &rendering.overrides, &timeline, &worker->report))
+        score_expand(&score, &rendering.overrides, &timeline, &worker->report)) {
+        note_credits(worker->batch, &score, &timeline);
         fate = finish_file(worker, index, &take);
+    }
     timeline_free(&timeline);
     score_free(&score);
     return fate;
@@ -451,6 +463,10 @@ static void save_indexes(Batch *batch) {
         page_join(plan, batch->cards, batch->count, &text);
         save_index(batch, plan->page, &text);
     }
+    if (plan->credits) {
+        credits_add_text(&batch->credits, &text);
+        save_index(batch, plan->credits, &text);
+    }
     if (plan->sfz && fates[FATE_FAILED] == 0)
         save_index(batch, plan->sfz, &batch->sfz);
 }
@@ -511,6 +527,7 @@ void batch_destroy(Batch *batch) {
     free_builders(batch->cards, batch->result.count);
     stored_hashes_free(&batch->stored);
     free(batch->is_bad);
+    credits_free(&batch->credits);
     builder_free(&batch->sfz);
     builder_free(&batch->result.differences);
     free(batch);

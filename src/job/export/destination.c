@@ -1,5 +1,6 @@
 #include "job/export/destination.h"
 
+#include "job/file_names.h"
 #include "job/paths.h"
 
 #include <stdio.h>
@@ -97,7 +98,26 @@ bool destination_add_companions(Session *session, const Timeline *timeline, Dest
     return add_labels(session, to) && add_stems(session, timeline, to);
 }
 
+bool destination_add_credits(Session *session, const Score *score, const Timeline *timeline,
+                             Destination *to) {
+    to->credits = option_value(session, "credits");
+    if (!to->credits)
+        return true;
+    if (!*to->credits)
+        return usage_error(session, "--credits needs the name of a file");
+    if (!data_path_check(session, to->credits) || !check_companion(session, to, to->credits) ||
+        (to->labels && !paths_check_apart(session, to->labels, to->credits)))
+        return false;
+    Credits credits = {};
+    credits_add_heard(&credits, score, timeline);
+    builder_free(&to->credits_text);
+    credits_add_text(&credits, &to->credits_text);
+    credits_free(&credits);
+    return !to->credits_text.has_failed || report_no_memory(&session->report);
+}
+
 void destination_free(Destination *to) {
+    builder_free(&to->credits_text);
     for (size_t i = 0; i < to->stems.count; i++)
         free(to->stems.items[i]);
     free(to->stems.items);

@@ -2,6 +2,7 @@
 #ifndef PHISM_JOB_EXPORT_DESTINATION_H
 #define PHISM_JOB_EXPORT_DESTINATION_H
 
+#include "job/export/credits.h"
 #include "job/export/labels.h"
 #include "job/rendering.h"
 
@@ -16,6 +17,8 @@ typedef struct {
     Format format;
     const char *labels; /* or nullptr */
     LabelFormat label_format;
+    const char *credits; /* or nullptr */
+    StringBuilder credits_text;
     ARRAY(char *) stems; /* a path for each track, or none */
 } Destination;
 
@@ -26,6 +29,10 @@ bool destination_choose(Session *session, const Rendering *rendering, const char
 
 /* Reads --labels and --stems, and makes the latter's folder. Free it even after a failure. */
 bool destination_add_companions(Session *session, const Timeline *timeline, Destination *to);
+
+/* Reads --credits, after the above. The text is that of the voices which the timeline has now. */
+bool destination_add_credits(Session *session, const Score *score, const Timeline *timeline,
+                             Destination *to);
 void destination_free(Destination *to);
 
 #endif

@@ -13,7 +13,7 @@ typedef struct {
     Report *report;
     Report file_report; /* for the files, which may be written on another thread */
     ARRAY(Output *) stems;
-    Output *sound, *labels;
+    Output *sound, *labels, *credits;
     Spool *spool; /* what the voices played for the mix; nullptr without stems */
 } Exporter;
 
@@ -130,6 +130,8 @@ static bool write_all(Exporter *exporter, const Timeline *timeline, Exported *ex
     Report *report = exporter->report;
     if (to->labels && !(exporter->labels = output_open(to->labels, export->mode, report)))
         return false;
+    if (to->credits && !(exporter->credits = output_open(to->credits, export->mode, report)))
+        return false;
     if (to->stems.count > 0 && !(exporter->spool = spool_create(to->stems.items[0], timeline,
                                                                 export->runner.kernels, report)))
         return false;
@@ -155,7 +157,11 @@ static bool write_all(Exporter *exporter, const Timeline *timeline, Exported *ex
 }
 
 static bool seal_the_rest(Exporter *exporter) {
-    return output_seal(exporter->sound) && (!exporter->labels || output_seal(exporter->labels));
+    Text credits = builder_text(&exporter->export->to->credits_text);
+    return output_seal(exporter->sound) && (!exporter->labels || output_seal(exporter->labels)) &&
+           (!exporter->credits ||
+            (output_write(exporter->credits, credits.start, credits.length, 0) &&
+             output_seal(exporter->credits)));
 }
 
 static bool end_output(Output *output, bool commits, bool *is_same) {
@@ -174,6 +180,7 @@ bool export_timeline(const Export *export, const Timeline *timeline, Exported *e
     spool_destroy(exporter.spool);
     for (size_t i = 0; i < exporter.stems.count; i++)
         ok = end_output(exporter.stems.items[i], ok, nullptr);
+    ok = end_output(exporter.credits, ok, nullptr);
     ok = end_output(exporter.labels, ok, &exported->are_labels_unchanged);
     ok = end_output(exporter.sound, ok, &exported->is_unchanged);
     free(exporter.stems.items);
