@@ -175,6 +175,7 @@ manual: $(TOOLS)
 	$(BUILD)/reference < man/phism-preset.5 > $(BUILD)/phism-preset.5
 	cp $(BUILD)/phism-preset.5 man/
 	$(BUILD)/catalogue > docs/presets.md
+	$(BUILD)/catalogue notice > NOTICE
 	for kind in score preset; do $(BUILD)/schema $$kind > docs/schemas/$$kind.schema.json || exit; done
 
 # The four costliest tests of presets take one preset in THIN.
@@ -273,7 +274,7 @@ install: all
 	install -Dm644 -t "$(SHARE)/$(ZSH_FUNCTIONS)" src/cli/completions/_phism
 	install -Dm644 -t "$(SHARE)/phism/scores" scores/*
 	install -Dm644 -t "$(SHARE)/phism/schemas" docs/schemas/*
-	install -Dm644 -t "$(SHARE)/doc/phism" docs/*.*
+	install -Dm644 -t "$(SHARE)/doc/phism" docs/*.* NOTICE
 	install -Dm644 -t "$(DESTDIR)$(PREFIX)/include" src/api/phism.h
 	install -Dm644 -t "$(LIB)" $(BUILD)/libphism.a
 	install -m644 $(BUILD)/$(SONAME) "$(LIB)/libphism.so.$(VERSION)"
@@ -299,7 +300,7 @@ dist:
 	@mkdir -p $(DIST_FOLDER)
 	tar -czf $(TARBALL) --transform 's,^,phism-$(VERSION)/,' --sort=name --owner=0 --group=0 \
 	    --numeric-owner --exclude=__pycache__ src scores presets golden tests man docs Makefile \
-	    README.md LICENSE .ci .debian .clang-format .clang-tidy .gitignore
+	    README.md LICENSE NOTICE .ci .debian .clang-format .clang-tidy .gitignore
 
 deb: dist
 	@sh tests/deps.sh build deb

@@ -10,7 +10,7 @@ cd "$work/phism-$version"
 cp -r .debian debian
 packages=$(sh tests/deps.sh --list build | grep -vxE 'gcc|libc6-dev' | paste -sd,)
 sed -i "s/@BUILD_PACKAGES@/$packages/" debian/control
-cp LICENSE debian/copyright
+{ cat LICENSE; echo; sed 's/is in LICENSE/is above/' NOTICE; } > debian/copyright
 printf 'phism (%s) unstable; urgency=medium\n\n  * Release %s.\n\n -- %s  %s\n' "$version" "$version" \
     "$(sed -n 's/^Maintainer: //p' debian/control)" "$(date -Rr Makefile)" > debian/changelog
 

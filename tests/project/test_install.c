@@ -10,7 +10,7 @@ TEST(what_is_installed_renders_and_can_be_removed) {
     must(MAKE "run install DESTDIR=\"$PWD/a b\" PREFIX=/opt/p; cd 'a b/opt/p/share'\n"
               "ls man/man1/phism.1 man/man5/phism-{score,preset}.5 zsh/site-functions/_phism "
               "bash-completion/completions/phism phism/schemas/{score,preset}.schema.json "
-              "doc/phism/tutorial.md man/man3/phism.3 ../include/phism.h "
+              "doc/phism/{tutorial.md,NOTICE} man/man3/phism.3 ../include/phism.h "
               "../lib/{libphism.{a,so,so.0},pkgconfig/phism.pc}\n"
               "../bin/phism render phism/scores/doorway.csv | "
               "cmp - <(phism render \"$ROOT/scores/doorway.csv\")");

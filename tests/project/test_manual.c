@@ -47,7 +47,7 @@ TEST(the_readmes_score_is_the_example_and_its_commands_work) {
 
 TEST(what_make_manual_writes_is_current) {
     must("cd \"$ROOT\"; reference < man/phism-preset.5 | diff - man/phism-preset.5\n"
-         "catalogue | diff - docs/presets.md\n"
+         "catalogue | diff - docs/presets.md; catalogue notice | diff - NOTICE\n"
          "for kind in score preset; do schema $kind | diff - docs/schemas/$kind.schema.json; done");
     must("phism presets | cut -d' ' -f1 | sort |\n"
          "diff - <(sed -n 's/^| `\\([^`]*\\)`.*/\\1/p' \"$ROOT/docs/presets.md\" | sort)");

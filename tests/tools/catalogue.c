@@ -1,5 +1,6 @@
-/* Prints docs/presets.md, from the built-in presets and their folders. Run it from the project's.
- */
+/* Prints docs/presets.md, or NOTICE for the argument `notice`, from the built-in presets and their
+ * folders. Run it from the project's. */
+#include "job/export/credits.h"
 #include "preset/builtin.h"
 #include "preset/library.h"
 
@@ -45,7 +46,9 @@ static void print_introduction(const Folders *folders) {
         "parameters, and `phism presets --tag TAG` lists those with a tag. On a pitched one,\n"
         "different pitches ring together. Its model decides which [actions](#actions) it takes.\n\n"
         "The ending `-studio` marks a fit to recordings, `-bar` Serra's model of a bar, and `-fm`\n"
-        "loopback FM.\n",
+        "loopback FM. A preset with a licence was measured from recordings that ask for credit; "
+        "see\n"
+        "`phism presets --free`, `--credits` and NOTICE.\n",
         builtin_preset_count);
 }
 
@@ -54,14 +57,14 @@ static void print_row(const Preset *preset) {
            preset->instrument.model->name, preset->instrument.is_pitched ? ", pitched" : "");
     for (const char *const *tag = preset->tags; *tag; tag++)
         printf("%s%s", tag == preset->tags ? "" : ", ", *tag);
-    printf(" | %s |\n", preset->source);
+    printf(" | %s | %s |\n", preset->rights.licence ? preset->rights.licence : "", preset->source);
 }
 
 static void print_folder(Text folder, Library *library, Report *report) {
     printf("\n## ");
     print_title(folder);
-    printf("\n\n| preset | sound | model | tags | where its numbers are from |\n"
-           "|---|---|---|---|---|\n");
+    printf("\n\n| preset | sound | model | tags | licence | where its numbers are from |\n"
+           "|---|---|---|---|---|---|\n");
     for (size_t i = 0; i < builtin_preset_count; i++) {
         const char *name = builtin_presets[i].name;
         char path[256];
@@ -86,13 +89,38 @@ static void print_actions(void) {
     }
 }
 
-int main(void) {
+static bool print_notice(Library *library, Report *report) {
+    Credits credits = {};
+    for (size_t i = 0; i < builtin_preset_count; i++) {
+        Word name = {text_of(builtin_presets[i].name), NOWHERE};
+        const Preset *preset = library_find(library, name, report);
+        if (preset)
+            credits_add_preset(&credits, preset);
+    }
+    StringBuilder text = {};
+    builder_printf(
+        &text, "phism is under the MIT licence, which is in LICENSE. It holds no recordings.\n\n"
+               "The presets below hold figures that were measured from recordings whose licences\n"
+               "ask for credit. Those with SA in their names also ask that adaptations be shared\n"
+               "on the same terms. `--credits FILE` writes the entries for what a render plays.\n\n"
+               "The other presets ask nothing: they come from papers, physics and estimates, or\n"
+               "from recordings that are CC0 or in the public domain. `phism presets --free`\n"
+               "lists them, and `phism presets NAME` gives the source of each.\n\n"
+               "The lettering of plots is stb_easy_font, by Sean Barrett, in the public domain.\n");
+    credits_add_sources(&credits, &text);
+    credits_free(&credits);
+    return builder_save(&text, "-", report);
+}
+
+int main(int count, char **arguments) {
     glob_t paths;
     Folders folders = {};
     Library library = {};
     Report report = {};
     bool ok = glob("presets/*/", 0, nullptr, &paths) == 0 && list_folders(&paths, &folders);
-    if (ok) {
+    if (count > 1 && strcmp(arguments[1], "notice") == 0) {
+        ok &= print_notice(&library, &report);
+    } else if (ok) {
         print_introduction(&folders);
         for (size_t i = 0; i < folders.count; i++)
             print_folder(folders.items[i], &library, &report);
