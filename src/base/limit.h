@@ -13,6 +13,7 @@ enum {
     LIMIT_LAYERS = 64,  /* in one preset, with those inside them */
     LIMIT_LAYER_DEPTH = 16,
     LIMIT_LAYER_DELAY_SECONDS = 10,
+    LIMIT_STROKES = 64, /* that one preset names */
     LIMIT_RESPONSE_SECONDS = 60,
     LIMIT_RECORDING_SECONDS = 120,
     LIMIT_NOISE_SECONDS = 600,

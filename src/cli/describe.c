@@ -2,6 +2,7 @@
 
 #include "model/layers/layers.h"
 #include "preset/main_keys.h"
+#include "preset/stroke_list.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -159,15 +160,29 @@ static void params_as_text(StringBuilder *builder, const Preset *preset) {
     }
 }
 
+static void strokes_as_text(StringBuilder *builder, const Instrument *instrument) {
+    for (size_t i = 0; i < instrument->stroke_count; i++) {
+        const NamedStroke *stroke = instrument->strokes[i];
+        const char *description = stroke_description(stroke);
+        builder_printf(builder, "%s%-*s", i ? "         " : "strokes: ", *description ? 11 : 0,
+                       stroke->name);
+        builder_printf(builder, "%s", *description ? " " : "");
+        builder_add_safe(builder, text_of(description));
+        builder_printf(builder, "%s\n",
+                       stroke_is_sustained(instrument, i + 1) ? " (takes over=)" : "");
+    }
+}
+
 void describe_as_text(StringBuilder *builder, const Preset *preset) {
     const Model *model = preset->instrument.model;
     builder_add_safe(builder, text_of(preset->name));
     add_line(builder, ": ", text_of(preset->description));
     builder_printf(builder, "model:   %s\nactions:", model->name);
     for (Action action = 0; action < ACTION_COUNT; action++)
-        if (model_takes(model, action))
+        if (instrument_takes(&preset->instrument, action))
             builder_printf(builder, " %s", action_names[action]);
     builder_printf(builder, "\n");
+    strokes_as_text(builder, &preset->instrument);
     for (const char *const *tag = preset->tags; *tag; tag++) {
         builder_printf(builder, "%s", tag == preset->tags ? "tags:    " : "");
         builder_add_safe(builder, text_of(*tag));
@@ -316,7 +331,10 @@ void describe_as_json(StringBuilder *builder, const Preset *preset) {
     builder_json_string(builder, preset->source);
     builder_printf(builder, ",\n  \"gesture\": ");
     builder_add(builder, gesture_text(preset));
-    builder_printf(builder, ",\n  \"parameters\": {");
+    builder_printf(builder, ",\n  \"strokes\": [");
+    for (size_t i = 0; i < preset->instrument.stroke_count; i++)
+        builder_printf(builder, "%s\"%s\"", i ? ", " : "", preset->instrument.strokes[i]->name);
+    builder_printf(builder, "],\n  \"parameters\": {");
     MainKeys main = main_keys_of(preset);
     for (size_t i = 0; i < schema->param_count; i++) {
         if (!is_listed(&preset->instrument, &main, i))

@@ -154,7 +154,8 @@ static void run(Session *session) {
     } else {
         Word name = {text_of(session->operands[0]), NOWHERE};
         const Preset *preset = library_find(&session->library, name, &session->report);
-        if (!preset)
+        if (!preset ||
+            !library_read_strokes(&session->library, &preset->instrument, &session->report))
             return;
         (as_json ? describe_as_json : describe_as_text)(&builder, preset);
     }

@@ -2,6 +2,7 @@
 
 #include "base/maths.h"
 #include "engine/layer_track.h"
+#include "engine/stroke_track.h"
 #include "engine/voice.h"
 #include "model/layers/layers.h"
 
@@ -10,6 +11,7 @@
 typedef struct {
     Track track;
     int64_t delay;
+    size_t stroke; /* its number, when it is a stroke and no layer */
     Channel *channel;
 } LayerChannel;
 
@@ -20,7 +22,8 @@ struct Channel {
     Voice *voice; /* nullptr when it has layers */
     SharedResponse *response;
     Reverb *body;
-    size_t bodies; /* the most that its sound goes through */
+    size_t bodies;    /* the most that its sound goes through */
+    bool has_strokes; /* then they stand where layers would */
     size_t layer_count;
     LayerChannel layers[];
 };
@@ -95,6 +98,42 @@ static bool add_layers(Channel *channel, ChannelSetup *setup, const Layers *laye
     return true;
 }
 
+static Channel *source_create(ChannelSetup *setup, const Track *track, const StrokeSet *strokes);
+
+static bool add_strokes(Channel *channel, ChannelSetup *setup, const StrokeSet *strokes) {
+    channel->stream = (Stream){mix_layers, end_of_layers, channel, layers_rest};
+    channel->has_strokes = true;
+    for (size_t number = 0; number < COUNT_OF(strokes->sounds); number++) {
+        if (!strokes->sounds[number])
+            continue;
+        LayerChannel *part = &channel->layers[channel->layer_count++];
+        part->stroke = number;
+        if (!stroke_track_make(&part->track, channel->track, number, channel->rate) ||
+            !(part->channel = source_create(setup, &part->track, nullptr)))
+            return false;
+        if (part->channel->bodies > channel->bodies)
+            channel->bodies = part->channel->bodies;
+    }
+    return true;
+}
+
+/* A channel with its sound, and nothing after that. `strokes` may be nullptr. */
+static Channel *source_create(ChannelSetup *setup, const Track *track, const StrokeSet *strokes) {
+    const Layers *layers = track->instrument->model->layers;
+    size_t parts = strokes ? track->instrument->stroke_count + 1 : layers ? layers->count : 0;
+    Channel *channel = calloc(1, sizeof *channel + parts * sizeof(LayerChannel));
+    if (!channel)
+        return nullptr;
+    channel->track = track;
+    channel->rate = setup->timeline->rate;
+    if (strokes  ? add_strokes(channel, setup, strokes)
+        : layers ? add_layers(channel, setup, layers)
+                 : add_voice(channel, setup))
+        return channel;
+    channel_destroy(channel);
+    return nullptr;
+}
+
 /* The voice's plainest gesture is the probe, so that the gain does not depend on its events. A
  * pitched voice adds four softer neighbours, in case its own pitch is in a null. */
 static double body_gain(const ChannelSetup *setup, const Track *track,
@@ -164,15 +203,11 @@ static bool add_body(Channel *channel, ChannelSetup *setup) {
 }
 
 Channel *channel_create(ChannelSetup *setup, const Track *track) {
-    const Layers *layers = track->instrument->model->layers;
-    Channel *channel =
-        calloc(1, sizeof *channel + (layers ? layers->count : 0) * sizeof(LayerChannel));
-    if (!channel)
-        return nullptr;
-    channel->track = track;
-    channel->rate = setup->timeline->rate;
-    if ((layers ? add_layers(channel, setup, layers) : add_voice(channel, setup)) &&
-        add_body(channel, setup))
+    StrokeSet strokes;
+    bool has_strokes = setup->timeline->is_live ? track_foresee_strokes(track, &strokes)
+                                                : track_find_strokes(track, &strokes);
+    Channel *channel = source_create(setup, track, has_strokes ? &strokes : nullptr);
+    if (channel && add_body(channel, setup))
         return channel;
     channel_destroy(channel);
     return nullptr;
@@ -211,8 +246,10 @@ bool channel_notice_events(Channel *channel, size_t first) {
         voice_notice_events(channel->voice);
     for (size_t i = 0; i < channel->layer_count; i++) {
         LayerChannel *layer = &channel->layers[i];
-        ok &= layer_track_follow(&layer->track, channel->track, i, first, layer->delay,
-                                 channel->rate);
+        ok &= channel->has_strokes ? stroke_track_follow(&layer->track, channel->track,
+                                                         layer->stroke, first, channel->rate)
+                                   : layer_track_follow(&layer->track, channel->track, i, first,
+                                                        layer->delay, channel->rate);
         ok &= channel_notice_events(layer->channel, first);
     }
     return ok;

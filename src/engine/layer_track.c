@@ -27,7 +27,7 @@ bool layer_track_start(Track *track, const Track *whole, size_t index) {
     return true;
 }
 
-static Event playable(Event event, const Model *model, int rate) {
+Event event_playable(Event event, const Model *model, int rate) {
     if (model_takes(model, event.action))
         return event;
     event.action = (uint8_t)model_plainest_gesture(model);
@@ -116,13 +116,17 @@ static void follow_set(Offset resting[OFFSET_COUNT], const Track *whole, const L
         move_offsets(resting, whole, layer, event);
 }
 
-bool layer_track_follow(Track *track, const Track *whole, size_t index, size_t first, int64_t delay,
-                        int rate) {
-    const Layer *layer = &whole->instrument->model->layers->items[index];
+void track_cut(Track *track, size_t first) {
     if (first < track->events.count) {
         track->settings.count = track->events.items[first].first_setting;
         track->events.count = first;
     }
+}
+
+bool layer_track_follow(Track *track, const Track *whole, size_t index, size_t first, int64_t delay,
+                        int rate) {
+    const Layer *layer = &whole->instrument->model->layers->items[index];
+    track_cut(track, first);
     if (whole->events.count > 0 && !ARRAY_RESERVE(track->events, whole->events.count))
         return false;
     Offset resting[OFFSET_COUNT];
@@ -131,7 +135,7 @@ bool layer_track_follow(Track *track, const Track *whole, size_t index, size_t f
         follow_set(resting, whole, layer, &whole->events.items[i]);
     while (track->events.count < whole->events.count) {
         const Event *written = &whole->events.items[track->events.count];
-        Event event = playable(*written, layer->instrument->model, rate);
+        Event event = event_playable(*written, layer->instrument->model, rate);
         event.frame += delay;
         event.first_setting = (uint32_t)track->settings.count;
         if (!add_settings(track, whole, layer, written, resting))

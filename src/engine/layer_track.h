@@ -12,4 +12,10 @@ bool layer_track_start(Track *track, const Track *whole, size_t index);
 bool layer_track_follow(Track *track, const Track *whole, size_t index, size_t first, int64_t delay,
                         int rate);
 
+/* A gesture that the model does not take becomes its plainest. */
+Event event_playable(Event event, const Model *model, int rate);
+
+/* Forgets its events from number `first` on. */
+void track_cut(Track *track, size_t first);
+
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/maths.h"
 #include "engine/layer_track.h"
+#include "engine/stroke_track.h"
 #include "model/layers/layers.h"
 #include "model/motion/schedule.h"
 #include "model/resonator.h"
@@ -12,6 +13,7 @@ typedef struct {
     const Timeline *timeline;
     int64_t frames;
     Strokes *strokes;
+    const Track *voice; /* as it is written; its strokes have its events one for one */
 } Gatherer;
 
 /* What comes after a loop's end sounds at its start. */
@@ -161,22 +163,28 @@ static bool rehearse(Rehearsal *rehearsal, size_t index, Stroke stroke, double p
 /* Rolls and players have become events by now, so a gesture is one stroke, unless it is a motion
  * with contacts of its own. */
 static bool add_events(const Gatherer *gatherer, Rehearsal *rehearsal) {
-    const Track *track = rehearsal->track;
-    Follower pitch = track_follower(track, PARAM_FREQUENCY);
-    Follower transpose = track_follower(track, PARAM_TRANSPOSE);
+    const Track *track = rehearsal->track, *voice = gatherer->voice;
+    Follower pitch = track_follower(voice, PARAM_FREQUENCY);
+    Follower transpose = track_follower(voice, PARAM_TRANSPOSE);
+    Follower own_pitch = track_follower(track, PARAM_FREQUENCY);
     bool ok = true, moves = rehearsal->count > 0;
     for (size_t i = 0; ok && i < track->events.count; i++) {
-        const Event *event = &track->events.items[i];
-        double written_hz = follower_step(&pitch, track, event);
-        double hz = written_hz * maths_exp2(follower_step(&transpose, track, event) / 12);
+        const Event *event = &track->events.items[i], *written = &voice->events.items[i];
+        double own_hz = follower_step(&own_pitch, track, event);
+        double hz = follower_step(&pitch, voice, written) *
+                    maths_exp2(follower_step(&transpose, voice, written) / 12);
         bool has_pitch =
-            track->instrument->is_pitched || event_setting(track, event, PARAM_FREQUENCY);
-        Stroke stroke = {event->frame,  end_of_gesture(track, event), track,
-                         event->amount, has_pitch ? hz : 0,           event->action,
-                         event->order};
-        ok = !moves ||
-             (add_contacts(gatherer, rehearsal, event->frame) &&
-              rehearse(rehearsal, i, stroke, track->instrument->is_pitched ? written_hz : 0));
+            voice->instrument->is_pitched || event_setting(voice, written, PARAM_FREQUENCY);
+        Stroke stroke = {.start = event->frame,
+                         .end = end_of_gesture(track, event),
+                         .track = voice,
+                         .amount = event->amount,
+                         .pitch_hz = has_pitch ? hz : 0,
+                         .action = makes_contacts(event->action) ? event->action : written->action,
+                         .order = event->order,
+                         .name = stroke_name(voice->instrument, written->named_stroke)};
+        ok = !moves || (add_contacts(gatherer, rehearsal, event->frame) &&
+                        rehearse(rehearsal, i, stroke, track->instrument->is_pitched ? own_hz : 0));
         if (ok && is_gesture(event->action) && event->amount > 0 && !makes_contacts(event->action))
             ok = add_stroke(gatherer, stroke);
     }
@@ -206,10 +214,9 @@ static bool add_moved(const Gatherer *gatherer, const Track *track, const Track 
     return ok;
 }
 
-static bool add_track(const Gatherer *gatherer, const Track *track) {
+static bool add_track(const Track *track, int rate, void *gatherer) {
     Lead lead = {};
-    bool ok =
-        lead_find(&lead, track, gatherer->timeline->rate) && add_moved(gatherer, track, lead.track);
+    bool ok = lead_find(&lead, track, rate) && add_moved(gatherer, track, lead.track);
     for (size_t d = 0; d < lead.depth; d++)
         track_free(&lead.layers[d]);
     return ok;
@@ -223,9 +230,10 @@ static int by_time(const void *left, const void *right) {
 }
 
 bool timeline_strokes(const Timeline *timeline, int64_t frames, Strokes *strokes) {
-    Gatherer gatherer = {timeline, frames, strokes};
     for (size_t t = 0; t < timeline->tracks.count; t++)
-        if (!add_track(&gatherer, &timeline->tracks.items[t]))
+        if (!track_visit_strokes(
+                &timeline->tracks.items[t], timeline->rate, add_track,
+                &(Gatherer){timeline, frames, strokes, &timeline->tracks.items[t]}))
             return false;
     if (strokes->count > 0)
         qsort(strokes->items, strokes->count, sizeof(Stroke), by_time);

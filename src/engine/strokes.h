@@ -10,7 +10,8 @@ typedef struct {
     double amount;
     double pitch_hz; /* as it sounds; 0 for a voice that is not pitched */
     Action action;
-    uint32_t order; /* settles equal frames */
+    uint32_t order;   /* settles equal frames */
+    const char *name; /* of the stroke that the score names, or nullptr */
 } Stroke;
 
 typedef ARRAY(Stroke) Strokes;

@@ -27,6 +27,7 @@ typedef struct {
     uint32_t first_setting;
     uint8_t setting_count;
     uint8_t action, curve, stroke;
+    uint8_t named_stroke; /* its number among its instrument's, or NO_STROKE */
 } Event;
 
 /* One voice and its events, in the order of time. */

@@ -2,6 +2,7 @@
 
 #include "base/maths.h"
 #include "engine/layer_track.h"
+#include "engine/stroke_track.h"
 #include "model/layers/layers.h"
 
 #include <stdlib.h>
@@ -47,6 +48,10 @@ static bool add_all(const Track *track, int rate, ModeListing *listing) {
     return ok;
 }
 
+static bool add_part(const Track *part, int rate, void *listing) {
+    return add_all(part, rate, listing);
+}
+
 static int by_frequency(const void *left, const void *right) {
     const ListedMode *a = left, *b = right;
     return a->frequency_hz != b->frequency_hz
@@ -55,7 +60,7 @@ static int by_frequency(const void *left, const void *right) {
 }
 
 bool track_list_modes(const Track *track, int rate, ModeListing *listing) {
-    if (!add_all(track, rate, listing))
+    if (!track_visit_strokes(track, rate, add_part, listing))
         return false;
     if (listing->modes.count > 1)
         qsort(listing->modes.items, listing->modes.count, sizeof(ListedMode), by_frequency);

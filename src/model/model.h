@@ -97,6 +97,7 @@ static inline double usual_floor(const double *values) {
 
 typedef struct Model Model;
 typedef struct Layers Layers;
+typedef struct NamedStroke NamedStroke;
 typedef struct ResonatorOps ResonatorOps;
 
 typedef struct Instrument {
@@ -107,6 +108,8 @@ typedef struct Instrument {
     bool *stated;                 /* for each parameter, whether a preset gave it */
     bool states_pitch;            /* its `frequency` is a preset's, and follows from nothing */
     struct ModeCache *mode_cache; /* its library's */
+    NamedStroke *const *strokes;
+    size_t stroke_count;
 } Instrument;
 
 /* The value of a PARAM_SOUND is one of its choices, or this plus an index into the clips. */

@@ -1,6 +1,7 @@
 #include "preset/layer_list.h"
 
 #include "model/layers/layers.h"
+#include "preset/stroke_list.h"
 
 static bool too_deep(Place place, Report *report) {
     return report_error(report, place, "`layers` goes deeper than the limit of %d presets",
@@ -14,37 +15,9 @@ static bool too_many(Place place, Report *report) {
         LIMIT_LAYERS);
 }
 
-static bool read_number(const Param *param, Json value, const PresetReader *reader,
-                        double *number) {
-    Word word;
-    *number = param->fallback;
-    return value.kind == JSON_NULL || (json_word(value, reader->arena, &word, reader->report) &&
-                                       param_read_number(param, word, number, reader->report));
-}
-
-static bool read_name(Json value, const PresetReader *reader, Layer *layer) {
-    Word name;
-    if (value.kind == JSON_NULL)
-        return true;
-    if (!json_word(value, reader->arena, &name, reader->report))
-        return false;
-    bool is_word = name.text.length > 0 && !is_digit(name.text.start[0]);
-    for (size_t i = 0; i < name.text.length; i++) {
-        char c = lower_case(name.text.start[i]);
-        is_word &= (c >= 'a' && c <= 'z') || is_digit(c) || c == '_' || (c == '-' && i > 0);
-    }
-    if (!is_word)
-        return report_error(
-            reader->report, name.place,
-            "a layer's name starts with a letter, and has only letters, digits, `-` "
-            "and `_`; write one such as `wires`");
-    return (layer->name = arena_string(reader->arena, name.text)) ||
-           report_no_memory(reader->report);
-}
-
 static bool read_layer(Json object, const PresetReader *reader, Preset *preset, Layer *layer) {
     PresetMembers members;
-    if (!preset_parse_layer(object, reader->arena, &members, reader->report))
+    if (!preset_parse_part(object, AS_LAYER, reader->arena, &members, reader->report))
         return false;
     const Preset *named = nullptr;
     if (members.extends.kind != JSON_NULL) {
@@ -55,10 +28,16 @@ static bool read_layer(Json object, const PresetReader *reader, Preset *preset, 
         preset->name = named->name;
         preset->path = named->path;
     }
+    if (members.strokes.kind != JSON_NULL)
+        return report_error(reader->report, members.strokes.place,
+                            "a layer has no `strokes`; give them to the whole preset");
     double follows_pitch;
-    if (!read_name(members.name, reader, layer) ||
-        !read_number(&layer_delay_param, members.delay, reader, &layer->delay_seconds) ||
-        !read_number(&layer_follows_pitch_param, members.follows_pitch, reader, &follows_pitch))
+    if (!stroke_list_pick(members.stroke, reader, &named) ||
+        (members.name.kind != JSON_NULL &&
+         !preset_read_name(members.name, "a layer", "wires", reader, &layer->name)) ||
+        !preset_read_number(&layer_delay_param, members.delay, reader, &layer->delay_seconds) ||
+        !preset_read_number(&layer_follows_pitch_param, members.follows_pitch, reader,
+                            &follows_pitch))
         return false;
     layer->follows_pitch = (FollowsPitch)follows_pitch;
     layer->instrument = &preset->instrument;

@@ -5,6 +5,7 @@
 #include "model/elastic/mode_cache.h"
 #include "preset/builtin.h"
 #include "preset/layer_list.h"
+#include "preset/stroke_list.h"
 
 #include <dirent.h>
 #include <limits.h>
@@ -184,6 +185,17 @@ static const Preset *find_parent(Json extends, const Chain *chain, Report *repor
                                                                                        : nullptr;
 }
 
+static PresetReader reader_of(const Chain *chain, Report *report) {
+    Library *library = chain->library;
+    return (PresetReader){&library->arena,
+                          &library->clip_cache,
+                          library_mode_cache(library),
+                          report,
+                          chain->nesting,
+                          find_layer,
+                          chain};
+}
+
 static bool read_preset(Chain *chain, Place asked_at, Preset *preset, Report *report) {
     Library *library = chain->library;
     Arena *arena = &library->arena;
@@ -199,14 +211,13 @@ static bool read_preset(Chain *chain, Place asked_at, Preset *preset, Report *re
     preset->path = chain->origin.path;
     preset->name = chain->origin.builtin ? chain->origin.builtin->name
                                          : arena_string(arena, path_stem(text_of(preset->path)));
-    PresetReader reader = {arena,  &library->clip_cache, library_mode_cache(library),
-                           report, chain->nesting,       find_layer,
-                           chain};
-
+    PresetReader reader = reader_of(chain, report);
     return ((preset->name && reader.mode_cache) || report_no_memory(report)) &&
+           (chain->lacks_values || stroke_list_pick(members.stroke, &reader, &parent)) &&
            preset_read_heading(&members, parent, arena, preset, report) &&
            (chain->lacks_values || (layer_list_read(&members, &reader, preset) &&
-                                    preset_read_values(&members, parent, &reader, preset)));
+                                    preset_read_values(&members, parent, &reader, preset) &&
+                                    stroke_list_read(&members, parent, &reader, preset)));
 }
 
 static bool check_for_cycle(Word name, const Chain *chain, Report *report) {
@@ -249,6 +260,21 @@ const Preset *library_find(Library *library, Word name, Report *report) {
 
 const Preset *library_find_heading(Library *library, Word name, Report *report) {
     return find(name, (Chain){.library = library, .length = 1, .lacks_values = true}, report);
+}
+
+/* Only the strokes of a built-in preset can be unread. */
+bool library_read_stroke(Library *library, const Instrument *instrument, size_t number,
+                         Report *report) {
+    Chain chain = {.library = library, .origin.builtin = &(BuiltinPreset){}, .length = 1};
+    PresetReader reader = reader_of(&chain, report);
+    return stroke_list_load(instrument->strokes[number - 1], &reader);
+}
+
+bool library_read_strokes(Library *library, const Instrument *instrument, Report *report) {
+    bool ok = true;
+    for (size_t number = 1; ok && number <= instrument->stroke_count; number++)
+        ok = library_read_stroke(library, instrument, number, report);
+    return ok;
 }
 
 static bool add_name(Library *library, Names *names, Text name) {

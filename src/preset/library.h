@@ -56,6 +56,11 @@ const Preset *library_find(Library *library, Word name, Report *report);
 /* The same for a listing. A built-in preset may then lack its values, which can be many. */
 const Preset *library_find_heading(Library *library, Word name, Report *report);
 
+/* A stroke must be read before it is played: one by its number, or all of them. */
+bool library_read_stroke(Library *library, const Instrument *instrument, size_t number,
+                         Report *report);
+bool library_read_strokes(Library *library, const Instrument *instrument, Report *report);
+
 typedef ARRAY(const char *) Names;
 
 /* Every name, once and in order. The caller frees the array, and the library the names. */

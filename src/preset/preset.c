@@ -6,26 +6,39 @@
 
 #include <math.h>
 
-/* The keys that are not a model's. Only a layer may have the first LAYER_KEYS. */
+/* The keys that are not a model's. Only a stroke may have the first STROKE_KEYS, and only a layer
+ * the next LAYER_KEYS. */
+/* clang-format off */
 static const char *const member_keys[] = {
-    "preset",  "name",        "delay",  "follows_pitch", "version", "model",
-    "extends", "description", "source", "gesture",       "tags",    "main",
-    "licence", "credit",      "prefer", "$schema",       "layers",  nullptr};
+    "damps", "action", "over", "on",
+    "preset", "name", "delay", "follows_pitch",
+    "stroke", "strokes",
+    "version", "model", "extends", "description", "source", "gesture", "tags", "main",
+    "licence", "credit", "prefer", "$schema", "layers", nullptr};
+/* clang-format on */
 
-enum { LAYER_KEYS = 4 };
+enum { STROKE_KEYS = 4, LAYER_KEYS = 4 };
 
 static const char *const *keys_of(const PresetMembers *members) {
-    return member_keys + (members->is_layer ? 0 : LAYER_KEYS);
+    static const char *const of_a_stroke[] = {
+        "damps",  "action",  "over",   "on",      "stroke", "model", "description",
+        "source", "extends", "layers", "licence", "credit", nullptr};
+    return members->place == AS_STROKE
+               ? of_a_stroke
+               : member_keys + STROKE_KEYS + (members->place == AS_LAYER ? 0 : LAYER_KEYS);
 }
 
 static bool take_members(PresetMembers *members, Arena *arena, Report *report) {
     Json for_editors = {}, key, value;
+    /* clang-format off */
     Json *slots[] = {
-        &members->extends, &members->name,    &members->delay,   &members->follows_pitch,
-        &members->version, &members->model,   &members->extends, &members->description,
-        &members->source,  &members->gesture, &members->tags,    &members->main,
-        &members->licence, &members->credit,  &members->prefer,  &for_editors,
-        &members->layers};
+        &members->damps, &members->action, &members->over, &members->on,
+        &members->extends, &members->name, &members->delay, &members->follows_pitch,
+        &members->stroke, &members->strokes,
+        &members->version, &members->model, &members->extends, &members->description,
+        &members->source, &members->gesture, &members->tags, &members->main,
+        &members->licence, &members->credit, &members->prefer, &for_editors, &members->layers};
+    /* clang-format on */
     bool ok = true;
     for (JsonWalk walk = json_walk(members->whole); json_next(&walk, &key, &value);) {
         Word name;
@@ -52,10 +65,37 @@ bool preset_parse(const Source *source, Arena *arena, PresetMembers *members, Re
            take_members(members, arena, report);
 }
 
-bool preset_parse_layer(Json object, Arena *arena, PresetMembers *members, Report *report) {
-    *members = (PresetMembers){.whole = object, .is_layer = true};
-    return json_expect(object, JSON_OBJECT, "a layer", report) &&
+bool preset_parse_part(Json object, enum PresetPlace place, Arena *arena, PresetMembers *members,
+                       Report *report) {
+    *members = (PresetMembers){.whole = object, .place = place};
+    return json_expect(object, JSON_OBJECT, place == AS_LAYER ? "a layer" : "a stroke", report) &&
            take_members(members, arena, report);
+}
+
+bool preset_read_name(Json value, const char *what, const char *example, const PresetReader *reader,
+                      const char **name) {
+    Word word;
+    if (!json_word(value, reader->arena, &word, reader->report))
+        return false;
+    bool is_word = word.text.length > 0 && !is_digit(word.text.start[0]);
+    for (size_t i = 0; i < word.text.length; i++) {
+        char c = lower_case(word.text.start[i]);
+        is_word &= (c >= 'a' && c <= 'z') || is_digit(c) || c == '_' || (c == '-' && i > 0);
+    }
+    if (!is_word)
+        return report_error(reader->report, word.place,
+                            "%s's name starts with a letter, and has only letters, digits, `-` "
+                            "and `_`; write one such as `%s`",
+                            what, example);
+    return (*name = arena_string(reader->arena, word.text)) || report_no_memory(reader->report);
+}
+
+bool preset_read_number(const Param *param, Json value, const PresetReader *reader,
+                        double *number) {
+    Word word;
+    *number = param->fallback;
+    return value.kind == JSON_NULL || (json_word(value, reader->arena, &word, reader->report) &&
+                                       param_read_number(param, word, number, reader->report));
 }
 
 static const Model *find_model(const PresetMembers *members, const Preset *parent, Arena *arena,
@@ -63,7 +103,7 @@ static const Model *find_model(const PresetMembers *members, const Preset *paren
     if (members->model.kind == JSON_NULL) {
         if (!parent)
             report_error(report, members->whole.place, "%s",
-                         members->is_layer
+                         members->place == AS_LAYER
                              ? "a layer needs a `preset`, or a `model` and its parameters"
                              : "a preset needs a `model`, or another preset that it `extends`");
         return parent ? parent->instrument.model : nullptr;
@@ -168,9 +208,10 @@ bool preset_read_heading(const PresetMembers *members, const Preset *parent, Are
     return read_prose(members->description, arena, &preset->description, report) &&
            read_prose(members->source, arena, &preset->source, report) &&
            read_prose(members->prefer, arena, &preset->prefer, report) &&
-           rights_read(members->licence, members->credit,
-                       (Credit){members->is_layer ? nullptr : preset->name, .text = preset->source},
-                       arena, &preset->rights, report) &&
+           rights_read(
+               members->licence, members->credit,
+               (Credit){members->place != AS_FILE ? nullptr : preset->name, .text = preset->source},
+               arena, &preset->rights, report) &&
            read_tags(members->tags, arena, preset, report);
 }
 

@@ -25,13 +25,19 @@ typedef struct Preset {
     const struct Preset *layers; /* one for each of its model's */
 } Preset;
 
+static inline const Preset *instrument_preset(const Instrument *instrument) {
+    return (const Preset *)(const void *)((const char *)instrument - offsetof(Preset, instrument));
+}
+
 /* The members of a preset's JSON object that are not its model's parameters. Each is JSON_NULL when
  * absent. */
 typedef struct {
     Json whole, version, model, extends, description, source, gesture, tags, main, layers;
     Json licence, credit, prefer;
     Json name, delay, follows_pitch; /* of a layer, whose `preset` is its `extends` */
-    bool is_layer;
+    Json strokes, stroke;
+    Json damps, action, over, on; /* of a stroke */
+    enum PresetPlace { AS_FILE, AS_LAYER, AS_STROKE } place;
 } PresetMembers;
 
 /* What reading needs besides the text. */
@@ -48,7 +54,15 @@ typedef struct {
 } PresetReader;
 
 bool preset_parse(const Source *source, Arena *arena, PresetMembers *members, Report *report);
-bool preset_parse_layer(Json object, Arena *arena, PresetMembers *members, Report *report);
+bool preset_parse_part(Json object, enum PresetPlace place, Arena *arena, PresetMembers *members,
+                       Report *report);
+
+/* Reads the name of a layer or a stroke. `what` says which, and `example` is a good one. */
+bool preset_read_name(Json value, const char *what, const char *example, const PresetReader *reader,
+                      const char **name);
+
+/* Gives the parameter's fallback for JSON_NULL. */
+bool preset_read_number(const Param *param, Json value, const PresetReader *reader, double *number);
 
 /* Fills in the model, the prose, the tags and the gesture. `parent` is what it extends, or nullptr.
  */

@@ -1,6 +1,10 @@
 #include "score/args.h"
 
+#include "preset/stroke_list.h"
+
 #include <math.h>
+
+enum { MOST_STROKES_IN_TURN = 256 };
 
 const Param note_param = {"note", MEASURE_PLAIN, 0, 135, 0, "a MIDI note number"};
 
@@ -75,6 +79,7 @@ static bool unknown_key(const Model *model, bool is_event, Word key, Report *rep
     Hint hint = hint_for(key.text);
     schema_offer(&model->schema, &hint);
     hint_offer(&hint, "pitch");
+    hint_offer(&hint, "stroke");
     if (is_event)
         event_keys_offer(&hint);
     else
@@ -114,6 +119,8 @@ static const char *misfit(const Instrument *instrument, Action action, size_t ke
     case ARG_HOLD:
         return action == ACTION_BREATH || action == ACTION_SET ? nullptr
                                                                : "it belongs to `breath` and `set`";
+    case ARG_STROKE:
+        return action == ACTION_DAMP ? "all strokes are one body, so damp all of it" : nullptr;
     case ARG_CURVE:
         return action == ACTION_SET ? nullptr : "it belongs to `set`";
     default:
@@ -127,11 +134,12 @@ bool arg_fits(const Instrument *instrument, Action action, size_t key) {
 
 static bool read_pattern(Score *score, Word word, Quantity *index, Report *report) {
     size_t valid = 0;
-    while (valid < word.text.length && strchr("Xx.", word.text.start[valid]))
+    while (valid < word.text.length && pattern_strength(word.text.start[valid]) >= 0)
         valid++;
     if (valid == 0 || valid < word.text.length)
-        return report_error(report, (Place){word.place.source, word.place.offset + valid},
-                            "a pattern is made of X (strong), x (soft) and . (rest)");
+        return report_error(
+            report, (Place){word.place.source, word.place.offset + valid},
+            "a pattern is made of X (strong), x (soft), o (ghost), 1 to 9 (tenths) and . (rest)");
     *index = quantity_of((double)score->patterns.count);
     return ARRAY_PUSH(score->patterns, word.text) || report_no_memory(report);
 }
@@ -192,7 +200,7 @@ static bool check_fit(const Instrument *instrument, const Action *action, size_t
         return report_error(report, name.place,
                             "a pitched voice has no flow; shake or scrape its pitches");
     if (!action)
-        return key < ARG_TIME ||
+        return key < ARG_TIME || key == ARG_STROKE ||
                report_error(report, name.place, "a voice takes no `%.*s`; put it on an event",
                             TEXT_ARG(name.text));
     const char *remedy = misfit(instrument, *action, key);
@@ -249,8 +257,39 @@ static bool read_chord(Score *score, Args *args, const Instrument *instrument, c
     return true;
 }
 
+/* Takes the next name of a list with commas. It has no text after the last. */
+static Word next_name(Word *list) {
+    const char *comma = memchr(list->text.start, ',', list->text.length);
+    size_t length = comma ? (size_t)(comma - list->text.start) : list->text.length;
+    Word name = {text_trim((Text){list->text.start, length}), list->place};
+    list->text = comma ? text_after(list->text, length + 1) : (Text){};
+    list->place.offset += list->place.source ? length + 1 : 0;
+    return name;
+}
+
+static bool read_strokes(Score *score, Args *args, const Instrument *instrument, Word list,
+                         Report *report) {
+    const Preset *preset = instrument_preset(instrument);
+    for (size_t count = 0; list.text.start; count++) {
+        Word name = next_name(&list);
+        if (count == MOST_STROKES_IN_TURN)
+            return report_error(report, name.place,
+                                "more than %d strokes in one list; split the line",
+                                MOST_STROKES_IN_TURN);
+        size_t number = stroke_list_find(preset, name, report);
+        if (number == NO_STROKE ||
+            !library_read_stroke(score->library, instrument, number, report) ||
+            !args_add(score, args, ARG_STROKE, quantity_of((double)number), name.place, report))
+            return false;
+    }
+    return true;
+}
+
 /* A cue list for a released preset may have had a column of that name for other reasons. */
-static bool takes_optional(const Model *model, int key) {
+static bool takes_optional(const Instrument *instrument, int key, Word value) {
+    const Model *model = instrument->model;
+    if (key == ARG_STROKE)
+        return stroke_number(instrument, next_name(&value).text) != NO_STROKE;
     return key >= 0 && (model->is_recent || arg_param(model, (size_t)key)->flags & PARAM_NAMED);
 }
 
@@ -266,12 +305,15 @@ bool args_read(Score *score, Args *args, const Instrument *instrument, const Act
         while (keys[first] != key)
             first++;
         Quantity value;
-        if (field.is_ignored && !takes_optional(model, key)) {
+        if (field.is_ignored && !takes_optional(instrument, key, field.value)) {
             *field.is_ignored = true;
         } else if (key < 0) {
             ok = unknown_key(model, action, field.key, report);
         } else if (first < i) {
             ok = report_twice(report, field.key);
+        } else if (key == ARG_STROKE) {
+            ok &= check_fit(instrument, action, ARG_STROKE, field.key, report) &&
+                  read_strokes(score, args, instrument, field.value, report);
         } else if (key == PARAM_FREQUENCY && is_chord(field.value.text)) {
             ok &= read_chord(score, args, instrument, action, field.value, report);
         } else {

@@ -34,6 +34,7 @@ static bool set_voice(Score *score, ScoreVoice *voice, const Fields *all, uint64
     }
     for (size_t i = 0, own_count = own.count; i < all->count; i++) {
         int key = named >> i & 1U ? -1 : arg_key_find(instrument->model, all->items[i].key.text);
+        key = key == ARG_STROKE && instrument->stroke_count == 0 ? -1 : key;
         if (key >= 0 && !gives_key(&own, own_count, instrument->model, key))
             own.items[own.count++] = all->items[i];
         *used |= (uint64_t)(key >= 0) << i;
@@ -41,9 +42,10 @@ static bool set_voice(Score *score, ScoreVoice *voice, const Fields *all, uint64
     Args old = voice->args;
     voice->args = (Args){};
     bool ok = args_read(score, &voice->args, instrument, nullptr, &own, report);
+    Args given = voice->args;
     for (size_t i = old.first; ok && i < old.first + old.count; i++) {
         Arg arg = score->args.items[i];
-        ok = score_arg(score, voice->args, arg.key) ||
+        ok = score_arg(score, given, arg.key) ||
              args_add(score, &voice->args, arg.key, (Quantity){arg.low, arg.high, arg.unit},
                       arg_place(score, &arg), report);
     }
@@ -174,14 +176,14 @@ static bool find_voice(Score *score, Word name, uint16_t *index, Report *report)
 static Hint hint_of_actions(const ScoreVoice *voice, Text typed) {
     Hint hint = hint_for(typed);
     for (Action action = 0; action < ACTION_COUNT; action++)
-        if (model_takes(voice->preset->instrument.model, action))
+        if (instrument_takes(&voice->preset->instrument, action))
             hint_offer(&hint, action_names[action]);
     hint_offer(&hint, action_name(ACTION_PLAY));
     return hint;
 }
 
 bool voice_check_action(const ScoreVoice *voice, Action action, Place place, Report *report) {
-    if (action == ACTION_PLAY || model_takes(voice->preset->instrument.model, action))
+    if (action == ACTION_PLAY || instrument_takes(&voice->preset->instrument, action))
         return true;
     Hint hint = hint_of_actions(voice, text_of(action_names[action]));
     return report_error(report, place, "`%s` cannot %s; use one of: %s", voice->name,
@@ -198,6 +200,22 @@ static bool read_action(const ScoreVoice *voice, Word word, Action *action, Repo
                         hint_sentence(&hint));
 }
 
+static bool check_set(const Score *score, const Statement *set, Place place, Report *report) {
+    const Arg *stroke = score_arg(score, set->args, ARG_STROKE);
+    bool has_value = false, has_flow = false;
+    for (size_t i = 0; i < set->args.count; i++) {
+        size_t key = score->args.items[set->args.first + i].key;
+        has_value |= key < ARG_TIME;
+        has_flow |= key < ARG_TIME && model_flows_by(statement_model(score, set), key);
+    }
+    if (stroke && !has_flow)
+        return report_error(report, arg_place(score, stroke),
+                            "`set` takes a `stroke` only for a `flow`; give it on the gestures, "
+                            "or on the voice line");
+    return has_value ||
+           report_error(report, place, "`set` has nothing to set; add one, such as gain=-6");
+}
+
 static bool check_meaning(const Score *score, const Statement *statement, Place action_place,
                           Report *report) {
     const Arg *repeat = score_arg(score, statement->args, ARG_REPEAT);
@@ -212,7 +230,8 @@ static bool check_meaning(const Score *score, const Statement *statement, Place 
                             "`every` has nothing to repeat; add `repeat=` or `pattern=`");
     const Arg *roll = score_arg(score, statement->args, ARG_ROLL);
     const Arg *over = score_arg(score, statement->args, ARG_OVER);
-    if (statement->action == ACTION_STRIKE && !roll != !over)
+    if (statement->action == ACTION_STRIKE && !roll != !over &&
+        (roll || !statement_is_sustained(score, statement)))
         return report_error(report, arg_place(score, roll ? roll : over),
                             "a strike takes time only as a roll; give both, as in roll=12 over=1");
     const Arg *last_amount = score_arg(score, statement->args, ARG_AMOUNT_END);
@@ -227,10 +246,7 @@ static bool check_meaning(const Score *score, const Statement *statement, Place 
     if (statement->action != ACTION_SET)
         return statement->action != ACTION_PLAY || statement->plays_section ||
                own_gesture_check(score, statement, report);
-    for (size_t i = 0; i < statement->args.count; i++)
-        if (score->args.items[statement->args.first + i].key < ARG_TIME)
-            return true;
-    return report_error(report, action_place, "`set` has nothing to set; add one, such as gain=-6");
+    return check_set(score, statement, action_place, report);
 }
 
 /* What sections come to is known only when all have been read. */

@@ -11,11 +11,12 @@ void own_gestures_forget(Score *score, size_t kept_steps) {
 
 bool step_takes(const Score *score, const Statement *step, const Statement *play, size_t key) {
     if (key == ARG_OVER && step->action == ACTION_STRIKE)
-        return score_arg(score, step->args, ARG_ROLL) || score_arg(score, play->args, ARG_ROLL);
+        return score_arg(score, step->args, ARG_ROLL) || score_arg(score, play->args, ARG_ROLL) ||
+               statement_is_sustained(score, play);
     if (key < ARG_TIME && step->action == ACTION_SET)
         return score_arg(score, step->args, key);
-    return (key < ARG_TIME || key == ARG_ACCENT || key == ARG_OVER || key == ARG_HOLD ||
-            key == ARG_CURVE || key == ARG_ROLL) &&
+    return (key < ARG_TIME || key == ARG_ACCENT || key == ARG_STROKE || key == ARG_OVER ||
+            key == ARG_HOLD || key == ARG_CURVE || key == ARG_ROLL) &&
            arg_fits(&score->voices.items[play->voice].preset->instrument, step->action, key);
 }
 

@@ -23,7 +23,10 @@ static const Param event_params[] = {
     {"strum", MEASURE_TIME, 0, LIMIT_SECONDS, 0, "from one note of a chord to the next"},
     {"chance", MEASURE_PLAIN, 0, 1, 1, "how likely each repeat or step is to be played"},
     {"accent", MEASURE_DECIBELS, -60, 60, 0, "louder or softer, for this stroke alone"},
-    {"pattern", MEASURE_PLAIN, 0, 0, 0, "X for the amount, x for 0.6 of it, . for a rest"},
+    {"pattern", MEASURE_PLAIN, 0, 0, 0,
+     "X for the amount, x for 0.6 of it, o for 0.25, 1 to 9 for tenths, . for a rest"},
+    {"stroke", MEASURE_WHOLE, 0, LIMIT_STROKES, 0,
+     "one of the preset's strokes, or several to take in turn"},
 };
 
 static_assert(COUNT_OF(event_params) == ARG_END - ARG_TIME, "one entry for each key");
@@ -107,7 +110,7 @@ int event_key_find(Text name) {
 }
 
 void event_keys_offer(Hint *hint) {
-    for (int key = ARG_AMOUNT; key < ARG_END; key++)
+    for (int key = ARG_AMOUNT; key < ARG_STROKE; key++)
         hint_offer(hint, event_params[key - ARG_TIME].name);
 }
 
@@ -131,10 +134,34 @@ const Clip *score_clip(const Score *score, double value) {
     return instrument_clip(&(Instrument){.clips = &score->library->clip_cache.clips}, value);
 }
 
+double pattern_strength(char mark) {
+    return mark >= '1' && mark <= '9' ? (mark - '0') / 10.0
+           : mark == 'X'              ? 1
+           : mark == 'x'              ? 0.6
+           : mark == 'o'              ? 0.25
+           : mark == '.'              ? 0
+                                      : -1;
+}
+
+size_t score_arg_count(const Score *score, Args args, size_t key) {
+    size_t count = 0;
+    for (size_t i = 0; i < args.count; i++)
+        count += score->args.items[args.first + i].key == key;
+    return count;
+}
+
+bool statement_is_sustained(const Score *score, const Statement *statement) {
+    const ScoreVoice *voice = &score->voices.items[statement->voice];
+    Args args = score_arg(score, statement->args, ARG_STROKE) ? statement->args : voice->args;
+    for (size_t i = args.first; i < args.first + args.count; i++)
+        if (score->args.items[i].key == ARG_STROKE &&
+            stroke_is_sustained(&voice->preset->instrument, (size_t)score->args.items[i].low))
+            return true;
+    return false;
+}
+
 size_t statement_notes(const Score *score, const Statement *statement) {
-    size_t notes = 0;
-    for (size_t i = 0; i < statement->args.count; i++)
-        notes += score->args.items[statement->args.first + i].key == PARAM_FREQUENCY;
+    size_t notes = score_arg_count(score, statement->args, PARAM_FREQUENCY);
     return notes > 0 ? notes : 1;
 }
 

@@ -2,6 +2,7 @@
 #ifndef PHISM_SCORE_SCORE_H
 #define PHISM_SCORE_SCORE_H
 
+#include "model/named_stroke.h"
 #include "preset/library.h"
 #include "score/time/clock.h"
 
@@ -23,6 +24,7 @@ enum {
     ARG_CHANCE,
     ARG_ACCENT,
     ARG_PATTERN, /* its value is an index into the score's patterns */
+    ARG_STROKE,  /* its value is a stroke's number; a list has one argument for each */
     ARG_END,
     ARG_SECTION = ARG_END /* no key of a line: the index of the section that it plays */
 };
@@ -232,6 +234,7 @@ extern const char *const other_amounts[];
 /* The key of `amount`, `over` and the like, under any of their spellings; or -1. */
 int event_key_find(Text name);
 
+/* All but `stroke`, which version 0.2.0 did not have. */
 void event_keys_offer(Hint *hint);
 
 bool too_many_events(Place place, Report *report);
@@ -241,6 +244,15 @@ double hz_transposed(double hz, double semitones);
 
 /* How many of a pattern's steps are not rests. */
 size_t pattern_hits(Text pattern);
+
+/* The share of the amount that a mark of a pattern stands for; negative for any other character. */
+double pattern_strength(char mark);
+
+/* How many of the arguments have this key. They stand together. */
+size_t score_arg_count(const Score *score, Args args, size_t key);
+
+/* True when it, or else its voice, names a stroke whose strike takes time. */
+bool statement_is_sustained(const Score *score, const Statement *statement);
 
 /* How many pitches it strikes at once: 1 unless it is a chord. */
 size_t statement_notes(const Score *score, const Statement *statement);

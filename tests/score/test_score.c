@@ -208,7 +208,7 @@ static const struct {
     {"0 maraca shake zeros=dc", "1:16", "voice line"},
     {"0 maraca shake repeat=4", "1:23", "every="},
     {"0 maraca shake every=1", "1:22", "add `repeat=`"},
-    {"0 maraca shake pattern=X.o every=1", "1:26", "X (strong)"},
+    {"0 maraca shake pattern=X.y every=1", "1:26", "X (strong)"},
     {"0 maraca set over=1", "1:10", "such as gain=-6"},
     {"0 maraca set gain=1 curve=log", "1:27", "linear, exp"},
     {"voice a maraca over=1", "1:16", "put it on an event"},

@@ -23,6 +23,10 @@ ALLOWED: dict[str, set[str]] = {
         "score/expand/statement",
         "score/expand/stroke",
     },
+    "a stroke may have layers, and a layer may be a stroke": {
+        "preset/layer_list",
+        "preset/stroke_list",
+    },
     "a footstep is made of contacts, and a contact may end one": {
         "model/dense/play",
         "model/dense/step",

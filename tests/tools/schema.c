@@ -137,6 +137,10 @@ static void print_members(const Schema *schema, int indent) {
 #define LAYER_NAME "[A-Za-z_][-A-Za-z0-9_]*"
 #define NAMED_KEYS "\"patternProperties\": {\"^" LAYER_NAME "[.][A-Za-z_]+$\": {}}, "
 
+#define STROKE_KEY                                                                                 \
+    "\"stroke\": {\"description\": \"one of the preset's strokes, or several with commas\", "      \
+    "\"type\": [\"string\", \"null\"]}"
+
 static void print_parameters(unsigned barred);
 static void print_any_models(const char *name, unsigned barred);
 
@@ -205,6 +209,10 @@ static void print_preset_schema(void) {
            "    \"tags\": {\"type\": [\"array\", \"null\"], \"items\": {\"type\": \"string\"}},\n"
            "    \"main\": {\"type\": [\"array\", \"null\"], \"maxItems\": 8, \"items\": {\"type\": "
            "\"string\"}},\n"
+           "    \"stroke\": {\"type\": [\"string\", \"null\"]},\n"
+           "    \"strokes\": {\"type\": [\"object\", \"null\"], \"propertyNames\": {\"pattern\": "
+           "\"^" LAYER_NAME "$\"}, "
+           "\"additionalProperties\": {\"type\": \"object\"}},\n"
            "    \"preset\": false, \"name\": false, \"delay\": false, \"follows_pitch\": false,\n"
            "    \"gesture\": {\"type\": [\"string\", \"object\", \"array\", \"null\"]}},\n"
            "  \"allOf\": [\n    ");
@@ -224,7 +232,7 @@ static void print_preset_schema(void) {
         printf("}, \"$schema\": {}, \"version\": {}, \"extends\": {}, \"description\": {}, "
                "\"source\": {}, \"tags\": {}, \"main\": {}, \"gesture\": {}, \"preset\": {}, "
                "\"licence\": {}, \"credit\": {}, \"prefer\": {}, "
-               "\"name\": {}, \"delay\": {}, "
+               "\"stroke\": {}, \"strokes\": {}, \"name\": {}, \"delay\": {}, "
                "\"follows_pitch\": {},");
         if (*model == &layers_model)
             print_layers_members();
@@ -319,7 +327,8 @@ static void print_event_rules(void) {
     print_barred(WORDS("set"),
                  WORDS("amount", other_amounts[0], other_amounts[1], other_amounts[2]));
     print_needs(WORDS("strike"), "roll", WORDS("over"));
-    print_needs(WORDS("strike"), "over", WORDS("roll"));
+    print_barred(WORDS("damp"), WORDS("stroke"));
+    print_needs(WORDS("strike"), "over", WORDS("roll", "stroke"));
     print_needs(action_names, "every", WORDS("repeat", "pattern"));
     print_needs(action_names, "amount_end", WORDS("repeat", "pattern", "roll"));
     print_barred(WORDS("breath", "set", "damp"), WORDS("flam", "accent"));
@@ -339,7 +348,9 @@ static void print_event(void) {
            "\"allOf\": [{\"$ref\": \"#/definitions/event-rules\"}], " NAMED_KEYS
            "\"additionalProperties\": false, \"properties\": {\n"
            "      \"comment\": {}, \"voice\": {\"type\": [\"string\", \"number\"]},\n"
-           "      \"pattern\": {\"type\": [\"string\", \"null\"], \"pattern\": \"^[Xx.]+$\"},\n"
+           "      \"pattern\": {\"type\": [\"string\", \"integer\", \"null\"], \"pattern\": "
+           "\"^[Xxo1-9.]+$\"},\n"
+           "      " STROKE_KEY ",\n"
            "      \"action\": {");
     const char *actions[ACTION_PLAY + 2] = {};
     for (Action action = 0; action <= ACTION_PLAY; action++)
@@ -468,6 +479,7 @@ static void print_score_schema(void) {
            "false, " NAMED_KEYS
            "\"properties\": {\n      \"comment\": {}, \"preset\": {\"type\": [\"string\", "
            "\"null\"]}");
+    printf(",\n      " STROKE_KEY);
     printf(",\n      \"choke\": {\"description\": \"the group of voices that damp each other\", "
            "\"type\": [\"string\", \"number\", \"null\"]}");
     print_parameters(PARAM_PRESET);

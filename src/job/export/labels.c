@@ -26,7 +26,9 @@ static void add_audacity_row(StringBuilder *row, const Stroke *stroke, double ra
     builder_printf(row, " %s", action_names[is_one_of_many ? ACTION_STRIKE : stroke->action]);
     if (stroke->pitch_hz > 0)
         builder_printf(row, " %.8gHz", stroke->pitch_hz);
-    builder_printf(row, " %.6g\n", stroke->amount);
+    builder_printf(row, " %.6g", stroke->amount);
+    if (stroke->name)
+        builder_printf(row, " stroke=%s", stroke->name);
 }
 
 static void add_csv_row(StringBuilder *row, const Stroke *stroke, double rate) {
@@ -35,7 +37,6 @@ static void add_csv_row(StringBuilder *row, const Stroke *stroke, double rate) {
     builder_printf(row, ",%s,%.6g,", action_names[stroke->action], stroke->amount);
     if (stroke->pitch_hz > 0)
         builder_printf(row, "%.8g", stroke->pitch_hz);
-    builder_printf(row, "\n");
 }
 
 static void add_json_row(StringBuilder *row, const Stroke *stroke, double rate) {
@@ -47,16 +48,18 @@ static void add_json_row(StringBuilder *row, const Stroke *stroke, double rate) 
                    stroke->amount);
     if (stroke->pitch_hz > 0)
         builder_printf(row, ", \"pitch\": %.8g", stroke->pitch_hz);
+    if (stroke->name)
+        builder_printf(row, ", \"stroke\": \"%s\"", stroke->name);
     builder_printf(row, "}");
 }
 
 static const struct {
-    const char *start, *separator, *end;
+    const char *start, *separator, *row_end, *end;
     void (*add_row)(StringBuilder *row, const Stroke *stroke, double rate);
 } layouts[] = {
-    [LABELS_AUDACITY] = {"", "", "", add_audacity_row},
-    [LABELS_CSV] = {"start,end,voice,action,amount,pitch\n", "", "", add_csv_row},
-    [LABELS_JSON] = {"[", ",", "\n]\n", add_json_row},
+    [LABELS_AUDACITY] = {"", "", "\n", "", add_audacity_row},
+    [LABELS_CSV] = {"start,end,voice,action,amount,pitch", "", "\n", "", add_csv_row},
+    [LABELS_JSON] = {"[", ",", "", "\n]\n", add_json_row},
 };
 
 static bool flush(StringBuilder *rows, Output *output, uint64_t *size, Report *report) {
@@ -73,10 +76,17 @@ bool labels_write(const Timeline *timeline, int64_t frames, LabelFormat format, 
     StringBuilder rows = {};
     uint64_t size = 0;
     bool ok = timeline_strokes(timeline, frames, &strokes) || report_no_memory(report);
-    builder_printf(&rows, "%s", layouts[format].start);
+    bool has_column = false;
+    for (size_t i = 0; format == LABELS_CSV && i < strokes.count; i++)
+        has_column |= strokes.items[i].name != nullptr;
+    builder_printf(&rows, "%s%s%s", layouts[format].start, has_column ? ",stroke" : "",
+                   format == LABELS_CSV ? "\n" : "");
     for (size_t i = 0; ok && i < strokes.count; i++) {
         builder_printf(&rows, "%s", i > 0 ? layouts[format].separator : "");
         layouts[format].add_row(&rows, &strokes.items[i], timeline->rate);
+        if (has_column)
+            builder_printf(&rows, ",%s", strokes.items[i].name ? strokes.items[i].name : "");
+        builder_printf(&rows, "%s", layouts[format].row_end);
         ok = rows.bytes.count < BYTES_AT_ONCE || flush(&rows, output, &size, report);
     }
     builder_printf(&rows, "%s", layouts[format].end);

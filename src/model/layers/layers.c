@@ -108,7 +108,7 @@ static Measure kind_of(const Param *param) {
                                                     : param->measure;
 }
 
-static bool is_same_kind(const Param *a, const Param *b) {
+bool is_same_kind(const Param *a, const Param *b) {
     return are_same_words(a->choices, b->choices) && kind_of(a) == kind_of(b);
 }
 

@@ -45,6 +45,12 @@ const Model *layers_join(Layer *items, size_t count, Arena *arena);
 /* True for a key of the motions and contacts, in a model that does not lead the motion. */
 bool is_followers_part(const Model *model, size_t param);
 
+/* True when a value of one is a value of the other. */
+bool is_same_kind(const Param *a, const Param *b);
+
+/* Where a part's `own` value goes, when the whole's goes from `usual` to another. */
+double value_moved(const Param *param, double usual, double value, double own);
+
 static inline bool is_same_sense(const Param *a, const Param *b) {
     return !((a->flags | b->flags) & PARAM_OWN_SENSE) || strcmp(a->meaning, b->meaning) == 0;
 }

@@ -45,13 +45,12 @@ static bool is_passed_on(const Model *whole, const Layer *layer, size_t param) {
            (param == PARAM_FREQUENCY && whole->layers->shares_pitch) || is_led(whole, layer, param);
 }
 
-static double moved(const Param *param, double value, double own) {
-    double usual = param->fallback;
+double value_moved(const Param *param, double usual, double value, double own) {
     if (param->measure == MEASURE_PLAIN && param->most <= 1) { /* all reach an end together */
         double end = value < usual ? param->least : param->most;
         return end + (own - end) * ((value - end) / (usual - end));
     }
-    return param->least < 0 ? own + (value - usual) : own * (value / usual);
+    return param->least < 0 || usual == 0 ? own + (value - usual) : own * (value / usual);
 }
 
 double layer_offset(const Model *whole, const Layer *layer, size_t param, double value,
@@ -60,7 +59,7 @@ double layer_offset(const Model *whole, const Layer *layer, size_t param, double
     const Param *spec = &layer->instrument->model->schema.params[layer->reached[param]];
     if (value == joined->fallback)
         return own;
-    value = own == joined->fallback ? value : moved(joined, value, own);
+    value = own == joined->fallback ? value : value_moved(joined, joined->fallback, value, own);
     return clamp(spec->measure == MEASURE_WHOLE ? floor(value + 0.5) : value, spec->least,
                  spec->most);
 }

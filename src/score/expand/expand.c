@@ -1,5 +1,6 @@
 #include "score/expand/expand.h"
 
+#include "engine/stroke_track.h"
 #include "score/expand/choke.h"
 #include "score/expand/draw.h"
 #include "score/expand/marks.h"
@@ -19,7 +20,10 @@ enum { MANY_EVENTS = 100000 };
 /* A flow on the voice line counts as an event at time 0. False when memory runs out. */
 static bool start_flow(Expander *expander, Track *track) {
     const Model *model = track->instrument->model;
-    Event start = {.hold = HOLD_FOREVER,
+    const Arg *stroke =
+        score_arg(expander->score, expander->score->voices.items[track->voice].args, ARG_STROKE);
+    Event start = {.named_stroke = stroke ? (uint8_t)stroke->low : NO_STROKE,
+                   .hold = HOLD_FOREVER,
                    .origin = ORIGIN_VOICE_LINE,
                    .order = expander->events_made++,
                    .action = ACTION_SET};
@@ -50,6 +54,8 @@ static bool add_track(Expander *expander, const ScoreVoice *voice) {
     bool ok = true;
     for (size_t i = 0; i < voice->args.count; i++) {
         const Arg *arg = &expander->score->args.items[voice->args.first + i];
+        if (arg->key == ARG_STROKE)
+            continue;
         ok &= draw_setting(expander, arg, instrument->model, key_for(track.key, KEY_VOICE_RANGES),
                            (Moment){}, &track.values[arg->key]);
         track.stated[arg->key] = true;
@@ -131,8 +137,19 @@ static bool set_duration(Expander *expander, const Header *header) {
                         "the duration is past the limit of 24 hours of sound");
 }
 
+static bool check_stroke(const Track *part, int, void *context) {
+    const Expander *expander = context;
+    const ScoreVoice *voice = &expander->score->voices.items[part->voice];
+    return part->instrument == &voice->preset->instrument ||
+           instrument_check(part->instrument, part->values, voice->place, expander->report);
+}
+
 static bool finish_track(Expander *expander, Track *track) {
+    size_t errors = expander->report->errors;
     track_sort(track);
+    if (track->instrument &&
+        !track_visit_strokes(track, expander->timeline->rate, check_stroke, expander))
+        return expander->report->errors == errors && report_no_memory(expander->report);
     return !track->instrument ||
            (track_release_held(track) &&
             player_perform(track, expander->timeline->rate, key_for(track->key, KEY_PLAYER))) ||

@@ -44,6 +44,7 @@ struct Stroke {
     const Arg *note; /* which of a chord's pitches, or nullptr */
     StrokeKind kind;
     bool is_silent;
+    uint64_t turn; /* how many came before it, for a list of named strokes */
 };
 
 static inline Track *track_of(const Expander *expander, const Statement *statement) {

@@ -1,5 +1,7 @@
 #include "score/expand/idle.h"
 
+#include "engine/stroke_track.h"
+
 #include <math.h>
 
 static void widen(ValueRange *range, double value) {
@@ -9,8 +11,8 @@ static void widen(ValueRange *range, double value) {
         range->choices |= 1U << (unsigned)value;
 }
 
-/* What is known of one voice. A layered one has no ranges: it has one value for layers that each
- * have their own. */
+/* What is known of one voice. One with layers or strokes has no ranges: it has one value for parts
+ * that each have their own. */
 typedef struct {
     Usage usage;
     bool *is_told; /* for each parameter */
@@ -21,7 +23,8 @@ static bool verdict_start(Verdict *verdict, const Track *track, Arena *arena) {
     Usage *usage = &verdict->usage;
     usage->instrument = track->instrument;
     verdict->is_told = arena_alloc(arena, model->schema.param_count * sizeof(bool));
-    if (model->layers || track->events.count == 0 || !verdict->is_told)
+    if (model->layers || track_find_strokes(track, &(StrokeSet){}) || track->events.count == 0 ||
+        !verdict->is_told)
         return verdict->is_told;
     if (!(usage->ranges = arena_alloc(arena, model->schema.param_count * sizeof(ValueRange))))
         return false;
@@ -75,7 +78,8 @@ static void check_voice(const Score *score, const Track *track, Verdict *verdict
     const ScoreVoice *voice = &score->voices.items[track->voice];
     for (size_t i = voice->args.first; i < voice->args.first + voice->args.count; i++) {
         const Arg *arg = &score->args.items[i];
-        const char *reason = reason_of(&verdicts[track->voice], arg->key);
+        const char *reason =
+            arg->key < ARG_TIME ? reason_of(&verdicts[track->voice], arg->key) : nullptr;
         if (reason && (arg_place(score, arg).source == voice->place.source ||
                        !acts_elsewhere(score, verdicts, arg)))
             warn(score, track, arg, reason, &verdicts[track->voice], report);

@@ -2,8 +2,6 @@
 #include "score/expand/draw.h"
 #include "score/time/resolve.h"
 
-static const double soft_step = 0.6;
-
 bool past_limit(const Expander *expander, const Statement *statement) {
     return report_error(expander->report, statement_place(expander->score, statement),
                         "this goes past the limit of 24 hours of sound");
@@ -129,7 +127,7 @@ static Stroke stroke_of(const Steps *steps, Scope *scope, const Statement *state
     return (Stroke){scope,
                     statement,
                     key,
-                    .strength = mark == 'x' ? soft_step : 1,
+                    .strength = mark == '.' ? 1 : pattern_strength(mark),
                     .progress = progress_of(steps, step),
                     .is_silent = scope->is_silent || mark == '.' || !is_played(chance, key)};
 }
@@ -141,10 +139,11 @@ static bool is_rest(const Steps *steps, uint64_t step) {
 /* A stroke that chance leaves out still counts for the length of its section. */
 static bool add_strokes(Steps *steps, Scope *scope, const Statement *statement) {
     Expander *expander = steps->expander;
-    for (uint64_t step = 0; step < steps->count; step++) {
+    for (uint64_t step = 0, turn = 0; step < steps->count; step++) {
         if (is_rest(steps, step))
             continue;
         Stroke stroke = stroke_of(steps, scope, statement, step);
+        stroke.turn = turn++;
         if (!step_moment(steps, step, &stroke.moment) || !expand_stroke(expander, stroke))
             return false;
         if (scope->is_section)

@@ -27,6 +27,26 @@ static const Arg *arg_of(const Expander *expander, const Stroke *stroke, size_t 
     return score_arg(expander->score, stroke->statement->args, key);
 }
 
+/* Of a `set`, only one that starts a flow has a stroke. */
+static size_t named_stroke(const Expander *expander, const Stroke *stroke, const Event *event) {
+    const Score *score = expander->score;
+    const Track *track = track_of(expander, stroke->statement);
+    const Stroke *play = stroke->scope->play;
+    if (track->instrument->stroke_count == 0 ||
+        !(is_gesture(event->action) || event_excites(track, event)))
+        return NO_STROKE;
+    const Stroke *namer =
+        play && (arg_of(expander, play, ARG_STROKE) || !arg_of(expander, stroke, ARG_STROKE))
+            ? play
+            : stroke;
+    Args args = arg_of(expander, namer, ARG_STROKE)
+                    ? namer->statement->args
+                    : score->voices.items[stroke->statement->voice].args;
+    size_t count = score_arg_count(score, args, ARG_STROKE);
+    return count == 0 ? NO_STROKE
+                      : (size_t)score_arg(score, args, ARG_STROKE)[namer->turn % count].low;
+}
+
 static bool is_setting_of(const Stroke *stroke, const Arg *arg) {
     return arg->key < ARG_TIME && (arg->key != PARAM_FREQUENCY || arg == stroke->note);
 }
@@ -79,7 +99,14 @@ static bool take_lengths(const Expander *expander, const Stroke *stroke, Event *
     Given over = given(expander, stroke, ARG_OVER), hold = given(expander, stroke, ARG_HOLD);
     const Arg *curve = given(expander, stroke, ARG_CURVE).arg;
     event->curve = (uint8_t)(curve ? curve->low : 0);
-    if (over.arg && event->action != ACTION_STRIKE &&
+    const Instrument *instrument = track_of(expander, stroke->statement)->instrument;
+    bool takes_time = event->action != ACTION_STRIKE;
+    if (!takes_time && stroke_is_sustained(instrument, event->named_stroke)) {
+        double seconds = stroke_at(instrument, event->named_stroke)->over_seconds;
+        event->over = length_frames(&expander->clock, stroke->moment, seconds, UNIT_BASE);
+        takes_time = !given(expander, stroke, ARG_ROLL).arg;
+    }
+    if (over.arg && takes_time &&
         !draw_frames(expander, over.arg, over.key, stroke->moment, &event->over))
         return false;
     return !hold.arg || draw_frames(expander, hold.arg, hold.key,
@@ -160,7 +187,10 @@ static bool add_event(Expander *expander, const Stroke *stroke) {
     Event event = event_of(expander, stroke, statement->action);
     Given accent = given(expander, stroke, ARG_ACCENT);
     event.accent_db = accent.arg ? draw(accent.arg, nullptr, accent.key) : 0;
-    if (!add_settings(expander, stroke, &event) || !take_lengths(expander, stroke, &event))
+    if (!add_settings(expander, stroke, &event))
+        return false;
+    event.named_stroke = (uint8_t)named_stroke(expander, stroke, &event);
+    if (!take_lengths(expander, stroke, &event))
         return false;
     if (event_end(&event) > last_frame_allowed(expander))
         return past_limit(expander, statement);
@@ -198,6 +228,7 @@ static bool add_roll(Expander *expander, const Stroke *first, Given roll) {
         stroke.key = key_for(first->key, k);
         stroke.moment = moment_after(clock, first->moment, (double)k / speed, UNIT_BASE);
         stroke.progress = grows ? (double)k / (strokes - 1) : first->progress;
+        stroke.turn += k;
         stroke.kind = k == 0 ? STROKE_FIRST : k % 2 ? STROKE_OTHER_MALLET : STROKE_FIRST_MALLET;
         ok = add_event(expander, &stroke);
     }

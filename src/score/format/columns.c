@@ -139,7 +139,8 @@ static const char *const other_keys[] = {"room", "mix",     "pitch",   "choke", 
                                          "file", "include", "comment", nullptr};
 
 static bool is_recent(const Model *model, size_t key) {
-    return key < ARG_TIME && (model->is_recent || model->schema.params[key].flags & PARAM_RECENT);
+    return key == ARG_STROKE ||
+           (key < ARG_TIME && (model->is_recent || model->schema.params[key].flags & PARAM_RECENT));
 }
 
 static bool is_key(Text name, bool may_be_recent) {

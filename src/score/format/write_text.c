@@ -163,12 +163,33 @@ static bool write_args(const ScoreWriter *writer, const Model *model, Args args,
     for (int turn = notes > 1; turn < 3; turn++)
         for (size_t i = args.first; i < args.first + args.count; i++) {
             const Arg *arg = &writer->score->args.items[i];
-            if (arg->key != ARG_TIME && arg->key != ARG_SECTION &&
+            if (arg->key != ARG_TIME && arg->key != ARG_SECTION && arg->key != ARG_STROKE &&
                 turn == (arg->key == PARAM_FREQUENCY ? 0
                          : arg->key == ARG_AMOUNT    ? 1
                                                      : 2))
                 ok = ok && write_arg(writer, model, arg, may_be_bare);
         }
+    return ok;
+}
+
+static void write_strokes(const ScoreWriter *writer, const ScoreVoice *voice, Args args) {
+    const Arg *first = score_arg(writer->score, args, ARG_STROKE);
+    if (!first)
+        return;
+    const char *quote = is_json(writer) ? "\"" : "";
+    write_key(writer, "stroke");
+    for (size_t i = 0, count = score_arg_count(writer->score, args, ARG_STROKE); i < count; i++)
+        builder_printf(writer->builder, "%s%s", i ? "," : quote,
+                       stroke_name(&voice->preset->instrument, (size_t)first[i].low));
+    builder_printf(writer->builder, "%s", quote);
+}
+
+static bool write_event_args(const ScoreWriter *writer, const Statement *statement,
+                             bool may_be_bare) {
+    const Score *score = writer->score;
+    bool ok = write_args(writer, statement_model(score, statement), statement->args, may_be_bare);
+    if (!statement->plays_section)
+        write_strokes(writer, &score->voices.items[statement->voice], statement->args);
     return ok;
 }
 
@@ -179,11 +200,12 @@ static bool write_choke(const ScoreWriter *writer, const ScoreVoice *voice) {
 }
 
 static bool write_preset(const ScoreWriter *writer, const ScoreVoice *voice) {
-    return (is_preset_path(text_of(voice->preset_name))
-                ? write_path(writer, voice->preset->path)
-                : write_word(writer, voice->preset->name)) &&
-           write_args(writer, voice->preset->instrument.model, voice->args, false) &&
-           write_choke(writer, voice);
+    bool ok =
+        (is_preset_path(text_of(voice->preset_name)) ? write_path(writer, voice->preset->path)
+                                                     : write_word(writer, voice->preset->name)) &&
+        write_args(writer, voice->preset->instrument.model, voice->args, false);
+    write_strokes(writer, voice, voice->args);
+    return ok && write_choke(writer, voice);
 }
 
 static void write_start(const ScoreWriter *writer, const Statement *statement) {
@@ -199,7 +221,7 @@ bool score_write_voice_keys(const ScoreWriter *writer, const ScoreVoice *voice) 
 bool score_write_statement_keys(const ScoreWriter *writer, const Statement *statement) {
     builder_printf(writer->builder, "action=%s time=", action_name(statement->action));
     write_start(writer, statement);
-    return write_args(writer, statement_model(writer->score, statement), statement->args, false);
+    return write_event_args(writer, statement, false);
 }
 
 bool score_write_voice(const ScoreWriter *writer, const ScoreVoice *voice) {
@@ -220,8 +242,8 @@ bool score_write_statement(const ScoreWriter *writer, const Statement *statement
     bool ok = write_word(writer, statement_name(writer->score, statement));
     builder_printf(builder, is_json(writer) ? ", \"action\": \"%s\"" : " %s",
                    action_name(statement->action));
-    ok = ok && write_args(writer, statement_model(writer->score, statement), statement->args,
-                          !is_json(writer) && statement->action != ACTION_SET);
+    ok = ok &&
+         write_event_args(writer, statement, !is_json(writer) && statement->action != ACTION_SET);
     builder_printf(builder, "%s", is_json(writer) ? "}" : "\n");
     return ok;
 }

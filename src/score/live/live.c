@@ -46,7 +46,8 @@ void live_free(LiveScore *live) {
 }
 
 static bool add_voice(LiveScore *live, Mixer *mixer, const Track *drawn, Report *report) {
-    if (!flat_add_voice(&live->played, &live->heard, drawn, drawn->name, report))
+    if (!library_read_strokes(live->heard.library, drawn->instrument, report) ||
+        !flat_add_voice(&live->played, &live->heard, drawn, drawn->name, report))
         return false;
     ScoreVoice *voice = &live->played.voices.items[drawn->voice];
     voice->choke = nullptr; /* the log has its damps */

@@ -1,0 +1,25 @@
+/* A preset's `strokes`: each is read as a preset that extends it. Those of a built-in preset are
+ * read when they are first named, since each may have large tables. */
+#ifndef PHISM_PRESET_STROKE_LIST_H
+#define PHISM_PRESET_STROKE_LIST_H
+
+#include "model/named_stroke.h"
+#include "preset/preset.h"
+
+/* Gives the preset its own strokes and its parent's, once it has its values. */
+bool stroke_list_read(const PresetMembers *members, const Preset *parent,
+                      const PresetReader *reader, Preset *preset);
+
+/* Reads a stroke if that has not been done. */
+bool stroke_list_load(NamedStroke *stroke, const PresetReader *reader);
+
+/* The number of a stroke. NO_STROKE after an error, which lists those that there are. */
+size_t stroke_list_find(const Preset *preset, Word name, Report *report);
+
+/* Replaces a preset with the stroke of it that `name` gives, unless that is JSON_NULL. */
+bool stroke_list_pick(Json name, const PresetReader *reader, const Preset **preset);
+
+/* What a stroke that has been read says of itself, or an empty string. */
+const char *stroke_description(const NamedStroke *stroke);
+
+#endif
