@@ -43,18 +43,23 @@ static void print_introduction(const Folders *folders) {
     }
     printf(
         "\nThere are %zu. `phism sound NAME -o a.wav` plays one, `phism presets NAME` shows its\n"
-        "parameters, and `phism presets --tag TAG` lists those with a tag. On a pitched one,\n"
+        "parameters, and `phism presets --search WORDS` finds one. On a pitched one,\n"
         "different pitches ring together. Its model decides which [actions](#actions) it takes.\n\n"
         "The ending `-studio` marks a fit to recordings, `-bar` Serra's model of a bar, and `-fm`\n"
         "loopback FM. A preset with a licence was measured from recordings that ask for credit; "
         "see\n"
-        "`phism presets --free`, `--credits` and NOTICE.\n",
+        "`phism presets --free`, `--credits` and NOTICE. **Prefer** names a preset of the same "
+        "thing that is\n"
+        "closer to recordings of it, or of its like.\n",
         builtin_preset_count);
 }
 
 static void print_row(const Preset *preset) {
-    printf("| `%s` | %s | %s%s | ", preset->name, preset->description,
-           preset->instrument.model->name, preset->instrument.is_pitched ? ", pitched" : "");
+    printf("| `%s` | %s", preset->name, preset->description);
+    if (preset->prefer)
+        printf(" (**prefer** `%s`)", preset->prefer);
+    printf(" | %s%s | ", preset->instrument.model->name,
+           preset->instrument.is_pitched ? ", pitched" : "");
     for (const char *const *tag = preset->tags; *tag; tag++)
         printf("%s%s", tag == preset->tags ? "" : ", ", *tag);
     printf(" | %s | %s |\n", preset->rights.licence ? preset->rights.licence : "", preset->source);

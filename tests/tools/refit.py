@@ -23,7 +23,7 @@ PRESETS = Path(__file__).resolve().parents[2] / "presets"
 SEEDS = 8
 BANDS = 32
 LAYER_NAMES = {"dense": "bed", "bubbles": "bubbles", "flock": "claps"}
-HEADING_KEYS = ("version", "description", "tags", "main", "licence", "credit", "source", "gesture")
+HEADING_KEYS = ("version", "description", "tags", "main", "prefer", "licence", "credit", "source", "gesture")
 AMBIENCE_GESTURE = "set flow=1 over=0.02 hold=4.1"
 
 
