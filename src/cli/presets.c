@@ -1,51 +1,22 @@
 #include "cli/command.h"
 #include "cli/describe.h"
-#include "preset/builtin.h"
+#include "preset/search/rank.h"
+#include "preset/search/words.h"
 
 #include <stdlib.h>
 
-static bool holds(const char *string, Text word) {
-    for (Text rest = text_of(string); rest.length >= word.length; rest = text_after(rest, 1)) {
-        if (text_equal((Text){rest.start, word.length}, word))
-            return true;
-    }
-    return false;
-}
-
-static bool mentions(const Preset *preset, Text word) {
-    bool found = holds(preset->name, word) || holds(preset->description, word);
-    for (const char *const *tag = preset->tags; *tag; tag++)
-        found |= holds(*tag, word);
-    return found;
-}
-
-static bool mentions_all(const Preset *preset, const char *words) {
-    for (size_t length; *words; words += length + strspn(words + length, " ")) {
-        length = strcspn(words, " ");
-        if (!mentions(preset, (Text){words, length}))
-            return false;
-    }
-    return true;
-}
-
-/* Empty for a user's preset. */
-static const char *folder_of(const Preset *preset) {
-    for (size_t i = 0; !preset->path && i < builtin_preset_count; i++)
-        if (text_is(text_of(preset->name), builtin_presets[i].name))
-            return builtin_presets[i].folder;
-    return "";
-}
+enum { MOST_NEAREST = 4 };
 
 /* A family is a folder of built-in presets, or what names have before a hyphen. */
 static bool is_of_family(const Preset *preset, Text family) {
     family.length -= text_ends_with(family, "-");
     return family.length > 0 &&
-           (text_is(family, folder_of(preset)) ||
+           (text_is(family, preset_family(preset)) ||
             (strlen(preset->name) > family.length && preset->name[family.length] == '-' &&
              text_equal((Text){preset->name, family.length}, family)));
 }
 
-/* With a letter, only the options of that one count. */
+/* By the options other than --search. With a letter, only the options of that one count. */
 static bool is_wanted(const Session *session, const Preset *preset, char letter) {
     if (!letter && preset->rights.licence && option_value(session, "free"))
         return false;
@@ -55,7 +26,6 @@ static bool is_wanted(const Session *session, const Preset *preset, char letter)
         if (letter && own != letter)
             continue;
         if ((own == 't' && text_index(text_of(given.value), preset->tags) < 0) ||
-            (own == 's' && !mentions_all(preset, given.value)) ||
             (own == 'f' && !is_of_family(preset, text_of(given.value))))
             return false;
     }
@@ -74,8 +44,8 @@ static void offer_once(Hint *hint, const char *word) {
 }
 
 static Search search_start(const Session *session) {
-    static const char *const prefixes[] = {"kit",   "hand",     "step", "object",
-                                           "foley", "ambience", nullptr};
+    static const char *const prefixes[] = {"kit",  "hand",  "step",     "object",
+                                           "prop", "foley", "ambience", nullptr};
     const char *tag = option_value(session, "tag"), *family = option_value(session, "family");
     Search search = {hint_for(text_of(tag ? tag : "")), hint_for(text_of(family ? family : "")),
                      !tag, !family};
@@ -86,35 +56,98 @@ static Search search_start(const Session *session) {
 static void search_note(Search *search, const Session *session, const Preset *preset) {
     for (const char *const *tag = preset->tags; *tag; tag++)
         offer_once(&search->tags, *tag);
-    offer_once(&search->families, folder_of(preset));
+    offer_once(&search->families, preset_family(preset));
     search->has_tags |= is_wanted(session, preset, 't');
     search->has_family |= is_wanted(session, preset, 'f');
 }
 
-static void explain_nothing(Search *search, Report *report) {
-    if (!search->has_tags)
-        report_warning(report, NOWHERE, "no preset has those tags; %s",
-                       hint_sentence(&search->tags));
-    else if (!search->has_family)
-        report_warning(report, NOWHERE, "no preset is of that family; %s",
-                       hint_sentence(&search->families));
+typedef ARRAY(Match) Matches;
+
+static void explain_words(Session *session, const Matches *matches, Text unknown) {
+    StringBuilder nearest = {};
+    size_t named = 0;
+    for (size_t i = 0; i < matches->count && named < MOST_NEAREST; i++) {
+        const Match *match = &matches->items[i];
+        if (match->missed == matches->items[0].missed && match->score > 0 && !match->preset->prefer)
+            builder_printf(&nearest, "%s%s", named++ ? ", " : "; the nearest are ",
+                           match->preset->name);
+    }
+    Hint hint = hint_for(unknown);
+    library_offer(&session->library, &hint);
+    Report *report = &session->report;
+    if (matches->count > 0 && matches->items[0].missed == 0)
+        report_warning(report, NOWHERE, "no preset matches with those other options%s",
+                       builder_text(&nearest).start);
+    else if (unknown.length == 0)
+        report_warning(report, NOWHERE, "no preset matches all of those words%s",
+                       builder_text(&nearest).start);
     else
-        report_warning(report, NOWHERE, "no preset matches; try fewer or shorter words");
+        report_warning(report, NOWHERE, "no preset matches `%.*s`%s%s", TEXT_ARG(unknown),
+                       named > 0 ? builder_text(&nearest).start : "; ",
+                       named > 0              ? ""
+                       : hint_is_close(&hint) ? hint_sentence(&hint)
+                                              : "try a thing, a material or what happens to it");
+    builder_free(&nearest);
+}
+
+static void explain_nothing(Session *session, const Matches *matches, Text unknown) {
+    Search search = search_start(session);
+    for (size_t i = 0; i < matches->count; i++)
+        search_note(&search, session, matches->items[i].preset);
+    Report *report = &session->report;
+    if (!search.has_tags)
+        report_warning(report, NOWHERE, "no preset has those tags; %s",
+                       hint_sentence(&search.tags));
+    else if (!search.has_family)
+        report_warning(report, NOWHERE, "no preset is of that family; %s",
+                       hint_sentence(&search.families));
+    else
+        explain_words(session, matches, unknown);
 }
 
 /* A user's broken preset is reported, and the rest are still listed. */
-static void list_all(Session *session, bool as_json, StringBuilder *builder) {
+static bool read_headings(Session *session, Matches *matches) {
     Names names = {};
-    builder->has_failed |= !library_names(&session->library, &names);
-    size_t listed = 0;
-    Search search = search_start(session);
-    builder_printf(builder, "%s", as_json ? "[" : "");
-    for (size_t i = 0; i < names.count; i++) {
+    bool ok = library_names(&session->library, &names);
+    for (size_t i = 0; ok && i < names.count; i++) {
         Word name = {text_of(names.items[i]), NOWHERE};
         const Preset *preset = library_find_heading(&session->library, name, &session->report);
-        if (!preset)
-            continue;
-        search_note(&search, session, preset);
+        ok = !preset || ARRAY_PUSH(*matches, (Match){preset});
+    }
+    free(names.items);
+    return ok;
+}
+
+static void add_line(StringBuilder *builder, const Preset *preset) {
+    int padding = 19 - (int)strlen(preset->name);
+    builder_add_safe(builder, text_of(preset->name));
+    builder_printf(builder, "%*s %-9s ", padding > 0 ? padding : 0, "",
+                   preset->instrument.model->name);
+    builder_add_safe(builder, text_of(preset->description));
+    if (preset->rights.licence)
+        builder_printf(builder, " [%s]", preset->rights.licence);
+    if (preset->prefer) {
+        builder_printf(builder, " (prefer ");
+        builder_add_safe(builder, text_of(preset->prefer));
+        builder_printf(builder, ")");
+    }
+    builder_printf(builder, "\n");
+}
+
+static void list_all(Session *session, bool as_json, StringBuilder *builder) {
+    StringBuilder query = {};
+    for (size_t i = 0; i < session->options.count; i++)
+        if (session->options.items[i].option->letter == 's')
+            builder_printf(&query, "%s ", session->options.items[i].value);
+    Matches matches = {};
+    Text unknown = {}, words = text_trim(builder_text(&query));
+    builder->has_failed |=
+        query.has_failed || !read_headings(session, &matches) ||
+        (words.length > 0 && !search_rank(matches.items, matches.count, words, &unknown));
+    size_t listed = 0;
+    builder_printf(builder, "%s", as_json ? "[" : "");
+    for (size_t i = 0; i < matches.count && matches.items[i].missed == 0; i++) {
+        const Preset *preset = matches.items[i].preset;
         if (!is_wanted(session, preset, 0))
             continue;
         listed++;
@@ -123,20 +156,14 @@ static void list_all(Session *session, bool as_json, StringBuilder *builder) {
             describe_heading(builder, preset, ", ");
             builder_printf(builder, "}");
         } else {
-            int padding = 19 - (int)strlen(preset->name);
-            builder_add_safe(builder, text_of(preset->name));
-            builder_printf(builder, "%*s %-9s ", padding > 0 ? padding : 0, "",
-                           preset->instrument.model->name);
-            builder_add_safe(builder, text_of(preset->description));
-            if (preset->rights.licence)
-                builder_printf(builder, " [%s]", preset->rights.licence);
-            builder_printf(builder, "\n");
+            add_line(builder, preset);
         }
     }
     builder_printf(builder, "%s", as_json ? "\n]\n" : "");
-    if (listed == 0)
-        explain_nothing(&search, &session->report);
-    free(names.items);
+    if (listed == 0 && !builder->has_failed)
+        explain_nothing(session, &matches, unknown);
+    free(matches.items);
+    builder_free(&query);
 }
 
 static void run(Session *session) {
@@ -165,8 +192,7 @@ static void run(Session *session) {
 static const Option options[] = {
     {"json", 0, nullptr, "print JSON"},
     {"tag", 't', "TAG", "list only those with this tag; repeatable"},
-    {"search", 's', "WORDS", "only those with all these in their name, description or tags",
-     .since = SINCE_0_2},
+    {"search", 's', "WORDS", "those that fit all these words, from the best", .since = SINCE_0_2},
     {"family", 'f', "FAMILY", "only a family, such as kit, ambience or drums", .since = SINCE_0_2},
     {"free", 0, nullptr, "only those that ask for no credit", .since = SINCE_0_3},
     {0},
@@ -177,12 +203,14 @@ const Command presets_command = {
     .operands = "[NAME]",
     .summary = "List the presets, or show one with all its parameters.",
     .details = "The list includes your own, from the folders in PHISM_PRESET_PATH. NAME may also\n"
-               "be a JSON file.\n",
+               "be a JSON file. A licence in brackets asks for credit, and `prefer` names a more\n"
+               "lifelike preset of the same thing.\n",
     .examples = "  phism presets\n"
                 "  phism presets --tag footstep\n"
-                "  phism presets --search water\n"
+                "  phism presets --search 'heavy metal impact'\n"
+                "  phism presets --free --search footsteps\n"
                 "  phism presets --family kit --search cymbal\n"
-                "  phism presets maraca\n"
+                "  phism presets kit-snare\n"
                 "  phism presets --json | jq -r '.[].name'\n",
     .options = options,
     .most_operands = 1,

@@ -203,7 +203,9 @@ static bool read_preset(Chain *chain, Place asked_at, Preset *preset, Report *re
     PresetMembers members;
     if (!source || !preset_parse(source, arena, &members, report))
         return false;
-    chain->lacks_values &= members.layers.kind == JSON_NULL; /* layers have licences too */
+    /* A listing needs the licences of layers, and the names of strokes, which may be inherited. */
+    chain->lacks_values &= members.layers.kind == JSON_NULL && members.strokes.kind == JSON_NULL &&
+                           members.extends.kind == JSON_NULL;
     const Preset *parent = nullptr;
     if (members.extends.kind != JSON_NULL &&
         !(parent = find_parent(members.extends, chain, report)))

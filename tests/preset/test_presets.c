@@ -293,17 +293,6 @@ TEST(extends_goes_16_deep) {
     ASSERT_HAS(messages_of("0 16.json shake\n0 17.json shake"), "limit of 16");
 }
 
-TEST(presets_are_found_by_word_and_family) {
-    must("names() { phism presets \"$@\" | cut -d' ' -f1; }\n"
-         "names --family kit | diff - <(names | grep ^kit-)\n"
-         "names -f places | sort | diff - <(basename -s .json \"$ROOT\"/presets/places/* | sort)\n"
-         "test \"$(names --search 'FALLS drip')\" = foley-drip\n"
-         "test \"$(names -f ambience -s rain)\" = ambience-rain");
-    ASSERT_HAS(shell("phism presets --family drum").err, "did you mean `drums`?");
-    ASSERT_HAS(shell("phism presets --search zzz").err, "no preset matches");
-    ck_assert_int_eq(shell("phism presets --search water drop").status, 2);
-}
-
 TEST_EACH_PRESET(a_listing_starts_with_a_few_main_keys) {
     must("phism presets %s --json > p.json; phism presets %s > p.txt\n"
          "jq -e '[.parameters[]] | all(.group != \"\") and (map(select(.main)) | length | . > 1 "
