@@ -11,7 +11,8 @@ static const Option keyed_options[] = {SET_OPTION, MAP_OPTION, {0}};
 static const Option score_options[] = {KIT_OPTION, {0}};
 
 /* They name what phism_write writes besides the sound. An empty value turns one off. */
-static const Option companion_options[] = {LABELS_OPTION, STEMS_OPTION, CREDITS_OPTION, {0}};
+static const Option companion_options[] = {LABELS_OPTION, BEATS_OPTION,   REGIONS_OPTION,
+                                           STEMS_OPTION,  CREDITS_OPTION, {0}};
 
 static const Option *find_in(const Option *options, const char *name, Hint *hint) {
     for (const Option *option = options; option->name; option++) {

@@ -78,8 +78,8 @@ long phism_read(Phism *phism, float *interleaved, size_t frames);
 
 /* Writes the whole sound, as `phism render -o` does: the extension or "format" decides the format,
  * "-" is standard output, and a failure leaves an older file as it was. It does not matter how much
- * has been read, and reading goes on from where it was. It also writes what "labels" and "stems"
- * name; those count at once, and "" turns them off. */
+ * has been read, and reading goes on from where it was. It also writes what "labels", "beats",
+ * "regions", "stems" and "credits" name; those count at once, and "" turns them off. */
 int phism_write(Phism *phism, const char *path);
 
 /* The errors and warnings of the last set, load, read or write, as the command would print them:

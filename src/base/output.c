@@ -26,7 +26,8 @@ struct Output {
     bool replaces; /* we write a hidden file, and rename it to `target` */
     bool is_sealed, is_same;
     OutputMode mode;
-    int old_file;          /* -1 once it is known to differ */
+    int old_file;          /* -1 where there is none to compare with */
+    uint64_t differs_at;   /* the first offset that is known to differ, or UINT64_MAX */
     char head[HEAD_BYTES]; /* a header is rewritten, so it is compared last */
     char target[PATH_MAX];
     char hidden[PATH_MAX]; /* empty while the file has no name */
@@ -127,6 +128,7 @@ Output *output_open(const char *path, OutputMode mode, Report *report) {
     output->label = is_standard ? "standard output" : path;
     output->mode = mode;
     output->pipe = -1;
+    output->differs_at = UINT64_MAX;
     bool is_regular = mode != OUTPUT_REPLACE && !is_standard && is_same_file(path, path);
     output->old_file = is_regular ? open(path, O_RDONLY | O_CLOEXEC) : -1;
     output->file = is_standard ? dup(STDOUT_FILENO) : -1;
@@ -146,6 +148,16 @@ Output *output_open(const char *path, OutputMode mode, Report *report) {
 
 bool output_can_seek(const Output *output) {
     return output->origin >= 0;
+}
+
+uint64_t output_size(const Output *output) {
+    return output->size;
+}
+
+uint64_t output_shared_size(const Output *output) {
+    return output->old_file < 0                ? 0
+           : output->differs_at < output->size ? output->differs_at
+                                               : output->size;
 }
 
 static bool fail_to_hold(Output *output) {
@@ -181,20 +193,24 @@ static bool send_to_pipe(Output *output) {
 }
 
 static void compare(Output *output, const char *bytes, size_t count, uint64_t offset) {
-    for (size_t done = 0, part; output->old_file >= 0 && done < count; done += part) {
+    for (size_t done = 0, part;
+         output->old_file >= 0 && done < count && offset + done < output->differs_at;
+         done += part) {
         char old[65536];
         part = smaller(count - done, sizeof old);
-        if (pread(output->old_file, old, part, (off_t)(offset + done)) != (ssize_t)part ||
-            memcmp(old, bytes + done, part) != 0) {
-            close(output->old_file);
-            output->old_file = -1;
-        }
+        ssize_t got = pread(output->old_file, old, part, (off_t)(offset + done)), same = 0;
+        if (got == (ssize_t)part && memcmp(old, bytes + done, part) == 0)
+            continue;
+        while (same < got && old[same] == bytes[done + (size_t)same])
+            same++;
+        output->differs_at = offset + done + (size_t)same;
     }
 }
 
 static bool matches_old_file(Output *output) {
     compare(output, output->head, smaller(output->size, HEAD_BYTES), 0);
-    return output->old_file >= 0 && lseek(output->old_file, 0, SEEK_END) == (off_t)output->size;
+    return output->old_file >= 0 && output->differs_at == UINT64_MAX &&
+           lseek(output->old_file, 0, SEEK_END) == (off_t)output->size;
 }
 
 bool output_write(Output *output, const void *bytes, size_t count, uint64_t offset) {

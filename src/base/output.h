@@ -31,10 +31,16 @@ bool output_make_seekable(Output *output, const char *folder);
  * is ignored, a reader that has left is a failure that is not reported. */
 bool output_write(Output *output, const void *bytes, size_t count, uint64_t offset);
 
+/* Of what has been written. */
+uint64_t output_size(const Output *output);
+
 /* Ends the writing, so that several outputs can be made sure of before any replaces an older file.
  * The file stays without a name while there are descriptors to spare, and else takes a hidden one.
  * Only a commit or a discard may follow. */
 bool output_seal(Output *output);
+
+/* After the seal, in a mode that compares: how many of its first bytes the older file shares. */
+uint64_t output_shared_size(const Output *output);
 
 /* Both end the output and free it. Without a commit, an older file stays as it was. `is_same`,
  * unless nullptr, tells whether a mode that compares found the same bytes. */

@@ -1,7 +1,5 @@
 #include "base/string_builder.h"
 
-#include "base/output.h"
-
 #include <cJSON.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -86,6 +84,16 @@ void builder_number(StringBuilder *builder, double number) {
 void builder_free(StringBuilder *builder) {
     free(builder->bytes.items);
     *builder = (StringBuilder){};
+}
+
+bool builder_drain(StringBuilder *builder, size_t least, Output *output, Report *report) {
+    Text text = builder_text(builder);
+    if (builder->has_failed)
+        return report_no_memory(report);
+    if (text.length < least)
+        return true;
+    builder->bytes.count = 0;
+    return output_write(output, text.start, text.length, output_size(output));
 }
 
 bool builder_save(StringBuilder *builder, const char *path, Report *report) {

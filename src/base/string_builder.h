@@ -3,6 +3,7 @@
 #define PHISM_BASE_STRING_BUILDER_H
 
 #include "base/decode.h"
+#include "base/output.h"
 
 /* Valid when zeroed. */
 typedef struct {
@@ -27,6 +28,12 @@ static inline Text builder_text(const StringBuilder *builder) {
 }
 
 void builder_free(StringBuilder *builder);
+
+enum { BUILDER_BATCH_BYTES = 1 << 16 };
+
+/* Once it holds `least` bytes, moves them to the end of the output. So a long text takes little
+ * memory. */
+bool builder_drain(StringBuilder *builder, size_t least, Output *output, Report *report);
 
 /* Writes it to a file, or to standard output for "-", and frees it. */
 bool builder_save(StringBuilder *builder, const char *path, Report *report);

@@ -67,6 +67,8 @@ static const Option options[] = {
     {"together", 0, nullptr, "one gain for all, so that the loudest meets --normalize", SINCE_0_2},
     {"manifest", 0, "FILE", "list the files, as JSON, or as CSV for a .csv"},
     {"labels", 0, "FORMAT", "txt, csv or json: list each file's strokes beside it", SINCE_0_2},
+    {"beats", 0, "FORMAT", "txt: list each file's beats, in NAME.beats.txt", SINCE_0_3},
+    {"regions", 0, "FORMAT", "txt: list where each voice is heard, in NAME.regions.txt", SINCE_0_3},
     {"sfz", 0, "FILE", "a sampler's instrument, by pitch, amount and take", SINCE_0_2},
     {"page", 0, "FILE", "an HTML page on which to see and hear every take", SINCE_0_2},
     CREDITS_OPTION,

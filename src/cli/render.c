@@ -46,6 +46,8 @@ static const Option options[] = {
     KIT_OPTION,
     STEMS_OPTION,
     LABELS_OPTION,
+    BEATS_OPTION,
+    REGIONS_OPTION,
     CREDITS_OPTION,
     PLAY_OPTION,
     {0},

@@ -31,6 +31,8 @@ static void run(Session *session) {
 static const Option options[] = {
     {"output", 'o', "FILE", "where to write; - is standard output"},
     LABELS_OPTION,
+    BEATS_OPTION,
+    REGIONS_OPTION,
     CREDITS_OPTION,
     PLAY_OPTION,
     {0},

@@ -71,9 +71,10 @@ typedef struct {
     int64_t start;     /* frames from midnight to time 0: a Broadcast WAV's time reference */
     const Mark *marks; /* in the order of time */
     size_t mark_count;
+    const struct Clock *clock; /* the tempo map and the metre; the engine does not use them */
     SectionPlay *plays;
     size_t play_count;
-    Arena arena;                     /* holds the marks and the plays */
+    Arena arena;                     /* holds the marks, the clock and the plays */
     double length_seconds;           /* the score's `length`, or 0 */
     double sections_end_seconds;     /* with the last one's closing rest; or 0 */
     struct ResponseCache *responses; /* that outlives a render, for the next one; or nullptr */

@@ -11,6 +11,7 @@ _phism() {
         --bits) words='16 24 float' ;;
         --format) words='wav flac aiff raw ogg opus mp3' ;;
         --labels) [[ $command == batch ]] && words='txt csv json' ;;
+        --beats | --regions) [[ $command == batch ]] && words=txt ;;
         --model) words='dense modal bar shaker whistle' ;;
         --noise) words='white pink' ;;
         --to) words='text json jsonl csv midi' ;;

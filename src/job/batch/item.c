@@ -76,19 +76,31 @@ void batch_add_folder(const BatchPlan *plan, StringBuilder *path) {
                    text_ends_with(text_of(plan->folder), "/") ? "" : "/");
 }
 
+const char *batch_companion_ending(const BatchPlan *plan, Companion companion) {
+    return companion == COMPANION_LABELS  ? label_format_names[plan->label_format]
+           : companion == COMPANION_BEATS ? "beats.txt"
+                                          : "regions.txt";
+}
+
 bool batch_paths_find(const BatchPlan *plan, const BatchItem *item, BatchPaths *paths,
                       Report *report) {
-    paths->sound.bytes.count = paths->labels.bytes.count = 0;
+    paths->sound.bytes.count = 0;
     batch_add_folder(plan, &paths->sound);
     paths->name_at = paths->sound.bytes.count;
     batch_name(plan, item, &paths->sound);
-    if (plan->has_labels)
-        path_add_with_extension(&paths->labels, builder_text(&paths->sound),
-                                label_format_names[plan->label_format]);
-    return !(paths->sound.has_failed || paths->labels.has_failed) || report_no_memory(report);
+    bool has_failed = paths->sound.has_failed;
+    for (Companion c = 0; c < COMPANION_COUNT; c++) {
+        paths->companions[c].bytes.count = 0;
+        if (plan->has_companion[c])
+            path_add_with_extension(&paths->companions[c], builder_text(&paths->sound),
+                                    batch_companion_ending(plan, c));
+        has_failed |= paths->companions[c].has_failed;
+    }
+    return !has_failed || report_no_memory(report);
 }
 
 void batch_paths_free(BatchPaths *paths) {
     builder_free(&paths->sound);
-    builder_free(&paths->labels);
+    for (Companion c = 0; c < COMPANION_COUNT; c++)
+        builder_free(&paths->companions[c]);
 }

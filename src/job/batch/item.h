@@ -18,10 +18,14 @@ bool batch_name(const BatchPlan *plan, const BatchItem *item, StringBuilder *nam
 /* Adds the folder, with a slash after it. */
 void batch_add_folder(const BatchPlan *plan, StringBuilder *path);
 
+/* What a companion's name has in place of its sound's extension, without the first dot. */
+const char *batch_companion_ending(const BatchPlan *plan, Companion companion);
+
 /* Where an item's files go. It is valid when zeroed, and may serve one item after another. */
 typedef struct {
-    StringBuilder sound, labels; /* the latter is empty without --labels */
-    size_t name_at;              /* in the sound's path, after the batch's folder */
+    StringBuilder sound;
+    StringBuilder companions[COMPANION_COUNT]; /* each has no bytes unless the plan has it */
+    size_t name_at;                            /* in the sound's path, after the batch's folder */
 } BatchPaths;
 
 bool batch_paths_find(const BatchPlan *plan, const BatchItem *item, BatchPaths *paths,

@@ -47,9 +47,10 @@ static bool add_labels_of(const BatchPlan *plan, size_t input, FileSet *labels, 
     bool ok = true;
     for (size_t number = input * count; ok && number < (input + 1) * count; number++) {
         BatchItem item = batch_item(plan, number);
+        const Bytes *path = &paths.companions[COMPANION_LABELS].bytes;
         ok = batch_paths_find(plan, &item, &paths, report) &&
-             (is_same_file(paths.labels.bytes.items, plan->inputs.items[input]) ||
-              file_set_add(labels, paths.labels.bytes.items) || report_no_memory(report));
+             (is_same_file(path->items, plan->inputs.items[input]) ||
+              file_set_add(labels, path->items) || report_no_memory(report));
     }
     batch_paths_free(&paths);
     return ok;
@@ -96,8 +97,9 @@ static bool check_items(const BatchPlan *plan, Report *report) {
     for (size_t number = plan->shard; ok && number < plan->count; number += plan->shards) {
         BatchItem item = batch_item(plan, number);
         ok = batch_paths_find(plan, &item, &paths, report) &&
-             output_check(paths.sound.bytes.items, report) &&
-             (!plan->has_labels || output_check(paths.labels.bytes.items, report));
+             output_check(paths.sound.bytes.items, report);
+        for (Companion c = 0; ok && c < COMPANION_COUNT; c++)
+            ok = !plan->has_companion[c] || output_check(paths.companions[c].bytes.items, report);
     }
     batch_paths_free(&paths);
     return ok;

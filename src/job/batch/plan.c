@@ -27,7 +27,8 @@ static int is_score_file(const struct dirent *entry) {
 static bool add_listed_file(BatchPlan *plan, const char *path) {
     if (plan->manifest && is_same_file(plan->manifest, path) && looks_like_manifest(path))
         return true;
-    bool may_be_own = plan->has_labels && looks_like_labels(path, plan->label_format);
+    bool may_be_own =
+        plan->has_companion[COMPANION_LABELS] && looks_like_labels(path, plan->label_format);
     return (!may_be_own || ARRAY_PUSH(plan->listed_labels, plan->inputs.count)) &&
            ARRAY_PUSH(plan->inputs, path);
 }
@@ -176,26 +177,25 @@ bool batch_plan_makes(const BatchPlan *plan, Text name) {
     return bsearch(&hash, plan->name_hashes, plan->count, sizeof hash, ascending);
 }
 
-static bool check_spared_by_labels(const BatchPlan *plan, Session *session, const char *path) {
-    LabelFormat format;
-    if (!plan->has_labels || !label_format_of_path(path, &format) || format != plan->label_format)
+static bool check_spared_by(const BatchPlan *plan, Session *session, Companion companion,
+                            const char *path) {
+    const char *ending = batch_companion_ending(plan, companion);
+    if (!plan->has_companion[companion] || !text_ends_with(text_of(path), ending))
         return true;
-    StringBuilder folder = {}, way = {}, sound = {};
+    StringBuilder folder = {}, sound = {};
     batch_add_folder(plan, &folder);
-    path_add_relative(&way, builder_text(&folder).start, path);
-    path_add_with_extension(&sound, builder_text(&way),
-                            format_of_path(plan->template, &(Format){})
-                                ? strrchr(plan->template, '.') + 1
-                                : format_names[plan->rendering.format]);
-    bool ok = folder.has_failed || way.has_failed || sound.has_failed
+    path_add_relative(&sound, builder_text(&folder).start, path);
+    sound.bytes.count -= smaller(strlen(ending), sound.bytes.count);
+    builder_printf(&sound, "%s",
+                   format_of_path(plan->template, &(Format){})
+                       ? strrchr(plan->template, '.') + 1
+                       : format_names[plan->rendering.format]);
+    bool ok = folder.has_failed || sound.has_failed
                   ? report_no_memory(&session->report)
                   : !batch_plan_makes(plan, builder_text(&sound)) ||
-                        usage_error(session,
-                                    "a sound's labels would replace %s; choose another "
-                                    "folder",
-                                    path);
+                        usage_error(session, "a sound's %s would replace %s; choose another folder",
+                                    companion_names[companion], path);
     builder_free(&folder);
-    builder_free(&way);
     builder_free(&sound);
     return ok;
 }
@@ -206,7 +206,10 @@ static bool check_index(const BatchPlan *plan, Session *session, const char *pat
         return usage_error(session, "the %s's name is empty", what);
     if (is_same_file(path, path) && input_is_preset(&session->library, path))
         return usage_error(session, "%s is a preset; choose another %s", path, what);
-    return data_path_check(session, path) && check_spared_by_labels(plan, session, path);
+    bool ok = data_path_check(session, path);
+    for (Companion c = 0; ok && c < COMPANION_COUNT; c++)
+        ok = check_spared_by(plan, session, c, path);
+    return ok;
 }
 
 static bool check_other_files(const BatchPlan *plan, Session *session) {
@@ -226,17 +229,22 @@ static bool check_other_files(const BatchPlan *plan, Session *session) {
 
 static bool read_extras(BatchPlan *plan, Session *session) {
     static const Param labels = {"--labels", .choices = label_format_names};
+    static const char *const only_text[] = {"txt", nullptr};
+    static const Param beats = {"--beats", .choices = only_text},
+                       regions = {"--regions", .choices = only_text};
     plan->manifest = option_value(session, "manifest");
     plan->page = option_value(session, "page");
     plan->sfz = option_value(session, "sfz");
     plan->credits = option_value(session, "credits");
-    plan->has_labels = option_value(session, "labels");
+    for (Companion c = 0; c < COMPANION_COUNT; c++)
+        plan->has_companion[c] = option_value(session, companion_names[c]);
     plan->is_together = option_value(session, "together");
     if (plan->is_together && !plan->rendering.normalizes)
         return usage_error(session,
                            "--together needs a level for the loudest file; add --normalize");
     double format;
-    bool ok = option_number(session, &labels, &format);
+    bool ok = option_number(session, &beats, &format) &&
+              option_number(session, &regions, &format) && option_number(session, &labels, &format);
     plan->label_format = ok ? (LabelFormat)format : LABELS_AUDACITY;
     return ok;
 }

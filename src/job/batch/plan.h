@@ -5,7 +5,7 @@
 
 #include "base/string_builder.h"
 #include "job/batch/sweep.h"
-#include "job/export/labels.h"
+#include "job/export/destination.h"
 
 enum { MOST_BATCH_SETTINGS = 32 };
 
@@ -17,7 +17,7 @@ typedef struct {
     Rendering rendering;
     const char *folder, *template;
     const char *manifest, *page, *sfz, *credits; /* each may be nullptr */
-    bool has_labels, is_together;
+    bool has_companion[COMPANION_COUNT], is_together;
     LabelFormat label_format;
     ARRAY(const char *) inputs;
     ARRAY(size_t) listed_labels; /* the inputs, found in folders, that may be its own labels */

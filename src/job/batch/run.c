@@ -57,7 +57,7 @@ typedef struct {
     Library library;
     Report report;
     BatchPaths paths;
-    bool has_wrong_sound, has_wrong_labels;
+    bool has_wrong_sound, has_wrong_companion[COMPANION_COUNT];
     Excuse excuse;
 } Worker;
 
@@ -180,11 +180,10 @@ static bool write_file(Worker *worker, size_t index, BatchTake take, Thumbnail *
     Batch *batch = worker->batch;
     const BatchPlan *plan = batch->plan;
     Report *report = &worker->report;
-    Destination to = {.path = take.path,
-                      .format = plan->rendering.format,
-                      .labels =
-                          plan->has_labels ? builder_text(&worker->paths.labels).start : nullptr,
-                      .label_format = plan->label_format};
+    Destination to = {
+        .path = take.path, .format = plan->rendering.format, .label_format = plan->label_format};
+    for (Companion c = 0; c < COMPANION_COUNT; c++)
+        to.companions[c] = worker->paths.companions[c].bytes.items;
     bool is_described = batch->rows || batch->cards;
     Export export = {
         take.rendering,
@@ -198,7 +197,8 @@ static bool write_file(Worker *worker, size_t index, BatchTake take, Thumbnail *
         return false;
     worker->excuse = excuse_for(batch, &take, &exported);
     worker->has_wrong_sound = !exported.is_unchanged && worker->excuse == EXCUSE_NONE;
-    worker->has_wrong_labels = !exported.are_labels_unchanged;
+    for (Companion c = 0; c < COMPANION_COUNT; c++)
+        worker->has_wrong_companion[c] = exported.companions[c].has_changed;
     take.measured = &exported.measured;
     take.samples_sha256 = exported.samples.sha256;
     return (batch->checks && worker->has_wrong_sound) ||
@@ -217,7 +217,7 @@ static Fate finish_file(Worker *worker, size_t index, const BatchTake *take) {
     thumbnail_destroy(thumbnail);
     if (!ok)
         return FATE_FAILED;
-    if (!worker->has_wrong_sound && !worker->has_wrong_labels)
+    if (!worker->has_wrong_sound && !memchr(worker->has_wrong_companion, true, COMPANION_COUNT))
         return FATE_UNCHANGED;
     return batch->checks ? FATE_DIFFERENT : FATE_WRITTEN;
 }
@@ -287,8 +287,9 @@ static void count_fate(Worker *worker, size_t index, Fate fate) {
         excuses_add(&batch->excuses, worker->excuse, path, index);
     if (fate == FATE_DIFFERENT && worker->has_wrong_sound)
         add_difference(batch, path);
-    if (fate == FATE_DIFFERENT && worker->has_wrong_labels)
-        add_difference(batch, builder_text(&worker->paths.labels).start);
+    for (Companion c = 0; fate == FATE_DIFFERENT && c < COMPANION_COUNT; c++)
+        if (worker->has_wrong_companion[c])
+            add_difference(batch, worker->paths.companions[c].bytes.items);
     if (report->messages.count > 0 || report->out_of_memory)
         batch->listener->messages(batch->listener->context, report,
                                   fate == FATE_SKIPPED ? nullptr : path, is_repeat);

@@ -10,6 +10,8 @@
 /* With room for a number and an extension in the 255 bytes that file systems allow. */
 enum { LONGEST_STEM_NAME = 200 };
 
+const char *const companion_names[] = {"labels", "beats", "regions"};
+
 bool destination_choose(Session *session, const Rendering *rendering, const char *path,
                         const char *input, Destination *to) {
     *to = (Destination){.path = path, .format = rendering->format};
@@ -40,14 +42,28 @@ static bool check_companion(Session *session, const Destination *to, const char 
             usage_error(session, "the sound goes to %s too; choose another name with -o", path));
 }
 
-static bool add_labels(Session *session, Destination *to) {
-    to->labels = option_value(session, "labels");
-    if (!to->labels)
+/* Refuses a path that one of the companions has. */
+static bool check_apart(Session *session, const Destination *to, const char *path) {
+    for (Companion c = 0; c < COMPANION_COUNT; c++)
+        if (to->companions[c] && !paths_check_apart(session, to->companions[c], path))
+            return false;
+    return true;
+}
+
+static bool add_companion(Session *session, Companion companion, Destination *to) {
+    const char *path = option_value(session, companion_names[companion]);
+    if (!path)
         return true;
-    if (!label_format_of_path(to->labels, &to->label_format) && strcmp(to->labels, "-") != 0)
+    if (companion == COMPANION_LABELS && !label_format_of_path(path, &to->label_format) &&
+        strcmp(path, "-") != 0)
         return usage_error(session, "cannot use --labels %s; name a .txt, .csv or .json file",
-                           to->labels);
-    return check_companion(session, to, to->labels);
+                           path);
+    if (!*path)
+        return usage_error(session, "--%s needs the name of a file", companion_names[companion]);
+    bool ok = check_companion(session, to, path) && data_path_check(session, path) &&
+              check_apart(session, to, path);
+    to->companions[companion] = path;
+    return ok;
 }
 
 /* Names that differ only in case count as one, as they are on many disks. */
@@ -95,7 +111,10 @@ static bool add_stems(Session *session, const Timeline *timeline, Destination *t
 }
 
 bool destination_add_companions(Session *session, const Timeline *timeline, Destination *to) {
-    return add_labels(session, to) && add_stems(session, timeline, to);
+    for (Companion c = 0; c < COMPANION_COUNT; c++)
+        if (!add_companion(session, c, to))
+            return false;
+    return add_stems(session, timeline, to);
 }
 
 bool destination_add_credits(Session *session, const Score *score, const Timeline *timeline,
@@ -106,7 +125,7 @@ bool destination_add_credits(Session *session, const Score *score, const Timelin
     if (!*to->credits)
         return usage_error(session, "--credits needs the name of a file");
     if (!data_path_check(session, to->credits) || !check_companion(session, to, to->credits) ||
-        (to->labels && !paths_check_apart(session, to->labels, to->credits)))
+        !check_apart(session, to, to->credits))
         return false;
     Credits credits = {};
     credits_add_heard(&credits, score, timeline);

@@ -8,14 +8,22 @@
 
 /* clang-format off */
 #define LABELS_OPTION {"labels", 0, "FILE", "list each stroke: .txt for Audacity, .csv or .json", SINCE_0_2}
+#define BEATS_OPTION {"beats", 0, "FILE", "list each beat's time, and its number in the bar", SINCE_0_3}
+#define REGIONS_OPTION {"regions", 0, "FILE", "list the stretches in which each voice is heard", SINCE_0_3}
 #define STEMS_OPTION {"stems", 0, "DIR", "also write a file for each voice", SINCE_0_2}
 /* clang-format on */
+
+/* The lists that describe a sound. */
+typedef enum { COMPANION_LABELS, COMPANION_BEATS, COMPANION_REGIONS, COMPANION_COUNT } Companion;
+
+/* Each is its option's. */
+extern const char *const companion_names[COMPANION_COUNT];
 
 typedef struct {
     char made_name[256];
     const char *path;
     Format format;
-    const char *labels; /* or nullptr */
+    const char *companions[COMPANION_COUNT]; /* each may be nullptr */
     LabelFormat label_format;
     const char *credits; /* or nullptr */
     StringBuilder credits_text;
@@ -27,7 +35,8 @@ typedef struct {
 bool destination_choose(Session *session, const Rendering *rendering, const char *path,
                         const char *input, Destination *to);
 
-/* Reads --labels and --stems, and makes the latter's folder. Free it even after a failure. */
+/* Reads the companions' options and --stems, and makes the latter's folder. Free it even after a
+ * failure. */
 bool destination_add_companions(Session *session, const Timeline *timeline, Destination *to);
 
 /* Reads --credits, after the above. The text is that of the voices which the timeline has now. */

@@ -1,7 +1,9 @@
 #include "job/export/export.h"
 
+#include "job/export/beats.h"
 #include "job/export/labels.h"
 #include "job/export/loop_pitch.h"
+#include "job/export/regions.h"
 
 #include <stdlib.h>
 
@@ -13,7 +15,7 @@ typedef struct {
     Report *report;
     Report file_report; /* for the files, which may be written on another thread */
     ARRAY(Output *) stems;
-    Output *sound, *labels, *credits;
+    Output *sound, *companions[COMPANION_COUNT], *credits;
     Spool *spool; /* what the voices played for the mix; nullptr without stems */
 } Exporter;
 
@@ -122,14 +124,34 @@ static bool write_stems(Exporter *exporter, const Exported *mix, double done) {
     return count == 0 || !runner->progress || runner->progress(runner->context, 1);
 }
 
+static bool write_companions(Exporter *exporter, const Timeline *timeline, Exported *exported) {
+    const Export *export = exporter->export;
+    const RenderResult *result = &exported->measured.render;
+    Output *labels = exporter->companions[COMPANION_LABELS],
+           *beats = exporter->companions[COMPANION_BEATS],
+           *regions = exporter->companions[COMPANION_REGIONS];
+    Report *report = exporter->report;
+    bool ok = (!labels ||
+               labels_write(timeline, result->frames, export->to->label_format, labels, report)) &&
+              (!beats || beats_write(timeline, result->frames, beats, report)) &&
+              (!regions ||
+               regions_write(&exported->levels.mixdown, result, &export->runner, regions, report));
+    for (Companion c = 0; ok && c < COMPANION_COUNT; c++)
+        if (exporter->companions[c] && (ok = output_seal(exporter->companions[c])))
+            exported->companions[c].shared_size = output_shared_size(exporter->companions[c]);
+    return ok;
+}
+
 /* The files are opened first, so that a bad path is known before any work. */
 static bool write_all(Exporter *exporter, const Timeline *timeline, Exported *exported) {
     const Export *export = exporter->export;
     const Rendering *rendering = export->rendering;
     const Destination *to = export->to;
     Report *report = exporter->report;
-    if (to->labels && !(exporter->labels = output_open(to->labels, export->mode, report)))
-        return false;
+    for (Companion c = 0; c < COMPANION_COUNT; c++)
+        if (to->companions[c] &&
+            !(exporter->companions[c] = output_open(to->companions[c], export->mode, report)))
+            return false;
     if (to->credits && !(exporter->credits = output_open(to->credits, export->mode, report)))
         return false;
     if (to->stems.count > 0 && !(exporter->spool = spool_create(to->stems.items[0], timeline,
@@ -152,13 +174,12 @@ static bool write_all(Exporter *exporter, const Timeline *timeline, Exported *ex
     exporter->sound =
         write_sound(exporter, &pass, &exported->levels.mixdown, &exported->measured, report);
     return exporter->sound && write_stems(exporter, exported, pass.done + pass.part) &&
-           (!to->labels || labels_write(timeline, exported->measured.render.frames,
-                                        to->label_format, exporter->labels, report));
+           write_companions(exporter, timeline, exported);
 }
 
 static bool seal_the_rest(Exporter *exporter) {
     Text credits = builder_text(&exporter->export->to->credits_text);
-    return output_seal(exporter->sound) && (!exporter->labels || output_seal(exporter->labels)) &&
+    return output_seal(exporter->sound) &&
            (!exporter->credits ||
             (output_write(exporter->credits, credits.start, credits.length, 0) &&
              output_seal(exporter->credits)));
@@ -175,13 +196,17 @@ static bool end_output(Output *output, bool commits, bool *is_same) {
 bool export_timeline(const Export *export, const Timeline *timeline, Exported *exported,
                      Report *report) {
     Exporter exporter = {export, report, report_like(report)};
-    *exported = (Exported){.are_labels_unchanged = true};
+    *exported = (Exported){};
     bool ok = write_all(&exporter, timeline, exported) && seal_the_rest(&exporter);
     spool_destroy(exporter.spool);
     for (size_t i = 0; i < exporter.stems.count; i++)
         ok = end_output(exporter.stems.items[i], ok, nullptr);
     ok = end_output(exporter.credits, ok, nullptr);
-    ok = end_output(exporter.labels, ok, &exported->are_labels_unchanged);
+    for (Companion c = 0; c < COMPANION_COUNT; c++) {
+        bool is_same = true;
+        ok = end_output(exporter.companions[c], ok, &is_same);
+        exported->companions[c].has_changed = !is_same;
+    }
     ok = end_output(exporter.sound, ok, &exported->is_unchanged);
     free(exporter.stems.items);
     take_messages(report, &exporter.file_report, nullptr);

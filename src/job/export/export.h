@@ -1,4 +1,4 @@
-/* From a mixdown to its files: the sound, its stems and its labels. None replaces an older file
+/* From a mixdown to its files: the sound, its stems and its companions. None replaces an older file
  * until all are complete. It prints nothing, and any number of threads may use it at once. */
 #ifndef PHISM_JOB_EXPORT_EXPORT_H
 #define PHISM_JOB_EXPORT_EXPORT_H
@@ -18,8 +18,12 @@ typedef struct {
     Levels levels;
     Measured measured;
     /* The file had these very bytes already; only in a mode that compares. */
-    bool is_unchanged, are_labels_unchanged;
+    bool is_unchanged;
     SampleCheck samples; /* likewise; with `is_rounded`, those are the bytes after that rounding */
+    struct {
+        bool has_changed;
+        uint64_t shared_size; /* where it starts to differ from the older file */
+    } companions[COMPANION_COUNT];
 } Exported;
 
 SoundSpec export_spec(const Rendering *rendering, const Timeline *timeline, Format format);

@@ -6,8 +6,6 @@
 
 #include <stdlib.h>
 
-enum { BYTES_AT_ONCE = 1 << 16 };
-
 const char *const label_format_names[] = {"txt", "csv", "json", nullptr};
 
 bool label_format_of_path(const char *path, LabelFormat *format) {
@@ -62,19 +60,10 @@ static const struct {
     [LABELS_JSON] = {"[", ",", "", "\n]\n", add_json_row},
 };
 
-static bool flush(StringBuilder *rows, Output *output, uint64_t *size, Report *report) {
-    Text text = builder_text(rows);
-    rows->bytes.count = 0;
-    *size += text.length;
-    return rows->has_failed ? report_no_memory(report)
-                            : output_write(output, text.start, text.length, *size - text.length);
-}
-
 bool labels_write(const Timeline *timeline, int64_t frames, LabelFormat format, Output *output,
                   Report *report) {
     Strokes strokes = {};
     StringBuilder rows = {};
-    uint64_t size = 0;
     bool ok = timeline_strokes(timeline, frames, &strokes) || report_no_memory(report);
     bool has_column = false;
     for (size_t i = 0; format == LABELS_CSV && i < strokes.count; i++)
@@ -87,10 +76,10 @@ bool labels_write(const Timeline *timeline, int64_t frames, LabelFormat format, 
         if (has_column)
             builder_printf(&rows, ",%s", strokes.items[i].name ? strokes.items[i].name : "");
         builder_printf(&rows, "%s", layouts[format].row_end);
-        ok = rows.bytes.count < BYTES_AT_ONCE || flush(&rows, output, &size, report);
+        ok = builder_drain(&rows, BUILDER_BATCH_BYTES, output, report);
     }
     builder_printf(&rows, "%s", layouts[format].end);
-    ok = ok && flush(&rows, output, &size, report);
+    ok = ok && builder_drain(&rows, 0, output, report);
     builder_free(&rows);
     free(strokes.items);
     return ok;

@@ -23,6 +23,8 @@ static bool resolve_mark(const Clock *clock, const ScoreMark *written, Mark *mar
 bool timeline_add_marks(Timeline *timeline, const Score *score, const Clock *clock,
                         Report *report) {
     Moment start;
+    if (!(timeline->clock = clock_keep(clock, &timeline->arena)))
+        return report_no_memory(report);
     timeline->has_start = score->header.has_start;
     if (timeline->has_start) {
         if (!time_resolve(clock, &score->header.start, TIME_LENGTH, &start, report))

@@ -1,4 +1,4 @@
-/* A timeline's marks and its time reference. */
+/* A timeline's marks, its time reference and its clock. */
 #ifndef PHISM_SCORE_EXPAND_MARKS_H
 #define PHISM_SCORE_EXPAND_MARKS_H
 

@@ -16,6 +16,18 @@ void clock_free(Clock *clock) {
     *clock = (Clock){};
 }
 
+const Clock *clock_keep(const Clock *clock, Arena *arena) {
+    size_t spans = clock->spans.count * sizeof(TempoSpan),
+           metres = clock->metres.count * sizeof(MetreSpan);
+    Clock *kept = arena_alloc(arena, sizeof *kept + spans + metres);
+    if (!kept)
+        return nullptr;
+    *kept = *clock;
+    kept->spans.items = memcpy(kept + 1, clock->spans.items, spans);
+    kept->metres.items = memcpy(kept->spans.items + kept->spans.count, clock->metres.items, metres);
+    return kept;
+}
+
 const TempoSpan *clock_span(const Clock *clock, double value, Unit unit) {
     value = fmax(value, 0);
     size_t low = 0, high = clock->spans.count;

@@ -2,6 +2,7 @@
 #ifndef PHISM_SCORE_TIME_CLOCK_H
 #define PHISM_SCORE_TIME_CLOCK_H
 
+#include "base/arena.h"
 #include "score/time/time.h"
 
 enum { DEFAULT_TEMPO = 120 };
@@ -27,7 +28,7 @@ typedef struct {
 } MetreSpan;
 
 /* Each list starts at 0, with 120 beats a minute in 4/4, which the score's own lines follow. */
-typedef struct {
+typedef struct Clock {
     double rate;
     ARRAY(TempoSpan) spans;
     ARRAY(MetreSpan) metres;
@@ -38,6 +39,9 @@ typedef struct {
 /* False when memory runs out. It is to be freed even then. */
 bool clock_init(Clock *clock, double rate);
 void clock_free(Clock *clock);
+
+/* A copy that lives in the arena, and cannot grow. nullptr when memory runs out. */
+const Clock *clock_keep(const Clock *clock, Arena *arena);
 
 static inline bool clock_has_tempo(const Clock *clock) {
     return clock->spans.count > 1;
