@@ -2,19 +2,42 @@
 #include "cli/command.h"
 #include "measure/likeness/likeness.h"
 #include "measure/recording/recording.h"
+#include "measure/shift.h"
 #include "plot/plot.h"
+
+/* How far under a sound the rest must lie, for a shift or a gain to be called the difference. */
+static const double clearance_db = 30;
+
+static bool find_cause(const Fingerprint prints[2], SoundReader *const readers[2],
+                       StringBuilder *cause, Report *report) {
+    if (!readers[0] || !readers[1] || strcmp(prints[0].sha256, prints[1].sha256) == 0)
+        return true;
+    Excerpt sounds[] = {{prints[0].rate, prints[0].channels}, {prints[1].rate, prints[1].channels}};
+    bool ok = true;
+    for (size_t i = 0; ok && i < COUNT_OF(sounds); i++)
+        ok = sound_reader_rewind(readers[i]) && excerpt_read(&sounds[i], readers[i], report);
+    if (ok)
+        shift_describe(&sounds[0], &sounds[1], clearance_db, cause);
+    free(sounds[0].samples.items);
+    free(sounds[1].samples.items);
+    return ok;
+}
 
 static void compare_fingerprints(Session *session) {
     static const Param tolerance = {"--tolerance", MEASURE_DECIBELS, 0.1, 60, DEFAULT_TOLERANCE_DB};
     double tolerance_db;
     const char *picture = option_value(session, "plot");
     Fingerprint prints[2] = {}, *a = prints, *b = prints + 1;
+    SoundReader *readers[2] = {};
+    StringBuilder cause = {};
     if ((!picture || picture_path_check(session, picture)) &&
         option_number(session, &tolerance, &tolerance_db) &&
-        fingerprint_load(a, session->operands[0], &session->report) &&
-        fingerprint_load(b, session->operands[1], &session->report)) {
+        fingerprint_open(a, session->operands[0], &readers[0], &session->report) &&
+        fingerprint_open(b, session->operands[1], &readers[1], &session->report) &&
+        (session->is_quiet || find_cause(prints, readers, &cause, &session->report))) {
         StringBuilder account = {};
-        Match match = fingerprint_compare(a, b, tolerance_db, &account);
+        Match match = fingerprint_compare(a, b, tolerance_db,
+                                          readers[0] && readers[1] ? &cause : nullptr, &account);
         session->found_difference =
             match == MATCH_DIFFERENT || (match != MATCH_EXACT && option_value(session, "exact"));
         if (session->found_difference && match != MATCH_DIFFERENT)
@@ -25,8 +48,12 @@ static void compare_fingerprints(Session *session) {
             builder_save(&account, "-", &session->report);
         builder_free(&account);
     }
-    fingerprint_free(a);
-    fingerprint_free(b);
+    for (size_t i = 0; i < COUNT_OF(prints); i++) {
+        if (readers[i])
+            sound_reader_close(readers[i]);
+        fingerprint_free(&prints[i]);
+    }
+    builder_free(&cause);
 }
 
 static bool load_sound(Recording *recording, const char *path, Report *report) {
@@ -104,7 +131,8 @@ const Command compare_command = {
     .operands = "A B",
     .summary = "Compare two sounds or fingerprints.",
     .details = "Says `exact`, `within tolerance` or `different`, and then which band and time\n"
-               "differ, and by how much. The exit status is 1 when they differ.\n"
+               "differ, and by how much. A shift in time or a gain is named first.\n"
+               "The exit status is 1 when they differ.\n"
                "With --likeness it prints `shape`, `ring` and `grain` in dB; 0 is alike.\n",
     .examples = "  phism compare old.wav new.flac\n"
                 "  phism sound maraca | phism compare golden/maraca.json -\n"

@@ -1,6 +1,7 @@
 #include "measure/compare.h"
 
 #include "base/maths.h"
+#include "measure/shift.h"
 
 /* Under these, the rounding and dither of a 16-bit file would show. */
 static const double band_floor_db = -85, peak_floor_db = -60, line_floor_db = -75;
@@ -126,9 +127,40 @@ static void compare_cells(Comparison *comparison) {
                        comparison->cells_over - CELLS_SHOWN, comparison->tolerance_db);
 }
 
+/* Every cell that is above the floor in both has moved by the gain, to a fingerprint's rounding. */
+static bool differs_by_gain(const Fingerprint *a, const Fingerprint *b, double gain_db) {
+    for (size_t i = 0; i < a->spans.count || i < b->spans.count; i++)
+        for (size_t band = 0; band < BAND_COUNT; band++) {
+            double floor_db = band_floor_db + fmax(gain_db, 0) + 10;
+            if (fabs(fmax(cell_db(a, i, band) + gain_db, floor_db) -
+                     fmax(cell_db(b, i, band), floor_db)) > 0.25)
+                return false;
+        }
+    return true;
+}
+
+/* Steps of 50 ms cannot show a small shift. But a sound that has only moved keeps its peak and its
+ * energy, and its end moves with it. */
+static void guess_cause(const Comparison *comparison, StringBuilder *cause) {
+    const Fingerprint *a = comparison->a, *b = comparison->b;
+    if (a->rate != b->rate || a->channels != b->channels || a->frames == 0 || b->frames == 0 ||
+        fmin(a->peak_db, b->peak_db) < peak_floor_db)
+        return;
+    double gain_db = b->peak_db - a->peak_db;
+    double energy_db = b->rms_db - a->rms_db + db_of_power((double)b->frames / (double)a->frames);
+    if (fabs(energy_db - gain_db) > 0.03)
+        return;
+    if (differs_by_gain(a, b, gain_db)) {
+        shift_add_phrase(0, a->rate, fabs(gain_db) > 0.03 ? gain_db : 0, cause);
+    } else if (fabs(gain_db) <= 0.011 && a->frames != b->frames) {
+        shift_add_phrase(b->frames - a->frames, a->rate, 0, cause);
+        builder_printf(cause, ", to judge by its length, peak and energy");
+    }
+}
+
 /* Equal hashes do not settle it: a stored fingerprint may have been edited. */
 Match fingerprint_compare(Fingerprint *a, Fingerprint *b, double tolerance_db,
-                          StringBuilder *account) {
+                          const StringBuilder *cause, StringBuilder *account) {
     while (a->step_seconds * 1.5 < b->step_seconds)
         fingerprint_coarsen(a);
     while (b->step_seconds * 1.5 < a->step_seconds)
@@ -143,12 +175,20 @@ Match fingerprint_compare(Fingerprint *a, Fingerprint *b, double tolerance_db,
                   : strcmp(a->sha256, b->sha256) == 0    ? MATCH_EXACT
                                                          : MATCH_WITHIN_TOLERANCE;
     if (match == MATCH_EXACT)
-        builder_printf(account, "exact: the samples are the same\n");
+        builder_printf(account, "exact: the samples are the same");
     else if (match == MATCH_WITHIN_TOLERANCE)
-        builder_printf(account, "within tolerance: no band is more than %.2f dB apart\n",
+        builder_printf(account, "within tolerance: no band is more than %.2f dB apart",
                        gap_of(comparison.worst[0]));
     else
-        builder_printf(account, "different: the second against the first\n");
+        builder_printf(account, "different: the second against the first");
+    StringBuilder guess = {};
+    if (!cause && match != MATCH_EXACT)
+        guess_cause(&comparison, &guess);
+    cause = cause ? cause : &guess;
+    builder_printf(account, "%s%s\n", cause->bytes.count ? "; the second " : "",
+                   builder_text(cause).start);
+    account->has_failed |= cause->has_failed;
+    builder_free(&guess);
     builder_add(account, builder_text(&comparison.differences));
     account->has_failed |= comparison.differences.has_failed;
     builder_free(&comparison.differences);

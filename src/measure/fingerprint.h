@@ -42,6 +42,9 @@ void fingerprint_coarsen(Fingerprint *print);
 /* Measures a sound file, or reads a fingerprint's JSON. Free the result even after a failure. */
 bool fingerprint_load(Fingerprint *print, const char *path, Report *report);
 
+/* The same, but it leaves a sound's reader open for the caller to close. Else that is nullptr. */
+bool fingerprint_open(Fingerprint *print, const char *path, SoundReader **reader, Report *report);
+
 void fingerprint_write(const Fingerprint *print, StringBuilder *builder);
 
 #endif

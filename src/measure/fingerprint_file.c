@@ -186,17 +186,23 @@ static bool load_json(Fingerprint *print, const char *name, Bytes bytes, Report 
     return ok;
 }
 
-bool fingerprint_load(Fingerprint *print, const char *path, Report *report) {
+bool fingerprint_open(Fingerprint *print, const char *path, SoundReader **reader, Report *report) {
     *print = (Fingerprint){};
     SoundInfo info;
     Bytes other = {};
     size_t errors = report->errors;
-    SoundReader *reader = sound_reader_open(path, NOWHERE, &info, &other, report);
-    bool ok = reader
-                  ? fingerprint_measure(print, reader, &info, report)
+    *reader = sound_reader_open(path, NOWHERE, &info, &other, report);
+    bool ok = *reader
+                  ? fingerprint_measure(print, *reader, &info, report)
                   : report->errors == errors && load_json(print, source_name(path), other, report);
+    free(other.items);
+    return ok;
+}
+
+bool fingerprint_load(Fingerprint *print, const char *path, Report *report) {
+    SoundReader *reader;
+    bool ok = fingerprint_open(print, path, &reader, report);
     if (reader)
         sound_reader_close(reader);
-    free(other.items);
     return ok;
 }

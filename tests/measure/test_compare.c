@@ -45,7 +45,7 @@ TEST(no_preset_passes_for_another) {
         for (size_t b = 0; b < a; b++) {
             StringBuilder account = {};
             ck_assert_msg(fingerprint_compare(&goldens[a], &goldens[b], DEFAULT_TOLERANCE_DB,
-                                              &account) == MATCH_DIFFERENT,
+                                              nullptr, &account) == MATCH_DIFFERENT,
                           "%s passes for %s", builtin_presets[a].name, builtin_presets[b].name);
             builder_free(&account);
         }
@@ -108,4 +108,44 @@ TEST(what_is_no_sound_is_bad_input) {
         ck_assert_int_eq(run.status, 2);
         ASSERT_HAS(run.err, files[f]);
     }
+}
+
+#define GROOVE                                                                                     \
+    "-e '0 kit-kick strike repeat=4 every=0.5' -e '0 ride strike 0.5 repeat=8 every=0.25' "
+
+static const struct {
+    const char *first, *second, *cause;
+} causes[] = {
+    {"-e '0.1 kit-snare strike'", "-e '0.108 kit-snare strike'", "is 8.00 ms later (384 frames)"},
+    {"-e '0.1 marimba strike C2 pan=0.3' --duration 2",
+     "-e '4799smp marimba strike C2 pan=0.3' --duration 2 --gain -3 --bits 16",
+     "is 0.02 ms earlier (1 frame) and 3.00 dB quieter"},
+    {"-e '0 maraca shake'", "-e '0 maraca shake' --gain 0.5", "is 0.50 dB louder"},
+    {GROOVE "-e '0.5 kit-snare strike'", GROOVE "-e '0.508 kit-snare strike'",
+     "has a part, from 0.500 s, that is 8.00 ms later (384 frames)"},
+    {GROOVE "-e '0.5 claves strike repeat=2 every=1'",
+     GROOVE "-e '0.48 claves strike repeat=2 every=1'",
+     "has a part, from 0.480 s, that is 20.00 ms earlier (960 frames)"},
+    {"-e '0 maraca shake'", "-e '0 maraca shake' --seed 1", nullptr},
+    {"-e '0 marimba strike 440Hz'", "-e '0 marimba strike 445Hz'", nullptr},
+    {"-e '0 claves strike pan=0.2'", "-e '0 claves strike pan=0.6'", nullptr},
+    {"-e '0 claves strike'", "-e '0 claves strike repeat=2 every=1'", nullptr},
+};
+
+TEST_EACH(a_shift_or_a_gain_is_named_first_and_nothing_else_is_taken_for_one, COUNT_OF(causes)) {
+    must("phism render %s -o a.wav; phism render %s -o b.wav", causes[i].first, causes[i].second);
+    const char *line = shell("cat b.wav | phism compare a.wav - | sed -n 1p").out;
+    if (causes[i].cause)
+        ASSERT_HAS(line, format("; the second %s\n", causes[i].cause));
+    else
+        ck_assert_str_eq(line, "different: the second against the first\n");
+}
+
+TEST(a_fingerprint_shows_a_gain_and_a_shift_too) {
+    must("phism render -e '0.1 kit-snare strike' | phism fingerprint - -o a.json");
+    static const char compare[] =
+        "phism render -e '%s kit-snare strike' %s | phism compare a.json -";
+    ASSERT_HAS(shell("%s", format(compare, "0.1", "--gain -6")).out, "second is 6.00 dB quieter\n");
+    ASSERT_HAS(shell("%s", format(compare, "0.108", "")).out, "second is 8.00 ms later");
+    ASSERT_HAS(shell("%s", format(compare, "0.1", "--seed 1")).out, "against the first\n");
 }
