@@ -146,7 +146,7 @@ $(BUILD)/presets.list: FORCE
 $(BUILD)/builtin.c: $(PRESETS) $(BUILD)/presets.list src/preset/embed.sh
 	$(call step,GEN,$@) sh src/preset/embed.sh $(PRESETS) > $@
 
-$(BUILD)/page_parts.c: src/job/batch/embed.sh src/job/batch/page.css src/job/batch/page.js
+$(BUILD)/page_parts.c: src/job/page/embed.sh src/job/page/page.css src/job/page/page.js
 	@mkdir -p $(@D)
 	$(call step,GEN,$@) sh $^ > $@
 

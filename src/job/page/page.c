@@ -1,4 +1,4 @@
-#include "job/batch/page.h"
+#include "job/page/page.h"
 
 #include "base/os/memory.h"
 #include "base/source.h"

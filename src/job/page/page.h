@@ -1,6 +1,6 @@
 /* A batch's contact sheet: one HTML page, with a card for each take. */
-#ifndef PHISM_JOB_BATCH_PAGE_H
-#define PHISM_JOB_BATCH_PAGE_H
+#ifndef PHISM_JOB_PAGE_PAGE_H
+#define PHISM_JOB_PAGE_PAGE_H
 
 #include "job/batch/take.h"
 #include "plot/thumbnail.h"
