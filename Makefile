@@ -146,7 +146,7 @@ $(BUILD)/presets.list: FORCE
 $(BUILD)/builtin.c: $(PRESETS) $(BUILD)/presets.list src/preset/embed.sh
 	$(call step,GEN,$@) sh src/preset/embed.sh $(PRESETS) > $@
 
-$(BUILD)/page_parts.c: src/job/page/embed.sh src/job/page/page.css src/job/page/page.js
+$(BUILD)/page_parts.c: src/job/page/embed.sh src/job/page/page.css $(wildcard src/job/page/*.js)
 	@mkdir -p $(@D)
 	$(call step,GEN,$@) sh $^ > $@
 
@@ -157,8 +157,9 @@ demo: $(BUILD)/phism
 	$(BUILD)/phism render scores/demo.score -o $(BUILD)/demo.wav
 
 gallery: $(BUILD)/phism
-	export PHISM_PRESET_PATH=; $(BUILD)/phism batch $$($(BUILD)/phism presets | cut -d' ' -f1) \
+	@PHISM_PRESET_PATH= $(BUILD)/phism batch $(basename $(notdir $(PRESETS))) \
 	    --format mp3 --trim 70 -d $(BUILD)/gallery --page $(BUILD)/gallery/index.html
+	@echo wrote $(BUILD)/gallery/index.html
 
 $(BUILD)/tests/%.o: tests/%.c
 	@mkdir -p $(@D)

@@ -11,7 +11,8 @@ packages_of() {
         libcsv-dev libutf8proc-dev libogg-dev libvorbis-dev libopusenc-dev ;;
     test) echo check sox flac jq ffmpeg parallel zsh python3-mido python3-numpy python3-scipy \
         python3-soundfile python3-jsonschema git strace locales libebur128-dev \
-        clang-22 clang-format-22 clang-tidy-22 mandoc cmark-gfm musl-tools ;;
+        clang-22 clang-format-22 clang-tidy-22 mandoc cmark-gfm musl-tools \
+        chromium chromium-driver python3-selenium ;;
     bench) echo g++ libstk-dev stk python3 time ffmpeg csound flac sox python3-mido fluidsynth \
         fluid-soundfont-gm ;;
     bytes) echo binutils-aarch64-linux-gnu libgcc-12-dev-arm64-cross libc6-dev-arm64-cross qemu-user ;;

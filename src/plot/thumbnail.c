@@ -9,7 +9,7 @@
 
 enum { ROWS = 80, MOST_COLUMNS = 256, SHADES = 32, FIRST_STEPS_A_HOP = 8 };
 
-static const double lowest_hz = 50, highest_hz = 20000, range_db = 72, hop_seconds = 0.01;
+static const double lowest_hz = 50, highest_hz = 20000, hop_seconds = 0.01;
 
 /* When the columns are full, neighbours are joined, and each takes twice the time from then on. */
 struct Thumbnail {
@@ -36,6 +36,10 @@ Thumbnail *thumbnail_create(size_t channels, int rate) {
         thumbnail->edges[row] = lowest_hz * maths_pow(highest_hz / lowest_hz, (double)row / ROWS) /
                                 rate / stft_bin_width(stft);
     return thumbnail;
+}
+
+double thumbnail_height_of(double hz) {
+    return db_of_amplitude(hz / lowest_hz) / db_of_amplitude(highest_hz / lowest_hz);
 }
 
 void thumbnail_destroy(Thumbnail *thumbnail) {
@@ -113,7 +117,7 @@ void thumbnail_finish(Thumbnail *thumbnail, StringBuilder *png) {
         for (size_t row = 0; row < ROWS; row++) {
             double db = db_of_amplitude(thumbnail->powers[column][row] / strongest + 1e-30) / 2;
             shades[(ROWS - 1 - row) * columns + column] =
-                (uint8_t)clamp(SHADES * (1 + db / range_db), 0, SHADES - 1);
+                (uint8_t)clamp(SHADES * (1 + db / THUMBNAIL_RANGE_DB), 0, SHADES - 1);
         }
     add_png(shades, columns, png);
 }

@@ -4,6 +4,8 @@
 
 #include "base/string_builder.h"
 
+enum { THUMBNAIL_RANGE_DB = 72 };
+
 typedef struct Thumbnail Thumbnail;
 
 /* nullptr when memory runs out. */
@@ -12,7 +14,10 @@ void thumbnail_destroy(Thumbnail *thumbnail);
 
 void thumbnail_add(Thumbnail *thumbnail, const float *const *channels, size_t frames);
 
-/* Adds it as a PNG: from 50 Hz to 20 kHz, and the 72 dB under its strongest place. */
+/* Adds it as a PNG: from 50 Hz to 20 kHz, and THUMBNAIL_RANGE_DB under its strongest place. */
 void thumbnail_finish(Thumbnail *thumbnail, StringBuilder *png);
+
+/* Where a frequency is in the picture, from 0 at the bottom to 1 at the top. */
+double thumbnail_height_of(double hz);
 
 #endif

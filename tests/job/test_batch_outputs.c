@@ -116,8 +116,8 @@ TEST(a_page_has_each_take_and_its_names_stay_text) {
     must(ODD_NAMES "mkdir site; phism batch in -d '<i>' --page site/a.html --format ogg\n"
                    "phism batch in -d '<i>' --page site/a.html --format ogg --check\n"
                    "python3 -B \"$ROOT/tests/tools/page_read.py\" site/a.html > commands\n"
-                   "test $(wc -l < commands) = 4; mv '<i>' old; mkdir '<i>'; sh commands\n"
-                   "diff -r old '<i>'");
+                   "test $(wc -l < commands) = 4; sh commands\n"
+                   "for take in '<i>'/*; do cmp -- \"$take\" \"${take#*/}\"; done");
 }
 
 /* Rows are logarithmic from 50 Hz at the bottom to 20 kHz, so 1 kHz is halfway. */

@@ -7,7 +7,7 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 ELEMENTS = set("html meta link title style header h1 output input p span kbd main article h2 figure img "
-               "audio dl div dt dd footer code button script".split())
+               "audio dl div dt dd footer code button script nav ul li".split())
 
 
 class Page(HTMLParser):
@@ -18,7 +18,7 @@ class Page(HTMLParser):
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         assert tag in ELEMENTS, tag
-        self.text = ""
+        self.text = self.text if tag == "span" else ""
         for name, value in attrs:
             if name in ("src", "href") and (address := urlsplit(value or "")).scheme != "data":
                 path = self.folder / unquote(address.path)

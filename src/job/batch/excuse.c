@@ -19,8 +19,8 @@ void excuses_tell(const Excuses *excuses, Report *report) {
         [EXCUSE_ENCODER] =
             "by the manifest's hash the samples were the same before their encoding, "
             "and a lossy encoder's bytes differ between machines",
-        [EXCUSE_PICTURES] =
-            "only the pictures differ, and their bytes depend on the machine's libraries"};
+        [EXCUSE_PICTURES] = "only the pictures differ, and their bytes depend on the machine's "
+                            "libraries or the release"};
     for (Excuse excuse = EXCUSE_NONE + 1; excuse < EXCUSE_COUNT; excuse++) {
         size_t count = excuses->counts[excuse];
         if (count == 1)

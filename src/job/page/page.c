@@ -2,9 +2,9 @@
 
 #include "base/os/memory.h"
 #include "base/source.h"
-#include "job/paths.h"
+#include "job/page/html.h"
+#include "preset/search/words.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 bool page_check(const BatchPlan *plan, Session *session) {
@@ -17,100 +17,130 @@ bool page_check(const BatchPlan *plan, Session *session) {
                        LIMIT_PAGE_TAKES);
 }
 
-static void add_html(StringBuilder *html, Text text) {
-    for (size_t i = 0; i < text.length; i++) {
-        unsigned char c = (unsigned char)text.start[i];
-        if (c < ' ' || strchr("&<>\"'", c))
-            builder_printf(html, "&#%d;", c);
-        else
-            builder_add(html, (Text){text.start + i, 1});
-    }
-}
-
-static void add_url(StringBuilder *html, Text path) {
-    for (size_t i = 0; i < path.length; i++) {
-        char c = path.start[i];
-        bool is_plain =
-            is_digit(c) || (lower_case(c) >= 'a' && lower_case(c) <= 'z') || strchr("-._~/", c);
-        builder_printf(html, is_plain ? "%c" : "%%%02X", (unsigned char)c);
-    }
-}
-
-static void add_base64(StringBuilder *html, Text bytes) {
-    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    for (size_t at = 0; at < bytes.length; at += 3) {
-        size_t count = smaller(3, bytes.length - at), bits = 0;
-        for (size_t i = 0; i < 3; i++)
-            bits = bits << 8 | (i < count ? (unsigned char)bytes.start[at + i] : 0U);
-        char group[] = "====";
-        for (size_t i = 0; i <= count; i++)
-            group[i] = digits[bits >> (18 - 6 * i) & 63];
-        builder_add(html, (Text){group, 4});
-    }
-}
-
-static void add_figure(StringBuilder *card, const char *name, double value, int decimals,
-                       const char *unit) {
-    builder_printf(card, "<div><dt>%s</dt><dd>", name);
-    if (isfinite(value))
-        builder_printf(card, "%.*f %s</dd></div>", decimals, value, unit);
-    else
-        builder_printf(card, "none</dd></div>");
-}
-
-bool page_card(const BatchTake *take, Thumbnail *thumbnail, StringBuilder *card, Report *report) {
-    StringBuilder png = {}, way = {}, command = {};
-    thumbnail_finish(thumbnail, &png);
-    path_add_relative(&way, take->plan->page, take->path);
-    take_add_command(take, &command);
-    builder_printf(card, "<article tabindex=\"-1\">\n<h2>");
-    add_html(card, text_of(take->name));
-    builder_printf(card, "</h2>\n<figure><img alt=\"Spectrogram\" src=\"data:image/png;base64,");
-    add_base64(card, builder_text(&png));
-    builder_printf(card, "\"></figure>\n<audio controls preload=\"none\"%s src=\"",
-                   take->timeline->loops ? " loop" : "");
-    add_url(card, builder_text(&way));
-    builder_printf(card, "\"></audio>\n<dl>");
-    add_figure(card, "Length", (double)take->measured->render.frames / take->timeline->rate, 2,
-               "s");
-    add_figure(card, "Peak", take_peak_db(take), 1, "dB");
-    add_figure(card, "True peak", take_true_peak_db(take), 1, "dB");
-    add_figure(card, "Loudness", take->measured->lufs, 1, "LUFS");
-    builder_printf(card, "</dl>\n<footer><code>");
-    add_html(card, builder_text(&command));
-    builder_printf(card, "</code><button type=\"button\">Copy</button></footer>\n</article>\n");
-    bool ok = !(png.has_failed || way.has_failed || command.has_failed || card->has_failed);
-    builder_free(&png);
-    builder_free(&way);
-    builder_free(&command);
-    return ok || report_no_memory(report);
-}
+/* Release 0.2.0 wrote no such line. */
+#define GENERATOR "<meta name=\"generator\" content=\"phism\">\n"
 
 static const char head[] =
     "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
-    "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+    "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n" GENERATOR
     "<link rel=\"icon\" href=\"data:,\">\n";
 
-static const char controls[] =
-    "<input type=\"search\" placeholder=\"Filter\" aria-label=\"Filter the takes\">\n"
+static const char keys[] =
     "<p class=\"keys\"><span><kbd>&larr;</kbd><kbd>&rarr;</kbd><kbd>&uarr;</kbd><kbd>&darr;</kbd> "
     "move and play</span> <span><kbd>Space</kbd> play or stop</span> "
     "<span><kbd>C</kbd> copy the command</span> <span><kbd>/</kbd> filter</span></p>\n";
 
+/* From the first `start` up to the next `end`; empty if either is missing. */
+static Text between(Text text, const char *start, const char *end) {
+    const char *from = memory_find(text.start, text.length, start, strlen(start));
+    Text rest = from ? text_after(text, (size_t)(from - text.start) + strlen(start)) : (Text){""};
+    const char *to = memory_find(rest.start, rest.length, end, strlen(end));
+    return (Text){rest.start, to ? (size_t)(to - rest.start) : 0};
+}
+
+static bool is_same_text(Text a, Text b) {
+    return a.length == b.length && memcmp(a.start, b.start, a.length) == 0;
+}
+
+typedef struct {
+    Text html, group; /* the latter is HTML too */
+    bool is_overtaken, is_placed;
+} Card;
+
+/* The value of an attribute of the card's own element. */
+static Text attribute_of(const Card *card, const char *start) {
+    return between(between(card->html, "<article", ">"), start, "\"");
+}
+
+/* False when that leaves them all in one group. */
+static bool group_by(Card *cards, size_t count, const char *attribute) {
+    bool has_several = false;
+    for (size_t i = 0; i < count; i++) {
+        cards[i].group = attribute_of(&cards[i], attribute);
+        has_several |= !is_same_text(cards[i].group, cards[0].group);
+    }
+    return has_several;
+}
+
+/* Leaves out the folders that hold them all, and the last slash. */
+static void shorten_folders(Card *cards, size_t count) {
+    Text shared = cards[0].group;
+    for (size_t i = 0; i < count; i++)
+        while (shared.length > 0 &&
+               (shared.length >= cards[i].group.length ||
+                memcmp(shared.start, cards[i].group.start, shared.length) != 0))
+            shared = path_folder((Text){shared.start, shared.length - 1});
+    for (size_t i = 0; i < count; i++) {
+        Text rest = text_after(cards[i].group, shared.length);
+        cards[i].group = rest.length > 0 ? (Text){rest.start, rest.length - 1} : text_of(".");
+    }
+}
+
+/* Each group stands where its first card does, with the overtaken presets last. */
+static void add_groups(Card *cards, size_t count, StringBuilder *page) {
+    for (size_t first = 0; first < count; first++) {
+        if (cards[first].is_placed)
+            continue;
+        builder_printf(page, "<h2>");
+        builder_add(page, cards[first].group);
+        builder_printf(page, "</h2>\n");
+        for (int overtaken = 0; overtaken < 2; overtaken++)
+            for (Card *card = cards + first; card < cards + count; card++)
+                if (card->is_overtaken == overtaken &&
+                    is_same_text(card->group, cards[first].group)) {
+                    builder_add(page, card->html);
+                    card->is_placed = true;
+                }
+    }
+}
+
+static void add_cards(Card *cards, size_t count, StringBuilder *page) {
+    if (group_by(cards, count, "data-folder=\"")) {
+        shorten_folders(cards, count);
+        add_groups(cards, count, page);
+    } else if (group_by(cards, count, "data-family=\"")) {
+        add_groups(cards, count, page);
+    } else {
+        for (size_t i = 0; i < count; i++)
+            builder_add(page, cards[i].html);
+    }
+}
+
+static void add_header(const char *title, size_t count, StringBuilder *page) {
+    builder_printf(page, "%s<title>", head);
+    html_add_text(page, text_of(title));
+    builder_printf(page, "</title>\n<style>\n%s</style>\n<header>\n<h1>", page_css);
+    html_add_text(page, text_of(title));
+    builder_printf(page, "</h1>\n<output>%zu take%s</output>\n", count, count == 1 ? "" : "s");
+    builder_printf(page, "<input type=\"search\" placeholder=\"Filter\" autocomplete=\"off\" "
+                         "aria-label=\"Filter the takes\" data-stop-words=\"");
+    for (const char *const *word = search_stop_words; *word; word++)
+        builder_printf(page, "%s%s", *word, word[1] ? " " : "\">\n</header>\n");
+    builder_printf(page,
+                   "%s<p class=\"scale\">Spectrograms are brightest at a take's strongest, and "
+                   "black %d dB under that.</p>\n<nav></nav>\n",
+                   keys, THUMBNAIL_RANGE_DB);
+}
+
 void page_join(const BatchPlan *plan, const StringBuilder *cards, size_t count,
                StringBuilder *page) {
-    size_t shown = 0;
-    for (size_t i = 0; i < count; i++)
-        shown += cards[i].bytes.count > 0;
-    builder_printf(page, "%s<title>", head);
-    add_html(page, text_of(plan->folder));
-    builder_printf(page, "</title>\n<style>\n%s</style>\n<header>\n<h1>", page_css);
-    add_html(page, text_of(plan->folder));
-    builder_printf(page, "</h1>\n<output>%zu take%s</output>\n%s</header>\n<main>\n", shown,
-                   shown == 1 ? "" : "s", controls);
-    for (size_t i = 0; i < count; i++)
-        builder_add(page, builder_text(&cards[i]));
-    builder_printf(page, "</main>\n<script>\n%s</script>\n</html>\n", page_js);
+    Card *shown = calloc(count + 1, sizeof *shown);
+    size_t shown_count = 0;
+    page->has_failed |= !shown;
+    for (size_t i = 0; shown && i < count; i++) {
+        Card card = {builder_text(&cards[i])};
+        card.is_overtaken = attribute_of(&card, "data-prefer=\"").length > 0;
+        if (card.html.length > 0)
+            shown[shown_count++] = card;
+    }
+    add_header(plan->folder, shown_count, page);
+    builder_printf(page, "<main>\n");
+    add_cards(shown, shown_count, page);
+    builder_printf(page,
+                   "</main>\n<p class=\"nothing\" role=\"status\" hidden></p>\n"
+                   "<script>\n%s%s</script>\n</html>\n",
+                   search_js, page_js);
+    free(shown);
 }
 
 /* Takes the text up to the end of a picture's header, which has its size, and drops the rest of it.
@@ -129,14 +159,54 @@ static Text take_until_picture(Text *rest) {
     return taken;
 }
 
+static bool is_same_but_for_pictures(Text stored, Text fresh) {
+    while (stored.length + fresh.length > 0)
+        if (!is_same_text(take_until_picture(&stored), take_until_picture(&fresh)))
+            return false;
+    return true;
+}
+
+/* A take's player and figures. Empty at the end. */
+static Text take_player(Text *rest) {
+    Text player = between(*rest, "<audio ", "</dl>");
+    if (player.length > 0)
+        *rest = text_after(*rest, (size_t)(player.start - rest->start) + player.length);
+    return player;
+}
+
+static int by_bytes(const void *one, const void *other) {
+    const Text *a = one, *b = other;
+    int order = memcmp(a->start, b->start, smaller(a->length, b->length));
+    return order != 0 ? order : (a->length > b->length) - (a->length < b->length);
+}
+
+static bool has_same_players(Text stored, Text fresh) {
+    ARRAY(Text) players[2] = {};
+    bool is_same = true;
+    for (size_t i = 0; i < 2; i++) {
+        Text rest = i == 0 ? stored : fresh;
+        for (Text player; is_same && (player = take_player(&rest)).length > 0;)
+            is_same = ARRAY_PUSH(players[i], player);
+        if (players[i].count > 1)
+            qsort(players[i].items, players[i].count, sizeof(Text), by_bytes);
+    }
+    is_same &= players[0].count == players[1].count;
+    for (size_t i = 0; is_same && i < players[0].count; i++)
+        is_same = is_same_text(players[0].items[i], players[1].items[i]);
+    free(players[0].items);
+    free(players[1].items);
+    return is_same;
+}
+
 bool page_has_same_text(const char *path, Text fresh) {
     Report unheard = {.most_kept = 1};
     Bytes bytes = {};
-    bool is_same = is_same_file(path, path) && bytes_read(path, NOWHERE, &bytes, &unheard);
-    for (Text stored = {bytes.items, bytes.count}; is_same && stored.length + fresh.length > 0;) {
-        Text a = take_until_picture(&stored), b = take_until_picture(&fresh);
-        is_same = a.length == b.length && memcmp(a.start, b.start, a.length) == 0;
-    }
+    bool is_same =
+        is_same_file(path, path) && bytes_read(path, NOWHERE, &bytes, &unheard) && bytes.count > 0;
+    Text stored = {bytes.items, bytes.count};
+    is_same = is_same && (memory_find(stored.start, stored.length, GENERATOR, strlen(GENERATOR))
+                              ? is_same_but_for_pictures(stored, fresh)
+                              : has_same_players(stored, fresh));
     free(bytes.items);
     report_clear(&unheard);
     return is_same;

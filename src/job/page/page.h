@@ -5,19 +5,20 @@
 #include "job/batch/take.h"
 #include "plot/thumbnail.h"
 
-/* page.css and page.js, which the build puts into the program. */
-extern const char page_css[], page_js[];
+/* page.css, search.js and page.js, which the build puts into the program. */
+extern const char page_css[], search_js[], page_js[];
 
 /* Reports a batch that no page can show. */
 bool page_check(const BatchPlan *plan, Session *session);
 
 bool page_card(const BatchTake *take, Thumbnail *thumbnail, StringBuilder *card, Report *report);
 
-/* Cards that are empty are left out. */
+/* Cards that are empty are left out. The rest are grouped by folder, or within one by family. */
 void page_join(const BatchPlan *plan, const StringBuilder *cards, size_t count,
                StringBuilder *page);
 
-/* True when the stored page is `fresh` but for its pictures. */
+/* True when the stored page is `fresh` but for its pictures. One from release 0.2.0 need only
+ * have the same files, with the same figures. */
 bool page_has_same_text(const char *path, Text fresh);
 
 #endif
