@@ -2,6 +2,7 @@
 
 #include "engine/layer_track.h"
 #include "model/layers/layers.h"
+#include "model/motion/schedule.h"
 
 /* Apart from the purposes that a voice, a score and layers draw for. */
 enum { KEY_STROKES = 300 };
@@ -78,15 +79,22 @@ static Event overheard(const Track *whole, const Event *written, size_t number, 
                    .action = damps ? ACTION_DAMP : ACTION_SET};
 }
 
+/* A stroke that flows does so for any gesture that has no contacts of its own. */
+static bool starts_flow(const Event *event, const NamedStroke *stroke) {
+    return stroke && stroke->action == ACTION_SET && is_gesture(event->action) &&
+           !makes_contacts(event->action);
+}
+
 static Event as_played(Event event, const NamedStroke *stroke, const Model *model, int rate) {
-    if (stroke && event.action == ACTION_STRIKE) {
-        event.action = (uint8_t)stroke->action;
-        if (event.over == 0)
-            event.over = (int64_t)(stroke->over_seconds * rate + 0.5);
-        if (event.action == ACTION_BREATH) {
-            event.hold = event.over;
-            event.over = (int64_t)(action_seconds[ACTION_BREATH] * rate + 0.5);
-        }
+    if (!starts_flow(&event, stroke) && !(stroke && event.action == ACTION_STRIKE))
+        return event_playable(event, model, rate);
+    event.action = (uint8_t)stroke->action;
+    if (event.over == 0)
+        event.over = (int64_t)(stroke->over_seconds * rate + 0.5);
+    if (event.action == ACTION_BREATH || event.action == ACTION_SET) {
+        int64_t rise = (int64_t)(action_seconds[ACTION_BREATH] * rate + 0.5);
+        event.hold = event.over > rise ? event.over - rise : 0;
+        event.over = rise;
     }
     return event_playable(event, model, rate);
 }
@@ -115,6 +123,9 @@ static bool add_event(Track *track, const Track *whole, const Event *written, si
         if (!ARRAY_PUSH(track->settings, given))
             return false;
     }
+    Setting flow = {(size_t)track->instrument->model->flow_param, written->amount};
+    if (is_own && starts_flow(written, stroke) && !ARRAY_PUSH(track->settings, flow))
+        return false;
     event.setting_count = (uint8_t)(track->settings.count - event.first_setting);
     return ARRAY_PUSH(track->events, event);
 }

@@ -176,7 +176,8 @@ static bool add_events(const Gatherer *gatherer, Rehearsal *rehearsal) {
         bool has_pitch =
             voice->instrument->is_pitched || event_setting(voice, written, PARAM_FREQUENCY);
         Stroke stroke = {.start = event->frame,
-                         .end = end_of_gesture(track, event),
+                         .end = event->action == written->action ? end_of_gesture(track, event)
+                                                                 : event_end(written),
                          .track = voice,
                          .amount = event->amount,
                          .pitch_hz = has_pitch ? hz : 0,
@@ -185,7 +186,8 @@ static bool add_events(const Gatherer *gatherer, Rehearsal *rehearsal) {
                          .name = stroke_name(voice->instrument, written->named_stroke)};
         ok = !moves || (add_contacts(gatherer, rehearsal, event->frame) &&
                         rehearse(rehearsal, i, stroke, track->instrument->is_pitched ? own_hz : 0));
-        if (ok && is_gesture(event->action) && event->amount > 0 && !makes_contacts(event->action))
+        if (ok && is_gesture(written->action) && event->amount > 0 &&
+            !makes_contacts(event->action))
             ok = add_stroke(gatherer, stroke);
     }
     return ok && add_contacts(gatherer, rehearsal, NEVER);

@@ -47,7 +47,7 @@ size_t stroke_sounding(const Instrument *instrument, size_t number, Action actio
 
 bool stroke_is_sustained(const Instrument *instrument, size_t number) {
     const NamedStroke *stroke = stroke_at(instrument, number);
-    return stroke && action_seconds[stroke->action] > 0;
+    return stroke && stroke->over_seconds > 0;
 }
 
 /* NaN for a model that has none. */

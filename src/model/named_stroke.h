@@ -18,7 +18,7 @@ struct NamedStroke {
     const uint16_t *reached; /* its own parameter for each of that one's, or NOT_REACHED */
 
     double damp_seconds; /* in which it fades the other strokes; NaN for the rule, or OTHERWISE */
-    Action action;       /* what a strike is played as */
+    Action action;       /* what a strike is played as; ACTION_SET for a flow */
     double over_seconds; /* for how long, unless the score says */
     const char *stand_ins[ACTION_SET]; /* the strokes that play other gestures, or nullptr */
 };

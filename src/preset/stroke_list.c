@@ -3,6 +3,8 @@
 #include "model/layers/layers.h"
 #include "preset/layer_list.h"
 
+static const double usual_flow_seconds = 1;
+
 typedef struct {
     NamedStroke stroke;
     Json object;
@@ -113,26 +115,39 @@ static bool join_keys(Entry *entry, const PresetReader *reader) {
     return true;
 }
 
+static bool read_action(Entry *entry, Json value, const PresetReader *reader) {
+    const Instrument *instrument = &entry->preset.instrument;
+    const Model *model = instrument->model;
+    Word word = {};
+    double action = ACTION_SET;
+    if (value.kind != JSON_NULL && !json_word(value, reader->arena, &word, reader->report))
+        return false;
+    bool flows = text_is(word.text, "flow");
+    if (!flows && !preset_read_number(&stroke_action_param, value, reader, &action))
+        return false;
+    entry->stroke.action = (Action)action;
+    bool is_taken = flows ? model->flow_param > 0 && !instrument->is_pitched
+                          : is_gesture((Action)action) && model_takes(model, (Action)action);
+    return is_taken || value.kind == JSON_NULL ||
+           report_error(reader->report, value.place,
+                        "this stroke has no such gesture; use one such as `%s`",
+                        action_names[model_plainest_gesture(model)]);
+}
+
 static bool read_manner(Entry *entry, const PresetMembers *members, const PresetReader *reader) {
     NamedStroke *stroke = &entry->stroke;
-    double action;
     if (!preset_read_number(&stroke_damps_param, members->damps, reader, &stroke->damp_seconds) ||
-        !preset_read_number(&stroke_action_param, members->action, reader, &action) ||
+        !read_action(entry, members->action, reader) ||
         !preset_read_number(&stroke_over_param, members->over, reader, &stroke->over_seconds))
         return false;
-    stroke->action = (Action)action;
-    const Model *model = entry->preset.instrument.model;
-    if (members->action.kind != JSON_NULL &&
-        !(is_gesture(stroke->action) && model_takes(model, stroke->action)))
-        return report_error(reader->report, members->action.place,
-                            "the %s model has no such gesture; use one such as `%s`", model->name,
-                            action_names[model_plainest_gesture(model)]);
-    if (members->over.kind != JSON_NULL && action_seconds[stroke->action] == 0)
-        return report_error(reader->report, members->over.place,
-                            "`over` needs an `action` that takes time, such as `scrape`");
+    double usual_seconds = stroke->action == ACTION_SET      ? usual_flow_seconds
+                           : stroke->action == ACTION_BREATH ? PLAIN_BREATH_SECONDS
+                                                             : action_seconds[stroke->action];
     if (members->over.kind == JSON_NULL)
-        stroke->over_seconds = action_seconds[stroke->action];
-    return true;
+        stroke->over_seconds = usual_seconds;
+    return members->over.kind == JSON_NULL || usual_seconds > 0 ||
+           report_error(reader->report, members->over.place,
+                        "`over` needs an `action` that takes time, such as `scrape`");
 }
 
 static bool read_stand_ins(Entry *entry, Json object, const PresetReader *reader) {
