@@ -30,6 +30,15 @@ static bool read_per_file(Session *session, const Param *param, PerFile *per_fil
            usage_error(session, "give %s once for each file, in their order", param->name);
 }
 
+static bool read_strokes(Session *session, const char *names[MOST_TAKES]) {
+    size_t count = 0;
+    for (size_t i = 0; i < session->options.count; i++)
+        if (strcmp(session->options.items[i].option->name, "stroke") == 0 && count++ < MOST_TAKES)
+            names[count - 1] = session->options.items[i].value;
+    return count == 0 || count == session->operand_count ||
+           usage_error(session, "give --stroke once for each file, in their order");
+}
+
 /* It goes to standard error when the preset has taken standard output. */
 static void print_account(const FitRequest *request, const FitResult *result, Report *report) {
     StringBuilder account = {};
@@ -41,7 +50,7 @@ static void print_account(const FitRequest *request, const FitResult *result, Re
         else
             builder_printf(&account,
                            ": %s, %zu take%s, distance %.2f dB (shape %.2f ring %.2f grain %.2f)\n",
-                           result->model->name, file.take_count, file.take_count == 1 ? "" : "s",
+                           file.model->name, file.take_count, file.take_count == 1 ? "" : "s",
                            file.distance_db, file.likeness.shape_db, file.likeness.ring_db,
                            file.likeness.grain_db);
     }
@@ -65,12 +74,15 @@ static void run(Session *session) {
     static const Param pitch = {"--pitch", MEASURE_PITCH, LOWEST_PITCH_HZ, HIGHEST_PITCH_HZ};
     static const Param amount = {"--amount", MEASURE_PLAIN, 0.001, 1};
     static const Param open = {"--open", MEASURE_PLAIN, 0, 1};
+    static const Param size = {"--size", MEASURE_LENGTH, 0.001, 10};
+    const char *strokes[MOST_TAKES] = {};
     const char *output = option_value(session, "output") ? option_value(session, "output") : "-";
-    double chosen;
+    double chosen, size_m;
     PerFile pitches, amounts, openings;
     if (!data_path_check(session, output) || !option_number(session, &model, &chosen) ||
         !read_per_file(session, &pitch, &pitches) || !read_per_file(session, &amount, &amounts) ||
-        !read_per_file(session, &open, &openings))
+        !read_per_file(session, &open, &openings) || !read_strokes(session, strokes) ||
+        !option_number(session, &size, &size_m))
         return;
     Progress progress = progress_start(session->is_quiet);
     FitRequest request = {.paths = session->operands,
@@ -78,6 +90,8 @@ static void run(Session *session) {
                           .pitches_hz = pitches.values,
                           .amounts = amounts.values,
                           .openings = openings.values,
+                          .strokes = strokes[0] ? strokes : nullptr,
+                          .size_m = size_m,
                           .model = (FitModel)chosen,
                           .wants_residual = option_value(session, "residual"),
                           .output = output,
@@ -98,6 +112,8 @@ static const Option options[] = {
     {"pitch", 0, "PITCH", "the note of each file in turn (default: its lowest strong mode)"},
     {"amount", 0, "A", "how hard each file in turn was played, up to 1", .since = SINCE_0_2},
     {"open", 0, "X", "how open a hi-hat was in each file in turn, from 0 to 1", .since = SINCE_0_2},
+    {"stroke", 0, "NAME", "how each file in turn was played, such as muted", .since = SINCE_0_3},
+    {"size", 0, "LENGTH", "how large the thing is, such as 14in", .since = SINCE_0_3},
     {"description", 0, "TEXT", "what the preset is"},
     {"source", 0, "TEXT", "where the recordings are from (default: their names)"},
     {"strict", 0, nullptr, "treat warnings as errors"},
@@ -116,6 +132,7 @@ const Command fit_command = {
     .examples =
         "  phism fit rattle.wav -o rattle.json && phism sound rattle.json --seed 2 -o take.wav\n"
         "  phism fit soft.wav hard.wav --amount 0.3 --amount 1 -o snare.json\n"
+        "  phism fit a.wav b.wav --stroke open --stroke muted --size 30cm -o conga.json\n"
         "  phism fit C4.wav G4.wav C5.wav --model bar -o keys.json\n",
     .options = options,
     .least_operands = 1,

@@ -1,5 +1,6 @@
 #include "fit/preset_writer.h"
 
+#include "model/named_stroke.h"
 #include "preset/preset.h"
 
 /* A table's line ends with the number that reaches this column. */
@@ -128,8 +129,33 @@ static void write_gesture(const Candidate *candidate, StringBuilder *json) {
     builder_printf(json, "%s", is_only ? "" : "]");
 }
 
-void preset_write(const Candidate *candidate, Heading heading, StringBuilder *json) {
-    static const Layout top = {": ", ",\n  "};
+static const Layout top = {": ", ",\n  "};
+
+/* A stroke has no gesture of its own, so a strike stands for the first step of its fit's. */
+static void write_stroke(const StrokeFit *stroke, bool is_first, StringBuilder *json) {
+    const Candidate *candidate = stroke->candidate;
+    const Step *step = candidate->steps;
+    builder_printf(json, "%s\n  \"%s\": {", is_first ? "" : ",", stroke->name);
+    if (step->action != ACTION_STRIKE) {
+        builder_printf(json, "\"action\": \"%s\"",
+                       step->action == ACTION_SET ? "flow" : action_names[step->action]);
+        double seconds = step->action == ACTION_SET ? 0 : step->over + step->hold;
+        if (seconds >= stroke_over_param.least) {
+            builder_printf(json, ", \"over\": ");
+            precision_write(seconds, figures(4), json);
+        }
+        builder_printf(json, "%s", is_first ? "" : ", ");
+    }
+    json->has_failed |= !record_is_valid(candidate->record);
+    if (!is_first && !json->has_failed) {
+        builder_printf(json, "\"model\": \"%s\"%s", candidate->model->name, top.comma);
+        write_members(&(Writer){json}, candidate->record, &top, 0);
+    }
+    builder_printf(json, "}");
+}
+
+void preset_write(const Candidate *candidate, Heading heading, const StrokeFit *strokes,
+                  size_t stroke_count, StringBuilder *json) {
     if (!record_is_valid(candidate->record)) {
         json->has_failed = true;
         return;
@@ -143,5 +169,9 @@ void preset_write(const Candidate *candidate, Heading heading, StringBuilder *js
     write_gesture(candidate, json);
     builder_printf(json, "%s", top.comma);
     write_members(&(Writer){json, heading.residual_path}, candidate->record, &top, 0);
-    builder_printf(json, "\n}\n");
+    for (size_t s = 0; s < stroke_count; s++) {
+        builder_printf(json, "%s", s == 0 ? ",\n  \"strokes\": {" : "");
+        write_stroke(&strokes[s], s == 0, json);
+    }
+    builder_printf(json, "%s\n}\n", stroke_count > 0 ? "\n  }" : "");
 }

@@ -2,7 +2,7 @@
 #ifndef PHISM_FIT_PRESET_WRITER_H
 #define PHISM_FIT_PRESET_WRITER_H
 
-#include "fit/candidate.h"
+#include "fit/stroke_fit.h"
 
 typedef struct {
     const char *description, *source;
@@ -10,7 +10,8 @@ typedef struct {
 } Heading;
 
 /* Writes only the members that were given, in that order. A candidate that is not valid makes
- * `json` fail. */
-void preset_write(const Candidate *candidate, Heading heading, StringBuilder *json);
+ * `json` fail. If there are strokes, the first is the candidate. */
+void preset_write(const Candidate *candidate, Heading heading, const StrokeFit *strokes,
+                  size_t stroke_count, StringBuilder *json);
 
 #endif

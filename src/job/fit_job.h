@@ -10,6 +10,8 @@ typedef struct {
     size_t path_count;                /* 1 to MOST_TAKES */
     const double *pitches_hz;         /* for each file, or nullptr to find them */
     const double *amounts, *openings; /* for each file, or nullptr */
+    const char *const *strokes;       /* likewise */
+    double size_m;                    /* 0 when it is not known */
     FitModel model;
     bool wants_residual;                           /* which is written beside the output */
     const char *output;                            /* "-" is standard output */
@@ -20,13 +22,13 @@ typedef struct {
 } FitRequest;
 
 typedef struct {
+    const Model *model;
     size_t take_count;  /* 0 when the file was left out */
     double distance_db; /* the mean of its takes', from the preset */
     Likeness likeness;  /* the same; a figure that no take has is NaN */
 } FileFit;
 
 typedef struct {
-    const Model *model;
     FileFit files[MOST_TAKES]; /* one for each path */
 } FitResult;
 

@@ -72,22 +72,25 @@ bool preset_parse_part(Json object, enum PresetPlace place, Arena *arena, Preset
            take_members(members, arena, report);
 }
 
-bool preset_read_name(Json value, const char *what, const char *example, const PresetReader *reader,
-                      const char **name) {
-    Word word;
-    if (!json_word(value, reader->arena, &word, reader->report))
-        return false;
+bool preset_check_name(Word word, const char *what, const char *example, Report *report) {
     bool is_word = word.text.length > 0 && !is_digit(word.text.start[0]);
     for (size_t i = 0; i < word.text.length; i++) {
         char c = lower_case(word.text.start[i]);
         is_word &= (c >= 'a' && c <= 'z') || is_digit(c) || c == '_' || (c == '-' && i > 0);
     }
-    if (!is_word)
-        return report_error(reader->report, word.place,
-                            "%s's name starts with a letter, and has only letters, digits, `-` "
-                            "and `_`; write one such as `%s`",
-                            what, example);
-    return (*name = arena_string(reader->arena, word.text)) || report_no_memory(reader->report);
+    return is_word ||
+           report_error(report, word.place,
+                        "%s's name starts with a letter, and has only letters, digits, `-` "
+                        "and `_`; write one such as `%s`",
+                        what, example);
+}
+
+bool preset_read_name(Json value, const char *what, const char *example, const PresetReader *reader,
+                      const char **name) {
+    Word word;
+    return json_word(value, reader->arena, &word, reader->report) &&
+           preset_check_name(word, what, example, reader->report) &&
+           ((*name = arena_string(reader->arena, word.text)) || report_no_memory(reader->report));
 }
 
 bool preset_read_number(const Param *param, Json value, const PresetReader *reader,

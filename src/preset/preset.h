@@ -57,7 +57,8 @@ bool preset_parse(const Source *source, Arena *arena, PresetMembers *members, Re
 bool preset_parse_part(Json object, enum PresetPlace place, Arena *arena, PresetMembers *members,
                        Report *report);
 
-/* Reads the name of a layer or a stroke. `what` says which, and `example` is a good one. */
+/* For the name of a layer or a stroke. `what` says which, and `example` is a good one. */
+bool preset_check_name(Word word, const char *what, const char *example, Report *report);
 bool preset_read_name(Json value, const char *what, const char *example, const PresetReader *reader,
                       const char **name);
 

@@ -7,7 +7,7 @@
 
 static const char *written(const Candidate *candidate) {
     StringBuilder json = {};
-    preset_write(candidate, (Heading){"A \"test\"", "None", "tap.wav"}, &json);
+    preset_write(candidate, (Heading){"A \"test\"", "None", "tap.wav"}, nullptr, 0, &json);
     const char *text = json.has_failed ? nullptr : format("%s", builder_text(&json).start);
     builder_free(&json);
     return text;

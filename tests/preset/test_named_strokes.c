@@ -7,6 +7,7 @@ static void write_drum(void) {
                          "'open': {}, 'muted': {'decay': 0.1},"
                          "'soft': {'stroke': 'muted', 'gain': -12, 'damps': 'no'},"
                          "'rub': {'extends': 'guiro', 'action': 'scrape', 'over': 0.5},"
+                         "'wash': {'extends': 'maraca', 'action': 'flow'},"
                          "'brush': {'hardness': 0.2, 'on': {'slide': 'rub'}},"
                          "'both': {'model': 'layers', 'layers': [{'preset': 'claves'},"
                          "{'preset': 'tom', 'delay': 0.1}]}}}");
@@ -53,6 +54,9 @@ TEST(a_muted_stroke_damps_an_open_one_and_not_the_other_way) {
 TEST(a_sustained_stroke_lasts_as_long_as_it_is_told) {
     write_drum();
     ASSERT_BETWEEN(seconds_of(play("voice d d.json\n0 d strike stroke=rub over=3")), 2.9, 3.5);
+    Sound wash = play("voice d d.json\n0 d strike stroke=wash over=3");
+    ASSERT_BETWEEN(seconds_of(wash), 3, 3.6);
+    ASSERT_NEAR(decibels(rms_of(part_of(wash, 2, 3)) / rms_of(part_of(wash, 0.5, 1.5))), 0, 2);
     ASSERT_HAS(messages_of("voice d d.json\n0 d strike stroke=muted over=3"), "only as a roll");
 }
 
@@ -92,8 +96,9 @@ TEST(a_cue_list_may_have_a_stroke_column_of_its_own) {
 TEST(a_listing_names_the_strokes) {
     write_drum();
     ASSERT_HAS(must("phism presets d.json"), "strokes: open\n         muted\n");
-    ASSERT_HAS(must("phism presets d.json --json"),
-               "\"strokes\": [\"open\", \"muted\", \"soft\", \"rub\", \"brush\", \"both\"]");
+    ASSERT_HAS(
+        must("phism presets d.json --json"),
+        "\"strokes\": [\"open\", \"muted\", \"soft\", \"rub\", \"wash\", \"brush\", \"both\"]");
 }
 
 static const char *const bad_lines[][2] = {
@@ -130,4 +135,21 @@ TEST_EACH(a_bad_stroke_in_a_preset_is_refused, COUNT_OF(bad_strokes)) {
     Run run = shell("phism sound p.json -o out.wav");
     ck_assert_int_eq(run.status, 2);
     ASSERT_HAS(run.err, bad_strokes[i][1]);
+}
+
+/* The recordings are 12 dB apart, and the second is a tenth as long. */
+TEST(a_fit_makes_a_stroke_of_each_name_at_the_recordings_balance) {
+    must("phism sound woodblock decay=0.6 jitter=0 -o a.wav && "
+         "phism sound woodblock decay=0.06 gain=-12 jitter=0 -o b.wav && "
+         "phism fit a.wav b.wav --stroke open --stroke muted --size 20cm -o p.json");
+    const char *listing = must("phism presets p.json --json");
+    ASSERT_HAS(listing, "\"strokes\": [\"open\", \"muted\"]");
+    ASSERT_HAS(listing, "\"size\": {\"value\": 0.2,");
+    Sound open = play("0 p.json strike"), muted = play("0 p.json strike stroke=muted");
+    ASSERT_NEAR(decibels(energy_of(muted) / energy_of(open)) / 2,
+                decibels(energy_of(sound_read("b.wav")) / energy_of(sound_read("a.wav"))) / 2, 1.5);
+    ck_assert(seconds_of(muted) < seconds_of(open) / 3);
+    ASSERT_HAS(shell("phism fit a.wav b.wav --stroke open").err, "once for each file");
+    ASSERT_HAS(shell("phism fit a.wav --stroke 'a b'").err, "a stroke's name starts with a letter");
+    ASSERT_HAS(shell("phism fit a.wav --size 1 --model modal").err, "--size is for");
 }
