@@ -7,12 +7,20 @@ the peak in dBFS that the preset's gesture has on average. The peaks balance the
 Its `credit` names an entry of `credits`, and one of `rights` too if the recordings ask for anything.
 An ambience's recipe also has a `bed`, which makes the fit a texture on each side, and may have more
 `layers`.
+
+In `files`, a name with a * stands for all that match, and `ranks` for those that go on with _v1, _v2
+and so on, at equal steps of amount. A `pitch` is that of every file.
+
+Each of `strokes` is copied as it is, or is fitted if it has a `peak`. Then it takes the preset's
+`folder`, `pitch` and `size` unless it has its own, and one at another `pitch` is retuned to the
+preset's. Of a preset that is `released`, only the strokes are made again.
 """
 import json
 import re
 import subprocess
 import sys
 import tempfile
+import textwrap
 from concurrent.futures import ThreadPoolExecutor
 from math import log10
 from pathlib import Path
@@ -24,6 +32,7 @@ SEEDS = 8
 BANDS = 32
 LAYER_NAMES = {"dense": "bed", "bubbles": "bubbles", "flock": "claps"}
 HEADING_KEYS = ("version", "description", "tags", "main", "prefer", "licence", "credit", "source", "gesture")
+FIT_KEYS = ("files", "ranks", "folder", "pitch", "size", "peak", "keys")
 AMBIENCE_GESTURE = "set flow=1 over=0.02 hold=4.1"
 
 
@@ -32,11 +41,18 @@ def run(*command: object) -> str:
     return subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-def fit_arguments(folder: Path, files: list[str]) -> list[str]:
+def fit_arguments(shared: Path, recipe: dict[str, Any]) -> list[str]:
+    folder, files = shared / recipe["folder"], list(recipe.get("files", []))
+    for name, *options in map(str.split, recipe.get("ranks", [])):
+        ranks = sorted({path.stem.split("_")[-2] for path in folder.glob(f"{name}_v*_rr*.flac")})
+        files += [" ".join([f"{name}_{rank}_*", f"amount={(number + 1) / len(ranks):.2g}", *options])
+                  for number, rank in enumerate(ranks)]
     arguments = []
     for name, *options in map(str.split, files):
-        arguments += [f"{folder / name}.flac", *(f"--{option}" for option in options)]
-    return arguments
+        options += [f"pitch={recipe['pitch']}Hz"] if recipe.get("pitch") else []
+        for path in sorted(folder.glob(f"{name}.flac")) or [folder / f"{name}.flac"]:
+            arguments += [str(path), *(f"--{option}" for option in options)]
+    return arguments + (["--size", str(recipe["size"])] if "size" in recipe else [])
 
 
 def with_keys(preset: str, keys: dict[str, Any], before: str) -> str:
@@ -47,11 +63,11 @@ def with_keys(preset: str, keys: dict[str, Any], before: str) -> str:
     return preset
 
 
-def mean_peak_db(phism: str, preset: Path) -> float:
+def mean_peak_db(phism: str, preset: Path, *words: str) -> float:
     sound = preset.with_suffix(".wav")
     peaks = []
     for seed in range(SEEDS):
-        run(phism, "sound", preset, "--seed", seed, "--duration", 2, "--bits", "float", "-qo", sound)
+        run(phism, "sound", preset, *words, "--seed", seed, "--duration", 2, "--bits", "float", "-qo", sound)
         peaks.append(json.loads(run(phism, "analyze", sound, "--json"))["peak_db"])
     return mean(peaks)
 
@@ -85,26 +101,73 @@ def as_ambience(fitted: str, recipe: dict[str, Any]) -> str:
     return f'{{\n{lines}  "layers": [\n' + ",\n".join(f"    {json.dumps(layer)}" for layer in layers) + "\n  ]\n}\n"
 
 
+def retune(stroke: dict[str, Any], pitch_hz: float) -> None:
+    """Move what rings, as tightening a head does. The noise stays where it is."""
+    note = stroke["notes"][0]
+    ratio = pitch_hz / note["pitch"]
+    stroke["frequency"] = note["pitch"] = pitch_hz
+    for row, key in [(note, "mode_frequencies"), *((row, "partial_frequencies") for row in note["strengths"])]:
+        if key in row:
+            row[key] = [round(hz * ratio, 2) for hz in row[key]]
+
+
+def fit_stroke(phism: str, shared: Path, owner: dict[str, Any], recipe: dict[str, Any]) -> dict[str, Any]:
+    recipe = {key: owner[key] for key in ("folder", "pitch", "size") if key in owner} | recipe
+    members = {key: value for key, value in recipe.items() if key not in FIT_KEYS}
+    with tempfile.TemporaryDirectory() as folder:
+        trial = Path(folder, "preset.json")
+        run(phism, "fit", *fit_arguments(shared, recipe), "--model", "dense", "-o", trial)
+        stroke = {key: value for key, value in json.loads(trial.read_text()).items() if key not in HEADING_KEYS}
+        if recipe.get("pitch") and recipe["pitch"] != owner.get("pitch", recipe["pitch"]):
+            retune(stroke, owner["pitch"])
+        stroke |= recipe.get("keys", {})
+        stroke["notes"] = stroke.pop("notes")
+        manner = {key: members[key] for key in ("action", "over") if key in members}
+        trial.write_text(json.dumps(stroke | {"strokes": {"own": manner}}))
+        stroke["level"] = round(stroke["level"] + recipe["peak"] - mean_peak_db(phism, trial, "stroke=own"), 1)
+    return members | stroke
+
+
+def stroke_text(name: str, stroke: dict[str, Any]) -> str:
+    """Return its lines, with the tables packed."""
+    line = f'    "{name}": ' + json.dumps({key: value for key, value in stroke.items() if key != "notes"})
+    if "notes" not in stroke:
+        return line
+    tables = textwrap.wrap(json.dumps(stroke["notes"], separators=(", ", ":")), 120, break_on_hyphens=False)
+    return line[:-1] + ', "notes":\n' + "\n".join(tables).replace(" ", "") + "}"
+
+
+def with_strokes(preset: str, phism: str, shared: Path, recipe: dict[str, Any]) -> str:
+    if "strokes" not in recipe:
+        return preset
+    lines = [stroke_text(name, fit_stroke(phism, shared, recipe, own) if "peak" in own else own)
+             for name, own in recipe["strokes"].items()]
+    own = preset.split(',\n  "strokes": {')[0].removesuffix("\n}\n")
+    return own + ',\n  "strokes": {\n' + ",\n".join(lines) + "\n  }\n}\n"
+
+
 def refit(phism: str, shared: Path, name: str, recipe: dict[str, Any], book: dict[str, Any]) -> str:
+    path = PRESETS / f"{name}.json"
+    if recipe.get("released"):
+        path.write_text(with_strokes(path.read_text(), phism, shared, recipe))
+        return f"{name}\n"
     source = f"Measured by phism fit, from {book['credits'][recipe['credit']]}."
     if "estimated" in recipe:
         source += f" Estimated: {recipe['estimated'][0].lower()}{recipe['estimated'][1:]}."
     with tempfile.TemporaryDirectory() as folder:
         trial = Path(folder, "preset.json")
-        account = run(phism, "fit", *fit_arguments(shared / recipe["folder"], recipe["files"]),
+        account = run(phism, "fit", *fit_arguments(shared, recipe),
                       "--model", "dense", "--description", recipe["description"],
                       "--source", source, "-o", trial)
         preset = with_keys(trial.read_text(), {key: recipe[key].split() for key in ("tags", "main") if key in recipe}, "source")
         preset = with_keys(preset, book["rights"].get(recipe["credit"], {}), "source")
         preset = with_keys(preset, recipe.get("keys", {}), "notes")
-        if "size" in recipe:
-            preset = preset.replace('"settle":', f'"size": {recipe["size"]}, "settle":')
         if "bed" in recipe:
             preset = as_ambience(preset, recipe)
         trial.write_text(preset)
         level = json.loads(preset)["level"] + recipe["peak"] - mean_peak_db(phism, trial)
     last_key = "layers" if "bed" in recipe else "notes"
-    (PRESETS / f"{name}.json").write_text(with_keys(preset, {"level": round(level, 1)}, last_key))
+    path.write_text(with_strokes(with_keys(preset, {"level": round(level, 1)}, last_key), phism, shared, recipe))
     return f"{name}\n{account}"
 
 
