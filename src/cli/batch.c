@@ -86,10 +86,10 @@ const Command batch_command = {
     .details =
         "An INPUT is a score, a folder of scores, or a preset. A file that is already right\n"
         "is left untouched, and a bad input does not stop the rest.\n",
-    .examples = "  phism batch footstep-gravel --variations 50 --set transpose=-2..2 -d steps\n"
-                "  phism batch marimba --sweep hardness=0.2,0.5,0.8 --sweep pitch=C3,C4 -d bars\n"
-                "  phism batch marimba --sweep pitch=C3..C6..3 --sweep amount=0.4,1 -d bars --sfz "
-                "bars.sfz\n"
+    .examples = "  phism batch step-gravel --variations 50 --set transpose=-2..2 -d steps\n"
+                "  phism batch prop-crate --sweep stick=felt,metal --sweep speed=1,4 -d hits\n"
+                "  phism batch steel-pan --sweep pitch=C4..C6..3 --sweep amount=0.4,1 -d pan --sfz "
+                "pan.sfz\n"
                 "  phism batch scores -d fixtures --check\n",
     .options = options,
     .shared_options = rendering_options,

@@ -26,7 +26,7 @@ const Command fingerprint_command = {
     .details = "It holds levels by third octave and time, the length, the peak, the strongest\n"
                "lines and a hash of the samples. `phism compare` takes it in place of the sound.\n",
     .examples = "  phism fingerprint door.wav -o door.json\n"
-                "  phism sound maraca | phism fingerprint - -o maraca.json\n",
+                "  phism sound prop-can | phism fingerprint - -o can.json\n",
     .options = options,
     .least_operands = 1,
     .most_operands = 1,

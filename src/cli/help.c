@@ -13,8 +13,9 @@ void print_overview(const Command *const *commands, Report *report) {
     builder_printf(
         &builder,
         "\nExamples:\n"
-        "  phism sound maraca -o maraca.wav\n"
-        "  phism render -e '0 marimba strike C4' -e '0.5 marimba strike G4' -o two.flac\n"
+        "  phism presets --search footsteps\n"
+        "  phism sound hand-maraca -o maraca.wav\n"
+        "  phism render -e '0 steel-pan strike C4' -e '0.5 steel-pan strike G4' -o two.flac\n"
         "\nExit status: 0 done, 1 a comparison differs, 2 bad usage or input, 3 a system "
         "failure.\n"
         "More: `phism COMMAND --help`, and the manual pages phism(1), phism-score(5) and\n"

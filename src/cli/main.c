@@ -33,7 +33,8 @@ static void dispatch(Session *session, int count, char **words) {
     Report *report = &session->report;
     const char *first = count > 0 ? words[0] : nullptr;
     if (!first) {
-        report_error(report, NOWHERE, "no command; try `phism sound maraca`, or `phism --help`");
+        report_error(report, NOWHERE,
+                     "no command; try `phism sound hand-maraca`, or `phism --help`");
     } else if (strcmp(first, "--version") == 0) {
         print_version(report);
     } else if (strcmp(first, "help") == 0 && count > 1) {

@@ -83,7 +83,7 @@ const Command modes_command = {
         "Each mode has its level after a full stroke, and its time to fall 60 dB. A solid's\n"
         "high modes are drawn at the density of the real ones, and are marked so.\n",
     .examples = "  phism modes solid shape=disc diameter=40cm thickness=2mm\n"
-                "  phism modes marimba C4 --json | jq .modes[1]\n",
+                "  phism modes marimba-studio C4 --json | jq .modes[1]\n",
     .options = options,
     .least_operands = 1,
     .most_operands = SIZE_MAX,

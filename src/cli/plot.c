@@ -123,7 +123,7 @@ const Command plot_command = {
     .details =
         "Each FILE is a sound, a score or a preset, of up to 600 s. Up to 12 are stacked, in\n"
         "mono, on the same scales.\n",
-    .examples = "  phism plot marimba -o marimba.png\n"
+    .examples = "  phism plot marimba-studio -o marimba.png\n"
                 "  phism plot rattle.wav rattle.json --duration 1 -o fit.png\n",
     .options = options,
     .least_operands = 1,

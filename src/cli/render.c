@@ -63,9 +63,9 @@ const Command render_command = {
                "output, or on a terminal to a file named after the score.\n",
     .examples =
         "  phism render piece.score -o piece.flac\n"
-        "  phism render -e '0 maraca shake 0.6..1 repeat=8 every=0.25' -o shakes.wav\n"
+        "  phism render -e '0 hand-maraca shake 0.6..1 repeat=8 every=0.25' -o shakes.wav\n"
         "  phism render piece.score --normalize -16LUFS --limit --ceiling -1dBTP -o piece.mp3\n"
-        "  echo '0 whistle breath hold=0.5' | phism render - | aplay\n",
+        "  echo '0 whistle-studio breath hold=0.5' | phism render - | aplay\n",
     .options = options,
     .shared_options = rendering_options,
     .most_operands = 1,

@@ -44,9 +44,9 @@ const Command sound_command = {
     .summary = "Render a preset's own gesture: one shake, strike or blast.",
     .details = "PRESET is a name from `phism presets`, or a JSON file. The keys are the preset's\n"
                "parameters, and those of an event, such as amount, over and hold.\n",
-    .examples = "  phism sound maraca -o maraca.wav\n"
-                "  phism sound marimba F#3 hardness=0.9 -o bar.flac\n"
-                "  phism sound whistle hold=1.5 pea=0.5 --seed 7 --play\n",
+    .examples = "  phism sound hand-maraca -o maraca.wav\n"
+                "  phism sound marimba-studio F#3 hardness=0.9 -o bar.flac\n"
+                "  phism sound whistle-studio hold=1.5 pea=0.5 --seed 7 --play\n",
     .options = options,
     .shared_options = rendering_options,
     .least_operands = 1,

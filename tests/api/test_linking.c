@@ -99,18 +99,20 @@ TEST(the_cookbooks_c_program_works) {
     install();
     extract_program("c", "shakes.c");
     extract_program("console", "commands");
-    must(PATHS "sed 's/^\\$ //' commands | bash -eo pipefail; test -s shakes.wav\n"
-               "./shakes | cmp - <(phism render -e '0 maraca shake 0.6..1 repeat=8 every=0.25' "
-               "--seed 7 --bits float --format raw)");
+    must(PATHS
+         "sed 's/^\\$ //' commands | bash -eo pipefail; test -s shakes.wav\n"
+         "./shakes | cmp - <(phism render -e '0 hand-maraca shake 0.6..1 repeat=8 every=0.25' "
+         "--seed 7 --bits float --format raw)");
 }
 
 TEST(the_cookbooks_python_program_works) {
     install();
     extract_program("python", "takes.py");
-    must(PATHS "/usr/bin/python3 -B takes.py\n"
-               "/usr/bin/python3 -c 'import numpy; takes = numpy.load(\"takes.npy\")\n"
-               "assert takes.shape == (100, 16000, 1); takes[99].tofile(\"last\")'\n"
-               "phism render -e '0 tambourine shake 0.5..1' --rate 16000 --duration 1 --seed 99 "
-               "--bits float --format raw | cmp - last");
+    must(PATHS
+         "/usr/bin/python3 -B takes.py\n"
+         "/usr/bin/python3 -c 'import numpy; takes = numpy.load(\"takes.npy\")\n"
+         "assert takes.shape == (100, 16000, 1); takes[99].tofile(\"last\")'\n"
+         "phism render -e '0 hand-tambourine shake 0.5..1' --rate 16000 --duration 1 --seed 99 "
+         "--bits float --format raw | cmp - last");
 }
 #endif

@@ -45,6 +45,23 @@ TEST(the_readmes_score_is_the_example_and_its_commands_work) {
 }
 #endif
 
+/* A voice may have any name, and a comment any word. */
+TEST(the_examples_use_no_preset_that_has_been_overtaken) {
+    ck_assert_str_eq(
+        must("phism presets --json | jq -r '.[] | select(.prefer).name' > old; grep -qx kick old\n"
+             "for page in README docs/{tutorial,cookbook}; do\n"
+             "sed -n '/^```/,/^```/p' \"$ROOT/$page.md\" > \"${page#*/}.text\"; done\n"
+             "cp \"$ROOT/scores/demo.score\" demo.text\n"
+             "for command in '' $(phism --help | sed -n '/^Commands/,/^$/s/^  \\([a-z]*\\) "
+             ".*/\\1/p'); do\n"
+             "phism $command --help | grep '^  .*phism '; done > help.text\n"
+             "for file in *.text; do sed 's/\\(^\\| \\)# .*//; s/\\\\n/ /g' $file | tr -cs -- "
+             "'-a-zA-Z0-9./_' '\\n' |\n"
+             "grep -xf old | grep -vxf <(awk '$1 == \"voice\" && $2 != $3 { print $2 }' $file) |\n"
+             "sed \"s/^/$file: /\" || true; done"),
+        "");
+}
+
 TEST(what_make_manual_writes_is_current) {
     must("cd \"$ROOT\"; reference < man/phism-preset.5 | diff - man/phism-preset.5\n"
          "catalogue | diff - docs/presets.md; catalogue notice | diff - NOTICE\n"
