@@ -13,7 +13,18 @@
 
 enum { MOST_OCTETS = MOST_STRENGTHS * MOST_PARTIALS / OCTET };
 
-enum { KEY_COLOUR, KEY_PACE, KEY_PARTIALS, KEY_MODES, KEY_NOISE, KEY_STEPS, KEY_SWELL, KEY_TAKE };
+enum {
+    KEY_COLOUR,
+    KEY_PACE,
+    KEY_PARTIALS,
+    KEY_MODES,
+    KEY_NOISE,
+    KEY_STEPS,
+    KEY_SWELL,
+    KEY_TAKE,
+    KEY_KNOCKS,
+    KEY_TIMING
+};
 
 /* The mean squares of a steady sound, and how it stirs the partials. */
 typedef struct {

@@ -9,6 +9,9 @@ static const double hardness_tilt = 10, brightness_tilt = 12, contact_tilt = 2, 
 /* The most that a jitter of 1 moves the level, each few bands, and the tilt. */
 static const double jitter_db = 3, jitter_band_db = 3, jitter_tilt = 1.2;
 
+/* The same for a scatter of 1. */
+static const double scatter_band_db = 12.5, scatter_tilt = 2;
+
 static const double most_lift_db = 24, longest_residual_seconds = 0.05;
 
 enum { KEY_LEVEL, KEY_TILT, KEY_BANDS };
@@ -70,13 +73,16 @@ void colour_bands(const BandTable *band_table, const Balance *balance, const dou
     double median = median_hz(band_table, balance->energies, total);
     bands_blur(blurred,
                1 + band_place_of(median * (1 + values[DENSE_SPREAD])) - band_place_of(median));
-    double tilt = tilt_of(balance, values) + jitter * jitter_tilt * random_signed(key, KEY_TILT);
+    double scatter = dense_scatter(values, jitter);
+    double tilt = tilt_of(balance, values) +
+                  (jitter * jitter_tilt + scatter * scatter_tilt) * random_signed(key, KEY_TILT);
     for (size_t b = 0; b < DENSE_BANDS; b++) {
         double hz = band_table->centres_hz[b], over = 2 * hz / median;
         double db = tilt * maths_log2((1 + over * over) / 5) / 2 + band_table->residual_db[b] +
                     zeros_db(values[DENSE_ZEROS], hz, median) +
                     db_of_amplitude((blurred[b] + 1e-30) / (balance->energies[b] + 1e-30)) / 2;
-        gains_db[b] = fmin(db, most_lift_db) + jitter * jitter_band_db * chance[b];
+        gains_db[b] = fmin(db + balance->soft_db[b], most_lift_db) +
+                      (jitter * jitter_band_db + scatter * scatter_band_db) * chance[b];
         coloured += balance->energies[b] * amplitude_of_db(2 * gains_db[b]);
     }
     double level_db =

@@ -8,6 +8,10 @@
  * many decays, which is 1.5 dB. */
 static const double straight_share = 0.25, straight_decays = 0.025;
 
+/* The most that a scatter of 1 moves a knock's level, its highest band, and the octaves of its
+ * pace. */
+static const double knock_db = 6, knock_slope_db = 4, knock_octaves = 0.6;
+
 static const Span *span_at(DenseHit *hit, double progress) {
     Span *spans = hit->spans;
     for (Span *span = spans; span < spans + COUNT_OF(hit->spans); span++)
@@ -102,12 +106,37 @@ static bool has_died(DenseHit *hit, const Kernels *kernels, float floor) {
     return total < floor;
 }
 
+/* The pace holds until the main contact, whose partials have been timed by it. */
+static void begin_knock(DenseHit *hit) {
+    Knocks *knocks = &hit->knocks, last = *knocks;
+    Key key = key_for(knocks->key, knocks->count);
+    knocks->gain_db = knocks->scatter * knock_db * (random_signed(key, 0) - 0.25);
+    knocks->slope_db = knocks->scatter * knock_slope_db * random_signed(key, 1);
+    if (knocks->strength->knock_seconds[knocks->count++] >
+        knocks->strength->record->values[STRENGTH_DELAY])
+        knocks->pace = knocks->scatter * knock_octaves * random_signed(key, 2);
+    hit->pace *= maths_exp2(knocks->pace - last.pace);
+    for (size_t b = 0; b < DENSE_BANDS; b++)
+        hit->gains_db[b] +=
+            (float)(knocks->gain_db - last.gain_db +
+                    (knocks->slope_db - last.slope_db) * (2 * (double)b / DENSE_BANDS - 1));
+}
+
+static bool is_knock_due(const DenseHit *hit) {
+    const Knocks *knocks = &hit->knocks;
+    const Strength *strength = knocks->strength;
+    return knocks->scatter > 0 && knocks->count < strength->knock_count &&
+           hit->progress >= strength_progress(strength, strength->knock_seconds[knocks->count]);
+}
+
 void envelopes_advance(Envelopes *envelopes, const EnvelopeRules *rules, double seconds,
                        float floor) {
     for (size_t h = envelopes->count; h-- > 0;) {
         DenseHit *hit = &envelopes->hits[h];
         hit->progress = progress_in(hit, rules, seconds);
         hit->seconds += seconds;
+        while (is_knock_due(hit))
+            begin_knock(hit);
         if (has_died(hit, rules->kernels, floor))
             forget(envelopes, h);
     }

@@ -7,6 +7,17 @@
 
 enum { MOST_HITS = 12 };
 
+/* Gives each knock of a hit a strength, a colour and a length of its own. Zeroed, it does nothing.
+ */
+typedef struct {
+    const Strength *strength; /* whose knocks these are */
+    double scatter;
+    Key key;
+    size_t count;             /* of those that have begun */
+    double gain_db, slope_db; /* of the latest; the second is from the middle band to the last */
+    double pace;              /* of the latest, in octaves */
+} Knocks;
+
 typedef struct {
     double amount;
     Blend blend;
@@ -15,7 +26,8 @@ typedef struct {
     double pace;          /* of its time */
     double swell_seconds; /* a shake's, for which it waits at its peak and fades in */
     double swell_gain;    /* that it fades in to */
-    Span spans[2];        /* the last two that were used, or zeroed */
+    Knocks knocks;
+    Span spans[2]; /* the last two that were used, or zeroed */
 } DenseHit;
 
 /* Valid when zeroed. The oldest comes first. */

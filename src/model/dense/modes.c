@@ -9,6 +9,9 @@
 /* The most that a jitter of 1 moves a mode's amplitude from one hit to the next, as a share. */
 static const double jitter_share = 1.6;
 
+/* The jitter that a scatter of 1 stands for. */
+static const double scatter_jitter = 0.6;
+
 /* A glide goes in steps of under a cent. */
 static const float least_retuning = 5e-4F;
 
@@ -67,7 +70,8 @@ void dense_modes_tune(DenseModes *modes, double pitch, const double *values) {
     bool has_moved = values[STRUCK_POSITION] != modes->position;
     bool has_new_widths = values[DENSE_SPREAD] != modes->spread || pitch != modes->wander_pitch;
     modes->position = values[STRUCK_POSITION];
-    modes->jitter = values[STRUCK_JITTER];
+    modes->jitter =
+        fmax(values[STRUCK_JITTER], scatter_jitter * dense_scatter(values, values[STRUCK_JITTER]));
     modes->spread = values[DENSE_SPREAD];
     modes->wander_pitch = pitch;
     modes->has_new_levels |= has_moved;

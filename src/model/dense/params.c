@@ -37,7 +37,7 @@ const Param dense_params[DENSE_PARAM_COUNT] = {
                          .group = "stroke"},
     [STRUCK_HARDNESS] = {"hardness", MEASURE_PLAIN, 0, 1, OWN_HARDNESS,
                          "the stick, from yarn to metal; 0.5 is as recorded", .group = "stroke"},
-    [STRUCK_JITTER] = {"jitter", MEASURE_PLAIN, 0, 1, 0.2,
+    [STRUCK_JITTER] = {"jitter", MEASURE_PLAIN, 0, 1, USUAL_JITTER,
                        "how much hits differ; 0 makes them all the same, whatever the seed"},
     [STRUCK_NOISE] = {"noise", MEASURE_PLAIN, 0, 10, 1, "scales the noise, and not the modes"},
     [STRUCK_CONTACT] = {"contact", MEASURE_TIME, 0.00001, 0.05, OWN_CONTACT_SECONDS,
@@ -123,6 +123,12 @@ const Param dense_params[DENSE_PARAM_COUNT] = {
                      PARAM_FIXED, shapes, .group = "thing"},
     [DENSE_HELD] = {"held", MEASURE_PLAIN, 0, 1, 0, "0 rings as recorded, and 1 is gripped",
                     .group = "thing"},
+    [DENSE_SCATTER] = {"scatter", MEASURE_PLAIN, 0, 1, 0,
+                       "0 is struck in one place, as a drum is; at 1 each hit has its own point of "
+                       "contact, and its own timing of the smaller knocks",
+                       PARAM_RECENT,
+                       NEEDS(IS_ON(STRUCK_JITTER, "it needs a `jitter` above 0"), ON_A_HIT),
+                       .group = "stroke"},
     [DENSE_PARTS] = PART_PARAMS_WITH(
         MEASURE_SCRAPE_SPEED,
         "notches a second in a scrape, usually 40; metres a second in a roll or slide, usually 0.5",
@@ -163,6 +169,10 @@ static const ListParam strength_lists[] = {
                                     MOST_PARTIALS, "their times to fall 60 dB"),
     [STRENGTH_PHASES] = TABLE_PARAM("partial_phases", MEASURE_PLAIN, -1, 1, MOST_PARTIALS,
                                     "their phases in turns, where 0 is a cosine"),
+    [STRENGTH_SOFT] =
+        TABLE_PARAM("soft_levels", MEASURE_DECIBELS, -60, 60, DENSE_BANDS,
+                    "for each band, how its level changes as a hit softer than the softest "
+                    "strength nears an amount of 0; without it, such a hit is duller"),
 };
 
 const Schema dense_strength_schema = {strength_params, COUNT_OF(strength_params), strength_lists,
@@ -220,6 +230,8 @@ static const char *strength_problem(const Record *strength, const Record *before
         return "`envelopes` needs a level for each of the 32 bands at each of the `times`";
     if (lists[STRENGTH_CLICK].count != 0 && lists[STRENGTH_CLICK].count != DENSE_BANDS)
         return "`click_levels` needs a level for each of the 32 bands";
+    if (lists[STRENGTH_SOFT].count != 0 && lists[STRENGTH_SOFT].count != DENSE_BANDS)
+        return "`soft_levels` needs a level for each of the 32 bands";
     for (size_t list = STRENGTH_LEVELS; list <= STRENGTH_PHASES; list++)
         if (lists[list].count != lists[STRENGTH_FREQUENCIES].count)
             return "the four `partial_` lists must be of one length";

@@ -39,6 +39,7 @@ enum {
     DENSE_SIZE,
     DENSE_SHAPE,
     DENSE_HELD,
+    DENSE_SCATTER,
     DENSE_PARTS,
     DENSE_PARAM_COUNT = DENSE_PARTS + PART_PARAM_COUNT
 };
@@ -68,7 +69,8 @@ enum {
     STRENGTH_FREQUENCIES,
     STRENGTH_LEVELS,
     STRENGTH_DECAYS,
-    STRENGTH_PHASES
+    STRENGTH_PHASES,
+    STRENGTH_SOFT
 };
 
 /* The values of the keys that colour a hit, at which it is as its tables have it. */
@@ -96,6 +98,13 @@ const double *dense_own_strength(const Record *record);
 /* With no jitter, every draw is the same whatever the seed. */
 static inline Key drawn_key(const double *values, Key key) {
     return values[STRUCK_JITTER] > 0 ? key : 0;
+}
+
+#define USUAL_JITTER 0.2
+
+/* `scatter` has its whole effect from a jitter of 0.1. */
+static inline double dense_scatter(const double *values, double jitter) {
+    return values[DENSE_SCATTER] * fmin(jitter / 0.1, 1);
 }
 
 /* A band's entry in one of a note's lists, or 0 if the list is left out. */

@@ -10,7 +10,10 @@
  * less, since a drum's first swing is much the same every time. */
 static const double jitter_db = 6, jitter_turns = 0.4, steady_phases_hz = 1500, alike_bands = 0.7;
 
-enum { KEY_LEVELS, KEY_PHASES };
+/* The most that a scatter of 1 moves a partial's level, beside its band's. */
+static const double scatter_db = 7;
+
+enum { KEY_LEVELS, KEY_PHASES, KEY_SCATTER };
 
 /* Partials under the first have their steps cancelled, and those over the second their areas. */
 static const double dull_hz = 600, thin_hz = 250, onset_seconds = 0.0006;
@@ -133,6 +136,22 @@ void partials_free(Partials *partials) {
     free(partials->octets);
 }
 
+/* Another point of contact shares the same energy out in another way. */
+static void scatter(const Partials *partials, const PartialDrive *drive, float *amplitudes) {
+    double before = 1e-30, after = 1e-30;
+    for (size_t p = 0; p < partials->count; p++) {
+        double chance =
+            chance_at(key_for(drive->key, KEY_SCATTER), table(partials, STRENGTH_FREQUENCIES, p));
+        double gain = amplitude_of_db(drive->scatter * scatter_db * chance);
+        double energy = amplitudes[p] * amplitudes[p] * table(partials, STRENGTH_DECAYS, p);
+        before += energy;
+        after += energy * gain * gain;
+        amplitudes[p] *= (float)gain;
+    }
+    for (size_t p = 0; p < partials->count; p++)
+        amplitudes[p] *= (float)sqrt(before / after);
+}
+
 void partials_amplitudes(const Partials *partials, const PartialDrive *drive, float *amplitudes) {
     for (size_t p = 0; p < partials->count; p++) {
         double hz = table(partials, STRENGTH_FREQUENCIES, p);
@@ -144,6 +163,8 @@ void partials_amplitudes(const Partials *partials, const PartialDrive *drive, fl
                                            position_gain(drive->position, hz / drive->pitch_hz))
                                  : 0;
     }
+    if (drive->scatter > 0)
+        scatter(partials, drive, amplitudes);
 }
 
 /* The state of partial p that is most like all that the strike will sound. Close partials may
@@ -192,8 +213,8 @@ void partials_strike(Partials *partials, const PartialDrive *drive, PartialOnset
     partials_amplitudes(partials, drive, amplitudes);
     for (size_t p = 0; p < partials->count; p++) {
         double hz = table(partials, STRENGTH_FREQUENCIES, p);
-        double chance = drive->jitter * jitter_turns * hz / (hz + steady_phases_hz) *
-                        chance_at(key_for(drive->key, KEY_PHASES), hz);
+        double chance = fmax(drive->jitter, drive->scatter) * jitter_turns * hz /
+                        (hz + steady_phases_hz) * chance_at(key_for(drive->key, KEY_PHASES), hz);
         struck[p] = phasor_polar(amplitudes[p], table(partials, STRENGTH_PHASES, p) + chance);
     }
     for (size_t p = 0; p < partials->count; p++) {

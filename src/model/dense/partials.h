@@ -21,7 +21,7 @@ typedef struct {
     double level_db;
     double position, pitch_hz; /* the note's own */
     double pitch;              /* as a ratio to that */
-    double jitter;
+    double jitter, scatter;
     Key key;
 } PartialDrive;
 

@@ -6,6 +6,9 @@
 /* The most that a jitter of 1 changes a hit's pace. */
 static const double jitter_pace = 0.12;
 
+/* The most that a scatter of 1 does, in octaves. */
+static const double scatter_octaves = 0.45;
+
 /* A piece's click is brighter than the whole thing, by this many dB an octave. */
 static const double piece_tilt_db = 3;
 
@@ -25,13 +28,13 @@ void dense_excitation(const DenseBody *body, const Contact *contact, double jitt
                  key_for(key, KEY_COLOUR), excitation->gains_db);
     for (size_t b = 0; b < DENSE_BANDS; b++)
         excitation->gains_db[b] += body->modifiers.gain_db;
-    jitter = contact_jitter(contact, jitter);
     excitation->drive = (PartialDrive){excitation->gains_db,
                                        excitation->balance.partials_db,
                                        body->values[STRUCK_POSITION],
                                        body->band_table.pitch_hz,
                                        body->pitch,
-                                       jitter,
+                                       contact_jitter(contact, jitter),
+                                       dense_scatter(body->values, jitter),
                                        key_for(key, KEY_PARTIALS)};
 }
 
@@ -56,6 +59,8 @@ static void add_hit(DenseBody *body, const Excitation *excitation, const Contact
         .progress = -ATTACK_SECONDS,
         .pace = contact->pace *
                 (1 + body->values[STRUCK_JITTER] * jitter_pace * random_signed(key, KEY_PACE)),
+        .knocks = {&body->strengths.items[excitation->blend.nearest], excitation->drive.scatter,
+                   key_for(key, KEY_KNOCKS)},
     };
     for (size_t b = 0; b < DENSE_BANDS; b++)
         hit.gains_db[b] = (float)excitation->gains_db[b];
@@ -150,6 +155,9 @@ void dense_body_touch(DenseBody *body, const Contact *contact) {
     Excitation excitation;
     dense_excitation(body, &own, body->values[STRUCK_JITTER], &excitation);
     restart(body, own.key);
+    if (excitation.drive.scatter > 0)
+        own.pace *= maths_exp2(excitation.drive.scatter * scatter_octaves *
+                               random_signed(own.key, KEY_TIMING));
     add_hit(body, &excitation, &own, 0);
     dense_noise_collide(&body->noise);
     if (own.kind == CONTACT_BURST)

@@ -11,11 +11,14 @@ static const double trend_share = 0.7;
 
 static const double peak_window_seconds = 0.02, faintest_energy = 1e-24;
 
+/* A knock rises from a lull by this ratio of powers. */
+static const double least_knock_rise = 3;
+
 static double value_of(const Strength *strength, size_t param) {
     return strength->record->values[param];
 }
 
-static double progress_at(const Strength *strength, double seconds) {
+double strength_progress(const Strength *strength, double seconds) {
     return progress_after(-ATTACK_SECONDS, seconds, value_of(strength, STRENGTH_DECAY));
 }
 
@@ -40,16 +43,39 @@ static double mean_between(double from, double to, double change_db) {
                                  : (to - from) / (change_db * (NEPERS_OF_60_DB / 30));
 }
 
+bool knock_begins(KnockSearch *search, double seconds, double power) {
+    bool is_in_lull = search->lull > 0;
+    if (is_in_lull ? power < search->lull : power * least_knock_rise < search->top) {
+        *search = (KnockSearch){0, power, seconds};
+        return false;
+    }
+    if (power <= least_knock_rise * search->lull)
+        return false;
+    *search = (KnockSearch){fmax(search->top, power), 0, search->lull_seconds};
+    return is_in_lull;
+}
+
+static void follow_knocks(KnockSearch *search, Strength *strength, double seconds,
+                          const float powers[DENSE_BANDS]) {
+    double power = 1e-30;
+    for (size_t b = FIRST_KNOCK_BAND; b < DENSE_BANDS; b++)
+        power += powers[b];
+    if (knock_begins(search, seconds, power) && strength->knock_count < MOST_KNOCKS)
+        strength->knock_seconds[strength->knock_count++] = (float)search->lull_seconds;
+}
+
 static void measure_envelopes(Strength *strength, const Kernels *kernels) {
     List times = strength->record->lists[STRENGTH_TIMES];
     const double *levels = strength->record->lists[STRENGTH_ENVELOPES].numbers;
     float powers[2][DENSE_BANDS];
     double loudest = 0, held = 0;
+    KnockSearch search = {};
     for (size_t t = 0; t < times.count; t++, levels += DENSE_BANDS) {
         float *now = powers[t % 2];
         for (size_t b = 0; b < DENSE_BANDS; b++)
             now[b] = (float)levels[b];
         kernels->dense->powers_of_db(now, now, DENSE_BANDS);
+        follow_knocks(&search, strength, times.numbers[t], now);
         double seconds = t ? times.numbers[t] - times.numbers[t - 1] : 0, power = 0, mean = 0;
         for (size_t b = 0; b < DENSE_BANDS; b++) {
             double between = t ? mean_between(powers[1 - t % 2][b], now[b],
@@ -160,7 +186,7 @@ Blend strengths_blend(const Strengths *strengths, double amount, double open, ui
         most = fmax(most, blend.shares[i]);
         List times = strength->record->lists[STRENGTH_TIMES];
         blend.last_progress =
-            fmax(blend.last_progress, progress_at(strength, times.numbers[times.count - 1]));
+            fmax(blend.last_progress, strength_progress(strength, times.numbers[times.count - 1]));
     }
     blend.decay_seconds = maths_exp2(octaves);
     return blend;
@@ -178,7 +204,8 @@ static double spectrum_of(const Strength *strength, double levels_db[DENSE_BANDS
     return db_of_power(total);
 }
 
-/* Beyond the strengths, the amplitude follows the amount, and the colour the last two's trend. */
+/* Beyond the strengths, the amplitude follows the amount, and the colour the last two's trend; past
+ * that, the softest one's `soft_levels`, or else a tilt. */
 static void extrapolate(Balance *balance, const Strengths *strengths, const Strength *strength,
                         double amount, double share) {
     double octaves = octaves_over(amount, strength);
@@ -194,7 +221,13 @@ static void extrapolate(Balance *balance, const Strengths *strengths, const Stre
         bands_blur(trend, 4);
         way = octaves / octaves_over(value_of(strength, STRENGTH_AMOUNT), inner);
     }
-    balance->extrapolated_octaves += share * octaves * (way > 1 ? 1 - 1 / way : inner ? 0 : 1);
+    double beyond = way > 1 ? 1 - 1 / way : inner ? 0 : 1;
+    List soft = strength->record->lists[STRENGTH_SOFT];
+    if (octaves > 0 || soft.count == 0)
+        balance->extrapolated_octaves += share * octaves * beyond;
+    else
+        for (size_t b = 0; b < DENSE_BANDS; b++)
+            balance->soft_db[b] += share * (1 - maths_exp2(octaves * beyond)) * soft.numbers[b];
     for (size_t b = 0; b < DENSE_BANDS; b++)
         balance->trims_db[b] +=
             share * (octaves * db_of_amplitude(2) + trend_share * fmin(way, 1) * trend[b]);
@@ -244,7 +277,7 @@ double blend_peak_progress(const Blend *blend) {
     size_t most = 0;
     for (size_t i = 1; i < blend->count; i++)
         most = blend->shares[i] > blend->shares[most] ? i : most;
-    return progress_at(blend->strengths[most], blend->strengths[most]->peak_seconds);
+    return strength_progress(blend->strengths[most], blend->strengths[most]->peak_seconds);
 }
 
 /* Narrows the span to the step of a strength's table that holds the progress, and returns the
@@ -257,8 +290,8 @@ static size_t narrow(Span *span, const Strength *strength, double progress) {
         size_t middle = (low + high) / 2;
         *(times.numbers[middle] <= seconds ? &low : &high) = middle;
     }
-    double start = progress_at(strength, times.numbers[low]);
-    double end = high < times.count ? progress_at(strength, times.numbers[high]) : INFINITY;
+    double start = strength_progress(strength, times.numbers[low]);
+    double end = high < times.count ? strength_progress(strength, times.numbers[high]) : INFINITY;
     span->start = fmax(span->start, start);
     span->end = fmin(span->end, end);
     span->length = fmin(span->length, end - start);

@@ -7,6 +7,18 @@
 /* The start of a hit keeps its own pace, whatever the decay. */
 #define ATTACK_SECONDS 0.01
 
+/* Knocks are looked for in the bands above those whose few modes beat. */
+enum { FIRST_KNOCK_BAND = 9, MOST_KNOCKS = 24 };
+
+/* Valid when zeroed. */
+typedef struct {
+    double top, lull, lull_seconds; /* the second is 0 while the power rises */
+} KnockSearch;
+
+/* Takes a hit's power, which is over 0, at each time in turn. True when it has risen from a lull.
+ */
+bool knock_begins(KnockSearch *search, double seconds, double power);
+
 /* Energies are mean squares times seconds. */
 typedef struct {
     const Record *record;
@@ -16,6 +28,8 @@ typedef struct {
     double peak_seconds;                  /* when its envelopes are loudest */
     double held_share;                    /* of their power then, that they have over about 20 ms */
     double peak_power;                    /* with the partials, over about 20 ms */
+    float knock_seconds[MOST_KNOCKS];     /* the lulls from which its envelopes rise again */
+    size_t knock_count;
 } Strength;
 
 typedef struct {
@@ -47,6 +61,7 @@ typedef struct {
     double energies[DENSE_BANDS];  /* of the whole hit */
     double envelopes[DENSE_BANDS]; /* of its envelopes alone */
     double trims_db[DENSE_BANDS];  /* for the envelopes and the partials */
+    double soft_db[DENSE_BANDS];   /* the colour of a hit that is softer than the strengths */
     double partials_db;            /* for the partials alone */
     double hits_a_second;          /* that have the mean power of its peak */
     double tilt_db;                /* for each octave; 0 unless the caller adds to it */
@@ -62,6 +77,9 @@ Balance strengths_balance(const Strengths *strengths, const Blend *blend, double
 
 /* A hit's progress is in seconds, from -ATTACK_SECONDS to 0, and from there on in decays. */
 double progress_after(double progress, double seconds, double decay_seconds);
+
+/* Of a time in its tables. */
+double strength_progress(const Strength *strength, double seconds);
 
 double blend_peak_progress(const Blend *blend);
 
