@@ -1,6 +1,7 @@
 #include "job/fit_job.h"
 
 #include "base/output.h"
+#include "fit/background.h"
 #include "fit/grid.h"
 #include "fit/preset_writer.h"
 #include "fit/stroke_fit.h"
@@ -87,7 +88,9 @@ static bool add_takes(Job *job, const Recording *recording, size_t file) {
     Onsets onsets = {};
     size_t known = job->takes.count;
     Take like = {.top_hz = fmin(recording->wave.rate, ANALYSIS_RATE) / 2, .file = file};
+    bool is_dense = job->request->model == FIT_ANY || job->request->model == FIT_DENSE;
     bool ok = cleaned.samples && onsets_find(cleaned, &onsets, &(OnsetScale){}) &&
+              (!is_dense || background_remove(&cleaned, onsets.items[0].frame)) &&
               takes_add(&job->takes, cleaned, &onsets, like);
     job->takes.count =
         smaller(job->takes.count, known + smaller(MOST_TAKES / job->request->path_count, 32));
