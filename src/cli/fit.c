@@ -128,7 +128,8 @@ const Command fit_command = {
     .details =
         "Each FILE is a sound of up to 120 s: one hit, several, or a steady texture. Takes at\n"
         "one strength give the preset its variation, several strengths its response to the\n"
-        "amount, and notes make a keyboard. It prints how far the preset is from each file.\n",
+        "amount, and notes make a keyboard. It prints how far the preset is from each file.\n"
+        "What sounds like a thing or a step, and no drum, varies widely: its key is `scatter`.\n",
     .examples =
         "  phism fit rattle.wav -o rattle.json && phism sound rattle.json --seed 2 -o take.wav\n"
         "  phism fit soft.wav hard.wav --amount 0.3 --amount 1 -o snare.json\n"

@@ -84,7 +84,7 @@ static void find_level(Gate *gate, size_t band, size_t blocks, size_t block_hops
     double powers[MOST_BLOCKS];
     for (size_t i = 0; i < blocks; i++)
         powers[i] = sum_of(gate->sums[i], first, end);
-    double most = quantile(powers, blocks, level_share), least = powers[blocks > 2 * FEWEST_BLOCKS];
+    double most = quantile(powers, blocks, level_share), least = powers[blocks / 2 > FEWEST_BLOCKS];
     double chance = chance_ratio((end - first) * block_hops);
     if (most >= least * fmax(chance, 1.25))
         return;

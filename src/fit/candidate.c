@@ -67,6 +67,7 @@ static bool add_events(Track *track, const Candidate *candidate, Audition auditi
                        .action = (uint8_t)step->action};
         if (!add_setting(track, &event, "frequency", audition.pitch_hz) ||
             (audition.closing > 0 && !put_setting(track, &event, "open", 1 - audition.closing)) ||
+            (audition.is_in_place && !put_setting(track, &event, "scatter", 0)) ||
             !add_setting(track, &event, "flow", step->flow * (1 - audition.softening)) ||
             !add_setting(track, &event, "speed", step->speed) ||
             !add_setting(track, &event, "speed_end", step->speed_end) ||

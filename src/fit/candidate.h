@@ -50,6 +50,7 @@ typedef struct {
     double pitch_hz; /* 0 for the preset's own */
     uint64_t seed;
     double softening, closing; /* taken from each step's amount, as a share, and from `open` */
+    bool is_in_place;          /* it is struck as recorded, with no `scatter` */
 } Audition;
 
 /* Fills `out`, from the gesture's start. False when memory runs out, or the preset is not valid. */

@@ -8,14 +8,13 @@ const char *const fit_model_names[] = {"modal", "bar", "shaker", "whistle", "den
 /* Past those that any fit auditions with. */
 enum { FRESH_SEED = 1000, MOST_VOTERS = 5 };
 
+/* Where a hit draws one of several takes, the closest of this many seeds for each is judged. */
+enum { SEEDS_A_TAKE = 3 };
+
 static const double gesture_peak_db = -9, lowest_gesture_peak_db = -15, strike_peak_db = -5;
 
 /* To keep its loudest note under full scale, a gesture may be nearly as soft as any preset's. */
 static constexpr double lowest_note_peak_db = -17;
-
-/* From this distance on, a sound whose kind was in doubt is tried as modes too. They are kept if
- * they are closer by the margin. */
-static const double doubtful_distance_db = 4.2, margin_db = 1;
 
 /* A render may take this long to reach its onset. */
 static const double onset_slack_seconds = 0.25;
@@ -44,7 +43,7 @@ static double later_clicks(Wave take, bool *has_failed) {
 
 /* A struck thing clicks once, and has a few modes that hold much of its energy. Jingles may too,
  * but they are high, and keep colliding. */
-static FitModel guess_model(const Take *take, bool *may_ring, bool *has_failed) {
+static FitModel guess_model(const Take *take, bool *has_failed) {
     Blast blast;
     FoundModes found;
     *has_failed |= !blast_measure(take->wave, &blast) || !modes_find(take, &found);
@@ -61,17 +60,14 @@ static FitModel guess_model(const Take *take, bool *may_ring, bool *has_failed) 
     bool rings = later > 0.5 ? is_steady && share > 0.9
                              : is_steady
                      ? share > 0.25 || later<0.02 : share>(is_sharp && !is_rough ? 0.45 : 0.85);
-    *may_ring &= is_sharp && share > 0.2 && later < 0.5;
     return rings ? FIT_MODAL : FIT_SHAKER;
 }
 
-/* The paper's model that the sound is a case of: a whistle, a shaker, or else FIT_MODAL.
- * `may_ring` is true when every take that votes has a sharp start and some modes. */
-static FitModel kind_of(const FitPlan *plan, bool *may_ring, bool *has_failed) {
-    *may_ring = true;
+/* The paper's model that the sound is a case of: a whistle, a shaker, or else FIT_MODAL. */
+static FitModel kind_of(const FitPlan *plan, bool *has_failed) {
     size_t votes[FIT_ANY] = {}, stride = (plan->count + MOST_VOTERS - 1) / MOST_VOTERS;
     for (size_t t = 0; t < plan->count; t += stride)
-        votes[guess_model(&plan->takes[t], may_ring, has_failed)]++;
+        votes[guess_model(&plan->takes[t], has_failed)]++;
     if (votes[FIT_WHISTLE] > votes[FIT_MODAL] && votes[FIT_WHISTLE] >= votes[FIT_SHAKER])
         return FIT_WHISTLE;
     return votes[FIT_SHAKER] > votes[FIT_MODAL] ? FIT_SHAKER : FIT_MODAL;
@@ -113,13 +109,22 @@ static bool set_level(Candidate *candidate, const Kernels *kernels, FitModel mod
     return true;
 }
 
-static bool judge_take(const FitPlan *plan, size_t t, Fit *fit) {
+static bool judge_take(const FitPlan *plan, size_t t, bool is_dense, Fit *fit) {
     Take take = plan->takes[t];
     take.wave = fit->waves[t];
-    Audition audition = {plan->kernels, fit->pitches_hz[t], FRESH_SEED + t,
+    Audition audition = {plan->kernels,
+                         fit->pitches_hz[t],
+                         FRESH_SEED + t,
                          plan->amounts ? 1 - plan->amounts[take.file] : 0,
-                         plan->openings ? 1 - plan->openings[take.file] : 0};
-    fit->distances_db[t] = take_distance(&take, &fit->candidate, audition);
+                         plan->openings ? 1 - plan->openings[take.file] : 0,
+                         is_dense};
+    fit->distances_db[t] = INFINITY;
+    Audition tried = audition;
+    for (size_t i = 0; i <= SEEDS_A_TAKE * fit->other_takes; i++, tried.seed += MOST_TAKES) {
+        double distance_db = take_distance(&take, &fit->candidate, tried);
+        audition = distance_db < fit->distances_db[t] ? tried : audition;
+        fit->distances_db[t] = fmin(fit->distances_db[t], distance_db);
+    }
     double seconds = fmin(wave_seconds(take.wave), GRID_SECONDS) + onset_slack_seconds;
     Wave made = wave_new(wave_frames_of(take.wave, seconds), take.wave.rate);
     bool ok = fit->distances_db[t] >= 0 && made.samples &&
@@ -141,42 +146,18 @@ static bool fit_as(const FitPlan *plan, FitModel model, FitModel kind, Fit *fit)
                                       : fit_struck(plan, model, fit)) &&
               set_level(&fit->candidate, plan->kernels, model, is_struck);
     for (size_t t = 0; ok && t < plan->count; t++)
-        ok = isnan(fit->distances_db[t]) || judge_take(plan, t, fit);
-    return ok;
-}
-
-static double mean_distance_db(const FitPlan *plan, const Fit *fit) {
-    double sum = 0, count = 0;
-    for (size_t t = 0; t < plan->count; t++)
-        if (!isnan(fit->distances_db[t])) {
-            sum += fit->distances_db[t];
-            count++;
-        }
-    return sum / count;
-}
-
-static bool try_as_modal(const FitPlan *plan, Fit *fit) {
-    if (mean_distance_db(plan, fit) < doubtful_distance_db)
-        return true;
-    Fit other = {};
-    bool ok = fit_as(plan, FIT_MODAL, FIT_MODAL, &other);
-    bool is_closer = ok && mean_distance_db(plan, &other) < mean_distance_db(plan, fit) - margin_db;
-    candidate_free(is_closer ? &fit->candidate : &other.candidate);
-    if (is_closer)
-        *fit = other;
+        ok = isnan(fit->distances_db[t]) || judge_take(plan, t, model == FIT_DENSE, fit);
     return ok;
 }
 
 static bool fit_and_judge(const FitPlan *plan, Fit *fit) {
     FitModel model = plan->wants_residual ? FIT_MODAL : plan->model, kind = model;
-    bool has_failed = false, may_ring = false;
-    bool is_free = model == FIT_ANY && !plan->amounts && !plan->openings;
+    bool has_failed = false;
     if (model == FIT_ANY || model == FIT_DENSE)
-        kind = plan->pitches_hz ? FIT_MODAL : kind_of(plan, &may_ring, &has_failed);
+        kind = plan->pitches_hz ? FIT_MODAL : kind_of(plan, &has_failed);
     if (model == FIT_ANY)
-        model = kind == FIT_WHISTLE && is_free ? FIT_WHISTLE : FIT_DENSE;
-    return !has_failed && fit_as(plan, model, kind, fit) &&
-           (!is_free || kind != FIT_SHAKER || !may_ring || try_as_modal(plan, fit));
+        model = kind == FIT_WHISTLE && !plan->amounts && !plan->openings ? FIT_WHISTLE : FIT_DENSE;
+    return !has_failed && fit_as(plan, model, kind, fit);
 }
 
 bool fit_takes(const FitPlan *plan, Fit *fit) {

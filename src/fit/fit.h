@@ -33,6 +33,7 @@ typedef struct {
     Wave waves[MOST_TAKES];          /* what was fitted of each: the take, or its whole file */
     double distances_db[MOST_TAKES]; /* NaN if it was left out */
     Likeness likenesses[MOST_TAKES];
+    size_t other_takes; /* the most that a strength keeps besides its first */
 } Fit;
 
 /* `fit` starts zeroed. Free its candidate even after a failure. */

@@ -1,5 +1,24 @@
 #include "fit/pitch_groups.h"
 
+/* The start of two hits of one note has spectra with about this cosine between them, or more. */
+static const double least_likeness = 0.75;
+enum { COMPARED_FRAMES = 32768 };
+
+/* False when memory runs out, too. */
+static bool have_same_peaks(Wave a, Wave b) {
+    kiss_fft_cpx *first = wave_transform(a, COMPARED_FRAMES, false);
+    kiss_fft_cpx *second = wave_transform(b, COMPARED_FRAMES, false);
+    double shared = 0, own[2] = {};
+    for (size_t k = 0; first && second && k <= COMPARED_FRAMES / 2; k++) {
+        own[0] += bin_power(first[k]);
+        own[1] += bin_power(second[k]);
+        shared += sqrt(bin_power(first[k]) * bin_power(second[k]));
+    }
+    free(first);
+    free(second);
+    return shared > least_likeness * sqrt(own[0] * own[1]);
+}
+
 static bool has_strong_mode(const FoundModes *found, double hz) {
     for (size_t m = 0; m < found->count; m++)
         if (found->modes[m].share > 0.003 * found->modes[0].share &&
@@ -9,12 +28,18 @@ static bool has_strong_mode(const FoundModes *found, double hz) {
 }
 
 /* A soft hit and a hard one may disagree on the lowest strong mode, and still be one note. */
-static size_t group_for(const PitchGroup *groups, size_t count, const PitchGroup *hit,
-                        bool is_told) {
+static size_t group_for(const FitPlan *plan, const PitchGroup *groups, size_t count,
+                        const PitchGroup *hit) {
+    bool is_told = plan->pitches_hz;
     for (size_t g = 0; g < count; g++)
         if (octaves_between(groups[g].pitch_hz, hit->pitch_hz) < SAME_NOTE_OCTAVES ||
             (!is_told && has_strong_mode(&groups[g].modes, hit->pitch_hz) &&
              has_strong_mode(&hit->modes, groups[g].pitch_hz)))
+            return g;
+    const Take *take = &plan->takes[hit->take];
+    for (size_t g = 0; g < count && !is_told; g++)
+        if (plan->takes[groups[g].take].file == take->file &&
+            have_same_peaks(plan->takes[groups[g].take].wave, take->wave))
             return g;
     return count;
 }
@@ -50,7 +75,7 @@ bool pitch_groups_find(const FitPlan *plan, PitchGroup *groups, size_t *count, s
             assume_mode(take, &hit->modes);
         hit->pitch_hz = plan->pitches_hz ? plan->pitches_hz[take->file]
                                          : fmin(modes_pitch(&hit->modes), HIGHEST_PITCH_HZ - 1);
-        group_of[t] = group_for(groups, *count, hit, plan->pitches_hz);
+        group_of[t] = group_for(plan, groups, *count, hit);
         if (group_of[t] == *count)
             ++*count;
         else if (hit->modes.count > groups[group_of[t]].modes.count)

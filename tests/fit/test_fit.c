@@ -152,14 +152,3 @@ TEST_SAMPLED(no_note_of_a_pitched_fit_passes_full_scale, 1) {
     for (const int *note = (const int[]){60, 36, 24, 12, 7, 0, -1}; *note >= 0; note++)
         ASSERT_BETWEEN(decibels(peak_of(sound_read(format("%d.wav", *note)))), -60, -0.1);
 }
-
-/* `dense` takes the hum for a part of the sound, and `modal` leaves it out. */
-TEST_SAMPLED(a_doubtful_rattle_that_dense_fits_poorly_becomes_modal, 1) {
-    must("phism sound hand-castanets --normalize -3 -o hit.wav; sox -V1 hit.wav late.wav pad 0.4 "
-         "0.8\n"
-         "sox -n -r 48k hum.wav synth 1.6 sine 150; sox -m -v 1 late.wav -v 0.02 hum.wav a.wav");
-    const char *dense = must("phism fit a.wav --model dense -o dense.json");
-    ASSERT_BETWEEN(fit("a.wav"), 0,
-                   strtod(strstr(dense, "distance ") + strlen("distance "), nullptr) - 1);
-    must("jq -e '.model == \"modal\"' fit.json; phism fit hit.wav | jq -e '.model == \"dense\"'");
-}

@@ -12,6 +12,10 @@ typedef struct {
     double frequency_hz, decay_seconds, amplitude, turns;
 } FittedPartial;
 
+static inline double partial_energy(const FittedPartial *partial) {
+    return partial->amplitude * partial->amplitude * partial->decay_seconds / (4 * NEPERS_OF_60_DB);
+}
+
 typedef struct {
     double semitones, decay_seconds;
 } Glide;
@@ -30,6 +34,8 @@ typedef struct {
     FittedPartial partials[MOST_FITTED_PARTIALS];
     size_t partial_count;
     double click_energies[DENSE_BANDS];
+    double soft_db[DENSE_BANDS];
+    bool has_soft_levels;
     Contours wanted; /* what the take has besides the partials, with the click */
     Contours given;  /* what the model is told, so that it makes that */
 } FittedStrength;
@@ -37,7 +43,7 @@ typedef struct {
 /* What the notes share. */
 typedef struct {
     double objects, collision_decay_seconds, grain_range_db;
-    double bend_decay_seconds, swell_db, jitter;
+    double bend_decay_seconds, swell_db, jitter, scatter;
     bool is_steady, is_pitched;
 } Texture;
 

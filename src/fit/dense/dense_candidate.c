@@ -103,6 +103,8 @@ static RecordBuilder *start(Candidate *candidate, const Texture *texture, double
 void dense_candidate(const FittedNote *notes, size_t count, const Texture *texture,
                      Candidate *candidate) {
     RecordBuilder *record = start(candidate, texture, texture->jitter);
+    if (texture->scatter > 0)
+        record_set(record, "scatter", texture->scatter, decimals(2));
     record_set(record, "frequency", notes[count / 2].pitch_hz, figures(6));
     for (const FittedNote *note = notes; note < notes + count; note++) {
         RecordBuilder *row = add_note(record, note, texture);
@@ -113,6 +115,8 @@ void dense_candidate(const FittedNote *notes, size_t count, const Texture *textu
             if (strength->open != 1)
                 record_set(inner, "open", strength->open, precision_exact(strength->open));
             set_strength(inner, strength, TRIAL_WHOLE);
+            if (strength->has_soft_levels)
+                record_set_table(inner, "soft_levels", strength->soft_db, DENSE_BANDS, decimals(1));
         }
     }
 }

@@ -1,18 +1,27 @@
 #include "fit/dense/note.h"
+#include "fit/dense/playing.h"
 #include "fit/dense/sounds.h"
 #include "fit/dense/variation.h"
 #include "model/dense/bands.h"
 
-/* A jitter of 1 moves a band's level by this much, as RMS. One take gives no measure of it. */
-static const double jitter_spread_db = 2.4, usual_jitter = 0.2;
-static const double least_jitter = 0.1, most_jitter = 0.6;
+/* The distance between two hits that the noise alone makes, and that a jitter or a scatter of 1
+ * adds to it. A drum's takes are closer than the last. */
+static const double noise_distance_db = 1.35, jitter_distance_db = 3.8, scatter_distance_db = 5.2;
+static const double drum_distance_db = 2.6, least_jitter = 0.1;
+
+/* Takes that are kept differ as they did, and need only this share of that added. */
+static const double kept_share = 0.6;
+
+/* With this much scatter it is a thing, whose soft hits are duller as Hertz's law has it. */
+static const double thing_scatter = 0.5;
 
 /* The amplitude rises at least as this power of the amount. If it does not, the files were
  * normalized, and the amplitude follows the amount. */
 static const double least_exponent = 0.6;
 
 /* Steps and shakes differ in their rhythm, which no jitter can make. So a sound with no pitch
- * keeps several takes, if they are this much alike and the preset has room. */
+ * keeps several takes, if they are this much alike and the preset has room. So does a thing that
+ * has one note and one strength. */
 enum { MOST_KEPT_TAKES = 4, STRENGTH_BYTES = 58000 };
 static const double most_kept_distance_db = 10, shortest_kept_share = 0.45;
 
@@ -26,7 +35,7 @@ typedef struct {
     FittedNote *notes;
     FittedStrength *strengths;
     Variation *variations; /* one for each strength */
-    size_t note_count, strength_count;
+    size_t note_count, strength_count, other_takes;
     float padded[MOST_TAKES][FEWEST_FRAMES];
 } Fitter;
 
@@ -43,7 +52,7 @@ static void add_take(Fitter *fitter, const Sound *sound, Wave wave, const Variat
 static void add_levelled_take(Fitter *fitter, const Sound *sound, Wave wave, Variation variation) {
     for (size_t b = 0; b < DENSE_BANDS; b++)
         variation.gains[b] = variation.energy / (wave_energy(wave) + 1e-30);
-    variation.spread_db = NAN;
+    variation.is_kept = true;
     add_take(fitter, sound, wave, &variation);
 }
 
@@ -58,16 +67,18 @@ static bool add_strength(Fitter *fitter, const Sound *sounds, size_t count, size
                               FEWEST_FRAMES, takes[t].rate};
     }
     Variation variation;
-    if (!variation_measure(takes, count, fitter->plan->amounts, &variation))
+    if (!variation_measure(takes, count, &variation))
         return false;
     Wave typical = takes[variation.typical];
     size_t kept = 1;
+    room = fitter->texture.is_pitched && variation.distance_db < drum_distance_db ? 1 : room;
     for (size_t t = 0; t < count && kept < room; t++)
         if (t != variation.typical && variation.distances_db[t] < most_kept_distance_db &&
             wave_seconds(takes[t]) > shortest_kept_share * wave_seconds(typical)) {
             add_levelled_take(fitter, sounds, takes[t], variation);
             kept++;
         }
+    fitter->other_takes = kept - 1 > fitter->other_takes ? kept - 1 : fitter->other_takes;
     if (kept > 1)
         add_levelled_take(fitter, sounds, typical, variation);
     else
@@ -84,7 +95,8 @@ static bool lay_out(Fitter *fitter) {
     size_t strengths = 1;
     for (const Sound *sound = first + 1; sound < end; sound++)
         strengths += !is_same_strength(sound, sound - 1);
-    bool keeps_takes = !fitter->texture.is_pitched && !fitter->texture.is_steady;
+    bool keeps_takes =
+        (!fitter->texture.is_pitched || strengths == 1) && !fitter->texture.is_steady;
     size_t room = keeps_takes ? smaller(MOST_STRENGTHS / strengths, MOST_KEPT_TAKES) : 1;
     for (const Sound *sound = first, *next; sound < end; sound = next) {
         for (next = sound; next < end && is_same_strength(next, sound);)
@@ -105,15 +117,43 @@ static bool lay_out(Fitter *fitter) {
     return true;
 }
 
-static double measured_jitter(const Fitter *fitter) {
-    double sum_db = 0, count = 0;
-    for (size_t s = 0; s < fitter->strength_count; s++)
-        if (!isnan(fitter->variations[s].spread_db)) {
-            sum_db += fitter->variations[s].spread_db;
-            count++;
-        }
-    return count > 0 ? clamp(sum_db / count / jitter_spread_db, least_jitter, most_jitter)
-                     : usual_jitter;
+/* Several takes show how hits differ. Of one it is guessed, unless that is part of an instrument
+ * with notes, strengths or openings. */
+static void set_variety(Fitter *fitter) {
+    const FitPlan *plan = fitter->plan;
+    Texture *texture = &fitter->texture;
+    double distance_db = 0, added_db = 0, count = 0;
+    for (size_t s = 0; s < fitter->strength_count; s++) {
+        const Variation *own = &fitter->variations[s];
+        if (isnan(own->distance_db))
+            continue;
+        double square = own->distance_db * own->distance_db - noise_distance_db * noise_distance_db;
+        count++;
+        distance_db = lerp(distance_db, own->distance_db, 1 / count);
+        added_db =
+            lerp(added_db, sqrt(fmax(square, 0)) * (own->is_kept ? kept_share : 1), 1 / count);
+    }
+    texture->jitter = least_jitter;
+    if (distance_db > drum_distance_db)
+        texture->scatter = fmin(added_db / scatter_distance_db, 1);
+    else if (count > 0)
+        texture->jitter = fmax(added_db / jitter_distance_db, least_jitter);
+    else if (!plan->pitches_hz && !plan->amounts && !plan->openings && fitter->note_count == 1)
+        texture->scatter = playing_scatter(fitter->strengths);
+}
+
+/* The softest strength of each opening, with its takes, stands for all that are softer. */
+static void soften(FittedNote *note) {
+    for (FittedStrength *own = note->strengths; own < note->strengths + note->strength_count; own++)
+        if (own == note->strengths || own[-1].open != own->open ||
+            (own[-1].has_soft_levels && own[-1].amount == own->amount))
+            playing_soften(own);
+}
+
+static void predict(Fitter *fitter) {
+    set_variety(fitter);
+    for (size_t n = 0; n < fitter->note_count && fitter->texture.scatter < thing_scatter; n++)
+        soften(&fitter->notes[n]);
 }
 
 static Variation *variation_of(const Fitter *fitter, const FittedStrength *strength) {
@@ -216,15 +256,16 @@ bool fit_dense(const FitPlan *plan, bool is_struck, Fit *fit) {
         fitter->texture = (Texture){.objects = 24,
                                     .collision_decay_seconds = 0.016,
                                     .grain_range_db = 12,
-
+                                    .jitter = USUAL_JITTER,
                                     .is_steady = is_steady,
                                     .is_pitched = is_struck && !is_steady};
-        ok = lay_out(fitter);
-        fitter->texture.jitter = measured_jitter(fitter);
-        ok = ok && fit_notes(fitter);
+        ok = lay_out(fitter) && fit_notes(fitter);
     }
+    if (ok && !fitter->texture.is_steady)
+        predict(fitter);
     if (ok)
         dense_candidate(fitter->notes, fitter->note_count, &fitter->texture, &fit->candidate);
+    fit->other_takes = fitter->other_takes;
     free(fitter->notes);
     free(fitter->strengths);
     free(fitter->variations);

@@ -136,8 +136,7 @@ void strength_energies(const FittedStrength *strength, double partials[DENSE_BAN
     }
     for (const FittedPartial *partial = strength->partials;
          partial < strength->partials + strength->partial_count; partial++)
-        partials[band_of(partial->frequency_hz)] += partial->amplitude * partial->amplitude *
-                                                    partial->decay_seconds / (4 * NEPERS_OF_60_DB);
+        partials[band_of(partial->frequency_hz)] += partial_energy(partial);
 }
 
 void strength_scale(FittedStrength *strength, const double gains[DENSE_BANDS]) {

@@ -14,6 +14,13 @@ static const double telling_seconds = 4.2, faintest_brief_lull = 0.2;
 /* Onsets this close are parts of one sound, such as a heel and a toe, unless they are alike. */
 static const double closest_unlike_seconds = 0.5, most_alike_db = 4.5;
 
+/* Three or more hits with quiet between them are takes of a thing, which differ more, if their
+ * peaks are within this ratio. */
+static const double most_alike_things_db = 10, most_peak_ratio = 4;
+
+/* A sound that is this many times louder somewhere than in half of its windows is hits. */
+static const double most_crest = 1000;
+
 /* A sound that only falls, by this ratio of powers from end to end, is a long hit. */
 static const double least_fall = 4;
 
@@ -39,16 +46,17 @@ static bool is_steady(Wave wave, bool *has_failed) {
         has_gap |= quarters[q] < faintest_quarter * mean;
     }
     double lull = quantile(windows, count, 0.15) / (quantile(windows, count, 0.85) + 1e-30);
+    has_gap |= quantile(windows, count, 1) > most_crest * quantile(windows, count, 0.5);
     return !only_falls && !has_gap &&
            lull > (wave_seconds(wave) < telling_seconds ? faintest_brief_lull : faintest_lull);
 }
 
-static bool are_alike(Wave first, Wave second) {
+static double distance_db(Wave first, Wave second) {
     Extent extent = extent_of(fmin(wave_seconds(first), wave_seconds(second)), first.rate / 2);
     Grid a, b;
     likeness_shape(first, &extent, &a);
     likeness_shape(second, &extent, &b);
-    return grid_distance(&a, &b) < most_alike_db;
+    return grid_distance(&a, &b);
 }
 
 /* A shaken or broken thing clatters on, and its onsets are takes only if silence parts them. A
@@ -59,13 +67,19 @@ static bool is_one_sound(const FitPlan *plan, size_t file, bool is_struck) {
         first++;
     size_t count = 1, parts = 0;
     bool overlaps = false;
+    double least_peak = wave_peak(first->wave), most_peak = least_peak, mean_db = 0;
     for (const Take *take = first + 1; take < plan->takes + plan->count && take->file == file;
          take++) {
         count++;
         overlaps |= !take->is_alone;
-        parts += wave_seconds(take[-1].wave) < closest_unlike_seconds &&
-                 !are_alike(take[-1].wave, take->wave);
+        double apart_db = distance_db(take[-1].wave, take->wave);
+        parts += wave_seconds(take[-1].wave) < closest_unlike_seconds && apart_db > most_alike_db;
+        mean_db = lerp(mean_db, apart_db, 1 / (double)(count - 1));
+        least_peak = fmin(least_peak, wave_peak(take->wave));
+        most_peak = fmax(most_peak, wave_peak(take->wave));
     }
+    if (count > 2 && mean_db < most_alike_things_db && most_peak < most_peak_ratio * least_peak)
+        parts = 0;
     return is_struck ? count == 1 || (count == 2 && parts == 1) : overlaps || parts == count - 1;
 }
 

@@ -4,7 +4,7 @@
 #include "measure/band_grid.h"
 #include "model/dense/bands.h"
 
-static const double compared_seconds = 1.6, most_shift_db = 4, heard_db = 25;
+static const double compared_seconds = 1.6, most_shift_db = 4;
 
 /* A take that was cut short by the next lacks its tail, so each halving of its length counts
  * against it. */
@@ -42,36 +42,24 @@ static size_t most_typical(const Wave *takes, const Summary *summaries, size_t c
     return typical;
 }
 
-static void compare(const Summary *summaries, size_t count, bool levels_count,
-                    Variation *variation) {
+static void compare(const Summary *summaries, size_t count, Variation *variation) {
     const Summary *typical = &summaries[variation->typical];
-    double mean_db[DENSE_BANDS] = {}, shifts_db[DENSE_BANDS], total_db = 0, loudest_db = -200;
+    double mean_db[DENSE_BANDS] = {}, shifts_db[DENSE_BANDS], total_db = 0;
     for (size_t t = 0; t < count; t++) {
         total_db += summaries[t].total_db / (double)count;
         for (size_t b = 0; b < DENSE_BANDS; b++)
             mean_db[b] += summaries[t].levels_db[b] / (double)count;
     }
-    for (size_t b = 0; b < DENSE_BANDS; b++) {
-        loudest_db = fmax(loudest_db, mean_db[b]);
+    for (size_t b = 0; b < DENSE_BANDS; b++)
         shifts_db[b] = clamp(mean_db[b] - typical->levels_db[b], -most_shift_db, most_shift_db);
-    }
     bands_blur(shifts_db, 3);
-    double squares = 0, heard = 0;
-    for (size_t b = 0; b < DENSE_BANDS; b++) {
+    for (size_t b = 0; b < DENSE_BANDS; b++)
         variation->gains[b] = amplitude_of_db(2 * (shifts_db[b] + total_db - typical->total_db));
-        for (size_t t = 0; t < count && mean_db[b] > loudest_db - heard_db; t++) {
-            double db = summaries[t].levels_db[b] - mean_db[b] +
-                        (levels_count ? summaries[t].total_db - total_db : 0);
-            squares += db * db / (double)(count - 1);
-        }
-        heard += mean_db[b] > loudest_db - heard_db;
-    }
     variation->energy *= amplitude_of_db(2 * (total_db - typical->total_db));
-    variation->spread_db = sqrt(squares / heard);
 }
 
-bool variation_measure(const Wave *takes, size_t count, bool levels_count, Variation *variation) {
-    *variation = (Variation){.energy = wave_energy(takes[0]), .spread_db = NAN};
+bool variation_measure(const Wave *takes, size_t count, Variation *variation) {
+    *variation = (Variation){.energy = wave_energy(takes[0]), .distance_db = NAN};
     for (size_t b = 0; b < DENSE_BANDS; b++)
         variation->gains[b] = 1;
     if (count == 1)
@@ -89,10 +77,14 @@ bool variation_measure(const Wave *takes, size_t count, bool levels_count, Varia
     if (ok) {
         variation->typical = most_typical(takes, summaries, count);
         variation->energy = wave_energy(takes[variation->typical]);
-        compare(summaries, count, levels_count, variation);
+        compare(summaries, count, variation);
         for (size_t t = 0; t < count; t++)
             variation->distances_db[t] =
                 grid_distance(&summaries[variation->typical].shape, &summaries[t].shape);
+        double sorted[MOST_TAKES];
+        memcpy(sorted, variation->distances_db, sizeof sorted);
+        quantile(sorted, count, 0);
+        variation->distance_db = sorted[(count + 1) / 2];
     }
     filter_bank_free(&bank);
     free(summaries);

@@ -9,11 +9,11 @@ typedef struct {
     double gains[DENSE_BANDS];       /* of power, from that take's spectrum towards their mean */
     double energy;                   /* their geometric mean, with the gains */
     double distances_db[MOST_TAKES]; /* of each take from the typical one */
-    double spread_db; /* of a band's level from take to take, as RMS; NaN for one take */
+    double distance_db;              /* the median of the others' distances; NaN for one take */
+    bool is_kept;                    /* the preset has several of these takes */
 } Variation;
 
-/* Unless `levels_count`, takes may differ in level for other reasons than chance, and only their
- * colours are compared. False when memory runs out. */
-bool variation_measure(const Wave *takes, size_t count, bool levels_count, Variation *variation);
+/* False when memory runs out. */
+bool variation_measure(const Wave *takes, size_t count, Variation *variation);
 
 #endif
