@@ -123,12 +123,12 @@ const Param dense_params[DENSE_PARAM_COUNT] = {
                      PARAM_FIXED, shapes, .group = "thing"},
     [DENSE_HELD] = {"held", MEASURE_PLAIN, 0, 1, 0, "0 rings as recorded, and 1 is gripped",
                     .group = "thing"},
-    [DENSE_SCATTER] = {"scatter", MEASURE_PLAIN, 0, 1, 0,
-                       "0 is struck in one place, as a drum is, and at 1 each hit has its own point of "
-                       "contact, and its own timing of the smaller knocks",
-                       PARAM_RECENT,
-                       NEEDS(IS_ON(STRUCK_JITTER, "it needs a `jitter` above 0"), ON_A_HIT),
-                       .group = "stroke"},
+    [DENSE_SCATTER] =
+        {"scatter", MEASURE_PLAIN, 0, 1, 0,
+         "0 is struck in one place, as a drum is, and at 1 each hit has its own point of "
+         "contact, and its own timing of the smaller knocks",
+         PARAM_RECENT, NEEDS(IS_ON(STRUCK_JITTER, "it needs a `jitter` above 0"), ON_A_HIT),
+         .group = "stroke"},
     [DENSE_PARTS] = PART_PARAMS_WITH(
         MEASURE_SCRAPE_SPEED,
         "notches a second in a scrape, usually 40; metres a second in a roll or slide, usually 0.5",
