@@ -178,7 +178,7 @@ TEST(the_shells_complete_commands_options_and_presets) {
     ASSERT_HAS(must("zsh -c '_describe() { print -l ${(P)2} }; _files() { : }; words=(phism sound "
                     "m); CURRENT=3\n"
                     "f() { source $ROOT/src/cli/completions/_phism }; f'"),
-               "\nmaraca:Beans in a gourd\n");
+               "\nmaraca:Beans in a gourd (prefer hand-maraca)\n");
 }
 
 TEST(check_covers_the_manifest) {
