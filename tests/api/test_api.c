@@ -366,13 +366,16 @@ TEST(the_library_finishes_a_sound_as_the_command_does) {
     ck_assert_int_eq(load(phism, tune), 0);
     ck_assert_int_eq(read_to_file(phism, 333, "read.raw"), 0);
     ck_assert_int_eq(phism_set(phism, "stems", "ours") | phism_set(phism, "labels", "ours.csv"), 0);
+    ck_assert_int_eq(phism_set(phism, "credits", "ours.txt"), 0);
     ck_assert_int_eq(phism_write(phism, "ours.ogg"), 0);
     must(
         "render='phism render tune --ceiling -6dBTP --limit --normalize -16LUFS --trim 40 --snr 30 "
         "--noise pink'; $render --bits float --format raw | cmp - read.raw\n"
-        "$render --stems d --labels a.csv -o a.ogg; cmp a.ogg ours.ogg; cmp a.csv ours.csv\n"
+        "$render --stems d --labels a.csv --credits a.txt -o a.ogg; cmp a.txt ours.txt; cmp a.ogg "
+        "ours.ogg; cmp a.csv ours.csv\n"
         "diff -r d ours; rm -r ours*");
     ck_assert_int_eq(phism_set(phism, "stems", "") | phism_set(phism, "labels", ""), 0);
+    ck_assert_int_eq(phism_set(phism, "credits", ""), 0);
     ck_assert_int_eq(phism_write(phism, "b.wav"), 0);
     ck_assert_str_eq(must("find . -name 'ours*'"), "");
     ck_assert_int_eq(phism_set(phism, "play", nullptr), 2);

@@ -2,10 +2,11 @@
 
     rights.py ROOT [SHARED] < the output of `phism presets --json`
 
-It follows layers and `extends` through the presets' own files, and takes the licences from the
+It follows layers, strokes and `extends` through the presets' own files, and takes the licences from the
 credits of recipes.json, or with SHARED from the recordings' own tables.
 """
 import csv
+import fnmatch
 import json
 import re
 import sys
@@ -39,6 +40,14 @@ def recorded_licences(shared: Path) -> dict[str, set[str]]:
     return licences
 
 
+def recordings_of(recipe: dict[str, Any]) -> Iterator[str]:
+    """Yield a pattern for each of the recipe's files, and of its strokes'."""
+    for part in recipe, *recipe.get("strokes", {}).values():
+        for key, ending in ("files", ""), ("ranks", "_v*_rr*"):
+            for words in part.get(key, []):
+                yield f"{part.get('folder', recipe.get('folder'))}/{words.split()[0]}{ending}.flac"
+
+
 def main(root: str, shared: str | None = None) -> None:
     book = json.loads(Path(root, "presets/recipes.json").read_text())
     recipes = {Path(name).name: recipe for name, recipe in book["presets"].items()}
@@ -50,8 +59,10 @@ def main(root: str, shared: str | None = None) -> None:
         recipe = recipes.get(name, {})
         for credit in strings_in(recipe, ("credit",)):
             licences |= licences_in(book["credits"][credit])
-        for file in recipe.get("files", []) if shared else []:
-            licences |= recorded[f"{recipe['folder']}/{file.split()[0]}.flac"]
+        for pattern in recordings_of(recipe) if shared else []:
+            files_of_it = fnmatch.filter(recorded, pattern)
+            assert files_of_it, f"{name}: no table lists {pattern}"
+            licences = licences.union(*(recorded[file] for file in files_of_it))
         return licences.union(*map(owed, strings_in(files[name], ("extends", "preset"))))
 
     for preset in json.load(sys.stdin):
