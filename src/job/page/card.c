@@ -18,12 +18,19 @@ typedef struct {
     bool has_more;
 } Cast;
 
+/* nullptr for a score's voice that plays nothing. */
+static const Preset *played_preset(const BatchTake *take, size_t track_index) {
+    const Track *track = &take->timeline->tracks.items[track_index];
+    return take->is_preset || track_exciting_events(track) > 0
+               ? instrument_preset(track->instrument)
+               : nullptr;
+}
+
 static Cast cast_of(const BatchTake *take) {
     Cast cast = {};
     for (size_t t = 0; t < take->timeline->tracks.count; t++) {
-        const Track *track = &take->timeline->tracks.items[t];
-        const Preset *preset = instrument_preset(track->instrument);
-        bool is_new = take->is_preset || track_exciting_events(track) > 0;
+        const Preset *preset = played_preset(take, t);
+        bool is_new = preset;
         for (size_t i = 0; i < cast.count; i++)
             is_new &= cast.items[i] != preset;
         if (is_new && cast.count < MOST_NAMED_PRESETS)
@@ -91,8 +98,8 @@ static void add_description(StringBuilder *card, const Cast *cast, const Preset 
                                     : "");
 }
 
-static void add_notes(StringBuilder *card, const BatchTake *take, const Cast *cast,
-                      const Preset *own, Text settings) {
+static void add_notes(StringBuilder *card, const BatchTake *take, const Preset *own,
+                      Text settings) {
     builder_printf(card, "<ul>");
     if (is_clipped(take))
         builder_printf(card, "<li class=\"fault\">Clipped by %.1f dB</li>",
@@ -104,8 +111,10 @@ static void add_notes(StringBuilder *card, const BatchTake *take, const Cast *ca
     Rights rights = {};
     Arena arena = {};
     Report unheard = {};
-    for (size_t i = 0; i < cast->count; i++)
-        card->has_failed |= !rights_inherit(&rights, &cast->items[i]->rights, &arena, &unheard);
+    for (size_t t = 0; t < take->timeline->tracks.count; t++) {
+        const Preset *preset = played_preset(take, t);
+        card->has_failed |= preset && !rights_inherit(&rights, &preset->rights, &arena, &unheard);
+    }
     if (rights.licence)
         add_element(card, "<li>Asks for credit: ", text_of(rights.licence), "</li>");
     arena_free(&arena);
@@ -256,7 +265,7 @@ bool page_card(const BatchTake *take, Thumbnail *thumbnail, StringBuilder *card,
     add_words(card, take, &cast, builder_text(&settings));
     add_element(card, ">\n<h2>", text_of(take->name), "</h2>\n");
     add_description(card, &cast, own);
-    add_notes(card, take, &cast, own, builder_text(&settings));
+    add_notes(card, take, own, builder_text(&settings));
     add_spectrogram(card, thumbnail, seconds);
     add_player(card, take, builder_text(&way), seconds);
     add_command(card, take);
