@@ -63,7 +63,8 @@ def main(root: str, shared: str | None = None) -> None:
             files_of_it = fnmatch.filter(recorded, pattern)
             assert files_of_it, f"{name}: no table lists {pattern}"
             licences = licences.union(*(recorded[file] for file in files_of_it))
-        return licences.union(*map(owed, strings_in(files[name], ("extends", "preset"))))
+        others = set(strings_in(files[name], ("extends", "preset"))) - {name}  # a stroke may name its own
+        return licences.union(*map(owed, others))
 
     for preset in json.load(sys.stdin):
         stated = set(preset["licence"].split(" AND ")) if preset["licence"] else set()
