@@ -5,7 +5,7 @@
 #include <kiss_fftr.h>
 #include <samplerate.h>
 
-enum { PREDICTION_ORDER = 24 };
+enum { PREDICTION_ORDER = 24, ABREAST = 64 };
 
 /* Whitening lifts nothing by more than this, so that it does not bring up the hiss. */
 static const double whitening_floor = 1e-4;
@@ -47,13 +47,20 @@ static void predict(const double *correlations, double filter[PREDICTION_ORDER +
     }
 }
 
-Wave wave_whitened(Wave wave) {
-    enum { ABREAST = 64 };
+/* Makes a copy with silence on both sides, which starts PREDICTION_ORDER frames into it. */
+static Wave padded_copy(Wave wave) {
     Wave padded = wave_new(PREDICTION_ORDER + wave.frames + ABREAST, wave.rate);
+    if (padded.samples)
+        memcpy(padded.samples + PREDICTION_ORDER, wave.samples, wave.frames * sizeof(float));
+    return padded;
+}
+
+static bool fit_prediction(Wave wave, double filter[PREDICTION_ORDER + 1]) {
+    Wave padded = padded_copy(wave);
     if (!padded.samples)
-        return padded;
-    float *in = memcpy(padded.samples + PREDICTION_ORDER, wave.samples, wave.frames * sizeof *in);
-    double correlations[PREDICTION_ORDER + 1] = {}, filter[PREDICTION_ORDER + 1] = {1};
+        return false;
+    const float *in = padded.samples + PREDICTION_ORDER;
+    double correlations[PREDICTION_ORDER + 1] = {};
     for (size_t n = 0; n < wave.frames; n += ABREAST)
         for (size_t k = 0; k <= PREDICTION_ORDER; k++) {
             float sums[8] = {};
@@ -63,7 +70,21 @@ Wave wave_whitened(Wave wave) {
             for (size_t lane = 0; lane < 8; lane++)
                 correlations[k] += sums[lane];
         }
+    free(padded.samples);
     predict(correlations, filter);
+    return true;
+}
+
+Wave wave_whitened(Wave wave) {
+    return wave_whitened_as(wave, wave);
+}
+
+Wave wave_whitened_as(Wave wave, Wave model) {
+    double filter[PREDICTION_ORDER + 1] = {1};
+    Wave padded = fit_prediction(model, filter) ? padded_copy(wave) : (Wave){};
+    if (!padded.samples)
+        return padded;
+    const float *in = padded.samples + PREDICTION_ORDER;
     for (size_t n = 0; n < wave.frames; n += ABREAST) {
         float sums[ABREAST] = {};
         for (size_t k = 0; k <= PREDICTION_ORDER; k++)

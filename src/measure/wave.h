@@ -28,6 +28,9 @@ Wave wave_resampled(Wave wave, double rate);
 /* Makes what linear prediction leaves of it: steady tones and resonances go, and clicks stay. */
 Wave wave_whitened(Wave wave);
 
+/* The same, with the prediction that suits another wave. */
+Wave wave_whitened_as(Wave wave, Wave model);
+
 /* Makes its mean square in steps of `hop` frames. */
 Wave wave_power(Wave wave, size_t hop);
 
