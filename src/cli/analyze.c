@@ -3,14 +3,23 @@
 #include "cli/command.h"
 #include "measure/recording/analysis.h"
 #include "measure/recording/recording.h"
+#include "score/build.h"
+#include "score/format/write_text.h"
 
 static int by_frequency(const void *left, const void *right) {
     const FoundMode *a = left, *b = right;
     return (a->frequency_hz > b->frequency_hz) - (a->frequency_hz < b->frequency_hz);
 }
 
+/* A sound without a hit has one onset, where it starts. */
+static size_t onset_count(const Analysis *analysis) {
+    return analysis->hits.count > 0 ? analysis->hits.count : 1;
+}
+
 static double onset_seconds(const Analysis *analysis, size_t index) {
-    return (double)analysis->onsets.items[index].frame / ANALYSIS_RATE;
+    const Hits *hits = &analysis->hits;
+    return (double)(hits->count > 0 ? hits->items[index].frame : analysis->first_frame) /
+           ANALYSIS_RATE;
 }
 
 static void write_text(const Analysis *analysis, double pitch_hz, StringBuilder *out) {
@@ -26,7 +35,7 @@ static void write_text(const Analysis *analysis, double pitch_hz, StringBuilder 
                    survey->lufs);
     builder_printf(out, "true peak %.1f dBTP\n", db_of_amplitude(survey->true_peak));
     builder_printf(out, "centroid  %.0f Hz\nonsets   ", analysis->centroid_hz);
-    for (size_t i = 0; i < analysis->onsets.count; i++)
+    for (size_t i = 0; i < onset_count(analysis); i++)
         builder_printf(out, "%s %.3f", i > 0 && i % 10 == 0 ? "\n         " : "",
                        onset_seconds(analysis, i));
     if (analysis->found.count == 0) {
@@ -54,7 +63,7 @@ static void write_json(const Analysis *analysis, double pitch_hz, StringBuilder 
     builder_printf(out, ",\n  \"centroid\": %.1f,\n  \"pitch\": ", analysis->centroid_hz);
     builder_printf(out, pitch_hz > 0 ? "%.3f" : "null", pitch_hz);
     builder_printf(out, ",\n  \"onsets\": [");
-    for (size_t i = 0; i < analysis->onsets.count; i++)
+    for (size_t i = 0; i < onset_count(analysis); i++)
         builder_printf(out, "%s%.4f", i ? ", " : "", onset_seconds(analysis, i));
     builder_printf(out, "],\n  \"modes_at\": %.4f,\n  \"modes\": [", analysis->modes_seconds);
     for (size_t m = 0; m < analysis->found.count; m++) {
@@ -66,13 +75,49 @@ static void write_json(const Analysis *analysis, double pitch_hz, StringBuilder 
     builder_printf(out, "\n  ]\n}\n");
 }
 
-static void run(Session *session) {
+/* Gives the score its one voice, which must be able to strike. */
+static bool add_voice(Score *score, const char *preset, Report *report) {
+    return score_add_voice(score, (Word){text_of("hit"), NOWHERE}, (Word){text_of(preset), NOWHERE},
+                           &(Fields){.count = 0}, report) &&
+           (model_takes(score->voices.items[0].preset->instrument.model, ACTION_STRIKE) ||
+            report_error(report, NOWHERE,
+                         "`%s` cannot strike; give --score a preset that can, such as `kit-snare`",
+                         preset));
+}
+
+static bool check_hits(const Analysis *analysis, Report *report) {
+    return (analysis->hits.count > 0 && !survey_is_dither(&analysis->survey)) ||
+           report_error(report, NOWHERE,
+                        "%s has no hits to play; --score needs a sound with attacks, such as drums",
+                        analysis->survey.info.name);
+}
+
+static void print_score(Session *session, const char *preset) {
+    Report *report = &session->report;
+    Score score = {.library = &session->library};
+    Analysis analysis = {};
+    StringBuilder out = {};
+    ScoreWriter writer = {&score, SYNTAX_TEXT, .builder = &out, .report = report};
+    if (add_voice(&score, preset, report) && score_write_voice(&writer, score.voices.items) &&
+        analysis_read(&analysis, session->operands[0], ANALYSE_HITS, report) &&
+        check_hits(&analysis, report)) {
+        for (size_t i = 0; i < analysis.hits.count; i++)
+            builder_printf(&out, "%.4f %s strike %.3g\n", onset_seconds(&analysis, i),
+                           score.voices.items[0].name, analysis.hits.items[i].strength);
+        builder_save(&out, "-", report);
+    }
+    builder_free(&out);
+    analysis_free(&analysis);
+    score_free(&score);
+}
+
+static void print_analysis(Session *session) {
     const char *path = session->operands[0], *residual = option_value(session, "residual");
     Report *report = &session->report;
     Analysis analysis = {};
     if (residual && (strcmp(residual, "-") == 0 || is_same_file(residual, path)))
         usage_error(session, "--residual needs a file of its own");
-    else if (analysis_read(&analysis, path, residual, report)) {
+    else if (analysis_read(&analysis, path, residual ? ANALYSE_WHOLE : ANALYSE_ALL, report)) {
         double pitch_hz = modes_pitch(&analysis.found);
         qsort(analysis.found.modes, analysis.found.count, sizeof(FoundMode), by_frequency);
         StringBuilder out = {};
@@ -86,9 +131,22 @@ static void run(Session *session) {
     analysis_free(&analysis);
 }
 
+static void run(Session *session) {
+    const char *preset = option_value(session, "score");
+    if (!preset)
+        print_analysis(session);
+    else if (option_value(session, "json"))
+        usage_error(session, "--score prints text; for JSON, pipe it to `phism score --to json`");
+    else if (option_value(session, "residual"))
+        usage_error(session, "--score and --residual do not go together; run one at a time");
+    else
+        print_score(session, preset);
+}
+
 static const Option options[] = {
     {"json", 0, nullptr, "print the results as JSON"},
     {"residual", 0, "FILE", "write what is left without the modes"},
+    {"score", 0, "PRESET", "print a score that strikes it at each onset, as hard", SINCE_0_3},
     {0},
 };
 
@@ -99,7 +157,8 @@ const Command analyze_command = {
     .details = "FILE is a sound of any length; - is standard input. The modes are those of its\n"
                "strongest hit, each with its level at the onset and its time to fall 60 dB.\n",
     .examples = "  phism analyze bell.wav\n"
-                "  phism analyze bell.wav --json --residual knock.wav | jq .modes[0]\n",
+                "  phism analyze bell.wav --json --residual knock.wav | jq .modes[0]\n"
+                "  phism analyze loop.wav --score kit-snare | phism render - -o snare.wav\n",
     .options = options,
     .least_operands = 1,
     .most_operands = 1,

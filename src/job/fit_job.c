@@ -89,7 +89,7 @@ static bool add_takes(Job *job, const Recording *recording, size_t file) {
     size_t known = job->takes.count;
     Take like = {.top_hz = fmin(recording->wave.rate, ANALYSIS_RATE) / 2, .file = file};
     bool is_dense = job->request->model == FIT_ANY || job->request->model == FIT_DENSE;
-    bool ok = cleaned.samples && onsets_find(cleaned, &onsets, &(OnsetScale){}) &&
+    bool ok = cleaned.samples && onsets_find(cleaned, &onsets) &&
               (!is_dense || background_remove(&cleaned, onsets.items[0].frame)) &&
               takes_add(&job->takes, cleaned, &onsets, like);
     job->takes.count =

@@ -49,16 +49,14 @@ static Onset locate(Wave wave, Wave envelope, size_t valley, size_t top, bool is
     Wave rise = wave_part(wave, from * hop, (top - from + MEAN_HOPS) * hop);
     double peak = wave_peak(rise);
     double threshold = clamp(1.5 * background, onset_share * peak, 0.7 * peak);
-    return (Onset){from * hop + wave_first_reaching(rise, threshold), top * hop, peak,
-                   envelope.samples[top]};
+    return (Onset){from * hop + wave_first_reaching(rise, threshold), top * hop, peak};
 }
 
-static bool find_rises(Wave wave, double least_share, Onsets *onsets, double *highest) {
+static bool find_rises(Wave wave, double least_share, Onsets *onsets) {
     Wave envelope = envelope_of(wave);
     const float *power = envelope.samples;
     bool ok = power, is_rising = true;
     double least = ok ? wave_peak(envelope) * least_share : 0;
-    *highest = ok ? fmax(*highest, wave_peak(envelope)) : 0;
     for (size_t i = 0, valley = 0, top = 0; ok && i <= envelope.frames; i++) {
         bool is_end = i == envelope.frames;
         if (is_rising && (is_end || power[i] * least_fall < power[top])) {
@@ -86,14 +84,13 @@ static int by_frame(const void *left, const void *right) {
 
 /* A bar that is struck again while it rings may not get louder, but it clicks, and leaves its
  * decay. */
-static bool add_clicks(Wave wave, Onsets *onsets, double *highest) {
+static bool add_clicks(Wave wave, Onsets *onsets) {
     Wave white = wave_whitened(wave);
     Onsets clicks = {};
-    bool ok = white.samples && find_rises(white, faintest_click, &clicks, highest);
+    bool ok = white.samples && find_rises(white, faintest_click, &clicks);
     size_t known = onsets->count, near = wave_frames_of(wave, 0.05);
     for (size_t c = 0; ok && c < clicks.count; c++) {
         Onset click = clicks.items[c];
-        click.is_click = true;
         click.peak = wave_peak(wave_part(wave, click.frame, near));
         size_t span = smaller(click.frame / 2, near / 2);
         double after = wave_energy(wave_part(wave, click.frame, span)),
@@ -114,25 +111,14 @@ static bool add_clicks(Wave wave, Onsets *onsets, double *highest) {
     return ok;
 }
 
-bool onsets_find(Wave wave, Onsets *onsets, OnsetScale *scale) {
+bool onsets_find(Wave wave, Onsets *onsets) {
     Wave heard = wave_resampled(wave, wave.rate);
     if (heard.samples)
         wave_high_pass(heard, rumble_hz);
-    bool ok = heard.samples && find_rises(heard, faintest, onsets, &scale->power) &&
-              onsets->count > 0 && add_clicks(heard, onsets, &scale->click_power);
+    bool ok = heard.samples && find_rises(heard, faintest, onsets) && onsets->count > 0 &&
+              add_clicks(heard, onsets);
     free(heard.samples);
     return ok;
-}
-
-void onsets_drop_faint(Onsets *onsets, OnsetScale scale) {
-    size_t kept = 0;
-    for (size_t i = 0; i < onsets->count; i++) {
-        Onset onset = onsets->items[i];
-        if (onset.power >=
-            (onset.is_click ? faintest_click * scale.click_power : faintest * scale.power))
-            onsets->items[kept++] = onset;
-    }
-    onsets->count = kept;
 }
 
 /* The recording stopped while the last hit still rang, well over the noise before it, in under half

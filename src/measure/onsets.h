@@ -1,4 +1,5 @@
-/* Where the hits of a recording start, and the takes that they make. */
+/* Where the clear hits of a recording start, and the takes that they make. For every hit of a
+ * performance, see recording/hits.h. */
 #ifndef PHISM_MEASURE_ONSETS_H
 #define PHISM_MEASURE_ONSETS_H
 
@@ -7,22 +8,12 @@
 typedef struct {
     size_t frame, top_frame;
     double peak;
-    double power;  /* at the top of its envelope */
-    bool is_click; /* that envelope is the whitened sound's */
 } Onset;
 
 typedef ARRAY(Onset) Onsets;
 
-/* The highest power of each envelope, over all the parts of a sound so far. Valid when zeroed. */
-typedef struct {
-    double power, click_power;
-} OnsetScale;
-
-/* Finds at least one, in order, and raises the scale. False when memory runs out. */
-bool onsets_find(Wave wave, Onsets *onsets, OnsetScale *scale);
-
-/* Drops those that stood out in their own part of a sound, but are faint beside the whole. */
-void onsets_drop_faint(Onsets *onsets, OnsetScale scale);
+/* Finds at least one, in order. False when memory runs out. */
+bool onsets_find(Wave wave, Onsets *onsets);
 
 /* One gesture: a strong hit and the lesser ones that follow it closely. It shares the samples. */
 typedef struct {

@@ -19,10 +19,10 @@ static constexpr double brightest_drum_hz = 1500;
 
 typedef struct {
     Analysis *analysis;
+    AnalysisScope scope;
     size_t start, from, until; /* in seconds: the window, and from its start the middle */
     double power, moment_hz;   /* of the spectrum so far */
     double take_energy;        /* of the hit that gave the modes; negative before the first */
-    OnsetScale scale;
 } Scan;
 
 static bool add_spectrum(Scan *scan, Wave wave) {
@@ -50,18 +50,18 @@ static bool is_in_middle(const Scan *scan, size_t frame) {
            frame < scan->until * ANALYSIS_RATE + SAME_ONSET_FRAMES;
 }
 
-static bool keep_onsets(Scan *scan, const Onsets *own) {
-    Onsets *all = &scan->analysis->onsets;
+static bool add_hits(Scan *scan, Wave cleaned, double top_hz) {
+    Hits own = {}, *all = &scan->analysis->hits;
     size_t earliest = all->count > 0 ? all->items[all->count - 1].frame + SAME_ONSET_FRAMES : 0;
-    for (size_t i = 0; i < own->count; i++) {
-        Onset onset = own->items[i];
-        onset.frame += scan->start * ANALYSIS_RATE;
-        onset.top_frame += scan->start * ANALYSIS_RATE;
-        if (is_in_middle(scan, own->items[i].frame) && onset.frame >= earliest &&
-            !ARRAY_PUSH(*all, onset))
-            return false;
+    bool ok = hits_find(cleaned, top_hz, &own);
+    for (size_t i = 0; ok && i < own.count; i++) {
+        Hit hit = own.items[i];
+        hit.frame += scan->start * ANALYSIS_RATE;
+        if (is_in_middle(scan, own.items[i].frame) && hit.frame >= earliest)
+            ok = ARRAY_PUSH(*all, hit);
     }
-    return true;
+    free(own.items);
+    return ok;
 }
 
 static bool find_modes(Scan *scan, Wave cleaned, const Takes *takes) {
@@ -84,28 +84,38 @@ static bool find_modes(Scan *scan, Wave cleaned, const Takes *takes) {
                                                   modes_find_settled(best, &analysis->found));
 }
 
-/* False when memory runs out. */
-static bool scan_window(Scan *scan, Wave wave) {
-    if (!offset_remove(wave) || !add_spectrum(scan, wave))
-        return false;
-    Wave cleaned = wave_cleaned(wave);
+static bool add_modes(Scan *scan, Wave cleaned, double top_hz) {
     Onsets onsets = {};
     Takes takes = {};
-    Take like = {.top_hz = fmin(wave.rate, ANALYSIS_RATE) / 2};
-    bool ok = cleaned.samples && onsets_find(cleaned, &onsets, &scan->scale) &&
-              keep_onsets(scan, &onsets) && takes_add(&takes, cleaned, &onsets, like) &&
+    bool ok = onsets_find(cleaned, &onsets) &&
+              takes_add(&takes, cleaned, &onsets, (Take){.top_hz = top_hz}) &&
               find_modes(scan, cleaned, &takes);
-    free(cleaned.samples);
+    if (ok && scan->start == 0)
+        scan->analysis->first_frame = onsets.items[0].frame;
     free(onsets.items);
     free(takes.items);
     return ok;
 }
 
+/* False when memory runs out. */
+static bool scan_window(Scan *scan, Wave wave) {
+    if (!offset_remove(wave))
+        return false;
+    Wave cleaned = wave_cleaned(wave);
+    double top_hz = fmin(wave.rate, ANALYSIS_RATE) / 2;
+    bool ok = cleaned.samples && add_hits(scan, cleaned, top_hz) &&
+              (scan->scope == ANALYSE_HITS ||
+               (add_spectrum(scan, wave) && add_modes(scan, cleaned, top_hz)));
+    free(cleaned.samples);
+    return ok;
+}
+
 /* `overlap` has room for two margins, which are kept as they were read. */
-static bool scan_windows(Analysis *analysis, SoundReader *reader, Wave overlap, Report *report) {
+static bool scan_windows(Analysis *analysis, AnalysisScope scope, SoundReader *reader, Wave overlap,
+                         Report *report) {
     size_t rate = (size_t)overlap.rate, frames = (size_t)analysis->survey.info.frames;
     Wave *window = &analysis->mono;
-    Scan scan = {analysis, .take_energy = -1};
+    Scan scan = {analysis, scope, .take_energy = -1};
     for (size_t kept = 0;; kept = overlap.frames) {
         size_t left = frames - scan.start * rate;
         window->frames = smaller(left, WINDOW_SECONDS * rate);
@@ -124,11 +134,11 @@ static bool scan_windows(Analysis *analysis, SoundReader *reader, Wave overlap, 
         scan.start += WINDOW_SECONDS - 2 * MARGIN_SECONDS;
         scan.from = MARGIN_SECONDS;
     }
-    onsets_drop_faint(&analysis->onsets, scan.scale);
+    hits_normalize(&analysis->hits);
     return true;
 }
 
-bool analysis_read(Analysis *analysis, const char *path, bool needs_whole, Report *report) {
+bool analysis_read(Analysis *analysis, const char *path, AnalysisScope scope, Report *report) {
     *analysis = (Analysis){};
     Survey *survey = &analysis->survey;
     SoundInfo info;
@@ -137,14 +147,14 @@ bool analysis_read(Analysis *analysis, const char *path, bool needs_whole, Repor
         return false;
     bool ok = survey_read(survey, reader, &info, INFINITY, report) &&
               survey_check(survey, report) &&
-              (!needs_whole || recording_check_length(survey, report));
+              (scope != ANALYSE_WHOLE || recording_check_length(survey, report));
     if (ok) {
         size_t rate = (size_t)info.rate;
         analysis->mono =
             wave_new(smaller((size_t)survey->info.frames, WINDOW_SECONDS * rate), info.rate);
         Wave overlap = wave_new(rate * 2 * MARGIN_SECONDS, info.rate);
         ok = analysis->mono.samples && overlap.samples
-                 ? scan_windows(analysis, reader, overlap, report)
+                 ? scan_windows(analysis, scope, reader, overlap, report)
                  : report_no_memory(report);
         free(overlap.samples);
     }
@@ -154,5 +164,5 @@ bool analysis_read(Analysis *analysis, const char *path, bool needs_whole, Repor
 
 void analysis_free(Analysis *analysis) {
     free(analysis->mono.samples);
-    free(analysis->onsets.items);
+    free(analysis->hits.items);
 }
