@@ -258,7 +258,7 @@ refit: $(BUILD)/phism
 	python3 -B tests/tools/refit.py $(BUILD)/phism $(SHARED) $(PRESET)
 
 fidelity: $(BUILD)/phism
-	@sh tests/deps.sh test
+	@sh tests/deps.sh test fidelity
 	/usr/bin/python3 -B tests/bench/fidelity.py $(BUILD) $(SHARED) $(ROWS)
 
 SHARE = $(DESTDIR)$(PREFIX)/share

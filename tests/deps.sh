@@ -15,6 +15,7 @@ packages_of() {
         chromium chromium-driver python3-selenium ;;
     bench) echo g++ libstk-dev stk python3 time ffmpeg csound flac sox python3-mido fluidsynth \
         fluid-soundfont-gm ;;
+    fidelity) echo aubio-tools ;;
     bytes) echo binutils-aarch64-linux-gnu libgcc-12-dev-arm64-cross libc6-dev-arm64-cross qemu-user ;;
     fuzz) echo clang-22 libclang-rt-22-dev ffmpeg ;;
     deb) echo build-essential debhelper lintian ;;

@@ -1,4 +1,5 @@
-"""fidelity.py BUILD SHARED [GROUP...]: how close fitted presets come to the recordings, in dB."""
+"""fidelity.py BUILD SHARED [GROUP...]: how close fitted presets come to the recordings, in dB, and how
+well onsets are found."""
 import csv
 import json
 import statistics
@@ -12,6 +13,8 @@ from pathlib import Path
 from typing import Callable
 
 import numpy as np
+
+from onsets import compare
 
 STRUCK = ("marimba xylophone vibraphone glockenspiel agogo cowbell triangle tubular_bell claves "
           "woodblock bongo tom").split()
@@ -116,7 +119,13 @@ def keyboards(phism: Path, recordings: list[Recording]) -> bool:
     return verdict("one note left out of both: median", statistics.median(fitted), statistics.median(blind))
 
 
-GROUPS: dict[str, Callable[[Path, list[Recording]], bool]] = {g.__name__: g for g in (alone, strangers, keyboards)}
+def onsets(phism: Path, recordings: list[Recording]) -> bool:
+    """The strokes lie beside the recordings."""
+    return compare(phism, recordings[0].path.parents[2] / "strokes")
+
+
+GROUPS: dict[str, Callable[[Path, list[Recording]], bool]] = {
+    g.__name__: g for g in (alone, strangers, keyboards, onsets)}
 
 
 def main(build: str, shared: str, *names: str) -> int:
