@@ -211,10 +211,10 @@ bool preset_read_heading(const PresetMembers *members, const Preset *parent, Are
     return read_prose(members->description, arena, &preset->description, report) &&
            read_prose(members->source, arena, &preset->source, report) &&
            read_prose(members->prefer, arena, &preset->prefer, report) &&
-           rights_read(
-               members->licence, members->credit,
-               (Credit){members->place != AS_FILE ? nullptr : preset->name, .text = preset->source},
-               arena, &preset->rights, report) &&
+           rights_read(members->licence, members->credit,
+                       (Credit){members->place != AS_FILE ? nullptr : preset->name,
+                                .text = members->source.kind != JSON_NULL ? preset->source : ""},
+                       arena, &preset->rights, report) &&
            read_tags(members->tags, arena, preset, report);
 }
 

@@ -58,6 +58,13 @@ TEST(a_licence_that_is_no_spdx_name_is_refused) {
     ASSERT_HAS(shell("phism presets b.json").err, "b.json:2:11: error: a `credit` is given only");
 }
 
+TEST(a_licence_is_credited_to_its_own_source_and_not_to_an_inherited_one) {
+    write_file("a.json", "{\"extends\": \"claves\", \"licence\": \"MIT\", \"source\": \"Mine\"}");
+    write_file("b.json", "{\"extends\": \"claves\", \"licence\": \"MIT\"}");
+    ASSERT_HAS(must("phism sound a.json -o a.wav --credits -"), "\nMine\n  Licence: MIT\n");
+    ASSERT_HAS(must("phism sound b.json -o a.wav --credits -"), "\n(no name is given)\n");
+}
+
 TEST(credits_have_just_the_presets_that_were_heard) {
     write_file("mine.json", "{\"extends\": \"kit-tom\"}");
     write_file("a.score", "duration 0.3\nvoice idle kit-hihat\nvoice wet rain flow=0.5\n"
