@@ -149,6 +149,30 @@ void report_add_context(Report *report, size_t first, size_t end, const char *wh
     }
 }
 
+void report_move(Report *report, size_t index, Place place) {
+    size_t count = report->messages.count;
+    Message old = report->messages.items[index];
+    if (place.source)
+        keep(report, old.is_error, place, old.text);
+    if (report->messages.count == count)
+        return;
+    report->messages.items[index] = report->messages.items[--report->messages.count];
+    report->messages.items[index].order = old.order;
+    free(old.text);
+}
+
+void report_give_place(Report *report, size_t first, Place place) {
+    for (size_t i = first; i < report->messages.count; i++)
+        if (!report->messages.items[i].file)
+            report_move(report, i, place);
+}
+
+void report_add_to_errors(Report *report, const char *more) {
+    for (size_t i = 0; i < report->messages.count; i++)
+        if (report->messages.items[i].is_error && !add_to_text(&report->messages.items[i], more))
+            report_no_memory(report);
+}
+
 bool report_twice(Report *report, Word key) {
     return report_error(report, key.place, "duplicate key: `%.*s` is given twice; keep one",
                         TEXT_ARG(key.text));

@@ -24,6 +24,7 @@ typedef struct {
     bool strict;            /* warnings count as errors */
     struct FileSet *inputs; /* every file that the command has read, which no output may replace */
     bool spares_pipes;      /* all will be read again, so what can be read only once is an error */
+    struct ReadLog *read_log; /* optional, and for one thread */
     ARRAY(Message) messages;
     size_t errors, dropped;
     bool system_failed, out_of_memory;
@@ -35,7 +36,8 @@ typedef struct {
 
 /* An empty one with the same settings and the same record, for another thread or another call. */
 static inline Report report_like(const Report *other) {
-    return (Report){other->most_kept, other->strict, other->inputs, other->spares_pipes};
+    return (Report){other->most_kept, other->strict, other->inputs, other->spares_pipes,
+                    other->read_log};
 }
 
 /* The reporters of failure return false, for `return report_error(...)`. */
@@ -58,6 +60,15 @@ static inline bool as_failure(bool result) {
 
 /* Ends the text of the messages from `first` up to `end` with, say, "(played at song.score:12)". */
 void report_add_context(Report *report, size_t first, size_t end, const char *what, Place place);
+
+/* Moves a message to a place, unless that is NOWHERE. */
+void report_move(Report *report, size_t index, Place place);
+
+/* Moves each message from `first` on that has no place. */
+void report_give_place(Report *report, size_t first, Place place);
+
+/* Ends the text of every error with this. */
+void report_add_to_errors(Report *report, const char *more);
 
 /* For a key that appears a second time. */
 bool report_twice(Report *report, Word key);

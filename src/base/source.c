@@ -1,6 +1,7 @@
 #include "base/source.h"
 
 #include "base/files/file_set.h"
+#include "base/files/read_log.h"
 #include "base/limit.h"
 
 #include <errno.h>
@@ -59,7 +60,8 @@ static bool is_read_only_once(const char *path) {
 bool input_note(const char *path, Place asked_at, Report *report) {
     if (report->spares_pipes && is_read_only_once(path))
         return report_error(report, asked_at, "%s cannot be read twice", source_name(path));
-    return !report->inputs || file_set_add(report->inputs, path) || report_no_memory(report);
+    return read_log_add(report, READ_FILE, text_of(path)) &&
+           (!report->inputs || file_set_add(report->inputs, path) || report_no_memory(report));
 }
 
 bool bytes_read(const char *path, Place asked_at, Bytes *bytes, Report *report) {

@@ -8,7 +8,8 @@
 /* "<stdin>" for "-", else the path. */
 const char *source_name(const char *path);
 
-/* Enters a file in the report's record of inputs. Whatever opens a user's file calls this first. */
+/* Enters a file in the report's record of inputs, and in its log. Whatever opens a user's file
+ * calls this first. */
 bool input_note(const char *path, Place asked_at, Report *report);
 
 /* Reads a whole file, or standard input for "-", into `bytes`, whose items the caller frees.

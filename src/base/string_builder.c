@@ -86,6 +86,12 @@ void builder_free(StringBuilder *builder) {
     *builder = (StringBuilder){};
 }
 
+void builders_free(StringBuilder *builders, size_t count) {
+    for (size_t i = 0; builders && i < count; i++)
+        builder_free(&builders[i]);
+    free(builders);
+}
+
 bool builder_drain(StringBuilder *builder, size_t least, Output *output, Report *report) {
     Text text = builder_text(builder);
     if (builder->has_failed)

@@ -29,6 +29,9 @@ static inline Text builder_text(const StringBuilder *builder) {
 
 void builder_free(StringBuilder *builder);
 
+/* Frees each, and the array, which may be nullptr. */
+void builders_free(StringBuilder *builders, size_t count);
+
 enum { BUILDER_BATCH_BYTES = 1 << 16 };
 
 /* Once it holds `least` bytes, moves them to the end of the output. So a long text takes little

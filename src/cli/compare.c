@@ -17,7 +17,7 @@ static bool find_cause(const Fingerprint prints[2], SoundReader *const readers[2
     for (size_t i = 0; ok && i < COUNT_OF(sounds); i++)
         ok = sound_reader_rewind(readers[i]) && excerpt_read(&sounds[i], readers[i], report);
     if (ok)
-        shift_describe(&sounds[0], &sounds[1], clearance_db, cause);
+        shift_describe(&sounds[0], &sounds[1], clearance_db, 0, cause);
     free(sounds[0].samples.items);
     free(sounds[1].samples.items);
     return ok;

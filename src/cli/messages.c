@@ -1,7 +1,6 @@
 #include "cli/messages.h"
 
 #include "base/stopwatch.h"
-#include "job/report_text.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -18,13 +17,11 @@ static bool wants_colour(void) {
 }
 
 void messages_print(Report *report, bool hides_warnings) {
-    messages_print_about(report, hides_warnings, nullptr, false);
+    messages_print_styled(report, (MessageStyle){hides_warnings});
 }
 
-void messages_print_about(Report *report, bool hides_warnings, const char *subject,
-                          bool is_repeat) {
-    MessageStyle style = {hides_warnings, report->messages.count > 0 && wants_colour(), subject,
-                          is_repeat};
+void messages_print_styled(Report *report, MessageStyle style) {
+    style.has_colour = report->messages.count > 0 && wants_colour();
     StringBuilder text = {};
     fputs(report_take_text(report, &style, &text), stderr);
     builder_free(&text);

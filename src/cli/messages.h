@@ -2,14 +2,13 @@
 #ifndef PHISM_CLI_MESSAGES_H
 #define PHISM_CLI_MESSAGES_H
 
-#include "base/report.h"
+#include "job/report_text.h"
 
 /* Prints the messages, in the order of their lines, and clears them. */
 void messages_print(Report *report, bool hides_warnings);
 
-/* The same for one file of many. A message without a place is given `subject`, unless that is
- * nullptr; when `is_repeat`, those with a place have been seen before, and are left out. */
-void messages_print_about(Report *report, bool hides_warnings, const char *subject, bool is_repeat);
+/* The same in any style. It decides on colour by itself. */
+void messages_print_styled(Report *report, MessageStyle style);
 
 /* A bar that appears after a second of work, and only on a terminal. */
 typedef struct {

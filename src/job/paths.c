@@ -17,6 +17,15 @@ void path_add_part(StringBuilder *name, Text part, const char *also_unsafe) {
     }
 }
 
+bool path_goes_up(Text path) {
+    for (size_t i = 0; i + 1 < path.length; i++)
+        if (path.start[i] == '.' && path.start[i + 1] == '.' &&
+            (i == 0 || path.start[i - 1] == '/') &&
+            (i + 2 == path.length || path.start[i + 2] == '/'))
+            return true;
+    return false;
+}
+
 bool path_make_folders(const char *path, Report *report) {
     char *folder = strdup(path);
     bool ok = folder || report_no_memory(report);

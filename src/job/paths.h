@@ -8,6 +8,9 @@
  * file. What is in `also_unsafe` becomes `_` too. */
 void path_add_part(StringBuilder *name, Text part, const char *also_unsafe);
 
+/* Whether one of its parts is "..". */
+bool path_goes_up(Text path);
+
 /* Makes each folder before a slash. */
 bool path_make_folders(const char *path, Report *report);
 

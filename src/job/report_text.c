@@ -2,9 +2,18 @@
 
 static const char no_memory[] = "phism: error: out of memory\n";
 
-static void format_message(StringBuilder *text, const Message *message, const char *subject,
-                           bool has_colour) {
-    builder_add_safe(text, text_of(message->file ? message->file : subject ? subject : "phism"));
+void builder_add_path(StringBuilder *text, const char *folder, const char *path) {
+    if (folder && *path != '/' && *path != '<')
+        builder_add_safe(text, text_of(folder));
+    builder_add_safe(text, text_of(path));
+}
+
+static void format_message(StringBuilder *text, const Message *message, const MessageStyle *style) {
+    bool has_colour = style->has_colour;
+    if (message->file || style->subject)
+        builder_add_path(text, style->folder, message->file ? message->file : style->subject);
+    else
+        builder_printf(text, "phism");
     if (message->file)
         builder_printf(text, ":%zu:%zu", message->line, message->column);
     const char *colour = message->is_error ? "\033[1;31m" : "\033[1;35m";
@@ -28,7 +37,7 @@ const char *report_take_text(Report *report, const MessageStyle *style, StringBu
         const Message *message = &report->messages.items[i];
         if ((message->is_error || !style->hides_warnings) &&
             !(style->is_repeat && (message->file || !style->subject)))
-            format_message(text, message, style->subject, style->has_colour);
+            format_message(text, message, style);
     }
     if (report->dropped > 0 && (report->errors > 0 || !style->hides_warnings))
         builder_printf(text, "phism: %zu more not shown; `phism check` lists them\n",

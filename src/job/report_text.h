@@ -9,7 +9,11 @@ typedef struct {
     const char
         *subject;   /* stands before a message without a place; nullptr for the program's name */
     bool is_repeat; /* those with a place have been seen before, and are left out */
+    const char *folder; /* that relative paths start from, with its last slash; or nullptr */
 } MessageStyle;
+
+/* Adds a path as the user should see it, when the program works in `folder`. */
+void builder_add_path(StringBuilder *text, const char *folder, const char *path);
 
 /* Moves the messages, in the order of their lines, into an empty builder. Returns its text, or a
  * constant one when memory has run out. */

@@ -22,6 +22,7 @@ typedef struct {
 typedef struct {
     const Option *option;
     const char *value;
+    Place place; /* of the value, in a pack */
 } Given;
 
 typedef ARRAY(Given) GivenOptions;

@@ -13,7 +13,7 @@ const Source *source_of_builder(StringBuilder *line, Arena *arena, Report *repor
     if (line->has_failed)
         report_no_memory(report);
     else
-        source = source_of_text(arena, "<command line>", builder_text(line), report);
+        source = source_of_text(arena, COMMAND_LINE_NAME, builder_text(line), report);
     builder_free(line);
     return source;
 }

@@ -5,6 +5,9 @@
 #include "base/source.h"
 #include "base/string_builder.h"
 
+/* What messages call such a source. */
+#define COMMAND_LINE_NAME "<command line>"
+
 /* A value with spaces gets quotes. */
 void builder_add_setting(StringBuilder *line, const char *word);
 

@@ -144,7 +144,7 @@ static void describe_moved_part(const Excerpt *a, const Excerpt *b, StringBuilde
     free(change.samples);
 }
 
-void shift_describe(const Excerpt *a, const Excerpt *b, double clearance_db,
+void shift_describe(const Excerpt *a, const Excerpt *b, double clearance_db, double least_db,
                     StringBuilder *phrase) {
     int64_t channels = (int64_t)a->channels, lag;
     if (a->rate != b->rate || a->channels != b->channels || !a->samples.count || !b->samples.count)
@@ -160,7 +160,9 @@ void shift_describe(const Excerpt *a, const Excerpt *b, double clearance_db,
     }
     size_t before = phrase->bytes.count;
     if (db_of_power(fmax(best.left_share, 1e-20)) <= -clearance_db) {
-        shift_add_phrase(best.lag / channels, a->rate, db_of_amplitude(fabs(best.gain)), phrase);
+        double gain_db = db_of_amplitude(fabs(best.gain));
+        shift_add_phrase(best.lag / channels, a->rate, fabs(gain_db) < least_db ? 0 : gain_db,
+                         phrase);
         if (best.gain < 0)
             builder_printf(phrase, "%sis inverted", phrase->bytes.count > before ? ", and " : "");
     } else {

@@ -20,8 +20,10 @@ bool excerpt_read(Excerpt *excerpt, SoundReader *reader, Report *report);
 
 /* If `b` is `a` shifted or scaled, so that what is left is `clearance_db` under it, or if a part of
  * it alone has moved, adds a phrase such as "is 8.00 ms later (384 frames)". Else it adds nothing.
+ * A gain of under `least_db` is left unsaid.
  */
-void shift_describe(const Excerpt *a, const Excerpt *b, double clearance_db, StringBuilder *phrase);
+void shift_describe(const Excerpt *a, const Excerpt *b, double clearance_db, double least_db,
+                    StringBuilder *phrase);
 
 /* The same phrase, for a shift and a gain that are known. Either may be too small to mention. */
 void shift_add_phrase(int64_t frames, int rate, double gain_db, StringBuilder *phrase);

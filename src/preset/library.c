@@ -1,5 +1,6 @@
 #include "preset/library.h"
 
+#include "base/files/read_log.h"
 #include "base/output.h"
 #include "base/source.h"
 #include "model/elastic/mode_cache.h"
@@ -70,8 +71,7 @@ bool is_preset_path(Text name) {
     return memchr(name.start, '/', name.length) || text_ends_with(name, ".json");
 }
 
-/* Steps through the search path. */
-static bool next_folder(const char **cursor, char folder[PATH_MAX]) {
+bool search_path_next(const char **cursor, char folder[PATH_MAX]) {
     while (*cursor && **cursor) {
         size_t length = strcspn(*cursor, ":");
         snprintf(folder, PATH_MAX, "%.*s", (int)length, *cursor);
@@ -86,8 +86,7 @@ static bool is_preset_file(const struct dirent *entry) {
     return entry->d_name[0] != '.' && text_ends_with(text_of(entry->d_name), ".json");
 }
 
-/* Names ignore case. Of files that differ in case alone, the last in byte order is taken. */
-static bool find_in_folder(const char *folder, Text name, char path[PATH_MAX]) {
+bool preset_find_in_folder(const char *folder, Text name, char path[PATH_MAX]) {
     DIR *listing = opendir(folder);
     char best[NAME_MAX + 1] = "";
     for (struct dirent *entry; listing && (entry = readdir(listing));)
@@ -102,13 +101,13 @@ static bool find_in_folder(const char *folder, Text name, char path[PATH_MAX]) {
 /* A file may extend or include the preset that it hides, so `asker` is passed over. */
 static bool find_file(const Library *library, Text name, const char *asker, char path[PATH_MAX]) {
     char folder[PATH_MAX];
-    for (const char *cursor = library->search_path; next_folder(&cursor, folder);)
-        if (find_in_folder(folder, name, path) && !(asker && is_same_file(asker, path)))
+    for (const char *cursor = library->search_path; search_path_next(&cursor, folder);)
+        if (preset_find_in_folder(folder, name, path) && !(asker && is_same_file(asker, path)))
             return true;
     return false;
 }
 
-static const BuiltinPreset *find_builtin(Text name) {
+const BuiltinPreset *builtin_preset_find(Text name) {
     for (size_t i = 0; i < builtin_preset_count; i++)
         if (text_is(name, builtin_presets[i].name))
             return &builtin_presets[i];
@@ -117,7 +116,8 @@ static const BuiltinPreset *find_builtin(Text name) {
 
 bool library_has(Library *library, Text name) {
     char path[PATH_MAX];
-    return is_preset_path(name) || find_builtin(name) || find_file(library, name, nullptr, path);
+    return is_preset_path(name) || builtin_preset_find(name) ||
+           find_file(library, name, nullptr, path);
 }
 
 static bool locate(Library *library, Word name, const Chain *child, Origin *origin,
@@ -126,13 +126,16 @@ static bool locate(Library *library, Word name, const Chain *child, Origin *orig
     *origin = (Origin){};
     bool asker_is_builtin = child && child->origin.builtin;
     const char *passed_over = child ? child->origin.path : nullptr;
-    if (!find_builtin(name.text) && !find_file(library, name.text, passed_over, path))
+    if (!is_preset_path(name.text) &&
+        !read_log_add(report, asker_is_builtin ? READ_BUILTIN : READ_PRESET, name.text))
+        return false;
+    if (!builtin_preset_find(name.text) && !find_file(library, name.text, passed_over, path))
         passed_over = nullptr; /* it hides nothing, so it can only mean itself */
     if (is_preset_path(name.text))
         origin->path = source_relative_path(&library->arena, name);
     else if (!asker_is_builtin && find_file(library, name.text, passed_over, path))
         origin->path = arena_string(&library->arena, text_of(path));
-    else if (!(origin->builtin = find_builtin(name.text))) {
+    else if (!(origin->builtin = builtin_preset_find(name.text))) {
         Hint hint = hint_for(name.text);
         library_offer(library, &hint);
         return report_error(report, name.place, "unknown preset `%.*s`; %s", TEXT_ARG(name.text),
@@ -296,7 +299,7 @@ bool library_names(Library *library, Names *names) {
     for (size_t i = 0; ok && i < builtin_preset_count; i++)
         ok = ARRAY_PUSH(*names, builtin_presets[i].name);
     char folder[PATH_MAX];
-    for (const char *cursor = library->search_path; ok && next_folder(&cursor, folder);) {
+    for (const char *cursor = library->search_path; ok && search_path_next(&cursor, folder);) {
         DIR *listing = opendir(folder);
         for (struct dirent *entry; ok && listing && (entry = readdir(listing));)
             ok = !is_preset_file(entry) ||

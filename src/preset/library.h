@@ -5,8 +5,11 @@
 
 #include "model/parts/model_cache.h"
 #include "model/parts/response_cache.h"
+#include "preset/builtin.h"
 #include "preset/midi_map.h"
 #include "preset/preset.h"
+
+#include <limits.h>
 
 /* How a reader renders what only a render can tell, such as the peak of a MIDI file. */
 typedef struct {
@@ -45,6 +48,15 @@ struct ModeCache *library_mode_cache(Library *library);
 
 /* True for a name with a slash, or one that ends in ".json". */
 bool is_preset_path(Text name);
+
+/* Steps through a search path, which may be nullptr. */
+bool search_path_next(const char **cursor, char folder[PATH_MAX]);
+
+/* Names ignore case. Of files that differ in case alone, the last in byte order is taken. */
+bool preset_find_in_folder(const char *folder, Text name, char path[PATH_MAX]);
+
+/* nullptr when there is none. */
+const BuiltinPreset *builtin_preset_find(Text name);
 
 bool library_has(Library *library, Text name);
 

@@ -43,8 +43,9 @@ TEST(each_command_of_the_manifest_remakes_its_file) {
 
 TEST(a_name_stays_text_in_a_csv_manifest) {
     must("echo '0 snare strike' > '=1+1,\"x\".score'; phism batch =* -d d --manifest m.csv");
-    ASSERT_HAS(must("cat m.csv"), "command,version,true_peak_db\n\"'=1+1,\"\"x\"\".wav\",\"'=1+1,"
-                                  "\"\"x\"\".score\",1,0,\"\",");
+    ASSERT_HAS(must("cat m.csv"),
+               "command,version,true_peak_db,phism,drawn\n\"'=1+1,\"\"x\"\".wav\",\"'=1+1,"
+               "\"\"x\"\".score\",1,0,\"\",");
 }
 
 TEST_EACH(check_names_what_is_missing_or_differs_and_writes_nothing, 2) {
@@ -197,4 +198,33 @@ TEST(a_sweep_that_every_gesture_overrides_gets_a_warning) {
                "every gesture of ./a gives its own `hardness`");
     must("echo $'\\n1 marimba strike' >> a; phism batch ./a --sweep hardness=0.1,0.9 -d out "
          "--strict");
+}
+
+TEST(the_drawn_values_in_a_manifest_remake_the_sound) {
+    write_file("a.score", "voice v marimba transpose=-3..3\n"
+                          "0 v strike 0.3..0.9 hardness=0.2..0.8 repeat=2 every=0.1..0.2");
+    must("phism batch a.score -d d --manifest m.json\n"
+         "jq -r '.files[0].drawn | \"voice v marimba transpose=\\(.\"v.transpose\")\", (range(2) "
+         "as $n "
+         "| \"\\(.\"v.time\"[$n]) v strike \\(.\"v.amount\"[$n]) "
+         "hardness=\\(.\"v.hardness\"[$n])\")' "
+         "m.json | phism render - -o a.wav; cmp a.wav d/a.wav");
+}
+
+TEST_EACH(a_file_that_fails_keeps_its_row_while_that_is_true, 2) {
+    const char *list = i ? "m.json" : "m.csv";
+    const char *batch = format("phism batch claves a.score -d d --manifest %s", list);
+    must("echo 0 maraca shake > a.score; %s; cp %s old; echo oops >> a.score", batch, list);
+    ck_assert_int_eq(shell("%s", batch).status, 2);
+    must("cmp old %s; echo >> d/a.wav; %s || true; test $(grep -c wav %s) = 1", list, batch, list);
+}
+
+TEST(a_sweep_that_fails_names_its_file) {
+    ASSERT_HAS(shell("phism batch marimba --sweep hardness=0.5,7 -d d").err,
+               "(for d/marimba_hardness-7.wav)");
+}
+
+TEST(a_name_cannot_leave_the_folder_through_an_empty_field) {
+    ck_assert_int_eq(shell("phism batch claves -d d/e --name '.{sweep}./{name}'").status, 2);
+    must("test ! -e d");
 }

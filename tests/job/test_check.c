@@ -127,3 +127,37 @@ TEST(dither_is_not_taken_for_the_rounding_of_a_room) {
     must("phism batch claves -d d --room hall --bits 16 --dither");
     assert_differs("phism batch claves -d d --room hall --bits 16", "d/claves.wav");
 }
+
+static const struct {
+    const char *stored, *fresh, *reason;
+} reasons[] = {
+    {"", "--gain -2", "d/a.wav: the new sound is 2.00 dB quieter"},
+    {"--format ogg", "--format ogg --gain 3", "dB louder"},
+    {"--set pan=0", "--set pan=0 --set jitter=1 --seed 1", "the samples differ from 0.100 s on"},
+    {"", "--rate 44100", "the rate would be 44100 Hz, and is 48000"},
+    {"--bits 16", "", "the bits would be 24, and are 16"},
+    {"--duration 3", "--duration 4", "the new sound is longer, and the same for the first 3.000 s"},
+    {"--labels csv", "--labels csv --set amount=0.5", "d/a.csv: line 2 would no longer be `0.1"},
+    {"--manifest m.json", "--manifest m.json --seed 0 --gain 0", "`command` of \"a.wav\" would be"},
+    {"--manifest m.csv", "--manifest m.csv --gain 0", "`command` of a.wav would be"},
+    {"--manifest m.json; echo {} > m.json", "--manifest m.json", "it has no `files`"},
+    {"--manifest m.json; echo '{\"files\": [{}]}' > m.json", "--manifest m.json", "has no `file`"},
+    {"--manifest m.csv; printf 'take\\n1\\n' > m.csv", "--manifest m.csv", "no column `file`"},
+    {"; truncate -s 999 d/a.wav", "", "it cannot be read"},
+};
+
+TEST_EACH(check_says_what_differs, COUNT_OF(reasons)) {
+    write_file("a.score", "0.1 kit-snare strike 0.5");
+    must("phism batch a.score -d d %s", reasons[i].stored);
+    Run run = shell("phism batch a.score -d d --check %s", reasons[i].fresh);
+    ck_assert_int_eq(run.status, 1);
+    ASSERT_HAS(run.err, reasons[i].reason);
+}
+
+TEST_EACH(a_manifest_has_the_release_which_is_not_compared, 2) {
+    const char *list = i ? "m.json" : "m.csv";
+    must("phism batch claves -d d --manifest %s; v=$(phism --version | sed -n 's/^phism //p')\n"
+         "grep -F \\\"$v\\\" %s; sed -i \"s/\\\"$v\\\"/\\\"0.0.1\\\"/\" %s\n"
+         "phism batch claves -d d --manifest %s --check",
+         list, list, list, list);
+}

@@ -2,17 +2,24 @@
 
 #include "base/maths.h"
 #include "base/parse/table.h"
+#include "base/version.h"
+#include "job/batch/drawn.h"
 
-#include <errno.h>
-#include <sha2.h>
-#include <stdio.h>
-
-bool manifest_is_csv(const BatchPlan *plan) {
-    return text_ends_with(text_of(plan->manifest), ".csv");
+ManifestLayout manifest_layout(const char *path, Format format) {
+    return (ManifestLayout){text_ends_with(text_of(path), ".csv"), format_is_lossy(format)};
 }
 
-static void add_text(const BatchPlan *plan, StringBuilder *row, const char *key, const char *text) {
-    if (!manifest_is_csv(plan)) {
+#define FIRST_COLUMNS                                                                              \
+    "file,input,take,seed,parameters,frames,seconds,peak_db,loudness_lufs,sha256,command,version," \
+    "true_peak_db"
+
+const char *manifest_columns(ManifestLayout layout) {
+    return layout.is_lossy ? FIRST_COLUMNS ",samples_sha256,phism,drawn"
+                           : FIRST_COLUMNS ",phism,drawn";
+}
+
+static void add_text(bool is_csv, StringBuilder *row, const char *key, const char *text) {
+    if (!is_csv) {
         builder_printf(row, "%s\"%s\": ", row->bytes.count ? ", " : "{", key);
         builder_json_string(row, text);
         return;
@@ -21,15 +28,15 @@ static void add_text(const BatchPlan *plan, StringBuilder *row, const char *key,
     builder_table_text(row, text_of(text));
 }
 
-static void add_number(const BatchPlan *plan, StringBuilder *row, const char *key, double number,
+static void add_number(bool is_csv, StringBuilder *row, const char *key, double number,
                        int decimals) {
-    if (manifest_is_csv(plan))
+    if (is_csv)
         builder_printf(row, ",");
     else
         builder_printf(row, ", \"%s\": ", key);
     if (isfinite(number))
         builder_printf(row, "%.*f", decimals, number);
-    else if (!manifest_is_csv(plan))
+    else if (!is_csv)
         builder_printf(row, "null");
 }
 
@@ -54,78 +61,82 @@ static double value_drawn(const Timeline *timeline, const char *key, const char 
                : NAN;
 }
 
-static void add_parameters(const BatchTake *take, StringBuilder *row) {
+static void add_parameters(const BatchTake *take, bool is_csv, StringBuilder *row) {
     const BatchPlan *plan = take->plan;
     StringBuilder all = {};
-    builder_printf(&all, "%s", manifest_is_csv(plan) ? "" : ", \"parameters\": {");
+    builder_printf(&all, "%s", is_csv ? "" : ", \"parameters\": {");
     for (size_t i = 0; i < plan->setting_count; i++) {
         const char *key = plan->settings[i].key, *text = take->item->values[i];
         double number = value_drawn(take->timeline, key, text);
-        builder_printf(&all, "%s", i == 0 ? "" : manifest_is_csv(plan) ? " " : ", ");
-        if (manifest_is_csv(plan))
+        builder_printf(&all, "%s", i == 0 ? "" : is_csv ? " " : ", ");
+        if (is_csv)
             builder_printf(&all, "%s=%s", key, isnan(number) ? text : "");
         else
             builder_json_string(&all, key);
-        builder_printf(&all, "%s", manifest_is_csv(plan) ? "" : ": ");
+        builder_printf(&all, "%s", is_csv ? "" : ": ");
         if (!isnan(number))
             builder_number(&all, number);
-        else if (!manifest_is_csv(plan))
+        else if (!is_csv)
             builder_json_string(&all, text);
     }
-    if (manifest_is_csv(plan))
-        add_text(plan, row, "parameters", builder_text(&all).start);
+    if (is_csv)
+        add_text(is_csv, row, "parameters", builder_text(&all).start);
     else
         builder_printf(row, "%s}", builder_text(&all).start);
     row->has_failed |= all.has_failed;
     builder_free(&all);
 }
 
-bool manifest_row(const BatchTake *take, StringBuilder *row, Report *report) {
+bool manifest_row(const BatchTake *take, bool is_csv, StringBuilder *row, Report *report) {
     const BatchPlan *plan = take->plan;
-    char hash[SHA256_DIGEST_STRING_LENGTH];
-    if (!SHA256File(take->path, hash))
-        return report_system(report, errno, "cannot read %s back", take->path);
     const RenderResult *render = &take->measured->render;
-    StringBuilder command = {};
+    StringBuilder command = {}, drawn = {};
+    drawn_add_json(take->score, take->timeline, &drawn);
     take_add_command(take, &command);
-    add_text(plan, row, "file", take->name);
-    add_text(plan, row, "input", plan->inputs.items[take->item->input]);
-    add_number(plan, row, "take", (double)take->item->take, 0);
-    builder_printf(row, manifest_is_csv(plan) ? ",%llu" : ", \"seed\": %llu",
+    add_text(is_csv, row, "file", take->name);
+    add_text(is_csv, row, "input", plan->inputs.items[take->item->input]);
+    add_number(is_csv, row, "take", (double)take->item->take, 0);
+    builder_printf(row, is_csv ? ",%llu" : ", \"seed\": %llu",
                    (unsigned long long)take->timeline->seed);
-    add_parameters(take, row);
-    add_number(plan, row, "frames", (double)render->frames, 0);
-    add_number(plan, row, "seconds", (double)render->frames / take->timeline->rate, 6);
-    add_number(plan, row, "peak_db", take_peak_db(take), 2);
-    add_number(plan, row, "loudness_lufs", take->measured->lufs, 2);
-    add_text(plan, row, "sha256", hash);
-    add_text(plan, row, "command", builder_text(&command).start);
-    if (manifest_is_csv(plan))
+    add_parameters(take, is_csv, row);
+    add_number(is_csv, row, "frames", (double)render->frames, 0);
+    add_number(is_csv, row, "seconds", (double)render->frames / take->timeline->rate, 6);
+    add_number(is_csv, row, "peak_db", take_peak_db(take), 2);
+    add_number(is_csv, row, "loudness_lufs", take->measured->lufs, 2);
+    add_text(is_csv, row, "sha256", take->sha256);
+    add_text(is_csv, row, "command", builder_text(&command).start);
+    if (is_csv)
         builder_printf(row, ",%d", MANIFEST_VERSION);
-    add_number(plan, row, "true_peak_db", take_true_peak_db(take), 2);
+    add_number(is_csv, row, "true_peak_db", take_true_peak_db(take), 2);
     if (format_is_lossy(plan->rendering.format))
-        add_text(plan, row, "samples_sha256", take->samples_sha256);
-    builder_printf(row, "%s", manifest_is_csv(plan) ? "" : "}");
-    bool ok = !(row->has_failed || command.has_failed) || report_no_memory(report);
+        add_text(is_csv, row, "samples_sha256", take->samples_sha256);
+    if (is_csv) {
+        add_text(is_csv, row, "phism", PHISM_VERSION);
+        add_text(is_csv, row, "drawn", builder_text(&drawn).start);
+    } else {
+        builder_printf(row, ", \"drawn\": %s}", builder_text(&drawn).start);
+    }
+    bool ok =
+        !(row->has_failed || command.has_failed || drawn.has_failed) || report_no_memory(report);
     builder_free(&command);
+    builder_free(&drawn);
     return ok;
 }
 
-void manifest_join(const BatchPlan *plan, const StringBuilder *rows, size_t count,
+void manifest_join(ManifestLayout layout, const StringBuilder *rows, size_t count,
                    StringBuilder *manifest) {
-    builder_printf(manifest,
-                   manifest_is_csv(plan) ? "file,input,take,seed,parameters,frames,seconds,peak_db,"
-                                           "loudness_lufs,sha256,command,version,true_peak_db"
-                                         : "{\"version\": %d, \"files\": [",
-                   MANIFEST_VERSION);
-    if (manifest_is_csv(plan) && format_is_lossy(plan->rendering.format))
-        builder_printf(manifest, ",samples_sha256");
+    bool is_csv = layout.is_csv;
+    if (is_csv)
+        builder_printf(manifest, "%s", manifest_columns(layout));
+    else
+        builder_printf(manifest, "{\"version\": %d, \"phism\": \"%s\", \"files\": [",
+                       MANIFEST_VERSION, PHISM_VERSION);
     for (size_t i = 0, written = 0; i < count; i++)
         if (rows[i].bytes.count > 0)
             builder_printf(manifest, "%s%s",
-                           manifest_is_csv(plan) ? "\n"
-                           : written++           ? ",\n  "
-                                                 : "\n  ",
+                           is_csv      ? "\n"
+                           : written++ ? ",\n  "
+                                       : "\n  ",
                            rows[i].bytes.items);
-    builder_printf(manifest, "%s", manifest_is_csv(plan) ? "\n" : "\n]}\n");
+    builder_printf(manifest, "%s", is_csv ? "\n" : "\n]}\n");
 }

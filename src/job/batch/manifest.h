@@ -6,13 +6,21 @@
 
 enum { MANIFEST_VERSION = 1 };
 
-/* One file's row. It reads the file, to hash it. */
-bool manifest_row(const BatchTake *take, StringBuilder *row, Report *report);
+typedef struct {
+    bool is_csv;
+    bool is_lossy; /* so that a CSV has one more column */
+} ManifestLayout;
+
+ManifestLayout manifest_layout(const char *path, Format format);
+
+/* The names of a CSV's columns, with commas between. */
+const char *manifest_columns(ManifestLayout layout);
+
+/* One file's row, into an empty builder. */
+bool manifest_row(const BatchTake *take, bool is_csv, StringBuilder *row, Report *report);
 
 /* Rows that are empty are left out. */
-void manifest_join(const BatchPlan *plan, const StringBuilder *rows, size_t count,
+void manifest_join(ManifestLayout layout, const StringBuilder *rows, size_t count,
                    StringBuilder *manifest);
-
-bool manifest_is_csv(const BatchPlan *plan);
 
 #endif

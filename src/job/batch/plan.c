@@ -1,6 +1,7 @@
 #include "job/batch/plan.h"
 
 #include "job/batch/item.h"
+#include "job/batch/options.h"
 #include "job/batch/outputs.h"
 #include "job/file_names.h"
 #include "job/paths.h"
@@ -56,10 +57,26 @@ static bool add_folder(BatchPlan *plan, Session *session, const char *folder) {
                : ok || report_no_memory(&session->report);
 }
 
+/* A file that was found in a folder has that folder's place. */
+Place batch_input_place(const BatchPlan *plan, const Session *session, const char *input) {
+    Place place = NOWHERE;
+    for (size_t i = 0; i < session->options.count; i++) {
+        Given given = session->options.items[i];
+        bool is_input = strcmp(given.option->name, "input") == 0;
+        if (input == plan->lines_name ? strcmp(given.option->name, "line") == 0
+                                      : is_input && given.value == input)
+            return given.place;
+        if (is_input && strncmp(input, given.value, strlen(given.value)) == 0)
+            place = given.place;
+    }
+    return place;
+}
+
 static bool read_inputs(BatchPlan *plan, Session *session) {
     bool ok = true;
     for (size_t i = 0; ok && i < session->operand_count; i++) {
         const char *input = session->operands[i];
+        size_t first_message = session->report.messages.count;
         struct stat status;
         /* The output's folder may well be named after a preset. */
         bool is_folder = stat(input, &status) == 0 && S_ISDIR(status.st_mode) &&
@@ -72,8 +89,12 @@ static bool read_inputs(BatchPlan *plan, Session *session) {
             ok = add_folder(plan, session, input);
         else
             ok = ARRAY_PUSH(plan->inputs, input) || report_no_memory(&session->report);
+        if (!ok)
+            report_give_place(&session->report, first_message,
+                              batch_input_place(plan, session, input));
     }
-    return ok;
+    return ok && (!plan->lines || ARRAY_PUSH(plan->inputs, plan->lines_name) ||
+                  report_no_memory(&session->report));
 }
 
 /* An option's values are checked here, so that a bad one is known before any work. */
@@ -147,8 +168,16 @@ static bool check_names(BatchPlan *plan, Report *report) {
     if (!hashes)
         return report_no_memory(report);
     StringBuilder name = {};
-    for (size_t i = 0; i < plan->count; i++)
+    for (size_t i = 0; i < plan->count; i++) {
         hashes[i] = hash_of_name(plan, i, &name);
+        if (path_goes_up(builder_text(&name))) {
+            report_error(report, NOWHERE,
+                         "--name must stay inside the folder, and gives %.*s; leave out the dots",
+                         TEXT_ARG(builder_text(&name)));
+            builder_free(&name);
+            return false;
+        }
+    }
     qsort(hashes, plan->count, sizeof *hashes, ascending);
     size_t twin = 1, found = 0;
     while (twin < plan->count && hashes[twin] != hashes[twin - 1])
@@ -258,7 +287,7 @@ static bool count_files(BatchPlan *plan, size_t inputs, Report *report) {
     return true;
 }
 
-bool batch_plan_read(BatchPlan *plan, Session *session) {
+bool batch_plan_outline(BatchPlan *plan, Session *session) {
     static const Param variations = {"--variations", MEASURE_WHOLE, 1, 1e300, 0};
     plan->folder = option_value(session, "directory");
     plan->grid = 1;
@@ -270,8 +299,9 @@ bool batch_plan_read(BatchPlan *plan, Session *session) {
               read_extras(plan, session) && read_inputs(plan, session);
     for (size_t i = 0; ok && i < session->options.count; i++) {
         Given given = session->options.items[i];
-        if (strcmp(given.option->name, "set") == 0 || strcmp(given.option->name, "sweep") == 0)
-            ok = read_setting(plan, session, given);
+        size_t first_message = session->report.messages.count;
+        ok = !option_is_setting(given.option) || read_setting(plan, session, given);
+        report_give_place(&session->report, first_message, given.place);
     }
     if (!ok)
         return false;
@@ -279,8 +309,12 @@ bool batch_plan_read(BatchPlan *plan, Session *session) {
     if (plan->inputs.count == 0)
         return usage_error(session, "there is nothing to render");
     size_t sure = plan->inputs.count - plan->listed_labels.count;
-    return count_files(plan, sure > 0 ? sure : 1, &session->report) &&
-           read_template(plan, session) && batch_drop_own_labels(plan, &session->report) &&
+    return count_files(plan, sure > 0 ? sure : 1, &session->report);
+}
+
+bool batch_plan_read(BatchPlan *plan, Session *session) {
+    return batch_plan_outline(plan, session) && read_template(plan, session) &&
+           batch_drop_own_labels(plan, &session->report) &&
            count_files(plan, plan->inputs.count, &session->report) &&
            rendering_check_format(&plan->rendering, plan->rendering.format, &session->report) &&
            check_names(plan, &session->report) && check_other_files(plan, session);

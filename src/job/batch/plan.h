@@ -20,6 +20,8 @@ typedef struct {
     bool has_companion[COMPANION_COUNT], is_together;
     LabelFormat label_format;
     ARRAY(const char *) inputs;
+    const Source *lines;         /* a score in a pack, or nullptr */
+    const char *lines_name;      /* the input that stands for it; the very pointer */
     ARRAY(size_t) listed_labels; /* the inputs, found in folders, that may be its own labels */
     BatchSetting settings[MOST_BATCH_SETTINGS];
     size_t setting_count, grid;
@@ -33,8 +35,20 @@ static inline size_t batch_take_count(const BatchPlan *plan) {
     return plan->takes > 0 ? plan->takes : 1;
 }
 
-/* It must be zeroed first, and freed even after a failure. Names that collide are refused. */
+static inline size_t batch_shard_count(const BatchPlan *plan) {
+    return (plan->count + plan->shards - 1 - plan->shard) / plan->shards;
+}
+
+/* It must be zeroed first, but for its lines, and freed even after a failure. Names that collide
+ * are refused. */
 bool batch_plan_read(BatchPlan *plan, Session *session);
+
+/* The first half of that, which is quick: the options, the inputs and the count. */
+bool batch_plan_outline(BatchPlan *plan, Session *session);
+
+/* Where a pack names an input; else NOWHERE. */
+Place batch_input_place(const BatchPlan *plan, const Session *session, const char *input);
+
 void batch_plan_free(BatchPlan *plan);
 
 /* Whether any shard makes a sound at this path from the batch's folder. */

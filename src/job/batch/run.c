@@ -1,23 +1,20 @@
 #include "job/batch/run.h"
 
 #include "base/os/thread.h"
-#include "job/batch/excuse.h"
-#include "job/batch/manifest.h"
+#include "base/source.h"
+#include "job/batch/explain.h"
+#include "job/batch/options.h"
 #include "job/batch/outputs.h"
-#include "job/batch/sfz.h"
-#include "job/batch/stored_hashes.h"
-#include "job/batch/stored_manifest.h"
-#include "job/batch/strays.h"
-#include "job/export/credits.h"
-#include "job/page/page.h"
 #include "job/paths.h"
 #include "job/words.h"
 #include "score/expand/expand.h"
 #include "score/format/read.h"
 
+#include <errno.h>
 #include <math.h>
+#include <sha2.h>
+#include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 /* A library keeps all that it has looked up, so a worker starts a new one this often. */
 enum { ITEMS_A_LIBRARY = 256 };
@@ -29,35 +26,34 @@ typedef enum {
     ROUND_WRITE,
 } Round;
 
-struct Batch {
+typedef struct {
     Session *session;
     const BatchPlan *plan;
     const BatchListener *listener;
     Rendering rendering; /* the plan's, until --together has turned its level into a gain */
-    bool checks;
+    const BatchKeeper *keeper;
+    BatchMode mode;
     Round round;
     bool has_gain; /* the measuring has found one, and now looks for peaks over the ceiling */
     size_t count;  /* of this round's items */
-    StringBuilder *rows, *cards; /* nullptr without a manifest, and without a page */
-    StringBuilder sfz;
-    StoredHashes stored; /* for a check of lossy files */
 
     pthread_mutex_t lock; /* over what follows, the session's report, and the listener */
     size_t next, done;
     bool *is_bad; /* for each input and point of the sweep: it could not be read */
     double least_gain_db, least_wanted_db; /* that any file gets, and would get with no ceiling */
-    double cut_db; /* the most that any needs to stay under the ceiling at the shared gain */
-    Excuses excuses;
-    Credits credits;
-    BatchResult result;
-};
+    double cut_db;       /* the most that any needs to stay under the ceiling at the shared gain */
+    BatchResult *result; /* its count is that of earlier batches, until this one ends */
+} Batch;
 
 typedef struct {
     Batch *batch;
     Library library;
     Report report;
     BatchPaths paths;
+    ReadLog log;      /* since the library was new */
+    size_t log_input; /* the input that the log is of */
     bool has_wrong_sound, has_wrong_companion[COMPANION_COUNT];
+    StringBuilder reasons[1 + COMPANION_COUNT]; /* how they differ: the sound's is the first */
     Excuse excuse;
 } Worker;
 
@@ -75,6 +71,12 @@ static bool read_item(Worker *worker, const BatchItem *item, const Rendering *re
     if (!source)
         return false;
     Word settings = {source->text, {source, 0}};
+    if (input == plan->lines_name) {
+        Source *lines = source_of_text(&score->arena, plan->lines->name, plan->lines->text, report);
+        if (lines)
+            lines->lines_before = plan->lines->lines_before;
+        return score_read_source(score, lines, report) && score_set_voices(score, settings, report);
+    }
     *is_preset = input_is_preset(&worker->library, input);
     if (*is_preset)
         return score_read_gesture(score, (Word){text_of(input), NOWHERE}, settings,
@@ -164,16 +166,33 @@ static bool draw_frames(void *thumbnail, const float *const *channels, size_t fr
 static Excuse excuse_for(const Batch *batch, const BatchTake *take, const Exported *exported) {
     Format format = batch->plan->rendering.format;
     const SampleCheck *samples = &exported->samples;
-    if (format_is_lossy(format))
-        return !exported->is_unchanged &&
-                       stored_hashes_vouch(&batch->stored, take->name, take->path, samples->sha256)
+    if (format_is_lossy(format)) {
+        const StoredRow *row = batch->mode == BATCH_CHECK && !exported->is_unchanged
+                                   ? batch->keeper->find_stored(batch->keeper->context, take)
+                                   : nullptr;
+        return row && text_is(row->samples_sha256, samples->sha256) &&
+                       stored_row_is_true(row, take->path)
                    ? EXCUSE_ENCODER
                    : EXCUSE_NONE;
+    }
     if (!samples->agrees || !(exported->is_unchanged || format == FORMAT_FLAC))
         return EXCUSE_NONE;
     return samples->is_rounded      ? EXCUSE_ROUNDING
            : exported->is_unchanged ? EXCUSE_NONE
                                     : EXCUSE_PACKING;
+}
+
+static bool explain(Worker *worker, const Export *export, const Exported *exported) {
+    for (size_t i = 0; i < COUNT_OF(worker->reasons); i++)
+        builder_free(&worker->reasons[i]);
+    if (worker->batch->session->is_quiet)
+        return true;
+    for (Companion c = 0; c < COMPANION_COUNT; c++)
+        if (worker->has_wrong_companion[c])
+            explain_text(export->to->companions[c], exported->companions[c].shared_size,
+                         &worker->reasons[1 + c]);
+    return !worker->has_wrong_sound ||
+           explain_sound(export, exported, worker->reasons, &worker->report);
 }
 
 static bool write_file(Worker *worker, size_t index, BatchTake take, Thumbnail *thumbnail) {
@@ -184,50 +203,51 @@ static bool write_file(Worker *worker, size_t index, BatchTake take, Thumbnail *
         .path = take.path, .format = plan->rendering.format, .label_format = plan->label_format};
     for (Companion c = 0; c < COMPANION_COUNT; c++)
         to.companions[c] = worker->paths.companions[c].bytes.items;
-    bool is_described = batch->rows || batch->cards;
+    bool is_described = batch->keeper->describes, checks = batch->mode == BATCH_CHECK;
     Export export = {
         take.rendering,
         &to,
         runner_of(worker),
-        batch->checks ? OUTPUT_COMPARE : OUTPUT_KEEP_IF_SAME,
+        checks ? OUTPUT_COMPARE : OUTPUT_KEEP_IF_SAME,
         {nullptr, is_described, is_described, thumbnail ? draw_frames : nullptr, thumbnail}};
     Exported exported;
-    if (!(batch->checks || !strchr(take.name, '/') || path_make_folders(take.path, report)) ||
+    if (!(checks || !strchr(take.name, '/') || path_make_folders(take.path, report)) ||
         !export_timeline(&export, take.timeline, &exported, report))
         return false;
     worker->excuse = excuse_for(batch, &take, &exported);
     worker->has_wrong_sound = !exported.is_unchanged && worker->excuse == EXCUSE_NONE;
     for (Companion c = 0; c < COMPANION_COUNT; c++)
         worker->has_wrong_companion[c] = exported.companions[c].has_changed;
+    if (checks && !explain(worker, &export, &exported))
+        return false;
+    if (checks && worker->has_wrong_sound)
+        return true;
+    char sha256[SHA256_DIGEST_STRING_LENGTH] = "";
+    if (is_described && !SHA256File(take.path, sha256))
+        return report_system(report, errno, "cannot read %s back", take.path);
     take.measured = &exported.measured;
     take.samples_sha256 = exported.samples.sha256;
-    return (batch->checks && worker->has_wrong_sound) ||
-           ((!batch->rows || manifest_row(&take, &batch->rows[index], report)) &&
-            (!batch->cards || page_card(&take, thumbnail, &batch->cards[index], report)));
+    take.sha256 = sha256;
+    return batch->keeper->keep(batch->keeper->context, index, &take, thumbnail, report);
 }
 
 static Fate finish_file(Worker *worker, size_t index, const BatchTake *take) {
     const Batch *batch = worker->batch;
     if (batch->round == ROUND_MEASURE)
         return measure_file(worker, take) ? FATE_UNCHANGED : FATE_FAILED;
-    Thumbnail *thumbnail =
-        batch->cards ? thumbnail_create(take->timeline->channels, take->timeline->rate) : nullptr;
-    bool ok = (thumbnail || !batch->cards || report_no_memory(&worker->report)) &&
+    if (batch->mode == BATCH_TRY)
+        return FATE_WRITTEN;
+    Thumbnail *thumbnail = batch->keeper->draws
+                               ? thumbnail_create(take->timeline->channels, take->timeline->rate)
+                               : nullptr;
+    bool ok = (thumbnail || !batch->keeper->draws || report_no_memory(&worker->report)) &&
               write_file(worker, index, *take, thumbnail);
     thumbnail_destroy(thumbnail);
     if (!ok)
         return FATE_FAILED;
     if (!worker->has_wrong_sound && !memchr(worker->has_wrong_companion, true, COMPANION_COUNT))
         return FATE_UNCHANGED;
-    return batch->checks ? FATE_DIFFERENT : FATE_WRITTEN;
-}
-
-static void note_credits(Batch *batch, const Score *score, const Timeline *timeline) {
-    if (!batch->plan->credits || batch->round != ROUND_WRITE)
-        return;
-    pthread_mutex_lock(&batch->lock);
-    credits_add_heard(&batch->credits, score, timeline);
-    pthread_mutex_unlock(&batch->lock);
+    return batch->mode == BATCH_CHECK ? FATE_DIFFERENT : FATE_WRITTEN;
 }
 
 /* FATE_SKIPPED when the input is bad, and so would fail for its other takes too. */
@@ -242,54 +262,81 @@ static Fate make_file(Worker *worker, size_t index, const BatchItem *item) {
                       &rendering,
                       path + worker->paths.name_at,
                       path,
-                      .timeline = &timeline};
+                      .timeline = &timeline,
+                      .score = &score,
+                      .paths = &worker->paths};
     Fate fate = FATE_SKIPPED;
     if (read_options(worker, item, &rendering) &&
         read_item(worker, item, &rendering, &score, &take.is_preset) &&
         worker->batch->round != ROUND_READ &&
-        score_expand(&score, &rendering.overrides, &timeline, &worker->report)) {
-        note_credits(worker->batch, &score, &timeline);
+        score_expand(&score, &rendering.overrides, &timeline, &worker->report))
         fate = finish_file(worker, index, &take);
-    }
+    const BatchPlan *plan = take.plan;
+    if (worker->report.messages.count > 0)
+        options_place_messages(
+            take.session, &worker->report,
+            fate == FATE_SKIPPED
+                ? batch_input_place(plan, take.session, plan->inputs.items[item->input])
+                : NOWHERE);
+    worker->report.last.place = NOWHERE;
     timeline_free(&timeline);
     score_free(&score);
     return fate;
 }
 
-static size_t number_of(const Batch *batch, size_t index) {
-    const BatchPlan *plan = batch->plan;
-    return batch->round == ROUND_READ      ? index * batch_take_count(plan)
-           : batch->round == ROUND_MEASURE ? index
-                                           : plan->shard + index * plan->shards;
+/* Whether the reading is only of the sources of the files to make. */
+static bool reads_some(const Batch *batch) {
+    return batch->keeper->numbers && !batch->plan->is_together;
 }
 
-static size_t group_of(const Batch *batch, size_t index) {
+static size_t number_of(const Batch *batch, size_t index) {
+    const BatchPlan *plan = batch->plan;
+    if (batch->round == ROUND_MEASURE)
+        return index;
+    if (batch->round == ROUND_READ && !reads_some(batch))
+        return index * batch_take_count(plan);
+    return batch->keeper->numbers ? batch->keeper->numbers[index]
+                                  : plan->shard + index * plan->shards;
+}
+
+static size_t source_of(const Batch *batch, size_t index) {
     return number_of(batch, index) / batch_take_count(batch->plan);
 }
 
-static void add_difference(Batch *batch, const char *path) {
-    builder_add_safe(&batch->result.differences, text_of(path));
-    builder_printf(&batch->result.differences, ": %s\n",
-                   access(path, F_OK) == 0 ? "differs" : "missing");
+static bool repeats_source(const Batch *batch, size_t index) {
+    return index > 0 && source_of(batch, index - 1) == source_of(batch, index);
+}
+
+static void add_differences(Worker *worker, size_t order) {
+    BatchResult *result = worker->batch->result;
+    if (worker->has_wrong_sound)
+        batch_result_add_difference(result, order, worker->paths.sound.bytes.items,
+                                    builder_text(worker->reasons));
+    for (Companion c = 0; c < COMPANION_COUNT; c++)
+        if (worker->has_wrong_companion[c])
+            batch_result_add_difference(result, order, worker->paths.companions[c].bytes.items,
+                                        builder_text(&worker->reasons[1 + c]));
 }
 
 /* What an input says, it says for one of its takes only. */
 static void count_fate(Worker *worker, size_t index, Fate fate) {
     Batch *batch = worker->batch;
+    BatchResult *result = batch->result;
     Report *report = &worker->report;
     const char *path = builder_text(&worker->paths.sound).start;
-    bool is_repeat = fate == FATE_SKIPPED
-                         ? batch->is_bad[group_of(batch, index)]
-                         : index > 0 && group_of(batch, index - 1) == group_of(batch, index);
-    batch->is_bad[group_of(batch, index)] |= fate == FATE_SKIPPED && report->errors > 0;
-    batch->result.fates[fate == FATE_SKIPPED ? FATE_FAILED : fate]++;
+    bool *is_bad = &batch->is_bad[source_of(batch, index)];
+    bool is_repeat = fate == FATE_SKIPPED ? *is_bad : repeats_source(batch, index);
+    *is_bad |= fate == FATE_SKIPPED && report->errors > 0;
+    result->fates[fate == FATE_SKIPPED ? FATE_FAILED : fate]++;
     if (fate == FATE_UNCHANGED || fate == FATE_DIFFERENT)
-        excuses_add(&batch->excuses, worker->excuse, path, index);
-    if (fate == FATE_DIFFERENT && worker->has_wrong_sound)
-        add_difference(batch, path);
-    for (Companion c = 0; fate == FATE_DIFFERENT && c < COMPANION_COUNT; c++)
-        if (worker->has_wrong_companion[c])
-            add_difference(batch, worker->paths.companions[c].bytes.items);
+        excuses_add(&result->excuses, worker->excuse, path, result->count + index);
+    if (fate == FATE_DIFFERENT)
+        add_differences(worker, result->count + index);
+    if (fate == FATE_SKIPPED && batch->plan->grid > 1) {
+        char note[512];
+        snprintf(note, sizeof note, " (for %s)", path);
+        report_add_to_errors(report, note);
+    }
     if (report->messages.count > 0 || report->out_of_memory)
         batch->listener->messages(batch->listener->context, report,
                                   fate == FATE_SKIPPED ? nullptr : path, is_repeat);
@@ -299,7 +346,11 @@ static void count_fate(Worker *worker, size_t index, Fate fate) {
 static void account(Worker *worker, size_t index, Fate fate) {
     Batch *batch = worker->batch;
     Report *report = &worker->report;
+    const BatchKeeper *keeper = batch->keeper;
     batch->done++;
+    if (report->read_log && !keeper->note_reads(keeper->context, source_of(batch, index),
+                                                report->errors == 0 ? &worker->log : nullptr))
+        report_no_memory(report);
     if (batch->round == ROUND_WRITE)
         count_fate(worker, index, fate);
     else if (report->system_failed && batch->session->report.errors == 0)
@@ -312,6 +363,16 @@ static void account(Worker *worker, size_t index, Fate fate) {
     *report = report_like(report);
 }
 
+/* A library reads each file once, so a log is whole only since its library was new. Presets alone
+ * are the same at every point of a sweep. */
+static void start_log(Worker *worker, const BatchItem *item) {
+    if (item->input != worker->log_input || read_log_has_files(&worker->log)) {
+        library_free(&worker->library);
+        read_log_free(&worker->log);
+    }
+    worker->log_input = item->input;
+}
+
 static void *work(void *context) {
     Batch *batch = context;
     const Session *session = batch->session;
@@ -320,12 +381,18 @@ static void *work(void *context) {
                      .report = report_like(&session->report)};
     worker.report.spares_pipes = batch->round == ROUND_READ;
     worker.library.trial.skips_peak = batch->round == ROUND_READ;
+    if (batch->round == ROUND_READ && batch->keeper->note_reads)
+        worker.report.read_log = &worker.log;
     pthread_mutex_lock(&batch->lock);
     for (size_t made = 1; batch->next < batch->count && !batch->listener->must_stop(); made++) {
         size_t index = batch->next++;
-        bool is_known_bad = batch->is_bad[group_of(batch, index)];
+        if (batch->round == ROUND_READ && repeats_source(batch, index))
+            continue;
+        bool is_known_bad = batch->is_bad[source_of(batch, index)];
         pthread_mutex_unlock(&batch->lock);
         BatchItem item = batch_item(batch->plan, number_of(batch, index));
+        if (worker.report.read_log)
+            start_log(&worker, &item);
         Fate fate = is_known_bad ? FATE_SKIPPED : FATE_FAILED;
         if (batch_paths_find(batch->plan, &item, &worker.paths, &worker.report) && !is_known_bad)
             fate = make_file(&worker, index, &item);
@@ -337,6 +404,9 @@ static void *work(void *context) {
     pthread_mutex_unlock(&batch->lock);
     library_free(&worker.library);
     batch_paths_free(&worker.paths);
+    read_log_free(&worker.log);
+    for (size_t i = 0; i < COUNT_OF(worker.reasons); i++)
+        builder_free(&worker.reasons[i]);
     return nullptr;
 }
 
@@ -402,134 +472,31 @@ static bool find_shared_gain(Batch *batch) {
 static bool prepare_to_write(Batch *batch) {
     const BatchPlan *plan = batch->plan;
     Report *report = &batch->session->report;
-    run_round(batch, ROUND_READ, plan->inputs.count * plan->grid);
+    run_round(batch, ROUND_READ,
+              reads_some(batch) ? batch->keeper->count : plan->inputs.count * plan->grid);
     return report->errors == 0 && !batch->listener->must_stop() &&
            batch_outputs_prepare(plan, report);
 }
 
-bool batch_run(Batch *batch, const BatchListener *listener) {
-    batch->listener = listener;
-    if (!batch->checks && !prepare_to_write(batch))
-        return false;
-    if (batch->plan->is_together && !find_shared_gain(batch))
-        return false;
-    run_round(batch, ROUND_WRITE, batch->result.count);
-    return true;
-}
-
-/* For one whose bytes differ. */
-static bool index_passes(Batch *batch, const char *path, Text fresh) {
-    const BatchPlan *plan = batch->plan;
-    if (path == plan->manifest)
-        return stored_manifest_is_part_of(path, fresh, manifest_is_csv(plan),
-                                          batch->excuses.counts[EXCUSE_ROUNDING] > 0,
-                                          &batch->session->report);
-    bool passes = path == plan->page && page_has_same_text(path, fresh);
-    if (passes)
-        excuses_add(&batch->excuses, EXCUSE_PICTURES, path, 0);
-    return passes;
-}
-
-/* Saves or checks one of the files that describe the batch, and frees its text. */
-static void save_index(Batch *batch, const char *path, StringBuilder *text) {
-    Report *report = &batch->session->report;
-    bool is_same = true;
-    if (text->has_failed)
-        report_no_memory(report);
-    else
-        output_save(path, batch->checks ? OUTPUT_COMPARE : OUTPUT_KEEP_IF_SAME, builder_text(text),
-                    &is_same, report);
-    if (batch->checks && !is_same && !index_passes(batch, path, builder_text(text))) {
-        add_difference(batch, path);
-        batch->session->found_difference = true;
+bool batch_run(Session *session, const BatchPlan *plan, BatchMode mode, const BatchKeeper *keeper,
+               const BatchListener *listener, BatchResult *result) {
+    Batch batch = {session,
+                   plan,
+                   listener,
+                   plan->rendering,
+                   keeper,
+                   mode,
+                   .lock = PTHREAD_MUTEX_INITIALIZER,
+                   .is_bad = calloc(plan->inputs.count * plan->grid + 1, sizeof(bool)),
+                   .result = result};
+    size_t count = keeper->numbers ? keeper->count : batch_shard_count(plan);
+    bool ok = (batch.is_bad || report_no_memory(&session->report)) &&
+              (mode != BATCH_WRITE || prepare_to_write(&batch)) &&
+              (mode == BATCH_TRY || !plan->is_together || find_shared_gain(&batch));
+    if (ok) {
+        run_round(&batch, ROUND_WRITE, count);
+        result->count += count;
     }
-    builder_free(text);
-}
-
-static void save_indexes(Batch *batch) {
-    const BatchPlan *plan = batch->plan;
-    const size_t *fates = batch->result.fates;
-    /* These can be right only if the sounds are. */
-    if (batch->checks && fates[FATE_UNCHANGED] < batch->count)
-        return;
-    /* The older ones still describe the folder, in which nothing has changed. */
-    if (batch->count > 0 && fates[FATE_FAILED] == batch->count)
-        return;
-    StringBuilder text = {};
-    if (plan->manifest) {
-        manifest_join(plan, batch->rows, batch->count, &text);
-        save_index(batch, plan->manifest, &text);
-    }
-    if (plan->page) {
-        page_join(plan, batch->cards, batch->count, &text);
-        save_index(batch, plan->page, &text);
-    }
-    if (plan->credits) {
-        credits_add_text(&batch->credits, &text);
-        save_index(batch, plan->credits, &text);
-    }
-    if (plan->sfz && fates[FATE_FAILED] == 0)
-        save_index(batch, plan->sfz, &batch->sfz);
-}
-
-BatchResult *batch_conclude(Batch *batch) {
-    batch->session->found_difference = batch->result.fates[FATE_DIFFERENT] > 0;
-    if (batch->checks)
-        strays_warn(batch->plan, batch->session);
-    save_indexes(batch);
-    excuses_tell(&batch->excuses, &batch->session->report);
-    return &batch->result;
-}
-
-static bool prepare(Batch *batch) {
-    Session *session = batch->session;
-    const BatchPlan *plan = batch->plan;
-    if ((plan->sfz && !sfz_make(plan, session, &batch->sfz)) ||
-        (plan->page && !page_check(plan, session)))
-        return false;
-    if (batch->checks && plan->manifest && format_is_lossy(plan->rendering.format) &&
-        !stored_hashes_read(&batch->stored, plan->manifest, manifest_is_csv(plan)))
-        return report_no_memory(&session->report);
-    size_t count = batch->result.count + 1;
-    return ((batch->is_bad = calloc(plan->inputs.count * plan->grid + 1, sizeof(bool))) &&
-            (!plan->manifest || (batch->rows = calloc(count, sizeof(StringBuilder)))) &&
-            (!plan->page || (batch->cards = calloc(count, sizeof(StringBuilder))))) ||
-           report_no_memory(&session->report);
-}
-
-Batch *batch_create(Session *session, const BatchPlan *plan) {
-    Batch *batch = malloc(sizeof *batch);
-    if (!batch) {
-        report_no_memory(&session->report);
-        return nullptr;
-    }
-    *batch = (Batch){.session = session,
-                     .plan = plan,
-                     .rendering = plan->rendering,
-                     .checks = option_value(session, "check"),
-                     .lock = PTHREAD_MUTEX_INITIALIZER,
-                     .result.count = (plan->count + plan->shards - 1 - plan->shard) / plan->shards};
-    if (prepare(batch))
-        return batch;
-    batch_destroy(batch);
-    return nullptr;
-}
-
-static void free_builders(StringBuilder *builders, size_t count) {
-    for (size_t i = 0; builders && i < count; i++)
-        builder_free(&builders[i]);
-    free(builders);
-}
-
-void batch_destroy(Batch *batch) {
-    if (!batch)
-        return;
-    free_builders(batch->rows, batch->result.count);
-    free_builders(batch->cards, batch->result.count);
-    stored_hashes_free(&batch->stored);
-    free(batch->is_bad);
-    credits_free(&batch->credits);
-    builder_free(&batch->sfz);
-    builder_free(&batch->result.differences);
-    free(batch);
+    free(batch.is_bad);
+    return ok;
 }

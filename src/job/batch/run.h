@@ -1,23 +1,12 @@
-/* Makes or checks a batch's files on all cores, and then its manifest, page and SFZ. */
+/* Makes or checks a batch's files, on all cores. */
 #ifndef PHISM_JOB_BATCH_RUN_H
 #define PHISM_JOB_BATCH_RUN_H
 
-#include "job/batch/plan.h"
-
-typedef enum {
-    FATE_WRITTEN,
-    FATE_UNCHANGED,
-    FATE_DIFFERENT, /* or missing, under --check */
-    FATE_FAILED,
-    FATE_SKIPPED, /* its input is bad; it is counted as failed */
-    FATE_COUNT
-} Fate;
-
-typedef struct {
-    size_t count; /* in this shard */
-    size_t fates[FATE_COUNT];
-    StringBuilder differences; /* a line for each file that --check finds wrong */
-} BatchResult;
+#include "base/files/read_log.h"
+#include "job/batch/result.h"
+#include "job/batch/stored_rows.h"
+#include "job/batch/take.h"
+#include "plot/thumbnail.h"
 
 /* Any worker may call these. Only `must_stop` is ever called by two at once. */
 typedef struct {
@@ -28,18 +17,31 @@ typedef struct {
     void *context;
 } BatchListener;
 
-typedef struct Batch Batch;
+/* What keeps the record of the files: a batch's indexes, or a pack. A source is one input at one
+ * point of the sweeps; its number is that of its files, over the count of takes. */
+typedef struct {
+    const size_t *numbers; /* of the files to make, ascending; nullptr for the plan's shard */
+    size_t count;          /* of those */
+    bool describes;        /* it needs each take's levels and hash */
+    bool draws;            /* and its thumbnail */
 
-/* The session and the plan must outlive it. nullptr after a reported failure. */
-Batch *batch_create(Session *session, const BatchPlan *plan);
-void batch_destroy(Batch *batch);
+    /* Optional. Before anything is written, it is told what each source reads, or nullptr where
+     * that is not known. It is never called by two workers at once. False when memory runs out. */
+    bool (*note_reads)(void *context, size_t source, const ReadLog *log);
 
-/* Makes the folders, and the files. False when it could not begin to write: for an interrupt, or
- * after a reported failure. */
-bool batch_run(Batch *batch, const BatchListener *listener);
+    /* Is given each file that is right, with its index among those to make. Several workers may
+     * call this and the next at once. */
+    bool (*keep)(void *context, size_t index, const BatchTake *take, Thumbnail *thumbnail,
+                 Report *report);
 
-/* After a run that was not stopped: saves or checks the manifest, the page and the SFZ, and tells
- * the session whether anything differs. The result is the batch's own. */
-BatchResult *batch_conclude(Batch *batch);
+    /* For the check of a lossy file: what the stored manifest says of it, or nullptr. */
+    const StoredRow *(*find_stored)(void *context, const BatchTake *take);
+    void *context;
+} BatchKeeper;
+
+/* Makes the folders and the files, and adds to the result. False when it could not begin to write:
+ * for an interrupt, or after a reported failure. */
+bool batch_run(Session *session, const BatchPlan *plan, BatchMode mode, const BatchKeeper *keeper,
+               const BatchListener *listener, BatchResult *result);
 
 #endif

@@ -10,15 +10,48 @@
 
 enum { MOST_COLUMNS = 64 };
 
+static const char too_many[] = "it lists more files than are made",
+                  too_few[] = "it lists fewer files than are made";
+
 typedef struct {
     Arena arena;
     Report report; /* a file that cannot be read only differs */
     bool is_rounded;
-    bool lacks_a_field, has_rounded_level;
+    bool has_excuse; /* for bytes that differ */
+    Text file;       /* of the row that is being compared */
+    StringBuilder *reason;
 } Check;
 
 static bool is_same_text(Text a, Text b) {
     return a.length == b.length && memcmp(a.start, b.start, a.length) == 0;
+}
+
+/* They say which release made the files and from what, and nothing about the files themselves. */
+static bool is_not_compared(Check *check, Text key, Text stored, Text fresh) {
+    static const char *const keys[] = {"phism", "recipe", "sources", nullptr};
+    bool is = text_index(key, keys) >= 0;
+    check->has_excuse |= is && !is_same_text(stored, fresh);
+    return is;
+}
+
+/* The innermost field is the first to be found, and is the one that is named. */
+static bool differs(Check *check, Text key, Text stored, Text fresh) {
+    if (check->reason->bytes.count == 0)
+        builder_printf(check->reason, "`%.*s`%s%.*s would be %.*s, and is %.*s", TEXT_ARG(key),
+                       check->file.length ? " of " : "", TEXT_ARG(check->file), TEXT_ARG(fresh),
+                       TEXT_ARG(stored));
+    return false;
+}
+
+static bool has_fault(Check *check, const char *fault) {
+    if (check->reason->bytes.count == 0)
+        builder_printf(check->reason, "%s", fault);
+    return false;
+}
+
+static Text spelling_of(Json value) {
+    return (Text){value.place.source->text.start + value.place.offset,
+                  value.end - value.place.offset};
 }
 
 /* Each number is followed by a comma, a bracket or a line's end. */
@@ -26,7 +59,7 @@ static bool is_rounded_level(Check *check, Text key, Text stored, Text fresh) {
     bool is = check->is_rounded && (text_ends_with(key, "_db") || text_ends_with(key, "_lufs")) &&
               stored.length > 0 && fresh.length > 0 && !is_same_text(stored, fresh) &&
               fabs(strtod(stored.start, nullptr) - strtod(fresh.start, nullptr)) < 0.011;
-    check->has_rounded_level |= is;
+    check->has_excuse |= is;
     return is;
 }
 
@@ -43,42 +76,65 @@ static bool is_same_word(Check *check, Json stored, Json fresh) {
 
 static bool json_agrees(Check *check, Json stored, Json fresh);
 
-static bool member_agrees(Check *check, Json key, Json stored, Json fresh) {
-    Word name, a, b;
-    return json_agrees(check, stored, fresh) ||
-           (stored.kind == JSON_LITERAL && fresh.kind == JSON_LITERAL &&
-            json_word(key, &check->arena, &name, &check->report) &&
-            json_word(stored, &check->arena, &a, &check->report) &&
-            json_word(fresh, &check->arena, &b, &check->report) &&
-            is_rounded_level(check, name.text, a.text, b.text));
+static bool find_member(Check *check, Json object, Text name, Json *value) {
+    Json key;
+    Word word;
+    for (JsonWalk walk = json_walk(object); json_next(&walk, &key, value);)
+        if (json_word(key, &check->arena, &word, &check->report) && is_same_text(word.text, name))
+            return true;
+    return false;
 }
 
-static bool has_member(Check *check, Json object, Json stored_key, Json stored) {
+static bool member_agrees(Check *check, Json key, Json stored, Json object) {
+    Word name;
+    Json fresh;
+    if (!json_word(key, &check->arena, &name, &check->report))
+        return false;
+    Text old = spelling_of(stored);
+    if (!find_member(check, object, name.text, &fresh))
+        return differs(check, name.text, old, text_of("absent"));
+    Text new = spelling_of(fresh);
+    return is_not_compared(check, name.text, old, new) || json_agrees(check, stored, fresh) ||
+           (stored.kind == JSON_LITERAL && fresh.kind == JSON_LITERAL &&
+            is_rounded_level(check, name.text, old, new)) ||
+           differs(check, name.text, old, new);
+}
+
+/* Whatever else it lacks, a manifest has its list, and each row its file. */
+static bool object_agrees(Check *check, Json stored, Json fresh) {
     Json key, value;
-    for (JsonWalk walk = json_walk(object); json_next(&walk, &key, &value);)
-        if (is_same_word(check, stored_key, key))
-            return member_agrees(check, key, stored, value);
-    return false;
+    if (find_member(check, fresh, text_of("files"), &value) &&
+        !find_member(check, stored, text_of("files"), &value))
+        return has_fault(check, "it has no `files`");
+    if (find_member(check, fresh, text_of("file"), &value)) {
+        check->file = spelling_of(value);
+        if (!find_member(check, stored, text_of("file"), &value))
+            return has_fault(check, "a row has no `file`");
+    }
+    check->has_excuse |= json_count(stored) != json_count(fresh);
+    for (JsonWalk walk = json_walk(stored); json_next(&walk, &key, &value);)
+        if (!member_agrees(check, key, value, fresh))
+            return false;
+    return true;
 }
 
 static bool json_agrees(Check *check, Json stored, Json fresh) {
     if (stored.kind != fresh.kind || stored.kind == JSON_NULL)
         return stored.kind == fresh.kind;
-    if (stored.kind != JSON_ARRAY && stored.kind != JSON_OBJECT)
-        return is_same_word(check, stored, fresh);
-    if (json_count(stored) != json_count(fresh)) {
-        if (stored.kind == JSON_ARRAY)
+    if (stored.kind != JSON_ARRAY)
+        return (stored.kind == JSON_OBJECT ? object_agrees : is_same_word)(check, stored, fresh);
+    Json value, other = {};
+    JsonWalk walk = json_walk(stored), beside = json_walk(fresh);
+    for (;;) {
+        bool has_old = json_next(&walk, nullptr, &value),
+             has_new = json_next(&beside, nullptr, &other);
+        if (has_old != has_new && (has_old ? value : other).kind == JSON_OBJECT)
+            return has_fault(check, has_old ? too_many : too_few);
+        if (!has_old || !has_new)
+            return has_old == has_new;
+        if (!json_agrees(check, value, other))
             return false;
-        check->lacks_a_field = true;
     }
-    Json key, value, other;
-    for (JsonWalk walk = json_walk(stored), beside = json_walk(fresh);
-         json_next(&walk, &key, &value);)
-        if (stored.kind == JSON_OBJECT
-                ? !has_member(check, fresh, key, value)
-                : !json_next(&beside, nullptr, &other) || !json_agrees(check, value, other))
-            return false;
-    return true;
 }
 
 static bool rows_agree(Check *check, Table *stored, Table *fresh) {
@@ -86,7 +142,7 @@ static bool rows_agree(Check *check, Table *stored, Table *fresh) {
         stored->cells.count > MOST_COLUMNS)
         return false;
     size_t places[MOST_COLUMNS] = {}, width = stored->cells.count;
-    check->lacks_a_field = width < fresh->cells.count;
+    check->has_excuse = width < fresh->cells.count;
     Text keys[MOST_COLUMNS];
     for (size_t c = 0; c < width; c++)
         keys[c] = stored->cells.items[c].text;
@@ -94,17 +150,27 @@ static bool rows_agree(Check *check, Table *stored, Table *fresh) {
         while (places[c] < fresh->cells.count &&
                !is_same_text(stored->cells.items[c].text, fresh->cells.items[places[c]].text))
             places[c]++;
+    bool has_files = false;
+    for (size_t c = 0; c < width; c++)
+        has_files |= places[c] == 0;
+    if (!has_files)
+        return has_fault(check, "it has no column `file`");
     while (table_next_row(fresh, &check->report)) {
         if (!table_next_row(stored, &check->report) || stored->cells.count != width)
-            return false;
-        for (size_t c = 0; c < width; c++)
-            if (places[c] >= fresh->cells.count ||
-                !(is_same_text(stored->cells.items[c].text, fresh->cells.items[places[c]].text) ||
-                  is_rounded_level(check, keys[c], stored->cells.items[c].text,
-                                   fresh->cells.items[places[c]].text)))
-                return false;
+            return has_fault(check, too_few);
+        check->file = fresh->cells.items[0].text;
+        for (size_t c = 0; c < width; c++) {
+            Text old = stored->cells.items[c].text;
+            if (places[c] >= fresh->cells.count)
+                return differs(check, keys[c], old, text_of("absent"));
+            Text new = fresh->cells.items[places[c]].text;
+            if (!is_same_text(old, new) && !is_not_compared(check, keys[c], old, new) &&
+                !is_rounded_level(check, keys[c], old, new))
+                return differs(check, keys[c], old, new);
+        }
     }
-    return !table_next_row(stored, &check->report) && !stored->has_failed && !fresh->has_failed;
+    return (!table_next_row(stored, &check->report) || has_fault(check, too_many)) &&
+           !stored->has_failed && !fresh->has_failed;
 }
 
 static bool sources_agree(Check *check, const Source *stored, const Source *fresh, bool is_csv) {
@@ -121,8 +187,9 @@ static bool sources_agree(Check *check, const Source *stored, const Source *fres
 }
 
 bool stored_manifest_is_part_of(const char *path, Text fresh, bool is_csv, bool is_rounded,
-                                Report *report) {
-    Check check = {.report.most_kept = 1, .is_rounded = is_rounded};
+                                StringBuilder *reason) {
+    Check check = {
+        .report.most_kept = 1, .is_rounded = is_rounded, .file = {"", 0}, .reason = reason};
     Bytes old = {}, new = {};
     const Source *sources[2] = {};
     bool agree = is_same_file(path, path) && bytes_read(path, NOWHERE, &old, &check.report) &&
@@ -130,11 +197,12 @@ bool stored_manifest_is_part_of(const char *path, Text fresh, bool is_csv, bool 
                  (sources[0] = source_decode(&check.arena, path, &old, &check.report)) &&
                  (sources[1] = source_decode(&check.arena, path, &new, &check.report)) &&
                  sources_agree(&check, sources[0], sources[1], is_csv);
-    if (check.report.out_of_memory)
-        report_no_memory(report);
+    reason->has_failed |= check.report.out_of_memory;
+    if (check.report.errors > 0 && check.report.messages.count > 0)
+        has_fault(&check, check.report.messages.items->text);
     free(old.items);
     free(new.items);
     report_clear(&check.report);
     arena_free(&check.arena);
-    return agree && (check.lacks_a_field || check.has_rounded_level);
+    return agree && check.has_excuse;
 }

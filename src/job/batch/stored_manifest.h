@@ -2,11 +2,12 @@
 #ifndef PHISM_JOB_BATCH_STORED_MANIFEST_H
 #define PHISM_JOB_BATCH_STORED_MANIFEST_H
 
-#include "base/report.h"
+#include "base/string_builder.h"
 
-/* True when the file agrees with `fresh` in all the fields that it has, and differs for a reason:
- * it lacks some, or with `is_rounded` a level is off by its last decimal. */
+/* True when the file lists the same files as `fresh`, agrees with it in all the fields that it has,
+ * and differs for a reason: it lacks some, another release or build wrote it, or with `is_rounded`
+ * a level is off by its last decimal. Else `reason` may say which field differs. */
 bool stored_manifest_is_part_of(const char *path, Text fresh, bool is_csv, bool is_rounded,
-                                Report *report);
+                                StringBuilder *reason);
 
 #endif

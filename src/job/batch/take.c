@@ -19,7 +19,7 @@ static void add_shell_word(StringBuilder *command, const char *before, const cha
     builder_printf(command, "%s", is_plain ? "" : "'");
 }
 
-static bool shapes_the_sound(const Option *option, bool is_preset) {
+bool option_shapes_the_sound(const Option *option, bool is_preset) {
     static const char *const idle[] = {"seed", "jobs", "quiet", "strict", nullptr};
     for (const Option *shared = rendering_options; shared->name; shared++)
         if (shared == option)
@@ -48,11 +48,16 @@ static void add_settings(const BatchTake *take, StringBuilder *command) {
 void take_add_command(const BatchTake *take, StringBuilder *command) {
     const char *input = take->plan->inputs.items[take->item->input];
     builder_printf(command, "phism %s", take->is_preset ? "sound" : "render");
-    add_shell_word(command, input[0] == '-' ? " ./" : " ", input);
+    bool is_inline = input == take->plan->lines_name;
+    for (size_t i = 0; is_inline && i < take->session->options.count; i++)
+        if (strcmp(take->session->options.items[i].option->name, "line") == 0)
+            add_shell_word(command, " -e ", take->session->options.items[i].value);
+    if (!is_inline)
+        add_shell_word(command, input[0] == '-' ? " ./" : " ", input);
     add_settings(take, command);
     for (size_t i = 0; i < take->session->options.count; i++) {
         Given given = take->session->options.items[i];
-        if (!shapes_the_sound(given.option, take->is_preset) ||
+        if (!option_shapes_the_sound(given.option, take->is_preset) ||
             is_replaced(take, given.option->name))
             continue;
         builder_printf(command, " --%s", given.option->name);

@@ -15,7 +15,13 @@ typedef struct {
     const Timeline *timeline;
     const Measured *measured;
     const char *samples_sha256; /* of a lossy file */
+    const char *sha256;         /* of the file */
+    const Score *score;
+    const BatchPaths *paths;
 } BatchTake;
+
+/* True for an option that a take's own command needs, besides its seed and its settings. */
+bool option_shapes_the_sound(const Option *option, bool is_preset);
 
 /* Adds the shell command that makes this very file. */
 void take_add_command(const BatchTake *take, StringBuilder *command);

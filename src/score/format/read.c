@@ -36,7 +36,7 @@ static bool check_line_count(const Source *source, Report *report) {
     return true;
 }
 
-static bool read_source(Score *score, Source *source, Report *report) {
+bool score_read_source(Score *score, Source *source, Report *report) {
     if (!source)
         return false;
     score->source = source;
@@ -72,8 +72,8 @@ bool score_read_bytes(Score *score, const char *path, Bytes *bytes, Report *repo
         score->has_errors |= report->errors > errors;
         return !score->has_errors;
     }
-    bool ok =
-        read_source(score, source_decode(&score->arena, source_name(path), bytes, report), report);
+    bool ok = score_read_source(
+        score, source_decode(&score->arena, source_name(path), bytes, report), report);
     if (text_ends_with(text_of(path), ".mid") && score->statements.count == 0)
         return report_error(report, NOWHERE, "%s is not a MIDI file: it does not start with MThd",
                             path);
@@ -112,5 +112,5 @@ bool input_is_preset(Library *library, const char *input) {
 bool score_read_text(Score *score, const char *name, Text text, Report *report) {
     Bytes bytes;
     return bytes_copy(text, &bytes, report) &&
-           read_source(score, source_decode(&score->arena, name, &bytes, report), report);
+           score_read_source(score, source_decode(&score->arena, name, &bytes, report), report);
 }

@@ -12,6 +12,9 @@ bool score_read_file(Score *score, const char *path, Report *report);
 bool score_read_bytes(Score *score, const char *path, Bytes *bytes, Report *report);
 bool score_read_text(Score *score, const char *name, Text text, Report *report);
 
+/* It changes the source, which must live as long as the score. nullptr is a reported failure. */
+bool score_read_source(Score *score, Source *source, Report *report);
+
 /* Text, JSON or CSV. An editor's list with a layout of its own counts as text. */
 Syntax score_syntax(const Source *source);
 

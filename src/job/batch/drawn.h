@@ -1,0 +1,13 @@
+/* The values that a take drew from the ranges of its score. */
+#ifndef PHISM_JOB_BATCH_DRAWN_H
+#define PHISM_JOB_BATCH_DRAWN_H
+
+#include "base/string_builder.h"
+#include "engine/timeline.h"
+#include "score/score.h"
+
+/* Adds a JSON object. "VOICE.KEY" is a number for a range on the voice, and for ranges on its
+ * events an array, in the order of time. */
+void drawn_add_json(const Score *score, const Timeline *timeline, StringBuilder *json);
+
+#endif
