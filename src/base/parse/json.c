@@ -61,7 +61,10 @@ static bool is_escape(const char *c) {
 static bool check_string(Checker *checker) {
     Place opening = {checker->at.source, checker->at.offset - 1};
     for (;; checker->at.offset++) {
-        const char *c = opening.source->text.start + checker->at.offset;
+        const char *text = opening.source->text.start, *c = text + checker->at.offset;
+        while (*c != '"' && *c != '\\' && (unsigned char)*c > '\n')
+            c++;
+        checker->at.offset = (size_t)(c - text);
         if (*c == '"') {
             checker->at.offset++;
             return true;
@@ -184,9 +187,13 @@ JsonWalk json_walk(Json container) {
 
 /* In checked text, from one quote to the other. */
 static const char *closing_quote(const char *c) {
-    for (c++; *c != '"'; c++)
-        c += *c == '\\';
-    return c;
+    for (;;) {
+        const char *escapes = c = strchr(c + 1, '"');
+        while (escapes[-1] == '\\')
+            escapes--;
+        if ((c - escapes) % 2 == 0)
+            return c;
+    }
 }
 
 /* The end of a checked array or object, found without reading its literals. */
@@ -194,7 +201,8 @@ static size_t container_end(Place place) {
     const char *text = place.source->text.start, *c = text + place.offset;
     size_t depth = 0;
     do {
-        c += strcspn(c, "\"[]{}");
+        while (*c != '"' && *c != '[' && *c != ']' && *c != '{' && *c != '}')
+            c++;
         if (*c == '"')
             c = closing_quote(c);
         else
@@ -206,13 +214,15 @@ static size_t container_end(Place place) {
 
 /* Takes a value of checked text, and the `,` or `:` after it. */
 static Json step(JsonWalk *walk) {
-    Report unused = {};
+    const char *text = walk->next.source->text.start;
     Place start = json_skip_space(walk->next);
     Json value = {kind_at(start), start};
     if (value.kind == JSON_ARRAY || value.kind == JSON_OBJECT)
         value.end = container_end(start);
+    else if (value.kind == JSON_STRING)
+        value.end = (size_t)(closing_quote(text + start.offset) + 1 - text);
     else
-        json_parse(start, &value, &unused);
+        value.end = start.offset + literal_length(text + start.offset);
     walk->next = json_skip_space((Place){walk->next.source, value.end});
     walk->next.offset += char_at(walk->next) == ',' || char_at(walk->next) == ':';
     return value;

@@ -33,6 +33,12 @@ typedef struct {
 JsonWalk json_walk(Json container);
 bool json_next(JsonWalk *walk, Json *key, Json *value);
 
+/* The value as it is written. */
+static inline Text json_spelling(Json value) {
+    return (Text){value.place.source->text.start + value.place.offset,
+                  value.end - value.place.offset};
+}
+
 size_t json_count(Json container);
 
 /* The text of a literal, or of a string without the spaces round it; any other kind is reported.

@@ -49,11 +49,6 @@ static bool has_fault(Check *check, const char *fault) {
     return false;
 }
 
-static Text spelling_of(Json value) {
-    return (Text){value.place.source->text.start + value.place.offset,
-                  value.end - value.place.offset};
-}
-
 /* Each number is followed by a comma, a bracket or a line's end. */
 static bool is_rounded_level(Check *check, Text key, Text stored, Text fresh) {
     bool is = check->is_rounded && (text_ends_with(key, "_db") || text_ends_with(key, "_lufs")) &&
@@ -90,10 +85,10 @@ static bool member_agrees(Check *check, Json key, Json stored, Json object) {
     Json fresh;
     if (!json_word(key, &check->arena, &name, &check->report))
         return false;
-    Text old = spelling_of(stored);
+    Text old = json_spelling(stored);
     if (!find_member(check, object, name.text, &fresh))
         return differs(check, name.text, old, text_of("absent"));
-    Text new = spelling_of(fresh);
+    Text new = json_spelling(fresh);
     return is_not_compared(check, name.text, old, new) || json_agrees(check, stored, fresh) ||
            (stored.kind == JSON_LITERAL && fresh.kind == JSON_LITERAL &&
             is_rounded_level(check, name.text, old, new)) ||
@@ -107,7 +102,7 @@ static bool object_agrees(Check *check, Json stored, Json fresh) {
         !find_member(check, stored, text_of("files"), &value))
         return has_fault(check, "it has no `files`");
     if (find_member(check, fresh, text_of("file"), &value)) {
-        check->file = spelling_of(value);
+        check->file = json_spelling(value);
         if (!find_member(check, stored, text_of("file"), &value))
             return has_fault(check, "a row has no `file`");
     }

@@ -7,17 +7,19 @@
 #include <sha2.h>
 #include <stdlib.h>
 
-static void take_field(StoredRow *fields, Text key, Text value) {
-    if (text_is(key, "file"))
-        fields->file = value;
-    else if (text_is(key, "sha256"))
-        fields->sha256 = value;
-    else if (text_is(key, "samples_sha256"))
-        fields->samples_sha256 = value;
-    else if (text_is(key, "recipe"))
-        fields->recipe = value;
-    else if (text_is(key, "sources"))
-        fields->sources = value;
+/* nullptr for a field that is not kept. */
+static Text *field_named(StoredRow *row, Text key) {
+    const struct {
+        Text name, *field;
+    } fields[] = {{text_of("file"), &row->file},
+                  {text_of("sha256"), &row->sha256},
+                  {text_of("samples_sha256"), &row->samples_sha256},
+                  {text_of("recipe"), &row->recipe},
+                  {text_of("sources"), &row->sources}};
+    for (size_t i = 0; i < COUNT_OF(fields); i++)
+        if (key.length == fields[i].name.length && text_equal(key, fields[i].name))
+            return fields[i].field;
+    return nullptr;
 }
 
 static void keep(StoredRows *stored, StoredRow fields, Report *report) {
@@ -39,8 +41,11 @@ static void read_csv(StoredRows *stored, const Source *source, Report *report) {
     stored->columns = line_between((Place){source, 0}, headings.next);
     for (Place start = row.next; has_headings && table_next_row(&row, report); start = row.next) {
         StoredRow fields = {line_between(start, row.next)};
-        for (size_t c = 0; c < smaller(headings.cells.count, row.cells.count); c++)
-            take_field(&fields, headings.cells.items[c].text, row.cells.items[c].text);
+        for (size_t c = 0; c < smaller(headings.cells.count, row.cells.count); c++) {
+            Text *field = field_named(&fields, headings.cells.items[c].text);
+            if (field)
+                *field = row.cells.items[c].text;
+        }
         keep(stored, fields, report);
     }
     free(headings.cells.items);
@@ -48,13 +53,15 @@ static void read_csv(StoredRows *stored, const Source *source, Report *report) {
 }
 
 StoredRow stored_row_read(Json object, Arena *arena, Report *report) {
-    StoredRow fields = {line_between(object.place, (Place){object.place.source, object.end})};
+    StoredRow fields = {json_spelling(object)};
     Json key, value;
-    Word name, text;
-    for (JsonWalk walk = json_walk(object); json_next(&walk, &key, &value);)
-        if (value.kind == JSON_STRING && json_word(key, arena, &name, report) &&
-            json_word(value, arena, &text, report))
-            take_field(&fields, name.text, text.text);
+    Word text;
+    for (JsonWalk walk = json_walk(object); json_next(&walk, &key, &value);) {
+        Text name = json_spelling(key),
+             *field = field_named(&fields, (Text){name.start + 1, name.length - 2});
+        if (field && value.kind == JSON_STRING && json_word(value, arena, &text, report))
+            *field = text.text;
+    }
     return fields;
 }
 
