@@ -128,6 +128,10 @@ static bool read_shard(BatchPlan *plan, Session *session) {
     return ok || usage_error(session, "cannot use --shard %s; write K/N, with K from 1 to N", text);
 }
 
+bool batch_shard_check(Session *session) {
+    return read_shard(&(BatchPlan){}, session);
+}
+
 static bool read_template(BatchPlan *plan, Session *session) {
     const char *given = option_value(session, "name");
     plan->template = given ? given : plan->takes > 1 ? "{name}{sweep}_{take}" : "{name}{sweep}";
@@ -280,11 +284,10 @@ static bool read_extras(BatchPlan *plan, Session *session) {
 
 static bool count_files(BatchPlan *plan, size_t inputs, Report *report) {
     double count = (double)inputs * (double)plan->grid * (double)batch_take_count(plan);
-    if (count > LIMIT_BATCH_FILES)
-        return report_error(report, NOWHERE,
-                            "more than the limit of a million files in a batch; split it");
-    plan->count = (size_t)count;
-    return true;
+    plan->count = count > LIMIT_BATCH_FILES ? LIMIT_BATCH_FILES + 1 : (size_t)count;
+    return count <= LIMIT_BATCH_FILES ||
+           report_error(report, NOWHERE,
+                        "more than the limit of a million files in a batch; split it");
 }
 
 bool batch_plan_outline(BatchPlan *plan, Session *session) {

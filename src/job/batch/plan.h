@@ -46,6 +46,9 @@ bool batch_plan_read(BatchPlan *plan, Session *session);
 /* The first half of that, which is quick: the options, the inputs and the count. */
 bool batch_plan_outline(BatchPlan *plan, Session *session);
 
+/* Reports a --shard that cannot be read. */
+bool batch_shard_check(Session *session);
+
 /* Where a pack names an input; else NOWHERE. */
 Place batch_input_place(const BatchPlan *plan, const Session *session, const char *input);
 
