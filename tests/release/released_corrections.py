@@ -1,7 +1,8 @@
 """Where a release was wrong, and today's program may therefore differ from it.
 
 To allow a difference, add a Correction that matches its FAILED line as narrowly as it can. One that
-excuses nothing fails the check, so none outlives its reason."""
+excuses nothing fails the check, so none outlives its reason. If it changes a sound, also add a
+row to src/job/pack/corrections.c, so that `phism build` makes that sound again."""
 
 import re
 from dataclasses import dataclass

@@ -1,0 +1,327 @@
+#include "job/pack/ledger.h"
+
+#include "base/scratch_file.h"
+#include "base/source.h"
+#include "base/version.h"
+#include "job/batch/manifest.h"
+#include "job/paths.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+void ledger_free(Ledger *ledger) {
+    free(ledger->entries.items);
+    free(ledger->slots);
+    free(ledger->stamps.items);
+    source_table_free(&ledger->sources);
+    builder_free(&ledger->written);
+    arena_free(&ledger->arena);
+}
+
+const char *ledger_path(const Ledger *ledger, Text name, char path[PATH_MAX]) {
+    size_t length = strlen(ledger->pack->directory);
+    if (length + name.length + 2 > PATH_MAX)
+        return memset(path, 0, 1);
+    memcpy(path, ledger->pack->directory, length);
+    path[length] = '/';
+    memcpy(path + length + 1, name.start, name.length);
+    path[length + 1 + name.length] = 0;
+    return path;
+}
+
+static bool is_same_text(Text a, Text b) {
+    return a.length == b.length && (a.length == 0 || memcmp(a.start, b.start, a.length) == 0);
+}
+
+static size_t *slot_of(const Ledger *ledger, Text name) {
+    for (size_t at = (size_t)key_for(0, text_hash(name));; at++) {
+        size_t *slot = &ledger->slots[at & (ledger->slot_count - 1)];
+        if (!*slot || is_same_text(ledger->entries.items[*slot - 1].row.file, name))
+            return slot;
+    }
+}
+
+static bool grow_slots(Ledger *ledger) {
+    size_t count = ledger->slot_count ? 8 * ledger->slot_count : 512,
+           *slots = calloc(count, sizeof *slots);
+    if (!slots)
+        return false;
+    free(ledger->slots);
+    ledger->slots = slots;
+    ledger->slot_count = count;
+    for (size_t i = 0; i < ledger->entries.count; i++)
+        *slot_of(ledger, ledger->entries.items[i].row.file) = i + 1;
+    return true;
+}
+
+static Text group_name_of(Text file) {
+    const char *slash = memchr(file.start, '/', file.length);
+    return (Text){file.start, slash ? (size_t)(slash - file.start) : 0};
+}
+
+/* One that no plan has ranked keeps its order, after those that one has. */
+static Entry *find_or_add(Ledger *ledger, Text name, bool copies_name) {
+    if (2 * ledger->entries.count >= ledger->slot_count && !grow_slots(ledger))
+        return nullptr;
+    size_t *slot = slot_of(ledger, name);
+    if (!*slot) {
+        Entry entry = {.row.file = {copies_name ? arena_string(&ledger->arena, name) : name.start,
+                                    name.length},
+                       .group = pack_find_group(ledger->pack, group_name_of(name)),
+                       .rank = SIZE_MAX / 2 + ledger->entries.count};
+        if (!entry.row.file.start || !ARRAY_PUSH(ledger->entries, entry))
+            return nullptr;
+        *slot = ledger->entries.count;
+    }
+    return &ledger->entries.items[*slot - 1];
+}
+
+Entry *ledger_entry(Ledger *ledger, Text name) {
+    return find_or_add(ledger, name, true);
+}
+
+typedef struct {
+    Json version, release, files, companions, sources;
+} Members;
+
+/* Whatever else a manifest may say, a build has only made files in the folders of groups. */
+static bool is_a_builds(const StoredRow *row) {
+    return row->recipe.length == DIGEST_DIGITS && row->file.length > 0 &&
+           group_name_of(row->file).length > 0 && row->file.start[0] != '.' &&
+           !path_goes_up(row->file);
+}
+
+/* A sound that the release may have made wrongly loses its recipe, in the very text of its row. So
+ * it stays out of date under a manifest of this release. */
+static bool take_rows(Ledger *ledger, Json list, bool are_companions, Text release, bool *is_seen,
+                      size_t known, Report *report) {
+    bool is_other_release = !text_is(release, PHISM_VERSION);
+    Json object;
+    for (JsonWalk walk = json_walk(list); json_next(&walk, nullptr, &object);) {
+        StoredRow row = object.kind == JSON_OBJECT ? stored_row_read(object, &ledger->arena, report)
+                                                   : (StoredRow){};
+        if (!is_a_builds(&row))
+            continue;
+        Entry *entry = find_or_add(ledger, row.file, false);
+        if (!entry)
+            return report_no_memory(report);
+        size_t index = (size_t)(entry - ledger->entries.items);
+        if (index < known)
+            is_seen[index] = true;
+        if (entry->is_ours)
+            continue;
+        const Sources *sources =
+            is_other_release ? sources_find(&ledger->sources, row.sources) : nullptr;
+        if (sources && sources_are_corrected(&ledger->sources, sources, release))
+            memcpy((char *)row.recipe.start, RECIPE_OUTDATED, DIGEST_DIGITS);
+        entry->stamp = is_same_text(entry->row.sha256, row.sha256) ? entry->stamp : 0;
+        entry->row = row;
+        entry->is_companion = are_companions;
+    }
+    return !report->out_of_memory;
+}
+
+static bool take_members(Ledger *ledger, const Members *members, Report *report) {
+    Word id, release = {text_of("")};
+    Json key, value;
+    if (members->release.kind == JSON_STRING)
+        json_word(members->release, &ledger->arena, &release, report);
+    if (members->sources.kind == JSON_OBJECT)
+        for (JsonWalk walk = json_walk(members->sources); json_next(&walk, &key, &value);)
+            if (json_word(key, &ledger->arena, &id, report) &&
+                !sources_keep_stored(&ledger->sources, id.text, value))
+                return report_no_memory(report);
+    size_t known = ledger->entries.count;
+    bool *is_seen = calloc(known + 1, sizeof *is_seen);
+    bool ok = (is_seen || report_no_memory(report)) &&
+              take_rows(ledger, members->files, false, release.text, is_seen, known, report) &&
+              (members->companions.kind != JSON_ARRAY ||
+               take_rows(ledger, members->companions, true, release.text, is_seen, known, report));
+    /* Another build has deleted these, or is about to replace them. */
+    for (size_t i = 0; ok && i < known; i++)
+        ledger->entries.items[i].is_doubted |= !is_seen[i] && !ledger->entries.items[i].is_ours;
+    free(is_seen);
+    return ok;
+}
+
+static Members members_of(Json whole) {
+    Members members = {};
+    Json key, value;
+    for (JsonWalk walk = json_walk(whole);
+         whole.kind == JSON_OBJECT && json_next(&walk, &key, &value);) {
+        static const char *const names[] = {"\"version\"",    "\"phism\"",   "\"files\"",
+                                            "\"companions\"", "\"sources\"", nullptr};
+        Json *const places[] = {&members.version, &members.release, &members.files,
+                                &members.companions, &members.sources};
+        int index = text_index(json_spelling(key), names);
+        if (index >= 0)
+            *places[index] = value;
+    }
+    return members;
+}
+
+/* A million rows are past the limit on the size of a score, so this reads the file by itself. */
+static bool read_whole(const char *path, Bytes *bytes, Report *report) {
+    FILE *file = fopen(path, "rbe");
+    off_t size = file && fseeko(file, 0, SEEK_END) == 0 ? ftello(file) : -1;
+    bool has_room = size < 0 || ARRAY_RESERVE(*bytes, (size_t)size + 1);
+    bytes->count = size > 0 ? (size_t)size : 0;
+    bool ok = !has_room
+                  ? report_no_memory(report)
+                  : (size >= 0 && scratch_file_read(fileno(file), bytes->items, bytes->count, 0)) ||
+                        report_system(report, errno, "cannot read %s", path);
+    if (file)
+        fclose(file);
+    if (!ok)
+        free(bytes->items);
+    return ok;
+}
+
+bool ledger_load(Ledger *ledger, Report *report) {
+    char path[PATH_MAX];
+    uint64_t stamp = stamp_of(ledger_path(ledger, text_of(PACK_MANIFEST), path), 0);
+    Bytes bytes = {};
+    if (stamp == ledger->saved_stamp)
+        return true;
+    ledger->saved_stamp = stamp;
+    ledger->saved = text_of("");
+    if (stamp == 0 || !read_whole(path, &bytes, report))
+        return stamp == 0;
+    Report own = {.most_kept = 1};
+    const Source *source = source_decode(&ledger->arena, path, &bytes, &own);
+    Json whole = {};
+    bool is_json = source && json_parse_source(source, &whole, &own), ok = true;
+    bool is_container = is_json && (whole.kind == JSON_OBJECT || whole.kind == JSON_ARRAY);
+    Members members = is_container ? members_of(whole) : (Members){};
+    if (members.files.kind == JSON_ARRAY && members.version.kind == JSON_LITERAL) {
+        ledger->saved = source->text;
+        ok = version_check((Word){json_spelling(members.version), members.version.place},
+                           "manifest", MANIFEST_VERSION, report) &&
+             (take_members(ledger, &members, &own) || report_no_memory(report));
+    } else if (own.out_of_memory) {
+        ok = report_no_memory(report);
+    } else if (is_container && json_count(whole) > 0) {
+        ok = report_error(
+            report, whole.place,
+            "this is no manifest of phism's; move it, or give the pack another `directory`");
+    } else {
+        report_advice(report, NOWHERE, "%s is damaged, so no file is taken to be up to date", path);
+    }
+    report_clear(&own);
+    return ok;
+}
+
+static uint64_t stamp_of_entry(const Entry *entry, const char *path) {
+    Text hash = {entry->row.sha256.start, smaller(entry->row.sha256.length, DIGEST_DIGITS)};
+    return stamp_of(path, key_for(text_hash(entry->row.file), text_hash(hash)));
+}
+
+FileState ledger_look_at(Ledger *ledger, Entry *entry) {
+    char path[PATH_MAX];
+    uint64_t stamp = stamp_of_entry(entry, ledger_path(ledger, entry->row.file, path));
+    bool is_known = stamp == entry->stamp || stamps_have(&ledger->stamps, stamp);
+    entry->stamp = 0;
+    if (stamp == 0)
+        return FILE_MISSING;
+    if (!is_known && !stored_row_is_true(&entry->row, path))
+        return FILE_ALTERED;
+    ledger->has_new_stamps |= !is_known;
+    entry->stamp = stamp;
+    return FILE_INTACT;
+}
+
+void ledger_note_made(Ledger *ledger, Entry *entry) {
+    char path[PATH_MAX];
+    entry->stamp = stamp_of_entry(entry, ledger_path(ledger, entry->row.file, path));
+    entry->is_ours = ledger->has_new_stamps = true;
+    entry->is_doubted = false;
+}
+
+void ledger_drop(Entry *entry) {
+    entry->row = (StoredRow){.file = entry->row.file};
+    entry->is_ours = true;
+    entry->stamp = 0;
+}
+
+/* Groups that have left the pack come last. */
+static int in_order(const void *left, const void *right) {
+    const Entry *a = *(const Entry *const *)left, *b = *(const Entry *const *)right;
+    if (a->is_companion != b->is_companion)
+        return a->is_companion - b->is_companion;
+    if (a->group != b->group)
+        return !b->group || (a->group && a->group < b->group) ? -1 : 1;
+    return (a->rank > b->rank) - (a->rank < b->rank);
+}
+
+bool ledger_list(const Ledger *ledger, Listing *listing) {
+    if (!ARRAY_RESERVE(*listing, ledger->entries.count + 1))
+        return false;
+    bool is_sorted = true;
+    for (const Entry *entry = ledger->entries.items, **all = listing->items;
+         entry != ledger->entries.items + ledger->entries.count; entry++)
+        if (entry_is_listed(entry) && !entry->is_doubted) {
+            is_sorted = is_sorted &&
+                        (listing->count == 0 || in_order(&all[listing->count - 1], &entry) < 0);
+            all[listing->count++] = entry;
+        }
+    if (!is_sorted)
+        qsort(listing->items, listing->count, sizeof *listing->items, in_order);
+    return true;
+}
+
+void ledger_add_text(Ledger *ledger, const Listing *listing, StringBuilder *text) {
+    ARRAY(Sources *) used = {};
+    builder_printf(text, "{\"version\": %d, \"phism\": \"%s\", \"files\": [", MANIFEST_VERSION,
+                   PHISM_VERSION);
+    size_t i = 0;
+    for (int companions = 0; companions < 2; companions++) {
+        for (size_t first = i; i < listing->count && listing->items[i]->is_companion == companions;
+             i++) {
+            builder_add(text, text_of(i == first ? "\n  " : ",\n  "));
+            builder_add(text, listing->items[i]->row.whole);
+            Sources *sources = sources_find(&ledger->sources, listing->items[i]->row.sources);
+            if (sources && sources->json.kind == JSON_OBJECT && !sources->is_marked)
+                text->has_failed |= !(sources->is_marked = ARRAY_PUSH(used, sources));
+        }
+        builder_printf(text, "\n], \"%s", companions ? "sources\": {" : "companions\": [");
+    }
+    for (size_t s = 0; s < used.count; s++) {
+        builder_printf(text, "%s\n  ", s > 0 ? "," : "");
+        builder_json_string(text, used.items[s]->id);
+        builder_printf(text, ": ");
+        builder_add(text, json_spelling(used.items[s]->json));
+        used.items[s]->is_marked = false;
+    }
+    builder_printf(text, "\n}}\n");
+    free(used.items);
+}
+
+bool ledger_save(Ledger *ledger, const Listing *listing, Report *report) {
+    char path[PATH_MAX];
+    StringBuilder text = {};
+    ledger_add_text(ledger, listing, &text);
+    ledger_path(ledger, text_of(PACK_MANIFEST), path);
+    bool ok = !text.has_failed || report_no_memory(report);
+    if (ok && !is_same_text(ledger->saved, builder_text(&text)) &&
+        (ok = output_save(path, OUTPUT_REPLACE, builder_text(&text), nullptr, report))) {
+        StringBuilder older = ledger->written;
+        ledger->written = text;
+        ledger->saved = builder_text(&text);
+        ledger->saved_stamp = stamp_of(path, 0);
+        text = older;
+    }
+    builder_free(&text);
+    return ok;
+}
+
+void ledger_save_stamps(const Ledger *ledger, int file, bool is_whole_build) {
+    Stamps stamps = {};
+    if (file < 0 || !ledger->has_new_stamps || !ARRAY_RESERVE(stamps, ledger->entries.count + 1))
+        return;
+    for (size_t i = 0; i < ledger->entries.count; i++)
+        if (ledger->entries.items[i].stamp != 0)
+            stamps.items[stamps.count++] = ledger->entries.items[i].stamp;
+    stamps_write(&stamps, file, !is_whole_build);
+    free(stamps.items);
+}
