@@ -18,8 +18,8 @@ void print_overview(const Command *const *commands, Report *report) {
         "  phism render -e '0 steel-pan strike C4' -e '0.5 steel-pan strike G4' -o two.flac\n"
         "\nExit status: 0 done, 1 a comparison differs, 2 bad usage or input, 3 a system "
         "failure.\n"
-        "More: `phism COMMAND --help`, and the manual pages phism(1), phism-score(5) and\n"
-        "phism-preset(5).\n");
+        "More: `phism COMMAND --help`, and the manual pages phism(1), phism-score(5),\n"
+        "phism-preset(5) and phism-pack(5).\n");
     builder_save(&builder, "-", report);
 }
 
