@@ -210,7 +210,7 @@ check-released: $(BUILD)/phism $(BUILD)/$(SONAME)
 	@sh tests/deps.sh test
 	MAKEFLAGS= bash tests/release/released.sh $(BUILD) $(RELEASES)
 
-READERS ?= text json csv midi preset sound
+READERS ?= text json csv midi preset sound pack
 FUZZ_SECONDS ?= 600
 fuzz: $(BUILD)/phism
 	@sh tests/deps.sh fuzz

@@ -14,7 +14,7 @@ for preset in presets/*/*.json; do
 done > "$work/crowd.score"
 echo "duration 4" >> "$work/crowd.score"
 inputs=("$work/crowd.score" scores/demo.score)
-[ "$depth" = quick ] || inputs=("$work/crowd.score" scores/* presets/*/*.json)
+[ "$depth" = quick ] || inputs=("$work/crowd.score" scores/*.[cjs]* presets/*/*.json)
 
 make_variant() {
     make -s --no-print-directory BUILD="$build/$1" "${@:2}" "$build/$1/phism"

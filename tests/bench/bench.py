@@ -10,7 +10,7 @@ from typing import Callable
 from dense import dense, groove, modes
 from growth import growth
 from peers import peers, scaling, short_sounds
-from pipelines import batches, flac, levels, live, long_scores
+from pipelines import batches, flac, levels, live, long_scores, packs, variations
 from presets import slowest
 from solids import solids
 from timing import Bench, Figure, every_quarter
@@ -90,7 +90,8 @@ Group = Callable[[Bench], None]
 
 GROUPS: dict[str, Group] = {
     group.__name__: group for group in (groove, modes, peers, short_sounds, scaling, growth, memory, bars, rooms, crowds,
-                                        slowest, dense, solids, batches, levels, flac, long_scores, live, fits)
+                                        slowest, dense, solids, batches, variations, packs,
+                                        levels, flac, long_scores, live, fits)
 }
 
 

@@ -1,7 +1,10 @@
-"""Batches, long scores and live input."""
+"""Batches, packs, long scores and live input."""
+import json
 import random
 import resource
 import subprocess
+from pathlib import Path
+from shutil import copy, rmtree
 
 from timing import Bench, every_quarter
 
@@ -11,6 +14,31 @@ def batches(bench: Bench) -> None:
         return bench.phism("batch", "maraca", "-n", str(count), "-d", "out", "--bits", "float")
 
     bench.report("a batch: memory of 10,000 files over 1,000", bench.peak_mib(batch(10000)) / bench.peak_mib(batch(1000)), most=1.1)
+
+
+def variations(bench: Bench) -> None:
+    batch = bench.phism("batch", "prop-crate", "-n", "1000", "-d", "out", "--jobs", "2")
+    bench.run([*batch, "--manifest", "crates.json"])
+    sound = sum(file["seconds"] for file in json.loads((bench.folder / "crates.json").read_text())["files"])
+    seconds, = bench.race(batch, rounds=3)
+    bench.report("1,000 variations of prop-crate, two cores: times real time", sound / seconds, 500,
+                 note=f"{sound:.0f} s of sound; the goal is 2,000")
+
+
+def packs(bench: Bench) -> None:
+    def second_over_first(pack: str) -> tuple[float, str]:
+        rmtree(bench.folder / "sounds", ignore_errors=True)
+        first = bench.run(bench.phism("build", pack))
+        second, = bench.race(bench.phism("build", pack))
+        return 100 * second / first, f"{1000 * second:.0f} of {1000 * first:.0f} ms"
+
+    (bench.folder / "small.pack").write_text(
+        "directory = sounds\nduration = 0.1\n" + "".join(
+            f"[{preset}]\ninput = {preset}\nvariations = 2500\n" for preset in ("claves", "maraca", "woodblock", "snare")))
+    share, note = second_over_first("small.pack")
+    bench.report("a second build of 10,000 small files: % of the first", share, most=10, note=f"{note}; the goal is 2")
+    share, note = second_over_first(str(copy(Path(__file__).parents[2] / "scores/game.pack", bench.folder)))
+    bench.report("a second build of the game's pack: % of the first", share, most=10, note=note)
 
 
 def levels(bench: Bench) -> None:

@@ -10,6 +10,12 @@ for reader; do
     cd "$folder/$reader"
     if [ "$reader" = preset ]; then
         cp "$root"/presets/*/*.json corpus
+    elif [ "$reader" = pack ]; then
+        cp "$root/tests/fuzz/seeds/band.score" . # for an input to name
+        cp "$root"/tests/fuzz/packs/* corpus
+        # Each of the game's groups by itself, since a large pack is only read.
+        awk '/^\[/ { file = "corpus/game" NR; print "directory = out" > file } file { print > file }' \
+            "$root/scores/game.pack"
     elif [ "$reader" = sound ]; then
         for type in wav aiff caf w64 flac ogg opus mp3; do
             "$phism" sound claves --duration 20ms --rate 8000 |
@@ -20,7 +26,7 @@ for reader; do
         cat corpus/a.opus corpus/a.opus > corpus/chain
     else
         cp "$root/tests/fuzz/seeds/band.score" . # for an input to include
-        for score in "$root"/scores/* "$root"/tests/fuzz/seeds/*; do
+        for score in "$root"/scores/*.[cjs]* "$root"/tests/fuzz/seeds/*; do
             "$phism" score --quiet --fps 29.97 "$score" --to "$reader" -o "corpus/${score##*/}"
         done
         case $reader in

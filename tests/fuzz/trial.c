@@ -35,7 +35,7 @@ bool short_render(const Timeline *timeline, const RenderPlan *plan, RenderResult
     return timeline->tracks.count > MOST_VOICES || real_render(&start, plan, result, report);
 }
 
-static void require(bool holds, const char *promise, const Report *report) {
+void trial_require(bool holds, const char *promise, const Report *report) {
     if (holds)
         return;
     fprintf(stderr, "broken promise: %s\n", promise);
@@ -59,11 +59,11 @@ static void convert(const Score *score, Syntax syntax) {
     Score copy = {.library = score->library};
     if (score_write(&(ScoreWriter){score, syntax, .builder = &builder, .report = &report})) {
         bool ok = score_read_text(&copy, "copy", builder_text(&builder), &report);
-        require(ok && copy.sections.count == score->sections.count &&
-                    copy.marks.count == score->marks.count &&
-                    copy.statements.count == lines_of(score) &&
-                    copy.voices.count == score->voices.count,
-                builder_text(&builder).start, &report);
+        trial_require(ok && copy.sections.count == score->sections.count &&
+                          copy.marks.count == score->marks.count &&
+                          copy.statements.count == lines_of(score) &&
+                          copy.voices.count == score->voices.count,
+                      builder_text(&builder).start, &report);
     }
     score_free(&copy);
     report_clear(&report);
@@ -92,9 +92,10 @@ static void play(const Score *score, Report *report) {
     RenderPlan plan = {.kernels = kernels_select(CPU_AVX512), .write = ignore_frames};
     RenderResult result;
     if (score_expand(score, &(Header){}, &timeline, report))
-        require(render_timeline(&timeline, &plan, &result, report), "a good score renders", report);
+        trial_require(render_timeline(&timeline, &plan, &result, report), "a good score renders",
+                      report);
     else
-        require(report->errors > 0, "a failure has a message", report);
+        trial_require(report->errors > 0, "a failure has a message", report);
     timeline_free(&timeline);
 }
 
@@ -110,7 +111,7 @@ static void join(const Score *score) {
     merge_finish(&merge, true);
     if (ok && merge.end_seconds < MOST_JOINED_SECONDS &&
         flat_take_clock(&flat, &merge.clock, &report))
-        require(
+        trial_require(
             score_write(&(ScoreWriter){&flat, SYNTAX_MIDI, .builder = &midi, .report = &report}),
             "a flat score's tempo map is sound", &report);
     builder_free(&midi);
@@ -120,14 +121,15 @@ static void join(const Score *score) {
 }
 
 void trial_finish(Score *score, bool was_read, Report *report) {
-    require(was_read == (report->errors == 0), "a failure, and nothing else, has an error", report);
+    trial_require(was_read == (report->errors == 0), "a failure, and nothing else, has an error",
+                  report);
     for (Syntax syntax = 0; was_read && syntax < SYNTAX_MIDI; syntax++)
         convert(score, syntax);
     if (score->source && score_is_open(score, report) && is_small(score))
         play(score, report);
     if (report->errors == 0 && is_small(score))
         join(score);
-    require(!report->system_failed, "no input is a failure of the system", report);
+    trial_require(!report->system_failed, "no input is a failure of the system", report);
     report_clear(report);
     score_free(score);
     library_free(score->library);

@@ -6,6 +6,9 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
+/* Aborts with the report's messages, unless it holds. */
+void trial_require(bool holds, const char *promise, const Report *report);
+
 /* Reads bytes as a score unless they are in another format, and goes on as trial_finish does. */
 void trial_read(Syntax syntax, Text input);
 

@@ -73,7 +73,8 @@ TEST(what_make_manual_writes_is_current) {
 #define VALIDATE "/usr/bin/python3 -B \"$ROOT/tests/tools/validate.py\" \"$ROOT\"/docs/schemas/"
 
 TEST(the_score_schema_passes_the_examples_and_fails_mistakes) {
-    must("for score in \"$ROOT\"/scores/*; do phism score \"$score\" -o \"${score##*/}.json\"; "
+    must("for score in \"$ROOT\"/scores/*.[cjs]*; do phism score \"$score\" -o "
+         "\"${score##*/}.json\"; "
          "done\n"
          "jq .events demo.score.json > events.json; mkdir bad");
     write_file("bad/1", "{\"evnts\": []}");

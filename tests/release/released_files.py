@@ -138,7 +138,7 @@ def first_midi_case(release: Release, path: Path) -> Case:
 
 
 def score_cases(release: Release) -> Iterator[Case]:
-    for path in sorted(release.tree.glob("scores/*")):
+    for path in sorted(release.tree.glob("scores/*.[cjs]*")):
         has_flock = any(release.is_noise_flock(voice["preset"], voice) for voice in release.voices(path).values())
         yield Case("scores", path.name, f"phism render --strict '{path}' -o a.wav", has_noise_flock=has_flock)
         for syntax in release.choices("score", "to"):

@@ -30,7 +30,7 @@ def library_cases(release: Release) -> Iterator[Case]:
     yield Case("library", "its symbols",
                'nm -D --defined-only "$LD_LIBRARY_PATH/libphism.so.0" | cut -d" " -f3')
     yield Case("library", "two threads", f"two_threads {hello}")
-    for path in sorted(release.tree.glob("scores/*")):
+    for path in sorted(release.tree.glob("scores/*.[cjs]*")):
         yield Case("library", f"read {path.name}", f"{CLIENT} '{path}' a.f32 duration 3; rm messages")
     yield Case("library", "read a MIDI file", f"{CLIENT} a.mid a.f32 kit studio map 1=kalimba; rm messages",
                f"phism score -q {hello} -o a.mid")

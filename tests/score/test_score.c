@@ -309,7 +309,7 @@ TEST(events_after_the_duration_get_a_warning) {
 
 /* Of the long song, only the start of the loudest part is rendered. */
 TEST(the_example_scores_render_cleanly) {
-    must("for score in \"$ROOT\"/scores/*; do\n"
+    must("for score in \"$ROOT\"/scores/*.[cjs]*; do\n"
          "  [[ $score == */song.score ]] || phism render --strict \"$score\" -o a.wav\n"
          "done\n"
          "phism check --strict \"$ROOT/scores/song.score\"\n"
@@ -318,7 +318,7 @@ TEST(the_example_scores_render_cleanly) {
 }
 
 TEST(the_example_scores_get_no_warning) {
-    Run run = shell("phism check \"$ROOT\"/scores/*");
+    Run run = shell("phism check \"$ROOT\"/scores/*.[cjs]*");
     ck_assert_int_eq(run.status, 0);
     ck_assert_str_eq(run.err, "");
 }
