@@ -104,6 +104,15 @@ TEST(a_shared_gain_follows_every_file_of_its_group) {
          "phism build p --check");
 }
 
+TEST(a_bad_input_does_not_change_a_shared_gain) {
+    write_file("p", SHORT "[g]\ninput = a.score claves\nnormalize = -1\ntogether\n");
+    must("echo 0 tom strike gain=20 > a.score; phism build p; cp -r out old; echo oops >> a.score");
+    Run run = shell("phism build p");
+    ck_assert_int_eq(run.status, 2);
+    ASSERT_HAS(run.err, "a.score:2:");
+    must("diff -r old out");
+}
+
 TEST(a_group_may_use_an_earlier_ones_sound) {
     write_file("p", SHORT "[a]\ninput = tom\n[b]\ninput = claves\nroom = out/a/tom.wav\n");
     must("phism build p; cp out/b/claves.wav before");

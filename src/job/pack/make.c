@@ -251,6 +251,22 @@ static const StoredRow *find_stored(void *context, const BatchTake *take) {
     return entry ? &entry->row : nullptr;
 }
 
+/* Without a bad input, a shared gain would be another, and would replace every good file. */
+static bool can_share_gain(const Maker *maker, BatchListener listener) {
+    BatchPlan whole = maker->batch->plan;
+    if (!whole.is_together || maker->build->mode != BATCH_WRITE)
+        return true;
+    whole.shard = 0;
+    whole.shards = 1;
+    listener.progress = nullptr;
+    BatchResult trial = {};
+    bool ok =
+        batch_run(&maker->batch->session, &whole, BATCH_TRY, &(BatchKeeper){}, &listener, &trial) &&
+        trial.fates[FATE_FAILED] == 0;
+    batch_result_free(&trial);
+    return ok;
+}
+
 static bool run_batch(Maker *maker, const BatchListener *listener) {
     Build *build = maker->build;
     GroupBatch *batch = maker->batch;
@@ -264,7 +280,7 @@ static bool run_batch(Maker *maker, const BatchListener *listener) {
         (((maker->reads = calloc(source_count, sizeof(StringBuilder))) &&
           !maker->shared_reads.has_failed) ||
          report_no_memory(report)) &&
-        build_reserve_space(build) &&
+        can_share_gain(maker, *listener) && build_reserve_space(build) &&
         (!maker->has_new_doubts || build_save_progress(build, report)) &&
         batch_run(&batch->session, &batch->plan, build->mode, &keeper, listener, build->result);
     build->digests.era++; /* a later group may read what this one wrote */
