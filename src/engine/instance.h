@@ -3,7 +3,7 @@
 #ifndef PHISM_ENGINE_INSTANCE_H
 #define PHISM_ENGINE_INSTANCE_H
 
-#include "engine/fader.h"
+#include "engine/strip/fader.h"
 #include "engine/timeline.h"
 
 /* What a voice's instances share. */

@@ -2,7 +2,7 @@
 
 #include "engine/cached_model.h"
 #include "engine/instance.h"
-#include "engine/tremolo.h"
+#include "engine/strip/tremolo.h"
 #include "model/motion/mover.h"
 #include "model/motion/schedule.h"
 

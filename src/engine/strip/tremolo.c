@@ -1,4 +1,4 @@
-#include "engine/tremolo.h"
+#include "engine/strip/tremolo.h"
 
 #include "base/maths.h"
 

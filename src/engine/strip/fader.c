@@ -1,4 +1,4 @@
-#include "engine/fader.h"
+#include "engine/strip/fader.h"
 
 #include "base/maths.h"
 

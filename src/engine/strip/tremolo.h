@@ -1,6 +1,6 @@
 /* A vibraphone's motor. One shaft turns over all of a voice's bars, so they swell together. */
-#ifndef PHISM_ENGINE_TREMOLO_H
-#define PHISM_ENGINE_TREMOLO_H
+#ifndef PHISM_ENGINE_STRIP_TREMOLO_H
+#define PHISM_ENGINE_STRIP_TREMOLO_H
 
 #include "dsp/kernels.h"
 

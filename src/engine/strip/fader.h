@@ -1,6 +1,6 @@
 /* The way from one sounding thing into its voice's output: gain, pan and damping, with no click. */
-#ifndef PHISM_ENGINE_FADER_H
-#define PHISM_ENGINE_FADER_H
+#ifndef PHISM_ENGINE_STRIP_FADER_H
+#define PHISM_ENGINE_STRIP_FADER_H
 
 #include "dsp/kernels.h"
 
