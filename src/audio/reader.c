@@ -3,9 +3,11 @@
 #include "audio/decode/container.h"
 #include "audio/decode/mpeg.h"
 #include "audio/decode/ogg_chain.h"
+#include "audio/decode/piped_wav.h"
 #include "audio/decode/shortfall.h"
 #include "audio/decode/speakers.h"
 #include "audio/sndfile_open.h"
+#include "base/scratch_file.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -19,7 +21,9 @@ struct SoundReader {
     const char *path;
     Place asked_at;
     Report *report;
-    Bytes bytes; /* a pipe is read whole, since most formats need seeking */
+    Bytes bytes;         /* a pipe is read whole, since most formats need seeking */
+    Streaming streaming; /* unless this has a folder */
+    PipedWav pipe;
     Storage storage;
     Window window;
     Container container;
@@ -74,10 +78,56 @@ static bool tell_flaws(SoundReader *reader) {
     return true;
 }
 
+static bool open_piped_samples(SoundReader *reader) {
+    SF_VIRTUAL_IO io = piped_wav_io();
+    SF_INFO *format = &reader->format;
+    if (!(reader->file =
+              sndfile_open(nullptr, &io, &reader->pipe, SFM_READ, format, &reader->failure)))
+        return report_error(reader->report, reader->asked_at, "cannot read %s as sound: %s",
+                            reader->info.name, reader->failure.text);
+    reader->info =
+        (SoundInfo){reader->info.name, format->samplerate, (size_t)format->channels, INT64_MAX};
+    reader->frames_readable = INT64_MAX;
+    return true;
+}
+
+/* `bytes` has what was taken of it already. */
+static bool store_pipe(SoundReader *reader) {
+    enum { PART_BYTES = 1 << 16 };
+    Storage *storage = &reader->storage;
+    Bytes *part = &reader->bytes;
+    if (!ARRAY_RESERVE(*part, PART_BYTES))
+        return report_no_memory(reader->report);
+    bool ok = (storage->file = scratch_file_open(text_of(reader->streaming.folder))) >= 0;
+    do {
+        ok = ok && scratch_file_write(storage->file, part->items, part->count, storage->size);
+        storage->size += (int64_t)part->count;
+    } while (ok && (part->count = piped_wav_read(&reader->pipe, part->items, PART_BYTES)) > 0);
+    storage->error = reader->pipe.error;
+    return ok ? tell_flaws(reader)
+              : report_system(reader->report, errno,
+                              "cannot keep %s in %s; set TMPDIR to a folder with room",
+                              reader->info.name, reader->streaming.folder);
+}
+
+static bool open_pipe(SoundReader *reader, const char *path) {
+    reader->pipe.file =
+        strcmp(path, "-") == 0 ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+    if (reader->pipe.file < 0)
+        return report_system(reader->report, errno, "cannot read %s", reader->info.name);
+    return !reader->streaming.rewinds &&
+                   piped_wav_start(&reader->pipe, &reader->bytes, &reader->format)
+               ? open_piped_samples(reader)
+               : store_pipe(reader);
+}
+
 static bool open_storage(SoundReader *reader, const char *path) {
     struct stat status;
     Storage *storage = &reader->storage;
-    if (strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode))
+    bool is_named = strcmp(path, "-") != 0, exists = is_named && stat(path, &status) == 0;
+    if (reader->streaming.folder && (!is_named || (exists && S_ISFIFO(status.st_mode))))
+        return open_pipe(reader, path);
+    if (exists && S_ISREG(status.st_mode))
         *storage = (Storage){open(path, O_RDONLY | O_CLOEXEC), .size = status.st_size};
     if (storage->file < 0) {
         if (!bytes_read(path, reader->asked_at, &reader->bytes, reader->report))
@@ -153,7 +203,7 @@ static bool open_decoder(SoundReader *reader, const char *path) {
     /* Only its name or its tag tells of a format with no header, or of MP3 after junk. */
     if (window->start > 0 || text_ends_with(text_of(path), ".mp3"))
         return open_mpeg(reader);
-    return reader->storage.file >= 0 && open_sndfile(reader, path);
+    return reader->storage.file >= 0 && reader->pipe.file < 0 && open_sndfile(reader, path);
 }
 
 static double step_of(const SF_INFO *format) {
@@ -208,6 +258,11 @@ static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
     if (!reader->storage.memory.start &&
         (!input_note(path, reader->asked_at, reader->report) || !open_storage(reader, path)))
         return false;
+    if (reader->file) /* it is decoded as it arrives */
+        return true;
+    if (reader->storage.size == 0 && !other)
+        return report_error(reader->report, reader->asked_at,
+                            "cannot read %s as sound: it is empty", reader->info.name);
     reader->window = (Window){&reader->storage, 0, reader->storage.size};
     bool is_text = other && starts_like_text(&reader->window);
     errno = 0;
@@ -232,8 +287,8 @@ static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
 }
 
 /* `memory` has no text for a file that is still to be read. */
-static SoundReader *reader_open(const char *path, Text memory, Place asked_at, SoundInfo *info,
-                                Bytes *other, Report *report) {
+static SoundReader *reader_open(const char *path, Text memory, Streaming streaming, Place asked_at,
+                                SoundInfo *info, Bytes *other, Report *report) {
     SoundReader *reader = calloc(1, sizeof *reader);
     if (!reader) {
         report_no_memory(report);
@@ -241,6 +296,8 @@ static SoundReader *reader_open(const char *path, Text memory, Place asked_at, S
     }
     reader->info.name = source_name(path);
     reader->path = path;
+    reader->streaming = streaming;
+    reader->pipe.file = -1;
     reader->asked_at = asked_at;
     reader->report = report;
     reader->storage = (Storage){-1, memory, (int64_t)memory.length};
@@ -254,11 +311,16 @@ static SoundReader *reader_open(const char *path, Text memory, Place asked_at, S
 
 SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info, Bytes *other,
                                Report *report) {
-    return reader_open(path, (Text){}, asked_at, info, other, report);
+    return reader_open(path, (Text){}, (Streaming){}, asked_at, info, other, report);
+}
+
+SoundReader *sound_reader_open_stream(const char *path, Streaming streaming, SoundInfo *info,
+                                      Report *report) {
+    return reader_open(path, (Text){}, streaming, NOWHERE, info, nullptr, report);
 }
 
 SoundReader *sound_reader_open_memory(Text file, SoundInfo *info, Report *report) {
-    return reader_open("the sound", file, NOWHERE, info, nullptr, report);
+    return reader_open("the sound", file, (Streaming){}, NOWHERE, info, nullptr, report);
 }
 
 /* A link that cannot be opened is passed over. */
@@ -300,8 +362,9 @@ static bool read_sndfile(SoundReader *reader, float *samples, size_t wanted, siz
         if (got <= 0 && reader->is_ogg && !open_next_link(reader))
             return false;
     }
-    return !reader->is_over || reader->frames_due <= 0 || reader->storage.error ||
-           cut_short(reader);
+    reader->storage.error = reader->pipe.error ? reader->pipe.error : reader->storage.error;
+    bool lacks_frames = reader->pipe.is_cut_short || (reader->is_over && reader->frames_due > 0);
+    return !lacks_frames || reader->storage.error || cut_short(reader);
 }
 
 bool sound_reader_read(SoundReader *reader, float *samples, size_t *frames) {
@@ -348,6 +411,8 @@ void sound_reader_close(SoundReader *reader) {
     close_decoder(reader);
     if (reader->storage.file >= 0)
         close(reader->storage.file);
+    if (reader->pipe.file >= 0)
+        close(reader->pipe.file);
     free(reader->bytes.items);
     free(reader);
 }

@@ -28,6 +28,16 @@ typedef struct {
 SoundReader *sound_reader_open(const char *path, Place asked_at, SoundInfo *info, Bytes *other,
                                Report *report);
 
+/* How a pipe of any length is read. Plain WAV is decoded as it arrives, unless it is to be rewound.
+ * Anything else waits in a temporary file in the folder. */
+typedef struct {
+    const char *folder;
+    bool rewinds;
+} Streaming;
+
+SoundReader *sound_reader_open_stream(const char *path, Streaming streaming, SoundInfo *info,
+                                      Report *report);
+
 /* The same for a file in memory, which must outlive the reader. */
 SoundReader *sound_reader_open_memory(Text file, SoundInfo *info, Report *report);
 

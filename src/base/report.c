@@ -205,3 +205,18 @@ void report_clear(Report *report) {
     report->dropped = 0;
     report->last.place = NOWHERE;
 }
+
+void report_take(Report *report, Report *other, const char *subject) {
+    for (size_t i = 0; i < other->messages.count; i++) {
+        const Message *message = &other->messages.items[i];
+        const char *before = subject ? subject : "", *colon = subject ? ": " : "";
+        if (message->is_error)
+            report_error(report, NOWHERE, "%s%s%s", before, colon, message->text);
+        else
+            report_advice(report, NOWHERE, "%s%s%s", before, colon, message->text);
+    }
+    report->system_failed |= other->system_failed;
+    if (other->out_of_memory)
+        report_no_memory(report);
+    report_clear(other);
+}

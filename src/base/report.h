@@ -82,6 +82,9 @@ static inline bool report_no_memory(Report *report) {
 /* Puts each file's messages in the order of their lines. */
 void report_sort(Report *report);
 
+/* Moves the messages of another thread or pass here, after `subject` unless that is nullptr. */
+void report_take(Report *report, Report *other, const char *subject);
+
 /* Frees the messages, and keeps the counts. */
 void report_clear(Report *report);
 
