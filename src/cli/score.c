@@ -6,6 +6,7 @@
 #include "score/format/read.h"
 #include "score/format/write.h"
 #include "score/header.h"
+#include "score/room.h"
 #include "score/transform/flat_clock.h"
 #include "score/transform/merge.h"
 #include "score/transform/transform.h"
@@ -60,8 +61,7 @@ static void merge_header(Work *work, const Score *input, const char *name) {
     header_override(&own, &work->overrides);
     if ((merged->rate && own.rate && merged->rate != own.rate) ||
         (merged->has_seed && own.has_seed && merged->seed != own.seed) ||
-        (merged->has_room && own.has_room &&
-         (merged->room != own.room || merged->room_mix != own.room_mix)))
+        (merged->room.is_named && own.room.is_named && !is_same_room(&merged->room, &own.room)))
         report_warning(
             &work->session->report, NOWHERE,
             "%s has another rate, seed or room than an earlier score, whose header is used", name);

@@ -11,6 +11,7 @@ enum {
     CHUNK = 256,      /* the frames that a model renders as one piece */
     GROUP_CHUNKS = 8, /* the most chunks that it may be asked for at once */
     GROUP_FRAMES = GROUP_CHUNKS * CHUNK,
+    MOST_LANES = 4, /* signals that go side by side through a mixer */
     SIGNAL_FRAMES = CHUNK + TILE,
 };
 

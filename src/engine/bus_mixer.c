@@ -20,7 +20,7 @@ typedef struct {
 
 typedef struct {
     ARRAY(Input) inputs;
-    float *sound;        /* a part for each block and channel */
+    float *sound;        /* a part for each block and lane */
     size_t frames_mixed; /* of all its inputs together */
     bool has_failed;
 } Bus;
@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
     int64_t start;
     size_t frames;
-    float *out[2];            /* for a block that one thread sums alone; otherwise nullptr */
+    float *out[MOST_LANES];   /* for a block that one thread sums alone; otherwise nullptr */
     _Atomic uint32_t busy;    /* a bit for each bus with an input that does not rest */
     _Atomic uint32_t waiting; /* and for each pair of sums of which one is ready */
     atomic_bool has_failed;
@@ -37,7 +37,7 @@ typedef struct {
 
 struct BusMixer {
     const Kernels *kernels;
-    size_t channels, jobs;
+    size_t lanes, jobs;
     int64_t horizon;
     double seconds_alone;
     ThreadPool *pool;
@@ -48,11 +48,11 @@ struct BusMixer {
     Bus buses[BUS_COUNT];
 };
 
-BusMixer *bus_mixer_create(const Kernels *kernels, size_t channels, size_t jobs, int64_t horizon) {
+BusMixer *bus_mixer_create(const Kernels *kernels, size_t lanes, size_t jobs, int64_t horizon) {
     BusMixer *mixer = calloc(1, sizeof *mixer);
     if (mixer)
-        *mixer = (BusMixer){kernels, channels, smaller(jobs, BUS_COUNT), horizon,
-                            .latest = mixer->blocks};
+        *mixer =
+            (BusMixer){kernels, lanes, smaller(jobs, BUS_COUNT), horizon, .latest = mixer->blocks};
     return mixer;
 }
 
@@ -75,7 +75,7 @@ static bool comes_after(const char *a, const char *b) {
 
 bool bus_mixer_add(BusMixer *mixer, const char *name, Stream stream) {
     Bus *bus = &mixer->buses[key_for(text_hash(text_of(name)), 0) % BUS_COUNT];
-    size_t parts = mixer->channels * (mixer->jobs > 1 ? MOST_BLOCKS : 1);
+    size_t parts = mixer->lanes * (mixer->jobs > 1 ? MOST_BLOCKS : 1);
     if (!bus->sound)
         bus->sound = aligned_alloc(64, parts * BUS_FRAMES * sizeof(float));
     if (!bus->sound || !ARRAY_RESERVE(bus->inputs, bus->inputs.count + 1))
@@ -92,11 +92,11 @@ static int64_t end_of_block(const Block *block) {
 }
 
 /* Where the sum of some buses goes: to the first that is busy. The very first may be the output. */
-static float *sound_of(const BusMixer *mixer, const Block *block, uint32_t buses, size_t channel) {
+static float *sound_of(const BusMixer *mixer, const Block *block, uint32_t buses, size_t lane) {
     int number = __builtin_ctz(buses & block->busy);
     if (block->out[0] && number == __builtin_ctz(block->busy))
-        return block->out[channel];
-    size_t part = (size_t)(block - mixer->blocks) * mixer->channels + channel;
+        return block->out[lane];
+    size_t part = (size_t)(block - mixer->blocks) * mixer->lanes + lane;
     return mixer->buses[number].sound + part * BUS_FRAMES;
 }
 
@@ -107,7 +107,7 @@ static void add_to_neighbours(const BusMixer *mixer, Block *block, size_t number
         uint32_t upper = ((1U << width) - 1) << middle, lower = upper >> width, pair = 1U << middle;
         if (!(atomic_fetch_xor(&block->waiting, pair) & pair))
             return;
-        for (size_t c = 0; block->busy & lower && block->busy & upper && c < mixer->channels; c++)
+        for (size_t c = 0; block->busy & lower && block->busy & upper && c < mixer->lanes; c++)
             mixer->kernels->mix(sound_of(mixer, block, lower, c), sound_of(mixer, block, upper, c),
                                 1, 0, block->frames);
     }
@@ -115,14 +115,14 @@ static void add_to_neighbours(const BusMixer *mixer, Block *block, size_t number
 
 static void sum_bus(BusMixer *mixer, Block *block, size_t number) {
     Bus *bus = &mixer->buses[number];
-    float *sound[2] = {nullptr, nullptr};
+    float *sound[MOST_LANES] = {};
     for (size_t i = 0; i < bus->inputs.count && !bus->has_failed; i++) {
         Stream stream = bus->inputs.items[i].stream;
         if (stream.rests && stream.rests(stream.source, block->start, end_of_block(block)))
             continue;
         if (!sound[0]) {
             block->busy |= 1U << number;
-            for (size_t c = 0; c < mixer->channels; c++) {
+            for (size_t c = 0; c < mixer->lanes; c++) {
                 sound[c] = sound_of(mixer, block, 1U << number, c);
                 if (sound[c] != block->out[c])
                     memset(sound[c], 0, block->frames * sizeof(float));
@@ -153,9 +153,10 @@ static void sum_bus_in_round(void *context, size_t number, uint64_t round) {
     block->ends[number] = end_of_bus(&mixer->buses[number]);
 }
 
-static void sum_alone(BusMixer *mixer, float *const out[2], int64_t start, size_t frames) {
+static void sum_alone(BusMixer *mixer, float *const out[], int64_t start, size_t frames) {
     Block *block = mixer->blocks;
-    *block = (Block){start, frames, {out[0], out[1]}};
+    *block = (Block){start, frames};
+    memcpy((void *)block->out, (const void *)out, mixer->lanes * sizeof *out);
     bool is_timed = mixer->jobs > 1 && mixer->seconds_alone < seconds_before_threads;
     double began = is_timed ? stopwatch_seconds() : 0;
     for (size_t b = 0; b < BUS_COUNT; b++)
@@ -179,7 +180,7 @@ static bool has_worked_long(const BusMixer *mixer) {
 }
 
 /* While several buses are busy the pool works ahead, so that no thread waits at a block's end. */
-static void next_block(BusMixer *mixer, float *const out[2], int64_t start, size_t frames) {
+static void next_block(BusMixer *mixer, float *const out[], int64_t start, size_t frames) {
     int count = __builtin_popcount(mixer->latest->busy);
     if (!mixer->pool && mixer->jobs > 1 && count > 1 && has_worked_long(mixer))
         mixer->pool = thread_pool_create(mixer->jobs, sum_bus_in_round, mixer);
@@ -199,18 +200,20 @@ static void next_block(BusMixer *mixer, float *const out[2], int64_t start, size
 }
 
 /* `out` is silent, as it is for any stream that is first in its chain. */
-static bool mix(void *source, float *const out[2], int64_t start, size_t frames) {
+static bool mix(void *source, float *const out[], int64_t start, size_t frames) {
     BusMixer *mixer = source;
     for (size_t done = 0, part; done < frames; done += part) {
         int64_t at = start + (int64_t)done;
-        float *place[2] = {out[0] + done, out[mixer->channels - 1] + done};
+        float *place[MOST_LANES] = {};
+        for (size_t c = 0; c < mixer->lanes; c++)
+            place[c] = out[c] + done;
         if (at >= end_of_block(mixer->latest))
             next_block(mixer, place, at, smaller(frames - done, BUS_FRAMES));
         const Block *block = mixer->latest;
         if (block->has_failed)
             return false;
         part = smaller(frames - done, (size_t)(end_of_block(block) - at));
-        for (size_t c = 0; block->busy && !block->out[0] && c < mixer->channels; c++)
+        for (size_t c = 0; block->busy && !block->out[0] && c < mixer->lanes; c++)
             memcpy(out[c] + done, sound_of(mixer, block, UINT32_MAX, c) + (at - block->start),
                    part * sizeof(float));
     }

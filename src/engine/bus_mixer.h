@@ -10,7 +10,7 @@ typedef struct BusMixer BusMixer;
 /* nullptr when memory runs out. No thread starts until there has been much to do. They work ahead
  * of what is asked for, up to frame `horizon`. Unless that is 0, they read the streams at any time,
  * so none may be added or touched after the first frame. */
-BusMixer *bus_mixer_create(const Kernels *kernels, size_t channels, size_t jobs, int64_t horizon);
+BusMixer *bus_mixer_create(const Kernels *kernels, size_t lanes, size_t jobs, int64_t horizon);
 void bus_mixer_destroy(BusMixer *mixer);
 
 /* The name and the stream's source must outlive the bus mixer. */

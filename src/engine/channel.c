@@ -28,7 +28,7 @@ struct Channel {
     LayerChannel layers[];
 };
 
-static bool mix_voice(void *source, float *const out[2], int64_t start, size_t frames) {
+static bool mix_voice(void *source, float *const out[], int64_t start, size_t frames) {
     return voice_mix(source, out, start, frames);
 }
 
@@ -44,7 +44,7 @@ static bool stream_rests(Stream stream, int64_t start, int64_t end) {
     return stream.rests && stream.rests(stream.source, start, end);
 }
 
-static bool mix_layers(void *source, float *const out[2], int64_t start, size_t frames) {
+static bool mix_layers(void *source, float *const out[], int64_t start, size_t frames) {
     const Channel *channel = source;
     for (size_t i = 0; i < channel->layer_count; i++) {
         Stream layer = channel->layers[i].channel->stream;
@@ -158,6 +158,8 @@ static double body_gain(const ChannelSetup *setup, const Track *track,
         return 0;
     probe.key = 0;
     probe.values[PARAM_GAIN] = 0;
+    for (size_t p = PARAM_DISTANCE; p <= PARAM_LOWPASS; p++)
+        probe.values[p] = model->schema.params[p].fallback;
     probe.events.items = events;
     probe.events.count = track->instrument->is_pitched ? COUNT_OF(neighbours) : 1;
     probe.settings.items = pitches;
@@ -191,7 +193,7 @@ static bool add_body(Channel *channel, ChannelSetup *setup) {
     ReverbPlan plan = {
         .response = channel->response,
         .kernels = setup->kernels,
-        .channels = timeline->channels,
+        .lanes = timeline_lanes(timeline),
         .first_frame = timeline->is_live ? setup->now : track->events.items[0].frame,
     };
     plan.wet = plan.response ? body_gain(setup, track, &plan.response->power) : 0;

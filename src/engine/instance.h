@@ -3,8 +3,8 @@
 #ifndef PHISM_ENGINE_INSTANCE_H
 #define PHISM_ENGINE_INSTANCE_H
 
-#include "engine/strip/fader.h"
-#include "engine/timeline.h"
+#include "engine/strip/strip.h"
+#include "model/input/driven.h"
 
 /* What a voice's instances share. */
 typedef struct {
@@ -16,7 +16,9 @@ typedef struct {
     const Kernels *kernels;
     size_t width; /* the channels that the model writes */
     int64_t now;
-    Ramp *ramps; /* one for each parameter */
+    Ramp *ramps;    /* one for each parameter */
+    bool is_placed; /* `x`, `y` and `z` have taken over from `distance` */
+    bool has_side;  /* it is ever heard at two points */
 } VoiceContext;
 
 /* A value that replaces the voice's. */
@@ -30,14 +32,20 @@ typedef struct {
     double pitch_hz;  /* of a bar; 0 in a voice that is not pitched */
     double accent_db; /* accented strokes ring apart from the others, and have no flow */
     void *state;      /* the model's; nullptr while silent */
+    void *side;       /* a second one, which is the difference between two microphones */
+    Driven *driven;   /* its modes under a `drive`, or nullptr */
     HeldValue *held;  /* one for each parameter */
-    Fader fader;
-    double tremolo;           /* its depth just now */
-    int64_t driven_until;     /* the end of its gestures */
-    double usual_floor, lift; /* the second is the gain as a ratio, or 1 if that is less */
+    Fader width;      /* of the side */
+    Strip strip;
+    double doppler, doppler_aim; /* in semitones */
+    int64_t updated;             /* the frame of the last change of its values */
+    double tremolo;              /* its depth just now */
+    int64_t driven_until;        /* the end of its gestures */
+    double usual_floor, lift;    /* the second is the gain as a ratio, or 1 if that is less */
     bool is_spent; /* it would be silent at 0 dB: what is left is tail, and a gesture starts afresh
                     */
-    bool is_waiting; /* it is silent, and kept for a `set`; a gesture starts afresh */
+    bool is_waiting;  /* it is silent, and kept for a `set`; a gesture starts afresh */
+    bool is_draining; /* the model is silent, but a filter or a drive rings on */
     size_t quiet_frames;
     double loudness; /* its recent peak; followed only in a crowded voice */
     double values[];
@@ -54,12 +62,27 @@ void instance_hold(const VoiceContext *context, Instance *instance, const Event 
 /* Call it before a `set` replaces a parameter's ramp: the instance goes on from where it is. */
 void instance_hand_over(const VoiceContext *context, Instance *instance, size_t param);
 
-/* Brings the model and the fader up to date, after starting the model if it is silent. False when
+/* Brings the model and the strip up to date, after starting the model if it is silent. False when
  * memory runs out. */
 bool instance_wake(const VoiceContext *context, Instance *instance, Key key);
 
 /* The same for an instance that is sounding. */
 void instance_refresh(const VoiceContext *context, Instance *instance);
+
+/* These pass a call on to each of its states. The first is false when memory runs out. */
+bool instance_play(const VoiceContext *context, Instance *instance, const Gesture *gesture);
+void instance_steer(const VoiceContext *context, const Instance *instance, const Steer *change);
+
+/* While this is true, it is to be refreshed and rendered CONTROL_FRAMES at a time. */
+static inline bool instance_is_moving(const Instance *instance) {
+    return strip_is_moving(&instance->strip) || fader_is_moving(&instance->width) ||
+           instance->doppler != instance->doppler_aim;
+}
+
+/* Adds what is driven to a chunk of the model's sound, and makes that two Signals where there is a
+ * side. Returns how many they are, or 0 after a failure. */
+size_t instance_complete_sound(const VoiceContext *context, Instance *instance, float *sound,
+                               size_t frames, float floor);
 
 /* The amplitude at which its parts retire. A gain over 0 dB lowers that, which lengthens a tail,
  * but only where it can change nothing else. `is_last_take` says that no gesture is to come. */

@@ -30,6 +30,7 @@ bool layer_track_start(Track *track, const Track *whole, size_t index) {
 Event event_playable(Event event, const Model *model, int rate) {
     if (model_takes(model, event.action))
         return event;
+    event.amount = event.action == ACTION_DRIVE ? 0 : event.amount;
     event.action = (uint8_t)model_plainest_gesture(model);
     event.over = (int64_t)(action_seconds[event.action] * rate + 0.5);
     event.hold =

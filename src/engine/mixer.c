@@ -46,22 +46,24 @@ int64_t mixer_soonest_frame(const Mixer *mixer) {
 static bool add_room(Mixer *mixer) {
     const Timeline *timeline = mixer->timeline;
     const Room *room = &timeline->room;
-    if (room->value == 0 || room->mix == 0)
+    if (!timeline_has_room(timeline))
         return true;
     mixer->room_response = response_cache_get(
         mixer->setup.responses,
         (ResponsePlan){room->value, room->clip, timeline->rate, timeline->channels, 220, false,
-                       timeline_most_ahead(timeline)});
+                       timeline_most_ahead(timeline), room->shape});
     ReverbPlan plan = {
         .response = mixer->room_response,
         .kernels = mixer->kernels,
-        .channels = timeline->channels,
+        .lanes = timeline->channels,
+        .has_sends = timeline->has_sends,
         .first_frame = timeline_first_frame(timeline),
         .dry = 1 - room->mix,
     };
-    plan.wet = plan.response ? room->mix * response_level_gain(&plan.response->power,
-                                                               timeline->rate, nullptr, 0)
-                             : 0;
+    plan.wet = plan.response
+                   ? room->mix * room_strength(&room->shape) *
+                         response_level_gain(&plan.response->power, timeline->rate, nullptr, 0)
+                   : 0;
     mixer->room = plan.wet > 0 ? reverb_create(mixer->stream, &plan) : nullptr;
     mixer->stream = reverb_stream(mixer->room);
     return mixer->room;
@@ -69,12 +71,14 @@ static bool add_room(Mixer *mixer) {
 
 static bool add_tracks(Mixer *mixer, Spooling spooling) {
     const Timeline *timeline = mixer->timeline;
-    if (spooling.replays)
-        return bus_mixer_add(mixer->buses, "", spool_replay(spooling.spool, spooling.track));
-    mixer->recording = spooling.spool;
-    for (size_t i = 0; i < timeline->tracks.count; i++)
-        if (!mixer_add_track(mixer, &timeline->tracks.items[i]))
+    mixer->recording = spooling.replays ? nullptr : spooling.spool;
+    for (size_t i = 0; i < timeline->tracks.count; i++) {
+        const Track *track = &timeline->tracks.items[i];
+        if (spooling.replays
+                ? !bus_mixer_add(mixer->buses, "", spool_replay(spooling.spool, track->voice))
+                : !mixer_add_track(mixer, track))
             return false;
+    }
     return true;
 }
 
@@ -94,11 +98,11 @@ Mixer *mixer_create_spooling(const Timeline *timeline, const Kernels *kernels, s
     Mixer *mixer = calloc(1, sizeof *mixer);
     if (!mixer)
         return nullptr;
-    *mixer =
-        (Mixer){.timeline = timeline,
-                .kernels = kernels,
-                .setup = {.timeline = timeline, .kernels = kernels},
-                .buses = bus_mixer_create(kernels, timeline->channels, jobs, horizon_of(timeline))};
+    *mixer = (Mixer){
+        .timeline = timeline,
+        .kernels = kernels,
+        .setup = {.timeline = timeline, .kernels = kernels},
+        .buses = bus_mixer_create(kernels, timeline_lanes(timeline), jobs, horizon_of(timeline))};
     mixer->setup.responses = timeline->responses ? timeline->responses : &mixer->responses;
     mixer->stream = bus_mixer_stream(mixer->buses);
     if (mixer->buses && add_tracks(mixer, spooling) && add_room(mixer))

@@ -62,6 +62,14 @@ static bool emit(Render *render, float *const channels[2], size_t frames) {
     return true;
 }
 
+static bool report_failure(const Render *render) {
+    const Clip *piped = render->timeline->piped;
+    if ((!piped || piped->stream->report(piped->stream, render->report)) &&
+        !model_cache_report_failure(render->timeline->cache, render->report))
+        spool_report_failure(render->plan.spooling.spool, render->report);
+    return false;
+}
+
 static bool next_block(Render *render, float *const out[2], size_t frames) {
     const RenderPlan *plan = &render->plan;
     double share = clamp((double)render->now / (double)render->expected_frames, 0, 1);
@@ -70,11 +78,7 @@ static bool next_block(Render *render, float *const out[2], size_t frames) {
     if (plan->conduct && !plan->conduct(plan->context, render->mixer, render->now))
         return false;
     render->now += (int64_t)frames;
-    if (mixer_render(render->mixer, out, frames))
-        return true;
-    if (!model_cache_report_failure(render->timeline->cache, render->report))
-        spool_report_failure(plan->spooling.spool, render->report);
-    return false;
+    return mixer_render(render->mixer, out, frames) || report_failure(render);
 }
 
 static size_t block_frames(const Render *render) {
@@ -149,9 +153,22 @@ static bool play_fade(Render *render) {
     return emit(render, render->block, fade);
 }
 
+/* Silence at the end of a stream is part of it. Only by reading on can its end be found. */
+static bool keep_up_with_stream(Render *render) {
+    const Timeline *timeline = render->timeline;
+    ClipStream *stream = timeline->piped->stream;
+    double wanted = (double)(render->now + 2 * (int64_t)LARGEST_BLOCK) * timeline->piped_step;
+    int64_t length = stream->length(stream, (int64_t)wanted);
+    int64_t frames = (int64_t)round((double)length / timeline->piped_step);
+    render->excited_frames = frames > render->excited_frames ? frames : render->excited_frames;
+    return length >= 0 || report_failure(render);
+}
+
 /* All that comes before the fade or the decay. A conductor may move the duration meanwhile. */
 static bool play_body(Render *render) {
     const Timeline *timeline = render->timeline;
+    if (timeline->piped && render->excited_frames > 0 && !keep_up_with_stream(render))
+        return false;
     int64_t length =
         render->plan.ending.frames > 0 ? render->plan.ending.frames : timeline->duration;
     int64_t end =
@@ -280,6 +297,9 @@ Render *render_create(const Timeline *timeline, const RenderPlan *plan, Report *
         render->fade = plan->ending.fade;
     } else if (timeline->duration == 0) {
         render->expected_frames = timeline_last_motion(timeline) + timeline->rate;
+        if (timeline->piped)
+            render->expected_frames +=
+                (int64_t)((double)timeline->piped->frames / timeline->piped_step);
         render->excited_frames = last_excitation(timeline) + 1;
     } else if (!timeline->loops) {
         render->fade = smaller(cut_fade_frames(timeline), (size_t)timeline->duration);

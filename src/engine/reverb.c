@@ -9,9 +9,9 @@ struct Reverb {
     size_t block;
     int64_t block_end;
     size_t blocks_to_ring;
-    Convolver *convolvers[2];
-    float *sound[2], *wet; /* in one allocation; nullptr when the last block was silence */
-    const Tap *tap;        /* or nullptr */
+    Convolver *convolvers[MOST_LANES];
+    float *sound[MOST_LANES], *wet; /* in one allocation; nullptr when the last block was silence */
+    const Tap *tap;                 /* or nullptr */
 };
 
 Reverb *reverb_create(Stream in, const ReverbPlan *plan) {
@@ -22,7 +22,7 @@ Reverb *reverb_create(Stream in, const ReverbPlan *plan) {
 }
 
 static void fall_asleep(Reverb *reverb) {
-    for (size_t c = 0; c < 2; c++) {
+    for (size_t c = 0; c < MOST_LANES; c++) {
         convolver_destroy(reverb->convolvers[c]);
         reverb->convolvers[c] = nullptr;
     }
@@ -56,16 +56,17 @@ static bool rests(const void *source, int64_t start, int64_t stop) {
 }
 
 static bool take_block(Reverb *reverb) {
-    size_t channels = reverb->plan.channels, size = reverb->block * sizeof(float);
-    if (!reverb->wet && !(reverb->wet = malloc((1 + channels) * size)))
+    size_t lanes = reverb->plan.lanes << reverb->plan.has_sends,
+           size = reverb->block * sizeof(float);
+    if (!reverb->wet && !(reverb->wet = malloc((1 + lanes) * size)))
         return false;
-    for (size_t c = 0; c < channels; c++)
+    for (size_t c = 0; c < lanes; c++)
         reverb->sound[c] = memset(reverb->wet + (1 + c) * reverb->block, 0, size);
     if (!reverb->in.mix(reverb->in.source, reverb->sound, reverb->block_end, reverb->block))
         return false;
     reverb->block_end += (int64_t)reverb->block;
     reverb->blocks_to_ring -= reverb->blocks_to_ring > 0;
-    for (size_t c = 0; c < channels; c++)
+    for (size_t c = 0; c < lanes; c++)
         if (reverb->plan.kernels->peak(reverb->sound[c], reverb->block) != 0)
             reverb->blocks_to_ring = reverb->plan.response->sides[0]->count + 1;
     return true;
@@ -75,9 +76,10 @@ static bool convolve(Reverb *reverb, size_t c) {
     const ReverbPlan *plan = &reverb->plan;
     Partitions *const *sides = plan->response->sides;
     if (!reverb->convolvers[c] &&
-        !(reverb->convolvers[c] = convolver_create(plan->kernels, sides[c] ? sides[c] : sides[0])))
+        !(reverb->convolvers[c] = convolver_create(plan->kernels, sides[sides[1] ? c % 2 : 0])))
         return false;
-    memcpy(reverb->wet, reverb->sound[c], reverb->block * sizeof(float));
+    memcpy(reverb->wet, reverb->sound[plan->has_sends ? plan->lanes + c : c],
+           reverb->block * sizeof(float));
     convolver_run(reverb->convolvers[c], reverb->wet);
     plan->kernels->mix(reverb->sound[c], reverb->sound[c], (float)plan->dry - 1, 0, reverb->block);
     plan->kernels->mix(reverb->sound[c], reverb->wet, (float)plan->wet, 0, reverb->block);
@@ -94,13 +96,13 @@ static bool advance_to(Reverb *reverb, int64_t frame) {
         ok = take_block(reverb);
         if (reverb->blocks_to_ring == 0)
             fall_asleep(reverb);
-        for (size_t c = 0; ok && reverb->wet && c < reverb->plan.channels; c++)
+        for (size_t c = 0; ok && reverb->wet && c < reverb->plan.lanes; c++)
             ok = convolve(reverb, c);
     }
     return ok;
 }
 
-static bool mix(void *source, float *const out[2], int64_t start, size_t frames) {
+static bool mix(void *source, float *const out[], int64_t start, size_t frames) {
     Reverb *reverb = source;
     int64_t stop = start + (int64_t)frames;
     for (int64_t at = start > reverb->plan.first_frame ? start : reverb->plan.first_frame;
@@ -110,7 +112,7 @@ static bool mix(void *source, float *const out[2], int64_t start, size_t frames)
         int64_t until = stop < reverb->block_end ? stop : reverb->block_end;
         size_t offset = reverb->block - (size_t)(reverb->block_end - at);
         size_t part = (size_t)(until - at);
-        for (size_t c = 0; reverb->wet && c < reverb->plan.channels; c++) {
+        for (size_t c = 0; reverb->wet && c < reverb->plan.lanes; c++) {
             const float *sound = reverb->sound[c] + offset;
             reverb->plan.kernels->mix(out[c] + (at - start), sound, 1, 0, part);
             if (reverb->tap)

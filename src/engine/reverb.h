@@ -9,7 +9,7 @@
 
 /* Anything that adds its sound to the output, in order. As voice.h has it for a voice. */
 typedef struct {
-    bool (*mix)(void *source, float *const out[2], int64_t start, size_t frames);
+    bool (*mix)(void *source, float *const out[], int64_t start, size_t frames);
     int64_t (*end)(const void *source);
     void *source;
     bool (*rests)(const void *source, int64_t start, int64_t end); /* optional */
@@ -18,7 +18,8 @@ typedef struct {
 typedef struct {
     const SharedResponse *response;
     const Kernels *kernels;
-    size_t channels;
+    size_t lanes;   /* that it writes */
+    bool has_sends; /* its source has as many again, which are what it convolves */
     int64_t first_frame;
     double dry, wet;
 } ReverbPlan;

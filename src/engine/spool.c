@@ -10,7 +10,7 @@
 
 enum { FRAMES_AT_ONCE = 4096 };
 
-/* In the file, each channel's samples follow it. A track's pieces are linked in the order of time,
+/* In the file, each lane's samples follow it. A track's pieces are linked in the order of time,
  * and no piece is at offset 0. */
 typedef struct {
     int64_t start, end;
@@ -28,7 +28,7 @@ typedef struct {
 
 struct Spool {
     const Kernels *kernels;
-    size_t channels;
+    size_t lanes;
     Text folder;
     int file;
     _Atomic off_t size;
@@ -49,8 +49,8 @@ Spool *spool_create(const char *path, const Timeline *timeline, const Kernels *k
         report_no_memory(report);
         return nullptr;
     }
-    *spool = (Spool){kernels,    timeline->channels,    path_folder(text_of(path)),
-                     .file = -1, .size = sizeof(Piece), .end = INT64_MAX};
+    *spool = (Spool){kernels,    timeline_lanes(timeline), path_folder(text_of(path)),
+                     .file = -1, .size = sizeof(Piece),    .end = INT64_MAX};
     for (size_t i = 0; i < timeline->tracks.count; i++)
         spool->reels[i].spool = spool;
     spool->file = scratch_file_open(spool->folder);
@@ -96,16 +96,18 @@ static bool append(Reel *reel, const Piece *piece, size_t size) {
            (!last || put(spool, &reel->at, sizeof reel->at, last + (off_t)offsetof(Piece, next)));
 }
 
-static bool mix_and_record(void *source, float *const out[2], int64_t start, size_t frames) {
+static bool mix_and_record(void *source, float *const out[], int64_t start, size_t frames) {
     Reel *reel = source;
     const Spool *spool = reel->spool;
-    size_t samples = spool->channels * frames, size = sizeof(Piece) + samples * sizeof(float);
+    size_t samples = spool->lanes * frames, size = sizeof(Piece) + samples * sizeof(float);
     Piece *piece = calloc(1, size);
     if (!piece)
         return false;
     *piece = (Piece){start, start + (int64_t)frames};
     float *sound = (float *)(piece + 1);
-    reel->tap = (Tap){{sound, sound + samples - frames}, start};
+    reel->tap.start = start;
+    for (size_t c = 0; c < spool->lanes; c++)
+        reel->tap.sound[c] = sound + c * frames;
     bool ok = reel->source.mix(reel->source.source, out, start, frames) &&
               (spool->kernels->peak(sound, samples) == 0 || append(reel, piece, size));
     free(piece);
@@ -147,10 +149,10 @@ static bool read_next_piece(Reel *reel) {
     return !reel->at || get(reel->spool, &reel->piece, sizeof reel->piece, reel->at);
 }
 
-static bool add_from_piece(Reel *reel, size_t channel, float *out, int64_t start, size_t frames) {
+static bool add_from_piece(Reel *reel, size_t lane, float *out, int64_t start, size_t frames) {
     const Piece *piece = &reel->piece;
     float sound[FRAMES_AT_ONCE];
-    size_t before = channel * (size_t)(piece->end - piece->start) + (size_t)(start - piece->start);
+    size_t before = lane * (size_t)(piece->end - piece->start) + (size_t)(start - piece->start);
     if (!get(reel->spool, sound, frames * sizeof *sound,
              reel->at + (off_t)(sizeof *piece + before * sizeof *sound)))
         return false;
@@ -158,7 +160,7 @@ static bool add_from_piece(Reel *reel, size_t channel, float *out, int64_t start
     return true;
 }
 
-static bool mix_recording(void *source, float *const out[2], int64_t start, size_t frames) {
+static bool mix_recording(void *source, float *const out[], int64_t start, size_t frames) {
     Reel *reel = source;
     const Piece *piece = &reel->piece;
     int64_t at = start, end = sooner(start + (int64_t)frames, reel->spool->end);
@@ -170,7 +172,7 @@ static bool mix_recording(void *source, float *const out[2], int64_t start, size
         if (at >= end)
             return true;
         size_t part = smaller(FRAMES_AT_ONCE, (size_t)(sooner(end, piece->end) - at));
-        for (size_t c = 0; c < reel->spool->channels; c++)
+        for (size_t c = 0; c < reel->spool->lanes; c++)
             if (!add_from_piece(reel, c, out[c] + (at - start), at, part))
                 return false;
         at += (int64_t)part;

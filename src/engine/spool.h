@@ -11,8 +11,7 @@ typedef struct Spool Spool;
 /* What a render does with a spool. When zeroed, nothing. */
 typedef struct {
     Spool *spool;
-    bool replays; /* one of its tracks, in place of the timeline's; else it records them all */
-    size_t track;
+    bool replays; /* the timeline's tracks, which are some of those recorded; else it records */
 } Spooling;
 
 /* The file is in the folder of `path`, which must outlive it. nullptr after a reported failure. */

@@ -2,6 +2,7 @@
 
 #include "base/maths.h"
 #include "engine/layer_track.h"
+#include "engine/length.h"
 #include "engine/stroke_track.h"
 #include "model/layers/layers.h"
 #include "model/motion/schedule.h"
@@ -174,10 +175,13 @@ static bool add_events(const Gatherer *gatherer, Rehearsal *rehearsal) {
         double hz = follower_step(&pitch, voice, written) *
                     maths_exp2(follower_step(&transpose, voice, written) / 12);
         bool has_pitch =
-            voice->instrument->is_pitched || event_setting(voice, written, PARAM_FREQUENCY);
+            (voice->instrument->is_pitched && !voice->instrument->model->is_recording) ||
+            event_setting(voice, written, PARAM_FREQUENCY);
         Stroke stroke = {.start = event->frame,
-                         .end = event->action == written->action ? end_of_gesture(track, event)
-                                                                 : event_end(written),
+                         .end = event->action != written->action
+                                    ? event_end(written)
+                                    : end_of_gesture(track, event) +
+                                          input_frames(track, event, hz, gatherer->timeline->rate),
                          .track = voice,
                          .amount = event->amount,
                          .pitch_hz = has_pitch ? hz : 0,

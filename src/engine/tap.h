@@ -3,17 +3,18 @@
 #ifndef PHISM_ENGINE_TAP_H
 #define PHISM_ENGINE_TAP_H
 
-#include <stddef.h>
+#include "dsp/signal.h"
+
 #include <stdint.h>
 
 /* Its owner points it at the frames of each call to the stream. */
 typedef struct {
-    float *sound[2];
+    float *sound[MOST_LANES];
     int64_t start;
 } Tap;
 
-static inline float *tap_at(const Tap *tap, size_t channel, int64_t frame) {
-    return tap->sound[channel] + (frame - tap->start);
+static inline float *tap_at(const Tap *tap, size_t lane, int64_t frame) {
+    return tap->sound[lane] + (frame - tap->start);
 }
 
 #endif

@@ -1,14 +1,9 @@
 #include "engine/timeline.h"
 
-#include "model/layers/layers.h"
 #include "model/motion/rub.h"
 
 #include <math.h>
 #include <stdlib.h>
-
-/* Time for the longest decay to fall 180 dB, twice over (a shaker's energy, then its shell), and
- * for a body and a room. */
-enum { LONGEST_TAIL_SECONDS = 6 * LIMIT_DECAY_SECONDS + 2 * LIMIT_RESPONSE_SECONDS };
 
 bool track_take_values(Track *track, const double *values, const bool *stated) {
     size_t count = track->instrument->model->schema.param_count;
@@ -61,6 +56,13 @@ const Setting *event_setting(const Track *track, const Event *event, size_t para
     return nullptr;
 }
 
+bool event_travels(const Track *track, const Event *event) {
+    for (size_t p = PARAM_DISTANCE; event->action == ACTION_SET && p <= PARAM_Z; p++)
+        if (event->over > 0 && event_setting(track, event, p))
+            return true;
+    return false;
+}
+
 static bool has_same_instance(const Track *track, const Event *a, const Event *b) {
     const Setting *pitches[] = {event_setting(track, a, PARAM_FREQUENCY),
                                 event_setting(track, b, PARAM_FREQUENCY)};
@@ -108,7 +110,7 @@ Ramp ramp_of_set(const Ramp *old, const Event *set, const Param *param, double t
                   .start = set->frame,
                   .length = is_switch ? 0 : set->over,
                   .hold = set->hold,
-                  .curve = set->curve};
+                  .curve = param->flags & PARAM_STRAIGHT ? CURVE_LINEAR : set->curve};
 }
 
 Follower track_follower(const Track *track, size_t param) {
@@ -166,26 +168,6 @@ int64_t timeline_last_motion(const Timeline *timeline) {
             last = end > last ? end : last;
         }
     return last;
-}
-
-/* Layers may start late, and have a body at every depth. */
-static int64_t seconds_for_layers(const Timeline *timeline) {
-    double most = 0;
-    for (size_t t = 0; t < timeline->tracks.count; t++) {
-        const Instrument *instrument = timeline->tracks.items[t].instrument;
-        const Layers *layers = instrument ? instrument->model->layers : nullptr;
-        if (layers)
-            most = fmax(most, ceil(layers->longest_delay_seconds) +
-                                  (double)(layers->depth * LIMIT_RESPONSE_SECONDS));
-    }
-    return (int64_t)most;
-}
-
-int64_t timeline_most_frames(const Timeline *timeline) {
-    if (timeline->duration > 0)
-        return timeline->duration;
-    return timeline_last_motion(timeline) +
-           (LONGEST_TAIL_SECONDS + seconds_for_layers(timeline)) * timeline->rate;
 }
 
 Key track_key(uint64_t seed, const char *name) {

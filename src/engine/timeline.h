@@ -6,6 +6,7 @@
 #include "base/mark.h"
 #include "dsp/ramp.h"
 #include "model/model.h"
+#include "model/parts/room.h"
 
 typedef struct {
     size_t param;
@@ -33,7 +34,8 @@ typedef struct {
 /* One voice and its events, in the order of time. */
 typedef struct {
     const char *name;
-    size_t voice; /* its index in the score */
+    const char *group; /* the name of its stem, or nullptr for its own */
+    size_t voice;      /* its index in the score */
     const Instrument *instrument;
     Key key;
     Key key_offset; /* a layer's key is its voice's plus this */
@@ -48,6 +50,7 @@ typedef struct {
     double value; /* as a `body` parameter has it; 0 for none */
     const Clip *clip;
     double mix;
+    RoomShape shape; /* has no size unless the room is drawn */
 } Room;
 
 /* A line at the top of the score that plays a section, for messages. */
@@ -63,9 +66,12 @@ typedef struct {
     uint64_t seed;
     double gain_db;
     Room room;
-    bool loops;       /* what sounds after the duration is added to the start */
-    bool is_live;     /* tracks and events are added while it plays */
-    int64_t duration; /* in frames; 0 to end with the sound */
+    bool has_sends;    /* the voices give the room a sound of its own, beside their direct one */
+    const Clip *piped; /* a stream that the sound lasts at least as long as; or nullptr */
+    double piped_step; /* how many of its frames pass in one of the timeline's */
+    bool loops;        /* what sounds after the duration is added to the start */
+    bool is_live;      /* tracks and events are added while it plays */
+    int64_t duration;  /* in frames; 0 to end with the sound */
     ARRAY(Track) tracks;
     bool has_start;
     int64_t start;     /* frames from midnight to time 0: a Broadcast WAV's time reference */
@@ -81,6 +87,15 @@ typedef struct {
     struct ModelCache *cache;        /* likewise */
     bool fills_cache;                /* another render of it is to come */
 } Timeline;
+
+static inline bool timeline_has_room(const Timeline *timeline) {
+    return timeline->room.value != 0 && timeline->room.mix != 0;
+}
+
+/* Before the room, a sound has a lane for each channel, and with sends another for each. */
+static inline size_t timeline_lanes(const Timeline *timeline) {
+    return timeline->channels << timeline->has_sends;
+}
 
 /* Gives a track that has its instrument a copy of these, in place of any that it shares with
  * another. False when memory runs out. */
@@ -102,6 +117,14 @@ int64_t event_end(const Event *event);
 
 /* The event's setting of a parameter, or nullptr. */
 const Setting *event_setting(const Track *track, const Event *event, size_t param);
+
+/* True when its voice line or its preset gives `x`, `y` or `z`. */
+static inline bool track_starts_placed(const Track *track) {
+    return track->stated[PARAM_X] || track->stated[PARAM_Y] || track->stated[PARAM_Z];
+}
+
+/* True for a `set` that takes time to change a place or a distance. */
+bool event_travels(const Track *track, const Event *event);
 
 /* Follows one parameter through a track's events, in their order. */
 typedef struct {
@@ -150,8 +173,5 @@ int64_t timeline_last_motion(const Timeline *timeline);
 static inline size_t timeline_most_ahead(const Timeline *timeline) {
     return timeline->is_live ? CHUNK : SIZE_MAX;
 }
-
-/* No render of it is longer than this many frames. */
-int64_t timeline_most_frames(const Timeline *timeline);
 
 #endif

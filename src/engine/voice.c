@@ -30,7 +30,7 @@ struct Voice {
     Motor motor;
     const Tap *tap; /* or nullptr */
     int64_t chunk_start, chunk_end;
-    ALIGNED Signal chunk[2];
+    ALIGNED Signal chunk[MOST_LANES];
     Ramp ramps[];
 };
 
@@ -45,7 +45,8 @@ Voice *voice_create(const Timeline *timeline, const Track *track, const Kernels 
                               .track = track,
                               .model = track->instrument->model,
                               .kernels = kernels,
-                              .ramps = voice->ramps};
+                              .ramps = voice->ramps,
+                              .is_placed = track_starts_placed(track)};
     bool is_cached =
         timeline->cache && (timeline->fills_cache || !model_cache_is_empty(timeline->cache));
     context->synthesis = is_cached ? &cached_model : model_player(context->model);
@@ -57,7 +58,14 @@ Voice *voice_create(const Timeline *timeline, const Track *track, const Kernels 
 }
 
 void voice_notice_events(Voice *voice) {
-    voice->exciting_events = track_exciting_events(voice->context.track);
+    VoiceContext *context = &voice->context;
+    const Track *track = context->track;
+    voice->exciting_events = track_exciting_events(track);
+    if (context->has_side || !context->model->has_side || context->timeline->channels == 1)
+        return;
+    context->has_side = track->values[PARAM_STEREO] > 0;
+    for (size_t i = voice->next_event; i < track->events.count; i++)
+        context->has_side |= event_setting(track, &track->events.items[i], PARAM_STEREO) != nullptr;
 }
 
 void voice_destroy(Voice *voice) {
@@ -80,7 +88,7 @@ static void make_room(Voice *voice) {
     Instance **items = voice->instances.items, **quietest = nullptr, **fading = nullptr;
     size_t ringing = 0;
     for (Instance **slot = items; slot < items + voice->instances.count; slot++) {
-        if (fader_is_damping(&(*slot)->fader)) {
+        if (fader_is_damping(&(*slot)->strip.direct)) {
             fading = fading ? fading : slot;
             continue;
         }
@@ -89,7 +97,7 @@ static void make_room(Voice *voice) {
             quietest = slot;
     }
     if (ringing >= LIMIT_RINGING && quietest)
-        fader_damp(&(*quietest)->fader,
+        strip_damp(&(*quietest)->strip,
                    (int64_t)(stealing_seconds * voice->context.timeline->rate));
     if (voice->instances.count >= LIMIT_RINGING + MOST_STOLEN && fading) {
         voice->sounding -= (*fading)->state != nullptr;
@@ -104,7 +112,7 @@ static Instance *instance_at(Voice *voice, double pitch_hz, double accent_db) {
     for (size_t i = 0; i < voice->instances.count; i++) {
         Instance *instance = voice->instances.items[i];
         if (has_pitch(instance, pitch_hz) && instance->accent_db == accent_db &&
-            !fader_is_damping(&instance->fader))
+            !fader_is_damping(&instance->strip.direct))
             return instance;
     }
     if (voice->instances.count >= LIMIT_RINGING)
@@ -133,7 +141,7 @@ static void steer(const VoiceContext *context, const Instance *instance, size_t 
     if (!context->model->resonator || !instance->state || param < PARAM_MODEL_FIRST)
         return;
     Steer change = steer_of(param, context->ramps[param], context->now, is_set);
-    context->synthesis->steer(instance->state, &change);
+    instance_steer(context, instance, &change);
 }
 
 static bool play(Voice *voice, const Event *event) {
@@ -154,10 +162,10 @@ static bool play(Voice *voice, const Event *event) {
     if (!wake(voice, instance))
         return false;
     if (event->action == ACTION_STRIKE || makes_contacts(event->action))
-        fader_jump(&instance->fader);
+        strip_jump(&instance->strip);
     Gesture gesture =
         track_gesture(context->track, event, voice->gestures++, context->timeline->rate);
-    if (!context->synthesis->play(instance->state, &gesture))
+    if (!instance_play(context, instance, &gesture))
         return false;
     bool is_moved = makes_contacts(event->action) && event->amount > 0;
     for (size_t i = 0; is_moved && i < context->model->schema.param_count; i++)
@@ -179,6 +187,7 @@ static bool set(Voice *voice, const Event *event) {
         Setting setting = context->track->settings.items[event->first_setting + i];
         for (size_t u = 0; u < voice->instances.count; u++)
             instance_hand_over(context, voice->instances.items[u], setting.param);
+        context->is_placed |= is_axis(setting.param);
         Ramp *ramp = &context->ramps[setting.param];
         *ramp =
             ramp_of_set(ramp, event, &context->model->schema.params[setting.param], setting.value);
@@ -200,7 +209,7 @@ static void damp(Voice *voice, const Event *event) {
         Instance *instance = voice->instances.items[i];
         if (instance->state &&
             (!pitch || instance->pitch_hz == 0 || has_pitch(instance, pitch->value)))
-            fader_damp(&instance->fader, event->over);
+            strip_damp(&instance->strip, event->over);
     }
 }
 
@@ -246,9 +255,13 @@ static int64_t follow_ramps(Voice *voice) {
 
 static size_t chunk_length(Voice *voice) {
     int64_t frames = follow_ramps(voice);
-    for (size_t u = 0; u < voice->instances.count && frames > CONTROL_FRAMES; u++)
-        if (voice->instances.items[u]->state && fader_is_moving(&voice->instances.items[u]->fader))
+    for (size_t u = 0; u < voice->instances.count; u++) {
+        Instance *instance = voice->instances.items[u];
+        if (instance->doppler != instance->doppler_aim && instance->updated < voice->context.now)
+            instance_refresh(&voice->context, instance);
+        if (instance->state && frames > CONTROL_FRAMES && instance_is_moving(instance))
             frames = CONTROL_FRAMES;
+    }
     int64_t wait = next_event_frame(voice) - voice->context.now;
     return (size_t)(wait < frames ? wait : frames);
 }
@@ -269,20 +282,13 @@ static float floor_of(const Voice *voice, const Instance *instance) {
 static size_t group_length(const Voice *voice, size_t frames, size_t room) {
     const Instance *instance = voice->instances.items[0];
     const Model *model = voice->context.synthesis;
-    if (!model->reach || voice->ramping.count > 0 || has_tremolo(instance) || frames < CHUNK)
+    if (!model->reach || voice->ramping.count > 0 || has_tremolo(instance) || frames < CHUNK ||
+        strip_filters(&instance->strip) || instance->driven || instance->is_draining)
         return frames;
     int64_t wait = next_event_frame(voice) - voice->context.now;
     frames = model->reach(instance->state, floor_of(voice, instance));
     frames = wait < (int64_t)frames ? (size_t)wait : frames;
     return frames <= room ? frames : room / CHUNK * CHUNK;
-}
-
-/* With a copy of the fader, which is left where it was for the mix. */
-static void mix_into_tap(const Voice *voice, Fader fader, const float *const sides[2],
-                         size_t frames) {
-    const VoiceContext *context = &voice->context;
-    float *place[2] = {tap_at(voice->tap, 0, context->now), tap_at(voice->tap, 1, context->now)};
-    fader_mix(&fader, context->kernels, place, sides, frames);
 }
 
 /* What falls silent above a lower floor is spent, and rings on down to that. A model whose draws
@@ -306,41 +312,55 @@ static bool has_fallen_silent(const Voice *voice, Instance *instance, Outcome ou
 }
 
 /* A silent bar is forgotten. Any other instance keeps its last gesture's values while it sleeps. */
-static bool render_instance(Voice *voice, Instance **slot, float *const out[2], size_t frames) {
+static bool render_instance(Voice *voice, Instance **slot, float *const out[], size_t frames) {
     const VoiceContext *context = &voice->context;
     Instance *instance = *slot;
     ALIGNED float sound[GROUP_FRAMES + TILE];
     static_assert(COUNT_OF(sound) / 2 >= SIGNAL_FRAMES, "both sides of a chunk fit");
     float floor = floor_of(voice, instance);
-    Outcome outcome = context->synthesis->render(instance->state, sound, frames, floor);
-    if (outcome == OUT_OF_MEMORY)
+    bool is_silent = instance->is_draining;
+    if (is_silent) {
+        signal_clear(sound, frames);
+        signal_clear(sound + SIGNAL_FRAMES, frames);
+    } else {
+        Outcome outcome = context->synthesis->render(instance->state, sound, frames, floor);
+        if (outcome == OUT_OF_MEMORY)
+            return false;
+        is_silent = has_fallen_silent(voice, instance, outcome, floor, sound, frames);
+    }
+    size_t width = instance_complete_sound(context, instance, sound, frames, floor);
+    if (width == 0)
         return false;
+    const Fader *fader = &instance->strip.direct;
     if (voice->instances.count > LIMIT_RINGING / 2)
         instance->loudness =
             fmax(instance->loudness /
                      (1 + (double)frames / (peak_hold_seconds * context->timeline->rate)),
                  context->kernels->peak(sound, frames) *
-                     fmax(instance->fader.targets[0], instance->fader.targets[1]) / instance->lift);
-    bool is_silent = has_fallen_silent(voice, instance, outcome, floor, sound, frames);
+                     fmax(fader->targets[0], fader->targets[1]) / instance->lift);
     if (has_tremolo(instance)) {
         double rate = context->timeline->rate;
         motor_turn(&voice->motor, context->now, instance->values[PARAM_TREMOLO_RATE] / rate);
         double depth = instance->tremolo;
-        for (size_t c = 0; c < context->width; c++) {
+        for (size_t c = 0; c < width; c++) {
             instance->tremolo = depth;
             tremolo_apply(&voice->motor, context->kernels, sound + c * SIGNAL_FRAMES,
                           &instance->tremolo, instance->values[PARAM_TREMOLO], rate, frames);
         }
     }
-    const float *sides[2] = {sound, sound + (context->width - 1) * SIGNAL_FRAMES};
-    if (voice->tap && out[0] != voice->chunk[0])
-        mix_into_tap(voice, instance->fader, sides, frames);
-    fader_mix(&instance->fader, context->kernels, out, sides, frames);
-    if (fader_is_closed(&instance->fader) || is_silent) {
+    float *tap[MOST_LANES] = {};
+    for (size_t c = 0;
+         voice->tap && out[0] != voice->chunk[0] && c < timeline_lanes(context->timeline); c++)
+        tap[c] = tap_at(voice->tap, c, context->now);
+    strip_mix(&instance->strip, context->kernels, out, tap[0] ? tap : nullptr,
+              (float *[]){sound, sound + (width - 1) * SIGNAL_FRAMES}, frames);
+    instance->is_draining =
+        is_silent && (strip_rings(&instance->strip, floor) || driven_rings(instance->driven));
+    if (fader_is_closed(fader) || (is_silent && !instance->is_draining)) {
         instance_sleep(context, instance);
         voice->sounding--;
         if (context->track->instrument->is_pitched || instance->accent_db != 0 ||
-            fader_is_damping(&instance->fader)) {
+            fader_is_damping(&instance->strip.direct)) {
             instance_destroy(context, instance);
             *slot = nullptr;
         }
@@ -350,16 +370,16 @@ static bool render_instance(Voice *voice, Instance **slot, float *const out[2], 
 
 /* A lone instance at a steady gain is added straight to `place`, if there is room for the chunk.
  * The sum is the same. Moves `*at` past what has been added. */
-static bool render_chunk(Voice *voice, float *const place[2], size_t room, int64_t *at) {
+static bool render_chunk(Voice *voice, float *const place[], size_t room, int64_t *at) {
     size_t frames = chunk_length(voice), kept = 0;
     bool is_direct = frames <= room && voice->instances.count == 1 &&
-                     !fader_is_moving(&voice->instances.items[0]->fader);
-    float *own[2] = {voice->chunk[0], voice->chunk[1]};
+                     !instance_is_moving(voice->instances.items[0]);
+    float *own[] = {voice->chunk[0], voice->chunk[1], voice->chunk[2], voice->chunk[3]};
     if (is_direct) {
         frames = group_length(voice, frames, room);
         *at += (int64_t)frames;
     }
-    for (size_t c = 0; !is_direct && c < voice->context.timeline->channels; c++)
+    for (size_t c = 0; !is_direct && c < timeline_lanes(voice->context.timeline); c++)
         signal_clear(voice->chunk[c], frames);
     bool ok = true;
     for (size_t u = 0; u < voice->instances.count; u++) {
@@ -375,24 +395,26 @@ static bool render_chunk(Voice *voice, float *const place[2], size_t room, int64
     return ok;
 }
 
-bool voice_mix(Voice *voice, float *const out[2], int64_t start, size_t frames) {
+bool voice_mix(Voice *voice, float *const out[], int64_t start, size_t frames) {
     VoiceContext *context = &voice->context;
     int64_t end = start + (int64_t)frames;
+    size_t lanes = timeline_lanes(context->timeline);
     for (int64_t at = start; at < end;) {
         if (at >= voice->chunk_end) {
             at = voice->sounding > 0 ? at : next_event_frame(voice);
             if (at >= end)
                 break;
             context->now = at;
-            float *place[2] = {out[0] + (at - start),
-                               out[context->timeline->channels - 1] + (at - start)};
+            float *place[MOST_LANES] = {};
+            for (size_t c = 0; c < lanes; c++)
+                place[c] = out[c] + (at - start);
             if (!apply_events(voice) ||
                 (voice->sounding > 0 && !render_chunk(voice, place, (size_t)(end - at), &at)))
                 return false;
             continue;
         }
         int64_t part = (end < voice->chunk_end ? end : voice->chunk_end) - at;
-        for (size_t c = 0; c < context->timeline->channels; c++) {
+        for (size_t c = 0; c < lanes; c++) {
             const float *sound = voice->chunk[c] + (at - voice->chunk_start);
             context->kernels->mix(out[c] + (at - start), sound, 1, 0, (size_t)part);
             if (voice->tap)

@@ -14,7 +14,7 @@ void voice_destroy(Voice *voice);
 
 /* Adds its sound from frame `start`, which follows on from the last call. False when memory runs
  * out. */
-bool voice_mix(Voice *voice, float *const out[2], int64_t start, size_t frames);
+bool voice_mix(Voice *voice, float *const out[], int64_t start, size_t frames);
 
 /* From now on it adds its sound there too. */
 void voice_tap(Voice *voice, const Tap *tap);

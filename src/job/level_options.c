@@ -55,7 +55,10 @@ static bool read_noise(Session *session, Rendering *rendering) {
         index < FIRST_CLIP
             ? (BackgroundSource){(BackgroundKind)index}
             : (BackgroundSource){BACKGROUND_CLIP, cache->clips.items[(size_t)index - FIRST_CLIP]};
-    return option_number(session, &snr_param, &rendering->snr_db);
+    const char *snr = option_value(session, "snr");
+    rendering->snr_db = quantity_of(snr_param.fallback);
+    return !snr || param_read(&snr_param, (Word){text_of(snr), NOWHERE}, &rendering->snr_db,
+                              &session->report);
 }
 
 bool level_options_read(Session *session, Rendering *rendering) {

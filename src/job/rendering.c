@@ -6,6 +6,7 @@
 #include "score/expand/expand.h"
 #include "score/format/columns.h"
 #include "score/header.h"
+#include "score/room.h"
 
 const Param gain_param = {"--gain", MEASURE_DECIBELS, -120, 60, 0};
 
@@ -25,9 +26,10 @@ const Option rendering_options[] = {
     {"limit", 0, nullptr, "hold peaks under the ceiling, so that a loudness is reached", SINCE_0_2},
     {"trim", 0, "DB", "end where the sound stays this far below its peak", SINCE_0_2},
     {"noise", 0, "NOISE", "add white or pink noise, or a sound file", SINCE_0_2},
-    {"snr", 0, "DB", "how far the noise's RMS is below the sound's (default 20)", SINCE_0_2},
+    {"snr", 0, "DB", "how far the noise's RMS is below the sound's, or a range (default 20)",
+     SINCE_0_2},
     {"loop", 0, nullptr, "a seamless loop of --duration"},
-    {"room", 0, "NAME", "room, hall, tube, drum-shell, none, or an impulse-response file"},
+    {"room", 0, "NAME", "room, hall, outdoors, none or a file; or as in 'room size=8 decay=1'"},
     {"room-mix", 0, "SHARE", "0 for dry to 1 for wet (default 0.2)"},
     FPS_OPTION,
     COLUMNS_OPTION,
@@ -56,18 +58,38 @@ bool overrides_read(Session *session, Header *overrides) {
            ok;
 }
 
+/* Takes the keys off the end of an option's value, as a score's line has them. The name before
+ * them may have spaces. */
+static void take_room_keys(Text *room, Fields *keys) {
+    for (size_t at = room->length; at-- > 0 && keys->count < ROOM_KEY_COUNT + 1;) {
+        if (room->start[at] != ' ')
+            continue;
+        Text word = text_after(*room, at + 1);
+        const char *equals = memchr(word.start, '=', word.length);
+        Text key = {word.start, equals ? (size_t)(equals - word.start) : 0};
+        if (word.length > 0 && (!equals || path_has_extension(word)) && room_key_find(key) < 0)
+            return;
+        if (word.length > 0)
+            keys->items[keys->count++] = (Field){{key}, {text_after(word, key.length + 1)}};
+        room->length = at;
+    }
+}
+
 bool overrides_take_room(const Session *session, const char *room, Library *library,
                          Header *overrides, Report *report) {
-    overrides->has_room = false;
+    overrides->room = (RoomLine){};
     const char *mix = option_value(session, "room-mix");
     Word name = {text_of(room ? room : ""), NOWHERE};
-    const char *own_mix = strstr(name.text.start, " mix="); /* as a score's line has it */
-    if (own_mix) {
-        name.text.length = (size_t)(own_mix - name.text.start);
-        mix = mix ? mix : own_mix + strlen(" mix=");
-    }
-    return header_read_room(overrides, library, room ? &name : nullptr,
-                            mix ? &(Word){text_of(mix), NOWHERE} : nullptr, report);
+    Fields keys = {.count = 0};
+    take_room_keys(&name.text, &keys);
+    return room_read(&overrides->room, library, room ? &name : nullptr, &keys, report) &&
+           (!mix || room_read(&overrides->room, library, nullptr,
+                              &(Fields){{{{text_of("mix")}, {text_of(mix)}}}, 1}, report));
+}
+
+double rendering_snr_db(const Rendering *rendering, Key key) {
+    enum { KEY_SNR = 402 };
+    return lerp(rendering->snr_db.low, rendering->snr_db.high, random_unit(key, KEY_SNR));
 }
 
 size_t rendering_jobs(const Rendering *rendering) {

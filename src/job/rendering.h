@@ -27,7 +27,7 @@ typedef struct {
     bool has_ceiling, limits;
     double trim_db;         /* 0 for none */
     BackgroundSource noise; /* its clip is the session's */
-    double snr_db;
+    Quantity snr_db;        /* a range is drawn from the seed */
     int bits;
     bool dithers;
     double quality;
@@ -69,6 +69,9 @@ static inline bool rendering_measures_first(const Rendering *rendering) {
     return rendering->normalizes || rendering->trim_db > 0 ||
            rendering->noise.kind != BACKGROUND_NONE;
 }
+
+/* The --snr that a sound with this key gets. */
+double rendering_snr_db(const Rendering *rendering, Key key);
 
 size_t rendering_jobs(const Rendering *rendering);
 

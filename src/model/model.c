@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 const char *const action_names[] = {"shake", "strike", "scrape", "breath", "walk", "drop", "roll",
-                                    "slide", "break",  "bow",    "set",    "damp", nullptr};
+                                    "slide", "break",  "bow",    "drive",  "set",  "damp", nullptr};
 
 const double action_seconds[ACTION_COUNT] = {
     [ACTION_SHAKE] = 0.05, [ACTION_SCRAPE] = 0.3, [ACTION_BREATH] = 0.01, [ACTION_WALK] = 3,
@@ -27,7 +27,7 @@ const char *param_misfit(const Param *param, Action action) {
 
 bool model_takes(const Model *model, Action action) {
     return !is_gesture(action) || (model->gestures >> action & 1U) ||
-           (model->resonator && is_motion(action));
+           (model->resonator && is_motion(action)) || (model->list_modes && action == ACTION_DRIVE);
 }
 
 double instrument_main_frequency(const Instrument *instrument, double pitch_hz) {

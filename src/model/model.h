@@ -21,6 +21,7 @@ typedef enum {
     ACTION_SLIDE,
     ACTION_BREAK,
     ACTION_BOW,
+    ACTION_DRIVE,
     ACTION_SET,
     ACTION_DAMP,
     ACTION_COUNT
@@ -50,12 +51,29 @@ enum {
     PARAM_TREMOLO,
     PARAM_TREMOLO_RATE,
     PARAM_BODY,
+    PARAM_DISTANCE,
+    PARAM_X,
+    PARAM_Y,
+    PARAM_Z,
+    PARAM_DOPPLER,
+    PARAM_STEREO,
+    PARAM_SEND,
+    PARAM_HIGHPASS,
+    PARAM_LOWPASS,
+    PARAM_INPUT,
     PARAM_LEVEL,
     PARAM_FREQUENCY,
     PARAM_MODEL_FIRST
 };
 
 enum { LOWEST_PITCH_HZ = 8, HIGHEST_PITCH_HZ = 20000 };
+
+/* The ends of the ranges of `lowpass` and `send`, at which they are off. */
+enum { OPEN_LOWPASS_HZ = 24000, NO_SEND_DB = -120 };
+
+static inline bool is_axis(size_t param) {
+    return param >= PARAM_X && param <= PARAM_Z;
+}
 
 /* The built-in impulse responses, after "none"; ends with nullptr. */
 extern const char *const body_names[];
@@ -66,6 +84,34 @@ extern const char *const body_names[];
      "an impulse response that the whole voice goes through",                                      \
      PARAM_FIXED | PARAM_SOUND, body_names,                                                        \
      .group = "voice"}
+
+#define AXIS_PARAM(name, fallback, meaning)                                                        \
+    {name, MEASURE_LENGTH, -LIMIT_METRES, LIMIT_METRES, fallback, meaning,                         \
+     PARAM_RECENT | PARAM_STRAIGHT, .group = "space"}
+
+#define SPACE_PARAMS                                                                               \
+    {"distance", MEASURE_LENGTH, 0, LIMIT_METRES, 1,                                               \
+     "from the listener; each doubling takes 6 dB, and the air dulls it", PARAM_RECENT,            \
+     NEEDS({need_has_no_place, "its `x`, `y` and `z` decide how far it is"}), .group = "space"},   \
+    AXIS_PARAM("x", 0, "to the listener's right; the place decides distance and pan"),             \
+    AXIS_PARAM("y", 0, "above the listener"),                                                      \
+    AXIS_PARAM("z", 1, "ahead of the listener"),                                                   \
+    {"doppler", MEASURE_PLAIN, 0, 1, 1, "how far its pitch follows its speed", PARAM_RECENT,       \
+     NEEDS({need_travels, "it needs a `set` that moves its place"}), .group = "space"},            \
+    {"stereo", MEASURE_PLAIN, 0, 1, 0, "from one point to the sound at two microphones",           \
+     PARAM_RECENT, NEEDS({need_has_side, "its model is heard at one point only"}),                 \
+     .group = "space"},                                                                            \
+    {"send", MEASURE_DECIBELS, NO_SEND_DB, 24, 0, "more or less of it in the room; -120 is none",  \
+     PARAM_RECENT, NEEDS({need_has_room, "the score has no `room`"}), .group = "space"},           \
+    {"highpass", MEASURE_HERTZ, 0, OPEN_LOWPASS_HZ, 0,                                             \
+     "cuts 12 dB an octave below this; 0 is off", PARAM_RECENT, .group = "space"},                 \
+    {"lowpass", MEASURE_HERTZ, 10, OPEN_LOWPASS_HZ, OPEN_LOWPASS_HZ,                               \
+     "cuts 12 dB an octave above this; 24000 is off", PARAM_RECENT, .group = "space"}
+
+#define INPUT_PARAM                                                                                \
+    {"input", MEASURE_TIME, 0, LIMIT_SOUND_SECONDS, 0, "the sound file that a `drive` feeds it",   \
+     PARAM_RECENT | PARAM_SOUND | PARAM_PLAYED | PARAM_OF_GESTURES, no_sound,                      \
+     NEEDS(DOES(ON(DRIVE), "it acts only on a `drive`")), .group = "voice"}
 
 #define VOICE_PARAMS(level_meaning, frequency_fallback, frequency_meaning)                         \
     VOICE_PARAMS_AT(-20, level_meaning, frequency_fallback, frequency_meaning)
@@ -79,6 +125,8 @@ extern const char *const body_names[];
     {"tremolo_rate", MEASURE_HERTZ, 0, 40, 5, "dips a second",                                     \
      NEEDS(IS_ON(PARAM_TREMOLO, "it needs a `tremolo` above 0")), .group = "voice"},               \
     BODY_PARAM("body"),                                                                            \
+    SPACE_PARAMS,                                                                                  \
+    INPUT_PARAM,                                                                                   \
     {"level", MEASURE_DECIBELS, -120, 60, level_fallback, level_meaning, PARAM_FIXED,              \
      .group = "voice"},                                                                            \
     {"frequency", MEASURE_PITCH, LOWEST_PITCH_HZ, HIGHEST_PITCH_HZ, frequency_fallback,            \
@@ -126,6 +174,7 @@ typedef struct {
     double rate;
     Key key;
     size_t channels; /* that `render` writes: 1 unless both the model and the output are stereo */
+    bool is_side;    /* see `has_side` in Model */
 } Setup;
 
 /* A frame that does not come. */
@@ -172,7 +221,8 @@ typedef struct {
 
 typedef struct {
     ARRAY(ListedMode) modes;
-    double mass_kg; /* 0 where it is not known */
+    double mass_kg;   /* 0 where it is not known */
+    bool wants_noise; /* a noise that rings on is to be listed too, as drawn modes */
 } ModeListing;
 
 struct Model {
@@ -184,7 +234,12 @@ struct Model {
     int pitched_param; /* or the choice by which a preset says so; 0 if there is none */
     bool is_recent;    /* version 0.2.0 had no such model */
     bool is_stereo;    /* `render` writes the right channel as a second Signal after the first */
-    bool has_mallets;  /* its table starts with STRUCK_PARAMS */
+    bool is_recording; /* it plays a file, whose two sides keep their levels in the middle */
+
+    /* Given a Setup that `is_side`, it renders half the difference between two microphones, whose
+     * mean is its usual sound: the same gestures and modes, with other phases and other noise. */
+    bool has_side;
+    bool has_mallets; /* its table starts with STRUCK_PARAMS */
     FloorEffect floor_effect;
     int flow_param;        /* the parameter that makes it sound with no gesture; 0 if none does */
     int noise_decay_param; /* the time of a noise that `decay` leaves alone; 0 if there is none */

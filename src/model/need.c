@@ -37,6 +37,22 @@ bool need_hears_own_pitch(const Usage *usage, const Need *) {
            usage_turns_on(usage, PARAM_BODY);
 }
 
+bool need_has_no_place(const Usage *usage, const Need *) {
+    return !usage->starts_placed;
+}
+
+bool need_travels(const Usage *usage, const Need *) {
+    return usage->travels;
+}
+
+bool need_has_side(const Usage *usage, const Need *) {
+    return usage->instrument->model->has_side || usage->actions & ON(DRIVE);
+}
+
+bool need_has_room(const Usage *usage, const Need *) {
+    return usage->has_room;
+}
+
 const char *needs_unmet(const Need *needs, const Usage *usage) {
     for (const Need *need = needs; need && need->is_met; need++)
         if (!need->is_met(usage, need))

@@ -17,7 +17,9 @@ typedef struct {
     const struct Instrument *instrument;
     ValueRange *ranges; /* one for each parameter */
     unsigned actions;   /* a bit for each */
+    bool starts_placed; /* its voice line or its preset gives `x`, `y` or `z` */
     bool plays_own_pitch, plays_softly;
+    bool travels, has_room; /* the first is by a ramp of its place */
 } Usage;
 
 typedef struct Need {
@@ -53,6 +55,11 @@ bool need_is_not_only_bowed(const Usage *usage, const Need *need);
 
 /* The voice's `frequency` is played, or tunes and levels its body. */
 bool need_hears_own_pitch(const Usage *usage, const Need *need);
+
+bool need_has_no_place(const Usage *usage, const Need *need);
+bool need_travels(const Usage *usage, const Need *need);
+bool need_has_side(const Usage *usage, const Need *need);
+bool need_has_room(const Usage *usage, const Need *need);
 
 /* True when the parameter is ever other than 0. */
 bool usage_turns_on(const Usage *usage, size_t param);

@@ -5,6 +5,7 @@
 #include <strings.h>
 
 const char *const no_or_yes[] = {"no", "yes", nullptr};
+const char *const no_sound[] = {"none", nullptr};
 
 bool param_is_word(const Param *param, double value) {
     return param->flags & PARAM_OR_WORD ? value == OTHERWISE : param->choices != nullptr;

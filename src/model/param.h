@@ -9,17 +9,19 @@
 #include "model/need.h"
 
 enum {
-    PARAM_FIXED = 1,       /* set by a preset or a voice line, and never by an event */
-    PARAM_REQUIRED = 2,    /* a list's row must give it */
-    PARAM_OF_GESTURES = 4, /* an error on a gesture that its needs do not name */
-    PARAM_SOUND = 8,       /* a choice, or a sound file of up to `most` seconds */
-    PARAM_OR_WORD = 16,    /* a number, or its one choice, whose value is OTHERWISE */
-    PARAM_PRESET = 32,     /* not even a voice line sets it */
-    PARAM_OF_STROKES = 64, /* a warning on a gesture that its needs do not name */
-    PARAM_OWN_SENSE = 128, /* other models mean something else by its name */
-    PARAM_NAMED = 256,     /* NAME.KEY, which reaches only the layers of that name */
-    PARAM_FLOW = 512,      /* the `flow` of such layers */
-    PARAM_RECENT = 1024,   /* version 0.2.0 had no key of this name */
+    PARAM_FIXED = 1,          /* set by a preset or a voice line, and never by an event */
+    PARAM_REQUIRED = 2,       /* a list's row must give it */
+    PARAM_OF_GESTURES = 4,    /* an error on a gesture that its needs do not name */
+    PARAM_SOUND = 8,          /* a choice, or a sound file of up to `most` seconds */
+    PARAM_OR_WORD = 16,       /* a number, or its one choice, whose value is OTHERWISE */
+    PARAM_PRESET = 32,        /* not even a voice line sets it */
+    PARAM_OF_STROKES = 64,    /* a warning on a gesture that its needs do not name */
+    PARAM_OWN_SENSE = 128,    /* other models mean something else by its name */
+    PARAM_NAMED = 256,        /* NAME.KEY, which reaches only the layers of that name */
+    PARAM_FLOW = 512,         /* the `flow` of such layers */
+    PARAM_RECENT = 1024,      /* version 0.2.0 had no key of this name */
+    PARAM_STRAIGHT = 1 << 14, /* an axis of a place, along which every ramp is linear */
+    PARAM_PLAYED = 1 << 15,   /* a sound file that is played as it is, and so may be silent */
 };
 
 #define OTHERWISE 1e30
@@ -82,6 +84,9 @@ struct Record {
 
 /* The choices of a switch. */
 extern const char *const no_or_yes[];
+
+/* The one choice of a sound file that may be left out. */
+extern const char *const no_sound[];
 
 /* True when the value stands for one of the choices, and is no number. */
 bool param_is_word(const Param *param, double value);

@@ -1,6 +1,7 @@
 #include "preset/clip_cache.h"
 
 #include "audio/reader.h"
+#include "dsp/playhead.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -14,6 +15,7 @@ void clip_cache_free(ClipCache *clip_cache) {
     arena_free(&clip_cache->arena);
     free(clip_cache->clips.items);
     clip_cache->clips = (Clips){};
+    clip_cache->sinc = nullptr;
 }
 
 /* Stops as soon as it is past `most_frames`. */
@@ -54,6 +56,12 @@ static bool fill(Arena *arena, Clip *clip, const float *interleaved) {
 }
 
 static bool too_long(const Param *param, const char *path, Place place, Report *report) {
+    if (param->flags & PARAM_PLAYED)
+        return report_error(
+            report, place,
+            "%s is longer than the limit of %g s for a sound in a score; trim it, or "
+            "use `phism process`",
+            path, param->most);
     return report_error(report, place, "%s is longer than the limit of %g s for a %s; trim it",
                         path, param->most, param->name);
 }
@@ -81,9 +89,6 @@ static bool load(ClipCache *clip_cache, const Param *param, Clip *clip, Place pl
          (clip->frames > 0 ||
           report_error(report, place, "%s is empty; use a file with sound in it", clip->path)) &&
          (fill(&clip_cache->arena, clip, samples.items) || report_no_memory(report)) &&
-         (clip->peak > 1e-9 ||
-          report_error(report, place, "%s is silent, or its channels cancel; use another file",
-                       clip->path)) &&
          (clip->peak < 1e9 ||
           report_error(report, place, "%s holds samples far past full scale; use another file",
                        clip->path));
@@ -108,9 +113,6 @@ static bool find_sound(ClipCache *clip_cache, const Param *param, Word word, dou
     Clip *clip = arena_alloc(&clip_cache->arena, sizeof *clip);
     if (!path || !clip)
         return report_no_memory(report);
-    if (!strpbrk(path + path_folder(text_of(path)).length, ".") &&
-        !memchr(word.text.start, '/', word.text.length) && access(path, F_OK) != 0)
-        return unknown_choice(param, word, report);
     for (size_t i = 0; i < clip_cache->clips.count; i++) {
         const Clip *known = clip_cache->clips.items[i];
         *value = (double)(FIRST_CLIP + i);
@@ -118,16 +120,48 @@ static bool find_sound(ClipCache *clip_cache, const Param *param, Word word, dou
             return (double)known->frames <= param->most * known->rate ||
                    too_long(param, path, word.place, report);
     }
+    if (!(param->flags & PARAM_PLAYED) && !strpbrk(path + path_folder(text_of(path)).length, ".") &&
+        !memchr(word.text.start, '/', word.text.length) && access(path, F_OK) != 0)
+        return unknown_choice(param, word, report);
     clip->path = path;
     *value = (double)(FIRST_CLIP + clip_cache->clips.count);
     return load(clip_cache, param, clip, word.place, report) &&
            (ARRAY_PUSH(clip_cache->clips, clip) || report_no_memory(report));
 }
 
+static bool make_playable(ClipCache *clip_cache, Clip *clip, Place place, Report *report) {
+    if (clip->channels > 2)
+        report_warning(report, place,
+                       "%s has %zu channels: stereo takes the first two, and mono the mean of all; "
+                       "mix it down first to choose otherwise",
+                       clip->path, clip->channels);
+    if (!clip_cache->sinc) {
+        if (!(clip_cache->sinc = arena_alloc(&clip_cache->arena, SINC_SIZE * sizeof(float))))
+            return report_no_memory(report);
+        sinc_table_fill(clip_cache->sinc);
+    }
+    clip->sinc = clip_cache->sinc;
+    return true;
+}
+
+/* What stands for a response or a stroke is scaled by its level, and so must have one. */
+static bool fits(ClipCache *clip_cache, const Param *param, double value, Place place,
+                 Report *report) {
+    if (value < FIRST_CLIP)
+        return true;
+    Clip *clip = (Clip *)clip_cache->clips.items[(size_t)value - FIRST_CLIP];
+    if (param->flags & PARAM_PLAYED)
+        return clip->sinc || make_playable(clip_cache, clip, place, report);
+    return clip->peak > 1e-9 ||
+           report_error(report, place, "%s is silent, or its channels cancel; use another file",
+                        clip->path);
+}
+
 /* After a failure the value is still one that can be looked up, since `phism check` goes on. */
 bool clip_cache_read(ClipCache *clip_cache, const Param *param, Word word, double *value,
                      Report *report) {
-    bool ok = find_sound(clip_cache, param, word, value, report);
+    bool ok = find_sound(clip_cache, param, word, value, report) &&
+              fits(clip_cache, param, *value, word.place, report);
     *value = ok ? *value : 0;
     return ok;
 }

@@ -6,6 +6,7 @@
 #include "model/elastic/mode_cache.h"
 #include "preset/builtin.h"
 #include "preset/layer_list.h"
+#include "preset/sound_preset.h"
 #include "preset/stroke_list.h"
 
 #include <dirent.h>
@@ -136,6 +137,9 @@ static bool locate(Library *library, Word name, const Chain *child, Origin *orig
     else if (!asker_is_builtin && find_file(library, name.text, passed_over, path))
         origin->path = arena_string(&library->arena, text_of(path));
     else if (!(origin->builtin = builtin_preset_find(name.text))) {
+        origin->path = source_relative_path(&library->arena, name);
+        if (origin->path && is_sound_file(origin->path))
+            return true;
         Hint hint = hint_for(name.text);
         library_offer(library, &hint);
         return report_error(report, name.place, "unknown preset `%.*s`; %s", TEXT_ARG(name.text),
@@ -199,10 +203,18 @@ static PresetReader reader_of(const Chain *chain, Report *report) {
                           chain};
 }
 
-static bool read_preset(Chain *chain, Place asked_at, Preset *preset, Report *report) {
+static bool read_preset(Chain *chain, Word name, Preset *preset, Report *report) {
     Library *library = chain->library;
     Arena *arena = &library->arena;
-    const Source *source = read_source(library, chain->origin, asked_at, report);
+    PresetReader reader = reader_of(chain, report);
+    preset->path = chain->origin.path;
+    preset->name = chain->origin.builtin ? chain->origin.builtin->name
+                                         : arena_string(arena, path_stem(text_of(preset->path)));
+    if (!preset->name || !reader.mode_cache)
+        return report_no_memory(report);
+    if (preset->path && is_sound_file(preset->path))
+        return sound_preset_read(name, &reader, preset);
+    const Source *source = read_source(library, chain->origin, name.place, report);
     PresetMembers members;
     if (!source || !preset_parse(source, arena, &members, report))
         return false;
@@ -213,12 +225,7 @@ static bool read_preset(Chain *chain, Place asked_at, Preset *preset, Report *re
     if (members.extends.kind != JSON_NULL &&
         !(parent = find_parent(members.extends, chain, report)))
         return false;
-    preset->path = chain->origin.path;
-    preset->name = chain->origin.builtin ? chain->origin.builtin->name
-                                         : arena_string(arena, path_stem(text_of(preset->path)));
-    PresetReader reader = reader_of(chain, report);
-    return ((preset->name && reader.mode_cache) || report_no_memory(report)) &&
-           (chain->lacks_values || stroke_list_pick(members.stroke, &reader, &parent)) &&
+    return (chain->lacks_values || stroke_list_pick(members.stroke, &reader, &parent)) &&
            preset_read_heading(&members, parent, arena, preset, report) &&
            (chain->lacks_values || (layer_list_read(&members, &reader, preset) &&
                                     preset_read_values(&members, parent, &reader, preset) &&
@@ -249,7 +256,7 @@ static const Preset *find(Word name, Chain chain, Report *report) {
     if (!check_for_cycle(name, &chain, report))
         return nullptr;
     Preset *preset = arena_alloc(&library->arena, sizeof *preset);
-    bool ok = preset ? read_preset(&chain, name.place, preset, report) : report_no_memory(report);
+    bool ok = preset ? read_preset(&chain, name, preset, report) : report_no_memory(report);
     if (!ok && chain.nesting > 0) /* it may have failed only for the depth at which it stood */
         return nullptr;
     struct LibraryEntry entry = {chain.origin, ok ? preset : nullptr, chain.lacks_values};

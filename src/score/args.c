@@ -66,9 +66,10 @@ bool args_add(Score *score, Args *args, size_t key, Quantity quantity, Place pla
 }
 
 static bool unknown_key(const Model *model, bool is_event, Word key, Report *report) {
-    if (is_event && text_is(key.text, "choke"))
+    if (is_event && text_index(key.text, KEYS("choke", "group")) >= 0)
         return report_error(report, key.place,
-                            "an event takes no `choke`; give it on the voice line");
+                            "an event takes no `%.*s`; give it on the voice line",
+                            TEXT_ARG(key.text));
     if (schema_find_list(&model->schema, key.text) >= 0)
         return report_error(report, key.place, "`%.*s` is a list; give it in a preset file",
                             TEXT_ARG(key.text));
@@ -83,7 +84,7 @@ static bool unknown_key(const Model *model, bool is_event, Word key, Report *rep
     if (is_event)
         event_keys_offer(&hint);
     else
-        hint_offer(&hint, "choke");
+        hint_offer_all(&hint, KEYS("choke", "group"));
     return report_error(report, key.place, "unknown key `%.*s` for the %s model; %s",
                         TEXT_ARG(key.text), model->name, hint_sentence(&hint));
 }
@@ -305,7 +306,8 @@ bool args_read(Score *score, Args *args, const Instrument *instrument, const Act
         while (keys[first] != key)
             first++;
         Quantity value;
-        if (field.is_ignored && !takes_optional(instrument, key, field.value)) {
+        bool is_new_action = action && *action == ACTION_DRIVE && key >= 0;
+        if (field.is_ignored && !is_new_action && !takes_optional(instrument, key, field.value)) {
             *field.is_ignored = true;
         } else if (key < 0) {
             ok = unknown_key(model, action, field.key, report);

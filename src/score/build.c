@@ -22,6 +22,34 @@ static bool gives_key(const Fields *fields, size_t count, const Model *model, in
     return false;
 }
 
+static bool read_group(Score *score, Field field, const char **name, Report *report) {
+    if (*name)
+        return report_twice(report, field.key);
+    if (field.value.text.length == 0)
+        return report_error(report, field.value.place, "this %s has no name; give it one",
+                            text_is(field.key.text, "choke") ? "choke group" : "group");
+    return (*name = compose_name(&score->arena, field.value.text)) || report_no_memory(report);
+}
+
+/* A cue list for a released preset may have had a `group` column for other reasons. */
+static bool read_voice_keys(Score *score, ScoreVoice *voice, const Fields *fields, Report *report) {
+    const Instrument *instrument = &voice->preset->instrument;
+    const char *choke = nullptr, *group = nullptr;
+    Fields params;
+    params.count = 0;
+    for (const Field *field = fields->items; field < fields->items + fields->count; field++) {
+        bool is_group = text_is(field->key.text, "group") &&
+                        (!field->is_ignored || instrument->model->is_recent);
+        if (!is_group && !text_is(field->key.text, "choke"))
+            params.items[params.count++] = *field;
+        else if (!read_group(score, *field, is_group ? &group : &choke, report))
+            return false;
+    }
+    voice->choke = choke ? choke : voice->choke;
+    voice->group = group ? group : voice->group;
+    return args_read(score, &voice->args, instrument, nullptr, &params, report);
+}
+
 /* A key that names the voice wins over a plain one. */
 static bool set_voice(Score *score, ScoreVoice *voice, const Fields *all, uint64_t named,
                       uint64_t *used, Report *report) {
@@ -41,7 +69,7 @@ static bool set_voice(Score *score, ScoreVoice *voice, const Fields *all, uint64
     }
     Args old = voice->args;
     voice->args = (Args){};
-    bool ok = args_read(score, &voice->args, instrument, nullptr, &own, report);
+    bool ok = read_voice_keys(score, voice, &own, report);
     Args given = voice->args;
     for (size_t i = old.first; ok && i < old.first + old.count; i++) {
         Arg arg = score->args.items[i];
@@ -107,22 +135,6 @@ bool score_set_voices(Score *score, Word line, Report *report) {
                 "every gesture of %s gives its own `%.*s`, so this has no effect; take it off them",
                 score->source->name, TEXT_ARG(fields.items[i].key.text));
     return ok && report->errors == errors;
-}
-
-static bool read_voice_keys(Score *score, ScoreVoice *voice, const Fields *fields, Report *report) {
-    Fields params;
-    params.count = 0;
-    for (const Field *field = fields->items; field < fields->items + fields->count; field++)
-        if (!text_is(field->key.text, "choke"))
-            params.items[params.count++] = *field;
-        else if (voice->choke)
-            return report_twice(report, field->key);
-        else if (field->value.text.length == 0)
-            return report_error(report, field->value.place,
-                                "this choke group has no name; give it one");
-        else if (!(voice->choke = compose_name(&score->arena, field->value.text)))
-            return report_no_memory(report);
-    return args_read(score, &voice->args, &voice->preset->instrument, nullptr, &params, report);
 }
 
 bool score_add_voice(Score *score, Word name, Word preset, const Fields *fields, Report *report) {
@@ -216,8 +228,19 @@ static bool check_set(const Score *score, const Statement *set, Place place, Rep
            report_error(report, place, "`set` has nothing to set; add one, such as gain=-6");
 }
 
+static bool has_input(const Score *score, const Statement *drive) {
+    const ScoreVoice *voice = &score->voices.items[drive->voice];
+    const Arg *input = score_arg(score, drive->args, PARAM_INPUT);
+    input = input ? input : score_arg(score, voice->args, PARAM_INPUT);
+    return (input ? input->low : voice->preset->instrument.record.values[PARAM_INPUT]) != 0;
+}
+
 static bool check_meaning(const Score *score, const Statement *statement, Place action_place,
                           Report *report) {
+    if (statement->action == ACTION_DRIVE && !has_input(score, statement))
+        return report_error(
+            report, action_place,
+            "`drive` needs a sound file to feed it; add one, such as input=loop.wav");
     const Arg *repeat = score_arg(score, statement->args, ARG_REPEAT);
     const Arg *pattern = score_arg(score, statement->args, ARG_PATTERN);
     const Arg *every = score_arg(score, statement->args, ARG_EVERY);

@@ -32,9 +32,11 @@ static bool read_when(Word keyword, bool may_ramp, const Fields *fields, When *w
 }
 
 static bool add_tempo(Score *score, Word value, const When *when, Report *report) {
-    TempoChange change = {0, when->at, when->over, value.place};
-    return param_read_number(&tempo_param, value, &change.beats_a_minute, report) &&
-           (ARRAY_PUSH(score->tempos, change) || report_no_memory(report));
+    Quantity tempo;
+    return param_read(&tempo_param, value, &tempo, report) &&
+           (ARRAY_PUSH(score->tempos,
+                       ((TempoChange){tempo.low, when->at, when->over, value.place, tempo.high})) ||
+            report_no_memory(report));
 }
 
 static bool parse_metre(Text text, Metre *metre) {

@@ -2,6 +2,7 @@
 
 #include "base/version.h"
 #include "score/args.h"
+#include "score/room.h"
 #include "score/time/resolve.h"
 
 const char *const header_keys[] = {"version", "rate",  "channels", "seed", "duration",
@@ -12,7 +13,6 @@ enum { VERSION, RATE, CHANNELS, SEED, DURATION, FPS, START, LENGTH };
 const Param rate_param = {"rate", MEASURE_HERTZ,    LIMIT_LOWEST_RATE, LIMIT_HIGHEST_RATE,
                           0,      "frames a second"};
 const Param channels_param = {"channels", MEASURE_WHOLE, 1, 2, 0, "mono or stereo"};
-const Param mix_param = {"mix", MEASURE_PLAIN, 0, 1, 0, "from dry to wet"};
 
 static bool read_rate(Header *header, Word word, Report *report) {
     double rate;
@@ -113,18 +113,6 @@ bool score_read_header(Score *score, Field field, Report *report) {
     return ok;
 }
 
-bool header_read_room(Header *header, Library *library, const Word *name, const Word *mix,
-                      Report *report) {
-    static const Param room_param = BODY_PARAM("room");
-    if (name && header->has_room)
-        return report_error(report, name->place, "a second room; keep one");
-    header->has_room |= name != nullptr;
-    header->has_room_mix |= mix != nullptr;
-    return (!name ||
-            clip_cache_read(&library->clip_cache, &room_param, *name, &header->room, report)) &&
-           (!mix || param_read_number(&mix_param, *mix, &header->room_mix, report));
-}
-
 bool header_duration_seconds(const Header *header, int rate, double *seconds, Report *report) {
     Clock clock;
     Sum sum;
@@ -138,14 +126,7 @@ bool header_duration_seconds(const Header *header, int rate, double *seconds, Re
 
 void header_override(Header *header, const Header *overrides) {
     header->loops |= overrides->loops;
-    if (overrides->has_room) {
-        header->has_room = true;
-        header->room = overrides->room;
-    }
-    if (overrides->has_room_mix) {
-        header->has_room_mix = true;
-        header->room_mix = overrides->room_mix;
-    }
+    room_override(&header->room, &overrides->room);
     if (overrides->rate > 0)
         header->rate = overrides->rate;
     if (overrides->channels > 0)

@@ -10,17 +10,13 @@ extern const char *const header_keys[];
 
 enum { HEADER_OPTIONS = 6 };
 
-extern const Param rate_param, channels_param, mix_param;
+extern const Param rate_param, channels_param;
 
 /* Reads a field whose key is one of those. */
 bool header_read(Header *header, Field field, Report *report);
 
 /* The same for a score, which is abandoned when its version is too new to judge. */
 bool score_read_header(Score *score, Field field, Report *report);
-
-/* Either word may be nullptr. */
-bool header_read_room(Header *header, Library *library, const Word *name, const Word *mix,
-                      Report *report);
 
 /* Its duration where there is no score: at 120 beats a minute, in 4/4. */
 bool header_duration_seconds(const Header *header, int rate, double *seconds, Report *report);

@@ -62,8 +62,16 @@ void score_free(Score *score) {
     *score = (Score){.library = score->library};
 }
 
+static bool is_same_name(const char *a, const char *b) {
+    return a && b ? text_is(text_of(a), b) : a == b;
+}
+
 bool same_choke_group(const ScoreVoice *a, const ScoreVoice *b) {
-    return a->choke && b->choke ? text_is(text_of(a->choke), b->choke) : a->choke == b->choke;
+    return is_same_name(a->choke, b->choke);
+}
+
+bool same_groups(const ScoreVoice *a, const ScoreVoice *b) {
+    return same_choke_group(a, b) && is_same_name(a->group, b->group);
 }
 
 const Arg *score_arg(const Score *score, Args args, size_t key) {

@@ -75,6 +75,7 @@ typedef struct {
     Place place;
     Args args;
     const char *choke; /* its choke group, or nullptr */
+    const char *group; /* the stem that it shares with others, or nullptr */
     OwnGesture gesture;
     const char *written_name; /* `name` has a number after it when it was renamed for a clash */
     bool is_set;              /* some event changes it */
@@ -84,6 +85,7 @@ typedef struct {
     double beats_a_minute;
     Time at, over;
     Place place;
+    double fastest; /* of a range that starts at `beats_a_minute`; otherwise no more than that */
 } TempoChange;
 
 typedef struct {
@@ -148,6 +150,14 @@ typedef struct {
     ARRAY(SectionFault) faults;
 } Reading;
 
+enum { ROOM_SIZE, ROOM_DECAY, ROOM_DAMPING, ROOM_MIX, ROOM_KEY_COUNT };
+
+typedef struct {
+    bool is_named, is_given[ROOM_KEY_COUNT];
+    double value; /* as a `body` parameter has it */
+    Quantity keys[ROOM_KEY_COUNT];
+} RoomLine;
+
 /* Zero where nothing was given. */
 typedef struct {
     int rate;
@@ -159,8 +169,7 @@ typedef struct {
     const FrameRate *fps;
     Time start; /* a timecode, or seconds */
     bool loops; /* only an option gives this */
-    bool has_room, has_room_mix;
-    double room, room_mix; /* the former as a `body` parameter has it */
+    RoomLine room;
 } Header;
 
 enum { VOICE_SLOTS = 2 * LIMIT_VOICES };
@@ -193,8 +202,17 @@ typedef struct {
 
 void score_free(Score *score);
 
+/* Its preset is written as a path, and not found by its name. */
+static inline bool voice_names_file(const ScoreVoice *voice) {
+    return is_preset_path(text_of(voice->preset_name)) ||
+           (voice->preset->path && !text_is(text_of(voice->preset_name), voice->preset->name));
+}
+
 /* True also when neither is in one. */
 bool same_choke_group(const ScoreVoice *a, const ScoreVoice *b);
+
+/* Their choke groups and their stems. */
+bool same_groups(const ScoreVoice *a, const ScoreVoice *b);
 
 /* The file that the value of a PARAM_SOUND names, or nullptr. */
 const Clip *score_clip(const Score *score, double value);

@@ -183,7 +183,7 @@ static const struct {
     {"voice é maraca objcts=3", "1:16", "did you mean `objects`?"},
     {"0 maraca shak", "1:10", "did you mean `shake`?"},
     {"0 marimba shake", "1:11",
-     "use one of: strike, walk, drop, roll, slide, break, bow, set, damp"},
+     "use one of: strike, walk, drop, roll, slide, break, bow, drive, set, damp"},
     {"0 maraca shake pan=2", "1:20", "use -1 to 1"},
     {"0 maraca shake 1.5", "1:16", "use 0 to 1"},
     {"0 marimba strike 60", "1:18", "`note=60`"},

@@ -4,6 +4,7 @@
 #include "score/args.h"
 #include "score/conductor.h"
 #include "score/header.h"
+#include "score/room.h"
 #include "spelling.h"
 
 #include <stdio.h>
@@ -13,7 +14,7 @@ static void print_words(const char *const *words) {
         printf("\"%s\", ", *words);
 }
 
-/* Only events and voices take ranges, and they are printed last. */
+/* Only events, voices, rooms and tempos take ranges. */
 static bool takes_ranges;
 
 static void print_choices(const char *const *choices) {
@@ -156,6 +157,8 @@ static void print_layers_members(void) {
            "[\"array\", \"null\"], "
            "\"minItems\": 1, \"maxItems\": %d, \"items\": {\"$ref\": \"#/definitions/layer\"}}",
            LIMIT_LAYERS);
+    printf(",\n      \"group\": {\"description\": \"the stem that it shares with other voices\", "
+           "\"type\": [\"string\", \"number\", \"null\"]}");
     print_parameters(PARAM_PRESET);
     print_any_models("pitch", PARAM_PRESET);
 }
@@ -453,10 +456,13 @@ static void print_score_schema(void) {
            "\"additionalProperties\": false, \"properties\": {\"comment\": {}, "
            "\"name\": {\"type\": [\"string\", \"null\"]}, \"file\": {\"type\": [\"string\", "
            "\"null\"]}");
-    print_member("mix", &mix_param, 8);
+    takes_ranges = true;
+    for (size_t key = 0; key < ROOM_KEY_COUNT; key++)
+        print_member(room_key_params[key].name, &room_key_params[key], 8);
     printf("}, \"if\": {\"type\": \"object\"}, \"then\": ");
     print_has_some("oneOf", WORDS("name", "file"));
     printf("}");
+    takes_ranges = false;
     print_song_members();
     printf(",\n      \"voices\": {\"type\": [\"object\", \"null\"], \"maxProperties\": %d, "
            "\"additionalProperties\": {\"$ref\": \"#/definitions/voice\"}},\n"
@@ -464,12 +470,14 @@ static void print_score_schema(void) {
            "\"#/definitions/event\"}}}},\n"
            "    \"tempo\": {\"anyOf\": [",
            LIMIT_VOICES);
+    takes_ranges = true;
     print_value(&tempo_param);
     printf(", {\"type\": \"object\", \"allOf\": [");
     print_has("tempo");
     printf("], \"additionalProperties\": false, "
            "\"properties\": {\"comment\": {}");
     print_member("tempo", &tempo_param, 6);
+    takes_ranges = false;
     print_member("at", arg_param(nullptr, ARG_TIME), 6);
     print_member("over", arg_param(nullptr, ARG_OVER), 6);
     printf("}}]},\n");

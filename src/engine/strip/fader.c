@@ -2,8 +2,6 @@
 
 #include "base/maths.h"
 
-static const double smoothing_seconds = 0.0015;
-
 void fader_aim(Fader *fader, double amplitude, double pan) {
     fader->targets[0] = amplitude;
     if (fader->channels == 2) {
@@ -38,22 +36,18 @@ void fader_damp(Fader *fader, int64_t frames) {
     }
 }
 
-static double approach(double value, double target, double share) {
-    return fabs(target - value) < 1e-5 * fabs(target) + 1e-9 ? target : lerp(value, target, share);
-}
-
 static void mix_moving(Fader *fader, const Kernels *kernels, float *const out[2],
                        const float *const in[2], size_t frames) {
-    double share = CONTROL_FRAMES / (CONTROL_FRAMES + smoothing_seconds * fader->rate);
+    double share = control_share(fader->smoothing_seconds, fader->rate);
     double part = (double)frames / CONTROL_FRAMES;
     double open_now = openness(fader, fader->damp_age);
     double open_next = openness(fader, fader->damp_age + CONTROL_FRAMES);
     for (size_t c = 0; c < fader->channels; c++) {
-        double gain = fader->gains[c], next = approach(gain, fader->targets[c], share);
+        double gain = fader->gains[c], next = control_approach(gain, fader->targets[c], share);
         kernels->mix(out[c], in[c], (float)(gain * open_now),
                      (float)((next * open_next - gain * open_now) / CONTROL_FRAMES), frames);
         fader->gains[c] = frames == CONTROL_FRAMES ? next : lerp(gain, next, part);
-        double step = fader->steps[c], next_step = approach(step, 0, share);
+        double step = fader->steps[c], next_step = control_approach(step, 0, share);
         if (step != 0)
             kernels->line(out[c], (float)step, (float)((next_step - step) / CONTROL_FRAMES),
                           frames);

@@ -1,22 +1,21 @@
-/* The way from one sounding thing into its voice's output: gain, pan and damping, with no click. */
+/* Gains that change with no click: level, pan and damping. */
 #ifndef PHISM_ENGINE_STRIP_FADER_H
 #define PHISM_ENGINE_STRIP_FADER_H
 
 #include "dsp/kernels.h"
-
-/* While anything ramps, controls move this often. */
-enum { CONTROL_FRAMES = 32 };
+#include "dsp/ramp.h"
 
 typedef struct {
     size_t channels;
     double rate;
+    double smoothing_seconds; /* the time constant with which the gains follow */
     double gains[2], targets[2];
     double last_samples[2],
         steps[2]; /* what a jump of the gains took out, to be put back and faded */
     int64_t damp_age, damp_length;
 } Fader;
 
-/* The gains follow within a few milliseconds. In mono, the pan does nothing. */
+/* In mono, the pan does nothing. */
 void fader_aim(Fader *fader, double amplitude, double pan);
 
 /* The gains arrive at once, so that a strike is not coloured by those of the one before. */

@@ -155,5 +155,5 @@ bool setting_apply(const BatchSetting *setting, const char *value, const Session
     }
     if (rendering->noise.kind == BACKGROUND_NONE)
         rendering->noise.kind = BACKGROUND_WHITE;
-    return param_read_number(&snr_param, word, &rendering->snr_db, report);
+    return param_read(&snr_param, word, &rendering->snr_db, report);
 }

@@ -69,7 +69,7 @@ static bool add_companion(Session *session, Companion companion, Destination *to
 /* Names that differ only in case count as one, as they are on many disks. */
 static bool is_taken(const Destination *to, Text path) {
     for (size_t i = 0; i < to->stems.count; i++)
-        if (text_is(path, to->stems.items[i]))
+        if (text_is(path, to->stems.items[i].path))
             return true;
     return false;
 }
@@ -89,7 +89,7 @@ static bool add_stem(Destination *to, const char *folder, const char *voice) {
         path.bytes.count = length;
         builder_printf(&path, "-%zu.%s", number, format_names[to->format]);
     }
-    if (!path.has_failed && ARRAY_PUSH(to->stems, path.bytes.items))
+    if (!path.has_failed && ARRAY_PUSH(to->stems, ((Stem){voice, path.bytes.items})))
         return true;
     builder_free(&path);
     return false;
@@ -102,12 +102,18 @@ static bool add_stems(Session *session, const Timeline *timeline, Destination *t
     if (!*folder || strcmp(folder, "-") == 0)
         return usage_error(session, "--stems needs the name of a folder");
     for (size_t t = 0; t < timeline->tracks.count; t++) {
-        if (!add_stem(to, folder, timeline->tracks.items[t].name))
+        const Track *track = &timeline->tracks.items[t];
+        size_t known = 0;
+        while (known < to->stems.count && !stem_has(&to->stems.items[known], track))
+            known++;
+        if (known < to->stems.count)
+            continue;
+        if (!add_stem(to, folder, track->group ? track->group : track->name))
             return report_no_memory(&session->report);
-        if (!check_companion(session, to, to->stems.items[t]))
+        if (!check_companion(session, to, to->stems.items[known].path))
             return false;
     }
-    return to->stems.count == 0 || path_make_folders(to->stems.items[0], &session->report);
+    return to->stems.count == 0 || path_make_folders(to->stems.items[0].path, &session->report);
 }
 
 bool destination_add_companions(Session *session, const Timeline *timeline, Destination *to) {
@@ -138,6 +144,6 @@ bool destination_add_credits(Session *session, const Score *score, const Timelin
 void destination_free(Destination *to) {
     builder_free(&to->credits_text);
     for (size_t i = 0; i < to->stems.count; i++)
-        free(to->stems.items[i]);
+        free(to->stems.items[i].path);
     free(to->stems.items);
 }

@@ -10,7 +10,7 @@
 #define LABELS_OPTION {"labels", 0, "FILE", "list each stroke: .txt for Audacity, .csv or .json", SINCE_0_2}
 #define BEATS_OPTION {"beats", 0, "FILE", "list each beat's time, and its number in the bar", SINCE_0_3}
 #define REGIONS_OPTION {"regions", 0, "FILE", "list the stretches in which each voice is heard", SINCE_0_3}
-#define STEMS_OPTION {"stems", 0, "DIR", "also write a file for each voice", SINCE_0_2}
+#define STEMS_OPTION {"stems", 0, "DIR", "also write a file for each voice, or group of voices", SINCE_0_2}
 /* clang-format on */
 
 /* The lists that describe a sound. */
@@ -18,6 +18,16 @@ typedef enum { COMPANION_LABELS, COMPANION_BEATS, COMPANION_REGIONS, COMPANION_C
 
 /* Each is its option's. */
 extern const char *const companion_names[COMPANION_COUNT];
+
+/* The tracks whose group, or else whose voice, has one name. */
+typedef struct {
+    const char *name;
+    char *path;
+} Stem;
+
+static inline bool stem_has(const Stem *stem, const Track *track) {
+    return text_is(text_of(stem->name), track->group ? track->group : track->name);
+}
 
 typedef struct {
     char made_name[256];
@@ -27,7 +37,7 @@ typedef struct {
     LabelFormat label_format;
     const char *credits; /* or nullptr */
     StringBuilder credits_text;
-    ARRAY(char *) stems; /* a path for each track, or none */
+    ARRAY(Stem) stems;
 } Destination;
 
 /* Without a `path`, it is standard output, or on a terminal a file named after `input`. A file

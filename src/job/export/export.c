@@ -1,5 +1,6 @@
 #include "job/export/export.h"
 
+#include "engine/length.h"
 #include "job/export/beats.h"
 #include "job/export/labels.h"
 #include "job/export/loop_pitch.h"
@@ -15,6 +16,7 @@ typedef struct {
     Report *report;
     Report file_report; /* for the files, which may be written on another thread */
     ARRAY(Output *) stems;
+    ARRAY(Track) members; /* of the stem in hand */
     Output *sound, *companions[COMPANION_COUNT], *credits;
     Spool *spool; /* what the voices played for the mix; nullptr without stems */
 } Exporter;
@@ -67,31 +69,24 @@ static Output *write_sound(Exporter *exporter, const Pass *pass, const Mixdown *
     return nullptr;
 }
 
-/* `subject` may be nullptr. */
-static void take_messages(Report *report, Report *other, const char *subject) {
-    for (size_t i = 0; i < other->messages.count; i++) {
-        const Message *message = &other->messages.items[i];
-        const char *before = subject ? subject : "", *colon = subject ? ": " : "";
-        if (message->is_error)
-            report_error(report, NOWHERE, "%s%s%s", before, colon, message->text);
-        else
-            report_advice(report, NOWHERE, "%s%s%s", before, colon, message->text);
-    }
-    report->system_failed |= other->system_failed;
-    if (other->out_of_memory)
-        report_no_memory(report);
-    report_clear(other);
-}
-
-/* A stem is what its voice played for the mix, alone in the room and with the mix's ending. */
+/* A stem is what its voices played for the mix, alone in the room and with the mix's ending. It can
+ * peak higher than the mix, where that is limited or where voices cancel. So when the mix's level
+ * has been seen to, the stem is limited at full scale, or as far over as the user's --gain asks. */
 static bool write_stem(Exporter *exporter, const Exported *mix, size_t index, Pass pass) {
     const Export *export = exporter->export;
-    const char *path = export->to->stems.items[index];
+    const char *path = export->to->stems.items[index].path;
+    const Rendering *rendering = export->rendering;
     Mixdown stem = mix->levels.mixdown;
-    stem.timeline.tracks.items += index;
-    stem.timeline.tracks.count = 1;
+    exporter->members.count = 0;
+    for (size_t t = 0; t < stem.timeline.tracks.count; t++)
+        if (stem_has(&export->to->stems.items[index], &stem.timeline.tracks.items[t]) &&
+            !ARRAY_PUSH(exporter->members, stem.timeline.tracks.items[t]))
+            return report_no_memory(exporter->report);
+    stem.timeline.tracks.items = exporter->members.items;
+    stem.timeline.tracks.count = exporter->members.count;
     stem.ending = render_ending(&mix->measured.render);
-    stem.mastering = (Mastering){};
+    stem.mastering = (Mastering){.limits = rendering->limits || rendering->normalizes,
+                                 .ceiling = {rendering->limits ? 0 : fmax(rendering->gain_db, 0)}};
     SoundSpec spec = export_spec(export->rendering, &stem.timeline, export->to->format);
     spec.most_frames = stem.ending.frames;
     spec.length_is_exact = true;
@@ -100,11 +95,11 @@ static bool write_stem(Exporter *exporter, const Exported *mix, size_t index, Pa
     if (!ARRAY_RESERVE(exporter->stems, index + 1))
         return report_no_memory(exporter->report);
     pass.writer = open_sound(exporter, path, &stem.timeline, spec);
-    pass.spooling = (Spooling){exporter->spool, .replays = true, .track = index};
+    pass.spooling = (Spooling){exporter->spool, .replays = true};
     Report own = {.strict = exporter->report->strict};
     Output *output =
         pass.writer ? write_sound(exporter, &pass, &stem, &(Measured){}, &own) : nullptr;
-    take_messages(exporter->report, &own, path);
+    report_take(exporter->report, &own, path);
     if (output)
         exporter->stems.items[exporter->stems.count++] = output;
     return output && output_seal(output);
@@ -154,7 +149,7 @@ static bool write_all(Exporter *exporter, const Timeline *timeline, Exported *ex
             return false;
     if (to->credits && !(exporter->credits = output_open(to->credits, export->mode, report)))
         return false;
-    if (to->stems.count > 0 && !(exporter->spool = spool_create(to->stems.items[0], timeline,
+    if (to->stems.count > 0 && !(exporter->spool = spool_create(to->stems.items[0].path, timeline,
                                                                 export->runner.kernels, report)))
         return false;
     Pass pass = export->meters;
@@ -209,7 +204,8 @@ bool export_timeline(const Export *export, const Timeline *timeline, Exported *e
     }
     ok = end_output(exporter.sound, ok, &exported->is_unchanged);
     free(exporter.stems.items);
-    take_messages(report, &exporter.file_report, nullptr);
+    free(exporter.members.items);
+    report_take(report, &exporter.file_report, nullptr);
     return ok;
 }
 
@@ -222,6 +218,6 @@ bool export_again(const Export *export, const Levels *levels, Report *report) {
     Output *output =
         pass.writer ? write_sound(&exporter, &pass, mixdown, &(Measured){}, report) : nullptr;
     bool ok = output && output_commit(output, nullptr);
-    take_messages(report, &exporter.file_report, nullptr);
+    report_take(report, &exporter.file_report, nullptr);
     return ok;
 }

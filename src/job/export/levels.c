@@ -95,7 +95,9 @@ static bool find_noise_gain(const Finder *finder) {
     Mastering *mastering = &mixdown->mastering;
     if (noise.rms > 0)
         mastering->noise_gain =
-            rms / noise.rms * amplitude_of_db(-rendering->snr_db - timeline->gain_db);
+            rms / noise.rms *
+            amplitude_of_db(-rendering_snr_db(rendering, timeline_key(timeline)) -
+                            timeline->gain_db);
     memcpy(mastering->noise_means, noise.means, sizeof noise.means);
     return true;
 }

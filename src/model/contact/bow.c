@@ -1,5 +1,7 @@
 #include "model/contact/bow.h"
 
+#include "model/parts/side.h"
+
 #include "base/array.h"
 
 /* Friction is 1 at rest, and falls towards `sliding_friction`, halfway at a slip of `falling_slip`
@@ -30,7 +32,8 @@ static double pull_of(const BowedMode *mode) {
     return fabs(mode->reach) / (mode->frequency_hz * sqrt(mode->frequency_hz));
 }
 
-void bow_tune(Bow *bow, const BowedMode *modes, size_t count, double loudness, double rate) {
+void bow_tune(Bow *bow, const BowedMode *modes, size_t count, double loudness, const Setup *setup) {
+    double rate = setup->rate;
     const BowedMode *speaking = modes;
     bow->count = smaller(count, MOST_BOWED_MODES);
     bow->rate = rate;
@@ -43,6 +46,7 @@ void bow_tune(Bow *bow, const BowedMode *modes, size_t count, double loudness, d
         bool is_heard = mode.frequency_hz < rate / 2;
         mode.reach = !is_heard ? 0 : is_twin ? reach : 0.3 * clamp(reach, -1, 1);
         mode.heard = loudness * clamp(mode.heard / (fabs(speaking->heard) + 1e-30), -4, 4);
+        mode.heard *= setup->is_side ? side_weight(m, mode.frequency_hz) : 1;
         bow->modes[m] = mode;
         bow->poles[m] =
             phasor_polar(is_heard ? maths_exp(-mode.loss / rate) : 0, mode.frequency_hz / rate);

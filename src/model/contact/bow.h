@@ -6,6 +6,7 @@
 
 #include "dsp/phasor.h"
 #include "dsp/random.h"
+#include "model/model.h"
 
 #include <stddef.h>
 
@@ -35,7 +36,7 @@ typedef struct {
 
 /* Takes the modes from the lowest. The one that will speak swells to an amplitude near `loudness`
  * times the amount. What rings goes on ringing. */
-void bow_tune(Bow *bow, const BowedMode *modes, size_t count, double loudness, double rate);
+void bow_tune(Bow *bow, const BowedMode *modes, size_t count, double loudness, const Setup *setup);
 
 /* The amount is the bow's force and speed. It takes the place of any stroke under way. */
 void bow_start(Bow *bow, double amount, int64_t frames, Key key);

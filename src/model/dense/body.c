@@ -19,6 +19,10 @@ static const struct {
 /* The share of its decay that a thing keeps in a full grip. */
 static const double gripped_decay = 0.06;
 
+double dense_body_stretch(const DenseBody *body) {
+    return shapes[(size_t)body->values[DENSE_SHAPE]].stretch;
+}
+
 static Modifiers modifiers_of(const Record *note, const double *values) {
     auto shape = shapes[(size_t)values[DENSE_SHAPE]];
     Modifiers own = {note->values[NOTE_SIZE] / values[DENSE_SIZE], shape.decay, 1, shape.tilt_db};
@@ -68,8 +72,7 @@ DenseBody *dense_body_create(const Setup *setup, const double *values) {
     }
     dense_body_tune(body, values);
     for (size_t s = 0; s < body->strengths.count; s++)
-        partials_stretch(&body->partials[s], body->band_table.pitch_hz,
-                         shapes[(size_t)values[DENSE_SHAPE]].stretch);
+        partials_stretch(&body->partials[s], body->band_table.pitch_hz, dense_body_stretch(body));
     return body;
 }
 
@@ -140,45 +143,4 @@ MainModes dense_body_main_modes(const DenseBody *body) {
         modes.decays_seconds[m] *= body->rules.decay_scale;
     }
     return modes;
-}
-
-/* A mode follows the envelope of its band, and has a share of that band's power. */
-static ListedMode listed_mode(const DenseBody *body, const Record *strength, size_t index) {
-    const List *own = body->note->lists, *lists = strength->lists;
-    const double *hz = own[NOTE_MODE_FREQUENCIES].numbers, *times = lists[STRENGTH_TIMES].numbers;
-    size_t band = band_of(hz[index]), count = lists[STRENGTH_TIMES].count, top = 0, end = count - 1;
-    const double *levels_db = lists[STRENGTH_ENVELOPES].numbers + band;
-    for (size_t t = 0; t < count; t++)
-        top = levels_db[t * DENSE_BANDS] > levels_db[top * DENSE_BANDS] ? t : top;
-    double top_db = levels_db[top * DENSE_BANDS], band_power = 0;
-    while (end > top + 1 && levels_db[(end - 1) * DENSE_BANDS] < top_db - 30)
-        end--;
-    for (size_t m = 0; m < own[NOTE_MODE_LEVELS].count; m++)
-        band_power +=
-            band_of(hz[m]) == band ? amplitude_of_db(2 * own[NOTE_MODE_LEVELS].numbers[m]) : 0;
-    double fall_db = fmax(top_db - levels_db[end * DENSE_BANDS], 1);
-    return (ListedMode){hz[index] * body->pitch,
-                        amplitude_of_db(top_db + own[NOTE_MODE_LEVELS].numbers[index]) *
-                            sqrt(2 * body->tone[band] / band_power),
-                        (times[end] - times[top]) * 60 / fall_db * body->rules.decay_scale};
-}
-
-bool dense_body_list_modes(const DenseBody *body, ModeListing *listing) {
-    const Record *hardest = body->strengths.items[body->strengths.count - 1].record;
-    const List *lists = hardest->lists;
-    double stretch = shapes[(size_t)body->values[DENSE_SHAPE]].stretch;
-    bool ok = true;
-    for (size_t p = 0; ok && p < lists[STRENGTH_FREQUENCIES].count; p++) {
-        double hz = lists[STRENGTH_FREQUENCIES].numbers[p];
-        ListedMode mode = {hz * body->pitch *
-                               maths_pow(fmax(hz / body->band_table.pitch_hz, 1), stretch - 1),
-                           amplitude_of_db(lists[STRENGTH_LEVELS].numbers[p]),
-                           lists[STRENGTH_DECAYS].numbers[p] * body->rules.decay_scale};
-        ok = ARRAY_PUSH(listing->modes, mode);
-    }
-    for (size_t m = 0; ok && m < body->note->lists[NOTE_MODE_FREQUENCIES].count; m++) {
-        ListedMode mode = listed_mode(body, hardest, m);
-        ok = mode.amplitude == 0 || ARRAY_PUSH(listing->modes, mode);
-    }
-    return ok;
 }

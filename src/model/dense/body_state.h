@@ -85,6 +85,9 @@ struct DenseBody {
     bool is_new_to_modes; /* the last gesture */
 };
 
+/* The power to which its `shape` raises each partial's ratio to the pitch. */
+double dense_body_stretch(const DenseBody *body);
+
 /* Works out what a contact gives the body, at the latest values. */
 void dense_excitation(const DenseBody *body, const Contact *contact, double jitter,
                       Excitation *excitation);

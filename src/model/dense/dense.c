@@ -43,7 +43,7 @@ static bool prepare(void *state) {
 static void start_direct(Dense *dense, double amount) {
     const double *values = dense->values;
     const Clip *residual = instrument_clip(dense->setup.instrument, values[DENSE_RESIDUAL]);
-    if (!residual || values[DENSE_DIRECT] == 0)
+    if (!residual || values[DENSE_DIRECT] == 0 || dense->setup.is_side)
         return;
     Mallet mallet = {.brightness_hz = 1e9};
     mallet_use_residual(&mallet, residual, values[STRUCK_HARDNESS], amount);
@@ -128,6 +128,7 @@ const Model dense_model = {
     .main = KEYS("frequency", "decay", "brightness", "hardness", "position", "jitter"),
     .gestures = ON(SHAKE) | ON(STRIKE) | ON(SCRAPE),
     .pitched_param = DENSE_PITCHED,
+    .has_side = true,
     .has_mallets = true,
     .floor_effect = FLOOR_MOVES_DRAWS,
     .flow_param = DENSE_FLOW,

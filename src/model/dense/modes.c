@@ -3,6 +3,7 @@
 #include "base/maths.h"
 #include "model/dense/bands.h"
 #include "model/dense/colour.h"
+#include "model/parts/side.h"
 
 #include <string.h>
 
@@ -19,8 +20,11 @@ static const float least_retuning = 5e-4F;
 enum { MOST_UNTUNED_BLOCKS = 1024 };
 
 bool dense_modes_start(DenseModes *modes, const Record *note, const Setup *setup) {
-    *modes =
-        (DenseModes){.note = note, .kernels = setup->kernels, .position = -1, .key = setup->key};
+    *modes = (DenseModes){.note = note,
+                          .kernels = setup->kernels,
+                          .position = -1,
+                          .is_side = setup->is_side,
+                          .key = setup->key};
     return mode_layout_start(&modes->layout, note, setup->rate);
 }
 
@@ -102,7 +106,8 @@ static void retune(DenseModes *modes) {
 static void stir_bands(DenseModes *modes, const float shares[DENSE_BANDS], Key key) {
     SubbandBank *bank = &modes->layout.bank;
     float powers[DENSE_BANDS] = {};
-    ModeStir stir = {.jitter = (float)(modes->jitter * jitter_share), .key = key};
+    ModeStir stir = {.jitter = (float)(modes->jitter * jitter_share),
+                     .key = side_key(modes->is_side, key)};
     if (modes->has_new_levels)
         retune(modes);
     for (const ModeGroup *group = bank->groups; group < bank->groups + modes->layout.group_count;

@@ -11,7 +11,7 @@ typedef struct {
     const Kernels *kernels;
     double position, jitter;
     double spread, wander_pitch; /* that the wander is for */
-    bool has_new_levels, is_gliding;
+    bool has_new_levels, is_gliding, is_side;
     float pitch, tuned_pitch;                     /* as ratios to the note's */
     float scales[DENSE_BANDS];                    /* the gain for a power of 1, while it rings */
     float amplitudes[DENSE_BANDS];                /* at the last tick */

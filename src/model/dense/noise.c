@@ -2,6 +2,7 @@
 
 #include "base/maths.h"
 #include "model/dense/bands.h"
+#include "model/parts/side.h"
 
 #include <string.h>
 
@@ -24,8 +25,11 @@ enum { KEY_SAMPLES, KEY_GRAINS };
 enum { DRAW_WAIT, DRAW_SIZE, DRAW_COLOUR };
 
 void dense_noise_start(DenseNoise *noise, const Record *note, const Setup *setup) {
-    *noise =
-        (DenseNoise){.note = note, .kernels = setup->kernels, .rate = setup->rate, .along = -1};
+    *noise = (DenseNoise){.note = note,
+                          .kernels = setup->kernels,
+                          .rate = setup->rate,
+                          .is_side = setup->is_side,
+                          .along = -1};
     dense_noise_rekey(noise, setup->key);
 }
 
@@ -87,9 +91,9 @@ void dense_noise_collide(DenseNoise *noise) {
 }
 
 void dense_noise_aim(DenseNoise *noise, const float powers[DENSE_BANDS], size_t frames) {
-    noise->kernels->dense->aim_bands(&noise->bands, powers, noise->gains, noise->depths,
-                                     key_for(key_for(noise->key, KEY_SAMPLES), noise->aims++),
-                                     frames);
+    noise->kernels->dense->aim_bands(
+        &noise->bands, powers, noise->gains, noise->depths,
+        key_for(side_key(noise->is_side, key_for(noise->key, KEY_SAMPLES)), noise->aims++), frames);
 }
 
 void dense_noise_jump(DenseNoise *noise, const float powers[DENSE_BANDS]) {
@@ -111,7 +115,9 @@ static void add_impulse(NoiseBands *bands, size_t b, float height) {
 
 void dense_noise_click(DenseNoise *noise, const double energies[DENSE_BANDS]) {
     for (size_t b = 0; b < DENSE_BANDS; b++)
-        add_impulse(&noise->bands, b, noise->gains[b] * (float)sqrt(energies[b] * noise->rate / 3));
+        add_impulse(&noise->bands, b,
+                    (noise->is_side && b / 3 % 2 ? -1.0F : 1.0F) * noise->gains[b] *
+                        (float)sqrt(energies[b] * noise->rate / 3));
 }
 
 static Key grain_key(const DenseNoise *noise) {
@@ -132,7 +138,7 @@ static BandGrain draw_grain(const DenseNoise *noise) {
         .place = follows ? (float)noise->along : (float)(uint16_t)(colour >> 16) * 0x1p-16F,
         .turns_a_band = noise->excite == DENSE_EXCITE_ALL ? 1 / period : 0,
         .power = (float)(size * (1 - noise->click)),
-        .click = copysignf(click, (float)(int16_t)(colour >> 32)),
+        .click = copysignf(click, (float)(int16_t)(colour >> (noise->is_side ? 48 : 32))),
     };
 }
 

@@ -10,6 +10,7 @@ typedef struct {
     const Record *note;
     const Kernels *kernels;
     double rate, pitch;
+    bool is_side;              /* it has the same grains as the usual sound, of another noise */
     float gains[DENSE_BANDS];  /* from bands_tune */
     float depths[DENSE_BANDS]; /* the share of the power that is in grains */
     double grains_a_hold, grain_size, smallest_chance;

@@ -2,7 +2,6 @@
 
 #include "base/maths.h"
 
-static const char *const no_residual[] = {"none", nullptr};
 static const char *const zeros_choices[] = {"none", "dc", "both", nullptr};
 static const char *const excite_choices[] = {"all", "one", "along", nullptr};
 static const char *const shapes[] = {"recorded", "bar", "plate", "bowl", "block", nullptr};
@@ -101,7 +100,7 @@ const Param dense_params[DENSE_PARAM_COUNT] = {
                             .group = "stroke"},
     [DENSE_RESIDUAL] = {"residual", MEASURE_TIME, 0, 10, 0,
                         "a sound file whose spectrum colours each hit", PARAM_FIXED | PARAM_SOUND,
-                        no_residual, .group = "stroke"},
+                        no_sound, .group = "stroke"},
     [DENSE_DIRECT] = {"direct", MEASURE_PLAIN, 0, 100, 0,
                       "how loud the residual is heard by itself",
                       NEEDS(IS_ON(DENSE_RESIDUAL, "it needs a `residual`")), .group = "stroke"},

@@ -15,6 +15,10 @@ static const double scatter_db = 7;
 
 enum { KEY_LEVELS, KEY_PHASES, KEY_SCATTER };
 
+/* The side is about a quarter of a turn from the usual sound, which makes the two microphones
+ * differ in phase. Up to this much more or less makes them differ in level. */
+static const double side_turns = 0.12;
+
 /* Partials under the first have their steps cancelled, and those over the second their areas. */
 static const double dull_hz = 600, thin_hz = 250, onset_seconds = 0.0006;
 
@@ -215,6 +219,7 @@ void partials_strike(Partials *partials, const PartialDrive *drive, PartialOnset
         double hz = table(partials, STRENGTH_FREQUENCIES, p);
         double chance = fmax(drive->jitter, drive->scatter) * jitter_turns * hz /
                         (hz + steady_phases_hz) * chance_at(key_for(drive->key, KEY_PHASES), hz);
+        chance += drive->is_side ? 0.25 + side_turns * chance_at(KEY_PHASES, hz) : 0;
         struck[p] = phasor_polar(amplitudes[p], table(partials, STRENGTH_PHASES, p) + chance);
     }
     for (size_t p = 0; p < partials->count; p++) {

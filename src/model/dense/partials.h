@@ -23,6 +23,7 @@ typedef struct {
     double pitch;              /* as a ratio to that */
     double jitter, scatter;
     Key key;
+    bool is_side;
 } PartialDrive;
 
 /* (value + push t) exp(-t) */

@@ -2,6 +2,7 @@
 #include "base/maths.h"
 #include "model/dense/bands.h"
 #include "model/dense/body_state.h"
+#include "model/parts/side.h"
 
 /* The most that a jitter of 1 changes a hit's pace. */
 static const double jitter_pace = 0.12;
@@ -28,6 +29,8 @@ void dense_excitation(const DenseBody *body, const Contact *contact, double jitt
                  key_for(key, KEY_COLOUR), excitation->gains_db);
     for (size_t b = 0; b < DENSE_BANDS; b++)
         excitation->gains_db[b] += body->modifiers.gain_db;
+    for (size_t b = 0; body->setup.is_side && b < DENSE_BANDS; b++)
+        excitation->gains_db[b] += db_of_amplitude(side_share(body->edges_hz[b + 1] * body->pitch));
     excitation->drive = (PartialDrive){excitation->gains_db,
                                        excitation->balance.partials_db,
                                        body->values[STRUCK_POSITION],
@@ -35,7 +38,8 @@ void dense_excitation(const DenseBody *body, const Contact *contact, double jitt
                                        body->pitch,
                                        contact_jitter(contact, jitter),
                                        dense_scatter(body->values, jitter),
-                                       key_for(key, KEY_PARTIALS)};
+                                       key_for(key, KEY_PARTIALS),
+                                       body->setup.is_side};
 }
 
 void dense_make_steady(const DenseBody *body, const Excitation *excitation,

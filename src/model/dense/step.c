@@ -2,6 +2,7 @@
 #include "base/maths.h"
 #include "model/dense/bands.h"
 #include "model/dense/body_state.h"
+#include "model/parts/side.h"
 
 #include <string.h>
 
@@ -33,7 +34,9 @@ enum { NOTCHED_BANDS = 6 };
 
 static void stir_partials(DenseBody *body, const SteadySpectrum *steady, double hits) {
     partials_stir(&body->partials[steady->strength], steady->amplitudes, hits, body->pitch,
-                  key_for(key_for(body->key, body->steps), steady == &body->flow), &body->onset);
+                  side_key(body->setup.is_side,
+                           key_for(key_for(body->key, body->steps), steady == &body->flow)),
+                  &body->onset);
 }
 
 static void move_flow(DenseBody *body, double seconds) {

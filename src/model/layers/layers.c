@@ -72,7 +72,8 @@ static void take_traits(Joined *joined, const Layer *layer) {
         layers->mover = layer;
         layers->leads_motion = leads_motion;
     }
-    joined->model.gestures |= own->gestures | (own->resonator ? MOTIONS : 0);
+    joined->model.gestures |=
+        own->gestures | (own->resonator ? MOTIONS : 0) | (own->list_modes ? ON(DRIVE) : 0);
     joined->model.is_pitched |= plays_the_pitch(layer) && layer->instrument->is_pitched;
     joined->model.is_recent |= own->is_recent;
     joined->model.is_stereo |= is_stereo(layer->instrument);
@@ -117,9 +118,9 @@ bool is_followers_part(const Model *model, size_t param) {
     return resonator && !resonator->leads_motion && param - resonator->parts < PART_PARAM_COUNT;
 }
 
-/* These add to a layer's own, and so start from 0. */
+/* These come on top of a layer's own, and so start from where they do nothing. */
 static bool is_offset(size_t param) {
-    return param <= PARAM_TRANSPOSE || param == PARAM_LEVEL;
+    return param <= PARAM_TRANSPOSE || (param >= PARAM_DISTANCE && param <= PARAM_LEVEL);
 }
 
 /* The greatest of the layers' values is the whole's, so that 0 for the whole means 0 for all. That

@@ -59,6 +59,8 @@ double layer_offset(const Model *whole, const Layer *layer, size_t param, double
     const Param *spec = &layer->instrument->model->schema.params[layer->reached[param]];
     if (value == joined->fallback)
         return own;
+    if (layer->reached[param] == PARAM_HIGHPASS || layer->reached[param] == PARAM_LOWPASS)
+        return layer->reached[param] == PARAM_HIGHPASS ? fmax(value, own) : fmin(value, own);
     value = own == joined->fallback ? value : value_moved(joined, joined->fallback, value, own);
     return clamp(spec->measure == MEASURE_WHOLE ? floor(value + 0.5) : value, spec->least,
                  spec->most);

@@ -3,6 +3,7 @@
 #include "model/modal/mode_bank.h"
 #include "model/modal/modes.h"
 #include "model/modal/strike_noise.h"
+#include "model/parts/side.h"
 
 #include <stdlib.h>
 
@@ -20,8 +21,6 @@ enum {
     PARTS
 };
 enum { MODES, KEYBOARD, NOISE_BANDS };
-
-static const char *const no_residual[] = {"none", nullptr};
 
 static bool has_shapes(const Usage *usage, const Need *) {
     return modes_have_shapes(usage->instrument->record.lists[MODES]);
@@ -47,7 +46,7 @@ static const Param params[] = {
                     NEEDS(IS_ON(BEND, "it needs a `bend`"))},
     [RESIDUAL] = {"residual", MEASURE_TIME, 0, 10, 0,
                   "a sound file that takes the place of the mallet's pulse",
-                  PARAM_FIXED | PARAM_SOUND, no_residual, .group = "stroke"},
+                  PARAM_FIXED | PARAM_SOUND, no_sound, .group = "stroke"},
     [DIRECT] = {"direct", MEASURE_PLAIN, 0, 100, 0, "how loud the residual is heard by itself",
                 NEEDS(IS_ON(RESIDUAL, "it needs a `residual`")), .group = "stroke"},
     [NOISE_DECAY] = {"noise_decay", MEASURE_TIME, 0.001, LIMIT_DECAY_SECONDS, NAN,
@@ -158,7 +157,7 @@ static void tune_bow(Modal *modal) {
         bowed[m] = (BowedMode){voicing->frequency_hz, NEPERS_OF_60_DB / voicing->decay_seconds,
                                shape * sqrt(voicing->amplitude), sqrt(voicing->amplitude)};
     }
-    bow_tune(modal->bow, bowed, count, loudest, modal->setup.rate);
+    bow_tune(modal->bow, bowed, count, loudest, &modal->setup);
 }
 
 static void tune(void *state, const double *values) {
@@ -200,6 +199,8 @@ static bool touch(void *state, const Contact *contact) {
     if (residual && !is_bump)
         mallet_use_residual(&excitation, residual, blow.hardness, blow.amount);
     double amplitudes[MOST_RESONATORS];
+    /* Neighbouring notes beam to opposite sides, so that a keyboard is not lopsided. */
+    double side = modal->setup.is_side && lround(note_of_hz(values[PARAM_FREQUENCY])) % 2 ? -1 : 1;
     for (size_t m = 0; m < modal->table.modes.count; m++) {
         Partial *partial = &modal->partials[m];
         if (m > 0 && !is_bump)
@@ -209,19 +210,22 @@ static bool touch(void *state, const Contact *contact) {
         amplitudes[m] = blow.amplitude * partial->voicing.amplitude * blow_gain(&blow, m) *
                         mode_shape(&modal->table.modes.rows[m], blow.position) *
                         mallet_gain(&excitation, partial->voicing.frequency_hz);
+        if (modal->setup.is_side)
+            amplitudes[m] *= side * side_weight(m, partial->voicing.frequency_hz);
         amplitudes[modal->table.modes.count + m] =
             partial->voicing.attack_seconds > 0 ? -amplitudes[m] : 0;
     }
-    Key noise_key = key_for(blow.key, KEY_NOISE);
+    Key noise_key = side_key(modal->setup.is_side, key_for(blow.key, KEY_NOISE));
     /* A membrane's tension rises with the square of its swing. */
     double swing = fmin(blow.amount, 1);
     if (!is_bump)
         mode_bank_glide(modal->bank, values[BEND] / 12 * swing * swing, values[BEND_DECAY]);
     return mode_bank_strike(modal->bank, &excitation, amplitudes,
-                            blow.amplitude * values[DIRECT]) &&
+                            modal->setup.is_side ? 0 : blow.amplitude * values[DIRECT]) &&
            strike_noise_excite(&modal->strike_noise, &mallet,
                                blow.amplitude * values[STRUCK_NOISE] * modal->modifiers.click,
-                               jitter > 0 ? &noise_key : nullptr, (float)usual_floor(values));
+                               jitter > 0 || modal->setup.is_side ? &noise_key : nullptr,
+                               (float)usual_floor(values));
 }
 
 static bool play(void *state, const Gesture *gesture) {
@@ -305,6 +309,7 @@ const Model modal_model = {
     .gestures = ON(STRIKE) | ON(BOW),
     .is_pitched = true,
     .floor_effect = FLOOR_MOVES_NOTHING,
+    .has_side = true,
     .has_mallets = true,
     .noise_decay_param = NOISE_DECAY,
     .resonator = &resonator,

@@ -6,6 +6,7 @@
 #include "model/motion/bounce.h"
 #include "model/motion/rub.h"
 #include "model/motion/schedule.h"
+#include "model/parts/side.h"
 
 #include <stdlib.h>
 
@@ -126,7 +127,7 @@ static bool plays_ground(const Mover *mover) {
 }
 
 static void strike_ground(Mover *mover, double amount, Key key) {
-    if (plays_ground(mover) && has_debris(mover))
+    if (plays_ground(mover) && !mover->setup.is_side && has_debris(mover))
         debris_strike_ground(mover->debris, ground_of(mover), amount * amplitude_of(mover),
                              mover->setup.rate, key_for(key, KEY_GROUND));
 }
@@ -134,7 +135,7 @@ static void strike_ground(Mover *mover, double amount, Key key) {
 static void add_noise(Mover *mover, double share, Key key) {
     if (!mover->hiss && (mover->hiss = aligned_alloc(alignof(Hiss), sizeof(Hiss))))
         hiss_start(mover->hiss, mover->resonator->main_modes(mover->state).frequencies_hz[0],
-                   mover->setup.rate, key_for(key, KEY_HISS));
+                   mover->setup.rate, side_key(mover->setup.is_side, key_for(key, KEY_HISS)));
     mover->is_out_of_memory |= !mover->hiss;
     if (mover->hiss)
         hiss_excite(mover->hiss, share * amplitude_of(mover));
@@ -158,7 +159,9 @@ static void make_contact(Mover *mover, const Contact *contact) {
     strike_ground(mover, contact->amount / (is_piece ? 3 : 1), contact->key);
     if (is_piece && !mover->resonator->build && has_debris(mover)) {
         MainModes whole = mover->resonator->main_modes(mover->state);
-        debris_strike_piece(mover->debris, &whole, amplitude_of(mover), contact, mover->setup.rate);
+        double side = mover->setup.is_side ? random_signed(KEY_SIGN, contact->piece) : 1;
+        debris_strike_piece(mover->debris, &whole, side * amplitude_of(mover), contact,
+                            mover->setup.rate);
     }
 }
 

@@ -7,8 +7,6 @@
 
 const char *const body_names[] = {"none", "tube", "drum-shell", "room", "hall", nullptr};
 
-enum { BODY_TUBE = 1, BODY_DRUM_SHELL, BODY_ROOM, BODY_HALL };
-
 void response_free(Response *response) {
     free(response->sides[0]);
     free(response->sides[1]);
@@ -116,9 +114,21 @@ static bool make_space(Response *response, const ResponsePlan *plan) {
     return true;
 }
 
+static bool draw_room(Response *response, const ResponsePlan *plan) {
+    response->frames = room_frames(&plan->shape, plan->rate);
+    for (size_t c = 0; c < plan->channels; c++) {
+        if (!(response->sides[c] = calloc(response->frames, sizeof(float))))
+            return false;
+        room_draw(response->sides[c], &plan->shape, c, plan->rate);
+    }
+    return true;
+}
+
 bool response_make(Response *response, const ResponsePlan *plan) {
     *response = (Response){};
     const Clip *clip = plan->clip;
+    if (plan->shape.metres > 0)
+        return draw_room(response, plan);
     if (!clip)
         return plan->value < BODY_ROOM ? make_cavity(response, plan) : make_space(response, plan);
     double ratio = plan->rate / clip->rate;
@@ -132,8 +142,11 @@ bool response_make(Response *response, const ResponsePlan *plan) {
 }
 
 bool response_plans_agree(const ResponsePlan *a, const ResponsePlan *b) {
-    return a->value == b->value && a->clip == b->clip && a->rate == b->rate &&
-           a->channels == b->channels && a->most_ahead == b->most_ahead &&
+    const RoomShape *own = &a->shape, *other = &b->shape;
+    return own->metres == other->metres && own->decay_seconds == other->decay_seconds &&
+           own->damping == other->damping && own->key == other->key && a->value == b->value &&
+           a->clip == b->clip && a->rate == b->rate && a->channels == b->channels &&
+           a->most_ahead == b->most_ahead &&
            (a->value != BODY_TUBE || a->pitch_hz == b->pitch_hz) &&
            (a->clip || a->has_direct_sound == b->has_direct_sound);
 }

@@ -3,6 +3,10 @@
 #define PHISM_MODEL_PARTS_BODY_H
 
 #include "model/model.h"
+#include "model/parts/room.h"
+
+/* The values of `body_names`, and of a room, which may also be outdoors. */
+enum { BODY_TUBE = 1, BODY_DRUM_SHELL, BODY_ROOM, BODY_HALL, BODY_OUTDOORS };
 
 typedef struct {
     size_t frames;
@@ -17,6 +21,7 @@ typedef struct {
     double pitch_hz;       /* what the tube is tuned to, in some octave */
     bool has_direct_sound; /* a built-in room has, unless the dry sound is mixed in apart */
     size_t most_ahead;     /* how many frames its convolver may read ahead */
+    RoomShape shape;       /* with a size, it is drawn in place of a built-in room */
 } ResponsePlan;
 
 /* True when they make the same response. */

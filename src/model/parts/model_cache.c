@@ -62,8 +62,9 @@ ModelCache *model_cache_create(const char *folder, CacheLimits limits) {
 
 static int by_setup(const void *first, const void *second) {
     const Setup *a = &((const Entry *)first)->setup, *b = &((const Entry *)second)->setup;
-    return a->key != b->key     ? ORDER_OF(a->key, b->key)
-           : a->rate != b->rate ? ORDER_OF(a->rate, b->rate)
+    return a->key != b->key           ? ORDER_OF(a->key, b->key)
+           : a->is_side != b->is_side ? ORDER_OF(a->is_side, b->is_side)
+           : a->rate != b->rate       ? ORDER_OF(a->rate, b->rate)
            : a->channels != b->channels
                ? ORDER_OF(a->channels, b->channels)
                : ORDER_OF((uintptr_t)a->instrument, (uintptr_t)b->instrument);

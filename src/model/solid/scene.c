@@ -30,7 +30,7 @@ bool scene_open(Scene *scene) {
     for (size_t s = 0; s < STICK_COUNT; s++)
         scene->sticks[s] = weight == OTHERWISE ? sticks[s] : stick_of_weight(&sticks[s], weight);
     scene->own = vibration_create(&specimen->thing, &specimen->solution, SOLID_MODES_AN_OCTAVE, 0,
-                                  scene->setup.kernels, scene->setup.rate);
+                                  &scene->setup);
     if (scene->own)
         scene_tune(scene);
     return scene->own;
@@ -72,8 +72,7 @@ const Partner *scene_stick(const Scene *scene) {
 
 Vibration *scene_draw_vibration(const Scene *scene, const Thing *thing, double most_an_octave,
                                 Key key) {
-    Vibration *vibration = vibration_create(thing, nullptr, most_an_octave, key,
-                                            scene->setup.kernels, scene->setup.rate);
+    Vibration *vibration = vibration_create(thing, nullptr, most_an_octave, key, &scene->setup);
     if (vibration)
         vibration_tune(vibration, 1, thing->support_loss);
     return vibration;

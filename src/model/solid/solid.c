@@ -68,7 +68,7 @@ static void tune_bow(Solid *solid) {
                             circles ? mode.order : 0,
                             phase_turns};
     }
-    bow_tune(solid->bow, bowed, count, 1.7 * scene_usual_rms(scene), scene->setup.rate);
+    bow_tune(solid->bow, bowed, count, 1.7 * scene_usual_rms(scene), &scene->setup);
 }
 
 static void tune(void *state, const double *values) {
@@ -271,6 +271,7 @@ const Model solid_model = {
     .gestures = ON(STRIKE) | ON(BOW),
     .is_pitched = true,
     .is_recent = true,
+    .has_side = true,
     .resonator = &resonator,
     .check = specimen_check,
     .own_pitch = specimen_own_pitch,

@@ -1,6 +1,7 @@
 #include "model/solid/vibration.h"
 
 #include "dsp/phasor.h"
+#include "model/parts/side.h"
 
 #include <stdlib.h>
 
@@ -26,6 +27,7 @@ typedef struct {
 struct Vibration {
     const Kernels *kernels;
     double rate, pitch, support_loss;
+    double side; /* 0 for the usual sound; else the way that its lowest mode beams */
     SolidModes modes;
     size_t octet_count;
     ModeOctet *octets, **ringing;
@@ -48,7 +50,7 @@ void vibration_destroy(Vibration *vibration) {
 }
 
 Vibration *vibration_create(const Thing *thing, const Solution *solution, double most_an_octave,
-                            Key key, const Kernels *kernels, double rate) {
+                            Key key, const Setup *setup) {
     SolidModes modes = {};
     Vibration *vibration = solid_modes_list(&modes, thing, solution, most_an_octave, key)
                                ? malloc(sizeof *vibration)
@@ -58,8 +60,9 @@ Vibration *vibration_create(const Thing *thing, const Solution *solution, double
         return nullptr;
     }
     size_t count = modes.count > 0 ? octets_of(modes.count) : 1;
-    *vibration = (Vibration){kernels,
-                             rate,
+    *vibration = (Vibration){setup->kernels,
+                             setup->rate,
+                             .side = setup->is_side ? copysign(1, random_signed(key, 0)) : 0,
                              .modes = modes,
                              .octet_count = count,
                              .octets = calloc(count, sizeof(ModeOctet)),
@@ -96,6 +99,15 @@ static double click_gain(double own_turns, double turns) {
     return w / sqrt((4 * own * own * own * own + w * w * w * w) * sampled);
 }
 
+/* A thing that has been solved lies between the microphones, and so does its click. Its pieces and
+ * what it meets have only drawn modes, and lie to one side. */
+static double side_of(const Vibration *vibration, size_t m, double hz) {
+    enum { MANY_LOBES = 16 };
+    if (!vibration->modes.items[0].solved)
+        return side_weight(MANY_LOBES + m, hz);
+    return vibration->modes.items[m].is_click ? 0 : side_weight(m, hz);
+}
+
 /* The kernel's resonator is fed the force's changes, which makes it a band-pass filter, and
  * multiplies its ringing by 1 / cos(w / 2). */
 void vibration_tune(Vibration *vibration, double pitch, double support_loss) {
@@ -112,6 +124,8 @@ void vibration_tune(Vibration *vibration, double pitch, double support_loss) {
             turns = fmin(turns, 0.25);
             loss = 2 * PI * turns;
         }
+        if (vibration->side != 0)
+            gain *= vibration->side * side_of(vibration, m, hz);
         ModeOctet *octet = &vibration->octets[m / OCTET];
         octet->turns[m % OCTET] = (float)fmin(turns, 0.5);
         octet->losses[m % OCTET] = (float)loss;

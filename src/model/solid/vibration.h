@@ -2,7 +2,7 @@
 #ifndef PHISM_MODEL_SOLID_VIBRATION_H
 #define PHISM_MODEL_SOLID_VIBRATION_H
 
-#include "dsp/kernels.h"
+#include "model/model.h"
 #include "model/solid/impact.h"
 #include "model/solid/modes.h"
 
@@ -10,7 +10,7 @@ typedef struct Vibration Vibration;
 
 /* Has the modes of solid_modes_list, and needs tuning. nullptr when memory runs out. */
 Vibration *vibration_create(const Thing *thing, const Solution *solution, double most_an_octave,
-                            Key key, const Kernels *kernels, double rate);
+                            Key key, const Setup *setup);
 void vibration_destroy(Vibration *vibration);
 
 const SolidModes *vibration_modes(const Vibration *vibration);

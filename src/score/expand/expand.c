@@ -3,17 +3,17 @@
 #include "engine/stroke_track.h"
 #include "score/expand/choke.h"
 #include "score/expand/draw.h"
+#include "score/expand/layout.h"
 #include "score/expand/marks.h"
 #include "score/expand/player.h"
 #include "score/expand/rank.h"
 #include "score/expand/review.h"
 #include "score/header.h"
+#include "score/room.h"
 #include "score/time/resolve.h"
 #include "score/time/tempo_map.h"
 
 #include <stdlib.h>
-
-static const double default_room_mix = 0.2;
 
 enum { MANY_EVENTS = 100000 };
 
@@ -46,6 +46,7 @@ static bool add_track(Expander *expander, const ScoreVoice *voice) {
                report_no_memory(expander->report);
     const Instrument *instrument = &voice->preset->instrument;
     Track track = {.name = voice->name,
+                   .group = voice->group,
                    .instrument = instrument,
                    .key = track_key(expander->timeline->seed, voice->name),
                    .voice = expander->voices.first + expander->timeline->tracks.count};
@@ -66,58 +67,6 @@ static bool add_track(Expander *expander, const ScoreVoice *voice) {
         return ok;
     track_free(&track);
     return report_no_memory(expander->report);
-}
-
-static bool is_stereo_response(const Score *score, double value) {
-    return score_clip(score, value) && score_clip(score, value)->channels > 1;
-}
-
-static bool widens_a_layer(const Score *score, const Param *param, double value) {
-    Text name = text_of(param->name);
-    return param->flags & PARAM_NAMED &&
-           (text_ends_with(name, ".pan") ||
-            (text_ends_with(name, ".body") && is_stereo_response(score, value)));
-}
-
-static bool places_a_layer(const Score *score, const Model *model, Args args) {
-    for (size_t i = args.first; model->layers && i < args.first + args.count; i++)
-        if (score->args.items[i].key < ARG_TIME &&
-            widens_a_layer(score, arg_param(model, score->args.items[i].key),
-                           score->args.items[i].low))
-            return true;
-    return false;
-}
-
-static bool preset_places_a_layer(const Score *score, const Instrument *instrument) {
-    const Schema *schema = &instrument->model->schema;
-    for (size_t i = 0; instrument->model->layers && i < schema->param_count; i++)
-        if (instrument->stated[i] &&
-            widens_a_layer(score, &schema->params[i], instrument->record.values[i]))
-            return true;
-    return false;
-}
-
-static bool is_stereo(const Score *score, const Header *header) {
-    for (size_t i = 0; i < score->args.count; i++)
-        if (score->args.items[i].key == PARAM_PAN)
-            return true;
-    for (size_t i = 0; i < score->statements.count; i++)
-        if (places_a_layer(score, statement_model(score, &score->statements.items[i]),
-                           score->statements.items[i].args))
-            return true;
-    for (size_t i = 0; i < score->voices.count; i++) {
-        const ScoreVoice *voice = &score->voices.items[i];
-        if (!voice->preset)
-            continue;
-        const double *values = voice->preset->instrument.record.values;
-        const Arg *body = score_arg(score, voice->args, PARAM_BODY);
-        if (places_a_layer(score, voice->preset->instrument.model, voice->args) ||
-            preset_places_a_layer(score, &voice->preset->instrument) || values[PARAM_PAN] != 0 ||
-            voice->preset->instrument.model->is_stereo ||
-            is_stereo_response(score, body ? body->low : values[PARAM_BODY]))
-            return true;
-    }
-    return is_stereo_response(score, header->room);
 }
 
 static bool set_duration(Expander *expander, const Header *header) {
@@ -228,13 +177,14 @@ bool score_expand_voices(const Score *score, VoiceRange voices, const Header *ov
     header_override(&header, overrides);
     *timeline = (Timeline){.rate = header.rate > 0 ? header.rate : DEFAULT_RATE,
                            .channels = header.channels > 0 ? header.channels
-                                                           : 1U + is_stereo(score, &header),
-                           .room = {header.room, score_clip(score, header.room),
-                                    header.has_room_mix ? header.room_mix : default_room_mix},
+                                                           : 1U + score_is_stereo(score, &header),
+                           .room = room_of_line(score, header.room, header.seed),
                            .loops = header.loops,
                            .responses = &score->library->responses,
                            .cache = score->library->model_cache,
                            .seed = header.seed};
+    timeline->has_sends =
+        timeline_has_room(timeline) && (timeline->room.shape.metres > 0 || score_has_sends(score));
     Expander expander = {.score = score,
                          .timeline = timeline,
                          .report = report,
@@ -243,7 +193,7 @@ bool score_expand_voices(const Score *score, VoiceRange voices, const Header *ov
                          .event_count = score->event_count};
     if (header.loops && !header.has_duration)
         return report_error(report, NOWHERE, "--loop needs the loop's length; add --duration");
-    if (header.has_room_mix && !header.has_room)
+    if (header.room.is_given[ROOM_MIX] && !header.room.is_named)
         return report_error(report, NOWHERE, "--room-mix needs a room; add --room");
     bool ok =
         clock_start(&expander.clock, score, &header, timeline->rate, report) &&

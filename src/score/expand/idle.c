@@ -18,10 +18,13 @@ typedef struct {
     bool *is_told; /* for each parameter */
 } Verdict;
 
-static bool verdict_start(Verdict *verdict, const Track *track, Arena *arena) {
+static bool verdict_start(Verdict *verdict, const Timeline *timeline, const Track *track,
+                          Arena *arena) {
     const Model *model = track->instrument->model;
     Usage *usage = &verdict->usage;
     usage->instrument = track->instrument;
+    usage->starts_placed = track_starts_placed(track);
+    usage->has_room = timeline_has_room(timeline);
     verdict->is_told = arena_alloc(arena, model->schema.param_count * sizeof(bool));
     if (model->layers || track_find_strokes(track, &(StrokeSet){}) || track->events.count == 0 ||
         !verdict->is_told)
@@ -37,6 +40,7 @@ static bool verdict_start(Verdict *verdict, const Track *track, Arena *arena) {
     for (size_t i = 0; i < track->events.count; i++) {
         const Event *event = &track->events.items[i];
         usage->actions |= 1U << event->action;
+        usage->travels |= event_travels(track, event);
         usage->plays_softly |= is_gesture(event->action) && event->amount < 1;
         usage->plays_own_pitch |=
             is_gesture(event->action) && !event_setting(track, event, PARAM_FREQUENCY);
@@ -113,7 +117,7 @@ void warn_of_idle_values(const Score *score, const Timeline *timeline, Report *r
     Verdict *verdicts = arena_alloc(&arena, (score->voices.count + 1) * sizeof *verdicts);
     bool ok = verdicts;
     for (size_t t = 0; ok && t < timeline->tracks.count; t++)
-        ok = !tracks[t].instrument || verdict_start(&verdicts[t], &tracks[t], &arena);
+        ok = !tracks[t].instrument || verdict_start(&verdicts[t], timeline, &tracks[t], &arena);
     if (!ok) {
         report_no_memory(report);
         arena_free(&arena);

@@ -4,6 +4,7 @@
 #include "engine/layer_track.h"
 #include "engine/render.h"
 #include "model/layers/layers.h"
+#include "score/expand/course.h"
 #include "score/expand/idle.h"
 #include "score/expand/overlap.h"
 #include "score/expand/tail.h"
@@ -252,6 +253,19 @@ static void check_overlaps(const Review *review) {
     }
 }
 
+static void check_course(const Review *review) {
+    const Track *track = review->track;
+    Course course = course_start(track);
+    size_t first = review->report->messages.count;
+    for (const Event *event = track->events.items;
+         track->settings.count > 0 && event < track->events.items + track->events.count; event++)
+        if (!course_follow(&course, track, event, track->settings.items + event->first_setting,
+                           review->timeline->rate, place_of(review, event), review->report)) {
+            name_player(review, event, first);
+            return;
+        }
+}
+
 bool track_closing(const Track *track, int64_t frame, Event *closing, Setting *setting) {
     const Event *breath = endless_breath(track), *opening = breath ? breath : endless_flow(track);
     if (!opening)
@@ -338,6 +352,7 @@ bool timeline_review(const Score *score, Timeline *timeline, Report *report) {
             close_track(track, timeline, report);
         track_check_pitches(score, timeline, track, report);
         check_overlaps(&review);
+        check_course(&review);
         size_t exciting = track_exciting_events(track);
         if (exciting > 0 && event_end(&track->events.items[exciting - 1]) > last_frame) {
             last_frame = event_end(&track->events.items[exciting - 1]);

@@ -1,5 +1,6 @@
 #include "score/expand/tail.h"
 
+#include "engine/length.h"
 #include "engine/render.h"
 
 /* Enough for a gesture to set its parameters, and too little to be heard. */

@@ -145,7 +145,8 @@ static bool is_recent(const Model *model, size_t key) {
 
 static bool is_key(Text name, bool may_be_recent) {
     bool is_known = text_index(name, header_keys) >= 0 || text_index(name, conductor_keys) >= 0 ||
-                    text_index(name, other_keys) >= 0;
+                    text_index(name, other_keys) >= 0 ||
+                    (may_be_recent && text_index(name, KEYS("group", "damping")) >= 0);
     for (const Model *const *model = models; *model; model++) {
         int key = arg_key_find(*model, name);
         is_known |= key >= 0 && (may_be_recent || !is_recent(*model, (size_t)key));

@@ -6,6 +6,7 @@
 #include "score/format/read.h"
 #include "score/format/read_files.h"
 #include "score/header.h"
+#include "score/room.h"
 #include "score/section.h"
 
 #include <stdlib.h>
@@ -52,10 +53,16 @@ static bool is_unnamed_marker(const CueList *list, const Cue *cue) {
     return has_labels && has(cue, COLUMN_TIME) && !has(cue, COLUMN_PRESET);
 }
 
+/* A room that is drawn is new, and so may have any key. */
 static void drop_optional(Fields *fields) {
     size_t kept = 0;
+    bool draws_room = false;
+    for (const Field *field = fields->items; field < fields->items + fields->count; field++)
+        draws_room |= text_index(field->key.text, KEYS("size", "decay")) >= 0 ||
+                      (text_is(field->key.text, "room") && text_is(field->value.text, "outdoors"));
     for (size_t i = 0; i < fields->count; i++)
-        if (fields->items[i].is_ignored)
+        if (fields->items[i].is_ignored &&
+            !(draws_room && room_key_find(fields->items[i].key.text) >= 0))
             *fields->items[i].is_ignored = true;
         else
             fields->items[kept++] = fields->items[i];
@@ -127,6 +134,15 @@ static bool read_section(CueList *list, const Cue *cue) {
     return score_add_section(list->score, *value_of(cue, "section"), file, length, list->report);
 }
 
+static bool read_room(CueList *list, const Cue *cue, const Word *name) {
+    Fields keys;
+    keys.count = 0;
+    for (size_t i = 0; i < cue->fields.count; i++)
+        if (room_key_find(cue->fields.items[i].key.text) >= 0)
+            keys.items[keys.count++] = cue->fields.items[i];
+    return room_read(&list->score->header.room, list->score->library, name, &keys, list->report);
+}
+
 /* A row with no voice gives what a text score's header does. Its time is that of its tempo, its
  * metre and its mark. */
 static bool read_settings(CueList *list, const Cue *cue) {
@@ -152,11 +168,10 @@ static bool read_settings(CueList *list, const Cue *cue) {
         else if (text_is(field.key.text, "include"))
             ok &= score_add_include(score, field.value, list->report);
         else if (text_is(field.key.text, "room"))
-            ok &= header_read_room(&score->header, score->library, room, value_of(cue, "mix"),
-                                   list->report);
+            ok &= read_room(list, cue, room);
         else if (text_index(field.key.text, header_keys) >= 0)
             ok &= score_read_header(score, field, list->report);
-        else if (!(room && text_is(field.key.text, "mix")) &&
+        else if (!(room && room_key_find(field.key.text) >= 0) &&
                  !(has_tempo && text_is(field.key.text, "over")))
             return lacks(list, cue, COLUMN_VOICE);
     }

@@ -2,6 +2,7 @@
 
 #include "base/source.h"
 #include "score/format/read.h"
+#include "score/room.h"
 #include "score/section.h"
 
 #include <errno.h>
@@ -115,7 +116,7 @@ static void include(Score *score, Word name, Report *report) {
 
 static bool are_alike(const Score *score, const ScoreVoice *a, const ScoreVoice *b) {
     bool are = a->preset == b->preset && a->args.count == b->args.count && !a->is_set &&
-               !b->is_set && same_choke_group(a, b) &&
+               !b->is_set && same_groups(a, b) &&
                text_is(text_of(a->written_name), b->written_name);
     for (size_t i = 0; are && i < a->args.count; i++) {
         const Arg *own = &score->args.items[a->args.first + i],
@@ -172,7 +173,7 @@ static void take_from_header(Score *score, Section *section, const Header *own, 
                      "`include` it",
                      TEXT_ARG(section->file.text));
     outer->fps = outer->fps ? outer->fps : own->fps;
-    if (own->has_room && !(outer->has_room && outer->room == own->room))
+    if (own->room.is_named && !(outer->room.is_named && outer->room.value == own->room.value))
         report_warning(
             report, section->file.place,
             "a section has no room of its own, so that of %.*s is left out; give it here",

@@ -3,6 +3,7 @@
 #include "score/format/read.h"
 #include "score/format/read_files.h"
 #include "score/header.h"
+#include "score/room.h"
 #include "score/section.h"
 
 #include <stdlib.h>
@@ -85,20 +86,24 @@ static void read_conductor_lines(Score *score, const char *keyword, Json lines, 
 }
 
 static bool read_room(Score *score, Json value, Report *report) {
-    static const char *const keys[] = {"name", "file", "mix", nullptr};
-    Word name, file = {}, mix = {};
-    Word *const parts[] = {&name, &file, &mix};
+    static const char *const keys[] = {"name", "file", nullptr};
+    Word name, file = {};
+    Word *const parts[] = {&name, &file};
     Fields rest;
     rest.count = 0;
     if (value.kind == JSON_OBJECT ? !read_json_members(score, value, keys, parts, &rest, report)
                                   : !json_word(value, &score->arena, &name, report))
         return false;
-    if (rest.count > 0 || !name.text.start == !file.text.start)
-        return report_error(report, rest.count > 0 ? rest.items[0].key.place : value.place,
-                            "write a room as {\"name\": \"hall\", \"mix\": 0.2}, or with a "
-                            "\"file\" in place of the name");
-    return header_read_room(&score->header, score->library, name.text.start ? &name : &file,
-                            mix.text.start ? &mix : nullptr, report);
+    size_t known = 0;
+    while (known < rest.count && room_key_find(rest.items[known].key.text) >= 0)
+        known++;
+    if (known < rest.count || !name.text.start == !file.text.start)
+        return report_error(
+            report, known < rest.count ? rest.items[known].key.place : value.place,
+            "write a room as {\"name\": \"hall\", \"mix\": 0.2}, or with a "
+            "\"file\" in place of the name; it may also have \"size\", \"decay\" and \"damping\"");
+    return room_read(&score->header.room, score->library, name.text.start ? &name : &file, &rest,
+                     report);
 }
 
 static void read_includes(Score *score, Json paths, Report *report) {

@@ -3,6 +3,7 @@
 #include "score/format/read.h"
 #include "score/format/read_files.h"
 #include "score/header.h"
+#include "score/room.h"
 #include "score/section.h"
 
 #include <stdlib.h>
@@ -85,7 +86,7 @@ static bool read_conductor_line(Score *score, Field line, const Fields *tokens, 
     return score_add_conductor_line(score, line, &fields, report);
 }
 
-/* `rate 48000`, or `rate=48000`. A room may also have `mix=`. */
+/* `rate 48000`, or `rate=48000`. */
 static bool read_setting(Score *score, const Fields *tokens, Word keyword, Report *report) {
     size_t used = is_bare(&tokens->items[0]) ? 2 : 1;
     if (tokens->count < used || (used == 2 && !is_bare(&tokens->items[1])))
@@ -94,18 +95,16 @@ static bool read_setting(Score *score, const Fields *tokens, Word keyword, Repor
     Field field = {keyword, tokens->items[used - 1].value};
     if (text_index(keyword.text, conductor_keys) >= 0)
         return read_conductor_line(score, field, tokens, used, report);
-    bool is_room = text_is(keyword.text, "room");
-    const Word *mix = nullptr;
-    if (is_room && tokens->count > used && text_is(tokens->items[used].key.text, "mix"))
-        mix = &tokens->items[used++].value;
+    if (text_is(keyword.text, "room")) {
+        Fields keys = {.count = tokens->count - used};
+        memcpy(keys.items, tokens->items + used, keys.count * sizeof(Field));
+        return room_read(&score->header.room, score->library, &field.value, &keys, report);
+    }
     if (tokens->count > used)
         return report_error(report, start_of(&tokens->items[used]),
-                            "`%.*s` takes one value%s; remove this", TEXT_ARG(keyword.text),
-                            is_room ? " and perhaps mix=0.2" : "");
-    if (text_is(keyword.text, "include"))
-        return score_add_include(score, field.value, report);
-    return is_room ? header_read_room(&score->header, score->library, &field.value, mix, report)
-                   : score_read_header(score, field, report);
+                            "`%.*s` takes one value; remove this", TEXT_ARG(keyword.text));
+    return text_is(keyword.text, "include") ? score_add_include(score, field.value, report)
+                                            : score_read_header(score, field, report);
 }
 
 /* `section NAME` opens one, and `section NAME FILE` is whole. */

@@ -5,6 +5,7 @@
 #include "base/parse/table.h"
 #include "score/format/line.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 typedef struct {
@@ -120,7 +121,7 @@ static bool add_rows(CueList *list) {
     for (size_t i = 0; ok && i < score->voices.count; i++) {
         const ScoreVoice *voice = &score->voices.items[i];
         bool declares_itself = list->is_used[i] && voice->args.count == 0 && !voice->choke &&
-                               !is_preset_path(text_of(voice->preset_name)) &&
+                               !voice->group && !voice_names_file(voice) &&
                                text_is(text_of(voice->name), voice->preset->name);
         ok = declares_itself || (score_write_voice_keys(&list->words, voice) &&
                                  add_named_row(list, voice->name, nullptr));
@@ -129,6 +130,43 @@ static bool add_rows(CueList *list) {
         ok = add_section(list, &score->sections.items[i]);
     for (size_t i = 0; ok && i < score->statements.count; i++)
         ok = score->statements.items[i].is_in_section || add_statement(list, i, nullptr);
+    return ok;
+}
+
+static void note_newer(StringBuilder *names, const char *key) {
+    char word[256];
+    snprintf(word, sizeof word, ",%s,", key);
+    if (names->bytes.count == 0 || !strstr(builder_text(names).start, word))
+        builder_printf(names, "%s", word + (names->bytes.count > 0));
+}
+
+static void note_newer_keys(const Score *score, const Model *model, Args args,
+                            StringBuilder *names) {
+    for (size_t i = args.first; !model->is_recent && i < args.first + args.count; i++) {
+        size_t key = score->args.items[i].key;
+        if (key < ARG_TIME && key != PARAM_INPUT &&
+            (arg_param(model, key)->flags & (PARAM_RECENT | PARAM_NAMED)) == PARAM_RECENT)
+            note_newer(names, arg_param(model, key)->name);
+    }
+}
+
+/* A reader ignores these on the presets of version 0.2.0, unless it is told. */
+static bool tell_of_newer_columns(const Score *score, Report *report) {
+    StringBuilder names = {};
+    for (const ScoreVoice *voice = score->voices.items;
+         voice < score->voices.items + score->voices.count; voice++) {
+        note_newer_keys(score, voice->preset->instrument.model, voice->args, &names);
+        if (voice->group && !voice->preset->instrument.model->is_recent)
+            note_newer(&names, "group");
+    }
+    for (size_t i = 0; i < score->statements.count; i++)
+        note_newer_keys(score, statement_model(score, &score->statements.items[i]),
+                        score->statements.items[i].args, &names);
+    bool ok = !names.has_failed || report_no_memory(report);
+    if (ok && names.bytes.count > 0)
+        report_advice(report, NOWHERE, "to read this cue list again, give --columns %.*s",
+                      (int)builder_text(&names).length - 2, builder_text(&names).start + 1);
+    builder_free(&names);
     return ok;
 }
 
@@ -148,7 +186,7 @@ bool score_write_csv(const ScoreWriter *writer) {
         builder_printf(writer->builder, "%.*s%s", TEXT_ARG(list.columns.items[c]),
                        after_cell(&list, c));
     list.table = writer->builder;
-    ok = ok && add_rows(&list);
+    ok = ok && add_rows(&list) && tell_of_newer_columns(writer->score, writer->report);
     builder_free(&row);
     free(list.columns.items);
     arena_free(&list.arena);

@@ -2,6 +2,7 @@
 
 #include "base/decode.h"
 #include "base/maths.h"
+#include "score/room.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -193,19 +194,19 @@ static bool write_event_args(const ScoreWriter *writer, const Statement *stateme
     return ok;
 }
 
-static bool write_choke(const ScoreWriter *writer, const ScoreVoice *voice) {
-    if (voice->choke)
-        write_key(writer, "choke");
-    return !voice->choke || write_word(writer, voice->choke);
+static bool write_group(const ScoreWriter *writer, const char *key, const char *name) {
+    if (name)
+        write_key(writer, key);
+    return !name || write_word(writer, name);
 }
 
 static bool write_preset(const ScoreWriter *writer, const ScoreVoice *voice) {
-    bool ok =
-        (is_preset_path(text_of(voice->preset_name)) ? write_path(writer, voice->preset->path)
-                                                     : write_word(writer, voice->preset->name)) &&
-        write_args(writer, voice->preset->instrument.model, voice->args, false);
+    bool ok = (voice_names_file(voice) ? write_path(writer, voice->preset->path)
+                                       : write_word(writer, voice->preset->name)) &&
+              write_args(writer, voice->preset->instrument.model, voice->args, false);
     write_strokes(writer, voice, voice->args);
-    return ok && write_choke(writer, voice);
+    return ok && write_group(writer, "choke", voice->choke) &&
+           write_group(writer, "group", voice->group);
 }
 
 static void write_start(const ScoreWriter *writer, const Statement *statement) {
@@ -307,7 +308,9 @@ static void write_tempos(const ScoreWriter *writer) {
     lines.is_lone = lines.count == 1 && time_is_zero(&changes->at) && time_is_zero(&changes->over);
     for (size_t i = 0; i < lines.count; i++) {
         open_line(writer, &lines, i);
-        builder_number(writer->builder, changes[i].beats_a_minute);
+        double slowest = changes[i].beats_a_minute;
+        write_quantity(writer, (Quantity){slowest, fmax(changes[i].fastest, slowest)}, false,
+                       false);
         close_line(writer, &lines, i, unless_zero(&changes[i].at), unless_zero(&changes[i].over));
     }
 }
@@ -337,17 +340,17 @@ static bool write_marks(const ScoreWriter *writer) {
 }
 
 static bool write_room(const ScoreWriter *writer) {
-    static const Param room = BODY_PARAM("room");
-    const Header *header = &writer->score->header;
-    if (!header->has_room)
+    const RoomLine *room = &writer->score->header.room;
+    if (!room->is_named)
         return true;
     write_heading(writer, "room");
     builder_printf(writer->builder, "%s", is_json(writer) ? "{\"name\": " : "");
-    bool ok = write_choice(writer, &room, header->room);
-    if (header->has_room_mix) {
-        write_key(writer, "mix");
-        builder_number(writer->builder, header->room_mix);
-    }
+    bool ok = write_choice(writer, &room_param, room->value);
+    for (size_t key = 0; key < ROOM_KEY_COUNT; key++)
+        if (room->is_given[key]) {
+            write_key(writer, room_key_params[key].name);
+            write_quantity(writer, room->keys[key], false, false);
+        }
     builder_printf(writer->builder, "%s", is_json(writer) ? "}" : "");
     return ok;
 }

@@ -9,6 +9,7 @@
 #include "score/format/write_text.h"
 #include "score/own_gesture.h"
 #include "score/section.h"
+#include "score/time/tempo_map.h"
 #include "score/transform/flatten.h"
 
 #include <stdlib.h>
@@ -30,6 +31,7 @@ bool live_start(LiveScore *live, Library *library, const Header *header, bool ke
     own->rate = live->timeline.rate;
     own->has_duration = false;
     live->timeline.is_live = true;
+    live->timeline.has_sends = timeline_has_room(&live->timeline);
     if (live->timeline.duration == 0)
         live->timeline.duration = (int64_t)LIMIT_SECONDS * own->rate;
     ScoreWriter writer = log_writer(live, report);
@@ -40,6 +42,7 @@ bool live_start(LiveScore *live, Library *library, const Header *header, bool ke
 
 void live_free(LiveScore *live) {
     timeline_free(&live->timeline);
+    free(live->courses.items);
     score_free(&live->heard);
     score_free(&live->played);
     builder_free(&live->log);
@@ -65,7 +68,8 @@ static bool add_voice(LiveScore *live, Mixer *mixer, const Track *drawn, Report 
     ScoreWriter writer = log_writer(live, report);
     if (live->keeps_log)
         score_write_voice(&writer, voice);
-    return mixer_add_track(mixer, track) || report_no_memory(report);
+    return (ARRAY_PUSH(live->courses, course_start(track)) && mixer_add_track(mixer, track)) ||
+           report_no_memory(report);
 }
 
 static bool add_event(LiveScore *live, Mixer *mixer, Track *track, Event event,
@@ -163,7 +167,13 @@ static void schedule(LiveScore *live, Mixer *mixer, const Timeline *line, bool h
             bool is_flow = event.origin == ORIGIN_VOICE_LINE;
             event.frame = is_flow ? soonest : event.frame + shift;
             if (is_new || !is_flow)
-                ok = add_event(live, mixer, &live->timeline.tracks.items[t], event, settings,
+                ok = course_follow(
+                         &live->courses.items[t], drawn, &event, settings, live->timeline.rate,
+                         is_flow ? NOWHERE
+                                 : statement_place(&live->heard,
+                                                   &live->heard.statements.items[event.origin]),
+                         report) &&
+                     add_event(live, mixer, &live->timeline.tracks.items[t], event, settings,
                                report) &&
                      (!event_excites(drawn, &drawn->events.items[e]) ||
                       choke_others(live, mixer, t, &event, report));
@@ -172,12 +182,12 @@ static void schedule(LiveScore *live, Mixer *mixer, const Timeline *line, bool h
 }
 
 /* The newest tempo, metre and picture rate hold from now on. */
-static void take_header(Score *heard, size_t tempos, size_t metres, const Source *source,
-                        Report *report) {
+static void take_header(Score *heard, size_t tempos, size_t metres, uint64_t seed,
+                        const Source *source, Report *report) {
     const Header *header = &heard->header;
     Place line = {source, 0};
     if (header->rate || header->channels || header->has_seed || header->has_duration ||
-        header->has_room)
+        header->room.is_named)
         report_warning(report, line,
                        "the sound has started, so this line is left out; give it as an option");
     if (header->has_start || header->has_length || heard->marks.count > 0)
@@ -187,7 +197,8 @@ static void take_header(Score *heard, size_t tempos, size_t metres, const Source
         const TempoChange *newest = &heard->tempos.items[tempos];
         if (!time_is_zero(&newest->over))
             report_warning(report, line, "live play has no ramps, so this tempo starts at once");
-        heard->tempos.items[0] = (TempoChange){newest->beats_a_minute, zero, zero, NOWHERE};
+        heard->tempos.items[0] =
+            (TempoChange){tempo_drawn(newest, tempos, seed), zero, zero, NOWHERE};
         heard->tempos.count = 1;
     }
     if (heard->metres.count > metres) {
@@ -267,7 +278,8 @@ void live_take_line(LiveScore *live, Mixer *mixer, const char *name, Text line, 
         source->lines_before = live->lines;
         heard->reading.has_event = true;
         read_live_line(heard, source, &has_time, report);
-        take_header(heard, tempos, metres, source, report);
+        take_header(heard, tempos, metres, key_for(live->timeline.seed, live->lines), source,
+                    report);
     }
     if (heard->header.fps && !live->played.header.fps)
         live->fps = heard->header.fps;

@@ -4,11 +4,13 @@
 
 #include "base/string_builder.h"
 #include "engine/mixer.h"
+#include "score/expand/course.h"
 #include "score/score.h"
 
 typedef struct {
-    Score heard;  /* the voices so far, and the line in hand */
-    Score played; /* the same, flat */
+    Score heard;           /* the voices so far, and the line in hand */
+    Score played;          /* the same, flat */
+    ARRAY(Course) courses; /* of each track */
     Timeline timeline;
     StringBuilder log;
     bool keeps_log;

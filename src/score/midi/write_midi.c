@@ -136,7 +136,7 @@ static void seat_voices(Sequence *sequence) {
     for (size_t v = 0, next = 0, drums = 0; v < flat->voices.count; v++) {
         const ScoreVoice *voice = &flat->voices.items[v];
         const Instrument *instrument = &voice->preset->instrument;
-        sequence->losses[LOST_VALUE] += voice->choke != nullptr;
+        sequence->losses[LOST_VALUE] += voice->choke || voice->group;
         int key = general_midi_key_of(voice->preset->name),
             program = general_midi_program_of(voice->preset->name);
         bool blows = model_takes(instrument->model, ACTION_BREATH),
@@ -206,7 +206,8 @@ static void add_statement(Sequence *sequence, const Statement *statement) {
     if (statement->action == ACTION_DAMP || amount == 0)
         return;
     sequence->losses[LOST_MOTION] += is_motion(statement->action);
-    sequence->losses[LOST_BOW] += statement->action == ACTION_BOW;
+    sequence->losses[LOST_BOW] +=
+        statement->action == ACTION_BOW || statement->action == ACTION_DRIVE;
     double length = statement->action == ACTION_BREATH ? LIMIT_SECONDS
                     : seat.key >= 0                    ? drum_seconds
                                                        : ringing_seconds;
@@ -291,7 +292,7 @@ static void report_losses(const Sequence *sequence, Report *report) {
         "`set` events",
         "damps of drums",
         "all but one note of each walk, drop, roll, slide and break",
-        "all but one note of each bow",
+        "all but one note of each bow or drive",
         "values of parameters",
         "exact pitches",
         "voices' own instruments",

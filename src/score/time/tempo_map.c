@@ -147,25 +147,31 @@ static bool check_order(const Previous *previous, const TempoChange *change, dou
                         "a second tempo for the same time; say when it starts, as in at=16b");
 }
 
-static bool add_tempo(Clock *clock, const TempoChange *change, Previous *previous, Report *report) {
+double tempo_drawn(const TempoChange *change, size_t number, uint64_t seed) {
+    enum { KEY_TEMPO = 401 };
+    return lerp(change->beats_a_minute, fmax(change->fastest, change->beats_a_minute),
+                random_unit(key_for(seed, KEY_TEMPO), number));
+}
+
+static bool add_tempo(Clock *clock, const TempoChange *change, double tempo, Previous *previous,
+                      Report *report) {
     Moment moment;
     if (!time_resolve(clock, &change->at, TIME_POINT, &moment, report))
         return false;
-    TempoSpan span = {moment_beats(clock, moment), moment_seconds(clock, moment),
-                      change->beats_a_minute};
+    TempoSpan span = {moment_beats(clock, moment), moment_seconds(clock, moment), tempo};
     if (!check_order(previous, change, span.seconds, report))
         return false;
     *previous = (Previous){change, span.seconds};
     double from = span_tempo(clock_span(clock, span.seconds, UNIT_BASE), span.seconds), length;
-    double mean = (from + change->beats_a_minute) / 2;
+    double mean = (from + tempo) / 2;
     if (!ramp_seconds(clock, &change->over, span, mean, &length, report))
         return false;
     const TempoSpan *last = &clock->spans.items[clock->spans.count - 1];
     if (clock_has_tempo(clock) && last[-1].slope != 0 && last->seconds > span.seconds - 1e-9)
         clock->spans.count--; /* the end of a ramp that this cuts off */
     TempoSpan ramp = {span.beats, span.seconds, from};
-    if (length > 1e-9 && from != change->beats_a_minute) {
-        ramp.slope = (change->beats_a_minute - from) / length;
+    if (length > 1e-9 && from != tempo) {
+        ramp.slope = (tempo - from) / length;
         span.beats += length * mean / 60;
         span.seconds += length;
     }
@@ -174,7 +180,8 @@ static bool add_tempo(Clock *clock, const TempoChange *change, Previous *previou
            report_no_memory(report);
 }
 
-static bool add_tempos(Clock *clock, const Score *score, Entry *entries, Report *report) {
+static bool add_tempos(Clock *clock, const Score *score, uint64_t seed, Entry *entries,
+                       Report *report) {
     bool ok = true;
     for (size_t i = 0; i < score->tempos.count; i++) {
         entries[i].index = i;
@@ -184,10 +191,11 @@ static bool add_tempos(Clock *clock, const Score *score, Entry *entries, Report 
         return false;
     Queue queue = queue_of(entries, score->tempos.count);
     Previous previous = {};
-    for (size_t i = 0; i < queue.count && !report->system_failed; i++)
-        ok &= add_tempo(clock,
-                        &score->tempos.items[queue_next(&queue, clock, seconds_of_beats)->index],
-                        &previous, report);
+    for (size_t i = 0; i < queue.count && !report->system_failed; i++) {
+        size_t index = queue_next(&queue, clock, seconds_of_beats)->index;
+        const TempoChange *change = &score->tempos.items[index];
+        ok &= add_tempo(clock, change, tempo_drawn(change, index, seed), &previous, report);
+    }
     return ok;
 }
 
@@ -208,7 +216,8 @@ bool clock_start(Clock *clock, const Score *score, const Header *header, int rat
     clock->fps = header->fps;
     ok = ((ok && entries) || report_no_memory(report)) &&
          (!header->has_start || set_start(clock, &header->start, report)) &&
-         add_metres(clock, score, entries, report) && add_tempos(clock, score, entries, report);
+         add_metres(clock, score, entries, report) &&
+         add_tempos(clock, score, header->seed, entries, report);
     free(entries);
     return ok;
 }

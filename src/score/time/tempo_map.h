@@ -5,6 +5,9 @@
 #include "score/score.h"
 #include "score/time/clock.h"
 
+/* The beats a minute of the score's tempo line of this number. */
+double tempo_drawn(const TempoChange *change, size_t number, uint64_t seed);
+
 /* `header` is the score's, with whatever overrides it. Free the clock even after a failure. */
 bool clock_start(Clock *clock, const Score *score, const Header *header, int rate, Report *report);
 

@@ -73,13 +73,18 @@ static bool is_given_to_layers(const Track *track, size_t param) {
 bool flat_add_voice(Score *flat, const Score *from, const Track *track, const char *name,
                     Report *report) {
     const ScoreVoice *old = &from->voices.items[track->voice];
-    ScoreVoice voice = {name,       old->preset_name,    old->preset,
-                        old->place, .choke = old->choke, .written_name = old->written_name};
+    ScoreVoice voice = {name,
+                        old->preset_name,
+                        old->preset,
+                        old->place,
+                        .choke = old->choke,
+                        .group = old->group,
+                        .written_name = old->written_name};
     for (size_t i = 0; i < track->instrument->model->schema.param_count; i++) {
         double value = flat_value(track, i);
-        bool is_stated = value != track->instrument->record.values[i] ||
-                         is_given_to_layers(track, i) ||
-                         (i == PARAM_PAN && score_arg(from, old->args, i));
+        bool is_stated =
+            value != track->instrument->record.values[i] || is_given_to_layers(track, i) ||
+            ((i == PARAM_PAN || is_axis(i) || i == PARAM_STEREO) && score_arg(from, old->args, i));
         if (is_stated && !add_number(flat, &voice.args, i, value, report))
             return false;
     }
@@ -89,7 +94,7 @@ bool flat_add_voice(Score *flat, const Score *from, const Track *track, const ch
 static bool can_join(const Score *flat, size_t voice, const Score *from, const Track *track) {
     const ScoreVoice *known = &flat->voices.items[voice];
     bool can = &known->preset->instrument == track->instrument &&
-               same_choke_group(known, &from->voices.items[track->voice]);
+               same_groups(known, &from->voices.items[track->voice]);
     for (size_t i = 0; can && i < track->instrument->model->schema.param_count; i++) {
         const Arg *arg = score_arg(flat, known->args, i);
         can =

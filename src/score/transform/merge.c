@@ -2,6 +2,7 @@
 
 #include "score/expand/expand.h"
 #include "score/expand/review.h"
+#include "score/room.h"
 #include "score/time/tempo_map.h"
 #include "score/transform/flat_clock.h"
 #include "score/transform/flatten.h"
@@ -65,6 +66,8 @@ static void note_end(Merge *merge, const Score *part, const Timeline *timeline, 
 bool merge_add(Merge *merge, const Score *part, const FrameRate *fps, Report *report) {
     Header *header = &merge->flat->header, shared = *header, own = part->header;
     shared.has_duration = false;
+    own.seed = shared.has_seed ? shared.seed : own.seed;
+    room_settle(&header->room, own.seed);
     shared.fps = own.fps = fps ? fps : own.fps;
     double start = merge->is_concat ? merge->end_seconds : 0;
     Timeline timeline = {};
