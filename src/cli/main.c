@@ -10,13 +10,14 @@
 
 extern const Command render_command, sound_command, presets_command, check_command,
     fingerprint_command, compare_command, simulate_command, score_command, batch_command,
-    build_command, live_command, analyze_command, fit_command, plot_command, modes_command;
+    build_command, live_command, process_command, analyze_command, fit_command, plot_command,
+    modes_command;
 
 static const Command *const commands[] = {
-    &render_command,      &sound_command,   &presets_command,  &check_command,
-    &score_command,       &batch_command,   &build_command,    &live_command,
-    &fingerprint_command, &compare_command, &analyze_command,  &fit_command,
-    &plot_command,        &modes_command,   &simulate_command, nullptr};
+    &render_command,   &sound_command,   &presets_command, &check_command,   &score_command,
+    &batch_command,    &build_command,   &live_command,    &process_command, &fingerprint_command,
+    &compare_command,  &analyze_command, &fit_command,     &plot_command,    &modes_command,
+    &simulate_command, nullptr};
 
 static const Command *find_command(const char *name, Report *report) {
     Hint hint = hint_for(text_of(name));

@@ -34,7 +34,7 @@ static void run(Session *session) {
         (path ? score_read_file(&score, path, &session->report)
               : read_inline_score(session, &score)) &&
         score_input_apply_settings(session, &score))
-        render_to_file(session, &rendering, &score, path);
+        render_to_file(session, &rendering, &score, path, (Preparation){});
     score_free(&score);
 }
 

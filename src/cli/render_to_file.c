@@ -57,7 +57,7 @@ static void play(Session *session, const Rendering *rendering, const Levels *lev
 
 /* The files are complete before the first note is heard, so that stopping it loses nothing. */
 void render_to_file(Session *session, const Rendering *rendering, const Score *score,
-                    const char *input) {
+                    const char *input, Preparation preparation) {
     const char *path = option_value(session, "output");
     bool plays = option_value(session, "play");
     Player player;
@@ -66,12 +66,15 @@ void render_to_file(Session *session, const Rendering *rendering, const Score *s
     if ((!plays || player_find(&player, &session->report)) &&
         destination_choose(session, rendering, plays && !path ? "/dev/null" : path, input, &to) &&
         score_expand(score, &rendering->overrides, &timeline, &session->report) &&
+        (!preparation.run || preparation.run(preparation.context, &timeline, &session->report)) &&
         destination_add_companions(session, &timeline, &to) &&
         destination_add_credits(session, score, &timeline, &to)) {
         messages_print(&session->report, session->is_quiet);
         interrupts_defer();
         Exported exported;
         bool ok = export_with_progress(session, rendering, &to, &timeline, &exported);
+        if (ok && timeline.piped)
+            timeline.piped->stream->report(timeline.piped->stream, &session->report);
         if (ok && to.path == to.made_name && !session->is_quiet)
             fprintf(stderr, "wrote %s\n", to.path);
         if (ok && plays)

@@ -4,7 +4,13 @@
 
 #include "job/rendering.h"
 
+/* What is done to a timeline before it is played. Nothing, when zeroed. */
+typedef struct {
+    bool (*run)(void *context, Timeline *timeline, Report *report);
+    void *context;
+} Preparation;
+
 void render_to_file(Session *session, const Rendering *rendering, const Score *score,
-                    const char *input);
+                    const char *input, Preparation preparation);
 
 #endif

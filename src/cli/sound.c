@@ -24,7 +24,7 @@ static void run(Session *session) {
     if (line &&
         score_read_gesture(&score, (Word){text_of(name), NOWHERE}, (Word){line->text, {line, 0}},
                            &rendering.overrides, &session->report))
-        render_to_file(session, &rendering, &score, name);
+        render_to_file(session, &rendering, &score, name, (Preparation){});
     score_free(&score);
 }
 

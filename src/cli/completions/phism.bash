@@ -18,8 +18,8 @@ _phism() {
         --fps) words='23.976 24 25 29.97 29.97df 30 48 50 59.94 59.94df 60' ;;
         --family) words='kit hand step object prop foley ambience bells blocks cymbals drums keyboards places props shakers steps things whistles' ;;
         --search) ;;
-        --score) words=$("$program" presets 2>/dev/null | cut -d' ' -f1) ;;
-        --room) words='room hall tube drum-shell none' ;;
+        --score | --through) words=$("$program" presets 2>/dev/null | cut -d' ' -f1) ;;
+        --room) words='room hall outdoors tube drum-shell none' ;;
         -o | --output | -d | --directory | --manifest | --record | --stems | --sfz | --page | --credits) ;;
         *)
             if [[ ($command == sound || $command == modes) && $COMP_CWORD -gt 2 ]]; then
