@@ -13,8 +13,21 @@ for preset in presets/*/*.json; do
     echo "0..1 $name $action repeat=2 every=1.2"
 done > "$work/crowd.score"
 echo "duration 4" >> "$work/crowd.score"
-inputs=("$work/crowd.score" scores/demo.score)
-[ "$depth" = quick ] || inputs=("$work/crowd.score" scores/*.[cjs]* presets/*/*.json)
+"$build/phism" sound kit-snare --rate 32000 -o "$work/snare.wav"
+cat > "$work/space.score" <<'END'
+duration 1.5
+voice a prop-pipe stereo=1 x=-9 highpass=200
+voice b kit-crash stereo=0.5 distance=3
+voice c snare.wav transpose=-3
+0 a drop
+0 a set x=9 over=1
+0 b strike
+0 b set lowpass=500 over=1 curve=exp
+0 c play
+0 hand-conga drive 0.5 input=snare.wav
+END
+inputs=("$work/crowd.score" scores/demo.score "$work/space.score")
+[ "$depth" = quick ] || inputs=("$work/crowd.score" "$work/space.score" scores/*.[cjs]* presets/*/*.json)
 
 make_variant() {
     make -s --no-print-directory BUILD="$build/$1" "${@:2}" "$build/$1/phism"

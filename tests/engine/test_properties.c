@@ -1,5 +1,6 @@
 /* Random scores over every model, with parameters at their extremes. A run's number is its seed,
  * and a failure shows its score. For a longer search, build with -DRANDOM_SCORES=5000. */
+#include "engine/length.h"
 #include "engine/render.h"
 #include "model/layers/layers.h"
 #include "score/expand/expand.h"
