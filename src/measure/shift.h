@@ -14,8 +14,8 @@ typedef struct {
     bool is_cut; /* the sound goes on */
 } Excerpt;
 
-/* Both add to it. The first has the form of a Consumer, and is false when memory runs out. */
-bool excerpt_add(void *excerpt, const float *const *channels, size_t frames);
+/* Both add to it. The first is a Consumer of an Excerpt, and is false when memory runs out. */
+bool excerpt_add(void *context, const float *const *channels, size_t frames);
 bool excerpt_read(Excerpt *excerpt, SoundReader *reader, Report *report);
 
 /* If `b` is `a` shifted or scaled, so that what is left is `clearance_db` under it, or if a part of

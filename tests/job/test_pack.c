@@ -286,3 +286,15 @@ TEST(a_build_spares_a_manifest_and_credits_that_are_not_its_own) {
     must("cmp m out/manifest.json; echo {} > out/manifest.json");
     ck_assert_int_eq(shell("phism build p --check").status, 1);
 }
+
+TEST(a_pack_that_is_taken_for_a_score_gets_a_hint) {
+    Run run = shell("phism render \"$ROOT/scores/game.pack\" -o a.wav");
+    ck_assert_int_eq(run.status, 2);
+    ASSERT_HAS(run.err, "use `phism build`");
+}
+
+/* Rendering it whole takes several seconds, which `make bench` spends. */
+TEST(the_games_pack_is_short_and_has_no_fault) {
+    must("cp \"$ROOT/scores/game.pack\" p; test $(wc -l < p) -lt 80\n"
+         "phism build p --dry-run --strict > due 2> said; test ! -s said; test $(wc -l < due) -ge 300");
+}

@@ -77,8 +77,10 @@ bool score_read_bytes(Score *score, const char *path, Bytes *bytes, Report *repo
     if (text_ends_with(text_of(path), ".mid") && score->statements.count == 0)
         return report_error(report, NOWHERE, "%s is not a MIDI file: it does not start with MThd",
                             path);
-    if (!ok && text_ends_with(text_of(path), ".pack"))
+    if (!ok && score->reading.depth == 0 && text_ends_with(text_of(path), ".pack")) {
+        report_clear(report); /* each of its lines would get a message */
         return report_error(report, NOWHERE, "%s is a pack, not a score; use `phism build`", path);
+    }
     return ok;
 }
 
