@@ -87,6 +87,17 @@ TEST_EACH(a_change_remakes_just_the_files_that_it_decides, COUNT_OF(changes)) {
     must("mv out kept; phism build p; diff -r -x '.phism*' out kept");
 }
 
+TEST(a_sound_file_that_is_a_voice_or_an_input_is_followed) {
+    write_file("p", SHORT "[a]\nline = voice v a.wav\nline = 0 v play\n"
+                          "[b]\nline = 0 claves drive input=b.wav\n");
+    must("phism sound tom --duration 0.05 -o a.wav; cp a.wav b.wav; phism build p");
+    ck_assert_str_eq(due(), "");
+    must("phism sound snare --duration 0.05 -o a.wav");
+    ck_assert_str_eq(due(), "out/a/a.wav: a.wav has changed\n");
+    must("phism build p; cp a.wav b.wav");
+    ck_assert_str_eq(due(), "out/b/b.wav: b.wav has changed\n");
+}
+
 TEST(a_manifest_is_the_same_wherever_the_pack_and_its_presets_are) {
     write_sources();
     must("mkdir -p far/away; cp p *.score *.wav far/away; mv mine far/presets\n"
@@ -296,5 +307,6 @@ TEST(a_pack_that_is_taken_for_a_score_gets_a_hint) {
 /* Rendering it whole takes several seconds, which `make bench` spends. */
 TEST(the_games_pack_is_short_and_has_no_fault) {
     must("cp \"$ROOT/scores/game.pack\" p; test $(wc -l < p) -lt 80\n"
-         "phism build p --dry-run --strict > due 2> said; test ! -s said; test $(wc -l < due) -ge 300");
+         "phism build p --dry-run --strict > due 2> said; test ! -s said; test $(wc -l < due) -ge "
+         "300");
 }

@@ -48,13 +48,16 @@ static bool add_builtin(const char *name, SHA2_CTX *hash) {
     return preset;
 }
 
-/* A preset may extend the one that it hides, so all that answer to a name count. */
+/* A preset may extend the one that it hides, so all that answer to a name count. None does to that
+ * of a sound file, which has a label of its own. */
 static bool add_all(Digests *digests, const char *label, SHA2_CTX *hash) {
     const char *file = name_in(label, "file:"), *builtin = name_in(label, "built-in:"),
                *preset = name_in(label, "preset:"), *listed = name_in(label, "preset-file:");
     if (file || builtin)
         return file ? add_file(digests, file, hash) : add_builtin(builtin, hash);
-    bool is_found = preset && add_builtin(preset, hash);
+    bool is_found = preset;
+    if (preset)
+        add_builtin(preset, hash);
     char folder[PATH_MAX], path[PATH_MAX];
     for (const char *cursor = digests->search_path; search_path_next(&cursor, folder);)
         if (preset ? preset_find_in_folder(folder, text_of(preset), path)
