@@ -211,6 +211,14 @@ TEST(the_drawn_values_in_a_manifest_remake_the_sound) {
          "m.json | phism render - -o a.wav; cmp a.wav d/a.wav");
 }
 
+TEST(so_do_a_drawn_tempo_room_and_noise) {
+    write_file("a.score", "tempo 90..150\nroom room size=4..9 decay=0.2\n1b claves strike");
+    must("phism batch a.score -n 1 --snr 10..30 -d d --manifest m.json\n"
+         "get() { jq \".files[0].$1\" m.json; }\n"
+         "sed \"s/90..150/$(get drawn.tempo[0])/; s/4..9/$(get drawn.room.size)/\" a.score |\n"
+         "phism render - --snr $(get drawn.snr) --seed $(get seed) -o a.wav; cmp a.wav d/a.wav");
+}
+
 TEST_EACH(a_file_that_fails_keeps_its_row_while_that_is_true, 2) {
     const char *list = i ? "m.json" : "m.csv";
     const char *batch = format("phism batch claves a.score -d d --manifest %s", list);

@@ -1,6 +1,8 @@
 #include "job/batch/drawn.h"
 
 #include "score/expand/draw.h"
+#include "score/room.h"
+#include "score/time/tempo_map.h"
 
 #include <stdlib.h>
 
@@ -85,22 +87,68 @@ static void gather(VoiceDraws *voice) {
             add_event(voice, &track->events.items[i], scale && is_range(score, scale));
 }
 
-void drawn_add_json(const Score *score, const Timeline *timeline, StringBuilder *json) {
-    const char *before = "";
+/* Starts a member of the object that the text has open. */
+static void add_name(StringBuilder *json, const char *name) {
+    builder_printf(json, "%s", text_ends_with(builder_text(json), "{") ? "" : ", ");
+    builder_json_string(json, name);
+    builder_printf(json, ": ");
+}
+
+static void add_tempos(const Score *score, uint64_t seed, StringBuilder *json) {
+    size_t count = 0;
+    for (size_t i = 0; i < score->tempos.count && count < MOST_VALUES_A_KEY; i++) {
+        const TempoChange *change = &score->tempos.items[i];
+        if (change->fastest <= change->beats_a_minute)
+            continue;
+        if (count == 0)
+            add_name(json, "tempo");
+        builder_printf(json, "%s", count++ ? ", " : "[");
+        builder_number(json, tempo_drawn(change, i, seed));
+    }
+    builder_printf(json, "%s", count ? "]" : "");
+}
+
+static void add_room(const BatchTake *take, StringBuilder *json) {
+    RoomLine written = take->score->header.room;
+    room_override(&written, &take->rendering->overrides.room);
+    RoomLine settled = written;
+    room_settle(&settled, take->timeline->seed);
+    size_t count = 0;
+    for (size_t key = 0; key < ROOM_KEY_COUNT; key++) {
+        if (!written.is_given[key] || written.keys[key].high <= written.keys[key].low)
+            continue;
+        if (count++ == 0) {
+            add_name(json, "room");
+            builder_printf(json, "{");
+        }
+        add_name(json, room_key_params[key].name);
+        builder_number(json, settled.keys[key].low);
+    }
+    builder_printf(json, "%s", count ? "}" : "");
+}
+
+void drawn_add_json(const BatchTake *take, StringBuilder *json) {
+    const Score *score = take->score;
+    const Timeline *timeline = take->timeline;
     builder_printf(json, "{");
+    add_tempos(score, timeline->seed, json);
+    add_room(take, json);
+    if (take->rendering->snr_db.high > take->rendering->snr_db.low) {
+        add_name(json, "snr");
+        builder_number(json, rendering_snr_db(take->rendering, timeline_key(timeline)));
+    }
     for (size_t t = 0; t < timeline->tracks.count; t++) {
         VoiceDraws voice = {score, &timeline->tracks.items[t], timeline->rate};
         gather(&voice);
-        for (size_t k = 0; k < voice.keys.count; k++, before = ", ") {
+        for (size_t k = 0; k < voice.keys.count; k++) {
             Draws *draws = &voice.keys.items[k];
             StringBuilder name = {};
             builder_printf(&name, "%s.%s", voice.track->name,
                            draws->key == ARG_TIME
                                ? "time"
                                : arg_param(voice.track->instrument->model, draws->key)->name);
-            builder_printf(json, "%s", before);
-            builder_json_string(json, builder_text(&name).start);
-            builder_printf(json, draws->is_list ? ": [%s]" : ": %s",
+            add_name(json, builder_text(&name).start);
+            builder_printf(json, draws->is_list ? "[%s]" : "%s",
                            builder_text(&draws->values).start);
             voice.has_failed |= name.has_failed || draws->values.has_failed;
             builder_free(&name);

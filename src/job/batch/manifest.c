@@ -91,7 +91,7 @@ bool manifest_row(const BatchTake *take, bool is_csv, StringBuilder *row, Report
     const BatchPlan *plan = take->plan;
     const RenderResult *render = &take->measured->render;
     StringBuilder command = {}, drawn = {};
-    drawn_add_json(take->score, take->timeline, &drawn);
+    drawn_add_json(take, &drawn);
     take_add_command(take, &command);
     add_text(is_csv, row, "file", take->name);
     add_text(is_csv, row, "input", plan->inputs.items[take->item->input]);
