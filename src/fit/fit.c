@@ -2,6 +2,7 @@
 
 #include "fit/target.h"
 #include "fit/whistle/blast.h"
+#include "model/dense/params.h"
 
 const char *const fit_model_names[] = {"modal", "bar", "shaker", "whistle", "dense", nullptr};
 
@@ -12,6 +13,9 @@ enum { FRESH_SEED = 1000, MOST_VOTERS = 5 };
 enum { SEEDS_A_TAKE = 3 };
 
 static const double gesture_peak_db = -9, lowest_gesture_peak_db = -15, strike_peak_db = -5;
+
+/* The rare hit at a scatter of 1 is this much louder still. */
+static const double scatter_room_db = 3;
 
 /* To keep its loudest note under full scale, a gesture may be nearly as soft as any preset's. */
 static constexpr double lowest_note_peak_db = -17;
@@ -104,7 +108,10 @@ static bool set_level(Candidate *candidate, const Kernels *kernels, FitModel mod
     double wanted_db =
         clamp(strike_peak_db + peak_db - loudest_db,
               plays_notes ? lowest_note_peak_db : lowest_gesture_peak_db, gesture_peak_db);
-    double level_db = candidate->record->record->values[PARAM_LEVEL];
+    const double *values = candidate->record->record->values;
+    double level_db = values[PARAM_LEVEL];
+    if (model == FIT_DENSE)
+        wanted_db = fmin(wanted_db, gesture_peak_db - scatter_room_db * values[DENSE_SCATTER]);
     candidate_set_level(candidate, clamp(level_db + wanted_db - peak_db, -120, 60));
     return true;
 }

@@ -7,6 +7,12 @@ enum { SWELL_PLACES = 4 };
 
 static const double usual_notches_a_second = 40, fewest_notches_a_second = 0.001;
 
+/* Stick and slip: at a scatter of 1, a scrape's speed wanders by about this many octaves and its
+ * level by this many dB, with a turn in this time. */
+static const double wander_octaves = 0.3, wander_db = 3, wander_seconds = 0.17;
+
+enum { KEY_SPEED = 100, KEY_LEVEL };
+
 /* The speed that it has got to. */
 static double speed_of(const Scrape *scrape, const double *parts) {
     double first = parts[PART_SPEED] == OTHERWISE ? usual_notches_a_second : parts[PART_SPEED];
@@ -18,6 +24,14 @@ static double speed_of(const Scrape *scrape, const double *parts) {
 
 double scrape_advance(Scrape *scrape, const double *values, double seconds, bool *has_dropped) {
     double speed = speed_of(scrape, values + DENSE_PARTS);
+    double scatter = dense_scatter(values, values[STRUCK_JITTER]), gain = 1;
+    if (scatter > 0) {
+        double turns = scrape->seconds / wander_seconds;
+        speed *= maths_exp2(scatter * wander_octaves *
+                            random_drift(key_for(scrape->key, KEY_SPEED), turns));
+        gain = amplitude_of_db(2 * scatter * wander_db *
+                               (random_drift(key_for(scrape->key, KEY_LEVEL), turns) - 0.5));
+    }
     *has_dropped = scrape->seconds == 0 || scrape->phase >= 1;
     double from = scrape->phase - floor(scrape->phase);
     scrape->phase = from + speed * seconds;
@@ -25,7 +39,7 @@ double scrape_advance(Scrape *scrape, const double *values, double seconds, bool
     /* The mean of 3.5 (1 - phase)^6 over the step, so that no speed changes the level. */
     double to = scrape->phase - floor(scrape->phase);
     double area = maths_pow(1 - from, 7) - maths_pow(1 - to, 7) + floor(scrape->phase);
-    return area / (2 * speed * seconds);
+    return gain * area / (2 * speed * seconds);
 }
 
 void swell_powers(const Kernels *kernels, const double *values, Key key, double seconds,

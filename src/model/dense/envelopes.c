@@ -106,14 +106,20 @@ static bool has_died(DenseHit *hit, const Kernels *kernels, float floor) {
     return total < floor;
 }
 
-/* The pace holds until the main contact, whose partials have been timed by it. */
+/* The loudest knock keeps its level. The pace holds until the main contact, whose partials have
+ * been timed by it. */
 static void begin_knock(DenseHit *hit) {
     Knocks *knocks = &hit->knocks, last = *knocks;
+    const Strength *strength = knocks->strength;
     Key key = key_for(knocks->key, knocks->count);
-    knocks->gain_db = knocks->scatter * knock_db * (random_signed(key, 0) - 0.25);
-    knocks->slope_db = knocks->scatter * knock_slope_db * random_signed(key, 1);
-    if (knocks->strength->knock_seconds[knocks->count++] >
-        knocks->strength->record->values[STRENGTH_DELAY])
+    double start = strength->knock_seconds[knocks->count++];
+    double end =
+        knocks->count < strength->knock_count ? strength->knock_seconds[knocks->count] : INFINITY;
+    double scatter =
+        start <= strength->peak_seconds && strength->peak_seconds < end ? 0 : knocks->scatter;
+    knocks->gain_db = scatter * knock_db * (random_signed(key, 0) - 0.35);
+    knocks->slope_db = scatter * knock_slope_db * random_signed(key, 1);
+    if (start > strength->record->values[STRENGTH_DELAY])
         knocks->pace = knocks->scatter * knock_octaves * random_signed(key, 2);
     hit->pace *= maths_exp2(knocks->pace - last.pace);
     for (size_t b = 0; b < DENSE_BANDS; b++)
