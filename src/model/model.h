@@ -61,6 +61,7 @@ enum {
     PARAM_HIGHPASS,
     PARAM_LOWPASS,
     PARAM_INPUT,
+    PARAM_VARY,
     PARAM_LEVEL,
     PARAM_FREQUENCY,
     PARAM_MODEL_FIRST
@@ -127,6 +128,9 @@ extern const char *const body_names[];
     BODY_PARAM("body"),                                                                            \
     SPACE_PARAMS,                                                                                  \
     INPUT_PARAM,                                                                                   \
+    {"vary", MEASURE_PLAIN, 0, 1, 0,                                                               \
+     "draws another instrument of the same kind from the seed, once a render; 0 is the preset",    \
+     PARAM_FIXED | PARAM_RECENT, .group = "voice"},                                                \
     {"level", MEASURE_DECIBELS, -120, 60, level_fallback, level_meaning, PARAM_FIXED,              \
      .group = "voice"},                                                                            \
     {"frequency", MEASURE_PITCH, LOWEST_PITCH_HZ, HIGHEST_PITCH_HZ, frequency_fallback,            \

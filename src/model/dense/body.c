@@ -20,7 +20,7 @@ static const struct {
 static const double gripped_decay = 0.06;
 
 double dense_body_stretch(const DenseBody *body) {
-    return shapes[(size_t)body->values[DENSE_SHAPE]].stretch;
+    return shapes[(size_t)body->values[DENSE_SHAPE]].stretch * body->values[DENSE_STRETCH];
 }
 
 static Modifiers modifiers_of(const Record *note, const double *values) {

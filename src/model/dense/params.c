@@ -126,8 +126,11 @@ const Param dense_params[DENSE_PARAM_COUNT] = {
         {"scatter", MEASURE_PLAIN, 0, 1, 0,
          "0 is struck in one place, as a drum is, and at 1 each hit has its own point of "
          "contact, and its own timing of the smaller knocks",
-         PARAM_RECENT, NEEDS(IS_ON(STRUCK_JITTER, "it needs a `jitter` above 0"), ON_A_HIT),
+         PARAM_RECENT, NEEDS(IS_ON(STRUCK_JITTER, "it needs a `jitter` above 0")),
          .group = "stroke"},
+    [DENSE_STRETCH] = {"stretch", MEASURE_PLAIN, 0.5, 2, 1,
+                       "raises each partial's ratio to the pitch to this power, as `shape` does",
+                       PARAM_FIXED | PARAM_RECENT, .group = "thing"},
     [DENSE_PARTS] = PART_PARAMS_WITH(
         MEASURE_SCRAPE_SPEED,
         "notches a second in a scrape, usually 40; metres a second in a roll or slide, usually 0.5",

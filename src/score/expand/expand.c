@@ -8,6 +8,7 @@
 #include "score/expand/player.h"
 #include "score/expand/rank.h"
 #include "score/expand/review.h"
+#include "score/expand/vary.h"
 #include "score/header.h"
 #include "score/room.h"
 #include "score/time/resolve.h"
@@ -62,7 +63,7 @@ static bool add_track(Expander *expander, const ScoreVoice *voice) {
         track.stated[arg->key] = true;
     }
     ok = ok && instrument_check(instrument, track.values, voice->place, expander->report) &&
-         instrument_find_pitch(instrument, track.values, expander->report);
+         vary_instrument(expander, voice, &track);
     if (start_flow(expander, &track) && ARRAY_PUSH(expander->timeline->tracks, track))
         return ok;
     track_free(&track);

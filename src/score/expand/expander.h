@@ -5,7 +5,7 @@
 #include "score/expand/expand.h"
 
 /* Apart from the purposes that the engine draws for. */
-enum { KEY_VOICE_RANGES = 100, KEY_EVENT_RANGES, KEY_PLAYER };
+enum { KEY_VOICE_RANGES = 100, KEY_EVENT_RANGES, KEY_PLAYER, KEY_VARY };
 
 typedef struct {
     const Score *score;
