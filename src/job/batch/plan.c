@@ -1,5 +1,6 @@
 #include "job/batch/plan.h"
 
+#include "base/order.h"
 #include "job/batch/item.h"
 #include "job/batch/options.h"
 #include "job/batch/outputs.h"
@@ -161,11 +162,6 @@ static uint64_t hash_of_name(const BatchPlan *plan, size_t number, StringBuilder
     return text_hash(builder_text(name));
 }
 
-static int ascending(const void *left, const void *right) {
-    uint64_t a = *(const uint64_t *)left, b = *(const uint64_t *)right;
-    return (a > b) - (a < b);
-}
-
 /* Names that differ only in case count as one, as they are on many disks. */
 static bool check_names(BatchPlan *plan, Report *report) {
     uint64_t *hashes = plan->name_hashes = malloc(plan->count * sizeof *hashes);
@@ -182,7 +178,7 @@ static bool check_names(BatchPlan *plan, Report *report) {
             return false;
         }
     }
-    qsort(hashes, plan->count, sizeof *hashes, ascending);
+    qsort(hashes, plan->count, sizeof *hashes, by_uint64);
     size_t twin = 1, found = 0;
     while (twin < plan->count && hashes[twin] != hashes[twin - 1])
         twin++;
@@ -207,7 +203,7 @@ static bool check_names(BatchPlan *plan, Report *report) {
 
 bool batch_plan_makes(const BatchPlan *plan, Text name) {
     uint64_t hash = text_hash(name);
-    return bsearch(&hash, plan->name_hashes, plan->count, sizeof hash, ascending);
+    return bsearch(&hash, plan->name_hashes, plan->count, sizeof hash, by_uint64);
 }
 
 static bool check_spared_by(const BatchPlan *plan, Session *session, Companion companion,

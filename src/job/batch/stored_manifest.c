@@ -1,5 +1,6 @@
 #include "job/batch/stored_manifest.h"
 
+#include "base/order.h"
 #include "base/output.h"
 #include "base/parse/json.h"
 #include "base/parse/table.h"
@@ -21,10 +22,6 @@ typedef struct {
     Text file;       /* of the row that is being compared */
     StringBuilder *reason;
 } Check;
-
-static bool is_same_text(Text a, Text b) {
-    return a.length == b.length && memcmp(a.start, b.start, a.length) == 0;
-}
 
 /* They say which release made the files and from what, and nothing about the files themselves. */
 static bool is_not_compared(Check *check, Text key, Text stored, Text fresh) {

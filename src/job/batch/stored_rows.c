@@ -1,5 +1,6 @@
 #include "job/batch/stored_rows.h"
 
+#include "base/order.h"
 #include "base/output.h"
 #include "base/parse/table.h"
 #include "base/source.h"
@@ -79,9 +80,7 @@ static void read_json(StoredRows *stored, const Source *source, Report *report) 
 }
 
 static int by_file(const void *left, const void *right) {
-    Text a = ((const StoredRow *)left)->file, b = ((const StoredRow *)right)->file;
-    return a.length != b.length ? (a.length > b.length) - (a.length < b.length)
-                                : memcmp(a.start, b.start, a.length);
+    return by_bytes(&((const StoredRow *)left)->file, &((const StoredRow *)right)->file);
 }
 
 bool stored_rows_read(StoredRows *stored, const char *manifest, bool is_csv) {

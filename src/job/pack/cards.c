@@ -1,5 +1,6 @@
 #include "job/pack/cards.h"
 
+#include "base/order.h"
 #include "base/os/memory.h"
 #include "base/source.h"
 #include "job/page/page.h"
@@ -34,11 +35,6 @@ void cards_add_marked(const StoredCards *stored, const StoredRow *row, size_t gr
     builder_add(html, card);
 }
 
-static int by_key(const void *left, const void *right) {
-    uint64_t a = ((const StoredCard *)left)->key, b = ((const StoredCard *)right)->key;
-    return (a > b) - (a < b);
-}
-
 /* The text ends in the closing tag, which stops each number. */
 static void take_card(StoredCards *stored, Text html) {
     char *at;
@@ -70,14 +66,14 @@ void cards_read(StoredCards *stored) {
         rest = text_after(rest, length);
     }
     if (stored->cards.count > 1)
-        qsort(stored->cards.items, stored->cards.count, sizeof(StoredCard), by_key);
+        qsort(stored->cards.items, stored->cards.count, sizeof(StoredCard), by_uint64);
 }
 
 const StoredCard *cards_find(const StoredCards *stored, const StoredRow *row) {
     return stored->cards.count == 0
                ? nullptr
                : bsearch(&(StoredCard){key_of(stored, row)}, stored->cards.items,
-                         stored->cards.count, sizeof(StoredCard), by_key);
+                         stored->cards.count, sizeof(StoredCard), by_uint64);
 }
 
 void cards_free(StoredCards *stored) {

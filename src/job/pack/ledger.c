@@ -1,5 +1,6 @@
 #include "job/pack/ledger.h"
 
+#include "base/order.h"
 #include "base/scratch_file.h"
 #include "base/source.h"
 #include "base/version.h"
@@ -28,10 +29,6 @@ const char *ledger_path(const Ledger *ledger, Text name, char path[PATH_MAX]) {
     memcpy(path + length + 1, name.start, name.length);
     path[length + 1 + name.length] = 0;
     return path;
-}
-
-static bool is_same_text(Text a, Text b) {
-    return a.length == b.length && (a.length == 0 || memcmp(a.start, b.start, a.length) == 0);
 }
 
 static size_t *slot_of(const Ledger *ledger, Text name) {

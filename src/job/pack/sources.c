@@ -1,5 +1,6 @@
 #include "job/pack/sources.h"
 
+#include "base/order.h"
 #include "job/pack/corrections.h"
 #include "model/layers/layers.h"
 
@@ -21,12 +22,6 @@ void sources_add_reads(StringBuilder *reads, const ReadLog *log, Digests *digest
         reads->has_failed |= !digest;
         builder_free(&label);
     }
-}
-
-static int by_bytes(const void *left, const void *right) {
-    const Text *a = left, *b = right;
-    int order = memcmp(a->start, b->start, smaller(a->length, b->length));
-    return order != 0 ? order : (a->length > b->length) - (a->length < b->length);
 }
 
 /* Sorted, each once, and with commas between. */
@@ -132,8 +127,8 @@ Sources *sources_keep_new(SourceTable *table, Text json) {
     char digits[SHA256_DIGEST_STRING_LENGTH];
     Text id = {SHA256Data((const uint8_t *)json.start, json.length, digits), DIGEST_DIGITS};
     Sources *sources = sources_keep_stored(table, id, (Json){});
-    if (!sources || (sources->json.kind == JSON_OBJECT &&
-                     by_bytes(&json, (const Text[]){json_spelling(sources->json)}) == 0))
+    if (!sources ||
+        (sources->json.kind == JSON_OBJECT && is_same_text(json, json_spelling(sources->json))))
         return sources;
     Source *source = arena_alloc(&table->arena, sizeof *source);
     if (!source || !(source->text.start = arena_string(&table->arena, json)))

@@ -1,5 +1,6 @@
 #include "job/pack/stamps.h"
 
+#include "base/order.h"
 #include "base/scratch_file.h"
 #include "dsp/random.h"
 
@@ -21,11 +22,6 @@ uint64_t stamp_of(const char *path, uint64_t content) {
     return key_for(key, (uint64_t)status.st_mtim.tv_nsec) | 1;
 }
 
-static int ascending(const void *left, const void *right) {
-    uint64_t a = *(const uint64_t *)left, b = *(const uint64_t *)right;
-    return (a > b) - (a < b);
-}
-
 /* Also drops repeats. */
 static void sort(Stamps *stamps) {
     size_t sorted = 1, kept = stamps->count > 0;
@@ -33,7 +29,7 @@ static void sort(Stamps *stamps) {
         sorted++;
     if (sorted >= stamps->count)
         return;
-    qsort(stamps->items, stamps->count, sizeof(uint64_t), ascending);
+    qsort(stamps->items, stamps->count, sizeof(uint64_t), by_uint64);
     for (size_t i = 1; i < stamps->count; i++)
         if (stamps->items[i] != stamps->items[kept - 1])
             stamps->items[kept++] = stamps->items[i];
@@ -65,7 +61,7 @@ void stamps_read(Stamps *stamps, const char *path) {
 
 bool stamps_have(const Stamps *stamps, uint64_t stamp) {
     return stamps->count > 0 &&
-           bsearch(&stamp, stamps->items, stamps->count, sizeof stamp, ascending);
+           bsearch(&stamp, stamps->items, stamps->count, sizeof stamp, by_uint64);
 }
 
 int stamps_lock(const char *path) {

@@ -1,5 +1,6 @@
 #include "job/page/page.h"
 
+#include "base/order.h"
 #include "base/os/memory.h"
 #include "base/source.h"
 #include "job/page/html.h"
@@ -36,10 +37,6 @@ static Text between(Text text, const char *start, const char *end) {
     Text rest = from ? text_after(text, (size_t)(from - text.start) + strlen(start)) : (Text){""};
     const char *to = memory_find(rest.start, rest.length, end, strlen(end));
     return (Text){rest.start, to ? (size_t)(to - rest.start) : 0};
-}
-
-static bool is_same_text(Text a, Text b) {
-    return a.length == b.length && memcmp(a.start, b.start, a.length) == 0;
 }
 
 typedef struct {
@@ -172,12 +169,6 @@ static Text take_player(Text *rest) {
     if (player.length > 0)
         *rest = text_after(*rest, (size_t)(player.start - rest->start) + player.length);
     return player;
-}
-
-static int by_bytes(const void *one, const void *other) {
-    const Text *a = one, *b = other;
-    int order = memcmp(a->start, b->start, smaller(a->length, b->length));
-    return order != 0 ? order : (a->length > b->length) - (a->length < b->length);
 }
 
 static bool has_same_players(Text stored, Text fresh) {
