@@ -1,10 +1,10 @@
 #include "job/batch/indexes.h"
 
-#include "job/batch/explain.h"
 #include "job/batch/manifest.h"
 #include "job/batch/sfz.h"
-#include "job/batch/stored_manifest.h"
 #include "job/batch/strays.h"
+#include "job/check/explain.h"
+#include "job/check/stored_manifest.h"
 #include "job/page/page.h"
 
 #include <pthread.h>

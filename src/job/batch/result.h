@@ -3,7 +3,7 @@
 #define PHISM_JOB_BATCH_RESULT_H
 
 #include "base/arena.h"
-#include "job/batch/excuse.h"
+#include "job/check/excuse.h"
 
 typedef enum {
     BATCH_WRITE,

@@ -1,14 +1,11 @@
 #include "job/batch/run.h"
 
 #include "base/os/thread.h"
-#include "base/source.h"
-#include "job/batch/explain.h"
 #include "job/batch/options.h"
 #include "job/batch/outputs.h"
+#include "job/check/explain.h"
 #include "job/paths.h"
-#include "job/words.h"
 #include "score/expand/expand.h"
-#include "score/format/read.h"
 
 #include <errno.h>
 #include <math.h>
@@ -56,33 +53,6 @@ typedef struct {
     StringBuilder reasons[1 + COMPANION_COUNT]; /* how they differ: the sound's is the first */
     Excuse excuse;
 } Worker;
-
-static bool read_item(Worker *worker, const BatchItem *item, const Rendering *rendering,
-                      Score *score, bool *is_preset) {
-    const BatchPlan *plan = worker->batch->plan;
-    const char *input = plan->inputs.items[item->input];
-    Report *report = &worker->report;
-    StringBuilder line = {};
-    for (size_t i = 0; i < plan->setting_count; i++)
-        if (!plan->settings[i].is_option)
-            builder_printf(&line, strchr(item->values[i], ' ') ? "%s%s=\"%s\"" : "%s%s=%s",
-                           line.bytes.count ? " " : "", plan->settings[i].key, item->values[i]);
-    const Source *source = source_of_builder(&line, &score->arena, report);
-    if (!source)
-        return false;
-    Word settings = {source->text, {source, 0}};
-    if (input == plan->lines_name) {
-        Source *lines = source_of_text(&score->arena, plan->lines->name, plan->lines->text, report);
-        if (lines)
-            lines->lines_before = plan->lines->lines_before;
-        return score_read_source(score, lines, report) && score_set_voices(score, settings, report);
-    }
-    *is_preset = input_is_preset(&worker->library, input);
-    if (*is_preset)
-        return score_read_gesture(score, (Word){text_of(input), NOWHERE}, settings,
-                                  &rendering->overrides, report);
-    return score_read_file(score, input, report) && score_set_voices(score, settings, report);
-}
 
 static size_t jobs_a_file(const Batch *batch) {
     return rendering_jobs(&batch->rendering) / batch->count;
@@ -266,8 +236,7 @@ static Fate make_file(Worker *worker, size_t index, const BatchItem *item) {
                       .score = &score,
                       .paths = &worker->paths};
     Fate fate = FATE_SKIPPED;
-    if (read_options(worker, item, &rendering) &&
-        read_item(worker, item, &rendering, &score, &take.is_preset) &&
+    if (read_options(worker, item, &rendering) && take_read_score(&take, &score, &worker->report) &&
         worker->batch->round != ROUND_READ &&
         score_expand(&score, &rendering.overrides, &timeline, &worker->report))
         fate = finish_file(worker, index, &take);

@@ -4,8 +4,8 @@
 
 #include "base/files/read_log.h"
 #include "job/batch/result.h"
-#include "job/batch/stored_rows.h"
 #include "job/batch/take.h"
+#include "job/check/stored_rows.h"
 #include "plot/thumbnail.h"
 
 /* Any worker may call these. Only `must_stop` is ever called by two at once. */

@@ -1,6 +1,35 @@
 #include "job/batch/take.h"
 
 #include "base/maths.h"
+#include "base/source.h"
+#include "job/words.h"
+#include "score/format/read.h"
+
+bool take_read_score(BatchTake *take, Score *score, Report *report) {
+    const BatchPlan *plan = take->plan;
+    const BatchItem *item = take->item;
+    const char *input = plan->inputs.items[item->input];
+    StringBuilder line = {};
+    for (size_t i = 0; i < plan->setting_count; i++)
+        if (!plan->settings[i].is_option)
+            builder_printf(&line, strchr(item->values[i], ' ') ? "%s%s=\"%s\"" : "%s%s=%s",
+                           line.bytes.count ? " " : "", plan->settings[i].key, item->values[i]);
+    const Source *source = source_of_builder(&line, &score->arena, report);
+    if (!source)
+        return false;
+    Word settings = {source->text, {source, 0}};
+    if (input == plan->lines_name) {
+        Source *lines = source_of_text(&score->arena, plan->lines->name, plan->lines->text, report);
+        if (lines)
+            lines->lines_before = plan->lines->lines_before;
+        return score_read_source(score, lines, report) && score_set_voices(score, settings, report);
+    }
+    take->is_preset = input_is_preset(score->library, input);
+    if (take->is_preset)
+        return score_read_gesture(score, (Word){text_of(input), NOWHERE}, settings,
+                                  &take->rendering->overrides, report);
+    return score_read_file(score, input, report) && score_set_voices(score, settings, report);
+}
 
 static void add_shell_word(StringBuilder *command, const char *before, const char *word) {
     bool is_plain =

@@ -20,6 +20,9 @@ typedef struct {
     const BatchPaths *paths;
 } BatchTake;
 
+/* Reads its input with its settings, into a score that has a library, and sets `is_preset`. */
+bool take_read_score(BatchTake *take, Score *score, Report *report);
+
 /* True for an option that a take's own command needs, besides its seed and its settings. */
 bool option_shapes_the_sound(const Option *option, bool is_preset);
 

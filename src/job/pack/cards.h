@@ -4,7 +4,7 @@
 #define PHISM_JOB_PACK_CARDS_H
 
 #include "base/string_builder.h"
-#include "job/batch/stored_rows.h"
+#include "job/check/stored_rows.h"
 
 typedef struct {
     uint64_t key;

@@ -6,7 +6,7 @@
 #ifndef PHISM_JOB_PACK_LEDGER_H
 #define PHISM_JOB_PACK_LEDGER_H
 
-#include "job/batch/stored_rows.h"
+#include "job/check/stored_rows.h"
 #include "job/pack/read.h"
 #include "job/pack/sources.h"
 #include "job/pack/stamps.h"

@@ -1,4 +1,4 @@
-#include "job/batch/excuse.h"
+#include "job/check/excuse.h"
 
 #include <stdio.h>
 

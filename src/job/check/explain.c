@@ -1,4 +1,4 @@
-#include "job/batch/explain.h"
+#include "job/check/explain.h"
 
 #include "base/maths.h"
 #include "measure/shift.h"

@@ -1,4 +1,4 @@
-#include "job/batch/stored_manifest.h"
+#include "job/check/stored_manifest.h"
 
 #include "base/order.h"
 #include "base/output.h"

@@ -1,4 +1,4 @@
-#include "job/batch/stored_rows.h"
+#include "job/check/stored_rows.h"
 
 #include "base/order.h"
 #include "base/output.h"
