@@ -46,13 +46,16 @@ static void print_account(const FitRequest *request, const FitResult *result, Re
         FileFit file = result->files[i];
         builder_add_safe(&account, text_of(source_name(request->paths[i])));
         if (file.take_count == 0)
-            builder_printf(&account, ": left out\n");
+            builder_printf(&account, ": left out");
         else
             builder_printf(&account,
-                           ": %s, %zu take%s, distance %.2f dB (shape %.2f ring %.2f grain %.2f)\n",
+                           ": %s, %zu take%s, distance %.2f dB (shape %.2f ring %.2f grain %.2f)",
                            file.model->name, file.take_count, file.take_count == 1 ? "" : "s",
                            file.distance_db, file.likeness.shape_db, file.likeness.ring_db,
                            file.likeness.grain_db);
+        if (file.take_count > 0 && file.scatter > 0)
+            builder_printf(&account, ", varies with scatter=%.2g", file.scatter);
+        builder_printf(&account, "\n");
     }
     if (strcmp(request->output, "-") == 0)
         fputs(builder_text(&account).start, stderr);

@@ -34,6 +34,7 @@ typedef struct {
     double distances_db[MOST_TAKES]; /* NaN if it was left out */
     Likeness likenesses[MOST_TAKES];
     size_t other_takes; /* the most that a strength keeps besides its first */
+    double scatter;     /* of a dense preset */
 } Fit;
 
 /* `fit` starts zeroed. Free its candidate even after a failure. */

@@ -203,7 +203,8 @@ static FileFit file_fit(const Job *job, size_t file) {
                         fit.take_count + 1,
                         mean_with(&distance, job->fit.distances_db[t]),
                         {mean_with(&shape, own.shape_db), mean_with(&ring, own.ring_db),
-                         mean_with(&grain, own.grain_db)}};
+                         mean_with(&grain, own.grain_db)},
+                        job->fit.scatter};
     }
     return fit;
 }

@@ -26,6 +26,7 @@ typedef struct {
     size_t take_count;  /* 0 when the file was left out */
     double distance_db; /* the mean of its takes', from the preset */
     Likeness likeness;  /* the same; a figure that no take has is NaN */
+    double scatter;     /* of its preset or stroke; 0 for a model that has none */
 } FileFit;
 
 typedef struct {

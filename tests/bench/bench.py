@@ -82,7 +82,7 @@ def fits(bench: Bench) -> None:
         fit = bench.phism("fit", "take.wav", "-o", "out/fit.json")
         seconds, = bench.race(fit, rounds=3)
         bench.report(f"fitting 3 s of {words.split()[0]}: share of its length", seconds / 3,
-                     most=1 if words.startswith("whistle") else 5 / 3)
+                     most={"kit-crash": 0.5, "whistle": 1}.get(words.split()[0], 5 / 3))
         bench.report(f"fitting 3 s of {words.split()[0]}: peak MiB", bench.peak_mib(fit), most=128)
 
 

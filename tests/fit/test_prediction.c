@@ -37,9 +37,10 @@ static void add_thing(Sound sound, double first, double second, double third) {
     add_hiss(sound, 0.1, 0.03, 3);
 }
 
-static void fit(Sound take) {
+/* Returns the account that it prints. */
+static const char *fit(Sound take) {
     sound_write(take, "a.wav");
-    must("phism fit a.wav -o fit.json");
+    return must("phism fit a.wav -o fit.json");
 }
 
 static double band_db(Sound sound, double low_hz, double high_hz) {
@@ -70,7 +71,7 @@ TEST_SAMPLED(a_drum_varies_little_and_a_thing_much, 2) {
 TEST(each_hit_of_a_thing_has_its_own_point_of_contact) {
     Sound take = sound_new(9600, 48000);
     add_thing(take, 0.3, 0.2, 0.2);
-    fit(take);
+    ASSERT_HAS(fit(take), "varies with scatter=1");
     double least_db = INFINITY, most_db = -INFINITY;
     for (int seed = 0; seed < 10; seed++) {
         Sound made = play("seed %d\n0 fit.json strike", seed);

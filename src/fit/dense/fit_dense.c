@@ -265,6 +265,7 @@ bool fit_dense(const FitPlan *plan, bool is_struck, Fit *fit) {
         predict(fitter);
     if (ok)
         dense_candidate(fitter->notes, fitter->note_count, &fitter->texture, &fit->candidate);
+    fit->scatter = fitter->texture.scatter;
     fit->other_takes = fitter->other_takes;
     free(fitter->notes);
     free(fitter->strengths);
