@@ -88,6 +88,9 @@ void dense_body_tune(DenseBody *body, const double *values) {
     if (values[DENSE_OPEN] != body->open)
         envelopes_reopen(&body->envelopes, &body->strengths, values[DENSE_OPEN]);
     body->open = values[DENSE_OPEN];
+    body->tail_share = values[DENSE_TAIL_RANGE] == OTHERWISE
+                           ? 0
+                           : (float)amplitude_of_db(-2 * values[DENSE_TAIL_RANGE]);
     for (size_t s = 0; s < body->strengths.count; s++) {
         const double *own = body->strengths.items[s].record->values;
         Blend blend = strengths_blend(&body->strengths, own[STRENGTH_AMOUNT], body->open,

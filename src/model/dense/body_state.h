@@ -77,6 +77,8 @@ struct DenseBody {
     bool is_retuned;                 /* since it began */
     double glide;                    /* as a ratio, at its middle */
     float step_pitch, least_power;
+    float loudest_power,
+        tail_share; /* of the envelopes since the last gesture; and where it ends */
     float flow_powers[DENSE_BANDS], stroke_power; /* the second scales the stroke's */
     Scrape scrape_before;                         /* as it was when the step began */
     ModeOctet *ringing[MOST_OCTETS];

@@ -2,6 +2,7 @@
 
 #include "base/maths.h"
 
+static const char *const whole_tail[] = {"all", nullptr};
 static const char *const zeros_choices[] = {"none", "dc", "both", nullptr};
 static const char *const excite_choices[] = {"all", "one", "along", nullptr};
 static const char *const shapes[] = {"recorded", "bar", "plate", "bowl", "block", nullptr};
@@ -131,6 +132,9 @@ const Param dense_params[DENSE_PARAM_COUNT] = {
     [DENSE_STRETCH] = {"stretch", MEASURE_PLAIN, 0.5, 2, 1,
                        "raises each partial's ratio to the pitch to this power, as `shape` does",
                        PARAM_FIXED | PARAM_RECENT, .group = "thing"},
+    [DENSE_TAIL_RANGE] = {"tail_range", MEASURE_DECIBELS, 30, 200, OTHERWISE,
+                          "a hit's parts stop this far under its loudest moment, which saves time",
+                          PARAM_FIXED | PARAM_OR_WORD | PARAM_RECENT, whole_tail},
     [DENSE_PARTS] = PART_PARAMS_WITH(
         MEASURE_SCRAPE_SPEED,
         "notches a second in a scrape, usually 40; metres a second in a roll or slide, usually 0.5",

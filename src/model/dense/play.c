@@ -127,6 +127,7 @@ static void restart(DenseBody *body, Key key) {
     dense_end_step(body);
     body->key = key_for(key, KEY_STEPS);
     body->steps = 0;
+    body->loudest_power = 0;
     body->gesture_seconds = body->contact_seconds = 0;
     dense_noise_rekey(&body->noise, key_for(key, KEY_NOISE));
     dense_modes_restart(&body->modes, key_for(body->key, KEY_MODES));

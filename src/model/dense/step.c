@@ -178,11 +178,13 @@ static void foresee(DenseBody *body, size_t frames, float stroke_power,
 static void aim_noise(DenseBody *body, size_t frames, float floor) {
     BandPowers powers;
     foresee(body, frames, body->stroke_power, &powers);
-    float gain = (float)(body->values[STRUCK_NOISE] * body->values[STRUCK_NOISE]), sum = 0;
+    float gain = (float)(body->values[STRUCK_NOISE] * body->values[STRUCK_NOISE]), sum = 0, all = 0;
     for (size_t b = 0; b < DENSE_BANDS; b++) {
+        all += powers.all[b];
         float power = (powers.all[b] - powers.settled[b]) * gain;
         sum += powers.all[b] = power > body->least_power / DENSE_BANDS ? power : 0;
     }
+    body->loudest_power = fmaxf(body->loudest_power, all);
     body->has_noise = sum > 0 || dense_noise_rings(&body->noise, floor);
     dense_noise_aim(&body->noise, powers.all, frames);
 }
@@ -191,6 +193,8 @@ static void begin_step(DenseBody *body, float floor) {
     dense_end_step(body);
     size_t frames = step_length(body);
     double seconds = (double)frames / body->setup.rate;
+    if (body->tail_share > 0)
+        floor = fmaxf(floor, sqrtf(body->loudest_power * body->tail_share));
     body->least_power = floor * floor;
     move_pitch(body, seconds);
     move_drives(body, seconds);
