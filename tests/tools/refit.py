@@ -9,10 +9,12 @@ An ambience's recipe also has a `bed`, which makes the fit a texture on each sid
 `layers`.
 
 In `files`, a name with a * stands for all that match, and `ranks` for those that go on with _v1, _v2
-and so on, at equal steps of amount. A `pitch` is that of every file.
+and so on, at equal steps of amount. A `pitch` is that of every file, and `fundamental` is a
+gain in dB for the partials there. From `noise_from` Hz up, where modes are too dense to tell apart,
+the bands are left as noise, which is cheaper.
 
 Each of `strokes` is copied as it is, or is fitted if it has a `peak`. Then it takes the preset's
-`folder`, `pitch` and `size` unless it has its own, and one at another `pitch` is retuned to the
+`folder`, `pitch`, `size` and `noise_from` unless it has its own, and one at another `pitch` is retuned to the
 preset's. Of a preset that is `released`, only the strokes are made again.
 """
 import json
@@ -30,9 +32,10 @@ from typing import Any
 PRESETS = Path(__file__).resolve().parents[2] / "presets"
 SEEDS = 8
 BANDS = 32
+TAIL_RANGE_DB = 70
 LAYER_NAMES = {"dense": "bed", "bubbles": "bubbles", "flock": "claps"}
 HEADING_KEYS = ("version", "description", "tags", "main", "prefer", "licence", "credit", "source", "gesture")
-FIT_KEYS = ("files", "ranks", "folder", "pitch", "size", "peak", "keys")
+FIT_KEYS = ("files", "ranks", "folder", "pitch", "size", "noise_from", "peak", "keys")
 AMBIENCE_GESTURE = "set flow=1 over=0.02 hold=4.1"
 
 
@@ -111,8 +114,36 @@ def retune(stroke: dict[str, Any], pitch_hz: float) -> None:
             row[key] = [round(hz * ratio, 2) for hz in row[key]]
 
 
+def band_top_hz(band: int) -> float:
+    """The bands are in equal steps of ERB number, from 30 Hz to 20 kHz."""
+    low, high = 1 + 0.00437 * 30, 1 + 0.00437 * 20000
+    return (low * (high / low) ** ((band + 1) / BANDS) - 1) / 0.00437
+
+
+def edit_note(note: dict[str, Any], recipe: dict[str, Any]) -> None:
+    if "noise_from" in recipe and "tone" in note:
+        first = min(band for band in range(BANDS) if band_top_hz(band) > recipe["noise_from"])
+        kept = sum(hz < band_top_hz(first - 1) for hz in note["mode_frequencies"])
+        note["tone"][first:] = [0] * (BANDS - first)
+        del note["mode_frequencies"][kept:], note["mode_levels"][kept:]
+    for row in note["strengths"] if "fundamental" in recipe else []:
+        row["partial_levels"] = [round(db + recipe["fundamental"] * (abs(hz / note["pitch"] - 1) < 0.06), 1)
+                                 for hz, db in zip(row["partial_frequencies"], row["partial_levels"])]
+
+
+def packed(notes: list[dict[str, Any]]) -> str:
+    return "\n".join(textwrap.wrap(json.dumps(notes, separators=(", ", ":")), 120, break_on_hyphens=False)).replace(" ", "")
+
+
+def with_edits(preset: str, recipe: dict[str, Any]) -> str:
+    notes = json.loads(preset)["notes"]
+    for note in notes:
+        edit_note(note, recipe)
+    return preset.split('  "notes":')[0] + f'  "notes":\n{packed(notes)}\n}}\n'
+
+
 def fit_stroke(phism: str, shared: Path, owner: dict[str, Any], recipe: dict[str, Any]) -> dict[str, Any]:
-    recipe = {key: owner[key] for key in ("folder", "pitch", "size") if key in owner} | recipe
+    recipe = {key: owner[key] for key in ("folder", "pitch", "size", "noise_from") if key in owner} | recipe
     members = {key: value for key, value in recipe.items() if key not in FIT_KEYS}
     with tempfile.TemporaryDirectory() as folder:
         trial = Path(folder, "preset.json")
@@ -120,7 +151,8 @@ def fit_stroke(phism: str, shared: Path, owner: dict[str, Any], recipe: dict[str
         stroke = {key: value for key, value in json.loads(trial.read_text()).items() if key not in HEADING_KEYS}
         if recipe.get("pitch") and recipe["pitch"] != owner.get("pitch", recipe["pitch"]):
             retune(stroke, owner["pitch"])
-        stroke |= recipe.get("keys", {})
+        edit_note(stroke["notes"][0], recipe)
+        stroke |= {"tail_range": owner.get("keys", {}).get("tail_range", TAIL_RANGE_DB)} | recipe.get("keys", {})
         stroke["notes"] = stroke.pop("notes")
         manner = {key: members[key] for key in ("action", "over") if key in members}
         trial.write_text(json.dumps(stroke | {"strokes": {"own": manner}}))
@@ -131,10 +163,7 @@ def fit_stroke(phism: str, shared: Path, owner: dict[str, Any], recipe: dict[str
 def stroke_text(name: str, stroke: dict[str, Any]) -> str:
     """Return its lines, with the tables packed."""
     line = f'    "{name}": ' + json.dumps({key: value for key, value in stroke.items() if key != "notes"})
-    if "notes" not in stroke:
-        return line
-    tables = textwrap.wrap(json.dumps(stroke["notes"], separators=(", ", ":")), 120, break_on_hyphens=False)
-    return line[:-1] + ', "notes":\n' + "\n".join(tables).replace(" ", "") + "}"
+    return line[:-1] + f', "notes":\n{packed(stroke["notes"])}}}' if "notes" in stroke else line
 
 
 def with_strokes(preset: str, phism: str, shared: Path, recipe: dict[str, Any]) -> str:
@@ -162,6 +191,8 @@ def refit(phism: str, shared: Path, name: str, recipe: dict[str, Any], book: dic
         preset = with_keys(trial.read_text(), {key: recipe[key].split() for key in ("tags", "main") if key in recipe}, "source")
         preset = with_keys(preset, book["rights"].get(recipe["credit"], {}), "source")
         preset = with_keys(preset, recipe.get("keys", {}), "notes")
+        if "fundamental" in recipe or "noise_from" in recipe:
+            preset = with_edits(preset, recipe)
         if "bed" in recipe:
             preset = as_ambience(preset, recipe)
         trial.write_text(preset)
