@@ -1,5 +1,6 @@
 #include "job/midi_options.h"
 
+#include "preset/stroke_list.h"
 #include "score/midi/message.h"
 
 static bool read_number(Text text, uint64_t least, uint64_t most, uint64_t *number) {
@@ -27,12 +28,19 @@ static bool read_map(Session *session, const char *entry) {
         if (number == i + 1 || (number == 0 && !*choice))
             *choice = name;
     }
-    return text_is(text_of(name), MIDI_MAP_DRUMS) ||
-           library_find(&session->library, (Word){text_of(name), NOWHERE}, &session->report);
+    if (text_is(text_of(name), MIDI_MAP_DRUMS) || text_is(text_of(name), MIDI_MAP_NONE))
+        return true;
+    MidiChoice choice = midi_choice_of(name);
+    const Preset *preset =
+        library_find(&session->library, (Word){choice.preset, NOWHERE}, &session->report);
+    return preset &&
+           (!choice.stroke.start || stroke_list_find(preset, (Word){choice.stroke, NOWHERE},
+                                                     &session->report) != NO_STROKE);
 }
 
 bool midi_options_read(Session *session) {
-    static const char *const kits[] = {[KIT_DEFAULT] = "default", [KIT_STUDIO] = "studio", nullptr};
+    static const char *const kits[] = {
+        [KIT_DEFAULT] = "default", [KIT_STUDIO] = "studio", [KIT_ACOUSTIC] = "acoustic", nullptr};
     static const Param kit_param = {"--kit", .fallback = KIT_DEFAULT, .choices = kits};
     double kit;
     bool ok = option_number(session, &kit_param, &kit);

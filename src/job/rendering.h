@@ -12,7 +12,7 @@ extern const Param gain_param;
 
 /* clang-format off */
 #define MAP_OPTION {"map", 0, "CHANNEL=PRESET", "for a MIDI channel, `all`, or one key, as 10:38; or =drums"}
-#define KIT_OPTION {"kit", 0, "KIT", "default or studio: the presets that play MIDI percussion", SINCE_0_2}
+#define KIT_OPTION {"kit", 0, "KIT", "default, studio or acoustic: the presets that play MIDI percussion", SINCE_0_2}
 #define FPS_OPTION {"fps", 0, "RATE", "the picture's rate, for timecodes: 24, 25, 29.97df and so on", SINCE_0_2}
 #define COLUMNS_OPTION {"columns", 0, "KEY,KEY", "take these newer columns of a cue list on any preset", SINCE_0_3}
 #define SET_OPTION {"set", 0, "KEY=VALUE", "for every voice that has it, or NAME.KEY for one; repeatable"}

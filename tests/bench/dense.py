@@ -45,10 +45,13 @@ def groove(bench: Bench) -> None:
     ours = bench.render("groove.mid", "--kit", "studio")
     sampler = ["fluidsynth", "-ni", "-q", "-R", "0", "-C", "0", "-r", "48000", "-O", "float", "-F", "out/out.wav",
                SOUND_FONT, "groove.mid"]
-    default, one, theirs = bench.race(ours, [*ours, "--jobs", "1"], sampler, rounds=5)
+    stereo = bench.render("groove.mid", "--kit", "acoustic", "--jobs", "1")
+    default, one, acoustic, theirs = bench.race(ours, [*ours, "--jobs", "1"], stereo, sampler, rounds=5)
     bench.report("a MIDI groove, 180 s: times as fast as FluidSynth", theirs / default, 0.5,
                  note=f"ms: phism {1000 * default:.0f}, one thread {1000 * one:.0f}, FluidSynth {1000 * theirs:.0f}")
     bench.report("  on one thread", theirs / one)
+    bench.report("  with --kit acoustic, in stereo on one thread", theirs / acoustic, 1.2,
+                 note=f"{1000 * acoustic:.0f} ms")
 
 
 def modes(bench: Bench) -> None:

@@ -57,6 +57,7 @@ static unsigned enter_drum_parameter(MidiChannel *channel, int value) {
         return CHANGES_GAIN;
     case NRPN_DRUM_PAN: /* 0 asks for a random one */
         key->pan = value ? (float)pan_of(value) : 0;
+        key->has_pan = value > 0;
         return CHANGES_PAN;
     default:
         return 0;
@@ -166,6 +167,7 @@ static unsigned take_setting(MidiDevice *device, MidiChannel *channel, MidiMessa
         return CHANGES_GAIN;
     case SETTING_KEY_PAN:
         channel->drum_keys[message.data[1]].pan = (float)pan_of(value);
+        channel->drum_keys[message.data[1]].has_pan = true;
         return CHANGES_PAN;
     }
     return 0;

@@ -12,6 +12,7 @@ enum { RPN_BEND_RANGE, RPN_FINE_TUNING, RPN_COARSE_TUNING, RPN_COUNT };
 /* What a file has made of one drum. */
 typedef struct {
     float volume, pan, semitones;
+    bool has_pan;
 } DrumKey;
 
 typedef struct {

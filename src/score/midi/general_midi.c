@@ -2,10 +2,11 @@
 
 #include "base/array.h"
 #include "base/text.h"
+#include "score/midi/acoustic_kit.h"
 
 #include <string.h>
 
-enum { FIRST_DRUM_KEY = 27, LAST_DRUM_KEY = 87, FIRST_GM1_KEY = 35 };
+enum { FIRST_DRUM_KEY = 27, FIRST_GM1_KEY = 35 };
 
 /* Keys 35 to 81 are General MIDI's, and 27 to 87 its second level's. Below those, electronic kits
  * send a hi-hat's splash, its closed edge, its half-open bow and its open edge; GS has a snare
@@ -138,7 +139,7 @@ static const Drum moving_hihat = STRUCK("kit-hihat", 0);
 static const struct {
     int program;
     const char *preset;
-    Kit kit; /* the first that has it */
+    Kit kit; /* KIT_DEFAULT serves any that has none of its own */
 } programs[] = {
     {9, "glockenspiel-studio"},
     {8, "glockenspiel-studio"},
@@ -156,6 +157,15 @@ static const struct {
     {47, "timpani", KIT_STUDIO},
     {108, "kalimba", KIT_STUDIO},
     {114, "steel-pan", KIT_STUDIO},
+    {11, "acoustic-vibraphone", KIT_ACOUSTIC},
+    {12, "acoustic-marimba", KIT_ACOUSTIC},
+    {13, "acoustic-xylophone", KIT_ACOUSTIC},
+    {14, "acoustic-tubular-bells", KIT_ACOUSTIC},
+    {47, "timpani", KIT_ACOUSTIC},
+    {114, "steel-pan", KIT_ACOUSTIC},
+    {115, "hand-woodblock", KIT_ACOUSTIC},
+    {116, "acoustic-tom-low", KIT_ACOUSTIC},
+    {117, "acoustic-tom-mid", KIT_ACOUSTIC},
 };
 
 const Drum *general_midi_moving_hihat(Kit kit, int key) {
@@ -163,10 +173,18 @@ const Drum *general_midi_moving_hihat(Kit kit, int key) {
     bool is_stick =
         key != PEDAL_HIHAT_KEY && key != FOOT_SPLASH_KEY &&
         general_midi_exclusive_group(key) == general_midi_exclusive_group(CLOSED_HIHAT_KEY);
-    return kit == KIT_STUDIO && is_stick ? &moving_hihat : nullptr;
+    return kit == KIT_DEFAULT || !is_stick ? nullptr
+           : kit == KIT_STUDIO             ? &moving_hihat
+                                           : &acoustic_moving_hihat;
 }
 
-const Drum *general_midi_drum(Kit kit, int key) {
+const Drum *general_midi_xg_drum(Kit kit, int key) {
+    return kit == KIT_ACOUSTIC ? acoustic_xg_drum(key) : nullptr;
+}
+
+const Drum *general_midi_drum(Kit kit, int program, int key) {
+    if (kit == KIT_ACOUSTIC && acoustic_drum(program, key))
+        return acoustic_drum(program, key);
     if (kit == KIT_STUDIO && key <= LAST_DRUM_KEY && studio_drums[key].preset)
         return &studio_drums[key];
     return key <= LAST_DRUM_KEY && drums[key].preset ? &drums[key] : nullptr;
@@ -203,8 +221,9 @@ const char *general_midi_settings(const char *preset) {
 }
 
 const char *general_midi_preset(Kit kit, int program) {
-    for (size_t i = 0; i < COUNT_OF(programs); i++)
-        if (programs[i].program == program && programs[i].kit <= kit)
+    for (size_t i = COUNT_OF(programs); i-- > 0;)
+        if (programs[i].program == program &&
+            (programs[i].kit == kit || programs[i].kit == KIT_DEFAULT))
             return programs[i].preset;
     return nullptr;
 }
@@ -219,6 +238,16 @@ static bool is_plain(const Drum *drum) {
     return !*drum->settings && drum->gain_db == 0 && drum->transpose == 0;
 }
 
+/* Other presets keep the keys that they had before there was an acoustic kit. */
+static bool is_acoustic_only(const char *preset) {
+    return is_kind_of(preset, "acoustic") || is_kind_of(preset, "cuica") ||
+           is_kind_of(preset, "vibraslap");
+}
+
+int general_midi_key_of_stroke(const char *preset, const char *stroke) {
+    return acoustic_key_of(preset, stroke);
+}
+
 /* A key that plays the preset as it is comes first. */
 int general_midi_key_of(const char *preset) {
     if (strcmp(preset, moving_hihat.preset) == 0)
@@ -229,7 +258,10 @@ int general_midi_key_of(const char *preset) {
             drum->action == ACTION_STRIKE)
             return key;
     }
-    int found = -1;
+    int found = acoustic_key_of(preset, nullptr);
+    if (found >= 0 && is_acoustic_only(preset))
+        return found;
+    found = -1;
     for (int key = LAST_DRUM_KEY; key >= FIRST_DRUM_KEY; key--)
         if (is_kind_of(preset, drums[key].preset) && (found < 0 || is_plain(&drums[key])))
             found = key;
@@ -238,7 +270,8 @@ int general_midi_key_of(const char *preset) {
 
 int general_midi_program_of(const char *preset) {
     for (size_t i = 0; i < COUNT_OF(programs); i++)
-        if (is_kind_of(preset, programs[i].preset))
+        if (is_kind_of(preset, programs[i].preset) &&
+            (programs[i].kit != KIT_ACOUSTIC || is_acoustic_only(preset)))
             return programs[i].program;
     return -1;
 }

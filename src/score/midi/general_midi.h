@@ -5,20 +5,25 @@
 #include "model/model.h"
 #include "preset/midi_map.h"
 
+enum { LAST_DRUM_KEY = 87 };
 enum { CLOSED_HIHAT_KEY = 42, PEDAL_HIHAT_KEY = 44 };
 
 typedef struct {
-    const char *preset;
+    const char *preset;   /* as a MidiChoice is written */
     const char *settings; /* for its voice line */
     Action action;
     const char *lengths;       /* what follows the amount */
     double gain_db, transpose; /* to which the channel's controls add */
     bool is_brief;             /* it dies too soon to need choking */
     bool is_shaken;            /* pressure shakes it, though its model is struck too */
+    double pan;                /* where it stands in the kit */
 } Drum;
 
-/* nullptr for a key that has none. */
-const Drum *general_midi_drum(Kit kit, int key);
+/* nullptr for a key that has none. The channel's program picks the drum set. */
+const Drum *general_midi_drum(Kit kit, int program, int key);
+
+/* The sound of a key of XG's that is not General MIDI's, where the kit has that; else nullptr. */
+const Drum *general_midi_xg_drum(Kit kit, int key);
 
 /* The one hi-hat that all the stick's keys play once a foot controller opens and closes it. nullptr
  * for another key, or in a kit that has none. */
@@ -43,6 +48,7 @@ const char *general_midi_preset(Kit kit, int program);
  * starts with.
  */
 int general_midi_key_of(const char *preset);
+int general_midi_key_of_stroke(const char *preset, const char *stroke);
 int general_midi_program_of(const char *preset);
 
 #endif

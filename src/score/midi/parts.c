@@ -26,8 +26,14 @@ static MidiValue gain_of(const PartGroup *group, const Part *part) {
     return (MidiValue){"gain", {clamp(db, -120, 60)}, 2};
 }
 
+/* A drum's own place gives way to one that the file gives its key. The channel's pan moves the
+ * whole kit, which narrows towards the side. */
 static MidiValue pan_of(const PartGroup *group, const Part *part) {
-    return (MidiValue){"pan", {device_pan(group_channel(group), drum_key_of(group, part))}, 3};
+    const DrumKey *key = drum_key_of(group, part);
+    double pan = device_pan(group_channel(group), key);
+    if (key && !key->has_pan && part->drum->pan != 0)
+        pan += part->drum->pan * (1 - fabs(pan));
+    return (MidiValue){"pan", {pan}, 3};
 }
 
 static MidiValue transpose_of(const PartGroup *group, const Part *part) {
@@ -42,9 +48,10 @@ static double preset_value(const Preset *preset, const char *name) {
     return index < 0 ? NAN : preset->instrument.record.values[index];
 }
 
-bool follows_foot(const Preset *preset) {
+bool follows_foot(const Part *part) {
+    const Preset *preset = part->preset;
     int index = schema_find(&preset->instrument.model->schema, text_of("open"));
-    return index >= 0 && preset->instrument.stated[index];
+    return index >= 0 && preset->instrument.stated[index] && part->stroke == NO_STROKE;
 }
 
 /* A whistle's pea lowers its pitch by up to 7%, and doubles its level, for about a quarter of the
@@ -83,36 +90,64 @@ static const char *name_of(const PartGroup *group, const Part *part) {
     return arena_string(&group->ensemble->arena, text_of(name));
 }
 
-static void declare(PartGroup *group, Part *part, const char *preset_name) {
+/* nullptr when memory runs out. */
+static const char *with_stroke(Arena *arena, const char *settings, const char *stroke) {
+    size_t size = strlen(settings) + strlen(stroke) + sizeof " stroke=";
+    char *words = arena_alloc(arena, size);
+    if (words)
+        snprintf(words, size, "%s%sstroke=%s", settings, *settings ? " " : "", stroke);
+    return words;
+}
+
+static bool declare(PartGroup *group, Part *part, Text name) {
+    Arena *arena = &group->ensemble->arena;
+    const char *preset_name = arena_string(arena, name);
+    if (!preset_name)
+        return false;
     const Instrument *instrument = &part->preset->instrument;
     const char *settings = part->drum ? part->drum->settings : general_midi_settings(preset_name);
     int flow = instrument->model->flow_param;
     if (!*settings && flow > 0 && instrument->record.values[flow] > 0)
         settings = "flow=0"; /* or it would never stop */
+    if (part->stroke != NO_STROKE &&
+        !(settings = with_stroke(arena, settings, stroke_name(instrument, part->stroke))))
+        return false;
     MidiLine line = {.preset =
                          is_preset_path(text_of(preset_name)) ? part->preset->path : preset_name};
     if (*settings)
         line_add(&line, words_value(settings));
     part->declaration = line;
     line_add(&line, gain_of(group, part));
-    part->is_panned = pan_of(group, part).number != 0;
+    part->is_panned =
+        pan_of(group, part).number != 0 || group->ensemble->library->midi_map.kit == KIT_ACOUSTIC;
     if (part->is_panned)
         line_add(&line, pan_of(group, part));
     if (transpose_of(group, part).number != 0)
         line_add(&line, transpose_of(group, part));
     part_play(group->ensemble, part, line);
+    return true;
 }
 
-Part *group_part(PartGroup *group, const char *preset_name, int key, const Drum *drum) {
+Part *group_part(PartGroup *group, const char *choice, int key, const Drum *drum) {
     Ensemble *ensemble = group->ensemble;
+    for (size_t i = 0; drum && drum->preset && i < group->parts.count; i++)
+        if (group->parts.items[i]->key == key && group->parts.items[i]->drum == drum)
+            return group->parts.items[i];
+    MidiChoice chosen = midi_choice_of(choice);
     const Preset *preset =
-        library_find(ensemble->library, (Word){text_of(preset_name), NOWHERE}, ensemble->report);
+        library_find(ensemble->library, (Word){chosen.preset, NOWHERE}, ensemble->report);
     if (!preset)
+        return nullptr;
+    /* A user's preset may hide one of the kit's, and lack its strokes. */
+    size_t stroke = stroke_number(&preset->instrument, chosen.stroke);
+    if (stroke != NO_STROKE &&
+        !library_read_stroke(ensemble->library, &preset->instrument, stroke, ensemble->report))
         return nullptr;
     key = drum || model_takes(preset->instrument.model, ACTION_BREATH) ? key : NO_KEY;
     for (size_t i = 0; i < group->parts.count; i++) {
         Part *part = group->parts.items[i];
-        if (part->key == key && part->preset == preset && part->drum == drum)
+        if (part->key == key && part->preset == preset && part->drum == drum &&
+            part->stroke == stroke)
             return part;
     }
     if (ensemble->parts.count == LIMIT_VOICES) {
@@ -123,13 +158,12 @@ Part *group_part(PartGroup *group, const char *preset_name, int key, const Drum 
     Part *part = arena_alloc(&ensemble->arena, sizeof *part);
     double own_transpose = drum ? drum->transpose : key != NO_KEY ? pea_semitones(preset) : 0;
     if (part)
-        *part = (Part){nullptr, preset, key, drum, own_transpose, .missed = CHANGES_FOOT};
+        *part = (Part){nullptr, preset, key, drum, own_transpose, stroke, .missed = CHANGES_FOOT};
     if (!part || !(part->name = name_of(group, part)) || !ARRAY_PUSH(ensemble->parts, part) ||
-        !ARRAY_PUSH(group->parts, part)) {
+        !ARRAY_PUSH(group->parts, part) || !declare(group, part, chosen.preset)) {
         report_no_memory(ensemble->report);
         return nullptr;
     }
-    declare(group, part, preset_name);
     return part;
 }
 
@@ -147,7 +181,7 @@ static void catch_up(PartGroup *group, Part *part) {
         set(group, part, pan_of(group, part));
     if (part->missed & CHANGES_PITCH)
         set(group, part, transpose_of(group, part));
-    if (part->missed & CHANGES_FOOT && foot != CONTROL_UNSET && follows_foot(part->preset))
+    if (part->missed & CHANGES_FOOT && foot != CONTROL_UNSET && follows_foot(part))
         set(group, part, (MidiValue){"open", {1 - foot / 127.0}, 3});
     part->missed = 0;
 }
@@ -167,7 +201,7 @@ void group_play_gesture(PartGroup *group, Part *part, MidiLine line, double note
 }
 
 static bool may_sound(const Ensemble *ensemble, Part *part) {
-    if (part->is_blowing || follows_foot(part->preset) ||
+    if (part->is_blowing || follows_foot(part) ||
         (part->idle_sets < MOST_IDLE_SETS && part->ring_seconds == 0))
         return true;
     if (part->ring_seconds == 0)

@@ -15,6 +15,7 @@ typedef struct {
     int key;
     const Drum *drum; /* nullptr for notes */
     double own_transpose;
+    size_t stroke;    /* its number, or NO_STROKE */
     int standard_key; /* a drum's, where the kit has another layout */
     bool is_blowing, is_panned, is_damped;
     double blown_note, lowest_note;
@@ -53,8 +54,9 @@ static inline const MidiChannel *group_channel(const PartGroup *group) {
     return &group->device->channels[group->number];
 }
 
-/* Declares the voice when it is first asked for. nullptr after a reported failure. */
-Part *group_part(PartGroup *group, const char *preset_name, int key, const Drum *drum);
+/* Declares the voice when it is first asked for. `choice` is written as a MidiChoice is. nullptr
+ * after a reported failure. */
+Part *group_part(PartGroup *group, const char *choice, int key, const Drum *drum);
 
 /* Adds an event at the ensemble's time. */
 void part_play(Ensemble *ensemble, const Part *part, MidiLine line);
@@ -70,8 +72,8 @@ void group_change(PartGroup *group, unsigned changes);
 /* When group_change should be called again, for the changes that were put off. */
 double group_due_seconds(const PartGroup *group);
 
-/* True for a preset whose `open` the foot controller moves. */
-bool follows_foot(const Preset *preset);
+/* True for a part whose `open` the foot controller moves. */
+bool follows_foot(const Part *part);
 
 static inline void line_add(MidiLine *line, MidiValue value) {
     line->values[line->count++] = value;

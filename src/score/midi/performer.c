@@ -190,19 +190,41 @@ static void choke_others(Player *player, const Part *struck, int key) {
     }
 }
 
+/* Keys that play strokes of one preset, at one pitch, are one body. */
+static void damp_other_strokes(Player *player, const Part *struck) {
+    const Instrument *instrument = &struck->preset->instrument;
+    for (size_t i = 0; struck->stroke != NO_STROKE && i < player->group.parts.count; i++) {
+        Part *part = player->group.parts.items[i];
+        if (part->preset != struck->preset || part->stroke == struck->stroke || !part->drum ||
+            part->is_damped || part->own_transpose != struck->own_transpose ||
+            part->last_gesture_seconds == player->group.ensemble->seconds)
+            continue;
+        double seconds = stroke_damping_seconds(instrument, struck->stroke, part->stroke);
+        if (seconds > 0)
+            part_play(player->group.ensemble, part,
+                      (MidiLine){.action = ACTION_DAMP, 1, {{"over", {seconds}, 4}}});
+        part->is_damped = seconds > 0;
+    }
+}
+
 /* `mapped` is a preset that --map gives this key, or nullptr. */
 static bool play_drum(MidiPerformer *performer, Player *player, int key, const char *mapped,
                       double amount) {
     static const Drum stand_in = {"woodblock", "", ACTION_STRIKE, ""}, chosen = {nullptr, ""};
     const MidiChannel *channel = group_channel(&player->group);
-    int standard_key = channel->has_xg_kit && channel->plays_drums     ? general_midi_key_of_xg(key)
+    bool is_xg = channel->has_xg_kit && channel->plays_drums;
+    int standard_key = is_xg                                           ? general_midi_key_of_xg(key)
                        : player->group.device->standard == STANDARD_GS ? general_midi_key_of_gs(key)
                                                                        : key;
     Kit kit = map_of(player)->kit;
+    const Drum *drum = mapped ? &chosen : is_xg ? general_midi_xg_drum(kit, key) : nullptr;
+    drum = drum ? drum : general_midi_drum(kit, channel->program, standard_key);
+    if (!mapped && drum != general_midi_drum(kit, 0, standard_key))
+        standard_key = 0; /* another set's sound is in none of the standard one's groups */
     const Drum *hihat = mapped || channel->controls[CC_FOOT] == CONTROL_UNSET
                             ? nullptr
                             : general_midi_moving_hihat(kit, standard_key);
-    const Drum *drum = mapped ? &chosen : hihat ? hihat : general_midi_drum(kit, standard_key);
+    drum = hihat ? hihat : drum;
     performer->stood_in_for_key[key] |= !drum;
     drum = drum ? drum : &stand_in;
     Part *part = group_part(&player->group, mapped ? mapped : drum->preset,
@@ -211,6 +233,7 @@ static bool play_drum(MidiPerformer *performer, Player *player, int key, const c
         return false;
     part->standard_key = standard_key;
     choke_others(player, part, standard_key);
+    damp_other_strokes(player, part);
     take_key(player, key, part, key, false);
     if (mapped) {
         play_plainly(player, part, NO_KEY, amount);
@@ -223,14 +246,15 @@ static bool play_drum(MidiPerformer *performer, Player *player, int key, const c
 }
 
 /* A user's preset of that name wins, as it does over a built-in one. */
-static bool means_drums(const Player *player, const char *mapped) {
-    return mapped && text_is(text_of(mapped), MIDI_MAP_DRUMS) &&
+static bool means(const Player *player, const char *mapped, const char *word) {
+    return mapped && text_is(text_of(mapped), word) &&
            !library_has(player->group.ensemble->library, text_of(mapped));
 }
 
 static bool plays_drums(const Player *player) {
     const char *mapped = map_of(player)->channels[player->group.number];
-    return mapped ? means_drums(player, mapped) : group_channel(&player->group)->plays_drums;
+    return mapped ? means(player, mapped, MIDI_MAP_DRUMS)
+                  : group_channel(&player->group)->plays_drums;
 }
 
 /* Of a channel that plays no drums; nullptr when its program has none. */
@@ -245,7 +269,8 @@ static bool play_note(MidiPerformer *performer, Player *player, int key, double 
     const MidiChannel *channel = group_channel(&player->group);
     const char *name = preset_of(player);
     performer->stood_in_for_program[channel->program] |= !name;
-    Part *part = group_part(&player->group, name ? name : "marimba", key, nullptr);
+    const char *stand_in = map_of(player)->kit == KIT_ACOUSTIC ? "acoustic-marimba" : "marimba";
+    Part *part = group_part(&player->group, name ? name : stand_in, key, nullptr);
     if (!part)
         return false;
     int program = general_midi_program_of(part->preset->name);
@@ -261,10 +286,13 @@ static bool play_note(MidiPerformer *performer, Player *player, int key, double 
 static bool note_on(MidiPerformer *performer, Player *player, int key, double amount) {
     const char *mapped = map_of(player)->keys[player->group.number][key];
     player->has_notes = true;
+    if (means(player, mapped ? mapped : map_of(player)->channels[player->group.number],
+              MIDI_MAP_NONE))
+        return true;
     stop_blowing(&performer->ensemble, player->bare_whistle);
     if (mapped || plays_drums(player))
-        return play_drum(performer, player, key, means_drums(player, mapped) ? nullptr : mapped,
-                         amount);
+        return play_drum(performer, player, key,
+                         means(player, mapped, MIDI_MAP_DRUMS) ? nullptr : mapped, amount);
     return play_note(performer, player, key, amount);
 }
 
@@ -344,7 +372,7 @@ static void follow_pedals(Player *player, int control, bool had_sostenuto) {
 static void close_hihat(Player *player) {
     for (size_t i = 0; i < player->group.parts.count; i++) {
         Part *part = player->group.parts.items[i];
-        if (part->drum && !part->is_damped && !follows_foot(part->preset) &&
+        if (part->drum && !part->is_damped && !follows_foot(part) &&
             part->standard_key != PEDAL_HIHAT_KEY &&
             general_midi_exclusive_group(part->standard_key) ==
                 general_midi_exclusive_group(CLOSED_HIHAT_KEY))
@@ -358,7 +386,7 @@ static bool follow_control(Player *player, int control, int value, bool had_sost
         follow_pedals(player, control, had_sostenuto);
     if (ends_breath)
         stop_blowing(player->group.ensemble, player->bare_whistle);
-    if (control == CC_FOOT && map_of(player)->kit == KIT_STUDIO &&
+    if (control == CC_FOOT && map_of(player)->kit != KIT_DEFAULT &&
         pedal_is_down(group_channel(&player->group), CC_FOOT))
         close_hihat(player);
     if (control == CC_SOUND_OFF)

@@ -16,6 +16,13 @@ static const double highest_peak_db = -3;
  * longer than the last message. */
 static const double last_breath_seconds = 0.5;
 
+static bool has_notes(MidiMessages messages) {
+    for (size_t i = 0; i < messages.count; i++)
+        if (midi_is_note(messages.items[i]))
+            return true;
+    return false;
+}
+
 /* nullptr after a reported failure. */
 static MidiPerformer *perform(Library *library, MidiMessages messages, double end_seconds,
                               const char *name, double gain_db, Report *report) {
@@ -24,7 +31,8 @@ static MidiPerformer *perform(Library *library, MidiMessages messages, double en
     for (size_t i = 0; ok && i < messages.count; i++)
         ok = midi_perform(performer, messages.items[i]) && !report->out_of_memory;
     if (ok && midi_transcript(performer)->count == 0)
-        ok = report_error(report, NOWHERE, "%s has no notes", name);
+        ok = report_error(report, NOWHERE, "%s has no notes%s", name,
+                          has_notes(messages) ? " but those that --map leaves out" : "");
     if (!ok) {
         midi_performer_destroy(performer);
         return nullptr;

@@ -77,8 +77,7 @@ static double voice_value(const Score *flat, const ScoreVoice *voice, size_t key
 static void count_lost_values(Sequence *sequence, Args args, uint64_t kept) {
     for (size_t i = args.first; i < args.first + args.count; i++) {
         size_t key = sequence->flat->args.items[i].key;
-        sequence->losses[LOST_VALUE] +=
-            key < ARG_TIME ? !(kept >> key & 1U) : key == ARG_ACCENT || key == ARG_STROKE;
+        sequence->losses[LOST_VALUE] += key < ARG_TIME ? !(kept >> key & 1U) : key == ARG_ACCENT;
     }
 }
 
@@ -176,6 +175,20 @@ static void let_go(Sequence *sequence, int channel, int key, double seconds) {
     }
 }
 
+/* A stroke that General MIDI has no key for is played on its voice's. */
+static int key_of_stroke(Sequence *sequence, const Statement *statement, int usual_key) {
+    const Arg *stroke = score_arg(sequence->flat, statement->args, ARG_STROKE);
+    if (!stroke)
+        return usual_key;
+    const Preset *preset = sequence->flat->voices.items[statement->voice].preset;
+    const NamedStroke *named = stroke_at(&preset->instrument, (size_t)stroke->low);
+    int key = sequence->seats[statement->voice].key < 0
+                  ? -1
+                  : general_midi_key_of_stroke(preset->name, named->name);
+    sequence->losses[LOST_VALUE] += key < 0 && named->instrument;
+    return key < 0 ? usual_key : key;
+}
+
 static void add_statement(Sequence *sequence, const Statement *statement) {
     const Score *flat = sequence->flat;
     const ScoreVoice *voice = &flat->voices.items[statement->voice];
@@ -187,6 +200,7 @@ static void add_statement(Sequence *sequence, const Statement *statement) {
     double note = note_of_hz(hz) + voice_value(flat, voice, PARAM_TRANSPOSE);
     int key = seat.key >= 0 ? seat.key : (int)clamp(note + 0.5, 0, KEYS - 1);
     bool has_pitch = score_arg(flat, statement->args, PARAM_FREQUENCY);
+    key = key_of_stroke(sequence, statement, key);
     if (isfinite(sequence->end_seconds) &&
         conductor_tick(&sequence->conductor, seconds) + 1 >=
             conductor_tick(&sequence->conductor, sequence->end_seconds)) {
