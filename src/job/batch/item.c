@@ -29,6 +29,12 @@ static void add_part(const BatchPlan *plan, StringBuilder *name, Text part) {
     path_add_part(name, part, plan->sfz && !is_pitch ? SFZ_UNSAFE "#" : "");
 }
 
+static void add_input(const BatchPlan *plan, StringBuilder *name, size_t input) {
+    add_part(plan, name, name_of(plan->inputs.items[input]));
+    if (batch_stroke(plan, input))
+        builder_printf(name, "_stroke-%s", batch_stroke(plan, input));
+}
+
 static bool add_field(const BatchPlan *plan, const BatchItem *item, Text field,
                       StringBuilder *name) {
     bool is_sweep = text_is(field, "sweep");
@@ -46,7 +52,7 @@ static bool add_field(const BatchPlan *plan, const BatchItem *item, Text field,
         }
     }
     if (text_is(field, "name"))
-        add_part(plan, name, name_of(plan->inputs.items[item->input]));
+        add_input(plan, name, item->input);
     else if (text_is(field, "take"))
         builder_printf(name, "%03zu", item->take);
     else if (text_is(field, "seed") && plan->takes > 0)

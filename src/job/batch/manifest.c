@@ -79,6 +79,11 @@ static void add_parameters(const BatchTake *take, bool is_csv, StringBuilder *ro
         else if (!is_csv)
             builder_json_string(&all, text);
     }
+    const char *stroke = batch_stroke(plan, take->item->input);
+    if (stroke && is_csv)
+        builder_printf(&all, "%sstroke=%s", plan->setting_count > 0 ? " " : "", stroke);
+    else if (stroke)
+        builder_printf(&all, "%s\"stroke\": \"%s\"", plan->setting_count > 0 ? ", " : "", stroke);
     if (is_csv)
         add_text(is_csv, row, "parameters", builder_text(&all).start);
     else

@@ -18,6 +18,7 @@ void batch_plan_free(BatchPlan *plan) {
     arena_free(&plan->arena);
     free(plan->inputs.items);
     free(plan->listed_labels.items);
+    free(plan->strokes.items);
     free(plan->name_hashes);
 }
 
@@ -278,6 +279,29 @@ static bool read_extras(BatchPlan *plan, Session *session) {
     return ok;
 }
 
+/* An SFZ has a key for each stroke, unless the settings pick strokes or fill the keyboard. */
+static bool add_strokes(BatchPlan *plan, Session *session) {
+    bool is_wanted = plan->sfz;
+    for (size_t i = 0; i < plan->setting_count; i++)
+        is_wanted &= text_index(text_of(plan->settings[i].key),
+                                KEYS("stroke", "pitch", "note", "frequency")) < 0;
+    for (size_t i = 0, count = plan->inputs.count; is_wanted && i < count; i++) {
+        const char *input = plan->inputs.items[i];
+        if (!input_is_preset(&session->library, input))
+            continue;
+        const Preset *preset =
+            library_find(&session->library, (Word){text_of(input), NOWHERE}, &session->report);
+        if (!preset)
+            return false;
+        const Instrument *instrument = &preset->instrument;
+        for (size_t s = stroke_at(instrument, NO_STROKE) ? 1 : 0; s < instrument->stroke_count; s++)
+            if (!ARRAY_PUSH(plan->inputs, input) ||
+                !ARRAY_PUSH(plan->strokes, instrument->strokes[s]->name))
+                return report_no_memory(&session->report);
+    }
+    return true;
+}
+
 static bool count_files(BatchPlan *plan, size_t inputs, Report *report) {
     double count = (double)inputs * (double)plan->grid * (double)batch_take_count(plan);
     plan->count = count > LIMIT_BATCH_FILES ? LIMIT_BATCH_FILES + 1 : (size_t)count;
@@ -313,7 +337,7 @@ bool batch_plan_outline(BatchPlan *plan, Session *session) {
 
 bool batch_plan_read(BatchPlan *plan, Session *session) {
     return batch_plan_outline(plan, session) && read_template(plan, session) &&
-           batch_drop_own_labels(plan, &session->report) &&
+           batch_drop_own_labels(plan, &session->report) && add_strokes(plan, session) &&
            count_files(plan, plan->inputs.count, &session->report) &&
            rendering_check_format(&plan->rendering, plan->rendering.format, &session->report) &&
            check_names(plan, &session->report) && check_other_files(plan, session);

@@ -23,6 +23,7 @@ typedef struct {
     const Source *lines;         /* a score in a pack, or nullptr */
     const char *lines_name;      /* the input that stands for it; the very pointer */
     ARRAY(size_t) listed_labels; /* the inputs, found in folders, that may be its own labels */
+    ARRAY(const char *) strokes; /* of the last inputs, which an SFZ adds */
     BatchSetting settings[MOST_BATCH_SETTINGS];
     size_t setting_count, grid;
     size_t takes; /* 0 without --variations: one, with the input's own seed */
@@ -33,6 +34,12 @@ typedef struct {
 
 static inline size_t batch_take_count(const BatchPlan *plan) {
     return plan->takes > 0 ? plan->takes : 1;
+}
+
+/* nullptr for an input that is played as it is. */
+static inline const char *batch_stroke(const BatchPlan *plan, size_t input) {
+    size_t first = plan->inputs.count - plan->strokes.count;
+    return input < first ? nullptr : plan->strokes.items[input - first];
 }
 
 static inline size_t batch_shard_count(const BatchPlan *plan) {

@@ -13,14 +13,14 @@ enum { FIRST_PAD_KEY = 36, KEY_AFTER_DRUMS = 88 };
 /* What plays on a key. */
 typedef struct {
     bool is_used;
-    size_t input, value; /* the latter of the pitch's setting */
+    size_t input, value; /* the latter of the pitch's setting, or the stroke's */
     int cents, choke_group;
 } Zone;
 
 typedef struct {
     const BatchPlan *plan;
     Session *session;
-    int pitch, amount; /* the settings that give them, or NONE */
+    int pitch, amount, stroke; /* the settings that give them, or NONE */
     Zone zones[KEYS];
     int layers[TOP_VELOCITY + 1]; /* for each velocity, the amount's value that is made at it */
     StringBuilder *text;
@@ -37,14 +37,20 @@ static bool find_settings(Sampler *sampler) {
             sampler->pitch = (int)i;
         else if (event_key_find(key) == ARG_AMOUNT && sampler->amount == NONE)
             sampler->amount = (int)i;
+        else if (event_key_find(key) == ARG_STROKE && sampler->stroke == NONE)
+            sampler->stroke = (int)i;
         else if (setting->count > 1)
-            return usage_error(sampler->session,
-                               is_pitch ? "a sweep of %s fills the keyboard; give --sfz one input"
-                                        : "an SFZ picks a file by pitch and amount, and not by %s; "
-                                          "make an instrument for each value",
-                               setting->key);
+            return usage_error(
+                sampler->session,
+                is_pitch ? "a sweep of %s fills the keyboard; give --sfz one input"
+                         : "an SFZ picks a file by pitch, amount and stroke, and not by %s; "
+                           "make an instrument for each value",
+                setting->key);
     }
-    return true;
+    return sampler->pitch == NONE || sampler->stroke == NONE ||
+           plan->settings[sampler->stroke].count == 1 ||
+           usage_error(sampler->session,
+                       "a pitch fills the keyboard; make an SFZ for each stroke, with --set");
 }
 
 static bool place_pitches(Sampler *sampler) {
@@ -71,7 +77,7 @@ static bool place_pitches(Sampler *sampler) {
 }
 
 /* The studio's presets are named for their General MIDI drums, after their family. */
-static int drum_key_of(const char *input) {
+static int drum_key_of(const char *input, const char *stroke) {
     static const struct {
         const char *name;
         int key;
@@ -79,6 +85,8 @@ static int drum_key_of(const char *input) {
                     {"ride-bell", 53},  {"splash", 55},      {"castanets", 85}};
     char name[64];
     snprintf(name, sizeof name, "%.*s", TEXT_ARG(path_stem(text_of(input))));
+    if (stroke)
+        return general_midi_key_of_stroke(name, stroke);
     if (strcmp(name, "kit-rimshot") == 0)
         return 40; /* the second snare, since the side stick has 37 */
     bool has_family = strncmp(name, "kit-", 4) == 0 || strncmp(name, "hand-", 5) == 0;
@@ -89,26 +97,45 @@ static int drum_key_of(const char *input) {
     return general_midi_key_of(drum);
 }
 
+static const char *stroke_of(const Sampler *sampler, const Zone *zone) {
+    return sampler->stroke == NONE ? batch_stroke(sampler->plan, zone->input)
+                                   : sampler->plan->settings[sampler->stroke].values[zone->value];
+}
+
+/* The hi-hat's strokes that General MIDI lacks are choked with the rest. */
+static int choke_group_of(const char *input) {
+    int key = drum_key_of(input, nullptr);
+    return key < 0 ? 0 : general_midi_exclusive_group(key);
+}
+
 static bool place_drums(Sampler *sampler) {
     const BatchPlan *plan = sampler->plan;
-    if (plan->inputs.count > KEYS)
-        return usage_error(sampler->session, "an SFZ has %d keys, and there are %zu inputs", KEYS,
-                           plan->inputs.count);
+    size_t strokes = sampler->stroke == NONE ? 1 : plan->settings[sampler->stroke].count;
+    size_t count = plan->inputs.count * strokes;
+    if (count > KEYS)
+        return usage_error(sampler->session, "an SFZ has %d keys, and there are %zu inputs%s", KEYS,
+                           count, strokes > 1 || plan->strokes.count > 0 ? " and strokes" : "");
     bool is_placed[KEYS] = {};
     int free_key = FIRST_PAD_KEY;
-    for (size_t i = 0; i < plan->inputs.count; i++) {
-        int key = drum_key_of(plan->inputs.items[i]);
+    for (size_t i = 0; i < count; i++) {
+        Zone zone = {true, i / strokes, i % strokes};
+        int key = drum_key_of(plan->inputs.items[zone.input], stroke_of(sampler, &zone));
         is_placed[i] = key >= 0 && !sampler->zones[key].is_used;
         if (!is_placed[i])
             continue;
-        sampler->zones[key] = (Zone){true, i, .choke_group = general_midi_exclusive_group(key)};
+        zone.choke_group = general_midi_exclusive_group(key);
+        sampler->zones[key] = zone;
         free_key = KEY_AFTER_DRUMS;
     }
-    for (size_t i = 0; i < plan->inputs.count; i++) {
-        while (!is_placed[i] && sampler->zones[free_key].is_used)
+    for (size_t i = 0; i < count; i++) {
+        if (is_placed[i])
+            continue;
+        while (sampler->zones[free_key].is_used)
             free_key = (free_key + 1) % KEYS;
-        if (!is_placed[i])
-            sampler->zones[free_key] = (Zone){true, i};
+        Zone *zone = &sampler->zones[free_key];
+        *zone = (Zone){true, i / strokes, i % strokes};
+        if (stroke_of(sampler, zone))
+            zone->choke_group = choke_group_of(plan->inputs.items[zone->input]);
     }
     return true;
 }
@@ -139,9 +166,10 @@ static size_t first_number_of(const Sampler *sampler, const Zone *zone, size_t l
     const BatchPlan *plan = sampler->plan;
     size_t number = zone->input;
     for (int i = 0; i < (int)plan->setting_count; i++)
-        number = number * plan->settings[i].count + (i == sampler->pitch    ? zone->value
-                                                     : i == sampler->amount ? layer
-                                                                            : 0);
+        number = number * plan->settings[i].count +
+                 (i == (sampler->pitch != NONE ? sampler->pitch : sampler->stroke) ? zone->value
+                  : i == sampler->amount                                           ? layer
+                                                                                   : 0);
     return number * batch_take_count(plan);
 }
 
@@ -250,7 +278,7 @@ bool sfz_make(const BatchPlan *plan, Session *session, StringBuilder *sfz) {
                       plan->rendering.format == FORMAT_OPUS
                           ? "cannot read Opus"
                           : "play an MP3 late, by its encoder's delay");
-    Sampler sampler = {plan, session, NONE, NONE, .text = sfz};
+    Sampler sampler = {plan, session, NONE, NONE, NONE, .text = sfz};
     builder_printf(sfz, "// Made by phism batch.\n");
     return find_settings(&sampler) &&
            (sampler.pitch == NONE ? place_drums : place_pitches)(&sampler) &&

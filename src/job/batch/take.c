@@ -14,6 +14,8 @@ bool take_read_score(BatchTake *take, Score *score, Report *report) {
         if (!plan->settings[i].is_option)
             builder_printf(&line, strchr(item->values[i], ' ') ? "%s%s=\"%s\"" : "%s%s=%s",
                            line.bytes.count ? " " : "", plan->settings[i].key, item->values[i]);
+    if (batch_stroke(plan, item->input))
+        builder_printf(&line, " stroke=%s", batch_stroke(plan, item->input));
     const Source *source = source_of_builder(&line, &score->arena, report);
     if (!source)
         return false;
@@ -83,6 +85,8 @@ void take_add_command(const BatchTake *take, StringBuilder *command) {
             add_shell_word(command, " -e ", take->session->options.items[i].value);
     if (!is_inline)
         add_shell_word(command, input[0] == '-' ? " ./" : " ", input);
+    if (batch_stroke(take->plan, take->item->input))
+        builder_printf(command, " stroke=%s", batch_stroke(take->plan, take->item->input));
     add_settings(take, command);
     for (size_t i = 0; i < take->session->options.count; i++) {
         Given given = take->session->options.items[i];
