@@ -93,7 +93,8 @@ const Synonyms thesaurus[] = {
 
     /* Instruments */
     {"instrument", "percussion music musical"},
-    {"drum cymbal", "hit beat"},
+    {"drum cymbal", "beat"},
+    {"instrument", "hit"},
     {"kit+instrument acoustic+drum acoustic+cymbal", "drumkit drumset"},
     {"kick snare tom conga bongo timbale timpani cajon darbuka rimshot tabla", "drum"},
     {"crash+instrument ride china splash+instrument hihat", "cymbal"},
