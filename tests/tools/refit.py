@@ -124,6 +124,9 @@ def edit_note(note: dict[str, Any], recipe: dict[str, Any]) -> None:
     if "noise_from" in recipe and "tone" in note:
         first = min(band for band in range(BANDS) if band_top_hz(band) > recipe["noise_from"])
         kept = sum(hz < band_top_hz(first - 1) for hz in note["mode_frequencies"])
+        if "grain" in note:  # it was measured on the share that was noise
+            note["grain"][first:] = [round(grain * (1 - tone), 3)
+                                     for grain, tone in zip(note["grain"][first:], note["tone"][first:])]
         note["tone"][first:] = [0] * (BANDS - first)
         del note["mode_frequencies"][kept:], note["mode_levels"][kept:]
     for row in note["strengths"] if "fundamental" in recipe else []:
