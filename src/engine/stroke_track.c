@@ -86,9 +86,11 @@ static bool starts_flow(const Event *event, const NamedStroke *stroke) {
 }
 
 static Event as_played(Event event, const NamedStroke *stroke, const Model *model, int rate) {
-    if (!starts_flow(&event, stroke) && !(stroke && event.action == ACTION_STRIKE))
+    if (!stroke || !(event.action == ACTION_STRIKE || starts_flow(&event, stroke)))
         return event_playable(event, model, rate);
     event.action = (uint8_t)stroke->action;
+    if (event.action == ACTION_SET)
+        event.stroke = STROKE_SUSTAINED;
     if (event.over == 0)
         event.over = (int64_t)(stroke->over_seconds * rate + 0.5);
     if (event.action == ACTION_BREATH || event.action == ACTION_SET) {

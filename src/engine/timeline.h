@@ -13,9 +13,16 @@ typedef struct {
     double value;
 } Setting;
 
-/* A strike's place in a roll. One that stands alone is a first. The last kind is a `set` whose
- * values hold as a gesture's do, for a `play` that starts a flow. */
-typedef enum { STROKE_FIRST, STROKE_OTHER_MALLET, STROKE_FIRST_MALLET, STROKE_OF_FLOW } StrokeKind;
+/* A strike's place in a roll. One that stands alone is a first. The last two are `set` events whose
+ * values hold as a gesture's do: for a `play` that starts a flow, and for a named stroke that
+ * flows. */
+typedef enum {
+    STROKE_FIRST,
+    STROKE_OTHER_MALLET,
+    STROKE_FIRST_MALLET,
+    STROKE_OF_FLOW,
+    STROKE_SUSTAINED
+} StrokeKind;
 
 /* An event's pitch is its setting of PARAM_FREQUENCY. */
 typedef struct {

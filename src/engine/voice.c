@@ -181,10 +181,23 @@ static bool is_ramping(const Voice *voice, size_t param) {
     return false;
 }
 
+/* An accented instance has no flow, so the accent goes into the gain. */
+static void hold_beside_flow(const VoiceContext *context, Instance *instance, const Event *event) {
+    instance_hold(context, instance, event);
+    instance->held[context->model->flow_param] = (HeldValue){};
+    HeldValue *gain = &instance->held[PARAM_GAIN];
+    double db = gain->is_held ? gain->value : ramp_value(&context->ramps[PARAM_GAIN], context->now);
+    if (event->accent_db != 0)
+        *gain = (HeldValue){db + event->accent_db, .is_held = true};
+}
+
 static bool set(Voice *voice, const Event *event) {
     VoiceContext *context = &voice->context;
+    bool is_sustained = event->stroke == STROKE_SUSTAINED;
     for (size_t i = 0; i < event->setting_count; i++) {
         Setting setting = context->track->settings.items[event->first_setting + i];
+        if (is_sustained && !model_flows_by(context->model, setting.param))
+            continue;
         for (size_t u = 0; u < voice->instances.count; u++)
             instance_hand_over(context, voice->instances.items[u], setting.param);
         context->is_placed |= is_axis(setting.param);
@@ -199,6 +212,8 @@ static bool set(Voice *voice, const Event *event) {
     if (!event_excites(context->track, event))
         return true;
     Instance *instance = instance_at(voice, 0, 0);
+    if (instance && is_sustained)
+        hold_beside_flow(context, instance, event);
     return instance && wake(voice, instance);
 }
 

@@ -50,6 +50,15 @@ static bool read_voice_keys(Score *score, ScoreVoice *voice, const Fields *field
     return args_read(score, &voice->args, instrument, nullptr, &params, report);
 }
 
+/* A stroke that no voice has is left to those that have any, whose error lists them. */
+static bool is_for_other_voices(const Score *score, const Instrument *instrument, Text stroke) {
+    bool is_known = false;
+    for (size_t v = 0; v < score->voices.count; v++)
+        is_known |= stroke_number(&score->voices.items[v].preset->instrument, stroke) != NO_STROKE;
+    return instrument->stroke_count == 0 ||
+           (is_known && stroke_number(instrument, stroke) == NO_STROKE);
+}
+
 /* A key that names the voice wins over a plain one. */
 static bool set_voice(Score *score, ScoreVoice *voice, const Fields *all, uint64_t named,
                       uint64_t *used, Report *report) {
@@ -62,7 +71,8 @@ static bool set_voice(Score *score, ScoreVoice *voice, const Fields *all, uint64
     }
     for (size_t i = 0, own_count = own.count; i < all->count; i++) {
         int key = named >> i & 1U ? -1 : arg_key_find(instrument->model, all->items[i].key.text);
-        key = key == ARG_STROKE && instrument->stroke_count == 0 ? -1 : key;
+        if (key == ARG_STROKE && is_for_other_voices(score, instrument, all->items[i].value.text))
+            key = -1;
         if (key >= 0 && !gives_key(&own, own_count, instrument->model, key))
             own.items[own.count++] = all->items[i];
         *used |= (uint64_t)(key >= 0) << i;

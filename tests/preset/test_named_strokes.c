@@ -23,6 +23,9 @@ static const char *const alike[][2] = {
      "0 d strike stroke=muted\n0.2 d strike 0.25\n0.3 d strike 0.5 stroke=soft\n"
      "0.4 d strike 0.6 stroke=muted"},
     {"0 d strike stroke=rub", "0 d strike stroke=rub over=0.5"},
+    {"0 d strike stroke=wash accent=-6", "0 d strike stroke=wash gain=-6"},
+    {"voice e d.json distance=4\n0 e strike stroke=wash",
+     "voice e d.json\n0 e strike stroke=wash distance=4"},
     {"0 d slide stroke=brush", "0 d slide stroke=rub"},
     {"voice e d.json stroke=muted\n0 e strike\n1 e strike stroke=open",
      "voice e d.json\n0 e strike stroke=muted\n1 e strike"},
@@ -91,6 +94,13 @@ TEST(a_cue_list_may_have_a_stroke_column_of_its_own) {
     Run run = shell("phism render a.csv -o a.wav");
     ck_assert_int_eq(run.status, 0);
     ASSERT_HAS(run.err, "ignored: `stroke`, `strokes`");
+}
+
+TEST(a_stroke_in_set_reaches_the_voices_that_have_it) {
+    write_file("a.score", "0 hand-conga strike\n0 hand-cajon strike\n0 claves strike\n");
+    ASSERT_HAS(must("phism render a.score --set stroke=muted -o a.wav --labels - | grep stroke="),
+               "hand-conga");
+    ASSERT_HAS(shell("phism render a.score --set stroke=mute -o a.wav").err, "has: open, muted");
 }
 
 TEST(a_listing_names_the_strokes) {
