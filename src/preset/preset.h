@@ -25,8 +25,10 @@ typedef struct Preset {
     const struct Preset *layers; /* one for each of its model's */
 } Preset;
 
+/* Of an instrument that is a preset's own, as every voice's is. */
 static inline const Preset *instrument_preset(const Instrument *instrument) {
-    return (const Preset *)(const void *)((const char *)instrument - offsetof(Preset, instrument));
+    const void *start = (const char *)instrument - offsetof(Preset, instrument);
+    return start;
 }
 
 /* The members of a preset's JSON object that are not its model's parameters. Each is JSON_NULL when

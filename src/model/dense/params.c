@@ -115,8 +115,8 @@ const Param dense_params[DENSE_PARAM_COUNT] = {
     [DENSE_PITCHED] = {"pitched", MEASURE_WHOLE, 0, 1, 0, "whether each pitch is a body of its own",
                        PARAM_FIXED | PARAM_PRESET, no_or_yes},
     [DENSE_SIZE] = {"size", MEASURE_LENGTH, 0.001, 10, NAN,
-                    "of the thing; half is an octave higher. A preset's own 0.15 m is nominal, as "
-                    "on the kit- and hand- presets and the timpani",
+                    "of the thing; half is an octave higher; 0.15 m is nominal, as on the kit- and "
+                    "hand- presets and the timpani",
                     .group = "thing"},
     [DENSE_SHAPE] = {"shape", MEASURE_WHOLE, 0, 4, 0,
                      "moves its partials apart or together, and changes how long it rings",

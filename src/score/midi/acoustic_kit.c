@@ -6,9 +6,9 @@ enum { FIRST_GM1_KEY = 35, BRUSH_SET = 40, ORCHESTRA_SET = 48 };
 
 /* clang-format off */
 #define PLAYED(preset, action, lengths, place, db, ...)                                            \
-    {preset, "", ACTION_##action, lengths, .gain_db = db, .pan = place, __VA_ARGS__}
+    {preset, "", ACTION_##action, lengths, .gain_db = (db), .pan = (place), __VA_ARGS__}
 #define HIT(preset, place, db, ...) PLAYED(preset, STRIKE, "", place, db, __VA_ARGS__)
-#define TUNED(preset, keys, place, db) {preset, keys, ACTION_STRIKE, "", .gain_db = db, .pan = place}
+#define TUNED(preset, keys, place, db) {preset, keys, ACTION_STRIKE, "", .gain_db = (db), .pan = (place)}
 
 /* The places are those of a right-handed drummer's kit as the audience hears it, with the other
  * percussion round it. The gains give the keys the balance of a General MIDI synthesizer. */
