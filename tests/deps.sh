@@ -14,7 +14,7 @@ packages_of() {
         clang-22 clang-format-22 clang-tidy-22 mandoc cmark-gfm musl-tools \
         chromium chromium-driver python3-selenium ;;
     bench) echo g++ libstk-dev stk python3 time ffmpeg csound flac sox python3-mido fluidsynth \
-        fluid-soundfont-gm ;;
+        fluid-soundfont-gm calculix-ccx ;;
     fidelity) echo aubio-tools ;;
     bytes) echo binutils-aarch64-linux-gnu libgcc-12-dev-arm64-cross libc6-dev-arm64-cross qemu-user ;;
     fuzz) echo clang-22 libclang-rt-22-dev ffmpeg ;;

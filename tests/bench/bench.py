@@ -7,12 +7,14 @@ import tempfile
 from pathlib import Path
 from typing import Callable
 
+from calculix import cup
 from dense import dense, groove, modes
 from growth import growth
 from peers import peers, scaling, short_sounds
 from pipelines import batches, flac, levels, live, long_scores, packs, variations
 from presets import slowest
 from solids import solids
+from space import process, scenes
 from timing import Bench, Figure, every_quarter
 
 
@@ -90,7 +92,7 @@ Group = Callable[[Bench], None]
 
 GROUPS: dict[str, Group] = {
     group.__name__: group for group in (groove, modes, peers, short_sounds, scaling, growth, memory, bars, rooms, crowds,
-                                        slowest, dense, solids, batches, variations, packs,
+                                        slowest, dense, solids, cup, scenes, process, batches, variations, packs,
                                         levels, flac, long_scores, live, fits)
 }
 
@@ -111,7 +113,7 @@ def main(build: str, *names: str) -> int:
     for name in names or GROUPS:
         for row in zip(*(figures_of(GROUPS[name], Path(build).resolve(), cpu) for cpu in cpus)):
             judged, values = row[0], "".join(f"{figure.value:9.2f}" for figure in row)
-            print(f"{judged.what:58}{values}  {judged.target:14} {'' if judged.is_met else 'SHORT'} {judged.note}",
+            print(f"{judged.what:58}{values}  {judged.target:24} {'' if judged.is_met else 'SHORT'} {judged.note}",
                   flush=True)
             is_met &= judged.is_met
     return 0 if is_met else 1

@@ -17,12 +17,13 @@ def every_quarter(seconds: int, voice: str, gesture: str) -> str:
 
 @dataclass(frozen=True)
 class Figure:
-    """A bound of 0 is none."""
+    """`least` and `most` are floors: a run fails past them. A goal is only shown. 0 is none."""
 
     what: str
     value: float
     least: float
     most: float
+    goal: float
     note: str
 
     @property
@@ -31,7 +32,8 @@ class Figure:
 
     @property
     def target(self) -> str:
-        return f"at most {self.most:g}" if self.most else f"at least {self.least:g}" if self.least else ""
+        floor = f"at most {self.most:g}" if self.most else f"at least {self.least:g}" if self.least else ""
+        return f"{floor}, goal {self.goal:g}" if self.goal else floor
 
 
 @dataclass
@@ -87,5 +89,6 @@ class Bench:
         self.run(["time", "-f", "%M", "-o", "peak", *command])
         return int((self.folder / "peak").read_text()) / 1024
 
-    def report(self, what: str, value: float, least: float = 0, most: float = 0, note: str = "") -> None:
-        self.figures.append(Figure(what, value, least, most, note))
+    def report(self, what: str, value: float, least: float = 0, most: float = 0, note: str = "",
+               goal: float = 0) -> None:
+        self.figures.append(Figure(what, value, least, most, goal, note))
