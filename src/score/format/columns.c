@@ -40,6 +40,10 @@ static Column column_of(Word heading) {
         column.key = text_trim((Text){name.start, length});
         column.unit = text_trim((Text){bracket + 1, name.length - length - 2});
     }
+    size_t mark = strlen(OWN_COLUMN);
+    column.is_marked =
+        column.key.length > mark && text_is((Text){column.key.start, mark}, OWN_COLUMN);
+    column.key = text_after(column.key, column.is_marked ? mark : 0);
     int index = text_index(column.key, column_names);
     column.kind = index >= 0                              ? (ColumnKind)index
                   : text_index(column.key, comments) >= 0 ? COLUMN_COMMENT
@@ -169,6 +173,10 @@ static bool is_named(const char *named, Text key) {
     return false;
 }
 
+bool column_is_newer(Text key) {
+    return is_key(key, true) && !is_key(key, false);
+}
+
 bool columns_check_named(const char *named, Report *report) {
     while (named && *named) {
         Text key = next_named(&named);
@@ -226,8 +234,8 @@ static bool check_column(Columns *columns, size_t index, const char *named, Repo
         column->kind = COLUMN_UNKNOWN;
         return column->is_ignored = check_spelling(key, report);
     }
-    column->is_optional =
-        column->kind == COLUMN_KEY && !is_key(key.text, false) && !is_named(named, key.text);
+    column->is_optional = column->kind == COLUMN_KEY && !column->is_marked &&
+                          !is_key(key.text, false) && !is_named(named, key.text);
     for (size_t i = 0; column->kind <= COLUMN_KEY && !column->is_optional && i < index; i++)
         if (text_equal(columns->items[i].key, key.text))
             return report_twice(report, key);
@@ -279,6 +287,8 @@ void columns_warn_of_ignored(const Columns *columns, Report *report) {
         report_warning(
             report, place, "%s ignored: %s; a column that is headed `comment` gets no warning%s",
             count > 1 ? "these columns are" : "this column is", builder_text(&names).start,
-            has_optional ? ", and --columns takes a newer key on any preset that has it" : "");
+            has_optional ? ", and --columns, or a heading such as `phism.x`, takes a newer key on "
+                           "any preset that has it"
+                         : "");
     builder_free(&names);
 }

@@ -22,16 +22,23 @@ typedef enum {
 /* Ends with nullptr. */
 extern const char *const column_names[];
 
+/* Before a newer key in a heading, this says that the column is phism's, on any preset. */
+#define OWN_COLUMN "phism."
+
 typedef struct {
     ColumnKind kind;
     Word heading;
     Text key;
     Text unit;        /* as written in a heading such as "Time (ms)" */
     bool is_optional; /* its key is newer than 0.2.0, and may be another's word */
+    bool is_marked;   /* its heading starts with OWN_COLUMN */
     bool is_ignored;  /* in some row */
 } Column;
 
 typedef ARRAY(Column) Columns;
+
+/* Version 0.2.0 had no key of this name. */
+bool column_is_newer(Text key);
 
 /* True for a cue list. Then the table's `next` and `separator` are those of its header row.
  * When memory runs out it is true, and the table has failed. */

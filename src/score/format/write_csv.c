@@ -3,9 +3,9 @@
 
 #include "base/decode.h"
 #include "base/parse/table.h"
+#include "score/format/columns.h"
 #include "score/format/line.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
 typedef struct {
@@ -133,41 +133,10 @@ static bool add_rows(CueList *list) {
     return ok;
 }
 
-static void note_newer(StringBuilder *names, const char *key) {
-    char word[256];
-    snprintf(word, sizeof word, ",%s,", key);
-    if (names->bytes.count == 0 || !strstr(builder_text(names).start, word))
-        builder_printf(names, "%s", word + (names->bytes.count > 0));
-}
-
-static void note_newer_keys(const Score *score, const Model *model, Args args,
-                            StringBuilder *names) {
-    for (size_t i = args.first; !model->is_recent && i < args.first + args.count; i++) {
-        size_t key = score->args.items[i].key;
-        if (key < ARG_TIME && key != PARAM_INPUT &&
-            (arg_param(model, key)->flags & (PARAM_RECENT | PARAM_NAMED)) == PARAM_RECENT)
-            note_newer(names, arg_param(model, key)->name);
-    }
-}
-
-/* A reader ignores these on the presets of version 0.2.0, unless it is told. */
-static bool tell_of_newer_columns(const Score *score, Report *report) {
-    StringBuilder names = {};
-    for (const ScoreVoice *voice = score->voices.items;
-         voice < score->voices.items + score->voices.count; voice++) {
-        note_newer_keys(score, voice->preset->instrument.model, voice->args, &names);
-        if (voice->group && !voice->preset->instrument.model->is_recent)
-            note_newer(&names, "group");
-    }
-    for (size_t i = 0; i < score->statements.count; i++)
-        note_newer_keys(score, statement_model(score, &score->statements.items[i]),
-                        score->statements.items[i].args, &names);
-    bool ok = !names.has_failed || report_no_memory(report);
-    if (ok && names.bytes.count > 0)
-        report_advice(report, NOWHERE, "to read this cue list again, give --columns %.*s",
-                      (int)builder_text(&names).length - 2, builder_text(&names).start + 1);
-    builder_free(&names);
-    return ok;
+/* A reader takes these on an older preset only when it is told to. */
+static bool needs_mark(Text key) {
+    return column_is_newer(key) && !memchr(key.start, '.', key.length) &&
+           text_index(key, KEYS("stroke", "input")) < 0;
 }
 
 bool score_write_csv(const ScoreWriter *writer) {
@@ -183,10 +152,11 @@ bool score_write_csv(const ScoreWriter *writer) {
         ok = add_column(&list, text_of(usual[i]));
     ok = ok && add_rows(&list);
     for (size_t c = 0; ok && c < list.columns.count; c++)
-        builder_printf(writer->builder, "%.*s%s", TEXT_ARG(list.columns.items[c]),
-                       after_cell(&list, c));
+        builder_printf(writer->builder, "%s%.*s%s",
+                       needs_mark(list.columns.items[c]) ? OWN_COLUMN : "",
+                       TEXT_ARG(list.columns.items[c]), after_cell(&list, c));
     list.table = writer->builder;
-    ok = ok && add_rows(&list) && tell_of_newer_columns(writer->score, writer->report);
+    ok = ok && add_rows(&list);
     builder_free(&row);
     free(list.columns.items);
     arena_free(&list.arena);
