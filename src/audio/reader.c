@@ -59,6 +59,8 @@ static bool cut_short(const SoundReader *reader) {
 static bool tell_flaws(SoundReader *reader) {
     Report *report = reader->report;
     const char *name = reader->info.name;
+    if (reader->storage.error == EINTR)
+        return report_system(report, 0, "interrupted by a signal");
     if (reader->storage.error)
         return report_system(report, reader->storage.error, "cannot read %s", name);
     if (reader->flaws.is_cut_short && !reader->told.is_cut_short)
@@ -274,6 +276,10 @@ static bool open_file(SoundReader *reader, const char *path, Bytes *other) {
         return tell_flaws(reader);
     if (reader->container.is_cut_short || reader->flaws.is_cut_short)
         return cut_short(reader);
+    if (!is_text && reader->pipe.file >= 0)
+        return report_error(reader->report, reader->asked_at,
+                            "cannot read %s as sound: %s From sox, pipe it with `-t wav -`",
+                            reader->info.name, reader->failure.text);
     if (!is_text && (!other || reader->failure.code != SF_ERR_UNRECOGNISED_FORMAT))
         return report_error(reader->report, reader->asked_at, "cannot read %s as sound: %s",
                             reader->info.name, reader->failure.text);

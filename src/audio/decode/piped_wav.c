@@ -60,16 +60,28 @@ bool piped_wav_start(PipedWav *wav, Bytes *head, SF_INFO *format) {
         memcmp(bytes + 8, "WAVE", 4) != 0)
         return false;
     *format = (SF_INFO){};
+    int64_t whole_bytes = little_endian(bytes + 4, 4), long_bytes = 0; /* the second is RF64's */
     while ((bytes = take(wav, head, 8))) {
         uint32_t size = little_endian(bytes + 4, 4);
         bool is_format = memcmp(bytes, "fmt ", 4) == 0 && size >= 16;
+        bool has_lengths = memcmp(bytes, "ds64", 4) == 0 && size >= 16;
         if (memcmp(bytes, "data", 4) == 0) {
-            wav->bytes_left = size == 0 || size >= least_unknown_bytes ? -1 : (int64_t)size;
+            bool is_empty = size == 0 && whole_bytes > (int64_t)head->count &&
+                            whole_bytes < least_unknown_bytes;
+            wav->bytes_left = long_bytes > 0 ? long_bytes
+                              : (size == 0 && !is_empty) || size >= least_unknown_bytes
+                                  ? -1
+                                  : (int64_t)size;
             return format->samplerate > 0 && sf_format_check(format);
         }
         if (!(bytes = take(wav, head, (size_t)size + size % 2)))
             break;
-        *format = is_format ? format_of(bytes, size) : *format;
+        if (is_format) {
+            *format = format_of(bytes, size);
+            wav->frame_bytes = little_endian(bytes + 12, 2);
+        }
+        if (has_lengths && little_endian(bytes + 12, 4) <= UINT16_MAX)
+            long_bytes = (int64_t)little_endian(bytes + 12, 4) << 32 | little_endian(bytes + 8, 4);
     }
     return false;
 }
@@ -91,7 +103,8 @@ static sf_count_t read_samples(void *bytes, sf_count_t count, void *user) {
     bool is_known = wav->bytes_left >= 0;
     count = is_known && wav->bytes_left < count ? wav->bytes_left : count;
     sf_count_t got = (sf_count_t)piped_wav_read(wav, bytes, (size_t)count);
-    wav->is_cut_short |= is_known && got < count;
+    /* A writer may pad its last frame with one byte. */
+    wav->is_cut_short |= got < count && (is_known || (wav->position + got) % wav->frame_bytes > 1);
     wav->bytes_left -= is_known ? got : 0;
     wav->position += got;
     return got;

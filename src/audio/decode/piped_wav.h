@@ -11,7 +11,7 @@ typedef struct {
     int file;
     int error;          /* the errno of a read that failed */
     int64_t bytes_left; /* as the header has it, or negative where that does not know */
-    int64_t position;
+    int64_t position, frame_bytes;
     bool is_cut_short;
 } PipedWav;
 
