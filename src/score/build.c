@@ -5,12 +5,18 @@
 #include "score/own_gesture.h"
 #include "score/section.h"
 
-/* A bit for each field whose key starts with the name of a voice. */
+/* What follows the voice's name, or its group's, and a dot. */
+static Text key_for_member(const ScoreVoice *voice, Text key) {
+    Text own = key_for_voice(voice->name, key);
+    return own.start || !voice->group ? own : key_for_voice(voice->group, key);
+}
+
+/* A bit for each field whose key starts with the name of a voice or a group. */
 static uint64_t fields_for_voices(const Score *score, const Fields *all) {
     uint64_t named = 0;
     for (size_t v = 0; v < score->voices.count; v++)
         for (size_t i = 0; i < all->count; i++)
-            if (key_for_voice(score->voices.items[v].name, all->items[i].key.text).start)
+            if (key_for_member(&score->voices.items[v], all->items[i].key.text).start)
                 named |= UINT64_C(1) << i;
     return named;
 }
@@ -18,6 +24,13 @@ static uint64_t fields_for_voices(const Score *score, const Fields *all) {
 static bool gives_key(const Fields *fields, size_t count, const Model *model, int key) {
     for (size_t i = 0; i < count; i++)
         if (arg_key_find(model, fields->items[i].key.text) == key)
+            return true;
+    return false;
+}
+
+static bool gives_group(const Fields *fields, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (text_is(fields->items[i].key.text, "group"))
             return true;
     return false;
 }
@@ -66,16 +79,18 @@ static bool set_voice(Score *score, ScoreVoice *voice, const Fields *all, uint64
     Fields own = {.count = 0};
     for (size_t i = 0; i < all->count; i++) {
         Field field = all->items[i];
-        if ((field.key.text = key_for_voice(voice->name, field.key.text)).start)
+        if ((field.key.text = key_for_member(voice, field.key.text)).start)
             own.items[own.count++] = field;
     }
     for (size_t i = 0, own_count = own.count; i < all->count; i++) {
         int key = named >> i & 1U ? -1 : arg_key_find(instrument->model, all->items[i].key.text);
         if (key == ARG_STROKE && is_for_other_voices(score, instrument, all->items[i].value.text))
             key = -1;
-        if (key >= 0 && !gives_key(&own, own_count, instrument->model, key))
+        bool is_group = text_is(all->items[i].key.text, "group");
+        if (is_group ? !gives_group(&own, own_count)
+                     : key >= 0 && !gives_key(&own, own_count, instrument->model, key))
             own.items[own.count++] = all->items[i];
-        *used |= (uint64_t)(key >= 0) << i;
+        *used |= (uint64_t)(key >= 0 || is_group) << i;
     }
     Args old = voice->args;
     voice->args = (Args){};

@@ -71,7 +71,8 @@ static Output *write_sound(Exporter *exporter, const Pass *pass, const Mixdown *
 
 /* A stem is what its voices played for the mix, alone in the room and with the mix's ending. It can
  * peak higher than the mix, where that is limited or where voices cancel. So when the mix's level
- * has been seen to, the stem is limited at full scale, or as far over as the user's --gain asks. */
+ * has been seen to, the stem is limited too: at the limiter's ceiling, or else at full scale, or as
+ * far over as the user's --gain asks. */
 static bool write_stem(Exporter *exporter, const Exported *mix, size_t index, Pass pass) {
     const Export *export = exporter->export;
     const char *path = export->to->stems.items[index].path;
@@ -85,8 +86,9 @@ static bool write_stem(Exporter *exporter, const Exported *mix, size_t index, Pa
     stem.timeline.tracks.items = exporter->members.items;
     stem.timeline.tracks.count = exporter->members.count;
     stem.ending = render_ending(&mix->measured.render);
-    stem.mastering = (Mastering){.limits = rendering->limits || rendering->normalizes,
-                                 .ceiling = {rendering->limits ? 0 : fmax(rendering->gain_db, 0)}};
+    stem.mastering = (Mastering){
+        .limits = rendering->limits || rendering->normalizes,
+        .ceiling = rendering->limits ? rendering->ceiling : (Ceiling){fmax(rendering->gain_db, 0)}};
     SoundSpec spec = export_spec(export->rendering, &stem.timeline, export->to->format);
     spec.most_frames = stem.ending.frames;
     spec.length_is_exact = true;

@@ -309,7 +309,8 @@ static bool mark_voices(Transformer *transformer, Text names, uint16_t *places) 
         const char *written = is_found ? flat->voices.items[voice].name : "";
         for (size_t i = 0; i < flat->voices.count; i++)
             if ((int)i == voice || text_is(name, flat->voices.items[i].written_name) ||
-                text_is(text_of(written), flat->voices.items[i].written_name))
+                text_is(text_of(written), flat->voices.items[i].written_name) ||
+                (flat->voices.items[i].group && text_is(name, flat->voices.items[i].group)))
                 places[i] = is_found = true;
         if (is_found)
             continue;
