@@ -7,8 +7,8 @@
 /* Going down in rate, the filter is this much narrower, so that its skirt does not fold back. */
 static const double narrowing = 1.1;
 
-enum { SPAN_FRAMES = 2048, WINDOW_FRAMES = 6144 };
-static_assert(SPAN_FRAMES + 2 * 71 * SINC_ZEROS + 8 <= WINDOW_FRAMES, "the widest filter fits");
+/* A window holds a span of the clip, and on each side a filter's reach of up to that. */
+enum { SPAN_FRAMES = 2048, WINDOW_FRAMES = 3 * SPAN_FRAMES + 8 };
 
 /* Under Blackman and Harris's window, whose side lobes are 92 dB down. */
 void sinc_table_fill(float table[SINC_SIZE]) {
@@ -65,12 +65,12 @@ static void interpolate(const float *sinc, float *const sides[2], double share, 
         sums[c] = (parts[c][0] + parts[c][1]) + (parts[c][2] + parts[c][3]);
 }
 
-/* The same through a filter that is `stretch` times as long, and so that much narrower. */
+/* The same through a filter that is `stretch` times as long, and so that much narrower. It adds
+ * the part of the frames from `first` to `last`. */
 static void decimate(const float *sinc, float *const sides[2], double share, double stretch,
-                     float sums[2]) {
-    int reach = (int)(SINC_ZEROS * stretch) + 1;
+                     int first, int last, float sums[2]) {
     double steps = SINC_STEPS / stretch, left = 0, right = 0;
-    for (int n = -reach; n <= reach; n++) {
+    for (int n = first; n <= last; n++) {
         double at = fabs(n - share) * steps;
         unsigned whole = (unsigned)at;
         if (whole >= SINC_ZEROS * SINC_STEPS)
@@ -81,14 +81,42 @@ static void decimate(const float *sinc, float *const sides[2], double share, dou
         left += weight * sides[0][n];
         right += weight * sides[1][n];
     }
-    sums[0] = (float)(left / stretch);
-    sums[1] = (float)(right / stretch);
+    sums[0] += (float)(left / stretch);
+    sums[1] += (float)(right / stretch);
+}
+
+/* For a filter that is too long for one window. */
+static bool decimate_widely(Playhead *playhead, float *const out[], size_t sides, double step,
+                            size_t frames) {
+    double stretch = step * narrowing;
+    int64_t reach = (int64_t)(SINC_ZEROS * stretch) + 2, length = 0;
+    float samples[2][SPAN_FRAMES], *window[] = {samples[0], samples[sides - 1]};
+    for (size_t n = 0; n < frames; n++) {
+        int64_t middle = (int64_t)playhead->position;
+        float sums[2] = {};
+        for (int64_t first = middle > reach ? middle - reach : 0;
+             !playhead->is_over && first <= middle + reach; first += SPAN_FRAMES) {
+            if (!fetch(playhead->clip, first, SPAN_FRAMES, window, sides, &length))
+                return false;
+            if (length <= first)
+                break;
+            decimate(playhead->clip->sinc, window, playhead->position - (double)first, stretch, 0,
+                     SPAN_FRAMES - 1, sums);
+        }
+        for (size_t c = 0; c < sides; c++)
+            out[c][n] = sums[c];
+        playhead->position += step;
+        playhead->is_over = playhead->position >= (double)(length + reach);
+    }
+    return true;
 }
 
 static bool resample(Playhead *playhead, float *const out[], size_t sides, double step,
                      size_t frames) {
     double stretch = step > 1 ? step * fmin(step, narrowing) : 1;
     int64_t reach = (int64_t)(SINC_ZEROS * stretch) + 2, length;
+    if (reach > SPAN_FRAMES)
+        return decimate_widely(playhead, out, sides, step, frames);
     float samples[2][WINDOW_FRAMES], *window[] = {samples[0], samples[sides - 1]};
     for (size_t done = 0, part; done < frames; done += part) {
         part = smaller(frames - done, (size_t)(SPAN_FRAMES / fmax(step, 1)));
@@ -99,11 +127,13 @@ static bool resample(Playhead *playhead, float *const out[], size_t sides, doubl
         for (size_t n = done; n < done + part; n++) {
             int64_t whole = (int64_t)playhead->position;
             double share = playhead->position - (double)whole;
-            float sums[2], *here[] = {window[0] + (whole - first), window[1] + (whole - first)};
+            float sums[2] = {},
+                  *here[] = {window[0] + (whole - first), window[1] + (whole - first)};
             if (stretch == 1)
                 interpolate(playhead->clip->sinc, here, share, sums);
             else
-                decimate(playhead->clip->sinc, here, share, stretch, sums);
+                decimate(playhead->clip->sinc, here, share, stretch, 1 - (int)reach, (int)reach - 1,
+                         sums);
             for (size_t c = 0; c < sides; c++)
                 out[c][n] = sums[c];
             playhead->position += step;
@@ -116,7 +146,7 @@ static bool resample(Playhead *playhead, float *const out[], size_t sides, doubl
 bool playhead_read(Playhead *playhead, float *const out[], size_t sides, double step,
                    size_t frames) {
     if (step != 1 || playhead->position != floor(playhead->position))
-        return resample(playhead, out, sides, fmin(step, FASTEST_STEP), frames);
+        return resample(playhead, out, sides, step, frames);
     int64_t length;
     if (!fetch(playhead->clip, (int64_t)playhead->position, frames, out, sides, &length))
         return false;

@@ -17,9 +17,6 @@ enum {
 /* Fills in the table that a clip needs as its `sinc`. */
 void sinc_table_fill(float table[SINC_SIZE]);
 
-/* A playhead goes through no more frames of its clip than this in one of the output. */
-constexpr double FASTEST_STEP = 64;
-
 typedef struct {
     const Clip *clip;
     double position; /* in the clip's frames */

@@ -31,8 +31,7 @@ static const Clip *file_of(const Instrument *instrument) {
 
 double recording_step(const Instrument *instrument, double pitch_hz, double rate) {
     double ratio = pitch_hz / instrument->record.values[PARAM_FREQUENCY];
-    return fmin((fabs(ratio - 1) < 1e-12 ? 1 : ratio) * file_of(instrument)->rate / rate,
-                FASTEST_STEP);
+    return (fabs(ratio - 1) < 1e-12 ? 1 : ratio) * file_of(instrument)->rate / rate;
 }
 
 static void *create(const Setup *setup) {
