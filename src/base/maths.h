@@ -8,6 +8,9 @@
 #define PI 3.14159265358979323846
 #define NEPERS_OF_60_DB 6.907755278982137
 
+/* In air at 20 degrees, in metres a second. */
+constexpr double SOUND_SPEED = 343;
+
 double maths_exp(double x);
 double maths_exp2(double x);
 double maths_log2(double x);

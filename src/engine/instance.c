@@ -9,13 +9,6 @@
  * where a file ends. */
 static const double quiet_seconds = 0.02, quiet_db = 20;
 
-/* The side's amplitude at a `stereo` of 1, which leaves the channels a correlation of 0.22. */
-static const double widest_side = 0.8, width_seconds = 0.005;
-
-/* Doppler's shift follows with this time constant, which bridges the gaps between the rows of a
- * physics engine. A model takes long to retune, so the shift moves in steps of half a cent. */
-static const double doppler_seconds = 0.004, doppler_step_semitones = 0.005;
-
 Instance *instance_create(const VoiceContext *context, double pitch_hz) {
     size_t count = context->model->schema.param_count;
     Instance *instance = calloc(1, sizeof *instance + count * (sizeof(double) + sizeof(HeldValue)));
@@ -23,7 +16,7 @@ Instance *instance_create(const VoiceContext *context, double pitch_hz) {
         instance->held = (HeldValue *)(instance->values + count);
         instance->pitch_hz = pitch_hz;
         instance->strip = strip_start(context->timeline);
-        instance->width = (Fader){1, context->timeline->rate, width_seconds};
+        instance->strip.narrows = context->model->is_recording && context->width == 2;
     }
     return instance;
 }
@@ -43,7 +36,6 @@ void instance_sleep(const VoiceContext *context, Instance *instance) {
     driven_destroy(instance->driven);
     instance->driven = nullptr;
     strip_clear(&instance->strip);
-    instance->width.last_samples[0] = instance->width.steps[0] = 0;
 }
 
 void instance_destroy(const VoiceContext *context, Instance *instance) {
@@ -79,61 +71,34 @@ static double value_of(const VoiceContext *context, const Instance *instance, si
     return ramp_value(&own, context->now);
 }
 
-static Bearing find_bearing(const VoiceContext *context, const Instance *instance,
-                            const double *values) {
-    bool is_placed = context->is_placed;
-    for (size_t p = PARAM_X; is_axis(p); p++)
-        is_placed |= instance->held[p].is_held;
-    if (!is_placed && values[PARAM_DISTANCE] == 1 && context->ramps[PARAM_DISTANCE].length == 0)
-        return (Bearing){1};
-    Whereabouts source = {};
-    for (size_t axis = 0; axis < (is_placed ? 3 : 1); axis++) {
-        size_t param = is_placed ? PARAM_X + axis : PARAM_DISTANCE, to = is_placed ? axis : 2;
-        Ramp ramp = ramp_of(context, instance, param);
-        source.metres[to] = values[param];
-        source.metres_a_second[to] = ramp_slope(&ramp, context->now) * context->timeline->rate;
-    }
-    return bearing_of(&source);
-}
-
-static void follow_doppler(const VoiceContext *context, Instance *instance, double semitones,
-                           bool is_new) {
-    double frames = fmin((double)(context->now - instance->updated), CONTROL_FRAMES);
-    double gap = semitones - instance->doppler;
-    instance->updated = context->now;
-    instance->doppler_aim = semitones;
-    instance->doppler =
-        is_new || fabs(gap) < doppler_step_semitones / 4
-            ? semitones
-            : instance->doppler +
-                  gap * frames / (frames + doppler_seconds * context->timeline->rate);
+static bool is_placed(const VoiceContext *context, const Instance *instance) {
+    return context->has_depth || instance->held[PARAM_Z].is_held;
 }
 
 static void aim_strip(const VoiceContext *context, Instance *instance, const double *values,
-                      Bearing bearing, bool is_new) {
-    double amplitude = instance->strip.settings.amplitude;
+                      bool is_new) {
+    StripControls controls = {instance->strip.controls.amplitude, values[PARAM_PAN]};
     if (is_new || values[PARAM_GAIN] != instance->values[PARAM_GAIN]) {
         double gain =
             amplitude_of_db(values[PARAM_GAIN] + context->timeline->gain_db + instance->accent_db);
-        amplitude = amplitude_of_db(values[PARAM_LEVEL]) * gain;
+        controls.amplitude = amplitude_of_db(values[PARAM_LEVEL]) * gain;
         if (context->model->is_recording && context->width == 2)
-            amplitude *= sqrt(2);
+            controls.amplitude *= sqrt(2);
         /* A voice that is turned down may be turned up again, so it does not retire sooner. */
         instance->lift = fmax(gain, 1);
         instance->usual_floor = usual_floor(values);
     }
-    strip_aim(&instance->strip,
-              (StripSettings){amplitude, clamp(values[PARAM_PAN] + bearing.pan, -1, 1),
-                              bearing.metres, values[PARAM_SEND], values[PARAM_HIGHPASS],
-                              values[PARAM_LOWPASS]});
-    if (instance->side)
-        fader_aim(&instance->width, widest_side * values[PARAM_STEREO], 0);
+    for (size_t p = PARAM_DISTANCE; is_strip_param(p); p++)
+        controls.ramps[p - PARAM_DISTANCE] = ramp_of(
+            context, instance, p == PARAM_Z && !is_placed(context, instance) ? PARAM_DISTANCE : p);
+    strip_aim(&instance->strip, &controls, context->now);
 }
 
 void instance_hand_over(const VoiceContext *context, Instance *instance, size_t param) {
     HeldValue *held = &instance->held[param];
-    held->value = value_of(context, instance, param);
-    held->is_ramped = held->is_held;
+    size_t source = param == PARAM_Z && !is_placed(context, instance) ? PARAM_DISTANCE : param;
+    held->value = value_of(context, instance, source);
+    held->is_ramped = held->is_held = instance->held[source].is_held;
 }
 
 static void update(const VoiceContext *context, Instance *instance, bool is_new) {
@@ -144,17 +109,17 @@ static void update(const VoiceContext *context, Instance *instance, bool is_new)
         values[i] = value_of(context, instance, i);
     if (instance->pitch_hz > 0)
         values[PARAM_FREQUENCY] = instance->pitch_hz;
-    Bearing bearing = find_bearing(context, instance, values);
-    follow_doppler(context, instance, bearing.semitones * values[PARAM_DOPPLER], is_new);
+    aim_strip(context, instance, values, is_new);
+    if (is_new)
+        strip_jump(&instance->strip);
+    instance->doppler = strip_transposition(&instance->strip);
     if (instance->doppler != 0)
-        values[PARAM_TRANSPOSE] +=
-            doppler_step_semitones * round(instance->doppler / doppler_step_semitones);
+        values[PARAM_TRANSPOSE] += instance->doppler;
     if (values[PARAM_TRANSPOSE] != 0)
         values[PARAM_FREQUENCY] *= maths_exp2(values[PARAM_TRANSPOSE] / 12);
     bool retunes = is_new;
     for (size_t i = PARAM_FREQUENCY; i < count; i++)
         retunes |= values[i] != instance->values[i];
-    aim_strip(context, instance, values, bearing, is_new);
     memcpy(instance->values, values, count * sizeof *values);
     if (retunes)
         context->synthesis->tune(instance->state, instance->values);
@@ -171,6 +136,9 @@ static bool drive(const VoiceContext *context, Instance *instance, const Gesture
     Setup setup = setup_of(context, 0, context->timeline->channels);
     if (!instance->driven && !(instance->driven = driven_create(&setup)))
         return false;
+    instance->strip.narrows = setup.channels == 2;
+    instance->strip.is_plain = false;
+    update(context, instance, false);
     return driven_start(instance->driven, instance->values, gesture);
 }
 
@@ -187,35 +155,25 @@ void instance_steer(const VoiceContext *context, const Instance *instance, const
         context->synthesis->steer(instance->side, change);
 }
 
-static bool add_side(const VoiceContext *context, Instance *instance, float *side, size_t frames,
-                     float floor) {
-    ALIGNED float own[2 * SIGNAL_FRAMES]; /* a mover's last run may start late in the chunk */
-    if (instance->is_draining)
-        signal_clear(own, frames);
-    else if (context->synthesis->render(instance->side, own, frames, floor) == OUT_OF_MEMORY)
-        return false;
-    fader_mix(&instance->width, context->kernels, (float *[]){side, side},
-              (const float *[]){own, own}, frames);
-    return true;
-}
-
-size_t instance_complete_sound(const VoiceContext *context, Instance *instance, float *sound,
-                               size_t frames, float floor) {
+bool instance_complete_sound(const VoiceContext *context, Instance *instance, StripSound *sound,
+                             float side[2 * SIGNAL_FRAMES], float floor) {
     if (!instance->side && !instance->driven)
-        return context->width;
-    ALIGNED Signal side;
-    signal_clear(side, frames);
-    if ((instance->side && !add_side(context, instance, side, frames, floor)) ||
-        (instance->driven &&
-         !driven_render(instance->driven, instance->values,
-                        widest_side * instance->values[PARAM_STEREO], sound, side, frames, floor)))
-        return 0;
+        return true;
+    float *mid = sound->sides[0], *right = mid + SIGNAL_FRAMES;
+    ALIGNED Signal apart;
+    signal_clear(apart, sound->frames);
+    DriveControls controls = {instance->values, instance->strip.width,
+                              maths_exp2(instance->doppler / 12), floor};
+    if (instance->driven && !driven_render(instance->driven, &controls, mid, apart, sound->frames))
+        return false;
     if (context->timeline->channels == 1)
-        return 1;
-    float *right = memcpy(sound + SIGNAL_FRAMES, sound, whole_tiles(frames) * sizeof *sound);
-    context->kernels->mix(sound, side, 1, 0, frames);
-    context->kernels->mix(right, side, -1, 0, frames);
-    return 2;
+        return true;
+    sound->sides[1] = memcpy(right, mid, whole_tiles(sound->frames) * sizeof *mid);
+    context->kernels->mix(mid, apart, 1, 0, sound->frames);
+    context->kernels->mix(right, apart, -1, 0, sound->frames);
+    sound->side = instance->side && !instance->is_draining ? side : nullptr;
+    return !sound->side ||
+           context->synthesis->render(instance->side, side, sound->frames, floor) != OUT_OF_MEMORY;
 }
 
 float instance_floor(const VoiceContext *context, const Instance *instance, bool is_last_take) {
@@ -263,8 +221,6 @@ bool instance_wake(const VoiceContext *context, Instance *instance, Key key) {
         (context->has_side && !(instance->side = create_state(context, key, true))))
         return false;
     update(context, instance, true);
-    strip_jump(&instance->strip);
-    fader_jump(&instance->width);
     instance->tremolo = instance->values[PARAM_TREMOLO];
     return true;
 }

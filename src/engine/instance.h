@@ -17,7 +17,7 @@ typedef struct {
     size_t width; /* the channels that the model writes */
     int64_t now;
     Ramp *ramps;    /* one for each parameter */
-    bool is_placed; /* `x`, `y` and `z` have taken over from `distance` */
+    bool has_depth; /* `z` has taken over from `distance` */
     bool has_side;  /* it is ever heard at two points */
 } VoiceContext;
 
@@ -35,13 +35,11 @@ typedef struct {
     void *side;       /* a second one, which is the difference between two microphones */
     Driven *driven;   /* its modes under a `drive`, or nullptr */
     HeldValue *held;  /* one for each parameter */
-    Fader width;      /* of the side */
     Strip strip;
-    double doppler, doppler_aim; /* in semitones */
-    int64_t updated;             /* the frame of the last change of its values */
-    double tremolo;              /* its depth just now */
-    int64_t driven_until;        /* the end of its gestures */
-    double usual_floor, lift;    /* the second is the gain as a ratio, or 1 if that is less */
+    double doppler;           /* the semitones that its values have of the strip's shift */
+    double tremolo;           /* its depth just now */
+    int64_t driven_until;     /* the end of its gestures */
+    double usual_floor, lift; /* the second is the gain as a ratio, or 1 if that is less */
     bool is_spent; /* it would be silent at 0 dB: what is left is tail, and a gesture starts afresh
                     */
     bool is_waiting;  /* it is silent, and kept for a `set`; a gesture starts afresh */
@@ -73,16 +71,11 @@ void instance_refresh(const VoiceContext *context, Instance *instance);
 bool instance_play(const VoiceContext *context, Instance *instance, const Gesture *gesture);
 void instance_steer(const VoiceContext *context, const Instance *instance, const Steer *change);
 
-/* While this is true, it is to be refreshed and rendered CONTROL_FRAMES at a time. */
-static inline bool instance_is_moving(const Instance *instance) {
-    return strip_is_moving(&instance->strip) || fader_is_moving(&instance->width) ||
-           instance->doppler != instance->doppler_aim;
-}
-
-/* Adds what is driven to a chunk of the model's sound, and makes that two Signals where there is a
- * side. Returns how many they are, or 0 after a failure. */
-size_t instance_complete_sound(const VoiceContext *context, Instance *instance, float *sound,
-                               size_t frames, float floor);
+/* Adds what is driven to a chunk of the model's sound, which has room for two Signals, and renders
+ * its side into `side`. A mover's last run may start late in the chunk, so that needs room too.
+ * False after a failure. */
+bool instance_complete_sound(const VoiceContext *context, Instance *instance, StripSound *sound,
+                             float side[2 * SIGNAL_FRAMES], float floor);
 
 /* The amplitude at which its parts retire. A gain over 0 dB lowers that, which lengthens a tail,
  * but only where it can change nothing else. `is_last_take` says that no gesture is to come. */

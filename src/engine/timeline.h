@@ -125,11 +125,6 @@ int64_t event_end(const Event *event);
 /* The event's setting of a parameter, or nullptr. */
 const Setting *event_setting(const Track *track, const Event *event, size_t param);
 
-/* True when its voice line or its preset gives `x`, `y` or `z`. */
-static inline bool track_starts_placed(const Track *track) {
-    return track->stated[PARAM_X] || track->stated[PARAM_Y] || track->stated[PARAM_Z];
-}
-
 /* True for a `set` that takes time to change a place or a distance. */
 bool event_travels(const Track *track, const Event *event);
 

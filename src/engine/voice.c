@@ -46,7 +46,7 @@ Voice *voice_create(const Timeline *timeline, const Track *track, const Kernels 
                               .model = track->instrument->model,
                               .kernels = kernels,
                               .ramps = voice->ramps,
-                              .is_placed = track_starts_placed(track)};
+                              .has_depth = track->stated[PARAM_Z]};
     bool is_cached =
         timeline->cache && (timeline->fills_cache || !model_cache_is_empty(timeline->cache));
     context->synthesis = is_cached ? &cached_model : model_player(context->model);
@@ -63,7 +63,7 @@ void voice_notice_events(Voice *voice) {
     voice->exciting_events = track_exciting_events(track);
     if (context->has_side || !context->model->has_side || context->timeline->channels == 1)
         return;
-    context->has_side = track->values[PARAM_STEREO] > 0;
+    context->has_side = track->values[PARAM_STEREO] > 0 || context->timeline->is_live;
     for (size_t i = voice->next_event; i < track->events.count; i++)
         context->has_side |= event_setting(track, &track->events.items[i], PARAM_STEREO) != nullptr;
 }
@@ -200,8 +200,10 @@ static bool set(Voice *voice, const Event *event) {
             continue;
         for (size_t u = 0; u < voice->instances.count; u++)
             instance_hand_over(context, voice->instances.items[u], setting.param);
-        context->is_placed |= is_axis(setting.param);
         Ramp *ramp = &context->ramps[setting.param];
+        if (setting.param == PARAM_Z && !context->has_depth)
+            *ramp = ramp_at_rest(ramp_value(&context->ramps[PARAM_DISTANCE], context->now));
+        context->has_depth |= setting.param == PARAM_Z;
         *ramp =
             ramp_of_set(ramp, event, &context->model->schema.params[setting.param], setting.value);
         if (!is_ramping(voice, setting.param) && !ARRAY_PUSH(voice->ramping, setting.param))
@@ -257,7 +259,7 @@ static int64_t follow_ramps(Voice *voice) {
     int64_t frames = CHUNK;
     for (size_t i = voice->ramping.count; i-- > 0;) {
         const Ramp *ramp = &context->ramps[voice->ramping.items[i]];
-        if (context->now >= ramp_end(ramp)) {
+        if (context->now >= ramp_end(ramp) || is_strip_param(voice->ramping.items[i])) {
             voice->ramping.items[i] = voice->ramping.items[--voice->ramping.count];
             continue;
         }
@@ -272,9 +274,9 @@ static size_t chunk_length(Voice *voice) {
     int64_t frames = follow_ramps(voice);
     for (size_t u = 0; u < voice->instances.count; u++) {
         Instance *instance = voice->instances.items[u];
-        if (instance->doppler != instance->doppler_aim && instance->updated < voice->context.now)
+        if (instance->doppler != strip_transposition(&instance->strip))
             instance_refresh(&voice->context, instance);
-        if (instance->state && frames > CONTROL_FRAMES && instance_is_moving(instance))
+        if (instance->state && frames > CONTROL_FRAMES && strip_wants_short_steps(&instance->strip))
             frames = CONTROL_FRAMES;
     }
     int64_t wait = next_event_frame(voice) - voice->context.now;
@@ -298,7 +300,7 @@ static size_t group_length(const Voice *voice, size_t frames, size_t room) {
     const Instance *instance = voice->instances.items[0];
     const Model *model = voice->context.synthesis;
     if (!model->reach || voice->ramping.count > 0 || has_tremolo(instance) || frames < CHUNK ||
-        strip_filters(&instance->strip) || instance->driven || instance->is_draining)
+        !instance->strip.is_plain)
         return frames;
     int64_t wait = next_event_frame(voice) - voice->context.now;
     frames = model->reach(instance->state, floor_of(voice, instance));
@@ -326,6 +328,21 @@ static bool has_fallen_silent(const Voice *voice, Instance *instance, Outcome ou
     return outcome == FELL_SILENT;
 }
 
+static void apply_tremolo(Voice *voice, Instance *instance, const StripSound *sound) {
+    const VoiceContext *context = &voice->context;
+    double rate = context->timeline->rate, depth = instance->tremolo;
+    float *signals[] = {sound->sides[0],
+                        sound->sides[1] != sound->sides[0] ? sound->sides[1] : nullptr,
+                        sound->side};
+    motor_turn(&voice->motor, context->now, instance->values[PARAM_TREMOLO_RATE] / rate);
+    for (size_t c = 0; c < COUNT_OF(signals); c++)
+        if (signals[c]) {
+            instance->tremolo = depth;
+            tremolo_apply(&voice->motor, context->kernels, signals[c], &instance->tremolo,
+                          instance->values[PARAM_TREMOLO], rate, sound->frames);
+        }
+}
+
 /* A silent bar is forgotten. Any other instance keeps its last gesture's values while it sleeps. */
 static bool render_instance(Voice *voice, Instance **slot, float *const out[], size_t frames) {
     const VoiceContext *context = &voice->context;
@@ -343,8 +360,10 @@ static bool render_instance(Voice *voice, Instance **slot, float *const out[], s
             return false;
         is_silent = has_fallen_silent(voice, instance, outcome, floor, sound, frames);
     }
-    size_t width = instance_complete_sound(context, instance, sound, frames, floor);
-    if (width == 0)
+    ALIGNED float side[2 * SIGNAL_FRAMES];
+    StripSound whole = {
+        {sound, sound + (context->width - 1) * SIGNAL_FRAMES}, nullptr, context->now, frames};
+    if (!instance_complete_sound(context, instance, &whole, side, floor))
         return false;
     const Fader *fader = &instance->strip.direct;
     if (voice->instances.count > LIMIT_RINGING / 2)
@@ -353,22 +372,13 @@ static bool render_instance(Voice *voice, Instance **slot, float *const out[], s
                      (1 + (double)frames / (peak_hold_seconds * context->timeline->rate)),
                  context->kernels->peak(sound, frames) *
                      fmax(fader->targets[0], fader->targets[1]) / instance->lift);
-    if (has_tremolo(instance)) {
-        double rate = context->timeline->rate;
-        motor_turn(&voice->motor, context->now, instance->values[PARAM_TREMOLO_RATE] / rate);
-        double depth = instance->tremolo;
-        for (size_t c = 0; c < width; c++) {
-            instance->tremolo = depth;
-            tremolo_apply(&voice->motor, context->kernels, sound + c * SIGNAL_FRAMES,
-                          &instance->tremolo, instance->values[PARAM_TREMOLO], rate, frames);
-        }
-    }
+    if (has_tremolo(instance))
+        apply_tremolo(voice, instance, &whole);
     float *tap[MOST_LANES] = {};
     for (size_t c = 0;
          voice->tap && out[0] != voice->chunk[0] && c < timeline_lanes(context->timeline); c++)
         tap[c] = tap_at(voice->tap, c, context->now);
-    strip_mix(&instance->strip, context->kernels, out, tap[0] ? tap : nullptr,
-              (float *[]){sound, sound + (width - 1) * SIGNAL_FRAMES}, frames);
+    strip_mix(&instance->strip, context->kernels, out, tap[0] ? tap : nullptr, whole);
     instance->is_draining =
         is_silent && (strip_rings(&instance->strip, floor) || driven_rings(instance->driven));
     if (fader_is_closed(fader) || (is_silent && !instance->is_draining)) {
@@ -388,7 +398,7 @@ static bool render_instance(Voice *voice, Instance **slot, float *const out[], s
 static bool render_chunk(Voice *voice, float *const place[], size_t room, int64_t *at) {
     size_t frames = chunk_length(voice), kept = 0;
     bool is_direct = frames <= room && voice->instances.count == 1 &&
-                     !instance_is_moving(voice->instances.items[0]);
+                     !strip_is_moving(&voice->instances.items[0]->strip);
     float *own[] = {voice->chunk[0], voice->chunk[1], voice->chunk[2], voice->chunk[3]};
     if (is_direct) {
         frames = group_length(voice, frames, room);

@@ -22,6 +22,10 @@ static bool add_part(Score *score, const char *name, const char *through, const 
         bool is_gestures = text_index(key->key.text, KEYS("pitch", "note", "over")) >= 0 ||
                            event_key_find(key->key.text) == ARG_AMOUNT;
         Fields *fields = is_gestures ? &words.fields : &for_voice;
+        if (!through && text_is(key->key.text, "over"))
+            return report_error(report, key->key.place,
+                                "`process` has no ramps; for a sweep, make the file a voice in a "
+                                "score, and `set` it");
         if (text_is(key->key.text, "input") ||
             (!is_gestures && event_key_find(key->key.text) >= 0 &&
              !text_is(key->key.text, "stroke")))
@@ -73,9 +77,14 @@ bool process_open(Process *process, Session *session, const Rendering *rendering
     if (!line_split(plan->keys, &tokens, report) || !line_fields(&tokens, 0, &keys, report) ||
         !(process->input = streamed_clip_open(plan->input, streaming, report)))
         return false;
+    if (plan->mix < 1 && !plan->through && keys.count == 0)
+        report_warning(
+            report, NOWHERE,
+            "--mix does nothing without --through or a key; a room's share is --room-mix");
     Clip *clip = streamed_clip(process->input);
     clip->path = STREAM_NAME;
-    return take_format(&score->header, &rendering->overrides, clip, source_name(plan->input),
+    return report->errors == 0 &&
+           take_format(&score->header, &rendering->overrides, clip, source_name(plan->input),
                        report) &&
            (ARRAY_PUSH(session->library.clip_cache.clips, clip) || report_no_memory(report)) &&
            add_part(score, plan->through ? plan->through : "input", plan->through, &keys, plan->mix,
@@ -107,11 +116,13 @@ bool process_start(Process *process, Timeline *timeline, Report *report) {
         return report_error(report, NOWHERE,
                             "`process` reads its input at one speed; to mix it with itself at "
                             "another pitch, make it a voice in a score");
-    double ahead =
-        READ_AHEAD_FRAMES + (layers ? layers->longest_delay_seconds * timeline->rate : 0);
+    bool is_alone = timeline->tracks.count == 1 && track->instrument->model->is_recording;
+    double ahead = is_alone ? 3 * LARGEST_BLOCK
+                            : READ_AHEAD_FRAMES +
+                                  (layers ? layers->longest_delay_seconds * timeline->rate : 0);
     timeline->piped = clip;
     timeline->piped_step = step;
     timeline->cache = nullptr; /* what it answered would be read again, and out of turn */
-    return streamed_clip_start(process->input, (size_t)(ahead * fmax(step, 0.25))) ||
+    return streamed_clip_start(process->input, (size_t)(ahead * fmax(step, 1))) ||
            report_no_memory(report);
 }

@@ -93,10 +93,10 @@ extern const char *const body_names[];
 #define SPACE_PARAMS                                                                               \
     {"distance", MEASURE_LENGTH, 0, LIMIT_METRES, 1,                                               \
      "from the listener; each doubling takes 6 dB, and the air dulls it", PARAM_RECENT,            \
-     NEEDS({need_has_no_place, "its `x`, `y` and `z` decide how far it is"}), .group = "space"},   \
+     NEEDS({need_has_no_place, "its `z` takes the place of it"}), .group = "space"},   \
     AXIS_PARAM("x", 0, "to the listener's right; the place decides distance and pan"),             \
     AXIS_PARAM("y", 0, "above the listener"),                                                      \
-    AXIS_PARAM("z", 1, "ahead of the listener"),                                                   \
+    AXIS_PARAM("z", 1, "ahead of the listener; until it is given, `distance` is"),                                                   \
     {"doppler", MEASURE_PLAIN, 0, 1, 1, "how far its pitch follows its speed", PARAM_RECENT,       \
      NEEDS({need_travels, "it needs a `set` that moves its place"}), .group = "space"},            \
     {"stereo", MEASURE_PLAIN, 0, 1, 0, "from one point to the sound at two microphones",           \

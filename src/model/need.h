@@ -17,7 +17,7 @@ typedef struct {
     const struct Instrument *instrument;
     ValueRange *ranges; /* one for each parameter */
     unsigned actions;   /* a bit for each */
-    bool starts_placed; /* its voice line or its preset gives `x`, `y` or `z` */
+    bool starts_placed; /* its voice line or its preset gives `z` */
     bool plays_own_pitch, plays_softly;
     bool travels, has_room; /* the first is by a ramp of its place */
 } Usage;

@@ -64,7 +64,7 @@ TEST(a_place_is_a_distance_and_a_pan) {
     ck_assert(play("0 claves strike y=3 z=4").channels == 1);
     ck_assert(same_samples(play("voice v claves x=3 z=4 distance=50\n0 v strike"),
                            play("voice v claves x=3 z=4\n0 v strike")));
-    ASSERT_HAS(messages_of("voice v claves x=3 distance=50\n0 v strike"),
+    ASSERT_HAS(messages_of("voice v claves x=3 z=4 distance=50\n0 v strike"),
                "`distance` has no effect");
 }
 
@@ -203,8 +203,46 @@ TEST(the_samples_do_not_depend_on_the_block_or_the_start) {
     ck_assert(same_samples(part_of(sound, 0, 0.75), part_of(late, 0.25, 1)));
 }
 
+TEST(a_distance_stands_for_z_until_that_is_given) {
+    write_tone(200, 2);
+    Sound far = play("channels 1\nvoice v tone.wav distance=50\n0 v play\n0.2 v set x=1 "
+                     "over=0.2\n0.5 v set z=25 over=0.4");
+    ASSERT_NEAR(amplitude_at(part_of(far, 0.25, 0.45), 200), 0.2 / 50, 1e-5);
+    ASSERT_NEAR(peak_of(part_of(far, 0.5, 0.52)), 0.2 / 49.4, 1e-4);
+    ASSERT_NEAR(peak_of(part_of(far, 0.95, 0.98)), 0.2 / 25, 1e-4);
+}
+
+TEST(a_later_doppler_or_a_far_layer_can_be_too_fast) {
+    ASSERT_HAS(
+        messages_of("voice g gong doppler=0\n0 g strike\n0 g set x=5000 over=2\n1 g set doppler=1"),
+        "4:1: error");
+    write_file("p.json",
+               "{\"model\": \"layers\", \"layers\": [{\"name\": \"far\", \"preset\": \"gong\"}]}");
+    ASSERT_HAS(messages_of("0 p.json strike\n0 p.json set far.distance=5000 over=1"), "4999 m/s");
+}
+
+TEST(outdoors_a_sound_can_leave_for_good) {
+    const char *score = "room outdoors size=20 mix=1\n0 kit-snare strike distance=%d lowpass=500";
+    double near = energy_of(play(score, 1));
+    ASSERT_NEAR(energy_of(play(score, 20)) / near, 1, 0.02);
+    ASSERT_NEAR(energy_of(play(score, 80)) / near, 1 / 16.0, 0.003);
+}
+
+TEST(a_stereo_file_keeps_both_its_channels_at_one_side) {
+    must("sox -r 48000 -c 1 -n left.wav synth 0.2 sine 500 gain -12 remix 1 0");
+    Sound sound = play("voice v left.wav pan=1\n0 v play");
+    ASSERT_BETWEEN(peak_of(sound), 0, 1e-6);
+    ASSERT_NEAR(amplitude_at(right_of(sound), 500), 0.2512 / sqrt(2), 0.001);
+}
+
+TEST(stereo_widens_a_bar_and_does_not_pan_it) {
+    Sound sound = play("0 marimba strike C5 stereo=1");
+    ASSERT_BETWEEN(correlation_of(sound), 0, 0.5);
+    ASSERT_NEAR(10 * log10(energy_of(sound) / energy_of(right_of(sound))), 0, 0.5);
+}
+
 TEST(a_live_record_with_places_gives_the_same_samples) {
-    must("printf 'voice b prop-bell x=-3 stereo=1\\n0.02 b strike\\n+0 b set x=3 lowpass=900 "
+    must("printf 'voice b prop-bell x=-3\\n0.02 b strike\\n+0.05 b set stereo=1 x=3 lowpass=900 "
          "over=0.2\\n' |\n"
          "phism live --duration 0.3 --bits float --format raw --record r.score > live.raw\n"
          "phism render r.score --bits float --format raw -o - | cmp - live.raw");

@@ -46,6 +46,26 @@ TEST(what_a_transposition_takes_past_half_the_rate_is_left_out) {
         1e-4);
 }
 
+TEST_EACH(a_file_keeps_its_length_and_pitch_at_any_speed, 2) {
+    must("sox -r 384000 -n -e float t.wav synth 2 sine 100 gain -6.0206");
+    Sound sound = play("rate 8000\nvoice v t.wav transpose=%d\n0 v play", 12 + 24 * i);
+    ASSERT_NEAR(seconds_of(sound), i ? 0.25 : 1, 0.004);
+    ASSERT_NEAR(amplitude_at(part_of(sound, 0.02, 0.22), i ? 800 : 200), 0.5, 1e-3);
+}
+
+TEST(a_driven_sound_has_doppler_too) {
+    must("sox -r 48000 -n t.wav synth 1 sine 1000 gain -20");
+    Sound sound =
+        play("duration 1\nvoice v prop-crate z=40\n0 v drive input=t.wav\n0 v set z=10 over=1");
+    ASSERT_NEAR(frequency_near(part_of(sound, 0.3, 0.8), 1050, 0.1), 1000 * 343.0 / 313, 2);
+}
+
+TEST(a_batch_takes_sound_files) {
+    write_noise("in.wav", 1);
+    must("phism batch in.wav --set lowpass=500..2000 -n 2 -d out; test $(ls out | wc -l) = 2; ! "
+         "phism batch in.wav -d .");
+}
+
 TEST(a_file_that_is_used_often_is_read_once) {
     write_noise("in.wav", 1);
     must("mkfifo once.wav; cat in.wav > once.wav &\n"
@@ -173,6 +193,15 @@ static const struct {
     {"phism process in.wav --through whistle", "cannot drive"},
     {"phism process in.wav repeat=2", "takes no `repeat`"},
     {"phism process in.wav transpose=3 --mix 0.5", "at one speed"},
+    {"printf 'RIFF\\64\\0\\0\\0WAVEfmt "
+     "\\20\\0\\0\\0\\1\\0\\1\\0\\100\\37\\0\\0\\200\\76\\0\\0\\2\\0\\20\\0"
+     "data\\0\\0\\0\\0LIST\\10\\0\\0\\0INFOtags' | phism process -",
+     "<stdin> is empty"},
+    {"ffmpeg -v error -i in.wav -rf64 always long.wav; head -c 50000 long.wav | phism process -",
+     "cut short"},
+    {"sox in.wav -p 2>/dev/null | phism process -", "-t wav"},
+    {"phism process in.wav --mix 0.5 --room hall --strict", "--room-mix"},
+    {"phism process in.wav lowpass=200 over=1", "has no ramps"},
     {"phism process in.wav gong", "put --through before it"},
 };
 

@@ -16,13 +16,21 @@ TEST(a_groups_voices_share_a_stem_and_the_stems_add_up) {
     ASSERT_HAS(messages_of("0 kick strike group=a"), "give it on the voice line");
 }
 
+TEST(a_groups_name_stands_for_its_voices) {
+    write_file("a.score", "voice k kick group=drums\nvoice s snare group=drums\n0 k strike\n0 s "
+                          "strike\n0 marimba strike\n");
+    must("phism render a.score --set drums.gain=-6 -o a.wav; phism render a.score --set k.gain=-6 "
+         "--set s.gain=-6 -o b.wav; cmp a.wav b.wav\n"
+         "test $(phism score a.score --only drums | grep -c strike) = 2\n"
+         "phism render a.score --set group=all --set k.group=low --stems s -o a.wav");
+    ck_assert_str_eq(must("ls s"), "all.wav\nlow.wav\n");
+}
+
 TEST(a_group_survives_conversion) {
     write_file("a.score", "voice k kick group=low\n0 k strike\n");
-    must("for to in text json; do phism score a.score --to $to --expand | phism render - --stems "
-         "$to -o a.wav; test -s $to/low.wav; done\n"
-         "phism score a.score --to csv 2> note | phism render - --columns group --stems csv -o "
-         "a.wav; test -s csv/low.wav\n"
-         "grep -q -e '--columns group' note");
+    must("for to in text json csv; do phism score a.score --to $to --expand | phism render - "
+         "--stems "
+         "$to -o a.wav; test -s $to/low.wav; done");
 }
 
 static const char *const levels[] = {"--normalize -6LUFS --limit", "--gain 20 --limit"};

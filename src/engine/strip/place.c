@@ -14,7 +14,7 @@ Bearing bearing_of(const Whereabouts *source) {
         receding += source->metres[axis] * source->metres_a_second[axis];
     }
     double metres = fmax(sqrt(square), nearest_metres);
-    double stretch = fmax(1 + receding / metres / SPEED_OF_SOUND, 1 / highest_shift);
+    double stretch = fmax(1 + receding / metres / SOUND_SPEED, 1 / highest_shift);
     return (Bearing){metres, source->metres[0] / metres,
                      receding == 0 ? 0 : -12 * maths_log2(stretch)};
 }

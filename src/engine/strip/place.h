@@ -4,9 +4,6 @@
 
 #include "dsp/biquads.h"
 
-/* In metres a second. */
-constexpr double SPEED_OF_SOUND = 343;
-
 /* To the listener's right, up, and ahead. */
 typedef struct {
     double metres[3], metres_a_second[3];

@@ -234,9 +234,9 @@ static bool check_index(const BatchPlan *plan, Session *session, const char *pat
                         const char *what) {
     if (!*path)
         return usage_error(session, "the %s's name is empty", what);
-    if (is_same_file(path, path) && input_is_preset(&session->library, path))
-        return usage_error(session, "%s is a preset; choose another %s", path, what);
     bool ok = data_path_check(session, path);
+    if (ok && is_same_file(path, path) && input_is_preset(&session->library, path))
+        return usage_error(session, "%s is a preset; choose another %s", path, what);
     for (Companion c = 0; ok && c < COMPANION_COUNT; c++)
         ok = check_spared_by(plan, session, c, path);
     return ok;

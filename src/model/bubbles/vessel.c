@@ -1,12 +1,10 @@
 #include "model/bubbles/vessel.h"
 
-static const double sound_metres_a_second = 343;
-
 /* Of the lowest resonance. The open end radiates more of the higher ones. */
 static const double quality = 20, lowest_hz = 20, narrowest_hz = 1;
 
 void vessel_tune(Vessel *vessel, double air_metres, double decay_scale, double lift, double rate) {
-    double first_hz = fmax(sound_metres_a_second / (4 * air_metres), lowest_hz);
+    double first_hz = fmax(SOUND_SPEED / (4 * air_metres), lowest_hz);
     for (size_t m = 0; m < VESSEL_MODES; m++) {
         double harmonic = 2 * (double)m + 1, turns = first_hz * harmonic / rate;
         double width_hz =

@@ -6,7 +6,8 @@
 /* A band of noise becomes enough modes to overlap, but no more than this. */
 enum { MOST_NOISE_MODES = 24 };
 
-/* The peak of a band's envelope, and the decay of its first 30 dB from there. */
+/* The peak of a band's envelope, and the decay of its first 30 dB from there, within the strength's
+ * own. */
 typedef struct {
     double amplitude, decay_seconds;
 } BandRing;
@@ -21,8 +22,9 @@ static BandRing band_ring(const DenseBody *body, const Record *strength, size_t 
     while (end > top + 1 && levels_db[(end - 1) * DENSE_BANDS] < top_db - 30)
         end--;
     double fall_db = fmax(top_db - levels_db[end * DENSE_BANDS], 1);
-    return (BandRing){amplitude_of_db(top_db) * sqrt(2),
-                      (times[end] - times[top]) * 60 / fall_db * body->rules.decay_scale};
+    double seconds =
+        fmin((times[end] - times[top]) * 60 / fall_db, 1.5 * strength->values[STRENGTH_DECAY]);
+    return (BandRing){amplitude_of_db(top_db) * sqrt(2), seconds * body->rules.decay_scale};
 }
 
 /* A mode follows the envelope of its band, and has a share of that band's power. */

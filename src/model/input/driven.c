@@ -132,13 +132,14 @@ bool driven_start(Driven *driven, const double *values, const Gesture *gesture) 
 }
 
 /* The two sides of a stereo file keep their levels in the middle, as in a recording's voice. */
-static bool add_input(const Driven *driven, Input *input, Signal forces[2], size_t frames) {
+static bool add_input(const Driven *driven, Input *input, double speed, Signal forces[2],
+                      size_t frames) {
     const Clip *clip = input->playhead.clip;
     size_t sides = smaller(driven->setup.channels, clip->channels);
     double rate = driven->setup.rate, gain = input->amount * (sides == 2 ? sqrt(0.5) : 1);
     Signal sound[2];
-    if (!playhead_read(&input->playhead, (float *[]){sound[0], sound[1]}, sides, clip->rate / rate,
-                       frames))
+    if (!playhead_read(&input->playhead, (float *[]){sound[0], sound[1]}, sides,
+                       speed * clip->rate / rate, frames))
         return false;
     for (size_t n = 0; n < frames; n++) {
         double left = (double)(input->frames_left - (int64_t)n);
@@ -152,13 +153,13 @@ static bool add_input(const Driven *driven, Input *input, Signal forces[2], size
     return true;
 }
 
-static bool gather_forces(Driven *driven, Signal forces[2], size_t frames) {
+static bool gather_forces(Driven *driven, double speed, Signal forces[2], size_t frames) {
     size_t kept = 0;
     signal_clear(forces[MID], frames);
     signal_clear(forces[SIDE], frames);
     for (size_t i = 0; i < driven->inputs.count; i++) {
         Input input = driven->inputs.items[i];
-        if (!add_input(driven, &input, forces, frames))
+        if (!add_input(driven, &input, speed, forces, frames))
             return false;
         if (!input.playhead.is_over && input.frames_left > 0)
             driven->inputs.items[kept++] = input;
@@ -187,13 +188,15 @@ static void ring(Driven *driven, size_t bank, const ModeForce *forces, size_t fo
     driven->rings[bank] = count > 0 || driven->last_forces[bank] != 0;
 }
 
-bool driven_render(Driven *driven, const double *values, double width, float *mid, float *side,
-                   size_t frames, float floor) {
+bool driven_render(Driven *driven, const DriveControls *controls, float *mid, float *side,
+                   size_t frames) {
+    const double *values = controls->values, width = controls->width;
+    float floor = controls->floor;
     const Kernels *kernels = driven->setup.kernels;
     ALIGNED Signal forces[2], widening;
     if (((double)driven->listed_frames >= listing_seconds * driven->setup.rate &&
          !follow_values(driven, values)) ||
-        !gather_forces(driven, forces, frames))
+        !gather_forces(driven, controls->speed, forces, frames))
         return false;
     driven->listed_frames += (int64_t)frames;
     float pitch = (float)(values[PARAM_FREQUENCY] / driven->listed[PARAM_FREQUENCY]);

@@ -15,10 +15,17 @@ void driven_destroy(Driven *driven);
  * 0. False after a failure. */
 bool driven_start(Driven *driven, const double *values, const Gesture *gesture);
 
+typedef struct {
+    const double *values;
+    double width; /* how much of the thing's own side is heard */
+    double speed; /* of the input, as Doppler's shift has it */
+    float floor;
+} DriveControls;
+
 /* Adds exactly `frames`, up to a chunk, to the mean of the two channels and to half their
- * difference. That has the input's own, and `width` times the thing's. False after a failure. */
-bool driven_render(Driven *driven, const double *values, double width, float *mid, float *side,
-                   size_t frames, float floor);
+ * difference. False after a failure. */
+bool driven_render(Driven *driven, const DriveControls *controls, float *mid, float *side,
+                   size_t frames);
 
 /* False for nullptr. */
 bool driven_rings(const Driven *driven);

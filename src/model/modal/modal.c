@@ -199,8 +199,6 @@ static bool touch(void *state, const Contact *contact) {
     if (residual && !is_bump)
         mallet_use_residual(&excitation, residual, blow.hardness, blow.amount);
     double amplitudes[MOST_RESONATORS];
-    /* Neighbouring notes beam to opposite sides, so that a keyboard is not lopsided. */
-    double side = modal->setup.is_side && lround(note_of_hz(values[PARAM_FREQUENCY])) % 2 ? -1 : 1;
     for (size_t m = 0; m < modal->table.modes.count; m++) {
         Partial *partial = &modal->partials[m];
         if (m > 0 && !is_bump)
@@ -211,7 +209,7 @@ static bool touch(void *state, const Contact *contact) {
                         mode_shape(&modal->table.modes.rows[m], blow.position) *
                         mallet_gain(&excitation, partial->voicing.frequency_hz);
         if (modal->setup.is_side)
-            amplitudes[m] *= side * side_weight(m, partial->voicing.frequency_hz);
+            amplitudes[m] *= copysign(side_share(partial->voicing.frequency_hz), side_weight(m, 1));
         amplitudes[modal->table.modes.count + m] =
             partial->voicing.attack_seconds > 0 ? -amplitudes[m] : 0;
     }

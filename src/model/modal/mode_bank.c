@@ -29,6 +29,7 @@ typedef struct Drive {
 struct ModeBank {
     const Kernels *kernels;
     double rate;
+    bool is_side; /* each mode is then a quarter of a turn on, and so widens without leaning */
     Drive *contacts;
     double glide_octaves, glide_factor;
     size_t count;
@@ -38,7 +39,10 @@ struct ModeBank {
 ModeBank *mode_bank_create(const Setup *setup, size_t count) {
     ModeBank *bank = calloc(1, sizeof *bank + count * sizeof(Mode));
     if (bank)
-        *bank = (ModeBank){.kernels = setup->kernels, .rate = setup->rate, .count = count};
+        *bank = (ModeBank){.kernels = setup->kernels,
+                           .rate = setup->rate,
+                           .is_side = setup->is_side,
+                           .count = count};
     return bank;
 }
 
@@ -80,6 +84,8 @@ bool mode_bank_strike(ModeBank *bank, const Mallet *mallet, const double *amplit
             contact->gains[m] =
                 phasor_scaled(resonator_band_pass(pole_of(mode)).gain,
                               amplitudes[m] / pulse_gain(&contact->pulse, mode->direction.re));
+        if (bank->is_side)
+            contact->gains[m] = phasor_times(contact->gains[m], (Phasor){0, 1});
     }
     contact->next = bank->contacts;
     bank->contacts = contact;

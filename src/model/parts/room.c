@@ -2,8 +2,6 @@
 
 #include "base/maths.h"
 
-static const double sound_speed = 343;
-
 /* The image sources of a box give about this many reflections, and noise then takes over. */
 static const double first_reflections = 400;
 
@@ -14,7 +12,7 @@ static const double scatter_seconds = 0.03;
 enum { KEY_BOX, KEY_SIGNS, KEY_SCATTERERS, KEY_TAIL };
 
 size_t room_frames(const RoomShape *shape, double rate) {
-    return (size_t)((1.5 * shape->decay_seconds + shape->metres / sound_speed) * rate);
+    return (size_t)((1.5 * shape->decay_seconds + shape->metres / SOUND_SPEED) * rate);
 }
 
 typedef struct {
@@ -69,7 +67,7 @@ static void draw_box(float *out, size_t frames, const RoomShape *shape, size_t s
                       number / span / span - most};
         int order = cell[0] * cell[0] + cell[1] * cell[1] + cell[2] * cell[2];
         double metres = image_metres(&box, cell), way = (metres - direct) / (reach - direct);
-        size_t frame = (size_t)((metres - direct) / sound_speed * rate + 0.5);
+        size_t frame = (size_t)((metres - direct) / SOUND_SPEED * rate + 0.5);
         if (order == 0 || metres >= reach || frame >= frames)
             continue;
         /* Later ones have met edges and furniture. If all were positive, they would boom. */
@@ -78,17 +76,17 @@ static void draw_box(float *out, size_t frames, const RoomShape *shape, size_t s
         out[frame] += (float)copysign(sqrt(1 - diffuse_share(way)) / metres, sign);
         first = fmin(first, metres);
     }
-    double mixed_frames = (reach - direct) / sound_speed * rate;
+    double mixed_frames = (reach - direct) / SOUND_SPEED * rate;
     Key key = key_for(shape->key, KEY_TAIL + side);
-    for (size_t n = (size_t)((first - direct) / sound_speed * rate); n < frames; n++)
+    for (size_t n = (size_t)((first - direct) / SOUND_SPEED * rate); n < frames; n++)
         out[n] += (float)noise_at(
-            key, n, 4 * PI * sound_speed / volume * diffuse_share((double)n / mixed_frames), rate);
+            key, n, 4 * PI * SOUND_SPEED / volume * diffuse_share((double)n / mixed_frames), rate);
 }
 
 /* Trees and walls give separate echoes, each from one side, over a faint wash of later ones. */
 static void draw_open(float *out, size_t frames, const RoomShape *shape, size_t side, double rate) {
     Key key = key_for(shape->key, KEY_TAIL + side), things = key_for(shape->key, KEY_SCATTERERS);
-    double nearest = shape->metres / sound_speed;
+    double nearest = shape->metres / SOUND_SPEED;
     for (uint64_t t = 0; t < SCATTERERS; t++) {
         double way = ((double)t + random_unit(things, 2 * t)) / SCATTERERS;
         double share = random_unit(things, 2 * t + 1), energy = side ? share : 1 - share;

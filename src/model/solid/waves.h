@@ -2,10 +2,10 @@
 #ifndef PHISM_MODEL_SOLID_WAVES_H
 #define PHISM_MODEL_SOLID_WAVES_H
 
+#include "base/maths.h"
 #include "model/solid/materials.h"
 
 constexpr double AIR_DENSITY = 1.2;
-constexpr double SOUND_SPEED = 343;
 
 /* Of a bending wave, which becomes a shear wave once it is as short as the thing is thick. */
 double bending_wavenumber(const Thing *thing, double omega);

@@ -11,6 +11,7 @@ enum { COURSE_PARAMS = PARAM_DOPPLER + 1 - PARAM_DISTANCE };
 typedef struct {
     Ramp ramps[COURSE_PARAMS];
     double held[COURSE_PARAMS]; /* by the last gesture, or NAN */
+    bool has_depth;             /* `z` has taken over from `distance` */
 } Course;
 
 Course course_start(const Track *track);

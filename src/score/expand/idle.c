@@ -23,8 +23,8 @@ static bool verdict_start(Verdict *verdict, const Timeline *timeline, const Trac
     const Model *model = track->instrument->model;
     Usage *usage = &verdict->usage;
     usage->instrument = track->instrument;
-    usage->starts_placed = track_starts_placed(track);
-    usage->has_room = timeline_has_room(timeline);
+    usage->starts_placed = track->stated[PARAM_Z];
+    usage->has_room = timeline->room.value != 0;
     verdict->is_told = arena_alloc(arena, model->schema.param_count * sizeof(bool));
     if (model->layers || track_find_strokes(track, &(StrokeSet){}) || track->events.count == 0 ||
         !verdict->is_told)

@@ -253,17 +253,29 @@ static void check_overlaps(const Review *review) {
     }
 }
 
-static void check_course(const Review *review) {
-    const Track *track = review->track;
+/* A layer has the voice's events one for one, and may be somewhere else. */
+static bool check_course(const Review *review, const Track *track) {
+    const Layers *layers = track->instrument->model->layers;
     Course course = course_start(track);
     size_t first = review->report->messages.count;
-    for (const Event *event = track->events.items;
-         track->settings.count > 0 && event < track->events.items + track->events.count; event++)
-        if (!course_follow(&course, track, event, track->settings.items + event->first_setting,
-                           review->timeline->rate, place_of(review, event), review->report)) {
-            name_player(review, event, first);
-            return;
-        }
+    bool travels = false, ok = true;
+    for (size_t i = 0; ok && track->settings.count > 0 && i < track->events.count; i++) {
+        const Event *event = &track->events.items[i], *written = &review->track->events.items[i];
+        travels |= event->action == ACTION_SET && event->over > 0;
+        ok = course_follow(&course, track, event, track->settings.items + event->first_setting,
+                           review->timeline->rate, place_of(review, written), review->report);
+        if (!ok)
+            name_player(review, written, first);
+    }
+    for (size_t i = 0; ok && travels && layers && i < layers->count; i++) {
+        Track layer;
+        ok = ((layer_track_start(&layer, track, i) &&
+               layer_track_follow(&layer, track, i, 0, 0, review->timeline->rate)) ||
+              report_no_memory(review->report)) &&
+             check_course(review, &layer);
+        track_free(&layer);
+    }
+    return ok;
 }
 
 bool track_closing(const Track *track, int64_t frame, Event *closing, Setting *setting) {
@@ -352,7 +364,7 @@ bool timeline_review(const Score *score, Timeline *timeline, Report *report) {
             close_track(track, timeline, report);
         track_check_pitches(score, timeline, track, report);
         check_overlaps(&review);
-        check_course(&review);
+        check_course(&review, track);
         size_t exciting = track_exciting_events(track);
         if (exciting > 0 && event_end(&track->events.items[exciting - 1]) > last_frame) {
             last_frame = event_end(&track->events.items[exciting - 1]);

@@ -1,6 +1,7 @@
 #include "score/format/read.h"
 
 #include "base/source.h"
+#include "preset/sound_preset.h"
 #include "score/editors/editors.h"
 #include "score/format/columns.h"
 #include "score/midi/midi_file.h"
@@ -94,6 +95,8 @@ bool score_read_file(Score *score, const char *path, Report *report) {
 
 bool input_is_preset(Library *library, const char *input) {
     struct stat status;
+    if (is_sound_file(input))
+        return true;
     if (stat(input, &status) != 0 || S_ISDIR(status.st_mode))
         return !strpbrk(input, "./") ||
                (!is_preset_path(text_of(input)) && library_has(library, text_of(input)));

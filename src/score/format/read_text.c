@@ -89,6 +89,11 @@ static bool read_conductor_line(Score *score, Field line, const Fields *tokens, 
 /* `rate 48000`, or `rate=48000`. */
 static bool read_setting(Score *score, const Fields *tokens, Word keyword, Report *report) {
     size_t used = is_bare(&tokens->items[0]) ? 2 : 1;
+    if (text_is(keyword.text, "room") && used == 2 && tokens->count > 1 &&
+        !is_bare(&tokens->items[1]))
+        return report_error(
+            report, end_of(keyword),
+            "`room` has no name; write one before its keys, as in `room room size=6`");
     if (tokens->count < used || (used == 2 && !is_bare(&tokens->items[1])))
         return report_error(report, end_of(keyword), "`%.*s` has no value; write one after it",
                             TEXT_ARG(keyword.text));
