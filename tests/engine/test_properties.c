@@ -88,7 +88,7 @@ static size_t add_values(Composer *composer, const Model *model, Action action, 
             param.most = 100; /* thousands of simulated beans take many seconds */
         bool is_flow = model->flow_param > 0 && p == (size_t)model->flow_param;
         if (!(param.flags & barred) && !param_misfit(&param, action) && !is_flow &&
-            chance(composer) < share) {
+            p != PARAM_INPUT && chance(composer) < share) {
             add_value(composer, &param);
             count++;
         }
@@ -114,6 +114,8 @@ static void add_event(Composer *composer, const Instrument *instrument, bool is_
         builder_printf(text, " gain=0");
     if (action == ACTION_SET && model->flow_param > 0 && !instrument->is_pitched)
         builder_printf(text, " flow=1 hold=20ms");
+    if (action == ACTION_DRIVE)
+        builder_printf(text, " input=input.wav");
     if (action == ACTION_BREATH)
         builder_printf(text, " hold=20ms");
     if (action != ACTION_STRIKE && action != ACTION_DROP && action != ACTION_BREAK)
@@ -184,9 +186,10 @@ TEST_SAMPLED(a_random_score_is_finite_ends_and_survives_conversion, RANDOM_SCORE
     Composer *composer = scratch(sizeof *composer);
     composer->key = key_for(0, (uint64_t)i);
     const char *text;
-    do /* some values that are each in range do not go together */
+    must("sox -R -r 22050 -c 2 -n input.wav synth 0.05 whitenoise square 100 gain -1");
+    do /* some values that are each in range do not go together, or move faster than sound */
         text = compose(composer, models[(size_t)i % count_models()]);
-    while (strstr(messages_of(text), "3:7: error: "));
+    while (strstr(messages_of(text), "3:7: error: ") || strstr(messages_of(text), "would move at"));
     const Score *score = read_score(&composer->library, text_of(text));
     /* A long decay would be slow to wait for at a high rate. */
     if (score->header.rate < 20000)
