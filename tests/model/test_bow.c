@@ -63,7 +63,8 @@ TEST(a_bow_follows_a_set) {
 }
 
 TEST(midi_says_that_it_cannot_hold_a_bow) {
-    ASSERT_HAS(must("echo '0 vibraphone bow' | phism score - -o a.mid 2>&1"), "of each bow (1)");
+    ASSERT_HAS(must("echo '0 vibraphone bow' | phism score - -o a.mid 2>&1"),
+               "of each bow or drive (1)");
 }
 
 TEST(a_bow_speaks_as_soon_at_any_seed) {
