@@ -46,6 +46,19 @@ static void aim_tone(Strip *strip, double highpass_hz, double lowpass_hz) {
                             clamp((lowpass_hz - top_hz) / (open_hz - top_hz), 0, 1), false, rate));
 }
 
+/* The air changes so slowly with the distance that it can follow a motion in steps. */
+static void aim_air(Strip *strip, double metres) {
+    double steps = fabs(metres - strip->air_metres) / (0.005 * metres + 0.05);
+    if (steps < 1 && metres > 1 && strip->air.is_on)
+        return;
+    bool is_step = steps < 2 && strip->air.is_on && !strip->air.is_moving && metres > 1;
+    Biquad half = air_filter(metres - 1, strip->timeline->rate);
+    biquads_aim(&strip->air, half, half);
+    if (is_step)
+        biquads_jump(&strip->air);
+    strip->air_metres = metres;
+}
+
 /* Past what surrounds an open place, the echoes are as far away as the sound is. */
 static void aim_send(Strip *strip) {
     const StripSettings *settings = &strip->settings;
@@ -64,8 +77,7 @@ static void take_settings(Strip *strip, StripSettings settings) {
     if (settings.highpass_hz != old.highpass_hz || settings.lowpass_hz != old.lowpass_hz)
         aim_tone(strip, settings.highpass_hz, settings.lowpass_hz);
     if (has_moved) {
-        Biquad half = air_filter(settings.metres - 1, strip->timeline->rate);
-        biquads_aim(&strip->air, half, half);
+        aim_air(strip, settings.metres);
         strip->direct.smoothing_seconds = place_seconds;
     }
     if (strip->narrows)

@@ -38,6 +38,7 @@ typedef struct {
     StripSettings settings;
     double width;                /* the side's amplitude, beside the sound's */
     double doppler, doppler_aim; /* in semitones */
+    double air_metres;           /* that its filter is for */
     Biquads tone, air;
     Fader side, narrowing, direct, send;
 } Strip;
