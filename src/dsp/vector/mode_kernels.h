@@ -64,7 +64,8 @@ INLINED void ring_abreast(Rows *rows, RowReader reader, ModeRun runs[][OCTET_PAR
         for (size_t f = 0; f < forces.count; f++) {
             const float *gains = forces.items[f].gains + forces.first_mode + part * LANES;
             float force = forces.items[f].signal[n];
-            EACH_ABREAST(o) d[o] += load(gains + o * OCTET) * force;
+            if (force != 0) /* an impact takes only a few frames */
+                EACH_ABREAST(o) d[o] += load(gains + o * OCTET) * force;
         }
         Vector sum = read_row(&reader);
         EACH_ABREAST(o) {

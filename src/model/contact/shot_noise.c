@@ -7,6 +7,9 @@
 /* The energies of the collisions follow a power law, over this range. */
 static const double energy_range = 100, nepers_of_energy_range = 4.615;
 
+/* What is left of the pulses is dropped this often, long before it could be denormal. */
+enum { FLUSH_FRAMES = 8 };
+
 enum { DRAW_SIZE, DRAW_WAIT };
 
 void shot_noise_shake(ShotNoise *noise, double energy) {
@@ -38,12 +41,12 @@ void shot_noise_render(ShotNoise *noise, float *impulses, double rate, size_t fr
     float early = 1 - 0.21F * (1 - share * share * share);
     float first = noise->smoothed[0], second = noise->smoothed[1];
     for (size_t n = 0; n < frames; n++) {
+        if (n % FLUSH_FRAMES == 0 && fabsf(first) + fabsf(second) < 1e-15F)
+            first = second = 0;
         first += share * (impulses[n] - first);
         float change = share * (first - second);
         impulses[n] = second + early * change;
         second += change;
-        if (fabsf(first) + fabsf(second) < 1e-25F)
-            first = second = 0;
     }
     noise->smoothed[0] = first;
     noise->smoothed[1] = second;

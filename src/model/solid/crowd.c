@@ -13,8 +13,9 @@ static const double tail_lengths = 4;
 
 static const double dwell_seconds = 0.015;
 
-/* A crowd stops under this mean square, whatever the voice's gain. */
-static const double resting_power = 1e-16;
+/* A crowd stops under this mean square, or 80 dB under the most that it has had, whatever the
+ * voice's gain. */
+static const double resting_power = 1e-16, faded_share = 1e-8;
 
 /* The largest collision that is likely, over the RMS. */
 static const double crest_factor = 30;
@@ -69,8 +70,10 @@ static bool feed_both(const Crowd *crowd, Scene *scene, SurfacePoint point, cons
 bool crowd_feed(Crowd *crowd, Scene *scene, size_t frames, double *bound) {
     ShotNoise *noise = &crowd->noise;
     double rate = scene->setup.rate, tail_seconds = tail_lengths * noise->contact_seconds;
-    if (noise->power * crowd->unit_energy < resting_power)
-        noise->power = 0;
+    double power = noise->power * crowd->unit_energy;
+    crowd->most_power = noise->decay_seconds > 0 ? fmax(crowd->most_power, power) : 0;
+    if (power < fmax(resting_power, faded_share * crowd->most_power))
+        noise->power = crowd->most_power = 0;
     if (noise->power == 0 && noise->smoothed[1] == 0)
         return true;
     if (!crowd->stays && crowd->point_seconds >= fmax(dwell_seconds, tail_seconds))

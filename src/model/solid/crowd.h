@@ -10,6 +10,7 @@ typedef struct {
     ShotNoise noise;
     const Partner *partner;
     double unit_energy; /* of the sound of an impulse of 1 N s */
+    double most_power;  /* the mean square of its sound, since it was last silent */
     bool stays;         /* at `point`; otherwise that moves on every so often */
     SurfacePoint point;
     double point_seconds; /* that it has been there */

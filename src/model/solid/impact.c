@@ -2,6 +2,7 @@
 
 #include "base/array.h"
 #include "base/maths.h"
+#include "dsp/signal.h"
 #include "model/solid/waves.h"
 
 #include <string.h>
@@ -72,11 +73,12 @@ double impact_mass_kg(Impact impact, double frequency_hz) {
     return impact.speed > 0 ? impact_spectrum(impact, frequency_hz) / (2 * impact.speed) : 0;
 }
 
-/* sin^1.5, at the middle of a frame. Its mean is 0.5564. */
-static double pulse_at(double frame, double frames) {
-    double x = (frame + 0.5) / frames, parabola = 4 * x * (1 - x);
-    double sine = parabola > 0 ? parabola * (0.775 + 0.225 * parabola) : 0;
-    return sine * sqrt(sine);
+/* sin^1.5, at a share of its length. Its mean is 0.5564. */
+static inline float pulse_at(float share) {
+    float parabola = 4 * share * (1 - share);
+    parabola = (parabola + fabsf(parabola)) / 2;
+    float sine = parabola * (0.775F + 0.225F * parabola);
+    return sine * sqrtf(sine);
 }
 
 /* Sampling would alias it. Each of many slices goes to the frames round it, by Lagrange's
@@ -88,7 +90,8 @@ static void add_short_pulse(ImpactForce *force, double frames, double impulse) {
         double time = frames * (slice + 0.5) / slices;
         double x = time - (double)(size_t)time + latency_frames;
         for (size_t k = 0; k < INTERPOLATED_FRAMES; k++) {
-            double part = impulse * pulse_at(slice, slices) / (0.5564 * slices * divisors[k]);
+            double part = impulse * pulse_at(((float)slice + 0.5F) / (float)slices) /
+                          (0.5564 * slices * divisors[k]);
             for (size_t j = 0; j < INTERPOLATED_FRAMES; j++)
                 part *= j == k ? 1 : x - (double)j;
             force->head[(size_t)time + k] += (float)part;
@@ -111,6 +114,18 @@ ImpactForce impact_force(Impact impact, double rate, int64_t delay_frames) {
     return force;
 }
 
+/* `before` is the middle of the frame before the first, in frames from the pulse's start. */
+static void add_changes(float *restrict changes, int count, float before, float share_a_frame,
+                        float height) {
+    enum { AT_ONCE = 8 };
+    float pulse[CHUNK + AT_ONCE];
+    for (int first = 0; first <= count; first += AT_ONCE)
+        for (int n = first; n < first + AT_ONCE; n++)
+            pulse[n] = height * pulse_at((before + (float)n) * share_a_frame);
+    for (int n = 0; n < count; n++)
+        changes[n] += pulse[n + 1] - pulse[n];
+}
+
 bool impact_force_render(ImpactForce *force, float *changes, size_t frames) {
     int64_t first = force->age > 0 ? force->age : 0, end = force->age + (int64_t)frames;
     double longest = SHORT_PULSE_FRAMES + INTERPOLATED_FRAMES;
@@ -121,13 +136,11 @@ bool impact_force_render(ImpactForce *force, float *changes, size_t frames) {
         if (force->heights[p] == 0)
             continue;
         double length = force->frames[p], lag = force->lag_frames;
-        double last = pulse_at((double)first - lag - 1, length);
         longest = fmax(longest, lag + length + 1);
-        for (int64_t age = first; age < end && (double)age < lag + length + 1; age++) {
-            double now = pulse_at((double)age - lag, length);
-            changes[age - force->age] += (float)(force->heights[p] * (now - last));
-            last = now;
-        }
+        int count = (int)fmin((double)(end - first), ceil(lag + length + 1) - (double)first);
+        if (count > 0)
+            add_changes(changes + (first - force->age), count, (float)((double)first - lag - 0.5),
+                        (float)(1 / length), (float)force->heights[p]);
     }
     force->age = end;
     return (double)end < longest;

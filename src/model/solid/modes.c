@@ -8,25 +8,11 @@ static const double least_loss = 0.1;
 
 constexpr uint32_t QUARTER_TURN = UINT32_C(1) << 30;
 
+/* More modes than this within the width of each give the same response as more would. However
+ * wide they are, they lie no further apart than a share of their frequency. */
+static const double enough_overlap = 1.5, sparsest_step = 0.06;
+
 enum { DRAW_STEP, DRAW_GRIP, DRAW_HEARD, DRAW_SPLIT, DRAW_DIRECTION, DRAW_PHASE };
-
-/* The sine of a share of 2^32 of a turn, to 0.1%, and exactly 0 at each half turn. */
-static float sine_of(uint32_t angle) {
-    float x = (float)(int32_t)angle * 0x1p-31F, parabola = 4 * x * (1 - fabsf(x));
-    return parabola * (0.775F + 0.225F * fabsf(parabola));
-}
-
-float solid_mode_shape(const SolidMode *mode, SurfacePoint point) {
-    float round = sine_of(mode->order * point.round + mode->round_phase);
-    if (!mode->solved) {
-        uint32_t from_middle = (uint32_t)(int32_t)((point.along - 0.5) * 0x1p31);
-        return round * sine_of(mode->half_waves * from_middle + mode->along_phase);
-    }
-    double place = point.along * (LINE_POINTS - 1);
-    size_t before = smaller((size_t)place, LINE_POINTS - 2);
-    const float *line = mode->solved->lines[point.line] + before;
-    return round * (float)lerp(line[0], line[1], place - (double)before);
-}
 
 double solid_mode_amplitude(const SolidMode *mode, double shape, Impact impact,
                             double frequency_hz) {
@@ -111,7 +97,9 @@ static bool add_drawn(SolidModes *modes, const Thing *thing, double omega, doubl
     for (uint64_t number = 0; omega < 2 * PI * HIGHEST_DRAWN_HZ; number++) {
         Key own = key_for(key, number);
         double k = bending_wavenumber(thing, omega), density = mode_density(thing, omega);
-        double step = fmax(1 / density, omega * 0.693 / most_an_octave);
+        double width = omega * thing->material.loss;
+        double step = fmax(fmax(1 / density, omega * 0.693 / most_an_octave),
+                           fmin(width / enough_overlap, omega * sparsest_step));
         double bending_share = 1 / (1 + fmin(k * slab.thickness / 3, 1));
         SolidMode mode = radiating_mode(thing, omega, k, bending_share * area / mass, own);
         mode.pascals *= 2 * sqrt(step * density * bending_share / mass);

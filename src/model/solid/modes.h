@@ -4,6 +4,7 @@
 #define PHISM_MODEL_SOLID_MODES_H
 
 #include "base/array.h"
+#include "base/maths.h"
 #include "model/elastic/mode_set.h"
 #include "model/solid/impact.h"
 
@@ -42,12 +43,31 @@ typedef struct {
 double solution_lowest_hz(const Solution *solution);
 
 /* Appends the modes from the lowest, and then the click. Without a solution all are drawn. Where
- * more than `most_an_octave` would be, each stands for several. False when memory runs out. */
+ * more than `most_an_octave` would be, or they would overlap, each stands for several. False when
+ * memory runs out. */
 bool solid_modes_list(SolidModes *modes, const Thing *thing, const Solution *solution,
                       double most_an_octave, Key key);
 
+/* The sine of a share of 2^32 of a turn, to 0.1%, and exactly 0 at each half turn. */
+static inline float sine_of(uint32_t angle) {
+    float x = (float)(int32_t)angle * 0x1p-31F, parabola = 4 * x * (1 - fabsf(x));
+    return parabola * (0.775F + 0.225F * fabsf(parabola));
+}
+
+static inline uint32_t angle_from_middle(SurfacePoint point) {
+    return (uint32_t)(int32_t)((point.along - 0.5) * 0x1p31);
+}
+
 /* How far the mode moves there. */
-float solid_mode_shape(const SolidMode *mode, SurfacePoint point);
+static inline float solid_mode_shape(const SolidMode *mode, SurfacePoint point) {
+    float round = sine_of(mode->order * point.round + mode->round_phase);
+    if (!mode->solved)
+        return round * sine_of(mode->half_waves * angle_from_middle(point) + mode->along_phase);
+    double place = point.along * (LINE_POINTS - 1);
+    size_t before = smaller((size_t)place, LINE_POINTS - 2);
+    const float *line = mode->solved->lines[point.line] + before;
+    return round * (float)lerp(line[0], line[1], place - (double)before);
+}
 
 /* That shape, less what the mode loses by giving way to an impact of that mass. Near a node
  * it gives way as it usually does, since its neighbours then take the force away. */

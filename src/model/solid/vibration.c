@@ -2,15 +2,16 @@
 
 #include "dsp/phasor.h"
 #include "model/parts/side.h"
+#include "model/solid/shapes.h"
 
 #include <stdlib.h>
 
 /* Modes outside these are silent at any rate, so that no rate has a louder sound. */
 static const double lowest_heard_hz = 6, highest_heard_hz = 22000;
 
-/* An octet stops under this squared amplitude. It does not follow the voice's gain, since a stop
- * changes the order in which the others are summed. */
-static const float resting_power = 1e-16F;
+/* An octet stops under this squared amplitude, or this share of the loudest one's. Neither follows
+ * the voice's gain, since a stop changes the order in which the others are summed. */
+static const float resting_power = 1e-14F, masked_share = 1e-9F;
 
 /* That act at once. Later impacts wait their turn. */
 constexpr size_t MOST_FORCES = 48;
@@ -31,6 +32,7 @@ struct Vibration {
     SolidModes modes;
     size_t octet_count;
     ModeOctet *octets, **ringing;
+    ShapeOctet *shapes;
     float *weights;
     float *quadratures; /* what a mode's imaginary part loses for each unit that is fed to it */
     ARRAY(Force) forces;
@@ -45,6 +47,7 @@ void vibration_destroy(Vibration *vibration) {
     free(vibration->modes.items);
     free(vibration->octets);
     free((void *)vibration->ringing);
+    free(vibration->shapes);
     free(vibration->weights);
     free(vibration);
 }
@@ -67,8 +70,10 @@ Vibration *vibration_create(const Thing *thing, const Solution *solution, double
                              .octet_count = count,
                              .octets = calloc(count, sizeof(ModeOctet)),
                              .ringing = (ModeOctet **)calloc(count, sizeof(ModeOctet *)),
+                             .shapes = calloc(count, sizeof(ShapeOctet)),
                              .weights = calloc(2 * count * OCTET, sizeof(float))};
-    if (vibration->octets && vibration->ringing && vibration->weights) {
+    if (vibration->octets && vibration->ringing && vibration->shapes && vibration->weights) {
+        shapes_lay_out(vibration->shapes, &modes);
         vibration->quadratures = vibration->weights + count * OCTET;
         return vibration;
     }
@@ -160,25 +165,63 @@ bool vibration_feed(Vibration *vibration, SurfacePoint point, const float *impul
     return ARRAY_PUSH(vibration->forces, ((Force){point, .fed = impulses}));
 }
 
-static bool find_gains(const Vibration *vibration, Force *force) {
-    force->gains = calloc(vibration->octet_count * OCTET, sizeof(float));
+static void weigh(float *restrict gains, const float *restrict weights) {
+    for (size_t i = 0; i < OCTET; i++)
+        gains[i] *= weights[i];
+}
+
+/* The mass that an impact has changes slowly with the frequency. An octet of drawn modes is narrow,
+ * and has that of its middle. */
+static void yield(const Vibration *vibration, Impact impact, float *gains) {
+    const SolidMode *modes = vibration->modes.items;
     double mass_kg = 0, next_hz = 0;
-    for (size_t m = 0; force->gains && m < vibration->modes.count; m++) {
-        const SolidMode *mode = &vibration->modes.items[m];
-        if (mode->frequency_hz > next_hz) {
-            mass_kg = impact_mass_kg(force->whole, mode->frequency_hz * vibration->pitch);
-            next_hz = 1.1 * mode->frequency_hz;
+    for (size_t first = 0; first < vibration->modes.count; first += OCTET) {
+        size_t end = smaller(first + OCTET, vibration->modes.count);
+        bool is_narrow = !modes[end - 1].is_click &&
+                         modes[end - 1].frequency_hz < 1.25 * modes[first].frequency_hz;
+        for (size_t m = is_narrow ? (first + end) / 2 : first; m < end; m++) {
+            if (modes[m].frequency_hz > next_hz) {
+                mass_kg = impact_mass_kg(impact, modes[m].frequency_hz * vibration->pitch);
+                next_hz = 1.1 * modes[m].frequency_hz;
+            }
+            if (is_narrow) {
+                shapes_yield(gains + first, &vibration->shapes[first / OCTET], (float)mass_kg);
+                break;
+            }
+            gains[m] = (float)solid_mode_yielded(&modes[m], gains[m], mass_kg);
         }
-        force->gains[m] =
-            vibration->weights[m] *
-            (float)solid_mode_yielded(mode, solid_mode_shape(mode, force->point), mass_kg);
     }
-    return force->gains;
+}
+
+static bool find_gains(const Vibration *vibration, Force *force) {
+    if (!(force->gains = calloc(vibration->octet_count * OCTET, sizeof(float))))
+        return false;
+    shapes_at(force->gains, vibration->shapes, &vibration->modes, force->point);
+    if (!force->fed)
+        yield(vibration, force->whole, force->gains);
+    for (size_t o = 0; o < vibration->octet_count; o++)
+        weigh(force->gains + o * OCTET, vibration->weights + o * OCTET);
+    return true;
+}
+
+static void stop_masked(Vibration *vibration) {
+    float loudest = 0;
+    for (size_t o = 0; o < vibration->octet_count; o++)
+        loudest = vibration->octets[o].power > loudest ? vibration->octets[o].power : loudest;
+    for (ModeOctet *octet = vibration->octets; octet < vibration->octets + vibration->octet_count;
+         octet++)
+        if (octet->power > 0 && octet->power < masked_share * loudest) {
+            memset(octet->re, 0, sizeof octet->re);
+            memset(octet->im, 0, sizeof octet->im);
+            octet->power = 0;
+        }
 }
 
 static void ring(Vibration *vibration, float *out, const ModeForce *forces, size_t force_count,
                  size_t frames) {
     size_t count = 0;
+    if (force_count == 0)
+        stop_masked(vibration);
     for (size_t o = 0; o < vibration->octet_count; o++) {
         ModeOctet *octet = &vibration->octets[o];
         if (force_count > 0 || octet->power > resting_power)
@@ -201,10 +244,11 @@ static double bound_of(const Vibration *vibration) {
 
 /* A fed force starts and ends with the call, since the next one is at another point. This takes the
  * place of the change by which it would end in the next frame. */
-static void let_go(Vibration *vibration, const float *gains, float last_impulse) {
-    for (size_t m = 0; m < vibration->modes.count; m++)
-        vibration->octets[m / OCTET].im[m % OCTET] +=
-            last_impulse * gains[m] * vibration->quadratures[m];
+static void let_go(ModeOctet *restrict octets, size_t count, const float *restrict gains,
+                   const float *restrict quadratures, float last_impulse) {
+    for (size_t o = 0; o < count; o++)
+        for (size_t i = 0; i < OCTET; i++)
+            octets[o].im[i] += last_impulse * gains[o * OCTET + i] * quadratures[o * OCTET + i];
 }
 
 /* False when nothing is left of it after these frames. */
@@ -239,7 +283,8 @@ bool vibration_render(Vibration *vibration, float *out, size_t frames, double *b
     ring(vibration, out, acting, count, frames);
     for (size_t f = 0; f < vibration->forces.count; f++) {
         if (first[f].fed && first[f].gains)
-            let_go(vibration, first[f].gains, first[f].fed[frames - 1]);
+            let_go(vibration->octets, vibration->octet_count, first[f].gains,
+                   vibration->quadratures, first[f].fed[frames - 1]);
         if (first[f].is_spent)
             free(first[f].gains);
         else
