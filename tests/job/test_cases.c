@@ -27,6 +27,7 @@ static const struct {
      "0 whistle breath;0.5 whistle breath 0;0.5 marimba strike;4 marimba strike;"},
     {"gs-drums-on-11.mid", "0.5 kick strike;1 snare strike;"},
     {"wrapped.rmi", "0 marimba strike;0.5 marimba strike;"},
+    {"controller-255.mid", "0 marimba strike;0.5 marimba strike;1 marimba strike;", "is damaged"},
     {"hihat-edge.mid", "0 hihat-open strike;0.5 hihat-open damp;0.5 hihat-closed strike;"},
     {"triangle-muted.mid", "0 triangle strike;0.5 triangle damp;0.5 triangle strike;"},
     {"cymbal-choke.mid", "0 crash strike;0.5 crash damp;"},
