@@ -248,7 +248,13 @@ golden: $(BUILD)/phism
 	    $(BUILD)/phism fingerprint $(BUILD)/golden.wav -o golden/$$name.json || exit; \
 	done
 
-bench: $(BUILD)/phism
+# The start of a short sound is timed against this release, which also says which presets are new.
+BENCH_RELEASE := 1fc478a
+$(BUILD)/bench-release/build/phism:
+	mkdir -p $(BUILD)/bench-release && git archive $(BENCH_RELEASE) | tar -x -C $(BUILD)/bench-release
+	MAKEFLAGS= $(MAKE) -s -C $(BUILD)/bench-release BUILD=build build/phism
+
+bench: $(BUILD)/phism $(BUILD)/bench-release/build/phism
 	@sh tests/deps.sh bench
 	$(CXX) -O3 -march=native -o $(BUILD)/stk-driver tests/bench/stk_driver.cpp -lstk -lsndfile
 	/usr/bin/python3 -B tests/bench/bench.py $(BUILD) $(ROWS)

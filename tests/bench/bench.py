@@ -9,7 +9,7 @@ from typing import Callable
 
 from calculix import cup
 from dense import dense, groove, modes
-from growth import growth
+from growth import compare, growth
 from peers import peers, scaling, short_sounds
 from pipelines import batches, flac, levels, live, long_scores, packs, variations
 from presets import slowest
@@ -73,7 +73,7 @@ def crowds(bench: Bench) -> None:
     few, hundred, thousand, clapping = bench.race(beans(40, 30), beans(100, 5), beans(1000, 5), clappers, rounds=3)
     bench.report("40 beans: times real time", 30 / few, 50)
     bench.report("cost of 1,000 beans over 100, at one density", thousand / hundred, most=15)
-    bench.report("500 clappers: times real time", 30 / clapping, 100)
+    bench.report("500 clappers: times real time", 30 / clapping, 100, goal=200)
     rain = bench.score("rain", ["duration 3600", "voice v rain flow=1"])
     bench.report("an hour of rain: peak MiB", bench.peak_mib(bench.render(rain, "--bits", "16")), most=32)
 
@@ -84,8 +84,15 @@ def fits(bench: Bench) -> None:
         fit = bench.phism("fit", "take.wav", "-o", "out/fit.json")
         seconds, = bench.race(fit, rounds=3)
         bench.report(f"fitting 3 s of {words.split()[0]}: share of its length", seconds / 3,
-                     most={"kit-crash": 0.5, "whistle": 1}.get(words.split()[0], 5 / 3))
+                     most={"kit-crash": 0.5, "whistle": 1}.get(words.split()[0], 5 / 3),
+                     goal=0.2 if words == "kit-crash" else 0)
         bench.report(f"fitting 3 s of {words.split()[0]}: peak MiB", bench.peak_mib(fit), most=128)
+
+    def crash(tenths: int) -> list[str]:
+        bench.run(bench.phism("sound", "kit-crash", "--duration", str(tenths / 10), "-o", f"crash{tenths}.wav"))
+        return bench.phism("fit", f"crash{tenths}.wav", "--model", "dense", "-o", "out/fit.json")
+
+    compare(bench, "fitting a crash", crash, 6, 12, 10)
 
 
 Group = Callable[[Bench], None]

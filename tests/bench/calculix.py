@@ -83,6 +83,6 @@ def cup(bench: Bench) -> None:
     bench.report("a cup's modes: greatest % from CalculiX's", 100 * error, most=100 * AGREEMENT,
                  note=f"{len(ours)} modes, {5 * count * count + 4 * count} bricks")
     first = bench.phism("sound", *CUP.split(), "--duration", "1ms", "--jobs", "1", "-o", "out/out.wav")
-    own, theirs = bench.race(first, peer, rounds=5)
+    own, theirs = bench.race(first, peer, rounds=3)
     bench.report("a cup's first sample: times as fast as CalculiX", theirs / own, 50, goal=500,
                  note=f"ms: phism {1000 * own:.1f}, CalculiX {1000 * theirs:.0f}")

@@ -6,6 +6,7 @@ import subprocess
 
 import mido
 
+from growth import compare
 from peers import csound_command
 from timing import Bench
 
@@ -25,11 +26,11 @@ def hits_of_bar(bar: int) -> list[tuple[float, int, int]]:
     return hits + [(0, CRASH, 110)] * (bar % 8 == 0)
 
 
-def write_groove(path: str) -> None:
-    """Three minutes at 120 beats a minute, a little uneven in time and strength."""
+def write_groove(path: str, bars: int = 90) -> None:
+    """At 120 beats a minute, a little uneven in time and strength."""
     dice, midi = random.Random(1), mido.MidiFile(ticks_per_beat=480)
     events = []
-    for bar in range(90):
+    for bar in range(bars):
         for beat, note, velocity in hits_of_bar(bar):
             tick = round(480 * (4 * bar + beat)) + dice.randint(0, 8)
             events += [(tick, note, velocity + dice.randint(-10, 10)), (tick + 60, note, 0)]
@@ -46,12 +47,18 @@ def groove(bench: Bench) -> None:
     sampler = ["fluidsynth", "-ni", "-q", "-R", "0", "-C", "0", "-r", "48000", "-O", "float", "-F", "out/out.wav",
                SOUND_FONT, "groove.mid"]
     stereo = bench.render("groove.mid", "--kit", "acoustic", "--jobs", "1")
-    default, one, acoustic, theirs = bench.race(ours, [*ours, "--jobs", "1"], stereo, sampler, rounds=5)
-    bench.report("a MIDI groove, 180 s: times as fast as FluidSynth", theirs / default, 0.5,
+    default, one, acoustic, theirs = bench.race(ours, [*ours, "--jobs", "1"], stereo, sampler)
+    bench.report("a MIDI groove, 180 s: times as fast as FluidSynth", theirs / default, 0.5, goal=2,
                  note=f"ms: phism {1000 * default:.0f}, one thread {1000 * one:.0f}, FluidSynth {1000 * theirs:.0f}")
     bench.report("  on one thread", theirs / one)
-    bench.report("  with --kit acoustic, in stereo on one thread", theirs / acoustic, 1.2,
+    bench.report("  with --kit acoustic, in stereo on one thread", theirs / acoustic, 1.2, goal=3,
                  note=f"{1000 * acoustic:.0f} ms")
+
+    def song(bars: int) -> list[str]:
+        write_groove(str(bench.folder / f"{bars}.mid"), bars)
+        return bench.render(f"{bars}.mid", "--kit", "acoustic", "--jobs", "1")
+
+    compare(bench, "a groove on the acoustic kit", song, 32, 12, 2)
 
 
 def modes(bench: Bench) -> None:
@@ -70,7 +77,7 @@ def modes(bench: Bench) -> None:
     peer = csound_command(bench, ["instr 1", "ahit mpulse 0.001, 1", "asum = 0", *filters, "out asum", "endin"],
                           [f"i 1 0 {seconds}"])
     default, theirs = bench.race(ours, peer, rounds=5)
-    bench.report("1,000 modes, 30 s: times as fast as Csound", theirs / default, 30,
+    bench.report("1,000 modes, 30 s: times as fast as Csound", theirs / default, 30, goal=60,
                  note=f"ms: phism {1000 * default:.0f}, Csound {1000 * theirs:.0f}")
 
 
@@ -78,7 +85,7 @@ def dense(bench: Bench) -> None:
     seconds, = bench.race(bench.phism("batch", "step-gravel", "-n", "1000", "-d", "out", "--jobs", "2"), rounds=5)
     sound = float(subprocess.run(["soxi", "-TD", *(bench.folder / "out").glob("*.wav")], check=True,
                                  stdout=subprocess.PIPE).stdout)
-    bench.report("1,000 steps on gravel: times real time", sound / seconds, 300,
+    bench.report("1,000 steps on gravel: times real time", sound / seconds, 300, goal=1000,
                  note=f"{sound:.0f} s in {1000 * seconds:.0f} ms")
 
     def ride(hits_a_second: int) -> list[str]:

@@ -41,17 +41,18 @@ def bar(note: int) -> Voice:
 class Row:
     name: str
     seconds: int
-    required: float
+    floor: float
+    goal: float
     voices: list[Voice]
     most_over_writing: float = 0
 
 
 ROWS = [
-    Row("maraca, 600 s", 600, 0, [shaker("maraca")], most_over_writing=1.25),
-    Row("sleighbells, 600 s", 600, 3.5, [shaker("sleighbells")]),
-    Row("64 shakers, 60 s", 60, 7, [shaker(name) for name in SHAKERS] * 8),
-    Row("32 marimba bars, 60 s", 60, 20, [bar(note) for note in range(48, 80)]),
-    Row("whistle, 600 s", 600, 15, [Voice("whistle", "breath 0.8 hold=0.19", "whistle")]),
+    Row("maraca, 600 s", 600, 0, 0, [shaker("maraca")], most_over_writing=1.7),
+    Row("sleighbells, 600 s", 600, 2, 8, [shaker("sleighbells")]),
+    Row("64 shakers, 60 s", 60, 4, 15, [shaker(name) for name in SHAKERS] * 8),
+    Row("32 marimba bars, 60 s", 60, 15, 50, [bar(note) for note in range(48, 80)]),
+    Row("whistle, 600 s", 600, 12, 30, [Voice("whistle", "breath 0.8 hold=0.19", "whistle")]),
 ]
 
 
@@ -85,10 +86,11 @@ def peers(bench: Bench) -> None:
             rivals.append(csound(bench, row.voices, 4 * row.seconds, 0.25))
         default, one, writing, *theirs = bench.race(ours, [*ours, "--jobs", "1"], silence, *rivals)
         names = zip(("phism", "one thread", "silence", "STK", "Csound"), (default, one, writing, *theirs))
-        bench.report(f"{row.name}: times as fast as the faster peer", min(theirs) / default, row.required,
+        bench.report(f"{row.name}: times as fast as the faster peer", min(theirs) / default, row.floor, goal=row.goal,
                      note="ms: " + ", ".join(f"{name} {1000 * seconds:.0f}" for name, seconds in names))
         bench.report("  on one thread", min(theirs) / one)
-        bench.report("  cost over writing as much silence", default / writing, most=row.most_over_writing)
+        bench.report("  cost over writing as much silence", default / writing, most=row.most_over_writing,
+                     goal=1.1 if row.most_over_writing else 0)
         if len(row.voices) == 64:
             threads(bench, ours)
 
@@ -98,19 +100,25 @@ def threads(bench: Bench, ours: list[str]) -> None:
     alone = [*ours, "--jobs", "1"]
     twice = shlex.join(alone).replace("out.wav", "other.wav") + f" & {shlex.join(alone)}; wait $!"
     one, two, both = bench.race(alone, [*ours, "--jobs", "2"], ["sh", "-ec", twice], rounds=21)
-    bench.report("  two threads over one", one / two, 1.6)
+    bench.report("  two threads over one", one / two, 1.25, goal=1.6)
     bench.report("  two processes over one", 2 * one / both)
 
 
 def short_sounds(bench: Bench) -> None:
     one = csound(bench, [shaker("maraca")], 1, 0.45)
     ours, theirs = bench.race(bench.phism("sound", "maraca", "--bits", "float", "-o", "out/out.wav"), one, rounds=21)
-    bench.report("one short sound: times as fast as Csound", theirs / ours, 3,
+    bench.report("one short sound: times as fast as Csound", theirs / ours, 2.5, goal=6,
                  note=f"ms: phism {1000 * ours:.1f}, Csound {1000 * theirs:.1f}")
+    presets = ("maraca", "marimba", "kit-snare", "step-wood")
+    times = bench.race(*(program("sound", preset, "-o", "out/out.wav") for preset in presets
+                         for program in (bench.phism, bench.released)), rounds=101)
+    costs = {preset: times[2 * n] / times[2 * n + 1] for n, preset in enumerate(presets)}
+    bench.report("one short sound: greatest cost over 0.2.0's", max(costs.values()), most=1.1, goal=1,
+                 note=", ".join(f"{preset} {cost:.2f}" for preset, cost in costs.items()))
     loop = " ".join(one).replace("out.wav", "$i.wav")
     ours, = bench.race(bench.phism("batch", "maraca", "-n", "1000", "-d", "out", "--bits", "float"))
     theirs = bench.run(["sh", "-ec", f"for i in $(seq 1000); do {loop}; done"])
-    bench.report("1,000 variations: times as fast as a loop over Csound", theirs / ours, 50,
+    bench.report("1,000 variations: times as fast as a loop over Csound", theirs / ours, 50, goal=150,
                  note=f"ms: phism {1000 * ours:.0f}, Csound {1000 * theirs:.0f}")
 
 

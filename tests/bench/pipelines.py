@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 from shutil import copy, rmtree
 
+from growth import compare
 from timing import Bench, every_quarter
 
 
@@ -21,8 +22,10 @@ def variations(bench: Bench) -> None:
     bench.run([*batch, "--manifest", "crates.json"])
     sound = sum(file["seconds"] for file in json.loads((bench.folder / "crates.json").read_text())["files"])
     seconds, = bench.race(batch, rounds=3)
-    bench.report("1,000 variations of prop-crate, two cores: times real time", sound / seconds, 500,
-                 note=f"{sound:.0f} s of sound; the goal is 2,000")
+    bench.report("1,000 variations of prop-crate, two cores: times real time", sound / seconds, 500, goal=2000,
+                 note=f"{sound:.0f} s of sound")
+    compare(bench, "variations of prop-crate",
+            lambda count: bench.phism("batch", "prop-crate", "-n", str(count), "-d", "out", "--jobs", "2"), 100, 12, 1.5)
 
 
 def packs(bench: Bench) -> None:
@@ -32,11 +35,20 @@ def packs(bench: Bench) -> None:
         second, = bench.race(bench.phism("build", pack))
         return 100 * second / first, f"{1000 * second:.0f} of {1000 * first:.0f} ms"
 
-    (bench.folder / "small.pack").write_text(
-        "directory = sounds\nduration = 0.1\n" + "".join(
-            f"[{preset}]\ninput = {preset}\nvariations = 2500\n" for preset in ("claves", "maraca", "woodblock", "snare")))
-    share, note = second_over_first("small.pack")
-    bench.report("a second build of 10,000 small files: % of the first", share, most=10, note=f"{note}; the goal is 2")
+    def small(count: int) -> str:
+        (bench.folder / f"{count}.pack").write_text(f"directory = sounds/{count}\nduration = 0.1\n" + "".join(
+            f"[{preset}]\ninput = {preset}\nvariations = {count // 4}\n"
+            for preset in ("claves", "maraca", "woodblock", "snare")))
+        return f"{count}.pack"
+
+    def again(count: int) -> list[str]:
+        build = bench.phism("build", small(count))
+        bench.run(build)
+        return build
+
+    share, note = second_over_first(small(10000))
+    bench.report("a second build of 10,000 small files: % of the first", share, most=10, goal=2, note=note)
+    compare(bench, "a second build", again, 1000, 12, 10)
     share, note = second_over_first(str(copy(Path(__file__).parents[2] / "scores/game.pack", bench.folder)))
     bench.report("a second build of the game's pack: % of the first", share, most=10, note=note)
 
@@ -47,7 +59,7 @@ def levels(bench: Bench) -> None:
     bench.run(bench.phism("render", score, *options, "-o", "level.wav"))
     ours, theirs = bench.race(bench.phism("render", score, *options, "-o", "out/out.wav"),
                               ["ffmpeg", "-nostats", "-v", "error", "-i", "level.wav", "-af", "ebur128", "-f", "null", "-"])
-    bench.report("a render to -30 LUFS: cost over ffmpeg's ebur128", ours / theirs, most=0.8,
+    bench.report("a render to -30 LUFS: cost over ffmpeg's ebur128", ours / theirs, most=0.8, goal=0.4,
                  note=f"ms: phism {1000 * ours:.0f}, ffmpeg {1000 * theirs:.0f}")
 
 

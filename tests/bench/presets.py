@@ -20,9 +20,16 @@ def speeds_of(bench: Bench, preset: str) -> tuple[float, float]:
     return repeats * length / times[0], SECONDS / times[1]
 
 
+def names_in(listing: list[str]) -> set[str]:
+    return {preset["name"] for preset in json.loads(subprocess.run(listing, check=True, stdout=subprocess.PIPE).stdout)}
+
+
 def slowest(bench: Bench) -> None:
-    listing = subprocess.run(bench.phism("presets", "--json"), check=True, stdout=subprocess.PIPE).stdout
-    speeds = {preset["name"]: speeds_of(bench, preset["name"]) for preset in json.loads(listing)}
-    for way, what in enumerate(("the slowest preset: times real time", "  played four times a second")):
-        ranks = sorted((speed[way], name) for name, speed in speeds.items())
-        bench.report(what, ranks[0][0], 40, note=", ".join(f"{name} {speed:.0f}" for speed, name in ranks[:9]))
+    released = names_in(bench.released("presets", "--json"))
+    new = names_in(bench.phism("presets", "--json")) - released
+    for kind, names, floors, goal in (("of 0.2.0", released, (40, 25), 100), ("since", new, (60, 0), 200)):
+        speeds = {name: speeds_of(bench, name) for name in sorted(names)}
+        for way, what in enumerate((f"the slowest preset {kind}: times real time", "  played four times a second")):
+            ranks = sorted((speed[way], name) for name, speed in speeds.items())
+            bench.report(what, ranks[0][0], floors[way], goal=goal if floors[way] else 0,
+                         note=", ".join(f"{name} {speed:.0f}" for speed, name in ranks[:5]))

@@ -57,6 +57,10 @@ class Bench:
     def phism(self, *words: str) -> list[str]:
         return [str(self.build / "phism"), *words]
 
+    def released(self, *words: str) -> list[str]:
+        """The same command with phism 0.2.0."""
+        return [str(self.build / "bench-release/build/phism"), *words]
+
     def render(self, score: str, *options: str) -> list[str]:
         return self.phism("render", score, "--bits", "float", "-o", "out/out.wav", *options)
 
