@@ -279,6 +279,12 @@ static bool read_extras(BatchPlan *plan, Session *session) {
     return ok;
 }
 
+/* These families were released without strokes, and a script's batch of them keeps its files. */
+static bool had_no_strokes(const Preset *preset) {
+    return !preset->path &&
+           (strncmp(preset->name, "hand-", 5) == 0 || strncmp(preset->name, "step-", 5) == 0);
+}
+
 /* An SFZ has a key for each stroke, unless the settings pick strokes or fill the keyboard. */
 static bool add_strokes(BatchPlan *plan, Session *session) {
     bool is_wanted = plan->sfz;
@@ -294,6 +300,13 @@ static bool add_strokes(BatchPlan *plan, Session *session) {
         if (!preset)
             return false;
         const Instrument *instrument = &preset->instrument;
+        if (instrument->stroke_count > 1 && had_no_strokes(preset)) {
+            report_advice(&session->report, NOWHERE,
+                          "the SFZ has only the first stroke of `%s`; name others, as in "
+                          "--sweep stroke=%s,%s",
+                          input, instrument->strokes[0]->name, instrument->strokes[1]->name);
+            continue;
+        }
         for (size_t s = stroke_at(instrument, NO_STROKE) ? 1 : 0; s < instrument->stroke_count; s++)
             if (!ARRAY_PUSH(plan->inputs, input) ||
                 !ARRAY_PUSH(plan->strokes, instrument->strokes[s]->name))
