@@ -218,18 +218,20 @@ static bool read_preset(Chain *chain, Word name, Preset *preset, Report *report)
     PresetMembers members;
     if (!source || !preset_parse(source, arena, &members, report))
         return false;
-    /* A listing needs the licences of layers, and the names of strokes, which may be inherited. */
-    chain->lacks_values &= members.layers.kind == JSON_NULL && members.strokes.kind == JSON_NULL &&
-                           members.extends.kind == JSON_NULL;
+    /* A listing needs the licences of layers, and the names of inherited strokes. */
+    chain->lacks_values &= members.layers.kind == JSON_NULL && members.extends.kind == JSON_NULL;
     const Preset *parent = nullptr;
     if (members.extends.kind != JSON_NULL &&
         !(parent = find_parent(members.extends, chain, report)))
         return false;
-    return (chain->lacks_values || stroke_list_pick(members.stroke, &reader, &parent)) &&
+    if (chain->lacks_values)
+        return preset_read_heading(&members, parent, arena, preset, report) &&
+               stroke_list_name(&members, &reader, preset);
+    return stroke_list_pick(members.stroke, &reader, &parent) &&
            preset_read_heading(&members, parent, arena, preset, report) &&
-           (chain->lacks_values || (layer_list_read(&members, &reader, preset) &&
-                                    preset_read_values(&members, parent, &reader, preset) &&
-                                    stroke_list_read(&members, parent, &reader, preset)));
+           layer_list_read(&members, &reader, preset) &&
+           preset_read_values(&members, parent, &reader, preset) &&
+           stroke_list_read(&members, parent, &reader, preset);
 }
 
 static bool check_for_cycle(Word name, const Chain *chain, Report *report) {

@@ -230,13 +230,8 @@ static bool add_entry(Json key, Json object, const PresetReader *reader, NamedSt
     return true;
 }
 
-bool stroke_list_read(const PresetMembers *members, const Preset *parent,
-                      const PresetReader *reader, Preset *preset) {
+bool stroke_list_name(const PresetMembers *members, const PresetReader *reader, Preset *preset) {
     Instrument *instrument = &preset->instrument;
-    if (inherits(parent, preset)) {
-        instrument->strokes = parent->instrument.strokes;
-        instrument->stroke_count = parent->instrument.stroke_count;
-    }
     if (members->strokes.kind == JSON_NULL)
         return true;
     if (!json_expect(members->strokes, JSON_OBJECT, "`strokes`", reader->report))
@@ -251,6 +246,19 @@ bool stroke_list_read(const PresetMembers *members, const Preset *parent,
     for (JsonWalk walk = json_walk(members->strokes); json_next(&walk, &key, &object);)
         if (!add_entry(key, object, reader, strokes, preset))
             return false;
+    return true;
+}
+
+bool stroke_list_read(const PresetMembers *members, const Preset *parent,
+                      const PresetReader *reader, Preset *preset) {
+    Instrument *instrument = &preset->instrument;
+    if (inherits(parent, preset)) {
+        instrument->strokes = parent->instrument.strokes;
+        instrument->stroke_count = parent->instrument.stroke_count;
+    }
+    if (!stroke_list_name(members, reader, preset))
+        return false;
+    NamedStroke *const *strokes = instrument->strokes;
     for (size_t i = 0; i < instrument->stroke_count && (i == 0 || preset->path); i++)
         if (entry_of(strokes[i])->owner == preset &&
             !(stroke_list_load(strokes[i], reader) &&

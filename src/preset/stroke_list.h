@@ -6,6 +6,9 @@
 #include "model/named_stroke.h"
 #include "preset/preset.h"
 
+/* Gives the preset its own strokes, unread: enough to list their names. */
+bool stroke_list_name(const PresetMembers *members, const PresetReader *reader, Preset *preset);
+
 /* Gives the preset its own strokes and its parent's, once it has its values. */
 bool stroke_list_read(const PresetMembers *members, const Preset *parent,
                       const PresetReader *reader, Preset *preset);
