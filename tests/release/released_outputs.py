@@ -102,6 +102,11 @@ def midi_differences(old: bytes, new: bytes) -> Iterator[str]:
         yield f"a message other than a note is gone: {lost[0][1]} at {lost[0][0]} s"
 
 
+def players_of(page: bytes) -> list[bytes]:
+    """Each take's player and figures. The rest of a page is its layout, which may change."""
+    return sorted(re.findall(rb"<audio .*?</dl>", page, re.DOTALL))
+
+
 def chunks_of(wav: bytes) -> dict[str, bytes]:
     chunks, at = {}, 12
     while at + 8 <= len(wav):
@@ -130,6 +135,9 @@ def differences(old: bytes, new: bytes, rigour: Rigour) -> Iterator[str]:
         yield from midi_differences(old, new)
     elif old[:4] == new[:4] == b"RIFF" and rigour == Rigour.VALUES:
         yield from wav_differences(old, new)
+    elif old.startswith(b"<!DOCTYPE html>"):
+        if players_of(old) != players_of(new) or not players_of(old):
+            yield "the page has other takes or figures"
     elif text is None:
         if old[:4] != new[:4] or (rigour == Rigour.VALUES and not old.startswith(b"\x89PNG")):
             yield "the bytes differ"
