@@ -11,7 +11,7 @@ static const double cents_a_db = 5;
 /* Only a clear line must be found again; a doubtful one may just miss the other's list. */
 static const double clear_prominence_db = 24, clear_depth_db = 30;
 
-enum { CLEAR_LINES = 8, CELLS_SHOWN = 5, PEAK_BAND = BAND_COUNT };
+enum { CLEAR_LINES = 8, CELLS_SHOWN = 5, STRETCHES_SHOWN = 6, PEAK_BAND = BAND_COUNT };
 
 typedef struct {
     size_t span, band;
@@ -95,6 +95,65 @@ static double cell_db(const Fingerprint *print, size_t index, size_t band) {
                              : fmax(db_of_power(span.power[band]), band_floor_db);
 }
 
+static bool step_differs(const Comparison *comparison, size_t step) {
+    const Fingerprint *a = comparison->a, *b = comparison->b;
+    for (size_t i = step * a->channels; i < (step + 1) * a->channels; i++)
+        for (size_t band = 0; band <= PEAK_BAND; band++)
+            if (fabs(cell_db(b, i, band) - cell_db(a, i, band)) > comparison->tolerance_db)
+                return true;
+    return false;
+}
+
+/* Of all the bands, from one step up to another. */
+static double stretch_db(const Fingerprint *print, size_t first, size_t end) {
+    double power = 0;
+    for (size_t i = first * print->channels; i < smaller(end * print->channels, print->spans.count);
+         i++)
+        for (size_t band = 0; band < BAND_COUNT; band++)
+            power += print->spans.items[i].power[band];
+    return fmax(db_of_power(power / (double)(end - first)), band_floor_db);
+}
+
+/* A stroke that has moved within a stretch leaves its level alone, but not that of its first step.
+ */
+static void describe_stretch(Comparison *comparison, size_t first, size_t end) {
+    const Fingerprint *a = comparison->a, *b = comparison->b;
+    StringBuilder *out = &comparison->differences;
+    double gap_db = stretch_db(b, first, end) - stretch_db(a, first, end),
+           start_db = stretch_db(b, first, first + 1) - stretch_db(a, first, first + 1);
+    const double least_db = 0.3;
+    builder_printf(out, "  from %.2f to %.2f s: ", (double)first * a->step_seconds,
+                   (double)end * a->step_seconds);
+    if (fabs(gap_db) >= least_db)
+        builder_printf(out, "the %s is louder, by %.1f dB\n", gap_db > 0 ? "second" : "first",
+                       fabs(gap_db));
+    else if (fabs(start_db) >= least_db)
+        builder_printf(out, "as loud in all, but the %s is louder at the start, by %.1f dB\n",
+                       start_db > 0 ? "second" : "first", fabs(start_db));
+    else
+        builder_printf(out, "as loud in all, but not in each band\n");
+}
+
+/* One step that agrees does not end a stretch. */
+static void compare_stretches(Comparison *comparison) {
+    const Fingerprint *a = comparison->a, *b = comparison->b;
+    size_t steps =
+               (a->spans.count > b->spans.count ? a->spans.count : b->spans.count) / a->channels,
+           count = 0, end = 0;
+    for (size_t first = 0; first < steps; first++) {
+        if (!step_differs(comparison, first))
+            continue;
+        for (end = first + 1; step_differs(comparison, end) || step_differs(comparison, end + 1);)
+            end++;
+        if (count++ < STRETCHES_SHOWN)
+            describe_stretch(comparison, first, end);
+        first = end;
+    }
+    if (count > STRETCHES_SHOWN)
+        builder_printf(&comparison->differences, "  and in %zu more stretches, until %.2f s\n",
+                       count - STRETCHES_SHOWN, (double)end * a->step_seconds);
+}
+
 static void compare_cells(Comparison *comparison) {
     const Fingerprint *a = comparison->a, *b = comparison->b;
     for (size_t i = 0; i < a->spans.count || i < b->spans.count; i++)
@@ -125,6 +184,8 @@ static void compare_cells(Comparison *comparison) {
     if (comparison->cells_over > CELLS_SHOWN)
         builder_printf(&comparison->differences, "  and %zu more by over %g dB\n",
                        comparison->cells_over - CELLS_SHOWN, comparison->tolerance_db);
+    if (comparison->cells_over > 0)
+        compare_stretches(comparison);
 }
 
 /* Every cell that is above the floor in both has moved by the gain, to a fingerprint's rounding. */

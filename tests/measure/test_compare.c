@@ -141,6 +141,17 @@ TEST_EACH(a_shift_or_a_gain_is_named_first_and_nothing_else_is_taken_for_one, CO
         ck_assert_str_eq(line, "different: the second against the first\n");
 }
 
+TEST(the_stretches_that_differ_are_named_with_the_louder_sound) {
+    must("r() { phism render --duration 2 -e '0 claves strike repeat=2 every=1.5' \"$@\"; }\n"
+         "r -o none.wav; r -e '0.53 snare strike' -o a.wav; r -e '0.538 snare strike' -o late.wav\n"
+         "phism fingerprint a.wav -o a.json");
+    must("{ phism compare a.wav none.wav || true; } | grep '^  from' > lines; test $(wc -l < "
+         "lines) = 1\n"
+         "grep -E '^  from 0.(45|50) to [01]\\... s: the first is louder, by' lines");
+    must("{ phism compare a.json late.wav || true; } | grep -E '^  from 0.(45|50) to .* the first "
+         "is louder'");
+}
+
 TEST(a_fingerprint_shows_a_gain_and_a_shift_too) {
     must("phism render -e '0.1 kit-snare strike' | phism fingerprint - -o a.json");
     static const char compare[] =
