@@ -57,3 +57,10 @@ TEST(a_batch_writes_and_checks_both_beside_each_file) {
     ck_assert_int_eq(shell("phism batch claves -d d --beats csv").status, 2);
     ck_assert_int_eq(shell("phism sound claves -o a.wav --beats x --regions x").status, 2);
 }
+
+TEST(a_name_that_promises_another_format_is_refused) {
+    ASSERT_HAS(shell("phism sound claves -o a.wav --beats r.csv").err, "such as beats.txt");
+    ASSERT_HAS(shell("phism sound claves -o a.wav --regions r.json").err, "such as regions.txt");
+    ASSERT_HAS(shell("phism sound claves -o a.wav --beats txt").err, "takes a file here");
+    ck_assert_str_eq(must("ls"), "");
+}

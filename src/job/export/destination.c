@@ -60,6 +60,15 @@ static bool add_companion(Session *session, Companion companion, Destination *to
                            path);
     if (!*path)
         return usage_error(session, "--%s needs the name of a file", companion_names[companion]);
+    bool is_format = text_index(text_of(path), label_format_names) >= 0;
+    LabelFormat format;
+    if (companion != COMPANION_LABELS &&
+        (is_format || (label_format_of_path(path, &format) && format != LABELS_AUDACITY)))
+        return usage_error(session, "--%s %s; name a file such as %s.txt",
+                           companion_names[companion],
+                           is_format ? "takes a file here, and a format only in batch"
+                                     : "writes text with tabs, and no CSV or JSON",
+                           companion_names[companion]);
     bool ok = check_companion(session, to, path) && data_path_check(session, path) &&
               check_apart(session, to, path);
     to->companions[companion] = path;
