@@ -51,6 +51,9 @@ bool param_check(const Param *param, double number, Place place, Report *report)
     if (number >= param->least && number <= param->most)
         return true;
     const char *unit = measure_unit(param->measure), *space = *unit ? " " : "";
+    if (param->most >= 1e300 && number < param->least)
+        return report_error(report, place, "%s %.10g%s%s is out of range; use %.10g%s%s or more",
+                            param->name, number, space, unit, param->least, space, unit);
     return report_error(report, place, "%s %.10g%s%s is out of range; use %.10g to %.10g%s%s",
                         param->name, number, space, unit, param->least, param->most, space, unit);
 }

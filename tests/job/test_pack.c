@@ -1,4 +1,6 @@
 /* `phism build`. */
+#include "base/version.h"
+#include "job/pack/corrections.h"
 #include "support/test.h"
 
 #define SHORT "directory = out\nduration = 0.1\n"
@@ -131,19 +133,23 @@ TEST(a_group_may_use_an_earlier_ones_sound) {
     must("phism build p; ! cmp -s before out/b/claves.wav; phism build p --check");
 }
 
-/* Falls were corrected in 0.3.0, and strikes on a modal bar were not. */
-TEST(an_upgrade_remakes_the_sounds_that_it_corrects) {
-    write_file("p", SHORT "[a]\ninput = claves\n[b]\nline = 0 claves drop\n");
+TEST(a_correction_covers_the_labels_and_releases_that_it_names) {
+    static const Correction rows[] = {{PHISM_VERSION, "action:drop"}, {}};
+    ck_assert(corrected_since(rows, text_of("0.2.0"), text_of("action:drop")));
+    ck_assert(!corrected_since(rows, text_of("0.2.0"), text_of("action:strike")));
+    ck_assert(!corrected_since(rows, text_of(PHISM_VERSION), text_of("action:drop")));
+}
+
+TEST(an_earlier_releases_sounds_stand_and_a_later_ones_do_not) {
+    write_file("p", SHORT "page = i.html\n[a]\ninput = claves\n[b]\nline = 0 claves drop\n");
     must("phism build p; sed -i '1s/\"phism\": \"[^\"]*/\"phism\": \"0.2.0/' out/manifest.json\n"
-         "phism build p --check");
-    static const char corrected[] = "out/b/b.wav: this release may give it another sound\n";
-    ck_assert_str_eq(due(), corrected);
-    must("phism build p a; ! grep -q 0.2.0 out/manifest.json");
-    ck_assert_str_eq(due(), corrected);
+         "sed -i 's/^<!--card /&1/' i.html; phism build p --check");
+    ck_assert_str_eq(due(), "");
+    must("sed -i '1s/\"phism\": \"[^\"]*/\"phism\": \"99.0.0/' out/manifest.json\n"
+         "phism build p a; ! grep -q 99.0.0 out/manifest.json");
+    ck_assert_str_eq(due(), "out/b/b.wav: this release may give it another sound\n");
     must("phism build p");
     ck_assert_str_eq(due(), "");
-    must("sed -i '1s/\"phism\": \"[^\"]*/\"phism\": \"99.0.0/' out/manifest.json");
-    ASSERT_HAS(due(), "out/a/claves.wav: this release");
 }
 
 TEST(an_unchanged_size_and_time_are_trusted_but_not_by_check) {
@@ -175,11 +181,11 @@ TEST(prune_deletes_only_what_a_build_made_and_nobody_altered) {
          "mv out/d elsewhere; ln -s ../elsewhere out/d; cp out/a/tom.wav theirs.wav\n"
          "jq '.files += [.files[1] | .file = (\"../theirs.wav\", \"a/../../theirs.wav\")]' "
          "out/manifest.json > m; mv m out/manifest.json");
-    write_file("p", SHORT "[a]\ninput = claves\nname = ./{name}\n[c]\ninput = tom\nrate = 5\n");
-    must("cp -r out before; phism build p --prune --dry-run > due || true; diff -r out before\n"
+    write_file("p", SHORT "[a]\ninput = claves\nname = ./{name}\n[c]\ninput = tom\n");
+    must("cp -r out before; phism build p --prune --dry-run > due; diff -r out before\n"
          "grep -q 'b/tom.wav: it is no longer made' due");
     must("phism build p a --prune; test -e out/b/tom.wav");
-    ck_assert_int_eq(shell("phism build p --prune").status, 2);
+    must("phism build p --prune");
     ck_assert_str_eq(must("echo out/*/* theirs.wav*"),
                      "out/a/claves.wav out/a/mine.wav out/a/snare.wav out/c/tom.wav out/d/tom.wav "
                      "theirs.wav\n");
@@ -238,7 +244,7 @@ static const struct {
     {SHORT "rate = 5\n[a]\ninput = claves\n[b]\ninput = tom", "3:8", "8000"},
     {SHORT "[a]\ninput = claves\nvariations = many", "5:14", "variations"},
     {SHORT "[a]\ninput = claves\nlabels = xml", "5:10", "txt"},
-    {SHORT "[a]\ninput = claves\ntogether = yes", "5:12", "add --normalize"},
+    {SHORT "[a]\ninput = claves\ntogether = yes", "5:12", "add `normalize` (see `man phism-pack`)"},
     {SHORT "[a]\ninput = claves\nlimit = maybe", "5:9", "yes or no"},
     {SHORT "trim = 60\n[a]\ninput = rain\nloop = yes", "6:8", "`trim = no`"},
     {SHORT "[a]\ninput = claves\ngain = 1\ngain = 2", "6:1", "keep one"},
@@ -246,9 +252,18 @@ static const struct {
     {SHORT "[a]\ninput = claves\nname = ../{name}", "5:8", "inside the folder"},
     {SHORT "[a]\ninput = claves\nname = .{sweep}./.{sweep}./x", "5:8", "inside the folder"},
     {SHORT "[a]\ninput = claves\ndirectory = b", "5:1", "before the first group"},
-    {SHORT "[a]\ninput = claves\npage = p", "3:2", "also an input"},
+    {SHORT "[a]\ninput = claves\npage = p", "5:8", "also an input"},
     {SHORT "[a]\ninput = claves\npage = out/manifest.json", "5:8", "another name"},
     {SHORT "sfz = a.sfz\n[a]\ninput = claves\n[b]\ninput = tom", "3:7", "its own name"},
+    {SHORT "[a]\ninput = claves\npage = yes", "5:8", "`page = FILE`"},
+    {SHORT "[a]\ninput = claves\ncredits = true", "5:11", "`credits = FILE`"},
+    {SHORT "format = ogg\n[a]\ninput = claves\nname = {name}.wav", "6:8", "leave out the ending"},
+    {"directory = a\\b\n[a]\ninput = claves", "1:14", "have /"},
+    {SHORT "[a]\ninput = a\\b.score", "4:10", "have /"},
+    {SHORT "[a]\ninput = claves\nname = a\\{name}", "5:9", "have /"},
+    {SHORT "[a]\ninput = claves\nname = {sweep}/z", "5:8", "without a name"},
+    {SHORT "[a]\ninput = claves\nvariations = 0", "5:14", "use 1 or more"},
+    {SHORT "[a]\ninput = claves\nvariations = 2\nname = click", "6:8", "`name` has no {take}"},
     {SHORT "[../a]\ninput = claves", "3:2", "one folder"},
     {SHORT "[..]\ninput = claves", "3:2", "one folder"},
     {SHORT "[/tmp]\ninput = claves", "3:2", "one folder"},
@@ -288,7 +303,7 @@ TEST(a_pack_saved_by_a_windows_editor_is_the_same_pack) {
 TEST(a_build_spares_a_manifest_and_credits_that_are_not_its_own) {
     write_file("p", SHORT "[a]\ninput = claves\n");
     must("mkdir out; echo '{\"name\": \"my game\"}' > out/manifest.json");
-    ASSERT_HAS(shell("phism build p").err, "no manifest of phism's");
+    ASSERT_HAS(shell("phism build p").err, "no manifest of a pack");
     must("mv out/manifest.json out/CREDITS.txt");
     ASSERT_HAS(shell("phism build p").err, "is not phism's");
     must("rm out/CREDITS.txt; phism build p; cp out/manifest.json m; truncate -s 99 "

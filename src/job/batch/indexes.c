@@ -30,10 +30,10 @@ static bool passes(const char *path, IndexKind kind, Text fresh, BatchResult *re
     if (kind == INDEX_MANIFEST)
         return stored_manifest_is_part_of(path, fresh, manifest_layout(path, FORMAT_WAV).is_csv,
                                           result->excuses.counts[EXCUSE_ROUNDING] > 0, reason);
-    bool has_same_text = kind == INDEX_PAGE && page_has_same_text(path, fresh);
-    if (has_same_text)
-        excuses_add(&result->excuses, EXCUSE_PICTURES, path, 0);
-    return has_same_text;
+    Excuse excuse = kind == INDEX_PAGE ? page_excuse(path, fresh) : EXCUSE_NONE;
+    if (excuse != EXCUSE_NONE)
+        excuses_add(&result->excuses, excuse, path, 0);
+    return excuse != EXCUSE_NONE;
 }
 
 static void check(const char *path, IndexKind kind, Text fresh, BatchResult *result,

@@ -6,15 +6,15 @@
 
 #include <stdio.h>
 
-enum { HEAD_BYTES = 128 };
+enum { HEAD_BYTES = 128, LONG_HEAD_BYTES = 256 };
 
 /* Without blanks, quotes and a byte-order mark, since another tool may have saved the file. */
-static bool read_head(const char *path, char head[HEAD_BYTES]) {
+static bool read_head(const char *path, char *head, size_t size) {
     FILE *file = is_same_file(path, path) ? fopen(path, "rbe") : nullptr;
     if (!file)
         return false;
     size_t length = 0;
-    for (int c; length + 1 < HEAD_BYTES && (c = getc(file)) > 0;)
+    for (int c; length + 1 < size && (c = getc(file)) > 0;)
         if (!strchr(" \t\r\n\"\xEF\xBB\xBF", c))
             head[length++] = (char)c;
     head[length] = 0;
@@ -28,14 +28,27 @@ static bool starts_with(const char *text, const char *start) {
 
 bool looks_like_manifest(const char *path) {
     char head[HEAD_BYTES];
-    return read_head(path, head) && (!*head || starts_with(head, "file,input,") ||
-                                     (*head == '{' && strstr(head, "files:[")));
+    return read_head(path, head, sizeof head) && (!*head || starts_with(head, "file,input,") ||
+                                                  (*head == '{' && strstr(head, "files:[")));
+}
+
+bool looks_like_index(const char *path) {
+    static const char *const starts[] = {"Soundsynthesisedwithphism.", "//Madebyphism",
+                                         "file,input,",
+                                         "{version:1,phism:", "{version:1,files:[{file:"};
+    char head[LONG_HEAD_BYTES];
+    if (!read_head(path, head, sizeof head))
+        return false;
+    for (size_t i = 0; i < COUNT_OF(starts); i++)
+        if (starts_with(head, starts[i]))
+            return true;
+    return strstr(head, "<metaname=generatorcontent=phism>");
 }
 
 bool looks_like_labels(const char *path, LabelFormat format) {
     char head[HEAD_BYTES];
     LabelFormat own;
-    if (!label_format_of_path(path, &own) || own != format || !read_head(path, head))
+    if (!label_format_of_path(path, &own) || own != format || !read_head(path, head, sizeof head))
         return false;
     return format == LABELS_CSV ? starts_with(head, "start,end,voice,action,amount,pitch")
                                 : starts_with(head, "[{start:") || starts_with(head, "[]");

@@ -9,6 +9,9 @@
 bool looks_like_manifest(const char *path);
 bool looks_like_labels(const char *path, LabelFormat format);
 
+/* Whether it starts as a page, an SFZ, a manifest or credits of phism's do. */
+bool looks_like_index(const char *path);
+
 /* Takes out of the inputs each of `listed_labels` that the batch writes for another input. */
 bool batch_drop_own_labels(BatchPlan *plan, Report *report);
 

@@ -188,7 +188,12 @@ static bool check_names(BatchPlan *plan, Report *report) {
         if (hash_of_name(plan, i, &name) == hashes[twin])
             inputs[found++] = plan->inputs.items[batch_item(plan, i).input];
     bool ok = !name.has_failed || report_no_memory(report);
-    if (ok && found == 2 && inputs[0] == inputs[1])
+    if (ok && found == 2 && plan->takes > 1 && !strstr(plan->template, "{take}") &&
+        !strstr(plan->template, "{seed}"))
+        ok = report_error(report, NOWHERE,
+                          "--name has no {take}, so each take would be written to %.*s; add it",
+                          TEXT_ARG(builder_text(&name)));
+    else if (ok && found == 2 && inputs[0] == inputs[1])
         ok = report_error(
             report, NOWHERE,
             "two files of %s would both be written to %.*s; give each value of a --sweep once, "

@@ -19,8 +19,10 @@ void excuses_tell(const Excuses *excuses, Report *report) {
         [EXCUSE_ENCODER] =
             "by the manifest's hash the samples were the same before their encoding, "
             "and a lossy encoder's bytes differ between machines",
-        [EXCUSE_PICTURES] = "only the pictures differ, and their bytes depend on the machine's "
-                            "libraries or the release"};
+        [EXCUSE_PICTURES] = "only the pictures differ, or unseen comments, and their bytes depend "
+                            "on the machine's libraries or the release",
+        [EXCUSE_LAYOUT] =
+            "an earlier release laid the page out, and it has the same takes and figures"};
     for (Excuse excuse = EXCUSE_NONE + 1; excuse < EXCUSE_COUNT; excuse++) {
         size_t count = excuses->counts[excuse];
         if (count == 1)

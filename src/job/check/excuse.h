@@ -11,6 +11,7 @@ typedef enum {
     EXCUSE_ROUNDING, /* a body or a room, within the last bit or -120 dBFS */
     EXCUSE_ENCODER,  /* a lossy file, from the same samples */
     EXCUSE_PICTURES, /* a page */
+    EXCUSE_LAYOUT,   /* a page of release 0.2.0 */
     EXCUSE_COUNT
 } Excuse;
 

@@ -25,7 +25,7 @@ typedef struct {
 
 /* They say which release made the files and from what, and nothing about the files themselves. */
 static bool is_not_compared(Check *check, Text key, Text stored, Text fresh) {
-    static const char *const keys[] = {"phism", "recipe", "sources", nullptr};
+    static const char *const keys[] = {"phism", "pack", "indexes", "recipe", "sources", nullptr};
     bool is = text_index(key, keys) >= 0;
     check->has_excuse |= is && !is_same_text(stored, fresh);
     return is;

@@ -35,10 +35,40 @@ static bool was_shown(Relay *relay, const Message *message) {
     return false;
 }
 
+/* A batch speaks of its options, which a pack has as keys. What is in backticks stays. */
+static void speak_of_keys(Message *message) {
+    static const char help[] = "(see `phism build --help`)";
+    StringBuilder text = {};
+    bool is_quoted = false;
+    for (const char *at = message->text; *at;) {
+        bool is_option =
+            !is_quoted && strncmp(at, "--", 2) == 0 && (at == message->text || at[-1] == ' ');
+        Text name = {at + (is_option ? 2 : 0), 0};
+        name.length = is_option ? strspn(name.start, "abcdefghijklmnopqrstuvwxyz-") : 0;
+        if (is_option && pack_has_key(name)) {
+            builder_printf(&text, "`%.*s`", TEXT_ARG(name));
+            at = name.start + name.length;
+        } else if (strncmp(at, help, strlen(help)) == 0) {
+            builder_printf(&text, "(see `man phism-pack`)");
+            at += strlen(help);
+        } else {
+            is_quoted ^= *at == '`';
+            builder_add(&text, (Text){at++, 1});
+        }
+    }
+    char *spoken = text.has_failed ? nullptr : strdup(builder_text(&text).start);
+    if (spoken) {
+        free(message->text);
+        message->text = spoken;
+    }
+    builder_free(&text);
+}
+
 static void relay_messages(void *context, Report *report, const char *subject, bool is_repeat) {
     Relay *relay = context;
     size_t kept = 0;
     for (size_t i = 0; i < report->messages.count; i++) {
+        speak_of_keys(&report->messages.items[i]);
         Message message = report->messages.items[i];
         if ((relay->is_quiet && !message.is_error) || (!is_repeat && was_shown(relay, &message)))
             free(message.text);
@@ -47,6 +77,29 @@ static void relay_messages(void *context, Report *report, const char *subject, b
     }
     report->messages.count = kept;
     relay->outer->messages(relay->outer->context, report, subject, is_repeat);
+}
+
+/* A dry run cannot read a group that names a file which an earlier one has yet to make. */
+static bool awaits_a_file(Build *build, const PackGroup *group) {
+    const Given *keys = build->pack->keys.items + group->first;
+    BatchResult *result = build->result;
+    for (size_t k = 0; k < group->count; k++) {
+        const char *value = keys[k].value ? strstr(keys[k].value, build->pack->directory) : nullptr;
+        for (size_t i = 0; value && i < result->findings.count; i++) {
+            const char *path = result->findings.items[i].path;
+            if (!strstr(value, path) || is_same_file(path, path) ||
+                !path_has_extension(text_of(path)))
+                continue;
+            char folder[PATH_MAX], reason[PATH_MAX + 64];
+            snprintf(reason, sizeof reason, "it reads %s, which is yet to be made", path);
+            batch_result_add(result, 0, ledger_path(&build->ledger, text_of(group->name), folder),
+                             reason);
+            result->count += state_of(build, group)->file_count;
+            result->fates[FATE_WRITTEN] += state_of(build, group)->file_count;
+            return true;
+        }
+    }
+    return false;
 }
 
 static void build_group(Build *build, const PackGroup *group, Relay *relay) {
@@ -78,7 +131,8 @@ static void build_groups(Build *build) {
          g < build->pack->groups.count && !build->cannot_save && !build->listener->must_stop();
          g++) {
         const PackGroup *group = &build->pack->groups.items[g];
-        if (!build->groups[g].is_chosen)
+        if (!build->groups[g].is_chosen ||
+            (build->mode == BATCH_TRY && awaits_a_file(build, group)))
             continue;
         relay.done += relay.part;
         relay.part = total > 0 ? (double)build->groups[g].file_count / (double)total : 0;
@@ -139,23 +193,16 @@ static bool count_files(Build *build) {
     return true;
 }
 
-/* A first build may not take the place of a file that the user wrote. */
-static bool check_credits_are_ours(Build *build) {
-    char path[PATH_MAX], start[20] = "";
-    ledger_path(&build->ledger, text_of(PACK_CREDITS), path);
-    FILE *file =
-        build->ledger.saved_stamp == 0 && is_same_file(path, path) ? fopen(path, "rbe") : nullptr;
-    if (!file)
-        return true;
-    size_t length = fread(start, 1, sizeof start, file);
-    fclose(file);
-    StringBuilder ours = {};
-    credits_add_text(&(Credits){}, &ours);
-    bool is_ours = strncmp(builder_text(&ours).start, start, length) == 0;
-    builder_free(&ours);
-    return is_ours ||
-           report_error(&build->session->report, NOWHERE,
-                        "%s is not phism's; move it, or give the pack another `directory`", path);
+/* Those that any group names, chosen or not, are neither replaced nor pruned. */
+static bool note_inputs(Build *build) {
+    Report *report = &build->session->report;
+    const GivenOptions *keys = &build->pack->keys;
+    for (const Given *key = keys->items; key < keys->items + keys->count; key++)
+        if (key->value &&
+            text_index(text_of(key->option->name), KEYS("input", "room", "noise")) >= 0 &&
+            !file_set_add(report->inputs, key->value))
+            return report_no_memory(report);
+    return true;
 }
 
 static bool prepare(Build *build) {
@@ -168,9 +215,8 @@ static bool prepare(Build *build) {
         stamps_read(&build->ledger.stamps, ledger_path(&build->ledger, text_of(PACK_STAMPS), path));
     /* What holds for every group is no fault of one of them. */
     return rendering_read_each(build->session, &(Rendering){}) &&
-           batch_shard_check(build->session) && choose_groups(build) && pack_indexes_find(build) &&
-           count_files(build) && ledger_load(&build->ledger, report) &&
-           check_credits_are_ours(build);
+           batch_shard_check(build->session) && choose_groups(build) && note_inputs(build) &&
+           pack_indexes_find(build) && count_files(build) && ledger_load(&build->ledger, report);
 }
 
 bool pack_build(Session *session, const Pack *pack, BatchMode mode, const BatchListener *listener,
@@ -181,7 +227,8 @@ bool pack_build(Session *session, const Pack *pack, BatchMode mode, const BatchL
                    listener,
                    result,
                    .ledger = {pack},
-                   .digests = {session->library.search_path, session->report.inputs},
+                   .digests = {session->library.search_path, session->report.inputs,
+                               .foreseen = FILE_SET_EMPTY},
                    .started = stopwatch_seconds()};
     build.last_saved = build.started;
     bool ok = prepare(&build);

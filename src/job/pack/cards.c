@@ -3,12 +3,13 @@
 #include "base/order.h"
 #include "base/os/memory.h"
 #include "base/source.h"
+#include "base/version.h"
 #include "job/page/page.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
-#define OPENING "<!--card "
+#define OPENING PAGE_CARD_MARK
 #define CLOSING "</article>\n"
 
 static Text from(Text text, const char *mark) {
@@ -24,8 +25,12 @@ static uint64_t checksum_of(Text card) {
 }
 
 static uint64_t key_of(const StoredCards *stored, const StoredRow *row) {
-    return key_for(key_for(key_for(stored->page_key, text_hash(row->file)), text_hash(row->recipe)),
-                   text_hash(row->sha256));
+    const Text parts[] = {row->file, row->recipe, row->sources, row->sha256,
+                          text_of(PHISM_VERSION)};
+    uint64_t key = stored->page_key;
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        key = key_for(key, text_hash(parts[i]));
+    return key;
 }
 
 void cards_add_marked(const StoredCards *stored, const StoredRow *row, size_t grid, Text card,

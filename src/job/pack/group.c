@@ -118,6 +118,30 @@ static bool check_trim(Session *session, const PackGroup *group) {
     return true;
 }
 
+/* A batch lets both of these pass, as its releases did. */
+static bool check_name(const BatchPlan *plan, Report *report) {
+    Format named;
+    if (format_of_path(plan->template, &named) && named != plan->rendering.format)
+        return report_error(report, NOWHERE,
+                            "--name ends as %s does, but --format is %s; leave out the ending",
+                            format_names[named], format_names[plan->rendering.format]);
+    StringBuilder name = {};
+    BatchItem first = batch_item(plan, 0);
+    builder_printf(&name, "/");
+    batch_name(plan, &first, &name);
+    bool has_gap = strstr(builder_text(&name).start, "//");
+    builder_free(&name);
+    return !has_gap || report_error(report, NOWHERE,
+                                    "--name gives a folder without a name; leave out its slash, or "
+                                    "add a `sweep` for {sweep}");
+}
+
+/* Each group starts at the next shard, so that small groups are shared out too. */
+static bool turn_shards(BatchPlan *plan, size_t group_number) {
+    plan->shard = (plan->shard + plan->shards - group_number % plan->shards) % plan->shards;
+    return true;
+}
+
 bool group_open(GroupBatch *batch, const Pack *pack, const PackGroup *group, Session *command) {
     Session *session = &batch->session;
     BatchPlan *plan = &batch->plan;
@@ -127,7 +151,9 @@ bool group_open(GroupBatch *batch, const Pack *pack, const PackGroup *group, Ses
         return report_error(&session->report, group->place,
                             "this group makes nothing; add `input = PRESET`, or a score's `line`");
     return check_each_option(batch) && check_trim(session, group) &&
-           batch_plan_read(plan, session) && (!plan->sfz || sfz_make(plan, session, &batch->sfz)) &&
+           batch_plan_read(plan, session) && check_name(plan, &session->report) &&
+           turn_shards(plan, (size_t)(group - pack->groups.items)) &&
+           (!plan->sfz || sfz_make(plan, session, &batch->sfz)) &&
            (!plan->page || page_check(plan, session)) && session->report.errors == 0;
 }
 

@@ -5,10 +5,12 @@
 #include "base/version.h"
 #include "job/batch/indexes.h"
 #include "job/batch/manifest.h"
+#include "job/batch/outputs.h"
 #include "job/page/page.h"
 #include "job/paths.h"
 
 #include <stdlib.h>
+#include <sys/stat.h>
 
 static const char *const key_names[] = {"page", "manifest", "credits", "sfz", nullptr};
 
@@ -25,12 +27,28 @@ static bool is_packs_own(Build *build, IndexKey key, Given given, bool *ok) {
     return is_manifest || is_credits;
 }
 
+static bool check_is_ours(Build *build, const char *path, Place place, const char *key) {
+    Report *report = &build->session->report;
+    size_t first_message = report->messages.count;
+    struct stat status;
+    bool ok =
+        build->mode == BATCH_CHECK ||
+        (output_check(path, report) &&
+         (stat(path, &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0 ||
+          looks_like_index(path) ||
+          report_error(report, place,
+                       "%s is not phism's, and would be replaced; move it, or choose another `%s`",
+                       path, key)));
+    report_give_place(report, first_message, place);
+    return ok;
+}
+
 static bool add_index(Build *build, const PackGroup *group, IndexKey key, Given given) {
     Report *report = &build->session->report;
     Index **own = &state_of(build, group)->indexes[key];
     for (size_t i = 0; i < build->indexes.count; i++) {
         Index *index = build->indexes.items[i];
-        if (strcmp(index->path, given.value) != 0)
+        if (index->path != given.value && !paths_collide(index->path, given.value))
             continue;
         index->owner = nullptr;
         *own = index;
@@ -42,7 +60,8 @@ static bool add_index(Build *build, const PackGroup *group, IndexKey key, Given 
     bool ok = true;
     if (is_packs_own(build, key, given, &ok))
         return ok;
-    if (!(*own = arena_alloc(&build->arena, sizeof **own)) || !ARRAY_PUSH(build->indexes, *own))
+    if (!(*own = arena_alloc(&build->arena, sizeof **own)) || !ARRAY_PUSH(build->indexes, *own) ||
+        !ARRAY_PUSH(build->ledger.indexes, given.value))
         return report_no_memory(report);
     **own =
         (Index){key, given.value, given.place,
@@ -66,7 +85,13 @@ bool pack_indexes_find(Build *build) {
         }
     }
     free(options.items);
-    return ok;
+    for (size_t i = 0; ok && i < build->indexes.count; i++) {
+        const Index *index = build->indexes.items[i];
+        ok = check_is_ours(build, index->path, index->place, key_names[index->key]);
+    }
+    char path[PATH_MAX];
+    return ok && check_is_ours(build, ledger_path(&build->ledger, text_of(PACK_CREDITS), path),
+                               NOWHERE, "directory");
 }
 
 /* The sounds that its groups make. Where a group was not planned, those that it has made. */
@@ -76,23 +101,52 @@ static bool is_in(const Build *build, const Index *index, const Entry *entry) {
            (entry->is_wanted || !state->is_planned);
 }
 
-/* Without an index they are those of every listed file, since one that is no longer made is still
- * there. */
+typedef struct {
+    Ledger *ledger;
+    Credits credits;
+    ARRAY(Sources *) seen; /* each is marked */
+} Crediting;
+
+static void credit_entry(Crediting *crediting, const Entry *entry) {
+    Sources *sources = entry && !entry->is_companion
+                           ? sources_find(&crediting->ledger->sources, entry->row.sources)
+                           : nullptr;
+    if (sources && !sources->is_marked)
+        crediting->credits.has_failed |=
+            !(sources->is_marked = ARRAY_PUSH(crediting->seen, sources));
+}
+
+static void credit_read(void *context, Text label) {
+    Crediting *crediting = context;
+    const char *name = arena_string(&crediting->credits.arena, label),
+               *path = name ? digests_file_of(name) : nullptr;
+    crediting->credits.has_failed |= !name;
+    if (path)
+        credit_entry(crediting, ledger_find_path(crediting->ledger, path));
+}
+
+/* Without an index they are those of every file, since one that is pending or no longer made is
+ * still there. A sound that plays another of the pack's has that one's too. */
 static void add_credits(Build *build, const Index *index, const Listing *listing,
                         StringBuilder *text) {
-    SourceTable *table = &build->ledger.sources;
-    Credits credits = {};
-    const Sources *last = nullptr;
-    for (size_t i = 0; i < listing->count; i++) {
-        const Entry *entry = listing->items[i];
-        const Sources *sources = !entry->is_companion && (!index || is_in(build, index, entry))
-                                     ? sources_find(table, entry->row.sources)
-                                     : nullptr;
-        if (sources && sources != last)
-            sources_add_credits(table, last = sources, &credits);
+    Ledger *ledger = &build->ledger;
+    Crediting crediting = {ledger};
+    for (size_t i = 0; i < listing->count; i++)
+        if (!index || is_in(build, index, listing->items[i]))
+            credit_entry(&crediting, listing->items[i]);
+    for (const Entry *entry = ledger->entries.items;
+         entry != ledger->entries.items + ledger->entries.count; entry++)
+        if (ledger_is_pending(ledger, entry) && (!index || is_in(build, index, entry)))
+            credit_entry(&crediting, entry);
+    for (size_t i = 0; i < crediting.seen.count; i++) {
+        sources_add_credits(&ledger->sources, crediting.seen.items[i], &crediting.credits);
+        sources_each_read(&ledger->sources, crediting.seen.items[i], credit_read, &crediting);
     }
-    credits_add_text(&credits, text);
-    credits_free(&credits);
+    for (size_t i = 0; i < crediting.seen.count; i++)
+        crediting.seen.items[i]->is_marked = false;
+    credits_add_text(&crediting.credits, text);
+    credits_free(&crediting.credits);
+    free(crediting.seen.items);
 }
 
 static void add_page(Build *build, const Index *index, const Listing *listing,

@@ -1,19 +1,23 @@
 #include "job/pack/ledger.h"
 
 #include "base/order.h"
+#include "base/os/memory.h"
 #include "base/scratch_file.h"
 #include "base/source.h"
 #include "base/version.h"
 #include "job/batch/manifest.h"
+#include "job/batch/outputs.h"
 #include "job/paths.h"
 
 #include <errno.h>
+#include <sha2.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 void ledger_free(Ledger *ledger) {
     free(ledger->entries.items);
     free(ledger->slots);
+    free(ledger->indexes.items);
     free(ledger->stamps.items);
     source_table_free(&ledger->sources);
     builder_free(&ledger->written);
@@ -78,9 +82,27 @@ Entry *ledger_entry(Ledger *ledger, Text name) {
     return find_or_add(ledger, name, true);
 }
 
+/* Adds the way from the pack's directory to a path. */
+static void add_way(const Ledger *ledger, const char *path, StringBuilder *way) {
+    char manifest[PATH_MAX];
+    path_add_relative(way, ledger_path(ledger, text_of(PACK_MANIFEST), manifest), path);
+}
+
+const Entry *ledger_find_path(const Ledger *ledger, const char *path) {
+    StringBuilder name = {};
+    add_way(ledger, path, &name);
+    size_t slot = ledger->slots ? *slot_of(ledger, builder_text(&name)) : 0;
+    builder_free(&name);
+    return slot && entry_is_listed(&ledger->entries.items[slot - 1])
+               ? &ledger->entries.items[slot - 1]
+               : nullptr;
+}
+
 typedef struct {
-    Json version, release, files, companions, sources;
+    Json version, release, pack, files, companions, pending, indexes, sources;
 } Members;
+
+typedef enum { LIST_FILES, LIST_COMPANIONS, LIST_PENDING } RowList;
 
 /* Whatever else a manifest may say, a build has only made files in the folders of groups. */
 static bool is_a_builds(const StoredRow *row) {
@@ -89,12 +111,19 @@ static bool is_a_builds(const StoredRow *row) {
            !path_goes_up(row->file);
 }
 
+/* A companion's row has no command. */
+static bool is_sounds(const StoredRow *row) {
+    return memory_find(row->whole.start, row->whole.length, "\"command\"", strlen("\"command\""));
+}
+
 /* A sound that the release may have made wrongly loses its recipe, in the very text of its row. So
  * it stays out of date under a manifest of this release. */
-static bool take_rows(Ledger *ledger, Json list, bool are_companions, Text release, bool *is_seen,
+static bool take_rows(Ledger *ledger, Json list, RowList kind, Text release, bool *is_seen,
                       size_t known, Report *report) {
     bool is_other_release = !text_is(release, PHISM_VERSION);
     Json object;
+    if (list.kind != JSON_ARRAY)
+        return true;
     for (JsonWalk walk = json_walk(list); json_next(&walk, nullptr, &object);) {
         StoredRow row = object.kind == JSON_OBJECT ? stored_row_read(object, &ledger->arena, report)
                                                    : (StoredRow){};
@@ -114,9 +143,31 @@ static bool take_rows(Ledger *ledger, Json list, bool are_companions, Text relea
             memcpy((char *)row.recipe.start, RECIPE_OUTDATED, DIGEST_DIGITS);
         entry->stamp = is_same_text(entry->row.sha256, row.sha256) ? entry->stamp : 0;
         entry->row = row;
-        entry->is_companion = are_companions;
+        entry->is_companion = kind == LIST_PENDING ? !is_sounds(&row) : kind == LIST_COMPANIONS;
+        entry->is_doubted |= kind == LIST_PENDING;
     }
     return !report->out_of_memory;
+}
+
+/* Each that is still on the disk stays in the list, even if the pack has dropped it. */
+static bool take_indexes(Ledger *ledger, Json list, Report *report) {
+    Json value;
+    Word word;
+    if (list.kind != JSON_ARRAY)
+        return true;
+    for (JsonWalk walk = json_walk(list); json_next(&walk, nullptr, &value);) {
+        if (value.kind != JSON_STRING || !json_word(value, &ledger->arena, &word, report))
+            continue;
+        const char *path = arena_string(&ledger->arena, word.text);
+        bool is_new = path && looks_like_index(path);
+        for (size_t i = 0; is_new && i < ledger->indexes.count; i++)
+            is_new = strcmp(ledger->indexes.items[i], path) != 0;
+        for (size_t i = 0; is_new && i < ledger->indexes.count; i++)
+            is_new = !is_same_file(ledger->indexes.items[i], path);
+        if (!path || (is_new && !ARRAY_PUSH(ledger->indexes, path)))
+            return report_no_memory(report);
+    }
+    return true;
 }
 
 static bool take_members(Ledger *ledger, const Members *members, Report *report) {
@@ -131,11 +182,14 @@ static bool take_members(Ledger *ledger, const Members *members, Report *report)
                 return report_no_memory(report);
     size_t known = ledger->entries.count;
     bool *is_seen = calloc(known + 1, sizeof *is_seen);
-    bool ok = (is_seen || report_no_memory(report)) &&
-              take_rows(ledger, members->files, false, release.text, is_seen, known, report) &&
-              (members->companions.kind != JSON_ARRAY ||
-               take_rows(ledger, members->companions, true, release.text, is_seen, known, report));
-    /* Another build has deleted these, or is about to replace them. */
+    bool ok =
+        (is_seen || report_no_memory(report)) &&
+        take_rows(ledger, members->files, LIST_FILES, release.text, is_seen, known, report) &&
+        take_rows(ledger, members->companions, LIST_COMPANIONS, release.text, is_seen, known,
+                  report) &&
+        take_rows(ledger, members->pending, LIST_PENDING, release.text, is_seen, known, report) &&
+        take_indexes(ledger, members->indexes, report);
+    /* Another build has deleted these. */
     for (size_t i = 0; ok && i < known; i++)
         ledger->entries.items[i].is_doubted |= !is_seen[i] && !ledger->entries.items[i].is_ours;
     free(is_seen);
@@ -148,9 +202,11 @@ static Members members_of(Json whole) {
     for (JsonWalk walk = json_walk(whole);
          whole.kind == JSON_OBJECT && json_next(&walk, &key, &value);) {
         static const char *const names[] = {"\"version\"",    "\"phism\"",   "\"files\"",
-                                            "\"companions\"", "\"sources\"", nullptr};
-        Json *const places[] = {&members.version, &members.release, &members.files,
-                                &members.companions, &members.sources};
+                                            "\"companions\"", "\"sources\"", "\"pack\"",
+                                            "\"pending\"",    "\"indexes\"", nullptr};
+        Json *const places[] = {&members.version,    &members.release, &members.files,
+                                &members.companions, &members.sources, &members.pack,
+                                &members.pending,    &members.indexes};
         int index = text_index(json_spelling(key), names);
         if (index >= 0)
             *places[index] = value;
@@ -175,6 +231,29 @@ static bool read_whole(const char *path, Bytes *bytes, Report *report) {
     return ok;
 }
 
+/* A pack that has been renamed or moved is still the directory's own. */
+static bool check_owner(Ledger *ledger, Json owner, Report *report) {
+    char path[PATH_MAX];
+    Word way;
+    if (owner.kind != JSON_STRING || !json_word(owner, &ledger->arena, &way, report))
+        return true;
+    ledger_path(ledger, way.text, path);
+    return !is_same_file(path, path) || is_same_file(path, ledger->pack->source->name) ||
+           report_error(
+               report, owner.place,
+               "this directory is that of another pack, %.*s; give each pack its own `directory`",
+               TEXT_ARG(way.text));
+}
+
+/* For a text that is no JSON. */
+static bool was_a_packs(Text text) {
+    static const char *const marks[] = {"\"phism\": \"", "\"pack\": \""};
+    bool has_marks = true;
+    for (size_t i = 0; i < COUNT_OF(marks); i++)
+        has_marks = has_marks && memory_find(text.start, text.length, marks[i], strlen(marks[i]));
+    return has_marks || text_trim(text).length == 0;
+}
+
 bool ledger_load(Ledger *ledger, Report *report) {
     char path[PATH_MAX];
     uint64_t stamp = stamp_of(ledger_path(ledger, text_of(PACK_MANIFEST), path), 0);
@@ -191,17 +270,19 @@ bool ledger_load(Ledger *ledger, Report *report) {
     bool is_json = source && json_parse_source(source, &whole, &own), ok = true;
     bool is_container = is_json && (whole.kind == JSON_OBJECT || whole.kind == JSON_ARRAY);
     Members members = is_container ? members_of(whole) : (Members){};
-    if (members.files.kind == JSON_ARRAY && members.version.kind == JSON_LITERAL) {
+    if (members.files.kind == JSON_ARRAY && members.version.kind == JSON_LITERAL &&
+        members.release.kind == JSON_STRING && members.sources.kind == JSON_OBJECT) {
         ledger->saved = source->text;
         ok = version_check((Word){json_spelling(members.version), members.version.place},
                            "manifest", MANIFEST_VERSION, report) &&
+             check_owner(ledger, members.pack, report) &&
              (take_members(ledger, &members, &own) || report_no_memory(report));
     } else if (own.out_of_memory) {
         ok = report_no_memory(report);
-    } else if (is_container && json_count(whole) > 0) {
+    } else if (is_container ? json_count(whole) > 0 : !source || !was_a_packs(source->text)) {
         ok = report_error(
-            report, whole.place,
-            "this is no manifest of phism's; move it, or give the pack another `directory`");
+            report, NOWHERE,
+            "%s is no manifest of a pack; move it, or give the pack another `directory`", path);
     } else {
         report_advice(report, NOWHERE, "%s is damaged, so no file is taken to be up to date", path);
     }
@@ -209,14 +290,15 @@ bool ledger_load(Ledger *ledger, Report *report) {
     return ok;
 }
 
-static uint64_t stamp_of_entry(const Entry *entry, const char *path) {
-    Text hash = {entry->row.sha256.start, smaller(entry->row.sha256.length, DIGEST_DIGITS)};
+static uint64_t stamp_of_entry(const Entry *entry, Text sha256, const char *path) {
+    Text hash = {sha256.start, smaller(sha256.length, DIGEST_DIGITS)};
     return stamp_of(path, key_for(text_hash(entry->row.file), text_hash(hash)));
 }
 
 FileState ledger_look_at(Ledger *ledger, Entry *entry) {
     char path[PATH_MAX];
-    uint64_t stamp = stamp_of_entry(entry, ledger_path(ledger, entry->row.file, path));
+    uint64_t stamp =
+        stamp_of_entry(entry, entry->row.sha256, ledger_path(ledger, entry->row.file, path));
     bool is_known = stamp == entry->stamp || stamps_have(&ledger->stamps, stamp);
     entry->stamp = 0;
     if (stamp == 0)
@@ -228,9 +310,21 @@ FileState ledger_look_at(Ledger *ledger, Entry *entry) {
     return FILE_INTACT;
 }
 
+bool ledger_has_made(Ledger *ledger, Entry *entry) {
+    char path[PATH_MAX], sha256[SHA256_DIGEST_STRING_LENGTH];
+    ledger_path(ledger, entry->row.file, path);
+    uint64_t stamp = is_same_file(path, path) && SHA256File(path, sha256)
+                         ? stamp_of_entry(entry, text_of(sha256), path)
+                         : 0;
+    bool has_made = stamp != 0 && stamps_have(&ledger->stamps, stamp);
+    entry->stamp = has_made ? stamp : entry->stamp;
+    return has_made;
+}
+
 void ledger_note_made(Ledger *ledger, Entry *entry) {
     char path[PATH_MAX];
-    entry->stamp = stamp_of_entry(entry, ledger_path(ledger, entry->row.file, path));
+    entry->stamp =
+        stamp_of_entry(entry, entry->row.sha256, ledger_path(ledger, entry->row.file, path));
     entry->is_ours = ledger->has_new_stamps = true;
     entry->is_doubted = false;
 }
@@ -251,6 +345,12 @@ static int in_order(const void *left, const void *right) {
     return (a->rank > b->rank) - (a->rank < b->rank);
 }
 
+bool ledger_is_pending(const Ledger *ledger, const Entry *entry) {
+    char path[PATH_MAX];
+    return entry->is_doubted && entry_is_listed(entry) &&
+           is_same_file(ledger_path(ledger, entry->row.file, path), path);
+}
+
 bool ledger_list(const Ledger *ledger, Listing *listing) {
     if (!ARRAY_RESERVE(*listing, ledger->entries.count + 1))
         return false;
@@ -267,22 +367,43 @@ bool ledger_list(const Ledger *ledger, Listing *listing) {
     return true;
 }
 
+typedef ARRAY(Sources *) UsedSources;
+
+static void add_row(Ledger *ledger, const Entry *entry, const char *before, UsedSources *used,
+                    StringBuilder *text) {
+    builder_add(text, text_of(before));
+    builder_add(text, entry->row.whole);
+    Sources *sources = sources_find(&ledger->sources, entry->row.sources);
+    if (sources && sources->json.kind == JSON_OBJECT && !sources->is_marked)
+        text->has_failed |= !(sources->is_marked = ARRAY_PUSH(*used, sources));
+}
+
 void ledger_add_text(Ledger *ledger, const Listing *listing, StringBuilder *text) {
-    ARRAY(Sources *) used = {};
-    builder_printf(text, "{\"version\": %d, \"phism\": \"%s\", \"files\": [", MANIFEST_VERSION,
+    UsedSources used = {};
+    StringBuilder way = {};
+    add_way(ledger, ledger->pack->source->name, &way);
+    builder_printf(text, "{\"version\": %d, \"phism\": \"%s\", \"pack\": ", MANIFEST_VERSION,
                    PHISM_VERSION);
-    size_t i = 0;
+    builder_json_string(text, builder_text(&way).start);
+    text->has_failed |= way.has_failed;
+    builder_free(&way);
+    builder_printf(text, ", \"files\": [");
+    size_t i = 0, pending = 0;
     for (int companions = 0; companions < 2; companions++) {
         for (size_t first = i; i < listing->count && listing->items[i]->is_companion == companions;
-             i++) {
-            builder_add(text, text_of(i == first ? "\n  " : ",\n  "));
-            builder_add(text, listing->items[i]->row.whole);
-            Sources *sources = sources_find(&ledger->sources, listing->items[i]->row.sources);
-            if (sources && sources->json.kind == JSON_OBJECT && !sources->is_marked)
-                text->has_failed |= !(sources->is_marked = ARRAY_PUSH(used, sources));
-        }
-        builder_printf(text, "\n], \"%s", companions ? "sources\": {" : "companions\": [");
+             i++)
+            add_row(ledger, listing->items[i], i == first ? "\n  " : ",\n  ", &used, text);
+        builder_printf(text, "\n], \"%s\": [", companions ? "pending" : "companions");
     }
+    for (i = 0; i < ledger->entries.count; i++)
+        if (ledger_is_pending(ledger, &ledger->entries.items[i]))
+            add_row(ledger, &ledger->entries.items[i], pending++ ? ",\n  " : "\n  ", &used, text);
+    builder_printf(text, "\n], \"indexes\": [");
+    for (i = 0; i < ledger->indexes.count; i++) {
+        builder_printf(text, "%s", i > 0 ? ", " : "");
+        builder_json_string(text, ledger->indexes.items[i]);
+    }
+    builder_printf(text, "], \"sources\": {");
     for (size_t s = 0; s < used.count; s++) {
         builder_printf(text, "%s\n  ", s > 0 ? "," : "");
         builder_json_string(text, used.items[s]->id);

@@ -25,6 +25,8 @@ typedef struct {
     size_t name_at;           /* in each path, after the directory */
     ARRAY(size_t) numbers;    /* of the takes to make */
     ARRAY(uint64_t) recipes;  /* of those */
+    Numbers suspects;   /* of the takes that have a file which no build is known to have made */
+    ARRAY(size_t) made; /* the indexes of the entries */
     bool has_new_doubts;
     StringBuilder shared_reads; /* of the options, and with `together` of every source */
     StringBuilder *reads;       /* of each source */
@@ -48,7 +50,11 @@ static const char *why_make(Build *build, Entry *entry, const Recipe recipe) {
         return "it is new";
     FileState state = ledger_look_at(&build->ledger, entry);
     if (state != FILE_INTACT)
-        return state == FILE_MISSING ? "it is missing" : "it has been altered";
+        return state == FILE_MISSING ? "it is missing"
+               : entry->is_doubted   ? "a build was stopped while it made this"
+                                     : "it has been altered";
+    if (text_is(entry->row.recipe, RECIPE_UNSURE))
+        return "an input changed while it was made";
     if (!text_is(entry->row.recipe, recipe))
         return text_is(entry->row.recipe, RECIPE_OUTDATED)
                    ? "this release may give it another sound"
@@ -72,6 +78,7 @@ static bool judge_take(Maker *maker, size_t number, const BatchPaths *paths,
     const BatchPlan *plan = &maker->batch->plan;
     bool is_own = number % plan->shards == plan->shard,
          is_due = is_own && build->mode == BATCH_CHECK;
+    bool is_suspect = false;
     size_t indexes[FILES_A_TAKE], count = 0;
     Recipe recipe;
     spell(recipe_number, recipe);
@@ -90,8 +97,12 @@ static bool judge_take(Maker *maker, size_t number, const BatchPaths *paths,
         if (!is_own || build->mode == BATCH_CHECK)
             continue;
         const char *reason = why_make(build, entry, recipe);
-        if (reason && build->mode == BATCH_TRY)
+        if (reason && build->mode == BATCH_TRY) {
             batch_result_add(build->result, 0, path.start, reason);
+            if (!file_set_add(&build->digests.foreseen, path.start))
+                return false;
+        }
+        is_suspect = is_suspect || entry_is_stranger(&build->ledger, entry);
         is_due |= reason || (file == 0 && lacks_card(maker, entry));
     }
     for (size_t i = 0; is_own && build->mode == BATCH_WRITE && i < count; i++) {
@@ -101,8 +112,9 @@ static bool judge_take(Maker *maker, size_t number, const BatchPaths *paths,
     }
     build->result->count += is_own && !is_due;
     build->result->fates[FATE_UNCHANGED] += is_own && !is_due;
-    return !is_due ||
-           (ARRAY_PUSH(maker->numbers, number) && ARRAY_PUSH(maker->recipes, recipe_number));
+    return !is_due || (ARRAY_PUSH(maker->numbers, number) &&
+                       (!is_suspect || ARRAY_PUSH(maker->suspects, number)) &&
+                       ARRAY_PUSH(maker->recipes, recipe_number));
 }
 
 static bool judge_all(Maker *maker, Report *report) {
@@ -176,7 +188,11 @@ static Entry *enter(Maker *maker, Text name, StringBuilder *row, Report *report)
                                  &ledger->arena, report);
     entry->row.file = name;
     ledger_note_made(ledger, entry);
-    return entry;
+    char path[PATH_MAX];
+    if (maker->build->mode != BATCH_WRITE)
+        return entry;
+    stamps_append(ledger_path(ledger, text_of(PACK_STAMPS), path), entry->stamp);
+    return ARRAY_PUSH(maker->made, (size_t)(entry - ledger->entries.items)) ? entry : nullptr;
 }
 
 static bool enter_all(Maker *maker, size_t index, const BatchTake *take, StringBuilder *rows,
@@ -254,7 +270,7 @@ static const StoredRow *find_stored(void *context, const BatchTake *take) {
 /* Without a bad input, a shared gain would be another, and would replace every good file. */
 static bool can_share_gain(const Maker *maker, BatchListener listener) {
     BatchPlan whole = maker->batch->plan;
-    if (!whole.is_together || maker->build->mode != BATCH_WRITE)
+    if (!whole.is_together || maker->build->mode == BATCH_CHECK)
         return true;
     whole.shard = 0;
     whole.shards = 1;
@@ -265,6 +281,38 @@ static bool can_share_gain(const Maker *maker, BatchListener listener) {
         trial.fates[FATE_FAILED] == 0;
     batch_result_free(&trial);
     return ok;
+}
+
+typedef struct {
+    Build *build;
+    bool was_touched;
+} Touch;
+
+static void note_touch(void *context, Text label) {
+    Touch *touch = context;
+    touch->was_touched |= digests_was_touched(&touch->build->digests, label);
+}
+
+/* Nobody can tell which state of an input that was edited meanwhile a sound has. */
+static void outdate_unsure(Maker *maker, Report *report) {
+    Ledger *ledger = &maker->build->ledger;
+    const Sources *last = nullptr;
+    Touch touch = {};
+    bool has_any = false;
+    for (size_t i = 0; i < maker->made.count; i++) {
+        StoredRow *row = &ledger->entries.items[maker->made.items[i]].row;
+        const Sources *sources = sources_find(&ledger->sources, row->sources);
+        if (sources && sources != last) {
+            touch = (Touch){maker->build};
+            sources_each_read(&ledger->sources, last = sources, note_touch, &touch);
+        }
+        if (touch.was_touched)
+            memcpy((char *)row->recipe.start, RECIPE_UNSURE, DIGEST_DIGITS);
+        has_any |= touch.was_touched;
+    }
+    if (has_any)
+        report_warning(report, maker->group->place,
+                       "an input changed while this group was made; build again");
 }
 
 static bool run_batch(Maker *maker, const BatchListener *listener) {
@@ -280,10 +328,12 @@ static bool run_batch(Maker *maker, const BatchListener *listener) {
         (((maker->reads = calloc(source_count, sizeof(StringBuilder))) &&
           !maker->shared_reads.has_failed) ||
          report_no_memory(report)) &&
-        can_share_gain(maker, *listener) && build_reserve_space(build) &&
+        can_share_gain(maker, *listener) && strangers_check(build, batch, &maker->suspects) &&
+        build_reserve_space(build) &&
         (!maker->has_new_doubts || build_save_progress(build, report)) &&
         batch_run(&batch->session, &batch->plan, build->mode, &keeper, listener, build->result);
     build->digests.era++; /* a later group may read what this one wrote */
+    outdate_unsure(maker, report);
     builders_free(maker->reads, source_count);
     builder_free(&maker->shared_reads);
     return ok;
@@ -302,8 +352,11 @@ bool group_make(Build *build, const PackGroup *group, GroupBatch *batch,
                    plan->page ? &state->indexes[INDEX_KEY_PAGE]->cards : nullptr,
                    strlen(build->pack->directory) + 1,
                    .lock = PTHREAD_MUTEX_INITIALIZER};
+    size_t findings = build->result->findings.count;
     state->is_planned = judge_all(&maker, report);
     bool ok = state->is_planned && (maker.numbers.count == 0 || run_batch(&maker, listener));
+    if (!ok && build->mode == BATCH_TRY)
+        build->result->findings.count = findings;
     if (ok && build->mode == BATCH_CHECK)
         strays_warn(plan, &batch->session);
     if (ok && plan->sfz && build->mode != BATCH_TRY && !listener->must_stop() &&
@@ -315,5 +368,7 @@ bool group_make(Build *build, const PackGroup *group, GroupBatch *batch,
         build_save_progress(build, report);
     free(maker.numbers.items);
     free(maker.recipes.items);
+    free(maker.suspects.items);
+    free(maker.made.items);
     return ok;
 }

@@ -13,12 +13,10 @@ typedef struct {
     bool has_wanted;
 } Pruner;
 
-/* A group that could not be planned may make anything. */
+/* A group that was not planned may make anything. */
 static bool is_left_over(const Build *build, const Entry *entry) {
     return entry_is_listed(entry) && !entry->is_wanted &&
-           (entry->group ? state_of(build, entry->group)->is_planned &&
-                               !state_of(build, entry->group)->is_bad
-                         : build->has_all_groups);
+           (entry->group ? state_of(build, entry->group)->is_planned : build->has_all_groups);
 }
 
 /* Two names can be one file: by their case on many disks, or as `a` and `./a`. */
@@ -51,7 +49,7 @@ static void prune(Pruner *pruner, Entry *entry, const char *path) {
         report_no_memory(report);
     } else if (file_set_has(&pruner->wanted, path)) {
         ledger_drop(entry);
-    } else if (!stored_row_is_true(&entry->row, path)) {
+    } else if (!stored_row_is_true(&entry->row, path) && !ledger_has_made(&build->ledger, entry)) {
         report_advice(report, NOWHERE, "%s is no longer made, but it was altered, so it is kept",
                       path);
         ledger_drop(entry);
@@ -70,10 +68,45 @@ static void prune(Pruner *pruner, Entry *entry, const char *path) {
     }
 }
 
+static void note_read(void *digests, Text label) {
+    digests_find(digests, label);
+}
+
+/* Puts what the groups that were not chosen have read among the inputs. */
+static void note_other_inputs(Build *build) {
+    Ledger *ledger = &build->ledger;
+    const Sources *last = nullptr;
+    for (size_t i = 0; i < ledger->entries.count; i++) {
+        const Entry *entry = &ledger->entries.items[i];
+        const Sources *sources = entry->group && !state_of(build, entry->group)->is_chosen
+                                     ? sources_find(&ledger->sources, entry->row.sources)
+                                     : nullptr;
+        if (sources && sources != last)
+            sources_each_read(&ledger->sources, last = sources, note_read, &build->digests);
+    }
+}
+
+/* After a fault, a file may be left over only because its name was mistyped or its input is away.
+ */
+static bool has_fault(const Build *build) {
+    bool has_bad = build->session->report.errors > 0 || build->result->fates[FATE_FAILED] > 0;
+    for (size_t g = 0; g < build->pack->groups.count; g++)
+        has_bad |= build->groups[g].is_bad;
+    return has_bad;
+}
+
 void build_prune(Build *build) {
     Ledger *ledger = &build->ledger;
     Report *report = &build->session->report;
     bool prunes = option_value(build->session, "prune"), has_any = false;
+    if (has_fault(build)) {
+        if (prunes)
+            report_advice(report, NOWHERE, "nothing is pruned, since the build has a fault");
+        return;
+    }
+    for (size_t i = build->indexes.count; i < ledger->indexes.count; i++)
+        report_advice(report, NOWHERE, "%s is no longer made; delete it, as --prune does not",
+                      ledger->indexes.items[i]);
     for (size_t i = 0; i < ledger->entries.count; i++) {
         Entry *entry = &ledger->entries.items[i];
         has_any |= is_left_over(build, entry);
@@ -81,6 +114,8 @@ void build_prune(Build *build) {
     }
     if (!has_any || (prunes && build->mode == BATCH_WRITE && !build_save_progress(build, report)))
         return;
+    if (prunes)
+        note_other_inputs(build);
     Pruner pruner = {build, .wanted = FILE_SET_EMPTY};
     if (!realpath(*build->pack->directory ? build->pack->directory : "/", pruner.directory))
         *pruner.directory = 0;
@@ -96,6 +131,7 @@ void build_prune(Build *build) {
             continue;
         }
         FileState state = ledger_look_at(ledger, entry);
+        state = state == FILE_ALTERED && ledger_has_made(ledger, entry) ? FILE_INTACT : state;
         if (state == FILE_ALTERED)
             report_advice(report, NOWHERE,
                           "%s is no longer made, and was altered, so it leaves the manifest", path);

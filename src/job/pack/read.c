@@ -89,8 +89,17 @@ static void read_heading(Pack *pack, Word line, Report *report) {
         report_no_memory(report);
 }
 
+static const Option *const lists[] = {own_keys, batch_options, rendering_options};
+
+bool pack_has_key(Text name) {
+    for (size_t i = 0; i < COUNT_OF(lists); i++)
+        for (const Option *option = lists[i]; option->name; option++)
+            if (text_is(name, option->name))
+                return text_index(name, KEYS("check", "shard", "strict", "quiet")) < 0;
+    return false;
+}
+
 static const Option *find_key(Word key, Report *report) {
-    const Option *const lists[] = {own_keys, batch_options, rendering_options};
     Text name = key.text;
     while (name.length > 0 && name.start[0] == '-')
         name = text_after(name, 1);
@@ -211,6 +220,18 @@ static bool read_value(Pack *pack, const Option *option, Word value, Report *rep
         return report_error(report, value.place, "`%s` has no value; write `%s = %s`%s",
                             option->name, option->name, option->value,
                             is_fixed ? "" : ", or `no` to turn it off");
+    bool is_file = strcmp(option->value, "FILE") == 0;
+    if ((is_file || is(option, "directory") || is(option, "name")) &&
+        text_index(plain.text, KEYS("yes", "on", "true")) >= 0)
+        return report_error(report, value.place, "`%s` is no switch; write `%s = %s`", option->name,
+                            option->name, option->value);
+    size_t backslash = find_char(plain.text, '\\');
+    if (backslash < plain.text.length &&
+        (is_file || text_index(text_of(option->name),
+                               KEYS("directory", "name", "input", "room", "noise")) >= 0))
+        return report_error(
+            report, part_of(plain, backslash, plain.text.length).place,
+            "a pack's paths have / between folders, on every system; write that here");
     if (is(option, "version"))
         return version_check(plain, "pack", PACK_VERSION, report) &&
                add_key(pack, option, (Text){}, value.place, report);

@@ -32,6 +32,9 @@ typedef struct {
 bool pack_read(Pack *pack, const Source *source, Report *report);
 void pack_free(Pack *pack);
 
+/* Whether a pack gives this option of a batch as a key. */
+bool pack_has_key(Text name);
+
 /* Ignores case. nullptr when there is none. */
 const PackGroup *pack_find_group(const Pack *pack, Text name);
 

@@ -43,9 +43,11 @@ bool build_reserve_space(Build *build) {
 static void settle_doubts(Ledger *ledger) {
     for (size_t i = 0; i < ledger->entries.count; i++) {
         Entry *entry = &ledger->entries.items[i];
-        if (entry->is_doubted && entry_is_listed(entry) &&
-            ledger_look_at(ledger, entry) == FILE_INTACT)
-            entry->is_doubted = false;
+        if (!entry->is_doubted || !entry_is_listed(entry))
+            continue;
+        entry->is_doubted = ledger_look_at(ledger, entry) != FILE_INTACT;
+        if (entry->is_doubted)
+            ledger_has_made(ledger, entry); /* so that its stamp is saved again */
     }
 }
 

@@ -191,16 +191,24 @@ const char *sources_change(SourceTable *table, Sources *sources, Digests *digest
     return sources->change;
 }
 
+void sources_each_read(SourceTable *table, const Sources *sources,
+                       void (*visit)(void *context, Text label), void *context) {
+    JsonWalk walk;
+    if (walk_member(table, sources, "reads", JSON_OBJECT, &walk))
+        for (Json key, value; json_next(&walk, &key, &value);)
+            visit(context, text_in(table, key));
+}
+
 bool sources_are_corrected(SourceTable *table, const Sources *sources, Text release) {
-    bool is_corrected = corrected_since(release, text_of(""));
+    bool is_corrected = corrected_since(corrections, release, text_of(""));
     JsonWalk walk;
     Json key, value;
     if (walk_member(table, sources, "reads", JSON_OBJECT, &walk))
         while (json_next(&walk, &key, &value))
-            is_corrected |= corrected_since(release, text_in(table, key));
+            is_corrected |= corrected_since(corrections, release, text_in(table, key));
     if (walk_member(table, sources, "uses", JSON_ARRAY, &walk))
         while (json_next(&walk, nullptr, &value))
-            is_corrected |= corrected_since(release, text_in(table, value));
+            is_corrected |= corrected_since(corrections, release, text_in(table, value));
     return is_corrected;
 }
 

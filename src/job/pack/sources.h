@@ -44,6 +44,10 @@ Sources *sources_find(SourceTable *table, Text id);
 /* Such as "band.score has changed", or nullptr when all is as it was read. */
 const char *sources_change(SourceTable *table, Sources *sources, Digests *digests);
 
+/* Calls `visit` with the label of each. */
+void sources_each_read(SourceTable *table, const Sources *sources,
+                       void (*visit)(void *context, Text label), void *context);
+
 /* Whether its sounds may have been corrected since that release. */
 bool sources_are_corrected(SourceTable *table, const Sources *sources, Text release);
 

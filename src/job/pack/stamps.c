@@ -11,7 +11,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* The sorted stamps follow it, in the machine's byte order. A torn file only lacks some. */
+/* The stamps follow it, in the machine's byte order. A torn file only lacks some. */
 static const char heading[] = "phism times, 1\n";
 
 uint64_t stamp_of(const char *path, uint64_t content) {
@@ -70,6 +70,19 @@ int stamps_lock(const char *path) {
     while (file >= 0 && fcntl(file, F_SETLKW, &whole) != 0 && errno == EINTR)
         continue;
     return file;
+}
+
+void stamps_append(const char *path, uint64_t stamp) {
+    int file = stamps_lock(path);
+    if (file < 0)
+        return;
+    off_t size = lseek(file, 0, SEEK_END);
+    size_t count =
+        size > (off_t)sizeof heading ? ((size_t)size - sizeof heading) / sizeof stamp : 0;
+    if (count > 0 || scratch_file_write(file, heading, sizeof heading, 0))
+        (void)scratch_file_write(file, &stamp, sizeof stamp,
+                                 (off_t)(sizeof heading + count * sizeof stamp));
+    close(file);
 }
 
 void stamps_write(Stamps *stamps, int file, bool keeps_others) {

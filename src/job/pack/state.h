@@ -60,11 +60,19 @@ static inline GroupState *state_of(const Build *build, const PackGroup *group) {
 bool group_make(Build *build, const PackGroup *group, GroupBatch *batch,
                 const BatchListener *listener);
 
+typedef ARRAY(size_t) Numbers;
+
+/* strangers.c: whether a file has the entry's name, and no build is known to have made it. */
+bool entry_is_stranger(Ledger *ledger, Entry *entry);
+
+/* strangers.c: renders these takes, and refuses if one would replace such a file with another. */
+bool strangers_check(Build *build, GroupBatch *batch, const Numbers *takes);
+
 /* save.c: makes sure, before the first sound is written, that a full disk will leave room for the
  * manifest. */
 bool build_reserve_space(Build *build);
 
-/* save.c: writes the manifest without the entries that are in doubt. */
+/* save.c: writes the manifest, with the entries that are in doubt as pending. */
 bool build_save_progress(Build *build, Report *report);
 
 /* save.c: whether so much has been made since, that a killed build should not lose it. */
@@ -73,7 +81,7 @@ bool build_is_due_to_save(const Build *build);
 /* save.c: settles the doubts, and writes or checks the manifest and all the indexes. */
 void build_save(Build *build);
 
-/* indexes.c: finds them in the pack, for every group. */
+/* indexes.c: finds them in the pack, for every group, and refuses to replace a user's file. */
 bool pack_indexes_find(Build *build);
 
 /* indexes.c: writes or checks CREDITS.txt, and each page, manifest and credits file of the pack. */

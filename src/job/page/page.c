@@ -163,6 +163,23 @@ static bool is_same_but_for_pictures(Text stored, Text fresh) {
     return true;
 }
 
+static Text take_until_mark(Text *rest) {
+    const char *mark =
+        memory_find(rest->start, rest->length, PAGE_CARD_MARK, strlen(PAGE_CARD_MARK));
+    Text taken = {rest->start, mark ? (size_t)(mark - rest->start) : rest->length};
+    *rest = text_after(*rest, taken.length);
+    while (rest->length > 0 && *rest->start != '>')
+        *rest = text_after(*rest, 1);
+    return taken;
+}
+
+static bool is_same_but_for_marks(Text stored, Text fresh) {
+    while (stored.length + fresh.length > 0)
+        if (!is_same_but_for_pictures(take_until_mark(&stored), take_until_mark(&fresh)))
+            return false;
+    return true;
+}
+
 /* A take's player and figures. Empty at the end. */
 static Text take_player(Text *rest) {
     Text player = between(*rest, "<audio ", "</dl>");
@@ -189,16 +206,16 @@ static bool has_same_players(Text stored, Text fresh) {
     return is_same;
 }
 
-bool page_has_same_text(const char *path, Text fresh) {
+Excuse page_excuse(const char *path, Text fresh) {
     Report unheard = {.most_kept = 1};
     Bytes bytes = {};
     bool is_same =
         is_same_file(path, path) && bytes_read(path, NOWHERE, &bytes, &unheard) && bytes.count > 0;
     Text stored = {bytes.items, bytes.count};
-    is_same = is_same && (memory_find(stored.start, stored.length, GENERATOR, strlen(GENERATOR))
-                              ? is_same_but_for_pictures(stored, fresh)
-                              : has_same_players(stored, fresh));
+    bool is_old =
+        is_same && !memory_find(stored.start, stored.length, GENERATOR, strlen(GENERATOR));
+    is_same = is_same && (is_old ? has_same_players : is_same_but_for_marks)(stored, fresh);
     free(bytes.items);
     report_clear(&unheard);
-    return is_same;
+    return !is_same ? EXCUSE_NONE : is_old ? EXCUSE_LAYOUT : EXCUSE_PICTURES;
 }
