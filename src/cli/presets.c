@@ -16,10 +16,25 @@ static bool is_of_family(const Preset *preset, Text family) {
              text_equal((Text){preset->name, family.length}, family)));
 }
 
-/* By the options other than --search. With a letter, only the options of that one count. */
+static bool is_barred(const Session *session, const Preset *preset) {
+    return preset->rights.licence && option_value(session, "free");
+}
+
+/* Its `prefer`, unless --free bars that one. */
+static const char *advice_for(Session *session, const Preset *preset) {
+    Report unheard = {.most_kept = 1};
+    const Preset *better =
+        preset->prefer && option_value(session, "free")
+            ? library_find_heading(&session->library, (Word){text_of(preset->prefer), NOWHERE},
+                                   &unheard)
+            : nullptr;
+    report_clear(&unheard);
+    return better && is_barred(session, better) ? nullptr : preset->prefer;
+}
+
+/* By the options other than --search and --free. With a letter, only the options of that one count.
+ */
 static bool is_wanted(const Session *session, const Preset *preset, char letter) {
-    if (!letter && preset->rights.licence && option_value(session, "free"))
-        return false;
     for (size_t i = 0; i < session->options.count; i++) {
         Given given = session->options.items[i];
         char own = given.option->letter;
@@ -44,8 +59,8 @@ static void offer_once(Hint *hint, const char *word) {
 }
 
 static Search search_start(const Session *session) {
-    static const char *const prefixes[] = {"kit",  "hand",  "step",     "object",
-                                           "prop", "foley", "ambience", nullptr};
+    static const char *const prefixes[] = {"kit",   "hand",     "step",     "object", "prop",
+                                           "foley", "ambience", "acoustic", nullptr};
     const char *tag = option_value(session, "tag"), *family = option_value(session, "family");
     Search search = {hint_for(text_of(tag ? tag : "")), hint_for(text_of(family ? family : "")),
                      !tag, !family};
@@ -68,12 +83,16 @@ static void explain_words(Session *session, const Matches *matches, Text unknown
     size_t named = 0;
     for (size_t i = 0; i < matches->count && named < MOST_NEAREST; i++) {
         const Match *match = &matches->items[i];
-        if (match->missed == matches->items[0].missed && match->score > 0 && !match->preset->prefer)
+        if (match->missed == matches->items[0].missed && match->score > 0 &&
+            !advice_for(session, match->preset) && !is_barred(session, match->preset))
             builder_printf(&nearest, "%s%s", named++ ? ", " : "; the nearest are ",
                            match->preset->name);
     }
     Hint hint = hint_for(unknown);
-    library_offer(&session->library, &hint);
+    for (size_t i = 0; unknown.length > 0 && i < matches->count; i++)
+        if (!is_barred(session, matches->items[i].preset))
+            search_offer_words(matches->items[i].preset, &hint);
+    bool names_nearest = named > 0 && !hint_is_close(&hint);
     Report *report = &session->report;
     if (matches->count > 0 && matches->items[0].missed == 0)
         report_warning(report, NOWHERE, "no preset matches with those other options%s",
@@ -83,8 +102,8 @@ static void explain_words(Session *session, const Matches *matches, Text unknown
                        builder_text(&nearest).start);
     else
         report_warning(report, NOWHERE, "no preset matches `%.*s`%s%s", TEXT_ARG(unknown),
-                       named > 0 ? builder_text(&nearest).start : "; ",
-                       named > 0              ? ""
+                       names_nearest ? builder_text(&nearest).start : "; ",
+                       names_nearest          ? ""
                        : hint_is_close(&hint) ? hint_sentence(&hint)
                                               : "try a thing, a material or what happens to it");
     builder_free(&nearest);
@@ -118,7 +137,7 @@ static bool read_headings(Session *session, Matches *matches) {
     return ok;
 }
 
-static void add_line(StringBuilder *builder, const Preset *preset) {
+static void add_line(StringBuilder *builder, const Preset *preset, const char *advice) {
     int padding = 19 - (int)strlen(preset->name);
     builder_add_safe(builder, text_of(preset->name));
     builder_printf(builder, "%*s %-9s ", padding > 0 ? padding : 0, "",
@@ -126,9 +145,9 @@ static void add_line(StringBuilder *builder, const Preset *preset) {
     builder_add_safe(builder, text_of(preset->description));
     if (preset->rights.licence)
         builder_printf(builder, " [%s]", preset->rights.licence);
-    if (preset->prefer) {
+    if (advice) {
         builder_printf(builder, " (prefer ");
-        builder_add_safe(builder, text_of(preset->prefer));
+        builder_add_safe(builder, text_of(advice));
         builder_printf(builder, ")");
     }
     builder_printf(builder, "\n");
@@ -144,23 +163,34 @@ static void list_all(Session *session, bool as_json, StringBuilder *builder) {
     builder->has_failed |=
         query.has_failed || !read_headings(session, &matches) ||
         (words.length > 0 && !search_rank(matches.items, matches.count, words, &unknown));
-    size_t listed = 0;
+    size_t listed = 0, barred = 0;
     builder_printf(builder, "%s", as_json ? "[" : "");
     for (size_t i = 0; i < matches.count && matches.items[i].missed == 0; i++) {
         const Preset *preset = matches.items[i].preset;
         if (!is_wanted(session, preset, 0))
             continue;
-        listed++;
+        if (is_barred(session, preset)) {
+            barred++;
+            continue;
+        }
+        Text missing = listed++ == 0 ? search_stand_in_word(preset, words) : (Text){};
+        if (missing.length > 0)
+            report_advice(&session->report, NOWHERE,
+                          "no preset is made for `%.*s`; these are the nearest", TEXT_ARG(missing));
         if (as_json) {
             builder_printf(builder, "%s\n  {", listed > 1 ? "," : "");
             describe_heading(builder, preset, ", ");
             builder_printf(builder, "}");
         } else {
-            add_line(builder, preset);
+            add_line(builder, preset, advice_for(session, preset));
         }
     }
     builder_printf(builder, "%s", as_json ? "\n]\n" : "");
-    if (listed == 0 && !builder->has_failed)
+    if (barred > 0 &&
+        (words.length > 0 || option_value(session, "tag") || option_value(session, "family")))
+        report_advice(&session->report, NOWHERE, "--free leaves out %zu %s for credit", barred,
+                      barred == 1 ? "match that asks" : "matches that ask");
+    else if (listed == 0 && !builder->has_failed)
         explain_nothing(session, &matches, unknown);
     free(matches.items);
     builder_free(&query);
@@ -210,7 +240,7 @@ const Command presets_command = {
                 "  phism presets --search 'heavy metal impact'\n"
                 "  phism presets --free --search footsteps\n"
                 "  phism presets --family kit --search cymbal\n"
-                "  phism presets kit-snare\n"
+                "  phism presets acoustic-snare\n"
                 "  phism presets --json | jq -r '.[].name'\n",
     .options = options,
     .most_operands = 1,

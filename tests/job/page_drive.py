@@ -15,7 +15,8 @@ from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 
 QUERIES = ["cymbal", "footstep wood", "impact", "hits", "ui", "campfire", "kick", "bell", "tamb", "thu", "hi-hat",
-           "Sliding the BOXES", "dropped coins", "glasses", "tub", "ice", "zzz", "?!", "the"]
+           "Sliding the BOXES", "dropped coins", "glasses", "tub", "ice", "zzz", "?!", "the", "lock", "CC-BY-SA",
+           "gunshot"]
 
 
 def shell(command, folder="."):
@@ -169,8 +170,25 @@ def a_phone_shows_clipping_and_scales_with_large_buttons(browser):
     assert page.shown() == ["30/a.wav"]
 
 
+def a_take_is_found_by_its_own_stroke_its_name_and_its_licence(browser):
+    Path("p").write_text("directory = pack\nduration = 0.05\npage = pack.html\nvariations = 2\nname = {stroke}_{take}\n"
+                         "[doors]\ninput = foley-door\nsweep = stroke=open,close,slam\n"
+                         "[steps]\ninput = step-metal\nsweep = stroke=step,jump,land\n"
+                         "[crate]\ninput = prop-crate\nname = {take}\n")
+    shell("phism build p -q")
+    for query, stems in (("slam", ["doors/slam"]), ("close", ["doors/close"]), ("jump", ["steps/jump"]),
+                         ("land", ["steps/land"]), ("CC-BY", ["steps/step", "steps/jump", "steps/land"])):
+        page = Page(browser, "pack.html")
+        page.get(f"all('input')[0].value = '{query}', all('input')[0].dispatchEvent(new Event('input'))")
+        assert page.shown() == [f"{stem}_00{take}.wav" for stem in stems for take in (1, 2)], (query, page.shown())
+    for query in "doors/slam_002.wav", "slam_002":
+        page.get(f"all('input')[0].value = '{query}', all('input')[0].dispatchEvent(new Event('input'))")
+        assert page.shown() == ["doors/slam_002.wav"], (query, page.shown())
+
+
 with start_browser() as chromium:
     for trial in (the_gallery_has_families_and_searches_as_presets_does,
+                  a_take_is_found_by_its_own_stroke_its_name_and_its_licence,
                   the_keys_follow_the_mouse_and_a_hidden_loop_stops,
                   a_copied_command_works_anywhere_and_spares_the_take,
                   a_phone_shows_clipping_and_scales_with_large_buttons):

@@ -20,11 +20,22 @@ static const struct {
     {"impact", "(object|prop)-.*", "prop-crate", "step-wood"},
     {"hits", "(object|prop)-.*", "kit-snare", "ambience-wind"},
     {"thud", "(object|prop|foley)-.*", "kit-kick", "triangle"},
-    {"rubble", ".*(debris|rocks|gravel)", "prop-brick", "prop-mug"},
+    {"rubble", ".*(debris|rocks)", "prop-brick", "step-gravel"},
     {"footsteps", "step-.*", "footstep-snow", "prop-plank"},
     {"footsteps on wood", "step-wood", "step-wood", "step-metal"},
     {"click", ".*(switch|castanets|stick)", "hand-claves", "kit-gong"},
     {"ui", ".*(switch|claves|woodblock)", "hand-woodblock", "guiro"},
+    {"ui", ".*(switch|claves|woodblock)", "kit-side-stick", "acoustic-snare"},
+    {"clock tick", ".*(claves|woodblock|castanets|stick)", "hand-claves", "acoustic-snare"},
+    {"lock", "foley-door", "foley-door", "glockenspiel"},
+    {"lock", "foley-door", "foley-door", "woodblock"},
+    {"gunshot", "kit-rimshot", "prop-sheet", "acoustic-snare"},
+    {"gun reload", "foley-.*", "ratchet", "kit-rimshot"},
+    {"arrow hit", "prop-plank", "foley-whoosh", "prop-mug"},
+    {"page turn", "foley-paper", "foley-whoosh", "prop-mug"},
+    {"cloth", "foley-.*", "foley-whoosh", "prop-mug"},
+    {"typewriter", "foley-switch", "ratchet", "foley-keys"},
+    {"heartbeat", "acoustic-.*", "acoustic-kick", "kit-gong"},
     {"ice", "ice-cubes", "step-snow", "foley-dice"},
     {"bell", ".*-bell", "cowbell", "kit-kick"},
     {"tamb", ".*-tambourine", "tambourine", "timbale"},
@@ -78,7 +89,10 @@ static const struct {
     {"-s kalimab", "did you mean `kalimba`?"},
     {"-s 'anvil zzz'", "no preset matches `zzz`; the nearest are prop-anvil"},
     {"-s 'anvil gravel'", "no preset matches all of those words; the nearest are "},
-    {"-s kalimba --free", "with those other options; the nearest are kalimba"},
+    {"-s footstpes", "did you mean `footstep"},
+    {"-s 'heavy impcat'", "did you mean `impact`?"},
+    {"-s kalimba -f steps", "with those other options; the nearest are kalimba"},
+    {"-s kalimba --free", "--free leaves out 1 match that asks for credit"},
 };
 
 TEST_EACH(a_search_that_finds_nothing_says_why, COUNT_OF(misses)) {
@@ -86,4 +100,17 @@ TEST_EACH(a_search_that_finds_nothing_says_why, COUNT_OF(misses)) {
     ck_assert_int_eq(run.status, 0);
     ck_assert_str_eq(run.out, "");
     ASSERT_HAS(run.err, misses[i].message);
+}
+
+TEST(a_stand_in_is_called_one) {
+    ASSERT_HAS(shell("phism presets -s gunshot").err, "no preset is made for `gunshot`");
+    ck_assert_str_eq(shell("phism presets -s 'plank hit'").err, "");
+}
+
+TEST(free_advises_no_preset_that_asks_for_credit) {
+    must("phism presets --free | sed -n 's/.*(prefer \\(.*\\))$/\\1/p' > advised\n"
+         "grep -qx acoustic-snare advised; phism presets | grep '^kick .*prefer kit-kick'");
+    ck_assert_str_eq(must("phism presets --json | jq -r '.[] | select(.licence).name' | grep -xf "
+                          "advised || true"),
+                     "");
 }

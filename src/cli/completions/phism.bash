@@ -16,7 +16,7 @@ _phism() {
         --noise) words='white pink' ;;
         --to) words='text json jsonl csv midi' ;;
         --fps) words='23.976 24 25 29.97 29.97df 30 48 50 59.94 59.94df 60' ;;
-        --family) words='kit hand step object prop foley ambience bells blocks cymbals drums keyboards places props shakers steps things whistles' ;;
+        --family) words='kit hand step object prop foley ambience acoustic bells blocks cymbals drums keyboards places props shakers steps things whistles' ;;
         --search) ;;
         --score | --through) words=$("$program" presets 2>/dev/null | cut -d' ' -f1) ;;
         --room) words='room hall outdoors tube drum-shell none' ;;

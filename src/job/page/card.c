@@ -5,6 +5,7 @@
 #include "base/maths.h"
 #include "job/page/html.h"
 #include "job/paths.h"
+#include "model/named_stroke.h"
 #include "preset/search/words.h"
 
 #include <math.h>
@@ -57,10 +58,47 @@ static bool is_clipped(const BatchTake *take) {
     return take->measured->render.peak > 1;
 }
 
+/* Whether any voice of the preset plays the stroke, or with NO_STROKE any stroke that it names. */
+static bool plays_stroke(const BatchTake *take, const Preset *preset, size_t stroke) {
+    for (size_t t = 0; t < take->timeline->tracks.count; t++) {
+        const Track *track = &take->timeline->tracks.items[t];
+        for (size_t i = 0; track->instrument == &preset->instrument && i < track->events.count; i++)
+            if (stroke == NO_STROKE ? track->events.items[i].named_stroke != NO_STROKE
+                                    : track->events.items[i].named_stroke == stroke)
+                return true;
+    }
+    return false;
+}
+
+/* A take that picks strokes is found by those, and not by its preset's others. */
+static void add_cast_words(SearchWords *words, const BatchTake *take, const Preset *preset,
+                           bool picks_first) {
+    SearchWords own = {};
+    search_words_add_preset(&own, preset);
+    const Instrument *instrument = &preset->instrument;
+    bool picks_any = plays_stroke(take, preset, NO_STROKE);
+    for (int plays = 0; (picks_any || picks_first) && plays < 2; plays++)
+        for (size_t s = 1; s <= instrument->stroke_count; s++) {
+            Text name = text_of(stroke_name(instrument, s)), word;
+            while ((picks_any ? plays_stroke(take, preset, s) : s == 1) == plays &&
+                   search_next_word(&name, &word))
+                if (plays)
+                    search_words_add(&own, FIELD_TAGS, word);
+                else
+                    search_words_drop(&own, word);
+        }
+    for (SearchField field = 0; field < FIELD_COUNT; field++) {
+        search_words_add(words, field, builder_text(&own.fields[field]));
+        words->fields[field].has_failed |= own.fields[field].has_failed;
+    }
+    search_words_free(&own);
+}
+
 static void add_words(StringBuilder *card, const BatchTake *take, const Cast *cast, Text settings) {
     SearchWords words = {};
     for (size_t i = 0; i < cast->count; i++)
-        search_words_add_preset(&words, cast->items[i]);
+        add_cast_words(&words, take, cast->items[i],
+                       !take->is_preset || strstr(settings.start, "stroke="));
     search_words_add(&words, take->is_preset ? FIELD_DESCRIPTION_SYNONYMS : FIELD_NAME,
                      text_of(take->name));
     search_words_add(&words, FIELD_TAGS, settings);
@@ -158,7 +196,7 @@ static void add_figure(StringBuilder *card, const char *name, double value, int 
         builder_printf(card, "none</dd></div>");
 }
 
-/* page_has_same_text finds this very text in the pages of release 0.2.0. */
+/* page_excuse finds this very text in the pages of release 0.2.0. */
 static void add_player(StringBuilder *card, const BatchTake *take, Text way, double seconds) {
     builder_printf(card, "<audio controls preload=\"none\"%s src=\"",
                    take->timeline->loops ? " loop" : "");

@@ -33,10 +33,17 @@ function fitWhole(fields, word) {
   return 8 * (fields.length - field) + ofName;
 }
 
+function isAtAnEnd(own, word) {
+  const endsIt = (end) => own.endsWith(end) && !/^[bcfgpt][lr]/.test(own.slice(-end.length - 1));
+  return own.startsWith(word) || endsIt(word) || endsIt(`${word}s`);
+}
+
 // A whole KEY=VALUE that no card has is not taken for the start of another value.
 function fitPart(fields, word, isUnfinished) {
   return !/=./.test(word) && fields.some((words, field) => words.some((own) =>
-    OWN_FIELDS.includes(field) ? own.includes(word) : isUnfinished && own.startsWith(word)));
+    OWN_FIELDS.includes(field)
+      ? (isUnfinished ? own.includes(word) : isAtAnEnd(own, word))
+      : isUnfinished && own.startsWith(word)));
 }
 
 function scoreWord(entries, word) {
@@ -65,12 +72,16 @@ function entryOf(card) {
   const { words, preset = "", prefer, take } = card.dataset;
   const keyOf = (name) => JSON.stringify([name.toLowerCase(), take, card.querySelector(".settings")?.textContent]);
   const fields = words.split("\t").map((field) => field.split(" ").filter(Boolean));
-  return { card, fields, preset, key: keyOf(preset), successor: prefer && keyOf(prefer) };
+  const file = `/${card.querySelector("h2").textContent.toLowerCase()}`;
+  return { card, file, fields, preset, key: keyOf(preset), successor: prefer && keyOf(prefer) };
 }
 
-// The cards that fit, from the best.
+// The cards that fit, from the best. A file's name finds just that file.
 function search(entries, query, stopWords) {
   query = query.trim().replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+  const isNamed = ({ file }) => [file, file.replace(/\.\w+$/, "")].some((name) => name.endsWith(`/${query}`));
+  const named = /[._/]/.test(query) ? entries.filter(isNamed) : [];
+  if (named.length > 0) return named.map((entry) => entry.card);
   const all = wordsOf(query);
   const telling = all.filter((word) => !stopWords.includes(word));
   for (const entry of entries) Object.assign(entry, { score: 0, isMatch: true });

@@ -7,6 +7,7 @@
  * one way only: each anvil is a clang, but not each clang an anvil. */
 typedef struct {
     const char *triggers, *words;
+    bool is_stand_in; /* no preset is such a thing, and these are only the nearest */
 } Synonyms;
 
 /* Ends with a row of nullptr. */

@@ -5,6 +5,7 @@
 #include "preset/search/thesaurus.h"
 
 #include <ctype.h>
+#include <stdio.h>
 
 enum { SHORTEST_STEM = 3, POINTS_A_FIELD = 8, POINTS_OF_NOUN = 4, MOST_COUNTED_NAME_WORDS = 3 };
 
@@ -99,6 +100,18 @@ void search_words_add(SearchWords *words, SearchField field, Text text) {
     }
 }
 
+void search_words_drop(SearchWords *words, Text word) {
+    for (SearchField field = FIELD_NAME + 1; field < FIELD_COUNT; field++) {
+        StringBuilder kept = {.has_failed = words->fields[field].has_failed};
+        Text own;
+        for (const char *at = builder_text(&words->fields[field]).start; next_listed(&at, &own);)
+            if (!is_same_word(word, own))
+                builder_printf(&kept, "%.*s ", TEXT_ARG(own));
+        builder_free(&words->fields[field]);
+        words->fields[field] = kept;
+    }
+}
+
 static bool is_own_field(SearchField field) {
     return field == FIELD_NAME || field == FIELD_TAGS || field == FIELD_DESCRIPTION;
 }
@@ -118,9 +131,14 @@ static bool has_trigger(const SearchWords *words, SearchField field, const char 
     return false;
 }
 
+/* A stand-in goes by the name alone, and ranks last. */
 static void add_synonyms(SearchWords *words) {
     for (const Synonyms *row = thesaurus; row->triggers; row++)
-        if (has_trigger(words, FIELD_NAME, row->triggers))
+        if (row->is_stand_in)
+            search_words_add(
+                words, FIELD_DESCRIPTION_SYNONYMS,
+                text_of(has_trigger(words, FIELD_NAME, row->triggers) ? row->words : ""));
+        else if (has_trigger(words, FIELD_NAME, row->triggers))
             search_words_add(words, FIELD_NAME_SYNONYMS, text_of(row->words));
         else if (has_trigger(words, FIELD_TAGS, row->triggers))
             search_words_add(words, FIELD_TAG_SYNONYMS, text_of(row->words));
@@ -149,18 +167,70 @@ const char *preset_family(const Preset *preset) {
     return "";
 }
 
+static bool names_a_stroke(const Preset *preset, Text word) {
+    Text part;
+    for (size_t i = 0; i < preset->instrument.stroke_count; i++)
+        for (Text name = text_of(preset->instrument.strokes[i]->name);
+             search_next_word(&name, &part);)
+            if (is_same_word(word, part))
+                return true;
+    return false;
+}
+
+/* What its description says of one stroke brings no synonyms: a snare has a side stick, but is no
+ * click. */
 void search_words_add_preset(SearchWords *words, const Preset *preset) {
     search_words_add(words, FIELD_NAME, text_of(preset->name));
     for (const char *const *tag = preset->tags; *tag; tag++)
         search_words_add(words, FIELD_TAGS, text_of(*tag));
     if (strcmp(preset->instrument.model->name, "solid") == 0)
         search_words_add(words, FIELD_TAGS, text_of("solid thing"));
-    search_words_add(words, FIELD_DESCRIPTION, text_of(preset->description));
+    for (Text rest = text_of(preset->description), word; search_next_word(&rest, &word);)
+        if (!names_a_stroke(preset, word))
+            search_words_add(words, FIELD_DESCRIPTION, word);
     for (size_t i = 0; i < preset->instrument.stroke_count; i++)
         search_words_add(words, FIELD_TAG_SYNONYMS, text_of(preset->instrument.strokes[i]->name));
     search_words_add(words, FIELD_TAG_SYNONYMS, text_of(preset_family(preset)));
     add_compounds(words, text_of(preset->name));
     add_synonyms(words);
+    search_words_add(words, FIELD_DESCRIPTION, text_of(preset->description));
+    if (preset->rights.licence)
+        search_words_add(words, FIELD_DESCRIPTION_SYNONYMS, text_of(preset->rights.licence));
+}
+
+void search_offer_words(const Preset *preset, Hint *hint) {
+    SearchWords words = {};
+    search_words_add_preset(&words, preset);
+    for (SearchField field = 0; field < FIELD_COUNT; field++) {
+        Text own;
+        for (const char *at = builder_text(&words.fields[field]).start; next_listed(&at, &own);) {
+            char word[sizeof hint->best];
+            snprintf(word, sizeof word, "%.*s", TEXT_ARG(own));
+            hint_offer(hint, word);
+        }
+    }
+    search_words_free(&words);
+}
+
+static bool list_has(const char *list, Text word) {
+    for (Text own; next_listed(&list, &own);)
+        if (is_same_word(word, own))
+            return true;
+    return false;
+}
+
+Text search_stand_in_word(const Preset *preset, Text query) {
+    SearchWords words = {};
+    search_words_add_preset(&words, preset);
+    Text found = {};
+    for (Text word; found.length == 0 && search_next_word(&query, &word);)
+        for (const Synonyms *row = thesaurus; row->triggers; row++)
+            if (row->is_stand_in && list_has(row->words, word) &&
+                has_trigger(&words, FIELD_NAME, row->triggers) &&
+                search_fit_whole(&words, word) == POINTS_A_FIELD)
+                found = word;
+    search_words_free(&words);
+    return found;
 }
 
 bool search_words_have_failed(const SearchWords *words) {
@@ -194,12 +264,22 @@ int search_fit_whole(const SearchWords *words, Text word) {
     return 0;
 }
 
+/* "bell" ends cowbell, but "lock" does not end woodblock: its l belongs with the b. */
+static bool is_at_an_end(Text all, size_t at, Text word) {
+    if (at == 0 || all.start[at - 1] == ' ')
+        return true;
+    const char *after = all.start + at + word.length;
+    return after[*after == 's'] == ' ' &&
+           !(strchr("lr", all.start[at]) && strchr("bcfgpt", all.start[at - 1]));
+}
+
 bool search_fit_part(const SearchWords *words, Text word, bool is_unfinished) {
     for (SearchField field = 0; field < FIELD_COUNT; field++) {
         Text all = builder_text(&words->fields[field]);
         for (size_t at = 0; at + word.length <= all.length; at++)
-            if ((is_own_field(field) || (is_unfinished && (at == 0 || all.start[at - 1] == ' '))) &&
-                text_equal((Text){all.start + at, word.length}, word))
+            if (text_equal((Text){all.start + at, word.length}, word) &&
+                (is_own_field(field) ? is_unfinished || is_at_an_end(all, at, word)
+                                     : is_unfinished && (at == 0 || all.start[at - 1] == ' ')))
                 return true;
     }
     return false;

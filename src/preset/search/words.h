@@ -3,6 +3,7 @@
 #ifndef PHISM_PRESET_SEARCH_WORDS_H
 #define PHISM_PRESET_SEARCH_WORDS_H
 
+#include "base/hint.h"
 #include "base/string_builder.h"
 #include "preset/preset.h"
 
@@ -33,8 +34,18 @@ const char *preset_family(const Preset *preset);
 
 void search_words_add(SearchWords *words, SearchField field, Text text);
 
-/* Its name, tags, family, description and strokes, and their synonyms. Its heading is enough. */
+/* Takes a word out of every field but the name. */
+void search_words_drop(SearchWords *words, Text word);
+
+/* Its name, tags, family, description, strokes and licence, and their synonyms. Its heading is
+ * enough. */
 void search_words_add_preset(SearchWords *words, const Preset *preset);
+
+/* Offers each of its words, as what a mistyped one may have meant. */
+void search_offer_words(const Preset *preset, Hint *hint);
+
+/* A word of the query for a thing that the preset only stands in for; else empty. */
+Text search_stand_in_word(const Preset *preset, Text query);
 
 bool search_words_have_failed(const SearchWords *words);
 void search_words_free(SearchWords *words);
@@ -42,7 +53,8 @@ void search_words_free(SearchWords *words);
 /* How well one word of a query fits, in any number or tense; 0 for not at all. */
 int search_fit_whole(const SearchWords *words, Text word);
 
-/* Whether it is inside a longer word. With `is_unfinished`, the start of a synonym counts too. */
+/* Whether it starts or ends a longer word. With `is_unfinished`, any part counts, and the start of
+ * a synonym. */
 bool search_fit_part(const SearchWords *words, Text word, bool is_unfinished);
 
 #endif
