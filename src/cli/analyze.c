@@ -80,9 +80,10 @@ static bool add_voice(Score *score, const char *preset, Report *report) {
     return score_add_voice(score, (Word){text_of("hit"), NOWHERE}, (Word){text_of(preset), NOWHERE},
                            &(Fields){.count = 0}, report) &&
            (model_takes(score->voices.items[0].preset->instrument.model, ACTION_STRIKE) ||
-            report_error(report, NOWHERE,
-                         "`%s` cannot strike; give --score a preset that can, such as `kit-snare`",
-                         preset));
+            report_error(
+                report, NOWHERE,
+                "`%s` cannot strike; give --score a preset that can, such as `acoustic-snare`",
+                preset));
 }
 
 static bool check_hits(const Analysis *analysis, Report *report) {
@@ -158,7 +159,7 @@ const Command analyze_command = {
                "strongest hit, each with its level at the onset and its time to fall 60 dB.\n",
     .examples = "  phism analyze bell.wav\n"
                 "  phism analyze bell.wav --json --residual knock.wav | jq .modes[0]\n"
-                "  phism analyze loop.wav --score kit-snare | phism render - -o snare.wav\n",
+                "  phism analyze loop.wav --score acoustic-snare | phism render - -o snare.wav\n",
     .options = options,
     .least_operands = 1,
     .most_operands = 1,

@@ -136,7 +136,7 @@ const Command compare_command = {
                "With --likeness it prints `shape`, `ring` and `grain` in dB; 0 is alike.\n",
     .examples = "  phism compare old.wav new.flac\n"
                 "  phism sound prop-can | phism compare golden/prop-can.json -\n"
-                "  phism sound kit-ride | phism compare --likeness real-ride.wav -\n",
+                "  phism sound acoustic-ride | phism compare --likeness real-ride.wav -\n",
     .options = options,
     .least_operands = 2,
     .most_operands = 2,

@@ -44,7 +44,9 @@ def bars(bench: Bench) -> None:
 
 def rooms(bench: Bench) -> None:
     groove = (Path(__file__).parents[2] / "scores/groove.score").read_text().splitlines()
-    head = [line for line in groove if line.startswith(("tempo", "voice"))]
+    plain = {"acoustic-hihat": "hihat-closed", "kit-tom": "tom decay=0.7"}  # the target is for the papers' models
+    head = [" ".join(plain.get(word, word.partition("-")[2] if word.startswith(("kit-", "hand-", "acoustic-")) else word)
+                     for word in line.split()) for line in groove if line.startswith(("tempo", "voice"))]
     events = [line.split(maxsplit=1) for line in groove if line[:1].isdigit()]
     lines = [f"{float(time[:-1]) + 32 * turn}b {rest}" for turn in range(4) for time, rest in events]
     seconds, = bench.race(bench.render(bench.score("groove", [*head, *lines]), "--duration", "60", "--gain", "-6"))

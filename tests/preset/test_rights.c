@@ -21,8 +21,7 @@ TEST(the_licences_are_those_of_the_recordings_tables) {
 TEST(the_readme_has_each_preset_that_asks_for_credit) {
     must("sed -n '/^## Rights/,/^## U/p' \"$ROOT/README.md\" > table\n"
          "for name in $(phism presets --json | jq -r '.[] | select(.licence).name'); do\n"
-         "grep -qF -e \"\\`$name\\`\" -e \"\\`-${name#*-}\\`\" -e \"four \\`${name%%-*}\\`\" table "
-         "|| "
+         "grep -qE \"\\`$name\\`|\\`${name%%%%-*}-[^|]*\\`-${name#*-}\\`\" table || "
          "{ echo $name >&2; exit 1; }; done");
 }
 

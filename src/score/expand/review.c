@@ -376,7 +376,7 @@ bool timeline_review(const Score *score, Timeline *timeline, Report *report) {
         warn_of_idle_values(score, timeline, report);
     if (events == 0 && timeline->duration == 0 && !score->has_errors)
         report_error(report, (Place){score->source, 0},
-                     "the score has no events; add one, such as `0 maraca shake`");
+                     "the score has no events; add one, such as `0 hand-maraca shake`");
     else if (events == 0 && !score->header.has_duration && !score->has_errors)
         report_warning(report, (Place){score->source, 0},
                        "the score has no events, so it is silent");

@@ -98,7 +98,7 @@ static bool add_named(Score *score, Word text, EventWords *words, Word span, Rep
     if (tokens.count == 0 || !is_bare(tokens.items))
         return report_error(report, text.place,
                             "this names no sound; write a preset, such as `woodblock`, or an "
-                            "event, such as `maraca shake 0.5`");
+                            "event, such as `hand-maraca shake 0.5`");
     bool has_action = tokens.count > 1 && may_be_action(&tokens.items[1]);
     words->voice = tokens.items[0].value;
     words->action = has_action ? tokens.items[1].value : (Word){text_of("play"), text.place};

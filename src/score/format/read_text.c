@@ -42,7 +42,8 @@ static bool read_event(Score *score, const Fields *tokens, Report *report) {
                 report,
                 i < tokens->count ? start_of(&tokens->items[i])
                                   : end_of(tokens->items[i - 1].value),
-                "the %s is missing; write TIME VOICE ACTION, as in `0 maraca shake`", parts[i]);
+                "the %s is missing; write TIME VOICE ACTION, as in `0 hand-maraca shake`",
+                parts[i]);
     if (is_stray_time(score, tokens->items[1].value.text))
         return report_error(
             report, tokens->items[1].value.place,
@@ -60,7 +61,7 @@ static bool read_event(Score *score, const Fields *tokens, Report *report) {
 static bool read_voice(Score *score, const Fields *tokens, Report *report) {
     if (tokens->count < 2 || !is_bare(&tokens->items[0]) || !is_bare(&tokens->items[1]))
         return report_error(report, start_of(&tokens->items[0]),
-                            "write `voice NAME PRESET`, as in `voice left maraca pan=-0.5`");
+                            "write `voice NAME PRESET`, as in `voice left hand-maraca pan=-0.5`");
     size_t preset = tokens->count > 2 && is_bare(&tokens->items[2]) ? 2 : 1;
     Fields fields;
     fields.count = 0;
