@@ -190,9 +190,10 @@ static bool check_names(BatchPlan *plan, Report *report) {
     bool ok = !name.has_failed || report_no_memory(report);
     if (ok && found == 2 && plan->takes > 1 && !strstr(plan->template, "{take}") &&
         !strstr(plan->template, "{seed}"))
-        ok = report_error(report, NOWHERE,
-                          "--name has no {take}, so each take would be written to %.*s; add it",
-                          TEXT_ARG(builder_text(&name)));
+        ok =
+            report_error(report, NOWHERE,
+                         "--name has no {take}, so two takes would both be written to %.*s; add it",
+                         TEXT_ARG(builder_text(&name)));
     else if (ok && found == 2 && inputs[0] == inputs[1])
         ok = report_error(
             report, NOWHERE,
