@@ -36,6 +36,16 @@ TEST(files_that_a_killed_build_was_making_stay_in_the_manifest) {
     ck_assert_str_eq(must("echo out/*/*"), "out/b/claves.wav\n");
 }
 
+/* As when the kill comes between a file's renaming and its record. */
+TEST(a_pending_file_without_a_record_is_kept_and_credited) {
+    write_file("p", SHORT "[a]\ninput = kit-tom\n");
+    must("phism build p; echo 'gain = -1' >> p; " KILL_A_BUILD "rm out/.phism-times");
+    write_file("p", SHORT "[b]\ninput = claves\n");
+    ASSERT_HAS(shell("phism build p --prune").err, "a killed build left no record");
+    must("grep -q kit-tom out/CREDITS.txt; rm out/a/kit-tom.wav; phism build p\n"
+         "! grep -q kit-tom out/CREDITS.txt out/manifest.json");
+}
+
 static const char *const lapses[] = {KILL_A_BUILD "echo 'gain = -1' >> p",
                                      "phism build p; rm out/manifest.json; echo 'gain = -1' >> p",
                                      "phism build p; rm out/manifest.json out/.phism-times"};
@@ -122,10 +132,12 @@ TEST(a_dry_run_and_credits_follow_an_earlier_groups_sound) {
     ASSERT_HAS(must("phism build p --dry-run"), "out/b/b.wav: out/a/kit-tom.wav has changed");
 }
 
-TEST(a_dry_run_lists_nothing_of_a_group_whose_shared_gain_has_a_bad_input) {
+TEST(a_dry_run_lists_no_file_that_a_bad_input_stops) {
     write_file("p", SHORT "[a]\ninput = claves tomm\nnormalize = -1\ntogether\n");
     ASSERT_HAS(refused("p --dry-run > due"), "tomm");
-    must("test ! -s due");
+    must("test ! -s due; sed -i 's/together/labels = txt/' p");
+    refused("p --dry-run > due");
+    ck_assert_str_eq(must("cat due"), "out/a/claves.wav: it is new\nout/a/claves.txt: it is new\n");
 }
 
 TEST(a_removed_groups_page_is_named_until_it_is_gone) {

@@ -299,6 +299,8 @@ static void count_fate(Worker *worker, size_t index, Fate fate) {
     result->fates[fate == FATE_SKIPPED ? FATE_FAILED : fate]++;
     if (fate == FATE_UNCHANGED || fate == FATE_DIFFERENT)
         excuses_add(&result->excuses, worker->excuse, path, result->count + index);
+    if (fate == FATE_WRITTEN && batch->mode == BATCH_TRY && batch->keeper->note_tried)
+        batch->keeper->note_tried(batch->keeper->context, index);
     if (fate == FATE_DIFFERENT)
         add_differences(worker, result->count + index);
     if (fate == FATE_SKIPPED && batch->plan->grid > 1) {

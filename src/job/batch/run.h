@@ -36,6 +36,10 @@ typedef struct {
 
     /* For the check of a lossy file: what the stored manifest says of it, or nullptr. */
     const StoredRow *(*find_stored)(void *context, const BatchTake *take);
+
+    /* Optional. Under BATCH_TRY, it is given the index of each file that could be made. It is never
+     * called by two workers at once. */
+    void (*note_tried)(void *context, size_t index);
     void *context;
 } BatchKeeper;
 

@@ -144,7 +144,8 @@ static bool take_rows(Ledger *ledger, Json list, RowList kind, Text release, boo
         entry->stamp = is_same_text(entry->row.sha256, row.sha256) ? entry->stamp : 0;
         entry->row = row;
         entry->is_companion = kind == LIST_PENDING ? !is_sounds(&row) : kind == LIST_COMPANIONS;
-        entry->is_doubted |= kind == LIST_PENDING;
+        entry->was_pending = kind == LIST_PENDING;
+        entry->is_doubted |= entry->was_pending;
     }
     return !report->out_of_memory;
 }

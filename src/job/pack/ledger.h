@@ -30,6 +30,7 @@ typedef struct {
     bool is_wanted; /* the pack makes it */
     bool is_ours;   /* this build has made or dropped it, whatever another build has saved */
     bool is_doubted;
+    bool was_pending; /* in the manifest, so a stopped build may have replaced it */
 } Entry;
 
 static inline bool entry_is_listed(const Entry *entry) {

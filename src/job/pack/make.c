@@ -17,6 +17,13 @@ enum { FILES_A_TAKE = 1 + COMPANION_COUNT };
 
 typedef char Recipe[DIGEST_DIGITS + 1];
 
+/* A file that a dry run finds out of date. */
+typedef struct {
+    size_t take, entry; /* its indexes among the takes to make, and in the ledger */
+    const char *reason;
+    bool can_be_made;
+} Forecast;
+
 typedef struct {
     Build *build;
     const PackGroup *group;
@@ -27,6 +34,7 @@ typedef struct {
     ARRAY(uint64_t) recipes;  /* of those */
     Numbers suspects;   /* of the takes that have a file which no build is known to have made */
     ARRAY(size_t) made; /* the indexes of the entries */
+    ARRAY(Forecast) forecasts;
     bool has_new_doubts;
     StringBuilder shared_reads; /* of the options, and with `together` of every source */
     StringBuilder *reads;       /* of each source */
@@ -97,11 +105,10 @@ static bool judge_take(Maker *maker, size_t number, const BatchPaths *paths,
         if (!is_own || build->mode == BATCH_CHECK)
             continue;
         const char *reason = why_make(build, entry, recipe);
-        if (reason && build->mode == BATCH_TRY) {
-            batch_result_add(build->result, 0, path.start, reason);
-            if (!file_set_add(&build->digests.foreseen, path.start))
-                return false;
-        }
+        if (reason && build->mode == BATCH_TRY &&
+            !ARRAY_PUSH(maker->forecasts,
+                        ((Forecast){maker->numbers.count, indexes[count - 1], reason})))
+            return false;
         is_suspect = is_suspect || entry_is_stranger(&build->ledger, entry);
         is_due |= reason || (file == 0 && lacks_card(maker, entry));
     }
@@ -315,6 +322,37 @@ static void outdate_unsure(Maker *maker, Report *report) {
                        "an input changed while this group was made; build again");
 }
 
+static int by_take(const void *left, const void *right) {
+    size_t a = ((const Forecast *)left)->take, b = ((const Forecast *)right)->take;
+    return (a > b) - (a < b);
+}
+
+/* Any one of a take's forecasts may be found, so this starts from the first. */
+static void note_tried(void *context, size_t index) {
+    Maker *maker = context;
+    Forecast *first = maker->forecasts.items, *end = first + maker->forecasts.count,
+             *at = bsearch(&(Forecast){index}, first, maker->forecasts.count, sizeof *at, by_take);
+    while (at && at > first && at[-1].take == index)
+        at--;
+    for (; at && at < end && at->take == index; at++)
+        at->can_be_made = true;
+}
+
+static bool tell_forecasts(const Maker *maker, Report *report) {
+    Build *build = maker->build;
+    char path[PATH_MAX];
+    for (size_t i = 0; i < maker->forecasts.count; i++) {
+        Forecast forecast = maker->forecasts.items[i];
+        if (!forecast.can_be_made)
+            continue;
+        ledger_path(&build->ledger, build->ledger.entries.items[forecast.entry].row.file, path);
+        batch_result_add(build->result, 0, path, forecast.reason);
+        if (!file_set_add(&build->digests.foreseen, path))
+            return report_no_memory(report);
+    }
+    return true;
+}
+
 static bool run_batch(Maker *maker, const BatchListener *listener) {
     Build *build = maker->build;
     GroupBatch *batch = maker->batch;
@@ -322,7 +360,7 @@ static bool run_batch(Maker *maker, const BatchListener *listener) {
     size_t source_count = batch->plan.inputs.count * batch->plan.grid;
     BatchKeeper keeper = {maker->numbers.items,       maker->numbers.count,     .describes = true,
                           .draws = maker->cards,      .note_reads = note_reads, .keep = keep,
-                          .find_stored = find_stored, .context = maker};
+                          .find_stored = find_stored, .note_tried = note_tried, .context = maker};
     sources_add_reads(&maker->shared_reads, &batch->option_reads, &build->digests);
     bool ok =
         (((maker->reads = calloc(source_count, sizeof(StringBuilder))) &&
@@ -331,7 +369,8 @@ static bool run_batch(Maker *maker, const BatchListener *listener) {
         can_share_gain(maker, *listener) && strangers_check(build, batch, &maker->suspects) &&
         build_reserve_space(build) &&
         (!maker->has_new_doubts || build_save_progress(build, report)) &&
-        batch_run(&batch->session, &batch->plan, build->mode, &keeper, listener, build->result);
+        batch_run(&batch->session, &batch->plan, build->mode, &keeper, listener, build->result) &&
+        tell_forecasts(maker, report);
     build->digests.era++; /* a later group may read what this one wrote */
     outdate_unsure(maker, report);
     builders_free(maker->reads, source_count);
@@ -352,11 +391,8 @@ bool group_make(Build *build, const PackGroup *group, GroupBatch *batch,
                    plan->page ? &state->indexes[INDEX_KEY_PAGE]->cards : nullptr,
                    strlen(build->pack->directory) + 1,
                    .lock = PTHREAD_MUTEX_INITIALIZER};
-    size_t findings = build->result->findings.count;
     state->is_planned = judge_all(&maker, report);
     bool ok = state->is_planned && (maker.numbers.count == 0 || run_batch(&maker, listener));
-    if (!ok && build->mode == BATCH_TRY)
-        build->result->findings.count = findings;
     if (ok && build->mode == BATCH_CHECK)
         strays_warn(plan, &batch->session);
     if (ok && plan->sfz && build->mode != BATCH_TRY && !listener->must_stop() &&
@@ -370,5 +406,6 @@ bool group_make(Build *build, const PackGroup *group, GroupBatch *batch,
     free(maker.recipes.items);
     free(maker.suspects.items);
     free(maker.made.items);
+    free(maker.forecasts.items);
     return ok;
 }

@@ -50,9 +50,12 @@ static void prune(Pruner *pruner, Entry *entry, const char *path) {
     } else if (file_set_has(&pruner->wanted, path)) {
         ledger_drop(entry);
     } else if (!stored_row_is_true(&entry->row, path) && !ledger_has_made(&build->ledger, entry)) {
-        report_advice(report, NOWHERE, "%s is no longer made, but it was altered, so it is kept",
-                      path);
-        ledger_drop(entry);
+        report_advice(report, NOWHERE, "%s is no longer made, but %s", path,
+                      entry->was_pending
+                          ? "a killed build left no record of it; delete it if it is not yours"
+                          : "it was altered, so it is kept");
+        if (!entry->was_pending)
+            ledger_drop(entry);
     } else if (file_set_has(report->inputs, path) || !is_inside(pruner, path)) {
         report_advice(report, NOWHERE,
                       "%s is no longer made, but it is an input or behind a link, so it is kept",
@@ -131,7 +134,9 @@ void build_prune(Build *build) {
             continue;
         }
         FileState state = ledger_look_at(ledger, entry);
-        state = state == FILE_ALTERED && ledger_has_made(ledger, entry) ? FILE_INTACT : state;
+        state = state == FILE_ALTERED && (ledger_has_made(ledger, entry) || entry->was_pending)
+                    ? FILE_INTACT
+                    : state;
         if (state == FILE_ALTERED)
             report_advice(report, NOWHERE,
                           "%s is no longer made, and was altered, so it leaves the manifest", path);
