@@ -23,7 +23,7 @@ static bool start_flow(Expander *expander, Track *track) {
     const Model *model = track->instrument->model;
     const Arg *stroke =
         score_arg(expander->score, expander->score->voices.items[track->voice].args, ARG_STROKE);
-    Event start = {.named_stroke = stroke ? (uint8_t)stroke->low : NO_STROKE,
+    Event start = {.named_stroke = (uint8_t)(stroke ? stroke->low : NO_STROKE),
                    .hold = HOLD_FOREVER,
                    .origin = ORIGIN_VOICE_LINE,
                    .order = expander->events_made++,
