@@ -39,8 +39,8 @@ TEST(the_dense_example_sounds) {
 
 TEST(the_readmes_score_is_the_example_and_its_commands_work) {
     extract_commands("../README");
-    must("sed -n '/^tempo/,/^```/p' \"$ROOT/README.md\" | grep -v '```' | cmp - "
-         "\"$ROOT/scores/hello.score\"\n"
+    must("sed -n '/^room/,/^```/p' \"$ROOT/README.md\" | grep -v '```' | cmp - "
+         "\"$ROOT/scores/stage.score\"\n"
          "ln -s \"$ROOT\"/{scores,golden} .; bash -eo pipefail 102.sh; test -s mine.json");
 }
 #endif
