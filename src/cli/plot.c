@@ -4,6 +4,7 @@
 #include "engine/render.h"
 #include "job/rendering.h"
 #include "job/words.h"
+#include "preset/sound_preset.h"
 #include "score/expand/expand.h"
 #include "score/format/read.h"
 #include "score/header.h"
@@ -61,7 +62,8 @@ static bool render(Session *session, const Header *overrides, const char *input,
 
 static bool load(Session *session, const Header *overrides, const char *input, Recording *sound) {
     Report *report = &session->report;
-    if (strcmp(input, "-") != 0 && input_is_preset(&session->library, input))
+    if (strcmp(input, "-") != 0 && !is_sound_file(input) &&
+        input_is_preset(&session->library, input))
         return render(session, overrides, input, nullptr, sound);
     size_t errors = report->errors;
     SoundInfo info;
