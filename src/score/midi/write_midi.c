@@ -77,7 +77,8 @@ static double voice_value(const Score *flat, const ScoreVoice *voice, size_t key
 static void count_lost_values(Sequence *sequence, Args args, uint64_t kept) {
     for (size_t i = args.first; i < args.first + args.count; i++) {
         size_t key = sequence->flat->args.items[i].key;
-        sequence->losses[LOST_VALUE] += key < ARG_TIME ? !(kept >> key & 1U) : key == ARG_ACCENT;
+        bool is_kept = key < 64 && kept >> key & 1U;
+        sequence->losses[LOST_VALUE] += key < ARG_TIME ? !is_kept : key == ARG_ACCENT;
     }
 }
 
