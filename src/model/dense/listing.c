@@ -22,8 +22,8 @@ static BandRing band_ring(const DenseBody *body, const Record *strength, size_t 
     while (end > top + 1 && levels_db[(end - 1) * DENSE_BANDS] < top_db - 30)
         end--;
     double fall_db = fmax(top_db - levels_db[end * DENSE_BANDS], 1);
-    double seconds =
-        fmin((times[end] - times[top]) * 60 / fall_db, 1.5 * strength->values[STRENGTH_DECAY]);
+    double seen_seconds = end > top ? (times[end] - times[top]) * 60 / fall_db : INFINITY;
+    double seconds = fmin(seen_seconds, 1.5 * strength->values[STRENGTH_DECAY]);
     return (BandRing){amplitude_of_db(top_db) * sqrt(2), seconds * body->rules.decay_scale};
 }
 
