@@ -66,6 +66,7 @@ class Page:
         self.browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", element)
         offset = round((share_across - 0.5) * element.size["width"])
         ActionChains(self.browser, duration=0).move_to_element_with_offset(element, offset, 0).click().perform()
+        self.expect("document.activeElement.tagName == 'AUDIO'", False)  # a timer takes the focus back
 
     def filter(self, words):
         self.find("input").send_keys(Keys.CONTROL, "a", Keys.NULL, Keys.BACKSPACE, words)
