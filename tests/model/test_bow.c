@@ -76,3 +76,23 @@ TEST(a_bow_speaks_as_soon_at_any_seed) {
         ASSERT_NEAR(level, first, 2);
     }
 }
+
+static const struct {
+    const char *preset;
+    int lowest, highest;
+} bars[] = {{"acoustic-marimba", 36, 96},
+            {"marimba-studio", 36, 96},
+            {"acoustic-vibraphone", 53, 89},
+            {"acoustic-xylophone", 65, 107}};
+
+TEST_EACH(a_bowed_keyboard_plays_each_note_at_one_level, COUNT_OF(bars)) {
+    double first_db = NAN;
+    for (int note = bars[i].lowest; note <= bars[i].highest; note += 6) {
+        double hz = 440 * exp2((note - 69) / 12.0);
+        Sound sound = part_of(play("duration 1.5\n0 %s bow note=%d", bars[i].preset, note), 1, 1.5);
+        ck_assert_msg(amplitude_at(sound, frequency_near(sound, hz, 0.01)) > rms_of(sound),
+                      "note %d is not what sounds", note);
+        first_db = isnan(first_db) ? decibels(rms_of(sound)) : first_db;
+        ASSERT_NEAR(decibels(rms_of(sound)), first_db, 3);
+    }
+}

@@ -146,16 +146,31 @@ static void tune_mode(Modal *modal, size_t index) {
                        decay * attack / (decay + attack));
 }
 
+/* A mode within this share of the pitch is the note. */
+static const double note_share = 0.03;
+
+/* A fit may find faint modes under the note, which the bow would favour for being low. */
+static double lowest_bowed_hz(const Modal *modal, size_t count) {
+    double pitch_hz = modal->values[PARAM_FREQUENCY];
+    for (size_t m = 0; m < count; m++)
+        if (fabs(modal->partials[m].voicing.frequency_hz / pitch_hz - 1) < note_share)
+            return (1 - note_share) * pitch_hz;
+    return 0;
+}
+
+/* A bow's speed decides its level, so that is the same at every note of a keyboard. */
 static void tune_bow(Modal *modal) {
     BowedMode bowed[MOST_BOWED_MODES];
-    double loudest = 0;
     size_t count = smaller(modal->table.modes.count, MOST_BOWED_MODES);
+    double loudest = 0, lowest_hz = lowest_bowed_hz(modal, count);
+    KeyPlace own = {modal->table.own_pitch_hz};
     for (size_t m = 0; m < count; m++) {
         const Voicing *voicing = &modal->partials[m].voicing;
         double shape = mode_shape(&modal->table.modes.rows[m], modal->values[STRUCK_POSITION]);
-        loudest = fmax(loudest, voicing->amplitude);
+        double heard = voicing->frequency_hz < lowest_hz ? 0 : sqrt(voicing->amplitude);
+        loudest = fmax(loudest, mode_voicing(&modal->table, &own, m).amplitude);
         bowed[m] = (BowedMode){voicing->frequency_hz, NEPERS_OF_60_DB / voicing->decay_seconds,
-                               shape * sqrt(voicing->amplitude), sqrt(voicing->amplitude)};
+                               shape * heard, heard};
     }
     bow_tune(modal->bow, bowed, count, loudest, &modal->setup);
 }
