@@ -50,6 +50,9 @@ bool stroke_track_start(Track *track, const Track *whole, size_t number) {
             track->values[stroke->reached[i]] = stroke_value(stroke, i, whole->values[i]);
             track->stated[stroke->reached[i]] |= whole->stated[i] && !stroke->usual->stated[i];
         }
+    int opening = stroke_opening(whole->instrument, number);
+    if (opening >= 0 && whole->values[opening] != whole->instrument->record.values[opening])
+        track->values[opening] = whole->values[opening];
     /* A voice's flow has become its first event, which is one stroke's. */
     for (size_t i = 0; i < instrument->model->schema.param_count; i++)
         if (model_flows_by(instrument->model, i))
@@ -91,6 +94,7 @@ static Event as_played(Event event, const NamedStroke *stroke, const Model *mode
     event.action = (uint8_t)stroke->action;
     if (event.action == ACTION_SET)
         event.stroke = STROKE_SUSTAINED;
+    event.release_ms = (uint16_t)(1000 * stroke->release_seconds + 0.5);
     if (event.over == 0)
         event.over = (int64_t)(stroke->over_seconds * rate + 0.5);
     if (event.action == ACTION_BREATH || event.action == ACTION_SET) {
@@ -111,6 +115,7 @@ static bool add_event(Track *track, const Track *whole, const Event *written, si
                                : as_played(*written, stroke, track->instrument->model, rate);
     event.named_stroke = NO_STROKE;
     event.first_setting = (uint32_t)track->settings.count;
+    int opening = written->setting_count > 0 ? stroke_opening(whole->instrument, number) : -1;
     for (size_t i = 0; i < written->setting_count; i++) {
         Setting given = whole->settings.items[written->first_setting + i];
         if (is_overheard && !(event.action == ACTION_DAMP && given.param == PARAM_FREQUENCY &&
@@ -119,7 +124,7 @@ static bool add_event(Track *track, const Track *whole, const Event *written, si
         if ((stroke && stroke->reached[given.param] == NOT_REACHED) ||
             (!is_own && given.value > 0 && model_flows_by(whole->instrument->model, given.param)))
             continue;
-        if (stroke)
+        if (stroke && (int)given.param != opening)
             given = (Setting){stroke->reached[given.param],
                               stroke_value(stroke, given.param, given.value)};
         if (!ARRAY_PUSH(track->settings, given))

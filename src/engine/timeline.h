@@ -36,6 +36,8 @@ typedef struct {
     uint8_t setting_count;
     uint8_t action, curve, stroke;
     uint8_t named_stroke; /* its number among its instrument's, or NO_STROKE */
+    uint16_t release_ms;  /* these two are a named stroke's that flows: its fall after the hold, */
+    float swell;          /* and what its amount gains during that */
 } Event;
 
 /* One voice and its events, in the order of time. */

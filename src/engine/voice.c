@@ -27,6 +27,7 @@ struct Voice {
     ARRAY(size_t) ramping; /* the parameters whose ramps have not been followed to their ends */
     ARRAY(Instance *) instances;
     size_t sounding;
+    Event sustained; /* the last stroke that flows, until its release; else it has no `stroke` */
     Motor motor;
     const Tap *tap; /* or nullptr */
     int64_t chunk_start, chunk_end;
@@ -206,6 +207,8 @@ static bool set(Voice *voice, const Event *event) {
         context->has_depth |= setting.param == PARAM_Z;
         *ramp =
             ramp_of_set(ramp, event, &context->model->schema.params[setting.param], setting.value);
+        if (model_flows_by(context->model, setting.param))
+            voice->sustained = is_sustained ? *event : (Event){};
         if (!is_ramping(voice, setting.param) && !ARRAY_PUSH(voice->ramping, setting.param))
             return false;
         for (size_t u = 0; u < voice->instances.count; u++)
@@ -248,12 +251,36 @@ static bool apply_events(Voice *voice) {
     return ok;
 }
 
+/* After its rise, a stroke that flows swells through its hold, and then dies away. */
+static void follow_sustained(Voice *voice) {
+    const VoiceContext *context = &voice->context;
+    Event *event = &voice->sustained;
+    Ramp *flow = &context->ramps[context->model->flow_param];
+    int64_t top = event->frame + event->over, end = top + event->hold;
+    if (event->swell != 0 && context->now >= top && flow->start < top)
+        *flow =
+            (Ramp){flow->to, clamp(flow->to + event->swell, 0, 1), flow->rest, top, event->hold};
+    if (context->now < end)
+        return;
+    int64_t release = (int64_t)event->release_ms * context->timeline->rate / 1000;
+    *flow = (Ramp){flow->to,
+                   flow->rest,
+                   flow->rest,
+                   end,
+                   release > 0 ? release : event->over,
+                   HOLD_FOREVER,
+                   release > 0 ? CURVE_EXPONENTIAL : CURVE_LINEAR};
+    *event = (Event){};
+}
+
 /* Moves the instances along the ramps, and returns how many frames may pass before the next move.
  */
 static int64_t follow_ramps(Voice *voice) {
     const VoiceContext *context = &voice->context;
     if (voice->ramping.count == 0)
         return CHUNK;
+    if (voice->sustained.stroke == STROKE_SUSTAINED)
+        follow_sustained(voice);
     for (size_t u = 0; u < voice->instances.count; u++)
         instance_refresh(context, voice->instances.items[u]);
     int64_t frames = CHUNK;

@@ -15,6 +15,9 @@ const Param stroke_action_param = {
 const Param stroke_over_param = {
     "over", MEASURE_TIME, 0.001, 3600, NAN,
     "how long that gesture takes, unless the score says"};
+const Param stroke_release_param = {
+    "release", MEASURE_TIME, 0, 60, 0,
+    "the time in which a flow dies away at its end"};
 /* clang-format on */
 
 size_t stroke_number(const Instrument *instrument, Text name) {
@@ -48,6 +51,23 @@ size_t stroke_sounding(const Instrument *instrument, size_t number, Action actio
 bool stroke_is_sustained(const Instrument *instrument, size_t number) {
     const NamedStroke *stroke = stroke_at(instrument, number);
     return stroke && stroke->over_seconds > 0;
+}
+
+bool stroke_flows(const Instrument *instrument, size_t number) {
+    const NamedStroke *stroke = stroke_at(instrument, number);
+    return stroke && stroke->action == ACTION_SET;
+}
+
+int stroke_opening(const Instrument *instrument, size_t number) {
+    if (number == NO_STROKE)
+        return -1;
+    const Instrument *own = stroke_at(instrument, number)->instrument;
+    own = own ? own : instrument;
+    if (own->model != instrument->model || own->model->layers ||
+        own->record.lists[0].rows != instrument->record.lists[0].rows)
+        return -1;
+    int param = schema_find(&own->model->schema, text_of("open"));
+    return param >= 0 && own->stated[param] ? param : -1;
 }
 
 /* NaN for a model that has none. */

@@ -20,11 +20,12 @@ struct NamedStroke {
     double damp_seconds; /* in which it fades the other strokes; NaN for the rule, or OTHERWISE */
     Action action;       /* what a strike is played as; ACTION_SET for a flow */
     double over_seconds; /* for how long, unless the score says */
+    double release_seconds;            /* in which a flow then falls 60 dB; 0 for at once */
     const char *stand_ins[ACTION_SET]; /* the strokes that play other gestures, or nullptr */
 };
 
 /* What a stroke has besides its instrument's parameters. */
-extern const Param stroke_damps_param, stroke_action_param, stroke_over_param;
+extern const Param stroke_damps_param, stroke_action_param, stroke_over_param, stroke_release_param;
 
 /* NO_STROKE when it has none of that name. */
 size_t stroke_number(const Instrument *instrument, Text name);
@@ -41,6 +42,13 @@ size_t stroke_sounding(const Instrument *instrument, size_t number, Action actio
 
 /* True when a strike of it takes time. */
 bool stroke_is_sustained(const Instrument *instrument, size_t number);
+
+/* True when a strike of it is a flow. */
+bool stroke_flows(const Instrument *instrument, size_t number);
+
+/* The strokes of a hi-hat are places of its foot, on one set of tables. For one of those, this is
+ * the number of `open`, which a score gives outright; and else -1. */
+int stroke_opening(const Instrument *instrument, size_t number);
 
 /* The time in which one stroke fades the ring of another, or 0 if it leaves that alone. */
 double stroke_damping_seconds(const Instrument *instrument, size_t played, size_t ringing);

@@ -115,6 +115,15 @@ const BuiltinPreset *builtin_preset_find(Text name) {
     return nullptr;
 }
 
+bool preset_name_check_colon(Word name, const char *what, Report *report) {
+    const char *colon = memchr(name.text.start, ':', name.text.length);
+    Text preset = {name.text.start, colon ? (size_t)(colon - name.text.start) : 0};
+    Text stroke = colon ? text_after(name.text, preset.length + 1) : (Text){};
+    return stroke.length == 0 || !builtin_preset_find(preset) ||
+           report_error(report, name.place, "unknown %s `%.*s`; name `%.*s`, and add `stroke=%.*s`",
+                        what, TEXT_ARG(name.text), TEXT_ARG(preset), TEXT_ARG(stroke));
+}
+
 bool library_has(Library *library, Text name) {
     char path[PATH_MAX];
     return is_preset_path(name) || builtin_preset_find(name) ||
@@ -140,6 +149,8 @@ static bool locate(Library *library, Word name, const Chain *child, Origin *orig
         origin->path = source_relative_path(&library->arena, name);
         if (origin->path && is_sound_file(origin->path))
             return true;
+        if (!preset_name_check_colon(name, "preset", report))
+            return false;
         Hint hint = hint_for(name.text);
         library_offer(library, &hint);
         return report_error(report, name.place, "unknown preset `%.*s`; %s", TEXT_ARG(name.text),

@@ -80,4 +80,7 @@ bool library_names(Library *library, Names *names);
 
 void library_offer(Library *library, Hint *hint);
 
+/* For a name that is unknown: false, with an error, if it is PRESET:STROKE, as only --map takes. */
+bool preset_name_check_colon(Word name, const char *what, Report *report);
+
 #endif

@@ -10,19 +10,19 @@
  * the next LAYER_KEYS. */
 /* clang-format off */
 static const char *const member_keys[] = {
-    "damps", "action", "over", "on",
+    "damps", "action", "over", "release", "on",
     "preset", "name", "delay", "follows_pitch",
     "stroke", "strokes",
     "version", "model", "extends", "description", "source", "gesture", "tags", "main",
     "licence", "credit", "prefer", "$schema", "layers", nullptr};
 /* clang-format on */
 
-enum { STROKE_KEYS = 4, LAYER_KEYS = 4 };
+enum { STROKE_KEYS = 5, LAYER_KEYS = 4 };
 
 static const char *const *keys_of(const PresetMembers *members) {
     static const char *const of_a_stroke[] = {
-        "damps",  "action",  "over",   "on",      "stroke", "model", "description",
-        "source", "extends", "layers", "licence", "credit", nullptr};
+        "damps",       "action", "over",    "release", "on",      "stroke", "model",
+        "description", "source", "extends", "layers",  "licence", "credit", nullptr};
     return members->place == AS_STROKE
                ? of_a_stroke
                : member_keys + STROKE_KEYS + (members->place == AS_LAYER ? 0 : LAYER_KEYS);
@@ -32,7 +32,7 @@ static bool take_members(PresetMembers *members, Arena *arena, Report *report) {
     Json for_editors = {}, key, value;
     /* clang-format off */
     Json *slots[] = {
-        &members->damps, &members->action, &members->over, &members->on,
+        &members->damps, &members->action, &members->over, &members->release, &members->on,
         &members->extends, &members->name, &members->delay, &members->follows_pitch,
         &members->stroke, &members->strokes,
         &members->version, &members->model, &members->extends, &members->description,

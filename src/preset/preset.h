@@ -38,7 +38,7 @@ typedef struct {
     Json licence, credit, prefer;
     Json name, delay, follows_pitch; /* of a layer, whose `preset` is its `extends` */
     Json strokes, stroke;
-    Json damps, action, over, on; /* of a stroke */
+    Json damps, action, over, release, on; /* of a stroke */
     enum PresetPlace { AS_FILE, AS_LAYER, AS_STROKE } place;
 } PresetMembers;
 

@@ -1,7 +1,11 @@
 #include "preset/stroke_list.h"
 
+#include "base/os/memory.h"
 #include "model/layers/layers.h"
+#include "preset/builtin.h"
 #include "preset/layer_list.h"
+
+#include <stdio.h>
 
 static const double usual_flow_seconds = 1;
 
@@ -23,6 +27,36 @@ const char *stroke_description(const NamedStroke *stroke) {
     return description ? description : "";
 }
 
+/* What follows the last hyphen, as `conga` does in `hand-conga`. */
+static const char *last_word(const char *name) {
+    const char *hyphen = strrchr(name, '-');
+    return hyphen ? hyphen + 1 : name;
+}
+
+/* A built-in preset that has this stroke, and is named for the same thing; or nullptr. */
+static const char *namesake_with(const Preset *preset, Text stroke) {
+    char member[80];
+    int length = snprintf(member, sizeof member, "\"%.*s\": {", TEXT_ARG(stroke));
+    for (size_t i = 0; (size_t)length < sizeof member && i < builtin_preset_count; i++) {
+        const BuiltinPreset *other = &builtin_presets[i];
+        if (strstr(preset->name, last_word(other->name)) &&
+            memory_find(other->json, other->length, member, (size_t)length))
+            return other->name;
+    }
+    return nullptr;
+}
+
+bool stroke_list_is_recent(const Preset *preset) {
+    const Instrument *instrument = &preset->instrument;
+    for (size_t i = 0; i < instrument->stroke_count; i++) {
+        const Preset *owner = entry_of(instrument->strokes[i])->owner;
+        if (owner->path || (strncmp(owner->name, "hand-", strlen("hand-")) != 0 &&
+                            strncmp(owner->name, "step-", strlen("step-")) != 0))
+            return true;
+    }
+    return false;
+}
+
 size_t stroke_list_find(const Preset *preset, Word name, Report *report) {
     const Instrument *instrument = &preset->instrument;
     size_t number = stroke_number(instrument, name.text);
@@ -31,7 +65,11 @@ size_t stroke_list_find(const Preset *preset, Word name, Report *report) {
     Hint hint = hint_for(name.text);
     for (size_t i = 0; i < instrument->stroke_count; i++)
         hint_offer(&hint, instrument->strokes[i]->name);
-    if (instrument->stroke_count == 0)
+    const char *other = instrument->stroke_count == 0 ? namesake_with(preset, name.text) : nullptr;
+    if (other)
+        report_error(report, name.place, "unknown stroke `%.*s`; `%s` has none, but `%s` has it",
+                     TEXT_ARG(name.text), preset->name, other);
+    else if (instrument->stroke_count == 0)
         report_error(report, name.place, "unknown stroke `%.*s`; `%s` has none, so leave it out",
                      TEXT_ARG(name.text), preset->name);
     else
@@ -49,7 +87,8 @@ static NamedStroke *find(const Preset *preset, Json name, const PresetReader *re
     return number == NO_STROKE ? nullptr : preset->instrument.strokes[number - 1];
 }
 
-bool stroke_list_pick(Json name, const PresetReader *reader, const Preset **preset) {
+static bool pick(Json name, const PresetReader *reader, const Preset **preset,
+                 const NamedStroke **picked) {
     if (name.kind == JSON_NULL)
         return true;
     if (!*preset)
@@ -63,12 +102,24 @@ bool stroke_list_pick(Json name, const PresetReader *reader, const Preset **pres
     if (!stroke || !stroke_list_load(stroke, reader))
         return false;
     *preset = stroke->instrument ? &entry_of(stroke)->preset : *preset;
+    *picked = stroke;
     return true;
+}
+
+bool stroke_list_pick(Json name, const PresetReader *reader, const Preset **preset) {
+    const NamedStroke *stroke = nullptr;
+    return pick(name, reader, preset, &stroke) &&
+           (!stroke || stroke->action == ACTION_STRIKE ||
+            report_error(reader->report, name.place,
+                         "`%s` is no plain strike, so only a stroke can start from it; "
+                         "put this among a preset's `strokes`",
+                         stroke->name));
 }
 
 /* It is the preset that the stroke extends, or else its owner unless it names a model. */
 static bool find_parent(const Entry *entry, const PresetMembers *members,
-                        const PresetReader *reader, const Preset **parent) {
+                        const PresetReader *reader, const Preset **parent,
+                        const NamedStroke **picked) {
     Word name;
     *parent = entry->owner;
     if (members->extends.kind != JSON_NULL) {
@@ -82,7 +133,7 @@ static bool find_parent(const Entry *entry, const PresetMembers *members,
     } else if (members->model.kind != JSON_NULL) {
         *parent = nullptr;
     }
-    return stroke_list_pick(members->stroke, reader, parent);
+    return pick(members->stroke, reader, parent, picked);
 }
 
 static bool changes_nothing(const Entry *entry, const Preset *parent) {
@@ -134,15 +185,28 @@ static bool read_action(Entry *entry, Json value, const PresetReader *reader) {
                         action_names[model_plainest_gesture(model)]);
 }
 
-static bool read_manner(Entry *entry, const PresetMembers *members, const PresetReader *reader) {
+/* It is played as the stroke that it starts from, if any, unless it names an `action`. */
+static bool read_manner(Entry *entry, const PresetMembers *members, const NamedStroke *picked,
+                        const PresetReader *reader) {
     NamedStroke *stroke = &entry->stroke;
     if (!preset_read_number(&stroke_damps_param, members->damps, reader, &stroke->damp_seconds) ||
         !read_action(entry, members->action, reader) ||
-        !preset_read_number(&stroke_over_param, members->over, reader, &stroke->over_seconds))
+        !preset_read_number(&stroke_over_param, members->over, reader, &stroke->over_seconds) ||
+        !preset_read_number(&stroke_release_param, members->release, reader,
+                            &stroke->release_seconds))
         return false;
     double usual_seconds = stroke->action == ACTION_SET      ? usual_flow_seconds
                            : stroke->action == ACTION_BREATH ? PLAIN_BREATH_SECONDS
                                                              : action_seconds[stroke->action];
+    if (picked && members->action.kind == JSON_NULL) {
+        stroke->action = picked->action;
+        usual_seconds = picked->over_seconds;
+        if (members->release.kind == JSON_NULL)
+            stroke->release_seconds = picked->release_seconds;
+    }
+    if (members->release.kind != JSON_NULL && stroke->action != ACTION_SET)
+        return report_error(reader->report, members->release.place,
+                            "`release` needs the `action` to be `flow`; other gestures ring on");
     if (members->over.kind == JSON_NULL)
         stroke->over_seconds = usual_seconds;
     return members->over.kind == JSON_NULL || usual_seconds > 0 ||
@@ -174,14 +238,15 @@ static bool read_stand_ins(Entry *entry, Json object, const PresetReader *reader
 static bool read_sound(Entry *entry, const PresetMembers *members, const PresetReader *reader) {
     Preset *preset = &entry->preset;
     const Preset *parent;
+    const NamedStroke *picked = nullptr;
     preset->name = entry->owner->name;
     preset->path = entry->owner->path;
     entry->stroke.usual = &entry->owner->instrument;
-    if (!find_parent(entry, members, reader, &parent) ||
+    if (!find_parent(entry, members, reader, &parent, &picked) ||
         !preset_read_heading(members, parent, reader->arena, preset, reader->report) ||
         !layer_list_read(members, reader, preset) ||
         !preset_read_values(members, parent, reader, preset) ||
-        !read_manner(entry, members, reader))
+        !read_manner(entry, members, picked, reader))
         return false;
     if (preset->given[PARAM_BODY])
         return report_error(reader->report, members->whole.place,

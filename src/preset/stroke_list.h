@@ -19,7 +19,11 @@ bool stroke_list_load(NamedStroke *stroke, const PresetReader *reader);
 /* The number of a stroke. NO_STROKE after an error, which lists those that there are. */
 size_t stroke_list_find(const Preset *preset, Word name, Report *report);
 
-/* Replaces a preset with the stroke of it that `name` gives, unless that is JSON_NULL. */
+/* True when it has strokes, and no release without strokes could play it. */
+bool stroke_list_is_recent(const Preset *preset);
+
+/* Replaces a preset with the stroke of it that `name` gives, unless that is JSON_NULL. The stroke
+ * must be a plain strike. */
 bool stroke_list_pick(Json name, const PresetReader *reader, const Preset **preset);
 
 /* What a stroke that has been read says of itself, or an empty string. */

@@ -133,6 +133,12 @@ bool arg_fits(const Instrument *instrument, Action action, size_t key) {
     return !misfit(instrument, action, key);
 }
 
+const char *decay_remedy(const Model *model) {
+    return schema_find(&model->schema, text_of("decay")) < 0
+               ? ""
+               : "; for one longer sound, give `decay=`";
+}
+
 static bool read_pattern(Score *score, Word word, Quantity *index, Report *report) {
     size_t valid = 0;
     while (valid < word.text.length && pattern_strength(word.text.start[valid]) >= 0)
@@ -290,7 +296,8 @@ static bool read_strokes(Score *score, Args *args, const Instrument *instrument,
 static bool takes_optional(const Instrument *instrument, int key, Word value) {
     const Model *model = instrument->model;
     if (key == ARG_STROKE)
-        return stroke_number(instrument, next_name(&value).text) != NO_STROKE;
+        return stroke_number(instrument, next_name(&value).text) != NO_STROKE ||
+               stroke_list_is_recent(instrument_preset(instrument));
     return key >= 0 && (model->is_recent || arg_param(model, (size_t)key)->flags & PARAM_NAMED);
 }
 

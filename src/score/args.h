@@ -42,4 +42,7 @@ bool args_read(Score *score, Args *args, const Instrument *instrument, const Act
 bool args_add_number(Score *score, Args *args, const Instrument *instrument, const Action *action,
                      Word name, double number, Place place, Report *report);
 
+/* The end of a message about `over` on a strike, for a model that has a `decay`; or nothing. */
+const char *decay_remedy(const Model *model);
+
 #endif

@@ -181,6 +181,8 @@ bool score_add_voice(Score *score, Word name, Word preset, const Fields *fields,
 static bool unknown_voice(Score *score, Word name, Report *report) {
     if (report->most_kept && report->messages.count >= report->most_kept && report->errors > 0)
         return report_error(report, name.place, "unknown voice"); /* only counted */
+    if (!preset_name_check_colon(name, "voice", report))
+        return false;
     Hint hint = hint_for(name.text);
     for (size_t i = 0; i < score->voices.count; i++)
         hint_offer(&hint, score->voices.items[i].name);
@@ -232,6 +234,9 @@ static bool read_action(const ScoreVoice *voice, Word word, Action *action, Repo
     *action = (Action)index;
     if (index >= 0)
         return voice_check_action(voice, *action, word.place, report);
+    if (stroke_number(&voice->preset->instrument, word.text) != NO_STROKE)
+        return report_error(report, word.place, "unknown action `%.*s`; write `strike stroke=%.*s`",
+                            TEXT_ARG(word.text), TEXT_ARG(word.text));
     Hint hint = hint_of_actions(voice, word.text);
     return report_error(report, word.place, "unknown action `%.*s`; %s", TEXT_ARG(word.text),
                         hint_sentence(&hint));
@@ -260,6 +265,19 @@ static bool has_input(const Score *score, const Statement *drive) {
     return (input ? input->low : voice->preset->instrument.record.values[PARAM_INPUT]) != 0;
 }
 
+static void warn_of_unplayed_strokes(const Score *score, const Statement *statement,
+                                     Report *report) {
+    if (statement->plays_section || statement_has_turns(score, statement))
+        return;
+    Args args = statement->args;
+    if (statement->action == ACTION_WALK && !score_arg(score, args, ARG_STROKE))
+        args = score->voices.items[statement->voice].args;
+    if (score_arg_count(score, args, ARG_STROKE) > 1)
+        report_warning(report, arg_place(score, score_arg(score, args, ARG_STROKE) + 1),
+                       "only the first stroke is played; for each in turn, use strikes with "
+                       "`repeat=` or `pattern=`");
+}
+
 static bool check_meaning(const Score *score, const Statement *statement, Place action_place,
                           Report *report) {
     if (statement->action == ACTION_DRIVE && !has_input(score, statement))
@@ -281,12 +299,14 @@ static bool check_meaning(const Score *score, const Statement *statement, Place 
     if (statement->action == ACTION_STRIKE && !roll != !over &&
         (roll || !statement_is_sustained(score, statement)))
         return report_error(report, arg_place(score, roll ? roll : over),
-                            "a strike takes time only as a roll; give both, as in roll=12 over=1");
+                            "a strike takes time only as a roll; give both, as in roll=12 over=1%s",
+                            roll ? "" : decay_remedy(statement_model(score, statement)));
     const Arg *last_amount = score_arg(score, statement->args, ARG_AMOUNT_END);
-    if (last_amount && !repeat && !pattern && !roll)
+    if (last_amount && !statement_has_turns(score, statement) && !statement_flows(score, statement))
         return report_error(
             report, arg_place(score, last_amount),
             "`amount_end` is the last of several; add `repeat=`, `pattern=` or `roll=`");
+    warn_of_unplayed_strokes(score, statement, report);
     const Arg *strum = score_arg(score, statement->args, ARG_STRUM);
     if (strum && statement_notes(score, statement) == 1)
         return report_error(report, arg_place(score, strum),

@@ -36,9 +36,10 @@ bool own_gesture_check(const Score *score, const Statement *play, Report *report
             is_taken = step_takes(score, &steps[s], play, arg->key);
         if (!is_taken)
             return report_error(report, arg_place(score, arg),
-                                "`%s` is played with `%s`, which has no use for `%s`; remove it",
+                                "`%s` is played with `%s`, which has no use for `%s`; remove it%s",
                                 voice->name, action_name(steps->action),
-                                arg_param(model, arg->key)->name);
+                                arg_param(model, arg->key)->name,
+                                arg->key == ARG_OVER ? decay_remedy(model) : "");
     }
     const Arg *roll = score_arg(score, play->args, ARG_ROLL);
     return !roll || score_arg(score, play->args, ARG_OVER) ||

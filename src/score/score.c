@@ -158,14 +158,29 @@ size_t score_arg_count(const Score *score, Args args, size_t key) {
     return count;
 }
 
-bool statement_is_sustained(const Score *score, const Statement *statement) {
+static bool has_stroke_that(const Score *score, const Statement *statement,
+                            bool (*is_so)(const Instrument *, size_t)) {
     const ScoreVoice *voice = &score->voices.items[statement->voice];
     Args args = score_arg(score, statement->args, ARG_STROKE) ? statement->args : voice->args;
     for (size_t i = args.first; i < args.first + args.count; i++)
         if (score->args.items[i].key == ARG_STROKE &&
-            stroke_is_sustained(&voice->preset->instrument, (size_t)score->args.items[i].low))
+            is_so(&voice->preset->instrument, (size_t)score->args.items[i].low))
             return true;
     return false;
+}
+
+bool statement_is_sustained(const Score *score, const Statement *statement) {
+    return has_stroke_that(score, statement, stroke_is_sustained);
+}
+
+bool statement_flows(const Score *score, const Statement *statement) {
+    return !statement->plays_section && has_stroke_that(score, statement, stroke_flows);
+}
+
+bool statement_has_turns(const Score *score, const Statement *statement) {
+    return score_arg(score, statement->args, ARG_REPEAT) ||
+           score_arg(score, statement->args, ARG_PATTERN) ||
+           score_arg(score, statement->args, ARG_ROLL);
 }
 
 size_t statement_notes(const Score *score, const Statement *statement) {

@@ -272,6 +272,12 @@ size_t score_arg_count(const Score *score, Args args, size_t key);
 /* True when it, or else its voice, names a stroke whose strike takes time. */
 bool statement_is_sustained(const Score *score, const Statement *statement);
 
+/* Likewise, for a stroke that is a flow. */
+bool statement_flows(const Score *score, const Statement *statement);
+
+/* It has a repeat, a pattern or a roll. */
+bool statement_has_turns(const Score *score, const Statement *statement);
+
 /* How many pitches it strikes at once: 1 unless it is a chord. */
 size_t statement_notes(const Score *score, const Statement *statement);
 

@@ -26,6 +26,9 @@ static const char *const alike[][2] = {
     {"0 d strike stroke=wash accent=-6", "0 d strike stroke=wash gain=-6"},
     {"voice e d.json distance=4\n0 e strike stroke=wash",
      "voice e d.json\n0 e strike stroke=wash distance=4"},
+    {"0 d play stroke=muted,open roll=10 over=0.2",
+     "0 d strike stroke=muted,open roll=10 over=0.2"},
+    {"0 d play 0.2 stroke=wash amount_end=1", "0 d strike 0.2 stroke=wash amount_end=1"},
     {"0 d slide stroke=brush", "0 d slide stroke=rub"},
     {"voice e d.json stroke=muted\n0 e strike\n1 e strike stroke=open",
      "voice e d.json\n0 e strike stroke=muted\n1 e strike"},
@@ -96,6 +99,29 @@ TEST(a_cue_list_may_have_a_stroke_column_of_its_own) {
     ASSERT_HAS(run.err, "ignored: `stroke`, `strokes`");
 }
 
+TEST(a_mistyped_stroke_in_a_cue_list_is_refused_unless_a_release_took_it) {
+    write_file("a.csv", "time,voice,action,stroke\n0,acoustic-snare,strike,rimshott\n");
+    Run run = shell("phism check a.csv");
+    ck_assert_int_ne(run.status, 0);
+    ASSERT_HAS(run.err, "has: centre, edge, rimshot");
+    write_file("a.csv", "time,voice,action,stroke\n0,hand-conga,strike,left\n");
+    must("phism check a.csv");
+}
+
+TEST(only_a_stroke_starts_from_a_sustained_one) {
+    write_json("a.json", "{'extends': 'acoustic-snare', 'stroke': 'buzz'}");
+    write_json("b.json",
+               "{'model': 'layers', 'layers': [{'preset': 'acoustic-snare', 'stroke': 'buzz'}]}");
+    ASSERT_HAS(messages_of("voice v a.json"), "only a stroke can start from it");
+    ASSERT_HAS(messages_of("voice v b.json"), "only a stroke can start from it");
+    write_json(
+        "c.json",
+        "{'extends': 'acoustic-snare', 'strokes': {'soft': {'stroke': 'buzz', 'gain': -6}}}");
+    Sound soft = play("voice v c.json\n0 v strike stroke=soft"),
+          buzz = play("voice v c.json\n0 v strike stroke=buzz");
+    ASSERT_NEAR(decibels(rms_of(part_of(soft, 0.3, 0.6)) / rms_of(part_of(buzz, 0.3, 0.6))), -6, 3);
+}
+
 TEST(a_stroke_in_set_reaches_the_voices_that_have_it) {
     write_file("a.score", "0 hand-conga strike\n0 hand-cajon strike\n0 claves strike\n");
     ASSERT_HAS(must("phism render a.score --set stroke=muted -o a.wav --labels - | grep stroke="),
@@ -116,6 +142,16 @@ static const char *const bad_lines[][2] = {
      "2:24: error: unknown stroke `mute`; `d` has: open, muted, soft"},
     {"0 d strike stroke=open,", "unknown stroke ``"},
     {"0 tom strike stroke=open", "`tom` has none"},
+    {"0 conga strike stroke=slap", "but `hand-conga` has it"},
+    {"0 footstep-gravel strike stroke=land", "but `step-gravel` has it"},
+    {"0 d muted", "write `strike stroke=muted`"},
+    {"0 hand-conga:slap strike", "name `hand-conga`, and add `stroke=slap`"},
+    {"voice c hand-conga:slap", "name `hand-conga`, and add `stroke=slap`"},
+    {"0 foley-whoosh strike over=1", "give `decay=`"},
+    {"0 foley-whoosh play over=1", "give `decay=`"},
+    {"0 d strike stroke=muted amount_end=1", "`amount_end` is the last of several"},
+    {"0 step-wood walk stroke=step,scuff", "warning: only the first stroke is played"},
+    {"voice s step-wood height=3\n0 s strike stroke=land", "warning: `height` has no effect"},
     {"0 d set stroke=open gain=1", "`set` takes a `stroke` only for a `flow`"},
     {"0 d damp stroke=open", "damp all of it"},
     {"0 d strike pattern=X0 every=1", "1 to 9 (tenths)"},
@@ -131,6 +167,7 @@ static const char *const bad_strokes[][2] = {
     {"{'a': 1}", "a stroke must be an object"},
     {"{'a b': {}}", "a stroke's name starts with a letter"},
     {"{'a': {}, 'A': {}}", "duplicate key"},
+    {"{'a': {'release': 1}}", "`release` needs the `action` to be `flow`"},
     {"{'a': {'decya': 1}}", "did you mean `decay`?"},
     {"{'a': {'stroke': 'b'}, 'b': {'stroke': 'a'}}", "comes round to starting from itself"},
     {"{'a': {'extends': 'p.json'}}", "comes round to"},

@@ -66,7 +66,7 @@ enum { PART_ON, PART_ROUGHNESS, PART_SHOE, PART_WEIGHT, CONTACT_PARAM_COUNT };
     {"shoe", MEASURE_WHOLE, 0, 3, SHOE_BOOT, "a walker's; `boot` leaves the sound as it is", 0,    \
      shoe_names, .group = "walk"},                                                                 \
     {"weight", MEASURE_WEIGHT, 1, 1000, USUAL_WEIGHT_KG,                                           \
-     "a walker's, in kg; heavier is louder and duller, and lowers a dense sound",                  \
+     "a walker's, in kg; heavier is duller, louder up to 190, and lowers a dense sound",                  \
      .group = "walk"}
 /* clang-format on */
 

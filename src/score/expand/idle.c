@@ -18,6 +18,23 @@ typedef struct {
     bool *is_told; /* for each parameter */
 } Verdict;
 
+/* What is written, and what that is played as. Another model may have its own use for a key, so
+ * beside one nothing is known: 0. */
+static unsigned actions_of_strokes(const Track *track) {
+    const Instrument *instrument = track->instrument;
+    unsigned actions = 0;
+    for (const Event *event = track->events.items;
+         event < track->events.items + track->events.count; event++) {
+        const NamedStroke *stroke =
+            stroke_at(instrument, stroke_sounding(instrument, event->named_stroke, event->action));
+        if (stroke && stroke->instrument && stroke->instrument->model != instrument->model)
+            return 0;
+        actions |= 1U << event->action |
+                   (stroke && event->action == ACTION_STRIKE ? 1U << stroke->action : 0);
+    }
+    return actions;
+}
+
 static bool verdict_start(Verdict *verdict, const Timeline *timeline, const Track *track,
                           Arena *arena) {
     const Model *model = track->instrument->model;
@@ -26,9 +43,12 @@ static bool verdict_start(Verdict *verdict, const Timeline *timeline, const Trac
     usage->starts_placed = track->stated[PARAM_Z];
     usage->has_room = timeline->room.value != 0;
     verdict->is_told = arena_alloc(arena, model->schema.param_count * sizeof(bool));
-    if (model->layers || track_find_strokes(track, &(StrokeSet){}) || track->events.count == 0 ||
-        !verdict->is_told)
+    if (model->layers || track->events.count == 0 || !verdict->is_told)
         return verdict->is_told;
+    if (track_find_strokes(track, &(StrokeSet){})) {
+        usage->actions = actions_of_strokes(track);
+        return true;
+    }
     if (!(usage->ranges = arena_alloc(arena, model->schema.param_count * sizeof(ValueRange))))
         return false;
     for (size_t param = 0; param < model->schema.param_count; param++) {
@@ -51,8 +71,11 @@ static bool verdict_start(Verdict *verdict, const Timeline *timeline, const Trac
 /* Why a parameter is idle on a voice, or nullptr. */
 static const char *reason_of(const Verdict *verdict, size_t param) {
     const Usage *usage = &verdict->usage;
-    return usage->ranges ? needs_unmet(usage->instrument->model->schema.params[param].needs, usage)
-                         : nullptr;
+    const Need *needs = usage->instrument->model->schema.params[param].needs;
+    if (usage->ranges)
+        return needs_unmet(needs, usage);
+    const Need *need = usage->actions ? needs_of_actions(needs) : nullptr;
+    return need && !need_does(usage, need) ? need->reason : nullptr;
 }
 
 static void warn(const Score *score, const Track *track, const Arg *arg, const char *reason,

@@ -5,6 +5,9 @@
 
 static const double flam_strength = 0.5;
 
+/* A swell from nothing starts here, since an amount of 0 plays nothing. */
+static const double faintest_swell = 0.001;
+
 /* An argument, and the key that it is drawn by. */
 typedef struct {
     const Arg *arg;
@@ -43,8 +46,28 @@ static size_t named_stroke(const Expander *expander, const Stroke *stroke, const
                     ? namer->statement->args
                     : score->voices.items[stroke->statement->voice].args;
     size_t count = score_arg_count(score, args, ARG_STROKE);
-    return count == 0 ? NO_STROKE
-                      : (size_t)score_arg(score, args, ARG_STROKE)[namer->turn % count].low;
+    bool is_rolled = namer == play && arg_of(expander, play, ARG_ROLL);
+    uint64_t turn = namer->turn + (is_rolled ? stroke->turn : 0);
+    return count == 0 ? NO_STROKE : (size_t)score_arg(score, args, ARG_STROKE)[turn % count].low;
+}
+
+/* To name a stroke that is a place of the foot is to give its `open`, unless that is given too. */
+static bool add_opening(Expander *expander, const Stroke *stroke, Event *event) {
+    Track *track = track_of(expander, stroke->statement);
+    int param = stroke_opening(track->instrument, event->named_stroke);
+    if (param < 0 || !is_gesture(event->action) || event_setting(track, event, (size_t)param))
+        return true;
+    const Score *score = expander->score;
+    const Stroke *play = stroke->scope->play;
+    bool is_voices =
+        !arg_of(expander, stroke, ARG_STROKE) && !(play && arg_of(expander, play, ARG_STROKE));
+    const Instrument *own = stroke_at(track->instrument, event->named_stroke)->instrument;
+    Setting setting = {(size_t)param, (own ? own : track->instrument)->record.values[param]};
+    if (is_voices &&
+        score_arg(score, score->voices.items[stroke->statement->voice].args, (size_t)param))
+        setting.value = track->values[param];
+    event->setting_count++;
+    return ARRAY_PUSH(track->settings, setting) || report_no_memory(expander->report);
 }
 
 static bool is_setting_of(const Stroke *stroke, const Arg *arg) {
@@ -130,6 +153,25 @@ double stroke_amount(const Expander *expander, const Stroke *stroke) {
            (stroke->statement->action == ACTION_DAMP ? 1 : stroke->scope->strength);
 }
 
+/* Where a stroke that flows is played once, `amount_end` is its own end. */
+static void take_swell(const Expander *expander, const Stroke *stroke, Event *event) {
+    const Stroke *play = stroke->scope->play, *written = play ? play : stroke;
+    if (!arg_of(expander, written, ARG_AMOUNT_END) ||
+        statement_has_turns(expander->score, written->statement) ||
+        !stroke_flows(track_of(expander, stroke->statement)->instrument, event->named_stroke))
+        return;
+    Stroke last = *written;
+    last.progress = 1;
+    Scope scope = *stroke->scope;
+    if (play) {
+        scope.strength = stroke_amount(expander, &last);
+        last = *stroke;
+        last.scope = &scope;
+    }
+    event->amount = fmax(event->amount, faintest_swell);
+    event->swell = (float)(stroke_amount(expander, &last) - event->amount);
+}
+
 static Event event_of(Expander *expander, const Stroke *stroke, Action action) {
     const Clock *clock = &expander->clock;
     const Stroke *written = stroke->scope->play ? stroke->scope->play : stroke;
@@ -190,7 +232,8 @@ static bool add_event(Expander *expander, const Stroke *stroke) {
     if (!add_settings(expander, stroke, &event))
         return false;
     event.named_stroke = (uint8_t)named_stroke(expander, stroke, &event);
-    if (!take_lengths(expander, stroke, &event))
+    take_swell(expander, stroke, &event);
+    if (!add_opening(expander, stroke, &event) || !take_lengths(expander, stroke, &event))
         return false;
     if (event_end(&event) > last_frame_allowed(expander))
         return past_limit(expander, statement);

@@ -85,12 +85,13 @@ bool line_fields(const Fields *tokens, size_t first, Fields *fields, Report *rep
                            (is_digit(text.start[text.length - 1]) || is_chord(text));
             bool is_pitch = is_note || text_ends_with(text, "hz");
             if (!is_pitch && !starts_like_number(text))
-                return report_error(
-                    report, field.value.place,
-                    "cannot read `%.*s`; write a pitch (C4, 440Hz), an amount from "
-                    "0 to 1, or key=value%s",
-                    TEXT_ARG(text),
-                    path_has_extension(text) ? ", such as input= before a sound file" : "");
+                return report_error(report, field.value.place,
+                                    "cannot read `%.*s`; write a pitch (C4, 440Hz), an amount from "
+                                    "0 to 1, or key=value%s",
+                                    TEXT_ARG(text),
+                                    path_has_extension(text)
+                                        ? ", such as input= before a sound file"
+                                        : ", such as stroke= before a stroke's name");
             field.key.text = text_of(is_pitch ? "pitch" : "amount");
         }
         if (!fields_add(fields, field, report))

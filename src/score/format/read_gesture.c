@@ -246,6 +246,14 @@ static bool check_no_action(const Preset *preset, const Fields *tokens, Report *
     return true;
 }
 
+/* A stroke on an event brings an `open` of its own, which wins over the voice's. */
+static bool names_stroke(const Fields *fields) {
+    for (size_t i = 0; i < fields->count; i++)
+        if (event_key_find(fields->items[i].key.text) == ARG_STROKE)
+            return true;
+    return false;
+}
+
 bool score_read_gesture(Score *score, Word preset, Word arguments, const Header *overrides,
                         Report *report) {
     GestureReader reader = {
@@ -261,6 +269,7 @@ bool score_read_gesture(Score *score, Word preset, Word arguments, const Header 
         if (own_key.start && arg_key_find(reader.preset->instrument.model, own_key) >= 0)
             fields.items[i].key.text = own_key;
         bool is_events = event_key_find(fields.items[i].key.text) >= 0 ||
+                         (text_is(fields.items[i].key.text, "open") && names_stroke(&fields)) ||
                          (arg_key_find(reader.preset->instrument.model, fields.items[i].key.text) ==
                               PARAM_FREQUENCY &&
                           is_chord(fields.items[i].value.text));

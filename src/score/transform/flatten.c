@@ -46,6 +46,9 @@ bool flat_add_event(Score *flat, size_t voice, const Track *track, const Event *
         ok = ok && add_number(flat, args, ARG_OVER, tidy_length(event->over, rate), report);
     if (event->named_stroke != NO_STROKE)
         ok = ok && add_number(flat, args, ARG_STROKE, event->named_stroke, report);
+    if (event->swell != 0)
+        ok = ok && add_number(flat, args, ARG_AMOUNT_END, clamp(event->amount + event->swell, 0, 1),
+                              report);
     if (event->accent_db != 0)
         ok = ok && add_number(flat, args, ARG_ACCENT, event->accent_db, report);
     if (event->hold != HOLD_FOREVER)
