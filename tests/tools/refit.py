@@ -9,7 +9,8 @@ An ambience's recipe also has a `bed`, which makes the fit a texture on each sid
 `layers`.
 
 In `files`, a name with a * stands for all that match, and `ranks` for those that go on with _v1, _v2
-and so on, at equal steps of amount. A `pitch` is that of every file, and `fundamental` is a
+and so on, at equal steps of amount; or at `amounts`, where those steps would make half the amount much
+more than 8 dB softer. `skip` is the seconds that are cut from the start. A `pitch` is that of every file, and `fundamental` is a
 gain in dB for the partials there. From `noise_from` Hz up, where modes are too dense to tell apart,
 the bands are left as noise, which is cheaper.
 
@@ -35,7 +36,7 @@ BANDS = 32
 TAIL_RANGE_DB = 70
 LAYER_NAMES = {"dense": "bed", "bubbles": "bubbles", "flock": "claps"}
 HEADING_KEYS = ("version", "description", "tags", "main", "prefer", "licence", "credit", "source", "gesture")
-FIT_KEYS = ("files", "ranks", "folder", "pitch", "size", "noise_from", "peak", "keys")
+FIT_KEYS = ("files", "ranks", "amounts", "skip", "folder", "pitch", "size", "noise_from", "peak", "keys")
 AMBIENCE_GESTURE = "set flow=1 over=0.02 hold=4.1"
 
 
@@ -48,8 +49,9 @@ def fit_arguments(shared: Path, recipe: dict[str, Any]) -> list[str]:
     folder, files = shared / recipe["folder"], list(recipe.get("files", []))
     for name, *options in map(str.split, recipe.get("ranks", [])):
         ranks = sorted({path.stem.split("_")[-2] for path in folder.glob(f"{name}_v*_rr*.flac")})
-        files += [" ".join([f"{name}_{rank}_*", f"amount={(number + 1) / len(ranks):.2g}", *options])
-                  for number, rank in enumerate(ranks)]
+        amounts = recipe.get("amounts", [(number + 1) / len(ranks) for number in range(len(ranks))])
+        files += [" ".join([f"{name}_{rank}_*", f"amount={amount:.2g}", *options])
+                  for amount, rank in zip(amounts, ranks, strict=True)]
     arguments = []
     for name, *options in map(str.split, files):
         options += [f"pitch={recipe['pitch']}Hz"] if recipe.get("pitch") else []
@@ -120,7 +122,17 @@ def band_top_hz(band: int) -> float:
     return (low * (high / low) ** ((band + 1) / BANDS) - 1) / 0.00437
 
 
+def skip_start(strength: dict[str, Any], seconds: float) -> None:
+    first = max(k for k, time in enumerate(strength["times"]) if time <= seconds)
+    start = strength["times"][first]
+    strength["times"] = [round(time - start, 6) for time in strength["times"][first:]]
+    strength["envelopes"] = strength["envelopes"][first * BANDS:]
+    strength["partial_delay"] = round(strength["partial_delay"] - start, 6)
+
+
 def edit_note(note: dict[str, Any], recipe: dict[str, Any]) -> None:
+    for row in note["strengths"] if "skip" in recipe else []:
+        skip_start(row, recipe["skip"])
     if "noise_from" in recipe and "tone" in note:
         first = min(band for band in range(BANDS) if band_top_hz(band) > recipe["noise_from"])
         kept = sum(hz < band_top_hz(first - 1) for hz in note["mode_frequencies"])
@@ -194,7 +206,7 @@ def refit(phism: str, shared: Path, name: str, recipe: dict[str, Any], book: dic
         preset = with_keys(trial.read_text(), {key: recipe[key].split() for key in ("tags", "main") if key in recipe}, "source")
         preset = with_keys(preset, book["rights"].get(recipe["credit"], {}), "source")
         preset = with_keys(preset, recipe.get("keys", {}), "notes")
-        if "fundamental" in recipe or "noise_from" in recipe:
+        if recipe.keys() & {"fundamental", "noise_from", "skip"}:
             preset = with_edits(preset, recipe)
         if "bed" in recipe:
             preset = as_ambience(preset, recipe)
