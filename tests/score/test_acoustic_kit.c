@@ -64,6 +64,54 @@ TEST_EACH(the_keys_of_one_instrument_are_one_body, COUNT_OF(bodies)) {
     ASSERT_BETWEEN(rms_of(part_of(acoustic(bodies[i][1]), 0.75, 0.9)) / open, 0, 0.3);
 }
 
+static double energy_db(const char *tracks) {
+    Sound sound = acoustic(tracks);
+    return decibels(energy_of(sound) + energy_of(right_of(sound))) / 2;
+}
+
+TEST_EACH(the_foot_controller_leaves_the_hihat_as_loud_as_its_keys, 2) {
+    ASSERT_NEAR(energy_db(i ? "B90400,992E64" : "B9047F,992A64"),
+                energy_db(i ? "992E64" : "992A64"), 1.5);
+}
+
+TEST(the_toms_ring_and_the_kick_does_not) {
+    for (const char *const *key = KEYS("29", "2D", "2F", "30", "32"); *key; key++) {
+        Sound tom = acoustic(format("99%s64", *key));
+        ck_assert(energy_of(part_of(tom, 0.3, 1)) > 0.01 * energy_of(tom));
+    }
+    Sound kick = acoustic("992464");
+    ck_assert(energy_of(part_of(kick, 0.2, 1)) < 0.01 * energy_of(kick));
+}
+
+TEST(a_sustained_stroke_lasts_as_long_as_its_note) {
+    write_tracks("991964/892400/892400/891900,C928,992864/892800,992864,892800");
+    const char *events = midi_events("--kit acoustic");
+    ASSERT_HAS(events, "over=1.5");
+    ASSERT_HAS(events, "over=0.5");
+    ck_assert(!strstr(strstr(events, "over=0.5") + 1, "over="));
+    must("echo '0 acoustic-snare strike stroke=buzz over=2' | phism score - -o a.mid");
+    ASSERT_HAS(midi_events("--kit acoustic"), "over=2");
+    write_tracks("903C64/803C00");
+    ASSERT_HAS(midi_events("--map 1=acoustic-marimba:bowed"), "over=0.5");
+}
+
+TEST(a_map_to_a_sound_of_the_kit_keeps_its_level_and_place) {
+    write_tracks("992E64");
+    const char *usual = midi_voices("--kit acoustic");
+    ck_assert_str_eq(midi_voices("--kit acoustic --map 10:46=acoustic-hihat:open"), usual);
+    write_tracks("993C64");
+    ASSERT_HAS(midi_voices("--kit acoustic --map 10:60=acoustic-hihat:open"),
+               strstr(usual, "stroke="));
+}
+
+TEST_EACH_PRESET(a_new_drum_is_written_as_a_drum) {
+    if ((strncmp(PRESET, "acoustic-", 9) != 0 && strncmp(PRESET, "foley-", 6) != 0) ||
+        strcmp(builtin_presets[i].folder, "keyboards") == 0)
+        return;
+    must("echo '0 %s strike' | phism score - -qo a.mid", PRESET);
+    ASSERT_HAS(midi_voices("--kit acoustic"), "ch10-");
+}
+
 TEST(a_map_picks_a_stroke_or_leaves_a_channel_out) {
     write_tracks("903C40,913C40,992640,992A40");
     ASSERT_HAS(midi_voices("-q --map 10:38=hand-conga:slap"), "stroke=slap");

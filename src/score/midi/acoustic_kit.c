@@ -2,13 +2,18 @@
 
 #include "base/array.h"
 
-enum { FIRST_GM1_KEY = 35, BRUSH_SET = 40, ORCHESTRA_SET = 48 };
+enum { FIRST_SURDO_KEY = 86, BRUSH_SET = 40, ORCHESTRA_SET = 48 };
 
 /* clang-format off */
 #define PLAYED(preset, action, lengths, place, db, ...)                                            \
     {preset, "", ACTION_##action, lengths, .gain_db = (db), .pan = (place), __VA_ARGS__}
 #define HIT(preset, place, db, ...) PLAYED(preset, STRIKE, "", place, db, __VA_ARGS__)
-#define TUNED(preset, keys, place, db) {preset, keys, ACTION_STRIKE, "", .gain_db = (db), .pan = (place)}
+#define TUNED(preset, keys, place, db, ...)                                                        \
+    {preset, keys, ACTION_STRIKE, "", .gain_db = (db), .pan = (place), __VA_ARGS__}
+
+/* The toms were recorded damped, and the kick with nothing in it. Songs expect the opposite. */
+#define KICK "decay=0.45 hardness=0.7"
+#define TOM(decay) "decay=" #decay " noise=0.5 hardness=0.25"
 
 /* The places are those of a right-handed drummer's kit as the audience hears it, with the other
  * percussion round it. The gains give the keys the balance of a General MIDI synthesizer. */
@@ -16,24 +21,24 @@ static const Drum standard_set[LAST_DRUM_KEY + 1] = {
     [21] = HIT("acoustic-hihat:open", 0.35, -10),
     [22] = HIT("acoustic-hihat:closed", 0.35, 3),
     [23] = HIT("acoustic-hihat:half", 0.35, -1),
-    [25] = PLAYED("acoustic-snare:buzz", STRIKE, "over=0.4", 0.05, 0),
+    [25] = HIT("acoustic-snare:buzz", 0.05, 0),
     [26] = HIT("acoustic-hihat:open", 0.35, -7),
-    [35] = HIT("acoustic-kick", 0, -4, .transpose = -2),
-    [36] = HIT("acoustic-kick", 0, -5),
+    [35] = TUNED("acoustic-kick", KICK, 0, -2, .transpose = -2),
+    [36] = TUNED("acoustic-kick", KICK, 0, -1),
     [37] = HIT("acoustic-snare:side-stick", 0.05, 0),
     [38] = HIT("acoustic-snare:centre", 0.05, 2),
     [39] = HIT("hand-clap", -0.15, 4),
-    [40] = HIT("acoustic-snare:rimshot", 0.05, -4),
-    [41] = HIT("acoustic-tom-low", -0.55, 4, .transpose = -5),
+    [40] = HIT("acoustic-snare:rimshot", 0.05, -1),
+    [41] = TUNED("acoustic-tom-low", TOM(2), -0.55, 0, .transpose = -5),
     [42] = HIT("acoustic-hihat:closed", 0.35, 3),
-    [43] = HIT("acoustic-tom-low", -0.4, 5, .transpose = -2),
+    [43] = TUNED("acoustic-tom-low", TOM(2), -0.4, 1, .transpose = -2),
     [44] = HIT("acoustic-hihat:pedal", 0.35, 2),
-    [45] = HIT("acoustic-tom-mid", -0.2, 6, .transpose = -1.5),
+    [45] = TUNED("acoustic-tom-mid", TOM(1.7), -0.2, 0, .transpose = -1.5),
     [46] = HIT("acoustic-hihat:open", 0.35, -7),
-    [47] = HIT("acoustic-tom-mid", -0.05, 7, .transpose = 1.5),
-    [48] = HIT("acoustic-tom-high", 0.15, 5),
+    [47] = TUNED("acoustic-tom-mid", TOM(1.7), -0.05, 1, .transpose = 1.5),
+    [48] = TUNED("acoustic-tom-high", TOM(1.7), 0.15, -1),
     [49] = HIT("acoustic-crash", 0.4, -2),
-    [50] = HIT("acoustic-tom-high", 0.3, 3, .transpose = 3),
+    [50] = TUNED("acoustic-tom-high", TOM(1.7), 0.3, -3, .transpose = 3),
     [51] = HIT("acoustic-ride:bow", -0.4, -2),
     [52] = HIT("acoustic-china", -0.6, -6),
     [53] = HIT("acoustic-ride:bell", -0.4, -6),
@@ -41,11 +46,11 @@ static const Drum standard_set[LAST_DRUM_KEY + 1] = {
     [55] = HIT("kit-splash", -0.15, -7),
     [56] = HIT("cowbell-studio", 0.3, -6),
     [57] = HIT("acoustic-crash", -0.35, -3, .transpose = -2),
-    [58] = HIT("vibraslap", -0.55, -8),
+    [58] = HIT("vibraslap", -0.55, 1),
     [59] = HIT("acoustic-ride", -0.5, -4, .transpose = -1.5),
-    [60] = HIT("acoustic-bongo-high", 0.55, 1),
-    [61] = HIT("acoustic-bongo-low", 0.5, 0),
-    [62] = HIT("hand-conga:muted", -0.4, -1, .transpose = 5),
+    [60] = HIT("acoustic-bongo-high", 0.55, -2),
+    [61] = HIT("acoustic-bongo-low", 0.5, -2),
+    [62] = HIT("hand-conga:muted", -0.4, -3, .transpose = 5),
     [63] = HIT("hand-conga:open", -0.4, -3, .transpose = 5),
     [64] = HIT("hand-conga", -0.3, -2),
     [65] = HIT("kit-timbale", 0.35, 1),
@@ -69,13 +74,13 @@ static const Drum standard_set[LAST_DRUM_KEY + 1] = {
     [83] = HIT("hand-sleighbells", 0.55, 3, .is_shaken = true),
     [84] = PLAYED("bell-tree", SCRAPE, "over=0.45", 0.6, -3),
     [85] = HIT("hand-castanets", -0.45, 0),
-    [86] = TUNED("acoustic-tom-low", "decay=0.2", -0.3, 6),
-    [87] = HIT("acoustic-tom-low", -0.3, 6, .transpose = -2),
+    [86] = TUNED("acoustic-tom-low", "decay=0.2", -0.3, 7),
+    [87] = HIT("acoustic-tom-low", -0.3, 7, .transpose = -2),
 };
 
 static const Drum brush_tap = HIT("acoustic-snare:brush", 0.05, 0),
     brush_slap = TUNED("acoustic-snare:brush", "brightness=0.6 decay=0.3", 0.05, 3),
-    brush_swirl = PLAYED("acoustic-snare:sweep", STRIKE, "over=0.5", 0.05, 0),
+    brush_swirl = HIT("acoustic-snare:sweep", 0.05, 0),
     concert_bass_drums[] = {HIT("acoustic-bass-drum", 0, 0, .transpose = 2),
                             HIT("acoustic-bass-drum", 0, 0)};
 
@@ -85,7 +90,7 @@ static const Drum timpani[] = {
     TIMPANO("B2"), TIMPANO("C3"), TIMPANO("C#3"), TIMPANO("D3"), TIMPANO("D#3"), TIMPANO("E3"),
     TIMPANO("F3")};
 
-const Drum acoustic_moving_hihat = HIT("acoustic-hihat", 0.35, -1);
+const Drum acoustic_moving_hihat = HIT("acoustic-hihat", 0.35, 3, .open_db = -10);
 /* clang-format on */
 
 static const Drum *brush_drum(int key) {
@@ -120,8 +125,25 @@ const Drum *acoustic_xg_drum(int key) {
                                     : nullptr;
 }
 
+static bool plays(const Drum *drum, MidiChoice choice) {
+    if (!drum || !drum->preset)
+        return false;
+    MidiChoice own = midi_choice_of(drum->preset);
+    return text_equal(own.preset, choice.preset) && text_equal(own.stroke, choice.stroke);
+}
+
+const Drum *acoustic_named_drum(const char *choice, const Drum *usual) {
+    MidiChoice named = midi_choice_of(choice);
+    if (plays(usual, named))
+        return usual;
+    for (const Drum *drum = standard_set + LAST_DRUM_KEY; drum >= standard_set; drum--)
+        if (plays(drum, named) && drum->transpose == 0 && !*drum->settings && !*drum->lengths)
+            return drum;
+    return nullptr;
+}
+
 /* Of several, one that is not retuned comes first, and then General MIDI's lowest. */
-int acoustic_key_of(const char *preset, const char *stroke) {
+int general_midi_key_of_stroke(const char *preset, const char *stroke) {
     static const char *const own_strokes[] = {"centre", "closed", "bow", nullptr};
     int found = -1;
     for (int i = 0; i <= LAST_DRUM_KEY; i++) {
@@ -133,9 +155,23 @@ int acoustic_key_of(const char *preset, const char *stroke) {
         if (!drum->preset || !text_is(choice.preset, preset) ||
             !(stroke ? text_is(choice.stroke, stroke) : is_own))
             continue;
-        if (drum->transpose == 0 && !*drum->settings)
+        if (drum->transpose == 0 && (!*drum->settings || key < FIRST_SURDO_KEY))
             return key;
         found = found < 0 ? key : found;
     }
     return found;
+}
+
+int acoustic_key_of(const char *preset) {
+    static const struct {
+        const char *preset;
+        int key;
+    } others[] = {{"acoustic-bass-drum", 35},
+                  {"acoustic-snare-deep", 38},
+                  {"acoustic-snare-piccolo", 38},
+                  {"acoustic-tabla", 63}};
+    for (size_t i = 0; i < COUNT_OF(others); i++)
+        if (strcmp(preset, others[i].preset) == 0)
+            return others[i].key;
+    return general_midi_key_of_stroke(preset, nullptr);
 }

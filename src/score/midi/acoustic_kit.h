@@ -12,7 +12,10 @@ const Drum *acoustic_xg_drum(int key);
 
 extern const Drum acoustic_moving_hihat;
 
-/* The key that plays a stroke of a preset; with nullptr, the preset's own. */
-int acoustic_key_of(const char *preset, const char *stroke);
+/* See general_midi_named_drum. */
+const Drum *acoustic_named_drum(const char *choice, const Drum *usual);
+
+/* The key that plays a preset, or else another of its kind. */
+int acoustic_key_of(const char *preset);
 
 #endif

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { FIRST_DRUM_KEY = 27, FIRST_GM1_KEY = 35 };
+enum { FIRST_DRUM_KEY = 27 };
 
 /* Keys 35 to 81 are General MIDI's, and 27 to 87 its second level's. Below those, electronic kits
  * send a hi-hat's splash, its closed edge, its half-open bow and its open edge; GS has a snare
@@ -178,6 +178,10 @@ const Drum *general_midi_moving_hihat(Kit kit, int key) {
                                            : &acoustic_moving_hihat;
 }
 
+const Drum *general_midi_named_drum(Kit kit, const char *choice, const Drum *usual) {
+    return kit == KIT_ACOUSTIC ? acoustic_named_drum(choice, usual) : nullptr;
+}
+
 const Drum *general_midi_xg_drum(Kit kit, int key) {
     return kit == KIT_ACOUSTIC ? acoustic_xg_drum(key) : nullptr;
 }
@@ -244,10 +248,6 @@ static bool is_acoustic_only(const char *preset) {
            is_kind_of(preset, "vibraslap");
 }
 
-int general_midi_key_of_stroke(const char *preset, const char *stroke) {
-    return acoustic_key_of(preset, stroke);
-}
-
 /* A key that plays the preset as it is comes first. */
 int general_midi_key_of(const char *preset) {
     if (strcmp(preset, moving_hihat.preset) == 0)
@@ -258,7 +258,7 @@ int general_midi_key_of(const char *preset) {
             drum->action == ACTION_STRIKE)
             return key;
     }
-    int found = acoustic_key_of(preset, nullptr);
+    int found = acoustic_key_of(preset);
     if (found >= 0 && is_acoustic_only(preset))
         return found;
     found = -1;

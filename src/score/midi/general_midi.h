@@ -5,7 +5,7 @@
 #include "model/model.h"
 #include "preset/midi_map.h"
 
-enum { LAST_DRUM_KEY = 87 };
+enum { FIRST_GM1_KEY = 35, LAST_DRUM_KEY = 87 };
 enum { CLOSED_HIHAT_KEY = 42, PEDAL_HIHAT_KEY = 44 };
 
 typedef struct {
@@ -17,10 +17,15 @@ typedef struct {
     bool is_brief;             /* it dies too soon to need choking */
     bool is_shaken;            /* pressure shakes it, though its model is struck too */
     double pan;                /* where it stands in the kit */
+    double open_db;            /* what a hit gains when the foot controller has it wide open */
 } Drum;
 
 /* nullptr for a key that has none. The channel's program picks the drum set. */
 const Drum *general_midi_drum(Kit kit, int program, int key);
+
+/* The kit's own drum for a sound that --map names, so that it keeps its level and its place: the
+ * `usual` one if that is it, or else one that plays it as it is. nullptr if there is none. */
+const Drum *general_midi_named_drum(Kit kit, const char *choice, const Drum *usual);
 
 /* The sound of a key of XG's that is not General MIDI's, where the kit has that; else nullptr. */
 const Drum *general_midi_xg_drum(Kit kit, int key);

@@ -201,7 +201,7 @@ void group_play_gesture(PartGroup *group, Part *part, MidiLine line, double note
 }
 
 static bool may_sound(const Ensemble *ensemble, Part *part) {
-    if (part->is_blowing || follows_foot(part) ||
+    if (part->is_blowing || part->open_notes > 0 || follows_foot(part) ||
         (part->idle_sets < MOST_IDLE_SETS && part->ring_seconds == 0))
         return true;
     if (part->ring_seconds == 0)

@@ -18,6 +18,7 @@ typedef struct {
     size_t stroke;    /* its number, or NO_STROKE */
     int standard_key; /* a drum's, where the kit has another layout */
     bool is_blowing, is_panned, is_damped;
+    size_t open_notes; /* of a sustained stroke, whose ends are still to come */
     double blown_note, lowest_note;
 
     MidiLine declaration, lowest_gesture;

@@ -10,12 +10,16 @@
 /* The share of a full shake that the hardest aftertouch adds. */
 static const double aftertouch_amount = 0.3;
 
+/* A note that is shorter is only a trigger, and leaves a sustained stroke its usual length. */
+static const double trigger_seconds = 0.05;
+
 typedef struct {
     Part *part; /* the last that it played */
     double note;
     bool is_down, is_caught; /* by a finger, and by the sostenuto pedal */
     bool is_held;            /* by either, or by the sustain pedal */
     bool is_damped;          /* when it is let go */
+    size_t open_line; /* from 1: the gesture in the transcript that awaits its length; or 0 */
 } HeldKey;
 
 typedef struct {
@@ -133,7 +137,30 @@ static void damp(Ensemble *ensemble, Part *part) {
     part->is_damped = true;
 }
 
+/* A file's sustained stroke lasts as long as its note. Live, its line has been played by then. */
+static void await_length(Player *player, HeldKey *key) {
+    const Ensemble *ensemble = player->group.ensemble;
+    if (ensemble->is_live || ensemble->transcript.count == 0 ||
+        !stroke_is_sustained(&key->part->preset->instrument, key->part->stroke))
+        return;
+    key->open_line = ensemble->transcript.count;
+    key->part->open_notes++;
+}
+
+static void give_length(Player *player, HeldKey *key) {
+    Ensemble *ensemble = player->group.ensemble;
+    if (key->open_line == 0)
+        return;
+    MidiLine *line = &ensemble->transcript.items[key->open_line - 1];
+    if (ensemble->seconds - line->seconds >= trigger_seconds)
+        line_add(line, (MidiValue){"over", {ensemble->seconds - line->seconds}, 4});
+    key->open_line = 0;
+    key->part->open_notes--;
+    key->part->last_gesture_seconds = ensemble->seconds;
+}
+
 static void end_note(Player *player, HeldKey *key) {
+    give_length(player, key);
     key->is_held = false;
     stop_blowing(player->group.ensemble, key->part);
     if (key->is_damped)
@@ -150,6 +177,7 @@ static void end_if_free(Player *player, HeldKey *key) {
 /* A key that is played again ends its last note, unless that is this very one. */
 static void take_key(Player *player, int number, Part *part, double note, bool is_damped) {
     HeldKey *key = &player->keys[number];
+    give_length(player, key);
     if (key->is_held && (key->part != part || key->note != note))
         end_note(player, key);
     *key = (HeldKey){part, note, true, key->is_caught, true, is_damped};
@@ -207,6 +235,15 @@ static void damp_other_strokes(Player *player, const Part *struck) {
     }
 }
 
+/* An open hi-hat was recorded louder beside a closed one than a mix has it. An accent leaves what
+ * rings as it is, and whole decibels keep the bodies few. */
+static void add_foot(MidiLine *line, const MidiChannel *channel, const Drum *hihat) {
+    double open = 1 - channel->controls[CC_FOOT] / 127.0;
+    double db = floor(hihat->open_db * open * open + 0.5);
+    if (db != 0)
+        line_add(line, (MidiValue){"accent", {db}});
+}
+
 /* `mapped` is a preset that --map gives this key, or nullptr. */
 static bool play_drum(MidiPerformer *performer, Player *player, int key, const char *mapped,
                       double amount) {
@@ -217,8 +254,11 @@ static bool play_drum(MidiPerformer *performer, Player *player, int key, const c
                        : player->group.device->standard == STANDARD_GS ? general_midi_key_of_gs(key)
                                                                        : key;
     Kit kit = map_of(player)->kit;
-    const Drum *drum = mapped ? &chosen : is_xg ? general_midi_xg_drum(kit, key) : nullptr;
+    const Drum *drum = is_xg ? general_midi_xg_drum(kit, key) : nullptr;
     drum = drum ? drum : general_midi_drum(kit, channel->program, standard_key);
+    const Drum *named = mapped ? general_midi_named_drum(kit, mapped, drum) : nullptr;
+    mapped = named && named == drum ? nullptr : mapped;
+    drum = !mapped ? drum : named ? named : &chosen;
     if (!mapped && drum != general_midi_drum(kit, 0, standard_key))
         standard_key = 0; /* another set's sound is in none of the standard one's groups */
     const Drum *hihat = mapped || channel->controls[CC_FOOT] == CONTROL_UNSET
@@ -237,11 +277,14 @@ static bool play_drum(MidiPerformer *performer, Player *player, int key, const c
     take_key(player, key, part, key, false);
     if (mapped) {
         play_plainly(player, part, NO_KEY, amount);
-        return true;
+    } else {
+        MidiLine line = event_over(drum->action, amount_value(amount), drum->lengths);
+        add_touch(&line, channel, part);
+        if (hihat)
+            add_foot(&line, channel, hihat);
+        group_play_gesture(&player->group, part, line, 0);
     }
-    MidiLine line = event_over(drum->action, amount_value(amount), drum->lengths);
-    add_touch(&line, channel, part);
-    group_play_gesture(&player->group, part, line, 0);
+    await_length(player, &player->keys[key]);
     return true;
 }
 
@@ -280,6 +323,7 @@ static bool play_note(MidiPerformer *performer, Player *player, int key, double 
                  (!name || program == general_midi_program_of("vibraphone") ||
                   program == general_midi_program_of("tubular-bell")));
     play_plainly(player, part, note, amount);
+    await_length(player, &player->keys[key]);
     return true;
 }
 
@@ -418,6 +462,8 @@ void midi_perform_until(MidiPerformer *performer, double seconds) {
 /* What a reset has silenced takes its new values when it next plays, so that no tail leaps. */
 static void reset(Player *player, unsigned changes) {
     silence(player);
+    for (HeldKey *key = player->keys; key < player->keys + MIDI_KEYS; key++)
+        give_length(player, key);
     memset(player->keys, 0, sizeof player->keys);
     for (size_t i = 0; i < player->group.parts.count; i++) {
         Part *part = player->group.parts.items[i];

@@ -5,7 +5,7 @@
 #include "base/string_builder.h"
 #include "score/score.h"
 
-enum { MOST_MIDI_VALUES = 4 };
+enum { MOST_MIDI_VALUES = 6 };
 
 /* One `key=number`, of which only so many decimals count; or, with no key, constant `words` as a
  * score has them. */

@@ -190,6 +190,18 @@ static int key_of_stroke(Sequence *sequence, const Statement *statement, int usu
     return key < 0 ? usual_key : key;
 }
 
+/* It came with the stroke, and so goes with the stroke's key. */
+static bool has_strokes_opening(const Score *flat, const Statement *statement) {
+    const Instrument *instrument = &flat->voices.items[statement->voice].preset->instrument;
+    size_t stroke = (size_t)value_of(flat, statement->args, ARG_STROKE, NO_STROKE);
+    int param = stroke_opening(instrument, stroke);
+    if (param < 0)
+        return false;
+    const Instrument *own = stroke_at(instrument, stroke)->instrument;
+    return value_of(flat, statement->args, (size_t)param, NAN) ==
+           (own ? own : instrument)->record.values[param];
+}
+
 static void add_statement(Sequence *sequence, const Statement *statement) {
     const Score *flat = sequence->flat;
     const ScoreVoice *voice = &flat->voices.items[statement->voice];
@@ -212,6 +224,7 @@ static void add_statement(Sequence *sequence, const Statement *statement) {
     if (statement->action == ACTION_SET)
         return;
     count_lost_values(sequence, statement->args, seat.key < 0 ? 1U << PARAM_FREQUENCY : 0);
+    sequence->losses[LOST_VALUE] -= has_strokes_opening(flat, statement);
     sequence->losses[LOST_DAMP] += statement->action == ACTION_DAMP && seat.key >= 0;
     sequence->losses[LOST_TUNING] +=
         seat.key < 0 && has_pitch && statement->action != ACTION_DAMP && fabs(note - key) > 0.02;
@@ -226,6 +239,8 @@ static void add_statement(Sequence *sequence, const Statement *statement) {
     double length = statement->action == ACTION_BREATH ? LIMIT_SECONDS
                     : seat.key >= 0                    ? drum_seconds
                                                        : ringing_seconds;
+    if (statement->action == ACTION_STRIKE && statement_is_sustained(flat, statement))
+        length = value_of(flat, statement->args, ARG_OVER, length);
     double to_end = flat->header.length.quantity.low - seconds; /* a loop must keep its length */
     if (flat->header.has_length && to_end > -1e-6 && statement->action != ACTION_BREATH)
         length = clamp(to_end, 0, length);
