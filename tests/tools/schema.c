@@ -333,7 +333,7 @@ static void print_event_rules(void) {
     print_barred(WORDS("damp"), WORDS("stroke"));
     print_needs(WORDS("strike"), "over", WORDS("roll", "stroke"));
     print_needs(action_names, "every", WORDS("repeat", "pattern"));
-    print_needs(action_names, "amount_end", WORDS("repeat", "pattern", "roll"));
+    print_needs(action_names, "amount_end", WORDS("repeat", "pattern", "roll", "stroke"));
     print_barred(WORDS("breath", "set", "damp"), WORDS("flam", "accent"));
     print_needs(action_names, "pattern", WORDS("every"));
     print_if_action(action_names);
