@@ -11,9 +11,10 @@ enum { FIRST_SURDO_KEY = 86, BRUSH_SET = 40, ORCHESTRA_SET = 48 };
 #define TUNED(preset, keys, place, db, ...)                                                        \
     {preset, keys, ACTION_STRIKE, "", .gain_db = (db), .pan = (place), __VA_ARGS__}
 
-/* The toms were recorded damped, and the kick with nothing in it. Songs expect the opposite. */
-#define KICK "decay=0.45 hardness=0.7"
-#define TOM(decay) "decay=" #decay " noise=0.5 hardness=0.25"
+/* The toms were recorded damped, and the kick with nothing in it. Songs expect the opposite.
+ * Their faint tails are left out, to pay for the longer ring. */
+#define KICK "decay=0.45 hardness=0.7 tail_range=50"
+#define TOM(decay) "decay=" #decay " noise=0.5 hardness=0.25 tail_range=36"
 
 /* The places are those of a right-handed drummer's kit as the audience hears it, with the other
  * percussion round it. The gains give the keys the balance of a General MIDI synthesizer. */
@@ -29,16 +30,16 @@ static const Drum standard_set[LAST_DRUM_KEY + 1] = {
     [38] = HIT("acoustic-snare:centre", 0.05, 2),
     [39] = HIT("hand-clap", -0.15, 4),
     [40] = HIT("acoustic-snare:rimshot", 0.05, -1),
-    [41] = TUNED("acoustic-tom-low", TOM(2), -0.55, 0, .transpose = -5),
+    [41] = TUNED("acoustic-tom-low", TOM(1.7), -0.55, 0, .transpose = -5),
     [42] = HIT("acoustic-hihat:closed", 0.35, 3),
-    [43] = TUNED("acoustic-tom-low", TOM(2), -0.4, 1, .transpose = -2),
+    [43] = TUNED("acoustic-tom-low", TOM(1.7), -0.4, 1, .transpose = -2),
     [44] = HIT("acoustic-hihat:pedal", 0.35, 2),
-    [45] = TUNED("acoustic-tom-mid", TOM(1.7), -0.2, 0, .transpose = -1.5),
+    [45] = TUNED("acoustic-tom-mid", TOM(1.45), -0.2, 0, .transpose = -1.5),
     [46] = HIT("acoustic-hihat:open", 0.35, -7),
-    [47] = TUNED("acoustic-tom-mid", TOM(1.7), -0.05, 1, .transpose = 1.5),
-    [48] = TUNED("acoustic-tom-high", TOM(1.7), 0.15, -1),
+    [47] = TUNED("acoustic-tom-mid", TOM(1.45), -0.05, 1, .transpose = 1.5),
+    [48] = TUNED("acoustic-tom-high", TOM(1.75), 0.15, -1),
     [49] = HIT("acoustic-crash", 0.4, -2),
-    [50] = TUNED("acoustic-tom-high", TOM(1.7), 0.3, -3, .transpose = 3),
+    [50] = TUNED("acoustic-tom-high", TOM(1.75), 0.3, -3, .transpose = 3),
     [51] = HIT("acoustic-ride:bow", -0.4, -2),
     [52] = HIT("acoustic-china", -0.6, -6),
     [53] = HIT("acoustic-ride:bell", -0.4, -6),
