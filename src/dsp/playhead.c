@@ -90,7 +90,7 @@ static bool decimate_widely(Playhead *playhead, float *const out[], size_t sides
                             size_t frames) {
     double stretch = step * narrowing;
     int64_t reach = (int64_t)(SINC_ZEROS * stretch) + 2, length = 0;
-    float samples[2][SPAN_FRAMES], *window[] = {samples[0], samples[sides - 1]};
+    float samples[2][SPAN_FRAMES] = {}, *window[] = {samples[0], samples[sides - 1]};
     for (size_t n = 0; n < frames; n++) {
         int64_t middle = (int64_t)playhead->position;
         float sums[2] = {};
