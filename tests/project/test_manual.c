@@ -45,7 +45,7 @@ TEST(the_readmes_score_is_the_example_and_its_commands_work) {
 }
 #endif
 
-/* A voice may have any name, and a comment any word. */
+/* A voice or a stroke may have any name, and a comment any word. */
 TEST(the_examples_use_no_preset_that_has_been_overtaken) {
     ck_assert_str_eq(
         must("phism presets --json | jq -r '.[] | select(.prefer).name' > old; grep -qx kick old\n"
@@ -55,7 +55,8 @@ TEST(the_examples_use_no_preset_that_has_been_overtaken) {
              "for command in '' $(phism --help | sed -n '/^Commands/,/^$/s/^  \\([a-z]*\\) "
              ".*/\\1/p'); do\n"
              "phism $command --help | grep '^  .*phism '; done > help.text\n"
-             "for file in *.text; do sed 's/\\(^\\| \\)# .*//; s/\\\\n/ /g' $file | tr -cs -- "
+             "for file in *.text; do sed 's/\\(^\\| \\)# .*//; s/stroke=[^ ]*//g; s/\\\\n/ /g' "
+             "$file | tr -cs -- "
              "'-a-zA-Z0-9./_' '\\n' |\n"
              "grep -xf old | grep -vxf <(awk '$1 == \"voice\" && $2 != $3 { print $2 }' $file) |\n"
              "sed \"s/^/$file: /\" || true; done"),
