@@ -201,8 +201,7 @@ static size_t container_end(Place place) {
     const char *text = place.source->text.start, *c = text + place.offset;
     size_t depth = 0;
     do {
-        while (*c != '"' && *c != '[' && *c != ']' && *c != '{' && *c != '}')
-            c++;
+        c += strcspn(c, "\"[]{}");
         if (*c == '"')
             c = closing_quote(c);
         else
