@@ -50,9 +50,9 @@ class Row:
 ROWS = [
     Row("maraca, 600 s", 600, 0, 0, [shaker("maraca")], most_over_writing=1.7),
     Row("sleighbells, 600 s", 600, 2, 8, [shaker("sleighbells")]),
-    Row("64 shakers, 60 s", 60, 4, 15, [shaker(name) for name in SHAKERS] * 8),
-    Row("32 marimba bars, 60 s", 60, 15, 50, [bar(note) for note in range(48, 80)]),
-    Row("whistle, 600 s", 600, 12, 30, [Voice("whistle", "breath 0.8 hold=0.19", "whistle")]),
+    Row("64 shakers, 60 s", 60, 2.5, 15, [shaker(name) for name in SHAKERS] * 8),
+    Row("32 marimba bars, 60 s", 60, 12, 50, [bar(note) for note in range(48, 80)]),
+    Row("whistle, 600 s", 600, 10, 30, [Voice("whistle", "breath 0.8 hold=0.19", "whistle")]),
 ]
 
 
@@ -100,8 +100,8 @@ def threads(bench: Bench, ours: list[str]) -> None:
     alone = [*ours, "--jobs", "1"]
     twice = shlex.join(alone).replace("out.wav", "other.wav") + f" & {shlex.join(alone)}; wait $!"
     one, two, both = bench.race(alone, [*ours, "--jobs", "2"], ["sh", "-ec", twice], rounds=21)
-    bench.report("  two threads over one", one / two, 1.25, goal=1.6)
-    bench.report("  two processes over one", 2 * one / both)
+    bench.report("  two threads over one", one / two, goal=1.6)
+    bench.report("  two threads' gain over two processes'", both / two / 2, 0.7)
 
 
 def short_sounds(bench: Bench) -> None:

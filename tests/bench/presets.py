@@ -27,9 +27,9 @@ def names_in(listing: list[str]) -> set[str]:
 def slowest(bench: Bench) -> None:
     released = names_in(bench.released("presets", "--json"))
     new = names_in(bench.phism("presets", "--json")) - released
-    for kind, names, floors, goal in (("of 0.2.0", released, (40, 25), 100), ("since", new, (60, 0), 200)):
+    for kind, names, floors, goal in (("of 0.2.0", released, (40, 25), 100), ("since", new, (60, 25), 200)):
         speeds = {name: speeds_of(bench, name) for name in sorted(names)}
         for way, what in enumerate((f"the slowest preset {kind}: times real time", "  played four times a second")):
             ranks = sorted((speed[way], name) for name, speed in speeds.items())
-            bench.report(what, ranks[0][0], floors[way], goal=goal if floors[way] else 0,
+            bench.report(what, ranks[0][0], floors[way], goal=goal,
                          note=", ".join(f"{name} {speed:.0f}" for speed, name in ranks[:5]))

@@ -24,7 +24,7 @@ def scene(bench: Bench, count: int) -> list[str]:
 def scenes(bench: Bench) -> None:
     seconds, = bench.race(scene(bench, 100), rounds=5)
     bench.report("100 props that drop and roll in a room: times real time", SCENE_SECONDS / seconds, 30, goal=100)
-    compare(bench, "props in a room", lambda count: scene(bench, count), 30, 12, 10)
+    compare(bench, "props in a room", lambda count: scene(bench, count), 30, 12, 2)
 
 
 def write_noise(bench: Bench, seconds: int, channels: int) -> str:

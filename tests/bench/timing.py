@@ -33,7 +33,7 @@ class Figure:
     @property
     def target(self) -> str:
         floor = f"at most {self.most:g}" if self.most else f"at least {self.least:g}" if self.least else ""
-        return f"{floor}, goal {self.goal:g}" if self.goal else floor
+        return f"{floor}, goal {self.goal:g}".lstrip(", ") if self.goal else floor
 
 
 @dataclass

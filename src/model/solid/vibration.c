@@ -170,8 +170,8 @@ static void weigh(float *restrict gains, const float *restrict weights) {
         gains[i] *= weights[i];
 }
 
-/* The mass that an impact has changes slowly with the frequency. An octet of drawn modes is narrow,
- * and has that of its middle. */
+/* The mass that an impact has changes slowly with the frequency. An octet of modes that lie close
+ * together has that of its middle. */
 static void yield(const Vibration *vibration, Impact impact, float *gains) {
     const SolidMode *modes = vibration->modes.items;
     double mass_kg = 0, next_hz = 0;
