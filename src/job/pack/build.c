@@ -56,11 +56,9 @@ static void speak_of_keys(Message *message) {
             builder_add(&text, (Text){at++, 1});
         }
     }
-    char *spoken = text.has_failed ? nullptr : strdup(builder_text(&text).start);
-    if (spoken) {
-        free(message->text);
-        message->text = spoken;
-    }
+    /* It is never longer, and the message's file and excerpt lie in the same allocation. */
+    if (!text.has_failed)
+        snprintf(message->text, strlen(message->text) + 1, "%s", builder_text(&text).start);
     builder_free(&text);
 }
 
