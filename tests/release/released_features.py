@@ -85,7 +85,8 @@ COMMANDS = {
     "a breath with no note-off": midi_render("00c04e 00905464 8140ff2f00"),
     "a sampler's instrument": f"{BATCH} --sfz kit.sfz --normalize -20dB --together",
     "a sampler's instrument, of presets that have gained strokes":
-        "phism batch hand-conga step-wood -d out --sfz kit.sfz --normalize -20dB --together",
+        """echo '{"extends": "hand-cajon"}' > own.json; """
+        "phism batch hand-conga step-wood own.json -d out --sfz kit.sfz --normalize -20dB --together",
 }
 # The release writes these, and today's program must find them unchanged.
 CHECKED = {f"a batch with labels as {kind}": f"{BATCH} --labels {kind} --manifest m.json"

@@ -6,6 +6,7 @@
 #include "job/batch/outputs.h"
 #include "job/file_names.h"
 #include "job/paths.h"
+#include "preset/stroke_list.h"
 #include "score/format/read.h"
 
 #include <dirent.h>
@@ -285,12 +286,6 @@ static bool read_extras(BatchPlan *plan, Session *session) {
     return ok;
 }
 
-/* These families were released without strokes, and a script's batch of them keeps its files. */
-static bool had_no_strokes(const Preset *preset) {
-    return !preset->path &&
-           (strncmp(preset->name, "hand-", 5) == 0 || strncmp(preset->name, "step-", 5) == 0);
-}
-
 /* An SFZ has a key for each stroke, unless the settings pick strokes or fill the keyboard. */
 static bool add_strokes(BatchPlan *plan, Session *session) {
     bool is_wanted = plan->sfz;
@@ -306,7 +301,8 @@ static bool add_strokes(BatchPlan *plan, Session *session) {
         if (!preset)
             return false;
         const Instrument *instrument = &preset->instrument;
-        if (instrument->stroke_count > 1 && had_no_strokes(preset)) {
+        /* A batch that a release without strokes could run keeps its files. */
+        if (instrument->stroke_count > 1 && !stroke_list_is_recent(preset)) {
             report_advice(&session->report, NOWHERE,
                           "the SFZ has only the first stroke of `%s`; name others, as in "
                           "--sweep stroke=%s,%s",
